@@ -1,0 +1,127 @@
+"""The Weibull, lognormal and normal families. Parameters are keyword-only."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from distributions.base import Distribution, FloatArray, Parameter
+
+_LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Weibull(Distribution):
+    """P(X > x) = exp(−(x / scale)^shape), with ``scale`` in the units of x.
+
+    >>> print(f"{Weibull(shape=0.8, scale=175).sf(175):.4f}")
+    0.3679
+    """
+
+    family: ClassVar[str] = "weibull"
+    positive_parameters: ClassVar[tuple[str, ...]] = ("shape", "scale")
+
+    shape: Parameter
+    scale: Parameter
+
+    def logpdf(self, x: ArrayLike) -> FloatArray:
+        ratio = np.divide(x, self.scale)
+        with np.errstate(invalid="ignore"):
+            inside = special.xlogy(self.shape - 1, ratio) - self.cumulative_hazard(x)
+        outside = (ratio < 0) | (ratio == np.inf)
+        return np.where(outside, -np.inf, inside + np.log(self.shape / self.scale))[()]
+
+    def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
+        return np.power(np.maximum(x, 0.0) * (1 / self.scale), self.shape)
+
+    def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
+        return self.scale * np.power(hazard, 1 / self.shape)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Gaussian(Distribution):
+    """A monotone transform of the standard normal."""
+
+    @abstractmethod
+    def _score(self, x: ArrayLike) -> FloatArray:
+        """The standard normal value that is exceeded with probability P(X ≤ x)."""
+
+    @abstractmethod
+    def from_standard_normal(self, z: ArrayLike) -> FloatArray:
+        """The value with the same cumulative probability as the standard normal value z."""
+
+    def sf(self, x: ArrayLike) -> FloatArray:
+        return special.ndtr(self._score(x))
+
+    def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
+        return -special.log_ndtr(self._score(x))
+
+    def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
+        return self.from_standard_normal(-special.ndtri_exp(np.negative(hazard)))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Normal(_Gaussian):
+    """The normal distribution, by its mean and standard deviation."""
+
+    family: ClassVar[str] = "normal"
+    positive_parameters: ClassVar[tuple[str, ...]] = ("sd",)
+
+    mean: Parameter
+    sd: Parameter
+
+    def _score(self, x: ArrayLike) -> FloatArray:
+        return np.subtract(self.mean, x) / self.sd
+
+    def from_standard_normal(self, z: ArrayLike) -> FloatArray:
+        return self.mean + np.multiply(self.sd, z)
+
+    def logpdf(self, x: ArrayLike) -> FloatArray:
+        return -0.5 * self._score(x) ** 2 - np.log(self.sd) - _LOG_SQRT_2PI
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Lognormal(_Gaussian):
+    """ln X is normal, with mean ``log_mean`` and standard deviation ``log_sd``.
+
+    For the mean and standard deviation of X itself, use :meth:`from_mean_and_sd`.
+
+    >>> print(f"{Lognormal(log_mean=4.052, log_sd=0.486).ppf(0.5):.1f}")
+    57.5
+    """
+
+    family: ClassVar[str] = "lognormal"
+    positive_parameters: ClassVar[tuple[str, ...]] = ("log_sd",)
+
+    log_mean: Parameter
+    log_sd: Parameter
+
+    @classmethod
+    def from_mean_and_sd(cls, *, mean: Parameter, sd: Parameter) -> Self:
+        """The lognormal whose values, not their logarithms, have this mean and deviation."""
+        if np.any(np.less_equal(mean, 0)) or np.any(np.less_equal(sd, 0)):
+            raise ValueError("lognormal mean and sd must be above 0")
+        log_variance = np.log1p(np.divide(sd, mean) ** 2)
+        return cls(log_mean=np.log(mean) - log_variance / 2, log_sd=np.sqrt(log_variance))
+
+    def _score(self, x: ArrayLike) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            return (self.log_mean - np.log(np.maximum(x, 0.0))) * (1 / self.log_sd)
+
+    def from_standard_normal(self, z: ArrayLike) -> FloatArray:
+        return np.exp(self.log_mean + np.multiply(self.log_sd, z))
+
+    def logpdf(self, x: ArrayLike) -> FloatArray:
+        outside = np.less_equal(x, 0)
+        x = np.where(outside, 1.0, x)
+        inside = -0.5 * self._score(x) ** 2 - np.log(x * self.log_sd) - _LOG_SQRT_2PI
+        return np.where(outside, -np.inf, inside)[()]
+
+
+FAMILIES: dict[str, type[Distribution]] = {
+    family.family: family for family in (Weibull, Lognormal, Normal)
+}
