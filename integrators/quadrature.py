@@ -1,0 +1,262 @@
+"""Adaptive quadrature over a whole batch of integrals at once."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from integrators.rules import Rule, gauss_kronrod
+
+FloatArray = NDArray[np.float64]
+IndexArray = NDArray[np.intp]
+
+# Values per call of the integrand: its temporaries then stay in the processor's cache.
+_VALUES_PER_CALL = 16_000
+_ROUNDING = 4 * float(np.finfo(float).eps)
+# An integrand that is zero at every node is searched on this many intervals before giving up.
+_SEARCH_INTERVALS = 32
+
+
+class Status(IntEnum):
+    """How an integral ended."""
+
+    CONVERGED = 0
+    TOLERANCE_NOT_MET = 1
+    NOT_FINITE = 2
+    NO_MASS_FOUND = 3
+
+
+@dataclass(frozen=True)
+class Integral:
+    """Value, estimated absolute error and :class:`Status` of each integral in a batch."""
+
+    value: FloatArray
+    error: FloatArray
+    status: NDArray[np.int8]
+
+    @property
+    def converged(self) -> NDArray[np.bool_]:
+        return self.status == Status.CONVERGED.value
+
+    def __mul__(self, factor: FloatArray) -> "Integral":
+        """The integral times an exact factor, as when it is weighted inside another."""
+        return Integral(self.value * factor, self.error * abs(factor), self.status)
+
+
+Integrand = Callable[..., FloatArray | Integral]
+
+
+def integrate(
+    integrand: Integrand,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    *,
+    args: Sequence[ArrayLike] = (),
+    breakpoints: Sequence[ArrayLike] = (),
+    rtol: float = 1e-8,
+    atol: ArrayLike = 0.0,
+    points: int = 21,
+    max_intervals: int = 200,
+) -> Integral:
+    """Integrate ``integrand(x, *args)`` from ``lower`` to ``upper``, for a batch of cases.
+
+    Limits, ``args``, each of the ``breakpoints`` and ``atol`` broadcast together. Each integral
+    bisects its own intervals until its error is below ``max(atol, rtol·|value|)``, and its
+    result does not depend on what else is in the batch.
+
+    Parameters
+    ----------
+    integrand
+        Elementwise. ``x`` has one row per node and one column per interval, or a single column
+        that all intervals share; array ``args`` have one entry per interval. To nest, return the
+        inner :class:`Integral`: its error is integrated too, so give it a tighter tolerance.
+    lower, upper
+        Either may be infinite, with the mass at a distance of order 1 from the other.
+    breakpoints
+        Kinks, jumps and peaks, in any order. Those outside the limits are ignored.
+    atol
+        With the default of 0, an integrand that is zero wherever it was tried ends as
+        ``NO_MASS_FOUND``, since a narrow peak may have been missed.
+    points
+        Nodes of the Gauss-Kronrod rule.
+
+    Examples
+    --------
+    >>> result = integrate(lambda x, k: np.exp(-k * x), 0, np.inf, args=([1, 2, 4],))
+    >>> result.value.round(8), result.converged
+    (array([1.  , 0.5 , 0.25]), array([ True,  True,  True]))
+    """
+    if not rtol >= 0:
+        raise ValueError(f"rtol must be 0 or more, not {rtol}")
+    given = [np.asarray(item) for item in (atol, lower, *breakpoints, upper, *args)]
+    shapes = {item.shape for item in given if item.ndim}
+    shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes) if shapes else ()
+    floor, *flat = (_flatten(item, shape) for item in given)
+    edges, extra = flat[: len(breakpoints) + 2], flat[len(breakpoints) + 2 :]
+    if np.count_nonzero(np.isinf(edges[0]) | np.isinf(edges[-1])):
+        integrand, edges, extra = _with_finite_limits(integrand, edges, extra)
+
+    batch = _Batch(integrand, extra, gauss_kronrod(points), math.prod(shape))
+    value, error, status = batch.solve(edges, rtol, floor, max_intervals)
+    return Integral(value.reshape(shape)[()], error.reshape(shape)[()], status.reshape(shape)[()])
+
+
+def _flatten(array: NDArray[Any], shape: tuple[int, ...]) -> Any:
+    """One entry per integral. Scalars stay scalar, so that work on them is done once."""
+    if not array.ndim:
+        return array[()]
+    return (array if array.shape == shape else np.broadcast_to(array, shape)).ravel()
+
+
+def _take(values: Any, index: IndexArray | slice) -> Any:
+    return values[index] if isinstance(values, np.ndarray) else values
+
+
+def _with_finite_limits(
+    integrand: Integrand, edges: list[Any], args: list[Any]
+) -> tuple[Integrand, list[Any], list[Any]]:
+    """Substitute x = origin + t / (1 − t²) in the integrals that have an infinite limit."""
+    lower, upper = edges[0], edges[-1]
+    stretch = (np.isinf(lower) | np.isinf(upper)) * 1.0
+    origin = stretch * np.where(np.isinf(lower), np.where(np.isinf(upper), 0.0, upper), lower)[()]
+
+    def to_t(x: Any) -> Any:
+        offset = np.clip(x - origin, -1e150, 1e150)
+        return offset / (0.5 + np.hypot(0.5, stretch * offset))
+
+    def substituted(t: FloatArray, origin: Any, stretch: Any, *args: Any) -> FloatArray | Integral:
+        square = stretch * t * t
+        gap = np.maximum(1 - square, _ROUNDING)
+        slope = (1 + square) / gap**2
+        return integrand(origin + t / gap, *args) * slope
+
+    return substituted, [to_t(edge) for edge in edges], [origin, stretch, *args]
+
+
+class _Intervals(NamedTuple):
+    """The pieces into which unfinished integrals have been cut."""
+
+    owner: IndexArray
+    start: FloatArray
+    width: FloatArray
+    value: FloatArray
+    error: FloatArray
+    inner_error: FloatArray
+
+
+@dataclass
+class _Batch:
+    integrand: Integrand
+    args: list[Any]
+    rule: Rule
+    size: int
+
+    def solve(
+        self, edges: list[Any], rtol: float, atol: Any, max_intervals: int
+    ) -> tuple[FloatArray, FloatArray, NDArray[np.int8]]:
+        if len(edges) > 2:
+            return self._refine(self._cut(edges), rtol, atol, max_intervals)
+
+        # Most integrals end in their first round, which needs no record of intervals.
+        start, width = edges[0], edges[1] - edges[0]
+        value, own_error, inner_error = self._apply_rule(None, start, width)
+        error = own_error + inner_error
+        status = np.zeros(self.size, np.int8)
+        done = error < np.maximum(atol, rtol * np.abs(value))
+        if np.count_nonzero(done) < self.size:
+            rest = np.flatnonzero(~done)
+            spans = (np.full(rest.size, _take(item, rest), float) for item in (start, width))
+            intervals = _Intervals(
+                rest, next(spans), next(spans), value[rest], own_error[rest], inner_error[rest]
+            )
+            refined = self._refine(intervals, rtol, atol, max_intervals)
+            value[rest], error[rest], status[rest] = (item[rest] for item in refined)
+        return value, error, status
+
+    def _cut(self, edges: list[Any]) -> _Intervals:
+        """The first intervals: from limit to limit, by way of the breakpoints."""
+        lower, *inside, upper = (np.broadcast_to(edge, self.size) for edge in edges)
+        low, high = np.minimum(lower, upper), np.maximum(lower, upper)
+        # fmax and fmin drop a NaN breakpoint, while a NaN limit still spoils the integral.
+        stops = np.sort([np.fmin(np.fmax(point, low), high) for point in inside], axis=0)
+        stops = np.vstack([lower, np.where(upper < lower, stops[::-1], stops), upper])
+        widths = np.diff(stops, axis=0)
+        piece, owner = np.nonzero(widths)
+        return self._evaluate(owner, stops[piece, owner], widths[piece, owner])
+
+    def _evaluate(self, owner: IndexArray, start: FloatArray, width: FloatArray) -> _Intervals:
+        return _Intervals(owner, start, width, *self._apply_rule(owner, start, width))
+
+    def _apply_rule(
+        self, owner: IndexArray | None, start: Any, width: Any
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Value, error and inherited error on each interval. No owners means one per integral."""
+        nodes, weights = self.rule
+        count = self.size if owner is None else owner.size
+        sums = np.empty((count, 3))
+        inner_error = np.zeros(count)
+        step = _VALUES_PER_CALL // len(nodes)
+        for first in range(0, count, step):
+            chunk = slice(first, first + step)
+            rows = chunk if owner is None else owner[chunk]
+            x = _take(start, chunk) + _take(width, chunk) * nodes
+            result = self.integrand(x, *[_take(arg, rows) for arg in self.args])
+            # Contiguous dot products: a matrix product would round by position in the batch.
+            values = np.empty((min(step, count - first), 1, len(nodes)))
+            if isinstance(result, Integral):
+                values[:, 0].T[...] = result.error
+                inner_error[chunk] = np.vecdot(values[:, 0], weights[0])
+                result = result.value
+            values[:, 0].T[...] = result
+            np.vecdot(values, weights, out=sums[chunk])
+        magnitude, span = np.abs(sums), abs(width)
+        error = np.maximum(magnitude[:, 1], magnitude[:, 2]) + _ROUNDING * magnitude[:, 0]
+        return sums[:, 0] * width, error * span, inner_error * span
+
+    def _refine(
+        self, live: _Intervals, rtol: float, atol: Any, max_intervals: int
+    ) -> tuple[FloatArray, FloatArray, NDArray[np.int8]]:
+        value, error = np.zeros(self.size), np.zeros(self.size)
+        status = np.zeros(self.size, np.int8)
+        while live.owner.size:
+            pieces = np.bincount(live.owner, minlength=self.size)
+            total, own_error, inner_error, span = (
+                np.bincount(live.owner, item, self.size)
+                for item in (live.value, live.error, live.inner_error, live.width)
+            )
+            present = pieces > 0
+            np.copyto(value, total, where=present)
+            np.copyto(error, own_error + inner_error, where=present)
+
+            allowed = np.maximum(atol, rtol * np.abs(total)) - inner_error
+            finite = np.isfinite(value + error)
+            unseen = (error == 0) & (allowed == 0) & (total == 0) & (span != 0)
+            unmet = present & ((own_error > allowed) | unseen | ~finite)
+            status[present] = Status.CONVERGED
+            status[unmet] = Status.TOLERANCE_NOT_MET
+            status[unmet & unseen] = Status.NO_MASS_FOUND
+            status[unmet & ~finite] = Status.NOT_FINITE
+
+            # Bisection cannot mend the error of an inner integral.
+            hopeless = (allowed < 0) & (own_error <= inner_error)
+            room = pieces < np.where(unseen, _SEARCH_INTERVALS, max_intervals)
+            keep = (unmet & finite & room & ~hopeless)[live.owner]
+            if not keep.any():
+                break
+            fair_share = np.minimum(allowed, own_error / 2) / np.maximum(pieces, 1)
+            split = keep & (live.error >= fair_share[live.owner])
+            half, start = live.width[split] / 2, live.start[split]
+            halves = self._evaluate(
+                np.concatenate([live.owner[split]] * 2),
+                np.concatenate([start, start + half]),
+                np.concatenate([half, half]),
+            )
+            stay = keep & ~split
+            live = _Intervals._make(
+                np.concatenate([old[stay], new]) for old, new in zip(live, halves, strict=True)
+            )
+        return value, error, status
