@@ -1,0 +1,202 @@
+"""The main job: from a pipe and a model to leak and rupture frequencies."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from numbers import Integral
+from typing import Any, get_args
+
+import numpy as np
+
+from affect.batches import Progress, run_jobs
+from affect.errors import InputError, unknown
+from affect.frequency import exposure
+from affect.frequency.case import PARTS, Case, Probabilities
+from affect.frequency.quadrature import by_quadrature, critical_length_mm
+from affect.frequency.result import FrequencyResult, Method, Part
+from affect.frequency.sampling import ESTIMATORS, Sampling, SamplingPlan, by_sampling
+from affect.frequency.validity import admit
+from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+
+Backend = Callable[[Case, Model, Any], Probabilities]
+
+_DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
+_MAX_SAMPLES = 2_000_000
+
+_NOT_CONVERGED = {
+    "quadrature": Note(
+        "tolerance not met",
+        "An integral did not reach the tolerance: see its error, or loosen rtol.",
+        unconverged=True,
+    ),
+    "monte-carlo": Note(
+        "too few samples",
+        "Sampling ended before reaching its target: see the error, or allow more samples.",
+        unconverged=True,
+    ),
+}
+_NO_HITS = Note(
+    "no hits: error is a 95% upper bound",
+    "Sampling saw no leak or no rupture. That value is 0, and its error is a 95% upper bound.",
+)
+
+
+def failure_frequency(
+    pipe: Pipe,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    method: Method = "quadrature",
+    rtol: float | None = None,
+    seed: int = 0,
+    sampling: Sampling = "importance",
+    samples: int | None = None,
+    executor: Executor | None = None,
+    chunk_size: int | None = None,
+    progress: Progress | None = None,
+) -> FrequencyResult:
+    """How often external interference makes a pipe leak or rupture.
+
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch. One impossible pipe raises; in a batch its row is refused.
+    model
+        A name, the path of a TOML file, or a :class:`Model`.
+    method
+        ``"quadrature"``, or ``"monte-carlo"`` on the forward failure conditions.
+    rtol
+        For quadrature the relative error, by default 1e-8. For Monte Carlo the relative standard
+        error at which each part stops, by default 0.01.
+    seed, sampling, samples
+        For Monte Carlo: the seed, ``"importance"`` or ``"plain"``, and the draws for each part.
+        With ``rtol``, ``samples`` is the most to draw; alone, it is the number to draw.
+    executor, chunk_size
+        Where to run, and how many pipes to send at a time. Neither changes the numbers.
+    progress
+        Called with the chunks done and their total.
+
+    Examples
+    --------
+    >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+    >>> print(f"{failure_frequency(pipe).rupture_per_km_yr:.3e}")
+    6.636e-06
+    """
+    if not isinstance(pipe, Pipe):
+        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    model = get_model(model)
+    backend = _backend(method, rtol, seed, sampling, samples)
+    if model.batch_shape:
+        pipe = pipe.broadcast_to(_common_shape(pipe, model))
+    log = pipe.log.copy()
+    case = admit(pipe, model, log)
+
+    if pipe.shape or method == "monte-carlo":
+        size = _chunk_size(chunk_size, method, model)
+        found, length_mm = _in_chunks(backend, case, model, pipe, log, size, executor, progress)
+    else:
+        # Scalars take the same path as a chunk, and NumPy is several times quicker on them.
+        local = model if pipe.location == "rural" else model.off_rural_land()
+        found, length_mm = backend(case, local, None), critical_length_mm(case, model)
+
+    log.note(_NOT_CONVERGED[method], ~found.converged.all(axis=0))
+    if method == "monte-carlo":
+        log.note(_NO_HITS, (found.value[:2] + found.value[2:] == 0).any(axis=0))
+    counts = found.samples if method == "monte-carlo" else [0] * len(PARTS)
+    return FrequencyResult(
+        pipe=pipe,
+        model=model,
+        method=method,
+        seed=seed if method == "monte-carlo" else None,
+        gouge_share=exposure.gouge_share(pipe, model),
+        incident_rate_per_km_yr=exposure.incident_rate_per_km_yr(pipe, model, log),
+        critical_length_mm=length_mm,
+        log=log,
+        **dict(zip(PARTS, map(Part, found.value, found.error, counts), strict=True)),
+    )
+
+
+def _backend(
+    method: Method, rtol: float | None, seed: int, sampling: Sampling, samples: int | None
+) -> Backend:
+    if method not in get_args(Method):
+        raise unknown("method", method, get_args(Method))
+    if rtol is not None and not 0 < rtol < 1:
+        raise InputError(f"rtol must be above 0 and below 1, not {rtol}")
+    if method == "quadrature":
+        return partial(_integrate, rtol or _DEFAULT_RTOL[method])
+    if sampling not in ESTIMATORS:
+        raise unknown("sampling", sampling, ESTIMATORS)
+    _check_whole("seed", seed, 0)
+    if samples is None:
+        rtol, samples = rtol or _DEFAULT_RTOL[method], _MAX_SAMPLES
+    _check_whole("samples", samples, 100)
+    return partial(by_sampling, SamplingPlan(sampling, seed, samples, rtol or 0.0))
+
+
+def _integrate(rtol: float, case: Case, model: Model, _rows: Any) -> Probabilities:
+    return by_quadrature(case, model, rtol)
+
+
+def _check_whole(name: str, value: object, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+
+
+def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(pipe.shape, model.batch_shape)
+    except ValueError:
+        raise InputError(
+            f"the pipe's shape {pipe.shape} and the shape of the model's parameters "
+            f"{model.batch_shape} do not broadcast together"
+        ) from None
+
+
+def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
+    """By default, a few hundredths of a second of work."""
+    if requested is not None:
+        _check_whole("chunk_size", requested, 1)
+        return requested
+    return 4 if method == "monte-carlo" else 256 if model.dent_term == "nested" else 8192
+
+
+def _in_chunks(
+    backend: Backend,
+    case: Case,
+    model: Model,
+    pipe: Pipe,
+    log: RowLog,
+    chunk_size: int,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> tuple[Probabilities, Any]:
+    """The backend's answers and the critical lengths, with NaN in the refused rows."""
+    flat = Case(*(np.reshape(field, -1) for field in case))
+    computed = ~np.ravel(log.refused)
+    groups = [(model, computed)]
+    if model.suburban is not None:
+        rural = np.ravel(pipe.location == "rural")
+        groups = [(model, computed & rural), (model.off_rural_land(), computed & ~rural)]
+    chunks = [
+        (local, rows[first : first + chunk_size])
+        for local, rows in ((local, np.flatnonzero(mask)) for local, mask in groups)
+        for first in range(0, rows.size, chunk_size)
+    ]
+
+    def job(local: Model, rows: Any) -> tuple[Case, Model, Any]:
+        local = local.map_arrays(lambda array: np.broadcast_to(array, pipe.shape).flat[rows])
+        return flat.take(rows), local, rows
+
+    shape = (len(PARTS), pipe.size)
+    found = Probabilities(*(np.full(shape, blank) for blank in (np.nan, np.nan, True, 0)))
+    length_mm = np.full(pipe.size, np.nan)
+    jobs = (job(*chunk) for chunk in chunks)
+    answers = run_jobs(backend, jobs, total=len(chunks), executor=executor, progress=progress)
+    for (_, rows), answer in zip(chunks, answers, strict=True):
+        for whole, piece in zip(found, answer, strict=True):
+            whole[:, rows] = piece
+        length_mm[rows] = critical_length_mm(flat.take(rows), model)
+    shaped = Probabilities(*(item.reshape(len(PARTS), *pipe.shape) for item in found))
+    return shaped, length_mm.reshape(pipe.shape)[()]

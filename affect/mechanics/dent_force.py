@@ -1,0 +1,47 @@
+"""The force that an excavator needs to dent a pressurised pipe (thesis chapter 5).
+
+F = coefficient·sqrt(Res)·H_P^exponent in kN, with H_P the dent depth at pressure in mm, and
+Res = sqrt(σY·tooth·t)·(t + pressure_factor·P·D/σU) with P in MPa. In small, thin pipe a large
+force gives an impossibly deep dent.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from affect.arrays import FloatArray, Floats
+from affect.settings import Settings, parameter, published
+
+_THESIS = published("Lyons thesis, chapter 5")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DentForce(Settings):
+    """The relation's constants, and the relation in both directions."""
+
+    coefficient: float = parameter("Leading coefficient", 0.49, _THESIS, above=0)
+    exponent: float = parameter("Power of dent depth", 0.42, _THESIS, above=0)
+    tooth_length_mm: float = parameter("Length of the excavator tooth", 80.0, _THESIS, above=0)
+    pressure_factor: float = parameter("Stiffening by pressure", 0.7, _THESIS, at_least=0)
+
+    def unit_force_kn(
+        self,
+        *,
+        diameter_mm: Floats,
+        wall_mm: Floats,
+        pressure_barg: Floats,
+        smys_mpa: Floats,
+        smts_mpa: Floats,
+    ) -> FloatArray:
+        """The force that leaves a dent 1 mm deep in this pipe."""
+        stiffened_mm = wall_mm + self.pressure_factor * pressure_barg / 10 * diameter_mm / smts_mpa
+        resistance = np.sqrt(smys_mpa * self.tooth_length_mm * wall_mm) * stiffened_mm
+        return self.coefficient * np.sqrt(resistance)
+
+    def force_kn(self, dent_depth_mm: Floats, unit_force_kn: Floats) -> FloatArray:
+        """The force that leaves a dent of this depth, measured at pressure."""
+        return unit_force_kn * np.power(dent_depth_mm, self.exponent)
+
+    def dent_depth_mm(self, force_kn: Floats, unit_force_kn: Floats) -> FloatArray:
+        """The depth, at pressure, of the dent that this force leaves."""
+        return np.power(force_kn / unit_force_kn, 1 / self.exponent)

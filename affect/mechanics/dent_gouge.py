@@ -1,0 +1,164 @@
+"""The British Gas dent-gouge fracture model (thesis chapters 2 and 5).
+
+It was calibrated on walls of 6.6 to 16.4 mm, diameters of 323.9 to 1066.8 mm and Charpy
+energies of 15 to 70.5 J. Dent depths here are those of the unpressurised pipe.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from affect.arrays import BoolArray, FloatArray, Floats
+from affect.errors import InputError
+from affect.settings import Settings, parameter, published
+
+_THESIS = published("Lyons thesis, chapter 2")
+_REFITTED = published("Lyons thesis, chapter 5: refitted for dent depth as the subject")
+_FT_LBF_PER_J = 0.738
+_MAX_Y1_OVER_Y2 = 2.6
+# exp(−36) is the last step that a double can take towards the collapse depth.
+_MAX_LOGIT = 36.0
+_MAX_NEWTON_STEPS = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class DentGouge(Settings):
+    """The model's constants."""
+
+    k1: float = parameter("Intercept of the Charpy correlation", 2.049, _REFITTED)
+    k2: float = parameter("Slope of the Charpy correlation", 0.534, _REFITTED, above=0)
+    flow_multiple: float = parameter("Flow stress over yield strength", 1.15, _THESIS, above=0)
+    youngs_modulus_mpa: float = parameter("Young's modulus", 210_000.0, _THESIS, above=0)
+    charpy_area_mm2: float = parameter("Fracture area of a 2/3 specimen", 53.33, _THESIS, above=0)
+    unit_factor: float = parameter("Converts the imperial fit to SI", 113.0, _THESIS, above=0)
+    membrane: float = parameter("Membrane stress relief by a dent", 1.8, _THESIS, at_least=0)
+    bending: float = parameter("Bending stress raised by a dent", 10.2, _THESIS, above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.bending <= _MAX_Y1_OVER_Y2 * self.membrane:
+            raise InputError(
+                f"bending must be over {_MAX_Y1_OVER_Y2} times membrane, or a deeper dent is safer"
+            )
+
+    def toughness(self, charpy_j: Floats) -> FloatArray:
+        """G·σc²·d, in MPa²·mm."""
+        energy = np.exp((np.log(_FT_LBF_PER_J * charpy_j) - self.k1) / self.k2)
+        elastic = 1.5 * math.pi * self.youngs_modulus_mpa / self.charpy_area_mm2
+        return self.unit_factor * elastic * energy
+
+
+def membrane_compliance(depth_ratio: Floats) -> Floats:
+    """Y1, for an edge crack under tension."""
+    x = depth_ratio
+    return 1.12 + x * (-0.23 + x * (10.6 + x * (-21.7 + x * 30.4)))
+
+
+def bending_compliance(depth_ratio: Floats) -> Floats:
+    """Y2, for an edge crack under bending."""
+    x = depth_ratio
+    return 1.12 + x * (-1.39 + x * (7.32 + x * (-13.1 + x * 14.0)))
+
+
+def dented_gouge_fails(
+    constants: DentGouge,
+    *,
+    gouge_depth_mm: FloatArray,
+    dent_depth_mm: FloatArray,
+    diameter_mm: Floats,
+    wall_mm: Floats,
+    hoop_stress_mpa: Floats,
+    smys_mpa: Floats,
+    charpy_j: Floats,
+) -> BoolArray:
+    """Whether σH > σc·(2/π)·arccos(exp(−G/B²)), or the ligament collapses."""
+    x = gouge_depth_mm / wall_mm
+    collapse_mpa = constants.flow_multiple * smys_mpa * (1 - x)
+    dent_ratio = dent_depth_mm / diameter_mm
+    membrane = membrane_compliance(x) * (1 - constants.membrane * dent_ratio)
+    bending = bending_compliance(x) * (constants.bending * diameter_mm / 2 / wall_mm) * dent_ratio
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        g = constants.toughness(charpy_j) / (collapse_mpa**2 * gouge_depth_mm)
+        failure_mpa = (
+            collapse_mpa * (2 / math.pi) * np.arccos(np.exp(-g / (membrane + bending) ** 2))
+        )
+    return (hoop_stress_mpa >= collapse_mpa) | (hoop_stress_mpa > failure_mpa)
+
+
+class DentedPipe(NamedTuple):
+    """The dimensionless groups on which a pipe's critical dent depends."""
+
+    stress_ratio: FloatArray
+    toughness: FloatArray  # G·x·(1 − x)²
+    bending: FloatArray  # 10.2·R/t
+    membrane: float
+
+    @classmethod
+    def of(
+        cls,
+        constants: DentGouge,
+        *,
+        diameter_mm: FloatArray,
+        wall_mm: FloatArray,
+        hoop_stress_mpa: FloatArray,
+        smys_mpa: FloatArray,
+        charpy_j: FloatArray,
+    ) -> Self:
+        flow_mpa = constants.flow_multiple * smys_mpa
+        return cls(
+            hoop_stress_mpa / flow_mpa,
+            constants.toughness(charpy_j) / (flow_mpa * flow_mpa * wall_mm),
+            constants.bending * diameter_mm / (2 * wall_mm),
+            constants.membrane,
+        )
+
+
+def critical_dent_ratio(pipe: DentedPipe, depth_ratio: FloatArray) -> FloatArray:
+    """H_crit / D = max(0, (S − Y1) / (10.2·Y2·R/t − 1.8·Y1)), and 0 once the ligament collapses."""
+    ligament = 1 - depth_ratio
+    y1 = membrane_compliance(depth_ratio)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        log_secant = _log_secant(np.tan(math.pi / 2 * pipe.stress_ratio / ligament))
+        margin = np.sqrt(pipe.toughness / (depth_ratio * log_secant)) / ligament - y1
+        ratio = margin / (pipe.bending * bending_compliance(depth_ratio) - pipe.membrane * y1)
+    return np.where((ligament > pipe.stress_ratio) & (margin > 0), ratio, 0.0)
+
+
+def dentless_depth_ratio(pipe: DentedPipe) -> FloatArray:
+    """The gouge depth over wall from which no dent is needed, because H_crit has reached 0.
+
+    Solves S = Y1 by Newton's method on the logit of depth over collapse depth. On that scale
+    the residual is nearly straight, even for tough steel whose root all but touches collapse.
+    NaN where that fails to converge.
+    """
+    ratio = np.maximum(pipe.stress_ratio, 1e-100)
+    collapse = 1 - ratio
+    logit = 0 * collapse
+    moving: BoolArray | bool = True
+    for _ in range(_MAX_NEWTON_STEPS):
+        # The shortfall from collapse is kept apart from the depth, which cannot resolve it.
+        odds = np.exp(logit)
+        shortfall = collapse / (1 + odds)
+        x, ligament = shortfall * odds, ratio + shortfall
+        angle = math.pi / 2 * ratio / ligament
+        tangent = np.sin(angle) / np.sin(math.pi / 2 * shortfall / ligament)
+        log_secant, y1 = _log_secant(tangent), membrane_compliance(x)
+        residual = np.log(x * log_secant * (ligament * y1) * (ligament * y1) / pipe.toughness)
+        y1_slope = -0.23 + x * (21.2 + x * (-65.1 + x * 121.6))
+        slope = 1 / x + 2 * y1_slope / y1 + (tangent * angle / log_secant - 2) / ligament
+        step = residual / (slope * x / (1 + odds))
+        # Steps shrink where the residual is flat, and finished pipes stay put, so that each
+        # pipe's answer is the same in any batch.
+        step /= np.sqrt(1 + step * step / (4 + logit * logit))
+        logit = logit - step * moving
+        moving = moving & (abs(step) > 1e-6) & ((logit < _MAX_LOGIT) | (step > 0))
+        if not np.count_nonzero(moving):
+            break
+    return np.where(moving, np.nan, collapse / (1 + np.exp(-logit)))[()]
+
+
+def _log_secant(tangent: FloatArray) -> FloatArray:
+    # Through the tangent, ln sec keeps its digits at low pressure.
+    return 0.5 * np.log1p(tangent * tangent)

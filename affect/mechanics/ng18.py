@@ -1,0 +1,125 @@
+"""The flow-stress NG-18 equations for axial gouges (thesis chapter 2).
+
+``stress_ratio`` is hoop stress over flow stress, below 1. ``z`` is the full gouge length over
+sqrt(R·t), with R the outside radius. ``depth_ratio`` is gouge depth over wall thickness.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from affect.arrays import BoolArray, FloatArray, Floats
+from affect.errors import InputError
+from affect.settings import Settings, parameter, published
+
+_THESIS = published("Lyons thesis, chapter 2")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowStress(Settings):
+    """σF = yield_multiple·σY + tensile_multiple·σU + offset_mpa.
+
+    >>> FlowStress(yield_multiple=0.5, tensile_multiple=0.5).mpa(450, 535)
+    492.5
+    """
+
+    yield_multiple: float = parameter("Multiple of yield strength", 1.15, _THESIS, at_least=0)
+    tensile_multiple: float = parameter("Multiple of tensile strength", 0.0, _THESIS, at_least=0)
+    offset_mpa: float = parameter("Constant added to them", 0.0, _THESIS, at_least=0)
+
+    def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
+        return self.yield_multiple * smys_mpa + self.tensile_multiple * smts_mpa + self.offset_mpa
+
+
+@dataclass(frozen=True, kw_only=True)
+class Folias(Settings):
+    """The bulging factor M = sqrt(1 + quadratic·z² + quartic·z⁴), optionally with a second branch.
+
+    >>> print(Folias(quadratic=0.3125, switch_z=2, beyond=(0.6, 0.45, 0)).factor([2, 4]))
+    [1.5 2.4]
+    """
+
+    quadratic: float = parameter("Coefficient of z^2 in M^2", 0.26, _THESIS, above=0)
+    quartic: float = parameter("Coefficient of z^4 in M^2", 0.0, _THESIS)
+    switch_z: float | None = parameter("z past which 'beyond' applies", None, _THESIS, above=0)
+    beyond: tuple[float, ...] = parameter("[a, b, c] of M = a + b z + c z^2", (), _THESIS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # Critical sizes are unique only if a longer gouge never bulges less.
+        peak_z = math.sqrt(self.quadratic / (-2 * self.quartic)) if self.quartic < 0 else math.inf
+        if (self.switch_z or math.inf) > peak_z:
+            raise InputError(f"M falls past z = {peak_z:.3g}: set switch_z below that, and beyond")
+        if self.switch_z is None:
+            if self.beyond:
+                raise InputError("beyond needs switch_z, the z at which it takes over")
+        elif len(self.beyond) != 3 or min(self.beyond[1:]) < 0 or max(self.beyond[1:]) == 0:
+            raise InputError("beyond must be [a, b, c], with b and c at least 0 and not both 0")
+        elif self._long(self.switch_z) < self._short(self.switch_z) - 1e-12:
+            raise InputError("M steps down at switch_z: raise the first number in beyond")
+
+    def factor(self, z: Floats) -> FloatArray:
+        """M at a normalised length."""
+        if self.switch_z is None:
+            return self._short(z)
+        short = self._short(np.minimum(z, self.switch_z))
+        return np.where(np.less_equal(z, self.switch_z), short, self._long(z))
+
+    def smallest_z(self, factor: Floats) -> FloatArray:
+        """The smallest z at which M reaches a finite ``factor`` of 1 or more."""
+        if self.switch_z is None:
+            return self._invert_short(factor)
+        at_switch = self._short(self.switch_z)
+        a, b, c = self.beyond
+        rise = np.maximum(factor, self._long(self.switch_z)) - a
+        long = 2 * rise / (b + np.sqrt(b * b + 4 * c * rise))
+        return np.where(
+            factor <= at_switch, self._invert_short(np.minimum(factor, at_switch)), long
+        )
+
+    def _short(self, z: Floats) -> FloatArray:
+        square = np.square(z)
+        slope = self.quadratic + self.quartic * square if self.quartic else self.quadratic
+        return np.sqrt(1 + slope * square)
+
+    def _long(self, z: Floats) -> FloatArray:
+        a, b, c = self.beyond
+        return a + np.multiply(z, b + np.multiply(c, z) if c else b)
+
+    def _invert_short(self, factor: Floats) -> FloatArray:
+        rise = (factor - 1) * (factor + 1)
+        root = np.sqrt(self.quadratic**2 + 4 * self.quartic * rise)
+        return np.sqrt(2 * rise / (self.quadratic + root))
+
+
+def shell_length_mm(diameter_mm: Floats, wall_mm: Floats) -> FloatArray:
+    """sqrt(R·t), the length that normalises a gouge."""
+    return np.sqrt(diameter_mm / 2 * wall_mm)
+
+
+def ruptures(stress_ratio: Floats, folias_factor: FloatArray) -> BoolArray:
+    """Whether a through-wall defect extends: σH > σF / M."""
+    return stress_ratio > 1 / folias_factor
+
+
+def gouge_fails(
+    stress_ratio: Floats, folias_factor: FloatArray, depth_ratio: FloatArray
+) -> BoolArray:
+    """Whether a gouge breaks through: σH > σF·(1 − x)/(1 − x/M), or it is as deep as the wall."""
+    return (depth_ratio >= 1) | (stress_ratio * (1 - depth_ratio / folias_factor) > 1 - depth_ratio)
+
+
+def critical_z(stress_ratio: Floats, folias: Folias) -> FloatArray:
+    """The normalised length that separates leaks from ruptures; infinite with no pressure.
+
+    >>> print(f"{critical_z(0.5, Folias()):.4f}")  # sqrt(3 / 0.26)
+    3.3968
+    """
+    z = folias.smallest_z(1 / np.maximum(stress_ratio, 1e-100))
+    return np.where(np.equal(stress_ratio, 0), np.inf, z)[()]
+
+
+def critical_depth_ratio(stress_ratio: Floats, folias_factor: FloatArray) -> FloatArray:
+    """The depth over wall at which a gouge breaks through: (1 − r) / (1 − r/M)."""
+    return (1 - stress_ratio) / (1 - stress_ratio / folias_factor)

@@ -1,0 +1,22 @@
+"""A model is data. The thesis's stages and their relatives are values of one class."""
+
+from affect.models.files import ModelLike, get_model, get_models, load_model, model_to_toml
+from affect.models.model import CoverTable, Model, SuburbanDamage
+from affect.models.named import DEFAULT_MODEL, MODELS, STAGES
+from affect.models.samples import Sample, Samples
+
+__all__ = [
+    "DEFAULT_MODEL",
+    "MODELS",
+    "STAGES",
+    "CoverTable",
+    "Model",
+    "ModelLike",
+    "Sample",
+    "Samples",
+    "SuburbanDamage",
+    "get_model",
+    "get_models",
+    "load_model",
+    "model_to_toml",
+]

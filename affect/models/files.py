@@ -1,0 +1,81 @@
+"""Finding a model by name or path, and the TOML file format."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from affect.errors import InputError, unknown
+from affect.models.model import Model
+from affect.models.named import ALIASES, MODELS, STAGES
+from affect.settings import from_table, read_toml, to_toml
+
+ModelLike = Model | str | PathLike[str]
+
+_FORMAT = "affect-model"
+_VERSION = 1
+_GROUPS = {"stages": STAGES, "all": tuple(MODELS)}
+
+
+def get_model(model: ModelLike) -> Model:
+    """The model with this name, or in this TOML file. A model is returned as it is."""
+    if isinstance(model, Model):
+        return model
+    if not isinstance(model, str | PathLike):
+        raise InputError(f"a model is a name, a TOML path or a Model, not {model!r}")
+    if (named := _named(model)) is not None:
+        return named
+    if model in _GROUPS:
+        members = ", ".join(_GROUPS[str(model)])
+        raise InputError(f"{model!r} is several models, and one is needed: choose from {members}")
+    if isinstance(model, PathLike) or model.casefold().endswith(".toml") or Path(model).is_file():
+        return load_model(model)
+    raise unknown("model", model, [*MODELS, *ALIASES, *_GROUPS])
+
+
+def get_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
+    """Several models, each once. ``"stages"`` stands for the six, ``"all"`` for every named one."""
+    found: dict[str, Model] = {}
+    for item in [models] if isinstance(models, Model | str | PathLike) else models:
+        members = _GROUPS[item] if isinstance(item, str) and item in _GROUPS else [item]
+        for model in map(get_model, members):
+            if found.setdefault(model.name, model) != model:
+                raise InputError(f"two different models are named {model.name!r}: rename one")
+    if not found:
+        raise InputError("no model was given: name at least one")
+    return list(found.values())
+
+
+def load_model(path: str | PathLike[str]) -> Model:
+    """Read a model file: a whole model, or ``base = "NAME"`` and what differs from it."""
+    table = read_toml(path, file_format=_FORMAT, version=_VERSION)
+    base = None
+    if "base" in table:
+        base_name = table.pop("base")
+        if (base := _named(base_name)) is None:
+            raise InputError(f"{path}: {unknown('base', base_name, MODELS)}")
+    elif "gouge_length_mm" not in table:
+        raise InputError(f'{path}: add base = "affect", or another model, as the first line')
+
+    name = table.setdefault("name", Path(path).stem)
+    model = from_table(Model, table, base=base, place=str(path))
+    if (namesake := _named(name)) is None:
+        return model
+    # Results are labelled by name, so an edited copy must not pass for the published model.
+    if [entry.value for entry in model.parameters()] == [e.value for e in namesake.parameters()]:
+        return namesake
+    return model.replace(name=f"{name} (modified)", grows_from=model.grows_from)
+
+
+def model_to_toml(model: ModelLike) -> str:
+    """A model as a TOML file, with every parameter's meaning and source."""
+    model = get_model(model)
+    base = model.name if model.name in MODELS else model.grows_from
+    header = {"base": base} if base in MODELS else {}
+    header |= {"name": model.name, "description": model.description}
+    return to_toml(model, file_format=_FORMAT, version=_VERSION, header=header)
+
+
+def _named(name: object) -> Model | None:
+    if not isinstance(name, str):
+        return None
+    return MODELS.get(ALIASES.get(name.casefold(), name.casefold()))

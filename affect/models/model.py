@@ -1,0 +1,164 @@
+"""Everything that defines a failure frequency model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.errors import InputError
+from affect.mechanics.dent_force import DentForce
+from affect.mechanics.dent_gouge import DentGouge
+from affect.mechanics.ng18 import FlowStress, Folias
+from affect.models.samples import Samples
+from affect.settings import USER, Settings, Source, parameter, published
+from affect.settings.parameters import declared_fields
+from distributions import Distribution
+
+_THESIS = published("Lyons thesis, chapter 5")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoverTable(Settings):
+    """A factor on the incident rate by depth of cover: linear between depths, level beyond."""
+
+    cover_mm: tuple[float, ...] = parameter("Depths of cover, increasing", at_least=0)
+    factor: tuple[float, ...] = parameter("The factor at each depth", above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.cover_mm) != len(self.factor) or len(self.factor) < 2:
+            raise InputError("a cover table needs two or more depths, with one factor for each")
+        for shallower, deeper in pairwise(self.cover_mm):
+            if deeper <= shallower:
+                raise InputError(f"cover_mm must increase, but {deeper:g} follows {shallower:g}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuburbanDamage(Settings):
+    """What differs off rural land, for a model that was fitted to each separately."""
+
+    gouge_depth_mm: Distribution = parameter("Depth of plain gouges")
+    gouge_share: float = parameter("Share of incidents with no dent", at_least=0, at_most=1)
+    incident_rate_per_km_yr: float = parameter("Damage incidents", above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Settings):
+    """Damage distributions, an incident rate and the constants of the limit states.
+
+    Start from a named model and change what you need. Parameters of the distributions may be
+    arrays, which broadcast against the pipe.
+
+    >>> import affect
+    >>> model = affect.get_model("affect").replace(name="mine", folias=affect.Folias(quadratic=0.4))
+    >>> model.grows_from, model.source_of("folias").basis
+    ('split-distributions', 'user')
+    """
+
+    name: str
+    description: str = ""
+    grows_from: str | None = None
+
+    gouge_length_mm: Distribution = parameter("Length of gouges")
+    gouge_depth_mm: Distribution = parameter("Depth of gouges")
+    dented_gouge_length_mm: Distribution | None = parameter(
+        "Length of gouges in dents; none means as other gouges", None, _THESIS
+    )
+    dented_gouge_depth_mm: Distribution | None = parameter(
+        "Depth of gouges in dents; none means as other gouges", None, _THESIS
+    )
+    dent_depth_mm: Distribution | None = parameter(
+        "Dent depth at pressure; give this or the force", None, _THESIS
+    )
+    dent_force_kn: Distribution | None = parameter(
+        "Dent force; give this or the depth", None, _THESIS
+    )
+    rerounding_factor: float = parameter(
+        "Dent depth unpressurised, over that at pressure", 1.0, _THESIS, above=0
+    )
+    gouge_share: float = parameter(
+        "Share of incidents with no dent", 0.82, _THESIS, at_least=0, at_most=1
+    )
+    incident_rate_per_km_yr: float | None = parameter(
+        "Damage incidents; none gives probabilities only", None, above=0
+    )
+    suburban_factor: float | None = parameter(
+        "Suburban or town rate over rural; none means no factor", None, _THESIS, above=0
+    )
+    default_charpy_j: float = parameter(
+        "2/3-size Charpy energy where none is given",
+        27.0,
+        published("Lyons thesis, 8.1.1"),
+        above=0,
+    )
+    max_gouge_length_mm: float | None = parameter(
+        "Longer gouges never fail; none means no limit", None, _THESIS, above=0
+    )
+    dent_term: Literal["complete", "nested"] = parameter(
+        "'nested' leaves out gouges in dents that would fail with no dent", "complete", _THESIS
+    )
+    flow_stress: FlowStress = parameter("Flow stress in NG-18", FlowStress())
+    folias: Folias = parameter("Folias factor", Folias())
+    boundary_folias: Folias | None = parameter(
+        "Folias factor between leak and rupture; none means the same", None, _THESIS
+    )
+    dent_gouge: DentGouge = parameter("Dent-gouge fracture model", DentGouge())
+    force_relation: DentForce = parameter("Dent force against depth", DentForce())
+    suburban: SuburbanDamage | None = parameter("Separate suburban damage", None, _THESIS)
+    cover_table: CoverTable | None = parameter(
+        "Factor by depth of cover", None, published("Lyons thesis, chapter 8, applies none")
+    )
+    samples: Samples | None = parameter("The records behind the fits", None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.dent_depth_mm is None) == (self.dent_force_kn is None):
+            raise InputError(
+                "give one of dent_depth_mm and dent_force_kn, and set the other to none"
+            )
+        if self.suburban is not None and self.suburban_factor is not None:
+            raise InputError("give suburban or suburban_factor, and set the other to none")
+
+    def replace(self, source: Source = USER, /, **changes: Any) -> Self:
+        """A variant of this model. It never keeps this one's name, nor sample sizes it outgrew."""
+        if changes.get("name", self.name) == self.name:
+            changes["name"] = self.name.removesuffix(" (modified)") + " (modified)"
+        changes.setdefault("grows_from", self.name.removesuffix(" (modified)"))
+        changes.setdefault("description", "")
+        if self.samples is not None and "samples" not in changes:
+            refitted = changes.keys() & declared_fields(Samples).keys()
+            if refitted:
+                changes["samples"] = self.samples.replace(**dict.fromkeys(refitted))
+        return super().replace(source, **changes)
+
+    @property
+    def distributions(self) -> Mapping[str, Distribution]:
+        """The distributions that are set, by field name."""
+        return {
+            name: value for name, value in vars(self).items() if isinstance(value, Distribution)
+        }
+
+    @cached_property
+    def batch_shape(self) -> tuple[int, ...]:
+        """The shape that the distributions' parameters broadcast to."""
+        shapes = [distribution.batch_shape for distribution in self.distributions.values()]
+        if self.suburban is not None:
+            shapes.append(self.suburban.gouge_depth_mm.batch_shape)
+        return np.broadcast_shapes(*shapes)
+
+    def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
+        """This model with ``function`` applied to each array parameter."""
+        if not self.batch_shape:
+            return self
+        return self.replace(**{k: v.map_arrays(function) for k, v in self.distributions.items()})
+
+    def off_rural_land(self) -> Self:
+        """This model with its separate suburban damage in force."""
+        if self.suburban is None:
+            return self
+        fields = {name: getattr(self.suburban, name) for name in declared_fields(SuburbanDamage)}
+        return self.replace(suburban=None, **fields)

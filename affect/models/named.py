@@ -1,0 +1,156 @@
+"""The six stages by which the thesis builds AFFECT, and five relatives."""
+
+from affect.mechanics.dent_gouge import DentGouge
+from affect.mechanics.ng18 import Folias
+from affect.models.model import Model, SuburbanDamage
+from affect.models.samples import Sample, Samples
+from affect.settings import assumed, inferred, published
+from distributions import Lognormal, Weibull
+
+_CHAPTER_2 = published("Lyons thesis, chapter 2")
+_CHAPTER_5 = published("Lyons thesis, chapter 5")
+_CHAPTER_7 = published("Lyons thesis, chapter 7")
+_UKOPA = published("Goodfellow and others, IPC2018-78767")
+
+MODIFIED_PIE = Model(
+    name="modified-pie",
+    description="The PIE model, corrected to count the deepest gouges in dents",
+    gouge_length_mm=Weibull(shape=0.6, scale=120.851),
+    gouge_depth_mm=Weibull(shape=0.889, scale=1.442),
+    dent_depth_mm=Weibull(shape=0.69, scale=6.202),
+    incident_rate_per_km_yr=8.49e-4,
+).credit(
+    _CHAPTER_2, "gouge_length_mm", "gouge_depth_mm", "dent_depth_mm", "incident_rate_per_km_yr"
+)
+
+RE_ROUNDING = MODIFIED_PIE.replace(
+    _CHAPTER_5,
+    name="re-rounding",
+    description="Allows for pressure having pushed the recorded dents back out",
+    rerounding_factor=1.43,
+)
+
+DENT_FORCE = RE_ROUNDING.replace(
+    _CHAPTER_5,
+    name="dent-force",
+    description="Draws the force in place of the dent, so that stiffer pipe dents less",
+    dent_depth_mm=None,
+    dent_force_kn=Weibull(shape=2.12, scale=110.2),
+)
+
+NEW_DISTRIBUTIONS = RE_ROUNDING.replace(
+    _CHAPTER_5,
+    name="new-distributions",
+    description="Refits damage sizes and the incident rate to later records",
+    gouge_length_mm=Weibull(shape=0.573, scale=125.4),
+    gouge_depth_mm=Weibull(shape=0.674, scale=0.916),
+    dent_depth_mm=Weibull(shape=1.018, scale=9.382),
+    incident_rate_per_km_yr=9.03e-4,
+    suburban_factor=3.6,
+).credit(published("Lyons thesis, 7.7 and 8.1"), "suburban_factor")
+
+LOGNORMAL_FORCE = NEW_DISTRIBUTIONS.replace(
+    _CHAPTER_7,
+    name="lognormal-force",
+    description="Draws a lognormal force, fitted to those later records",
+    dent_depth_mm=None,
+    dent_force_kn=Lognormal(log_mean=4.052, log_sd=0.486),
+)
+
+SPLIT_DISTRIBUTIONS = LOGNORMAL_FORCE.replace(
+    _CHAPTER_7,
+    name="split-distributions",
+    description="AFFECT: fits plain gouges and gouges in dents separately",
+    gouge_length_mm=Weibull(shape=0.803, scale=174.769),
+    gouge_depth_mm=Lognormal(log_mean=-0.587, log_sd=1.050),
+    dented_gouge_length_mm=Lognormal(log_mean=4.342, log_sd=1.222),
+    dented_gouge_depth_mm=Weibull(shape=1.062, scale=1.594),
+    samples=Samples(
+        gouge_length_mm=Sample(size=513),
+        gouge_depth_mm=Sample(size=481, censored_below=0.5),
+        dented_gouge_length_mm=Sample(size=118),
+        dented_gouge_depth_mm=Sample(size=110),
+        dent_force_kn=Sample(size=66),
+        incident_rate_per_km_yr=689,
+        gouge_share=570,
+    ).credit(inferred("103 of 570 gouges in dents matches the share of 0.18"), "gouge_share"),
+).credit(published("Lyons thesis, Tables 6.12 and 7.5"), "samples")
+
+MODEL_B = LOGNORMAL_FORCE.replace(
+    published("Lyons thesis, 7.3"),
+    name="model-b",
+    description="Lognormal Force, but with the older Weibull force",
+    dent_force_kn=DENT_FORCE.dent_force_kn,
+)
+
+COSHAM = DENT_FORCE.replace(
+    _CHAPTER_2,
+    name="cosham",
+    description="Dent Force with the original Charpy correlation, and no incident rate",
+    dent_gouge=DentGouge().replace(_CHAPTER_2, k1=1.9, k2=0.57),
+    incident_rate_per_km_yr=None,
+)
+
+PIE = MODIFIED_PIE.replace(
+    _CHAPTER_2,
+    name="pie",
+    description="The PIE model, which misses the longest gouges and the deepest in dents",
+    max_gouge_length_mm=1397,
+    dent_term="nested",
+)
+
+HAZARD_ANALYSIS = PIE.replace(
+    _CHAPTER_2,
+    name="hazard-analysis",
+    description="British Gas Hazard Analysis, without its historical term for fittings",
+    folias=Folias().replace(_CHAPTER_2, quadratic=0.3125, switch_z=2, beyond=(0.6, 0.45, 0)),
+    gouge_length_mm=Weibull(shape=0.810, scale=161.063),
+    gouge_depth_mm=Weibull(shape=0.926, scale=1.460),
+    dented_gouge_length_mm=Weibull(shape=0.952, scale=103.059),
+    dented_gouge_depth_mm=Weibull(shape=0.790, scale=1.078),
+    dent_depth_mm=Weibull(shape=1.078, scale=7.064),
+    incident_rate_per_km_yr=7.53e-4 + 1.38e-4,
+    gouge_share=7.53e-4 / (7.53e-4 + 1.38e-4),
+    suburban=SuburbanDamage(
+        gouge_depth_mm=Weibull(shape=0.869, scale=1.184),
+        incident_rate_per_km_yr=2.90e-3 + 8.22e-4,
+        gouge_share=2.90e-3 / (2.90e-3 + 8.22e-4),
+    ),
+)
+
+UKOPA_2018 = (
+    SPLIT_DISTRIBUTIONS.replace(
+        _UKOPA,
+        name="ukopa-2018",
+        description="UKOPA's 2018 update, whose rate is for rural land at 1.1 m of cover",
+        gouge_length_mm=Lognormal(log_mean=4.351, log_sd=1.360),
+        gouge_depth_mm=Lognormal(log_mean=-0.645, log_sd=1.161),
+        dented_gouge_length_mm=Lognormal(log_mean=4.059, log_sd=0.996),
+        dented_gouge_depth_mm=Weibull(shape=1.15, scale=1.51),
+        dent_force_kn=Lognormal(log_mean=3.969, log_sd=0.516),
+        incident_rate_per_km_yr=1.091e-3,
+        gouge_share=551 / 682,
+        boundary_folias=Folias(
+            quadratic=0.314, quartic=-0.00084, switch_z=10, beyond=(3.3, 0, 0.016)
+        ).credit(assumed("the thesis limits the polynomial to z = 8"), "switch_z", "beyond"),
+        dent_gouge=DentGouge().credit(assumed("as in AFFECT"), "k1", "k2"),
+        samples=None,
+    )
+    .credit(assumed("from the counts in the UKOPA slides"), "gouge_share")
+    .credit(assumed("as in AFFECT"), "suburban_factor")
+)
+
+_STAGES = (
+    MODIFIED_PIE,
+    RE_ROUNDING,
+    DENT_FORCE,
+    NEW_DISTRIBUTIONS,
+    LOGNORMAL_FORCE,
+    SPLIT_DISTRIBUTIONS,
+)
+STAGES = tuple(model.name for model in _STAGES)
+MODELS = {
+    model.name: model for model in (*_STAGES, MODEL_B, COSHAM, PIE, HAZARD_ANALYSIS, UKOPA_2018)
+}
+DEFAULT_MODEL = SPLIT_DISTRIBUTIONS.name
+ALIASES = {"affect": DEFAULT_MODEL}

@@ -1,0 +1,110 @@
+"""What there is to say about each row of a batch: notes, refusals and non-convergence."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import BoolArray, TextArray
+from affect.errors import InputError
+
+Mask = bool | np.bool_ | BoolArray
+Index = tuple[int, ...]
+
+_STATUSES = np.array(["ok", "unconverged", "refused"], dtype=object)
+
+
+@dataclass(frozen=True)
+class Note:
+    """A few words for the row, and the full sentence that is said once for the batch.
+
+    An empty ``label`` keeps the note off the rows. ``unconverged`` also sets their status.
+    """
+
+    label: str
+    explanation: str
+    unconverged: bool = False
+
+
+@dataclass
+class RowLog:
+    """Notes are kept as one mask each, so a million rows cost no strings until they are shown."""
+
+    shape: tuple[int, ...]
+    masks: dict[Note, Mask] = field(default_factory=dict)
+    reasons: TextArray | None = None
+
+    def note(self, note: Note, where: Mask = True) -> None:
+        """Attach a note to some rows."""
+        self.masks[note] = self.masks[note] | where if note in self.masks else where
+
+    def refuse(self, where: Mask, reason: str | Callable[[Index], str]) -> None:
+        """Refuse some rows; a row keeps its first reason. A single case raises instead."""
+        if not np.count_nonzero(where):
+            return
+        if not self.shape:
+            raise InputError(reason if isinstance(reason, str) else reason(()))
+        fresh = np.broadcast_to(where, self.shape) & ~self.refused
+        # Copied, since logs derived from one another share this array.
+        reasons = np.full(self.shape, "", object) if self.reasons is None else self.reasons.copy()
+        if isinstance(reason, str):
+            reasons[fresh] = reason
+        else:
+            reasons[fresh] = [reason(tuple(index)) for index in np.argwhere(fresh).tolist()]
+        self.reasons = reasons
+
+    def copy(self) -> "RowLog":
+        return RowLog(self.shape, dict(self.masks), self.reasons)
+
+    def rearranged(self, function: Callable[[Any], Any]) -> "RowLog":
+        """The log of a batch that ``function`` has indexed, reshaped or broadcast."""
+
+        def apply(item: Any) -> Any:
+            return function(np.broadcast_to(item, self.shape))
+
+        log = RowLog(np.shape(apply(False)), {note: apply(m) for note, m in self.masks.items()})
+        if self.reasons is not None:
+            reasons = np.asarray(apply(self.reasons), dtype=object)
+            if not log.shape and reasons.item():
+                raise InputError(reasons.item())
+            log.reasons = reasons if log.shape else None
+        return log
+
+    @property
+    def refused(self) -> BoolArray:
+        return np.zeros(self.shape, bool)[()] if self.reasons is None else self.reasons != ""
+
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``unconverged`` or ``refused`` for each row."""
+        code = 2 * self.refused
+        for note, mask in self.masks.items():
+            if note.unconverged:
+                code = np.maximum(code, mask)
+        return _STATUSES[code]
+
+    @property
+    def text(self) -> TextArray:
+        """Each row's reason for refusal, or else its notes, joined by semicolons."""
+        labels = [note.label for note in self.masks if note.label]
+        code = np.zeros(self.shape, np.int64 if len(labels) < 63 else object)
+        for bit, mask in enumerate(m for note, m in self.masks.items() if note.label):
+            code += np.asarray(mask).astype(code.dtype) << bit
+        combinations, position = np.unique(code.ravel(), return_inverse=True)
+        joined = [
+            "; ".join({label: None for bit, label in enumerate(labels) if combination >> bit & 1})
+            for combination in combinations.tolist()
+        ]
+        text = np.array(joined, dtype=object)[position].reshape(self.shape)
+        return text[()] if self.reasons is None else np.where(self.refused, self.reasons, text)
+
+    def summary(self) -> list[str]:
+        """Each note that applies to a computed row, once and in full, with its count of rows."""
+        computed = ~self.refused
+        lines = []
+        for note, mask in self.masks.items():
+            if count := np.count_nonzero(mask & computed):
+                scope = f" ({count:,} of {computed.size:,} rows)" if computed.size > 1 else ""
+                lines.append(f"{note.explanation.removesuffix('.')}{scope}.")
+        return lines

@@ -1,0 +1,28 @@
+"""Parameter sets that carry their sources, check themselves, and read and write TOML."""
+
+from affect.settings.parameters import (
+    USER,
+    Parameter,
+    Settings,
+    Source,
+    assumed,
+    inferred,
+    parameter,
+    published,
+)
+from affect.settings.reading import from_table, read_toml
+from affect.settings.writing import to_toml
+
+__all__ = [
+    "USER",
+    "Parameter",
+    "Settings",
+    "Source",
+    "assumed",
+    "from_table",
+    "inferred",
+    "parameter",
+    "published",
+    "read_toml",
+    "to_toml",
+]

@@ -1,0 +1,174 @@
+"""Declaring parameters: meaning, limits and where each value comes from."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, dataclass, field
+from numbers import Integral, Real
+from types import NoneType, UnionType
+from typing import Any, Literal, NamedTuple, Self, Union, get_args, get_origin, get_type_hints
+
+from affect.errors import InputError, unknown
+
+
+class Source(NamedTuple):
+    """Where a value comes from. ``inferred`` means that it reproduces published numbers."""
+
+    basis: Literal["published", "inferred", "assumed", "user"]
+    citation: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.basis}: {self.citation}" if self.citation else self.basis
+
+
+def published(citation: str) -> Source:
+    return Source("published", citation)
+
+
+def inferred(citation: str) -> Source:
+    return Source("inferred", citation)
+
+
+def assumed(reason: str) -> Source:
+    return Source("assumed", reason)
+
+
+USER = Source("user")
+_DECLARED: dict[type, dict[str, tuple[dataclasses.Field[Any], Any]]] = {}
+
+
+class Parameter(NamedTuple):
+    """One line of a parameter listing. Nested names are dotted, as in TOML."""
+
+    name: str
+    value: Any
+    description: str
+    source: Source
+
+
+def parameter(
+    description: str,
+    default: Any = MISSING,
+    source: Source = USER,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> Any:
+    """Declare a field of a :class:`Settings` class. ``source`` is that of the default."""
+    limits = {"above": above, "at least": at_least, "at most": at_most}
+    return field(
+        default=default,
+        metadata={
+            "description": description,
+            "source": source,
+            "limits": {words: limit for words, limit in limits.items() if limit is not None},
+        },
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Base of every parameter set. Subclasses are frozen, keyword-only dataclasses.
+
+    Fields may be numbers, text, booleans, literals, distributions, other settings, tuples of
+    those, or optional. They are checked against their type and limits on construction.
+    """
+
+    # Each source is kept with the value it vouches for, so that it cannot outlive it.
+    _sources: Mapping[str, tuple[Any, Source]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+
+    def __post_init__(self) -> None:
+        for name, (declared, hint) in declared_fields(type(self)).items():
+            value = _checked(name, getattr(self, name), hint, declared.metadata.get("limits", {}))
+            object.__setattr__(self, name, value)
+
+    def replace(self, source: Source = USER, /, **changes: Any) -> Self:
+        """A copy with some fields changed, and credited to ``source``."""
+        known = declared_fields(type(self))
+        for name in changes.keys() - known.keys():
+            raise unknown("parameter", name, known)
+        return dataclasses.replace(self, **changes).credit(source, *changes)
+
+    def credit(self, source: Source, *names: str) -> Self:
+        """A copy that gives ``source`` as the origin of some of its values."""
+        credits = {name: (getattr(self, name), source) for name in names}
+        return dataclasses.replace(self, _sources={**self._sources, **credits})
+
+    def overlay(self, values: Mapping[str, Any]) -> Self:
+        """A copy with a user's values. Those that repeat the present ones keep their source."""
+        return self.replace(**{k: v for k, v in values.items() if v != getattr(self, k)})
+
+    def source_of(self, name: str, otherwise: Source = USER) -> Source:
+        """Where the present value of a field comes from."""
+        declared, _ = declared_fields(type(self))[name]
+        value = getattr(self, name)
+        if name in self._sources and self._sources[name][0] == value:
+            return self._sources[name][1]
+        is_default = value == declared.default and declared.metadata.get("source", USER) != USER
+        return declared.metadata["source"] if is_default else otherwise
+
+    def parameters(self, inherited: Source = USER) -> Iterator[Parameter]:
+        """Every value, with its meaning and source."""
+        for name, (declared, _) in declared_fields(type(self)).items():
+            if "description" not in declared.metadata:
+                continue
+            value, source = getattr(self, name), self.source_of(name, inherited)
+            if isinstance(value, Settings):
+                for inner in value.parameters(source):
+                    yield inner._replace(name=f"{name}.{inner.name}")
+            else:
+                yield Parameter(name, value, declared.metadata["description"], source)
+
+
+def declared_fields(kind: type) -> dict[str, tuple[dataclasses.Field[Any], Any]]:
+    """The public fields of a settings class, each with its type."""
+    if kind not in _DECLARED:
+        hints, fields = get_type_hints(kind), dataclasses.fields(kind)
+        _DECLARED[kind] = {f.name: (f, hints[f.name]) for f in fields if f.name[0] != "_"}
+    return _DECLARED[kind]
+
+
+def without_none(hint: Any) -> tuple[Any, bool]:
+    """Split ``X | None`` into X and whether None is allowed."""
+    if get_origin(hint) in (Union, UnionType) and NoneType in get_args(hint):
+        return next(option for option in get_args(hint) if option is not NoneType), True
+    return hint, False
+
+
+def _checked(name: str, value: Any, hint: Any, limits: dict[str, float]) -> Any:
+    hint, optional = without_none(hint)
+    if value is None and optional:
+        return None
+    if get_origin(hint) is Literal:
+        if value not in get_args(hint):
+            raise unknown(name, value, map(str, get_args(hint)))
+        return value
+    if get_origin(hint) is tuple:
+        if isinstance(value, str | Mapping) or not hasattr(value, "__iter__"):
+            raise InputError(f"{name} must be a list, not {value!r}")
+        return tuple(_checked(name, item, get_args(hint)[0], limits) for item in value)
+    if hint in (float, int):
+        return _checked_number(name, value, hint, limits)
+    if not isinstance(value, hint):
+        wanted = {bool: "true or false", str: "text"}.get(hint, f"a {hint.__name__}")
+        raise InputError(f"{name} must be {wanted}, not {value!r}")
+    return value
+
+
+def _checked_number(name: str, value: Any, kind: type, limits: dict[str, float]) -> Any:
+    if isinstance(value, bool) or not isinstance(value, Integral if kind is int else Real):
+        raise InputError(f"{name} must be a {'whole ' * (kind is int)}number, not {value!r}")
+    number = kind(value)
+    if not (
+        math.isfinite(number)
+        and number > limits.get("above", -math.inf)
+        and limits.get("at least", -math.inf) <= number <= limits.get("at most", math.inf)
+    ):
+        wanted = " and ".join(f"{words} {limit:g}" for words, limit in limits.items())
+        raise InputError(
+            f"{name} must be {wanted if math.isfinite(number) else 'finite'}, not {number:g}"
+        )
+    return number

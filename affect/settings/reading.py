@@ -1,0 +1,120 @@
+"""From a TOML file to a parameter set."""
+
+import codecs
+import dataclasses
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_origin
+
+from affect.errors import InputError, unknown
+from affect.settings.parameters import Settings, declared_fields, without_none
+from distributions import FAMILIES, Distribution
+
+Kind = TypeVar("Kind", bound=Settings)
+
+NONE = "none"
+"""TOML has no null: this text switches an optional parameter off."""
+
+_MAX_BYTES = 1_000_000
+
+
+def read_toml(path: str | PathLike[str], *, file_format: str, version: int) -> dict[str, Any]:
+    """The contents of one of our TOML files, less ``format`` and ``format_version``.
+
+    A file that omits those two keys is taken to be version 1 of the expected format.
+    """
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{path} is over 1 MB, too large for an {file_format} file")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # PowerShell's ">"
+    try:
+        table = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text: save it again as UTF-8") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+    if (found := table.pop("format", file_format)) != file_format:
+        raise InputError(f"{path} has format {found!r}: give an {file_format} file here")
+    if (found := table.pop("format_version", 1)) not in range(1, version + 1):
+        raise InputError(
+            f"{path} has format_version {found!r}, and this release reads up to {version}: "
+            "upgrade affect-pipelines, or correct the file"
+        )
+    return table
+
+
+def from_table(
+    kind: type[Kind], table: Mapping[str, Any], *, base: Kind | None = None, place: str = ""
+) -> Kind:
+    """Build settings from a TOML table. What it leaves out comes from ``base`` or the defaults.
+
+    ``place``, usually the file's name, starts every error message.
+    """
+    declared = declared_fields(kind)
+    with _blaming(place):
+        values = {}
+        for name, given in table.items():
+            if name not in declared:
+                raise unknown("parameter", name, declared)
+            field, hint = declared[name]
+            values[name] = _decode(name, given, hint, getattr(base, name, field.default))
+        if base is not None:
+            return base.overlay(values)
+        for name, (field, _) in declared.items():
+            if name not in values and field.default is dataclasses.MISSING:
+                raise InputError(f"{name} is missing: add it")
+        return kind(**values)
+
+
+@contextmanager
+def _blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def _decode(name: str, given: Any, hint: Any, current: Any) -> Any:
+    hint, optional = without_none(hint)
+    if optional and given == NONE:
+        return None
+    if get_origin(hint) is tuple and isinstance(given, list):
+        return tuple(
+            _decode(f"{name}[{position}]", item, get_args(hint)[0], None)
+            for position, item in enumerate(given, start=1)
+        )
+    if isinstance(hint, type) and isinstance(given, dict):
+        if issubclass(hint, Settings):
+            base = current if isinstance(current, hint) else None
+            return from_table(hint, given, base=base, place=name)
+        if issubclass(hint, Distribution):
+            with _blaming(name):
+                return _distribution(given, current)
+    if hint is Distribution:
+        raise InputError(f'{name} must be like {{ family = "weibull", shape = 1, scale = 2 }}')
+    return given
+
+
+def _distribution(table: dict[str, Any], current: Any) -> Distribution:
+    family = table.get("family", getattr(current, "family", None))
+    if family is None:
+        raise InputError(f"family is missing: give one of {', '.join(FAMILIES)}")
+    kind = FAMILIES.get(str(family).casefold())
+    if kind is None:
+        raise unknown("family", family, FAMILIES)
+    values = current.parameters if isinstance(current, kind) else {}
+    values |= {name: value for name, value in table.items() if name != "family"}
+    names = [field.name for field in dataclasses.fields(kind)]
+    if set(values) != set(names) or any(isinstance(value, list) for value in values.values()):
+        raise InputError(
+            f"a {kind.family} distribution takes one number each for {' and '.join(names)}"
+        )
+    return kind(**values)

@@ -1,0 +1,51 @@
+"""From a parameter set to TOML that a person can edit."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from affect.errors import InputError
+from affect.settings.parameters import Settings, declared_fields
+from affect.settings.reading import NONE
+from distributions import Distribution
+
+
+def to_toml(
+    settings: Settings, *, file_format: str, version: int, header: Mapping[str, Any] | None = None
+) -> str:
+    """Every parameter, under a comment with its meaning and source. ``header`` keys come first."""
+    first = {"format": file_format, "format_version": version, **(header or {})}
+    lines = [f"{key} = {toml_value(value)}" for key, value in first.items()]
+    table = ""
+    # TOML wants a table's own keys before its sub-tables.
+    for entry in sorted(settings.parameters(), key=lambda entry: entry.name.split(".")[:-1]):
+        parent, _, key = entry.name.rpartition(".")
+        if parent != table:
+            table = parent
+            lines += ["", f"[{table}]"]
+        comment = " ".join(f"{entry.description} ({entry.source})".split())
+        lines += ["", f"# {comment}", f"{key} = {toml_value(entry.value)}"]
+    return "\n".join(lines) + "\n"
+
+
+def toml_value(value: Any) -> str:
+    """A value as it is written in TOML.
+
+    >>> from distributions import Weibull
+    >>> toml_value(Weibull(shape=0.6, scale=120))
+    '{ family = "weibull", shape = 0.6, scale = 120.0 }'
+    """
+    if isinstance(value, Distribution):
+        if value.batch_shape:
+            raise InputError("a distribution with array parameters cannot be saved: pick one")
+        value = {"family": value.family, **value.parameters}
+    elif isinstance(value, Settings):
+        value = {name: getattr(value, name) for name in declared_fields(type(value))}
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {toml_value(item)}' for key, item in value.items())} }}"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    # JSON spells numbers, booleans and strings as TOML does, but for the delete character.
+    return json.dumps(NONE if value is None else value, ensure_ascii=False).replace(
+        "\x7f", "\\u007f"
+    )

@@ -1,0 +1,1 @@
+"""Questions answered with many frequencies: comparisons, designs, networks, uncertainty."""
