@@ -1,0 +1,232 @@
+"""One look for every plot, made without pyplot and without touching Matplotlib's settings."""
+
+import io
+import math
+import zlib
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter
+
+from affect.errors import InputError
+
+LineStyle = dict[str, Any]
+"""Keyword arguments for ``Axes.plot``."""
+
+PLOT_FORMATS = ("png", "svg", "pdf")
+INK, MUTED, GRID = "#1a1a1a", "#595959", "#e3e3e3"
+
+_DPI = 130
+_DASHED, _DOTTED, _LONG = (0, (4, 2)), (0, (1, 1.5)), (0, (8, 2))
+_DASH_DOT, _DASH_DOT_DOT = (0, (6, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5))
+
+# No two share a marker, so each is known without its colour. The stages take Okabe and Ito's hues.
+_MODELS = {
+    "modified-pie": ("#e69f00", _DOTTED, "v"),
+    "re-rounding": ("#d55e00", _DASHED, "^"),
+    "dent-force": ("#cc79a7", _DASH_DOT, "s"),
+    "new-distributions": ("#009e73", _LONG, "D"),
+    "lognormal-force": ("#0072b2", _DASH_DOT_DOT, "P"),
+    "split-distributions": (INK, "solid", "o"),
+    "model-b": ("#56b4e9", _DASHED, "X"),
+    "cosham": ("#882255", _DOTTED, "<"),
+    "pie": ("#999933", _DASH_DOT, ">"),
+    "hazard-analysis": ("#8c564b", _LONG, "p"),
+    "ukopa-2018": ("#332288", _DASHED, "d"),
+    "mcpipin": ("#7f7f7f", _DASH_DOT_DOT, "h"),
+    "pipinv3": ("#b2182b", "solid", "*"),
+}
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4499", "#e69f00", "#56b4e9")
+_DASHES = ("solid", _DASHED, _DASH_DOT, _DOTTED, _LONG, _DASH_DOT_DOT)
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+_OWN_COLOURS = ("#7b3294", "#008b8b", "#e7298a", "#5b8c00", "#a0522d")
+_OWN_MARKERS = ("x", "+", "1", "|", "2", "3", "4")
+
+_LABELS = {
+    "diameter_mm": "Outside diameter (mm)",
+    "wall_mm": "Wall thickness (mm)",
+    "pressure_barg": "Pressure (barg)",
+    "charpy_j": "Charpy energy, 2/3 size (J)",
+    "design_factor": "Design factor (hoop stress / SMYS)",
+    "leak_per_km_yr": "Leak frequency (per km·yr)",
+    "rupture_per_km_yr": "Rupture frequency (per km·yr)",
+    "total_per_km_yr": "Total failure frequency (per km·yr)",
+    "p_leak": "Probability of a leak (per incident)",
+    "p_rupture": "Probability of a rupture (per incident)",
+    "p_total": "Probability of failure (per incident)",
+}
+_UNITS = {"per_km_yr": "per km·yr", "per_yr": "per yr", "per_h": "per h", "m_s": "m/s"}
+_UNITS |= {"mpa": "MPa", "kn": "kN", "j": "J"}
+_UNITS |= {unit: unit for unit in ("barg", "mm", "km", "m", "s", "ppm")}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows this as a picture even though pyplot has never heard of it."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=100)
+
+
+class _LogLabels(Formatter):
+    """Labels for a log axis in plain text, which draws several times faster than mathtext."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        if x <= 0 or low <= 0:
+            return ""
+        mantissa, exponent = f"{x:.3e}".split("e")
+        digits, decades = f"{float(mantissa):g}", math.log10(high / low)
+        if decades > 0.6 and digits not in (("1",) if decades > 1.7 else ("1", "2", "5")):
+            return ""
+        if low > 2e-3 and high < 1e5:
+            return f"{x:g}"
+        power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+        return power if digits == "1" else f"{digits}×{power}"
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    size_in: tuple[float, float] | None = None,
+    title: str = "",
+    **subplot_options: Any,
+) -> tuple[Figure, list[Axes]]:
+    """A styled figure and its axes, row by row. Other options go to ``Figure.subplots``.
+
+    >>> figure, (axes,) = new_figure(title="Costs in $ and $")
+    """
+    size_in = size_in or (2.8 + 4.2 * columns, 1.4 + 3.2 * rows)
+    figure = _NotebookFigure(figsize=size_in, layout="constrained", facecolor="white")
+    FigureCanvasAgg(figure)
+    if title:
+        figure.suptitle(plain(title), color=INK, fontsize=12, wrap=True)
+    panels = list(figure.subplots(rows, columns, squeeze=False, **subplot_options).flat)
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[["left", "bottom"]].set_color(MUTED)
+        axes.tick_params(which="both", color=MUTED, labelsize=9)
+        axes.grid(color=GRID, linewidth=0.8)
+        axes.set_axisbelow(True)
+    return figure, panels
+
+
+def log_scale(axes: Axes, which: Literal["x", "y", "both"] = "y") -> None:
+    """Make an axis logarithmic. Zeros are left out, not drawn at the bottom."""
+    for name in "xy" if which == "both" else which:
+        getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_formatter(_LogLabels())
+        axis.set_minor_formatter(_LogLabels())
+
+
+def model_style(name: str) -> LineStyle:
+    """The colour, dashes, marker and label of a model, the same in every plot."""
+    return model_styles([name])[name]
+
+
+def model_styles(names: Iterable[str]) -> dict[str, LineStyle]:
+    """Styles for models drawn together. A user's model takes its style from its name.
+
+    It moves on to the next style only if an earlier model in ``names`` has that colour.
+    """
+    styles: dict[str, LineStyle] = {}
+    taken: list[int] = []
+    for name in dict.fromkeys(names):
+        if name in _MODELS:
+            styles[name] = _line(*_MODELS[name], label=name)
+            continue
+        index = zlib.crc32(name.encode(errors="replace"))
+        cycle = len(_OWN_COLOURS) if len(taken) < len(_OWN_COLOURS) else len(taken) + 1
+        while index % cycle in {other % cycle for other in taken}:
+            index += 1
+        taken.append(index)
+        styles[name] = _line(*_pick(index, _OWN_COLOURS, _DASHES, _OWN_MARKERS), label=name)
+    return styles
+
+
+def series_style(index: int, label: str = "") -> LineStyle:
+    """The style of the ``index``-th curve among curves that are not models."""
+    return _line(*_pick(index, _COLOURS, _DASHES, _MARKERS), label=label)
+
+
+def plain(text: object) -> str:
+    """A user's text, safe for any title, label or legend: never mathtext, and never hidden."""
+    shown = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+    # A legend drops labels that start with an underscore.
+    return ("\u200b" * shown.startswith("_") + shown).replace("$", r"\$")
+
+
+def axis_label(column: str) -> str:
+    """The label, with its unit, for a column name.
+
+    >>> axis_label("wall_mm"), axis_label("gouge_depth_mm")
+    ('Wall thickness (mm)', 'Gouge depth (mm)')
+    """
+    if column in _LABELS:
+        return _LABELS[column]
+    suffix = next((unit for unit in _UNITS if column.endswith(f"_{unit}")), "")
+    words = column.removesuffix(suffix).replace("_", " ").strip().capitalize()
+    return plain(f"{words} ({_UNITS[suffix]})" if suffix else words)
+
+
+def add_legend(figure: Figure, *, columns: int = 3) -> None:
+    """One legend under all the panels, with each label once."""
+    handles: dict[str, Any] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            handles.setdefault(label, handle)
+    if handles:
+        figure.legend(
+            list(handles.values()),
+            list(handles),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            handlelength=4,
+            fontsize=9,
+        )
+
+
+def plot_format(path: str | PathLike[str]) -> str:
+    """The format that a file's extension asks for. Call it before long work, to fail early."""
+    extension = Path(path).suffix.removeprefix(".").casefold()
+    if extension not in PLOT_FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    return extension
+
+
+def render(figure: Figure, file_format: str, *, dpi: float = _DPI) -> bytes:
+    """A figure as the bytes of a PNG, SVG or PDF file, with no date in it."""
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=dpi, metadata=undated)
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
+    """Write a figure as PNG, SVG or PDF, by the file's extension."""
+    Path(path).write_bytes(render(figure, plot_format(path)))
+
+
+def _pick(index: int, *cycles: tuple[Any, ...]) -> list[Any]:
+    return [cycle[index % len(cycle)] for cycle in cycles]
+
+
+def _line(*look: Any, label: str) -> LineStyle:
+    colour, dashes, marker = look
+    return {
+        "color": colour,
+        "linestyle": dashes,
+        "linewidth": 2.2 if colour == INK else 1.6,
+        "marker": marker,
+        "markersize": 7.5 if marker in ("*", *_OWN_MARKERS) else 5,
+        "label": plain(label),
+    }
