@@ -2,5 +2,14 @@
 
 from distributions.base import Distribution
 from distributions.families import FAMILIES, Lognormal, Normal, Weibull
+from distributions.fitting import FitError, fit_distribution
 
-__all__ = ["FAMILIES", "Distribution", "Lognormal", "Normal", "Weibull"]
+__all__ = [
+    "FAMILIES",
+    "Distribution",
+    "FitError",
+    "Lognormal",
+    "Normal",
+    "Weibull",
+    "fit_distribution",
+]

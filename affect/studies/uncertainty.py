@@ -1,0 +1,280 @@
+"""How far a prediction could be out because its model rests on a limited number of records.
+
+The method is a parametric bootstrap: draw databases of the original sizes from the model, refit
+each in the original way, and integrate every refitted model.
+"""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from affect.arrays import BoolArray, FloatArray, TextArray
+from affect.batches import Progress, run_jobs
+from affect.errors import InputError
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.studies.replicates import (
+    INPUTS,
+    Replicates,
+    draw_replicates,
+    inputs_of,
+    variance_shares,
+)
+from affect.tabular import Columns, Tabular
+
+OUTCOMES = ("leak", "rupture", "total")
+
+_MIN_REPLICATES, _MAX_REPLICATES = 100, 1_000_000
+_MIN_BEYOND_LIMIT = 5
+_CASES_PER_JOB = 16_384
+
+_SCOPE = Note(
+    "",
+    "The band covers sampling error within the model's families of distribution. It does not "
+    "cover the choice of family, nor the error of the limit states.",
+)
+_NOT_CONVERGED = Note(
+    "a replicate missed the tolerance",
+    "An integral for the band did not reach the tolerance: loosen rtol.",
+    unconverged=True,
+)
+
+
+class Band(NamedTuple):
+    """The limits on one frequency, and their standard errors from using only so many replicates."""
+
+    low: FloatArray
+    high: FloatArray
+    low_error: FloatArray
+    high_error: FloatArray
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class UncertaintyResult(Tabular):
+    """Bands on the frequencies, in the shape of the pipe. Refused rows are NaN.
+
+    Attributes
+    ----------
+    estimate
+        The model's own prediction, as :func:`failure_frequency` gives it.
+    bands
+        By outcome: ``"leak"``, ``"rupture"`` and ``"total"``, per km·yr.
+    variance_shares
+        By outcome and then by input, shares of the variance of ln(frequency) that sum to 1. NaN
+        where the frequency is 0.
+    """
+
+    estimate: FrequencyResult
+    level: float
+    replicates: int
+    seed: int
+    bands: Mapping[str, Band]
+    variance_shares: Mapping[str, Mapping[str, FloatArray]]
+    log: RowLog
+
+    @property
+    def leak_low_per_km_yr(self) -> FloatArray:
+        return self.bands["leak"].low
+
+    @property
+    def leak_high_per_km_yr(self) -> FloatArray:
+        return self.bands["leak"].high
+
+    @property
+    def rupture_low_per_km_yr(self) -> FloatArray:
+        return self.bands["rupture"].low
+
+    @property
+    def rupture_high_per_km_yr(self) -> FloatArray:
+        return self.bands["rupture"].high
+
+    @property
+    def total_low_per_km_yr(self) -> FloatArray:
+        return self.bands["total"].low
+
+    @property
+    def total_high_per_km_yr(self) -> FloatArray:
+        return self.bands["total"].high
+
+    @property
+    def band_relative_error(self) -> FloatArray:
+        """The largest standard error of the six limits, as a fraction of that limit."""
+        limits = np.array([band[:2] for band in self.bands.values()])
+        errors = np.array([band[2:] for band in self.bands.values()])
+        return (errors / np.where(limits == 0, np.inf, limits)).max(axis=(0, 1))
+
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``refused`` or ``unconverged``."""
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
+        return self.log.text
+
+    def result_columns(self) -> Columns:
+        """What the calculation adds to the input."""
+        values = {}
+        for outcome, band in self.bands.items():
+            values[f"{outcome}_low_per_km_yr"] = band.low
+            values[f"{outcome}_high_per_km_yr"] = band.high
+        values["band_level"] = np.full(self.log.shape, self.level)
+        values["band_relative_error"] = self.band_relative_error
+        for outcome, shares in self.variance_shares.items():
+            values |= {f"{outcome}_variance_from_{name}": share for name, share in shares.items()}
+        first = self.estimate.result_columns()
+        del first["status"], first["notes"]
+        last = {"status": np.asarray(self.status, object), "notes": np.asarray(self.notes, object)}
+        return first | {name: np.ravel(value) for name, value in (values | last).items()}
+
+    def columns(self) -> Columns:
+        return self.estimate.pipe.columns() | self.result_columns()
+
+    def __repr__(self) -> str:
+        lines = [
+            f"UncertaintyResult of {self.estimate.model.name}: {100 * self.level:g}% bands "
+            f"from {self.replicates:,} replicates, seed {self.seed}"
+        ]
+        for outcome, band in self.bands.items():
+            middle = getattr(self.estimate, f"{outcome}_per_km_yr")
+            rows = zip(*(np.ravel(item)[:2] for item in (middle, band.low, band.high)), strict=True)
+            shown = ["{:.2e} ({:.2e} to {:.2e})".format(*row) for row in rows]
+            more = ", ..." * (middle.size > len(shown))
+            lines.append(f"  {outcome + '_per_km_yr':<18} {', '.join(shown)}{more}")
+        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+
+
+def frequency_uncertainty(
+    pipe: Pipe,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    level: float = 0.9,
+    replicates: int = 2000,
+    seed: int = 0,
+    rtol: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> UncertaintyResult:
+    """Confidence bands on leak, rupture and total frequency, and what makes them wide.
+
+    They cover sampling error within the model's families of distribution: not the choice of
+    family, nor the error of the limit states.
+
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch. All share the same replicates, so a row's band is the same alone.
+    model
+        One with sample sizes: AFFECT, or a model from :func:`fit_model`.
+    level
+        The share of the replicates between the limits, with equal shares on either side.
+    replicates, seed
+        How many databases to draw, and from which random numbers.
+    rtol, executor, progress
+        As for :func:`failure_frequency`.
+
+    Examples
+    --------
+    >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+    >>> result = frequency_uncertainty(pipe, replicates=500)
+    >>> print(f"{result.rupture_low_per_km_yr:.0e} to {result.rupture_high_per_km_yr:.0e}")
+    4e-06 to 1e-05
+    """
+    _check_options(level, replicates, seed)
+    model = get_model(model)
+    drawn = draw_replicates(model, replicates, seed)
+    estimate = failure_frequency(pipe, model, rtol=rtol, executor=executor)
+
+    flat, computed = pipe.ravel(), np.flatnonzero(~estimate.log.refused)
+    step = max(1, _CASES_PER_JOB // replicates)
+    starts = range(0, computed.size, step)
+    answers = run_jobs(
+        partial(_summarise, drawn, level, rtol),
+        ((flat[computed[first : first + step], None],) for first in starts),
+        total=len(starts),
+        executor=executor,
+        progress=progress,
+    )
+    limits = np.full((len(OUTCOMES), len(Band._fields), pipe.size), np.nan)
+    shares = np.full((len(OUTCOMES), len(drawn.terms), pipe.size), np.nan)
+    unconverged = np.zeros(pipe.size, bool)
+    for first, answer in zip(starts, answers, strict=True):
+        rows = computed[first : first + step]
+        limits[..., rows], shares[..., rows], unconverged[rows] = answer
+
+    log = estimate.log.copy()
+    log.note(_SCOPE)
+    log.note(_NOT_CONVERGED, unconverged.reshape(pipe.shape))
+    if fixed := [field for field in inputs_of(model) if field not in drawn.terms]:
+        log.note(_held_fixed(fixed))
+    limits, shares = (array.reshape(array.shape[:2] + pipe.shape) for array in (limits, shares))
+    names = [INPUTS[field] for field in drawn.terms]
+    return UncertaintyResult(
+        estimate=estimate,
+        level=level,
+        replicates=replicates,
+        seed=seed,
+        bands={outcome: Band(*limits[i]) for i, outcome in enumerate(OUTCOMES)},
+        variance_shares={
+            outcome: dict(zip(names, shares[i], strict=True)) for i, outcome in enumerate(OUTCOMES)
+        },
+        log=log,
+    )
+
+
+def _check_options(level: float, replicates: int, seed: int) -> None:
+    if not 0 < level < 1:
+        raise InputError(f"level must be between 0 and 1, such as 0.9 for 90%, not {level:g}")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
+    least = max(_MIN_REPLICATES, round(2 * _MIN_BEYOND_LIMIT / (1 - level)))
+    if least > _MAX_REPLICATES:
+        raise InputError(f"a level of {level} needs too many replicates: lower it")
+    if not isinstance(replicates, Integral) or not least <= replicates <= _MAX_REPLICATES:
+        raise InputError(
+            f"for a {100 * level:g}% band, replicates must be a whole number from {least:,} "
+            f"to {_MAX_REPLICATES:,}, not {replicates!r}"
+        )
+
+
+def _held_fixed(fields: list[str]) -> Note:
+    return Note(
+        "band omits some inputs",
+        f"The model has no sample size for {', '.join(fields)}, so the band leaves that error out.",
+    )
+
+
+def _summarise(
+    drawn: Replicates, level: float, rtol: float | None, pipes: Pipe
+) -> tuple[FloatArray, FloatArray, BoolArray]:
+    """Limits, shares and non-convergence for a column of pipes, against a row of replicates."""
+    found = failure_frequency(pipes, drawn.model, rtol=rtol)
+    share, rate = drawn.gouge_share, found.incident_rate_per_km_yr * drawn.rate_factor
+    leak, rupture = (
+        rate * (share * gouge.probability + (1 - share) * dent.probability)
+        for gouge, dent in [
+            (found.gouge_leak, found.dent_leak),
+            (found.gouge_rupture, found.dent_rupture),
+        ]
+    )
+    frequencies = np.array([leak, rupture, leak + rupture])
+    unconverged = (found.status == "unconverged").any(axis=-1)
+    return _limits(frequencies, level), variance_shares(frequencies, drawn), unconverged
+
+
+def _limits(frequencies: FloatArray, level: float) -> FloatArray:
+    """Percentiles. The count of replicates below one is binomial, which gives its error."""
+    tails = np.array([1 - level, 1 + level]) / 2
+    step = np.sqrt(tails.prod() / frequencies.shape[-1])
+    under, limits, over = np.quantile(
+        frequencies, [tails - step, tails, tails + step], axis=-1, method="weibull"
+    )
+    return np.concatenate([limits, (over - under) / 2]).swapaxes(0, 1)
