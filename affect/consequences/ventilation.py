@@ -44,10 +44,16 @@ def air_changes_per_hour(
     ratio = relative_density(indoor, building.temperature_k, gas) / relative_density(
         outdoor, building.temperature_k - colder_k, gas
     )
-    return 3600 * air_changes_per_s(building, checked_wind(wind_m_s), ratio)
+    return 3600 * air_changes_per_s(building, _checked_wind(wind_m_s), ratio)
 
 
-def checked_wind(wind_m_s: ArrayLike) -> FloatArray:
+def one_wind_speed(wind_m_s: float) -> float:
+    if np.ndim(wind_m_s):
+        raise InputError("give one wind speed: the one that the cloud was modelled in")
+    return float(_checked_wind(wind_m_s))
+
+
+def _checked_wind(wind_m_s: ArrayLike) -> FloatArray:
     return _within("the wind speed in m/s", wind_m_s, 0, 100)
 
 

@@ -1,0 +1,266 @@
+"""A dispersing cloud, as a dispersion model or a row of sensors gives it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray
+from affect.consequences.building import COLDEST_C, HOTTEST_C
+from affect.errors import InputError
+from affect.notes import Note
+from affect.tabular import Columns, Tabular
+
+Place = Callable[[int], str]
+"""Names a row, from its position, for an error message."""
+
+_CONCENTRATIONS = ("co2_percent", "co2_equivalent_percent")
+_SENSOR_DRIFT_PERCENT = 5.0
+
+
+def _by_position(position: int) -> str:
+    return f"index {position}"
+
+
+class Air(NamedTuple):
+    """Concentrations and temperature, in arrays of one shape.
+
+    The mean concentration sets the density. The equivalent one allows for fluctuations and sets
+    the dose; where none is given it is the mean.
+    """
+
+    co2_percent: FloatArray
+    co2_equivalent_percent: FloatArray
+    temperature_c: FloatArray
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Cloud(Tabular):
+    """The air outside against time, at one or more distances. Linear between times.
+
+    The arguments broadcast to one row for each time and distance. Distances need not share their
+    times. ``notes`` and ``place`` are for readers of files.
+
+    >>> cloud = Cloud(time_s=[0, 60], co2_percent=[[20], [5]], distance_m=[[100], [300]],
+    ...               temperature_c=5)
+    >>> cloud.columns()["distance_m"].tolist()
+    [100.0, 100.0, 300.0, 300.0]
+    """
+
+    values: dict[str, FloatArray] = field(repr=False)
+    notes: tuple[Note, ...]
+
+    def __init__(
+        self,
+        *,
+        time_s: ArrayLike,
+        co2_percent: ArrayLike,
+        temperature_c: ArrayLike,
+        distance_m: ArrayLike | None = None,
+        co2_equivalent_percent: ArrayLike | None = None,
+        notes: tuple[Note, ...] = (),
+        place: Place = _by_position,
+    ) -> None:
+        values, clipped = _checked_rows(
+            place,
+            distance_m=distance_m,
+            time_s=time_s,
+            co2_percent=co2_percent,
+            co2_equivalent_percent=co2_equivalent_percent,
+            temperature_c=temperature_c,
+        )
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "notes", notes + clipped)
+        for distance, rows in self._rows():
+            where = "" if np.isnan(distance) else f" at {distance:g} m"
+            advice = "" if where else ", or add distance_m if they are from several places"
+            _check_times(values["time_s"], rows, place, where, advice)
+
+    def records(self) -> list[tuple[float, FloatArray, Air]]:
+        """Each distance, nearest first (NaN if none was given), with its times and its air."""
+        mean = self.values["co2_percent"]
+        air = Air(
+            mean, self.values.get("co2_equivalent_percent", mean), self.values["temperature_c"]
+        )
+        return [
+            (distance, self.values["time_s"][rows], Air(*(values[rows] for values in air)))
+            for distance, rows in self._rows()
+        ]
+
+    def columns(self) -> Columns:
+        return dict(self.values)
+
+    def _rows(self) -> list[tuple[float, np.ndarray]]:
+        if (distances := self.values.get("distance_m")) is None:
+            return [(np.nan, np.arange(self.values["time_s"].size))]
+        return [(at, np.flatnonzero(distances == at)) for at in np.unique(distances).tolist()]
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class CloudGrid(Tabular):
+    """The air near the ground on a grid: bilinear in space, and linear in time.
+
+    The release is at the origin, x runs downwind and y across the wind. The arguments broadcast
+    to one row for each x, y and time, in any order, with none missing. The spacing may vary.
+    Temperature matters only to buildings. ``notes`` and ``place`` are for readers of files.
+
+    >>> x, y, t = np.ix_([0, 100, 300], [-50, 50], [0, 60])
+    >>> CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=t / 10).values["co2_percent"].shape
+    (3, 2, 2)
+    """
+
+    x_m: FloatArray
+    y_m: FloatArray
+    time_s: FloatArray
+    values: dict[str, FloatArray] = field(repr=False)
+    notes: tuple[Note, ...]
+
+    def __init__(
+        self,
+        *,
+        x_m: ArrayLike,
+        y_m: ArrayLike,
+        time_s: ArrayLike,
+        co2_percent: ArrayLike,
+        temperature_c: ArrayLike | None = None,
+        co2_equivalent_percent: ArrayLike | None = None,
+        notes: tuple[Note, ...] = (),
+        place: Place = _by_position,
+    ) -> None:
+        rows, clipped = _checked_rows(
+            place,
+            x_m=x_m,
+            y_m=y_m,
+            time_s=time_s,
+            co2_percent=co2_percent,
+            co2_equivalent_percent=co2_equivalent_percent,
+            temperature_c=temperature_c,
+        )
+        coordinates = {name: rows.pop(name) for name in ("x_m", "y_m", "time_s")}
+        axes, order = _as_grid(coordinates, place)
+        shape = [axis.size for axis in axes.values()]
+        values = {name: column[order].reshape(shape) for name, column in rows.items()}
+        for name, value in {**axes, "values": values, "notes": notes + clipped}.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def toxic_percent(self) -> FloatArray:
+        """The concentration that sets the dose, by x, y and time."""
+        return self.values.get("co2_equivalent_percent", self.values["co2_percent"])
+
+    def mirrored(self) -> "CloudGrid":
+        """The whole of a symmetric cloud, from a grid that covers one side of y = 0."""
+        if self.y_m[0] < 0 < self.y_m[-1]:
+            raise InputError(
+                "the grid already covers both sides of y = 0, so it cannot be mirrored"
+            )
+        half = self.columns()
+        off_axis = half["y_m"] != 0
+        other = half | {"y_m": -half["y_m"]}
+        whole = {name: np.append(half[name], other[name][off_axis]) for name in half}
+        return CloudGrid(**whole, notes=self.notes)  # type: ignore[arg-type]
+
+    def columns(self) -> Columns:
+        x, y, time = np.meshgrid(self.x_m, self.y_m, self.time_s, indexing="ij")
+        grids = {"x_m": x, "y_m": y, "time_s": time, **self.values}
+        return {name: values.ravel() for name, values in grids.items()}
+
+
+def _checked_rows(
+    place: Place, **given: ArrayLike | None
+) -> tuple[dict[str, FloatArray], tuple[Note, ...]]:
+    """Flat columns of possible values, with a note if negative readings were clipped."""
+    rows = flat_columns(place, **{name: v for name, v in given.items() if v is not None})
+    if "temperature_c" in rows:
+        celsius = rows["temperature_c"]
+        problem = f"outside {COLDEST_C:g} to {HOTTEST_C:g} °C: if it is in kelvin, say so"
+        _refuse(
+            place, "temperature_c", celsius, (celsius < COLDEST_C) | (celsius > HOTTEST_C), problem
+        )
+    clipped = 0
+    for name in (name for name in _CONCENTRATIONS if name in rows):
+        percent = rows[name]
+        _refuse(place, name, percent, percent > 100, "above 100%: if it is in ppm, say so")
+        problem = "too far below 0% for a sensor's drift: if it marks a gap, delete the row"
+        _refuse(place, name, percent, percent < -_SENSOR_DRIFT_PERCENT, problem)
+        clipped += np.count_nonzero(percent < 0)
+        rows[name] = np.maximum(percent, 0)
+    note = Note("negative readings clipped", f"Negative concentrations were set to 0: {clipped:,}.")
+    return rows, (note,) if clipped else ()
+
+
+def flat_columns(place: Place = _by_position, **given: ArrayLike) -> dict[str, FloatArray]:
+    """Finite numbers, broadcast together and flattened."""
+    arrays = {}
+    for name, values in given.items():
+        try:
+            arrays[name] = np.asarray(values, float)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must hold only numbers") from None
+    try:
+        broadcast = np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} {values.shape}" for name, values in arrays.items())
+        raise InputError(f"these shapes do not broadcast together: {shapes}") from None
+    if not broadcast[0].size:
+        raise InputError(f"there are no values of {' and '.join(arrays)}: give some")
+    rows = {name: values.flatten() for name, values in zip(arrays, broadcast, strict=True)}
+    for name, values in rows.items():
+        _refuse(place, name, values, ~np.isfinite(values), "and must be a finite number")
+    return rows
+
+
+def _refuse(place: Place, name: str, values: FloatArray, bad: np.ndarray, problem: str) -> None:
+    if (count := np.count_nonzero(bad)) > 0:
+        first = int(bad.argmax())
+        others = f" ({count:,} rows are like this)" if count > 1 else ""
+        raise InputError(f"{place(first)}: {name} is {values[first]:g}, {problem}{others}")
+
+
+def _check_times(
+    time_s: FloatArray, rows: np.ndarray, place: Place, where: str, advice: str
+) -> None:
+    if rows.size < 2:
+        raise InputError(f"{place(rows[0])}: there is only one time{where}, and a dose needs two")
+    if (backwards := np.flatnonzero(np.diff(time_s[rows]) <= 0)).size:
+        earlier, later = rows[backwards[0]], rows[backwards[0] + 1]
+        raise InputError(
+            f"{place(later)}: times are out of order{where}, as {time_s[later]:g} s follows "
+            f"{time_s[earlier]:g} s. Sort the rows by time, with each time once{advice}."
+        )
+
+
+def _as_grid(
+    coordinates: dict[str, FloatArray], place: Place
+) -> tuple[dict[str, FloatArray], np.ndarray]:
+    """The axes, and the order of rows that fills them with the last varying fastest."""
+    axes = {name: np.unique(values) for name, values in coordinates.items()}
+    for name, axis in axes.items():
+        if axis.size < 2:
+            raise InputError(f"a grid needs two or more values of {name}, not only {axis[0]:g}")
+    shape = [axis.size for axis in axes.values()]
+    indices = [np.searchsorted(axes[name], values) for name, values in coordinates.items()]
+    cells = np.ravel_multi_index(indices, shape)
+    order = np.argsort(cells, kind="stable")
+    cells = cells[order]
+
+    def point(cell: int) -> str:
+        at = zip(axes.items(), np.unravel_index(cell, shape), strict=True)
+        return ", ".join(f"{name} = {axis[index]:.10g}" for (name, axis), index in at)
+
+    if (repeats := np.flatnonzero(np.diff(cells) == 0)).size:
+        raise InputError(
+            f"{place(order[repeats[0] + 1])}: {point(cells[repeats[0]])} is given twice. "
+            "Keep one row for each point and time, at one height."
+        )
+    if missing := int(np.prod(shape)) - cells.size:
+        # Sorted cells equal their own positions up to the first hole.
+        first = np.count_nonzero(cells == np.arange(cells.size))
+        raise InputError(
+            f"the grid has holes: {missing:,} of its {' × '.join(map(str, shape))} points "
+            f"{'is' if missing == 1 else 'are'} missing, the first at {point(int(first))}. "
+            "Give every x with every y at every time."
+        )
+    return axes, order

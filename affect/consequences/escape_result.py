@@ -1,0 +1,131 @@
+"""The result of trying several plans from several starting points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from affect.arrays import BoolArray, FloatArray, TextArray
+from affect.consequences.clouds import CloudGrid
+from affect.consequences.gas import ToxicGas
+from affect.consequences.plans import Plan
+from affect.notes import RowLog
+from affect.tabular import Columns, Tabular
+
+# Mirror-image paths differ by rounding, which should not decide their order.
+_RANKING_DECIMALS = 6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class EscapeResult(Tabular):
+    """Arrays by starting point and plan. A time is NaN if the event never comes.
+
+    Attributes
+    ----------
+    dose
+        In ppmⁿ·min. NaN for a starting point that was refused.
+    arrival_time_s
+        When the air that the person breathes first exceeds ``gas.trace_ppm``.
+    lower_bound
+        Whether the end of the record, or the edge of the grid, may have cut the dose short.
+    """
+
+    grid: CloudGrid
+    gas: ToxicGas
+    plans: Mapping[str, Plan]
+    x_m: FloatArray
+    y_m: FloatArray
+    dose: FloatArray
+    time_to_slot_s: FloatArray
+    time_to_slod_s: FloatArray
+    arrival_time_s: FloatArray
+    left_grid_s: FloatArray
+    peak_co2_percent: FloatArray
+    lower_bound: BoolArray
+    log: RowLog
+
+    @property
+    def lethality(self) -> FloatArray:
+        """The fraction who die."""
+        return self.gas.lethality(self.dose)
+
+    @property
+    def distance_m(self) -> FloatArray:
+        """How far each starting point is from the release, at the origin."""
+        return np.hypot(self.x_m, self.y_m)
+
+    @property
+    def status(self) -> TextArray:
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        return self.log.text
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """For each starting point, the positions of the plans from least dose to most.
+
+        Doses below that of a trace of gas throughout count as equal. Among equals a complete dose
+        comes before a lower bound, and then the plans keep the order in which they were given.
+        """
+        negligible = self.gas.trace_ppm**self.gas.exponent * np.ptp(self.grid.time_s) / 60
+        size = np.log(np.maximum(self.dose, negligible)).round(_RANKING_DECIMALS)
+        return np.lexsort((self.lower_bound, size))
+
+    @property
+    def rank(self) -> np.ndarray:
+        """1 for the safest plan from each starting point, 2 for the next; 0 if refused."""
+        return np.where(self.log.refused, 0, self.order.argsort() + 1)
+
+    @property
+    def best_plan(self) -> TextArray:
+        """The name of the safest plan from each starting point; empty if refused."""
+        return np.where(self.log.refused[:, 0], "", self._names[self.order[:, 0]])
+
+    def columns(self) -> Columns:
+        """One row for each starting point and plan, safest first."""
+        return self._columns(self.order)
+
+    def best_columns(self) -> Columns:
+        """One row for each starting point: its safest plan."""
+        return self._columns(self.order[:, :1])
+
+    def _columns(self, plans: np.ndarray) -> Columns:
+        values = {
+            "x_m": self.x_m[:, None],
+            "y_m": self.y_m[:, None],
+            "distance_m": self.distance_m[:, None],
+            "rank": self.rank,
+            "plan": self._names,
+            self.gas.dose_column: self.dose,
+            "lethality": self.lethality,
+            "time_to_slot_s": self.time_to_slot_s,
+            "time_to_slod_s": self.time_to_slod_s,
+            "peak_co2_percent": self.peak_co2_percent,
+            "arrival_time_s": self.arrival_time_s,
+            "left_grid_s": self.left_grid_s,
+            "lower_bound": self.lower_bound,
+            "status": self.status,
+            "notes": self.notes,
+        }
+        return {
+            name: np.take_along_axis(np.broadcast_to(value, self.dose.shape), plans, 1).ravel()
+            for name, value in values.items()
+        }
+
+    @property
+    def _names(self) -> TextArray:
+        return np.array(list(self.plans), dtype=object)
+
+    def __repr__(self) -> str:
+        starts, plans = self.dose.shape
+        lines = [f"EscapeResult for {self.gas.name}: {starts:,} starts × {plans} plans"]
+        best = self.best_columns()
+        for row in range(min(starts, 8)):
+            verdict = f"{best['plan'][row]}, lethality {best['lethality'][row]:.3g}"
+            verdict = "refused" if best["status"][row] == "refused" else verdict
+            lines.append(f"  ({self.x_m[row]:g}, {self.y_m[row]:g}) m: {verdict}")
+        lines += ["  ..."] * (starts > 8)
+        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
