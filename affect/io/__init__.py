@@ -1,1 +1,7 @@
-"""Files in and out."""
+"""Files in and out. Modules load on first use, so that parsing an option does not load NumPy."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__, submod_attrs={"pipes": ["PipeTable", "read_cover_table", "read_pipes"]}
+)

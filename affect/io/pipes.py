@@ -1,0 +1,223 @@
+"""Tables of pipes, and of cover factors."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import TextArray
+from affect.batches import Progress
+from affect.errors import InputError, unknown
+from affect.io import units
+from affect.io.fields import Field
+from affect.io.headers import Choices
+from affect.io.plausibility import refuse_wrong_units
+from affect.io.sources import Source
+from affect.io.table import Table, read_table
+from affect.models import CoverTable
+from affect.notes import RowLog
+from affect.pipe import Pipe
+from affect.tabular import Columns
+
+
+def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
+    """Each name, alone and after each prefix."""
+    starts = ["", *prefixes.split(", ")]
+    return tuple(f"{start} {name}" for start in starts for name in listed.split(", "))
+
+
+_field = partial(Field, missing_numbers=(-1,))
+
+_LABELS = _names(
+    "id, name, segment, section, ref, reference, no, number",
+    "pipe, pipeline, segment, section, line, asset",
+)
+_ID = _field("id", None, (*_LABELS, "pipeline", "pipe", "case", "label"), first_alias_wins=True)
+_COVER = _field(
+    "cover_mm",
+    units.LENGTH_MM,
+    _names("cover, depth of cover, cover depth, DOC, burial depth, depth of burial, soil cover"),
+)
+# A nominal size is not the outside diameter (NPS 12 is 12.75 in), so it is not among the names.
+_DIAMETERS = "diameter, dia, diam, OD, outside diameter, outer diameter, external diameter"
+_PRESSURES = (
+    "pressure, MAOP, MOP, operating pressure, design pressure, internal pressure, "
+    "maximum operating pressure, max operating pressure, maximum allowable operating pressure"
+)
+_YIELDS = "SMYS, yield, yield strength, yield stress"
+_TENSILES = "SMTS, SMUTS, UTS, tensile, tensile strength, ultimate tensile strength"
+_MINIMUM = "min, minimum, specified minimum, material"
+_CHARPY = "Charpy, CVN, Cv, Charpy energy, CVN energy, Charpy V-notch, Charpy impact energy"
+_LOCATIONS = "location, location type, location class, area, area type, area class, land use"
+
+PIPE_FIELDS = (
+    _ID,
+    _field("diameter_mm", units.LENGTH_MM, _names(f"{_DIAMETERS}, outside dia"), required=True),
+    _field(
+        "wall_mm",
+        units.LENGTH_MM,
+        _names("wall, WT, thickness, wall thickness, wall thk", "pipe, pipeline, nominal, nom"),
+        required=True,
+    ),
+    _field("pressure_barg", units.PRESSURE_BARG, _names(_PRESSURES), required=True),
+    _field(
+        "grade", None, _names("grade, material", "pipe, pipeline, material, steel, API, API 5L")
+    ),
+    _field("smys_mpa", units.STRESS_MPA, _names(_YIELDS, _MINIMUM)),
+    _field("smts_mpa", units.STRESS_MPA, _names(_TENSILES, _MINIMUM)),
+    _field("charpy_j", units.CHARPY_J, _names(f"{_CHARPY}, Charpy toughness, toughness", _MINIMUM)),
+    _field("location", None, _names(f"{_LOCATIONS}, area classification")),
+    _COVER,
+    _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
+    _field("protection_factor", units.NUMBER, ("slab factor",)),
+    # Registers give lengths in metres, kilometres and miles alike, and any of them looks right.
+    _field(
+        "length_km",
+        units.LENGTH_KM,
+        _names("length", "pipe, pipeline, segment, section, route"),
+        no_unit="ignore",
+    ),
+    _field("years", units.TIME_YEARS, ("years in service", "service years", "exposure years")),
+)
+
+_COVER_TABLE_FIELDS = (
+    Field("cover_mm", units.LENGTH_MM, (*_COVER.aliases, "depth"), required=True),
+    Field(
+        "factor", units.NUMBER, ("cover factor", "reduction factor", "multiplier"), required=True
+    ),
+)
+
+
+class PipeTable(Pipe):
+    """The pipes in a file: a batch of :class:`Pipe` that keeps the ``table`` it was read from."""
+
+    table: Table
+
+    def __init__(self, table: Table, fixed: Mapping[str, float]) -> None:
+        names = [field.name for field in PIPE_FIELDS if field is not _ID and field.name in table]
+        fields: dict[str, Any] = {name: table[name] for name in names}
+        fields |= {name: _shared(fields[name]) for name in ("grade", "location") if name in fields}
+        log = RowLog((len(table),), reasons=table.refusals)
+        refuse_wrong_units(fields, log, table.units, table.assumed)
+        fields |= {name: np.full(len(table), value) for name, value in fixed.items()}
+        super().__init__(**fields, refusals=log.reasons if log.refused.any() else None)
+        vars(self)["table"] = table
+
+    def columns(self) -> Columns:
+        """The file's other columns as typed, then the pipes' fields in this package's units."""
+        fields = super().columns()
+        read = {self.table.headers.get(name) for name in fields}
+        others = {h: cells for h, cells in self.table.typed.items() if h not in read | set(fields)}
+        return {header: cells.astype(object) for header, cells in others.items()} | fields
+
+    def __repr__(self) -> str:
+        refused = np.flatnonzero(self.refused)
+        lines = [f"{self.size:,} pipes from {self.table.source}, {refused.size:,} refused"]
+        for row in refused[:5]:
+            lines.append(f"{self.table.line_word} {self.table.lines[row]}: {self.log.text[row]}")
+        return "\n  ".join([*lines, *self.table.notes])
+
+
+def read_pipes(
+    source: Source,
+    *,
+    extra: Sequence[Field] = (),
+    fixed: Mapping[str, float] | None = None,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> PipeTable:
+    """Read pipes from CSV, TSV, a workbook or JSON rows, in whatever units the file gives.
+
+    The result is a batch of :class:`Pipe` in which a bad row is refused, with its reason. Its
+    ``table`` has the columns as typed, each row's line, and notes on how the file was read.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    extra
+        Other fields to read into ``table``.
+    fixed
+        Values for every row, as in ``{"pressure_barg": 150}``. Their columns are not read.
+    columns
+        Headers to use for some fields, as in ``{"diameter": "PIPE_OD:in"}``. ``""`` leaves a
+        field unread.
+    sheet, decimal, encoding
+        The sheet's name, ``"point"`` or ``"comma"``, and the text's encoding, for a file that
+        does not settle them itself.
+    progress
+        Called with the lines read and their total.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> read_pipes(StringIO("OD (in),WT (in),MAOP (psig),Grade\\n24,0.5,1000,X52")).wall_mm
+    array([12.7])
+    """
+    fixed = fixed or {}
+    numeric = [field.name for field in PIPE_FIELDS if field.quantity]
+    for name in fixed:
+        if name not in numeric:
+            raise unknown("field", name, numeric)
+    table = read_table(
+        source,
+        [*(field for field in PIPE_FIELDS if field.name not in fixed), *extra],
+        columns=columns,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        progress=progress,
+    )
+    if "grade" not in table and "smys_mpa" not in table and "smys_mpa" not in fixed:
+        raise InputError(
+            f"{table.source}: no column gives the steel. Add grade or smys_mpa, or point to one "
+            "with --column grade=HEADER or --column smys=HEADER"
+        )
+    return PipeTable(table, fixed)
+
+
+def read_cover_table(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> CoverTable:
+    """Read factors on the incident rate by depth of cover: ``cover_mm`` and ``factor``.
+
+    The depths may be in any order and any unit of length. Options are as for :func:`read_pipes`.
+    """
+    table = read_table(
+        source,
+        _COVER_TABLE_FIELDS,
+        columns=columns,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    table.raise_if_refused()
+    order = np.argsort(table["cover_mm"])
+    cover_mm, factor = table["cover_mm"][order], table["factor"][order]
+    if (repeats := np.flatnonzero(np.diff(cover_mm) == 0)).size:
+        row = max(order[repeats[0] : repeats[0] + 2])
+        raise InputError(f"{table.place(row)}: this depth is given twice: keep one")
+    # A table may start near the surface, so its deepest row is the one that shows its unit.
+    log = RowLog((1,))
+    refuse_wrong_units({"cover_mm": cover_mm[-1:]}, log, table.units, table.assumed)
+    if log.refused[0]:
+        raise InputError(f"{table.place(order[-1])}: {log.text[0]}")
+    try:
+        return CoverTable(cover_mm=tuple(cover_mm.tolist()), factor=tuple(factor.tolist()))
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+
+
+def _shared(texts: TextArray) -> TextArray:
+    """An object array in which equal texts are one string, not a million."""
+    distinct: dict[str, str] = {}
+    return np.fromiter((distinct.setdefault(text, text) for text in texts), object, texts.size)
