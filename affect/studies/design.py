@@ -1,0 +1,243 @@
+"""The least wall, or the greatest pressure, at which a pipe meets its targets."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray, TextArray
+from affect.batches import Progress, run_jobs
+from affect.errors import InputError
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.studies.sizing import MET_THROUGHOUT, THINNEST_MM, Question, Targets, Unknown, solve
+from affect.tabular import Columns, Tabular
+
+_CHUNK_SIZE = 256
+
+ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
+_AT_LIMIT = Note(
+    "set by the search limit, not the target",
+    "The target is met throughout the search, so the answer is only its limit: the greatest "
+    f"design factor allowed, or a wall of {THINNEST_MM:g} mm.",
+)
+_NOT_MONOTONIC = Note(
+    "not monotonic",
+    "Some thicker walls or lower pressures miss the target: check the value that you adopt.",
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DesignResult(Tabular):
+    """The answers, in the shape of the pipe and targets. NaN where there is none.
+
+    Attributes
+    ----------
+    pipe, unknown, targets
+        The question: the pipe as given, the field solved for, and the targets by name.
+    frequency
+        The calculation at the answer. Its ``pipe`` is the designed pipe.
+    verdict
+        ``met``; ``met throughout``, if the answer is only the limit of the search; or
+        ``cannot be met``. Empty for an impossible pipe.
+    """
+
+    pipe: Pipe
+    unknown: Unknown
+    targets: Targets
+    frequency: FrequencyResult
+    verdict: TextArray
+
+    @property
+    def wall_mm(self) -> FloatArray:
+        return self.frequency.pipe.wall_mm
+
+    @property
+    def pressure_barg(self) -> FloatArray:
+        return self.frequency.pipe.pressure_barg
+
+    @property
+    def design_factor(self) -> FloatArray:
+        return self.frequency.pipe.design_factor
+
+    @property
+    def log(self) -> RowLog:
+        return self.frequency.log
+
+    @property
+    def status(self) -> TextArray:
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        return self.log.text
+
+    def result_columns(self) -> Columns:
+        """What the search adds to the input."""
+        found = self.frequency.result_columns(details=True)
+        values = {f"target_{name}": target for name, target in self.targets.items()}
+        values[ANSWER_COLUMNS[self.unknown]] = getattr(self, self.unknown)
+        values["design_factor"] = self.design_factor
+        at_answer = ("leak_per_km_yr", "rupture_per_km_yr", "total_per_km_yr", "critical_length_mm")
+        return {
+            "model": found["model"],
+            **{name: np.ravel(value) for name, value in values.items()},
+            **{name: found[name] for name in at_answer},
+            "verdict": np.asarray(self.verdict, object).ravel(),
+            "status": found["status"],
+            "notes": found["notes"],
+        }
+
+    def columns(self) -> Columns:
+        return self.pipe.columns() | self.result_columns()
+
+    def __repr__(self) -> str:
+        lines = [f"DesignResult of {self.frequency.model.name}"]
+        for name in (self.unknown, "design_factor", "verdict"):
+            shown = np.array2string(np.asarray(getattr(self, name)), 999, threshold=4, edgeitems=2)
+            lines.append(f"  {name:<14} {shown}")
+        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+
+
+def least_wall(
+    pipe: Pipe,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    rupture_per_km_yr: ArrayLike | None = None,
+    total_per_km_yr: ArrayLike | None = None,
+    defect_length_mm: ArrayLike | None = None,
+    max_design_factor: float = 1.0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> DesignResult:
+    """The least wall that meets every target given.
+
+    Walls are searched from 1 mm, or that at ``max_design_factor`` if it is thicker, up to 100 mm
+    or a quarter of the diameter. If none will do, one pipe raises :class:`InputError`, and in a
+    batch its row is refused. Either way the message says how near the best wall comes.
+
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch. Its present wall is ignored.
+    rupture_per_km_yr, total_per_km_yr
+        The greatest frequencies to allow. Targets broadcast against the pipe.
+    defect_length_mm
+        The length of a through-wall defect that must leak and not rupture.
+    max_design_factor
+        The greatest hoop stress to allow, over yield strength.
+
+    Examples
+    --------
+    The example of the Lyons thesis, 8.4:
+
+    >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450")
+    >>> design = least_wall(pipe, defect_length_mm=508)
+    >>> print(f"{design.wall_mm:.2f} mm, design factor {design.design_factor:.2f}")
+    24.94 mm, design factor 0.37
+    """
+    targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
+    question = Question("wall_mm", get_model(model), max_design_factor)
+    return _design(question, pipe, targets, executor, progress)
+
+
+def greatest_pressure(
+    pipe: Pipe,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    rupture_per_km_yr: ArrayLike | None = None,
+    total_per_km_yr: ArrayLike | None = None,
+    defect_length_mm: ArrayLike | None = None,
+    max_design_factor: float = 1.0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> DesignResult:
+    """The greatest pressure that meets every target given, from none up to ``max_design_factor``.
+
+    The pipe's present pressure is ignored. Otherwise as :func:`least_wall`.
+    """
+    targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
+    question = Question("pressure_barg", get_model(model), max_design_factor)
+    return _design(question, pipe, targets, executor, progress)
+
+
+def _targets(*values: ArrayLike | None) -> Targets:
+    names = ("rupture_per_km_yr", "total_per_km_yr", "defect_length_mm")
+    targets = {}
+    for name, value in zip(names, values, strict=True):
+        if value is None:
+            continue
+        try:
+            targets[name] = np.array(value, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"the target {name} must be a number, not {value!r}") from None
+        if not np.all(np.isfinite(targets[name]) & (targets[name] > 0)):
+            raise InputError(f"the target {name} must be finite and above 0, not {value}")
+    if not targets:
+        raise InputError(f"there is no target: give one or more of {', '.join(names)}")
+    return targets
+
+
+def _check(question: Question, pipe: Pipe, targets: Targets) -> None:
+    model = question.model
+    if not isinstance(pipe, Pipe):
+        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    if not 0 < question.max_design_factor <= 1:
+        raise InputError(
+            "the greatest design factor must be above 0 and at most 1, "
+            f"not {question.max_design_factor:g}"
+        )
+    if model.batch_shape:
+        raise InputError("a design needs a model whose parameters are single numbers, not arrays")
+    if model.incident_rate_per_km_yr is None and targets.keys() != {"defect_length_mm"}:
+        raise InputError(
+            f"{model.name} has no incident rate, so it gives no frequency to design to: "
+            "choose another model, or set incident_rate_per_km_yr in a model file"
+        )
+
+
+def _design(
+    question: Question,
+    pipe: Pipe,
+    targets: Targets,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> DesignResult:
+    _check(question, pipe, targets)
+    try:
+        shape = np.broadcast_shapes(pipe.shape, *(target.shape for target in targets.values()))
+    except ValueError:
+        raise InputError(f"the targets do not broadcast to the pipe's shape {pipe.shape}") from None
+    pipe = pipe.broadcast_to(shape) if shape else pipe
+    targets = {name: np.broadcast_to(target, shape) for name, target in targets.items()}
+
+    # With the unknown replaced, only faults in the other fields refuse a row.
+    flat = question.at(pipe, question.safest(pipe)).ravel()
+    answer = np.full(flat.size, np.nan)
+    verdict = np.full(flat.size, "", object)
+    reasons = np.where(flat.refused, flat.log.text, "")
+    uneven = np.zeros(flat.size, bool)
+
+    possible = np.flatnonzero(~flat.refused)
+    chunks = [possible[at : at + _CHUNK_SIZE] for at in range(0, possible.size, _CHUNK_SIZE)]
+    jobs = (
+        (question, flat[rows], {k: v.flat[rows] for k, v in targets.items()}) for rows in chunks
+    )
+    solved = run_jobs(solve, jobs, total=len(chunks), executor=executor, progress=progress)
+    for rows, found in zip(chunks, solved, strict=True):
+        answer[rows], verdict[rows], reasons[rows], uneven[rows] = found
+
+    designed = question.at(pipe, answer.reshape(shape), refusals=reasons.reshape(shape))
+    frequency = failure_frequency(designed, question.model, executor=executor)
+    frequency.log.note(_AT_LIMIT, (verdict == MET_THROUGHOUT).reshape(shape))
+    frequency.log.note(_NOT_MONOTONIC, uneven.reshape(shape))
+    return DesignResult(
+        pipe=pipe,
+        unknown=question.unknown,
+        targets=targets,
+        frequency=frequency,
+        verdict=verdict.reshape(shape)[()],
+    )

@@ -1,0 +1,293 @@
+"""Expected leaks and ruptures on a network or a route (Lyons thesis, 8.1)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from affect.arrays import FloatArray, TextArray
+from affect.errors import InputError, unknown
+from affect.frequency import FrequencyResult
+from affect.notes import Note, RowLog
+from affect.studies.grouping import ALL, Groups, group_rows
+from affect.studies.poisson import PoissonComparison, compare_counts
+from affect.tabular import Columns, Tabular
+
+Observed = ArrayLike | Mapping[str, float]
+
+_OUTCOMES = ("leak", "rupture", "total")
+_PER_YEAR = "No years were given, so the expected numbers are for one year."
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FleetTotals(Tabular):
+    """One entry for each group, and a last one for ``all``. Sums are of the counted segments.
+
+    Attributes
+    ----------
+    left_out, left_out_km, left_out_rows
+        How many segments are not in the sums, their length as far as it is known, and their names.
+    leaks, ruptures
+        Comparisons with the observed counts, if there were any.
+    """
+
+    model: str
+    per_year: bool
+    group: TextArray
+    segments: NDArray[np.int64]
+    length_km: FloatArray
+    exposure_km_yr: FloatArray
+    expected_leaks: FloatArray
+    expected_ruptures: FloatArray
+    left_out: NDArray[np.int64]
+    left_out_km: FloatArray
+    left_out_rows: TextArray
+    leaks: PoissonComparison | None
+    ruptures: PoissonComparison | None
+    notes: TextArray
+
+    @property
+    def expected_failures(self) -> FloatArray:
+        return self.expected_leaks + self.expected_ruptures
+
+    def columns(self) -> Columns:
+        sums = ("segments", "length_km", "exposure_km_yr")
+        expected = ("expected_leaks", "expected_ruptures", "expected_failures")
+        values = {"group": self.group, "model": np.full(self.group.size, self.model, object)}
+        values |= {name: getattr(self, name) for name in (*sums, *expected)}
+        exposure_km_yr = np.where(self.exposure_km_yr > 0, self.exposure_km_yr, np.nan)
+        for outcome, name in zip(_OUTCOMES, expected, strict=True):
+            values[f"mean_{outcome}_per_km_yr"] = values[name] / exposure_km_yr
+        for outcome, comparison in (("leak", self.leaks), ("rupture", self.ruptures)):
+            if comparison is not None:
+                statistics = comparison._asdict()
+                values[f"observed_{outcome}s"] = statistics.pop("observed")
+                values |= {f"{outcome}_{name}": value for name, value in statistics.items()}
+        last = ("left_out", "left_out_km", "left_out_rows", "notes")
+        return values | {name: getattr(self, name) for name in last}
+
+    def __repr__(self) -> str:
+        lines = [f"FleetTotals of {self.model}: expected leaks and ruptures"]
+        width = max(map(len, self.group))
+        for row in zip(self.group, self.expected_leaks, self.expected_ruptures, strict=True):
+            lines.append(f"  {row[0]:<{width}} {row[1]:10.4g} {row[2]:10.4g}")
+        if self.left_out[-1]:
+            lines.append(f"  Left out: {self.left_out_rows[-1]}")
+        return "\n".join([*lines, f"  {self.notes[-1]}"]).rstrip()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FleetResult(Tabular):
+    """Expected numbers for each segment, in one dimension. NaN in the rows that are left out.
+
+    ``per_year`` is true if no years were given, so that the numbers are for one year.
+    """
+
+    frequency: FrequencyResult
+    names: TextArray
+    exposure_km_yr: FloatArray
+    per_year: bool
+    log: RowLog
+
+    @property
+    def expected_leaks(self) -> FloatArray:
+        return np.ravel(self.frequency.leak_per_km_yr) * self.exposure_km_yr
+
+    @property
+    def expected_ruptures(self) -> FloatArray:
+        return np.ravel(self.frequency.rupture_per_km_yr) * self.exposure_km_yr
+
+    @property
+    def expected_failures(self) -> FloatArray:
+        return self.expected_leaks + self.expected_ruptures
+
+    def largest(self, count: int = 10, outcome: str = "rupture") -> NDArray[np.intp]:
+        """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""
+        if outcome not in _OUTCOMES:
+            raise unknown("outcome", outcome, _OUTCOMES)
+        if count < 1:
+            raise InputError(f"ask for 1 or more of the largest segments, not {count}")
+        expected = self._expected()[outcome]
+        counted = np.flatnonzero(~self.log.refused)
+        return counted[np.argsort(-expected[counted], kind="stable")[:count]]
+
+    def totals(
+        self,
+        by: ArrayLike | None = None,
+        *,
+        observed_leaks: Observed | None = None,
+        observed_ruptures: Observed | None = None,
+    ) -> FleetTotals:
+        """Sums over all segments, and over groups of them.
+
+        Parameters
+        ----------
+        by
+            ``"diameter-band"``, the name of a field of the pipe, or a label for each segment.
+        observed_leaks, observed_ruptures
+            Failures recorded over the same years: one count for the whole network, a count for
+            each segment, or a mapping from group to count.
+        """
+        groups = group_rows(self.frequency.pipe.ravel(), by)
+        left_out, length_km = self.log.refused, np.ravel(self.frequency.pipe.length_km)
+        counted = groups.count(~left_out)
+        notes = [[_PER_YEAR] if self.per_year else [] for _ in groups.names]
+        self._note_rows(notes, groups, self.log.status == "unconverged", "Unconverged")
+
+        def expected(values: FloatArray) -> FloatArray:
+            return np.where(counted > 0, groups.sum(values, ~left_out), np.nan)
+
+        def compared(name: str, given: Observed | None, mean: FloatArray) -> Any:
+            if given is None:
+                return None
+            return compare_counts(self._observed(name, given, groups, notes), mean)
+
+        leaks, ruptures = expected(self.expected_leaks), expected(self.expected_ruptures)
+        return FleetTotals(
+            model=self.frequency.model.name,
+            per_year=self.per_year,
+            group=groups.names,
+            segments=counted,
+            length_km=groups.sum(length_km, ~left_out),
+            exposure_km_yr=groups.sum(self.exposure_km_yr, ~left_out),
+            expected_leaks=leaks,
+            expected_ruptures=ruptures,
+            left_out=groups.count(left_out),
+            left_out_km=groups.sum(length_km, left_out & np.isfinite(length_km) & (length_km > 0)),
+            left_out_rows=groups.listed(self.names, left_out),
+            leaks=compared("observed_leaks", observed_leaks, leaks),
+            ruptures=compared("observed_ruptures", observed_ruptures, ruptures),
+            notes=np.array([" ".join(dict.fromkeys(lines)) for lines in notes], dtype=object),
+        )
+
+    def result_columns(self) -> Columns:
+        """The frequencies, the expected numbers, and each segment's share of their sums."""
+        values = self.frequency.result_columns()
+        del values["status"], values["notes"]
+        values |= {
+            "exposure_km_yr": self.exposure_km_yr,
+            "expected_leaks": self.expected_leaks,
+            "expected_ruptures": self.expected_ruptures,
+            "expected_failures": self.expected_failures,
+        }
+        for outcome, expected in self._expected().items():
+            values[f"{outcome}_share"] = expected / (np.nansum(expected) or np.nan)
+        return values | {"status": self.log.status, "notes": self.log.text}
+
+    def columns(self) -> Columns:
+        return self.frequency.pipe.columns() | self.result_columns()
+
+    def _expected(self) -> dict[str, FloatArray]:
+        values = (self.expected_leaks, self.expected_ruptures, self.expected_failures)
+        return dict(zip(_OUTCOMES, values, strict=True))
+
+    def _note_rows(self, notes: list[list[str]], groups: Groups, where: Any, what: str) -> None:
+        for lines, rows in zip(notes, groups.listed(self.names, where), strict=True):
+            if rows:
+                lines.append(f"{what}: {rows}.")
+
+    def _observed(
+        self, name: str, given: Observed, groups: Groups, notes: list[list[str]]
+    ) -> FloatArray:
+        """The count for each group, NaN where it is not known, adding any caveats to ``notes``."""
+        if self.per_year:
+            raise InputError(f"{name} can be compared only over known years: give the years")
+        left_out = self.log.refused
+        if isinstance(given, Mapping) or np.ndim(given) == 0:
+            counts = _by_group(name, given if isinstance(given, Mapping) else {ALL: given}, groups)
+            for group in np.flatnonzero((groups.count(left_out) > 0) & ~np.isnan(counts)):
+                notes[group].append("The observed count may include the rows left out.")
+            return counts
+        counts = _numbers(name, given).ravel()
+        if counts.size != left_out.size:
+            raise InputError(f"{name} has {counts.size} values for {left_out.size} segments")
+        usable = _is_count(counts)
+        self._note_rows(notes, groups, ~usable & ~left_out, f"No whole number of {name} for")
+        uncounted = left_out & usable & (counts > 0)
+        self._note_rows(notes, groups, uncounted, f"Left out with their {name}")
+        return groups.sum(np.where(usable, counts, np.nan), ~left_out)
+
+    def __repr__(self) -> str:
+        return repr(self.totals()).replace("FleetTotals", "FleetResult", 1)
+
+
+def expected_failures(frequency: FrequencyResult, *, names: ArrayLike | None = None) -> FleetResult:
+    """Multiply each segment's frequencies by its ``length_km`` and its ``years``.
+
+    With no years at all, the numbers are for one year. A segment is left out if it was refused,
+    has no length, or has no years where others do. Totals list those by their ``names``, which
+    default to ``row 0``, ``row 1`` and so on.
+
+    Examples
+    --------
+    >>> import affect
+    >>> route = affect.Pipe(
+    ...     diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450",
+    ...     length_km=[100, 50, None], years=40,
+    ... )
+    >>> totals = expected_failures(affect.failure_frequency(route)).totals()
+    >>> totals.expected_ruptures.round(4), totals.left_out_rows.tolist()
+    (array([0.0398]), ['row 2'])
+    """
+    if not isinstance(frequency, FrequencyResult):
+        raise InputError(
+            f"expected_failures takes the result of failure_frequency, not a "
+            f"{type(frequency).__name__}"
+        )
+    if frequency.model.incident_rate_per_km_yr is None:
+        raise InputError(
+            f"{frequency.model.name} has no incident rate, so it gives no numbers of failures: "
+            "choose another model, or set incident_rate_per_km_yr in a model file"
+        )
+    length_km, years = np.ravel(frequency.pipe.length_km), np.ravel(frequency.pipe.years)
+    if np.isnan(length_km).all():
+        raise InputError("no segment has a length: give length_km")
+    log = frequency.log.rearranged(np.ravel)
+    log.refuse(np.isnan(length_km), "length_km is missing: give the segment's length")
+    if per_year := bool(np.isnan(years).all()):
+        log.note(Note("for one year", _PER_YEAR))
+        years = np.ones_like(years)
+    log.refuse(np.isnan(years), "years is missing, while other segments have it: give the years")
+    return FleetResult(
+        frequency=frequency,
+        names=_names(names, length_km.size),
+        exposure_km_yr=np.where(log.refused, np.nan, length_km) * years,
+        per_year=per_year,
+        log=log,
+    )
+
+
+def _names(names: ArrayLike | None, count: int) -> TextArray:
+    if names is None:
+        return np.array([f"row {row}" for row in range(count)], dtype=object)
+    flat = np.asarray(names, dtype=object).ravel()
+    if flat.size != count:
+        raise InputError(f"names has {flat.size} values for {count} segments")
+    return flat
+
+
+def _numbers(name: str, values: Any) -> FloatArray:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be counts ({error})") from None
+
+
+def _is_count(values: FloatArray) -> Any:
+    return np.isfinite(values) & (values >= 0) & (values == np.round(values))
+
+
+def _by_group(name: str, given: Mapping[str, Any], groups: Groups) -> FloatArray:
+    position = {group: index for index, group in enumerate(groups.names)}
+    counts = np.full(groups.names.size, np.nan)
+    for group, count in given.items():
+        if str(group) not in position:
+            raise unknown("group", group, position)
+        if not _is_count(number := _numbers(name, count)):
+            raise InputError(f"{name} must be a whole number, 0 or more, not {count}")
+        counts[position[str(group)]] = number
+    if ALL not in given and counts.size > 1:
+        counts[-1] = counts[:-1].sum()
+    return counts

@@ -1,0 +1,210 @@
+"""How much each frequency moves when one input does."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.batches import Progress
+from affect.errors import InputError
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.tabular import Columns, Tabular
+
+OUTCOMES = ("leak", "rupture", "total")
+
+_ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
+_IF_GIVEN = ("cover_mm", "cover_factor", "protection_factor")
+# For the elasticity: the step's own error is near 1e-6, and the quadrature's at most 1e-5.
+_SMALL_CHANGE = 1e-3
+
+_LOCATION = Note("rural to suburban", "For location, low means rural and high means suburban.")
+_IMPOSSIBLE = Note(
+    "changed pipe impossible",
+    "A changed pipe would fail undamaged, or have no bore, so that side is blank.",
+)
+_STRENGTHS_MEET = Note(
+    "tensile held at yield",
+    "The tensile strength would fall below the yield strength, so it is held equal to it.",
+)
+_NOT_CONVERGED = Note(
+    "tolerance not met", "An integral did not reach the tolerance.", unconverged=True
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SensitivityResult(Tabular):
+    """Arrays have the shape of the pipe, and then one entry for each of ``inputs``.
+
+    Attributes
+    ----------
+    base
+        The calculation with nothing changed.
+    value
+        Each input as it stands. Location is no number, so it has NaN here and in ``elasticity``.
+    low, high
+        The calculations with one input lowered, or raised, by the fraction ``change``. For
+        location they are rural and suburban.
+    elasticity
+        d ln(frequency) / d ln(input), for ``"leak"``, ``"rupture"`` and ``"total"``.
+    """
+
+    base: FrequencyResult
+    inputs: tuple[str, ...]
+    change: float
+    value: FloatArray
+    low: FrequencyResult
+    high: FrequencyResult
+    elasticity: dict[str, FloatArray]
+    log: RowLog
+
+    def result_columns(self) -> Columns:
+        """One row for each pipe and input, with the inputs running fastest."""
+        values: dict[str, Any] = {
+            "model": np.array(self.base.model.name, dtype=object),
+            "input": np.array(self.inputs, dtype=object),
+            "value": self.value,
+            "low_value": _changed_values(self.low.pipe, self.inputs),
+            "high_value": _changed_values(self.high.pipe, self.inputs),
+        }
+        for outcome in OUTCOMES:
+            name = f"{outcome}_per_km_yr"
+            values[name] = np.expand_dims(getattr(self.base, name), -1)
+            values[f"{outcome}_low_per_km_yr"] = getattr(self.low, name)
+            values[f"{outcome}_high_per_km_yr"] = getattr(self.high, name)
+            values[f"{outcome}_elasticity"] = self.elasticity[outcome]
+        values |= {"status": self.log.status, "notes": self.log.text}
+        return {name: np.broadcast_to(v, self.log.shape).reshape(-1) for name, v in values.items()}
+
+    def columns(self) -> Columns:
+        given = self.base.pipe.columns()
+        repeated = {name: column.repeat(len(self.inputs)) for name, column in given.items()}
+        return repeated | self.result_columns()
+
+    def __repr__(self) -> str:
+        lines = [f"SensitivityResult of {self.base.model.name}"]
+        if self.base.pipe.shape:
+            return f"{lines[0]}, for {self.base.pipe.size:,} pipes"
+        lines.append(f"  {'elasticity':<18}" + "".join(f"{name:>9}" for name in OUTCOMES))
+        for position, name in enumerate(self.inputs[:-1]):
+            cells = (f"{self.elasticity[outcome][position]:9.2f}" for outcome in OUTCOMES)
+            lines.append(f"  {name:<18}{''.join(cells)}")
+        return "\n".join(lines)
+
+
+def frequency_sensitivity(
+    pipe: Pipe,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    change: float = 0.1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> SensitivityResult:
+    """Lower and raise each input in turn by the fraction ``change``, holding the others.
+
+    So a thinner wall also raises the hoop stress. Cover and protection are varied where given.
+
+    Examples
+    --------
+    >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+    >>> result = frequency_sensitivity(pipe)
+    >>> result.inputs[abs(result.elasticity["total"][:-1]).argmax()]
+    'wall_mm'
+    """
+    model = get_model(model)
+    _check(model, change)
+    base = failure_frequency(pipe, model, executor=executor)
+    fields = _fields(pipe, model)
+    inputs = (*fields, "location")
+
+    def varied(position: int, fraction: float) -> FrequencyResult:
+        def advance(done: int, total: int) -> None:
+            if progress is not None:
+                progress(position * total + done, 4 * total)
+
+        changed = _changed(base, fields, 1 + fraction)
+        return failure_frequency(changed, model, executor=executor, progress=advance)
+
+    fractions = (-change, change, -_SMALL_CHANGE, _SMALL_CHANGE)
+    low, high, below, above = (varied(*step) for step in enumerate(fractions))
+    return SensitivityResult(
+        base=base,
+        inputs=inputs,
+        change=change,
+        value=np.stack([*fields.values(), np.full(pipe.shape, np.nan)], axis=-1),
+        low=low,
+        high=high,
+        elasticity={outcome: _elasticity(below, above, inputs, outcome) for outcome in OUTCOMES},
+        log=_log(base, low, high, inputs),
+    )
+
+
+def _check(model: Model, change: float) -> None:
+    if not 0 < change < 1:
+        raise InputError(f"change is a fraction above 0 and below 1 (0.1 is 10%), not {change:g}")
+    if model.batch_shape:
+        raise InputError("sensitivity needs a model whose parameters are numbers, not arrays")
+    if model.incident_rate_per_km_yr is None:
+        raise InputError(
+            f"{model.name} has no incident rate, so it gives no frequencies: "
+            "choose another model, or set incident_rate_per_km_yr in a model file"
+        )
+
+
+def _fields(pipe: Pipe, model: Model) -> dict[str, FloatArray]:
+    """The numbers to vary, as the calculation uses them."""
+    given = [name for name in _IF_GIVEN if not np.isnan(getattr(pipe, name)).all()]
+    fields = {name: getattr(pipe, name) for name in (*_ALWAYS, *given)}
+    fields["charpy_j"] = np.where(np.isnan(pipe.charpy_j), model.default_charpy_j, pipe.charpy_j)
+    return fields
+
+
+def _changed(base: FrequencyResult, fields: dict[str, FloatArray], factor: float) -> Pipe:
+    """The pipes with a new last axis, along which one input at a time is changed."""
+    position = np.arange(len(fields) + 1)
+    changed: dict[str, Any] = {
+        name: np.expand_dims(value, -1) * np.where(position == own, factor, 1.0)
+        for own, (name, value) in enumerate(fields.items())
+    }
+    changed["smts_mpa"] = np.maximum(changed["smts_mpa"], changed["smys_mpa"])
+    location = np.expand_dims(base.pipe.location, -1)
+    return Pipe(
+        **changed,
+        location=np.where(position == len(fields), "rural" if factor < 1 else "suburban", location),
+        refusals=np.expand_dims(np.where(base.log.refused, base.notes, ""), -1),
+    )
+
+
+def _changed_values(pipe: Pipe, inputs: tuple[str, ...]) -> FloatArray:
+    numbers = [getattr(pipe, name)[..., own] for own, name in enumerate(inputs[:-1])]
+    return np.stack([*numbers, np.full(pipe.shape[:-1], np.nan)], axis=-1)
+
+
+def _elasticity(
+    below: FrequencyResult, above: FrequencyResult, inputs: tuple[str, ...], outcome: str
+) -> FloatArray:
+    """A central difference of logarithms. NaN where the input or the frequency is 0."""
+    name = f"{outcome}_per_km_yr"
+    with np.errstate(divide="ignore", invalid="ignore"):
+        run = np.log(_changed_values(above.pipe, inputs) / _changed_values(below.pipe, inputs))
+        slope = np.log(getattr(above, name) / getattr(below, name)) / run
+    return np.where(np.isfinite(slope), slope, np.nan)
+
+
+def _log(
+    base: FrequencyResult, low: FrequencyResult, high: FrequencyResult, inputs: tuple[str, ...]
+) -> RowLog:
+    """Each pipe's own notes on all its rows, and then those of each change."""
+    shape = low.pipe.shape
+    log = base.log.rearranged(lambda array: np.broadcast_to(array[..., np.newaxis], shape))
+    log.note(_LOCATION, np.array(inputs) == "location")
+    distinct = np.expand_dims(base.pipe.smts_mpa > base.pipe.smys_mpa, -1)
+    for side in (low, high):
+        log.note(_IMPOSSIBLE, side.log.refused)
+        log.note(_STRENGTHS_MEET, distinct & (side.pipe.smts_mpa == side.pipe.smys_mpa))
+        log.note(_NOT_CONVERGED, side.status == "unconverged")
+    return log

@@ -1,0 +1,119 @@
+"""Solving for a wall or a pressure: the range searched, the test, and why it can fail."""
+
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import BoolArray, FloatArray, TextArray
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.models import Model
+from affect.pipe import Pipe
+from affect.studies.search import Search, search
+
+Unknown = Literal["wall_mm", "pressure_barg"]
+Targets = dict[str, FloatArray]
+
+# Assumed: the walls searched. Past a quarter of the diameter a pipe is no thin shell at all.
+THINNEST_MM, _THICKEST_MM, _THICKEST_OVER_DIAMETER = 1.0, 100.0, 0.25
+_SCAN_POINTS = 17
+# Ten times the quadrature's tolerance, so that an answer still passes when it is run again.
+_MARGIN = 1e-7
+
+MET, MET_THROUGHOUT, NOT_MET = "met", "met throughout", "cannot be met"
+
+
+class Question(NamedTuple):
+    """What to solve for, and between which values."""
+
+    unknown: Unknown
+    model: Model
+    max_design_factor: float
+
+    def at(self, pipe: Pipe, value: ArrayLike, **changes: Any) -> Pipe:
+        return pipe.replace(**{self.unknown: value}, **changes)
+
+    def safest(self, pipe: Pipe) -> FloatArray:
+        if self.unknown == "pressure_barg":
+            return np.zeros(pipe.shape)
+        return np.minimum(_THICKEST_MM, _THICKEST_OVER_DIAMETER * pipe.diameter_mm)
+
+    def boldest(self, pipe: Pipe) -> FloatArray:
+        flow_mpa = np.minimum(
+            self.model.flow_stress.mpa(pipe.smys_mpa, pipe.smts_mpa),
+            self.model.dent_gouge.flow_multiple * pipe.smys_mpa,
+        )
+        hoop_mpa = np.minimum(self.max_design_factor * pipe.smys_mpa, 0.999 * flow_mpa)
+        hoop_mpa *= 1 - 1e-14  # so that rounding cannot carry the design factor past its limit
+        if self.unknown == "pressure_barg":
+            return 20 * pipe.wall_mm * hoop_mpa / pipe.diameter_mm
+        return np.maximum(THINNEST_MM, pipe.pressure_barg * pipe.diameter_mm / (20 * hoop_mpa))
+
+
+def solve(
+    question: Question, pipe: Pipe, targets: Targets
+) -> tuple[FloatArray, TextArray, TextArray, BoolArray]:
+    """For a row of possible pipes: answers, verdicts, reasons to refuse, and which are uneven."""
+    boldest, safest = question.boldest(pipe), question.safest(pipe)
+    if question.unknown == "wall_mm":
+        overstressed = boldest > safest
+        trials = np.geomspace(np.minimum(boldest, safest), safest, _SCAN_POINTS, axis=1)
+    else:
+        overstressed = np.zeros(pipe.size, bool)
+        trials = np.linspace(boldest, safest, _SCAN_POINTS, axis=1)
+    found = search(partial(_excess, question, pipe, targets), trials)
+
+    met = found.met & ~overstressed
+    reasons = np.full(pipe.size, "", object)
+    for row in np.flatnonzero(overstressed):
+        reasons[row] = (
+            f"the target cannot be met: the design factor alone needs a wall of "
+            f"{boldest[row]:.4g} mm, and the thickest searched is {safest[row]:.4g} mm"
+        )
+    missed = np.flatnonzero(~met & ~overstressed)
+    reasons[missed] = _shortfalls(question, pipe, targets, found, missed)
+    verdict = np.where(met, np.where(found.throughout, MET_THROUGHOUT, MET), NOT_MET)
+    return np.where(met, found.value, np.nan), verdict, reasons, found.uneven
+
+
+def _ratios(result: FrequencyResult, targets: Targets, rows: Any) -> dict[str, FloatArray]:
+    """For each target, a number that is at most 1 where it is met."""
+    with np.errstate(over="ignore"):
+        return {
+            name: target[rows] / result.critical_length_mm
+            if name == "defect_length_mm"
+            else getattr(result, name) / target[rows]
+            for name, target in targets.items()
+        }
+
+
+def _excess(
+    question: Question, pipe: Pipe, targets: Targets, value: FloatArray, rows: Any
+) -> FloatArray:
+    """The logarithm of the worst ratio, on which the frequencies are nearly straight."""
+    result = failure_frequency(question.at(pipe[rows], value), question.model)
+    worst = np.max(list(_ratios(result, targets, rows).values()), axis=0)
+    return np.log(np.clip(np.nan_to_num(worst, nan=np.inf), 1e-300, 1e300)) + _MARGIN
+
+
+def _shortfalls(
+    question: Question, pipe: Pipe, targets: Targets, found: Search, rows: Any
+) -> list[str]:
+    """How near the best value tried comes to the target that it misses most."""
+    best = failure_frequency(question.at(pipe[rows], found.value[rows]), question.model)
+    ratios = _ratios(best, targets, rows)
+    quantity, unit = question.unknown.split("_")
+    reasons = []
+    for position, worst in enumerate(np.argmax(list(ratios.values()), axis=0)):
+        name = list(ratios)[worst]
+        if name == "defect_length_mm":
+            reached = f"defects over {best.critical_length_mm[position]:.4g} mm still rupture"
+        else:
+            frequency = getattr(best, name)[position]
+            reached = f"the {name.split('_')[0]} frequency is still {frequency:.3e} per km yr"
+        reasons.append(
+            f"the target cannot be met: at the best {quantity} searched, "
+            f"{found.value[rows[position]]:.4g} {unit}, {reached}"
+        )
+    return reasons
