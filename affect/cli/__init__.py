@@ -1,1 +1,80 @@
-"""The command line."""
+"""The command line. Each command is the function ``command`` in the module of its name."""
+
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from affect import __version__
+from affect.cli.running import guarded, new_app
+
+_COMMANDS = {
+    "Main jobs": {
+        "run": "Leak and rupture frequencies of a pipe or a file of pipes.",
+        "compare": "The stages side by side, as one input is swept.",
+        "figures": "Draw the thesis's figures again, with their data.",
+        "crosscheck": "Check quadrature against Monte Carlo.",
+        "models": "The models, with each parameter and its source.",
+        "examples": "The example files that come with the package.",
+    },
+    "Networks and design": {
+        "fleet": "Expected leaks and ruptures over a network or a route.",
+        "design": "The least wall or greatest pressure that meets a target.",
+        "sensitivity": "How much each input moves each frequency.",
+    },
+    "Damage data": {
+        "fit": "Fit distributions to damage records, and make a model.",
+        "uncertainty": "How uncertain a prediction is, given its data.",
+    },
+    "HSE's models and consequences": {
+        "pipin": "Frequencies by hole size, from HSE's MCPIPIN and PIPINV3.",
+        "shelter": "The CO2 dose to a person who stays indoors.",
+        "escape": "The CO2 dose to a person who runs.",
+        "zones": "Individual risk and land-use planning zones.",
+    },
+}
+_EPILOG = "Try: affect run --example hse-584\n\nFor a command's options: affect COMMAND --help"
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    """Run ``affect`` and return its exit status."""
+    words = list(sys.argv[1:] if args is None else args) or ["--help"]
+    return guarded(lambda: _app(words[0])(words, prog_name="affect"))
+
+
+def _app(wanted: str) -> typer.Typer:
+    """Only the wanted command is imported, so that help needs no NumPy."""
+    app = new_app()
+    app.callback(epilog=_EPILOG)(_affect)
+    for panel, summaries in _COMMANDS.items():
+        for name, summary in summaries.items():
+            function = _load(name) if name == wanted else _misplaced
+            app.command(name, short_help=summary, rich_help_panel=panel)(function)
+    return app
+
+
+def _load(name: str) -> Callable[..., None]:
+    from affect.cli.groups import expand
+
+    return expand(import_module(f"affect.cli.{name}").command)
+
+
+def _misplaced() -> None:
+    raise typer.BadParameter("the command must come first, as in: affect run FILE")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"affect {__version__}")
+        raise typer.Exit
+
+
+def _affect(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """How often a digger's hit makes a buried pipeline leak or rupture."""

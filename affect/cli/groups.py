@@ -1,0 +1,93 @@
+"""Groups of options that are declared once and shared between commands."""
+
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args, get_type_hints
+
+import typer
+from typer.models import OptionInfo
+
+from affect.cli.running import DONE, stopping_on_closed_pipe
+from affect.errors import InputError
+from affect.examples import example_paths
+from affect.io.writing import check_destination
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptionGroup:
+    """A command's parameter of this type stands for all its fields, which may be groups too."""
+
+
+def expand(command: Callable[..., int | None]) -> Callable[..., None]:
+    """A command as Typer needs it, with its groups flattened and its result as the exit status.
+
+    Options declared ``writable=True`` name files to write. They are checked before any work.
+    """
+    parameters = list(_flattened(command))
+
+    def expanded(**values: Any) -> None:
+        _check_outputs(values, [item.name for item in parameters if _is_output(item)])
+        with stopping_on_closed_pipe():
+            status = _call(command, values)
+        raise typer.Exit(status or DONE)
+
+    expanded.__doc__ = command.__doc__
+    expanded.__annotations__ = {item.name: item.annotation for item in parameters}
+    vars(expanded)["__signature__"] = inspect.Signature(parameters)
+    return expanded
+
+
+def _parameters(target: Callable[..., Any]) -> Iterator[inspect.Parameter]:
+    hints = get_type_hints(target, include_extras=True)
+    for name, item in inspect.signature(target).parameters.items():
+        yield item.replace(kind=item.KEYWORD_ONLY, annotation=hints[name])
+
+
+def _is_group(item: inspect.Parameter) -> bool:
+    return OptionGroup in getattr(item.annotation, "__mro__", ())
+
+
+def _is_output(item: inspect.Parameter) -> bool:
+    return any(isinstance(info, OptionInfo) and info.writable for info in get_args(item.annotation))
+
+
+def _flattened(target: Callable[..., Any]) -> Iterator[inspect.Parameter]:
+    for item in _parameters(target):
+        yield from _flattened(item.annotation) if _is_group(item) else [item]
+
+
+def _call(target: Callable[..., Any], values: dict[str, Any]) -> Any:
+    arguments = {
+        item.name: _call(item.annotation, values) if _is_group(item) else values[item.name]
+        for item in _parameters(target)
+    }
+    return target(**arguments)
+
+
+def _check_outputs(values: dict[str, Any], output_names: list[str]) -> None:
+    """Whatever existing file another option names is taken to be an input."""
+    outputs = [Path(values[name]) for name in output_names if values[name] is not None]
+    inputs = [
+        item
+        for name, value in values.items()
+        if name not in output_names
+        for item in (value if isinstance(value, list | tuple) else [value])
+        if isinstance(item, str | Path) and os.path.isfile(item)  # noqa: PTH113 (any text is safe)
+    ]
+    for position, path in enumerate(outputs):
+        check_destination(path, inputs=[*inputs, *example_paths().values()])
+        if _is_standard_input(path):
+            check_destination(path, inputs=[path])
+        if path.resolve() in [earlier.resolve() for earlier in outputs[:position]]:
+            raise InputError(f"{path} is named for two outputs: give each its own name")
+
+
+def _is_standard_input(path: Path) -> bool:
+    with suppress(OSError, ValueError, AttributeError):
+        return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    return False

@@ -1,0 +1,138 @@
+"""The options that choose models and a method."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from affect.cli.groups import OptionGroup
+from affect.errors import InputError
+from affect.io.pipes import read_cover_table
+from affect.models import DEFAULT_MODEL, Model, get_models
+from affect.settings import Source
+
+MODEL_PANEL, METHOD_PANEL = "Model", "Method"
+
+Rtol = Annotated[
+    float | None,
+    typer.Option(
+        metavar="NUMBER",
+        help="Relative error: by default 1e-8 for quadrature, and 0.01 for Monte Carlo.",
+        rich_help_panel=METHOD_PANEL,
+    ),
+]
+Seed = Annotated[
+    int,
+    typer.Option(metavar="N", help="Seed of the random numbers.", rich_help_panel=METHOD_PANEL),
+]
+Sampling = Annotated[
+    Literal["importance", "plain"],
+    typer.Option(metavar="KIND", help="importance or plain.", rich_help_panel=METHOD_PANEL),
+]
+Samples = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        help="Draws for each part. With --rtol, the most to draw.",
+        rich_help_panel=METHOD_PANEL,
+    ),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions(OptionGroup):
+    """``--model``, and the changes that users most often make to one."""
+
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--model",
+            "-m",
+            metavar="NAME",
+            help="A name from 'affect models', or a TOML file. Repeat it for several; "
+            "'stages' means all six.",
+            rich_help_panel=MODEL_PANEL,
+        ),
+    ] = None
+    incident_rate: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER",
+            help="Damage incidents per km yr on rural land, in place of the model's.",
+            rich_help_panel=MODEL_PANEL,
+        ),
+    ] = None
+    cover_table: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Factors on that rate by depth, in the columns cover_mm and factor.",
+            rich_help_panel=MODEL_PANEL,
+        ),
+    ] = None
+
+    def load(self, default: str | Sequence[str] = DEFAULT_MODEL) -> list[Model]:
+        """The models asked for, in order, each once."""
+        models = get_models(self.model or default)
+        if self.incident_rate is not None:
+            models = [_with_rate(model, self.incident_rate) for model in models]
+        if self.cover_table is not None:
+            table = read_cover_table(self.cover_table)
+            source = Source("user", self.cover_table.name)
+            models = [model.replace(source, cover_table=table) for model in models]
+        return get_models(models)
+
+    def load_one(self, default: str = DEFAULT_MODEL) -> Model:
+        """The model, for a command that takes just one."""
+        model, *others = self.load(default)
+        if others:
+            raise InputError(f"this takes one model, not {len(others) + 1}: give one --model")
+        return model
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodOptions(OptionGroup):
+    """How to compute: the keyword arguments of ``failure_frequency``."""
+
+    method: Annotated[
+        Literal["quadrature", "monte-carlo"],
+        typer.Option(
+            metavar="NAME", help="quadrature or monte-carlo.", rich_help_panel=METHOD_PANEL
+        ),
+    ] = "quadrature"
+    rtol: Rtol = None
+    seed: Seed = 0
+    sampling: Sampling = "importance"
+    samples: Samples = None
+
+    def __post_init__(self) -> None:
+        if self.method == "quadrature" and (self.samples is not None or self.sampling == "plain"):
+            raise InputError("--samples and --sampling are for sampling: add --method monte-carlo")
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def notes(self) -> list[str]:
+        """What it takes to repeat a random result."""
+        if self.method == "quadrature":
+            return []
+        return [
+            f"Monte Carlo with {self.sampling} sampling and seed {self.seed}. "
+            "Each error is one standard error."
+        ]
+
+
+def _with_rate(model: Model, rate_per_km_yr: float) -> Model:
+    """A separate suburban rate keeps its ratio to the rural one, as a suburban factor does."""
+    source = Source("user", "--incident-rate")
+    try:
+        changed = model.replace(source, incident_rate_per_km_yr=rate_per_km_yr)
+    except InputError as error:
+        raise InputError(f"--incident-rate: {error}") from None
+    if model.suburban is None or model.incident_rate_per_km_yr is None:
+        return changed
+    ratio = model.suburban.incident_rate_per_km_yr / model.incident_rate_per_km_yr
+    suburban = model.suburban.replace(source, incident_rate_per_km_yr=ratio * rate_per_km_yr)
+    return changed.replace(model.source_of("suburban"), suburban=suburban)

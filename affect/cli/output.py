@@ -1,0 +1,150 @@
+"""Where a command's table and plot go."""
+
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from affect.cli.console import progress_bar, say
+from affect.cli.groups import OptionGroup
+from affect.errors import InputError
+from affect.io.writing import (
+    FORMATS,
+    Rows,
+    TableLike,
+    as_rows,
+    format_of,
+    stream_table,
+    write_table,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OUTPUT_PANEL = "Output"
+
+_FILE_FORMATS = FORMATS | {".html": "html"}
+_MAX_ROWS_ON_SCREEN = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output(OptionGroup):
+    """``--format`` and ``-o``."""
+
+    format: Annotated[
+        Literal["table", "csv", "json"] | None,
+        typer.Option(
+            case_sensitive=False,
+            metavar="FORMAT",
+            help="table (rounded, the default), csv or json.",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = None
+    path: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            writable=True,
+            metavar="FILE",
+            help="Write a .csv, .json, .xlsx, .html or .txt file.",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        kind = self.kind
+        if self.format not in (None, kind):
+            raise InputError(f"--format {self.format} contradicts -o {self.path}: leave one out")
+
+    @property
+    def kind(self) -> str:
+        """``table``, ``csv``, ``json``, ``xlsx`` or ``html``."""
+        if self.path is None or (self.format and self.path.suffix.casefold() not in _FILE_FORMATS):
+            return self.format or "table"
+        return format_of(self.path, _FILE_FORMATS)
+
+    @property
+    def on_screen(self) -> bool:
+        """Whether standard output gets the rounded table, so that prose may go beside it."""
+        return self.path is None and self.kind == "table"
+
+    def check_size(self, rows: int) -> None:
+        """Refuse, before the work, more rows than the format can hold."""
+        if self.kind == "xlsx":
+            from affect.io.writing.workbook import check_size
+
+            check_size(rows)
+
+    def write(
+        self,
+        table: TableLike,
+        *,
+        title: str = "",
+        notes: Iterable[str] = (),
+        shown: Sequence[str] | Rows | None = None,
+    ) -> None:
+        """Write the table. Saying the notes on standard error is left to the caller.
+
+        ``title`` heads a page, and ``notes`` go into a page or a workbook. ``shown`` is the
+        rounded table, or the names of its columns; the other formats get the whole table.
+        """
+        rows = as_rows(table)
+        if shown is not None and self.kind == "table":
+            rows = shown if isinstance(shown, Rows) else rows.select(shown)
+        if self.path is None:
+            self._print(rows)
+            return
+        if self.kind == "html":
+            from affect.report.page import write_page
+
+            write_page(rows, self.path, title=title or "Results", notes=notes)
+        else:
+            with progress_bar("Writing") as progress:
+                write_table(rows, self.path, format=self.kind, notes=notes, progress=progress)
+        say(f"Wrote {self.path}")
+
+    def _print(self, rows: Rows) -> None:
+        on_terminal = sys.stdout.isatty()
+        if self.kind != "table" and not on_terminal and isinstance(sys.stdout, io.TextIOWrapper):
+            # Redirected data is the same UTF-8 as a file, whatever the console's code page.
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+        shown = rows.head(_MAX_ROWS_ON_SCREEN) if on_terminal and self.format is None else rows
+        with progress_bar("Writing", enabled=not on_terminal) as progress:
+            stream_table(shown, sys.stdout, self.kind, progress)
+        sys.stdout.flush()
+        if shown.size < rows.size:
+            say(f"That is {shown.size:,} of {rows.size:,} rows. For all, add -o results.csv.")
+
+
+def _checked_plot(path: Path | None) -> Path | None:
+    if path is not None:
+        from affect.figures.style import plot_format
+
+        plot_format(path)
+    return path
+
+
+PlotFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--plot",
+        writable=True,
+        callback=_checked_plot,
+        metavar="FILE",
+        help="Draw a plot in a .png, .svg or .pdf file.",
+        rich_help_panel=OUTPUT_PANEL,
+    ),
+]
+
+
+def save_plot(figure: "Figure", path: Path) -> None:
+    """Write a plot, and say so."""
+    from affect.figures.style import save_figure
+
+    save_figure(figure, path)
+    say(f"Wrote {path}")

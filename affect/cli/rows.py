@@ -1,0 +1,105 @@
+"""The pipes that a command was given, and what it says of each row afterwards."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.cli.console import say, say_notes
+from affect.cli.running import DONE, NOT_DONE, PARTLY_DONE
+from affect.io.pipes import PipeTable
+from affect.io.table import Table
+from affect.io.writing import Rows, as_rows, join_rows
+from affect.io.writing.remarks import reasons_for, summaries
+from affect.io.writing.typed import typed_rows
+from affect.notes import RowLog
+from affect.pipe import Pipe
+from affect.tabular import Columns
+
+Logs = RowLog | Mapping[str, RowLog]
+"""One log, or one for each model by its name. Each has a row for each pipe."""
+
+_MAX_LISTED = 20
+
+
+@dataclass(frozen=True)
+class InputRows:
+    """A one-dimensional batch of pipes, the columns to echo, and the file's table if any."""
+
+    pipe: Pipe
+    columns: Rows
+    table: Table | None
+
+    @classmethod
+    def of_table(cls, pipes: PipeTable) -> Self:
+        return cls(pipes, typed_rows(pipes.table), pipes.table)
+
+    @classmethod
+    def of_options(cls, pipe: Pipe, values: Mapping[str, Any]) -> Self:
+        return cls(pipe.ravel(), as_rows(values), None)
+
+    @property
+    def id_header(self) -> str | None:
+        """The column that names the rows, if there is one."""
+        return None if self.table is None else self.table.headers.get("id")
+
+    def join(self, results: Columns | Sequence[Columns], *, drop: Iterable[str] = ()) -> Rows:
+        """The input columns and then the results, with a row for each pipe and result."""
+        return join_rows(
+            self.columns, [results] if isinstance(results, dict) else results, drop=drop
+        )
+
+    def brief(self, results: Columns | Sequence[Columns], names: Sequence[str]) -> Rows:
+        """For the rounded table: what names each row, and then some of the result columns.
+
+        One row keeps all its columns. The rows of a file with no ids are named by their lines.
+        """
+        joined = self.join(results)
+        if joined.size == 1:
+            return joined
+        if self.table is None or self.id_header is not None:
+            return joined.select([self.id_header or "", *names])
+        lines = as_rows({self.table.line_word: self.table.lines})
+        named = dataclasses.replace(self, columns=lines).join(results)
+        return named.select([self.table.line_word, *names])
+
+    def place(self, row: int) -> str:
+        """Where a row is, such as ``pipes.csv, line 7 (id A12)``."""
+        if self.table is None:
+            return "the pipe"
+        name = self.table["id"][row]
+        return self.table.place(row) + (f" (id {name:.40})" if name else "")
+
+    def notes(self, logs: Logs) -> list[str]:
+        """The reader's notes and then the calculation's, each once."""
+        return [*(() if self.table is None else self.table.notes), *summaries(_by_name(logs))]
+
+    def report(self, logs: Logs, *, notes: Iterable[str] = ()) -> int:
+        """Say the notes and the refused rows on standard error, and return the exit status."""
+        say_notes([*self.notes(logs), *notes])
+        named = _by_name(logs)
+        refused = [log.refused for log in named.values()]
+        self._say_refusals(named, np.flatnonzero(reduce(np.logical_or, refused)))
+        unconverged = sum(np.count_nonzero(log.status == "unconverged") for log in named.values())
+        if unconverged:
+            say(f"Unconverged: {unconverged:,} of {self.pipe.size * len(named):,} results.")
+        if all(mask.all() for mask in refused):
+            return NOT_DONE
+        return PARTLY_DONE if unconverged or any(mask.any() for mask in refused) else DONE
+
+    def _say_refusals(self, logs: Mapping[str, RowLog], rows: NDArray[np.intp]) -> None:
+        for row in rows[:_MAX_LISTED].tolist():
+            for reason in reasons_for(row, logs):
+                say(f"Refused: {self.place(row)}: {reason}")
+        if rows.size > _MAX_LISTED:
+            say(f"... and {rows.size - _MAX_LISTED:,} more. The notes column has each reason.")
+        if rows.size and self.pipe.size > 1:
+            say(f"Refused {rows.size:,} of {self.pipe.size:,} rows.")
+
+
+def _by_name(logs: Logs) -> Mapping[str, RowLog]:
+    return {"": logs} if isinstance(logs, RowLog) else logs

@@ -1,0 +1,114 @@
+"""Running a command, so that every way of ending has a message and an exit status."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import typer
+
+from affect.errors import InputError
+
+DONE, PARTLY_DONE, NOT_DONE = 0, 1, 2
+
+
+class _Stopped(BaseException):
+    """Stands in for KeyboardInterrupt and BrokenPipeError, on which Typer exits in silence."""
+
+
+def new_app() -> typer.Typer:
+    return typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+
+
+def run_command(
+    command: Callable[..., int | None], args: Sequence[str] | None = None, *, name: str
+) -> int:
+    """Run a program that has one command, and return its exit status."""
+
+    def start() -> None:
+        from affect.cli.groups import expand
+
+        app = new_app()
+        app.command(context_settings=app.info.context_settings)(expand(command))
+        app(args, prog_name=name)
+
+    return guarded(start)
+
+
+def guarded(start: Callable[[], object]) -> int:
+    """The exit status of ``start``. What is not a fault of the program shows no traceback."""
+    _tolerate_any_text()
+    try:
+        with _stopping_on_signals():
+            return _status(start)
+    except InputError as error:
+        message = f"Error: {error}"
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        message = f"Error: {place}{error.strerror or error}"
+    except MemoryError:
+        message = "Error: out of memory. Split the input, or ask for less at a time."
+    except _Stopped as reason:
+        message = f"Stopped: {reason}."
+    _last_words(message)
+    return NOT_DONE
+
+
+@contextmanager
+def stopping_on_closed_pipe() -> Iterator[None]:
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise _Stopped("the output was closed before it was all written") from None
+
+
+def _status(start: Callable[[], object]) -> int:
+    try:
+        start()
+    except SystemExit as stop:
+        return int(stop.code or DONE)
+    return DONE
+
+
+def _last_words(message: str) -> None:
+    from affect.cli.console import say
+
+    with suppress(OSError):
+        say(message)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # Or Python would try again as it exits, and complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _tolerate_any_text() -> None:
+    """A character that the console's code page lacks is escaped, and is not an error."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+@contextmanager
+def _stopping_on_signals() -> Iterator[None]:
+    def stop(_number: int, _frame: object) -> None:
+        raise _Stopped("interrupted")
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+    previous = {n: signal.signal(n, stop) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,95 @@
+"""Files that appear whole or not at all."""
+
+import os
+import secrets
+import shutil
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from affect.errors import InputError
+
+AnyPath = str | os.PathLike[str]
+
+
+def check_destination(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> None:
+    """Refuse a path that cannot be written, or that is one of ``inputs`` under any name."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: give the name of a file to write")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}. Create it first.")
+    if path.exists():
+        if any(Path(source).exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path} is an input, and would be lost: give the output another name")
+        if not os.access(path, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only. Choose another name.")
+    if not _is_device(path) and not os.access(path.resolve().parent, os.W_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only. Choose another folder.")
+
+
+@contextmanager
+def atomic_write(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of ``path`` only if the block runs to its end.
+
+    After an error, Ctrl-C or SIGTERM, what was at ``path`` is untouched and nothing is left over.
+    """
+    check_destination(path, inputs=inputs)
+    if _is_device(Path(path)):
+        with Path(path).open("wb") as device:
+            yield device
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".affect-{secrets.token_hex(8)}.part")
+    with _sigterm_unwinding():
+        try:
+            with draft.open("xb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        except PermissionError as error:
+            raise InputError(
+                f"cannot write {path}: {error.strerror}. If another program has it open, close it."
+            ) from None
+        except OSError as error:
+            # The user knows the file by its own name, not the draft's.
+            if error.filename in (None, str(draft)):
+                error.filename = os.fspath(path)
+            raise
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: AnyPath, text: str, *, inputs: Iterable[AnyPath] = ()) -> None:
+    """Write UTF-8 text, whole or not at all."""
+    with atomic_write(path, inputs=inputs) as file:
+        file.write(text.encode("utf-8", "replace"))
+
+
+def _is_device(path: Path) -> bool:
+    """Such as /dev/null or a named pipe, which must be written to and never replaced."""
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def _sigterm_unwinding() -> Iterator[None]:
+    """By default SIGTERM ends Python on the spot, with no ``finally`` run."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
+        yield
+        return
+
+    def unwind(number: int, _frame: object) -> None:
+        raise SystemExit(128 + number)
+
+    signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

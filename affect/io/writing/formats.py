@@ -1,0 +1,71 @@
+"""Choosing a format, and writing a table in it."""
+
+import codecs
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TextIO, cast
+
+from affect.batches import Progress
+from affect.errors import InputError, unknown
+from affect.io.writing.atomic import AnyPath, atomic_write
+from affect.io.writing.rows import TableLike, as_rows
+from affect.io.writing.terminal import write_aligned
+from affect.io.writing.text import write_csv, write_json
+
+FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".txt": "table"}
+
+_TEXT_WRITERS = {"csv": write_csv, "json": write_json, "table": write_aligned}
+
+
+def format_of(path: AnyPath, formats: Mapping[str, str] = FORMATS) -> str:
+    """The format that a file's extension stands for."""
+    suffix = Path(path).suffix.casefold()
+    if suffix not in formats:
+        *others, last = formats
+        raise InputError(
+            f"cannot tell what to write from the name {path}: "
+            f"end it in {', '.join(others)} or {last}"
+        )
+    return formats[suffix]
+
+
+def write_table(
+    table: TableLike,
+    path: AnyPath,
+    *,
+    format: str | None = None,
+    notes: Iterable[str] = (),
+    progress: Progress | None = None,
+) -> None:
+    """Write a table to a file, which appears whole or not at all.
+
+    Parameters
+    ----------
+    table
+        Any result, a dict of columns, or a DataFrame (without its index).
+    path, format
+        The format is ``"csv"``, ``"json"``, ``"xlsx"`` or ``"table"`` (rounded text). By default
+        it comes from the extension: .csv, .json, .xlsx or .txt.
+    notes
+        Sentences for a workbook's second sheet. The other formats have no room for them.
+    progress
+        Called with the rows written and their total.
+    """
+    rows, format = as_rows(table), format or format_of(path)
+    if format not in FORMATS.values():
+        raise unknown("format", format, FORMATS.values())
+    with atomic_write(path) as file:
+        if format == "xlsx":
+            from affect.io.writing.workbook import write_workbook
+
+            write_workbook(rows, file, notes, progress)
+        else:
+            stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
+            stream_table(rows, stream, format, progress)
+
+
+def stream_table(
+    table: TableLike, stream: TextIO, format: str, progress: Progress | None = None
+) -> None:
+    """Write ``"csv"``, ``"json"`` or ``"table"`` to a text stream."""
+    _TEXT_WRITERS[format](as_rows(table), stream, progress)

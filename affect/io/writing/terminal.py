@@ -1,0 +1,117 @@
+"""A table as aligned text, rounded and fitted to the terminal's width."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import TextIO
+
+from rich.cells import cell_len, chop_cells
+
+from affect.batches import Progress
+from affect.io.writing.rounding import heading, is_numeric, printable, rounded
+from affect.io.writing.rows import Rows
+
+WIDTH = 80
+
+_GAP = "  "
+# Text is wrapped down to this width before any column moves to a second block.
+_NARROWEST_TEXT = 20
+_WIDEST_KEY = 30
+
+
+@dataclass
+class _Column:
+    name: str
+    texts: list[str]
+    numeric: bool
+    width: int
+
+    @classmethod
+    def of(cls, name: str, texts: list[str]) -> "_Column":
+        name = " ".join(printable(name).split())
+        words, unit = heading(name)
+        width = max(map(cell_len, {*texts, *words.split(), *unit.split(), " "}))
+        return cls(name, texts, is_numeric(texts), min(width, WIDTH - _WIDEST_KEY - len(_GAP)))
+
+    @property
+    def heading(self) -> list[str]:
+        return [line for part in heading(self.name) if part for line in _wrap(part, self.width)]
+
+    def pad(self, text: str) -> str:
+        space = " " * (self.width - cell_len(text))
+        return space + text if self.numeric else text + space
+
+
+def write_aligned(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
+    """One row is listed downwards. Columns that do not fit follow in further blocks."""
+    for number, chunk in enumerate(rows.chunks(progress)):
+        texts = {name: rounded(name, column) for name, column in chunk.items()}
+        lines = _listing(texts) if rows.size == 1 else _table(texts)
+        stream.write("\n" * bool(number) + "".join(f"{line.rstrip()}\n" for line in lines))
+    if not rows.size:
+        stream.write("(no rows)\n")
+
+
+def _listing(texts: dict[str, list[str]]) -> Iterator[str]:
+    given = {printable(name): text for name, (text,) in texts.items() if text}
+    width = min(max(map(cell_len, given), default=1), WIDTH // 2)
+    columns = [_Column("", [], False, width), _Column("", [], False, WIDTH - width - len(_GAP))]
+    for name, text in given.items():
+        yield from _row(columns, [name, text])
+
+
+def _table(texts: dict[str, list[str]]) -> Iterator[str]:
+    columns = [_Column.of(name, column) for name, column in texts.items()]
+    for number, block in enumerate(_blocks(columns)):
+        if number:
+            yield ""
+        yield from _lines(block, [column.heading for column in block])
+        yield _GAP.join("-" * column.width for column in block)
+        for cells in zip(*(column.texts for column in block), strict=True):
+            yield from _row(block, list(cells))
+
+
+def _blocks(columns: list[_Column]) -> list[list[_Column]]:
+    """Groups of columns that each fit the width. Every group starts with the first column."""
+    if _squeeze(columns):
+        return [columns]
+    key, *others = columns
+    key.width = min(key.width, _WIDEST_KEY)
+    blocks = [[key]]
+    for column in others:
+        if _span([*blocks[-1], column]) > WIDTH:
+            blocks.append([key])
+        blocks[-1].append(column)
+    return blocks
+
+
+def _squeeze(columns: list[_Column]) -> bool:
+    """Narrow the widest text until the columns fit, if that can be enough."""
+    wide = [column for column in columns if not column.numeric and column.width > _NARROWEST_TEXT]
+    excess = _span(columns) - WIDTH
+    if excess > sum(column.width - _NARROWEST_TEXT for column in wide):
+        return False
+    for _ in range(excess):
+        max(wide, key=lambda column: column.width).width -= 1
+    return True
+
+
+def _span(columns: list[_Column]) -> int:
+    return sum(column.width + len(_GAP) for column in columns) - len(_GAP)
+
+
+def _row(columns: list[_Column], cells: list[str]) -> Iterator[str]:
+    return _lines(columns, [_wrap(text, c.width) for c, text in zip(columns, cells, strict=True)])
+
+
+def _lines(columns: list[_Column], wrapped: list[list[str]]) -> Iterator[str]:
+    for parts in zip_longest(*wrapped, fillvalue=""):
+        yield _GAP.join(column.pad(part) for column, part in zip(columns, parts, strict=True))
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    lines = textwrap.wrap(text, width, break_on_hyphens=False)
+    return [piece for line in lines for piece in chop_cells(line, width)]

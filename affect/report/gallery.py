@@ -1,0 +1,97 @@
+"""The thesis's figures as a folder of pictures and data, with a page to browse them."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+
+from affect.batches import Progress, run_jobs
+from affect.errors import InputError, unknown
+from affect.figures.style import PLOT_FORMATS, render
+from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, thesis_figures
+from affect.figures.thesis.figure import ThesisFigure
+from affect.io.writing import atomic_write, write_table
+from affect.report.page import write_template
+from affect.tabular import Columns
+
+_SIGNATURE = b'<meta name="format" content="affect-gallery">'
+
+
+def write_figures(
+    folder: str | PathLike[str],
+    ids: str | Iterable[str] = (),
+    *,
+    formats: str | Iterable[str] = (),
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Path:
+    """Write figures as ``figure-5.1.png`` and ``figure-5.1.csv``, and return the gallery's path.
+
+    Parameters
+    ----------
+    folder
+        Made if need be. Its ``index.html`` also shows the figures of earlier runs.
+    ids
+        Figures (``"5.1"``) or chapters (``"8"``, ``"A"``, ``"ukopa"``). By default, all.
+    formats
+        ``"svg"`` or ``"pdf"``, or both, to write beside each PNG.
+    executor, progress
+        Where to draw, and what to call with the figures done and their total.
+    """
+    figures, extensions = thesis_figures(ids), _extensions(formats)
+    index = _prepare(Path(folder))
+    jobs = ((figure, extensions) for figure in figures)
+    drawn = run_jobs(_draw, jobs, total=len(figures), executor=executor, progress=progress)
+    for figure, (data, pictures) in zip(figures, drawn, strict=True):
+        write_table(data, index.with_name(_file_name(figure, "csv")))
+        for extension, picture in pictures.items():
+            with atomic_write(index.with_name(_file_name(figure, extension))) as file:
+                file.write(picture)
+    _write_index(index)
+    return index
+
+
+def _extensions(formats: str | Iterable[str]) -> list[str]:
+    wanted = [name.casefold() for name in ([formats] if isinstance(formats, str) else formats)]
+    for name in wanted:
+        if name not in PLOT_FORMATS:
+            raise unknown("picture format", name, PLOT_FORMATS)
+    return list(dict.fromkeys(["png", *wanted]))
+
+
+def _prepare(folder: Path) -> Path:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file: give a folder for the figures")
+    index = folder / "index.html"
+    if index.exists() and _SIGNATURE not in index.read_bytes():
+        raise InputError(f"{index} is not a gallery, and would be lost: choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    return index
+
+
+def _draw(figure: ThesisFigure, extensions: list[str]) -> tuple[Columns, dict[str, bytes]]:
+    plot = figure.plot()
+    return figure.columns(), {extension: render(plot, extension) for extension in extensions}
+
+
+def _file_name(figure: ThesisFigure, extension: str) -> str:
+    return f"figure-{figure.id}.{extension}"
+
+
+def _write_index(index: Path) -> None:
+    def files(figure: ThesisFigure) -> dict[str, str]:
+        names = {extension: _file_name(figure, extension) for extension in (*PLOT_FORMATS, "csv")}
+        return {kind: name for kind, name in names.items() if index.with_name(name).is_file()}
+
+    catalogue = thesis_figures()
+    present = [(figure, found) for figure in catalogue if "png" in (found := files(figure))]
+    chapters = groupby(present, key=lambda entry: chapter_of(entry[0].id))
+    write_template(
+        "gallery.html",
+        index,
+        chapters=[(key, CHAPTERS[key], list(entries)) for key, entries in chapters],
+        drawn=len(present),
+        drawable=len(catalogue),
+        omissions=OMISSIONS,
+    )
