@@ -3,6 +3,7 @@
 from distributions.base import Distribution
 from distributions.families import FAMILIES, Lognormal, Normal, Weibull
 from distributions.fitting import FitError, fit_distribution
+from distributions.truncated import Truncated
 
 __all__ = [
     "FAMILIES",
@@ -10,6 +11,7 @@ __all__ = [
     "FitError",
     "Lognormal",
     "Normal",
+    "Truncated",
     "Weibull",
     "fit_distribution",
 ]

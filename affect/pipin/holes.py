@@ -1,0 +1,58 @@
+"""From the five probabilities to frequencies by hole size (RR1036, section 4)."""
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.pipin.variables import Case, Probabilities
+
+HOLES = ("rupture", "pin", "small", "large")
+"""HSE's four hole sizes, in the order of its output."""
+
+OUTCOMES = (*HOLES, "leak", "total")
+_SUMS = np.vstack([np.eye(4), [0, 1, 1, 1], [1, 1, 1, 1]])
+_STEP = 1e-7
+
+
+def hole_lengths_mm(case: Case) -> FloatArray:
+    """The lengths of the defects that open into the bounding hole sizes (equation 33)."""
+    model, diameter_mm, wall_mm = case.model, case.mean("diameter_mm"), case.mean("wall_mm")
+    area_percent = 100 * np.square(np.divide(model.hole_sizes_mm, diameter_mm - 2 * wall_mm))
+    relative = (area_percent / model.hole_area_coefficient) ** (1 / model.hole_area_exponent)
+    return np.sqrt(diameter_mm * wall_mm) * relative
+
+
+def frequencies_per_km_yr(
+    case: Case, probabilities: FloatArray, critical_length_mm: float
+) -> FloatArray:
+    """The frequency of each of ``OUTCOMES`` before location and cover.
+
+    ``probabilities`` has a row for each submodel, and a column for each set to be converted.
+    RR1036 equations 43 and 44; for PIPINV3, Chaplin 2018 equations 18 and 19.
+    """
+    model, lengths_mm = case.model, hole_lengths_mm(case)
+    gouge, dent_collapse, dent_fracture, gouge_rupture, dent_rupture = probabilities
+    gouged = model.gouge_rate_per_km_yr * gouge
+    dented = model.dent_rate_per_km_yr * (dent_collapse + dent_fracture)
+    holes = np.zeros((len(HOLES), len(gouge)))
+    for breaches, unstable, length in [
+        (gouged, gouge_rupture, model.gouge_length_mm),
+        (dented, dent_rupture, model.dented_gouge_length_mm),
+    ]:
+        longer = length.sf(lengths_mm)
+        if model.version == "mcpipin":
+            wide = longer[-1] * (1 - unstable)
+        else:
+            wide = np.maximum(longer[-1] - unstable, 0) * (critical_length_mm >= lengths_mm[-1])
+        holes[0] += breaches * (unstable + wide)
+        holes[1:] += np.outer(longer[:-1] - longer[1:], breaches * (1 - unstable))
+    return _SUMS @ holes
+
+
+def with_errors(case: Case, found: Probabilities) -> tuple[FloatArray, FloatArray]:
+    """Those frequencies, and their standard errors to first order."""
+    count = len(found.value)
+    stepped = found.value[:, None] + _STEP * np.eye(count, count + 1, k=1)
+    frequencies = frequencies_per_km_yr(case, stepped, found.critical_length_mm)
+    slopes = (frequencies[:, 1:] - frequencies[:, :1]) / _STEP
+    variance = np.einsum("ij,jk,ik->i", slopes, found.covariance, slopes)
+    return frequencies[:, 0], np.sqrt(np.maximum(variance, 0))

@@ -1,0 +1,115 @@
+"""PIPIN's failure conditions, forward: does this damage fail this pipe? (RR1036, section 2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from affect.arrays import BoolArray, FloatArray, Floats
+from affect.mechanics.r6 import critical_half_length_mm, stress_intensity
+from affect.pipin.model import PipinModel
+from affect.pipin.variables import Draw
+
+
+class Point(NamedTuple):
+    """A defect on the R6 diagram, short of the toughness: Kr = intensity / K1c + plasticity.
+
+    ``broken`` marks a gouge through the wall, or a dent that reverses the membrane stress.
+    """
+
+    lr: FloatArray
+    intensity: FloatArray
+    plasticity: Floats = 0.0
+    broken: BoolArray | bool = False
+
+
+def folias_factor(model: PipinModel, draw: Draw, length_mm: FloatArray) -> FloatArray:
+    return np.sqrt(1 + model.folias_coefficient / 4 * np.square(length_mm) / draw.shell_mm2)
+
+
+def dent_folias_factor(model: PipinModel, draw: Draw) -> Floats:
+    """An infinite factor turns a gouge's limit stress into a dent's, σy·(1 − d/t)."""
+    if not model.dent_collapse_bulges:
+        return np.inf
+    return folias_factor(model, draw, draw["dented_gouge_length_mm"])
+
+
+def dent_point(model: PipinModel, draw: Draw, depth_mm: FloatArray, force_kn: FloatArray) -> Point:
+    """The micro-crack under a gouge of this depth, in the dent that this force makes."""
+    wall_mm, crack = draw["wall_mm"], model.dent_crack
+    unit_force_kn = model.force_relation.unit_force_kn(
+        diameter_mm=draw["diameter_mm"],
+        wall_mm=wall_mm,
+        pressure_barg=draw["pressure_barg"],
+        smys_mpa=draw["smys_mpa"],
+        smts_mpa=draw["smts_mpa"],
+    )
+    dent_mm = model.force_relation.dent_depth_mm(force_kn, unit_force_kn)
+    if model.version == "mcpipin":
+        crack_mm = crack.linear_depth_mm(draw.hoop_mpa, dent_mm)
+    else:
+        span = (draw["diameter_mm"] + dent_mm) / (2 * (wall_mm + depth_mm))
+        crack_mm = crack.decaying_depth_mm(draw["pressure_barg"] / 10 * span)
+    primary, secondary = crack.intensities(
+        hoop_mpa=draw.hoop_mpa,
+        radius_mm=draw.radius_mm,
+        wall_mm=wall_mm,
+        dent_mm=dent_mm,
+        crack_mm=crack_mm,
+    )
+    # The floors keep broken pipes, which fail regardless, from dividing by zero.
+    lr = draw.hoop_over_yield / (np.maximum(1 - depth_mm / wall_mm, 1e-9) * draw["x_scoll"])
+    return Point(
+        lr,
+        (primary + secondary) * draw["x_ki_gid"],
+        model.curve.plasticity(lr, secondary / np.maximum(primary, 1e-9)) * draw["x_pcf"],
+        (depth_mm >= wall_mm) | (crack.membrane_relief * dent_mm > draw.radius_mm),
+    )
+
+
+def crack_point(model: PipinModel, draw: Draw, length_mm: FloatArray) -> Point:
+    """A crack of this length through the wall."""
+    folias = folias_factor(model, draw, length_mm)
+    intensity = stress_intensity(draw.hoop_mpa * folias, length_mm / 2) * draw["x_ki_gdr"]
+    return Point(draw.hoop_over_yield * folias / draw["x_fpress"], intensity)
+
+
+def critical_length_mm(model: PipinModel, draw: Draw) -> FloatArray:
+    """The length at which a crack's stress intensity reaches K1c (Chaplin 2018, equation 14)."""
+    k1c = model.toughness.k1c(draw["charpy_j"])
+    bulging_per_mm2 = model.folias_coefficient / draw.shell_mm2
+    return 2 * critical_half_length_mm(k1c, draw.hoop_mpa, bulging_per_mm2)
+
+
+def kr(model: PipinModel, draw: Draw, point: Point) -> FloatArray:
+    return point.intensity / model.toughness.k1c(draw["charpy_j"]) + point.plasticity
+
+
+def fails(submodel: str, model: PipinModel, draw: Draw) -> BoolArray:
+    """Which draws fail in one of the five submodels."""
+    if submodel == "gouge":
+        folias = folias_factor(model, draw, draw["gouge_length_mm"])
+        return _collapses(model, draw, draw["gouge_depth_mm"], folias, draw["x_sfail"])
+    if submodel == "dent_collapse":
+        depth_mm = draw["dented_gouge_depth_mm"]
+        return _collapses(model, draw, depth_mm, dent_folias_factor(model, draw), draw["x_scoll"])
+    point = assessment_point(submodel, model, draw)
+    fractures = kr(model, draw, point) > model.curve.kr(point.lr) * draw["x_krfail"]
+    return fractures | (point.lr > draw.cutoff) | point.broken
+
+
+def assessment_point(submodel: str, model: PipinModel, draw: Draw) -> Point:
+    """The point for one of the three submodels that use the R6 curve."""
+    if submodel == "dent_fracture":
+        return dent_point(model, draw, draw["dented_gouge_depth_mm"], draw["dent_force_kn"])
+    length = "gouge_length_mm" if submodel == "gouge_rupture" else "dented_gouge_length_mm"
+    return crack_point(model, draw, draw[length])
+
+
+def _collapses(
+    model: PipinModel, draw: Draw, depth_mm: FloatArray, folias: Floats, error: FloatArray
+) -> BoolArray:
+    ratio = depth_mm / draw["wall_mm"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        limit_mpa = draw["smys_mpa"] * (1 - ratio) / (1 - ratio / folias) * error
+        collapses = (limit_mpa < 0) | (draw.hoop_mpa / limit_mpa > draw.cutoff)
+    return collapses | (ratio >= 1) if model.every_puncture_fails else collapses

@@ -1,0 +1,141 @@
+"""The result of PIPIN."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from affect.arrays import FloatArray, TextArray
+from affect.notes import RowLog
+from affect.pipe import Pipe
+from affect.pipin.holes import HOLES
+from affect.pipin.model import PipinModel
+from affect.pipin.variables import SUBMODELS
+from affect.tabular import Columns, Tabular
+
+Method = Literal["sobol", "monte-carlo", "form"]
+
+
+class DesignValue(NamedTuple):
+    """One variable at the most likely point of one mode of failure of one submodel."""
+
+    submodel: str
+    mode: str
+    status: str
+    reliability_index: float
+    probability: float
+    variable: str
+    value: float
+    importance: float
+
+
+@dataclass(frozen=True)
+class DesignPoints(Tabular):
+    """FORM's design points: a line per pipe (``row``, from 0), submodel, mode and variable.
+
+    A mode's importance factors, the squares of its direction cosines, add up to 1.
+    """
+
+    rows: tuple[int, ...]
+    values: tuple[DesignValue, ...]
+
+    def columns(self) -> Columns:
+        return {"row": np.array(self.rows, dtype=int)} | {
+            name: np.array([getattr(v, name) for v in self.values], object if kind is str else kind)
+            for name, kind in DesignValue.__annotations__.items()
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class PipinResult(Tabular):
+    """Frequencies by hole size, in the shape of the pipe. Refused rows are NaN.
+
+    A rupture is an unstable breach or any hole over 110 mm; a leak is a pin, small or large hole.
+    Errors are one standard error of sampling. FORM has none, so there they are NaN.
+
+    Attributes
+    ----------
+    p_gouge, p_dent_collapse, p_dent_fracture
+        The probability of a breach given a plain gouge, and given a gouge in a dent.
+    p_gouge_rupture, p_dent_rupture
+        The probability that such a breach is unstable.
+    probability_errors
+        The standard errors of those five, by their names.
+    model_names
+        The name of each row's parameters, which ``row_parameters`` may have changed.
+    design_points
+        For FORM, the design points and importance factors.
+    """
+
+    pipe: Pipe
+    model: PipinModel
+    model_names: TextArray
+    method: Method
+    seed: int | None
+    all_causes: bool
+    rupture_per_km_yr: FloatArray
+    pin_per_km_yr: FloatArray
+    small_per_km_yr: FloatArray
+    large_per_km_yr: FloatArray
+    leak_per_km_yr: FloatArray
+    total_per_km_yr: FloatArray
+    rupture_error_per_km_yr: FloatArray
+    pin_error_per_km_yr: FloatArray
+    small_error_per_km_yr: FloatArray
+    large_error_per_km_yr: FloatArray
+    leak_error_per_km_yr: FloatArray
+    total_error_per_km_yr: FloatArray
+    p_gouge: FloatArray
+    p_dent_collapse: FloatArray
+    p_dent_fracture: FloatArray
+    p_gouge_rupture: FloatArray
+    p_dent_rupture: FloatArray
+    probability_errors: Mapping[str, FloatArray]
+    location_factor: FloatArray
+    cover_factor: FloatArray
+    samples: FloatArray
+    design_points: DesignPoints | None
+    log: RowLog
+
+    @property
+    def holes_per_km_yr(self) -> dict[str, FloatArray]:
+        """The four frequencies, under ``rupture``, ``pin``, ``small`` and ``large``."""
+        return {hole: getattr(self, f"{hole}_per_km_yr") for hole in HOLES}
+
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``refused`` or ``unconverged``."""
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
+        return self.log.text
+
+    def result_columns(self) -> Columns:
+        """What the calculation adds to the input."""
+        names = [f"{hole}{kind}_per_km_yr" for kind in ("", "_error") for hole in (*HOLES, "total")]
+        names += [f"p_{submodel}" for submodel in SUBMODELS]
+        values = {
+            "model": np.asarray(self.model_names, object),
+            "causes": np.array("all" if self.all_causes else "third party", object),
+            **{name: getattr(self, name) for name in names},
+            "status": np.asarray(self.status, object),
+            "notes": np.asarray(self.notes, object),
+        }
+        return {name: np.broadcast_to(v, self.pipe.shape).reshape(-1) for name, v in values.items()}
+
+    def columns(self) -> Columns:
+        return self.pipe.columns() | self.result_columns()
+
+    def __repr__(self) -> str:
+        lines = [f"PipinResult of {self.model.name} by {self.method}"]
+        lines[0] += "" if self.seed is None else f", seed {self.seed}"
+        lines[0] += ", all causes" if self.all_causes else ", third-party damage"
+        style = {"float_kind": "{:.3e}".format}
+        for name in (*(f"{hole}_per_km_yr" for hole in (*HOLES, "total")), "status"):
+            value = np.asarray(getattr(self, name))
+            shown = np.array2string(value, 999, threshold=4, edgeitems=2, formatter=style)  # type: ignore[arg-type]
+            lines.append(f"  {name:<18} {' '.join(shown.split())}")
+        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])

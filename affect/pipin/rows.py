@@ -1,0 +1,179 @@
+"""Each row's case and factors, with its refusals and notes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from affect.errors import InputError
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.pipin.holes import HOLES
+from affect.pipin.model import PIPIN_MODELS, PipinModel
+from affect.pipin.variables import PROPERTIES, Case
+from affect.settings import from_table
+
+_NOTABLE_SHARE_CUT = 0.01
+_MAX_DESIGN_FACTOR = 0.8
+
+_INFERRED_SUBURBAN = Note(
+    "suburban factor inferred",
+    "HSE has not published its suburban factor: this one is fitted to three of its results.",
+)
+_TOWN = Note("town taken as suburban", "PIPIN has no factor for towns, so the suburban is used.")
+_INFERRED_COVER = Note(
+    "cover factor inferred",
+    "HSE has published its cover factor only at 1100 mm: at other depths ours is rough.",
+)
+_COVER_OFF_TABLE = Note(
+    "cover outside table", "The depth of cover is outside the table, whose nearest factor is used."
+)
+_HIGH_DESIGN_FACTOR = Note(
+    f"design factor over {_MAX_DESIGN_FACTOR}",
+    f"The hoop stress is over {_MAX_DESIGN_FACTOR} of yield: check the pressure, wall and grade.",
+)
+_NO_CORROSION = Note(
+    "corrosion not included",
+    "Corrosion is not included: give its rates as other_causes.corrosion in a parameter file.",
+)
+_OTHER_HOLE_SIZES = Note(
+    "other causes keep HSE's hole sizes",
+    "The hole sizes were changed, but the other causes' rates are for 25, 75 and 110 mm.",
+)
+
+
+class Row(NamedTuple):
+    """What one pipe brings to the calculation."""
+
+    case: Case
+    location_factor: float
+    cover_factor: float
+    other_causes_per_km_yr: list[float]
+
+
+def row_models(
+    model: PipinModel, row_parameters: Sequence[Mapping[str, Any]] | None, count: int
+) -> list[PipinModel]:
+    """The parameters in force for each row."""
+    if row_parameters is None:
+        return [model] * count
+    if len(row_parameters) != count:
+        raise InputError(f"row_parameters has {len(row_parameters)} entries for {count} pipes")
+    models: dict[str, PipinModel] = {}
+    for row, table in enumerate(row_parameters):
+        if repr(table) not in models:
+            place = f"row_parameters[{row}]"
+            models[repr(table)] = from_table(PipinModel, table, base=model, place=place)
+    return [models[repr(table)] for table in row_parameters]
+
+
+def admit(pipe: Pipe, models: list[PipinModel], log: RowLog, *, all_causes: bool) -> dict[int, Row]:
+    """The rows that can be computed, by flat position. The rest are refused in ``log``."""
+    flat, rows = pipe.ravel(), {}
+    reasons = np.full(pipe.size, "", object)
+    noted: dict[Note, list[int]] = {}
+    for position in np.flatnonzero(~flat.refused).tolist():
+        notes: list[Note] = []
+        try:
+            rows[position] = _row(flat, position, models[position], notes, all_causes)
+        except InputError as error:
+            reasons[position] = str(error)
+        for note in notes:
+            noted.setdefault(note, []).append(position)
+    reasons = reasons.reshape(pipe.shape)
+    log.refuse(reasons != "", lambda row: reasons[row])
+    for note, positions in noted.items():
+        log.note(note, np.isin(np.arange(pipe.size), positions).reshape(pipe.shape))
+    log.note(_HIGH_DESIGN_FACTOR, pipe.design_factor > _MAX_DESIGN_FACTOR)
+    return rows
+
+
+def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes: bool) -> Row:
+    if model.stand_ins:
+        stand_ins = ", ".join(model.stand_ins)
+        notes.append(
+            Note(
+                "stand-in data, not HSE's",
+                "These are not HSE's numbers: PIPINV3's damage data are not available here, so "
+                f"stand-ins are used for {stand_ins}.",
+            )
+        )
+    nominal = {name: float(getattr(pipes, name)[at]) for name in PROPERTIES}
+    if np.isnan(nominal["charpy_j"]):
+        nominal["charpy_j"] = model.default_charpy_j
+        notes.append(_assumed("Charpy", "Charpy energy", f"{model.default_charpy_j:g} J"))
+    case = Case(nominal, model)
+    _check_bounds(case, notes)
+    _check_sound(case)
+    cover_factor = float(pipes.cover_factor[at])
+    if np.isnan(cover_factor):
+        cover_factor = _cover_factor(float(pipes.cover_mm[at]), model, notes)
+    location_factor = _location_factor(pipes.location[at], model, notes)
+    others = _other_causes(model, notes) if all_causes else [0.0] * len(HOLES)
+    return Row(case, location_factor, cover_factor, others)
+
+
+def _assumed(short: str, quantity: str, value: str) -> Note:
+    return Note(f"{short} {value} assumed", f"No {quantity} was given, so {value} is used.")
+
+
+def _check_bounds(case: Case, notes: list[Note]) -> None:
+    for name in PROPERTIES:
+        scatter, mean = getattr(case.model.scatter, name), case.mean(name)
+        if not scatter.low <= mean <= scatter.high:
+            raise InputError(
+                f"the mean of {name}, {mean:.4g}, is outside PIPIN's bounds of {scatter.low:g} to "
+                f"{scatter.high:g}: check it, or widen the bounds (scatter.{name})"
+            )
+        try:
+            share_cut = scatter.about(case.nominal[name]).share_cut
+        except ValueError as error:
+            raise InputError(f"for {name}, {error}: widen the bounds") from None
+        if share_cut > _NOTABLE_SHARE_CUT:
+            explanation = f"PIPIN's bounds discard over 1% of {name}, which shifts its mean."
+            notes.append(Note(f"{name} cut by its bounds", explanation))
+
+
+def _check_sound(case: Case) -> None:
+    diameter_mm, wall_mm = case.mean("diameter_mm"), case.mean("wall_mm")
+    if 2 * wall_mm >= diameter_mm:
+        raise InputError(f"the mean wall, {wall_mm:.4g} mm, leaves no bore: check the wall")
+    hoop_mpa = case.mean("pressure_barg") * (diameter_mm - wall_mm) / (20 * wall_mm)
+    flow_mpa = (case.mean("smys_mpa") + case.mean("smts_mpa")) / 2
+    if hoop_mpa >= flow_mpa:
+        raise InputError(
+            f"the mean hoop stress, {hoop_mpa:.4g} MPa, reaches the mean flow stress, "
+            f"{flow_mpa:.4g} MPa, so the undamaged pipe fails: check the pressure and wall"
+        )
+
+
+def _location_factor(location: str, model: PipinModel, notes: list[Note]) -> float:
+    if location == "rural":
+        return model.rural_factor
+    if location == "town":
+        notes.append(_TOWN)
+    if model.source_of("suburban_factor").basis == "inferred":
+        notes.append(_INFERRED_SUBURBAN)
+    return model.suburban_factor
+
+
+def _cover_factor(cover_mm: float, model: PipinModel, notes: list[Note]) -> float:
+    table = model.cover_table
+    if np.isnan(cover_mm):
+        cover_mm = model.default_cover_mm
+        notes.append(_assumed("cover", "depth of cover", f"{cover_mm:g} mm"))
+    if not table.cover_mm[0] <= cover_mm <= table.cover_mm[-1]:
+        notes.append(_COVER_OFF_TABLE)
+    if cover_mm != 1100 and model.source_of("cover_table").basis == "inferred":
+        notes.append(_INFERRED_COVER)
+    return float(np.exp(np.interp(cover_mm, table.cover_mm, np.log(table.factor))))
+
+
+def _other_causes(model: PipinModel, notes: list[Note]) -> list[float]:
+    causes, standard = model.other_causes, PIPIN_MODELS["mcpipin"]
+    if causes.corrosion is None:
+        notes.append(_NO_CORROSION)
+    if model.hole_sizes_mm != standard.hole_sizes_mm:
+        notes.append(_OTHER_HOLE_SIZES)
+    rates = [causes.mechanical, causes.natural, causes.other, causes.corrosion]
+    return [sum(getattr(r, f"{hole}_per_km_yr") for r in rates if r is not None) for hole in HOLES]
