@@ -3,5 +3,9 @@
 import lazy_loader
 
 __getattr__, __dir__, __all__ = lazy_loader.attach(
-    __name__, submod_attrs={"pipes": ["PipeTable", "read_cover_table", "read_pipes"]}
+    __name__,
+    submod_attrs={
+        "pipes": ["PipeTable", "read_cover_table", "read_pipes"],
+        "writing": ["write_table"],
+    },
 )

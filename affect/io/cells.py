@@ -18,7 +18,7 @@ BARE, MISSING, UNREADABLE, UNKNOWN_UNIT = -1, -2, -3, -4
 _MISSING_WORDS = frozenset(
     ("", "null", "n/a", "na", "n.a.", "#n/a", "<na>", "nan", "none", "unknown", "not known")
 ) | frozenset(("-", "--", "–", "—", "?", "(blank)", "\\n"))
-_CHUNK = 1 << 16
+_CHUNK = 1 << 13
 _LONGEST_NUMBER = 100
 
 
@@ -39,14 +39,20 @@ class Numbers:
 
 
 def read_texts(cells: TextArray, field: Field) -> TextArray:
-    """Trimmed text, blank where it is missing."""
+    """Trimmed text, blank where it is missing. A column that needs no change is not copied."""
     placeholders = _MISSING_WORDS | {
         f"{n:g}{end}" for n in field.missing_numbers for end in ("", ".0")
     }
-    texts = np.strings.strip(cells)
-    for start in range(0, texts.size, _CHUNK):
-        chunk = texts[start : start + _CHUNK]
-        chunk[[text.casefold() in placeholders for text in chunk.tolist()]] = ""
+    texts = cells
+    for start in range(0, cells.size, _CHUNK):
+        typed = cells[start : start + _CHUNK].tolist()
+        meant = {
+            text: "" if text.strip().casefold() in placeholders else text.strip()
+            for text in set(typed)
+        }
+        if any(text != meaning for text, meaning in meant.items()):
+            texts = cells.copy() if texts is cells else texts
+            texts[start : start + _CHUNK] = [meant[text] for text in typed]
     return texts
 
 
@@ -68,7 +74,16 @@ def read_numbers(
 
     for start in range(0, size, _CHUNK):
         chunk = cells[start : start + _CHUNK]
-        others = np.flatnonzero(~_read_plain(chunk, numbers, start))
+        # Where cells carry a unit, most carry the same one as the first.
+        ending = chunk[0].lstrip("0123456789.,")
+        kind = read(f"1{ending}")[-1] if ending.strip() and ending.lstrip()[0].isalpha() else BARE
+        if kind >= 0 and not any(map(str.isdigit, ending)):
+            marked = np.strings.endswith(chunk, ending)
+            digits = np.where(marked, np.strings.replace(chunk, ending, "", 1), "")
+            numbers.kind[start : start + _CHUNK] = kind
+        else:
+            digits = chunk
+        others = np.flatnonzero(~_read_plain(digits, numbers, start))
         if others.size:
             found = zip(*map(read, chunk[others].tolist()), strict=True)
             for array, values in zip(vars(numbers).values(), found, strict=True):
@@ -87,15 +102,16 @@ def read_numbers(
 
 def _read_plain(cells: TextArray, numbers: Numbers, start: int) -> BoolArray:
     """Fill in the cells that are only digits and at most one mark, and say which those are."""
-    text = np.strings.replace(cells, ",", ".")
+    has_comma = np.strings.find(cells, ",") >= 0
+    text = np.strings.replace(cells, ",", ".") if has_comma.any() else cells
     length = np.strings.str_len(text)
     plain = np.strings.isdecimal(np.strings.replace(text, ".", "", 1)) & (length <= _LONGEST_NUMBER)
     rows = start + np.flatnonzero(plain)
     if not plain.all():
-        cells, text, length = cells[plain], text[plain], length[plain]
+        has_comma, text, length = has_comma[plain], text[plain], length[plain]
     position = np.strings.find(text, ".")
     numbers.value[rows] = text.astype(float)
-    numbers.mark[rows] = np.where(position < 0, NO_MARK, np.where(cells == text, POINT, COMMA))
+    numbers.mark[rows] = np.where(position < 0, NO_MARK, np.where(has_comma, COMMA, POINT))
     could_group = (position >= 1) & (position <= 3) & (length - position == 4)
     numbers.ambiguous[rows] = could_group & ~np.strings.startswith(text, "0")
     return plain

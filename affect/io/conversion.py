@@ -76,7 +76,7 @@ class Conversion:
             unit = self._unit_for_bare(column, quantity, stated)
 
         self._refuse_missing(column, kind == MISSING)
-        self._refuse(column, kind == UNREADABLE, lambda _: ": give a number")
+        self._refuse(column, kind == UNREADABLE, _not_a_number)
         self._refuse(column, kind == UNKNOWN_UNIT, lambda text: _wrong_unit(text, quantity))
         typed = self._with_decimal_mark(column, numbers)
         values = np.full(typed.size, np.nan)
@@ -116,6 +116,9 @@ class Conversion:
         """The numbers as typed, with 1,250 and 1.250 settled by the column, or else the file."""
         evidence = numbers.evidence or self._file_evidence
         mark = self._decimal or (next(iter(evidence)) if len(evidence) == 1 else NO_MARK)
+        # Beside commas that separate cells, another column's commas do not make 1.250 a thousand.
+        if self._layout.grid.delimiter == "," and not (self._decimal or numbers.evidence):
+            mark = NO_MARK if mark == COMMA else mark
         doubtful = np.zeros_like(numbers.ambiguous) if mark else numbers.ambiguous
         # A point is a decimal point until something hints at a language where it is not.
         if not evidence and self._layout.grid.delimiter != ";":
@@ -161,6 +164,12 @@ class Conversion:
 def _shown(text: str) -> str:
     text = text.strip()
     return repr(text if len(text) <= 40 else f"{text[:37]}...")
+
+
+def _not_a_number(text: str) -> str:
+    if text.startswith("="):
+        return ", a formula with no stored result: open and save the file, or give a number"
+    return ": give a number"
 
 
 def _wrong_unit(text: str, quantity: Quantity) -> str:

@@ -2,13 +2,13 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any
 
 from affect.errors import InputError
-from affect.io.encodings import blocks
 from affect.io.grids import MAX_LINE_CHARACTERS, Grid, Rows, too_large
 
 _DELIMITERS = ",;\t|"
@@ -19,7 +19,7 @@ def delimited_grids(file: IO[bytes], encoding: str, notes: tuple[str, ...]) -> l
     return [
         Grid(
             rows=partial(_rows, file, encoding, delimiter),
-            line_count=partial(_count_lines, file),
+            line_count=partial(_count_lines, file, encoding),
             delimiter=delimiter,
             notes=notes,
         )
@@ -42,13 +42,13 @@ def as_text(file: IO[bytes], encoding: str) -> Iterator[IO[str]]:
 def _rows(file: IO[bytes], encoding: str, delimiter: str) -> Rows:
     with as_text(file, encoding) as text:
         reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
-        line = 1
+        line, width = 1, 0
         try:
             for row in reader:
-                if reader.line_num > line and _swallows_rows(row, delimiter):
+                if reader.line_num > line and _swallows_rows(row, width, delimiter):
                     raise _open_quote(line)
                 yield line, row
-                line = reader.line_num + 1
+                line, width = reader.line_num + 1, len(row) or width
         except csv.Error:
             if reader.line_num > line:
                 raise _open_quote(line) from None
@@ -58,34 +58,31 @@ def _rows(file: IO[bytes], encoding: str, delimiter: str) -> Rows:
 
 
 def _lines(text: IO[str]) -> Iterator[str]:
-    while line := text.readline(MAX_LINE_CHARACTERS):
-        if len(line) == MAX_LINE_CHARACTERS:
+    while block := text.read(MAX_LINE_CHARACTERS):
+        rest = text.readline(MAX_LINE_CHARACTERS)
+        if len(rest) == MAX_LINE_CHARACTERS:
             raise too_large(f"{MAX_LINE_CHARACTERS:,} characters a line")
         # DOS ended files with Ctrl-Z, and some exports pad them with zeros.
-        yield line.rstrip("\x1a\0")
+        yield from io.StringIO((block + rest).rstrip("\x1a\0"), newline="")
 
 
-def _swallows_rows(row: list[str], delimiter: str) -> bool:
-    """Whether a cell of several lines is really rows, run together by a stray quotation mark.
-
-    Its first and last lines then hold the cells that the row itself lacks.
-    """
-    for index, cell in enumerate(row):
-        lines = cell.splitlines()
-        if len(lines) > 1:
-            after = lines[0].count(delimiter)
-            before = lines[-1].count(delimiter)
-            last = index == len(row) - 1
-            ends_in_a_row = before == index + after if last else before == index
-            if ends_in_a_row and after >= len(row) - index - 1 and after + before > 1:
-                return True
-    return False
+def _swallows_rows(row: list[str], width: int, delimiter: str) -> bool:
+    """Whether a cell of several lines is really rows, run together by a stray quotation mark."""
+    before_a_number = re.compile(rf"{re.escape(delimiter)} *[-.]?[0-9]")
+    return width > 1 and any(
+        len(cell.splitlines()) > 1
+        and cell.count(delimiter) >= width - 1
+        and len(before_a_number.findall(cell)) > 1
+        for cell in row
+    )
 
 
 def _open_quote(line: int) -> InputError:
     return InputError(f'a quotation mark (") on line {line} is not closed: close it or remove it')
 
 
-def _count_lines(file: IO[bytes]) -> int:
-    counts = [(block.count(b"\n"), block.count(b"\r")) for block in blocks(file)]
-    return max(map(sum, zip(*counts, strict=True)), default=0)
+def _count_lines(file: IO[bytes], encoding: str) -> int:
+    """No fewer than there are."""
+    with as_text(file, encoding) as text:
+        blocks = iter(partial(text.read, 1 << 20), "")
+        return 1 + sum(b.count("\n") + b.count("\r") - b.count("\r\n") for b in blocks)

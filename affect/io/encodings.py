@@ -47,7 +47,7 @@ def find_encoding(file: IO[bytes], stated: str | None) -> tuple[str, tuple[str, 
     return encoding, (note,)
 
 
-def blocks(file: IO[bytes]) -> Iterator[bytes]:
+def _blocks(file: IO[bytes]) -> Iterator[bytes]:
     """The whole file, a piece at a time."""
     file.seek(0)
     while block := file.read(1 << 20):
@@ -56,7 +56,7 @@ def blocks(file: IO[bytes]) -> Iterator[bytes]:
 
 def _is_utf8(file: IO[bytes]) -> bool:
     try:
-        for _ in codecs.iterdecode(blocks(file), "utf-8"):
+        for _ in codecs.iterdecode(_blocks(file), "utf-8"):
             pass
     except UnicodeDecodeError:
         return False
@@ -66,7 +66,7 @@ def _is_utf8(file: IO[bytes]) -> bool:
 def _accented_sample(file: IO[bytes]) -> bytes:
     """The cells that are not plain ASCII: the digits around them would drown the evidence."""
     sample = b""
-    for block in blocks(file):
+    for block in _blocks(file):
         if not block.isascii():
             cells = dict.fromkeys(re.split(rb'[,;\t"\r\n]', block))
             sample += b"".join(cell + b"\n" for cell in cells if not cell.isascii())

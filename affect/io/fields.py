@@ -20,6 +20,8 @@ class Field:
         What it measures, or None for text.
     aliases
         Other headers that it goes by, without units. Case, spacing and punctuation do not count.
+    weak_aliases
+        Headers that count only when no other column fits.
     required, may_be_blank
         A required column must be there, and a row with no value in it is refused unless it
         ``may_be_blank``.
@@ -36,6 +38,7 @@ class Field:
     quantity: Quantity | None = None
     aliases: tuple[str, ...] = ()
     _: KW_ONLY
+    weak_aliases: tuple[str, ...] = ()
     required: bool = False
     may_be_blank: bool = False
     no_unit: Literal["assume", "refuse", "ignore"] = "assume"
@@ -55,5 +58,11 @@ class Field:
     @cached_property
     def spellings(self) -> dict[str, int]:
         """Every folded name, with its place in the order of preference."""
-        names = dict.fromkeys(map(folded, (self.key, *self.aliases)))
+        names = dict.fromkeys(map(folded, (self.key, *self.aliases, *self.weak_aliases)))
         return {name: rank for rank, name in enumerate(names)}
+
+    @cached_property
+    def initials(self) -> frozenset[str]:
+        """What a header that fits can start with."""
+        qualifiers = self.quantity.qualifiers if self.quantity else ()
+        return frozenset(name[:1] for name in (*self.spellings, *map(folded, qualifiers)))

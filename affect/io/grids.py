@@ -24,7 +24,10 @@ class Number(str):
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Rows of cells that may hold a table. Each call of ``rows`` starts from the top."""
+    """Rows of cells that may hold a table. Each call of ``rows`` starts from the top.
+
+    ``line_count`` is at least the number of rows.
+    """
 
     rows: Callable[[], Rows]
     line_count: Callable[[], int]

@@ -196,6 +196,8 @@ def _chosen_at(field: Field, index: int, header: str, unit_text: str) -> Column:
 
 
 def _recognised(field: Field, index: int, header: str) -> Column | None:
+    if folded(header)[:1] not in field.initials:
+        return None
     quantity = field.quantity
     rank = field.spellings.get(folded(header))
     bare_rank = field.spellings.get(folded(_BRACKETS.sub("", header)))
@@ -252,6 +254,8 @@ def _only(candidates: list[Column], headers: Sequence[str]) -> Column:
     field = candidates[0].field
     if field.first_alias_wins:
         return min(candidates, key=lambda column: column.rank)
+    weak = set(map(folded, field.weak_aliases))
+    candidates = [c for c in candidates if folded(headers[c.index]) not in weak] or candidates
     first, *others = [column for column in candidates if not column.unknown_unit] or candidates
     header = headers[first.index]
     if others:
@@ -275,4 +279,5 @@ def _resembles(header: str, field: Field) -> bool:
     starts = ["".join(tokens[:count]) for count in range(1, len(tokens) + 1)]
     if field.required:
         starts += tokens
-    return any(difflib.get_close_matches(start, names, 1, 0.86) for start in starts)
+    longer = [name for name in names if len(name) > 5]
+    return any(s in names or difflib.get_close_matches(s, longer, 1, 0.82) for s in starts)

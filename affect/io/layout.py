@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ from affect.io.units import folded
 TEXT = np.dtypes.StringDType()
 
 _HEADER_SEARCH_ROWS = 100
-_CHUNK_CELLS = 100_000
+_CHUNK_CELLS = 4_000
 _ESCAPED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
 
 Row = tuple[int, list[str]]
@@ -57,8 +57,11 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
     if total > MAX_ROWS + _HEADER_SEARCH_ROWS:
         raise too_large(f"{MAX_ROWS:,} rows")
     with closing(grid.rows()) as every_row:
-        rows: Iterator[Row] = (row for row in _filled(every_row) if row[0] >= header_line)
-        headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in next(rows)[1]]
+        rows = _filled(every_row)
+        header_row = next(row for line, row in rows if line == header_line)
+        headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
+        # Joined files and printed pages repeat the header.
+        rows = (row for row in rows if row[1] != header_row)
         if any(headers[MAX_COLUMNS:]):
             raise too_large(f"{MAX_COLUMNS:,} columns")
         del headers[MAX_COLUMNS:]
@@ -66,8 +69,14 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             raise too_large(f"{MAX_CELLS:,} cells")
         columns = matcher.columns(headers)
         first = list(islice(rows, 1))
-        if first and (with_units := with_units_row(columns, headers, first[0][1])):
-            columns, headers = with_units, _with_units(headers, first.pop()[1])
+        for _, row in first:
+            # A header that is merged with the cell below it is repeated there.
+            units = [
+                "" if cell == above else cell
+                for cell, above in zip_longest(row, header_row, fillvalue="")
+            ]
+            if with_units := with_units_row(columns, headers, units):
+                columns, headers, first = with_units, _with_units(headers, units), []
         return _gather(grid, headers, columns, chain(first, rows), total, progress)
 
 
@@ -131,37 +140,34 @@ def _gather(
     progress: Progress | None,
 ) -> Layout:
     width = len(headers)
-    pieces: list[list[TextArray]] = [[] for _ in headers]
-    stored: dict[int, list[bool]] = {c.index: [] for c in columns if grid.delimiter is None}
-    lines: list[NDArray[np.int64]] = []
+    cells = [np.empty(total, TEXT) for _ in headers]
+    stored = {c.index: np.zeros(total, bool) for c in columns if grid.delimiter is None}
+    lines = np.empty(total, np.int64)
     overflow: dict[int, str] = {}
     count = 0
     while chunk := list(islice(rows, _CHUNK_CELLS // width)):
-        for position, (_, row) in enumerate(chunk, start=count):
+        span = slice(count, count + len(chunk))
+        lines[span], chunk_rows = zip(*chunk, strict=True)
+        for position, row in enumerate(chunk_rows, start=count):
             if len(row) != width:
                 if beyond := next((cell for cell in row[width:] if cell.strip()), ""):
                     overflow[position] = beyond
                 row[width:] = [""] * (width - len(row))
-        for index, cells in enumerate(zip(*(row for _, row in chunk), strict=True)):
-            pieces[index].append(_compact(cells, grid))
+        for index, texts in enumerate(zip(*chunk_rows, strict=True)):
             if index in stored:
-                stored[index] += [type(cell) is Number for cell in cells]
-        lines.append(np.array([line for line, _ in chunk]))
-        count += len(chunk)
+                stored[index][span] = [type(text) is Number for text in texts]
+            escaped = grid.delimiter is not None and "'" in "".join(texts)
+            cells[index][span] = [_unescaped(text, grid) for text in texts] if escaped else texts
+        count = span.stop
         if progress is not None:
             progress(min(chunk[-1][0], total), total)
     if not count:
         raise InputError("it has headers but no rows: add the values under them")
-    # Each column's pieces are let go as it is joined, so the table is never held twice.
-    joined = [np.concatenate(pieces.pop(0)) for _ in headers]
-    masks = {index: np.array(flags) for index, flags in stored.items()}
-    return Layout(grid, headers, columns, joined, masks, np.concatenate(lines), overflow)
-
-
-def _compact(cells: Sequence[str], grid: Grid) -> Any:
-    if grid.delimiter is not None and "'" in "".join(cells):
-        cells = [_unescaped(cell, grid) for cell in cells]
-    return np.array(cells, dtype=TEXT)
+    if progress is not None:
+        progress(total, total)
+    stored = {index: flags[:count] for index, flags in stored.items()}
+    filled = [column[:count] for column in cells]
+    return Layout(grid, headers, columns, filled, stored, lines[:count], overflow)
 
 
 def _unescaped(cell: str, grid: Grid) -> str:

@@ -1,6 +1,7 @@
 """Tables of pipes, and of cover factors."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -49,7 +50,8 @@ _YIELDS = "SMYS, yield, yield strength, yield stress"
 _TENSILES = "SMTS, SMUTS, UTS, tensile, tensile strength, ultimate tensile strength"
 _MINIMUM = "min, minimum, specified minimum, material"
 _CHARPY = "Charpy, CVN, Cv, Charpy energy, CVN energy, Charpy V-notch, Charpy impact energy"
-_LOCATIONS = "location, location type, location class, area, area type, area class, land use"
+_LOCATIONS = "location, location type, location class, area type, area class, area classification"
+_LOCATION_NAMES = frozenset(("rural", "suburban", "town"))
 
 PIPE_FIELDS = (
     _ID,
@@ -62,12 +64,15 @@ PIPE_FIELDS = (
     ),
     _field("pressure_barg", units.PRESSURE_BARG, _names(_PRESSURES), required=True),
     _field(
-        "grade", None, _names("grade, material", "pipe, pipeline, material, steel, API, API 5L")
+        "grade",
+        None,
+        _names("grade", "pipe, pipeline, material, steel, API, API 5L"),
+        weak_aliases=_names("material, steel"),
     ),
     _field("smys_mpa", units.STRESS_MPA, _names(_YIELDS, _MINIMUM)),
     _field("smts_mpa", units.STRESS_MPA, _names(_TENSILES, _MINIMUM)),
     _field("charpy_j", units.CHARPY_J, _names(f"{_CHARPY}, Charpy toughness, toughness", _MINIMUM)),
-    _field("location", None, _names(f"{_LOCATIONS}, area classification")),
+    _field("location", None, _names(_LOCATIONS), weak_aliases=("area", "land use")),
     _COVER,
     _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
     _field("protection_factor", units.NUMBER, ("slab factor",)),
@@ -95,6 +100,11 @@ class PipeTable(Pipe):
     table: Table
 
     def __init__(self, table: Table, fixed: Mapping[str, float]) -> None:
+        if {"grade", "smys_mpa"}.isdisjoint([*table.headers, *fixed]):
+            raise InputError(
+                f"{table.source}: no column gives the steel. Add grade or smys_mpa, or point to "
+                "one with --column grade=HEADER or --column smys=HEADER"
+            )
         names = [field.name for field in PIPE_FIELDS if field is not _ID and field.name in table]
         fields: dict[str, Any] = {name: table[name] for name in names}
         fields |= {name: _shared(fields[name]) for name in ("grade", "location") if name in fields}
@@ -102,6 +112,12 @@ class PipeTable(Pipe):
         refuse_wrong_units(fields, log, table.units, table.assumed)
         fields |= {name: np.full(len(table), value) for name, value in fixed.items()}
         super().__init__(**fields, refusals=log.reasons if log.refused.any() else None)
+        if "location" in table and _LOCATION_NAMES.isdisjoint(self.location):
+            note = (
+                f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
+                "If it means something else, leave it unread with --column location="
+            )
+            table = replace(table, notes=(*table.notes, note))
         vars(self)["table"] = table
 
     def columns(self) -> Columns:
@@ -172,11 +188,6 @@ def read_pipes(
         encoding=encoding,
         progress=progress,
     )
-    if "grade" not in table and "smys_mpa" not in table and "smys_mpa" not in fixed:
-        raise InputError(
-            f"{table.source}: no column gives the steel. Add grade or smys_mpa, or point to one "
-            "with --column grade=HEADER or --column smys=HEADER"
-        )
     return PipeTable(table, fixed)
 
 
@@ -220,4 +231,8 @@ def read_cover_table(
 def _shared(texts: TextArray) -> TextArray:
     """An object array in which equal texts are one string, not a million."""
     distinct: dict[str, str] = {}
-    return np.fromiter((distinct.setdefault(text, text) for text in texts), object, texts.size)
+    shared = np.empty(texts.size, object)
+    for start in range(0, texts.size, 8192):
+        chunk = texts[start : start + 8192].tolist()
+        shared[start : start + 8192] = list(map(distinct.setdefault, chunk, chunk))
+    return shared

@@ -18,8 +18,13 @@ from affect.io.json_rows import json_grid
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, ``"-"`` for standard input, or an open file."""
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_MARKS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed", b"PAR1": "a Parquet file"}
+_ZIP_MARK = b"PK\x03\x04"
+_OTHER_MARKS = {
+    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed",
+    b"PAR1": "a Parquet file",
+}
 
 
 def source_path(source: Source) -> Path | None:
@@ -55,6 +60,8 @@ def open_grids(source: Source, *, sheet: str | None, encoding: str | None) -> It
         raise InputError("this is a folder: name a file in it") from None
     except OSError as error:
         raise InputError(f"it cannot be read ({error.strerror or error})") from None
+    except MemoryError:
+        raise InputError("there is not enough memory for it: split it") from None
     except UnicodeError:
         raise InputError(
             "its text cannot be decoded: save it as UTF-8, or use --encoding"
@@ -64,10 +71,10 @@ def open_grids(source: Source, *, sheet: str | None, encoding: str | None) -> It
 def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Grid]:
     size = file.seek(0, os.SEEK_END)
     if size > MAX_FILE_BYTES:
-        raise too_large(f"{MAX_FILE_BYTES >> 20} MiB")
+        raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB")
     file.seek(0)
     start = file.read(4096)
-    if start.startswith(_WORKBOOK_MARKS):
+    if start.startswith(_ZIP_MARK):
         from affect.io.workbooks import workbook_grids
 
         return workbook_grids(file, sheet)
@@ -91,6 +98,8 @@ def _seekable(source: Source) -> Iterator[IO[bytes]]:
     path = source_path(source)
     if path is None:
         stream = getattr(sys.stdin, "buffer", sys.stdin) if source == "-" else source
+        if stream is None:
+            raise InputError("it is closed: name a file")
         with _copied(stream) as copy:
             yield copy
         return

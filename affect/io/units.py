@@ -91,7 +91,7 @@ class Quantity:
 
     def not_a_unit(self, text: str) -> str:
         """What to say of a unit that is not one of these."""
-        if not self.unit.symbol and len(self.units) == 1:
+        if not self.unit.symbol:
             return f"{text!r} is not expected: give a plain number"
         symbols = ", ".join(unit.symbol for unit in self.units if unit.symbol)
         return f"{text!r} is not a unit of {self.name}: use {symbols}"
@@ -137,6 +137,7 @@ def _metric(prefix: str) -> str:
 def _pressure_units() -> Iterator[Unit]:
     """Each unit as gauge, which it is unless it is marked, and as absolute."""
     bars = {"bar": 1, "psi": 10 * _PSI_MPA, "MPa": 10, "kPa": 1e-2, "mbar": 1e-3, "Pa": 1e-5}
+    bars |= {"kgf/cm2": 0.980665, "kg/cm2": 0.980665}
     marks = {0.0: ("g", "gauge", "gage"), -_ATMOSPHERE_BAR: ("a", "abs", "absolute")}
     for offset, (letter, *qualifiers) in marks.items():
         for name, scale in bars.items():
@@ -178,7 +179,7 @@ def _frequency_units() -> Iterator[Unit]:
         yield Unit(f"per {length} yr", scale, 0.0, tuple(spellings))
 
 
-NUMBER = Quantity("number", (_unit("|count|number|factor|ratio"),))
+NUMBER = Quantity("number", (_unit("|count|number|factor|ratio"), _unit("%", 0.01)))
 FRACTION = Quantity("probability", (_unit("|fraction|probability"), _unit("%|pct|pc", 0.01)))
 LENGTH_MM = Quantity(
     "length",
