@@ -5,6 +5,7 @@ from affect.consequences.clouds import Cloud, CloudGrid
 from affect.consequences.dose import toxic_dose
 from affect.consequences.escape import escape_dose, standard_plans
 from affect.consequences.escape_result import EscapeResult
+from affect.consequences.files import building_to_toml, gas_to_toml, load_building, load_gas
 from affect.consequences.gas import CO2, ToxicGas
 from affect.consequences.plans import Run, Shelter, Wait
 from affect.consequences.shelter import ShelterResult, shelter_dose
@@ -23,7 +24,11 @@ __all__ = [
     "ToxicGas",
     "Wait",
     "air_changes_per_hour",
+    "building_to_toml",
     "escape_dose",
+    "gas_to_toml",
+    "load_building",
+    "load_gas",
     "shelter_dose",
     "standard_plans",
     "toxic_dose",

@@ -1,6 +1,5 @@
 """A dispersing cloud, as a dispersion model or a row of sensors gives it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,15 +12,19 @@ from affect.errors import InputError
 from affect.notes import Note
 from affect.tabular import Columns, Tabular
 
-Place = Callable[[int], str]
-"""Names a row, from its position, for an error message."""
-
 _CONCENTRATIONS = ("co2_percent", "co2_equivalent_percent")
 _SENSOR_DRIFT_PERCENT = 5.0
 
 
-def _by_position(position: int) -> str:
-    return f"index {position}"
+class RowError(InputError):
+    """A fault in one row, which a reader can turn into a line of its file."""
+
+    def __init__(self, row: int, problem: str) -> None:
+        super().__init__(row, problem)
+        self.row, self.problem = row, problem
+
+    def __str__(self) -> str:
+        return f"index {self.row}: {self.problem}"
 
 
 class Air(NamedTuple):
@@ -41,7 +44,7 @@ class Cloud(Tabular):
     """The air outside against time, at one or more distances. Linear between times.
 
     The arguments broadcast to one row for each time and distance. Distances need not share their
-    times. ``notes`` and ``place`` are for readers of files.
+    times. ``notes`` are passed on to results.
 
     >>> cloud = Cloud(time_s=[0, 60], co2_percent=[[20], [5]], distance_m=[[100], [300]],
     ...               temperature_c=5)
@@ -61,10 +64,8 @@ class Cloud(Tabular):
         distance_m: ArrayLike | None = None,
         co2_equivalent_percent: ArrayLike | None = None,
         notes: tuple[Note, ...] = (),
-        place: Place = _by_position,
     ) -> None:
         values, clipped = _checked_rows(
-            place,
             distance_m=distance_m,
             time_s=time_s,
             co2_percent=co2_percent,
@@ -76,7 +77,7 @@ class Cloud(Tabular):
         for distance, rows in self._rows():
             where = "" if np.isnan(distance) else f" at {distance:g} m"
             advice = "" if where else ", or add distance_m if they are from several places"
-            _check_times(values["time_s"], rows, place, where, advice)
+            _check_times(values["time_s"], rows, where, advice)
 
     def records(self) -> list[tuple[float, FloatArray, Air]]:
         """Each distance, nearest first (NaN if none was given), with its times and its air."""
@@ -104,7 +105,7 @@ class CloudGrid(Tabular):
 
     The release is at the origin, x runs downwind and y across the wind. The arguments broadcast
     to one row for each x, y and time, in any order, with none missing. The spacing may vary.
-    Temperature matters only to buildings. ``notes`` and ``place`` are for readers of files.
+    Temperature matters only to buildings. ``notes`` are passed on to results.
 
     >>> x, y, t = np.ix_([0, 100, 300], [-50, 50], [0, 60])
     >>> CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=t / 10).values["co2_percent"].shape
@@ -127,10 +128,8 @@ class CloudGrid(Tabular):
         temperature_c: ArrayLike | None = None,
         co2_equivalent_percent: ArrayLike | None = None,
         notes: tuple[Note, ...] = (),
-        place: Place = _by_position,
     ) -> None:
         rows, clipped = _checked_rows(
-            place,
             x_m=x_m,
             y_m=y_m,
             time_s=time_s,
@@ -139,7 +138,7 @@ class CloudGrid(Tabular):
             temperature_c=temperature_c,
         )
         coordinates = {name: rows.pop(name) for name in ("x_m", "y_m", "time_s")}
-        axes, order = _as_grid(coordinates, place)
+        axes, order = _as_grid(coordinates)
         shape = [axis.size for axis in axes.values()]
         values = {name: column[order].reshape(shape) for name, column in rows.items()}
         for name, value in {**axes, "values": values, "notes": notes + clipped}.items():
@@ -160,7 +159,7 @@ class CloudGrid(Tabular):
         off_axis = half["y_m"] != 0
         other = half | {"y_m": -half["y_m"]}
         whole = {name: np.append(half[name], other[name][off_axis]) for name in half}
-        return CloudGrid(**whole, notes=self.notes)  # type: ignore[arg-type]
+        return CloudGrid(**whole, notes=self.notes)
 
     def columns(self) -> Columns:
         x, y, time = np.meshgrid(self.x_m, self.y_m, self.time_s, indexing="ij")
@@ -168,30 +167,26 @@ class CloudGrid(Tabular):
         return {name: values.ravel() for name, values in grids.items()}
 
 
-def _checked_rows(
-    place: Place, **given: ArrayLike | None
-) -> tuple[dict[str, FloatArray], tuple[Note, ...]]:
+def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tuple[Note, ...]]:
     """Flat columns of possible values, with a note if negative readings were clipped."""
-    rows = flat_columns(place, **{name: v for name, v in given.items() if v is not None})
+    rows = flat_columns(**{name: v for name, v in given.items() if v is not None})
     if "temperature_c" in rows:
         celsius = rows["temperature_c"]
         problem = f"outside {COLDEST_C:g} to {HOTTEST_C:g} °C: if it is in kelvin, say so"
-        _refuse(
-            place, "temperature_c", celsius, (celsius < COLDEST_C) | (celsius > HOTTEST_C), problem
-        )
+        _refuse("temperature_c", celsius, (celsius < COLDEST_C) | (celsius > HOTTEST_C), problem)
     clipped = 0
     for name in (name for name in _CONCENTRATIONS if name in rows):
         percent = rows[name]
-        _refuse(place, name, percent, percent > 100, "above 100%: if it is in ppm, say so")
+        _refuse(name, percent, percent > 100, "above 100%: if it is in ppm, say so")
         problem = "too far below 0% for a sensor's drift: if it marks a gap, delete the row"
-        _refuse(place, name, percent, percent < -_SENSOR_DRIFT_PERCENT, problem)
-        clipped += np.count_nonzero(percent < 0)
+        _refuse(name, percent, percent < -_SENSOR_DRIFT_PERCENT, problem)
+        clipped += int(np.count_nonzero(percent < 0))
         rows[name] = np.maximum(percent, 0)
     note = Note("negative readings clipped", f"Negative concentrations were set to 0: {clipped:,}.")
     return rows, (note,) if clipped else ()
 
 
-def flat_columns(place: Place = _by_position, **given: ArrayLike) -> dict[str, FloatArray]:
+def flat_columns(**given: ArrayLike) -> dict[str, FloatArray]:
     """Finite numbers, broadcast together and flattened."""
     arrays = {}
     for name, values in given.items():
@@ -208,33 +203,30 @@ def flat_columns(place: Place = _by_position, **given: ArrayLike) -> dict[str, F
         raise InputError(f"there are no values of {' and '.join(arrays)}: give some")
     rows = {name: values.flatten() for name, values in zip(arrays, broadcast, strict=True)}
     for name, values in rows.items():
-        _refuse(place, name, values, ~np.isfinite(values), "and must be a finite number")
+        _refuse(name, values, ~np.isfinite(values), "and must be a finite number")
     return rows
 
 
-def _refuse(place: Place, name: str, values: FloatArray, bad: np.ndarray, problem: str) -> None:
+def _refuse(name: str, values: FloatArray, bad: np.ndarray, problem: str) -> None:
     if (count := np.count_nonzero(bad)) > 0:
         first = int(bad.argmax())
         others = f" ({count:,} rows are like this)" if count > 1 else ""
-        raise InputError(f"{place(first)}: {name} is {values[first]:g}, {problem}{others}")
+        raise RowError(first, f"{name} is {values[first]:g}, {problem}{others}")
 
 
-def _check_times(
-    time_s: FloatArray, rows: np.ndarray, place: Place, where: str, advice: str
-) -> None:
+def _check_times(time_s: FloatArray, rows: np.ndarray, where: str, advice: str) -> None:
     if rows.size < 2:
-        raise InputError(f"{place(rows[0])}: there is only one time{where}, and a dose needs two")
+        raise RowError(rows[0], f"there is only one time{where}, and a dose needs two")
     if (backwards := np.flatnonzero(np.diff(time_s[rows]) <= 0)).size:
         earlier, later = rows[backwards[0]], rows[backwards[0] + 1]
-        raise InputError(
-            f"{place(later)}: times are out of order{where}, as {time_s[later]:g} s follows "
-            f"{time_s[earlier]:g} s. Sort the rows by time, with each time once{advice}."
+        raise RowError(
+            later,
+            f"times are out of order{where}, as {time_s[later]:g} s follows "
+            f"{time_s[earlier]:g} s. Sort the rows by time, with each time once{advice}.",
         )
 
 
-def _as_grid(
-    coordinates: dict[str, FloatArray], place: Place
-) -> tuple[dict[str, FloatArray], np.ndarray]:
+def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray], np.ndarray]:
     """The axes, and the order of rows that fills them with the last varying fastest."""
     axes = {name: np.unique(values) for name, values in coordinates.items()}
     for name, axis in axes.items():
@@ -251,9 +243,10 @@ def _as_grid(
         return ", ".join(f"{name} = {axis[index]:.10g}" for (name, axis), index in at)
 
     if (repeats := np.flatnonzero(np.diff(cells) == 0)).size:
-        raise InputError(
-            f"{place(order[repeats[0] + 1])}: {point(cells[repeats[0]])} is given twice. "
-            "Keep one row for each point and time, at one height."
+        raise RowError(
+            order[repeats[0] + 1],
+            f"{point(cells[repeats[0]])} is given twice. "
+            "Keep one row for each point and time, at one height.",
         )
     if missing := int(np.prod(shape)) - cells.size:
         # Sorted cells equal their own positions up to the first hole.

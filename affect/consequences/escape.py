@@ -49,7 +49,7 @@ _NO_TEMPERATURE = Note(
 _ONE_SIDED = Note(
     "",
     "The grid covers one side of y = 0 only, so crossing that line ends the exposure: "
-    "if the cloud is symmetric, mirror it.",
+    "if the cloud is symmetric, mirror it (--mirror).",
 )
 
 

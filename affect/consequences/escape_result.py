@@ -9,7 +9,7 @@ import numpy as np
 from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.consequences.clouds import CloudGrid
 from affect.consequences.gas import ToxicGas
-from affect.consequences.plans import Plan
+from affect.consequences.plans import Plan, Run
 from affect.notes import RowLog
 from affect.tabular import Columns, Tabular
 
@@ -67,11 +67,13 @@ class EscapeResult(Tabular):
     def order(self) -> np.ndarray:
         """For each starting point, the positions of the plans from least dose to most.
 
-        Doses below that of a trace of gas throughout count as equal. Among equals a complete dose
-        comes before a lower bound, and then the plans keep the order in which they were given.
+        Running is not preferred where staying put gives less dose than a trace of gas throughout.
+        Among equals a complete dose comes before a lower bound, then the plans keep their order.
         """
         negligible = self.gas.trace_ppm**self.gas.exponent * np.ptp(self.grid.time_s) / 60
-        size = np.log(np.maximum(self.dose, negligible)).round(_RANKING_DECIMALS)
+        still = [not any(isinstance(step, Run) for step in plan) for plan in self.plans.values()]
+        dose = np.where((self.dose < negligible) & still, 0, self.dose)
+        size = np.log1p(dose).round(_RANKING_DECIMALS)
         return np.lexsort((self.lower_bound, size))
 
     @property
@@ -91,6 +93,11 @@ class EscapeResult(Tabular):
     def best_columns(self) -> Columns:
         """One row for each starting point: its safest plan."""
         return self._columns(self.order[:, :1])
+
+    @property
+    def best_log(self) -> RowLog:
+        """The notes on the rows of ``best_columns``."""
+        return self.log.rearranged(lambda rows: np.take_along_axis(rows, self.order[:, :1], 1))
 
     def _columns(self, plans: np.ndarray) -> Columns:
         values = {

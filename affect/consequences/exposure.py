@@ -113,7 +113,7 @@ class Exposure:
         highest = (self.ppm @ _basis(np.linspace(0, 1, 13)).T).max(axis=-1)
         return np.where(self.duration_s > 0, highest, -1)
 
-    def _finely(self, piece: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _finely(self, piece: np.ndarray) -> tuple[FloatArray, FloatArray]:
         """Times and concentrations, closely spaced, through one piece for each person."""
         index = np.arange(len(piece)), piece
         times = self.start_s[index][:, None] + self.duration_s[index][:, None] * _FINE

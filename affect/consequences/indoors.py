@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
-from affect.arrays import FloatArray
+from affect.arrays import FloatArray, Floats
 from affect.consequences.building import ZERO_CELSIUS_K, Building
 from affect.consequences.clouds import Air
 from affect.consequences.exposure import Exposure, node_times
@@ -52,7 +52,7 @@ def indoor_air(
     slopes = np.diff(outdoors, axis=0) / np.diff(time_s)[:, None, None]
     elapsed_s = time_s - time_s[0]
 
-    def outdoors_at(now_s: FloatArray) -> FloatArray:
+    def outdoors_at(now_s: Floats) -> FloatArray:
         row = elapsed_s[1:-1].searchsorted(now_s)
         return outdoors[row] + slopes[row] * (now_s - elapsed_s[row])[..., None, None]
 
@@ -61,7 +61,7 @@ def indoor_air(
         return inner_density / relative_density(outer[..., 0], outer[..., 2], gas)
 
     def derivative(state: FloatArray, now_s: float) -> FloatArray:
-        inner, outer = state.reshape(-1, 3), outdoors_at(np.float64(now_s))
+        inner, outer = state.reshape(-1, 3), outdoors_at(now_s)
         ratio = density_ratio(inner, outer)
         change = (outer - inner) * changes_per_s(ratio)[:, None]
         change[:, 2] /= ratio

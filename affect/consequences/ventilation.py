@@ -57,10 +57,10 @@ def _checked_wind(wind_m_s: ArrayLike) -> FloatArray:
     return _within("the wind speed in m/s", wind_m_s, 0, 100)
 
 
-def relative_density(fraction: Floats, temperature_k: Floats, gas: ToxicGas) -> Floats:
+def relative_density(fraction: Floats, temperature_k: Floats, gas: ToxicGas) -> FloatArray:
     """The density of a mixture with air, less the factor p/R, which cancels from every flow."""
     excess_g_mol = gas.molar_mass_g_mol - _AIR_MOLAR_MASS_G_MOL
-    return (_AIR_MOLAR_MASS_G_MOL + fraction * excess_g_mol) / temperature_k
+    return np.divide(_AIR_MOLAR_MASS_G_MOL + fraction * excess_g_mol, temperature_k)
 
 
 def air_changes_per_s(building: Building, wind_m_s: Floats, density_ratio: Floats) -> FloatArray:
@@ -88,7 +88,9 @@ def air_changes_per_s(building: Building, wind_m_s: Floats, density_ratio: Float
     wind, ratio = np.broadcast_arrays(wind_m_s, density_ratio)
     driving = drive(wind, ratio)
     bracket = driving.min(axis=(0, -1)) - 1, driving.max(axis=(0, -1)) + 1
-    p0 = find_root(net_inflow, bracket, args=(wind, ratio), tolerances={"xatol": 1e-20}).x
+    # Rounding can spoil SciPy's test for an interpolation step, and it then bisects.
+    with np.errstate(invalid="ignore"):
+        p0 = find_root(net_inflow, bracket, args=(wind, ratio), tolerances={"xatol": 1e-20}).x
     return flow(driving - p0[..., None]) / building.volume_m3
 
 

@@ -1,0 +1,97 @@
+"""The options that ``affect shelter`` and ``affect escape`` share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from affect.cli.groups import OptionGroup
+from affect.cli.inputs import Example, File, Reading, choose_source
+from affect.consequences import CO2, Building, ToxicGas, load_building, load_gas
+from affect.errors import InputError
+from affect.io.units import SPEED_M_S, parse_quantity
+from affect.io.writing import Rows, as_rows
+from affect.tabular import Columns
+
+_PANEL = "Wind, building and gas"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CloudInput(OptionGroup):
+    """FILE or ``--example``, and how to read it."""
+
+    file: File = None
+    example: Example = None
+    reading: Reading
+
+    def source(self, *, suggestion: str) -> str:
+        if (source := choose_source(self.file, self.example)) is None:
+            raise InputError(f"no cloud was given: give a FILE, or --example {suggestion}")
+        return source
+
+    @property
+    def name(self) -> str:
+        return self.example or ("standard input" if self.file == "-" else Path(str(self.file)).name)
+
+    def notes(self) -> list[str]:
+        if self.example is None:
+            return []
+        return [
+            "This cloud is synthetic, made from a formula for a wind of 5 m/s: no real release."
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surroundings(OptionGroup):
+    """``--wind``, ``--building`` and ``--gas``."""
+
+    wind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M/S",
+            help="The wind speed that the cloud was modelled in: 5 or 10mph.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None
+    building: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A TOML file, in place of the thesis's building. "
+            "For one to edit: affect examples thesis-building",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None
+    gas: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A TOML file of toxic constants, in place of those of CO2. "
+            "For one to edit: affect examples co2-gas",
+            rich_help_panel=_PANEL,
+        ),
+    ] = None
+
+    def wind_m_s(self) -> float:
+        if self.wind is None:
+            raise InputError("the wind drives a building's ventilation: give it, as in --wind 5")
+        return parse_quantity(self.wind, SPEED_M_S, name="--wind")
+
+    def load_building(self) -> Building:
+        return Building() if self.building is None else load_building(self.building)
+
+    def load_gas(self) -> ToxicGas:
+        return CO2 if self.gas is None else load_gas(self.gas)
+
+
+def for_the_screen(table: Columns, names: Iterable[str]) -> Rows:
+    """Some columns, with lethality to four places: the far tail of a probit means nothing."""
+    rounded = {
+        name: np.array([None if np.isnan(v) else f"{v:.4f}" for v in values], dtype=object)
+        for name, values in table.items()
+        if name.endswith("lethality")
+    }
+    return as_rows(table | rounded).select(names)

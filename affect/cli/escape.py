@@ -1,0 +1,185 @@
+"""``affect escape``: staying, sheltering and running, ranked."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from affect.arrays import FloatArray
+from affect.cli.clouds import CloudInput, Surroundings, for_the_screen
+from affect.cli.console import progress_bar, say, say_notes
+from affect.cli.groups import OptionGroup
+from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.running import DONE, PARTLY_DONE
+from affect.consequences import CloudGrid, EscapeResult, Shelter, Wait, escape_dose, standard_plans
+from affect.consequences.plans import BEARINGS_DEG, RUNNING_SPEED_M_S, Plan, as_plan, describe
+from affect.errors import InputError
+from affect.io.clouds import read_cloud_grid, read_starts
+from affect.io.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
+
+_MAP_POINTS = (28, 13)
+_MAX_LISTED = 20
+
+
+def _option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="Who does what")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Starts(OptionGroup):
+    """Where people are when the release begins."""
+
+    start: Annotated[
+        list[str] | None,
+        _option("X,Y", "A starting point, in m. Repeatable. By default, along the centreline."),
+    ] = None
+    starts: Annotated[Path | None, _option("FILE", "Starting points, as x_m and y_m.")] = None
+
+    @property
+    def given(self) -> bool:
+        return bool(self.start or self.starts)
+
+    def load(self, grid: CloudGrid) -> tuple[FloatArray, FloatArray]:
+        if self.start and self.starts:
+            raise InputError("both --start and --starts were given: leave one out")
+        if self.starts is not None:
+            x_m, y_m, notes = read_starts(self.starts)
+            say_notes(f"{self.starts}: {note}" for note in notes)
+            return x_m, y_m
+        if self.start:
+            x_m, y_m = np.transpose([_point(text) for text in self.start])
+            return x_m, y_m
+        if grid.x_m[-1] < 0 or not grid.y_m[0] <= 0 <= grid.y_m[-1]:
+            raise InputError("the grid misses the centreline (x ≥ 0, y = 0): give --start X,Y")
+        x_m = grid.x_m[grid.x_m >= 0]
+        return x_m, np.zeros_like(x_m)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plans(OptionGroup):
+    """What they do."""
+
+    plan: Annotated[
+        list[str] | None,
+        _option(
+            "STEPS",
+            "Such as 'wait 30 s, run 90 for 100 m, shelter'. Repeatable. "
+            "By default: stay, shelter, and run on each bearing.",
+        ),
+    ] = None
+    bearing: Annotated[
+        list[float] | None,
+        _option("DEGREES", "0 is downwind and 90 is +y. Repeatable. By default, every 45."),
+    ] = None
+    speed: Annotated[str, _option("M/S", "Running speed.")] = f"{RUNNING_SPEED_M_S:g}"
+    delay: Annotated[str, _option("S", "Time outdoors before acting: 30 or 2min.")] = "0"
+
+    def load(self, *, shelter: bool) -> dict[str, Plan]:
+        speed_m_s = parse_quantity(self.speed, SPEED_M_S, name="--speed")
+        delay_s = parse_quantity(self.delay, TIME_S, name="--delay")
+        if not delay_s >= 0:
+            raise InputError(f"--delay must be 0 or more, not {self.delay}")
+        if not self.plan:
+            bearings = self.bearing or BEARINGS_DEG
+            return standard_plans(
+                bearings_deg=bearings, speed_m_s=speed_m_s, delay_s=delay_s, shelter=shelter
+            )
+        if self.bearing:
+            raise InputError("--plan gives its own bearings: leave out --bearing")
+        delay = (Wait(duration_s=delay_s),) if delay_s else ()
+        plans = [(*delay, *as_plan(text, speed_m_s)) for text in self.plan]
+        return {describe(plan): plan for plan in plans}
+
+
+def command(
+    cloud: CloudInput,
+    starts: Starts,
+    plans: Plans,
+    surroundings: Surroundings,
+    output: Output,
+    mirror: Annotated[
+        bool, typer.Option("--mirror", help="The grid is one half of a symmetric cloud.")
+    ] = False,
+    best: Annotated[
+        bool,
+        typer.Option(
+            "--best",
+            help="Keep only the safest plan from each start.",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = False,
+    plot: PlotFile = None,
+) -> int:
+    """Rank staying, sheltering and running, by the dose from a gridded cloud.
+
+    FILE has x_m (downwind of the release), y_m, time_s and co2_percent, and optionally
+    temperature_c and co2_equivalent_percent. The plot maps which plan is safest where.
+
+    Try: affect escape --example synthetic-cloud-grid --wind 5 --start 300,0
+    """
+    source, notes = cloud.source(suggestion="synthetic-cloud-grid"), cloud.notes()
+    windless = surroundings.wind is None and surroundings.building is None
+    chosen = plans.load(shelter=not windless)
+    sheltering = any(isinstance(step, Shelter) for plan in chosen.values() for step in plan)
+    if windless and not plans.plan:
+        notes.append("Sheltering is left out, as it depends on the wind: add --wind.")
+    settings = {
+        "wind_m_s": None if windless and not sheltering else surroundings.wind_m_s(),
+        "building": surroundings.load_building(),
+        "gas": surroundings.load_gas(),
+    }
+    with progress_bar("Reading") as progress:
+        grid = read_cloud_grid(source, **cloud.reading.keywords(), progress=progress)
+    grid = grid.mirrored() if mirror else grid
+    follow = partial(_follow, grid, chosen, settings)
+
+    result = follow(*starts.load(grid))
+    table, log = (
+        (result.best_columns(), result.best_log) if best else (result.columns(), result.log)
+    )
+    title, notes = f"Escaping from {cloud.name}", [*notes, *log.summary()]
+    brief = ["x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
+    shown = for_the_screen(table, table if table["rank"].size == 1 else brief)
+    output.write(table, title=title, notes=notes, shown=shown)
+    if plot is not None:
+        from affect.figures.consequences import plot_escape
+
+        mapped = result if starts.given else follow(*_lattice(grid))
+        save_plot(plot_escape(mapped, title=title), plot)
+    say_notes(notes)
+    return _report_refusals(result)
+
+
+def _follow(
+    grid: CloudGrid,
+    plans: dict[str, Plan],
+    settings: dict[str, Any],
+    x_m: FloatArray,
+    y_m: FloatArray,
+) -> EscapeResult:
+    with progress_bar("Computing") as progress:
+        return escape_dose(grid, plans, x_m=x_m, y_m=y_m, **settings, progress=progress)
+
+
+def _point(text: str) -> list[float]:
+    if len(parts := text.split(",")) != 2:
+        raise InputError(f"--start {text!r} must be X,Y, such as 300,0")
+    return [parse_quantity(part, LENGTH_M, name=f"a part of --start {text}") for part in parts]
+
+
+def _lattice(grid: CloudGrid) -> tuple[FloatArray, ...]:
+    """Evenly spaced points that keep clear of the grid's edges."""
+    axes = zip((grid.x_m, grid.y_m), _MAP_POINTS, strict=True)
+    return np.meshgrid(*(np.linspace(a[0], a[-1], 2 * count + 1)[1::2] for a, count in axes))
+
+
+def _report_refusals(result: EscapeResult) -> int:
+    reasons = result.notes[result.log.refused[:, 0], 0]
+    for reason in reasons[:_MAX_LISTED]:
+        say(f"Refused: {reason}")
+    if reasons.size:
+        say(f"Refused {reasons.size:,} of {result.x_m.size:,} starting points.")
+    return PARTLY_DONE if reasons.size else DONE

@@ -1,0 +1,11 @@
+"""Evidence for the shelter and escape models (Lyons thesis, chapters 9 and 10).
+
+The dispersion runs behind Tables 9.4, 9.6, 10.2 and 10.3 are private, so those are not here.
+"""
+
+from validation.check import Check
+from validation.shelter import closed_forms, convergence, published
+
+
+def checks() -> list[Check]:
+    return [*published.checks(), *closed_forms.checks(), *convergence.checks()]

@@ -1,0 +1,137 @@
+"""What the thesis prints, beside what we compute."""
+
+import csv
+from collections.abc import Iterator
+from importlib.resources import files
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.consequences import CO2, Building, CloudGrid, Run, air_changes_per_hour, escape_dose
+from validation.check import Check
+
+_TABLE_9_5 = {0.02125: 0.65, 0.0425: 1.3, 0.085: 2.6}
+_BEARINGS_DEG = {"downwind": 0, "crosswind": 90}
+
+
+def checks() -> list[Check]:
+    return [*_table_9_5(), *_figure_9_2(), *_toxic_loads(), *_table_10_1()]
+
+
+def _table_9_5() -> Iterator[Check]:
+    rates = []
+    for area_m2, printed in _TABLE_9_5.items():
+        building = Building.with_windows(area_m2)
+        rates.append(float(air_changes_per_hour(5, colder_outside_k=10, building=building)))
+        yield Check(
+            name=f"Ventilation with windows of {area_m2:g} m² is 2 to 4% below the printed rate",
+            source="Lyons thesis, Table 9.5",
+            published=f"{printed:g} air changes an hour",
+            ours=f"{rates[-1]:.3f} ({rates[-1] / printed - 1:+.1%})",
+            holds=0.96 <= rates[-1] / printed <= 0.98,
+        )
+    ratios = np.divide(rates[1:], rates[:-1])
+    yield Check(
+        name="Doubling the windows doubles the ventilation",
+        source="Lyons thesis, Table 9.5",
+        published="×2 and ×2",
+        ours=" and ".join(f"×{ratio:.4f}" for ratio in ratios),
+        holds=bool(np.allclose(ratios, 2, rtol=0.005)),
+    )
+
+
+def _figure_9_2() -> Iterator[Check]:
+    """The limits that put numbers to the thesis's words are ours."""
+    source = "Lyons thesis, 9.1.4 and Figure 9.2"
+    wind = np.arange(701) / 100
+    rates = air_changes_per_hour(wind, colder_outside_k=[[10], [20], [30]])
+    drift = np.abs(rates[:, wind < 1] / rates[:, :1] - 1).max()
+    yield Check(
+        name="Ventilation is flat below 1 m/s (within 10%), and greater for a colder outside",
+        source=source,
+        published="independent of the wind",
+        ours=f"changes by at most {drift:.1%}",
+        holds=bool(drift < 0.1 and (np.diff(rates[:, wind < 1], axis=0) > 0).all()),
+    )
+    dips = 1 - rates[:, (wind > 1) & (wind < 2)].min(axis=1) / rates[:, wind == 1].ravel()
+    lowest = ", ".join(f"{speed:.2f}" for speed in wind[rates.argmin(axis=1)])
+    yield Check(
+        name="Each ventilation curve dips between 1 and 2 m/s (by over 5%)",
+        source=source,
+        published="a slight dip at 10, 20 and 30 K",
+        ours=f"{', '.join(f'{dip:.0%}' for dip in dips)}; lowest at {lowest} m/s",
+        holds=bool((dips > 0.05).all()),
+    )
+    spread = (np.ptp(rates, axis=0) / rates.mean(axis=0))[wind >= 3].max()
+    yield Check(
+        name="The three ventilation curves merge from 3 m/s (within 3%)",
+        source=source,
+        published="they converge beyond about 3 m/s",
+        ours=f"at most {spread:.1%} apart",
+        holds=bool(spread < 0.03),
+    )
+
+
+def _toxic_loads() -> Iterator[Check]:
+    for name, dose, printed in (("SLOT", 1.5e40, 0.03), ("SLOD", 1.5e41, 0.5)):
+        lethality = float(CO2.lethality(dose))
+        yield Check(
+            name=f"Lethality at {name}",
+            source="Lyons thesis, 9.2.1",
+            published=f"{printed:.0%} at {dose:g} ppm⁸·min",
+            ours=f"{lethality:.4%}",
+            holds=abs(lethality - printed) < 1e-9,
+        )
+    yield Check(
+        name="The probit line, to the digits printed",
+        source="Lyons thesis, equation 9.19",
+        published="0.82·ln(dose) − 72.41",
+        ours=f"{CO2.probit_slope:.4f}·ln(dose) − {-CO2.probit_intercept:.2f}",
+        holds=(round(CO2.probit_slope, 2), round(CO2.probit_intercept, 2)) == (0.82, -72.41),
+        known_disagreement="The line through SLOT and SLOD has the printed slope, but an intercept "
+        "of −72.44. As printed, it would give 63% at SLOD, so we keep to the two points.",
+    )
+
+
+def _table_10_1() -> Iterator[Check]:
+    text = (files("validation") / "data" / "thesis-table-10.1.csv").read_text(encoding="utf-8")
+    rows = list(csv.DictReader(text.splitlines()))
+    for wind_m_s in (5, 2):
+        grid = _front(wind_m_s)
+        for direction, bearing_deg in _BEARINGS_DEG.items():
+            cases = [
+                r for r in rows if (r["direction"], r["wind_m_s"]) == (direction, str(wind_m_s))
+            ]
+            if direction == "crosswind":
+                # Whether someone gets clear to the side depends on the width of the private cloud.
+                cases = [case for case in cases if case["arrival_time_s"]]
+            printed = np.array([float(case["arrival_time_s"] or "nan") for case in cases])
+            starts_m = [float(case["distance_m"]) for case in cases]
+            ours = escape_dose(grid, Run(bearing_deg=bearing_deg), x_m=starts_m).arrival_time_s[
+                :, 0
+            ]
+            yield Check(
+                name=f"When a front at {wind_m_s} m/s reaches someone running {direction} (±0.5 s)",
+                source="Lyons thesis, Table 10.1",
+                published=_times(printed),
+                ours=_times(ours),
+                holds=bool(np.allclose(ours, printed, rtol=0, atol=0.5, equal_nan=True)),
+            )
+
+
+def _front(wind_m_s: float) -> CloudGrid:
+    """A straight front that leaves the origin at the wind's speed.
+
+    Interpolation smears a step over a cell. Here the concentration passes linearly through the
+    level that marks an arrival, so the grid holds the front's position exactly.
+    """
+    x, y, t = np.ix_(np.arange(0, 2501, 25), np.array([-1500, 1500]), np.arange(0, 601, 5))
+    behind_m = wind_m_s * t - x
+    percent = CO2.trace_ppm / 1e4 * np.maximum(1 + behind_m / 100, 0)
+    return CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=percent)
+
+
+def _times(times_s: FloatArray) -> str:
+    if np.isnan(times_s).all():
+        return "never"
+    return f"{', '.join(f'{time_s:.0f}' for time_s in times_s)} s"
