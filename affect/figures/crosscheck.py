@@ -1,0 +1,102 @@
+"""Plots of quadrature against Monte Carlo."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from affect.arrays import BoolArray
+from affect.figures.style import INK, add_legend, log_scale, new_figure, series_style
+from affect.studies.crosscheck import Convergence, CrossCheck
+
+_Z_95 = 1.96
+_BAND = "#eeeeee"
+_CROWDED = 200
+# Plain sampling of a rare part can be out by any factor, which would flatten all the rest.
+_WIDEST_PERCENT = 30
+_MARGIN = 1.1
+
+
+def plot_parity(result: CrossCheck) -> Figure:
+    """Monte Carlo against quadrature, and beside it the z-scores that a log scale would hide.
+
+    Bars are 95% intervals. Where there were no hits, a hollow triangle marks the 95% upper bound.
+    """
+    figure, (parity, scores) = new_figure(1, 2, title=result.summary()[0], sharex=True)
+    size = 5 if result.model.size < _CROWDED else 2
+    for index, (name, c) in enumerate(result.distinct.items()):
+        style = series_style(index, name.replace("_", " ").capitalize())
+        style |= {"linestyle": "none", "markersize": size, "linewidth": 0.8}
+        seen = (c.quadrature > 0) & (c.monte_carlo > 0)
+        x, y, bars = c.quadrature[seen], c.monte_carlo[seen], _Z_95 * c.monte_carlo_error[seen]
+        parity.vlines(x, np.maximum(y - bars, y / 100), y + bars, style["color"], linewidth=0.8)
+        parity.plot(x, y, **style)
+        scores.plot(c.quadrature, c.z, **style)
+        if (unseen := (c.quadrature > 0) & (c.monte_carlo == 0)).any():
+            style.update(marker="v", markerfacecolor="none", label=f"{style['label']}: no hits")
+            parity.plot(c.quadrature[unseen], c.monte_carlo_error[unseen], **style)
+
+    if parity.dataLim.xmax > 0:
+        log_scale(parity, "both")
+        log_scale(scores, "x")
+    ends = parity.get_xlim()
+    parity.plot(ends, ends, color=INK, linewidth=0.8, zorder=1, scalex=False, label="Equal")
+    parity.set_ylabel("Monte Carlo (probability)")
+    _mark_limits(scores, result)
+    for axes in (parity, scores):
+        axes.set_xlabel("Quadrature (probability)")
+    add_legend(figure, columns=4)
+    return figure
+
+
+def _mark_limits(axes: Axes, result: CrossCheck) -> None:
+    axes.axhspan(-_Z_95, _Z_95, color=_BAND, zorder=0, label="95% by chance")
+    for sign in (-1, 1):
+        axes.axhline(
+            sign * result.z_limit, color=INK, linestyle="dashed", linewidth=1, label="Limit"
+        )
+    axes.set_ylabel("z-score (Monte Carlo higher is positive)")
+
+
+def plot_convergence(convergence: Convergence, *, title: str = "") -> Figure:
+    """Each part's difference from quadrature, with its 95% interval, as the samples grow."""
+    title = title or f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"
+    figure, panels = new_figure(2, 2, size_in=(9.5, 6.8), title=title, sharex=True)
+    for axes, part in zip(panels, dict.fromkeys(convergence.part), strict=True):
+        rows = convergence.part == part
+        exact = convergence.quadrature[rows][0]
+        axes.set_title(f"{part.replace('_', ' ').capitalize()}: {exact:.3e}", fontsize=10)
+        axes.axhline(0, color=INK, linewidth=0.8)
+        if exact > 0:
+            _draw_estimates(axes, convergence, rows)
+    log_scale(panels[0], "x")
+    panels[0].set_xlim(convergence.samples.min() / 1.5, convergence.samples.max() * 1.5)
+    for axes in panels[2:]:
+        axes.set_xlabel("Samples")
+    for axes in panels[::2]:
+        axes.set_ylabel("Difference from quadrature (%)")
+    add_legend(figure, columns=3)
+    return figure
+
+
+def _draw_estimates(axes: Axes, convergence: Convergence, rows: BoolArray) -> None:
+    reach = 0.0
+    for index, sampling in enumerate(dict.fromkeys(convergence.sampling)):
+        own = rows & (convergence.sampling == sampling)
+        exact, value = convergence.quadrature[own], convergence.monte_carlo[own]
+        # Nudged apart, so that the two sets of bars do not hide each other.
+        samples = convergence.samples[own] * 1.12 ** (index - 0.5)
+        percent = 100 * (value / exact - 1)
+        bars = 100 * _Z_95 * convergence.monte_carlo_error[own] / exact
+        seen = value > 0
+        style = series_style(index, f"{sampling.capitalize()} sampling")
+        style.update(linestyle="none")
+        axes.errorbar(samples[seen], percent[seen], bars[seen], capsize=2, **style)
+        reach = max(reach, (abs(percent) + bars)[seen].max(initial=0))
+        off_scale = abs(percent) > _MARGIN * _WIDEST_PERCENT
+        if off_scale.any():
+            reach = _WIDEST_PERCENT
+            edge = np.sign(percent[off_scale]) * _WIDEST_PERCENT
+            style.update(marker="x", label=f"{style['label']}: no hits, or off scale")
+            axes.plot(samples[off_scale], edge, **style)
+    reach = _MARGIN * min(reach, _WIDEST_PERCENT)
+    axes.set_ylim(-reach, reach)

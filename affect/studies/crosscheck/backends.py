@@ -1,0 +1,110 @@
+"""Our quadrature against our Monte Carlo."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+
+import numpy as np
+
+from affect.batches import Progress
+from affect.errors import InputError
+from affect.frequency import failure_frequency
+from affect.frequency.case import PARTS
+from affect.frequency.sampling import Sampling
+from affect.models import DEFAULT_MODEL, ModelLike
+from affect.notes import RowLog
+from affect.pipe import Pipe
+from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
+from affect.studies.crosscheck.rows import Gathered, plain_models
+from affect.studies.crosscheck.scores import Comparison
+
+# A few rows are sampled finely enough to expose 3% in any one part. Many rows expose a shared
+# error by their number, so each is sampled less.
+_FINE_RTOL, _COARSE_RTOL = 0.004, 0.01
+_MOST_FINE_ROWS = 16
+
+
+def crosscheck(
+    pipe: Pipe,
+    models: ModelLike | Iterable[ModelLike] = DEFAULT_MODEL,
+    *,
+    rtol: float | None = None,
+    seed: int = 0,
+    sampling: Sampling = "importance",
+    samples: int | None = None,
+    false_alarm_rate: float = FALSE_ALARM_RATE,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> CrossCheck:
+    """Compute each pipe by quadrature and by Monte Carlo, and judge whether they agree.
+
+    Quadrature integrates up to critical sizes. Monte Carlo draws damage and applies the forward
+    failure conditions, so a slip in either shows as a difference.
+
+    Parameters
+    ----------
+    pipe, models
+        One pipe or a batch, and one model or several (``"stages"`` and ``"all"`` are groups).
+    rtol
+        Monte Carlo's relative standard error on each part. By default it is 0.004 for up to 16
+        rows, and rises to 0.01 at 100 rows.
+    seed, sampling, samples, executor, progress
+        As for :func:`failure_frequency`.
+    false_alarm_rate
+        The most often that two correct methods are said to disagree, however many the rows.
+
+    Examples
+    --------
+    >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+    >>> crosscheck(pipe).verdict
+    'agree'
+    """
+    if not isinstance(pipe, Pipe):
+        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_false_alarm_rate(false_alarm_rate)
+    chosen = plain_models(models)
+    size = pipe.size * len(chosen)
+    if rtol is None and samples is None:
+        rtol = min(_COARSE_RTOL, _FINE_RTOL * math.sqrt(max(size / _MOST_FINE_ROWS, 1)))
+
+    integrated, sampled = [], []
+    for position, model in enumerate(chosen):
+        rows = np.arange(position, size, len(chosen))
+        estimate = failure_frequency(
+            pipe,
+            model,
+            method="monte-carlo",
+            rtol=rtol,
+            seed=seed,
+            sampling=sampling,
+            samples=samples,
+            executor=executor,
+            progress=_step(progress, position, len(chosen)),
+        )
+        sampled.append((rows, estimate))
+        integrated.append((rows, failure_frequency(pipe, model)))
+    quadrature, monte_carlo = Gathered(size, integrated), Gathered(size, sampled)
+
+    log = RowLog((size,))
+    quadrature.copy_notes_to(log)
+    monte_carlo.copy_notes_to(log)
+    input_row = np.arange(pipe.size).repeat(len(chosen))
+    return CrossCheck(
+        pipe=pipe.ravel()[input_row],
+        model=np.tile(np.array([model.name for model in chosen], dtype=object), pipe.size),
+        input_row=input_row,
+        incident_rate_per_km_yr=quadrature.column(lambda result: result.incident_rate_per_km_yr),
+        comparisons={
+            name: Comparison(*quadrature.estimate(name), *monte_carlo.estimate(name))
+            for name in ("leak", "rupture", *PARTS)
+        },
+        log=log,
+        source=f"Monte Carlo (seed {seed})",
+        false_alarm_rate=false_alarm_rate,
+    )
+
+
+def _step(progress: Progress | None, step: int, steps: int) -> Progress | None:
+    if progress is None:
+        return None
+    return lambda done, total: progress(step * total + done, steps * total)

@@ -1,0 +1,69 @@
+"""How Monte Carlo closes in on quadrature as its samples grow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.arrays import FloatArray, TextArray
+from affect.errors import InputError
+from affect.frequency import failure_frequency
+from affect.frequency.sampling import Sampling
+from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.pipe import Pipe
+from affect.studies.crosscheck.rows import plain_models
+from affect.tabular import Columns, Tabular
+
+_SAMPLINGS: tuple[Sampling, ...] = ("importance", "plain")
+_SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)
+
+
+@dataclass(frozen=True)
+class Convergence(Tabular):
+    """Probabilities of one pipe, with a row for each way of sampling, sample count and part.
+
+    ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.
+    """
+
+    model: TextArray
+    sampling: TextArray
+    part: TextArray
+    samples: NDArray[np.int64]
+    quadrature: FloatArray
+    monte_carlo: FloatArray
+    monte_carlo_error: FloatArray
+
+    def columns(self) -> Columns:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def monte_carlo_convergence(
+    pipe: Pipe,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    samples: Sequence[int] = _SAMPLES,
+    seed: int = 0,
+) -> Convergence:
+    """Estimate one pipe afresh at each number of ``samples``, by importance and plain sampling.
+
+    The counts are for each part, and leave out the pilot draws of importance sampling.
+    """
+    if not isinstance(pipe, Pipe) or pipe.size != 1:
+        raise InputError("convergence is for one affect.Pipe: pick it from a batch, as in pipe[0]")
+    if not len(samples):
+        raise InputError("samples is empty: give at least one number of samples")
+    pipe, (model,) = pipe.ravel()[0], plain_models(get_model(model))
+    exact = failure_frequency(pipe, model).parts
+    rows = []
+    for run, (sampling, count) in enumerate(product(_SAMPLINGS, samples)):
+        result = failure_frequency(
+            pipe, model, method="monte-carlo", sampling=sampling, samples=count, seed=seed + run
+        )
+        rows += [
+            (model.name, sampling, name, count, exact[name].probability, *part[:2])
+            for name, part in result.parts.items()
+        ]
+    kinds = (object, object, object, np.int64, float, float, float)
+    return Convergence(*map(np.array, zip(*rows, strict=True), kinds))

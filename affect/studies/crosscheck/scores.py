@@ -1,0 +1,118 @@
+"""The statistics of comparing sampled probabilities with integrated ones.
+
+Every estimate is restated as a count. A value with a relative standard error of e is as precise
+as 1/e² plain hits, and no hits under a 95% bound of b is a trial that would have averaged 3 hits
+at a probability of b. Counts can be pooled, and have exact tails where a normal score has not.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, ndtri
+
+from affect.arrays import BoolArray, FloatArray, Floats
+
+POWER = 0.99
+"""How surely an error must fail the check, to be called detectable."""
+
+HITS_AT_BOUND = -math.log(0.05)
+_MANY_HITS = 1000
+_FEWEST_USEFUL_HITS = 10
+_SMALLEST_TAIL = 1e-300
+# Stopping on an estimated error, and weighting by it, each bias a value by about a hit. That is
+# lost in one value's noise, but would not be in a pool of tens of thousands.
+_ESTIMATOR_BIAS_HITS = 2
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One probability per damage incident, found both ways for each row. NaN where it is not.
+
+    ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.
+    """
+
+    quadrature: FloatArray
+    quadrature_error: FloatArray
+    monte_carlo: FloatArray
+    monte_carlo_error: FloatArray
+
+    @cached_property
+    def hits(self) -> FloatArray:
+        """How many hits of plain sampling would be as precise."""
+        return self._hits_at(self.monte_carlo)
+
+    @cached_property
+    def expected_hits(self) -> FloatArray:
+        """How many of those there should be, if quadrature is right."""
+        return self._hits_at(self.quadrature)
+
+    @cached_property
+    def z(self) -> FloatArray:
+        """Standard errors by which Monte Carlo is higher. NaN where no hits are no surprise."""
+        unsurprising = (self.hits == 0) & (self.expected_hits <= HITS_AT_BOUND)
+        return np.where(unsurprising, np.nan, z_score(self.hits, self.expected_hits))
+
+    @property
+    def both_zero(self) -> BoolArray:
+        return (self.quadrature == 0) & (self.monte_carlo == 0)
+
+    @property
+    def tested(self) -> BoolArray:
+        """Where there were samples enough for agreement to mean something."""
+        return self.expected_hits >= _FEWEST_USEFUL_HITS
+
+    def _hits_at(self, probability: FloatArray) -> FloatArray:
+        sampled, bound = self.monte_carlo, self.monte_carlo_error
+        error = np.hypot(bound, self.quadrature_error)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            if_seen = (sampled / error) * (probability / error)
+            if_unseen = np.where(bound > 0, HITS_AT_BOUND * probability / error, 0.0)
+        return np.where(sampled == 0, if_unseen, if_seen)
+
+
+class Bias(NamedTuple):
+    """A relative difference common to several comparisons: Monte Carlo over quadrature, less 1."""
+
+    scope: str
+    comparisons: int
+    relative: float
+    error: float
+    z: float
+
+
+def z_score(hits: Floats, expected: Floats) -> FloatArray:
+    """The difference in standard errors or, for few hits, the normal score of its Poisson tail."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        normal = np.subtract(hits, expected) / np.sqrt(hits)
+    as_many = np.clip(gammainc(hits, expected), _SMALLEST_TAIL, 0.5)
+    as_few = np.clip(gammaincc(np.add(hits, 1), expected), _SMALLEST_TAIL, 0.5)
+    exact = np.where(np.greater(hits, expected), 0 - ndtri(as_many), ndtri(as_few))
+    return np.where(np.greater_equal(hits, _MANY_HITS), normal, exact)
+
+
+def pool(scope: str, hits: FloatArray, expected: FloatArray, *, shared_draws: bool) -> Bias:
+    """The common bias of some comparisons, each weighted by its precision."""
+    total = float(expected.sum())
+    ratio = float(hits.sum()) / total
+    # Errors from the same random numbers may all lean one way, and then do not average out.
+    error = float(np.sqrt(expected).sum()) / total if shared_draws else total**-0.5
+    error = math.hypot(error, _ESTIMATOR_BIAS_HITS * np.count_nonzero(hits >= _MANY_HITS) / total)
+    z = z_score(ratio / error**2, 1 / error**2)
+    return Bias(scope, hits.size, ratio - 1, error, float(z))
+
+
+def z_limit(false_alarm_rate: float, tests: int) -> float:
+    """The |z| that chance passes in any of several tests at most this often (Bonferroni).
+
+    >>> round(z_limit(0.05, 1), 2), round(z_limit(0.05, 100), 2)
+    (1.96, 3.48)
+    """
+    return float(-ndtri(false_alarm_rate / 2 / max(tests, 1)))
+
+
+def detectable(limit: float, relative_error: Floats) -> Floats:
+    """The relative difference that takes a z-score past its limit with probability ``POWER``."""
+    return (limit + float(ndtri(POWER))) * relative_error

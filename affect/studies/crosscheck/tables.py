@@ -1,0 +1,124 @@
+"""Our quadrature against someone else's Monte Carlo."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import TextArray
+from affect.errors import InputError, unknown
+from affect.frequency import failure_frequency
+from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike
+from affect.models.named import ALIASES
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.studies.crosscheck.reported import Reported
+from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
+from affect.studies.crosscheck.rows import Gathered, plain_models
+from affect.studies.crosscheck.scores import Comparison
+
+_BLANK = ("", "None", "nan", "<NA>")
+
+
+def crosscheck_table(
+    pipe: Pipe,
+    table: Any,
+    models: ModelLike | Iterable[ModelLike] | None = None,
+    *,
+    shared_draws: bool = False,
+    false_alarm_rate: float = FALSE_ALARM_RATE,
+) -> CrossCheck:
+    """Judge whether someone else's Monte Carlo results agree with our quadrature.
+
+    Parameters
+    ----------
+    pipe
+        The pipe of each row of the table.
+    table
+        A DataFrame or a dict of columns. For leak: ``leak_per_km_yr`` with
+        ``leak_error_per_km_yr``, or ``p_leak`` with ``p_leak_error``. Likewise for rupture, or for
+        the total. An error is one standard error, or beside a 0 it is a 95% upper bound. In place
+        of errors, ``samples`` gives the number of damage incidents drawn by plain sampling.
+    models
+        A ``model`` column names each row's model, among these and the named ones. One model that
+        the column does not name is used for every row.
+    shared_draws
+        Whether the rows reused the same random numbers, so that their errors do not average out.
+    false_alarm_rate
+        The most often that correct results are said to disagree, however many the rows.
+
+    Examples
+    --------
+    >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+    >>> crosscheck_table(pipe, {"p_rupture": 0.007312, "samples": 1e6}).verdict
+    'agree'
+    >>> crosscheck_table(pipe, {"p_rupture": 0.006312, "samples": 1e6}).verdict
+    'disagree'
+    """
+    if not isinstance(pipe, Pipe):
+        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_false_alarm_rate(false_alarm_rate)
+    pipe = pipe.ravel()
+    reported, log = Reported.of(table, pipe.size), pipe.log.copy()
+    names, by_name = _models_of_rows(reported.model, models, log)
+
+    pieces = []
+    for name in by_name.keys() & set(names):
+        rows = np.flatnonzero(names == name)
+        pieces.append((rows, failure_frequency(pipe[rows], by_name[name])))
+    quadrature = Gathered(pipe.size, sorted(pieces, key=lambda piece: piece[0][0]))
+    quadrature.copy_notes_to(log)
+
+    rate = quadrature.column(lambda result: result.incident_rate_per_km_yr)
+    sampled = np.array([reported.estimate(name, rate, log) for name in reported.quantities])
+    log.refuse(
+        np.isnan(sampled).all(axis=(0, 1)),
+        lambda row: (
+            "no result with its error or its samples: fill in the blanks"
+            if rate[row] > 0
+            else f"{names[row]} has no incident rate: give probabilities, with errors or samples"
+        ),
+    )
+    sampled[..., log.refused] = np.nan
+    return CrossCheck(
+        pipe=pipe,
+        model=names,
+        input_row=np.arange(pipe.size),
+        incident_rate_per_km_yr=rate,
+        comparisons={
+            name: Comparison(*quadrature.estimate(name), *estimate)
+            for name, estimate in zip(reported.quantities, sampled, strict=True)
+        },
+        log=log,
+        source="the table's Monte Carlo",
+        false_alarm_rate=false_alarm_rate,
+        shared_draws=shared_draws,
+    )
+
+
+def _models_of_rows(
+    column: TextArray | None, models: ModelLike | Iterable[ModelLike] | None, log: RowLog
+) -> tuple[TextArray, dict[str, Model]]:
+    """Each row's model name, and the models by name. A cell is never taken for a file's path."""
+    given = {
+        model.name: model for model in plain_models(DEFAULT_MODEL if models is None else models)
+    }
+    by_name = MODELS | given
+    spellings = ALIASES | {name.casefold(): name for name in by_name}
+    cells = [""] * log.shape[0] if column is None else [str(cell).strip() for cell in column]
+    labels = ["" if cell in _BLANK else spellings.get(cell.casefold(), cell) for cell in cells]
+    names = np.array(labels, dtype=object)
+
+    if len(given) == 1:
+        (only,) = given
+        overridden = models is not None and only not in labels
+        if overridden:
+            log.note(Note("", f"{only} is used in place of the table's model."), names != "")
+        names[(names == "") | overridden] = only
+    elif column is None:
+        raise InputError("the table has no model column to choose by: give one model")
+    log.refuse(names == "", "the model is blank: name one")
+    advice = "For a model of your own, give its file or the model to compare with."
+    for name in set(names) - by_name.keys():
+        log.refuse(names == name, f"{unknown('model', name, by_name)} {advice}")
+    return names, by_name
