@@ -1,0 +1,8 @@
+"""The numbers and statements in the text of the Lyons thesis. Its charts are not to hand."""
+
+from validation.check import Check
+from validation.thesis import numbers, statements
+
+
+def checks() -> list[Check]:
+    return [*numbers.checks(), *statements.checks()]

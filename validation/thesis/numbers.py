@@ -1,0 +1,144 @@
+"""Numbers that the thesis prints."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from affect.arrays import FloatArray
+from affect.examples import example_path
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.io.pipes import read_pipes
+from affect.mechanics import ng18
+from affect.mechanics.lame import membrane_and_bending_mpa
+from affect.models import get_model
+from affect.pipe import Pipe
+from affect.studies.bands import diameter_band
+from affect.studies.design import least_wall
+from validation.check import Check
+from validation.tables import read_columns
+
+
+def checks() -> list[Check]:
+    return [
+        _recorded_gouges(),
+        _thick_wall_stresses(),
+        _leak_only_wall(),
+        _fall_with_wall(),
+        *_rise_with_design_factor(),
+        _leaks_by_diameter(),
+    ]
+
+
+def _recorded_gouges() -> Check:
+    gouges = read_columns("thesis-table-6.5.csv")
+    published = [f"{stress:.2f}" for stress in gouges["failure_stress_over_smys"]]
+    ours = [f"{_failure_stress_over_smys(*gouge[:4]):.2f}" for gouge in gouges.tolist()]
+    return Check(
+        name="Failure stress of nine recorded gouges, over yield",
+        source="Thesis Table 6.5",
+        published=", ".join(published),
+        ours=", ".join(ours),
+        holds=ours == published,
+    )
+
+
+def _failure_stress_over_smys(
+    diameter_mm: float, wall_mm: float, length_mm: float, depth_mm: float
+) -> float:
+    """The stress at which the critical depth, as quadrature uses it, is this gouge's depth."""
+    model = get_model("affect")
+    folias = model.folias.factor(length_mm / ng18.shell_length_mm(diameter_mm, wall_mm))
+    ratio = brentq(lambda r: ng18.critical_depth_ratio(r, folias) - depth_mm / wall_mm, 0, 1)
+    return ratio * model.flow_stress.yield_multiple
+
+
+def _thick_wall_stresses() -> Check:
+    membrane, bending = membrane_and_bending_mpa(diameter_mm=610, wall_mm=9.5, pressure_barg=40)
+    return Check(
+        name="Membrane and bending stress in 610 x 9.5 mm at 40 barg",
+        source="Thesis 4.1",
+        published="124.45 and 2 MPa",
+        ours=f"{membrane:.2f} and {bending:.2f} MPa",
+        holds=(round(float(membrane), 2), round(float(bending))) == (124.45, 2),
+    )
+
+
+def _leak_only_wall() -> Check:
+    pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450")
+    design = least_wall(pipe, defect_length_mm=508)
+    wall_mm, design_factor = float(design.wall_mm), float(design.design_factor)
+    return Check(
+        name="Wall from which a 508 mm defect only leaks",
+        source="Thesis 8.4",
+        published="About 25 mm, design factor 0.37",
+        ours=f"{wall_mm:.2f} mm, design factor {design_factor:.3f}",
+        holds=(round(wall_mm), round(design_factor, 2)) == (25, 0.37),
+    )
+
+
+def _fall_with_wall() -> Check:
+    result = _sensitivity_study(wall_mm=[[12.7], [31.0]], design_factor=[0.72, 0.5, 0.3])
+    thin, thick = np.hstack([result.rupture_per_km_yr, result.total_per_km_yr])
+    orders = np.log10(thin / thick)
+    return Check(
+        name="Fall in ruptures and the total, from a wall of 12.7 to 31 mm",
+        source="Thesis 8.2",
+        published="About 1.5 orders of magnitude",
+        ours=f"{orders.min():.2f} to {orders.max():.2f}, at design factors 0.3, 0.5 and 0.72",
+        holds=_to_the_half_order(orders, 1.5),
+    )
+
+
+def _rise_with_design_factor() -> list[Check]:
+    result = _sensitivity_study(wall_mm=[19.1, 12.7], design_factor=[[0.1], [0.72]])
+    found = []
+    for what, (low, high), about, words in [
+        ("ruptures", result.rupture_per_km_yr, 3, "About 3 orders of magnitude"),
+        ("the total", result.total_per_km_yr, 1, "About 1 order of magnitude"),
+    ]:
+        orders = np.log10(high / low)
+        found.append(
+            Check(
+                name=f"Rise in {what}, from a design factor of 0.1 to 0.72",
+                source="Thesis 8.3",
+                published=words,
+                ours=f"{orders[0]:.2f} at 19.1 mm, {orders[1]:.2f} at 12.7 mm",
+                holds=_to_the_half_order(orders, about),
+            )
+        )
+    return found
+
+
+def _sensitivity_study(*, wall_mm: ArrayLike, design_factor: ArrayLike) -> FrequencyResult:
+    """AFFECT on the pipe of Table 8.5."""
+    pressure_barg = np.multiply(wall_mm, design_factor) * 20 * 450 / 610
+    return failure_frequency(
+        Pipe(
+            diameter_mm=610,
+            wall_mm=wall_mm,
+            pressure_barg=pressure_barg,
+            grade="L450",
+            charpy_j=167,
+        )
+    )
+
+
+def _to_the_half_order(orders: FloatArray, about: float) -> bool:
+    return bool(np.all(np.round(2 * orders) == 2 * about))
+
+
+def _leaks_by_diameter() -> Check:
+    bands = read_columns("thesis-tables-8.2-8.3.csv")
+    published = bands["affect_leaks"] / bands["exposure_km_yr"]
+    pipes = read_pipes(example_path("hse-584")).replace(location="rural")
+    leaks, band_of = failure_frequency(pipes).leak_per_km_yr, diameter_band(pipes.diameter_mm)
+    ratios = np.array([leaks[band_of == band].mean() for band in bands["band"]]) / published
+    return Check(
+        name="Leaks per km yr by diameter band are within a factor of 2, on another fleet",
+        source="Thesis 8.1, Tables 8.2 and 8.3",
+        published=f"{published.min():.1e} to {published.max():.1e}, for 2,252 pipelines",
+        ours=f"{ratios.min():.2f} to {ratios.max():.2f} of those, for HSE's 584 pipelines, "
+        "unweighted and all rural",
+        holds=bool(np.all((ratios > 0.5) & (ratios < 2))),
+        context_only=True,
+    )

@@ -1,0 +1,17 @@
+"""The topics of evidence. Each is a module of this package with a function ``checks``."""
+
+from importlib import import_module
+
+from validation.check import Check
+
+TOPICS = {
+    "thesis": "The thesis's numbers and statements",
+    "worked-values": "Worked values",
+    "quadrature": "Quadrature against mpmath",
+    "monte-carlo": "Monte Carlo's errors",
+    "crosscheck": "Quadrature against Monte Carlo",
+}
+
+
+def run_topic(topic: str) -> list[Check]:
+    return import_module(f"validation.{topic.replace('-', '_')}").checks()
