@@ -222,11 +222,10 @@ def _recognised(field: Field, index: int, header: str) -> Column | None:
 
 
 def _find(quantity: Quantity, text: str, qualifier: str = "") -> Unit | None:
-    """A unit, which may be introduced as in "Diameter in mm"."""
-    if not (key := folded(text)):
-        return None
-    unit = quantity.find(key, qualifier)
-    return unit or (quantity.find(key[2:], qualifier) if key[:2] == "in" and key[2:] else None)
+    """A unit, which may be introduced as in "Diameter in mm" or "Diameter/mm"."""
+    key = folded(text)
+    spellings = filter(None, (key, key.removeprefix("in"), key.removeprefix("per")))
+    return next(filter(None, (quantity.find(each, qualifier) for each in spellings)), None)
 
 
 def _without_qualifier(header: str, quantity: Quantity) -> tuple[list[str], str]:
@@ -279,5 +278,9 @@ def _resembles(header: str, field: Field) -> bool:
     starts = ["".join(tokens[:count]) for count in range(1, len(tokens) + 1)]
     if field.required:
         starts += tokens
-    longer = [name for name in names if len(name) > 5]
-    return any(s in names or difflib.get_close_matches(s, longer, 1, 0.82) for s in starts)
+
+    def near(start: str) -> list[str]:
+        alike = [name for name in names if len(name) > 5 and abs(len(name) - len(start)) < 2]
+        return difflib.get_close_matches(start, alike, 1, 0.82)
+
+    return any(start in names or near(start) for start in starts)
