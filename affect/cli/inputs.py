@@ -208,7 +208,8 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
             f"Leave it out, or set the file's column aside with --column {field.key}="
         )
     text = f"{value:.12g}" if field.quantity else str(value)
-    unit = f" {field.quantity.unit.symbol}".rstrip() if field.quantity else ""
+    symbol = field.quantity.unit.symbol if field.quantity else ""
+    unit = f" {symbol}" if symbol not in ("", field.key) else ""
     added = {} if field.name in table else {field.name: np.where(gaps, text, "").astype(TEXT)}
     note = (
         f"{_flag(field)} {text}{unit} is used where the file gives none "

@@ -115,11 +115,13 @@ class MethodOptions(OptionGroup):
         return asdict(self)
 
     def notes(self) -> list[str]:
-        """What it takes to repeat a random result."""
+        """What it takes to repeat the result, unless it is by the default quadrature."""
+        limits = {"rtol": self.rtol, "samples": self.samples}
+        given = "".join(f", {name} {value}" for name, value in limits.items() if value is not None)
         if self.method == "quadrature":
-            return []
+            return [f"Quadrature{given}."] if given else []
         return [
-            f"Monte Carlo with {self.sampling} sampling and seed {self.seed}. "
+            f"Monte Carlo with {self.sampling} sampling, seed {self.seed}{given}. "
             "Each error is one standard error."
         ]
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, TextIO
 
 import typer
 
@@ -21,6 +21,7 @@ from affect.io.writing import (
     stream_table,
     write_table,
 )
+from affect.io.writing.rounding import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +40,7 @@ class Output(OptionGroup):
         Literal["table", "csv", "json"] | None,
         typer.Option(
             case_sensitive=False,
-            metavar="FORMAT",
+            metavar="KIND",
             help="table (rounded, the default), csv or json.",
             rich_help_panel=OUTPUT_PANEL,
         ),
@@ -110,15 +111,27 @@ class Output(OptionGroup):
 
     def _print(self, rows: Rows) -> None:
         on_terminal = sys.stdout.isatty()
-        if self.kind != "table" and not on_terminal and isinstance(sys.stdout, io.TextIOWrapper):
-            # Redirected data is the same UTF-8 as a file, whatever the console's code page.
-            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+        stream = sys.stdout if self.kind == "table" else data_stream()
         shown = rows.head(_MAX_ROWS_ON_SCREEN) if on_terminal and self.format is None else rows
         with progress_bar("Writing", enabled=not on_terminal) as progress:
-            stream_table(shown, sys.stdout, self.kind, progress)
+            stream_table(shown, stream, self.kind, progress)
         sys.stdout.flush()
         if shown.size < rows.size:
             say(f"That is {shown.size:,} of {rows.size:,} rows. For all, add -o results.csv.")
+
+
+class _Printable(io.StringIO):
+    def write(self, text: str) -> int:
+        return sys.stdout.write(printable(text))
+
+
+def data_stream() -> TextIO:
+    """Standard output for a file's contents: UTF-8 if redirected, whatever the code page."""
+    if sys.stdout.isatty():
+        return _Printable()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    return sys.stdout
 
 
 def _checked_plot(path: Path | None) -> Path | None:

@@ -1,10 +1,38 @@
 """``affect run``: frequencies for every pipe and model."""
 
-from affect.cli.console import progress_bar, step_of
+from typing import Annotated
+
+import typer
+
+from affect.cli.console import progress_bar, say, step_of
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
-from affect.cli.output import Output
-from affect.frequency import failure_frequency
+from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.rows import InputRows
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.frequency.case import PARTS
+from affect.io.writing import Rows
+from affect.models import Model
+
+Details = Annotated[
+    bool,
+    typer.Option(
+        "--details",
+        help="Add the gouge and dent parts, the critical length and the rate.",
+        rich_help_panel=OUTPUT_PANEL,
+    ),
+]
+Title = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TEXT", help="The title of a report or plot.", rich_help_panel=OUTPUT_PANEL
+    ),
+]
+
+_OUTCOMES = ("leak", "rupture", "total")
+_DETAILS = (*(f"{p}_per_km_yr" for p in PARTS), "critical_length_mm", "incident_rate_per_km_yr")
+# Left over from an earlier run, these would pass for results of this one.
+_OPTIONAL = (*_DETAILS, "p_leak_error", "p_rupture_error")
 
 
 def command(
@@ -12,21 +40,68 @@ def command(
     models: ModelOptions,
     method: MethodOptions,
     output: Output,
+    details: Details = False,
+    plot: PlotFile = None,
+    title: Title = None,
 ) -> int:
-    """Leak and rupture frequencies of one pipe, or of every row of a file."""
+    """Leak and rupture frequencies of one pipe, or of every row of a file.
+
+    The model is split-distributions (AFFECT) unless you choose another. An .html output is a
+    full report.
+
+    `affect run pipes.xlsx --model stages -o results.xlsx`
+
+    `affect run --diameter 24in --wall 12.7 --pressure 70 --grade X52`
+    """
     chosen, rows = models.load(), source.read()
     output.check_size(rows.pipe.size * len(chosen))
-    with progress_bar("Computing") as progress:
-        results = [
-            failure_frequency(
-                rows.pipe, model, **method.keywords(), progress=step_of(progress, step, len(chosen))
-            )
-            for step, model in enumerate(chosen)
-        ]
+    results = _compute(rows, chosen, method)
     logs = {result.model.name: result.log for result in results}
-    columns = [result.result_columns() for result in results]
-    brief = rows.brief(columns, ["model", "leak_per_km_yr", "rupture_per_km_yr", "status"])
-    output.write(
-        rows.join(columns), title="Failure frequencies", notes=rows.notes(logs), shown=brief
-    )
-    return rows.report(logs, notes=method.notes())
+    notes = method.notes()
+
+    if output.path is not None and output.kind == "html":
+        from affect.report import write_report
+
+        write_report(results, output.path, title=title, notes=notes, details=details)
+        say(f"Wrote {output.path}")
+    else:
+        columns = [result.result_columns(details=details) for result in results]
+        table = rows.join(columns, drop=_OPTIONAL)
+        shown = rows.brief(columns, _shown(chosen, method, details), drop=_OPTIONAL)
+        if output.kind != "table":
+            notes += _replaced(rows, {*columns[0], *_OPTIONAL}, table)
+        output.write(table, notes=[*rows.notes(logs), *notes], shown=shown)
+    if plot is not None:
+        from affect.figures.frequencies import plot_frequencies
+
+        save_plot(plot_frequencies(results, title=title or ""), plot)
+    return rows.report(logs, notes=notes)
+
+
+def _compute(rows: InputRows, models: list[Model], method: MethodOptions) -> list[FrequencyResult]:
+    with progress_bar("Computing") as bar:
+        return [
+            failure_frequency(
+                rows.pipe, model, **method.keywords(), progress=step_of(bar, step, len(models))
+            )
+            for step, model in enumerate(models)
+        ]
+
+
+def _shown(models: list[Model], method: MethodOptions, details: bool) -> list[str]:
+    """The columns worth the room in a terminal."""
+    rates = [model.incident_rate_per_km_yr is not None for model in models]
+    sampled = method.method == "monte-carlo"
+    outcomes = ("leak", "leak_error", "rupture", "rupture_error") if sampled else _OUTCOMES
+    return [
+        "model",
+        *(f"{outcome}_per_km_yr" for outcome in outcomes if any(rates)),
+        *(f"p_{outcome}" for outcome in outcomes if not all(rates)),
+        "status",
+        *(_DETAILS if details else ()),
+    ]
+
+
+def _replaced(rows: InputRows, written: set[str], table: Rows) -> list[str]:
+    names = [name for name in rows.columns.names if name in written or name not in table.names]
+    return [f"This run's results replace the input's columns {', '.join(names)}."] if names else []

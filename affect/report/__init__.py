@@ -1,1 +1,5 @@
-"""Results as self-contained HTML pages."""
+"""Results as self-contained HTML pages. Only the full report loads Matplotlib."""
+
+from affect.report.frequencies import write_report
+
+__all__ = ["write_report"]

@@ -27,13 +27,13 @@ class HtmlTable:
     size: int
 
     @classmethod
-    def of(cls, rows: Rows, limit: int = MAX_ROWS) -> "HtmlTable":
-        texts = [rounded(name, column) for name, column in rows.head(limit).columns().items()]
+    def of(cls, rows: Rows, *, size: int | None = None) -> "HtmlTable":
+        texts = [rounded(name, column) for name, column in rows.head(MAX_ROWS).columns().items()]
         return cls(
             headings=[heading(name) for name in rows.names],
             numeric=[any(column) and is_numeric(column) for column in texts],
             rows=list(zip(*texts, strict=True)),
-            size=rows.size,
+            size=rows.size if size is None else size,
         )
 
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.io.writing.cells import NUMBER, cells
+from affect.io.writing.cells import NUMBER, Cell, cells
 
 MISSING = "-"
 
 _DIGITS = 4
+_LARGE = 1e9
 _UNIT = re.compile(r"_(per_\w+|mm|m|km|barg|mpa|j|kn|s|ppm|percent)$")
 _SPELLINGS = {"mpa": "MPa", "j": "J", "kn": "kN", "percent": "%"}
 # Control characters, and the marks that reverse the direction of the text after them.
@@ -54,20 +55,22 @@ def rounded(name: str, column: NDArray[Any]) -> list[str]:
     ['6.636e-06', '0']
     """
     values = cells(column)
-    decimals = _decimals(name, np.array([value for value in values if isinstance(value, float)]))
     digits = 2 if "error" in name.split("_") else _DIGITS
+    if column.dtype.kind == "f":
+        decimals = _decimals(name, column)
+        return [_number(v, decimals, digits) if isinstance(v, float) else MISSING for v in values]
+    return [
+        _number(value, _decimals(name, np.array([value])), digits)
+        if isinstance(value, float)
+        else _text(value)
+        for value in values
+    ]
 
-    def text(value: Any) -> str:
-        if isinstance(value, float):
-            return _number(value, decimals if column.dtype.kind == "f" else _own(value), digits)
-        if isinstance(value, bool):
-            return "yes" if value else "no"
-        return MISSING if value is None else " ".join(printable(str(value)).split())
 
-    def _own(value: float) -> int | None:
-        return _decimals(name, np.array([value]))
-
-    return [text(value) for value in values]
+def _text(value: Cell) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return MISSING if value is None else " ".join(printable(str(value)).split())
 
 
 def _decimals(name: str, values: NDArray[np.float64]) -> int | None:
@@ -76,20 +79,17 @@ def _decimals(name: str, values: NDArray[np.float64]) -> int | None:
     if not sizes.size:
         return 0
     typical = float(np.sort(sizes)[sizes.size // 2])
-    if name.endswith("_per_km_yr") or not 0.01 <= typical < 1e9:
+    if name.endswith("_per_km_yr") or name.startswith("p_") or not 0.01 <= typical < _LARGE:
         return None
-    most = max(1, _DIGITS - 1 - math.floor(math.log10(typical)))
-    sizes = np.minimum(sizes, 1e9)
-    shown = np.round(sizes, most)
-    exact = np.allclose(shown, sizes, rtol=1e-12, atol=1e-8)
-    needed = (
-        places for places in range(most) if exact and (np.round(sizes, places) == shown).all()
-    )
-    return next(needed, most if exact or typical < 1000 else 0)
+    usual = max(0, _DIGITS - 1 - math.floor(math.log10(typical)))
+    sizes = sizes[(sizes > 1e-4 * typical) & (sizes < _LARGE)]
+    # Values that were typed, such as 9.525, are shown whole if a digit or two more will do it.
+    exact = (n for n in range(usual + 3) if np.allclose(sizes.round(n), sizes, rtol=1e-12, atol=0))
+    return next(exact, usual)
 
 
 def _number(value: float, decimals: int | None, digits: int) -> str:
-    if decimals is None or abs(value) >= 1e9:
+    if decimals is None or abs(value) >= _LARGE:
         return f"{value:.{digits - 1}e}" if value else "0"
     text = f"{value + 0.0:.{decimals}f}"
     too_coarse = abs(float(text) - value) > 0.05 * abs(value)

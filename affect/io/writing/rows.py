@@ -82,28 +82,34 @@ def as_rows(table: TableLike) -> Rows:
 def join_rows(inputs: TableLike, results: Sequence[Columns], *, drop: Iterable[str] = ()) -> Rows:
     """The input columns and then the results', with one row per input row and result.
 
-    An input column named like a result, or like one of ``drop``, is left out.
+    An input column named like a result, or like one of ``drop``, is left out. A register's own
+    ``Status`` or ``Notes``, with its capital, is not taken for last run's. A column that only some
+    of the results have is blank for the others.
 
-    >>> rows = join_rows({"id": ["a", "b"], "P": [0, 0]}, [{"p": np.array([1, 2])}] * 2)
+    >>> rows = join_rows({"id": ["a", "b"], "p": [0, 0]}, [{"p": np.array([1, 2])}] * 2)
     >>> {name: column.tolist() for name, column in rows.columns().items()}
     {'id': ['a', 'a', 'b', 'b'], 'p': [1, 1, 2, 2]}
     """
     source, count = as_rows(inputs), len(results)
-    replaced = {_folded(name) for name in (*results[0], *drop)}
-    kept = [name for name in source.names if _folded(name) not in replaced]
+    added = dict.fromkeys(name for each in sorted(results, key=len, reverse=True) for name in each)
+    replaced = {*added, *drop}
+    kept = [name for name in source.names if replaced.isdisjoint({name, _folded(name)})]
 
     def take(name: str, rows: NDArray[np.intp]) -> NDArray[Any]:
         row, result = np.divmod(rows, count)
-        if name not in results[0]:
+        if name not in added:
             return source.take(name, row)
-        return np.stack([columns[name][row] for columns in results])[result, np.arange(rows.size)]
+        cells = [each[name][row] if name in each else np.full(row.size, np.nan) for each in results]
+        return np.stack(cells)[result, np.arange(rows.size)]
 
     numeric, carried = source.numeric.intersection(kept), source.carried.intersection(kept)
-    return Rows((*kept, *results[0]), source.size * count, take, numeric, carried)
+    return Rows(
+        (*kept, *added), len(next(iter(results[0].values()))) * count, take, numeric, carried
+    )
 
 
 def _folded(name: str) -> str:
-    return name.strip().casefold()
+    return name.strip().casefold() if "_" in name else name.strip()
 
 
 def _as_column(values: Any) -> NDArray[Any]:

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 from typing import TextIO
 
@@ -17,7 +18,8 @@ WIDTH = 80
 _GAP = "  "
 # Text is wrapped down to this width before any column moves to a second block.
 _NARROWEST_TEXT = 20
-_WIDEST_KEY = 30
+_WIDEST_UNWRAPPED = 10
+_WIDEST_KEY = 28
 
 
 @dataclass
@@ -32,11 +34,16 @@ class _Column:
         name = " ".join(printable(name).split())
         words, unit = heading(name)
         width = max(map(cell_len, {*texts, *words.split(), *unit.split(), " "}))
-        return cls(name, texts, is_numeric(texts), min(width, WIDTH - _WIDEST_KEY - len(_GAP)))
+        numeric = width <= _NARROWEST_TEXT and is_numeric(texts)
+        return cls(name, texts, numeric, min(width, WIDTH))
 
     @property
     def heading(self) -> list[str]:
         return [line for part in heading(self.name) if part for line in _wrap(part, self.width)]
+
+    @cached_property
+    def longest_word(self) -> int:
+        return max((cell_len(word) for text in set(self.texts) for word in text.split()), default=0)
 
     def pad(self, text: str) -> str:
         space = " " * (self.width - cell_len(text))
@@ -66,6 +73,7 @@ def _table(texts: dict[str, list[str]]) -> Iterator[str]:
     for number, block in enumerate(_blocks(columns)):
         if number:
             yield ""
+        _unwrap_headings(block)
         yield from _lines(block, [column.heading for column in block])
         yield _GAP.join("-" * column.width for column in block)
         for cells in zip(*(column.texts for column in block), strict=True):
@@ -73,17 +81,28 @@ def _table(texts: dict[str, list[str]]) -> Iterator[str]:
 
 
 def _blocks(columns: list[_Column]) -> list[list[_Column]]:
-    """Groups of columns that each fit the width. Every group starts with the first column."""
+    """Groups of columns that each fit the width. Each repeats the columns that name the rows."""
     if _squeeze(columns):
         return [columns]
-    key, *others = columns
-    key.width = min(key.width, _WIDEST_KEY)
-    blocks = [[key]]
-    for column in others:
+    keys = columns[: 2 if columns[1].name == "model" else 1]
+    for key in keys:
+        key.width = min(key.width, _WIDEST_KEY)
+    blocks = [list(keys)]
+    for column in columns[len(keys) :]:
+        column.width = min(column.width, WIDTH - _span(keys) - len(_GAP))
         if _span([*blocks[-1], column]) > WIDTH:
-            blocks.append([key])
+            blocks.append(list(keys))
         blocks[-1].append(column)
     return blocks
+
+
+def _unwrap_headings(columns: list[_Column]) -> None:
+    """Spend spare width on keeping units, and then short names, on one line."""
+    for part in (1, 0):
+        for column in columns:
+            wanted = cell_len(heading(column.name)[part])
+            if wanted <= _WIDEST_UNWRAPPED and _span(columns) + wanted - column.width <= WIDTH:
+                column.width = max(column.width, wanted)
 
 
 def _squeeze(columns: list[_Column]) -> bool:
@@ -93,7 +112,9 @@ def _squeeze(columns: list[_Column]) -> bool:
     if excess > sum(column.width - _NARROWEST_TEXT for column in wide):
         return False
     for _ in range(excess):
-        max(wide, key=lambda column: column.width).width -= 1
+        # Sentences give way before names, which have no spaces to break at.
+        narrowable = (column for column in wide if column.width > _NARROWEST_TEXT)
+        max(narrowable, key=lambda c: (c.width > c.longest_word, c.width)).width -= 1
     return True
 
 

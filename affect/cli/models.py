@@ -1,0 +1,96 @@
+"""``affect models``: the models, and any one's parameters with their sources."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from affect.cli.console import say, wrapped
+from affect.cli.groups import OptionGroup
+from affect.cli.output import Output, data_stream
+from affect.errors import InputError
+from affect.io.writing import as_rows, write_text
+from affect.io.writing.parameters import parameter_columns
+from affect.models import MODELS, STAGES, Model, get_model, model_to_toml
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Destination(OptionGroup):
+    format: Annotated[
+        Literal["toml", "table", "csv", "json"] | None,
+        typer.Option(case_sensitive=False, metavar="KIND", help="toml, table, csv or json."),
+    ] = None
+    path: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            writable=True,
+            metavar="FILE",
+            help="Write a .toml file, or a table as .csv, .json, .xlsx, .html or .txt.",
+        ),
+    ] = None
+
+    @property
+    def asks_for_toml(self) -> bool:
+        return self.format == "toml" or (self.path or Path()).suffix.casefold() == ".toml"
+
+    def for_table(self) -> Output:
+        if self.format == "toml" or self.asks_for_toml:
+            raise InputError(
+                "TOML holds one model, and no table. Try: affect models affect -o mine.toml"
+            )
+        return Output(format=self.format, path=self.path)
+
+
+def command(
+    destination: _Destination,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="A model's name, or a TOML file.")
+    ] = None,
+) -> None:
+    """List the models, or show one: every parameter, with its meaning and source.
+
+    One model is shown as TOML, which you can save, edit and give to --model.
+
+    `affect models split-distributions -o mine.toml`
+    """
+    if name is None:
+        _list(destination.for_table())
+        return
+    model = get_model(name)
+    if destination.format == "toml" or (
+        destination.format is None and (destination.path is None or destination.asks_for_toml)
+    ):
+        _write_toml(model, destination.path)
+    else:
+        columns = parameter_columns(model)
+        sources = [str(entry.source) for entry in model.parameters()]
+        brief = {"parameter": columns["parameter"], "value": columns["value"], "source": sources}
+        destination.for_table().write(columns, title=f"Model {model.name}", shown=as_rows(brief))
+
+
+def _list(output: Output) -> None:
+    stages = {name: number for number, name in enumerate(STAGES, start=1)}
+    models = MODELS.values()
+    table = {
+        "name": [model.name for model in models],
+        "stage": [stages.get(model.name) for model in models],
+        "grows_from": [model.grows_from for model in models],
+        "incident_rate_per_km_yr": [model.incident_rate_per_km_yr for model in models],
+        "description": [model.description for model in models],
+    }
+    output.write(table, title="Models", shown=["name", "stage", "description"])
+    if output.on_screen:
+        say("For one model's parameters and sources: affect models NAME")
+
+
+def _write_toml(model: Model, path: Path | None) -> None:
+    lines = model_to_toml(model).split("\n")
+    text = "\n".join(wrapped(line, indent="# ") if line[:1] == "#" else line for line in lines)
+    if path is None:
+        data_stream().write(text)
+    else:
+        write_text(path, text)
+        say(f"Wrote {path}")

@@ -1,0 +1,84 @@
+"""The report of a failure frequency calculation."""
+
+import base64
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from affect.frequency import FrequencyResult
+from affect.io.pipes import PipeTable
+from affect.io.writing.atomic import AnyPath, check_destination
+from affect.io.writing.remarks import summaries
+from affect.io.writing.results import Results, by_label
+from affect.report import tables
+from affect.report.page import write_template
+
+
+def write_report(
+    results: Results,
+    path: AnyPath,
+    *,
+    title: str | None = None,
+    notes: Iterable[str] = (),
+    details: bool = False,
+) -> None:
+    """Write one HTML file that holds a whole calculation, and needs nothing else to be read.
+
+    It has the inputs, each model's parameters with their sources, the results and a plot, the
+    notes, the refused rows, the limits of the models and the version.
+
+    Parameters
+    ----------
+    results
+        A result of :func:`failure_frequency`, or several for the same pipes.
+    path
+        The file appears whole or not at all, and never replaces the one the pipes came from.
+    title, notes
+        A heading, and sentences of your own to add to the notes.
+    details
+        List the gouge and dent parts and the critical length too. One pipe always has them.
+    """
+    named = by_label(results)
+    pipe = next(iter(named.values())).pipe
+    table = pipe.table if isinstance(pipe, PipeTable) else None
+    check_destination(path, inputs=[table.path] if table is not None and table.path else [])
+    logs = {name: result.log.rearranged(np.ravel) for name, result in named.items()}
+    columns = tables.result_columns(named)
+    own_notes = [notes] if isinstance(notes, str) else notes
+    listing, note_keys = tables.results(pipe, columns)
+    write_template(
+        "report.html",
+        path,
+        title=title or "Pipeline failure frequencies from external interference",
+        size=pipe.size,
+        source=tables.source_name(table),
+        runs=[_run(name, result) for name, result in named.items()],
+        notes=[*own_notes, *(() if table is None else table.notes), *summaries(logs)],
+        overview=tables.overview(named),
+        highest=tables.highest(pipe, columns),
+        plot=_plot(named),
+        refused=tables.refused(pipe, logs),
+        unconverged=sum(np.count_nonzero(c["status"] == "unconverged") for c in columns),
+        results=listing,
+        note_keys=note_keys,
+        details=tables.details(pipe, columns) if details or pipe.size == 1 else None,
+        inputs=tables.inputs(pipe),
+        reading=None if table is None else tables.reading(table),
+        parameters=tables.parameters({r.model.name: r.model for r in named.values()}),
+    )
+
+
+def _run(name: str, result: FrequencyResult) -> dict[str, Any]:
+    return {"name": name, "model": result.model, "method": result.method, "seed": result.seed}
+
+
+def _plot(named: dict[str, FrequencyResult]) -> str | None:
+    """A PNG in base 64, which stays small however many points it has."""
+    from affect.figures.frequencies import plot_frequencies
+    from affect.figures.style import render
+
+    if all(np.all(result.log.refused) for result in named.values()):
+        return None
+    picture = render(plot_frequencies(named.values()), "png", dpi=160)
+    return base64.b64encode(picture).decode("ascii")
