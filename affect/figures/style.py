@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter
 
 from affect.errors import InputError
+from affect.io.writing import atomic_write
 
 LineStyle = dict[str, Any]
 """Keyword arguments for ``Axes.plot``."""
@@ -25,9 +26,9 @@ _DPI = 130
 _DASHED, _DOTTED, _LONG = (0, (4, 2)), (0, (1, 1.5)), (0, (8, 2))
 _DASH_DOT, _DASH_DOT_DOT = (0, (6, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5))
 
-# No two share a marker, so each is known without its colour. The stages take Okabe and Ito's hues.
+# No two share a marker, so each is known without its colour.
 _MODELS = {
-    "modified-pie": ("#e69f00", _DOTTED, "v"),
+    "modified-pie": ("#bf8400", _DOTTED, "v"),
     "re-rounding": ("#d55e00", _DASHED, "^"),
     "dent-force": ("#cc79a7", _DASH_DOT, "s"),
     "new-distributions": ("#009e73", _LONG, "D"),
@@ -83,7 +84,8 @@ class _LogLabels(Formatter):
             return ""
         mantissa, exponent = f"{x:.3e}".split("e")
         digits, decades = f"{float(mantissa):g}", math.log10(high / low)
-        if decades > 0.6 and digits not in (("1",) if decades > 1.7 else ("1", "2", "5")):
+        wanted = "1" if decades > 2.5 else "125" if decades > 1.2 else "12357"
+        if decades > 0.6 and digits not in list(wanted):
             return ""
         if low > 2e-3 and high < 1e5:
             return f"{x:g}"
@@ -140,8 +142,8 @@ def model_styles(names: Iterable[str]) -> dict[str, LineStyle]:
     styles: dict[str, LineStyle] = {}
     taken: list[int] = []
     for name in dict.fromkeys(names):
-        if name in _MODELS:
-            styles[name] = _line(*_MODELS[name], label=name)
+        if look := _MODELS.get(name.removesuffix(" (stand-in data)")):
+            styles[name] = _line(*look, label=name)
             continue
         index = zlib.crc32(name.encode(errors="replace"))
         cycle = len(_OWN_COLOURS) if len(taken) < len(_OWN_COLOURS) else len(taken) + 1
@@ -155,6 +157,11 @@ def model_styles(names: Iterable[str]) -> dict[str, LineStyle]:
 def series_style(index: int, label: str = "") -> LineStyle:
     """The style of the ``index``-th curve among curves that are not models."""
     return _line(*_pick(index, _COLOURS, _DASHES, _MARKERS), label=label)
+
+
+def marked_points(count: int, markers: int = 9) -> list[int]:
+    """Which of a curve's points get a marker, for ``markevery``: evenly spread, with both ends."""
+    return sorted({round(step * (count - 1) / (markers - 1)) for step in range(markers)})
 
 
 def plain(text: object) -> str:
@@ -213,7 +220,9 @@ def render(figure: Figure, file_format: str, *, dpi: float = _DPI) -> bytes:
 
 def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
     """Write a figure as PNG, SVG or PDF, by the file's extension."""
-    Path(path).write_bytes(render(figure, plot_format(path)))
+    content = render(figure, plot_format(path))
+    with atomic_write(path) as file:
+        file.write(content)
 
 
 def _pick(index: int, *cycles: tuple[Any, ...]) -> list[Any]:

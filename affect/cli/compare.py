@@ -1,0 +1,153 @@
+"""``affect compare``: models side by side, and what each stage changed."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import typer
+
+from affect.cli.comparison_text import rounded_table, show
+from affect.cli.console import progress_bar
+from affect.cli.inputs import PipeInput
+from affect.cli.options import MethodOptions, ModelOptions
+from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.rows import InputRows
+from affect.cli.sweeps import PointRows, SweepOptions, thesis_number
+from affect.errors import InputError
+from affect.models import Model
+from affect.pipin import PipinModel
+from affect.studies.compare import Comparison, compare
+from affect.studies.compare.contenders import OUTCOMES, AnyModel, get_contenders, has_rate, is_pipin
+
+
+def _flag(name: str, help: str) -> Any:
+    return typer.Option(name, help=help, rich_help_panel=OUTPUT_PANEL)
+
+
+def command(
+    source: PipeInput,
+    sweeping: SweepOptions,
+    models: ModelOptions,
+    method: MethodOptions,
+    output: Output,
+    plot: PlotFile = None,
+    outcome: Annotated[
+        Literal["leak", "rupture", "total"] | None,
+        typer.Option(
+            metavar="NAME",
+            help="leak, rupture or total: the one to show in the rounded table and the plot.",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = None,
+    per_incident: Annotated[
+        bool, _flag("--per-incident", "Show probabilities per damage incident.")
+    ] = False,
+    changes: Annotated[
+        bool, _flag("--changes", "Give only what each stage changed, and its effect.")
+    ] = False,
+    bands: Annotated[
+        bool, _flag("--bands", "Add uncertainty bands to models with sample sizes.")
+    ] = False,
+    level: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER", help="Their confidence; by default 0.9.", rich_help_panel=OUTPUT_PANEL
+        ),
+    ] = None,
+) -> int:
+    """Models side by side, with what each changed from the one it grew from.
+
+    By default, the six stages over the walls of the thesis's first example. --example also takes
+    1 to 6, the thesis's pipes, and --model also takes mcpipin and pipinv3.
+
+    Try: affect compare --example 4 --sweep design-factor --plot stages.png
+    """
+    if level is not None and not bands:
+        raise InputError("--level is for bands: add --bands")
+    contenders, (pipes, sweep) = _load(models), sweeping.read(source)
+    if not changes:
+        output.check_size(pipes.pipe.size * (sweep.values.size if sweep else 1) * len(contenders))
+    with progress_bar("Computing") as progress:
+        comparison = compare(
+            pipes.pipe,
+            contenders,
+            sweep=sweep.column if sweep else None,
+            values=sweep.values if sweep else None,
+            design_factor=sweeping.design_factor,
+            labels=_labels(pipes),
+            bands=bands,
+            level=0.9 if level is None else level,
+            progress=progress,
+            **method.keywords(),
+        )
+    rows = PointRows.of(pipes, comparison, sweep, pressure_set=sweeping.design_factor is not None)
+    logs = {name: log.rearranged(np.ravel) for name, log in comparison.logs.items()}
+    remarks = [*comparison.remarks, *method.notes(), *_hints(models, comparison, per_incident)]
+    if all(log.refused.all() for log in logs.values()):
+        return rows.report(logs)
+
+    title, view = _title(source, comparison), per_incident or None
+    notes = [*rows.notes(logs), *remarks]
+    # First, so that closing the table early, as head does, does not lose it.
+    if plot is not None:
+        from affect.figures.comparison import plot_comparison
+
+        save_plot(
+            plot_comparison(comparison, outcome or OUTCOMES, per_incident=view, title=title), plot
+        )
+    if output.on_screen:
+        show(comparison, output, title, None if changes else outcome or "total", view)
+    elif changes:
+        output.write(comparison.changes, title=title, notes=notes)
+    else:
+        brief = (
+            rounded_table(comparison, outcome or "total", view) if output.kind == "table" else None
+        )
+        notes += [
+            " ".join(repr(change).replace("\n", ":", 1).split()) for change in comparison.changes
+        ]
+        output.write(rows.join(comparison.result_columns()), title=title, notes=notes, shown=brief)
+    return rows.report(logs, notes=remarks)
+
+
+def _load(options: ModelOptions) -> list[AnyModel]:
+    """The models with the user's rate and cover table, still related to one another as before."""
+    originals = get_contenders(options.model or "stages")
+    names = [name for name in options.model or ["stages"] if not is_pipin(name)]
+    loaded = dataclasses.replace(options, model=names).load() if names else []
+    changed = dict(zip((m.name for m in originals if isinstance(m, Model)), loaded, strict=True))
+
+    def relinked(original: Model) -> Model:
+        model, parent = changed[original.name], changed.get(original.grows_from or "")
+        if parent is None:
+            return model
+        return dataclasses.replace(model, grows_from=parent.name, description=original.description)
+
+    return [relinked(model) if isinstance(model, Model) else model for model in originals]
+
+
+def _hints(options: ModelOptions, comparison: Comparison, per_incident: bool) -> Iterator[str]:
+    models = [result.model for result in comparison.results.values()]
+    if any(isinstance(model, PipinModel) for model in models):
+        if options.incident_rate is not None or options.cover_table is not None:
+            yield "--incident-rate and --cover-table do not apply to PIPIN: use a parameter file."
+        if per_incident:
+            yield "PIPIN gives frequencies only, so --per-incident leaves it out."
+    if not (per_incident or comparison.per_incident or all(map(has_rate, models))):
+        yield "To see probabilities in place of frequencies, add --per-incident."
+
+
+def _labels(pipes: InputRows) -> list[str] | None:
+    if (table := pipes.table) is None:
+        return None
+    return [
+        name or f"{table.line_word} {line}"
+        for name, line in zip(table["id"], table.lines, strict=True)
+    ]
+
+
+def _title(source: PipeInput, comparison: Comparison) -> str:
+    if (number := thesis_number(source)) is None:
+        return comparison.conditions
+    return f"Example {number}{', altered' * bool(source.options.values())}: {comparison.conditions}"

@@ -1,0 +1,242 @@
+"""The plot of a comparison."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from affect.arrays import FloatArray
+from affect.errors import InputError
+from affect.figures.style import (
+    GRID,
+    MUTED,
+    LineStyle,
+    add_legend,
+    axis_label,
+    log_scale,
+    marked_points,
+    model_styles,
+    new_figure,
+    plain,
+)
+from affect.pipin import PipinResult
+from affect.studies.compare import Comparison
+from affect.studies.compare.contenders import OUTCOMES, has_rate
+
+_MAX_PANEL_ROWS = 4
+_MAX_NAMED_PIPES = 12
+_MAX_LABEL = 30
+# Past this, one tiny frequency would flatten the curves of every other panel.
+_MAX_SHARED_DECADES = 7
+
+
+def plot_comparison(
+    comparison: Comparison,
+    outcomes: str | Sequence[str] = OUTCOMES,
+    *,
+    per_incident: bool | None = None,
+    title: str | None = None,
+) -> Figure:
+    """The models side by side on a log scale, with a panel for each outcome.
+
+    A sweep is drawn as curves: a row of panels for each of up to four pipes, and the median of
+    more. With no sweep, up to twelve pipes are named, and more are ranked by frequency.
+
+    Parameters
+    ----------
+    outcomes
+        Any of ``"leak"``, ``"rupture"`` and ``"total"``.
+    per_incident
+        Plot probabilities per damage incident. By default, only if frequencies cannot be compared.
+    title
+        By default, what the pipes have in common.
+    """
+    if not isinstance(comparison, Comparison):
+        raise InputError(f"give the result of affect.compare, not a {type(comparison).__name__}")
+    outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
+    if not outcomes:
+        raise InputError(f"give at least one outcome: {', '.join(OUTCOMES)}")
+    per_incident = comparison.per_incident if per_incident is None else per_incident
+    columns = [comparison.quantity_name(outcome, per_incident) for outcome in outcomes]
+    swept, count = comparison.sweep is not None, comparison.pipe_count
+    rows = count if swept and count <= _MAX_PANEL_ROWS else 1
+    shared_scale = _decades(comparison, columns) <= _MAX_SHARED_DECADES
+    figure, panels = new_figure(
+        rows,
+        len(columns),
+        size_in=(4.6 + 2.3 * len(columns), 2 + 2.8 * rows),
+        title=comparison.conditions if title is None else title,
+        sharex=True,
+        sharey=shared_scale,
+    )
+    styles = _styles(comparison, columns[0], per_incident)
+    for position, axes in enumerate(panels):
+        row, index = divmod(position, len(columns))
+        heading = outcomes[index].capitalize()
+        if swept:
+            heading += _draw_sweep(axes, comparison, columns[index], styles, row)
+        elif count <= _MAX_NAMED_PIPES:
+            _draw_dots(axes, comparison, columns[index], styles)
+        else:
+            _draw_ranked(axes, comparison, columns[index], styles)
+        axes.set_title(heading, fontsize=10)
+        _finish(axes, per_incident)
+    add_legend(figure, columns=3 if len(columns) > 1 else 2)
+    return figure
+
+
+def _decades(comparison: Comparison, columns: list[str]) -> float:
+    """The powers of ten that the values span; infinite if a column has none to show."""
+    values = [np.ravel([*comparison.values(column).values()]) for column in columns]
+    shown = [np.log10(column[column > 0]) for column in values]
+    return float(np.ptp(np.concatenate(shown))) if all(map(len, shown)) else np.inf
+
+
+def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str, LineStyle]:
+    """The models' styles, with labels that say what a reader could miss."""
+    styles = model_styles(comparison.results)
+    for name, values in comparison.values(column).items():
+        result, remark = comparison.results[name], ""
+        if isinstance(result, PipinResult):
+            remark = f"rupture includes holes over {result.model.hole_sizes_mm[-1]:g} mm"
+            remark = "not shown: frequencies only" if per_incident else remark
+        elif not (per_incident or has_rate(result.model)):
+            remark = "not shown: no incident rate"
+        if refused := np.count_nonzero(result.log.refused):
+            remark = "; ".join(filter(None, [remark, f"{refused:,} of {values.size:,} refused"]))
+        if remark:
+            styles[name]["label"] += "\n" + textwrap.fill(remark, 40)
+    return styles
+
+
+def _limits(comparison: Comparison, name: str, column: str) -> list[FloatArray]:
+    """A model's band, as its low and high limits, or nothing."""
+    outcome = column.removesuffix("_per_km_yr")
+    if name not in comparison.bands or outcome not in OUTCOMES:
+        return []
+    band = comparison.bands[name].bands[outcome]
+    return [band.low, band.high]
+
+
+def _band_label(comparison: Comparison, name: str) -> str:
+    return plain(f"{name}, {100 * comparison.bands[name].level:g}% band")
+
+
+def _shade(axes: Axes, comparison: Comparison, name: str, colour: str, *curves: Any) -> None:
+    label = _band_label(comparison, name)
+    axes.fill_between(*curves, color=colour, alpha=0.18, linewidth=0, label=label)
+
+
+def _draw_sweep(
+    axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle], row: int
+) -> str:
+    """Draw one pipe's curves, or the median's, and return what to add to the heading."""
+    assert comparison.sweep is not None
+    order = np.argsort(comparison.sweep.values)
+    x, count = comparison.sweep.values[order], comparison.pipe_count
+    if count <= _MAX_PANEL_ROWS:
+        chosen = np.arange(count) == row
+        named = count > 1 and comparison.labels is not None
+        heading = f": {_pipe_names(comparison)[row]}" if named else ""
+    else:
+        chosen = _always_possible(comparison)
+        heading = f": median of {np.count_nonzero(chosen):,} pipes"
+
+    def curve(values: FloatArray) -> FloatArray:
+        picked = values.reshape(count, -1)[chosen][:, order]
+        return np.median(picked, axis=0) if picked.size else np.full(x.size, np.nan)
+
+    for name, values in comparison.values(column).items():
+        y = curve(values)
+        # Markers go on the computed points, so that a lone one still shows.
+        shown = np.flatnonzero(y > 0)
+        marked = shown[marked_points(shown.size)].tolist() if shown.size else None
+        axes.plot(x, y, markevery=marked, **styles[name])
+        if limits := _limits(comparison, name, column):
+            _shade(axes, comparison, name, styles[name]["color"], x, *map(curve, limits))
+    axes.set_xlabel(axis_label(comparison.sweep.column))
+    return heading
+
+
+def _always_possible(comparison: Comparison) -> Any:
+    """The pipes that are computed at every point, so that a summary is of the same ones throughout.
+
+    A model that leaves no such pipe has no say: its own curve has gaps.
+    """
+    count = comparison.pipe_count
+    masks = [~r.log.refused.reshape(count, -1).any(axis=1) for r in comparison.results.values()]
+    usable = [mask for mask in masks if mask.any()]
+    return (
+        np.all(usable, axis=0)
+        if usable
+        else ~comparison.pipe.refused.reshape(count, -1).all(axis=1)
+    )
+
+
+def _draw_dots(
+    axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle]
+) -> None:
+    count = comparison.pipe_count
+    offsets = 0.7 * ((np.arange(len(styles)) + 0.5) / len(styles) - 0.5)
+    for offset, (name, values) in zip(offsets, comparison.values(column).items(), strict=True):
+        x = np.arange(count) + offset
+        look = {"linestyle": "none", "markersize": styles[name]["markersize"] + 2 * (count < 4)}
+        axes.plot(x, np.ravel(values), **styles[name] | look)
+        if limits := _limits(comparison, name, column):
+            label = _band_label(comparison, name)
+            axes.vlines(x, *map(np.ravel, limits), color=styles[name]["color"], lw=1, label=label)
+    axes.set_xlim(-0.5, count - 0.5)
+    axes.grid(visible=False, axis="x")
+    slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    if count == 1:
+        axes.set_xticks(offsets, [_short(name) for name in styles], **slanted)
+        axes.set_xlim(-0.37, 0.37)
+    else:
+        axes.set_xticks(range(count), _pipe_names(comparison), **slanted)
+        axes.set_xticks(np.arange(count - 1) + 0.5, minor=True)
+        axes.grid(which="minor", axis="x", color=GRID)
+
+
+def _draw_ranked(
+    axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle]
+) -> None:
+    chosen = _always_possible(comparison)
+    count = np.count_nonzero(chosen)
+    x = 100 * (np.arange(count) + 0.5) / max(count, 1)
+
+    def curve(values: FloatArray) -> FloatArray:
+        return np.sort(np.ravel(values)[chosen])
+
+    for name, values in comparison.values(column).items():
+        axes.plot(
+            x, curve(values), markevery=marked_points(count) if count else None, **styles[name]
+        )
+        if limits := _limits(comparison, name, column):
+            _shade(axes, comparison, name, styles[name]["color"], x, *map(curve, limits))
+    axes.set_xlabel(f"Rank among {count:,} pipes (%)")
+
+
+def _pipe_names(comparison: Comparison) -> list[str]:
+    assert comparison.labels is not None
+    return [_short(name) for name in comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]]
+
+
+def _short(name: str) -> str:
+    return plain(name if len(name) <= _MAX_LABEL else f"{name[: _MAX_LABEL - 1]}…")
+
+
+def _finish(axes: Axes, per_incident: bool) -> None:
+    if any(np.any(np.greater(line.get_ydata(), 0)) for line in axes.lines):
+        log_scale(axes)
+    else:
+        axes.text(0.5, 0.5, "zero or refused", transform=axes.transAxes, ha="center", color=MUTED)
+        axes.tick_params(left=False, labelleft=False)
+    place = axes.get_subplotspec()
+    assert place is not None
+    if place.is_first_col():
+        axes.set_ylabel("Probability (per incident)" if per_incident else "Frequency (per km·yr)")
+    if not place.is_last_row():
+        axes.set_xlabel("")

@@ -1,0 +1,214 @@
+"""Every figure of the thesis: how it is drawn, or why it cannot be."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from affect.errors import InputError, unknown
+from affect.figures.thesis.damage import Fit, SurvivalFigure
+from affect.figures.thesis.figure import ThesisFigure
+from affect.figures.thesis.frequencies import DesignFactorTrend, ExampleFigure, UkopaPipe, WallTrend
+from affect.figures.thesis.others import FailureCounts, LeakBoundary, StressShares, Ventilation
+from affect.models import STAGES
+
+_MODIFIED_PIE, _RE_ROUNDING, _DENT_FORCE, _NEW, _LOGNORMAL, _SPLIT = STAGES
+_HAZARD = "hazard-analysis"
+_LENGTH, _DEPTH, _DENT, _FORCE = (
+    "gouge_length_mm",
+    "gouge_depth_mm",
+    "dent_depth_mm",
+    "dent_force_kn",
+)
+_RECORDS = "the records, which are private"
+
+
+def _span(ids: str) -> list[str]:
+    """``"5.1-3 7.2"`` is 5.1, 5.2, 5.3 and 7.2."""
+    return [
+        f"{chapter}.{number}"
+        for chapter, first, last in re.findall(r"(\w+)\.(\d+)(?:-(\d+))?", ids)
+        for number in range(int(first), int(last or first) + 1)
+    ]
+
+
+def _examples(
+    models: tuple[str, ...], outcomes: tuple[str, ...], chapter: str, appendix: str
+) -> list[ThesisFigure]:
+    """One figure an example. A chapter prints examples 1 and 4, and the appendix all six."""
+    numbered = [
+        *zip(_span(chapter), (1, 4), strict=False),
+        *zip(_span(appendix), range(1, 7), strict=True),
+    ]
+    return [ExampleFigure(id, models, (example,), outcomes) for id, example in numbered]
+
+
+def _totals(models: tuple[str, ...], chapter: str, appendix: str) -> list[ThesisFigure]:
+    return _examples(models, ("total",), chapter, appendix)
+
+
+def _outcomes(model: str, chapter: str, appendix: str) -> list[ThesisFigure]:
+    return _examples((model,), ("leak", "rupture", "total"), chapter, appendix)
+
+
+def _toughness(models: tuple[str, ...], chapter: str, appendix: str) -> list[ThesisFigure]:
+    """Examples 1 to 3 in one figure, and 4 to 6 in another."""
+    numbered = zip(_span(f"{chapter} {appendix}"), 2 * [(1, 2, 3), (4, 5, 6)], strict=True)
+    return [ExampleFigure(id, models, examples) for id, examples in numbered]
+
+
+_FIGURES = [
+    *_totals(STAGES[:1], "", "A.1-3 A.8-10"),
+    *_totals(STAGES[:2], "", "A.15-17 A.22-24"),
+    *_totals(STAGES[:3], "5.9-10", "A.29-31 A.36-38"),
+    *_totals(STAGES[:4], "5.16-17", "A.43-45 A.50-52"),
+    *_totals(STAGES[:5], "7.3-4", "A.57-59 A.64-66"),
+    *_totals(STAGES, "7.14-15", "A.77-79 A.84-86"),
+    *_totals((_LOGNORMAL, "model-b"), "7.7", "A.71-76"),
+    *_outcomes(_MODIFIED_PIE, "5.1-2", "A.4-6 A.11-13"),
+    *_outcomes(_RE_ROUNDING, "5.5-6", "A.18-20 A.25-27"),
+    *_outcomes(_DENT_FORCE, "", "A.32-34 A.39-41"),
+    *_outcomes(_NEW, "", "A.46-48 A.53-55"),
+    *_outcomes(_LOGNORMAL, "", "A.60-62 A.67-69"),
+    *_outcomes(_SPLIT, "", "A.80-82 A.87-89"),
+    *_toughness((_MODIFIED_PIE,), "5.3-4", "A.7 A.14"),
+    *_toughness((_MODIFIED_PIE, _RE_ROUNDING), "5.7-8", "A.21 A.28"),
+    *_toughness((_RE_ROUNDING, _DENT_FORCE), "5.11-12", "A.35 A.42"),
+    *_toughness((_RE_ROUNDING, _NEW), "5.18-19", "A.49 A.56"),
+    *_toughness((_DENT_FORCE, _LOGNORMAL), "7.5-6", "A.63 A.70"),
+    *_toughness((_LOGNORMAL, _SPLIT), "7.16-17", "A.83 A.90"),
+    SurvivalFigure("2.1", _LENGTH, (Fit(_HAZARD, "plain"), Fit(_HAZARD, "dented"))),
+    SurvivalFigure("2.2", _DEPTH, tuple(Fit(_HAZARD, k) for k in ("rural", "suburban", "dented"))),
+    SurvivalFigure("2.3", _DENT, (Fit(_HAZARD),)),
+    SurvivalFigure("2.7", _LENGTH, (Fit("pie"),)),
+    SurvivalFigure("2.8", _DEPTH, (Fit("pie"),)),
+    SurvivalFigure("2.9", _DENT, (Fit("pie"),)),
+    SurvivalFigure("2.10", _FORCE, (Fit("cosham"),)),
+    SurvivalFigure("5.13", _LENGTH, (Fit(_MODIFIED_PIE), Fit(_NEW))),
+    SurvivalFigure("5.14", _DEPTH, (Fit(_MODIFIED_PIE), Fit(_NEW))),
+    SurvivalFigure("5.15", _DENT, (Fit(_MODIFIED_PIE), Fit(_NEW))),
+    SurvivalFigure(
+        "7.2",
+        _FORCE,
+        (Fit(_DENT_FORCE), Fit(_LOGNORMAL)),
+        f"{_RECORDS}, and a Weibull fit to them whose parameters it does not give",
+    ),
+    SurvivalFigure("7.8", _LENGTH, (Fit(_SPLIT, "plain"),), _RECORDS),
+    SurvivalFigure("7.9", _DEPTH, (Fit(_SPLIT, "plain"),), _RECORDS),
+    SurvivalFigure("7.10", _LENGTH, (Fit(_SPLIT, "dented"),), _RECORDS),
+    SurvivalFigure("7.11", _DEPTH, (Fit(_SPLIT, "dented"),), _RECORDS),
+    SurvivalFigure("7.12", _DEPTH, (Fit(_LOGNORMAL), Fit(_SPLIT, "plain"), Fit(_SPLIT, "dented"))),
+    SurvivalFigure("7.13", _LENGTH, (Fit(_LOGNORMAL), Fit(_SPLIT, "plain"), Fit(_SPLIT, "dented"))),
+    StressShares("4.1"),
+    FailureCounts(
+        "8.1",
+        "leaks",
+        table="8.3",
+        affect=(1.59, 5.05, 2.66, 1.21, 0.77, 0.17, 0.99),
+        ffreq=(1.91, 6.59, 3.93, 2.11, 1.44, 0.30, 1.26),
+        recorded=(2, 5, 3, 1, 0, 0, 0),
+    ),
+    FailureCounts(
+        "8.2",
+        "ruptures",
+        table="8.4",
+        affect=(0.25, 2.25, 0.53, 0.22, 0.22, 0.05, 0.45),
+        ffreq=(0.28, 3.19, 0.67, 0.28, 0.26, 0.05, 0.50),
+        recorded=(1, 5, 0, 1, 0, 0, 0),
+    ),
+    WallTrend("8.3", design_factor=0.72),
+    WallTrend("8.4", design_factor=0.5),
+    WallTrend("8.5", design_factor=0.3),
+    DesignFactorTrend("8.6", wall_mm=19.1),
+    DesignFactorTrend("8.7", wall_mm=12.7),
+    LeakBoundary("8.8"),
+    Ventilation("9.2"),
+    UkopaPipe("ukopa.1", diameter_mm=914, wall_mm=11.91, grade="X65"),
+    UkopaPipe("ukopa.2", diameter_mm=609, wall_mm=9.52, grade="X60"),
+    UkopaPipe("ukopa.3", diameter_mm=323.9, wall_mm=6.35, grade="X52"),
+]
+
+
+class Omission(NamedTuple):
+    """Figures that are not drawn, written as ``2.4-6 7.20``, and why."""
+
+    ids: str
+    reason: str
+
+    @property
+    def figures(self) -> str:
+        """As people write them: 2.4 to 2.6, 7.20."""
+        return re.sub(r"(\w+)\.(\d+)-", r"\1.\2 to \1.", self.ids.replace(" ", ", "))
+
+
+OMISSIONS = (
+    Omission("2.4-6 7.20", "the curves were never tabulated"),
+    Omission("3.1 4.2-7", "BS 7910 is not implemented"),
+    Omission("3.2 5.20 7.21 9.1 9.3 10.5-6", "a diagram, not a result"),
+    Omission("4.8-13", "the burst test data are not included"),
+    Omission("6.1-9 7.1", "UKOPA's damage records are private"),
+    Omission("7.18-19 A.91-96", "the fits behind Models C, D and E are unpublished"),
+    Omission("9.4-9", "the measurements of the release test are private"),
+    Omission("9.10-24 10.1-4 C.1-20 D.1-14", "the dispersion runs are private"),
+)
+
+
+CHAPTERS = {
+    "2": ("Chapter 2", "damage in the earlier models"),
+    "4": ("Chapter 4", "thick walls"),
+    "5": ("Chapter 5", "the first four stages"),
+    "7": ("Chapter 7", "the last two stages"),
+    "8": ("Chapter 8", "how AFFECT behaves"),
+    "9": ("Chapter 9", "shelter"),
+    "A": ("Appendix A", "every stage on every example"),
+    "ukopa": ("UKOPA 2018", "the three pipes in the slides of IPC2018-78767"),
+}
+
+
+def chapter_of(figure_id: str) -> str:
+    return figure_id.partition(".")[0]
+
+
+_CATALOGUE = {
+    figure.id.casefold(): figure
+    for figure in sorted(_FIGURES, key=lambda f: (chapter_of(f.id), int(f.id.partition(".")[2])))
+}
+_REASONS = {id.casefold(): reason for ids, reason in OMISSIONS for id in _span(ids)}
+
+
+def thesis_figure(figure_id: str) -> ThesisFigure:
+    """One figure, by its number in the thesis.
+
+    >>> figure = thesis_figure("7.14")
+    >>> figure.caption
+    'Total frequency against wall, by all six stages. Example 1: 610 mm, 135 barg, ...'
+    """
+    key = _key(figure_id)
+    if key in _REASONS:
+        raise InputError(f"Figure {key.upper()} cannot be reproduced: {_REASONS[key]}")
+    if key not in _CATALOGUE:
+        raise unknown("figure", figure_id, [figure.id for figure in _CATALOGUE.values()])
+    return _CATALOGUE[key]
+
+
+def thesis_figures(ids: str | Iterable[str] = ()) -> list[ThesisFigure]:
+    """Figures by number or by chapter (``"8"``, ``"A"``, ``"ukopa"``); by default, all of them."""
+    chosen: dict[str, ThesisFigure] = {}
+    for figure_id in ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]:
+        key = _key(figure_id)
+        chapter = [figure for id, figure in _CATALOGUE.items() if chapter_of(id) == key]
+        reasons = dict.fromkeys(why for id, why in _REASONS.items() if chapter_of(id) == key)
+        if reasons and not chapter:
+            raise InputError(
+                f"no figure of chapter {key.upper()} can be reproduced: {'; '.join(reasons)}"
+            )
+        chosen |= {figure.id: figure for figure in chapter or [thesis_figure(figure_id)]}
+    return list((chosen or _CATALOGUE).values())
+
+
+def _key(figure_id: object) -> str:
+    if isinstance(figure_id, float):
+        raise InputError(
+            f"write the figure as text, '{figure_id}': as numbers, 5.1 and 5.10 are the same"
+        )
+    key = re.sub(r"^fig(ure)?[\s.-]*", "", str(figure_id).strip().casefold())
+    return re.sub(r"^([acd])(?=\d)", r"\1.", key)

@@ -1,0 +1,67 @@
+"""What every figure in the catalogue offers."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from affect.figures.style import render
+from affect.figures.thesis.chart import Chart, draw
+from affect.tabular import Columns, Tabular
+
+
+@dataclass(frozen=True)
+class ThesisFigure(Tabular):
+    """One figure: its caption, its data as a table, and its plot. A notebook shows the plot.
+
+    ``remark`` says what had to be assumed, or how ours differs from the printed figure.
+    """
+
+    id: str
+    origin: ClassVar[str] = "recomputed from the caption"
+
+    @property
+    @abstractmethod
+    def subject(self) -> str:
+        """What is plotted."""
+
+    @property
+    @abstractmethod
+    def conditions(self) -> str:
+        """For which pipe, or from which parameters."""
+
+    @property
+    def remark(self) -> str:
+        return ""
+
+    @abstractmethod
+    def _chart(self) -> Chart: ...
+
+    @cached_property
+    def chart(self) -> Chart:
+        return self._chart()
+
+    @property
+    def name(self) -> str:
+        return f"Figure {self.id}"
+
+    @property
+    def caption(self) -> str:
+        """What the figure shows, in our words."""
+        return f"{self.subject}. {self.conditions}. {self.remark}".strip()
+
+    def columns(self) -> Columns:
+        """The x values, then one column for each curve."""
+        curves = {curve.column: curve.y for curve in self.chart.curves}
+        return {self.chart.x_column: np.asarray(self.chart.x), **curves}
+
+    def plot(self) -> Figure:
+        """The figure, as Matplotlib's."""
+        title = f"{self.name}, {self.origin}"
+        return draw(self.chart, title=title, subtitle=f"{self.subject}\n{self.conditions}")
+
+    def _repr_png_(self) -> bytes:
+        return render(self.plot(), "png", dpi=100)

@@ -1,0 +1,231 @@
+"""Running several models over the same pipes."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import TextArray
+from affect.batches import Progress
+from affect.errors import InputError
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.frequency.result import Method
+from affect.frequency.sampling import Sampling
+from affect.models import MODELS, Model
+from affect.pipe import Pipe
+from affect.pipin import PipinModel, pipin_frequency
+from affect.studies.compare.changes import Change, Changes
+from affect.studies.compare.contenders import (
+    AnyModel,
+    AnyModelLike,
+    AnyResult,
+    get_contenders,
+    has_rate,
+)
+from affect.studies.compare.result import Comparison
+from affect.studies.compare.sweep import Sweep, at_design_factor, plan_sweep, sweep_within, swept
+from affect.studies.replicates import has_sample_sizes
+from affect.studies.thesis import thesis_example
+from affect.studies.uncertainty import frequency_uncertainty
+from affect.tabular import Columns
+
+
+def compare(
+    pipe: Pipe | None = None,
+    models: AnyModelLike | Iterable[AnyModelLike] = "stages",
+    *,
+    sweep: str | None = None,
+    values: ArrayLike | None = None,
+    design_factor: float | None = None,
+    labels: Iterable[object] | None = None,
+    bands: bool = False,
+    level: float = 0.9,
+    method: Method = "quadrature",
+    rtol: float | None = None,
+    seed: int = 0,
+    sampling: Sampling = "importance",
+    samples: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Models side by side, with what each changed from the one it grew from.
+
+    An impossible point of a sweep is refused, with its reason, and the others are computed.
+
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch; by default the thesis's first example. Pipes that differ in one
+        input alone are taken to be a sweep of it.
+    models
+        Names, TOML paths or models, of AFFECT's family or PIPIN's. By default the six stages.
+    sweep, values
+        ``"wall"``, ``"pressure"``, ``"design-factor"``, ``"diameter"`` or ``"charpy"``, and its
+        values in mm, barg or J. By default nine values suit the pipe.
+    design_factor
+        Set the pressure at every point to give this design factor.
+    labels
+        A name for each pipe. By default its ``id``, or else its number.
+    bands, level
+        Add the bands of :func:`frequency_uncertainty` to the models that have sample sizes.
+    method, rtol, seed, sampling, samples, executor, progress
+        As for :func:`failure_frequency`. PIPIN always samples in its own way; it takes
+        ``seed``, and with Monte Carlo also ``rtol``.
+
+    Examples
+    --------
+    >>> comparison = compare(thesis_example(1, points=2))
+    >>> comparison.changes["re-rounding"].ratios["total"].round(1)
+    array([1.2, 2.2])
+    """
+    given = thesis_example(1) if pipe is None else pipe
+    if not isinstance(given, Pipe):
+        raise InputError(
+            f"pipe must be an affect.Pipe, such as affect.thesis_example(1), not {pipe!r:.40}"
+        )
+    if not given.size:
+        raise InputError("there are no pipes to compare the models on")
+    if pipe is None and sweep is not None:
+        given = given[0]
+    contenders = get_contenders(models)
+    points, plan = _points(given, sweep, values, design_factor)
+    banded = _banded(contenders) if bands else []
+    names = _labels(given, points, plan, labels)
+    parents = _absent_parents(contenders)
+    steps = _steps(progress, len(contenders) + len(parents) + len(banded))
+    options: dict[str, Any] = {
+        "method": method,
+        "rtol": rtol,
+        "sampling": sampling,
+        "samples": samples,
+    }
+
+    def run(model: AnyModel) -> AnyResult:
+        shared: dict[str, Any] = {"seed": seed, "executor": executor, "progress": next(steps)}
+        if isinstance(model, Model):
+            return failure_frequency(points, model, **options, **shared)
+        return pipin_frequency(
+            points, model, rtol=rtol if method == "monte-carlo" else None, **shared
+        )
+
+    results = {model.name: run(model) for model in contenders}
+    return Comparison(
+        pipe=points,
+        sweep=plan,
+        labels=names,
+        results=results,
+        changes=_changes(results, {model.name: run(model) for model in parents}, plan),
+        bands={
+            model.name: frequency_uncertainty(
+                points, model, level=level, seed=seed, executor=executor, progress=next(steps)
+            )
+            for model in banded
+        },
+        remarks=tuple(_remarks(contenders, banded, level, seed)),
+        _carried=_carried(given, points),
+    )
+
+
+def _points(
+    pipe: Pipe, sweep: str | None, values: ArrayLike | None, design_factor: float | None
+) -> tuple[Pipe, Sweep | None]:
+    if sweep is None and values is not None:
+        raise InputError('values needs a sweep to say what they are, as in sweep="wall"')
+    plan = sweep_within(pipe) if sweep is None else plan_sweep(pipe, sweep, values)
+    if plan is not None and sweep is not None:
+        pipe = swept(pipe, plan)
+    if design_factor is None:
+        return pipe, plan
+    if not isinstance(design_factor, Real) or not 0 <= float(design_factor) < np.inf:
+        raise InputError(f"the design factor must be a number, 0 or more, not {design_factor!r}")
+    if plan is not None and plan.column in ("pressure_barg", "design_factor"):
+        raise InputError(
+            "a held design factor sets the pressure, so neither can be swept: leave one out"
+        )
+    return at_design_factor(pipe, design_factor), plan
+
+
+def _labels(
+    given: Pipe, points: Pipe, plan: Sweep | None, labels: Iterable[object] | None
+) -> TextArray | None:
+    if labels is None:
+        if points.size == (plan.values.size if plan else 1):
+            return None
+        labels = given.columns().get("id", range(1, given.size + 1))
+    names = np.array([str(label) for label in labels], dtype=object)
+    if names.size != given.size:
+        raise InputError(f"there are {names.size} labels for {given.size} pipes: give one each")
+    return np.repeat(names, points.size // given.size).reshape(points.shape)
+
+
+def _carried(given: Pipe, points: Pipe) -> Columns:
+    """Such as a file's other columns, repeated for each point."""
+    return {
+        name: np.repeat(column, points.size // given.size)
+        for name, column in given.columns().items()
+    }
+
+
+def _banded(models: list[AnyModel]) -> list[Model]:
+    banded = [m for m in models if isinstance(m, Model) and has_rate(m) and has_sample_sizes(m)]
+    if not banded:
+        raise InputError(
+            "bands need a model with an incident rate and sample sizes: "
+            "add split-distributions, or a fitted model"
+        )
+    return banded
+
+
+def _absent_parents(models: list[AnyModel]) -> list[Model]:
+    """The named models that these grew from, which are computed but not shown."""
+    parents = {model.grows_from for model in models if isinstance(model, Model)}
+    parents -= {model.name for model in models}
+    return [model for name, model in MODELS.items() if name in parents]
+
+
+def _changes(
+    results: Mapping[str, AnyResult], parents: Mapping[str, AnyResult], plan: Sweep | None
+) -> Changes:
+    family = {k: r for k, r in {**results, **parents}.items() if isinstance(r, FrequencyResult)}
+    changes = {
+        name: Change.between(family[parent], result, plan)
+        for name, result in family.items()
+        if name in results and (parent := result.model.grows_from) in family
+    }
+    return Changes(changes)
+
+
+def _remarks(models: list[AnyModel], banded: list[Model], level: float, seed: int) -> Iterator[str]:
+    for model in models:
+        if not has_rate(model):
+            yield f"{model.name} has no incident rate: only its probabilities can be compared."
+    pipins = [model for model in models if isinstance(model, PipinModel)]
+    for largest_mm in dict.fromkeys(model.hole_sizes_mm[-1] for model in pipins):
+        yield (
+            f"HSE counts any hole over {largest_mm:g} mm as a rupture, and AFFECT only a defect "
+            "that extends. PIPIN's leak is its pin, small and large holes together."
+        )
+    if pipins:
+        yield (
+            f"PIPIN is sampled, with seed {seed}, and its errors are one standard error. "
+            "It applies its own factors for location and cover."
+        )
+    if banded:
+        yield f"Bands are {100 * level:g}% intervals, from a bootstrap with seed {seed}."
+        if len(banded) < len(models):
+            names = " and ".join(model.name for model in banded)
+            yield f"Only {names} can have a band, which needs sample sizes."
+
+
+def _steps(progress: Progress | None, steps: int) -> Iterator[Progress]:
+    """A callback for each of several equal steps that share one."""
+
+    def report(step: int, done: int, total: int) -> None:
+        if progress is not None:
+            progress(step * total + done, steps * total)
+
+    return (partial(report, step) for step in range(steps))

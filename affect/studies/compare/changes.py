@@ -1,0 +1,176 @@
+"""What sets a model apart from the one it grew from, and what that does to the frequency."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.errors import unknown
+from affect.frequency import FrequencyResult
+from affect.models import Model
+from affect.models.named import ALIASES
+from affect.studies.compare.contenders import OUTCOMES, has_rate, quantity, quantity_column
+from affect.studies.compare.sweep import Sweep
+from affect.tabular import Columns, Tabular
+from distributions import Distribution
+
+_STATISTICS = {"least": np.min, "median": np.median, "greatest": np.max}
+
+
+class Difference(NamedTuple):
+    """One parameter, before and after."""
+
+    parameter: str
+    before: Any
+    after: Any
+
+    def __str__(self) -> str:
+        return f"{self.parameter}: {describe_value(self.before)} -> {describe_value(self.after)}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Change:
+    """The step from one model to the next.
+
+    Attributes
+    ----------
+    ratios
+        By outcome, this model's frequency over its parent's at each point. NaN where the point
+        was refused or the parent gives 0.
+    per_incident
+        Whether those are ratios of probabilities, because one of the two has no incident rate.
+    """
+
+    model: Model
+    parent: Model
+    differences: list[Difference]
+    ratios: dict[str, FloatArray]
+    per_incident: bool
+    sweep: Sweep | None
+
+    @classmethod
+    def between(
+        cls, before: FrequencyResult, after: FrequencyResult, sweep: Sweep | None
+    ) -> "Change":
+        per_incident = not (has_rate(before.model) and has_rate(after.model))
+        ratios = {}
+        for outcome in OUTCOMES:
+            column = quantity_column(outcome, per_incident=per_incident)
+            old, new = quantity(before, column), quantity(after, column)
+            ratios[outcome] = new / np.where(old > 0, old, np.nan)
+        return cls(
+            model=after.model,
+            parent=before.model,
+            differences=differences(before.model, after.model),
+            ratios=ratios,
+            per_incident=per_incident,
+            sweep=sweep,
+        )
+
+    def statistic(self, outcome: str, name: str) -> float:
+        """The ``least``, ``median`` or ``greatest`` of an outcome's ratios."""
+        known = np.extract(np.isfinite(self.ratios[outcome]), self.ratios[outcome])
+        return float(_STATISTICS[name](known)) if known.size else np.nan
+
+    def _effect(self, outcome: str) -> str:
+        ratios = np.ravel(self.ratios[outcome])
+        least, median, greatest = (_times(self.statistic(outcome, name)) for name in _STATISTICS)
+        if np.isnan(ratios).all():
+            return "no ratio: zero or refused throughout"
+        if least == greatest:
+            return least
+        if self.sweep is None or self.sweep.values.size < ratios.size:
+            return f"{least} to {greatest}, median {median}"
+        extremes = sorted((np.nanargmin(ratios), np.nanargmax(ratios)))
+        return ", ".join(f"{_times(ratios[at])} at {self.sweep.value_text(at)}" for at in extremes)
+
+    def __repr__(self) -> str:
+        lines = [self.model.description + "."] * bool(self.model.description)
+        lines += map(str, self.differences or ["No parameter differs."])
+        lines += ["With no rate, the ratios are of probability per incident."] * self.per_incident
+        lines += [f"=> {outcome:<9}{self._effect(outcome)}" for outcome in OUTCOMES]
+        filled = (_filled(line) for line in lines)
+        return "\n".join([f"{self.model.name}, from {self.parent.name}", *filled])
+
+
+@dataclass(frozen=True, repr=False)
+class Changes(Tabular):
+    """A :class:`Change` for each model that grew from another. Index it by the model's name."""
+
+    _by_model: dict[str, Change]
+
+    def __getitem__(self, name: str) -> Change:
+        if (change := self._by_model.get(ALIASES.get(name, name))) is None:
+            raise unknown("model with a parent", name, self._by_model)
+        return change
+
+    def __iter__(self) -> Iterator[Change]:
+        return iter(self._by_model.values())
+
+    def __len__(self) -> int:
+        return len(self._by_model)
+
+    def columns(self) -> Columns:
+        """One row for each model, with the spread of its ratios over the points."""
+        texts = {
+            "model": [change.model.name for change in self],
+            "grows_from": [change.parent.name for change in self],
+            "description": [change.model.description for change in self],
+            "changed": ["; ".join(map(str, change.differences)) for change in self],
+            "ratio_of": ["probability" if c.per_incident else "frequency" for c in self],
+        }
+        return {name: np.array(text, dtype=object) for name, text in texts.items()} | {
+            f"{outcome}_ratio_{name}": np.array(
+                [change.statistic(outcome, name) for change in self]
+            )
+            for outcome in OUTCOMES
+            for name in _STATISTICS
+        }
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self)) or "None of these models grew from another."
+
+
+def differences(parent: Model, model: Model) -> list[Difference]:
+    """The parameters that differ. Sample sizes are left out, since they move no frequency."""
+    before, after = _values(parent), _values(model)
+    return [
+        Difference(name, before.get(name), after.get(name))
+        for name in after | before
+        if before.get(name) != after.get(name)
+    ]
+
+
+def describe_value(value: Any) -> str:
+    """A parameter's value, in few words.
+
+    >>> from distributions import Weibull
+    >>> describe_value(Weibull(shape=0.6, scale=120.851)), describe_value(None)
+    ('Weibull(shape 0.6, scale 120.851)', 'none')
+    """
+    if isinstance(value, Distribution):
+        named = (f"{name} {describe_value(item)}" for name, item in value.parameters.items())
+        return f"{value.family.capitalize()}({', '.join(named)})"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(describe_value, value))}]"
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def _values(model: Model) -> dict[str, Any]:
+    return {p.name: p.value for p in model.parameters() if p.name.partition(".")[0] != "samples"}
+
+
+def _times(ratio: float) -> str:
+    return f"x{ratio:#.3g}".removesuffix(".")
+
+
+def _filled(line: str) -> str:
+    """Indented to 80 columns. A long difference breaks between its old and new values."""
+    before, arrow, after = line.partition(" -> ")
+    parts = [before, f"  -> {after}"] if arrow and len(line) > 78 else [line]
+    return "\n".join(
+        textwrap.fill(part, 80, initial_indent="  ", subsequent_indent="    ") for part in parts
+    )

@@ -1,0 +1,82 @@
+"""The two families that can be compared: AFFECT's models, and HSE's PIPIN."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.errors import InputError, unknown
+from affect.frequency import FrequencyResult
+from affect.models import MODELS, Model, ModelLike, get_models
+from affect.models.named import ALIASES
+from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model
+from affect.settings import read_toml
+
+AnyModel = Model | PipinModel
+AnyModelLike = ModelLike | PipinModel
+AnyResult = FrequencyResult | PipinResult
+
+OUTCOMES = ("leak", "rupture", "total")
+
+_NAMES = (*MODELS, *ALIASES, "stages", "all", *PIPIN_MODELS)
+
+
+def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyModel]:
+    """Models of either family, by name, path or value: in order, and each once."""
+    found: dict[str, AnyModel] = {}
+    for item in (
+        models if isinstance(models, Iterable) and not isinstance(models, str) else [models]
+    ):
+        for model in _resolve(item):
+            if found.setdefault(model.name, model) != model:
+                raise InputError(f"two different models are named {model.name!r}: rename one")
+            if isinstance(model, Model) and model.batch_shape:
+                raise InputError(f"{model.name} has array parameters: give one model for each")
+    if not found:
+        raise InputError("no model was given: name at least one")
+    return list(found.values())
+
+
+def is_pipin(model: object) -> bool:
+    """Whether this is a version of PIPIN, its name or its parameter file."""
+    if not isinstance(model, str | PathLike):
+        return isinstance(model, PipinModel)
+    name = model
+    if str(model).casefold() not in _NAMES:
+        with suppress(InputError):
+            name = read_toml(model, file_format="affect-pipin", version=1).get("base", "")
+    return str(name).casefold() in PIPIN_MODELS
+
+
+def has_rate(model: AnyModel) -> bool:
+    """Whether a model gives frequencies, and not only probabilities."""
+    return isinstance(model, PipinModel) or model.incident_rate_per_km_yr is not None
+
+
+def quantity_column(outcome: str, *, per_incident: bool) -> str:
+    """The name of an outcome's frequency, or of its probability per damage incident."""
+    if outcome not in OUTCOMES:
+        raise unknown("outcome", outcome, OUTCOMES)
+    return f"p_{outcome}" if per_incident else f"{outcome}_per_km_yr"
+
+
+def quantity(result: AnyResult, column: str) -> FloatArray:
+    """A frequency or probability by its column's name; NaN where the model has no such thing."""
+    if column == "p_total":
+        return quantity(result, "p_leak") + quantity(result, "p_rupture")
+    return getattr(result, column, np.full(result.pipe.shape, np.nan)[()])
+
+
+def _resolve(item: Any) -> list[AnyModel]:
+    if is_pipin(item):
+        return [get_pipin_model(item)]
+    may_be_path = (
+        not isinstance(item, str) or item.casefold().endswith(".toml") or Path(item).is_file()
+    )
+    if not may_be_path and item.casefold() not in _NAMES:
+        raise unknown("model", item, _NAMES)
+    return [*get_models([item])]

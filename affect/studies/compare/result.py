@@ -1,0 +1,197 @@
+"""The result of a comparison."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import FloatArray, TextArray
+from affect.errors import unknown
+from affect.models.named import ALIASES
+from affect.notes import RowLog
+from affect.pipe import Pipe
+from affect.pipin import PipinResult
+from affect.studies.compare.changes import Changes
+from affect.studies.compare.contenders import (
+    OUTCOMES,
+    AnyResult,
+    has_rate,
+    quantity,
+    quantity_column,
+)
+from affect.studies.compare.sweep import Sweep, common_conditions
+from affect.studies.uncertainty import UncertaintyResult
+from affect.tabular import Columns, Tabular
+
+_NUMBERS = (
+    *(f"{outcome}_per_km_yr" for outcome in OUTCOMES),
+    "leak_error_per_km_yr",
+    "rupture_error_per_km_yr",
+    "p_leak",
+    "p_rupture",
+)
+_P_ERRORS = ("p_leak_error", "p_rupture_error")
+_LIMITS = tuple(f"{outcome}_{end}_per_km_yr" for outcome in OUTCOMES for end in ("low", "high"))
+
+
+@dataclass(frozen=True, repr=False)
+class SideBySide(Tabular):
+    """One quantity, with a row for each point and a column for each model."""
+
+    _columns: Columns
+
+    def columns(self) -> Columns:
+        return dict(self._columns)
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}: {np.array2string(values, 999, 2, threshold=6)}"
+            for name, values in self._columns.items()
+        )
+        return "\n".join(shown)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(Tabular):
+    """Several models' results for the same pipes. ``comparison[name]`` is one model's.
+
+    As a table it has a row for each point and model. :meth:`side_by_side` is the wide form.
+
+    Attributes
+    ----------
+    pipe
+        Every point. A sweep runs along the last axis.
+    sweep
+        The swept ``column`` and its ``values``, or None.
+    labels
+        The name of each point's pipe, or None if there is only one pipe.
+    changes
+        What sets each model apart from the one it grew from, and what that did.
+    bands
+        Uncertainty bands, by model, if they were asked for.
+    remarks
+        What to bear in mind when reading these models against one another.
+    """
+
+    pipe: Pipe
+    sweep: Sweep | None
+    labels: TextArray | None
+    results: Mapping[str, AnyResult]
+    changes: Changes
+    bands: Mapping[str, UncertaintyResult]
+    remarks: tuple[str, ...]
+    _carried: Columns
+
+    def __getitem__(self, model: str) -> AnyResult:
+        versions = {r.model.version: r for r in self.results.values() if isinstance(r, PipinResult)}
+        if (result := {**versions, **self.results}.get(ALIASES.get(model, model))) is None:
+            raise unknown("model in this comparison", model, self.results)
+        return result
+
+    @property
+    def pipe_count(self) -> int:
+        """How many pipes there are, each with its own run of the sweep."""
+        return self.pipe.size // (self.sweep.values.size if self.sweep else 1)
+
+    @property
+    def conditions(self) -> str:
+        """What the points have in common, in words."""
+        count = [f"{self.pipe_count:,} pipes"] * (self.pipe_count > 1)
+        return ", ".join(filter(None, [*count, common_conditions(self.pipe)]))
+
+    @property
+    def per_incident(self) -> bool:
+        """Whether models with no incident rate leave only probabilities to compare."""
+        models = [result.model for result in self.results.values()]
+        with_rate = sum(map(has_rate, models))
+        has_pipin = any(isinstance(result, PipinResult) for result in self.results.values())
+        return with_rate < min(2, len(models)) and not has_pipin
+
+    @property
+    def logs(self) -> dict[str, RowLog]:
+        """Each model's notes and refusals, with those of its band."""
+        logs = {name: result.log.copy() for name, result in self.results.items()}
+        for name, band in self.bands.items():
+            for note, mask in band.log.masks.items():
+                logs[name].note(note, mask)
+        return logs
+
+    def quantity_name(self, outcome: str, per_incident: bool | None = None) -> str:
+        """The column for an outcome: its frequency, unless only probabilities can be compared."""
+        return quantity_column(
+            outcome, per_incident=self.per_incident if per_incident is None else per_incident
+        )
+
+    def values(self, column: str) -> dict[str, FloatArray]:
+        """One column of every model, in the shape of the pipe."""
+        return {name: quantity(result, column) for name, result in self.results.items()}
+
+    def side_by_side(self, outcome: str = "total", *, per_incident: bool | None = None) -> Tabular:
+        """A table of ``"leak"``, ``"rupture"`` or ``"total"``, with a column for each model.
+
+        It holds frequencies per km·yr, or with ``per_incident`` probabilities per incident.
+        """
+        column = self.quantity_name(outcome, per_incident)
+        columns: dict[str, Any] = {} if self.labels is None else {"id": self.labels}
+        if self.sweep is not None:
+            columns[self.sweep.column] = self.sweep.values
+        for name, values in self.values(column).items():
+            columns[name] = values
+            if name in self.bands and column in _NUMBERS[:3]:
+                band = self.bands[name].bands[outcome]
+                columns |= {f"{name} low": band.low, f"{name} high": band.high}
+        return SideBySide({name: self._flat(values) for name, values in columns.items()})
+
+    def point_columns(self) -> Columns:
+        """Each point's pipe. A swept design factor is given as it was asked for."""
+        columns = self.pipe.columns() | {"design_factor": self._flat(self.pipe.design_factor)}
+        if self.sweep is not None:
+            columns[self.sweep.column] = self._flat(self.sweep.values)
+        return columns
+
+    def result_columns(self) -> list[Columns]:
+        """For each model, what it adds to the points."""
+        return [self._columns_of(name, log) for name, log in self.logs.items()]
+
+    def columns(self) -> Columns:
+        results = self.result_columns()
+        points = {
+            k: v for k, v in (self._carried | self.point_columns()).items() if k not in results[0]
+        }
+        return {name: np.repeat(values, len(results)) for name, values in points.items()} | {
+            name: np.stack([columns[name] for columns in results], axis=-1).reshape(-1)
+            for name in results[0]
+        }
+
+    def _columns_of(self, name: str, log: RowLog) -> Columns:
+        change = next((change for change in self.changes if change.model.name == name), None)
+        columns: dict[str, Any] = {"model": np.array(name, dtype=object)}
+        columns |= {column: quantity(self.results[name], column) for column in _NUMBERS}
+        if not all(has_rate(result.model) for result in self.results.values()):
+            columns |= {column: quantity(self.results[name], column) for column in _P_ERRORS}
+        if self.bands:
+            columns |= {limit: getattr(self.bands.get(name), limit, np.nan) for limit in _LIMITS}
+        columns["grows_from"] = np.array(change.parent.name if change else "", dtype=object)
+        columns |= {f"{o}_ratio": change.ratios[o] if change else np.nan for o in OUTCOMES}
+        columns |= {"status": np.asarray(log.status, object), "notes": np.asarray(log.text, object)}
+        return {column: self._flat(values) for column, values in columns.items()}
+
+    def _flat(self, values: Any) -> Any:
+        return np.broadcast_to(values, self.pipe.shape).reshape(-1)
+
+    def __repr__(self) -> str:
+        column = self.quantity_name("total")
+        lines = [f"Comparison for {self.conditions}", f"  {column}"]
+        if self.sweep is not None:
+            lines[1] += f", from {self.sweep.value_text(0)} to {self.sweep.value_text(-1)}"
+        width = max(map(len, self.results))
+        for name, values in self.values(column).items():
+            ends = np.ravel(values)[[0, -1]][: self.pipe.size]
+            lines.append(f"  {name:<{width}}  {' ... '.join(f'{value:.3e}' for value in ends)}")
+        logs = self.logs.values()
+        for status in ("refused", "unconverged"):
+            if count := sum(np.count_nonzero(log.status == status) for log in logs):
+                total = self.pipe.size * len(logs)
+                lines.append(f"  {count:,} of {total:,} results are {status}: see their notes.")
+        return "\n".join([*lines, *(f"  {remark}" for remark in self.remarks)])
