@@ -8,8 +8,8 @@ import numpy as np
 from affect.arrays import FloatArray
 from affect.errors import InputError
 from affect.models import Model, Sample
-from distributions import Distribution, FitError
-from distributions.fitting import FITTED_FAMILIES, bootstrap_fits
+from distributions import Distribution
+from distributions.fitting import FITTED_FAMILIES, FitError, bootstrap_fits
 
 # Each input's field in Model and Samples, and its name in results.
 INPUTS = {
@@ -46,7 +46,7 @@ def inputs_of(model: Model) -> list[str]:
 
 def draw_replicates(model: Model, count: int, seed: int) -> Replicates:
     """Redraw and refit every input that has a sample size. Each has its own random stream."""
-    _check_model(model)
+    check_model(model)
     rate_factor, share = np.ones(count), np.full(count, model.gouge_share)
     refitted, terms = {}, {}
     generators = dict(zip(INPUTS, np.random.default_rng(seed).spawn(len(INPUTS)), strict=True))
@@ -81,7 +81,8 @@ def variance_shares(frequencies: FloatArray, drawn: Replicates) -> FloatArray:
     return variances / np.where(total > 0, total, np.nan)
 
 
-def _check_model(model: Model) -> None:
+def check_model(model: Model) -> None:
+    """Refuse a model that cannot be given a band."""
     if not has_sample_sizes(model):
         raise InputError(
             f"the model {model.name!r} has no sample sizes, so its uncertainty is not known: use "

@@ -185,8 +185,8 @@ def frequency_uncertainty(
     --------
     >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
     >>> result = frequency_uncertainty(pipe, replicates=500)
-    >>> print(f"{result.rupture_low_per_km_yr:.0e} to {result.rupture_high_per_km_yr:.0e}")
-    4e-06 to 1e-05
+    >>> print(f"{result.rupture_high_per_km_yr / result.rupture_low_per_km_yr:.0f}")
+    2
     """
     _check_options(level, replicates, seed)
     model = get_model(model)

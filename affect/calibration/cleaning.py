@@ -1,0 +1,212 @@
+"""From records to the five samples, with an account of every row that was left out."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.arrays import BoolArray, FloatArray, TextArray
+from affect.calibration.records import DamageRecords
+from affect.mechanics.dent_force import DentForce
+from affect.pipe import Pipe
+
+EVERY_FIT = "every fit"
+
+_KINDS = {"gouge": "gouge", "crack": "gouge", "dent": "dent"}
+_INTERFERENCE = re.compile(
+    r"(external|(third|3rd) party|(third|3rd) party external) interference"
+    r"|(third|3rd) party( damage| activity)?|ei|tpa|tpd|tpi"
+)
+_PIPE = re.compile(r"(line ?)?pipe(line)?( body)?|bend|pipe (or )?bend|((girth|seam) )?weld|")
+_COATING = re.compile(r"coating( damage)?( only)?")
+
+
+class LeftOut(NamedTuple):
+    """Rows that one fit, or every fit, does without. ``rows`` are positions, from 0.
+
+    ``problems`` has a message for each row where the cause is a mistake that could be corrected.
+    """
+
+    fit: str
+    reason: str
+    rows: NDArray[np.intp]
+    problems: tuple[str, ...] = ()
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """The most exact reason for each row."""
+        return self.problems or (self.reason,) * self.rows.size
+
+
+@dataclass(frozen=True, kw_only=True)
+class CleanRecords:
+    """The samples, by the model's names for them, and the counts. Gouges include unsized ones."""
+
+    values: dict[str, FloatArray]
+    plain_gouges: int
+    dented_gouges: int
+    incidents: int
+    left_out: list[LeftOut]
+    notes: list[str]
+
+
+@dataclass
+class _Sieve:
+    """The rows still in one fit. A row goes for the first reason that applies to it."""
+
+    records: DamageRecords
+    fit: str
+    kept: BoolArray
+    left_out: list[LeftOut] = field(default_factory=list)
+
+    def branch(self, fit: str, where: BoolArray) -> "_Sieve":
+        return _Sieve(self.records, fit, self.kept & where, self.left_out)
+
+    def drop(self, where: BoolArray, reason: str, problems: TextArray | None = None) -> None:
+        if (rows := np.flatnonzero(self.kept & where)).size:
+            details = () if problems is None else tuple(problems[rows])
+            self.left_out.append(LeftOut(self.fit, reason, rows, details))
+            self.kept = self.kept & ~where
+
+    def drop_by_text(self, name: str, unwanted: Callable[[str], Any]) -> None:
+        """Each spelling is its own reason, so that a wanted one cannot go unnoticed."""
+        texts = getattr(self.records, name)
+        rows_of: dict[str, list[int]] = {}
+        for row in np.flatnonzero(self.kept & _matches(texts, unwanted)).tolist():
+            rows_of.setdefault(texts[row], []).append(row)
+        self.kept = self.kept.copy()
+        for text, rows in sorted(rows_of.items()):
+            reason = f"{name} is {text!r}" if text else f"{name} is not known"
+            self.left_out.append(LeftOut(self.fit, reason, np.array(rows)))
+            self.kept[rows] = False
+
+    def readable(self, *names: str) -> None:
+        for name in names:
+            problems = self.records.unreadable[name]
+            self.drop(problems != "", f"{name} cannot be used", problems)
+
+    def need(self, *names: str) -> None:
+        self.readable(*names)
+        for name in names:
+            self.drop(np.isnan(getattr(self.records, name)), f"{name} is not known")
+
+
+def clean(records: DamageRecords, relation: DentForce) -> CleanRecords:
+    """Select and classify the defects as thesis Appendix B does, and turn dents into forces."""
+    relevant = _relevant(records)
+    is_dent = _matches(records.type, lambda text: _kind(text) == "dent")
+    has_fault = records.fault != ""
+    relevant.drop(~is_dent & ~has_fault, "a gouge with no fault number cannot be classified")
+
+    dented_faults = set(records.fault[relevant.kept & is_dent])
+    in_dent = np.array([fault in dented_faults for fault in records.fault], bool)
+    plain, dented = ~is_dent & ~in_dent, ~is_dent & in_dent
+    values = {}
+    for prefix, gouges in [("", plain), ("dented_", dented)]:
+        for size, select in [("length", _lengths_mm), ("depth", _depths_mm)]:
+            name = f"{prefix}gouge_{size}_mm"
+            values[name] = select(relevant.branch(name, gouges))
+    values["dent_force_kn"] = _forces_kn(relevant.branch("dent_force_kn", is_dent), relation)
+    return CleanRecords(
+        values=values,
+        plain_gouges=int(np.sum(relevant.kept & plain)),
+        dented_gouges=int(np.sum(relevant.kept & dented)),
+        incidents=len(set(records.fault[relevant.kept & has_fault]))
+        + int(np.sum(relevant.kept & ~has_fault)),
+        left_out=relevant.left_out,
+        notes=_notes(records, relevant.kept, is_dent),
+    )
+
+
+def _relevant(records: DamageRecords) -> _Sieve:
+    sieve = _Sieve(records, EVERY_FIT, np.ones(records.size, bool))
+    sieve.readable("fault")
+    if "cause" in records.given:
+        sieve.drop_by_text("cause", lambda text: not _INTERFERENCE.fullmatch(text))
+    sieve.drop(
+        _matches(records.type, lambda text: "gouge" in text and "dent" in text),
+        "type is both gouge and dent",
+        np.full(records.size, "give the dent and its gouge a row each, with one fault number"),
+    )
+    sieve.drop_by_text("type", lambda text: _kind(text) is None)
+    sieve.drop_by_text("component", lambda text: not _PIPE.fullmatch(text))
+    sieve.drop_by_text("extent", _COATING.fullmatch)
+    sieve.readable("drilling", "fitting")
+    sieve.drop(records.drilling, "flagged as drilling")
+    sieve.drop(records.fitting, "flagged as damage to a fitting")
+    sieve.drop_by_text("exclude", lambda text: text not in ("", "no", "n", "false", "ok"))
+    return sieve
+
+
+def _lengths_mm(sieve: _Sieve) -> FloatArray:
+    sieve.need("length_mm")
+    return sieve.records.length_mm[sieve.kept]
+
+
+def _depths_mm(sieve: _Sieve) -> FloatArray:
+    depth_mm, wall_mm = sieve.records.depth_mm, sieve.records.wall_mm
+    sieve.need("depth_mm")
+    sieve.readable("wall_mm")
+    # A puncture's depth is the wall, give or take the rounding in a change of unit.
+    beyond_mm = wall_mm * (1 + 1e-9)
+    sieve.drop(depth_mm > beyond_mm, "deeper than the wall")
+    sieve.drop(depth_mm > np.fmax.reduce(beyond_mm, initial=np.nan), "deeper than any wall")
+    return depth_mm[sieve.kept]
+
+
+def _forces_kn(sieve: _Sieve, relation: DentForce) -> FloatArray:
+    records = sieve.records
+    sieve.need("depth_mm", "diameter_mm", "wall_mm", "pressure_barg")
+    sieve.readable("grade", "smys_mpa", "smts_mpa")
+    sieve.drop((records.grade == "") & np.isnan(records.smys_mpa), "the steel is not known")
+    sizes = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa")
+    pipe = Pipe(**{name: getattr(records, name)[sieve.kept] for name in (*sizes, "grade")})
+    log = pipe.log.copy()
+    log.refuse(
+        pipe.hoop_stress_mpa >= pipe.smts_mpa,
+        "the hoop stress is beyond the tensile strength: check the diameter, wall and pressure",
+    )
+    problems, unit_force_kn = np.full(records.size, "", object), np.full(records.size, np.nan)
+    problems[sieve.kept] = np.where(log.refused, log.text, "")
+    unit_force_kn[sieve.kept] = relation.unit_force_kn(
+        **{name: getattr(pipe, name) for name in sizes}
+    )
+    sieve.drop(problems != "", "the pipe cannot be used", problems)
+    sieve.drop(records.depth_mm >= records.diameter_mm, "deeper than the diameter")
+    return relation.force_kn(records.depth_mm[sieve.kept], unit_force_kn[sieve.kept])
+
+
+def _notes(records: DamageRecords, kept: BoolArray, is_dent: BoolArray) -> list[str]:
+    cases = {
+        "Rows whose comment mentions drilling were kept, since only a yes in a drilling column "
+        "leaves one out": _matches(records.comment, lambda text: "drill" in text),
+        "An unknown component is taken to be pipe": ("component" in records.given)
+        & (records.component == ""),
+        "A dent with no fault number counts as an incident of its own": records.fault == "",
+        "A gouge depth cannot be checked where the wall is not known": ~is_dent
+        & np.isnan(records.wall_mm)
+        & ~np.isnan(records.depth_mm),
+    }
+    notes = [
+        f"{text} ({count:,} of {records.size:,} rows)."
+        for text, where in cases.items()
+        if (count := np.count_nonzero(kept & where))
+    ]
+    if "cause" not in records.given:
+        notes.append("No cause was given, so every defect is taken to be external interference.")
+    return notes
+
+
+def _kind(text: str) -> str | None:
+    return _KINDS.get(text.removesuffix("s"))
+
+
+def _matches(texts: TextArray, test: Callable[[str], Any]) -> BoolArray:
+    """Apply a test to each distinct text, in lower case and without its punctuation."""
+    verdicts = {
+        text: bool(test(" ".join(re.findall(r"[^\W_]+", text.casefold())))) for text in set(texts)
+    }
+    return np.array([verdicts[text] for text in texts], bool)

@@ -1,0 +1,167 @@
+"""A fitted model, with the evidence for each choice in it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.calibration.candidates import Candidate
+from affect.calibration.cleaning import LeftOut
+from affect.calibration.populations import PopulationTest
+from affect.calibration.records import DamageRecords
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.models import Model
+from affect.pipe import Pipe
+from affect.tabular import Columns, Tabular
+
+_PARAMETERS = ("shape", "scale", "log_mean", "log_sd")
+_FREQUENCIES = ("leak_per_km_yr", "rupture_per_km_yr", "total_per_km_yr")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FitSpread(Tabular):
+    """Predictions with one variable's fit changed at a time, as in thesis 7.6.
+
+    Attributes
+    ----------
+    chosen
+        The fitted model's own prediction.
+    alternatives
+        By variable and then by the name of the fit, the chosen ones included.
+    """
+
+    chosen: FrequencyResult
+    alternatives: Mapping[str, Mapping[str, FrequencyResult]]
+
+    def limits(self, variable: str, outcome: str = "total") -> tuple[FloatArray, FloatArray]:
+        """The lowest and highest leak, rupture or total frequency over one variable's fits."""
+        results = self.alternatives[variable].values()
+        frequencies = [getattr(result, f"{outcome}_per_km_yr") for result in results]
+        return np.min(frequencies, axis=0), np.max(frequencies, axis=0)
+
+    def factor(self, variable: str, outcome: str = "total") -> FloatArray:
+        """The highest of those over the lowest. NaN where the lowest is 0."""
+        low, high = self.limits(variable, outcome)
+        return high / np.where(low > 0, low, np.nan)
+
+    def columns(self) -> Columns:
+        """One row for each fit and pipe."""
+        pipe = self.chosen.pipe
+        blocks = [
+            pipe.columns()
+            | {"variable": np.full(pipe.size, variable, object)}
+            | {"fit": np.full(pipe.size, fit, object)}
+            | {name: np.ravel(getattr(result, name)) for name in _FREQUENCIES}
+            for variable, results in self.alternatives.items()
+            for fit, result in results.items()
+        ]
+        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+
+    def __repr__(self) -> str:
+        lines = ["FitSpread: highest over lowest total frequency, by the variable refitted"]
+        for variable in self.alternatives:
+            factor = np.array2string(np.ravel(self.factor(variable)), 999, 2, threshold=6)
+            lines.append(f"  {variable:<23} {factor}")
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FitResult(Tabular):
+    """What :func:`fit_model` found. As a table, it has one row for each candidate fit.
+
+    Attributes
+    ----------
+    model
+        The model of the chosen fits, with its sample sizes.
+    values, candidates, chosen
+        By variable: the sample, every fit to it with the best first, and the fit in the model.
+        A variable that was kept from the base model is in none of them.
+    left_out
+        The rows that were not used, by fit and reason.
+    population_tests
+        Plain gouges against gouges in dents.
+    notes
+        What was assumed, and what deserves a look.
+    """
+
+    model: Model
+    records: DamageRecords
+    values: Mapping[str, FloatArray]
+    candidates: Mapping[str, Sequence[Candidate]]
+    chosen: Mapping[str, Candidate]
+    left_out: Sequence[LeftOut]
+    population_tests: Sequence[PopulationTest]
+    notes: Sequence[str]
+
+    def spread(self, pipe: Pipe) -> FitSpread:
+        """How far the prediction for a pipe, or a batch, moves across the candidate fits."""
+        alternatives = {
+            variable: {
+                str(one.recipe): failure_frequency(
+                    pipe, self.model.replace(**{variable: one.distribution})
+                )
+                for one in candidates
+                if not one.failure
+            }
+            for variable, candidates in self.candidates.items()
+        }
+        return FitSpread(chosen=failure_frequency(pipe, self.model), alternatives=alternatives)
+
+    def columns(self) -> Columns:
+        return _as_columns(
+            self._row(variable, rank, candidate)
+            for variable, candidates in self.candidates.items()
+            for rank, candidate in enumerate(candidates, start=1)
+        )
+
+    def left_out_columns(self) -> Columns:
+        """One row for each record and fit that did without it. ``line`` is as in the file."""
+        records, groups = self.records, self.left_out
+        rows = np.array([row for group in groups for row in group.rows], int)
+        columns = {
+            "line": rows + 1 if records.lines is None else records.lines[rows],
+            "fault": records.fault[rows],
+            "type": records.type[rows],
+            "left_out_of": np.array([group.fit for group in groups for _ in group.rows], object),
+            "reason": np.array([why for group in groups for why in group.reasons], object),
+        }
+        return {name: column[np.argsort(rows, kind="stable")] for name, column in columns.items()}
+
+    def _row(self, variable: str, rank: int, candidate: Candidate) -> dict[str, Any]:
+        recipe, fitted = candidate.recipe, candidate.distribution
+        parameters = {} if fitted is None else fitted.parameters
+        return {
+            "variable": variable,
+            "fit": str(recipe),
+            "rank": rank,
+            "chosen": candidate is self.chosen[variable],
+            "records": self.values[variable].size,
+            "family": recipe.family,
+            "method": recipe.method,
+            "censored_below": recipe.censored_below or np.nan,
+            **{name: parameters.get(name, np.nan) for name in _PARAMETERS},
+            "anderson_darling": candidate.anderson_darling,
+            "tail_anderson_darling": candidate.tail_anderson_darling,
+            "failure": candidate.failure,
+        }
+
+    def __repr__(self) -> str:
+        lines = [f"FitResult {self.model.name!r}, from {self.records.name}"]
+        for variable, candidate in self.chosen.items():
+            fitted = self.model.distributions[variable].parameters
+            parameters = ", ".join(f"{name} {value:.4g}" for name, value in fitted.items())
+            lines.append(
+                f"  {variable:<23} {self.values[variable].size:>5,} records  "
+                f"{candidate.recipe!s:<17} {parameters}"
+            )
+        return "\n".join([*lines, *(f"  {note}" for note in self.notes)])
+
+
+def _as_columns(rows: Iterable[dict[str, Any]]) -> Columns:
+    table = list(rows)
+    return {
+        name: np.array([row[name] for row in table], object if isinstance(first, str) else None)
+        for name, first in table[0].items()
+    }

@@ -1,0 +1,144 @@
+"""``affect uncertainty``: bands on the frequencies of every pipe."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from affect.cli.console import progress_bar, step_of, wrapped
+from affect.cli.inputs import PipeInput
+from affect.cli.options import METHOD_PANEL, ModelOptions, Rtol, Seed
+from affect.cli.output import Output, PlotFile, save_plot
+from affect.cli.rows import InputRows
+from affect.errors import InputError
+from affect.io.writing import Rows, as_rows, stream_table
+from affect.io.writing.rounding import printable
+from affect.studies.replicates import check_model
+from affect.studies.uncertainty import OUTCOMES, UncertaintyResult, frequency_uncertainty
+from affect.tabular import Columns
+
+_PARTS = ("", "_low", "_high")
+
+
+def command(
+    source: PipeInput,
+    models: ModelOptions,
+    output: Output,
+    level: Annotated[
+        float,
+        typer.Option(metavar="SHARE", help="0.9 is a 90% band.", rich_help_panel=METHOD_PANEL),
+    ] = 0.9,
+    replicates: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="Databases to draw and refit.", rich_help_panel=METHOD_PANEL
+        ),
+    ] = 2000,
+    seed: Seed = 0,
+    rtol: Rtol = None,
+    plot: PlotFile = None,
+) -> int:
+    """Bands on leak, rupture and total frequency, and each input's share of the variance.
+
+    The bands cover the sampling error of the records behind the model: not the choice of family
+    for its distributions, nor the error of its limit states.
+    """
+    chosen = models.load()
+    for model in chosen:
+        check_model(model)
+    if plot is not None and len(chosen) > 1:
+        raise InputError("--plot draws one model. For several, use affect compare")
+    rows = source.read()
+    output.check_size(rows.pipe.size * len(chosen))
+    with progress_bar("Computing") as progress:
+        results = [
+            frequency_uncertainty(
+                rows.pipe,
+                model,
+                level=level,
+                replicates=replicates,
+                seed=seed,
+                rtol=rtol,
+                progress=step_of(progress, step, len(chosen)),
+            )
+            for step, model in enumerate(chosen)
+        ]
+    logs = {result.estimate.model.name: result.log for result in results}
+    columns = _aligned([result.result_columns() for result in results])
+    notes = _how_drawn(results)
+    output.write(
+        rows.join(columns, drop=_earlier_shares(rows)),
+        title="Uncertainty of the frequencies",
+        notes=[*rows.notes(logs), *notes],
+        shown=_brief(rows, columns),
+    )
+    computed = [result for result in results if not result.log.refused.all()]
+    for result in computed:
+        if output.on_screen:
+            _print_shares(result)
+        if plot is not None:
+            _draw(result, rows, plot)
+    return rows.report(logs, notes=notes)
+
+
+def _aligned(tables: Sequence[Columns]) -> list[Columns]:
+    """The same columns for every model, though some may have inputs that others lack."""
+    names = dict.fromkeys(name for table in tables for name in table)
+    ordered = sorted(names, key=lambda name: name in ("status", "notes"))
+    blank = np.full(tables[0]["status"].size, np.nan)
+    return [{name: table.get(name, blank) for name in ordered} for table in tables]
+
+
+def _earlier_shares(rows: InputRows) -> list[str]:
+    return [name for name in rows.columns.names if "_variance_from_" in name]
+
+
+def _how_drawn(results: Sequence[UncertaintyResult]) -> list[str]:
+    errors = np.concatenate([result.band_relative_error for result in results])
+    if np.isnan(errors).all():
+        return []
+    first = results[0]
+    return [
+        f"{100 * first.level:g}% bands from {first.replicates:,} replicates, with seed "
+        f"{first.seed}. The standard error of a limit is at most {np.nanmax(errors):.1%} of it."
+    ]
+
+
+def _brief(rows: InputRows, columns: Sequence[Columns]) -> Rows:
+    if rows.pipe.size > 1 or columns[0]["status"][0] == "refused":
+        names = [f"{outcome}{part}_per_km_yr" for outcome in OUTCOMES for part in _PARTS]
+        return rows.brief(columns, [*["model"] * (len(columns) > 1), *names, "status"])
+    cases = [(table, outcome) for table in columns for outcome in OUTCOMES]
+    return as_rows(
+        {
+            "model": [table["model"][0] for table, _ in cases],
+            "outcome": [outcome for _, outcome in cases],
+        }
+        | {
+            f"{part[1:] or 'frequency'}_per_km_yr": [
+                table[f"{outcome}{part}_per_km_yr"][0] for table, outcome in cases
+            ]
+            for part in _PARTS
+        }
+    )
+
+
+def _print_shares(result: UncertaintyResult) -> None:
+    scope = ", as a mean over the pipes" * (result.estimate.pipe.size > 1)
+    heading = f"Share of the variance (%) for {result.estimate.model.name}{scope}"
+    print(f"\n{wrapped(printable(heading))}")
+    table = {"input": np.array(list(result.variance_shares["total"]), object)}
+    for outcome, shares in result.variance_shares.items():
+        means = np.ma.masked_invalid(np.array(list(shares.values()))).mean(axis=1)
+        table[outcome] = np.round(100 * means.filled(np.nan), 1)
+    stream_table(as_rows(table), sys.stdout, "table")
+
+
+def _draw(result: UncertaintyResult, rows: InputRows, path: Path) -> None:
+    from affect.figures.fitting import plot_uncertainty
+
+    names = None if rows.table is None or rows.id_header is None else rows.table["id"].tolist()
+    save_plot(plot_uncertainty(result, names), path)

@@ -1,0 +1,229 @@
+"""Plots of fitted distributions, of what the choice of fit is worth, and of bands."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from affect.arrays import FloatArray
+from affect.calibration import FitResult
+from affect.calibration.candidates import Candidate
+from affect.calibration.fit import VARIABLES, field_named
+from affect.errors import InputError, unknown
+from affect.figures.style import (
+    INK,
+    MUTED,
+    LineStyle,
+    add_legend,
+    axis_label,
+    log_scale,
+    new_figure,
+    plain,
+    series_style,
+)
+from affect.pipe import Pipe
+from affect.studies.uncertainty import OUTCOMES, UncertaintyResult
+from distributions.fitting import FITTED_FAMILIES, paper_ordinate, plotting_positions
+
+_PERCENTS = np.array([0.01, 0.1, 1, 10, 50, 90, 99.9])
+_USUAL_DESIGN_FACTOR = 0.72
+_MAX_POINTS = 1000
+_MAX_LABELLED_PIPES = 12
+_DASHES = {None: "solid", 0.5: (0, (5, 2)), 1.0: (0, (1, 1.5))}
+_HATCHES = ("", "///", "", "...", "", "xxx", "", "\\\\\\")
+
+
+def plot_fits(fit: FitResult, variable: str | None = None) -> Figure:
+    """For each variable, or just one: both probability plots, and the tail on a log scale.
+
+    On a probability plot, records of that family lie on a straight line. The tail goes on past
+    the largest record, because that is where a thick wall fails.
+    """
+    fields = list(fit.chosen) if variable is None else [field_named(variable, VARIABLES)]
+    if fields[0] not in fit.chosen:
+        raise InputError(f"{variable} was not fitted: choose from {', '.join(fit.chosen)}")
+    figure, panels = new_figure(
+        len(fields),
+        3,
+        size_in=(12, 1.5 + 2.9 * len(fields)),
+        title=f"Candidate fits to {fit.records.name}",
+    )
+    for row, field in enumerate(fields):
+        *papers, tail = panels[3 * row : 3 * row + 3]
+        values = np.sort(fit.values[field])
+        # Of a large sample, draw evenly spaced ranks and all of both ends.
+        ranks = np.arange(values.size)
+        from_end = np.minimum(ranks, ranks[::-1])
+        shown = (from_end < _MAX_POINTS // 4) | (ranks % (values.size // _MAX_POINTS + 1) == 0)
+        points = values[shown], plotting_positions(values.size)[shown]
+        for axes, family in zip(papers, FITTED_FAMILIES, strict=True):
+            _probability_plot(axes, fit, field, family, *points)
+        _tail_plot(tail, fit, field, *points)
+        for axes in (*papers, tail):
+            axes.set_xlabel(axis_label(field))
+    add_legend(figure, columns=5)
+    return figure
+
+
+def plot_fit_spread(fit: FitResult, pipe: Pipe, outcome: str = "total") -> Figure:
+    """The prediction under every candidate fit, against wall thickness (as thesis Figure 7.19).
+
+    ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
+    """
+    if outcome not in OUTCOMES:
+        raise unknown("outcome", outcome, OUTCOMES)
+    if pipe.size != 1:
+        raise InputError(f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one")
+    pipe = pipe.ravel()[0]
+    thinnest_mm = pipe.wall_mm * np.clip(pipe.design_factor / _USUAL_DESIGN_FACTOR, 0.4, 1)
+    walls_mm = np.linspace(thinnest_mm, max(2 * thinnest_mm, 1.25 * pipe.wall_mm), 25)
+    spread, column = fit.spread(pipe.replace(wall_mm=walls_mm)), f"{outcome}_per_km_yr"
+    count = len(fit.chosen)
+    columns = min(count, 3)
+    figure, panels = new_figure(
+        -(-count // columns),
+        columns,
+        title=(
+            f"What the choice of fit is worth: {pipe.diameter_mm:g} mm, "
+            f"{pipe.pressure_barg:g} barg, yield strength {pipe.smys_mpa:g} MPa"
+        ),
+        sharey=True,
+    )
+    for axes, (field, results) in zip(panels, spread.alternatives.items(), strict=False):
+        for candidate in _fitted(fit, field):
+            result = results[str(candidate.recipe)]
+            axes.plot(walls_mm, getattr(result, column), **_style(candidate))
+        _mark_chosen(axes, walls_mm, getattr(spread.chosen, column))
+        axes.set_title(f"Fits to {axis_label(field).partition(' (')[0].lower()}", fontsize=10)
+        axes.set_xlabel(axis_label("wall_mm"))
+        if np.any(getattr(spread.chosen, column) > 0):
+            log_scale(axes)
+    for axes in panels[::columns]:
+        axes.set_ylabel(axis_label(column))
+    for axes in panels[count:]:
+        axes.remove()
+    add_legend(figure, columns=min(5, 1 + 2 * columns))
+    return figure
+
+
+def plot_uncertainty(result: UncertaintyResult, names: Sequence[str] | None = None) -> Figure:
+    """Each pipe's frequencies with their bands, over each input's share of the variance.
+
+    Pipes have these ``names``, or are numbered from 1. More than twelve are drawn unnamed, in
+    order of frequency.
+    """
+    computed = np.flatnonzero(~result.log.refused)
+    if not computed.size:
+        raise InputError("every pipe was refused, so there is nothing to plot")
+    figure, panels = new_figure(
+        2,
+        len(OUTCOMES),
+        size_in=(12, 7.5),
+        title=(
+            f"{result.estimate.model.name}: {100 * result.level:g}% bands for sampling error, "
+            "not for the choice of family or the limit states"
+        ),
+        sharex="col",
+    )
+    few = computed.size <= _MAX_LABELLED_PIPES
+    for outcome, upper, lower in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
+        middle = np.ravel(getattr(result.estimate, f"{outcome}_per_km_yr"))
+        rows = computed if few else computed[np.argsort(middle[computed])]
+        position = np.arange(1, rows.size + 1)
+        low, high = (np.ravel(limit)[rows] for limit in result.bands[outcome][:2])
+        if few:
+            upper.vlines(position, low, high, color=MUTED, linewidth=6, alpha=0.4, label="Band")
+        else:
+            upper.fill_between(position, low, high, color=MUTED, alpha=0.3, lw=0, label="Band")
+        upper.plot(position, middle[rows], "o" if few else "-", color=INK, label="Prediction")
+        upper.set_ylabel(axis_label(f"{outcome}_per_km_yr"))
+        if np.any(high > 0):
+            log_scale(upper)
+        shares = {name: np.ravel(s)[rows] for name, s in result.variance_shares[outcome].items()}
+        _stack(lower, position, shares, few)
+        lower.set_xlabel("Pipe" if few else f"Pipes, in order of {outcome} frequency")
+        if few and names is not None:
+            labels = [plain(f"{names[row]!s:.20}") for row in rows]
+            lower.set_xticks(position, labels, rotation=45, ha="right")
+        elif few:
+            lower.set_xticks(position, [str(row + 1) for row in rows])
+    add_legend(figure, columns=5)
+    return figure
+
+
+def _stack(axes: Axes, position: FloatArray, shares: dict[str, FloatArray], few: bool) -> None:
+    bottom = np.zeros(position.size)
+    for index, (name, share) in enumerate(shares.items()):
+        top = bottom + 100 * np.nan_to_num(share)
+        look: LineStyle = {
+            "facecolor": series_style(index)["color"] if name != "gouge_share" else MUTED,
+            "hatch": _HATCHES[index],
+            "edgecolor": "white",
+            "linewidth": 0,
+            "label": axis_label(name),
+        }
+        if few:
+            axes.bar(position, top - bottom, 0.6, bottom, **look)
+        else:
+            axes.fill_between(position, bottom, top, step="mid", **look)
+        bottom = top
+    margin = 1 if few else 0
+    axes.set(xlim=(1 - margin, position.size + margin), ylim=(0, 100))
+    axes.set_ylabel("Share of the variance (%)")
+
+
+def _probability_plot(
+    axes: Axes, fit: FitResult, field: str, family: str, values: FloatArray, ranks: FloatArray
+) -> None:
+    _mark_records(axes, values, paper_ordinate(family, ranks))
+    ends = np.array([ranks[0] / 2, (1 + ranks[-1]) / 2])
+    heights = paper_ordinate(family, ends)
+    for candidate in _fitted(fit, field):
+        if candidate.distribution and candidate.recipe.family == family:
+            sizes = candidate.distribution.ppf(ends)
+            axes.plot(sizes, heights, **_style(candidate))
+            if candidate is fit.chosen[field]:
+                _mark_chosen(axes, sizes, heights)
+    log_scale(axes, "x")
+    axes.set_yticks(paper_ordinate(family, _PERCENTS / 100), [f"{p:g}" for p in _PERCENTS])
+    axes.set(xlim=(values[0] / 1.5, values[-1] * 1.5), ylim=heights, ylabel="Smaller (%)")
+    axes.set_title(f"{family.capitalize()} probability plot", fontsize=10)
+
+
+def _tail_plot(
+    axes: Axes, fit: FitResult, field: str, values: FloatArray, ranks: FloatArray
+) -> None:
+    _mark_records(axes, values, 1 - ranks)
+    sizes = np.linspace(0, 1.5 * values[-1], 200)
+    for candidate in _fitted(fit, field):
+        if candidate.distribution:
+            axes.plot(sizes, candidate.distribution.sf(sizes), **_style(candidate))
+    _mark_chosen(axes, sizes, fit.model.distributions[field].sf(sizes))
+    log_scale(axes)
+    axes.set(xlim=(0, sizes[-1]), ylim=((1 - ranks[-1]) / 30, 1.2), ylabel="Share larger")
+    axes.set_title(
+        f"Tail: {fit.values[field].size:,} records, {fit.chosen[field].recipe} chosen", fontsize=10
+    )
+
+
+def _fitted(fit: FitResult, field: str) -> list[Candidate]:
+    """In an order that does not depend on the data, so that legends agree."""
+    fitted = [candidate for candidate in fit.candidates[field] if not candidate.failure]
+    return sorted(fitted, key=lambda one: (one.recipe.censored_below or 0, str(one.recipe)))
+
+
+def _style(candidate: Candidate) -> LineStyle:
+    """Colour for the family and method, and dashes for the censoring."""
+    family, method, censored_below = candidate.recipe
+    index = 2 * FITTED_FAMILIES.index(family) + (method == "least-squares")
+    dashes = _DASHES.get(censored_below, "dashdot")
+    return series_style(index, str(candidate.recipe)) | {"marker": "", "linestyle": dashes}
+
+
+def _mark_records(axes: Axes, x: FloatArray, y: FloatArray) -> None:
+    axes.plot(x, y, ".", color=INK, markersize=3.5, zorder=3, label="Records")
+
+
+def _mark_chosen(axes: Axes, x: FloatArray, y: FloatArray) -> None:
+    axes.plot(x, y, color=MUTED, linewidth=8, alpha=0.25, zorder=1, label="Chosen")

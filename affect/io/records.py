@@ -1,0 +1,115 @@
+"""Tables of damage records, with the UKOPA Fault Database's names (thesis Appendix B)."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import TextArray
+from affect.batches import Progress
+from affect.calibration.records import FIELDS, DamageRecords
+from affect.io.fields import Field
+from affect.io.headers import Choices
+from affect.io.pipes import PIPE_FIELDS
+from affect.io.plausibility import refuse_wrong_units
+from affect.io.sources import Source
+from affect.io.table import Table, read_table
+from affect.io.units import LENGTH_MM
+from affect.notes import RowLog
+
+_UNKNOWN = (0, -1)
+_optional = partial(Field, missing_numbers=_UNKNOWN)
+_needed = partial(_optional, required=True, may_be_blank=True)
+
+_FAULT_LISTING = {
+    "diameter_mm": ("pipe outside diameter at fault",),
+    "wall_mm": ("local wall thickness",),
+    "pressure_barg": ("operating pressure at fault",),
+    "grade": ("fault material grade",),
+    "smys_mpa": (),
+    "smts_mpa": (),
+}
+_FAULTS = [
+    f"{noun} {label}" for noun in ("fault", "incident") for label in ("number", "no", "id", "ref")
+]
+
+RECORD_FIELDS = (
+    _needed("fault", None, (*_FAULTS, "incident")),
+    _needed("type", None, ("defect type", "damage type", "type of defect", "type of damage")),
+    _needed("length_mm", LENGTH_MM, ("defect length", "damage length", "axial length")),
+    _needed("depth_mm", LENGTH_MM, ("defect depth", "damage depth")),
+    *(
+        replace(
+            field,
+            aliases=(*field.aliases, *_FAULT_LISTING[field.name]),
+            required=False,
+            missing_numbers=_UNKNOWN,
+        )
+        for field in PIPE_FIELDS
+        if field.name in _FAULT_LISTING
+    ),
+    _optional("cause", None, ("fault cause", "damage cause", "cause of damage")),
+    _optional("component", None, ("affected component",)),
+    _optional("extent", None, ("fault extent of damage", "extent of damage")),
+    _optional("drilling", None, ("drill", "drilled", "is drilling", "drill damage")),
+    _optional("fitting", None, ("fittings", "is fitting", "on fitting", "fitting damage")),
+    _optional("exclude", None, ("excluded", "leave out", "omit", "flag")),
+    _optional(
+        "comment", None, ("fault comment", "fault comments", "comments"), first_alias_wins=True
+    ),
+)
+
+
+def read_records(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> DamageRecords:
+    """Read damage records, one defect a row, from any file that :func:`read_pipes` could read.
+
+    It needs ``fault``, ``type``, ``length_mm`` and ``depth_mm``; :class:`DamageRecords` lists the
+    other columns. A cell that cannot be read keeps its row only from the fits that need it.
+    Options are as for :func:`read_pipes`.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> text = "Fault Number,Defect Type,Length (in),Depth (in)\\n7,Gouge,4,NULL"
+    >>> read_records(StringIO(text)).length_mm
+    array([101.6])
+    """
+    table = read_table(
+        source,
+        RECORD_FIELDS,
+        columns=columns,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        progress=progress,
+    )
+    fields: dict[str, Any] = {name: table[name] for name in FIELDS if name in table}
+    return DamageRecords(
+        **fields,
+        name=table.source if table.path is None else table.path.name,
+        lines=table.lines,
+        unreadable=_unreadable(table),
+        notes=table.notes,
+    )
+
+
+def _unreadable(table: Table) -> dict[str, TextArray]:
+    """Share the rows' refusals out among the fields that they name."""
+    problems, unclaimed = {}, table.refusals
+    for field in RECORD_FIELDS:
+        if field.quantity is not None:
+            own = np.array([reason.startswith(f"{field.key} is") for reason in unclaimed], bool)
+            log = RowLog((len(table),), reasons=np.where(own, unclaimed, ""))
+            refuse_wrong_units({field.name: table[field.name]}, log, table.units, table.assumed)
+            problems[field.name], unclaimed = log.text, np.where(own, "", unclaimed)
+    # What is left is wrong with the whole row, and every fit needs its fault.
+    return problems | {"fault": unclaimed}

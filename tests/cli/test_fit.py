@@ -1,0 +1,68 @@
+import csv
+from pathlib import Path
+
+import pytest
+
+from affect.examples import example_path
+from affect.models import load_model
+
+EXAMPLE = "fit --example synthetic-damage"
+PIPE = "--diameter 610 --wall 15 --pressure 135 --grade L450"
+LINES = example_path("synthetic-damage").read_text(encoding="utf-8-sig").splitlines()
+
+
+def test_the_model_file_gives_the_prediction_that_was_reported(cli):
+    fitted = cli(f"{EXAMPLE} -o ours.toml --exposure-km-yr 5e5 --wall 15 --format json")
+    assert fitted.status == 0
+    chosen = [row for row in fitted.json() if row["chosen"]]
+    (run,) = cli(f"run {PIPE} --model ours.toml --format json").json()
+    assert [row["total_per_km_yr"] for row in chosen] == pytest.approx([run["total_per_km_yr"]] * 5)
+    assert run["model"] == "ours"
+    assert "Left out of every fit: 4, flagged as drilling." in fitted.stderr
+
+
+def test_the_report_has_every_step_and_fits_the_terminal(cli):
+    out = cli(f"{EXAMPLE} --choose gouge-depth=weibull-ls-2")
+    for part in ("flagged as drilling", "Mann-Whitney", "weibull-ls-2 *", "highest over lowest"):
+        assert part in out.stdout
+    assert max(map(len, out.stdout.splitlines())) <= 80
+    assert "No model was saved" in out.stderr
+
+
+def test_a_bad_cell_is_named_and_the_rest_are_fitted(cli):
+    Path("log.csv").write_text("\n".join([*LINES, "999,Gouge,50,deep,,,,,EI"]))
+    out = cli("fit log.csv -o m.toml --left-out gone.csv --candidates fits.csv")
+    assert out.status == 1
+    assert f"log.csv, line {len(LINES) + 1}: depth is 'deep'" in out.stderr
+    assert load_model("m.toml").samples.gouge_share == 690
+    with Path("gone.csv").open(encoding="utf-8-sig") as file:
+        last = list(csv.DictReader(file))[-1]
+    assert (last["fault"], last["left_out_of"]) == ("999", "gouge_depth_mm")
+    assert Path("fits.csv").exists()
+
+
+def test_a_failed_fit_writes_nothing_and_its_advice_works(cli):
+    Path("log.csv").write_text("\n".join(line for line in LINES if ",Dent," not in line))
+    Path("m.toml").write_text("earlier")
+    out = cli("fit log.csv -o m.toml")
+    assert (out.status, Path("m.toml").read_text()) == (2, "earlier")
+    assert "dent-force cannot be fitted" in out.stderr
+    advice = out.stderr.partition("--keep ")[2].split()[0]
+    assert cli(f"fit log.csv -o m.toml --keep {advice}").status == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit", "no records were given"),
+        (f"{EXAMPLE} -o m.csv", "must end in .toml"),
+        (f"{EXAMPLE} -o m.toml --choose weibull", "must be like"),
+        (f"{EXAMPLE} -o m.toml --wall 2", "hoop stress|not plausible"),
+        (f"{EXAMPLE} -o m.toml --spread-plot a.bmp", "must end in .png"),
+    ],
+)
+def test_mistakes_write_nothing(cli, line, message):
+    out = cli(line)
+    assert out.status == 2
+    assert any(part in out.stderr for part in message.split("|"))
+    assert not list(Path().iterdir())
