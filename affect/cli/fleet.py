@@ -18,8 +18,10 @@ from affect.frequency import failure_frequency
 from affect.io.fields import Field
 from affect.io.units import NUMBER, parse_quantity
 from affect.io.writing import Rows, as_rows, stream_table
-from affect.studies.fleet import FleetResult, FleetTotals, expected_failures
+from affect.pipe import Pipe
+from affect.studies.fleet import PER_YEAR, FleetResult, expected_failures
 from affect.studies.grouping import ALL, BY_BAND
+from affect.studies.totals import FleetTotals
 
 _OBSERVED = [
     Field(
@@ -83,7 +85,9 @@ def command(
         notes.append(_total_in_words(totals))
     else:
         table = as_rows(totals)
-        brief = table.select(["group", "segments", "left_out", "exposure_km_yr", *_EXPECTED])
+        errors = [f"{name}_error" for name in _EXPECTED if method.method == "monte-carlo"]
+        counts = ["group", "segments", "left_out", "exposure_km_yr"]
+        brief = table.select([*counts, *_EXPECTED, *errors])
     all_notes = [*rows.notes(fleet.log), *notes]
     output.write(table, title="Expected failures", notes=all_notes, shown=brief)
     if output.on_screen and not per_segment and top is None:
@@ -111,12 +115,10 @@ def _labels(rows: InputRows, by: str | None) -> Any:
     """What to group by. Grades and locations are taken as recognised, so that R joins Rural."""
     if by is None:
         return None
-    choices: dict[str, Any] = {name: name for name in (BY_BAND, "location", *rows.pipe.columns())}
-    if rows.table is not None:
-        choices = rows.table.columns() | choices
-        choices |= {
-            h: name for name, h in rows.table.headers.items() if name in ("grade", "location")
-        }
+    choices: dict[str, Any] = {BY_BAND: BY_BAND} | Pipe.columns(rows.pipe)
+    if (table := rows.table) is not None:
+        recognised = {table.headers[n]: choices[n] for n in ("grade", "location") if n in table}
+        choices = table.columns() | choices | recognised
     wanted = by.strip().casefold()
     for name in sorted(choices, key=lambda name: name != by):
         if name.strip().casefold() == wanted:
@@ -153,7 +155,8 @@ def _names(rows: InputRows) -> TextArray:
 
 
 def _notes(totals: FleetTotals) -> list[str]:
-    notes = [totals.notes[-1]] if totals.notes[-1] else []
+    caveats = totals.notes[-1].removeprefix(PER_YEAR).strip()  # the rows' own notes say that
+    notes = [caveats] if caveats else []
     if count := totals.left_out[-1]:
         named = totals.left_out_rows[-1]
         if len(named) > _MAX_NAMED_IN_NOTE:

@@ -1,5 +1,6 @@
 """``affect sensitivity``: how much each input moves each frequency."""
 
+import sys
 from typing import Annotated
 
 import numpy as np
@@ -12,6 +13,7 @@ from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, plotted_row
 from affect.errors import InputError
 from affect.io.units import FRACTION, parse_quantity
+from affect.io.writing import as_rows, stream_table
 from affect.studies.sensitivity import OUTCOMES, SensitivityResult, frequency_sensitivity
 from affect.tabular import Columns
 
@@ -52,6 +54,8 @@ def command(
         notes=[*rows.notes(result.base.log), *notes],
         shown=brief,
     )
+    if output.on_screen and rows.pipe.size == 1 and not result.base.log.refused[0]:
+        _print_elasticities(table)
     status = rows.report(result.base.log, notes=notes)
     if plot is not None and not result.base.log.refused[row]:
         from affect.figures.design import plot_tornado
@@ -74,3 +78,13 @@ def _ratios(table: Columns) -> Columns:
             changed = table[f"{outcome}_{side}_per_km_yr"]
             ratios[f"{outcome}_{side}"] = changed / np.where(base > 0, base, np.nan)
     return ratios
+
+
+def _print_elasticities(table: Columns) -> None:
+    numeric = table["input"] != "location"
+    columns = {name: table[f"{name}_elasticity"][numeric].round(2) for name in OUTCOMES}
+    print("\nElasticity: the % change in the frequency for a 1% rise in the input\n")
+    stream_table(as_rows({"input": table["input"][numeric], **columns}), sys.stdout, "table")
+    leak, rupture, total = (table[f"{name}_per_km_yr"][0] for name in OUTCOMES)
+    print(f"\nUnchanged, per km yr: leak {leak:.3e}, rupture {rupture:.3e}, total {total:.3e}")
+    sys.stdout.flush()

@@ -9,9 +9,9 @@ from affect.errors import InputError
 from affect.figures import style
 from affect.frequency import failure_frequency
 from affect.studies.design import DesignResult
-from affect.studies.fleet import FleetTotals
 from affect.studies.sensitivity import OUTCOMES, SensitivityResult
 from affect.studies.sizing import Question
+from affect.studies.totals import FleetTotals
 
 _MAX_GROUPS = 30
 _MAX_LABEL = 32

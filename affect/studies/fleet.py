@@ -11,71 +11,15 @@ from affect.arrays import FloatArray, TextArray
 from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult
 from affect.notes import Note, RowLog
+from affect.pipe import Pipe
 from affect.studies.grouping import ALL, Groups, group_rows
-from affect.studies.poisson import PoissonComparison, compare_counts
+from affect.studies.poisson import compare_counts
+from affect.studies.totals import OUTCOMES, FleetTotals
 from affect.tabular import Columns, Tabular
 
 Observed = ArrayLike | Mapping[str, float]
 
-_OUTCOMES = ("leak", "rupture", "total")
-_PER_YEAR = "No years were given, so the expected numbers are for one year."
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class FleetTotals(Tabular):
-    """One entry for each group, and a last one for ``all``. Sums are of the counted segments.
-
-    Attributes
-    ----------
-    left_out, left_out_km, left_out_rows
-        How many segments are not in the sums, their length as far as it is known, and their names.
-    leaks, ruptures
-        Comparisons with the observed counts, if there were any.
-    """
-
-    model: str
-    per_year: bool
-    group: TextArray
-    segments: NDArray[np.int64]
-    length_km: FloatArray
-    exposure_km_yr: FloatArray
-    expected_leaks: FloatArray
-    expected_ruptures: FloatArray
-    left_out: NDArray[np.int64]
-    left_out_km: FloatArray
-    left_out_rows: TextArray
-    leaks: PoissonComparison | None
-    ruptures: PoissonComparison | None
-    notes: TextArray
-
-    @property
-    def expected_failures(self) -> FloatArray:
-        return self.expected_leaks + self.expected_ruptures
-
-    def columns(self) -> Columns:
-        sums = ("segments", "length_km", "exposure_km_yr")
-        expected = ("expected_leaks", "expected_ruptures", "expected_failures")
-        values = {"group": self.group, "model": np.full(self.group.size, self.model, object)}
-        values |= {name: getattr(self, name) for name in (*sums, *expected)}
-        exposure_km_yr = np.where(self.exposure_km_yr > 0, self.exposure_km_yr, np.nan)
-        for outcome, name in zip(_OUTCOMES, expected, strict=True):
-            values[f"mean_{outcome}_per_km_yr"] = values[name] / exposure_km_yr
-        for outcome, comparison in (("leak", self.leaks), ("rupture", self.ruptures)):
-            if comparison is not None:
-                statistics = comparison._asdict()
-                values[f"observed_{outcome}s"] = statistics.pop("observed")
-                values |= {f"{outcome}_{name}": value for name, value in statistics.items()}
-        last = ("left_out", "left_out_km", "left_out_rows", "notes")
-        return values | {name: getattr(self, name) for name in last}
-
-    def __repr__(self) -> str:
-        lines = [f"FleetTotals of {self.model}: expected leaks and ruptures"]
-        width = max(map(len, self.group))
-        for row in zip(self.group, self.expected_leaks, self.expected_ruptures, strict=True):
-            lines.append(f"  {row[0]:<{width}} {row[1]:10.4g} {row[2]:10.4g}")
-        if self.left_out[-1]:
-            lines.append(f"  Left out: {self.left_out_rows[-1]}")
-        return "\n".join([*lines, f"  {self.notes[-1]}"]).rstrip()
+PER_YEAR = "No years were given, so the expected numbers are for one year."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -105,8 +49,8 @@ class FleetResult(Tabular):
 
     def largest(self, count: int = 10, outcome: str = "rupture") -> NDArray[np.intp]:
         """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""
-        if outcome not in _OUTCOMES:
-            raise unknown("outcome", outcome, _OUTCOMES)
+        if outcome not in OUTCOMES:
+            raise unknown("outcome", outcome, OUTCOMES)
         if count < 1:
             raise InputError(f"ask for 1 or more of the largest segments, not {count}")
         expected = self._expected()[outcome]
@@ -125,19 +69,24 @@ class FleetResult(Tabular):
         Parameters
         ----------
         by
-            ``"diameter-band"``, the name of a field of the pipe, or a label for each segment.
+            ``"diameter-band"``, the name of a column of the pipes, or a label for each segment.
         observed_leaks, observed_ruptures
             Failures recorded over the same years: one count for the whole network, a count for
             each segment, or a mapping from group to count.
         """
-        groups = group_rows(self.frequency.pipe.ravel(), by)
+        groups = group_rows(self.frequency.pipe, by)
         left_out, length_km = self.log.refused, np.ravel(self.frequency.pipe.length_km)
         counted = groups.count(~left_out)
-        notes = [[_PER_YEAR] if self.per_year else [] for _ in groups.names]
+        notes = [[PER_YEAR] if self.per_year else [] for _ in groups.names]
         self._note_rows(notes, groups, self.log.status == "unconverged", "Unconverged")
 
         def expected(values: FloatArray) -> FloatArray:
             return np.where(counted > 0, groups.sum(values, ~left_out), np.nan)
+
+        def error(per_km_yr: FloatArray) -> FloatArray:
+            # Bounds add; the standard errors of independent estimates add in quadrature.
+            power = 1 if self.frequency.method == "quadrature" else 2
+            return expected((np.ravel(per_km_yr) * self.exposure_km_yr) ** power) ** (1 / power)
 
         def compared(name: str, given: Observed | None, mean: FloatArray) -> Any:
             if given is None:
@@ -154,6 +103,8 @@ class FleetResult(Tabular):
             exposure_km_yr=groups.sum(self.exposure_km_yr, ~left_out),
             expected_leaks=leaks,
             expected_ruptures=ruptures,
+            expected_leaks_error=error(self.frequency.leak_error_per_km_yr),
+            expected_ruptures_error=error(self.frequency.rupture_error_per_km_yr),
             left_out=groups.count(left_out),
             left_out_km=groups.sum(length_km, left_out & np.isfinite(length_km) & (length_km > 0)),
             left_out_rows=groups.listed(self.names, left_out),
@@ -181,7 +132,7 @@ class FleetResult(Tabular):
 
     def _expected(self) -> dict[str, FloatArray]:
         values = (self.expected_leaks, self.expected_ruptures, self.expected_failures)
-        return dict(zip(_OUTCOMES, values, strict=True))
+        return dict(zip(OUTCOMES, values, strict=True))
 
     def _note_rows(self, notes: list[list[str]], groups: Groups, where: Any, what: str) -> None:
         for lines, rows in zip(notes, groups.listed(self.names, where), strict=True):
@@ -218,7 +169,7 @@ def expected_failures(frequency: FrequencyResult, *, names: ArrayLike | None = N
 
     With no years at all, the numbers are for one year. A segment is left out if it was refused,
     has no length, or has no years where others do. Totals list those by their ``names``, which
-    default to ``row 0``, ``row 1`` and so on.
+    default to a file's ``id`` column, or else to ``row 0``, ``row 1`` and so on.
 
     Examples
     --------
@@ -247,21 +198,23 @@ def expected_failures(frequency: FrequencyResult, *, names: ArrayLike | None = N
     log = frequency.log.rearranged(np.ravel)
     log.refuse(np.isnan(length_km), "length_km is missing: give the segment's length")
     if per_year := bool(np.isnan(years).all()):
-        log.note(Note("for one year", _PER_YEAR))
+        log.note(Note("for one year", PER_YEAR))
         years = np.ones_like(years)
     log.refuse(np.isnan(years), "years is missing, while other segments have it: give the years")
     return FleetResult(
         frequency=frequency,
-        names=_names(names, length_km.size),
+        names=_names(frequency.pipe, names),
         exposure_km_yr=np.where(log.refused, np.nan, length_km) * years,
         per_year=per_year,
         log=log,
     )
 
 
-def _names(names: ArrayLike | None, count: int) -> TextArray:
+def _names(pipe: Pipe, names: ArrayLike | None) -> TextArray:
+    count = pipe.size
     if names is None:
-        return np.array([f"row {row}" for row in range(count)], dtype=object)
+        ids = pipe.columns().get("id", [""] * count)
+        return np.array([name or f"row {row}" for row, name in enumerate(ids)], dtype=object)
     flat = np.asarray(names, dtype=object).ravel()
     if flat.size != count:
         raise InputError(f"names has {flat.size} values for {count} segments")

@@ -65,7 +65,7 @@ def _labels(pipe: Pipe, by: ArrayLike) -> NDArray[Any]:
             raise InputError(f"by has {labels.size} labels for {pipe.size} segments")
         return labels
     if by == BY_BAND:
-        return diameter_band(pipe.diameter_mm)
+        return diameter_band(np.ravel(pipe.diameter_mm))
     fields = pipe.columns()
     if by not in fields:
         raise unknown("grouping", by, [BY_BAND, *fields])

@@ -31,6 +31,15 @@ def test_expected_numbers_are_frequency_times_exposure():
     assert totals["mean_leak_per_km_yr"][-1] == pytest.approx(LEAK * 3020 / 1600)
 
 
+def test_a_sampled_total_has_the_standard_error_of_a_sum():
+    pipe = PIPE.replace(length_km=[3, 4], years=1)
+    frequency = failure_frequency(pipe, method="monte-carlo", rtol=0.05)
+    totals = expected_failures(frequency).totals()
+    first, second = frequency.rupture_error_per_km_yr
+    assert totals.expected_ruptures_error == pytest.approx(np.hypot(3 * first, 4 * second))
+    assert abs(totals.expected_ruptures - 7 * RUPTURE) < 4 * totals.expected_ruptures_error
+
+
 def test_one_pipe_with_no_years_is_for_one_year():
     totals = fleet(length_km=10).totals()
     assert totals.expected_failures == pytest.approx(10 * (LEAK + RUPTURE))

@@ -1,0 +1,74 @@
+"""A network's expected failures, summed by group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.arrays import FloatArray, TextArray
+from affect.studies.poisson import PoissonComparison
+from affect.tabular import Columns, Tabular
+
+OUTCOMES = ("leak", "rupture", "total")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FleetTotals(Tabular):
+    """One entry for each group, and a last one for ``all``. Sums are of the counted segments.
+
+    Attributes
+    ----------
+    expected_leaks_error, expected_ruptures_error
+        Numerical error only: a bound for quadrature, and one standard error for Monte Carlo.
+    left_out, left_out_km, left_out_rows
+        How many segments are not in the sums, their length as far as it is known, and their names.
+    leaks, ruptures
+        Comparisons with the observed counts, if there were any.
+    """
+
+    model: str
+    per_year: bool
+    group: TextArray
+    segments: NDArray[np.int64]
+    length_km: FloatArray
+    exposure_km_yr: FloatArray
+    expected_leaks: FloatArray
+    expected_ruptures: FloatArray
+    expected_leaks_error: FloatArray
+    expected_ruptures_error: FloatArray
+    left_out: NDArray[np.int64]
+    left_out_km: FloatArray
+    left_out_rows: TextArray
+    leaks: PoissonComparison | None
+    ruptures: PoissonComparison | None
+    notes: TextArray
+
+    @property
+    def expected_failures(self) -> FloatArray:
+        return self.expected_leaks + self.expected_ruptures
+
+    def columns(self) -> Columns:
+        sums = ("segments", "length_km", "exposure_km_yr")
+        expected = ("expected_leaks", "expected_ruptures", "expected_failures")
+        errors = ("expected_leaks_error", "expected_ruptures_error")
+        values = {"group": self.group, "model": np.full(self.group.size, self.model, object)}
+        values |= {name: getattr(self, name) for name in (*sums, *expected, *errors)}
+        exposure_km_yr = np.where(self.exposure_km_yr > 0, self.exposure_km_yr, np.nan)
+        for outcome, name in zip(OUTCOMES, expected, strict=True):
+            values[f"mean_{outcome}_per_km_yr"] = values[name] / exposure_km_yr
+        for outcome, comparison in (("leak", self.leaks), ("rupture", self.ruptures)):
+            if comparison is not None:
+                statistics = comparison._asdict()
+                values[f"observed_{outcome}s"] = statistics.pop("observed")
+                values |= {f"{outcome}_{name}": value for name, value in statistics.items()}
+        last = ("left_out", "left_out_km", "left_out_rows", "notes")
+        return values | {name: getattr(self, name) for name in last}
+
+    def __repr__(self) -> str:
+        lines = [f"FleetTotals of {self.model}: expected leaks and ruptures"]
+        width = max(map(len, self.group))
+        for row in zip(self.group, self.expected_leaks, self.expected_ruptures, strict=True):
+            lines.append(f"  {row[0]:<{width}} {row[1]:10.4g} {row[2]:10.4g}")
+        if self.left_out[-1]:
+            lines.append(f"  Left out: {self.left_out_rows[-1]}")
+        return "\n".join([*lines, f"  {self.notes[-1]}"]).rstrip()

@@ -1,0 +1,85 @@
+import re
+from pathlib import Path
+
+import pytest
+
+STEEL = "--diameter 610 --grade L450"
+
+
+def shown(out, name):
+    return re.search(rf"{name} +(\S+)", out.stdout)[1]
+
+
+def test_the_thesis_s_leak_only_wall(cli):
+    out = cli(f"design {STEEL} --pressure 135 --defect-length 20in")
+    assert (out.status, shown(out, "least_wall_mm")) == (0, "24.94")
+
+
+@pytest.mark.parametrize("target", [1e-7, 2e-7, 5e-7, 1e-6, 3e-6])
+@pytest.mark.parametrize(
+    ("known", "flag", "column"),
+    [
+        ("--pressure 135", "--wall", "least_wall_mm"),
+        ("--wall 12.7", "--pressure", "greatest_pressure_barg"),
+    ],
+)
+def test_the_answer_as_displayed_meets_the_target(cli, target, known, flag, column):
+    answer = shown(cli(f"design {STEEL} {known} --target-rupture {target}"), column)
+    (row,) = cli(f"run {STEEL} {known} {flag} {answer} --format json").json()
+    assert 0.99 * target < row["rupture_per_km_yr"] <= target
+
+
+def test_a_page_rounds_to_the_safe_side_too(cli):
+    # The closed form gives 91.5999 barg, which rounds to the nearest as 91.60.
+    length_mm = (305 * 12.7 / 0.26 * ((517.5 * 20 * 12.7 / 610 / 91.5999) ** 2 - 1)) ** 0.5
+    cli(f"design {STEEL} --wall 12.7 --defect-length {length_mm} -o page.html")
+    assert "91.59" in Path("page.html").read_text()
+
+
+def test_a_file_needs_no_walls(cli):
+    table = "id,OD (in),MAOP (barg),grade\nA,24,70,X52\nB,24,70,X99\n"
+    out = cli("design - --target-total 1e-5 -m affect -m dent-force --format json", stdin=table)
+    assert out.status == 1
+    assert [row["verdict"] for row in out.json()][:2] == ["met", "met"]
+    assert out.json()[2]["least_wall_mm"] is None
+    assert "line 3" in out.stderr
+
+
+def test_a_target_that_cannot_be_met(cli):
+    out = cli(f"design {STEEL} --wall 12.7 --target-total 1e-9 --format json --plot none.png")
+    assert out.status == 1
+    assert out.json()[0]["verdict"] == "cannot be met"
+    assert "is still" in out.stderr
+
+
+def test_a_high_design_factor_is_pointed_out(cli):
+    out = cli(f"design {STEEL} --pressure 135 --target-rupture 3e-5")
+    assert "hoop stress is over 0.8 of yield" in out.stderr
+
+
+def test_a_bare_diameter_that_could_be_inches_is_refused(cli):
+    question = "design --pressure 70 --grade X52 --target-rupture 1e-6 --diameter"
+    assert "could be in inches" in cli(question, "48").stderr
+    assert cli(question, "48mm").status == 0
+
+
+def test_one_row_of_a_file_is_plotted(cli):
+    out = cli("design --example synthetic-network --defect-length 300 --plot a.svg --plot-row E1")
+    assert out.status == 0
+    assert Path("a.svg").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (f"{STEEL} --pressure 70", "--target-rupture"),
+        (f"{STEEL} --target-total 1e-6", "--pressure"),
+        (f"{STEEL} --pressure 70 --target-total -1", "above 0"),
+        ("--example hse-584 --target-total 1e-6 --plot a.png", "--plot-row 22"),
+        ("--example hse-584 --target-total 1e-6 --plot a.png --plot-row x", "unknown id"),
+    ],
+)
+def test_mistakes_are_named(cli, options, message):
+    out = cli(f"design {options}")
+    assert (out.status, out.stdout) == (2, "")
+    assert message in out.stderr
