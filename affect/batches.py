@@ -1,8 +1,9 @@
 """Running a list of jobs here or on an executor, with progress."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
@@ -12,6 +13,8 @@ Progress = Callable[[int, int], None]
 
 # Enough to keep a cluster busy, without holding every job's input at once.
 _MAX_PENDING = 256
+# Past this many, threads mostly wait for the interpreter lock between NumPy calls.
+_MAX_THREADS = 4
 
 
 def run_jobs(
@@ -20,16 +23,30 @@ def run_jobs(
     *,
     total: int,
     executor: Executor | None = None,
+    threads: bool = False,
     progress: Progress | None = None,
 ) -> Iterator[Result]:
-    """Yield ``function(*job)`` for each of ``total`` jobs, in order."""
-    results = (
-        (function(*job) for job in jobs) if executor is None else _submit(function, jobs, executor)
-    )
+    """Yield ``function(*job)`` for each of ``total`` jobs, in order.
+
+    With no executor they run here: on a few ``threads``, if that suits the function, or in turn.
+    """
+    if executor is not None:
+        results = _submit(function, jobs, executor)
+    elif threads and total > 1:
+        results = _on_threads(function, jobs)
+    else:
+        results = (function(*job) for job in jobs)
     for done, result in enumerate(results, start=1):
         if progress is not None:
             progress(done, total)
         yield result
+
+
+def _on_threads(
+    function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]]
+) -> Iterator[Result]:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)) as executor:
+        yield from _submit(function, jobs, executor)
 
 
 def _submit(

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -52,6 +53,14 @@ class Distribution(ABC):
         """Survival function, P(X > x)."""
         return np.exp(-self.cumulative_hazard(x))
 
+    def sf_at_log(self, log_x: ArrayLike) -> FloatArray:
+        """P(ln X > log_x). Quicker than ``sf`` where x is a power of something."""
+        return self.sf(np.exp(log_x))
+
+    def from_hazard_product(self, hazard: ArrayLike, share: ArrayLike) -> FloatArray:
+        """``from_cumulative_hazard(hazard * share)``, which some families do a factor at a time."""
+        return self.from_cumulative_hazard(np.multiply(hazard, share))
+
     def cdf(self, x: ArrayLike) -> FloatArray:
         """P(X ≤ x)."""
         return -np.expm1(-self.cumulative_hazard(x))
@@ -75,7 +84,7 @@ class Distribution(ABC):
         """The parameters by name."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    @property
+    @cached_property
     def batch_shape(self) -> tuple[int, ...]:
         """The shape that the parameters broadcast to."""
         shapes = [value.shape for value in vars(self).values() if isinstance(value, np.ndarray)]

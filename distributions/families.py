@@ -41,6 +41,12 @@ class Weibull(Distribution):
     def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
         return self.scale * np.power(hazard, 1 / self.shape)
 
+    def sf_at_log(self, log_x: ArrayLike) -> FloatArray:
+        return np.exp(-np.exp(np.subtract(log_x, np.log(self.scale)) * self.shape))
+
+    def from_hazard_product(self, hazard: ArrayLike, share: ArrayLike) -> FloatArray:
+        return self.from_cumulative_hazard(hazard) * np.power(share, 1 / self.shape)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Gaussian(Distribution):
@@ -111,6 +117,9 @@ class Lognormal(_Gaussian):
     def _score(self, x: ArrayLike) -> FloatArray:
         with np.errstate(divide="ignore"):
             return (self.log_mean - np.log(np.maximum(x, 0.0))) * (1 / self.log_sd)
+
+    def sf_at_log(self, log_x: ArrayLike) -> FloatArray:
+        return special.ndtr(np.subtract(self.log_mean, log_x) * (1 / self.log_sd))
 
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
         return np.exp(self.log_mean + np.multiply(self.log_sd, z))

@@ -1,6 +1,6 @@
 """The main job: from a pipe and a model to leak and rupture frequencies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 from numbers import Integral
@@ -73,7 +73,8 @@ def failure_frequency(
         For Monte Carlo: the seed, ``"importance"`` or ``"plain"``, and the draws for each part.
         With ``rtol``, ``samples`` is the most to draw; alone, it is the number to draw.
     executor, chunk_size
-        Where to run, and how many pipes to send at a time. Neither changes the numbers.
+        Where to run (by default on up to four threads), and how many pipes to send at a time.
+        Neither changes the numbers.
     progress
         Called with the chunks done and their total.
 
@@ -94,7 +95,8 @@ def failure_frequency(
 
     if pipe.shape or method == "monte-carlo":
         size = _chunk_size(chunk_size, method, model)
-        found, length_mm = _in_chunks(backend, case, model, pipe, log, size, executor, progress)
+        run = partial(run_jobs, backend, executor=executor, threads=True, progress=progress)
+        found, length_mm = _in_chunks(run, case, model, pipe, log, size)
     else:
         # Scalars take the same path as a chunk, and NumPy is several times quicker on them.
         local = model if pipe.location == "rural" else model.off_rural_land()
@@ -159,18 +161,16 @@ def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
     if requested is not None:
         _check_whole("chunk_size", requested, 1)
         return requested
-    return 4 if method == "monte-carlo" else 256 if model.dent_term == "nested" else 8192
+    return 4 if method == "monte-carlo" else 128 if model.dent_term == "nested" else 4096
 
 
 def _in_chunks(
-    backend: Backend,
+    run: Callable[..., Iterator[Probabilities]],
     case: Case,
     model: Model,
     pipe: Pipe,
     log: RowLog,
     chunk_size: int,
-    executor: Executor | None,
-    progress: Progress | None,
 ) -> tuple[Probabilities, Any]:
     """The backend's answers and the critical lengths, with NaN in the refused rows."""
     flat = Case(*(np.reshape(field, -1) for field in case))
@@ -192,8 +192,7 @@ def _in_chunks(
     shape = (len(PARTS), pipe.size)
     found = Probabilities(*(np.full(shape, blank) for blank in (np.nan, np.nan, True, 0)))
     length_mm = np.full(pipe.size, np.nan)
-    jobs = (job(*chunk) for chunk in chunks)
-    answers = run_jobs(backend, jobs, total=len(chunks), executor=executor, progress=progress)
+    answers = run((job(*chunk) for chunk in chunks), total=len(chunks))
     for (_, rows), answer in zip(chunks, answers, strict=True):
         for whole, piece in zip(found, answer, strict=True):
             whole[:, rows] = piece

@@ -17,9 +17,11 @@ from integrators import Integral, integrate
 Conditional = Callable[..., FloatArray | Integral]
 
 # exp(−v) underflows past here, and results this small are as good as exact.
-_MAX_HAZARD = 745.0
+_MAX_HAZARD = 746.0
 UNDERFLOW = 1e-300
-_TAIL_SCALE = 4.0
+# These scales and the numbers of points affect only how often a second round is needed.
+_TAIL_SCALE = 6.0
+_KINK_SCALE = 0.6
 
 
 class Term(NamedTuple):
@@ -37,39 +39,43 @@ def select(distribution: Distribution, rows: Any) -> Distribution:
 
 
 def below(term: Term, size: Floats, *, kinks: Sequence[Floats], rtol: float) -> Integral:
-    """The expectation over sizes up to ``size``, with v = V·s³."""
+    """The expectation over sizes up to ``size``, with v = V·s²."""
     top = _hazard(term, size)
 
-    def integrand(s: FloatArray, top: FloatArray, *args: Any) -> FloatArray | Integral:
-        return _weighted(term, top * (s * s * s), top * (3 * s * s), *args)
+    def integrand(s: FloatArray, *args: Any) -> FloatArray | Integral:
+        return _at_share(term, s * s, 2 * s, *args)
 
     return integrate(
         integrand,
         0.0,
         1.0,
         args=(top, term.rows, *term.args),
-        breakpoints=[np.cbrt(_hazard(term, kink) / (top + UNDERFLOW)) for kink in kinks],
+        breakpoints=[np.sqrt(_hazard(term, kink) / (top + UNDERFLOW)) for kink in kinks],
         rtol=rtol,
         atol=UNDERFLOW,
-        points=41,
+        points=39,
     )
 
 
 def above(
     term: Term, size: Floats, limit: float | None, *, kinks: Sequence[Floats], rtol: float
 ) -> Integral:
-    """The expectation over sizes from ``size`` to ``limit``, with v = V + c·s²/(1 − s)."""
+    """The expectation over sizes from ``size`` to ``limit``, with v = V + c·s/sqrt(1 − s)."""
     bottom = _hazard(term, size)
 
-    def integrand(s: FloatArray, bottom: FloatArray, *args: Any) -> FloatArray | Integral:
-        stretch = _TAIL_SCALE * s / (1 - s)
-        return _weighted(term, bottom + s * stretch, stretch * (2 - s) / (1 - s), *args)
+    def integrand(s: FloatArray, bottom: Floats, rows: Any, *args: Any) -> FloatArray | Integral:
+        rest = 1 - s
+        stretch = _TAIL_SCALE / np.sqrt(rest)
+        excess = s * stretch
+        size = select(term.distribution, rows).from_cumulative_hazard(bottom + excess)
+        weight = np.exp(-excess) * stretch * (0.5 + 0.5 / rest)
+        return term.conditional(_not_negative(size), rows, *args) * weight
 
     def position(size: Floats) -> FloatArray:
-        excess = np.maximum(_hazard(term, size) - bottom, 0) / _TAIL_SCALE
-        return (np.sqrt(excess * (excess + 4)) - excess) / 2
+        square = np.square(np.maximum(_hazard(term, size) - bottom, 0) / _TAIL_SCALE)
+        return (np.sqrt(square * (square + 4)) - square) / 2
 
-    return integrate(
+    given_above = integrate(
         integrand,
         0.0,
         1.0 if limit is None else position(limit),
@@ -77,20 +83,22 @@ def above(
         breakpoints=[position(kink) for kink in kinks],
         rtol=rtol,
         atol=UNDERFLOW,
-        points=41,
+        points=33,
     )
+    return given_above * np.exp(-bottom)
 
 
 def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: FloatArray) -> Integral:
-    """As :func:`below`, with a fractional power at ``size`` too, and v = V·I_s(3, 4).
+    """As :func:`below`, with a fractional power at ``size`` too: v = V·s²/(s² + c·(1 − s)⁴).
 
     The result is to be added to ``beside``, and ``rtol`` applies to the sum.
     """
 
-    def integrand(s: FloatArray, top: FloatArray, *args: Any) -> FloatArray | Integral:
+    def integrand(s: FloatArray, *args: Any) -> FloatArray | Integral:
         rest = 1 - s
-        share = s * s * s * (20 + s * (-45 + s * (36 - 10 * s)))
-        return _weighted(term, top * share, top * (60 * s * s * rest * rest * rest), *args)
+        rising, falling = s * s, _KINK_SCALE * rest * rest * rest
+        scale = 1 / (rising + falling * rest)
+        return _at_share(term, rising * scale, 2 * s * (1 + s) * falling * scale * scale, *args)
 
     return integrate(
         integrand,
@@ -99,7 +107,7 @@ def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: FloatArray) -> 
         args=(_hazard(term, size), term.rows, *term.args),
         rtol=rtol,
         atol=rtol * beside + UNDERFLOW,
-        points=81,
+        points=71,
     )
 
 
@@ -107,9 +115,14 @@ def _hazard(term: Term, size: Floats) -> FloatArray:
     return np.minimum(select(term.distribution, term.rows).cumulative_hazard(size), _MAX_HAZARD)
 
 
-def _weighted(
-    term: Term, hazard: FloatArray, slope: FloatArray, rows: Any, *args: Any
+def _at_share(
+    term: Term, share: FloatArray, slope: FloatArray, top: Floats, rows: Any, *args: Any
 ) -> FloatArray | Integral:
+    """The integrand where the hazard is a share of ``top``."""
+    size = select(term.distribution, rows).from_hazard_product(top, share)
+    return term.conditional(_not_negative(size), rows, *args) * (np.exp(-top * share) * top * slope)
+
+
+def _not_negative(size: FloatArray) -> FloatArray:
     # A normal distribution's negative sizes count as no size.
-    size = np.maximum(select(term.distribution, rows).from_cumulative_hazard(hazard), 0.0)
-    return term.conditional(size, rows, *args) * (np.exp(-hazard) * slope)
+    return np.maximum(size, 0.0)

@@ -9,8 +9,8 @@ from affect.pipe import Pipe
 
 _NO_RATE = Note(
     "no incident rate",
-    "The model has no incident rate, so it gives probabilities only. For frequencies, set "
-    "incident_rate_per_km_yr in a model file.",
+    "The model has no incident rate, so it gives probabilities only. For frequencies, give "
+    "one: --incident-rate, or incident_rate_per_km_yr in the model.",
 )
 _POOLED_RATE = Note(
     "no location factor", "The model's rate pools rural and suburban land: location has no effect."

@@ -58,7 +58,12 @@ class _Integrals:
             charpy_j=case.charpy_j,
         )
         self.dentless_mm = case.wall_mm * dent_gouge.dentless_depth_ratio(dented)
-        self.dent_args = (case.wall_mm, case.diameter_mm, case.unit_force_kn(model), *dented)
+        # The dent variable, depth at pressure or force, is unit·(H/D)^power.
+        unit, self.dent_power = case.diameter_mm / model.rerounding_factor, 1.0
+        if model.dent_force_kn is not None:
+            unit = model.force_relation.force_kn(unit, case.unit_force_kn(model))
+            self.dent_power = model.force_relation.exponent
+        self.dent_args = (case.wall_mm, np.log(unit), *dented)
 
     def gouge(self) -> tuple[Integral, Integral]:
         """∫ f_L(L)·S_d(d_crit(L)) dL."""
@@ -126,13 +131,9 @@ class _Integrals:
         depth_mm: FloatArray,
         rows: Any,
         wall_mm: Floats,
-        diameter_mm: Floats,
-        unit_force_kn: Floats,
+        log_unit: Floats,
         *dented: Any,
     ) -> FloatArray:
         """S_X(X_crit(d))."""
         ratio = dent_gouge.critical_dent_ratio(DentedPipe(*dented), depth_mm / wall_mm)
-        critical = ratio * (diameter_mm / self.model.rerounding_factor)
-        if self.model.dent_force_kn is not None:
-            critical = self.model.force_relation.force_kn(critical, unit_force_kn)
-        return select(self.damage.dent, rows).sf(critical)
+        return select(self.damage.dent, rows).sf_at_log(log_unit + self.dent_power * np.log(ratio))

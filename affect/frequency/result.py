@@ -129,6 +129,8 @@ class FrequencyResult(Tabular):
         """What the calculation adds to the input; with ``details``, also what it was made from."""
         values = {"model": np.array(self.model.name, dtype=object)}
         values |= {name: getattr(self, name) for name in _NUMBERS}
+        if details or self.model.incident_rate_per_km_yr is None:
+            values |= {"p_leak_error": self.p_leak_error, "p_rupture_error": self.p_rupture_error}
         if details:
             values |= {f"{name}_per_km_yr": part for name, part in self.parts_per_km_yr.items()}
             values["critical_length_mm"] = self.critical_length_mm

@@ -17,6 +17,7 @@ from affect.mechanics import dent_gouge, ng18
 from affect.models import Model
 from distributions import Distribution
 from integrators import Estimate, importance_sampling, plain_sampling
+from integrators.monte_carlo import Event
 
 Sampling = Literal["importance", "plain"]
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {
@@ -43,7 +44,7 @@ def by_sampling(plan: SamplingPlan, case: Case, model: Model, rows: Sequence[int
     stream = zlib.crc32(model.name.encode())
     for position, row in enumerate(rows):
         trial = _Trial(case.take(position), model.map_arrays(partial(np.take, indices=position)))
-        events = [(trial.gouge, 2), (trial.gouge, 2), (trial.dent, 3), (trial.dent, 3)]
+        events: list[tuple[Event, int]] = [(trial.gouge, 2)] * 2 + [(trial.dent, 3)] * 2
         for part, (event, dimensions) in enumerate(events):
             rupture = PARTS[part].endswith("rupture")
             estimate = ESTIMATORS[plan.sampling](
