@@ -20,6 +20,7 @@ _PUBLIC_MODULES = (
     "affect.pipin",
     "affect.calibration",
     "affect.consequences",
+    "affect.studies.thesis",
     "affect.studies.compare",
     "affect.studies.crosscheck",
     "affect.studies.design",
@@ -33,6 +34,8 @@ _PUBLIC_MODULES = (
     "affect.figures.fitting",
     "affect.figures.consequences",
     "affect.report",
+    "affect.risk",
+    "affect.figures.zones",
 )
 
 
@@ -40,5 +43,5 @@ def __getattr__(name: str) -> Any:
     if not name.startswith("_") and not find_spec(f"affect.{name}"):
         for module in _PUBLIC_MODULES:
             if find_spec(module) and hasattr(import_module(module), name):
-                return getattr(import_module(module), name)
+                return globals().setdefault(name, getattr(import_module(module), name))
     raise AttributeError(f"module 'affect' has no attribute {name!r}")

@@ -14,7 +14,7 @@ from affect.errors import InputError, unknown
 class Source(NamedTuple):
     """Where a value comes from. ``inferred`` means that it reproduces published numbers."""
 
-    basis: Literal["published", "inferred", "assumed", "user"]
+    basis: Literal["published", "inferred", "assumed", "fitted", "user"]
     citation: str = ""
 
     def __str__(self) -> str:
@@ -31,6 +31,10 @@ def inferred(citation: str) -> Source:
 
 def assumed(reason: str) -> Source:
     return Source("assumed", reason)
+
+
+def fitted(records: str) -> Source:
+    return Source("fitted", records)
 
 
 USER = Source("user")

@@ -10,13 +10,16 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from affect.errors import InputError, unknown
-from affect.settings.parameters import Settings, declared_fields, without_none
+from affect.settings.parameters import Settings, declared_fields, fitted, without_none
 from distributions import FAMILIES, Distribution
 
 Kind = TypeVar("Kind", bound=Settings)
 
 NONE = "none"
 """TOML has no null: this text switches an optional parameter off."""
+
+FITTED = "fitted"
+"""The table that says which values came from a fit, and to what records."""
 
 _MAX_BYTES = 1_000_000
 
@@ -59,6 +62,9 @@ def from_table(
     ``place``, usually the file's name, starts every error message.
     """
     declared = declared_fields(kind)
+    if FITTED in table and FITTED not in declared:
+        rest = {name: given for name, given in table.items() if name != FITTED}
+        return _credit_fits(from_table(kind, rest, base=base, place=place), table, place)
     with _blaming(place):
         values = {}
         for name, given in table.items():
@@ -72,6 +78,17 @@ def from_table(
             if name not in values and field.default is dataclasses.MISSING:
                 raise InputError(f"{name} is missing: add it")
         return kind(**values)
+
+
+def _credit_fits(settings: Kind, table: Mapping[str, Any], place: str) -> Kind:
+    """Credit each fit, unless its value has been edited since."""
+    try:
+        for name, fit in table[FITTED].items():
+            if name in table and table[name] == fit["value"]:
+                settings = settings.credit(fitted(str(fit["records"])), name)
+    except (AttributeError, KeyError, TypeError):
+        raise InputError(f"{place}: the [{FITTED}] table is damaged: delete it") from None
+    return settings
 
 
 @contextmanager

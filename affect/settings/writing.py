@@ -6,7 +6,7 @@ from typing import Any
 
 from affect.errors import InputError
 from affect.settings.parameters import Settings, declared_fields
-from affect.settings.reading import NONE
+from affect.settings.reading import FITTED, NONE
 from distributions import Distribution
 
 
@@ -25,7 +25,18 @@ def to_toml(
             lines += ["", f"[{table}]"]
         comment = " ".join(f"{entry.description} ({entry.source})".split())
         lines += ["", f"# {comment}", f"{key} = {toml_value(entry.value)}"]
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *_fitted_table(settings)]) + "\n"
+
+
+def _fitted_table(settings: Settings) -> list[str]:
+    """Published sources are known to the reader. Those of a user's fit have to be saved."""
+    rows = [
+        f"{name} = {toml_value({'records': source.citation, 'value': getattr(settings, name)})}"
+        for name in declared_fields(type(settings))
+        if (source := settings.source_of(name)).basis == "fitted"
+    ]
+    advice = "# What was fitted. Edit values above, not here: they then count as your own."
+    return ["", advice, f"[{FITTED}]", *rows] if rows else []
 
 
 def toml_value(value: Any) -> str:
