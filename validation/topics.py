@@ -10,6 +10,7 @@ TOPICS = {
     "quadrature": "Quadrature against mpmath",
     "monte-carlo": "Monte Carlo's errors",
     "crosscheck": "Quadrature against Monte Carlo",
+    "shelter": "Shelter and escape",
 }
 
 

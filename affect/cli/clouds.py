@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import Example, File, Reading, choose_source
-from affect.consequences import CO2, Building, ToxicGas, load_building, load_gas
+from affect.consequences import CO2
+from affect.consequences.files import get_building, get_gas
 from affect.errors import InputError
 from affect.io.units import SPEED_M_S, parse_quantity
 from affect.io.writing import Rows, as_rows
@@ -80,11 +81,9 @@ class Surroundings(OptionGroup):
             raise InputError("the wind drives a building's ventilation: give it, as in --wind 5")
         return parse_quantity(self.wind, SPEED_M_S, name="--wind")
 
-    def load_building(self) -> Building:
-        return Building() if self.building is None else load_building(self.building)
-
-    def load_gas(self) -> ToxicGas:
-        return CO2 if self.gas is None else load_gas(self.gas)
+    def keywords(self) -> dict[str, Any]:
+        """The building and the gas."""
+        return {"building": get_building(self.building), "gas": get_gas(self.gas or CO2)}
 
 
 def for_the_screen(table: Columns, names: Iterable[str]) -> Rows:

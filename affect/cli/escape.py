@@ -128,8 +128,7 @@ def command(
         notes.append("Sheltering is left out, as it depends on the wind: add --wind.")
     settings = {
         "wind_m_s": None if windless and not sheltering else surroundings.wind_m_s(),
-        "building": surroundings.load_building(),
-        "gas": surroundings.load_gas(),
+        **surroundings.keywords(),
     }
     with progress_bar("Reading") as progress:
         grid = read_cloud_grid(source, **cloud.reading.keywords(), progress=progress)

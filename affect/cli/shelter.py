@@ -35,14 +35,12 @@ def command(
     Try: affect shelter --example synthetic-cloud --wind 5
     """
     source, wind_m_s = cloud.source(suggestion="synthetic-cloud"), surroundings.wind_m_s()
-    building, gas = surroundings.load_building(), surroundings.load_gas()
+    settings = surroundings.keywords()
     history_output = None if history is None else Output(path=history)
     with progress_bar("Reading") as progress:
         outdoors = read_cloud(source, **cloud.reading.keywords(), progress=progress)
     with progress_bar("Computing") as progress:
-        result = shelter_dose(
-            outdoors, wind_m_s=wind_m_s, building=building, gas=gas, progress=progress
-        )
+        result = shelter_dose(outdoors, wind_m_s=wind_m_s, **settings, progress=progress)
 
     title, notes = f"Sheltering from {cloud.name}", [*cloud.notes(), *result.log.summary()]
     table = result.columns()

@@ -182,7 +182,9 @@ def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tup
         _refuse(name, percent, percent < -_SENSOR_DRIFT_PERCENT, problem)
         clipped += int(np.count_nonzero(percent < 0))
         rows[name] = np.maximum(percent, 0)
-    note = Note("negative readings clipped", f"Negative concentrations were set to 0: {clipped:,}.")
+    note = Note(
+        "negative readings clipped", f"Negative readings were clipped to 0 ({clipped:,} in all)."
+    )
     return rows, (note,) if clipped else ()
 
 

@@ -5,10 +5,11 @@ from numpy.typing import ArrayLike
 
 from affect.consequences.clouds import Cloud
 from affect.consequences.exposure import Exposure
-from affect.consequences.gas import CO2, PPM_PER_PERCENT, ToxicGas
+from affect.consequences.files import GasLike, get_gas
+from affect.consequences.gas import CO2, PPM_PER_PERCENT
 
 
-def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: ToxicGas = CO2) -> float:
+def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2) -> float:
     """∫ cⁿ dt in ppmⁿ·min, for a concentration that is linear between the times.
 
     ``gas.lethality`` turns it into the fraction who die (Lyons thesis, 9.2).
@@ -19,4 +20,4 @@ def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: ToxicGas = CO2
     """
     ((_, times, air),) = Cloud(time_s=time_s, co2_percent=co2_percent, temperature_c=0).records()
     ppm = np.atleast_2d(air.co2_percent * PPM_PER_PERCENT)
-    return float(Exposure.linear(times, ppm, gas).cumulative_dose[0, -1])
+    return float(Exposure.linear(times, ppm, get_gas(gas)).cumulative_dose[0, -1])

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
 from affect.batches import Progress, run_jobs
-from affect.consequences.building import Building
 from affect.consequences.clouds import CloudGrid, flat_columns
 from affect.consequences.escape_result import EscapeResult
 from affect.consequences.exposure import STILL_RISING, Outcome
-from affect.consequences.gas import CO2, PPM_PER_PERCENT, ToxicGas
+from affect.consequences.files import BuildingLike, GasLike, get_building, get_gas
+from affect.consequences.gas import CO2, PPM_PER_PERCENT
 from affect.consequences.paths import Scene
 from affect.consequences.plans import (
     BEARINGS_DEG,
@@ -60,8 +60,8 @@ def escape_dose(
     x_m: ArrayLike,
     y_m: ArrayLike = 0.0,
     wind_m_s: float | None = None,
-    building: Building | None = None,
-    gas: ToxicGas = CO2,
+    building: BuildingLike = None,
+    gas: GasLike = CO2,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> EscapeResult:
@@ -78,7 +78,7 @@ def escape_dose(
     x_m, y_m
         Starting points, which broadcast and are flattened. One off the grid is refused.
     wind_m_s, building
-        For plans that shelter. The default building is the thesis's.
+        For plans that shelter. The building may be a TOML path, and is by default the thesis's.
 
     Examples
     --------
@@ -94,7 +94,7 @@ def escape_dose(
     if wind_m_s is None and shelters.any():
         raise InputError("sheltering depends on the wind speed: give wind_m_s")
     wind_m_s = None if wind_m_s is None else one_wind_speed(wind_m_s)
-    scene = Scene(grid, gas, building or Building(), wind_m_s)
+    scene = Scene(grid, get_gas(gas), get_building(building), wind_m_s)
     x, y = flat_columns(x_m=x_m, y_m=y_m).values()
     log = RowLog((x.size, len(named)))
     rows = _admit(grid, x, y, log)
@@ -117,7 +117,7 @@ def escape_dose(
     _note_the_grid(grid, shelters, log)
     return EscapeResult(
         grid=grid,
-        gas=gas,
+        gas=scene.gas,
         plans=named,
         x_m=x,
         y_m=y,

@@ -4,11 +4,33 @@ from os import PathLike
 
 from affect.consequences.building import Building
 from affect.consequences.gas import ToxicGas
+from affect.errors import InputError
 from affect.settings import from_table, read_toml, to_toml
 from affect.settings.writing import toml_value
 
+BuildingLike = Building | str | PathLike[str] | None
+GasLike = ToxicGas | str | PathLike[str]
+
 _BUILDING_FORMAT, _GAS_FORMAT = "affect-building", "affect-gas"
 _VERSION = 1
+
+
+def get_building(building: BuildingLike) -> Building:
+    """A building, the one in a TOML file, or for None the thesis's."""
+    if isinstance(building, str | PathLike):
+        return load_building(building)
+    if not isinstance(building, Building | None):
+        raise InputError(f"a building is an affect.Building or a TOML path, not {building!r}")
+    return building or Building()
+
+
+def get_gas(gas: GasLike) -> ToxicGas:
+    """A gas, or the one in a TOML file."""
+    if isinstance(gas, str | PathLike):
+        return load_gas(gas)
+    if not isinstance(gas, ToxicGas):
+        raise InputError(f"a gas is an affect.ToxicGas or a TOML path, not {gas!r}")
+    return gas
 
 
 def load_building(path: str | PathLike[str]) -> Building:

@@ -16,8 +16,8 @@ from affect.consequences.ventilation import air_changes_per_s, relative_density
 from affect.errors import InputError
 
 _FLOW_TABLE_POINTS = 4001
-_FEWEST_PIECES, _MOST_PIECES = 240, 20_000
-_AIR_CHANGES_PER_PIECE = 0.25
+_FEWEST_PIECES = 240
+_FIRST_PIECE_AIR_CHANGES, _PIECE_GROWTH = 0.2, 1.2
 # The dose multiplies a relative error by its exponent, and errors build up over the steps.
 _RTOL = 1e-7
 _ATOL = (1e-13, 1e-13, 1e-6)
@@ -132,8 +132,15 @@ def _flow_table(
 
 
 def _edges(time_s: FloatArray, fastest_per_s: float) -> FloatArray:
-    """The record's times, with enough between them that a cubic follows the indoor air."""
-    wanted = time_s[-1] * fastest_per_s / _AIR_CHANGES_PER_PIECE
-    longest_s = time_s[-1] / np.clip(wanted, _FEWEST_PIECES, _MOST_PIECES)
-    before = np.cumulative_sum(np.ceil(np.diff(time_s) / longest_s), include_initial=True)
-    return np.interp(np.arange(before[-1] + 1), before, time_s)
+    """The record's times, with enough between them that a cubic follows the indoor air.
+
+    The air responds to each row and then settles, so after a row the pieces start short and grow.
+    """
+    longest_s, gaps_s = time_s[-1] / _FEWEST_PIECES, np.diff(time_s)
+    before = np.cumulative_sum(np.ceil(gaps_s / longest_s), include_initial=True)
+    edges_s = [np.interp(np.arange(before[-1] + 1), before, time_s)]
+    offset_s, piece_s = 0.0, _FIRST_PIECE_AIR_CHANGES / fastest_per_s if fastest_per_s else np.inf
+    while piece_s < longest_s:
+        offset_s, piece_s = offset_s + piece_s, piece_s * _PIECE_GROWTH
+        edges_s.append(time_s[:-1][gaps_s > offset_s] + offset_s)
+    return np.unique(np.concatenate(edges_s))

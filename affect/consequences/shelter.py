@@ -12,6 +12,7 @@ from affect.batches import Progress, run_jobs
 from affect.consequences.building import Building
 from affect.consequences.clouds import Air, Cloud
 from affect.consequences.exposure import STILL_RISING, Exposure, Outcome, still_rising
+from affect.consequences.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.gas import CO2, PPM_PER_PERCENT, ToxicGas
 from affect.consequences.indoors import indoor_air
 from affect.consequences.ventilation import one_wind_speed
@@ -111,7 +112,7 @@ class ShelterResult(Tabular):
                 f"No safe distance: SLOT is reached indoors at the farthest, {distances[-1]:g} m."
             )
         if np.isnan(distances[0]):
-            text = "The indoor dose stays below SLOT."
+            text = "The indoor dose has not reached SLOT."
         elif safe == 0:
             text = f"Safe distance: {distances[0]:g} m or less. SLOT is not reached indoors."
         else:
@@ -157,8 +158,8 @@ def shelter_dose(
     cloud: Cloud,
     *,
     wind_m_s: float,
-    building: Building | None = None,
-    gas: ToxicGas = CO2,
+    building: BuildingLike = None,
+    gas: GasLike = CO2,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> ShelterResult:
@@ -172,7 +173,7 @@ def shelter_dose(
     """
     if not isinstance(cloud, Cloud):
         raise InputError(f"cloud must be an affect.Cloud, not a {type(cloud).__name__}")
-    building, wind_m_s = building or Building(), one_wind_speed(wind_m_s)
+    building, gas, wind_m_s = get_building(building), get_gas(gas), one_wind_speed(wind_m_s)
     jobs = [(*batch, building, wind_m_s, gas) for batch in _batches(cloud)]
     parts = list(run_jobs(_solve, jobs, total=len(jobs), executor=executor, progress=progress))
     histories = tuple(history for part, _, _ in parts for history in part)

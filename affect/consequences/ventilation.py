@@ -6,6 +6,7 @@ from scipy.optimize.elementwise import find_root
 
 from affect.arrays import FloatArray, Floats
 from affect.consequences.building import COLDEST_C, HOTTEST_C, ZERO_CELSIUS_K, Building
+from affect.consequences.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.gas import CO2, ToxicGas
 from affect.errors import InputError
 
@@ -19,8 +20,8 @@ def air_changes_per_hour(
     colder_outside_k: ArrayLike = 0.0,
     outdoor_percent: ArrayLike = 0.0,
     indoor_percent: ArrayLike = 0.0,
-    building: Building | None = None,
-    gas: ToxicGas = CO2,
+    building: BuildingLike = None,
+    gas: GasLike = CO2,
 ) -> FloatArray:
     """The ventilation rate of a building, by default the thesis's. The arrays broadcast.
 
@@ -34,7 +35,7 @@ def air_changes_per_hour(
     >>> print(f"{air_changes_per_hour(5, colder_outside_k=10):.2f}")
     0.63
     """
-    building = building or Building()
+    building, gas = get_building(building), get_gas(gas)
     indoor_c = building.temperature_k - ZERO_CELSIUS_K
     colder_k = _within(
         "colder_outside_k", colder_outside_k, indoor_c - HOTTEST_C, indoor_c - COLDEST_C

@@ -75,6 +75,7 @@ def _mark_toxic_loads(axes: Axes, result: ShelterResult) -> None:
     floor = min(gas.slot, highest or gas.slot) / 10**_DOSE_DECADES_BELOW_SLOT
     axes.set_ylim(floor, 10 * max(gas.slod, highest))
     log_scale(axes)
+    axes.minorticks_off()
     for name, dose, side in (("SLOT", gas.slot, "top"), ("SLOD", gas.slod, "bottom")):
         axes.axhline(dose, color=MUTED, linewidth=0.8)
         place = axes.get_yaxis_transform()

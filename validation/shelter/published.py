@@ -1,14 +1,13 @@
 """What the thesis prints, beside what we compute."""
 
-import csv
 from collections.abc import Iterator
-from importlib.resources import files
 
 import numpy as np
 
 from affect.arrays import FloatArray
 from affect.consequences import CO2, Building, CloudGrid, Run, air_changes_per_hour, escape_dose
 from validation.check import Check
+from validation.tables import read_columns
 
 _TABLE_9_5 = {0.02125: 0.65, 0.0425: 1.3, 0.085: 2.6}
 _BEARINGS_DEG = {"downwind": 0, "crosswind": 90}
@@ -94,19 +93,15 @@ def _toxic_loads() -> Iterator[Check]:
 
 
 def _table_10_1() -> Iterator[Check]:
-    text = (files("validation") / "data" / "thesis-table-10.1.csv").read_text(encoding="utf-8")
-    rows = list(csv.DictReader(text.splitlines()))
+    table = read_columns("thesis-table-10.1.csv")
     for wind_m_s in (5, 2):
         grid = _front(wind_m_s)
         for direction, bearing_deg in _BEARINGS_DEG.items():
-            cases = [
-                r for r in rows if (r["direction"], r["wind_m_s"]) == (direction, str(wind_m_s))
-            ]
+            cases = table[(table["direction"] == direction) & (table["wind_m_s"] == wind_m_s)]
             if direction == "crosswind":
                 # Whether someone gets clear to the side depends on the width of the private cloud.
-                cases = [case for case in cases if case["arrival_time_s"]]
-            printed = np.array([float(case["arrival_time_s"] or "nan") for case in cases])
-            starts_m = [float(case["distance_m"]) for case in cases]
+                cases = cases[~np.isnan(cases["arrival_time_s"])]
+            starts_m, printed = cases["distance_m"], cases["arrival_time_s"]
             ours = escape_dose(grid, Run(bearing_deg=bearing_deg), x_m=starts_m).arrival_time_s[
                 :, 0
             ]

@@ -1,0 +1,69 @@
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+EXAMPLE = "escape --example synthetic-cloud-grid"
+EVEN_HALF = "x_m,y_m,time_s,co2_percent\n" + "\n".join(
+    f"{x},{y},{t},10" for x, y, t in product((0, 500), (0, 120), (0, 600))
+)
+
+
+def test_staying_sheltering_and_eight_bearings_are_ranked(cli):
+    rows = cli(f"{EXAMPLE} --wind 5 --start 300,0 --format json").json()
+    assert {row["plan"] for row in rows} == {"stay", "shelter"} | {
+        f"run {b}" for b in range(0, 360, 45)
+    }
+    assert [row["rank"] for row in rows] == list(range(1, 11))
+    assert rows[0]["lethality"] < rows[-1]["lethality"]
+
+
+@pytest.mark.parametrize("words", [["--best", "--wind", "5"], ["--plan", "run crosswind"]])
+def test_lethality_against_distance_has_a_row_a_distance_and_dies_away(cli, words):
+    rows = cli(f"{EXAMPLE} --format json", *words).json()
+    distances = [row["distance_m"] for row in rows]
+    assert distances == sorted(set(distances))
+    assert rows[0]["lethality"] > 0.9
+    assert rows[-1]["lethality"] < 1e-9
+
+
+def test_speed_delay_and_mirror_set_the_time_in_the_cloud(cli):
+    line = "escape - --start 100,0 --bearing 270 --speed 2 --delay 1min --mirror --format json"
+    out = cli(line, stdin=EVEN_HALF)
+    assert {row["plan"]: row["dose_ppm8_min"] for row in out.json()} == pytest.approx(
+        {"run 270": 2e40, "stay": 1e41}
+    )
+    assert "add --wind" in out.stderr
+    assert "still high" in out.stderr
+
+
+def test_a_start_off_the_grid_is_refused_and_the_others_are_computed(cli):
+    Path("homes.csv").write_text("x_m,y_m\n300,40\n9000,0\n")
+    out = cli(f"{EXAMPLE} --starts homes.csv --best --format json")
+    assert out.status == 1
+    assert [row["status"] for row in out.json()] == ["ok", "refused"]
+    assert "(9000, 0) is off the grid" in out.stderr
+
+
+def test_the_table_fits_a_terminal_and_the_map_is_drawn(cli):
+    out = cli(f"{EXAMPLE} --wind 5 --bearing 90 --plot map.svg")
+    assert max(map(len, out.stdout.splitlines())) <= 80
+    assert "The safest plan" in Path("map.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--start 300", "must be X,Y"),
+        ("--start 9000,0", "off the grid"),
+        ("--plan shelter", "--wind 5"),
+        ("--plan stay --bearing 90", "leave out --bearing"),
+        ("--delay -1", "--delay"),
+        ("--speed 0", "speed"),
+        ("--mirror", "both sides"),
+    ],
+)
+def test_mistakes_stop_before_any_output(cli, options, message):
+    out = cli(f"{EXAMPLE} {options}")
+    assert (out.status, out.stdout) == (2, "")
+    assert message in out.stderr

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from matplotlib.quiver import Quiver
+
+from affect.consequences import Cloud, CloudGrid, escape_dose, shelter_dose
+from affect.figures.consequences import plot_escape, plot_shelter
+from affect.figures.style import render
+
+
+def test_of_many_distances_eight_are_drawn_against_time_and_all_against_distance():
+    distance_m = np.arange(1, 21)[:, None] * 50
+    cloud = Cloud(
+        time_s=[0, 3600], co2_percent=4000 / distance_m, distance_m=distance_m, temperature_c=5
+    )
+    result = shelter_dose(cloud, wind_m_s=5)
+    panels = plot_shelter(result).axes
+    labels = [line.get_label() for line in panels[1].lines]
+    assert (len(labels), labels[0], labels[-1]) == (8, "50 m", "1000 m")
+    assert panels[-1].lines[0].get_ydata() == pytest.approx(result.lethality)
+
+
+def test_clean_air_at_one_place_can_be_drawn():
+    result = shelter_dose(Cloud(time_s=[0, 60], co2_percent=0, temperature_c=5), wind_m_s=0)
+    figure = plot_shelter(result, title="$_{")
+    assert figure.axes[-1].get_xlabel() == "Time (min)"
+    assert render(figure, "png", dpi=30).startswith(b"\x89PNG")
+
+
+def test_arrows_point_the_safest_way_and_refused_starts_are_left_out():
+    x, y, t = np.ix_([0, 500], [-100, 0, 100], [0, 600])
+    grid = CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=12 * (y == 0))
+    result = escape_dose(grid, ["stay", "run 90", "run 270"], x_m=200, y_m=[-20, 20, 900])
+    (arrows,) = [c for c in plot_escape(result).axes[0].collections if isinstance(c, Quiver)]
+    assert (arrows.Y.tolist(), arrows.V.tolist()) == ([-20, 20], [-1, 1])
