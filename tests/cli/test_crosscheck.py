@@ -1,0 +1,100 @@
+from pathlib import Path
+
+import pytest
+
+ONE_PIPE = "--diameter 610 --wall 12.7 --pressure 135 --grade L450 --charpy 27"
+PIPES = """\
+id,diameter_mm,wall_mm,pressure_barg,grade,charpy_j
+007,610,12.7,135,L450,27
+B,762,9.5,34,L450,167
+"""
+
+
+@pytest.fixture(autouse=True)
+def _pipes(cli):
+    Path("pipes.csv").write_text(PIPES)
+
+
+def test_a_file_gets_z_scores_and_a_verdict(cli):
+    out = cli("crosscheck pipes.csv -m affect -m pie --samples 4000 --format json")
+
+    rows = out.json()
+    assert out.status == 0
+    assert [(row["id"], row["model"]) for row in rows][:2] == [
+        ("007", "split-distributions"),
+        ("007", "pie"),
+    ]
+    assert rows[1]["p_leak"] == pytest.approx(2.4936113e-02, rel=1e-6)
+    assert all(abs(row[z]) < 4 for row in rows for z in ("z_leak", "z_rupture", "z_dent_leak"))
+    assert "Quadrature and Monte Carlo (seed 0) agree." in out.stderr
+
+
+def test_one_pipe_shows_its_parts_and_draws_both_plots(cli):
+    out = cli(f"crosscheck {ONE_PIPE} --samples 4000 --plot a.png --convergence-plot b.svg")
+
+    assert out.status == 0
+    assert "gouge rupture" in out.stdout
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    assert "<svg" in Path("b.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["mc.csv", "mc.json", "mc.xlsx"])
+@pytest.mark.parametrize("models", ["-m affect -m pie", "-m cosham"])
+def test_our_own_monte_carlo_output_can_be_checked(cli, name, models):
+    cli(f"run pipes.csv {models} --method monte-carlo --samples 4000 -o {name}")
+
+    out = cli(f"crosscheck --against {name} --format csv")
+
+    assert out.status == 0
+    assert {row["verdict"] for row in out.csv()} == {"agrees"}
+
+
+def test_quadrature_output_does_not_pass_for_a_check(cli):
+    cli("run pipes.csv -o exact.csv")
+
+    out = cli("crosscheck --against exact.csv")
+
+    assert out.status == 2
+    assert "no sampling is that precise" in out.stderr
+
+
+def test_results_are_matched_to_pipes_by_id_and_a_wrong_one_is_named(cli):
+    Path("theirs.csv").write_text(
+        "Case;Rupture frequency (per 1000 km yr);Hits drawn\n"
+        "B;0,000867;1e7\n007;0,006641;1e7\nC;0,001;1e7\n"
+    )
+
+    out = cli(
+        "crosscheck pipes.csv --against theirs.csv --format csv --column", "samples=Hits drawn"
+    )
+
+    assert out.status == 1
+    assert [row["verdict"] for row in out.csv()] == ["disagrees", "agrees", "untested"]
+    assert "Disagrees: theirs.csv, line 2 (id B)" in out.stderr
+    assert "line 4 (id C): pipes.csv has no pipe with this id" in out.stderr
+
+
+def test_too_few_hits_exit_1(cli):
+    out = cli(f"crosscheck {ONE_PIPE} --sampling plain --samples 100")
+
+    assert out.status == 1
+    assert "INCONCLUSIVE" in out.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--against pipes.csv", "pipes.csv: no Monte Carlo results"),
+        ("--against pipes.csv --samples 1000", "draws no samples"),
+        ("pipes.csv --shared-draws", "add --against"),
+        ("pipes.csv --convergence-plot x.bmp", "must end in .png"),
+        ("--against pipes.csv -o pipes.csv", "pipes.csv"),
+        ("pipes.csv -m afect", "Did you mean affect"),
+    ],
+)
+def test_mistakes_exit_2(cli, options, message):
+    out = cli(f"crosscheck {options}")
+
+    assert out.status == 2
+    assert message in out.stderr
+    assert Path("pipes.csv").read_text() == PIPES

@@ -1,0 +1,129 @@
+"""Other people's results, imitated by binomial draws."""
+
+import numpy as np
+import pytest
+
+from affect.errors import InputError
+from affect.frequency import failure_frequency
+from affect.models import get_model
+from affect.pipe import Pipe
+from affect.studies.crosscheck import crosscheck_table
+
+PIPES = Pipe(diameter_mm=610, wall_mm=np.linspace(9, 30, 20), pressure_barg=70, grade="L450")
+EXACT = failure_frequency(PIPES)
+
+
+def counted(seed, samples, factor=1.0):
+    rng = np.random.default_rng(seed)
+    leak, rupture = rng.binomial(samples, factor * np.array([EXACT.p_leak, EXACT.p_rupture]))
+    return {"p_leak": leak / samples, "p_rupture": rupture / samples, "samples": samples}
+
+
+@pytest.mark.parametrize("samples", [2000, 1_000_003])
+def test_false_alarms_are_no_commoner_than_promised(samples):
+    results = [
+        crosscheck_table(PIPES, counted(seed, samples), false_alarm_rate=0.1) for seed in range(100)
+    ]
+
+    assert sum(result.verdict == "disagree" for result in results) <= 10
+
+
+def test_the_bias_said_to_be_detectable_is_and_a_third_of_it_is_not():
+    bias = crosscheck_table(PIPES, counted(0, 1_000_003)).detectable_bias
+
+    def caught(factor):
+        tables = (counted(seed, 1_000_003, factor) for seed in range(40))
+        return sum(not crosscheck_table(PIPES, table).passed for table in tables)
+
+    assert caught(1 + bias) >= 38
+    assert caught(1 + bias / 3) <= 10
+
+
+def test_errors_counts_and_frequencies_give_the_same_scores():
+    table, rate = counted(1, 10_000_019), EXACT.incident_rate_per_km_yr
+    p = table["p_leak"]
+    error = np.sqrt(p * (1 - p) / table["samples"])
+    z = (p - EXACT.p_leak) / error
+
+    for form in (
+        {"p_leak": p, "samples": table["samples"]},
+        {"p_leak": p, "p_leak_error": error},
+        {"leak_per_km_yr": rate * p, "samples": table["samples"]},
+        {"leak_per_km_yr": rate * p, "leak_error_per_km_yr": rate * error},
+    ):
+        assert crosscheck_table(PIPES, form).z_leak == pytest.approx(z, abs=0.1)
+
+
+def test_a_total_is_checked_when_it_is_all_there_is():
+    table = counted(1, 1_000_003)
+    total = table["p_leak"] + table["p_rupture"]
+
+    assert crosscheck_table(PIPES, {"p_total": total, "samples": 1_000_003}).passed
+    assert not crosscheck_table(PIPES, {"p_total": 1.1 * total, "samples": 1_000_003}).passed
+
+
+@pytest.mark.parametrize("style", [".2e", ".5f"])
+def test_rounding_is_not_taken_for_disagreement(style):
+    table = {"p_leak": [float(format(p, style)) for p in EXACT.p_leak], "samples": 1e11}
+
+    result = crosscheck_table(PIPES, table)
+
+    assert result.passed
+    assert any("rounded" in note for note in result.log.summary())
+
+
+def test_each_row_takes_its_own_model():
+    mine = get_model("affect").replace(name="mine", gouge_share=0.5)
+    p = [failure_frequency(PIPES[0], model).p_leak for model in ("pie", mine, "affect", "affect")]
+    table = {"model": ["PIE", "mine", "affect", "pye"], "p_leak": p, "samples": 1e8}
+
+    result = crosscheck_table(PIPES[[0] * 4], table, mine)
+
+    assert result.row_verdict.tolist() == ["agrees"] * 3 + ["untested"]
+    assert "Did you mean pie?" in result.log.text[3]
+
+
+def test_one_model_stands_in_for_labels_that_do_not_name_it():
+    result = crosscheck_table(PIPES, counted(1, 1_000_003) | {"model": "my code"}, "affect")
+
+    assert result.passed
+    assert not result.log.refused.any()
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        ({"p_leak": 1.2, "p_leak_error": 0.1}, "p_leak is 1.2"),
+        ({"p_leak": -0.1, "p_leak_error": 0.1}, "p_leak is -0.1"),
+        ({"p_leak": 0.01, "p_leak_error": -1}, "p_leak_error is -1"),
+        ({"p_leak": 0.01, "p_leak_error": 1e-12}, "no sampling is that precise"),
+        ({"p_leak": 0.01, "samples": 0}, "samples is 0"),
+        ({"p_leak": 0.01}, "no result with its error"),
+    ],
+)
+def test_a_bad_row_is_refused_and_the_rest_are_checked(row, reason):
+    good = {"p_leak": EXACT.p_leak[0], "p_leak_error": 1e-5, "samples": np.nan}
+    table = {name: [value, row.get(name, np.nan)] for name, value in good.items()}
+
+    result = crosscheck_table(PIPES[:2], table)
+
+    assert result.row_verdict.tolist() == ["agrees", "untested"]
+    assert reason in result.log.text[1]
+
+
+def test_zero_with_no_bound_proves_nothing():
+    assert crosscheck_table(PIPES, {"p_leak": 0, "p_leak_error": 0}).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"p_leak": 0.01}, "no Monte Carlo results"),
+        ({"p_leak": [0.01, 0.02], "samples": 100}, "2 values for 20 pipes"),
+        ({"p_leak": "many", "samples": 100}, "column of numbers"),
+        ("results.csv", "dict or DataFrame"),
+    ],
+)
+def test_a_table_that_cannot_be_used_is_refused(table, message):
+    with pytest.raises(InputError, match=message):
+        crosscheck_table(PIPES, table)
