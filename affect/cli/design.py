@@ -1,5 +1,7 @@
 """``affect design``: the least wall, or the greatest pressure, that meets a target."""
 
+import re
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Annotated, Any, Literal
 
@@ -60,7 +62,7 @@ def command(
     find = find or _unknown(source)
     solve, stand_in = _SOLVERS[find]
     chosen = [models.load_one()] if plot else models.load()
-    rows = source.read(fixed=stand_in)
+    rows = _without_column(source, find).read(fixed=stand_in)
     row = plotted_row(rows, plot, plot_row)
     output.check_size(rows.pipe.size * len(chosen))
     pipe = _without_likely_inches(source, rows) if find == "wall" else rows.pipe
@@ -113,6 +115,12 @@ def _unknown(source: PipeInput) -> Literal["wall", "pressure"]:
     given = source.options
     one_pipe = source.file is None and source.example is None
     return "pressure" if one_pipe and given.wall and not given.pressure else "wall"
+
+
+def _without_column(source: PipeInput, unknown: str) -> PipeInput:
+    """The --column options that suit ``affect run`` also name the column that is not read here."""
+    kept = [text for text in source.reading.column or [] if not re.match(rf"{unknown}\w*=", text)]
+    return replace(source, reading=replace(source.reading, column=kept))
 
 
 def _without_likely_inches(source: PipeInput, rows: InputRows) -> Pipe:

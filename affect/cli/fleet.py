@@ -78,6 +78,8 @@ def command(
         frequency = failure_frequency(rows.pipe, model, **method.keywords(), progress=progress)
     fleet = expected_failures(frequency, names=_names(rows))
     totals = fleet.totals(labels, **observed)
+    if not totals.segments[-1]:
+        return rows.report(fleet.log)
 
     notes = [*method.notes(), *_notes(totals)]
     if per_segment or top is not None:
@@ -201,9 +203,8 @@ def _print_more(rows: InputRows, fleet: FleetResult, totals: FleetTotals, rank_b
     for name, (expected, seen) in comparisons.items():
         if seen is not None:
             heading = f"{name} observed over expected, with the ratio's 95% interval"
-            sections[heading] = as_rows(
-                {"group": totals.group, "expected": expected, **seen._asdict()}
-            )
+            cells = {key.replace("_", " "): value for key, value in seen._asdict().items()}
+            sections[heading] = as_rows({"group": totals.group, "expected": expected, **cells})
     if totals.segments[-1] > 1:
         heading = f"Largest shares of the expected {'failure' if rank_by == 'total' else rank_by}s"
         _, sections[heading] = _segments(rows, fleet, _TOP_ON_SCREEN, rank_by)

@@ -87,10 +87,9 @@ def plot_design(result: DesignResult, *, row: int | None = None) -> Figure:
     for axes, (name, target) in zip(panels, result.targets.items(), strict=True):
         shown = "critical_length_mm" if name == "defect_length_mm" else name
         axes.plot(values, getattr(swept, shown), color=style.INK, linewidth=2)
-        level, upright = (style.series_style(index) | {"marker": ""} for index in (1, 2))
-        axes.axhline(np.ravel(target)[row], **level | {"label": "Target"})
+        axes.axhline(np.ravel(target)[row], color=_colour(1), linestyle="--", label="Target")
         label = "Least wall" if unknown == "wall_mm" else "Greatest pressure"
-        axes.axvline(answer, **upright | {"label": label})
+        axes.axvline(answer, color=_colour(2), linestyle="-.", label=label)
         axes.set(xlabel=style.axis_label(unknown), ylabel=style.axis_label(shown))
         style.log_scale(axes)
     style.add_legend(figure)

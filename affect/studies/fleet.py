@@ -158,7 +158,8 @@ class FleetResult(Tabular):
         self._note_rows(notes, groups, ~usable & ~left_out, f"No whole number of {name} for")
         uncounted = left_out & usable & (counts > 0)
         self._note_rows(notes, groups, uncounted, f"Left out with their {name}")
-        return groups.sum(np.where(usable, counts, np.nan), ~left_out)
+        sums = groups.sum(np.where(usable, counts, np.nan), ~left_out)
+        return np.where(groups.count(~left_out) > 0, sums, np.nan)
 
     def __repr__(self) -> str:
         return repr(self.totals()).replace("FleetTotals", "FleetResult", 1)

@@ -1,6 +1,7 @@
 """Sums and lists over groups of segments, and over all of them."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +18,8 @@ _BLANK = "(blank)"
 _MAX_LISTED_CHARACTERS = 10_000
 
 
-class Groups(NamedTuple):
+@dataclass(frozen=True)
+class Groups:
     """``names`` ends with ``all``. ``member`` gives each row's group, or is None with no groups."""
 
     names: TextArray

@@ -36,7 +36,8 @@ def search(excess: Callable[[FloatArray, Any], FloatArray], trials: FloatArray) 
     rows = np.arange(count)
     scanned = excess(trials.ravel(), rows.repeat(points)).reshape(trials.shape)
     passes = scanned <= 0
-    met = passes.any(axis=1)
+    passed = passes.sum(axis=1)
+    met = passed > 0
     first = np.where(met, passes.argmax(axis=1), scanned.argmin(axis=1))
     value = trials[rows, first]
 
@@ -48,4 +49,4 @@ def search(excess: Callable[[FloatArray, Any], FloatArray], trials: FloatArray) 
         (low, high), (at_low, at_high) = root.bracket, root.f_bracket
         low_is_best = (at_low <= 0) & ((at_high > 0) | (at_low >= at_high))
         value[inside] = np.where(low_is_best, low, high)
-    return Search(value, met, passes.all(axis=1), met & (passes.sum(axis=1) < points - first))
+    return Search(value, met, passed == points, met & (passed < points - first))

@@ -159,6 +159,9 @@ def _fields(pipe: Pipe, model: Model) -> dict[str, FloatArray]:
     """The numbers to vary, as the calculation uses them."""
     given = [name for name in _IF_GIVEN if not np.isnan(getattr(pipe, name)).all()]
     fields = {name: getattr(pipe, name) for name in (*_ALWAYS, *given)}
+    if model.cover_table is None:
+        # A bar of no width would say that cover does not matter, when it is only not used.
+        fields.pop("cover_mm", None)
     fields["charpy_j"] = np.where(np.isnan(pipe.charpy_j), model.default_charpy_j, pipe.charpy_j)
     return fields
 

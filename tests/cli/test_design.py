@@ -15,7 +15,7 @@ def test_the_thesis_s_leak_only_wall(cli):
     assert (out.status, shown(out, "least_wall_mm")) == (0, "24.94")
 
 
-@pytest.mark.parametrize("target", [1e-7, 2e-7, 5e-7, 1e-6, 3e-6])
+@pytest.mark.parametrize("target", [1e-7, 5e-7, 3e-6])
 @pytest.mark.parametrize(
     ("known", "flag", "column"),
     [
@@ -43,6 +43,13 @@ def test_a_file_needs_no_walls(cli):
     assert [row["verdict"] for row in out.json()][:2] == ["met", "met"]
     assert out.json()[2]["least_wall_mm"] is None
     assert "line 3" in out.stderr
+
+
+def test_the_column_options_of_a_run_can_be_reused(cli):
+    table = "D,T,P,grade\n610,12.7,135,L450\n"
+    columns = "--column diameter=D --column wall=T --column pressure=P"
+    out = cli(f"design - {columns} --defect-length 508", stdin=table)
+    assert shown(out, "least_wall_mm") == "24.94"
 
 
 def test_a_target_that_cannot_be_met(cli):

@@ -60,6 +60,12 @@ def test_counts_by_group_replace_the_file_s(fleet):
     assert [row["observed_leaks"] for row in out.json()] == [4, 0, 4]
 
 
+def test_no_total_is_given_of_nothing(cli):
+    out = cli(f"fleet - {PIPE}", stdin="id,length_km,location\nA,1,moon\n")
+    assert (out.status, out.stdout) == (2, "")
+    assert "unknown location 'moon'" in out.stderr
+
+
 def test_one_pipe_for_one_year(cli):
     out = cli(f"fleet {PIPE} --length 100 --format json")
     assert out.json()[0]["expected_ruptures"] == pytest.approx(100 * RUPTURE)

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import affect
 from affect import InputError, Pipe, expected_failures, failure_frequency
 
 # The worked values for this pipe, times the rural incident rate.
@@ -70,6 +71,13 @@ def test_groups_are_ordered_and_none_passes_for_the_total():
     assert result.totals("diameter-band").group.tolist() == bands
     assert result.totals("diameter_mm").group.tolist() == ["114.3", "300", "610", "all"]
     assert result.totals(["all", None, " "]).group.tolist() == ['"all"', "(blank)", "all"]
+
+
+def test_a_file_s_own_columns_name_and_group_its_rows():
+    pipes = affect.read_pipes(affect.example_path("synthetic-network"))
+    result = expected_failures(failure_frequency(pipes))
+    assert result.names[0] == "N1"
+    assert result.totals("route").segments.tolist() == [3, 3, 3, 3, 12]
 
 
 def test_largest_skips_rows_left_out():

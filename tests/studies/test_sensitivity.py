@@ -28,6 +28,10 @@ def test_elasticities_that_are_known_exactly():
         assert found["smts_mpa"] == 0
 
 
+def test_cover_that_is_not_used_is_not_shown_as_harmless():
+    assert "cover_mm" not in frequency_sensitivity(PIPE.replace(cover_mm=1000)).inputs
+
+
 def test_location_runs_from_rural_to_suburban():
     result = frequency_sensitivity(PIPE.replace(location="town"))
     assert result.inputs[-1] == "location"
