@@ -5,6 +5,7 @@ import lazy_loader
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "clouds": ["read_cloud", "read_cloud_grid"],
         "pipes": ["PipeTable", "read_cover_table", "read_pipes"],
         "writing": ["write_table"],
     },

@@ -10,7 +10,7 @@ from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.io.fields import Field
 from affect.io.headers import Column
 from affect.io.numbers import COMMA, NO_MARK, POINT, read_number
-from affect.io.units import Quantity
+from affect.io.units import Quantity, folded
 
 BARE, MISSING, UNREADABLE, UNKNOWN_UNIT = -1, -2, -3, -4
 """What a cell can be, other than a number in the unit of that index."""
@@ -56,6 +56,25 @@ def read_texts(cells: TextArray, field: Field) -> TextArray:
     return texts
 
 
+def with_row_units(cells: TextArray, units: TextArray, column: Column) -> TextArray:
+    """Cells with the unit from their row's unit column written after them."""
+    # A specimen's size qualifies the header's unit; any other unit replaces it.
+    quantity = column.field.quantity
+    qualifiers = set(map(folded, quantity.qualifiers if quantity else ()))
+    spelled = {}
+    for text in set(units.tolist()):
+        prefix = f"{column.unit.symbol} " if column.unit and folded(text) in qualifiers else ""
+        spelled[text] = "" if _is_missing(text) else f" ({prefix}{text.strip()})"
+    pairs = zip(cells, units, strict=True)
+    return np.fromiter((c if _is_missing(c) else c + spelled[u] for c, u in pairs), object).astype(
+        cells.dtype
+    )
+
+
+def _is_missing(text: str) -> bool:
+    return text.strip().casefold() in _MISSING_WORDS
+
+
 def read_numbers(
     cells: TextArray, column: Column, quantity: Quantity, stored: BoolArray | None
 ) -> Numbers:
@@ -76,7 +95,7 @@ def read_numbers(
         chunk = cells[start : start + _CHUNK]
         # Where cells carry a unit, most carry the same one as the first.
         ending = chunk[0].lstrip("0123456789.,")
-        kind = read(f"1{ending}")[-1] if ending.strip() and ending.lstrip()[0].isalpha() else BARE
+        kind = read(f"1{ending}")[-1]
         if kind >= 0 and not any(map(str.isdigit, ending)):
             marked = np.strings.endswith(chunk, ending)
             digits = np.where(marked, np.strings.replace(chunk, ending, "", 1), "")
@@ -118,7 +137,7 @@ def _read_plain(cells: TextArray, numbers: Numbers, start: int) -> BoolArray:
 
 
 def _read_cell(text: str, column: Column, quantity: Quantity) -> tuple[float, int, bool, int]:
-    if text.strip().casefold() in _MISSING_WORDS:
+    if _is_missing(text):
         return np.nan, NO_MARK, False, MISSING
     reading = read_number(text) if len(text) <= _LONGEST_NUMBER else None
     if reading is None:

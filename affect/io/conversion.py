@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray
+from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.errors import InputError
 from affect.io.cells import (
     BARE,
@@ -14,11 +14,12 @@ from affect.io.cells import (
     Numbers,
     read_numbers,
     read_texts,
+    with_row_units,
 )
 from affect.io.headers import Column, column_option
 from affect.io.layout import Layout
 from affect.io.numbers import COMMA, NO_MARK, POINT, read_number
-from affect.io.units import Quantity, Unit
+from affect.io.units import CONVERTED_DIGITS, Quantity, Unit, folded
 from affect.tabular import Columns
 
 MARK_NAMES = {POINT: "point", COMMA: "comma"}
@@ -35,6 +36,7 @@ class Conversion:
         self.refusals = np.full(layout.lines.size, "", object)
         self._refused = np.zeros(layout.lines.size, bool)
         self._layout, self._decimal = layout, decimal
+        self._cells = {column.index: _cells_of(column, layout) for column in layout.columns}
 
         for row, cell in layout.overflow.items():
             self._refused[row] = True
@@ -44,7 +46,7 @@ class Conversion:
             )
         numbers = {
             column.field.name: read_numbers(
-                layout.cells[column.index],
+                self._cells[column.index],
                 column,
                 quantity,
                 layout.stored_numbers.get(column.index),
@@ -60,6 +62,11 @@ class Conversion:
                 texts = read_texts(layout.cells[column.index], column.field)
                 self.values[column.field.name] = texts
                 self._refuse_missing(column, texts == "")
+        if short := [row for row in layout.short_rows if not self._refused[row]]:
+            self.notes.append(
+                f"Line {layout.lines[short[0]]} has fewer cells than headers, so its last are taken "
+                f"as blank: check that none has moved ({len(short):,} of {layout.lines.size:,} rows)."
+            )
         if self.assumed:
             taken = ", ".join(self.assumed.values())
             self.notes.append(f"No unit was given, so these are assumed: {taken}.")
@@ -80,12 +87,11 @@ class Conversion:
         self._refuse(column, kind == UNKNOWN_UNIT, lambda text: _wrong_unit(text, quantity))
         typed = self._with_decimal_mark(column, numbers)
         values = np.full(typed.size, np.nan)
-        with np.errstate(over="ignore"):
-            for each in stated:
-                rows = kind == quantity.units.index(each)
-                values[rows] = each.convert(typed[rows])
-            if unit is not None:
-                values[bare] = unit.convert(typed[bare])
+        for each in stated:
+            rows = kind == quantity.units.index(each)
+            values[rows] = _converted(typed[rows], each)
+        if unit is not None:
+            values[bare] = _converted(typed[bare], unit)
         if unit is None:
             self._refuse(column, bare, lambda _: ", with no unit where other rows have one: add it")
         self._refuse(column, np.isinf(values), lambda _: ", which is too large")
@@ -102,14 +108,20 @@ class Conversion:
             raise InputError(self._lacks_unit(column, quantity, "cannot be read"))
         if column.field.no_unit != "assume" or any(each != unit for each in stated):
             return None
+        for title in self._layout.titles:
+            if _suggests_another_unit(title, column, quantity):
+                outcome = f"cannot be read under the title {_shown(title)}"
+                raise InputError(self._lacks_unit(column, quantity, outcome))
         self.assumed[column.field.name] = f"{column.field.key} in {unit.symbol}"
         return unit
 
     def _lacks_unit(self, column: Column, quantity: Quantity, outcome: str) -> str:
-        header, symbol = self._layout.headers[column.index], quantity.unit.symbol or "fraction"
+        header = self._layout.headers[column.index]
+        symbols = [unit.symbol or unit.spellings[0] for unit in quantity.units]
         return (
-            f"Column {header!r} has no unit, so it {outcome}. Give one, as in "
-            f"'{header} ({symbol})' or {column_option(column.field, header, symbol)}"
+            f"Column {header!r} has no unit, so it {outcome}. Add the unit "
+            f"({', '.join(symbols)}) to the header, or use "
+            f"{column_option(column.field, header, 'UNIT')}"
         )
 
     def _with_decimal_mark(self, column: Column, numbers: Numbers) -> FloatArray:
@@ -149,7 +161,7 @@ class Conversion:
     def _refuse(self, column: Column, where: BoolArray, fault: Callable[[str], str]) -> None:
         """Refuse rows for their cell in this column. A row keeps its first reason."""
         rows = np.flatnonzero(where & ~self._refused)
-        texts = self._layout.cells[column.index][rows].tolist()
+        texts = self._cells[column.index][rows].tolist()
         key = column.field.key
         reasons = {
             text: f"{key} is {_shown(text)}{fault(text)}"
@@ -159,6 +171,36 @@ class Conversion:
         }
         self.refusals[rows] = np.array([reasons[text] for text in texts], object)
         self._refused[rows] = True
+
+
+def _cells_of(column: Column, layout: Layout) -> TextArray:
+    cells = layout.cells[column.index]
+    if column.unit_index is None:
+        return cells
+    return with_row_units(cells, layout.cells[column.unit_index], column)
+
+
+def _converted(typed: FloatArray, unit: Unit) -> FloatArray:
+    if unit.is_own:
+        return typed
+    with np.errstate(all="ignore"):
+        values = unit.convert(typed)
+        places = CONVERTED_DIGITS - 1 - np.floor(np.log10(np.abs(values)))
+        # Only these powers of ten are exact.
+        exact = (places >= 0) & (places <= 22)
+        return np.where(exact, np.round(values * 10**places) / 10**places, values)
+
+
+def _suggests_another_unit(title: str, column: Column, quantity: Quantity) -> bool:
+    """Whether a title such as "Pressures in MPa" speaks against assuming the usual unit."""
+    if not any(len(name) > 3 and name in folded(title) for name in column.field.spellings):
+        return False
+    named = {
+        quantity.find(word)
+        for word in title.split()
+        if len(folded(word)) > 1 and folded(word) != "in"
+    }
+    return bool(named - {None}) and quantity.unit not in named
 
 
 def _shown(text: str) -> str:

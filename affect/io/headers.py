@@ -20,7 +20,11 @@ _LONGEST_HEADER = 120
 
 @dataclass(frozen=True)
 class Column:
-    """A field's place in a table. ``chosen`` if the user named it, ``fixed`` if with its unit."""
+    """A field's place in a table.
+
+    It is ``chosen`` if the user named it, and ``fixed`` if they named its unit too. ``unit_index``
+    is the place of a column that gives each row's unit.
+    """
 
     field: Field
     index: int
@@ -30,6 +34,7 @@ class Column:
     rank: int = 0
     chosen: bool = False
     fixed: bool = False
+    unit_index: int | None = None
 
 
 class Matcher:
@@ -54,7 +59,8 @@ class Matcher:
         found = self._candidates(headers)
         if absent := [f for f in self.fields if self._is_needed(f) and not found[f.name]]:
             raise InputError(self._absence(absent, headers))
-        return [_only(columns, headers) for columns in found.values() if columns]
+        columns = [_only(candidates, headers) for candidates in found.values() if candidates]
+        return [replace(column, unit_index=_unit_column(column, headers)) for column in columns]
 
     def near_misses(self, headers: Sequence[str], columns: Sequence[Column]) -> list[str]:
         """Notes on unread columns that look like a field which was not found."""
@@ -246,7 +252,7 @@ def _words(header: str) -> tuple[str, ...]:
 
 def _bracketed(header: str) -> str:
     match = _BRACKETS.search(header)
-    return match[1] if match and folded(match[1]) else ""
+    return " ".join(re.split(r"[\s()\[\]{}]+", match[1])) if match and folded(match[1]) else ""
 
 
 def _only(candidates: list[Column], headers: Sequence[str]) -> Column:
@@ -262,13 +268,23 @@ def _only(candidates: list[Column], headers: Sequence[str]) -> Column:
         fix = "rename one" if other == header else f"choose, as in {column_option(field, header)}"
         raise InputError(f"both {header!r} and {other!r} could be the {field.key}: {fix}")
     if first.unknown_unit and field.quantity:
-        option = column_option(field, header, field.quantity.unit.symbol)
+        option = column_option(field, header, "UNIT")
         skip = "" if field.required else f"; to leave it unread, --column {field.key}="
         raise InputError(
             f"in column {header!r}, {field.quantity.not_a_unit(first.unknown_unit)}. "
             f"To read it as the {field.key}, rename it or use {option}{skip}"
         )
     return first
+
+
+def _unit_column(column: Column, headers: Sequence[str]) -> int | None:
+    """Databases keep a value's unit beside it, as "MAOP units" or "Charpy size"."""
+    if column.field.quantity is None or column.fixed:
+        return None
+    names = (*column.field.spellings, folded(headers[column.index]))
+    ends = ("unit", "units", "uom", *column.field.quantity.qualifier_headers)
+    wanted = {name + folded(end) for name in names for end in ends}
+    return next((index for index, header in enumerate(headers) if folded(header) in wanted), None)
 
 
 def _resembles(header: str, field: Field) -> bool:

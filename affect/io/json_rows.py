@@ -25,14 +25,16 @@ _SHAPE = 'give a list of rows, as in [{"name": value, ...}, ...]'
 
 def json_grid(file: IO[bytes], encoding: str, notes: tuple[str, ...]) -> Grid:
     """The rows, under a header of every key that any of them has."""
+    # Counting braces takes a moment, where parsing the rows would take minutes.
+    with as_text(file, encoding) as text:
+        count = sum(block.count("{") for block in iter(partial(text.read, 1 << 20), ""))
+    if count > MAX_ROWS:
+        raise too_large(f"{MAX_ROWS:,} rows")
     keys: dict[str, Any] = {}
-    count = 0
-    for count, row in enumerate(_objects(file, encoding), start=1):
+    for row in _objects(file, encoding):
         keys |= row
         if len(keys) > MAX_COLUMNS:
             raise too_large(f"{MAX_COLUMNS:,} columns")
-        if count > MAX_ROWS:
-            raise too_large(f"{MAX_ROWS:,} rows")
     rows = partial(_rows, file, encoding, list(keys))
     return Grid(rows=rows, line_count=lambda: count, line_word="row", notes=notes)
 

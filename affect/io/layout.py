@@ -15,6 +15,7 @@ from affect.batches import Progress
 from affect.errors import InputError
 from affect.io.grids import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Number, too_large
 from affect.io.headers import Column, Matcher, with_units_row
+from affect.io.numbers import read_number
 from affect.io.units import folded
 
 TEXT = np.dtypes.StringDType()
@@ -31,16 +32,19 @@ class Layout:
     """A table as it was typed.
 
     ``stored_numbers`` marks the cells that are numbers in the file itself, for the columns that
-    are read. ``overflow`` has the cells that lie beyond the last header, by row.
+    are read. ``overflow`` has the cells that lie beyond the last header, by row, and
+    ``short_rows`` end before the last column that is read.
     """
 
     grid: Grid
+    titles: list[str]
     headers: list[str]
     columns: list[Column]
     cells: list[TextArray]
     stored_numbers: dict[int, BoolArray]
     lines: NDArray[np.int64]
     overflow: dict[int, str]
+    short_rows: list[int]
 
 
 class _Header(NamedTuple):
@@ -58,7 +62,10 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
         raise too_large(f"{MAX_ROWS:,} rows")
     with closing(grid.rows()) as every_row:
         rows = _filled(every_row)
-        header_row = next(row for line, row in rows if line == header_line)
+        titles = []
+        while (above := next(rows))[0] < header_line:
+            titles.append(" ".join(filter(None, above[1])))
+        header_row = above[1]
         headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
         # Joined files and printed pages repeat the header.
         rows = (row for row in rows if row[1] != header_row)
@@ -68,16 +75,20 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
         if total * len(headers) > MAX_CELLS:
             raise too_large(f"{MAX_CELLS:,} cells")
         columns = matcher.columns(headers)
-        first = list(islice(rows, 1))
-        for _, row in first:
+        leading = list(islice(rows, 2))
+        for position, (_, row) in enumerate(leading):
             # A header that is merged with the cell below it is repeated there.
-            units = [
-                "" if cell == above else cell
-                for cell, above in zip_longest(row, header_row, fillvalue="")
-            ]
+            pairs = zip_longest(row, header_row, fillvalue="")
+            units = ["" if cell == header else cell for cell, header in pairs]
             if with_units := with_units_row(columns, headers, units):
-                columns, headers, first = with_units, _with_units(headers, units), []
-        return _gather(grid, headers, columns, chain(first, rows), total, progress)
+                columns, headers = with_units, _with_units(headers, units)
+                del leading[position]
+                break
+            # The units may come after a row of descriptions, but not after values.
+            if any(read_number(units[c.index]) for c in columns if c.field.quantity):
+                break
+        rows = chain(leading, rows)
+        return _gather(grid, titles, headers, columns, rows, total, progress)
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -133,6 +144,7 @@ def _ends_in(header: str, unit: str) -> bool:
 
 def _gather(
     grid: Grid,
+    titles: list[str],
     headers: list[str],
     columns: list[Column],
     rows: Iterator[Row],
@@ -140,7 +152,9 @@ def _gather(
     progress: Progress | None,
 ) -> Layout:
     width = len(headers)
-    cells = [np.empty(total, TEXT) for _ in headers]
+    needed = 1 + max(column.index for column in columns)
+    short_rows: list[int] = []
+    cells = [np.empty(total, TEXT) for _ in range(width)]
     stored = {c.index: np.zeros(total, bool) for c in columns if grid.delimiter is None}
     lines = np.empty(total, np.int64)
     overflow: dict[int, str] = {}
@@ -152,6 +166,8 @@ def _gather(
             if len(row) != width:
                 if beyond := next((cell for cell in row[width:] if cell.strip()), ""):
                     overflow[position] = beyond
+                if len(row) < needed:
+                    short_rows.append(position)
                 row[width:] = [""] * (width - len(row))
         for index, texts in enumerate(zip(*chunk_rows, strict=True)):
             if index in stored:
@@ -167,7 +183,9 @@ def _gather(
         progress(total, total)
     stored = {index: flags[:count] for index, flags in stored.items()}
     filled = [column[:count] for column in cells]
-    return Layout(grid, headers, columns, filled, stored, lines[:count], overflow)
+    return Layout(
+        grid, titles, headers, columns, filled, stored, lines[:count], overflow, short_rows
+    )
 
 
 def _unescaped(cell: str, grid: Grid) -> str:

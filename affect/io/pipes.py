@@ -59,7 +59,10 @@ PIPE_FIELDS = (
     _field(
         "wall_mm",
         units.LENGTH_MM,
-        _names("wall, WT, thickness, wall thickness, wall thk", "pipe, pipeline, nominal, nom"),
+        _names(
+            "wall, WT, thickness, wall thickness, wall thk, wall thickness nominal",
+            "pipe, pipeline, nominal, nom",
+        ),
         required=True,
     ),
     _field("pressure_barg", units.PRESSURE_BARG, _names(_PRESSURES), required=True),
@@ -129,7 +132,7 @@ class PipeTable(Pipe):
 
     def __repr__(self) -> str:
         refused = np.flatnonzero(self.refused)
-        lines = [f"{self.size:,} pipes from {self.table.source}, {refused.size:,} refused"]
+        lines = [f"PipeTable from {self.table.source}: {refused.size:,} of {self.size:,} refused"]
         for row in refused[:5]:
             lines.append(f"{self.table.line_word} {self.table.lines[row]}: {self.log.text[row]}")
         return "\n  ".join([*lines, *self.table.notes])

@@ -1,5 +1,6 @@
 """Quantities, the units that people give them in, and values such as ``24in``."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -9,6 +10,9 @@ from typing import Any
 
 from affect.errors import InputError
 from affect.io.numbers import COMMA, read_number
+
+CONVERTED_DIGITS = 14
+"""What a converted value is rounded to, so that 24 in is 609.6 mm and not 609.5999999999999."""
 
 _ATMOSPHERE_BAR = 1.01325
 _POUND_FORCE_N = 4.4482216152605
@@ -52,13 +56,18 @@ class Unit:
     def convert(self, value: Any) -> Any:
         return value * self.scale + self.offset
 
+    @property
+    def is_own(self) -> bool:
+        return self.scale == 1 and self.offset == 0
+
 
 @dataclass(frozen=True)
 class Quantity:
     """A kind of measurement. Values are delivered in the first of its units.
 
     ``qualifiers`` are words that change a unit from anywhere in a header, as "absolute" does in
-    "Absolute pressure (bar)". They are looked up as the end of a unit's spelling.
+    "Absolute pressure (bar)". They are looked up as the end of a unit's spelling. A column
+    of them is headed by the field's name and one of ``qualifier_headers``.
 
     >>> flux = Quantity("heat flux", (Unit("kW/m2"), Unit("W/m2", 1e-3)))
     >>> parse_quantity("14700 W/m²", flux)
@@ -68,6 +77,7 @@ class Quantity:
     name: str
     units: tuple[Unit, ...]
     qualifiers: tuple[str, ...] = ()
+    qualifier_headers: tuple[str, ...] = ()
 
     @property
     def unit(self) -> Unit:
@@ -122,7 +132,10 @@ def parse_quantity(text: str | float, quantity: Quantity, *, name: str = "the va
         raise InputError(f"{problem}, and {quantity.not_a_unit(reading.unit)}")
     if reading.is_fraction and unit.symbol != "in":
         raise InputError(f"{problem}: only inches can be a fraction, so write a decimal number")
-    return unit.convert(reading.value)
+    value = unit.convert(reading.value)
+    if math.isinf(value):
+        raise InputError(f"{problem}, which is too large")
+    return value if unit.is_own else float(f"{value:.{CONVERTED_DIGITS}g}")
 
 
 def _unit(spellings: str, scale: float = 1.0, offset: float = 0.0) -> Unit:
@@ -212,6 +225,7 @@ CHARPY_J = Quantity(
     "Charpy energy",
     tuple(_charpy_units()),
     tuple(s for sizes in _SPECIMENS.values() for s in sizes),
+    ("size", "specimen size", "specimen"),
 )
 FORCE_KN = Quantity("force", (_unit("kN"), _unit("N", 1e-3), _unit("lbf", _POUND_FORCE_N / 1e3)))
 TIME_S = Quantity(

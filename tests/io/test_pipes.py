@@ -83,6 +83,13 @@ def test_a_chosen_column_wins_and_keeps_its_headers_unit():
     assert pipes.location[0] == "rural"
 
 
+def test_a_column_of_specimen_sizes():
+    pipes = one_row({"CVN (ft-lbf)": 30, "CVN size": "Full"})
+    assert pipes.charpy_j[0] == pytest.approx(20 * constants.foot * constants.pound_force)
+    assert one_row({"CVN (J)": 30, "CVN size": "2/3"}).charpy_j[0] == 30
+    assert one_row({"CVN (J)": 30, "CVN size": "1/2"}).refused[0]
+
+
 def test_a_register_may_have_several_labels_and_a_material():
     pipes = one_row({"Name": "North", "ID": "1E5", "Material": "Steel", "Year built": 1970})
     assert (pipes.table["id"][0], pipes.grade[0], pipes.table.notes) == ("1E5", "X60", ())
@@ -92,7 +99,7 @@ def test_a_register_may_have_several_labels_and_a_material():
     ("cells", "advice"),
     [
         ({"Charpy at 0C": 40}, '--column "charpy=Charpy at 0C"'),
-        ({"Length": 1200}, "--column length=Length:km"),
+        ({"Length": 1200}, "--column length=Length:UNIT"),
         ({"Location": "Leeds"}, "--column location="),
     ],
 )

@@ -175,8 +175,38 @@ def test_numbers_with_no_unit_are_assumed_refused_or_ignored():
 
     assert outcome("assume").notes == ("No unit was given, so these are assumed: x in m.",)
     assert "x_m" not in outcome("ignore")
-    with pytest.raises(InputError, match="--column x=x:m"):
+    with pytest.raises(InputError, match="--column x=x:UNIT"):
         outcome("refuse")
+
+
+def test_a_column_of_units_applies_to_each_row():
+    table = read("x,X units\n2,km\n0.5,ft\n,km\n4,furlongs\n5,")
+    assert_array_equal(table["x_m"], [2000, 0.1524, np.nan, np.nan, np.nan])
+    assert (table.refusals != "").tolist() == [False, False, True, True, True]
+
+
+def test_a_rows_unit_replaces_the_headers():
+    assert read("x_m,x unit\n2,m\n2,km\n2,")["x_m"].tolist() == [2, 2000, 2]
+
+
+def test_a_short_row_is_mentioned():
+    (note,) = read("x_m,temperature_c,depth_mm\n1,2,3\n1,3").notes
+    assert note.startswith("Line 3 has fewer cells")
+
+
+def test_units_after_a_row_of_descriptions():
+    assert read("name,x\nlabel,From the source\n,km\na,2")["x_m"][-1] == 2000
+
+
+def test_a_unit_in_the_title_is_not_overridden_by_an_assumption():
+    with pytest.raises(InputError, match="Distances in km"):
+        read("Distances in km\nname,x\na,2")
+    assert read("The 40 km line\nname,x\na,2")["x_m"][0] == 2
+
+
+def test_converted_values_land_on_round_numbers():
+    assert read("x_m,depth\n1,24 in\n1,1.1 m")["depth_mm"].tolist() == [609.6, 1100]
+    assert units.parse_quantity("24in", units.LENGTH_MM) == 609.6
 
 
 def test_a_shifted_row_is_refused():
