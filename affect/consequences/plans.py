@@ -87,10 +87,8 @@ def as_plan(plan: PlanLike, speed_m_s: float = RUNNING_SPEED_M_S) -> Plan:
     steps: Plan
     if isinstance(plan, str):
         steps = tuple(_parse(text, speed_m_s) for text in re.split("[,;]", plan))
-    elif isinstance(plan, Step) or not hasattr(plan, "__iter__"):
-        steps = (plan,)
     else:
-        steps = tuple(plan)
+        steps = tuple(plan) if isinstance(plan, Sequence) else (plan,)  # type: ignore[arg-type]
     if not steps or not all(isinstance(step, Step) for step in steps):
         raise InputError("a plan is text, or one or more of affect.Wait, Run and Shelter")
     for step in steps[:-1]:
