@@ -7,6 +7,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     submod_attrs={
         "clouds": ["read_cloud", "read_cloud_grid"],
         "pipes": ["PipeTable", "read_cover_table", "read_pipes"],
+        "records": ["read_records"],
         "writing": ["write_table"],
     },
 )
