@@ -64,8 +64,9 @@ class Conversion:
                 self._refuse_missing(column, texts == "")
         if short := [row for row in layout.short_rows if not self._refused[row]]:
             self.notes.append(
-                f"Line {layout.lines[short[0]]} has fewer cells than headers, so its last are taken "
-                f"as blank: check that none has moved ({len(short):,} of {layout.lines.size:,} rows)."
+                f"Line {layout.lines[short[0]]} has fewer cells than headers, so its last are "
+                "taken as blank: check that none has moved "
+                f"({len(short):,} of {layout.lines.size:,} rows)."
             )
         if self.assumed:
             taken = ", ".join(self.assumed.values())

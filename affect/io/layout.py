@@ -182,7 +182,7 @@ def _gather(
     if progress is not None:
         progress(total, total)
     stored = {index: flags[:count] for index, flags in stored.items()}
-    filled = [column[:count] for column in cells]
+    filled: list[TextArray] = [column[:count] for column in cells]
     return Layout(
         grid, titles, headers, columns, filled, stored, lines[:count], overflow, short_rows
     )
