@@ -125,7 +125,9 @@ def command(
         if sampling != SamplingOptions(seed=sampling.seed):
             raise InputError("--against draws no samples: leave out --rtol, --samples, --sampling")
         rows = read_against(check.against, source)
-        result = _against_table(rows, None if models == ModelOptions() else chosen, check)
+        if models.model is None and rows.table is not None and any(rows.table["model"]):
+            chosen = models.load(default="all")
+        result = _against_table(rows, chosen, check)
 
     status = _write(rows, result, output)
     if status == NOT_DONE:
@@ -150,7 +152,7 @@ def _against_ours(
         return crosscheck(rows.pipe, models, **keywords, progress=progress)
 
 
-def _against_table(rows: InputRows, models: list[Model] | None, check: CheckOptions) -> CrossCheck:
+def _against_table(rows: InputRows, models: list[Model], check: CheckOptions) -> CrossCheck:
     assert rows.table is not None
     try:
         return crosscheck_table(
@@ -180,6 +182,8 @@ def _write(rows: InputRows, result: CrossCheck, output: Output) -> int:
 
 
 def _by_quantity(result: CrossCheck) -> Rows:
+    if result.log.refused[0]:
+        return as_rows(result).select(["model", "status", "notes"])
     found = result.comparisons.values()
     columns = {
         "quantity": [name.replace("_", " ") for name in result.comparisons],

@@ -32,7 +32,10 @@ def read_against(path: str, source: PipeInput) -> InputRows:
         path, [_ID, *RESULT_FIELDS], columns=own, decimal=reading.decimal, encoding=reading.encoding
     )
     rows = _matching_rows(pipes.table, results)
-    reasons = np.where(pipes.pipe.refused, pipes.pipe.log.text, "")[rows]
+    faults = np.where(pipes.pipe.refused, pipes.pipe.log.text, "")
+    for row in np.flatnonzero(pipes.pipe.refused).tolist():
+        faults[row] = f"in {pipes.table.place(row)}, {faults[row]}"
+    reasons = faults[rows]
     reasons[rows < 0] = f"{pipes.table.source} has no pipe with this id"
     pipe = pipes.pipe[rows].replace(refusals=np.where(reasons == "", results.refusals, reasons))
 

@@ -39,7 +39,7 @@ def test_one_pipe_shows_its_parts_and_draws_both_plots(cli):
 
 
 @pytest.mark.parametrize("name", ["mc.csv", "mc.json", "mc.xlsx"])
-@pytest.mark.parametrize("models", ["-m affect -m pie", "-m cosham"])
+@pytest.mark.parametrize("models", ["-m affect -m cosham -m pie"])
 def test_our_own_monte_carlo_output_can_be_checked(cli, name, models):
     cli(f"run pipes.csv {models} --method monte-carlo --samples 4000 -o {name}")
 
@@ -47,6 +47,16 @@ def test_our_own_monte_carlo_output_can_be_checked(cli, name, models):
 
     assert out.status == 0
     assert {row["verdict"] for row in out.csv()} == {"agrees"}
+
+
+def test_an_incident_rate_applies_to_each_rows_own_model(cli):
+    cli("run pipes.csv -m affect -m pie --method monte-carlo --samples 4000 -o mc.csv")
+
+    rows = cli("crosscheck --against mc.csv --incident-rate 0.002 --format json").json()
+
+    assert [row["leak_per_km_yr"] for row in rows[:2]] == pytest.approx(
+        [0.002 * 1.0046844e-02, 0.002 * 2.4936113e-02]
+    )
 
 
 def test_quadrature_output_does_not_pass_for_a_check(cli):

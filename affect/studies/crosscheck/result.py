@@ -205,7 +205,7 @@ class CrossCheck(Tabular):
         if not self.biases or self.verdict == "inconclusive":
             return ""
         bias = (self.biased or self.biases)[0]
-        size = f"{_percent(bias.relative, '+')} ± {_percent(bias.error)}"
+        size = f"{_percent(bias.relative, sign=True)} ± {_percent(bias.error)}"
         if self.biased:
             return (
                 f"Monte Carlo has a common bias of {size} in {bias.scope}: "
@@ -236,6 +236,6 @@ class CrossCheck(Tabular):
         )
 
 
-def _percent(share: float, sign: str = "") -> str:
-    """Two significant figures, with no exponent unless it is tiny or huge."""
-    return f"{float(f'{100 * share:.2g}'):{sign}g}%"
+def _percent(share: float, *, sign: bool = False) -> str:
+    text = np.format_float_positional(100 * share, 2, unique=False, fractional=False, sign=sign)
+    return f"{text.removesuffix('.')}%"

@@ -104,7 +104,11 @@ def _models_of_rows(
         model.name: model for model in plain_models(DEFAULT_MODEL if models is None else models)
     }
     by_name = MODELS | given
-    spellings = ALIASES | {name.casefold(): name for name in by_name}
+    # A published model's name stands for the caller's variant of it, if there is one.
+    spellings = {name: name for name in MODELS}
+    spellings |= {name.removesuffix(" (modified)").casefold(): name for name in given}
+    spellings |= {name.casefold(): name for name in given}
+    spellings |= {alias: spellings[name] for alias, name in ALIASES.items()}
     cells = [""] * log.shape[0] if column is None else [str(cell).strip() for cell in column]
     labels = ["" if cell in _BLANK else spellings.get(cell.casefold(), cell) for cell in cells]
     names = np.array(labels, dtype=object)
