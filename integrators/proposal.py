@@ -1,4 +1,4 @@
-"""An adaptive importance-sampling density: one histogram per variable, as in Lepage's VEGAS."""
+"""An adaptive importance-sampling density: one histogram per variable, in the manner of VEGAS."""
 
 import math
 from dataclasses import dataclass

@@ -20,8 +20,7 @@ def gauss_kronrod(points: int) -> Rule:
     """The Kronrod rule of ``points`` = 2n + 1 nodes, exact for polynomials of degree 3n + 1.
 
     The first null rule is the usual Kronrod minus Gauss. In a large batch that difference
-    vanishes by chance for some integrand, so a second, antisymmetric one backs it up
-    (Berntsen and Espelid's device).
+    vanishes by chance for some integrand, so a second, antisymmetric one backs it up.
     """
     if points < 5 or points % 2 == 0:
         raise ValueError(f"a Gauss-Kronrod rule needs an odd number of points from 5, not {points}")

@@ -127,6 +127,8 @@ def _backend(
     if rtol is not None and not 0 < rtol < 1:
         raise InputError(f"rtol must be above 0 and below 1, not {rtol}")
     if method == "quadrature":
+        if samples is not None or sampling != "importance":
+            raise InputError("samples and sampling need the method monte-carlo: choose it too")
         return partial(_integrate, rtol or _DEFAULT_RTOL[method])
     if sampling not in ESTIMATORS:
         raise unknown("sampling", sampling, ESTIMATORS)

@@ -16,6 +16,8 @@ from integrators import Integral
 
 # What rounding in the critical sizes and the closed-form factors can add to the relative error.
 _ROUNDING = 1e-13
+# Aiming lower only bisects rounding noise, which takes minutes in a nested integral.
+_TIGHTEST_AIM = 5e-13
 _INNER_SHARE = 0.25
 
 
@@ -28,7 +30,7 @@ def critical_length_mm(case: Case, model: Model) -> FloatArray:
 def by_quadrature(case: Case, model: Model, rtol: float) -> Probabilities:
     """The four parts, each to a relative error of ``rtol``."""
     with np.errstate(over="ignore", divide="ignore"):
-        integrals = _Integrals(case, model, max(rtol - _ROUNDING, rtol / 2))
+        integrals = _Integrals(case, model, max(rtol - _ROUNDING, _TIGHTEST_AIM))
         dent = integrals.nested_dent if model.dent_term == "nested" else integrals.dent
         parts = (*integrals.gouge(), *dent())
     value = np.array([part.value for part in parts])

@@ -154,7 +154,11 @@ class Model(Settings):
         """This model with ``function`` applied to each array parameter."""
         if not self.batch_shape:
             return self
-        return self.replace(**{k: v.map_arrays(function) for k, v in self.distributions.items()})
+        changes: dict[str, Any] = {k: v.map_arrays(function) for k, v in self.distributions.items()}
+        if self.suburban is not None:
+            depths = self.suburban.gouge_depth_mm.map_arrays(function)
+            changes["suburban"] = self.suburban.replace(gouge_depth_mm=depths)
+        return self.replace(**changes)
 
     def off_rural_land(self) -> Self:
         """This model with its separate suburban damage in force."""
