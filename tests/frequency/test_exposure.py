@@ -1,0 +1,49 @@
+import numpy as np
+from numpy.testing import assert_allclose
+
+import affect
+from affect import Pipe, failure_frequency
+
+PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+PLACES = PIPE.replace(location=["rural", "suburban", "town"])
+
+
+def test_built_up_land_multiplies_the_rural_rate():
+    result = failure_frequency(PLACES)
+    assert_allclose(result.leak_per_km_yr / result.p_leak, 9.03e-4 * np.array([1, 3.6, 3.6]))
+
+
+def test_a_pooled_rate_has_no_location_factor_and_says_so():
+    result = failure_frequency(PLACES, "dent-force")
+    assert_allclose(result.incident_rate_per_km_yr, 8.49e-4)
+    assert "no location factor" in result.notes[1]
+
+
+def test_hazard_analysis_has_its_own_suburban_rates():
+    result = failure_frequency(PLACES, "hazard-analysis")
+    assert_allclose(result.incident_rate_per_km_yr, [8.91e-4, 3.722e-3, 3.722e-3])
+
+
+def test_no_rate_gives_probabilities_only():
+    result = failure_frequency(PIPE, "cosham")
+    assert np.isnan(result.total_per_km_yr)
+    assert result.p_leak > 0
+    assert "no incident rate" in result.notes
+
+
+def test_cover_is_unused_without_a_table_and_that_is_said_once():
+    result = failure_frequency(PIPE.replace(cover_mm=[500, 3000]))
+    assert_allclose(result.incident_rate_per_km_yr, 9.03e-4)
+    assert sum("cover was not used" in line for line in result.log.summary()) == 1
+
+
+def test_a_rows_factor_beats_the_table_and_protection_multiplies():
+    table = affect.CoverTable(cover_mm=(1000, 2000), factor=(1, 0.5))
+    pipes = PIPE.replace(
+        cover_mm=[1500, 1500, 9000, None],
+        cover_factor=[None, 2, None, None],
+        protection_factor=[None, 0.1, None, None],
+    )
+    result = failure_frequency(pipes, affect.get_model("affect").replace(cover_table=table))
+    assert_allclose(result.incident_rate_per_km_yr / 9.03e-4, [0.75, 0.2, 0.5, 1])
+    assert result.notes.tolist() == ["", "", "cover outside table", "cover not given"]

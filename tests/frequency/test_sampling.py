@@ -1,0 +1,43 @@
+import pytest
+
+from affect import Pipe, failure_frequency
+from affect.mechanics import dent_gouge, ng18
+
+PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+
+
+def sampled(pipe=PIPE, **options):
+    return failure_frequency(pipe, method="monte-carlo", **options)
+
+
+def test_the_seed_fixes_the_result():
+    assert sampled(seed=1).p_leak == sampled(seed=1).p_leak != sampled(seed=2).p_leak
+
+
+def test_identical_rows_have_independent_errors():
+    first, second = sampled(PIPE.broadcast_to((2,))).p_leak
+    assert first != second
+
+
+def test_sampling_uses_no_critical_size(monkeypatch):
+    before = sampled().parts
+    for name in ("critical_z", "critical_depth_ratio"):
+        monkeypatch.setattr(ng18, name, lambda *_: float("nan"))
+    for name in ("critical_dent_ratio", "dentless_depth_ratio"):
+        monkeypatch.delattr(dent_gouge, name)
+    assert sampled().parts == before
+
+
+def test_a_rupture_below_one_in_a_trillion_gets_a_useful_error():
+    pipe = Pipe(diameter_mm=610, wall_mm=40, pressure_barg=40, grade="L450", charpy_j=200)
+    exact, result = failure_frequency(pipe).rupture_per_km_yr, sampled(pipe)
+    assert exact < 1e-12
+    assert abs(result.rupture_per_km_yr - exact) < 4 * result.rupture_error_per_km_yr < 0.04 * exact
+
+
+def test_no_hits_gives_an_upper_bound_and_is_not_ok():
+    result = sampled(PIPE.replace(wall_mm=60), sampling="plain", samples=1000)
+    assert result.p_rupture == 0
+    assert result.p_rupture_error == pytest.approx(3 / 1000, rel=0.01)
+    assert result.status == "unconverged"
+    assert "upper bound" in result.notes

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import affect
+from affect.mechanics import ng18
+
+FACTORS = [
+    affect.Folias(),
+    affect.get_model("hazard-analysis").folias,
+    affect.get_model("ukopa-2018").boundary_folias,
+]
+stress_ratios = st.floats(0.002, 0.99)
+BELOW, ABOVE = 1 - 1e-7, 1 + 1e-7
+
+
+@pytest.mark.parametrize("folias", FACTORS)
+@given(ratio=stress_ratios)
+def test_critical_length_is_where_ruptures_begin(folias, ratio):
+    z = ng18.critical_z(ratio, folias)
+    assert ng18.ruptures(ratio, folias.factor(z * np.array([BELOW, ABOVE]))).tolist() == [0, 1]
+
+
+@given(ratio=stress_ratios, factor=st.floats(1, 1e3))
+def test_critical_depth_is_where_gouges_begin_to_fail(ratio, factor):
+    depths = ng18.critical_depth_ratio(ratio, factor) * np.array([BELOW, ABOVE])
+    assert ng18.gouge_fails(ratio, factor, depths).tolist() == [0, 1]
+
+
+def test_a_step_in_the_factor_puts_the_boundary_at_the_step():
+    stepped = affect.Folias(quadratic=0.75, switch_z=2, beyond=(1, 1, 0))  # from 2 to 3
+    assert ng18.critical_z(1 / 2.5, stepped) == pytest.approx(2)
+
+
+def test_no_pressure_never_ruptures():
+    assert ng18.critical_z(0.0, affect.Folias()) == np.inf
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"quartic": -0.001}, "M falls past"),
+        ({"beyond": (1, 1, 0)}, "needs switch_z"),
+        ({"switch_z": 2, "beyond": (0, 0.1, 0)}, "steps down"),
+        ({"switch_z": 2, "beyond": (9, 0, 0)}, "not both 0"),
+    ],
+)
+def test_a_factor_that_does_not_grow_is_refused(fields, message):
+    with pytest.raises(affect.InputError, match=message):
+        affect.Folias(**fields)

@@ -1,0 +1,72 @@
+import pickle
+
+import numpy as np
+import pytest
+
+from affect import InputError, Pipe
+
+GOOD = {"diameter_mm": 610, "wall_mm": 12.7, "pressure_barg": 135, "grade": "L450"}
+IMPOSSIBLE = [
+    ("diameter_mm", 0, "diameter_mm is 0"),
+    ("wall_mm", np.nan, "wall_mm is missing"),
+    ("wall_mm", 305, "leaves no bore"),
+    ("pressure_barg", -1, "pressure_barg is -1"),
+    ("pressure_barg", np.inf, "must be finite"),
+    ("grade", "L455", "unknown grade 'L455'. Did you mean"),
+    ("grade", "", "give a grade"),
+    ("smys_mpa", 300, "25% apart"),
+    ("smts_mpa", 440, "below the yield"),
+    ("charpy_j", 0, "charpy_j is 0"),
+    ("location", "sea", "unknown location"),
+    ("length_km", -1, "length_km is -1"),
+]
+
+
+@pytest.mark.parametrize(("field", "value", "reason"), IMPOSSIBLE)
+def test_one_impossible_pipe_raises(field, value, reason):
+    with pytest.raises(InputError, match=reason):
+        Pipe(**GOOD | {field: value})
+
+
+@pytest.mark.parametrize(("field", "value", "reason"), IMPOSSIBLE)
+def test_in_a_batch_only_its_row_is_refused(field, value, reason):
+    pipes = Pipe(**GOOD | {field: [GOOD.get(field), value]})
+    assert pipes.refused.tolist() == [False, True]
+    assert reason in pipes.log.text[1]
+    assert np.isnan(pipes.design_factor).tolist() == [False, True]
+
+
+def test_fields_broadcast():
+    pipes = Pipe(**GOOD | {"wall_mm": [[10], [20]], "grade": ["X52", "api 5l x-65", "Gr. B"]})
+    assert pipes.shape == (2, 3)
+    assert pipes[1].smys_mpa.tolist() == [358, 448, 241]
+    assert pipes[1, 0].hoop_stress_mpa == pytest.approx(13.5 * 610 / 40)
+
+
+def test_shapes_that_do_not_fit_are_named():
+    with pytest.raises(InputError, match=r"diameter_mm \(2,\), wall_mm \(3,\)"):
+        Pipe(**GOOD | {"diameter_mm": [1, 2], "wall_mm": [1, 2, 3]})
+
+
+def test_a_strength_near_the_grades_wins():
+    pipe = Pipe(**GOOD, smys_mpa=480)
+    assert (pipe.smys_mpa, pipe.smts_mpa) == (480, 535)
+
+
+def test_a_missing_tensile_strength_is_interpolated_with_a_note():
+    pipe = Pipe(**GOOD | {"grade": None, "smys_mpa": 372})  # between L360 and X56
+    assert pipe.smts_mpa == pytest.approx(460 + 29 * 12 / 26)
+    assert pipe.log.text == "SMTS interpolated"
+
+
+def test_a_pipe_does_not_change():
+    walls = np.array([10.0, 20.0])
+    pipes = Pipe(**GOOD | {"wall_mm": walls})
+    walls[0] = 1
+    with pytest.raises(AttributeError, match="replace"):
+        pipes.wall_mm = walls
+    assert pipes.wall_mm.tolist() == pickle.loads(pickle.dumps(pipes)).wall_mm.tolist() == [10, 20]
+
+
+def test_replacing_the_grade_replaces_its_strengths():
+    assert Pipe(**GOOD).replace(grade="X70").smys_mpa == 482
