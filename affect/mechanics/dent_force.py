@@ -1,4 +1,4 @@
-"""The force that an excavator needs to dent a pressurised pipe (thesis chapter 5).
+"""The force that an excavator needs to dent a pressurised pipe (thesis chapter 2).
 
 F = coefficient·sqrt(Res)·H_P^exponent in kN, with H_P the dent depth at pressure in mm, and
 Res = sqrt(σY·tooth·t)·(t + pressure_factor·P·D/σU) with P in MPa. In small, thin pipe a large
@@ -12,7 +12,7 @@ import numpy as np
 from affect.arrays import FloatArray, Floats
 from affect.settings import Settings, parameter, published
 
-_THESIS = published("Lyons thesis, chapter 5")
+_THESIS = published("Lyons thesis, chapters 2 and 5")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from affect.errors import InputError
 from affect.settings import Settings, parameter, published
 
 _THESIS = published("Lyons thesis, chapter 2")
-_REFITTED = published("Lyons thesis, chapter 5: refitted for dent depth as the subject")
+_REFITTED = published("Lyons thesis, chapter 2: refitted for dent depth as the subject")
 _FT_LBF_PER_J = 0.738
 _MAX_Y1_OVER_Y2 = 2.6
 # exp(−36) is the last step that a double can take towards the collapse depth.

@@ -18,7 +18,7 @@ from affect.settings import USER, Settings, Source, parameter, published
 from affect.settings.parameters import declared_fields
 from distributions import Distribution
 
-_THESIS = published("Lyons thesis, chapter 5")
+_THESIS = published("Lyons thesis, chapters 2 and 5")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from affect.settings import assumed, inferred, published
 from distributions import Lognormal, Weibull
 
 _CHAPTER_2 = published("Lyons thesis, chapter 2")
-_CHAPTER_5 = published("Lyons thesis, chapter 5")
+_CHAPTER_5 = published("Lyons thesis, chapters 2 and 5")
 _CHAPTER_7 = published("Lyons thesis, chapter 7")
 _UKOPA = published("Goodfellow and others, IPC2018-78767")
 
