@@ -13,7 +13,7 @@ from affect.errors import unknown
 from validation.check import Check
 from validation.topics import TOPICS, run_topic
 
-_COLUMNS = ("name", "source", "published", "ours", "verdict", "known_disagreement")
+_COLUMNS = ("name", "verdict", "published", "ours", "source", "known_disagreement")
 _LABEL_WIDTH = 13
 
 
@@ -26,7 +26,7 @@ def command(
     *,
     topics: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[TOPIC]...", help=f"Any of {', '.join(TOPICS)}. By default, all."),
+        typer.Argument(metavar="TOPIC", help=f"Any of {', '.join(TOPICS)}. By default, all."),
     ] = None,
     output: Output,
 ) -> int:

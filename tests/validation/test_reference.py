@@ -51,3 +51,10 @@ def test_the_table_reaches_the_corners(model):
 
     assert corners >= {(f, t, cv) for f in (0.003, 1.1) for t in (3, 60) for cv in (4, 400)}
     assert any(pipe.pressure_barg == 0 for pipe in pipes)
+
+
+def test_more_digits_do_not_move_the_smallest_result():
+    case, stored = min(table.read().items(), key=lambda item: item[1]["gouge_rupture"] or 1)
+
+    with mp.workdps(30):
+        assert case.compute() == pytest.approx(stored, rel=1e-13, abs=0)
