@@ -77,14 +77,22 @@ def _check_outputs(values: dict[str, Any], output_names: list[str]) -> None:
         for name, value in values.items()
         if name not in output_names
         for item in (value if isinstance(value, list | tuple) else [value])
-        if isinstance(item, str | Path) and os.path.isfile(item)  # noqa: PTH113 (any text is safe)
+        if isinstance(item, str | Path) and _is_file(item)
     ]
     for position, path in enumerate(outputs):
+        if path == Path("-"):
+            raise InputError("- is not a file to write: for standard output, leave the option out")
         check_destination(path, inputs=[*inputs, *example_paths().values()])
         if _is_standard_input(path):
             check_destination(path, inputs=[path])
         if path.resolve() in [earlier.resolve() for earlier in outputs[:position]]:
             raise InputError(f"{path} is named for two outputs: give each its own name")
+
+
+def _is_file(text: str | Path) -> bool:
+    with suppress(OSError, RuntimeError):
+        return Path(text).expanduser().is_file()
+    return False
 
 
 def _is_standard_input(path: Path) -> bool:

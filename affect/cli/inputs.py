@@ -133,7 +133,7 @@ class PipeInput(OptionGroup):
                 raise InputError("--column, --sheet, --decimal and --encoding need a FILE to read")
             return _one_pipe(values, fixed or {})
         with progress_bar("Reading") as progress:
-            keywords = self.reading.keywords() | {"progress": progress}
+            keywords: dict[str, Any] = self.reading.keywords() | {"progress": progress}
             if values:
                 pipes = _read_with_gaps_filled(source, values, extra, fixed or {}, keywords)
             else:

@@ -8,7 +8,7 @@ import typer
 
 from affect.cli.console import say, wrapped
 from affect.cli.groups import OptionGroup
-from affect.cli.output import Output, data_stream
+from affect.cli.output import FILE_FORMATS, Output, data_stream
 from affect.errors import InputError
 from affect.io.writing import as_rows, write_text
 from affect.io.writing.parameters import parameter_columns
@@ -32,15 +32,19 @@ class _Destination(OptionGroup):
         ),
     ] = None
 
-    @property
-    def asks_for_toml(self) -> bool:
-        return self.format == "toml" or (self.path or Path()).suffix.casefold() == ".toml"
+    def __post_init__(self) -> None:
+        named = FILE_FORMATS.get(self._suffix, "toml" if self._suffix == ".toml" else self.format)
+        if self.format not in (None, named):
+            raise InputError(f"--format {self.format} contradicts -o {self.path}: leave one out")
 
-    def for_table(self) -> Output:
-        if self.format == "toml" or self.asks_for_toml:
-            raise InputError(
-                "TOML holds one model, and no table. Try: affect models affect -o mine.toml"
-            )
+    @property
+    def _suffix(self) -> str:
+        return "" if self.path is None else self.path.suffix.casefold()
+
+    def table(self) -> Output | None:
+        """Where a table goes, or None if TOML was asked for."""
+        if self.format == "toml" or self._suffix == ".toml":
+            return None
         return Output(format=self.format, path=self.path)
 
 
@@ -56,19 +60,22 @@ def command(
 
     `affect models split-distributions -o mine.toml`
     """
-    if name is None:
-        _list(destination.for_table())
-        return
-    model = get_model(name)
-    if destination.format == "toml" or (
-        destination.format is None and (destination.path is None or destination.asks_for_toml)
-    ):
-        _write_toml(model, destination.path)
+    output = destination.table()
+    if name is None and output is not None:
+        _list(output)
+    elif name is None:
+        raise InputError("TOML holds one model, so name it: affect models affect -o mine.toml")
+    elif output is None or destination == _Destination():
+        _write_toml(get_model(name), destination.path)
     else:
-        columns = parameter_columns(model)
-        sources = [str(entry.source) for entry in model.parameters()]
-        brief = {"parameter": columns["parameter"], "value": columns["value"], "source": sources}
-        destination.for_table().write(columns, title=f"Model {model.name}", shown=as_rows(brief))
+        _tabulate(get_model(name), output)
+
+
+def _tabulate(model: Model, output: Output) -> None:
+    columns = parameter_columns(model)
+    sources = [str(entry.source) for entry in model.parameters()]
+    brief = {"parameter": columns["parameter"], "value": columns["value"], "source": sources}
+    output.write(columns, title=f"Model {model.name}", shown=as_rows(brief))
 
 
 def _list(output: Output) -> None:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 OUTPUT_PANEL = "Output"
 
-_FILE_FORMATS = FORMATS | {".html": "html"}
+FILE_FORMATS = FORMATS | {".html": "html"}
 _MAX_ROWS_ON_SCREEN = 1000
 
 
@@ -65,9 +65,9 @@ class Output(OptionGroup):
     @property
     def kind(self) -> str:
         """``table``, ``csv``, ``json``, ``xlsx`` or ``html``."""
-        if self.path is None or (self.format and self.path.suffix.casefold() not in _FILE_FORMATS):
+        if self.path is None or (self.format and self.path.suffix.casefold() not in FILE_FORMATS):
             return self.format or "table"
-        return format_of(self.path, _FILE_FORMATS)
+        return format_of(self.path, FILE_FORMATS)
 
     @property
     def on_screen(self) -> bool:

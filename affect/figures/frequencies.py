@@ -17,6 +17,8 @@ _MOST_NAMED = 25
 _MOST_POINTS = 5000
 _DECADES = 7
 _LONGEST_NAME = 32
+_NO_LINE: style.LineStyle = {"linestyle": "none"}
+_DOTS: style.LineStyle = {**_NO_LINE, "markersize": 3, "alpha": 0.5, "label": ""}
 
 
 class _Measure(NamedTuple):
@@ -76,7 +78,7 @@ def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -
     for axes, outcome in zip(panels, _OUTCOMES, strict=True):
         values = {name: measure.of(result, outcome) for name, result in named.items()}
         for name, value in values.items():
-            axes.plot(value, range(value.size), **styles[name] | {"linestyle": "none"})
+            axes.plot(value, range(value.size), **styles[name] | _NO_LINE)
         axes.set_xlabel(style.axis_label(measure.column(outcome)))
         _log_axis(axes, "x", list(values.values()))
     return figure
@@ -89,13 +91,12 @@ def _many_pipes(named: dict[str, FrequencyResult], measure: _Measure, title: str
         values = {name: measure.of(result, outcome) for name, result in named.items()}
         for name, value in values.items():
             wall_mm, step = np.ravel(named[name].pipe.wall_mm), -(-value.size // _MOST_POINTS)
-            dots = {"linestyle": "none", "markersize": 3, "alpha": 0.5, "label": ""}
-            by_wall.plot(wall_mm[::step], value[::step], **styles[name] | dots)
+            by_wall.plot(wall_mm[::step], value[::step], **styles[name] | _DOTS)
             by_wall.set_xlabel(style.axis_label("wall_mm") + f", one pipe in {step}" * (step > 1))
             ranked = -np.sort(-value[np.isfinite(value)])
             ranks = np.unique(np.linspace(0, ranked.size - 1, min(ranked.size, 1000), dtype=int))
             percent = 100 * (ranks + 1) / max(ranked.size, 1)
-            by_rank.plot(percent, ranked[ranks], **styles[name] | {"markevery": 0.15})
+            by_rank.plot(percent, ranked[ranks], markevery=0.15, **styles[name])
         by_wall.set_ylabel(style.axis_label(measure.column(outcome)))
         by_rank.set(xlabel="Pipes at or above this value (%)", xlim=(0, 100))
         _log_axis(by_wall, "y", list(values.values()))

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from affect.batches import Progress, run_jobs
-from affect.errors import InputError, unknown
+from affect.errors import InputError
 from affect.figures.style import PLOT_FORMATS, render
 from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, thesis_figures
 from affect.figures.thesis.figure import ThesisFigure
@@ -56,7 +56,7 @@ def _extensions(formats: str | Iterable[str]) -> list[str]:
     wanted = [name.casefold() for name in ([formats] if isinstance(formats, str) else formats)]
     for name in wanted:
         if name not in PLOT_FORMATS:
-            raise unknown("picture format", name, PLOT_FORMATS)
+            raise InputError(f"figures cannot be written as {name!r}: choose png, svg or pdf")
     return list(dict.fromkeys(["png", *wanted]))
 
 

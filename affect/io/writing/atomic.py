@@ -17,13 +17,14 @@ AnyPath = str | os.PathLike[str]
 
 def check_destination(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of ``inputs`` under any name."""
-    path = Path(path)
+    path = Path(path).expanduser()
     if path.is_dir():
         raise InputError(f"{path} is a folder: give the name of a file to write")
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {path.parent}. Create it first.")
     if path.exists():
-        if any(Path(source).exists() and path.samefile(source) for source in inputs):
+        sources = [Path(source).expanduser() for source in inputs]
+        if any(source.exists() and path.samefile(source) for source in sources):
             raise InputError(f"{path} is an input, and would be lost: give the output another name")
         if not os.access(path, os.W_OK):
             raise InputError(f"cannot write {path}: it is read-only. Choose another name.")
@@ -38,11 +39,12 @@ def atomic_write(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Iterator[B
     After an error, Ctrl-C or SIGTERM, what was at ``path`` is untouched and nothing is left over.
     """
     check_destination(path, inputs=inputs)
-    if _is_device(Path(path)):
-        with Path(path).open("wb") as device:
+    target = Path(path).expanduser()
+    if _is_device(target):
+        with target.open("wb") as device:
             yield device
         return
-    target = Path(path).resolve()
+    target = target.resolve()
     draft = target.with_name(f".affect-{secrets.token_hex(8)}.part")
     with _sigterm_unwinding():
         try:

@@ -23,8 +23,10 @@ def cells(column: NDArray[Any]) -> list[Cell]:
         return np.where(np.isnan(column), np.array(None), column).tolist()
     if column.dtype.kind in "biuU":
         return column.tolist()
-    items = column.tolist() if column.dtype.kind in "OT" else column
-    return [item if type(item) is str else _cell(item) for item in items]
+    items: Any = column.tolist() if column.dtype.kind in "OT" else list(column)
+    if set(map(type, items)) == {str}:
+        return items
+    return [_cell(item) for item in items]
 
 
 def numerals_as_numbers(texts: list[Cell]) -> list[Cell]:
@@ -41,10 +43,10 @@ def _number(text: str) -> Cell:
     return float(text) if _DECIMAL.fullmatch(text) else text or None
 
 
-def _cell(item: object) -> Cell:
+def _cell(item: Any) -> Cell:
     if isinstance(item, np.number | np.bool_):
         item = item.item()
-    if item is None or isinstance(item, int):
+    if item is None or type(item) in (str, int, bool):
         return item
     if isinstance(item, Real):
         return None if math.isnan(item) else float(item)

@@ -39,6 +39,8 @@ def write_table(
 ) -> None:
     """Write a table to a file, which appears whole or not at all.
 
+    A result never replaces the file that its pipes were read from.
+
     Parameters
     ----------
     table
@@ -54,7 +56,7 @@ def write_table(
     rows, format = as_rows(table), format or format_of(path)
     if format not in FORMATS.values():
         raise unknown("format", format, FORMATS.values())
-    with atomic_write(path) as file:
+    with atomic_write(path, inputs=_files_behind(table)) as file:
         if format == "xlsx":
             from affect.io.writing.workbook import write_workbook
 
@@ -62,6 +64,14 @@ def write_table(
         else:
             stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
             stream_table(rows, stream, format, progress)
+
+
+def _files_behind(table: TableLike) -> list[Path]:
+    """The file that some pipes, or the pipes of a result, were read from."""
+    from affect.io.pipes import PipeTable
+
+    pipe = getattr(table, "pipe", table)
+    return [pipe.table.path] if isinstance(pipe, PipeTable) and pipe.table.path else []
 
 
 def stream_table(

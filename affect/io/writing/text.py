@@ -1,11 +1,11 @@
 """CSV and JSON, at full precision."""
 
-import csv
 import json
 import math
 import re
 from typing import Any, TextIO
 
+import numpy as np
 from numpy.typing import NDArray
 
 from affect.batches import Progress
@@ -14,14 +14,17 @@ from affect.io.writing.rows import Rows
 
 # Text that already starts with an apostrophe gets another, so that the reader can take one off.
 _FORMULA = re.compile(r"'*[\t\r]|'*\s*[-=+@]")
+# A European spreadsheet splits at semicolons, and could find a formula after one.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_csv(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
     """Missing values are blank, and text that a spreadsheet would run starts with an apostrophe."""
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_inert, rows.names))
+    # The csv module takes twice as long, and before Python 3.13 leaves a carriage return unquoted.
+    stream.write(",".join(map(_csv_text, rows.names)) + "\n")
     for chunk in rows.chunks(progress):
-        writer.writerows(zip(*map(_csv_cells, chunk.values()), strict=True))
+        lines = map(",".join, zip(*map(_csv_cells, chunk.values()), strict=True))
+        stream.write("".join([(line or '""') + "\n" for line in lines]))
 
 
 def write_json(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
@@ -38,21 +41,23 @@ def write_json(rows: Rows, stream: TextIO, progress: Progress | None = None) -> 
     stream.write("\n]\n")
 
 
-def _csv_cells(column: NDArray[Any]) -> list[Cell]:
-    if column.dtype.kind in "biuf":
-        return cells(column)
-    return [_inert(cell) if isinstance(cell, str) else cell for cell in cells(column)]
+def _csv_cells(column: NDArray[Any]) -> list[str]:
+    if column.dtype.kind == "f" and not np.isnan(column).any():
+        return list(map(repr, column.tolist()))
+    values = cells(column)
+    fields: dict[Cell, str] = {text: _csv_text(text) for text in set(values) if type(text) is str}
+    fields[None] = ""
+    return list(map(fields.get, values, map(str, values)))
 
 
-def _inert(text: str) -> str:
+def _csv_text(text: str) -> str:
     """
-    >>> [_inert(text) for text in ("=1+1", " @A1", "-1.5", "-", "a=b")]
-    ["'=1+1", "' @A1", '-1.5', '-', 'a=b']
+    >>> print(*map(_csv_text, ("=1+1", "-1.5", "-", "a=b", '24" main')))
+    '=1+1 -1.5 - a=b "24"" main"
     """
     if _FORMULA.match(text) and text != "-" and not NUMBER.fullmatch(text.strip(" ")):
         text = "'" + text
-    # Before Python 3.13, csv does not quote a lone carriage return, which would split the row.
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _json_cells(column: NDArray[Any], numeric: bool) -> list[Cell]:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import Any, BinaryIO
 
 from openpyxl import Workbook
@@ -21,6 +22,7 @@ MAX_ROWS = 1_048_576 - 1
 MAX_COLUMNS = 16_384
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NEEDS_CARE = re.compile(f"^[=#]|{_NOT_IN_XML.pattern}")
 _SAME_AS_A_NUMBER = re.compile(r"(?=.{1,11}$)(0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9])")
 _ROWS_MEASURED = 200
 _WIDEST = 60
@@ -44,24 +46,32 @@ def write_workbook(
     check_size(rows.size, len(rows.names))
     book = Workbook(write_only=True)
     book.properties.creator = f"AFFECT {__version__}"
-    sheet = book.create_sheet("Results")
-    _write_header(sheet, rows)
-    numeric = rows.numeric | {name for name in rows.carried if _only_numerals(rows.select([name]))}
-    for chunk in rows.chunks(progress):
-        columns = (
-            numerals_as_numbers(cells(column)) if name in numeric else cells(column)
-            for name, column in chunk.items()
-        )
-        for record in zip(*columns, strict=True):
-            sheet.append([_cell(sheet, value) for value in record])
-
-    about = book.create_sheet("About")
-    about.column_dimensions["A"].width = 16
-    about.column_dimensions["B"].width = 120
-    facts = [("format", "affect-result"), ("format_version", str(RESULT_FORMAT))]
-    for pair in [*facts, ("written by", book.properties.creator), *(("note", n) for n in notes)]:
-        about.append([_cell(about, value) for value in pair])
+    # A sheet that is left open, as by Ctrl-C, complains when it is collected.
+    with closing(book.create_sheet("Results")) as sheet:
+        _write_header(sheet, rows)
+        _write_rows(sheet, rows, progress)
+    _write_about(book.create_sheet("About"), notes)
     book.save(file)
+
+
+def _write_rows(sheet: Any, rows: Rows, progress: Progress | None) -> None:
+    numeric = rows.numeric | {name for name in rows.carried if _only_numerals(rows.select([name]))}
+    makers = {name: _cell_maker(sheet) for name in rows.names}
+    for chunk in rows.chunks(progress):
+        columns = {name: cells(column) for name, column in chunk.items()}
+        columns |= {name: numerals_as_numbers(columns[name]) for name in numeric & columns.keys()}
+        for record in zip(*(map(makers[name], columns[name]) for name in columns), strict=True):
+            sheet.append(record)
+
+
+def _write_about(sheet: Any, notes: Iterable[str]) -> None:
+    sheet.column_dimensions["A"].width = 16
+    sheet.column_dimensions["B"].width = 120
+    sheet.append(["format", "affect-result"])
+    sheet.append(["format_version", str(RESULT_FORMAT)])
+    sheet.append(["written by", f"AFFECT {__version__}"])
+    for note in dict.fromkeys(notes):
+        sheet.append(["note", _text_cell(sheet, note)])
 
 
 def _only_numerals(rows: Rows) -> bool:
@@ -85,17 +95,23 @@ def _write_header(sheet: Any, rows: Rows) -> None:
     sheet.append(header)
 
 
-def _cell(sheet: Any, value: Cell) -> Any:
-    if isinstance(value, str):
-        return _text_cell(sheet, value) if value else None
-    if isinstance(value, float) and math.isinf(value):
-        return str(value)
-    if isinstance(value, float) and 0 < abs(value) < 1e-3:
-        # Excel's General format would show 0.0000066 as 0.000007 or 7E-06.
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "0.000E+00"
-        return cell
-    return value
+def _cell_maker(sheet: Any) -> Callable[[Cell], Any]:
+    """What to append for each value of a column. Styling is slow, so one cell is reused."""
+    small = WriteOnlyCell(sheet)
+    # Excel's General format would show 0.0000066 as 0.000007 or 7E-06.
+    small.number_format = "0.000E+00"
+
+    def cell(value: Cell) -> Any:
+        if isinstance(value, str):
+            return _text_cell(sheet, value) if _NEEDS_CARE.search(value) else value or None
+        if isinstance(value, float) and math.isinf(value):
+            return str(value)
+        if isinstance(value, float) and 0 < abs(value) < 1e-3:
+            small.value = value
+            return small
+        return value
+
+    return cell
 
 
 def _text_cell(sheet: Any, text: str) -> Any:
