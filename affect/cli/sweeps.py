@@ -78,7 +78,10 @@ class SweepOptions(OptionGroup):
         ):
             raise InputError("say what these values are of, as in --sweep wall")
         if example is None:
-            rows = source.read(fixed=self._stand_ins(source, column))
+            fixed = self._stand_ins(source, column)
+            # A file may still have those columns, which must be known so as not to be echoed.
+            replaced = [replace(_FIELDS[name], required=False) for name in fixed]
+            rows = source.read(fixed=fixed, extra=replaced)
         else:
             rows = _with_example(source, thesis_example(example)[0]).read()
         if column is None:

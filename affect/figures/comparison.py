@@ -1,6 +1,5 @@
 """The plot of a comparison."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import FloatArray
+from affect.arrays import BoolArray, FloatArray
 from affect.errors import InputError
 from affect.figures.style import (
     GRID,
@@ -22,6 +21,7 @@ from affect.figures.style import (
     new_figure,
     plain,
 )
+from affect.models import DEFAULT_MODEL
 from affect.pipin import PipinResult
 from affect.studies.compare import Comparison
 from affect.studies.compare.contenders import OUTCOMES, has_rate
@@ -99,16 +99,16 @@ def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str
     """The models' styles, with labels that say what a reader could miss."""
     styles = model_styles(comparison.results)
     for name, values in comparison.values(column).items():
-        result, remark = comparison.results[name], ""
+        result, remarks = comparison.results[name], []
         if isinstance(result, PipinResult):
-            remark = f"rupture includes holes over {result.model.hole_sizes_mm[-1]:g} mm"
-            remark = "not shown: frequencies only" if per_incident else remark
+            holes = f"rupture includes holes over {result.model.hole_sizes_mm[-1]:g} mm"
+            remarks.append("not shown: frequencies only" if per_incident else holes)
         elif not (per_incident or has_rate(result.model)):
-            remark = "not shown: no incident rate"
+            remarks.append("not shown: no incident rate")
         if refused := np.count_nonzero(result.log.refused):
-            remark = "; ".join(filter(None, [remark, f"{refused:,} of {values.size:,} refused"]))
-        if remark:
-            styles[name]["label"] += "\n" + textwrap.fill(remark, 40)
+            remarks.append(f"{refused:,} of {values.size:,} refused")
+        label = styles[name]["label"] + " (AFFECT)" * (name == DEFAULT_MODEL)
+        styles[name]["label"] = "\n".join([label, *remarks])
     return styles
 
 
@@ -161,19 +161,17 @@ def _draw_sweep(
     return heading
 
 
-def _always_possible(comparison: Comparison) -> Any:
-    """The pipes that are computed at every point, so that a summary is of the same ones throughout.
+def _always_possible(comparison: Comparison) -> BoolArray:
+    """The pipes computed at every point, so that a summary is of the same ones throughout.
 
     A model that leaves no such pipe has no say: its own curve has gaps.
     """
     count = comparison.pipe_count
     masks = [~r.log.refused.reshape(count, -1).any(axis=1) for r in comparison.results.values()]
     usable = [mask for mask in masks if mask.any()]
-    return (
-        np.all(usable, axis=0)
-        if usable
-        else ~comparison.pipe.refused.reshape(count, -1).all(axis=1)
-    )
+    if not usable:
+        usable = [~comparison.pipe.refused.reshape(count, -1).all(axis=1)]
+    return np.logical_and.reduce(usable)
 
 
 def _draw_dots(
@@ -187,7 +185,8 @@ def _draw_dots(
         axes.plot(x, np.ravel(values), **styles[name] | look)
         if limits := _limits(comparison, name, column):
             label = _band_label(comparison, name)
-            axes.vlines(x, *map(np.ravel, limits), color=styles[name]["color"], lw=1, label=label)
+            low, high = map(np.ravel, limits)
+            axes.vlines(x, low, high, color=styles[name]["color"], lw=1, label=label)
     axes.set_xlim(-0.5, count - 0.5)
     axes.grid(visible=False, axis="x")
     slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
@@ -204,7 +203,7 @@ def _draw_ranked(
     axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle]
 ) -> None:
     chosen = _always_possible(comparison)
-    count = np.count_nonzero(chosen)
+    count = int(chosen.sum())
     x = 100 * (np.arange(count) + 0.5) / max(count, 1)
 
     def curve(values: FloatArray) -> FloatArray:
@@ -232,7 +231,7 @@ def _finish(axes: Axes, per_incident: bool) -> None:
     if any(np.any(np.greater(line.get_ydata(), 0)) for line in axes.lines):
         log_scale(axes)
     else:
-        axes.text(0.5, 0.5, "zero or refused", transform=axes.transAxes, ha="center", color=MUTED)
+        axes.text(0.5, 0.6, "zero or refused", transform=axes.transAxes, ha="center", color=MUTED)
         axes.tick_params(left=False, labelleft=False)
     place = axes.get_subplotspec()
     assert place is not None

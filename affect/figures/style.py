@@ -137,13 +137,17 @@ def model_style(name: str) -> LineStyle:
 def model_styles(names: Iterable[str]) -> dict[str, LineStyle]:
     """Styles for models drawn together. A user's model takes its style from its name.
 
-    It moves on to the next style only if an earlier model in ``names`` has that colour.
+    It moves on to the next style only if an earlier model in ``names`` has that colour. A named
+    model that was modified looks like the original, with hollow markers.
     """
     styles: dict[str, LineStyle] = {}
     taken: list[int] = []
     for name in dict.fromkeys(names):
         if look := _MODELS.get(name.removesuffix(" (stand-in data)")):
             styles[name] = _line(*look, label=name)
+            continue
+        if look := _MODELS.get(name.removesuffix(" (modified)")):
+            styles[name] = _line(*look, label=name) | {"markerfacecolor": "white", "markersize": 7}
             continue
         index = zlib.crc32(name.encode(errors="replace"))
         cycle = len(_OWN_COLOURS) if len(taken) < len(_OWN_COLOURS) else len(taken) + 1

@@ -27,7 +27,7 @@ class StressShares(ThesisFigure):
     def _chart(self) -> Chart:
         wall_mm = evenly_spaced(5, 53, 49)
         stresses = membrane_and_bending_mpa(diameter_mm=610, wall_mm=wall_mm, pressure_barg=1)
-        shares = 100 * np.array(stresses) / np.sum(stresses, axis=0)
+        shares = 100 * np.array(stresses) / np.add(*stresses)
         curves = [
             Curve(f"{name}_percent", shares[index], series_style(index, name))
             for index, name in enumerate(("membrane", "bending"))

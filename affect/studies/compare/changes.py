@@ -1,7 +1,7 @@
 """What sets a model apart from the one it grew from, and what that does to the frequency."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,7 +17,11 @@ from affect.studies.compare.sweep import Sweep
 from affect.tabular import Columns, Tabular
 from distributions import Distribution
 
-_STATISTICS = {"least": np.min, "median": np.median, "greatest": np.max}
+_STATISTICS: dict[str, Callable[[FloatArray], Any]] = {
+    "least": np.min,
+    "median": np.median,
+    "greatest": np.max,
+}
 
 
 class Difference(NamedTuple):
@@ -89,7 +93,7 @@ class Change:
 
     def __repr__(self) -> str:
         lines = [self.model.description + "."] * bool(self.model.description)
-        lines += map(str, self.differences or ["No parameter differs."])
+        lines += [str(item) for item in self.differences] or ["No parameter differs."]
         lines += ["With no rate, the ratios are of probability per incident."] * self.per_incident
         lines += [f"=> {outcome:<9}{self._effect(outcome)}" for outcome in OUTCOMES]
         filled = (_filled(line) for line in lines)

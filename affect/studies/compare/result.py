@@ -1,6 +1,6 @@
 """The result of a comparison."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,10 +84,19 @@ class Comparison(Tabular):
     _carried: Columns
 
     def __getitem__(self, model: str) -> AnyResult:
-        versions = {r.model.version: r for r in self.results.values() if isinstance(r, PipinResult)}
-        if (result := {**versions, **self.results}.get(ALIASES.get(model, model))) is None:
+        # "pipinv3" also finds "pipinv3 (stand-in data)".
+        found: dict[str, AnyResult] = {
+            r.model.version: r
+            for r in reversed([*self.results.values()])
+            if isinstance(r, PipinResult)
+        }
+        found.update(self.results)
+        if (result := found.get(ALIASES.get(model, model))) is None:
             raise unknown("model in this comparison", model, self.results)
         return result
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
 
     @property
     def pipe_count(self) -> int:
@@ -145,7 +154,9 @@ class Comparison(Tabular):
 
     def point_columns(self) -> Columns:
         """Each point's pipe. A swept design factor is given as it was asked for."""
-        columns = self.pipe.columns() | {"design_factor": self._flat(self.pipe.design_factor)}
+        columns = self.pipe.columns() | {
+            "design_factor": self._flat(self.pipe.design_factor).round(12)
+        }
         if self.sweep is not None:
             columns[self.sweep.column] = self._flat(self.sweep.values)
         return columns

@@ -1,0 +1,101 @@
+from pathlib import Path
+
+import pytest
+
+PIPES = """Pipeline,OD (in),WT (in),MAOP (psig),Grade
+north,24,0.375,1000,X52
+south,12.75,0.25,700,X42
+"""
+
+
+@pytest.mark.parametrize("options", ["", "--sweep pressure", "--example 4 --sweep design-factor"])
+def test_the_six_stages_and_their_changes_fit_the_terminal(cli, options):
+    out = cli(f"compare {options}")
+    lines = out.stdout.splitlines()
+    assert out.status == 0
+    assert max(map(len, lines)) <= 80
+    assert sum(line.count("e-0") == 6 for line in lines) == 9
+    assert "new-distributions, from re-rounding" in lines
+
+
+def test_the_demo_writes_its_plot(cli):
+    assert cli("compare --example 1 --plot stages.png").status == 0
+    assert Path("stages.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_swept_file_can_be_run_again_to_the_same_numbers(cli):
+    Path("pipes.csv").write_text(PIPES)
+    line = "compare pipes.csv -m affect --sweep wall --values 0.5in,9 --design-factor 0.5"
+    cli(f"{line} -o out.csv")
+    rows = cli("run out.csv --format json").json()
+    compared = cli(f"{line} --format json").json()
+    assert [(row["Pipeline"], row["wall_mm"]) for row in compared] == [
+        (name, wall) for name in ("north", "south") for wall in (12.7, 9)
+    ]
+    assert not {"WT (in)", "MAOP (psig)"} & compared[0].keys()
+    assert [row["p_rupture"] for row in rows] == pytest.approx(
+        [row["p_rupture"] for row in compared]
+    )
+
+
+def test_what_is_swept_in_full_need_not_be_given(cli):
+    pipe = "--diameter 610 --pressure 70 --grade X52"
+    out = cli(f"compare {pipe} --sweep wall --from 8 --to 12 --points 3 -m affect --format json")
+    assert [row["wall_mm"] for row in out.json()] == [8, 10, 12]
+
+
+def test_options_alter_an_example(cli):
+    (row,) = cli("compare --example 4 --wall 11 --charpy 50 -m affect --format json").json()
+    assert [row[key] for key in ("diameter_mm", "wall_mm", "charpy_j")] == [762, 11, 50]
+
+
+def test_impossible_points_are_named_and_the_rest_kept(cli):
+    out = cli("compare --values 5,15 -m affect --format json")
+    assert (out.status, [row["status"] for row in out.json()]) == (1, ["refused", "ok"])
+    assert "at 5 mm wall: the hoop stress" in out.stderr
+    assert cli("compare --values 4,5 --plot none.png").status == 2
+    assert not Path("none.png").exists()
+
+
+def test_a_users_rate_keeps_the_stages_related(cli):
+    def change(options):
+        return cli(
+            f"compare -m modified-pie -m re-rounding --changes --format json {options}"
+        ).json()[-1]
+
+    published, own = change(""), change("--incident-rate 0.002")
+    assert own["changed"] == "rerounding_factor: 1 -> 1.43"
+    assert own["total_ratio_median"] == pytest.approx(published["total_ratio_median"])
+
+
+def test_pipin_and_bands_come_with_their_caveats(cli):
+    out = cli("compare --wall 12.7 --example 1 -m mcpipin -m affect --bands")
+    assert "split-distributions high" in out.stdout
+    assert "any hole over 110 mm as a rupture" in out.stderr
+    assert "not cover the choice of family" in out.stderr
+
+
+def test_a_model_with_no_rate_points_to_probabilities(cli):
+    assert "--per-incident" in cli("compare -m cosham -m pie -m affect --points 2").stderr
+    assert "probability per damage incident" in cli("compare -m cosham -m affect --points 2").stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--sweep wal", "Did you mean wall"),
+        ("-m dent-forse", "Did you mean dent-force"),
+        ("--example 7", "1, 2, 3, 4, 5, 6"),
+        ("pipes.csv --example 1", "leave one out"),
+        ("--example hse-584 --from 5", "--sweep wall"),
+        ("--values 9,10 --points 4", "not both"),
+        ("--values 9,thick", "give a number"),
+        ("--from 30", "give both"),
+        ("--example 1 --pressure 70 --design-factor 0.5", "leave out --pressure"),
+        ("--level 0.8", "add --bands"),
+    ],
+)
+def test_mistakes_name_the_fix(cli, options, message):
+    out = cli(f"compare {options}")
+    assert (out.status, out.stdout) == (2, "")
+    assert message in out.stderr

@@ -1,0 +1,67 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import affect.cli.figures
+
+
+def names(folder):
+    return sorted(path.name for path in Path(folder).iterdir())
+
+
+def test_a_figure_comes_with_its_data_and_a_gallery(cli):
+    assert cli("figures 5.1 -o new/out --format svg").status == 0
+    assert names("new/out") == ["figure-5.1.csv", "figure-5.1.png", "figure-5.1.svg", "index.html"]
+    assert (
+        Path("new/out/figure-5.1.csv")
+        .read_text("utf-8-sig")
+        .startswith("wall_mm,modified-pie_leak")
+    )
+    page = Path("new/out/index.html").read_text("utf-8")
+    assert "overlaid on the original" in page
+    assert "2.4 to 2.6, 7.20" in page
+
+
+def test_the_gallery_keeps_earlier_figures_and_links_only_what_exists(cli):
+    cli("figures 8.8")
+    cli("figures 4.1")
+    linked = re.findall(r'href="([^#"]+)"', Path("figures/index.html").read_text("utf-8"))
+    assert sorted({*linked, "index.html"}) == names("figures")
+    assert "figure-8.8.png" in linked
+
+
+def test_several_processes_write_the_same_files(cli, monkeypatch):
+    cli("figures 2.7 8.6 -o one")
+    monkeypatch.setattr(affect.cli.figures, "_FIGURES_PER_PROCESS", 1)
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    cli("figures 2.7 8.6 -o two")
+    for name in names("one"):
+        assert Path("one", name).read_bytes() == Path("two", name).read_bytes()
+
+
+def test_someone_elses_page_is_not_overwritten(cli):
+    Path("index.html").write_text("my site")
+    assert cli("figures 4.1 -o .").status == 2
+    assert (names("."), Path("index.html").read_text()) == (["index.html"], "my site")
+
+
+def test_the_list_draws_nothing_and_gives_the_reasons(cli):
+    out = cli("figures --list")
+    assert "6.1 to 6.9, 7.1: UKOPA's damage records are private." in out.stdout
+    assert max(map(len, out.stdout.splitlines())) <= 80
+    assert not names(".")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("5.1 5.99", "Did you mean"),
+        ("2.4", "never tabulated"),
+        ("5.1 --format jpg", "png, svg or pdf"),
+    ],
+)
+def test_a_mistake_is_caught_before_anything_is_written(cli, options, message):
+    out = cli(f"figures {options}")
+    assert (out.status, names(".")) == (2, [])
+    assert message in out.stderr
