@@ -10,7 +10,9 @@ TOPICS = {
     "quadrature": "Quadrature against mpmath",
     "monte-carlo": "Monte Carlo's errors",
     "crosscheck": "Quadrature against Monte Carlo",
+    "fitting": "Fitting and uncertainty",
     "shelter": "Shelter and escape",
+    "pipin": "HSE's PIPIN",
 }
 
 

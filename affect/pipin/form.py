@@ -4,8 +4,9 @@ Collapse and fracture are searched apart, since their union has a corner that de
 search, and are joined as a series system of two half-spaces.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -24,15 +25,18 @@ _MODES = dict.fromkeys(SUBMODELS, ("collapse", "fracture")) | {
     "gouge": ("collapse",),
     "dent_collapse": ("collapse",),
 }
+_SEVERE = ("gouge_depth_mm", "dented_gouge_depth_mm", "dent_force_kn")
 _TOLERANCE = 1e-4
+_STEP = 1e-5
 _MAX_SCORE = 30.0
 
 
 class _Point(NamedTuple):
-    """A design point in standard normal space, at ``index`` along the unit ``direction``."""
+    """A design point in standard normal space, at ``beta`` along the unit ``direction``."""
 
-    index: float
+    beta: float
     direction: FloatArray
+    status: str
 
 
 def import_openturns() -> ModuleType:
@@ -51,10 +55,10 @@ def by_form(case: Case) -> tuple[Probabilities, list[DesignValue]]:
     for submodel in SUBMODELS:
         names, points = VARIABLES[submodel], []
         for mode in _MODES[submodel]:
-            point = _search(partial(_margin, case, submodel, mode), len(names))
-            status = "unconverged" if np.isnan(point.index) else "ok"
-            head = (submodel, mode, status, point.index, float(special.ndtr(-point.index)))
-            draw = case.draw(names, point.index * point.direction)
+            with np.errstate(all="ignore"):  # A search may stray far from any real pipe.
+                point = _search(partial(_margin, case, submodel, mode), names)
+            head = (submodel, mode, point.status, point.beta, float(special.ndtr(-point.beta)))
+            draw = case.draw(names, point.beta * point.direction)
             values += [
                 DesignValue(*head, name, float(draw[name]), float(cosine**2))
                 for name, cosine in zip(names, point.direction, strict=True)
@@ -90,24 +94,41 @@ def _margin(case: Case, submodel: str, mode: str, scores: FloatArray) -> FloatAr
     return -np.log(load + ratio * np.maximum(1 - load / folias, 0))
 
 
-def _search(margin: Margin, dimensions: int) -> _Point:
-    """The nearest point of failure to the origin, by the first of three solvers to find it."""
-    ot = import_openturns()
+def _search(margin: Margin, names: tuple[str, ...]) -> _Point:
+    """The nearest point of failure to the origin. No solver is taken at its word."""
+    origin_side = np.sign(margin(np.zeros((len(names), 1)))[0])
+    distances: list[float] = []
+    for scores in _candidates(margin, names):
+        values = margin(scores[:, None] + _STEP * np.eye(len(names), len(names) + 1, k=1))
+        if not abs(values[0]) < 10 * _TOLERANCE:
+            continue
+        fall = values[0] - values[1:]
+        direction, distance = fall / np.linalg.norm(fall), float(np.linalg.norm(scores))
+        if np.linalg.norm(scores - origin_side * distance * direction) < 0.02 * max(1, distance):
+            return _Point(origin_side * distance, direction, "ok")
+        # At a corner the surface has no normal to test, so two searches must agree.
+        if any(abs(distance - earlier) < 10 * _TOLERANCE for earlier in distances):
+            return _Point(origin_side * distance, origin_side * scores / distance, "corner")
+        distances.append(distance)
+    return _Point(np.nan, np.full(len(names), np.nan), "unconverged")
 
-    def evaluate(sample: Any) -> FloatArray:
-        with np.errstate(all="ignore"):
-            return margin(np.asarray(sample).T)[:, None]
 
-    function = ot.PythonFunction(dimensions, 1, func_sample=evaluate)
-    output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(dimensions)))
+def _candidates(margin: Margin, names: tuple[str, ...]) -> Iterator[FloatArray]:
+    """Where each of three solvers ends, from the median and from severe damage."""
+    ot, count = import_openturns(), len(names)
+    function = ot.PythonFunction(count, 1, func_sample=lambda x: margin(np.asarray(x).T)[:, None])
+    output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(count)))
     event = ot.ThresholdEvent(output, ot.Less(), 0.0)
-    for kind, iterations in [(ot.AbdoRackwitz, 100), (ot.SQP, 50), (ot.Cobyla, 2000)]:
+    solvers = [(ot.AbdoRackwitz, 50), (ot.SQP, 50), (ot.Cobyla, 2000)]
+    starts = [[0.0] * count, [3.0 * (name in _SEVERE) for name in names]]
+    for (kind, iterations), start in product(solvers, starts):
         solver = kind()
         solver.setMaximumIterationNumber(iterations)
-        solver.setMaximumCallsNumber(10 * iterations)
+        solver.setMaximumCallsNumber(2000)
         for measure in ("Absolute", "Relative", "Residual", "Constraint"):
             getattr(solver, f"setMaximum{measure}Error")(_TOLERANCE)
-        solver.setStartingPoint([0.0] * dimensions)
+        solver.setStartingPoint(start)
+        solver.setCheckStatus(False)
         analysis, shown = ot.FORM(solver, event), ot.Log.Flags()
         ot.Log.Show(ot.Log.NONE)
         try:
@@ -116,32 +137,16 @@ def _search(margin: Margin, dimensions: int) -> _Point:
             continue
         finally:
             ot.Log.Show(shown)
-        point = _verified(margin, np.array(analysis.getResult().getStandardSpaceDesignPoint()))
-        if point is not None:
-            return point
-    return _Point(np.nan, np.full(dimensions, np.nan))
-
-
-def _verified(margin: Margin, scores: FloatArray) -> _Point | None:
-    """The point, if it is on the limit state and the surface there faces the origin."""
-    step = 1e-5
-    with np.errstate(all="ignore"):
-        values = margin(scores[:, None] + step * np.eye(len(scores), len(scores) + 1, k=1))
-        gradient = (values[1:] - values[0]) / step
-        direction = -gradient / np.linalg.norm(gradient)
-    index = float(direction @ scores)
-    aside = np.linalg.norm(scores - index * direction)
-    settled = abs(values[0]) < 10 * _TOLERANCE and aside < 0.02 * max(1, abs(index))
-    return _Point(index, direction) if settled else None
+        yield np.array(analysis.getResult().getStandardSpaceDesignPoint())
 
 
 def _union(first: _Point, second: _Point | None = None) -> float:
     """The probability beyond either of two tangent planes."""
     if second is None:
-        return float(special.ndtr(-first.index))
-    if np.isnan(first.index + second.index):
+        return float(special.ndtr(-first.beta))
+    if np.isnan(first.beta + second.beta):
         return np.nan
-    each = special.ndtr([-first.index, -second.index])
+    each = special.ndtr([-first.beta, -second.beta])
     correlation = float(np.clip(first.direction @ second.direction, -1, 1))
-    both = import_openturns().DistFunc.pNormal2D(-first.index, -second.index, correlation)
+    both = import_openturns().DistFunc.pNormal2D(-first.beta, -second.beta, correlation)
     return float(np.clip(each.sum() - both, each.max(), min(each.sum(), 1)))

@@ -34,7 +34,8 @@ class DesignValue(NamedTuple):
 class DesignPoints(Tabular):
     """FORM's design points: a line per pipe (``row``, from 0), submodel, mode and variable.
 
-    A mode's importance factors, the squares of its direction cosines, add up to 1.
+    A mode's importance factors, the squares of its direction cosines, add up to 1. ``status``
+    is ``ok``; ``corner``, for a point where the limit state has a kink; or ``unconverged``.
     """
 
     rows: tuple[int, ...]
@@ -121,6 +122,7 @@ class PipinResult(Tabular):
             "model": np.asarray(self.model_names, object),
             "causes": np.array("all" if self.all_causes else "third party", object),
             **{name: getattr(self, name) for name in names},
+            **{f"{name}_error": error for name, error in self.probability_errors.items()},
             "status": np.asarray(self.status, object),
             "notes": np.asarray(self.notes, object),
         }

@@ -15,6 +15,7 @@ from affect.settings import from_table
 
 _NOTABLE_SHARE_CUT = 0.01
 _MAX_DESIGN_FACTOR = 0.8
+_PUBLISHED_COVER_MM = 1100
 
 _INFERRED_SUBURBAN = Note(
     "suburban factor inferred",
@@ -31,6 +32,10 @@ _COVER_OFF_TABLE = Note(
 _HIGH_DESIGN_FACTOR = Note(
     f"design factor over {_MAX_DESIGN_FACTOR}",
     f"The hoop stress is over {_MAX_DESIGN_FACTOR} of yield: check the pressure, wall and grade.",
+)
+_NARROW = Note(
+    "bore under the largest hole",
+    "The bore is narrower than the largest hole size, so some of its holes are in effect ruptures.",
 )
 _NO_CORROSION = Note(
     "corrosion not included",
@@ -104,7 +109,7 @@ def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes:
         notes.append(_assumed("Charpy", "Charpy energy", f"{model.default_charpy_j:g} J"))
     case = Case(nominal, model)
     _check_bounds(case, notes)
-    _check_sound(case)
+    _check_sound(case, notes)
     cover_factor = float(pipes.cover_factor[at])
     if np.isnan(cover_factor):
         cover_factor = _cover_factor(float(pipes.cover_mm[at]), model, notes)
@@ -120,7 +125,7 @@ def _assumed(short: str, quantity: str, value: str) -> Note:
 def _check_bounds(case: Case, notes: list[Note]) -> None:
     for name in PROPERTIES:
         scatter, mean = getattr(case.model.scatter, name), case.mean(name)
-        if not scatter.low <= mean <= scatter.high:
+        if not (mean > 0 and scatter.low <= mean <= scatter.high):
             raise InputError(
                 f"the mean of {name}, {mean:.4g}, is outside PIPIN's bounds of {scatter.low:g} to "
                 f"{scatter.high:g}: check it, or widen the bounds (scatter.{name})"
@@ -134,10 +139,12 @@ def _check_bounds(case: Case, notes: list[Note]) -> None:
             notes.append(Note(f"{name} cut by its bounds", explanation))
 
 
-def _check_sound(case: Case) -> None:
+def _check_sound(case: Case, notes: list[Note]) -> None:
     diameter_mm, wall_mm = case.mean("diameter_mm"), case.mean("wall_mm")
     if 2 * wall_mm >= diameter_mm:
         raise InputError(f"the mean wall, {wall_mm:.4g} mm, leaves no bore: check the wall")
+    if diameter_mm - 2 * wall_mm < case.model.hole_sizes_mm[-1]:
+        notes.append(_NARROW)
     hoop_mpa = case.mean("pressure_barg") * (diameter_mm - wall_mm) / (20 * wall_mm)
     flow_mpa = (case.mean("smys_mpa") + case.mean("smts_mpa")) / 2
     if hoop_mpa >= flow_mpa:
@@ -164,7 +171,7 @@ def _cover_factor(cover_mm: float, model: PipinModel, notes: list[Note]) -> floa
         notes.append(_assumed("cover", "depth of cover", f"{cover_mm:g} mm"))
     if not table.cover_mm[0] <= cover_mm <= table.cover_mm[-1]:
         notes.append(_COVER_OFF_TABLE)
-    if cover_mm != 1100 and model.source_of("cover_table").basis == "inferred":
+    if cover_mm != _PUBLISHED_COVER_MM and model.source_of("cover_table").basis == "inferred":
         notes.append(_INFERRED_COVER)
     return float(np.exp(np.interp(cover_mm, table.cover_mm, np.log(table.factor))))
 

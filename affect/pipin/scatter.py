@@ -14,6 +14,8 @@ _PIPE = published("RR1036, Table 20 and Appendix A")
 _ERRORS = published("RR1036, Table 21")
 # A variable with no scatter is given this much, so that it needs no code of its own.
 _LEAST_COV = 1e-12
+# The equations divide by most variables, so none may reach 0.
+_LEAST_OF_MEAN = 1e-6
 
 
 def _distribution(family: Family, mean: float, sd: float) -> Normal | Lognormal:
@@ -29,9 +31,9 @@ class Scatter(Settings):
 
     family: Family = parameter("normal or lognormal")
     mean_factor: float = parameter("Mean over nominal", above=0)
-    cov: float = parameter("Standard deviation over mean", 0.0, at_least=0, at_most=10)
-    sd: float = parameter("Standard deviation, added to cov x mean", 0.0, at_least=0, at_most=1e6)
-    low: float = parameter("Lower values are discarded", above=0)
+    cov: float = parameter("Standard deviation over mean", 0.0, at_least=0, at_most=1)
+    sd: float = parameter("Standard deviation, added to cov x mean", 0.0, at_least=0)
+    low: float = parameter("Lower values are discarded", at_least=0)
     high: float = parameter("Higher values are discarded", above=0)
 
     def __post_init__(self) -> None:
@@ -43,7 +45,7 @@ class Scatter(Settings):
         """The distribution for a pipe with this nominal value."""
         mean = self.mean_factor * nominal
         parent = _distribution(self.family, mean, self.sd + self.cov * mean)
-        return Truncated(parent, self.low, self.high)
+        return Truncated(parent, max(self.low, _LEAST_OF_MEAN * mean), self.high)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +82,7 @@ class ModelError(Settings):
 
     @cached_property
     def distribution(self) -> Truncated:
-        return Truncated(_distribution(self.family, self.mean, self.sd), low=1e-6)
+        return Truncated(_distribution(self.family, self.mean, self.sd), _LEAST_OF_MEAN * self.mean)
 
 
 @dataclass(frozen=True, kw_only=True)

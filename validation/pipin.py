@@ -1,0 +1,197 @@
+"""PIPIN against HSE's published results, and its fast path against plain sampling."""
+
+import math
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from affect.arrays import FloatArray
+from affect.examples import example_path
+from affect.io.hse import read_hse
+from affect.pipe import Pipe
+from affect.pipin import HOLES, PIPIN_MODELS, PipinResult, pipin_frequency
+from affect.pipin.holes import OUTCOMES, frequencies_per_km_yr
+from affect.pipin.variables import PROPERTIES, SUBMODELS, Case
+from validation.check import Check
+from validation.tables import read_columns
+
+_APPENDIX_B = "RR1036, Appendix B"
+# Chance alone passes this in one of 84 comparisons about once in 200 tries.
+_MAX_Z = 4.0
+_MAX_POOLED_Z = 3.0
+_POINTS = 2**16
+_PLAIN_SAMPLES = 150_000
+_SEEDS = 50
+# With 16 scramblings an error has 15 degrees of freedom, and this is Student's 95% point.
+_T_95 = 2.131
+_KNOWN = {
+    "gouge": "Ours is higher, most of all in wide, highly stressed pipe. The cause is not known.",
+    "dent_fracture": "Ours is slightly low throughout, by about HSE's own standard error.",
+}
+
+
+def checks() -> list[Check]:
+    published, pipes = read_columns("hse-21-output.csv"), read_hse(example_path("hse-21"))
+    # A seed for each case keeps their errors independent.
+    cases = [
+        pipin_frequency(pipes[row], seed=row, samples=_POINTS, row_parameters=[parameters])
+        for row, parameters in enumerate(pipes.row_parameters)
+    ]
+    return [
+        *(check for name in SUBMODELS for check in _probability(name, cases, published)),
+        _frequencies(cases, published),
+        _six_totals(),
+        _formulas(pipes, cases, published),
+        *(_against_plain_sampling(pipes[[0, 8]], version) for version in PIPIN_MODELS),
+        *(_errors_are_honest(pipes[9], version) for version in PIPIN_MODELS),
+        *([_form(pipes, cases)] if find_spec("openturns") else []),
+    ]
+
+
+def _gather(results: list[PipinResult], name: str) -> FloatArray:
+    return np.array([getattr(result, name) for result in results])
+
+
+def _probability(submodel: str, cases: list[PipinResult], published: Any) -> list[Check]:
+    name = f"p_{submodel}"
+    ours, theirs = _gather(cases, name), published[name]
+    our_error = np.array([case.probability_errors[name] for case in cases])
+    z = (ours - theirs) / np.sqrt(ours * (1 - ours) / published[f"n_{submodel}"] + our_error**2)
+    each = Check(
+        name=f"{name} of each of the 21 cases",
+        source=_APPENDIX_B,
+        published=f"Within sampling noise: {_MAX_Z:g} standard errors of the difference",
+        ours=f"Largest |z| {abs(z).max():.1f}, root-mean-square {math.sqrt(np.mean(z**2)):.1f}"
+        + (f"; {_span(ours / theirs)} times HSE's" if submodel == "gouge" else ""),
+        holds=bool(abs(z).max() < _MAX_Z),
+        known_disagreement=_KNOWN["gouge"] if submodel == "gouge" else "",
+    )
+    if submodel == "gouge":
+        return [each]
+    pooled_z = z.sum() / math.sqrt(z.size)
+    together = Check(
+        name=f"{name} has no bias across the 21 cases",
+        source=_APPENDIX_B,
+        published=f"Pooled z within {_MAX_POOLED_Z:g}",
+        ours=f"Pooled z {pooled_z:.1f}; the median is {np.median(ours / theirs):.3f} times HSE's",
+        holds=bool(abs(pooled_z) < _MAX_POOLED_Z),
+        known_disagreement=_KNOWN.get(submodel, ""),
+    )
+    return [each, together]
+
+
+def _span(values: FloatArray, digits: int = 3) -> str:
+    return f"{values.min():.{digits}f} to {values.max():.{digits}f}"
+
+
+def _published_per_km_yr(published: Any) -> FloatArray:
+    return 1000 * np.array([published[f"{hole}_per_m_yr"] for hole in HOLES])
+
+
+def _holes(cases: list[PipinResult]) -> FloatArray:
+    return np.array([_gather(cases, f"{hole}_per_km_yr") for hole in HOLES])
+
+
+def _frequencies(cases: list[PipinResult], published: Any) -> Check:
+    ratio = _holes(cases) / _published_per_km_yr(published)
+    return Check(
+        name=f"All {ratio.size} frequencies of the 21 cases",
+        source=_APPENDIX_B,
+        published="0.95 to 1.12 times HSE's",
+        ours=f"{_span(ratio)} times",
+        holds=bool(ratio.min() >= 0.95 and ratio.max() <= 1.12),
+    )
+
+
+def _six_totals() -> Check:
+    table = read_columns("hse-6-totals.csv")
+    names = ("diameter_mm", "wall_mm", "pressure_barg", "grade", "cover_mm", "location")
+    pipes = Pipe(**{name: table[name] for name in names})
+    ratio = pipin_frequency(pipes, rtol=0.005).total_per_km_yr / (1000 * table["total_per_m_yr"])
+    rural = table["location"] == "rural"
+    return Check(
+        name="Total frequencies of six more pipelines",
+        source="RR1036, Tables 12 and 13",
+        published="Within 10% of HSE's",
+        ours=f"{_span(ratio[rural])} times for the rural three, and {_span(ratio[~rural])} for "
+        "the suburban three, which are no independent test: two factors were fitted to them",
+        holds=bool(abs(ratio - 1).max() <= 0.1),
+    )
+
+
+def _formulas(pipes: Pipe, cases: list[PipinResult], published: Any) -> Check:
+    ours = []
+    for row, result in enumerate(cases):
+        case = Case({name: getattr(pipes, name)[row] for name in PROPERTIES}, result.model)
+        probabilities = np.array([[published[f"p_{name}"][row]] for name in SUBMODELS])
+        frequencies = frequencies_per_km_yr(case, probabilities, math.nan)[: len(HOLES), 0]
+        ours.append(frequencies * result.location_factor * result.cover_factor)
+    worst = abs(np.transpose(ours) / _published_per_km_yr(published) - 1).max()
+    return Check(
+        name="HSE's probabilities, put through our frequency formulas",
+        source=_APPENDIX_B,
+        published="HSE's 84 frequencies, to 1e-4",
+        ours=f"Largest relative difference {worst:.1e}",
+        holds=bool(worst <= 1e-4),
+    )
+
+
+def _estimates(result: PipinResult) -> tuple[FloatArray, FloatArray]:
+    """Every frequency and probability, and their standard errors."""
+    values = [getattr(result, f"{name}_per_km_yr") for name in OUTCOMES]
+    errors = [getattr(result, f"{name}_error_per_km_yr") for name in OUTCOMES]
+    values += [getattr(result, name) for name in result.probability_errors]
+    return np.array(values), np.array([*errors, *result.probability_errors.values()])
+
+
+def _against_plain_sampling(pipes: Pipe, version: str) -> Check:
+    fast, fast_error = _estimates(pipin_frequency(pipes, version, samples=2**15))
+    sampled = pipin_frequency(pipes, version, method="monte-carlo", samples=_PLAIN_SAMPLES)
+    plain, plain_error = _estimates(sampled)
+    z = (fast - plain) / np.hypot(fast_error, plain_error)
+    return Check(
+        name=f"{sampled.model.name}: the fast path against plain sampling",
+        source="Plain sampling of the forward conditions",
+        published=f"Within {_MAX_Z:g} standard errors",
+        ours=f"Largest |z| {abs(z).max():.1f} in {z.size} frequencies and probabilities, "
+        f"from {_PLAIN_SAMPLES:,} draws",
+        holds=bool(abs(z).max() < _MAX_Z),
+    )
+
+
+def _errors_are_honest(pipe: Pipe, version: str) -> Check:
+    """The spread between seeds, and the distance from a far longer run, against the errors."""
+    runs = np.array([_estimates(pipin_frequency(pipe, version, seed=s)) for s in range(_SEEDS)])
+    values, errors = runs[:, 0], runs[:, 1]
+    reference, _ = _estimates(pipin_frequency(pipe, version, seed=_SEEDS, samples=2**18))
+    ratio = values.std(axis=0, ddof=1) / np.sqrt(np.mean(errors**2, axis=0))
+    covered = np.mean(abs(values - reference) < _T_95 * errors)
+    # The frequencies move together, so chance is judged as for one series of seeds.
+    slack = _MAX_POOLED_Z / math.sqrt(2 * (_SEEDS - 1))
+    least = 0.95 - _MAX_POOLED_Z * math.sqrt(0.95 * 0.05 / _SEEDS)
+    return Check(
+        name=f"{PIPIN_MODELS[version].name}: the standard errors are honest",
+        source="Sampling theory",
+        published=f"Spread over {_SEEDS} seeds {1 - slack:.1f} to {1 + slack:.1f} times the error; "
+        f"95% intervals cover at least {least:.0%}",
+        ours=f"{_span(ratio, 2)} times; they cover {covered:.0%}",
+        holds=bool(abs(ratio - 1).max() < slack and covered >= least),
+    )
+
+
+def _form(pipes: Pipe, cases: list[PipinResult]) -> Check:
+    """HSE's FORM/SORM is another program with second-order terms, so only the pattern is shared."""
+    table, form = read_columns("hse-21-form.csv"), pipin_frequency(pipes, method="form")
+    ours = 100 * (np.array(list(form.holes_per_km_yr.values())) / _holes(cases) - 1)
+    theirs = np.array([table[f"{hole}_percent"] for hole in HOLES])
+    correlation = np.corrcoef(ours.ravel(), theirs.ravel())[0, 1]
+    return Check(
+        name="FORM exceeds sampling, in the pattern that HSE found",
+        source="RR1036, Table 7",
+        published=f"By {_span(theirs, 0)}%",
+        ours=f"By {_span(ours, 0)}%, correlation {correlation:.2f}; "
+        f"{np.count_nonzero(form.status == 'ok')} of {pipes.size} cases converge",
+        holds=bool(correlation > 0.9 and ours.mean() > 0),
+        context_only=True,
+    )
