@@ -5,12 +5,12 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
 import affect
-from affect.studies import design
 
 PIPES = affect.Pipe(
     diameter_mm=[610, 762, 168.3, 610, 323.9, 914.4, 457.2],
@@ -19,14 +19,18 @@ PIPES = affect.Pipe(
     grade=["L450", "L450", "B", "X52", "X46", "X60", "X52"],
     location=["rural", "town", "rural", "rural", "suburban", "rural", "town"],
 )
-METHODS = {"quadrature": {}, "monte-carlo": {"method": "monte-carlo", "seed": 3, "samples": 2000}}
+BATCHES = {
+    "quadrature": partial(affect.failure_frequency, PIPES),
+    "nested-quadrature": partial(affect.failure_frequency, PIPES, "hazard-analysis", rtol=1e-4),
+    "monte-carlo": partial(affect.failure_frequency, PIPES, method="monte-carlo", samples=1024),
+    "design": partial(affect.least_wall, PIPES, rupture_per_km_yr=1e-6),
+    "sensitivity": partial(affect.frequency_sensitivity, PIPES),
+}
 
 
-@pytest.fixture(scope="module", params=["here", "threads", "processes", "dask"])
+@pytest.fixture(scope="module", params=["threads", "processes", "dask"])
 def executor(request):
-    if request.param == "here":
-        yield None
-    elif request.param == "threads":
+    if request.param == "threads":
         with ThreadPoolExecutor(3) as pool:
             yield pool
     elif request.param == "processes":
@@ -57,29 +61,27 @@ def assert_same(result, expected):
         np.testing.assert_array_equal(found[name], column, err_msg=name)
 
 
-@pytest.mark.parametrize(
-    ("method", "model"),
-    [("quadrature", "affect"), ("quadrature", "hazard-analysis"), ("monte-carlo", "affect")],
-)
-def test_frequencies(executor, method, model):
-    expected = affect.failure_frequency(PIPES, model, chunk_size=100, **METHODS[method])
-    assert np.count_nonzero(expected.total_per_km_yr > 0) == 6
-    for chunk_size in (1, 3):
-        found = affect.failure_frequency(
-            PIPES, model, executor=executor, chunk_size=chunk_size, **METHODS[method]
-        )
-        assert_same(found, expected)
+@cache
+def computed_here(name):
+    return BATCHES[name]()
 
 
-def test_designs(executor, monkeypatch):
-    expected = affect.least_wall(PIPES, rupture_per_km_yr=1e-6)
-    monkeypatch.setattr(design, "_CHUNK_SIZE", 3)
-    assert_same(affect.least_wall(PIPES, rupture_per_km_yr=1e-6, executor=executor), expected)
+@pytest.mark.parametrize("name", BATCHES)
+def test_an_executor_changes_no_number(executor, name):
+    assert_same(BATCHES[name](executor=executor), computed_here(name))
 
 
-def test_sensitivities(executor):
-    found = affect.frequency_sensitivity(PIPES, executor=executor)
-    assert_same(found, affect.frequency_sensitivity(PIPES))
+@pytest.mark.parametrize("name", ["quadrature", "nested-quadrature", "monte-carlo"])
+@pytest.mark.parametrize("chunk_size", [1, 3])
+def test_nor_does_the_size_of_its_chunks(executor, name, chunk_size):
+    found = BATCHES[name](executor=executor, chunk_size=chunk_size)
+    assert np.count_nonzero(found.total_per_km_yr > 0) == 6
+    assert_same(found, computed_here(name))
+
+
+def test_a_design_does_not_depend_on_the_rows_beside_it():
+    alone = affect.least_wall(PIPES[2], rupture_per_km_yr=1e-6)
+    assert alone.wall_mm == computed_here("design").wall_mm[2]
 
 
 # The signal comes once some rows have been handed to the writer, and before the file is finished.

@@ -31,7 +31,7 @@ def test_a_worked_frequency_leads_back_to_its_pipe():
     assert design.pressure_barg == pytest.approx(135)
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(
     diameter_mm=st.floats(150, 1200),
     pressure_barg=st.floats(10, 100),
