@@ -7,7 +7,7 @@ from affect.calibration.candidates import Candidate
 from affect.errors import InputError
 from affect.models import MODELS, Model, Sample, Samples
 from affect.models.named import ALIASES
-from affect.settings import Source
+from affect.settings import Source, fitted
 
 _RATE = "incident_rate_per_km_yr"
 
@@ -88,13 +88,10 @@ class Draft:
         )
         for key, (_, source) in self._values.items():
             model = model.credit(source, key)
-        return model.credit(_fitted(f"counted in {self.origin}"), "samples")
+        others = f", or for kept values as in {self.base.name}" if self._kept else ""
+        return model.credit(fitted(f"counted in {self.origin}{others}"), "samples")
 
     def _set(self, name: str, value: Any, how: str, sample: Sample | int | None = None) -> None:
-        self._values[name] = (value, _fitted(how))
+        self._values[name] = (value, fitted(how))
         if sample is not None:
-            self._samples[name] = (sample, _fitted(f"counted in {self.origin}"))
-
-
-def _fitted(how: str) -> Source:
-    return Source("user", f"fitted, {how}")
+            self._samples[name] = (sample, fitted(f"counted in {self.origin}"))

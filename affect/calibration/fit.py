@@ -148,8 +148,6 @@ def _check_choices(recipes: Mapping[str, Recipe], kept: set[str], pool: bool) ->
         raise InputError(f"{_SHORT[field]} is both kept and given a fit: drop one of the two")
     for field in (recipes.keys() | kept) & set(_DENTED if pool else ()):
         raise InputError(f"pooling leaves no {_SHORT[field]} to keep or fit: drop one of the two")
-    if kept >= set(VARIABLES.values()) - set(_DENTED if pool else ()):
-        raise InputError("every distribution is kept, which leaves nothing to fit: keep fewer")
 
 
 def _check_exposure(exposure_km_yr: float | None, incidents: Any, rural: bool) -> None:
@@ -184,8 +182,9 @@ def _check_fitted(
     """Raise one error for everything that failed, so that one more run is enough."""
     if not cleaned.incidents:
         raise InputError(
-            f"no gouge or dent from external interference is left in {records.name}: check its "
-            f"columns.{_losses(cleaned, EVERY_FIT)}"
+            f"no gouge or dent from external interference is left in {records.name}: reword "
+            "its entries, or set a column aside, as '--column cause=' does."
+            f"{_losses(cleaned, EVERY_FIT)}"
         )
     failures = {
         field: (f"as {recipes[field]}, " if field in recipes else "")

@@ -1,6 +1,6 @@
 """A fitted model, with the evidence for each choice in it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,16 @@ from affect.pipe import Pipe
 from affect.tabular import Columns, Tabular
 
 _PARAMETERS = ("shape", "scale", "log_mean", "log_sd")
+_COLUMNS = {
+    **dict.fromkeys(("variable", "fit"), object),
+    "rank": int,
+    "chosen": bool,
+    "records": int,
+    **dict.fromkeys(("family", "method"), object),
+    **dict.fromkeys(("censored_below", *_PARAMETERS), float),
+    **dict.fromkeys(("anderson_darling", "tail_anderson_darling"), float),
+    "failure": object,
+}
 _FREQUENCIES = ("leak_per_km_yr", "rupture_per_km_yr", "total_per_km_yr")
 
 
@@ -57,7 +67,8 @@ class FitSpread(Tabular):
             for variable, results in self.alternatives.items()
             for fit, result in results.items()
         ]
-        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+        names = blocks[0] if blocks else ()
+        return {name: np.concatenate([block[name] for block in blocks]) for name in names}
 
     def __repr__(self) -> str:
         lines = ["FitSpread: highest over lowest total frequency, by the variable refitted"]
@@ -110,11 +121,14 @@ class FitResult(Tabular):
         return FitSpread(chosen=failure_frequency(pipe, self.model), alternatives=alternatives)
 
     def columns(self) -> Columns:
-        return _as_columns(
+        rows = [
             self._row(variable, rank, candidate)
             for variable, candidates in self.candidates.items()
             for rank, candidate in enumerate(candidates, start=1)
-        )
+        ]
+        return {
+            name: np.array([row[name] for row in rows], kind) for name, kind in _COLUMNS.items()
+        }
 
     def left_out_columns(self) -> Columns:
         """One row for each record and fit that did without it. ``line`` is as in the file."""
@@ -157,11 +171,3 @@ class FitResult(Tabular):
                 f"{candidate.recipe!s:<17} {parameters}"
             )
         return "\n".join([*lines, *(f"  {note}" for note in self.notes)])
-
-
-def _as_columns(rows: Iterable[dict[str, Any]]) -> Columns:
-    table = list(rows)
-    return {
-        name: np.array([row[name] for row in table], object if isinstance(first, str) else None)
-        for name, first in table[0].items()
-    }

@@ -148,6 +148,7 @@ def command(
     fit = fit_model(records, name=model_path.stem if model_path else "fitted", **keywords)
     spread = fit.spread(pipe)
 
+    _draw(fit, pipe, plot, spread_plot)
     if model_path is not None:
         write_text(model_path, model_to_toml(fit.model))
         say(f"Wrote {model_path}")
@@ -156,7 +157,6 @@ def command(
         candidates_file.write(table, title="Candidate fits", notes=fit.notes)
     if left_out is not None:
         left_out_file.write(fit.left_out_columns(), title="Records left out")
-    _draw(fit, pipe, plot, spread_plot)
     if (screen := Output(format=format)).on_screen:
         print_report(fit, spread)
     else:

@@ -31,6 +31,12 @@ def candidate_columns(fit: FitResult, spread: FitSpread) -> Columns:
 def print_report(fit: FitResult, spread: FitSpread) -> None:
     _print_left_out(fit)
     _print_populations(fit)
+    if fit.candidates:
+        _print_fits(fit, spread)
+    _print_model(fit)
+
+
+def _print_fits(fit: FitResult, spread: FitSpread) -> None:
     pipe = spread.chosen.pipe
     steel = pipe.grade or f"{pipe.smys_mpa:g} MPa yield"
     _paragraph(
@@ -42,7 +48,6 @@ def print_report(fit: FitResult, spread: FitSpread) -> None:
     for variable in fit.candidates:
         _print_candidates(fit, spread, variable)
     _print_spread(spread)
-    _print_model(fit)
 
 
 def _print_left_out(fit: FitResult) -> None:

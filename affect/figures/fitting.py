@@ -40,6 +40,7 @@ def plot_fits(fit: FitResult, variable: str | None = None) -> Figure:
     On a probability plot, records of that family lie on a straight line. The tail goes on past
     the largest record, because that is where a thick wall fails.
     """
+    _check_fitted(fit)
     fields = list(fit.chosen) if variable is None else [field_named(variable, VARIABLES)]
     if fields[0] not in fit.chosen:
         raise InputError(f"{variable} was not fitted: choose from {', '.join(fit.chosen)}")
@@ -71,6 +72,7 @@ def plot_fit_spread(fit: FitResult, pipe: Pipe, outcome: str = "total") -> Figur
 
     ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
     """
+    _check_fitted(fit)
     if outcome not in OUTCOMES:
         raise unknown("outcome", outcome, OUTCOMES)
     if pipe.size != 1:
@@ -130,7 +132,7 @@ def plot_uncertainty(result: UncertaintyResult, names: Sequence[str] | None = No
     for outcome, upper, lower in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
         middle = np.ravel(getattr(result.estimate, f"{outcome}_per_km_yr"))
         rows = computed if few else computed[np.argsort(middle[computed])]
-        position = np.arange(1, rows.size + 1)
+        position = np.arange(1.0, rows.size + 1)
         low, high = (np.ravel(limit)[rows] for limit in result.bands[outcome][:2])
         if few:
             upper.vlines(position, low, high, color=MUTED, linewidth=6, alpha=0.4, label="Band")
@@ -150,6 +152,11 @@ def plot_uncertainty(result: UncertaintyResult, names: Sequence[str] | None = No
             lower.set_xticks(position, [str(row + 1) for row in rows])
     add_legend(figure, columns=5)
     return figure
+
+
+def _check_fitted(fit: FitResult) -> None:
+    if not fit.chosen:
+        raise InputError("every distribution was kept, so there is no fit to plot")
 
 
 def _stack(axes: Axes, position: FloatArray, shares: dict[str, FloatArray], few: bool) -> None:

@@ -33,7 +33,7 @@ OUTCOMES = ("leak", "rupture", "total")
 
 _MIN_REPLICATES, _MAX_REPLICATES = 100, 1_000_000
 _MIN_BEYOND_LIMIT = 5
-_CASES_PER_JOB = 16_384
+_CASES_PER_JOB = 8192
 
 _SCOPE = Note(
     "",
@@ -201,6 +201,7 @@ def frequency_uncertainty(
         ((flat[computed[first : first + step], None],) for first in starts),
         total=len(starts),
         executor=executor,
+        threads=True,
         progress=progress,
     )
     limits = np.full((len(OUTCOMES), len(Band._fields), pipe.size), np.nan)
@@ -215,16 +216,16 @@ def frequency_uncertainty(
     log.note(_NOT_CONVERGED, unconverged.reshape(pipe.shape))
     if fixed := [field for field in inputs_of(model) if field not in drawn.terms]:
         log.note(_held_fixed(fixed))
-    limits, shares = (array.reshape(array.shape[:2] + pipe.shape) for array in (limits, shares))
+    bands, parts = (array.reshape(array.shape[:2] + pipe.shape) for array in (limits, shares))
     names = [INPUTS[field] for field in drawn.terms]
     return UncertaintyResult(
         estimate=estimate,
         level=level,
         replicates=replicates,
         seed=seed,
-        bands={outcome: Band(*limits[i]) for i, outcome in enumerate(OUTCOMES)},
+        bands={outcome: Band(*bands[i]) for i, outcome in enumerate(OUTCOMES)},
         variance_shares={
-            outcome: dict(zip(names, shares[i], strict=True)) for i, outcome in enumerate(OUTCOMES)
+            outcome: dict(zip(names, parts[i], strict=True)) for i, outcome in enumerate(OUTCOMES)
         },
         log=log,
     )

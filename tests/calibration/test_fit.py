@@ -121,6 +121,8 @@ def test_a_fitted_model_survives_its_file(records, tmp_path, options):
     path.write_text(model_to_toml(model), encoding="utf-8")
     loaded = load_model(path)
     assert [entry[:2] for entry in loaded.parameters()] == [e[:2] for e in model.parameters()]
+    assert loaded.source_of("gouge_depth_mm") == model.source_of("gouge_depth_mm")
+    assert loaded.source_of("gouge_depth_mm").basis == "fitted"
     assert loaded.name == model.name != "affect"
 
 
@@ -173,7 +175,6 @@ def test_a_failed_candidate_is_listed_last_and_cannot_be_chosen():
         ({"choose": {"gouge-depth": "weibull-ml--1"}}, "unknown fit"),
         ({"choose": {"dent-force": "weibull"}, "keep": "dent_force_kn"}, "both kept and"),
         ({"keep": "dented-gouge-depth", "pool": True}, "pooling leaves no"),
-        ({"keep": [*DENTS, "gouge-depth", "gouge-length"]}, "nothing to fit"),
         ({"exposure_km_yr": 0}, "above 0"),
         ({"incidents": 5}, "give the exposure"),
         ({"base": "hazard-analysis"}, "cannot be the base"),

@@ -41,14 +41,15 @@ def test_a_bad_cell_is_named_and_the_rest_are_fitted(cli):
     assert Path("fits.csv").exists()
 
 
-def test_a_failed_fit_writes_nothing_and_its_advice_works(cli):
-    Path("log.csv").write_text("\n".join(line for line in LINES if ",Dent," not in line))
+@pytest.mark.parametrize("lines", [[line for line in LINES if ",Dent," not in line], LINES[:3]])
+def test_a_failed_fit_writes_nothing_and_its_advice_works(cli, lines):
+    Path("log.csv").write_text("\n".join(lines))
     Path("m.toml").write_text("earlier")
     out = cli("fit log.csv -o m.toml")
     assert (out.status, Path("m.toml").read_text()) == (2, "earlier")
     assert "dent-force cannot be fitted" in out.stderr
     advice = out.stderr.partition("--keep ")[2].split()[0]
-    assert cli(f"fit log.csv -o m.toml --keep {advice}").status == 0
+    assert cli(f"fit log.csv -o m.toml --candidates c.csv --keep {advice}").status == 0
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_a_batch_shares_its_replicates_and_keeps_its_bad_rows():
         )
     alone = frequency_uncertainty(pipes[2, 11], model, replicates=1000)
     np.testing.assert_allclose(limits(batch)[:, 2, 11], limits(alone), rtol=1e-12)
-    assert calls[-1] == (2, 2)
+    assert calls[-1] == (3, 3)
     assert np.isnan(batch.total_high_per_km_yr[1]).all()
     assert set(batch.status[1]) == {"refused"}
     # With no pressure nothing ruptures, so there is no variance to share out.

@@ -50,6 +50,7 @@ def choice_of_fit() -> Check:
         published="Model E almost 10 times Model C at 20 mm, and more for thicker walls",
         ours="{:.1f}, {:.0f} and {:.0f} times at 12.7, 20 and 25.4 mm".format(*factors),
         holds=round(np.log10(factors[1])) == 1 and bool(np.all(np.diff(factors) > 0)),
+        context_only=True,
     )
 
 
