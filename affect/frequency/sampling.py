@@ -61,7 +61,9 @@ def by_sampling(plan: SamplingPlan, case: Case, model: Model, rows: Sequence[int
             at = part, position
             result.value[at], result.error[at] = estimate.value, estimate.error
             result.converged[at], result.samples[at] = converged, estimate.samples
-    return result
+    # A part with no hits is known well enough if its bound is lost beside the other kind of damage.
+    negligible = result.error <= plan.rtol * np.roll(result.value, 2, axis=0)
+    return result._replace(converged=result.converged | ((result.value == 0) & negligible))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,11 @@ _CHAPTER_5 = published("Lyons thesis, chapters 2 and 5")
 _CHAPTER_7 = published("Lyons thesis, chapter 7")
 _UKOPA = published("Goodfellow and others, IPC2018-78767")
 
+
+def _records(size: int) -> Sample:
+    return Sample(size=size).credit(assumed("the thesis gives it only for gouge depth"), "method")
+
+
 MODIFIED_PIE = Model(
     name="modified-pie",
     description="The PIE model, corrected to count the deepest gouges in dents",
@@ -66,11 +71,11 @@ SPLIT_DISTRIBUTIONS = LOGNORMAL_FORCE.replace(
     dented_gouge_length_mm=Lognormal(log_mean=4.342, log_sd=1.222),
     dented_gouge_depth_mm=Weibull(shape=1.062, scale=1.594),
     samples=Samples(
-        gouge_length_mm=Sample(size=513),
+        gouge_length_mm=_records(513),
         gouge_depth_mm=Sample(size=481, censored_below=0.5),
-        dented_gouge_length_mm=Sample(size=118),
-        dented_gouge_depth_mm=Sample(size=110),
-        dent_force_kn=Sample(size=66),
+        dented_gouge_length_mm=_records(118),
+        dented_gouge_depth_mm=_records(110),
+        dent_force_kn=_records(66),
         incident_rate_per_km_yr=689,
         gouge_share=570,
     ).credit(inferred("103 of 570 gouges in dents matches the share of 0.18"), "gouge_share"),

@@ -41,3 +41,9 @@ def test_no_hits_gives_an_upper_bound_and_is_not_ok():
     assert result.p_rupture_error == pytest.approx(3 / 1000, rel=0.01)
     assert result.status == "unconverged"
     assert "upper bound" in result.notes
+
+
+def test_a_part_that_cannot_happen_does_not_spoil_the_status():
+    result = sampled(PIPE.replace(pressure_barg=0), model="pie", rtol=0.05, samples=200_000)
+    assert result.dent_leak.probability == result.p_rupture == 0
+    assert result.status == "ok"
