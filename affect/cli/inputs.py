@@ -1,7 +1,9 @@
 """The options that say which pipes to assess, and how to read a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -132,13 +134,26 @@ class PipeInput(OptionGroup):
             if any(self.reading.keywords().values()):
                 raise InputError("--column, --sheet, --decimal and --encoding need a FILE to read")
             return _one_pipe(values, fixed or {})
-        with progress_bar("Reading") as progress:
+        with progress_bar("Reading") as progress, _recognising_hse_files(source):
             keywords: dict[str, Any] = self.reading.keywords() | {"progress": progress}
             if values:
                 pipes = _read_with_gaps_filled(source, values, extra, fixed or {}, keywords)
             else:
                 pipes = read_pipes(source, extra=extra, fixed=fixed, **keywords)
         return InputRows.of_table(pipes)
+
+
+@contextmanager
+def _recognising_hse_files(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        from affect.io.hse import is_hse_file
+
+        # Only the start of a stream would tell, and that has been read.
+        if Path(source).is_file() and is_hse_file(source):
+            raise InputError(f"{source} is in MCPIPIN's format: give it to affect pipin") from None
+        raise
 
 
 def _flag(field: Field) -> str:

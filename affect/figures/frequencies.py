@@ -73,12 +73,14 @@ def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) 
 
 def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
     _, names = row_names(next(iter(named.values())).pipe)
-    figure, panels = _listing([str(name) for name in names], title, row_in=0.3)
+    figure, panels = _listing([str(name) for name in names], title, row_in=0.35)
+    # Models that agree would hide one another on a single line.
+    shifts = np.linspace(-0.35, 0.35, len(named) + 2)[1:-1]
     styles = style.model_styles(named)
     for axes, outcome in zip(panels, _OUTCOMES, strict=True):
         values = {name: measure.of(result, outcome) for name, result in named.items()}
-        for name, value in values.items():
-            axes.plot(value, range(value.size), **styles[name] | _NO_LINE)
+        for (name, value), shift in zip(values.items(), shifts, strict=True):
+            axes.plot(value, np.arange(value.size) + shift, **styles[name] | _NO_LINE)
         axes.set_xlabel(style.axis_label(measure.column(outcome)))
         _log_axis(axes, "x", list(values.values()))
     return figure

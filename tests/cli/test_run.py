@@ -193,6 +193,7 @@ def test_format_settles_an_unknown_extension(cli):
         (f"{PIPE} --samples 1000", "add --method monte-carlo"),
         (f"{PIPE} --rtol 2", "rtol must be"),
         ("missing.csv", "missing.csv"),
+        ("--example hse-21", "affect pipin"),
         ("pipes.csv --example hse-584", "leave one out"),
         ("pipes.csv --pressure 50", "only fills gaps"),
         ("pipes.csv -o pipes.csv", "is an input"),

@@ -94,8 +94,13 @@ def test_results_for_different_pipes_are_refused(tmp_path):
 
 
 def test_a_plain_page(tmp_path):
-    table = {"<a>": ["<b>"], "x_per_km_yr": [1.23456e-5]}
+    table = {"<a>": ["<b>", "d"], "x_per_km_yr": [1.23456e-5, np.nan]}
     write_page(table, tmp_path / "p.html", title="T", notes=["<c>", "<c>"])
     page = (tmp_path / "p.html").read_text(encoding="utf-8")
-    assert cells(page) == [["<b>", "1.235e-05"]]
+    assert cells(page) == [["<b>", "1.235e-05"], ["d", "-"]]
     assert (page.count("&lt;c&gt;"), page.count("<a>")) == (1, 0)
+
+
+def test_a_page_of_one_row_lists_it_downwards(tmp_path):
+    write_page({"wall_mm": [12.7], "grade": ["X52"]}, tmp_path / "p.html", title="T")
+    assert cells((tmp_path / "p.html").read_text(encoding="utf-8")) == [["12.7", "mm"], ["X52", ""]]
