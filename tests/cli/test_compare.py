@@ -18,9 +18,10 @@ def test_the_six_stages_and_their_changes_fit_the_terminal(cli, options):
     assert "new-distributions, from re-rounding" in lines
 
 
-def test_the_demo_writes_its_plot(cli):
-    assert cli("compare --example 1 --plot stages.png").status == 0
-    assert Path("stages.png").read_bytes().startswith(b"\x89PNG")
+def test_the_plot_is_of_the_outcome_asked_for(cli):
+    assert cli("compare -m affect --outcome leak --plot leak.svg").status == 0
+    picture = Path("leak.svg").read_text("utf-8")
+    assert ("Leak" in picture, "Rupture" in picture) == (True, False)
 
 
 def test_a_swept_file_can_be_run_again_to_the_same_numbers(cli):

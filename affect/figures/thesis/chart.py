@@ -117,6 +117,7 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
             hatch=_HATCHES[index],
             label=curve.style["label"],
         )
-        axes.bar_label(bars, fmt="{:g}", fontsize=7)
+        axes.bar_label(bars, fmt="{:g}", fontsize=7, rotation=90, padding=2)
     axes.set_xticks(centres, chart.x, fontsize=8)
     axes.grid(visible=False, axis="x")
+    axes.margins(y=0.1)

@@ -49,12 +49,14 @@ class SurvivalFigure(ThesisFigure):
 
     @property
     def subject(self) -> str:
-        return f"How often {self.variable.rpartition('_')[0].replace('_', ' ')} exceeds each value"
+        variable = self.variable.rpartition("_")[0].replace("_", " ")
+        kind = _KINDS[self.fits[0].kind][0] if len(self.fits) == 1 else ""
+        return f"How often {variable} exceeds each value" + f", for {kind}" * bool(kind)
 
     @property
     def conditions(self) -> str:
         models = dict.fromkeys(fit.model for fit in self.fits)
-        return f"Published distribution{'s' * (len(self.fits) > 1)} of {' and '.join(models)}"
+        return f"As published for the {' and '.join(models)} model{'s' * (len(models) > 1)}"
 
     @property
     def remark(self) -> str:
