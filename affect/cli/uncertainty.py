@@ -108,7 +108,7 @@ def _how_drawn(results: Sequence[UncertaintyResult]) -> list[str]:
 
 
 def _brief(rows: InputRows, columns: Sequence[Columns]) -> Rows:
-    if rows.pipe.size > 1 or columns[0]["status"][0] == "refused":
+    if rows.pipe.size > 1:
         names = [f"{outcome}{part}_per_km_yr" for outcome in OUTCOMES for part in _PARTS]
         return rows.brief(columns, [*["model"] * (len(columns) > 1), *names, "status"])
     cases = [(table, outcome) for table in columns for outcome in OUTCOMES]
