@@ -1,0 +1,204 @@
+"""The options of ``affect zones`` that say where frequencies and harm come from."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from affect.cli.groups import OptionGroup
+from affect.cli.options import MODEL_PANEL, ModelOptions
+from affect.cli.rows import InputRows
+from affect.errors import InputError, unknown
+from affect.io.fields import Field
+from affect.io.harm import read_harm_table
+from affect.io.pipes import read_cover_table
+from affect.io.units import FREQUENCY_PER_KM_YR, NUMBER, Quantity, Unit, parse_quantity
+from affect.pipin import HOLES, HoleRates, PipinModel
+from affect.risk import ZoneSettings, rates_from_counts
+from affect.risk.frequencies import AnyModel, FrequenciesLike, get_any_model
+from affect.risk.scenarios import KEYS, NATURAL_GAS, HarmLike
+from affect.settings import Source
+
+RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
+
+_SIZES = (*HOLES, "leak")
+_RATE_FIELDS = {
+    size: Field(
+        f"{size}_per_km_yr",
+        FREQUENCY_PER_KM_YR,
+        tuple(f"{size} {word}" for word in ("rate", "frequency", "hole", "hole frequency")),
+        no_unit="refuse",
+    )
+    for size in _SIZES
+}
+_EXPOSURE = Quantity("exposure", (Unit("km yr"), Unit("m yr", 1e-3), Unit("mile yr", 1.609344)))
+_READING_OPTION = re.compile(r"--(column|sheet|decimal|encoding)\b")
+
+
+def option(panel: str, metavar: str | None, help: str, *names: str, **others: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **others)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrequencyOptions(ModelOptions):
+    """A model, or rates, or counts."""
+
+    model: Annotated[
+        list[str] | None,
+        option(
+            MODEL_PANEL,
+            "NAME",
+            "mcpipin (the default) or pipinv3, with all causes; a name from 'affect models'; "
+            "or a TOML file of either kind.",
+            *("--model", "-m"),
+        ),
+    ] = None
+    rate: Annotated[
+        list[str] | None,
+        option(RATES_PANEL, "SIZE=RATE", "Per km yr, for rupture, large, small, pin or leak."),
+    ] = None
+    rates_in_file: Annotated[
+        bool, option(RATES_PANEL, None, "Read rupture_per_km_yr and so on.", "--rates-in-file")
+    ] = False
+    count: Annotated[
+        list[str] | None,
+        option(RATES_PANEL, "SIZE=N", "Recorded failures. A size with none still gets a rate."),
+    ] = None
+    exposure: Annotated[
+        str | None, option(RATES_PANEL, "KM_YR", "The km yr in which they were recorded.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        modelled = self.model or self.cover_table or self.incident_rate is not None
+        ways = {"a model": modelled, "--rate": self.rate, "--count": self.count}
+        ways["--rates-in-file"] = self.rates_in_file
+        if len(given := [name for name, value in ways.items() if value]) > 1:
+            raise InputError(f"{' and '.join(given)} each give the frequencies: keep one")
+        if bool(self.count) != (self.exposure is not None):
+            raise InputError("counts need both options, as in --count pin=49 --exposure 591282")
+
+    @property
+    def fields(self) -> list[Field]:
+        """What to read from the file of pipes."""
+        return list(_RATE_FIELDS.values()) if self.rates_in_file else []
+
+    def counted(self, settings: ZoneSettings) -> HoleRates:
+        return rates_from_counts(
+            _numbers(self.count or [], NUMBER, "--count", example="pin=49"),
+            exposure_km_yr=parse_quantity(str(self.exposure), _EXPOSURE, name="--exposure"),
+            settings=settings,
+        )
+
+    def choose(self, rows: InputRows, settings: ZoneSettings) -> FrequenciesLike:
+        if self.count:
+            return self.counted(settings)
+        if self.rate:
+            return _numbers(self.rate, FREQUENCY_PER_KM_YR, "--rate", example="rupture=1e-5")
+        if not self.rates_in_file:
+            return self._model()
+        table, fields = rows.table, _RATE_FIELDS.items()
+        if table is None or not any(field.name in table for _, field in fields):
+            raise InputError("--rates-in-file needs a FILE with a column such as rupture_per_km_yr")
+        return {size: table[field.name] for size, field in fields if field.name in table}
+
+    def notes(self, rows: InputRows) -> list[str]:
+        if self.count:
+            return ["The rates are from your counts, with one extra failure shared out."]
+        if self.rates_in_file:
+            return ["The file's rates are used as they are. HSE's zones count all causes."]
+        names = {field.name for field in _RATE_FIELDS.values()}
+        if names.isdisjoint(rows.columns.names):
+            return []
+        return ["The file's own frequencies were not used. To use them, add --rates-in-file."]
+
+    def _model(self) -> AnyModel:
+        name, *others = self.model or ["mcpipin"]
+        if others:
+            raise InputError(f"this takes one model, not {len(others) + 1}: give one --model")
+        if not isinstance(model := get_any_model(name), PipinModel):
+            return self.load_one()
+        if self.incident_rate is not None:
+            raise InputError("--incident-rate is for AFFECT's models: add --model affect")
+        if self.cover_table is None:
+            return model
+        source = Source("user", self.cover_table.name)
+        return model.replace(source, cover_table=read_cover_table(self.cover_table))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarmOptions(OptionGroup):
+    """``--harm``, and how to read its files."""
+
+    harm: Annotated[
+        list[str] | None,
+        option(
+            HARM_PANEL,
+            "[FOR=]FILE",
+            "A table of distance_m and probability, one from 'affect shelter' or 'affect escape', "
+            "or natural-gas for the screening model. FOR is a hole size, a scenario or both: "
+            "rupture, jet-fire, rupture.fireball. Repeat it for several.",
+        ),
+    ] = None
+    harm_column: Annotated[
+        list[str] | None,
+        option(HARM_PANEL, "FIELD=HEADER", "As --column: probability=outdoor_lethality."),
+    ] = None
+    harm_sheet: Annotated[str | None, option(HARM_PANEL, "NAME", "As --sheet.")] = None
+    harm_decimal: Annotated[
+        Literal["point", "comma"] | None, option(HARM_PANEL, "MARK", "As --decimal.")
+    ] = None
+    harm_encoding: Annotated[str | None, option(HARM_PANEL, "NAME", "As --encoding.")] = None
+
+    def sources(self) -> dict[str, str]:
+        """Each file, or the screening model, by what it is for."""
+        pairs = (
+            ("all", item) if "=" not in item or _is_file(item) else item.split("=", 1)
+            for item in self.harm or []
+        )
+        return _by_key(pairs, "--harm", "hole size or scenario", KEYS)
+
+    def read(self) -> HarmLike | None:
+        keywords = {"columns": self.harm_column or None, "sheet": self.harm_sheet}
+        keywords |= {"decimal": self.harm_decimal, "encoding": self.harm_encoding}
+        if any(keywords.values()) and set(self.sources().values()) <= {NATURAL_GAS}:
+            raise InputError("--harm-column and the like are for reading a table: add --harm FILE")
+        try:
+            tables: dict[str, Any] = {
+                source: source if source == NATURAL_GAS else read_harm_table(source, **keywords)
+                for source in set(self.sources().values())
+            }
+        except InputError as error:
+            raise InputError(_READING_OPTION.sub(r"--harm-\1", str(error))) from None
+        return {key: tables[source] for key, source in self.sources().items()} or None
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except OSError:
+        return False
+
+
+def _numbers(items: list[str], quantity: Quantity, flag: str, *, example: str) -> dict[str, float]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{flag} {item} needs a hole size, as in {flag} {example}")
+    texts = _by_key((item.split("=", 1) for item in items), flag, "hole size", _SIZES)
+    return {
+        size: parse_quantity(text, quantity, name=f"{flag} {size}") for size, text in texts.items()
+    }
+
+
+def _by_key(pairs: Iterable[Any], flag: str, kind: str, keys: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for typed, value in pairs:
+        key = typed.strip().casefold().replace("_", "-")
+        if key not in keys:
+            raise InputError(f"{flag}: {unknown(kind, typed, keys)}")
+        if key in found:
+            raise InputError(f"{flag} is given twice for {key}: leave one out")
+        found[key] = value
+    return found

@@ -1,0 +1,87 @@
+"""The risk transect."""
+
+from collections import defaultdict
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from affect.arrays import FloatArray
+from affect.errors import InputError
+from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
+from affect.risk import ZonesResult
+
+_POINTS = 601
+_SHADES = ("#f0b8a8", "#f7dcb4", "#fbf3d0")
+_HOLES = {"rupture": "rupture", "large": "large hole", "small": "small hole", "pin": "pinhole"}
+# How far below the outer zone's criterion the risk axis runs.
+_DEPTH = 100
+
+
+def plot_transect(result: ZonesResult, *, row: int | None = None, title: str = "") -> Figure:
+    """Individual risk against distance from one pipe, by hole size, with its zones shaded.
+
+    ``row`` picks a pipe from a batch. The plot always says what the harm is based on.
+    """
+    if row is None and result.pipe.size > 1:
+        raise InputError(f"the plot is of one pipe of the {result.pipe.size}: choose it with row=")
+    row = row or 0
+    coarse = result.transect(row=row)
+    if np.ravel(result.status)[row] == "refused":
+        raise InputError(f"the pipe to plot was refused: {np.ravel(result.notes)[row]}")
+    edges_m = {zone: float(np.ravel(edge_m)[row]) for zone, edge_m in result.zones_m.items()}
+    levels_cpm = result.settings.criteria.levels_cpm
+    floor_cpm = min(levels_cpm[-1], coarse["risk_cpm"].max() or np.inf) / _DEPTH
+    visible_m = coarse["distance_m"][coarse["risk_cpm"] > floor_cpm]
+    end_m = 1.15 * max(*visible_m, *edges_m.values(), 1.0)
+    transect = result.transect(np.linspace(0, end_m, _POINTS), row=row).columns()
+
+    pipe = result.pipe.ravel()[row]
+    sizes = f"{pipe.diameter_mm:g} × {pipe.wall_mm:g} mm at {pipe.pressure_barg:g} barg"
+    figure, (axes,) = new_figure(size_in=(7.6, 5.2), title=title or f"Risk transect: {sizes}")
+    axes.set_title(
+        plain(f"Harm: {result.basis}\nFrequencies: {result.frequency_source}"), fontsize=9.5
+    )
+    _draw_risks(axes, transect, floor_cpm)
+    _draw_zones(axes, edges_m, levels_cpm)
+    log_scale(axes)
+    axes.set_xlim(0, end_m)
+    axes.set_ylim(floor_cpm, 3 * max(levels_cpm[0], transect["risk_cpm"].max()))
+    axes.set_xlabel("Distance from the pipe (m)")
+    axes.set_ylabel("Individual risk (chances per million a year)")
+    add_legend(figure)
+    return figure
+
+
+def _draw_risks(axes: Axes, transect: dict[str, FloatArray], floor_cpm: float) -> None:
+    by_hole: dict[str, list[FloatArray]] = defaultdict(list)
+    for name, risk_cpm in transect.items():
+        by_hole[name.partition("_")[0]].append(risk_cpm)
+
+    def draw(risk_cpm: FloatArray, **style: object) -> None:
+        # Zero is drawn below the axis, so that a curve runs off the plot and does not just stop.
+        axes.plot(transect["distance_m"], np.maximum(risk_cpm, floor_cpm / 10), **style)  # type: ignore[arg-type]
+
+    draw(transect["risk_cpm"], color=INK, linewidth=2.6, label="Total")
+    for index, (hole, label) in enumerate(_HOLES.items(), start=1):
+        if np.max(risk_cpm := np.sum(by_hole[hole], axis=0)) > floor_cpm:
+            draw(risk_cpm, **series_style(index, label.capitalize()) | {"marker": ""})
+
+
+def _draw_zones(axes: Axes, edges_m: dict[str, float], levels_cpm: tuple[float, ...]) -> None:
+    start_m = 0.0
+    for (zone, edge_m), level_cpm, shade in zip(edges_m.items(), levels_cpm, _SHADES, strict=True):
+        label = f"{zone.capitalize()} zone: {f'{edge_m:,.0f} m' if edge_m else 'none'}"
+        axes.axvspan(start_m, edge_m, color=shade, linewidth=0, zorder=0, label=label)
+        axes.axhline(level_cpm, color=MUTED, linewidth=0.8)
+        axes.annotate(
+            f"{zone}: {level_cpm:g}",
+            (1, level_cpm),
+            xycoords=("axes fraction", "data"),
+            xytext=(4, 0),
+            textcoords="offset points",
+            va="center",
+            color=MUTED,
+            fontsize=9,
+        )
+        start_m = edge_m

@@ -1,0 +1,63 @@
+"""Reading tables of harm against distance."""
+
+from typing import Any
+
+import numpy as np
+
+from affect.consequences.clouds import RowError
+from affect.errors import InputError
+from affect.io.fields import Field
+from affect.io.sources import Source
+from affect.io.table import Table, read_table
+from affect.io.units import FRACTION, LENGTH_M, folded
+from affect.risk.harm import HarmTable
+
+_TRUE = frozenset(("true", "yes", "1"))
+_HARMS = (
+    *("harm", "p harm", "probability of harm", "harm probability"),
+    *("lethality", "fatality", "fatality probability", "probability of death"),
+)
+_FIELDS = (
+    Field("distance_m", LENGTH_M, ("radius", "range", "downwind distance"), required=True),
+    Field("probability", FRACTION, _HARMS, required=True),
+    # These two mark the results of the shelter and escape models.
+    Field("lower_bound"),
+    Field("plan"),
+)
+
+
+def read_harm_table(source: Source, **options: Any) -> HarmTable:
+    """Read ``distance_m`` and ``probability``, or what ``affect shelter`` or ``escape`` wrote.
+
+    One bad row spoils the table, so it raises. The options are ``columns``, ``sheet``,
+    ``decimal`` and ``encoding``, as for :func:`read_pipes`.
+
+    >>> from io import StringIO
+    >>> read_harm_table(StringIO("Distance (ft),Harm (%)\\n0,80\\n500,0")).columns()
+    {'distance_m': array([  0. , 152.4]), 'probability': array([0.8, 0. ])}
+    """
+    table = read_table(source, _FIELDS, **options)
+    table.raise_if_refused()
+    _refuse_several_plans(table)
+    toxic = "lower_bound" in table and "lethality" in folded(table.headers["probability"])
+    try:
+        return HarmTable(
+            table["distance_m"],
+            table["probability"],
+            name=table.source,
+            toxic=toxic,
+            lower_bound=toxic and not _TRUE.isdisjoint(map(folded, table["lower_bound"])),
+            notes=tuple(f"{table.source}: {note}" for note in table.notes),
+        )
+    except RowError as error:
+        raise InputError(f"{table.place(error.row)}: {error.problem}") from None
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+
+
+def _refuse_several_plans(table: Table) -> None:
+    if len(set(table["plan"])) > 1 and np.unique(table["distance_m"]).size < len(table):
+        raise InputError(
+            f"{table.source} has several plans for each distance: run 'affect escape' again "
+            "with --best, or with a single --plan"
+        )

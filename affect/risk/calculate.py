@@ -1,0 +1,160 @@
+"""From a pipe to its planning zones."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray
+from affect.batches import Progress
+from affect.errors import InputError
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.risk.fluids import admit_natural_gas
+from affect.risk.frequencies import FrequenciesLike, hole_frequencies
+from affect.risk.integral import Risk
+from affect.risk.result import ZonesResult
+from affect.risk.scenarios import HarmLike, Harms, risk_terms
+from affect.risk.screening import SCREENING
+from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike, get_zone_settings
+
+_CHUNK = 2000
+
+_NOT_FOUND = Note("no zones found", "The risk could not be worked out.", unconverged=True)
+_PROXIMITY = Note(
+    "set by proximity distance",
+    "The building proximity distance, and not the risk, sets one or more of the zones.",
+)
+_NO_PROXIMITY = Note(
+    "", "No building proximity distance was given. HSE's zones are never smaller than it."
+)
+
+
+def planning_zones(
+    pipe: Pipe,
+    frequencies: FrequenciesLike = "mcpipin",
+    *,
+    harm: HarmLike | None = None,
+    fluid: ArrayLike | None = None,
+    proximity_m: ArrayLike | None = None,
+    settings: ZoneSettingsLike = None,
+    rtol: float | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> ZonesResult:
+    """The individual risk beside a pipe, and how far its three planning zones extend.
+
+    At a distance y from a long, straight pipe (Hirst and Pointer 2002)::
+
+        risk(y) = Σ frequency per m·yr · P(scenario) · ∫ P(harm at sqrt(x² + y²)) dx
+
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch. One impossible pipe raises; in a batch its row is refused.
+    frequencies
+        A version of PIPIN, which is run with all causes, or an AFFECT model: a name, a TOML path
+        or the model. Or the result of either. Or rates per km·yr: a :class:`HoleRates`, or a dict
+        with some of ``rupture``, ``large``, ``small`` and ``pin``, or ``leak`` for those three.
+    harm
+        A :class:`HarmTable`, a result of ``shelter_dose`` or ``escape_dose``, or
+        ``"natural-gas"``: the screening model, which is not MISHAP. Or a dict of those by hole
+        size, scenario or both, such as ``"rupture"``, ``"jet-fire"`` and ``"rupture.fireball"``.
+        If none is given, natural gas is assumed and noted, but only up to 85 barg.
+    fluid
+        What each pipe carries, by default from the file's column of that name. The screening
+        model refuses anything but natural gas.
+    proximity_m
+        The building proximity distance, which no zone is smaller than.
+    settings
+        A :class:`ZoneSettings` or a TOML path.
+    rtol, seed, executor, progress
+        For the model of the frequencies, which takes most of the time.
+
+    Examples
+    --------
+    >>> pipe = Pipe(diameter_mm=219, wall_mm=6.4, pressure_barg=70, grade="X42")
+    >>> zones = planning_zones(pipe, harm="natural-gas")
+    >>> print(f"{zones.outer_zone_m:.0f} m: {zones.basis}")
+    59 m: natural gas screening estimate, not MISHAP or HSE's advice
+    """
+    if not isinstance(pipe, Pipe):
+        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    settings = get_zone_settings(settings)
+    harms = Harms.of("natural-gas" if harm is None else harm)
+    options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": progress}
+    found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
+    log = found.log.copy()
+    if harms.screened:
+        admit_natural_gas(found.pipe, fluid, log, chosen=harm is not None)
+    least_m = _proximity_m(proximity_m, log)
+
+    def flat(by_hole: dict[str, FloatArray]) -> dict[str, FloatArray]:
+        return {hole: np.where(log.refused, np.nan, v).ravel() for hole, v in by_hole.items()}
+
+    terms = risk_terms(harms, found, settings, log)
+    risk = Risk(terms, flat(found.per_km_yr), settings.householder.presence)
+    errors = flat(found.error_per_km_yr)
+    by_risk_m = _by_risk_m(risk, settings).reshape((len(ZONES), *log.shape))
+    # Falling criteria keep the zones nested, and one floor for all three keeps them so.
+    zones_m = np.maximum(by_risk_m, least_m)
+    shifted_m = [
+        _by_risk_m(_shifted(risk, errors, sign), settings).reshape(zones_m.shape)
+        for sign in (-1, 1)
+    ]
+    errors_m = np.abs(np.maximum(shifted_m, least_m) - zones_m).max(axis=0)
+    _note_zones(zones_m, by_risk_m, settings, log)
+    return ZonesResult(
+        pipe=found.pipe,
+        settings=settings,
+        frequency_source=found.name,
+        basis=SCREENING if harms.screened else "user's harm tables",
+        seed=found.seed,
+        **{f"{zone}_zone_m": zones_m[at] for at, zone in enumerate(ZONES)},
+        **{f"{zone}_zone_error_m": errors_m[at] for at, zone in enumerate(ZONES)},
+        hole_errors_per_km_yr={hole: e.reshape(log.shape)[()] for hole, e in errors.items()},
+        log=log,
+        _risk=risk,
+    )
+
+
+def _proximity_m(given: ArrayLike | None, log: RowLog) -> FloatArray:
+    try:
+        proximity_m = np.broadcast_to(np.array(given, dtype=float), log.shape)
+    except (TypeError, ValueError):
+        raise InputError("proximity_m must be one number, or one for each pipe") from None
+    log.refuse(
+        (proximity_m < 0) | np.isinf(proximity_m),
+        lambda row: f"the proximity distance is {proximity_m[row]:g} m: give one of 0 or more",
+    )
+    log.note(_NO_PROXIMITY, np.isnan(proximity_m))
+    return np.nan_to_num(proximity_m)
+
+
+def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:
+    """How far each criterion is exceeded; NaN for a pipe with no frequencies."""
+    known = np.isfinite(list(risk.holes_per_km_yr.values())).all(axis=0)
+    distances_m, rows = np.full((len(ZONES), known.size), np.nan), np.flatnonzero(known)
+    for start in range(0, rows.size, _CHUNK):
+        chunk = rows[start : start + _CHUNK]
+        distances_m[:, chunk] = risk.distances_m(settings.criteria.levels_cpm, chunk)
+    return distances_m
+
+
+def _shifted(risk: Risk, errors: dict[str, FloatArray], sign: int) -> Risk:
+    """Every frequency moved by its error at once, which bounds any correlation between them."""
+    rates = risk.holes_per_km_yr
+    moved = {hole: np.maximum(rates[hole] + sign * errors[hole], 0) for hole in rates}
+    return replace(risk, holes_per_km_yr=moved)
+
+
+def _note_zones(
+    zones_m: FloatArray, by_risk_m: FloatArray, settings: ZoneSettings, log: RowLog
+) -> None:
+    log.note(_NOT_FOUND, np.isnan(zones_m).any(axis=0))
+    log.note(_PROXIMITY, (zones_m > by_risk_m).any(axis=0))
+    for zone, level_cpm, zone_m in zip(ZONES, settings.criteria.levels_cpm, zones_m, strict=True):
+        explanation = f"The risk never reaches {level_cpm:g} cpm, so the {zone} zone is 0 m: none."
+        log.note(Note(f"no {zone} zone", explanation), zone_m == 0)

@@ -1,0 +1,209 @@
+"""Frequencies by hole size, from PIPIN, an AFFECT model or the user."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray
+from affect.errors import InputError, unknown
+from affect.frequency import FrequencyResult, failure_frequency
+from affect.models import MODELS, Model, get_model
+from affect.notes import Note, RowLog
+from affect.pipe import Pipe
+from affect.pipin import (
+    HOLES,
+    PIPIN_MODELS,
+    HoleRates,
+    PipinModel,
+    PipinResult,
+    get_pipin_model,
+    pipin_frequency,
+)
+from affect.settings import read_toml
+
+AnyModel = Model | PipinModel | str | PathLike[str]
+FrequenciesLike = AnyModel | PipinResult | FrequencyResult | HoleRates | Mapping[str, ArrayLike]
+
+LEAKS = ("pin", "small", "large")
+
+_HOLE_MM = dict(zip(LEAKS, PIPIN_MODELS["mcpipin"].hole_sizes_mm[1:], strict=True))
+# Far above any pipeline's, so the unit must be another.
+_MAX_PER_KM_YR = 1.0
+# The loader of the chosen kind checks the version.
+_ANY_VERSION = 1000
+
+_THIRD_PARTY = Note(
+    "third-party damage only",
+    "The frequencies are for third-party damage alone. HSE's zones count all causes.",
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frequencies:
+    """Each hole size's frequency and its error (NaN if not known), in the shape of the pipe."""
+
+    pipe: Pipe
+    name: str
+    per_km_yr: dict[str, FloatArray]
+    error_per_km_yr: dict[str, FloatArray]
+    hole_mm: dict[str, float]
+    seed: int | None
+    log: RowLog
+
+
+def get_any_model(model: AnyModel) -> Model | PipinModel:
+    """A version of PIPIN or an AFFECT model, by its name or its TOML file."""
+    if isinstance(model, Model | PipinModel):
+        return model
+    if not isinstance(model, str | PathLike):
+        raise InputError(
+            "frequencies come from a model, its name or file, its result, or a dict of rates by "
+            f"hole size, not from a {type(model).__name__}"
+        )
+    if str(model).casefold() in PIPIN_MODELS or _is_pipin_file(model):
+        return get_pipin_model(model)
+    try:
+        return get_model(model)
+    except InputError as error:
+        if str(error).startswith("unknown model"):
+            raise unknown("model", model, [*PIPIN_MODELS, "affect", *MODELS]) from None
+        raise
+
+
+def _is_pipin_file(path: str | PathLike[str]) -> bool:
+    with suppress(InputError, OSError):
+        if Path(path).is_file():
+            table = read_toml(path, file_format="affect-pipin", version=_ANY_VERSION)
+            return str(table.get("base")).casefold() in PIPIN_MODELS
+    return False
+
+
+def hole_frequencies(
+    pipe: Pipe, source: FrequenciesLike, *, leak_hole_mm: float, **options: Any
+) -> Frequencies:
+    """Run a model with ``options``, or take what is given."""
+    if isinstance(source, HoleRates):
+        source = {hole: getattr(source, f"{hole}_per_km_yr") for hole in HOLES}
+    if isinstance(source, Mapping):
+        return _from_rates(pipe, source, leak_hole_mm)
+    if isinstance(source, PipinResult | FrequencyResult):
+        _check_same(pipe, source.pipe)
+    elif isinstance(model := get_any_model(source), PipinModel):
+        source = pipin_frequency(pipe, model, all_causes=True, **options)
+    else:
+        source = failure_frequency(pipe, model, **options)
+    if isinstance(source, PipinResult):
+        return _from_pipin(source)
+    return _from_affect(source, leak_hole_mm)
+
+
+def _check_same(pipe: Pipe, other: Pipe) -> None:
+    if pipe.shape != other.shape or not all(
+        np.array_equal(getattr(pipe, name), getattr(other, name), equal_nan=True)
+        for name in ("diameter_mm", "wall_mm", "pressure_barg")
+    ):
+        raise InputError("the frequencies are those of other pipes: give the result's own .pipe")
+
+
+def _from_pipin(result: PipinResult) -> Frequencies:
+    log = result.log.copy()
+    log.note(_THIRD_PARTY, not result.all_causes)
+    return Frequencies(
+        pipe=result.pipe,
+        name=f"{result.model.name}, {'all causes' if result.all_causes else 'third party'}",
+        per_km_yr=result.holes_per_km_yr,
+        error_per_km_yr={hole: getattr(result, f"{hole}_error_per_km_yr") for hole in HOLES},
+        hole_mm=dict(zip(LEAKS, result.model.hole_sizes_mm[1:], strict=True)),
+        seed=result.seed,
+        log=log,
+    )
+
+
+def _from_affect(result: FrequencyResult, leak_hole_mm: float) -> Frequencies:
+    if result.model.incident_rate_per_km_yr is None:
+        raise InputError(
+            f"{result.model.name} has no incident rate, so it gives no frequencies: give it one "
+            "with --incident-rate, or incident_rate_per_km_yr in the model"
+        )
+    log = result.log.copy()
+    log.note(_THIRD_PARTY)
+    leak = _size_of_leaks(leak_hole_mm, log)
+    none = dict.fromkeys(HOLES, np.zeros(log.shape))
+    errors = {"rupture": result.rupture_error_per_km_yr, leak: result.leak_error_per_km_yr}
+    return Frequencies(
+        pipe=result.pipe,
+        name=result.model.name,
+        per_km_yr=none | {"rupture": result.rupture_per_km_yr, leak: result.leak_per_km_yr},
+        error_per_km_yr=none | errors,
+        hole_mm=_HOLE_MM | {leak: leak_hole_mm},
+        seed=result.seed,
+        log=log,
+    )
+
+
+def _from_rates(pipe: Pipe, given: Mapping[str, ArrayLike], leak_hole_mm: float) -> Frequencies:
+    pipe, rates = _checked_rates(pipe, given)
+    log, hole_mm = pipe.log.copy(), dict(_HOLE_MM)
+    for hole, rate in rates.items():
+        _refuse_impossible(hole, rate, log)
+    covered = {*rates, *(LEAKS if "leak" in rates else ())}
+    if missing := ", ".join(hole for hole in HOLES if hole not in covered):
+        log.note(Note(f"no rate for {missing}", f"No rate was given for {missing}: 0 is used."))
+    if "leak" in rates:
+        leak = _size_of_leaks(leak_hole_mm, log)
+        rates[leak], hole_mm[leak] = rates.pop("leak"), leak_hole_mm
+    return Frequencies(
+        pipe=pipe,
+        name="user's rates",
+        per_km_yr=dict.fromkeys(HOLES, np.zeros(pipe.shape)) | rates,
+        error_per_km_yr=dict.fromkeys(HOLES, np.full(pipe.shape, np.nan)),
+        hole_mm=hole_mm,
+        seed=None,
+        log=log,
+    )
+
+
+def _checked_rates(pipe: Pipe, given: Mapping[str, ArrayLike]) -> tuple[Pipe, dict[str, Any]]:
+    """The pipe and its rates, in their common shape."""
+    if not given:
+        raise InputError(f"no rates were given: give some of {', '.join(HOLES)}, or leak")
+    for hole in given.keys() - {*HOLES, "leak"}:
+        raise unknown("hole size", hole, [*HOLES, "leak"])
+    if "leak" in given and not given.keys().isdisjoint(LEAKS):
+        raise InputError("leak stands for pin, small and large together: give it or them, not both")
+    try:
+        rates = {hole: np.array(rate, dtype=float) for hole, rate in given.items()}
+        shape = np.broadcast_shapes(pipe.shape, *(rate.shape for rate in rates.values()))
+    except (TypeError, ValueError):
+        raise InputError("each rate must be one number, or one for each pipe") from None
+    spread = {hole: np.broadcast_to(rate, shape) for hole, rate in rates.items()}
+    return pipe if shape == pipe.shape else pipe.broadcast_to(shape), spread
+
+
+def _refuse_impossible(hole: str, rate: FloatArray, log: RowLog) -> None:
+    log.refuse(np.isnan(rate), f"the {hole} rate is missing: give a number, or 0")
+    log.refuse(
+        (rate < 0) | (rate > _MAX_PER_KM_YR),
+        lambda row: (
+            f"the {hole} rate is {rate[row]:g} per km yr: it must be 0 to {_MAX_PER_KM_YR:g}, so "
+            "check it and its unit"
+        ),
+    )
+
+
+def _size_of_leaks(leak_hole_mm: float, log: RowLog) -> str:
+    """The class of hole that leaks of unknown size are counted in."""
+    hole = next((hole for hole, widest in _HOLE_MM.items() if leak_hole_mm <= widest), "large")
+    log.note(
+        Note(
+            f"leaks taken as {leak_hole_mm:g} mm",
+            f"Every leak counts as a {hole} hole of {leak_hole_mm:g} mm (leak_hole_mm).",
+        )
+    )
+    return hole

@@ -1,0 +1,128 @@
+"""The probability of harm against distance from a release."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray
+from affect.consequences import EscapeResult, ShelterResult
+from affect.consequences.clouds import RowError
+from affect.errors import InputError
+from affect.tabular import Columns, Tabular
+
+# Harm has died away when it is down to this share of its peak.
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class HarmTable(Tabular):
+    """The probability that a person is harmed, at rising distances from a release.
+
+    It is linear between rows, and 0 beyond the last, which must be at most 0.1% of the peak.
+    Nearer than the first row it is taken as 1. A distance given twice makes a step down.
+
+    Parameters
+    ----------
+    name
+        What notes call the table.
+    toxic
+        Whether it is the downwind lethality of a toxic cloud, as from ``shelter_dose``.
+    lower_bound
+        Whether some of its doses were cut short, so that the harm may be greater.
+    notes
+        What to pass on to the result.
+
+    Examples
+    --------
+    >>> HarmTable([0, 100, 100], [1, 1, 0]).distance_m
+    array([  0., 100., 100.])
+    """
+
+    distance_m: FloatArray
+    probability: FloatArray
+    name: str
+    toxic: bool
+    lower_bound: bool
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        distance_m: ArrayLike,
+        probability: ArrayLike,
+        *,
+        name: str = "the harm table",
+        toxic: bool = False,
+        lower_bound: bool = False,
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        distances, harms = _column("distance_m", distance_m), _column("probability", probability)
+        if distances.size != harms.size or distances.size < 2:
+            raise InputError(
+                "a harm table needs two or more distances, each with a probability, not "
+                f"{distances.size} and {harms.size}"
+            )
+        _check_rows(distances, harms)
+        vars(self).update(distance_m=distances, probability=harms, name=name)
+        vars(self).update(toxic=toxic, lower_bound=lower_bound, notes=notes)
+
+    @classmethod
+    def of_result(cls, result: ShelterResult | EscapeResult) -> Self:
+        """The lethality indoors, or of the safest plan at each distance."""
+        if isinstance(result, ShelterResult):
+            name, columns = "the shelter result", result.columns()
+        else:
+            name, columns = "the escape result", result.best_columns()
+        if "distance_m" not in columns or np.isnan(columns["distance_m"]).any():
+            raise InputError(f"{name} has no distances: give its cloud a column distance_m")
+        order = np.argsort(columns["distance_m"])
+        try:
+            return cls(
+                columns["distance_m"][order],
+                columns["lethality"][order],
+                name=name,
+                toxic=True,
+                lower_bound=bool(columns["lower_bound"].any()),
+            )
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+
+    def columns(self) -> Columns:
+        return {"distance_m": self.distance_m, "probability": self.probability}
+
+
+def _column(name: str, values: ArrayLike) -> FloatArray:
+    try:
+        column = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a list of numbers ({error})") from None
+    if column.ndim > 1:
+        raise InputError(f"{name} must be one list of numbers, not of shape {column.shape}")
+    column.flags.writeable = False
+    return column
+
+
+def _check_rows(distance_m: FloatArray, probability: FloatArray) -> None:
+    before_m, harm_before = -np.inf, np.nan
+    for row, (at_m, harm) in enumerate(zip(distance_m.tolist(), probability.tolist(), strict=True)):
+        if not 0 <= at_m < np.inf:
+            raise RowError(row, f"the distance is {at_m:g} m: it must be finite and 0 or more")
+        if not 0 <= harm <= 1:
+            hint = ". If it is in percent, say so in the header or divide by 100" * (harm > 1)
+            raise RowError(row, f"the probability of harm is {harm:g}: it must be 0 to 1{hint}")
+        if at_m < before_m:
+            raise RowError(
+                row, f"{at_m:g} m comes after {before_m:g} m: sort the table by rising distance"
+            )
+        if at_m == before_m and harm >= harm_before:
+            raise RowError(
+                row, f"{at_m:g} m is repeated, and not as a step down in harm: keep one of its rows"
+            )
+        before_m, harm_before = at_m, harm
+    if harm_before > _NEGLIGIBLE * probability.max():
+        raise RowError(
+            distance_m.size - 1,
+            f"the table ends at {before_m:g} m, where the probability of harm is still "
+            f"{harm_before:.3g}: extend it until that is at most {_NEGLIGIBLE:.1%} of its peak",
+        )

@@ -1,0 +1,234 @@
+"""The zones of a batch of pipes, and the tables that go with them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray, TextArray
+from affect.errors import InputError
+from affect.notes import RowLog
+from affect.pipe import Pipe
+from affect.risk.integral import Risk
+from affect.risk.screening import SCREENING
+from affect.risk.settings import ZONES, ZoneSettings
+from affect.tabular import Columns, Tabular
+
+_TRANSECT_POINTS = 101
+_ADVISED_AGAINST = {1: (), 2: ZONES[:1], 3: ZONES[:2], 4: ZONES}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RiskTable(Tabular):
+    """Columns by name, as in ``table["risk_cpm"]``. ``row`` counts the pipes from 0."""
+
+    _columns: Columns
+
+    def columns(self) -> Columns:
+        return dict(self._columns)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._columns[name]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:<24} {_brief(cells)}" for name, cells in self._columns.items())
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ZonesResult(Tabular):
+    """Distances from the pipe to the edge of each zone, in the shape of the pipe.
+
+    A zone that does not exist is 0, and refused rows are NaN. Risks are in chances per million a
+    year (cpm).
+
+    Attributes
+    ----------
+    inner_zone_error_m, middle_zone_error_m, outer_zone_error_m
+        How far the edge moves if every frequency moves by its error: for PIPIN, one standard
+        error of sampling. NaN for the user's rates. The models' own errors are far greater.
+    frequency_source, basis
+        Where the frequencies and the harm come from. Every table carries ``basis``.
+    """
+
+    pipe: Pipe
+    settings: ZoneSettings
+    frequency_source: str
+    basis: str
+    seed: int | None
+    inner_zone_m: FloatArray
+    middle_zone_m: FloatArray
+    outer_zone_m: FloatArray
+    inner_zone_error_m: FloatArray
+    middle_zone_error_m: FloatArray
+    outer_zone_error_m: FloatArray
+    hole_errors_per_km_yr: Mapping[str, FloatArray]
+    log: RowLog
+    _risk: Risk
+
+    @property
+    def is_screening(self) -> bool:
+        """Whether any of the harm is from the natural gas screening model."""
+        return self.basis == SCREENING
+
+    @property
+    def zones_m(self) -> dict[str, FloatArray]:
+        """The three distances, under ``inner``, ``middle`` and ``outer``."""
+        return {zone: getattr(self, f"{zone}_zone_m") for zone in ZONES}
+
+    @property
+    def holes_per_km_yr(self) -> dict[str, FloatArray]:
+        """The frequencies that were used, by hole size."""
+        rates = self._risk.holes_per_km_yr
+        return {hole: rate.reshape(self.pipe.shape)[()] for hole, rate in rates.items()}
+
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``refused`` or ``unconverged``."""
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
+        return self.log.text
+
+    def risk_cpm(self, distance_m: ArrayLike) -> FloatArray:
+        """The individual risk at distances from the pipe, which broadcast with its shape."""
+        return self._risk.total_cpm(*self._paired(distance_m))[()]
+
+    def transect(self, distance_m: ArrayLike | None = None, *, row: int | None = None) -> RiskTable:
+        """The risk in all and from each scenario, a line for each pipe and distance.
+
+        By default the distances run from the pipe to where harm ends. ``row`` picks one pipe.
+        """
+        rows = np.arange(self.pipe.size) if row is None else np.array([self._checked_row(row)])
+        if distance_m is None:
+            at_m = np.linspace(0, self._risk.reach_m(rows), _TRANSECT_POINTS, axis=-1)
+        else:
+            at_m = _distances_m(distance_m).ravel()
+        at_m, rows = (array.ravel() for array in np.broadcast_arrays(at_m, rows[:, None]))
+        parts = self._risk.parts_cpm(at_m, rows)
+        names = [_column_name(term.hole, term.scenario, "cpm") for term in self._risk.terms]
+        totals = {"row": rows, "distance_m": at_m, "risk_cpm": parts.sum(axis=0)}
+        return self._table(totals | dict(zip(names, parts, strict=True)))
+
+    def shares(self, distance_m: ArrayLike = 0.0) -> RiskTable:
+        """What each hole size and scenario adds to the risk at a distance, a line for each."""
+        at_m, rows = (array.ravel() for array in self._paired(distance_m))
+        terms, parts = self._risk.terms, self._risk.parts_cpm(at_m, rows)
+        rates = [self._risk.holes_per_km_yr[term.hole][rows] for term in terms]
+        columns = {
+            "row": rows[:, None],
+            "distance_m": at_m[:, None],
+            "hole": np.array([term.hole for term in terms], object),
+            "scenario": np.array([term.scenario for term in terms], object),
+            "frequency_per_km_yr": np.transpose(rates) * [term.probability for term in terms],
+            "risk_cpm": parts.T,
+            "share_percent": _percent(parts).T,
+        }
+        return self._table({k: np.broadcast_to(v, parts.T.shape) for k, v in columns.items()})
+
+    def advice(self, distance_m: ArrayLike, *, sensitivity_level: int) -> RiskTable:
+        """What HSE's rule of 2002 says of a development, on these zones. It is not HSE's answer.
+
+        The rule is against level 2 (the public at home) in the inner zone, level 3 (vulnerable
+        people) in the middle zone too, level 4 (large examples of 3, or of 2 outdoors) in all
+        three, and never against level 1 (workplaces).
+        """
+        if sensitivity_level not in tuple(_ADVISED_AGAINST):
+            raise InputError(f"the sensitivity level is 1, 2, 3 or 4, not {sensitivity_level!r}")
+        at_m, rows = (array.ravel() for array in self._paired(distance_m))
+        edges_m = np.reshape(list(self.zones_m.values()), (len(ZONES), -1))[:, rows]
+        zone = np.select(list((at_m <= edges_m) & (edges_m > 0)), ZONES, "outside")
+        against = np.isin(zone, _ADVISED_AGAINST[sensitivity_level])
+        advice = np.where(against, "advise against", "do not advise against")
+        known = ~np.isnan(edges_m).any(axis=0)
+        return self._table(
+            {
+                "row": rows,
+                "distance_m": at_m,
+                "sensitivity_level": np.full(rows.size, int(sensitivity_level)),
+                "risk_cpm": self._risk.total_cpm(at_m, rows),
+                "zone": np.where(known, zone, "").astype(object),
+                "advice": np.where(known, advice, "").astype(object),
+            }
+        )
+
+    def result_columns(self) -> Columns:
+        """What the calculation adds to the input. Shares are of the risk at the pipe."""
+        parts = self._risk.parts_cpm(0.0, np.arange(self.pipe.size))
+        shares: dict[str, Any] = {}
+        for term, percent in zip(self._risk.terms, _percent(parts), strict=True):
+            name = _column_name(term.scenario, "share", "percent")
+            shares[name] = shares.get(name, 0) + percent
+        values = {
+            "model": np.array(self.frequency_source, object),
+            **{f"{zone}_zone_m": edge_m for zone, edge_m in self.zones_m.items()},
+            **{f"{zone}_zone_error_m": getattr(self, f"{zone}_zone_error_m") for zone in ZONES},
+            "risk_at_pipe_cpm": parts.sum(axis=0),
+            **shares,
+            **{f"{hole}_per_km_yr": rate for hole, rate in self.holes_per_km_yr.items()},
+            **{f"{hole}_error_per_km_yr": e for hole, e in self.hole_errors_per_km_yr.items()},
+            "basis": np.array(self.basis, object),
+            "status": np.asarray(self.status, object),
+            "notes": np.asarray(self.notes, object),
+        }
+        return {name: np.broadcast_to(np.ravel(v), self.pipe.size) for name, v in values.items()}
+
+    def columns(self) -> Columns:
+        return self.pipe.columns() | self.result_columns()
+
+    def _paired(self, distance_m: ArrayLike) -> tuple[Any, Any]:
+        """Distances, and the flat position of the pipe that each is from."""
+        at_m, rows = _distances_m(distance_m), np.arange(self.pipe.size).reshape(self.pipe.shape)
+        try:
+            at_m, rows = np.broadcast_arrays(at_m, rows)
+        except ValueError:
+            raise InputError(
+                f"distances of shape {at_m.shape} do not go with pipes of shape {rows.shape}: "
+                "for every pair, use transect()"
+            ) from None
+        return at_m, rows
+
+    def _checked_row(self, row: int) -> int:
+        if not (isinstance(row, Integral) and 0 <= row < self.pipe.size):
+            raise InputError(f"row must be from 0 to {self.pipe.size - 1}, not {row!r}")
+        return row
+
+    def _table(self, columns: Columns) -> RiskTable:
+        flat = {name: cells.ravel() for name, cells in columns.items()}
+        return RiskTable(flat | {"basis": np.full(flat["row"].size, self.basis, object)})
+
+    def __repr__(self) -> str:
+        lines = [f"ZonesResult from {self.frequency_source}: {self.basis}"]
+        for name in (*(f"{zone}_zone_m" for zone in ZONES), "status"):
+            lines.append(f"  {name:<14} {_brief(getattr(self, name))}")
+        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+
+
+def _distances_m(given: ArrayLike) -> FloatArray:
+    try:
+        distance_m = np.array(given, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"a distance is a number of metres, not {given!r}") from None
+    if (wrong := distance_m[~(np.isfinite(distance_m) & (distance_m >= 0))]).size:
+        raise InputError(f"a distance from the pipe must be 0 m or more, not {wrong[0]:g}")
+    return distance_m
+
+
+def _percent(parts: FloatArray) -> FloatArray:
+    """Each part's share of the sum; NaN where there is no risk to share."""
+    total = parts.sum(axis=0)
+    return 100 * parts / np.where(total > 0, total, np.nan)
+
+
+def _column_name(*words: str) -> str:
+    return "_".join(words).replace("-", "_")
+
+
+def _brief(values: Any) -> str:
+    style: Any = {"float_kind": "{:.4g}".format}
+    shown = np.array2string(np.asarray(values), 999, threshold=8, edgeitems=2, formatter=style)
+    return " ".join(shown.split())

@@ -1,0 +1,128 @@
+"""The event tree, the zones' criteria, and the TOML file that holds every setting."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from affect.errors import InputError
+from affect.risk.screening import Householder, JetFire
+from affect.settings import Settings, assumed, from_table, parameter, published, read_toml, to_toml
+
+SCENARIOS = ("fireball", "jet-fire", "flash-fire", "no-ignition")
+"""The outcomes of the event tree. A fireball or a flash fire is followed by a jet fire."""
+
+ZONES = ("inner", "middle", "outer")
+
+_FORMAT = "affect-zones"
+_VERSION = 1
+_SLIDES = published("Hirst and Pointer 2002")
+
+
+def _probability(description: str, default: float) -> Any:
+    return parameter(description, default, _SLIDES, at_least=0, at_most=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventTree(Settings):
+    """What follows a flammable release. Each probability is given the branches before it.
+
+    >>> EventTree().scenarios()
+    {'fireball': 0.25, 'jet-fire': 0.1875, 'flash-fire': 0.0, 'no-ignition': 0.5625}
+    """
+
+    immediate_ignition: float = _probability("It ignites at once: fireball and jet fire", 0.25)
+    unobstructed: float = _probability("Otherwise, the release is unobstructed", 0.5)
+    unobstructed_local_ignition: float = _probability("If so, it ignites nearby: jet fire", 0.25)
+    obstructed_local_ignition: float = _probability("If not, it ignites nearby: jet fire", 0.25)
+    remote_ignition: float = _probability(
+        "Obstructed and still unignited, it ignites far off: flash fire and jet fire", 0.0
+    )
+
+    def branches(self) -> list[tuple[str, float]]:
+        """The six ends of the tree, each with its scenario and probability."""
+        free = (1 - self.immediate_ignition) * self.unobstructed
+        obstructed = (1 - self.immediate_ignition) * (1 - self.unobstructed)
+        drifting = obstructed * (1 - self.obstructed_local_ignition)
+        return [
+            ("fireball", self.immediate_ignition),
+            ("jet-fire", free * self.unobstructed_local_ignition),
+            ("no-ignition", free * (1 - self.unobstructed_local_ignition)),
+            ("jet-fire", obstructed * self.obstructed_local_ignition),
+            ("flash-fire", drifting * self.remote_ignition),
+            ("no-ignition", drifting * (1 - self.remote_ignition)),
+        ]
+
+    def scenarios(self) -> dict[str, float]:
+        """The probability of each scenario, given a release."""
+        return {name: sum(p for end, p in self.branches() if end == name) for name in SCENARIOS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criteria(Settings):
+    """The individual risk at the edge of each zone, in chances per million a year."""
+
+    inner_cpm: float = parameter("Risk at the inner zone's edge", 10.0, _SLIDES, above=0)
+    middle_cpm: float = parameter("Risk at the middle zone's edge", 1.0, _SLIDES, above=0)
+    outer_cpm: float = parameter("Risk at the outer zone's edge", 0.3, _SLIDES, above=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.inner_cpm >= self.middle_cpm >= self.outer_cpm:
+            raise InputError("the risks must not rise from inner_cpm to middle_cpm to outer_cpm")
+
+    @property
+    def levels_cpm(self) -> tuple[float, float, float]:
+        return self.inner_cpm, self.middle_cpm, self.outer_cpm
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnseenWeights(Settings):
+    """How the hole sizes with no recorded failure share their part of one extra failure."""
+
+    rupture: float = parameter("Weight of ruptures", 0.25, _SLIDES, above=0)
+    large: float = parameter("Weight of large holes", 0.25, _SLIDES, above=0)
+    small: float = parameter("Weight of small holes", 0.5, _SLIDES, above=0)
+    pin: float = parameter(
+        "Weight of pinholes", 0.5, assumed("as small holes; the slides give none"), above=0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneSettings(Settings):
+    """Everything between the failure frequencies and the zones, but for harm tables.
+
+    >>> usual = ZoneSettings()
+    >>> changed = usual.replace(event_tree=usual.event_tree.replace(immediate_ignition=0.5))
+    >>> changed.event_tree.scenarios()["jet-fire"]
+    0.125
+    """
+
+    leak_hole_mm: float = parameter(
+        "Diameter of the one hole that stands for leaks of unknown size, such as AFFECT's",
+        110.0,
+        assumed("the widest hole that HSE does not call a rupture"),
+        above=0,
+    )
+    criteria: Criteria = parameter("Edges of the zones", Criteria())
+    event_tree: EventTree = parameter("Event tree", EventTree())
+    householder: Householder = parameter("The person at risk", Householder())
+    jet_fire: JetFire = parameter("The natural gas screening model", JetFire())
+    unseen_weights: UnseenWeights = parameter("For rates from counts", UnseenWeights())
+
+
+ZoneSettingsLike = ZoneSettings | str | PathLike[str] | None
+
+
+def get_zone_settings(settings: ZoneSettingsLike = None) -> ZoneSettings:
+    """The settings in a TOML file, with the defaults for whatever it leaves out."""
+    if isinstance(settings, str | PathLike):
+        table = read_toml(settings, file_format=_FORMAT, version=_VERSION)
+        return from_table(ZoneSettings, table, base=ZoneSettings(), place=str(settings))
+    if not isinstance(settings, ZoneSettings | None):
+        raise InputError(f"settings are an affect.ZoneSettings or a TOML path, not {settings!r}")
+    return settings or ZoneSettings()
+
+
+def zone_settings_to_toml(settings: ZoneSettingsLike = None) -> str:
+    """Every setting as a TOML file, with its meaning and source."""
+    return to_toml(get_zone_settings(settings), file_format=_FORMAT, version=_VERSION)

@@ -1,0 +1,30 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from affect.errors import InputError
+from affect.pipin import HOLES
+from affect.risk import rates_from_counts
+
+
+@settings(max_examples=50, derandomize=True, deadline=None)
+@given(st.dictionaries(st.sampled_from(HOLES), st.integers(0, 500)))
+def test_exactly_one_failure_is_added_and_every_size_gets_some(counts):
+    rates = rates_from_counts(counts, exposure_km_yr=1000)
+    extra = [1000 * getattr(rates, f"{hole}_per_km_yr") - counts.get(hole, 0) for hole in HOLES]
+    assert sum(extra) == pytest.approx(1)
+    assert min(extra) > 0
+
+
+@pytest.mark.parametrize(
+    ("counts", "exposure", "message"),
+    [
+        ({"pin": -1}, 1, "whole number"),
+        ({"pin": 1.5}, 1, "whole number"),
+        ({"pinn": 1}, 1, "Did you mean pin"),
+        ({"pin": 1}, 0, "above 0"),
+    ],
+)
+def test_mistakes_are_named(counts, exposure, message):
+    with pytest.raises(InputError, match=message):
+        rates_from_counts(counts, exposure_km_yr=exposure)
