@@ -60,7 +60,7 @@ class Curve:
             atol=_RTOL * harm.max() * radii[-1],
         )
         halves = np.where(found.converged, found.value, np.nan)
-        return 2.0 * np.bincount(point, halves, offsets.size)
+        return np.bincount(point, 2 * halves, offsets.size).astype(np.float64)
 
 
 class Term(NamedTuple):
