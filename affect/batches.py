@@ -42,6 +42,13 @@ def run_jobs(
         yield result
 
 
+def step_of(progress: Progress | None, step: int, steps: int) -> Progress | None:
+    """The callback for one of several equal steps, counted from 0, that share a bar."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(step * total + done, steps * total)
+
+
 def _on_threads(
     function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]]
 ) -> Iterator[Result]:

@@ -59,10 +59,3 @@ def progress_bar(label: str, *, enabled: bool = True) -> Iterator[Progress | Non
     ) as bar:
         task = bar.add_task(printable(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def step_of(progress: Progress | None, step: int, steps: int) -> Progress | None:
-    """The callback for one of several equal steps, counted from 0, that share a bar."""
-    if progress is None:
-        return None
-    return lambda done, total: progress(step * total + done, steps * total)

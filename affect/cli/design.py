@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import typer
 
-from affect.cli.console import progress_bar, step_of
+from affect.batches import step_of
+from affect.cli.console import progress_bar
 from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot

@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import typer
 
-from affect.cli.console import progress_bar, say, step_of
+from affect.batches import step_of
+from affect.cli.console import progress_bar, say
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import PipeInput, choose_source
 from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Samples, Seed

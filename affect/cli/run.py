@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from affect.cli.console import progress_bar, say, step_of
+from affect.batches import step_of
+from affect.cli.console import progress_bar, say
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot

@@ -8,7 +8,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from affect.cli.console import progress_bar, step_of, wrapped
+from affect.batches import step_of
+from affect.cli.console import progress_bar, wrapped
 from affect.cli.inputs import PipeInput
 from affect.cli.options import METHOD_PANEL, ModelOptions, Rtol, Seed
 from affect.cli.output import Output, PlotFile, save_plot

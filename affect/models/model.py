@@ -14,7 +14,7 @@ from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
 from affect.models.samples import Samples
-from affect.settings import USER, Settings, Source, parameter, published
+from affect.settings import USER, Settings, Source, assumed, parameter, published
 from affect.settings.parameters import declared_fields
 from distributions import Distribution
 
@@ -112,7 +112,11 @@ class Model(Settings):
     cover_table: CoverTable | None = parameter(
         "Factor by depth of cover", None, published("Lyons thesis, chapter 8, applies none")
     )
-    samples: Samples | None = parameter("The records behind the fits", None)
+    samples: Samples | None = parameter(
+        "The records behind the fits; none means not known",
+        None,
+        assumed("none are recorded"),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,8 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from affect.consequences import CO2, ToxicGas, toxic_dose
 from affect.errors import InputError

@@ -2,8 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from affect.consequences import Building, Cloud, ToxicGas, air_changes_per_hour, shelter_dose
 from affect.errors import InputError

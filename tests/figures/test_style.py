@@ -2,8 +2,7 @@ import sys
 
 import matplotlib
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from affect.errors import InputError
 from affect.figures import style

@@ -1,6 +1,5 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from affect.mechanics import dent_gouge
 from affect.mechanics.dent_gouge import DentedPipe, DentGouge

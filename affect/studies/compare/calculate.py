@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.arrays import TextArray
-from affect.batches import Progress
+from affect.batches import Progress, step_of
 from affect.errors import InputError
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.frequency.result import Method
@@ -96,7 +95,8 @@ def compare(
     banded = _banded(contenders) if bands else []
     names = _labels(given, points, plan, labels)
     parents = _absent_parents(contenders)
-    steps = _steps(progress, len(contenders) + len(parents) + len(banded))
+    count = len(contenders) + len(parents) + len(banded)
+    steps = (step_of(progress, step, count) for step in range(count))
     options: dict[str, Any] = {
         "method": method,
         "rtol": rtol,
@@ -219,13 +219,3 @@ def _remarks(models: list[AnyModel], banded: list[Model], level: float, seed: in
         if len(banded) < len(models):
             names = " and ".join(model.name for model in banded)
             yield f"Only {names} can have a band, which needs sample sizes."
-
-
-def _steps(progress: Progress | None, steps: int) -> Iterator[Progress]:
-    """A callback for each of several equal steps that share one."""
-
-    def report(step: int, done: int, total: int) -> None:
-        if progress is not None:
-            progress(step * total + done, steps * total)
-
-    return (partial(report, step) for step in range(steps))

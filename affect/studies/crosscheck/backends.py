@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from affect.batches import Progress
+from affect.batches import Progress, step_of
 from affect.errors import InputError
 from affect.frequency import failure_frequency
 from affect.frequency.case import PARTS
@@ -79,7 +79,7 @@ def crosscheck(
             sampling=sampling,
             samples=samples,
             executor=executor,
-            progress=_step(progress, position, len(chosen)),
+            progress=step_of(progress, position, len(chosen)),
         )
         sampled.append((rows, estimate))
         integrated.append((rows, failure_frequency(pipe, model)))
@@ -102,9 +102,3 @@ def crosscheck(
         source=f"Monte Carlo (seed {seed})",
         false_alarm_rate=false_alarm_rate,
     )
-
-
-def _step(progress: Progress | None, step: int, steps: int) -> Progress | None:
-    if progress is None:
-        return None
-    return lambda done, total: progress(step * total + done, steps * total)

@@ -1,0 +1,132 @@
+# The public interface. lazy_loader reads this file, and imports each name on first use.
+
+from .calibration import (
+    DamageRecords as DamageRecords,
+    FitResult as FitResult,
+    fit_model as fit_model,
+)
+from .consequences import (
+    CO2 as CO2,
+    Building as Building,
+    Cloud as Cloud,
+    CloudGrid as CloudGrid,
+    EscapeResult as EscapeResult,
+    Opening as Opening,
+    Run as Run,
+    Shelter as Shelter,
+    ShelterResult as ShelterResult,
+    ToxicGas as ToxicGas,
+    Wait as Wait,
+    air_changes_per_hour as air_changes_per_hour,
+    building_to_toml as building_to_toml,
+    escape_dose as escape_dose,
+    gas_to_toml as gas_to_toml,
+    load_building as load_building,
+    load_gas as load_gas,
+    shelter_dose as shelter_dose,
+    standard_plans as standard_plans,
+    toxic_dose as toxic_dose,
+)
+from .errors import InputError as InputError
+from .examples import example_path as example_path
+from .families import (
+    Distribution as Distribution,
+    FitError as FitError,
+    Lognormal as Lognormal,
+    Normal as Normal,
+    Weibull as Weibull,
+    fit_distribution as fit_distribution,
+)
+from .figures.comparison import plot_comparison as plot_comparison
+from .figures.consequences import plot_escape as plot_escape, plot_shelter as plot_shelter
+from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
+from .figures.design import (
+    plot_design as plot_design,
+    plot_fleet as plot_fleet,
+    plot_tornado as plot_tornado,
+)
+from .figures.fitting import (
+    plot_fit_spread as plot_fit_spread,
+    plot_fits as plot_fits,
+    plot_uncertainty as plot_uncertainty,
+)
+from .figures.frequencies import plot_frequencies as plot_frequencies
+from .figures.thesis import (
+    ThesisFigure as ThesisFigure,
+    thesis_figure as thesis_figure,
+    thesis_figures as thesis_figures,
+)
+from .figures.zones import plot_transect as plot_transect
+from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
+from .grades import GRADES as GRADES
+from .io.clouds import read_cloud as read_cloud, read_cloud_grid as read_cloud_grid
+from .io.harm import read_harm_table as read_harm_table
+from .io.hse import read_hse as read_hse, write_hse as write_hse
+from .io.pipes import (
+    PipeTable as PipeTable,
+    read_cover_table as read_cover_table,
+    read_pipes as read_pipes,
+)
+from .io.records import read_records as read_records
+from .io.writing import write_table as write_table
+from .mechanics.dent_force import DentForce as DentForce
+from .mechanics.dent_gouge import DentGouge as DentGouge
+from .mechanics.ng18 import FlowStress as FlowStress, Folias as Folias
+from .models import (
+    MODELS as MODELS,
+    STAGES as STAGES,
+    CoverTable as CoverTable,
+    Model as Model,
+    Sample as Sample,
+    Samples as Samples,
+    SuburbanDamage as SuburbanDamage,
+    get_model as get_model,
+    get_models as get_models,
+    load_model as load_model,
+    model_to_toml as model_to_toml,
+)
+from .pipe import Pipe as Pipe
+from .pipin import (
+    PipinModel as PipinModel,
+    PipinResult as PipinResult,
+    get_pipin_model as get_pipin_model,
+    pipin_frequency as pipin_frequency,
+    pipin_to_toml as pipin_to_toml,
+)
+from .report import write_report as write_report
+from .report.gallery import write_figures as write_figures
+from .risk import (
+    HarmTable as HarmTable,
+    ZoneSettings as ZoneSettings,
+    ZonesResult as ZonesResult,
+    get_zone_settings as get_zone_settings,
+    planning_zones as planning_zones,
+    rates_from_counts as rates_from_counts,
+    zone_settings_to_toml as zone_settings_to_toml,
+)
+from .studies.compare import Comparison as Comparison, compare as compare
+from .studies.crosscheck import (
+    Convergence as Convergence,
+    CrossCheck as CrossCheck,
+    crosscheck as crosscheck,
+    crosscheck_table as crosscheck_table,
+    monte_carlo_convergence as monte_carlo_convergence,
+)
+from .studies.design import (
+    DesignResult as DesignResult,
+    greatest_pressure as greatest_pressure,
+    least_wall as least_wall,
+)
+from .studies.fleet import FleetResult as FleetResult, expected_failures as expected_failures
+from .studies.sensitivity import (
+    SensitivityResult as SensitivityResult,
+    frequency_sensitivity as frequency_sensitivity,
+)
+from .studies.thesis import thesis_example as thesis_example
+from .studies.totals import FleetTotals as FleetTotals
+from .studies.uncertainty import (
+    UncertaintyResult as UncertaintyResult,
+    frequency_uncertainty as frequency_uncertainty,
+)
+
+__version__: str
