@@ -1,8 +1,9 @@
 """AFFECT's last stage as a careful user would write it on SciPy or OpenTURNS.
 
 Each peer splits at the critical length and at the depth that needs no dent, and uses a relative
-tolerance only. Length is on a log scale and depth on a logit scale, which of those tried took
-quad the fewest evaluations to really reach the tolerance. Each returns (p_leak, p_rupture).
+tolerance only. Each has the scales that were quickest, of those tried on which it really reaches
+the tolerance: log length and logit depth, or for tanhsinh raw sizes below the critical ones.
+Each returns (p_leak, p_rupture).
 """
 
 import math
@@ -70,7 +71,7 @@ def equations(exp, log, log1p, sqrt, tan, erfc, maximum):
         )
 
     return SimpleNamespace(
-        groups=groups, gouge=gouge, dent_ratio=dent_ratio, dent=dent, combine=combine, log=log
+        groups=groups, gouge=gouge, dent_ratio=dent_ratio, dent=dent, combine=combine
     )
 
 
@@ -78,14 +79,13 @@ SCALAR = equations(math.exp, math.log, math.log1p, math.sqrt, math.tan, math.erf
 ARRAY = equations(np.exp, np.log, np.log1p, np.sqrt, np.tan, special.erfc, np.maximum)
 
 
-def _solve(model, integral, root, pipe):
-    critical_mm, gouge_args, dent_args = model.groups(*pipe)
+def _solve(integral, pipe):
+    critical_mm, gouge_args, dent_args = SCALAR.groups(*pipe)
     wall, _, ratio = gouge_args
-    kink_mm = wall * root((1 - ratio) * NEARLY_ONE, dent_args[:4])
-    log_critical = model.log(critical_mm)
-    return model.combine(
-        integral("gouge", LOG_SHORTEST_MM, log_critical, gouge_args),
-        integral("gouge", log_critical, LOG_LONGEST_MM, gouge_args),
+    kink_mm = wall * _scalar_root((1 - ratio) * NEARLY_ONE, dent_args[:4])
+    return SCALAR.combine(
+        integral("gouge", LOG_SHORTEST_MM, math.log(critical_mm), gouge_args),
+        integral("gouge", math.log(critical_mm), LOG_LONGEST_MM, gouge_args),
         integral("dent", *LOGIT_RANGE, (kink_mm, *dent_args)),
         kink_mm,
         critical_mm,
@@ -105,22 +105,35 @@ def scalar_quad(*pipe):
         integrand = getattr(SCALAR, name)
         return integrate.quad(integrand, lower, upper, args, epsabs=0, epsrel=RTOL, limit=200)[0]
 
-    return _solve(SCALAR, integral, _scalar_root, pipe)
+    return _solve(integral, pipe)
 
 
 def batched_tanhsinh(*pipes):
     """Every pipe at once, from arrays."""
+    critical_mm, gouge_args, dent_args = ARRAY.groups(*pipes)
+    wall, _, ratio = gouge_args
+    deepest = (1 - ratio) * NEARLY_ONE
+    root = elementwise.find_root(ARRAY.dent_ratio, (1e-9, deepest), args=dent_args[:4])
+    kink_mm = wall * np.where(root.success, root.x, deepest)
 
-    def root(deepest, args):
-        found = elementwise.find_root(ARRAY.dent_ratio, (1e-9, deepest), args=args)
-        return np.where(found.success, found.x, deepest)
+    def leak(length_mm, *args):
+        return ARRAY.gouge(np.log(length_mm), *args) / length_mm
 
-    def integral(name, lower, upper, args):
+    def dent(share, *args):
+        return ARRAY.dent(special.logit(share), *args) / (share * (1 - share))
+
+    def integral(integrand, lower, upper, args, level=3):
         # From a lower level it stops early, and misses the tolerance on some pipes.
-        options = {"args": args, "rtol": RTOL, "atol": 0, "minlevel": 5}
-        return integrate.tanhsinh(getattr(ARRAY, name), lower, upper, **options).integral
+        options = {"args": args, "rtol": RTOL, "atol": 0, "minlevel": level}
+        return integrate.tanhsinh(integrand, lower, upper, **options).integral
 
-    return _solve(ARRAY, integral, root, pipes)
+    return ARRAY.combine(
+        integral(leak, 0, critical_mm, gouge_args),
+        integral(ARRAY.gouge, np.log(critical_mm), LOG_LONGEST_MM, gouge_args, level=4),
+        integral(dent, 0, 1, (kink_mm, *dent_args)),
+        kink_mm,
+        critical_mm,
+    )
 
 
 def openturns_gauss_kronrod(*pipe):
@@ -134,4 +147,4 @@ def openturns_gauss_kronrod(*pipe):
         algorithm = ot.GaussKronrod(200, RTOL * scale, rule)
         return algorithm.integrate(function, ot.Interval(lower, upper))[0]
 
-    return _solve(SCALAR, integral, _scalar_root, pipe)
+    return _solve(integral, pipe)

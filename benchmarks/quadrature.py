@@ -1,6 +1,6 @@
 """The main job beside SciPy's quad and tanhsinh and OpenTURNS's Gauss-Kronrod, all at 1e-8."""
 
-import csv
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from _quadrature_peers import RTOL, batched_tanhsinh, openturns_gauss_kronrod, scalar_quad
@@ -14,23 +14,19 @@ FIELDS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "ch
 
 def distinct_pipes(count):
     """Synthetic: HSE's 584 pipelines, with pressure, wall and Charpy energy scattered."""
-    with affect.example_path("hse-584").open() as file:
-        rows = list(csv.DictReader(file))
     rng = np.random.default_rng(1)
-    chosen = rng.integers(len(rows), size=count)
-    real = {name: np.array([row[name] for row in rows])[chosen] for name in rows[0]}
-    pipe = affect.Pipe(
-        diameter_mm=real["diameter_mm"],
-        wall_mm=real["wall_mm"].astype(float) * rng.uniform(1, 1.1, count),
-        pressure_barg=real["pressure_barg"].astype(float) * rng.uniform(0.9, 1, count),
-        grade=real["grade"],
+    real = affect.read_pipes(affect.example_path("hse-584"))[rng.integers(584, size=count)]
+    pipe = real.replace(
+        wall_mm=real.wall_mm * rng.uniform(1, 1.1, count),
+        pressure_barg=real.pressure_barg * rng.uniform(0.9, 1, count),
         charpy_j=rng.uniform(20, 100, count),
     )
     return np.array([getattr(pipe, name) for name in FIELDS])
 
 
-def ours(*values):
-    result = affect.failure_frequency(affect.Pipe(**dict(zip(FIELDS, values, strict=True))))
+def ours(*values, executor=None):
+    pipe = affect.Pipe(**dict(zip(FIELDS, values, strict=True)))
+    result = affect.failure_frequency(pipe, executor=executor)
     return result.p_leak, result.p_rupture
 
 
@@ -43,6 +39,7 @@ def main():
     pipes = distinct_pipes(BATCH)
     runs = {
         "AFFECT, batch": lambda: ours(*pipes),
+        "AFFECT, batch, one thread": lambda: ours(*pipes, executor=ThreadPoolExecutor(1)),
         "AFFECT, batch of 584": lambda: ours(*pipes[:, :584]),
         "AFFECT, one at a time": one_by_one(ours, pipes[:, :584]),
         "scipy.integrate.quad": one_by_one(scalar_quad, pipes[:, :584]),
