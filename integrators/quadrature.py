@@ -19,6 +19,7 @@ _VALUES_PER_CALL = 16_000
 _ROUNDING = 4 * float(np.finfo(float).eps)
 # An integrand that is zero at every node is searched on this many intervals before giving up.
 _SEARCH_INTERVALS = 32
+_SCALARS = (float, int)
 
 
 class Status(IntEnum):
@@ -92,12 +93,9 @@ def integrate(
     """
     if not rtol >= 0:
         raise ValueError(f"rtol must be 0 or more, not {rtol}")
-    given = [np.asarray(item) for item in (atol, lower, *breakpoints, upper, *args)]
-    shapes = {item.shape for item in given if item.ndim}
-    shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes) if shapes else ()
-    floor, *flat = (_flatten(item, shape) for item in given)
+    shape, (floor, *flat) = _flatten([atol, lower, *breakpoints, upper, *args])
     edges, extra = flat[: len(breakpoints) + 2], flat[len(breakpoints) + 2 :]
-    if np.count_nonzero(np.isinf(edges[0]) | np.isinf(edges[-1])):
+    if np.count_nonzero(abs(edges[0]) + abs(edges[-1]) == math.inf):
         integrand, edges, extra = _with_finite_limits(integrand, edges, extra)
 
     batch = _Batch(integrand, extra, gauss_kronrod(points), math.prod(shape))
@@ -105,11 +103,17 @@ def integrate(
     return Integral(value.reshape(shape)[()], error.reshape(shape)[()], status.reshape(shape)[()])
 
 
-def _flatten(array: NDArray[Any], shape: tuple[int, ...]) -> Any:
-    """One entry per integral. Scalars stay scalar, so that work on them is done once."""
-    if not array.ndim:
-        return array[()]
-    return (array if array.shape == shape else np.broadcast_to(array, shape)).ravel()
+def _flatten(items: list[Any]) -> tuple[tuple[int, ...], list[Any]]:
+    """The batch's shape, and one entry per integral. Scalars stay scalar, to be worked on once."""
+    items = [item if isinstance(item, _SCALARS) else np.asarray(item)[()] for item in items]
+    shapes = {item.shape for item in items if isinstance(item, np.ndarray)}
+    if not shapes:
+        return (), items
+    shape = np.broadcast_shapes(*shapes)
+    return shape, [
+        np.broadcast_to(item, shape).ravel() if isinstance(item, np.ndarray) else item
+        for item in items
+    ]
 
 
 def _take(values: Any, index: IndexArray | slice) -> Any:
@@ -204,18 +208,22 @@ class _Batch:
             chunk = slice(first, first + step)
             rows = chunk if owner is None else owner[chunk]
             x = _take(start, chunk) + _take(width, chunk) * nodes
-            result = self.integrand(x, *[_take(arg, rows) for arg in self.args])
+            result = self.integrand(x, *self._args_of(rows))
             # Contiguous dot products: a matrix product would round by position in the batch.
             values = np.empty((min(step, count - first), 1, len(nodes)))
+            by_node = values[:, 0].T
             if isinstance(result, Integral):
-                values[:, 0].T[...] = result.error
+                by_node[...] = result.error
                 inner_error[chunk] = np.vecdot(values[:, 0], weights[0])
                 result = result.value
-            values[:, 0].T[...] = result
+            by_node[...] = result
             np.vecdot(values, weights, out=sums[chunk])
         magnitude, span = np.abs(sums), abs(width)
         error = np.maximum(magnitude[:, 1], magnitude[:, 2]) + _ROUNDING * magnitude[:, 0]
         return sums[:, 0] * width, error * span, inner_error * span
+
+    def _args_of(self, rows: IndexArray | slice) -> list[Any]:
+        return [arg[rows] if isinstance(arg, np.ndarray) else arg for arg in self.args]
 
     def _refine(
         self, live: _Intervals, rtol: float, atol: Any, max_intervals: int
