@@ -33,6 +33,7 @@ class Conversion:
         self.units: dict[str, Unit] = {}
         self.assumed: dict[str, str] = {}
         self.notes: list[str] = []
+        self.faults: dict[str | None, TextArray] = {}
         self.refusals = np.full(layout.lines.size, "", object)
         self._refused = np.zeros(layout.lines.size, bool)
         self._layout, self._decimal = layout, decimal
@@ -44,6 +45,8 @@ class Conversion:
                 f"there are more cells than headers, from {_shown(cell)}: add a header, or put "
                 f"quotes round any value that contains {layout.grid.delimiter!r}"
             )
+        if layout.overflow:
+            self.faults[None] = self.refusals.copy()
         numbers = {
             column.field.name: read_numbers(
                 self._cells[column.index],
@@ -113,7 +116,9 @@ class Conversion:
             if _suggests_another_unit(title, column, quantity):
                 outcome = f"cannot be read under the title {_shown(title)}"
                 raise InputError(self._lacks_unit(column, quantity, outcome))
-        self.assumed[column.field.name] = f"{column.field.key} in {unit.symbol}"
+        # A header such as "Years" is its own unit.
+        if unit.symbol != column.field.key:
+            self.assumed[column.field.name] = f"{column.field.key} in {unit.symbol}"
         return unit
 
     def _lacks_unit(self, column: Column, quantity: Quantity, outcome: str) -> str:
@@ -160,8 +165,11 @@ class Conversion:
             self._refuse(column, missing, lambda _: ", which means not known: give a value")
 
     def _refuse(self, column: Column, where: BoolArray, fault: Callable[[str], str]) -> None:
-        """Refuse rows for their cell in this column. A row keeps its first reason."""
-        rows = np.flatnonzero(where & ~self._refused)
+        """Refuse rows for their cell in this column. A cell, and a row, keep their first reason."""
+        if not where.any():
+            return
+        faults = self.faults.setdefault(column.field.name, np.full(where.size, "", object))
+        rows = np.flatnonzero(where & (faults == ""))
         texts = self._cells[column.index][rows].tolist()
         key = column.field.key
         reasons = {
@@ -170,8 +178,9 @@ class Conversion:
             else f"{key} is missing: give a value"
             for text in set(texts)
         }
-        self.refusals[rows] = np.array([reasons[text] for text in texts], object)
-        self._refused[rows] = True
+        faults[rows] = np.array([reasons[text] for text in texts], object)
+        fresh = rows[~self._refused[rows]]
+        self.refusals[fresh], self._refused[fresh] = faults[fresh], True
 
 
 def _cells_of(column: Column, layout: Layout) -> TextArray:

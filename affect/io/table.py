@@ -1,7 +1,7 @@
 """The one reader of users' tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +41,7 @@ class Table(Tabular):
     lines
         The line of the file, or the row of the sheet, that each row came from.
     refusals
-        Why each row cannot be used, and ``""`` where it can.
+        Why each row cannot be used, and ``""`` where it can. It is the row's first fault.
     notes
         What to tell the user once.
     """
@@ -57,6 +57,7 @@ class Table(Tabular):
     line_word: str
     refusals: TextArray
     notes: tuple[str, ...]
+    _faults: dict[str | None, TextArray] = field(default_factory=dict)
 
     def columns(self) -> Columns:
         """Every column of the file, as it was typed."""
@@ -65,6 +66,10 @@ class Table(Tabular):
     def place(self, row: int) -> str:
         """Where a row is, such as ``pipes.csv, line 7``."""
         return f"{self.source}, {self.line_word} {self.lines[row]}"
+
+    def faults(self, name: str | None = None) -> TextArray:
+        """What is wrong with each of a field's cells, or with no name, with each row as a whole."""
+        return self._faults.get(name, np.broadcast_to(np.array("", object), len(self)))
 
     def raise_if_refused(self) -> None:
         """For a table that is of no use with a row left out."""
@@ -155,6 +160,7 @@ def read_table(
         lines=layout.lines,
         line_word=layout.grid.line_word,
         refusals=conversion.refusals,
+        _faults=conversion.faults,
         notes=(
             *layout.grid.notes,
             *matcher.near_misses(layout.headers, layout.columns),

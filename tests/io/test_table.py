@@ -317,3 +317,13 @@ def test_limits_of_size(monkeypatch, module, limit, named):
 def test_limits_of_width(content):
     with pytest.raises(InputError, match="over the limit"):
         read(content)
+
+
+def test_every_faulty_cell_of_a_row_is_given_by_its_field():
+    fields = [Field(name, units.LENGTH_MM) for name in ("depth_mm", "width_mm", "gap_mm")]
+    table = read_table(io.StringIO("depth,width,gap\ndeep,wide,1\n1,2,3,4\n1,2,3"), fields)
+    assert table.faults("depth_mm").tolist() == ["depth is 'deep': give a number", "", ""]
+    assert table.faults("width_mm").tolist() == ["width is 'wide': give a number", "", ""]
+    assert not any(table.faults("gap_mm"))
+    assert list(map(bool, table.faults())) == [False, True, False]
+    assert table.refusals.tolist() == [table.faults("depth_mm")[0], table.faults()[1], ""]
