@@ -12,7 +12,14 @@ from affect.cli.output import FILE_FORMATS, Output, data_stream
 from affect.errors import InputError
 from affect.io.writing import as_rows, write_text
 from affect.io.writing.parameters import parameter_columns
-from affect.models import MODELS, STAGES, Model, get_model, model_to_toml
+from affect.models import MODELS, STAGES, Model, model_to_toml
+from affect.pipin import PipinModel, pipin_to_toml
+from affect.risk.frequencies import get_any_model
+
+_PIPIN = {
+    "mcpipin": "For pipin and zones: HSE's model, as report RR1036 gives it",
+    "pipinv3": "For pipin and zones: HSE's version 3, on stand-in damage data",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,12 +73,12 @@ def command(
     elif name is None:
         raise InputError("TOML holds one model, so name it: affect models affect -o mine.toml")
     elif output is None or destination == _Destination():
-        _write_toml(get_model(name), destination.path)
+        _write_toml(get_any_model(name), destination.path)
     else:
-        _tabulate(get_model(name), output)
+        _tabulate(get_any_model(name), output)
 
 
-def _tabulate(model: Model, output: Output) -> None:
+def _tabulate(model: Model | PipinModel, output: Output) -> None:
     columns = parameter_columns(model)
     sources = [str(entry.source) for entry in model.parameters()]
     brief = {"parameter": columns["parameter"], "value": columns["value"], "source": sources}
@@ -80,21 +87,22 @@ def _tabulate(model: Model, output: Output) -> None:
 
 def _list(output: Output) -> None:
     stages = {name: number for number, name in enumerate(STAGES, start=1)}
-    models = MODELS.values()
+    models, names, blanks = MODELS.values(), [*MODELS, *_PIPIN], [None] * len(_PIPIN)
     table = {
-        "name": [model.name for model in models],
-        "stage": [stages.get(model.name) for model in models],
-        "grows_from": [model.grows_from for model in models],
-        "incident_rate_per_km_yr": [model.incident_rate_per_km_yr for model in models],
-        "description": [model.description for model in models],
+        "name": names,
+        "stage": [stages.get(name) for name in names],
+        "grows_from": [*(model.grows_from for model in models), *blanks],
+        "incident_rate_per_km_yr": [*(model.incident_rate_per_km_yr for model in models), *blanks],
+        "description": [*(model.description for model in models), *_PIPIN.values()],
     }
     output.write(table, title="Models", shown=["name", "stage", "description"])
     if output.on_screen:
         say("For one model's parameters and sources: affect models NAME")
 
 
-def _write_toml(model: Model, path: Path | None) -> None:
-    lines = model_to_toml(model).split("\n")
+def _write_toml(model: Model | PipinModel, path: Path | None) -> None:
+    toml = model_to_toml(model) if isinstance(model, Model) else pipin_to_toml(model)
+    lines = toml.split("\n")
     text = "\n".join(wrapped(line, indent="# ") if line[:1] == "#" else line for line in lines)
     if path is None:
         data_stream().write(text)

@@ -3,11 +3,12 @@ from pathlib import Path
 import pytest
 
 from affect.models import MODELS, STAGES, load_model
+from affect.pipin import PIPIN_MODELS, get_pipin_model
 
 
 def test_the_list_numbers_the_stages(cli):
     rows = cli("models --format json").json()
-    assert [row["name"] for row in rows] == list(MODELS)
+    assert [row["name"] for row in rows] == [*MODELS, *PIPIN_MODELS]
     assert {row["stage"]: row["name"] for row in rows if row["stage"]} == dict(enumerate(STAGES, 1))
 
 
@@ -18,6 +19,13 @@ def test_what_is_shown_is_a_model_file(cli, name):
     assert Path("mine.toml").read_text(encoding="utf-8") == shown
     assert load_model("mine.toml") is MODELS.get(name, MODELS["split-distributions"])
     assert "published: Lyons thesis" in shown
+
+
+@pytest.mark.parametrize("name", PIPIN_MODELS)
+def test_pipin_is_saved_and_tabulated_like_the_others(cli, name):
+    assert cli(f"models {name} -o mine.toml").status == 0
+    assert get_pipin_model("mine.toml").name == PIPIN_MODELS[name].name
+    assert cli("models mine.toml --format csv").csv() == cli(f"models {name} --format csv").csv()
 
 
 def test_an_edit_changes_the_result_the_name_and_the_source(cli):
