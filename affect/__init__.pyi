@@ -38,24 +38,20 @@ from .families import (
     fit_distribution as fit_distribution,
 )
 from .figures.comparison import plot_comparison as plot_comparison
-from .figures.consequences import plot_escape as plot_escape, plot_shelter as plot_shelter
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
-from .figures.design import (
-    plot_design as plot_design,
-    plot_fleet as plot_fleet,
-    plot_tornado as plot_tornado,
-)
-from .figures.fitting import (
-    plot_fit_spread as plot_fit_spread,
-    plot_fits as plot_fits,
-    plot_uncertainty as plot_uncertainty,
-)
+from .figures.design import plot_design as plot_design
+from .figures.escape import plot_escape as plot_escape
+from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
+from .figures.fleet import plot_fleet as plot_fleet
 from .figures.frequencies import plot_frequencies as plot_frequencies
+from .figures.sensitivity import plot_tornado as plot_tornado
+from .figures.shelter import plot_shelter as plot_shelter
 from .figures.thesis import (
     ThesisFigure as ThesisFigure,
     thesis_figure as thesis_figure,
     thesis_figures as thesis_figures,
 )
+from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
 from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
 from .grades import GRADES as GRADES
@@ -87,6 +83,7 @@ from .models import (
 )
 from .pipe import Pipe as Pipe
 from .pipin import (
+    HoleRates as HoleRates,
     PipinModel as PipinModel,
     PipinResult as PipinResult,
     get_pipin_model as get_pipin_model,
@@ -99,7 +96,7 @@ from .risk import (
     HarmTable as HarmTable,
     ZoneSettings as ZoneSettings,
     ZonesResult as ZonesResult,
-    get_zone_settings as get_zone_settings,
+    load_zone_settings as load_zone_settings,
     planning_zones as planning_zones,
     rates_from_counts as rates_from_counts,
     zone_settings_to_toml as zone_settings_to_toml,

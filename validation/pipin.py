@@ -34,10 +34,7 @@ _KNOWN = {
 def checks() -> list[Check]:
     published, pipes = read_columns("hse-21-output.csv"), read_hse(example_path("hse-21"))
     # A seed for each case keeps their errors independent.
-    cases = [
-        pipin_frequency(pipes[row], seed=row, samples=_POINTS, row_parameters=[parameters])
-        for row, parameters in enumerate(pipes.row_parameters)
-    ]
+    cases = [pipin_frequency(pipes[row], seed=row, samples=_POINTS) for row in range(pipes.size)]
     return [
         *(check for name in SUBMODELS for check in _probability(name, cases, published)),
         _frequencies(cases, published),

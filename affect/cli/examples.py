@@ -20,6 +20,7 @@ _CONTENTS = {
     "synthetic-cloud": ("shelter", "A made-up CO2 cloud, by distance and time"),
     "synthetic-cloud-grid": ("escape", "A made-up CO2 cloud, on a grid"),
     "thesis-building": ("shelter", "The thesis's reference building, to edit"),
+    "zone-settings": ("zones", "The event tree, the criteria and the rest, to edit"),
     "co2-gas": ("shelter", "The properties and toxicity of CO2, to edit"),
 }
 

@@ -13,8 +13,7 @@ from affect.errors import InputError
 from affect.io.writing import as_rows, write_text
 from affect.io.writing.parameters import parameter_columns
 from affect.models import MODELS, STAGES, Model, model_to_toml
-from affect.pipin import PipinModel, pipin_to_toml
-from affect.risk.frequencies import get_any_model
+from affect.pipin import PipinModel, get_any_model, pipin_to_toml
 
 _PIPIN = {
     "mcpipin": "For pipin and zones: HSE's model, as report RR1036 gives it",

@@ -1,45 +1,27 @@
 """``affect pipin``: frequencies by hole size, from HSE's model."""
 
-import io
-import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-import typer
 
 from affect.batches import step_of
 from affect.cli.console import progress_bar, say
 from affect.cli.groups import OptionGroup
-from affect.cli.inputs import PipeInput, choose_source
+from affect.cli.inputs import PipeInput
 from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Samples, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, data_stream
+from affect.cli.pipin_inputs import option, read_pipes_or_hse, with_cover_table
 from affect.cli.rows import InputRows
-from affect.cli.running import DONE
 from affect.errors import InputError
-from affect.io.grids import MAX_FILE_BYTES
-from affect.io.hse import is_hse_file, read_hse, write_hse
-from affect.io.pipes import read_cover_table
-from affect.io.plausibility import refuse_wrong_units
-from affect.io.writing import write_text
-from affect.notes import RowLog
-from affect.pipin import (
-    HOLES,
-    PipinModel,
-    PipinResult,
-    get_pipin_model,
-    pipin_frequency,
-    pipin_to_toml,
-)
-from affect.settings import Source
+from affect.io.hse import hse_text, run_ids, write_hse
+from affect.pipin import HOLES, PipinModel, PipinResult, get_pipin_model, pipin_frequency
+from affect.pipin.variables import SUBMODELS
 from affect.tabular import Columns
 
-_NOT_IN_HSE_FILES = {"charpy_j", "cover_factor", "protection_factor"}
-
-
-def _option(panel: str, help: str, *names: str, **others: Any) -> Any:
-    return typer.Option(*names, help=help, rich_help_panel=panel, **others)
+# These would bury the frequencies in the rounded table. The other formats have them.
+_PROBABILITY_ERRORS = {f"p_{submodel}_error" for submodel in SUBMODELS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,39 +30,29 @@ class Parameters(OptionGroup):
 
     model: Annotated[
         str,
-        _option(
+        option(
             MODEL_PANEL,
-            "mcpipin, pipinv3 (on stand-in data), or a TOML file.",
+            "NAME",
+            "mcpipin, pipinv3 (on stand-in data), or a TOML file from 'affect models'.",
             *("--model", "-m", "--version"),
-            metavar="NAME",
         ),
     ] = "mcpipin"
     all_causes: Annotated[
-        bool, _option(MODEL_PANEL, "Add mechanical, natural and other failures.", "--all-causes")
+        bool, option(MODEL_PANEL, None, "Add mechanical, natural and other causes.", "--all-causes")
     ] = False
     every_puncture_fails: Annotated[
         bool,
-        _option(
-            MODEL_PANEL, "Count the deepest gouges, which mcpipin misses.", "--every-puncture-fails"
-        ),
+        option(MODEL_PANEL, None, "Count the deepest gouges too.", "--every-puncture-fails"),
     ] = False
     cover_table: Annotated[
-        Path | None,
-        _option(MODEL_PANEL, "Your factors, in the columns cover_mm and factor.", metavar="FILE"),
-    ] = None
-    save_parameters: Annotated[
-        Path | None,
-        _option(MODEL_PANEL, "Write them all as TOML, to edit.", metavar="FILE", writable=True),
+        Path | None, option(MODEL_PANEL, "FILE", "Your factors: columns cover_mm and factor.")
     ] = None
 
     def load(self) -> PipinModel:
         model = get_pipin_model(self.model)
         if self.every_puncture_fails:
             model = model.replace(every_puncture_fails=True)
-        if self.cover_table is not None:
-            source = Source("user", self.cover_table.name)
-            model = model.replace(source, cover_table=read_cover_table(self.cover_table))
-        return model
+        return with_cover_table(model, self.cover_table)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,25 +61,21 @@ class Solver(OptionGroup):
 
     method: Annotated[
         Literal["sobol", "monte-carlo", "form"],
-        _option(METHOD_PANEL, "sobol, monte-carlo (plain, and slow) or form.", metavar="NAME"),
+        option(METHOD_PANEL, "NAME", "sobol, monte-carlo (plain, and slow) or form."),
     ] = "sobol"
     rtol: Annotated[
         float | None,
-        _option(METHOD_PANEL, "Relative standard error; by default 0.01.", metavar="NUMBER"),
+        option(METHOD_PANEL, "NUMBER", "Relative standard error; by default 0.01."),
     ] = None
     seed: Seed = 0
     samples: Samples = None
     against_sampling: Annotated[
-        bool, _option(METHOD_PANEL, "With form: its excess over sampling.", "--against-sampling")
+        bool,
+        option(METHOD_PANEL, None, "With form: its excess over sampling.", "--against-sampling"),
     ] = False
     design_points: Annotated[
         Path | None,
-        _option(
-            METHOD_PANEL,
-            "With form: write the design points and importance factors.",
-            metavar="FILE",
-            writable=True,
-        ),
+        option(METHOD_PANEL, "FILE", "With form: write the design points.", writable=True),
     ] = None
 
     def __post_init__(self) -> None:
@@ -128,11 +96,11 @@ class PipinOutput(Output):
 
     format: Annotated[
         Literal["table", "csv", "json", "hse"] | None,
-        _option(
+        option(
             OUTPUT_PANEL,
+            "KIND",
             "table (rounded, the default), csv, json, or hse (per metre-year).",
             case_sensitive=False,
-            metavar="FORMAT",
         ),
     ] = None  # type: ignore[assignment]
 
@@ -145,20 +113,15 @@ class PipinOutput(Output):
 def command(source: PipeInput, parameters: Parameters, solver: Solver, output: PipinOutput) -> int:
     """Frequencies by hole size, from HSE's MCPIPIN and PIPINV3.
 
-    FILE is a table of pipes, or HSE's own input file such as `--example hse-21`. HSE counts any
-    hole over 110 mm as a rupture.
+    FILE is a table of pipes, or HSE's own input file. HSE counts any hole over 110 mm as a rupture.
+
+    `affect pipin --example hse-21`
     """
     model = parameters.load()
     if solver.against_sampling and output.kind == "hse":
         raise InputError("HSE's format has no columns for --against-sampling: use --format csv")
     points_output = Output(path=solver.design_points)
-    if parameters.save_parameters is not None:
-        write_text(parameters.save_parameters, pipin_to_toml(model))
-        say(f"Wrote {parameters.save_parameters}")
-        if not source.given:
-            return DONE
-
-    rows, row_parameters = _read(source)
+    rows = read_pipes_or_hse(source)
     output.check_size(rows.pipe.size)
     runs = solver.runs()
     with progress_bar("Computing") as progress:
@@ -167,7 +130,6 @@ def command(source: PipeInput, parameters: Parameters, solver: Solver, output: P
                 rows.pipe,
                 model,
                 all_causes=parameters.all_causes,
-                row_parameters=row_parameters,
                 progress=step_of(progress, step, len(runs)),
                 **keywords,
             )
@@ -182,44 +144,12 @@ def command(source: PipeInput, parameters: Parameters, solver: Solver, output: P
     return rows.report(logs, notes=notes)
 
 
-def _read(source: PipeInput) -> tuple[InputRows, list[dict[str, Any]] | None]:
-    """The pipes, and each row's parameters if the file is HSE's."""
-    file: Any = choose_source(source.file, source.example)
-    if file == "-" or (file is not None and Path(file).is_fifo()):
-        file = _buffered(file)
-        source = replace(source, file=file)
-    where = {"sheet": source.reading.sheet, "encoding": source.reading.encoding}
-    is_hse = file is not None and is_hse_file(file, **where)
-    if isinstance(file, io.BytesIO):
-        file.seek(0)
-    if not is_hse:
-        return source.read(), None
-    values = source.options.values()
-    if values.keys() - _NOT_IN_HSE_FILES or source.reading.column or source.reading.decimal:
-        raise InputError(
-            "HSE's input file has fixed fields: beside it give only --charpy, --cover-factor "
-            "or --protection-factor"
-        )
-    refuse_wrong_units({name: np.array(value) for name, value in values.items()}, RowLog(()))
-    pipes = read_hse(file, fixed=values, **where)
-    return InputRows.of_table(pipes), pipes.row_parameters
-
-
-def _buffered(name: str) -> io.BytesIO:
-    """A stream in memory, since its format is found by reading it."""
-    if name == "-":
-        buffer, name = io.BytesIO(sys.stdin.buffer.read(MAX_FILE_BYTES + 1)), "standard input"
-    else:
-        with Path(name).open("rb") as stream:
-            buffer = io.BytesIO(stream.read(MAX_FILE_BYTES + 1))
-    buffer.name = name
-    return buffer
-
-
 def _notes(results: list[PipinResult]) -> list[str]:
     result = results[0]
+    if result.log.refused.all():
+        return []
     causes = "all causes" if result.all_causes else "third-party damage"
-    notes = [f"These frequencies are for {causes}, from {result.model.name}."]
+    notes = [f"These frequencies are for {causes}, from {result.model_name}."]
     if results[-1].seed is not None:
         notes.append(f"Sampled with seed {results[-1].seed}. Each error is one standard error.")
     return notes
@@ -230,12 +160,10 @@ def _write(
 ) -> None:
     result = results[0]
     if output.kind == "hse":
-        text = io.StringIO()
-        write_hse(result, text, ids=_ids(rows).tolist())
         if output.path is None:
-            data_stream().write(text.getvalue())
+            data_stream().write(hse_text(result))
         else:
-            write_text(output.path, text.getvalue())
+            write_hse(result, output.path)
             say(f"Wrote {output.path}")
         return
     columns, shown = result.result_columns(), [f"{hole}_per_km_yr" for hole in HOLES]
@@ -246,6 +174,7 @@ def _write(
     if set(result.model_names) != {"mcpipin"}:
         shown.insert(0, "model")
     brief = rows.brief(columns, [*shown, "status"])
+    brief = brief.select([name for name in brief.names if name not in _PROBABILITY_ERRORS])
     output.write(rows.join(columns), title="PIPIN", notes=notes, shown=brief)
 
 
@@ -265,11 +194,4 @@ def _design_points(rows: InputRows, result: PipinResult) -> Columns:
     assert result.design_points is not None
     columns = result.design_points.columns()
     row = columns.pop("row")
-    return {"id": _ids(rows)[row], "model": result.model_names[row]} | columns
-
-
-def _ids(rows: InputRows) -> Any:
-    """The file's ids, or else the rows' numbers."""
-    if rows.table is None or rows.id_header is None:
-        return np.arange(1, rows.pipe.size + 1)
-    return rows.table["id"].astype(object)
+    return {"id": run_ids(rows.pipe)[row], "model": result.model_names[row]} | columns

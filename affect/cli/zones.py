@@ -1,6 +1,6 @@
 """``affect zones``: individual risk and land-use planning zones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,24 +11,19 @@ from affect.cli.groups import OptionGroup
 from affect.cli.inputs import PIPE_PANEL, PipeInput
 from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.pipin_inputs import option, read_pipes_or_hse
 from affect.cli.plotted import PlotRow, plotted_row
 from affect.cli.rows import InputRows
 from affect.cli.running import DONE
-from affect.cli.zones_inputs import FrequencyOptions, HarmOptions, option
+from affect.cli.zones_inputs import FrequencyOptions, HarmOptions
 from affect.errors import InputError
 from affect.io.fields import Field
 from affect.io.units import LENGTH_M, parse_quantity
-from affect.io.writing import check_destination, write_text
+from affect.io.writing import check_destination
 from affect.pipin import HOLES
-from affect.risk import (
-    ZoneSettings,
-    ZonesResult,
-    get_zone_settings,
-    planning_zones,
-    zone_settings_to_toml,
-)
+from affect.risk import ZoneSettings, ZonesResult, planning_zones
 from affect.risk.fluids import FLUID_HEADERS, is_unstated
-from affect.risk.settings import SCENARIOS, ZONES
+from affect.risk.settings import ZONES, as_zone_settings
 from affect.tabular import Columns
 
 _DEVELOPMENT_PANEL = "A development"
@@ -38,12 +33,8 @@ _PROXIMITY = Field(
     "proximity_m", LENGTH_M, ("BPD", "building proximity distance", "proximity distance")
 )
 _ZONE_COLUMNS = [f"{zone}_zone_m" for zone in ZONES]
-# An earlier run may have left these in the file, and this one may not replace them.
-_OPTIONAL_RESULTS = (
-    *(f"{name.replace('-', '_')}_share_percent" for name in (*SCENARIOS, "release")),
-    *("development_distance_m", "sensitivity_level", "risk_cpm", "zone", "advice"),
-    *(f"{size}{kind}_per_km_yr" for size in ("leak", "total") for kind in ("", "_error")),
-)
+# These would bury the zones in the rounded table. The other formats have them.
+_FREQUENCY_ERRORS = {f"{hole}_error_per_km_yr" for hole in HOLES}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,9 +44,7 @@ class Line(OptionGroup):
     fluid: Annotated[
         str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
     ] = None
-    proximity: Annotated[
-        str | None, option(PIPE_PANEL, "M", "Building proximity distance: the least zone.")
-    ] = None
+    proximity: Annotated[str | None, option(PIPE_PANEL, "M", "Building proximity distance.")] = None
 
     def keywords(self, rows: InputRows) -> dict[str, Any]:
         """The file's values, with the options in its gaps."""
@@ -63,9 +52,11 @@ class Line(OptionGroup):
         proximity_m: Any = np.nan
         if self.proximity is not None:
             proximity_m = parse_quantity(self.proximity, LENGTH_M, name="--proximity")
-        if rows.table is not None:
-            stated, given_m = rows.table[_FLUID.name], rows.table[_PROXIMITY.name]
+        if rows.table is not None and _FLUID.name in rows.table:
+            stated = rows.table[_FLUID.name]
             fluid = np.where(is_unstated(stated), fluid, stated)
+        if rows.table is not None and _PROXIMITY.name in rows.table:
+            given_m = rows.table[_PROXIMITY.name]
             proximity_m = np.where(np.isnan(given_m), proximity_m, given_m)
         return {"fluid": fluid, "proximity_m": proximity_m}
 
@@ -82,7 +73,7 @@ class Development(OptionGroup):
         option(
             _DEVELOPMENT_PANEL,
             "N",
-            "1 workplaces, 2 housing, 3 vulnerable people, 4 large cases of 3, or of 2 outdoors.",
+            "1 workplaces, 2 housing, 3 vulnerable people, 4 many of those, or crowds outdoors.",
             min=1,
             max=4,
         ),
@@ -112,22 +103,14 @@ class Files(OptionGroup):
     """The settings, and the outputs beside the main table."""
 
     settings: Annotated[
-        Path | None, option(MODEL_PANEL, "FILE", "Event tree, criteria and the rest, as TOML.")
-    ] = None
-    save_settings: Annotated[
-        Path | None, option(MODEL_PANEL, "FILE", "Write them all, to edit.", writable=True)
+        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
     ] = None
     transect: Annotated[
         Path | None, option(OUTPUT_PANEL, "FILE", "Write risk against distance.", writable=True)
     ] = None
     shares: Annotated[
         Path | None,
-        option(
-            OUTPUT_PANEL,
-            "FILE",
-            "Write each hole size's and scenario's share, at --distance or at the pipe.",
-            writable=True,
-        ),
+        option(OUTPUT_PANEL, "FILE", "Write each scenario's share of the risk.", writable=True),
     ] = None
     plot: PlotFile = None
     plot_row: PlotRow = None
@@ -143,30 +126,30 @@ def command(
     files: Files,
     rtol: Annotated[
         float | None,
-        option(METHOD_PANEL, "NUMBER", "Relative error of the frequencies; for PIPIN, 0.01."),
+        option(METHOD_PANEL, "NUMBER", "Relative error; for PIPIN, 0.01."),
     ] = None,
     seed: Seed = 0,
 ) -> int:
     """Individual risk beside a pipe, and its inner, middle and outer planning zones.
 
-    With no `--harm`, natural gas is assumed, and the result is a screening estimate: not MISHAP,
-    and not HSE's advice. For CO2, give `--harm` a table from `affect shelter` or `affect escape`.
+    FILE is a table of pipes, or HSE's own input file. With no `--harm`, natural gas is assumed,
+    and the result is a screening estimate: not MISHAP, and not HSE's advice.
 
-    Try: affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60 --plot transect.png
+    `affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60`
     """
     # Only a bare file name is known to be an input, and --harm may put FOR= before it.
-    for path in filter(None, (output.path, files.transect, files.shares, files.save_settings)):
+    for path in filter(None, (output.path, files.transect, files.shares)):
         check_destination(path, inputs=harm.sources().values())
     transect_output, shares_output = Output(path=files.transect), Output(path=files.shares)
-    settings = get_zone_settings(files.settings)
-    if files.save_settings is not None:
-        write_text(files.save_settings, zone_settings_to_toml(settings))
-        say(f"Wrote {files.save_settings}")
-    if not source.given and (frequencies.count or files.save_settings):
-        return _without_pipes(frequencies, settings, output)
+    settings = as_zone_settings(files.settings)
+    if frequencies.count and not source.given:
+        unused = (line, harm, development, replace(files, settings=None))
+        if rtol is not None or any(group != type(group)() for group in unused):
+            raise InputError("without a pipe there are only rates: give a FILE or a pipe too")
+        return _write_rates(frequencies, settings, output)
 
     harms = harm.read()
-    rows = source.read(extra=[_FLUID, _PROXIMITY, *frequencies.fields])
+    rows = read_pipes_or_hse(source, extra=[_FLUID, _PROXIMITY, *frequencies.fields])
     row = plotted_row(rows, files.plot, files.plot_row)
     output.check_size(rows.pipe.size)
     with progress_bar("Computing") as progress:
@@ -194,23 +177,21 @@ def command(
     return rows.report(result.log, notes=own_notes)
 
 
-def _without_pipes(frequencies: FrequencyOptions, settings: ZoneSettings, output: Output) -> int:
-    if frequencies.count:
-        rates = frequencies.counted(settings)
-        notes = ["One extra failure is shared out, so no rate is 0. For zones, give a pipe too."]
-        table = {f"{hole}_per_km_yr": getattr(rates, f"{hole}_per_km_yr") for hole in HOLES}
-        output.write(table, title="Rates from counts", notes=notes)
-        say_notes(notes)
+def _write_rates(frequencies: FrequencyOptions, settings: ZoneSettings, output: Output) -> int:
+    rates = frequencies.counted(settings)
+    notes = ["One extra failure is shared out, so no rate is 0. For zones, give a pipe too."]
+    table = {f"{hole}_per_km_yr": getattr(rates, f"{hole}_per_km_yr") for hole in HOLES}
+    output.write(table, title="Rates from counts", notes=notes)
+    say_notes(notes)
     return DONE
 
 
 def _notes(result: ZonesResult, development: Development) -> list[str]:
-    notes = [f"The frequencies are from: {result.frequency_source}."]
+    if result.log.refused.all():
+        return []
+    notes = [f"Frequencies: {result.model_name}."]
     if result.seed is not None:
-        notes.append(
-            f"Sampled with seed {result.seed}. A frequency's error is one standard error, and a "
-            "zone's is how far that moves it. Neither includes the error of the models."
-        )
+        notes[0] += f" Sampled with seed {result.seed}; each error is of sampling alone."
     if development.sensitivity_level is not None:
         notes.append("The advice is HSE's rule of 2002 applied to these zones, not HSE's answer.")
     return notes
@@ -222,13 +203,13 @@ def _write_zones(
     columns, at_development = result.result_columns(), place.columns(result)
     last = {name: columns.pop(name) for name in ("basis", "status", "notes")}
     columns |= at_development | last
-    shown = [*_ZONE_COLUMNS, "outer_zone_error_m", "risk_at_pipe_cpm"]
+    shown = [*_ZONE_COLUMNS, "risk_at_pipe_cpm"]
     if at_development:
         shown = [*_ZONE_COLUMNS, "zone", "advice"]
     # A file must say what it is. On screen, the line below the table does.
     shown += ["status"] if output.on_screen else ["status", "model", "basis"]
-    brief = rows.brief(columns, shown, drop=_OPTIONAL_RESULTS)
-    whole = rows.join(columns, drop=_OPTIONAL_RESULTS)
+    brief, whole = rows.brief(columns, shown), rows.join(columns)
+    brief = brief.select([name for name in brief.names if name not in _FREQUENCY_ERRORS])
     output.write(whole, title=f"Planning zones: {result.basis}", notes=notes, shown=brief)
     if output.on_screen and rows.pipe.size > 1:
         print(f"\n{wrapped(f'Basis: {result.basis}.')}", flush=True)

@@ -4,23 +4,20 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
-
-import typer
+from typing import Annotated, Any
 
 from affect.cli.groups import OptionGroup
 from affect.cli.options import MODEL_PANEL, ModelOptions
+from affect.cli.pipin_inputs import option, with_cover_table
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
 from affect.io.fields import Field
 from affect.io.harm import read_harm_table
-from affect.io.pipes import read_cover_table
 from affect.io.units import FREQUENCY_PER_KM_YR, NUMBER, Quantity, Unit, parse_quantity
-from affect.pipin import HOLES, HoleRates, PipinModel
-from affect.risk import ZoneSettings, rates_from_counts
-from affect.risk.frequencies import AnyModel, FrequenciesLike, get_any_model
+from affect.pipin import HOLES, HoleRates, PipinModel, get_any_model
+from affect.risk import HarmTable, ZoneSettings, rates_from_counts
+from affect.risk.frequencies import AnyModel, FrequenciesLike
 from affect.risk.scenarios import KEYS, NATURAL_GAS, HarmLike
-from affect.settings import Source
 
 RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
 
@@ -35,11 +32,7 @@ _RATE_FIELDS = {
     for size in _SIZES
 }
 _EXPOSURE = Quantity("exposure", (Unit("km yr"), Unit("m yr", 1e-3), Unit("mile yr", 1.609344)))
-_READING_OPTION = re.compile(r"--(column|sheet|decimal|encoding)\b")
-
-
-def option(panel: str, metavar: str | None, help: str, *names: str, **others: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **others)
+_PIPES_OPTION = re.compile(r"--(sheet|decimal|encoding)\b")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,24 +44,23 @@ class FrequencyOptions(ModelOptions):
         option(
             MODEL_PANEL,
             "NAME",
-            "mcpipin (the default) or pipinv3, with all causes; a name from 'affect models'; "
-            "or a TOML file of either kind.",
+            "By default mcpipin, with all causes. Or any from 'affect models', or a TOML file.",
             *("--model", "-m"),
         ),
     ] = None
     rate: Annotated[
         list[str] | None,
-        option(RATES_PANEL, "SIZE=RATE", "Per km yr, for rupture, large, small, pin or leak."),
+        option(RATES_PANEL, "SIZE=RATE", "Per km yr: rupture, large, small, pin, leak."),
     ] = None
     rates_in_file: Annotated[
         bool, option(RATES_PANEL, None, "Read rupture_per_km_yr and so on.", "--rates-in-file")
     ] = False
     count: Annotated[
         list[str] | None,
-        option(RATES_PANEL, "SIZE=N", "Recorded failures. A size with none still gets a rate."),
+        option(RATES_PANEL, "SIZE=N", "Recorded failures, as in pin=49."),
     ] = None
-    exposure: Annotated[
-        str | None, option(RATES_PANEL, "KM_YR", "The km yr in which they were recorded.")
+    exposure_km_yr: Annotated[
+        str | None, option(RATES_PANEL, "NUMBER", "The km yr in which they were recorded.")
     ] = None
 
     def __post_init__(self) -> None:
@@ -77,8 +69,8 @@ class FrequencyOptions(ModelOptions):
         ways["--rates-in-file"] = self.rates_in_file
         if len(given := [name for name, value in ways.items() if value]) > 1:
             raise InputError(f"{' and '.join(given)} each give the frequencies: keep one")
-        if bool(self.count) != (self.exposure is not None):
-            raise InputError("counts need both options, as in --count pin=49 --exposure 591282")
+        if bool(self.count) != (self.exposure_km_yr is not None):
+            raise InputError("give both options, as in --count pin=49 --exposure-km-yr 591282")
 
     @property
     def fields(self) -> list[Field]:
@@ -88,7 +80,9 @@ class FrequencyOptions(ModelOptions):
     def counted(self, settings: ZoneSettings) -> HoleRates:
         return rates_from_counts(
             _numbers(self.count or [], NUMBER, "--count", example="pin=49"),
-            exposure_km_yr=parse_quantity(str(self.exposure), _EXPOSURE, name="--exposure"),
+            exposure_km_yr=parse_quantity(
+                str(self.exposure_km_yr), _EXPOSURE, name="--exposure-km-yr"
+            ),
             settings=settings,
         )
 
@@ -110,7 +104,7 @@ class FrequencyOptions(ModelOptions):
         if self.rates_in_file:
             return ["The file's rates are used as they are. HSE's zones count all causes."]
         names = {field.name for field in _RATE_FIELDS.values()}
-        if names.isdisjoint(rows.columns.names):
+        if rows.table is None or names.isdisjoint(rows.table.typed):
             return []
         return ["The file's own frequencies were not used. To use them, add --rates-in-file."]
 
@@ -122,10 +116,7 @@ class FrequencyOptions(ModelOptions):
             return self.load_one()
         if self.incident_rate is not None:
             raise InputError("--incident-rate is for AFFECT's models: add --model affect")
-        if self.cover_table is None:
-            return model
-        source = Source("user", self.cover_table.name)
-        return model.replace(source, cover_table=read_cover_table(self.cover_table))
+        return with_cover_table(model, self.cover_table)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,20 +128,14 @@ class HarmOptions(OptionGroup):
         option(
             HARM_PANEL,
             "[FOR=]FILE",
-            "A table of distance_m and probability, one from 'affect shelter' or 'affect escape', "
-            "or natural-gas for the screening model. FOR is a hole size, a scenario or both: "
-            "rupture, jet-fire, rupture.fireball. Repeat it for several.",
+            "A table of distance_m and probability, or from 'affect shelter' or 'escape'; or "
+            "natural-gas. FOR is like rupture, jet-fire or rupture.fireball. Repeat it.",
         ),
     ] = None
     harm_column: Annotated[
         list[str] | None,
-        option(HARM_PANEL, "FIELD=HEADER", "As --column: probability=outdoor_lethality."),
+        option(HARM_PANEL, "FIELD=HEADER", "As in probability=outdoor_lethality."),
     ] = None
-    harm_sheet: Annotated[str | None, option(HARM_PANEL, "NAME", "As --sheet.")] = None
-    harm_decimal: Annotated[
-        Literal["point", "comma"] | None, option(HARM_PANEL, "MARK", "As --decimal.")
-    ] = None
-    harm_encoding: Annotated[str | None, option(HARM_PANEL, "NAME", "As --encoding.")] = None
 
     def sources(self) -> dict[str, str]:
         """Each file, or the screening model, by what it is for."""
@@ -161,18 +146,21 @@ class HarmOptions(OptionGroup):
         return _by_key(pairs, "--harm", "hole size or scenario", KEYS)
 
     def read(self) -> HarmLike | None:
-        keywords = {"columns": self.harm_column or None, "sheet": self.harm_sheet}
-        keywords |= {"decimal": self.harm_decimal, "encoding": self.harm_encoding}
-        if any(keywords.values()) and set(self.sources().values()) <= {NATURAL_GAS}:
-            raise InputError("--harm-column and the like are for reading a table: add --harm FILE")
+        sources = self.sources()
+        files = [source for source in dict.fromkeys(sources.values()) if source != NATURAL_GAS]
+        if self.harm_column and not files:
+            raise InputError("--harm-column is for reading a table: add --harm FILE")
+        tables: dict[str, Any] = {file: self._table(file) for file in files}
+        return {key: tables.get(source, source) for key, source in sources.items()} or None
+
+    def _table(self, file: str) -> HarmTable:
         try:
-            tables: dict[str, Any] = {
-                source: source if source == NATURAL_GAS else read_harm_table(source, **keywords)
-                for source in set(self.sources().values())
-            }
+            return read_harm_table(file, columns=self.harm_column or None)
         except InputError as error:
-            raise InputError(_READING_OPTION.sub(r"--harm-\1", str(error))) from None
-        return {key: tables[source] for key, source in self.sources().items()} or None
+            message = str(error).replace("--column", "--harm-column")
+        if _PIPES_OPTION.search(message):
+            message += " (but that option is for the pipes: save this table as its own workbook)"
+        raise InputError(message)
 
 
 def _is_file(text: str) -> bool:

@@ -18,7 +18,9 @@ _HOLES = {"rupture": "rupture", "large": "large hole", "small": "small hole", "p
 _DEPTH = 100
 
 
-def plot_transect(result: ZonesResult, *, row: int | None = None, title: str = "") -> Figure:
+def plot_transect(
+    result: ZonesResult, *, row: int | None = None, title: str | None = None
+) -> Figure:
     """Individual risk against distance from one pipe, by hole size, with its zones shaded.
 
     ``row`` picks a pipe from a batch. The plot always says what the harm is based on.
@@ -38,10 +40,10 @@ def plot_transect(result: ZonesResult, *, row: int | None = None, title: str = "
 
     pipe = result.pipe.ravel()[row]
     sizes = f"{pipe.diameter_mm:g} × {pipe.wall_mm:g} mm at {pipe.pressure_barg:g} barg"
-    figure, (axes,) = new_figure(size_in=(7.6, 5.2), title=title or f"Risk transect: {sizes}")
-    axes.set_title(
-        plain(f"Harm: {result.basis}\nFrequencies: {result.frequency_source}"), fontsize=9.5
-    )
+    title = f"Risk transect: {sizes}" if title is None else title
+    figure, (axes,) = new_figure(size_in=(7.6, 5.2), title=title)
+    model = np.ravel(result.model_names)[row]
+    axes.set_title(plain(f"Harm: {result.basis}\nFrequencies: {model}"), fontsize=9.5)
     _draw_risks(axes, transect, floor_cpm)
     _draw_zones(axes, edges_m, levels_cpm)
     log_scale(axes)

@@ -1,12 +1,11 @@
 """Reading tables of harm against distance."""
 
-from typing import Any
-
 import numpy as np
 
 from affect.consequences.clouds import RowError
 from affect.errors import InputError
 from affect.io.fields import Field
+from affect.io.headers import Choices
 from affect.io.sources import Source
 from affect.io.table import Table, read_table
 from affect.io.units import FRACTION, LENGTH_M, folded
@@ -26,17 +25,25 @@ _FIELDS = (
 )
 
 
-def read_harm_table(source: Source, **options: Any) -> HarmTable:
+def read_harm_table(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> HarmTable:
     """Read ``distance_m`` and ``probability``, or what ``affect shelter`` or ``escape`` wrote.
 
-    One bad row spoils the table, so it raises. The options are ``columns``, ``sheet``,
-    ``decimal`` and ``encoding``, as for :func:`read_pipes`.
+    One bad row spoils the table, so it raises. The options are as for :func:`read_pipes`.
 
     >>> from io import StringIO
     >>> read_harm_table(StringIO("Distance (ft),Harm (%)\\n0,80\\n500,0")).columns()
     {'distance_m': array([  0. , 152.4]), 'probability': array([0.8, 0. ])}
     """
-    table = read_table(source, _FIELDS, **options)
+    table = read_table(
+        source, _FIELDS, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
+    )
     table.raise_if_refused()
     _refuse_several_plans(table)
     toxic = "lower_bound" in table and "lethality" in folded(table.headers["probability"])

@@ -1,14 +1,17 @@
 """MCPIPIN's own input and output files (RR1036, Appendices A and B)."""
 
 import csv
+import io
 import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from itertools import islice, pairwise
-from typing import Any, TextIO
+from os import PathLike
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from affect import __version__
 from affect.errors import InputError
@@ -17,8 +20,10 @@ from affect.io.layout import TEXT
 from affect.io.pipes import PipeTable
 from affect.io.sources import Source, open_grids, source_name, source_path
 from affect.io.table import Table
-from affect.io.writing import stream_table
+from affect.io.writing import stream_table, write_text
+from affect.pipe import Pipe
 from affect.pipin import HOLES, PipinResult
+from affect.pipin.pipes import PipinPipes
 from affect.pipin.variables import SUBMODELS
 
 _PIPE = {
@@ -62,17 +67,12 @@ _LIMITS = {
     if key in _RANGES
 } | {_MODULUS: (50.0, 500.0)}
 _HEADER_WITHIN_LINES = 10
-_NOTE = (
-    "This is HSE's input format, so each row's scatter, bounds, Young's modulus and hole sizes "
-    "replace the model's. Its convergence and iter are not used: rtol sets the precision."
-)
+_UNITS = {"diam_nom": "mm", "t_nom": "mm", "P nom": "barg", "doc": "mm"}
 _OUTPUT_PROBABILITIES = ("gouge", "dgouge", "dent/gouge", "grupture", "drupture")
 
 
-class HsePipes(PipeTable):
-    """The pipes in HSE's input file, and the ``row_parameters`` for :func:`pipin_frequency`."""
-
-    row_parameters: list[dict[str, Any]]
+class HsePipes(PipeTable, PipinPipes):
+    """The pipes in HSE's input file, each with its row's parameters."""
 
 
 def is_hse_file(source: Source, *, sheet: str | None = None, encoding: str | None = None) -> bool:
@@ -93,7 +93,8 @@ def read_hse(
 ) -> HsePipes:
     """Read MCPIPIN's input file. A malformed row is refused, naming its field.
 
-    ``fixed`` gives every row a value that the file lacks, as in ``{"charpy_j": 27}``.
+    PIPIN then uses each row's scatter, bounds, Young's modulus and hole sizes in place of the
+    model's. ``fixed`` gives every row a value that the file lacks, as in ``{"charpy_j": 27}``.
 
     >>> import affect
     >>> pipes = read_hse(affect.example_path("hse-21"))
@@ -130,18 +131,32 @@ def read_hse(
         lines=np.array(lines),
         line_word=grid.line_word,
         refusals=np.array(refusals, object),
-        notes=(*grid.notes, _NOTE, *given),
+        notes=(*grid.notes, *given),
     )
     pipes = HsePipes(table, fixed or {})
-    vars(pipes)["row_parameters"] = [_parameters(row) if row else {} for row in numbers]
+    vars(pipes)["row_parameters"] = np.array([_parameters(row) if row else {} for row in numbers])
     return pipes
 
 
-def write_hse(result: PipinResult, stream: TextIO, *, ids: Sequence[str] | None = None) -> None:
-    """Write a title line and the leading columns of MCPIPIN's output, per metre-year."""
+def write_hse(
+    result: PipinResult, path: str | PathLike[str], *, labels: Sequence[str] | None = None
+) -> None:
+    """Write a title line and the leading columns of MCPIPIN's output, per metre-year.
+
+    ``labels`` name the rows: by default the ids in the pipes' file, or else 1, 2, 3 and so on.
+    A result never replaces the file that its pipes were read from.
+    """
+    source = result.pipe.table.path if isinstance(result.pipe, PipeTable) else None
+    write_text(path, hse_text(result, labels), inputs=[source] if source else [])
+
+
+def hse_text(result: PipinResult, labels: Sequence[str] | None = None) -> str:
+    """The contents of that file."""
     pipe = result.pipe.ravel()
+    if labels is not None and len(labels) != pipe.size:
+        raise InputError(f"there are {len(labels)} labels for {pipe.size} pipes: give one each")
     columns: dict[str, Any] = {
-        "runid": np.arange(1, pipe.size + 1) if ids is None else np.array(ids, object),
+        "runid": run_ids(result.pipe) if labels is None else np.array(labels, object),
         "diam": pipe.diameter_mm,
         "t": pipe.wall_mm,
         "material code": np.array(["API5L" if grade else "" for grade in pipe.grade], object),
@@ -157,11 +172,19 @@ def write_hse(result: PipinResult, stream: TextIO, *, ids: Sequence[str] | None 
             for theirs, ours in zip(_OUTPUT_PROBABILITIES, SUBMODELS, strict=True)
         },
     }
-    models = " and ".join(dict.fromkeys(np.ravel(result.model_names)))
     causes = "all causes" if result.all_causes else "third-party damage"
-    title = f"AFFECT {__version__}: {models} by {result.method}; {causes} per m yr"
+    title = f"AFFECT {__version__}: {result.model_name} by {result.method}; {causes} per m yr"
+    stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerow([" ".join(title.split())])
     stream_table({name: np.ravel(column) for name, column in columns.items()}, stream, "csv")
+    return stream.getvalue()
+
+
+def run_ids(pipe: Pipe) -> NDArray[Any]:
+    """The ids in the pipes' file, or else the rows' numbers."""
+    if isinstance(pipe, PipeTable) and "id" in pipe.table:
+        return pipe.table["id"].astype(object)
+    return np.arange(1, pipe.size + 1)
 
 
 def _folded(text: str) -> str:
@@ -182,8 +205,14 @@ def _header_line(grid: Grid) -> int:
 
 
 def _looks_like_hse(grid: Grid) -> bool:
-    titled = any(cells[:1] == ["distributioninputs"] for _, cells in _opening(grid))
-    return titled or _header_line(grid) > 0
+    """By its title, its header, or a whole row."""
+    return _header_line(grid) > 0 or any(
+        cells[:1] == ["distributioninputs"] or _is_whole_row(cells) for _, cells in _opening(grid)
+    )
+
+
+def _is_whole_row(cells: list[str]) -> bool:
+    return len(cells) == len(_FIELDS) and cells[3] == "api5l" and all(map(str.isdigit, cells[8:30]))
 
 
 def _data_rows(grid: Grid) -> list[tuple[int, list[str]]]:
@@ -242,7 +271,9 @@ def _numbers(cells: list[str]) -> dict[str, float]:
         low, high = _LIMITS.get(name, (0, math.inf))
         if not (low <= number <= high and math.isfinite(number)):
             wanted = f"from {low:g} to {high:g}" if name in _LIMITS else "of 0 or more"
-            raise fault(name, f"give a number {wanted}")
+            wanted = f"in {_UNITS[name]}" if name in _UNITS else wanted
+            mark = ", with a decimal point" * ("," in texts[name])
+            raise fault(name, f"give a plain number {wanted}{mark}")
     bounds = [(names["low"], names["high"]) for names in _SCATTER.values()]
     for lower, upper in [*bounds, *pairwise(_HOLE_SIZES)]:
         if numbers[upper] <= numbers[lower]:

@@ -1,6 +1,6 @@
 """From a pipe and a version of PIPIN to frequencies by hole size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from numbers import Integral, Real
@@ -17,9 +17,10 @@ from affect.pipin.conditional import by_sobol
 from affect.pipin.files import PipinLike, get_pipin_model
 from affect.pipin.form import by_form, import_openturns
 from affect.pipin.holes import HOLES, OUTCOMES, with_errors
+from affect.pipin.pipes import row_models
 from affect.pipin.plain import by_plain_sampling
 from affect.pipin.result import DesignPoints, DesignValue, Method, PipinResult
-from affect.pipin.rows import Row, admit, row_models
+from affect.pipin.rows import Row, admit
 from affect.pipin.variables import SUBMODELS, Case, Probabilities
 
 _DEFAULT_RTOL = 0.01
@@ -68,7 +69,6 @@ def pipin_frequency(
     rtol: float | None = None,
     seed: int = 0,
     samples: int | None = None,
-    row_parameters: Sequence[Mapping[str, Any]] | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> PipinResult:
@@ -77,7 +77,8 @@ def pipin_frequency(
     Parameters
     ----------
     pipe
-        One pipe or a batch. One impossible pipe raises; in a batch its row is refused.
+        One pipe or a batch. One impossible pipe raises; in a batch its row is refused. Pipes
+        from :func:`read_hse` bring their own scatter, bounds and hole sizes.
     model
         ``"mcpipin"``, ``"pipinv3"`` (on stand-in data), a TOML path or a :class:`PipinModel`.
     all_causes
@@ -91,9 +92,6 @@ def pipin_frequency(
         With ``rtol``, ``samples`` is the most to draw; alone, it is the number to draw. Sobol
         points come in powers of two from 4096. Every row uses the same seed, so its result does
         not depend on the others.
-    row_parameters
-        For each pipe, changes to the model, nested as in its TOML file. :func:`read_hse` gives
-        these for HSE's input file.
     executor, progress
         Where to run, and what to call with the pipes done and their total.
 
@@ -107,7 +105,7 @@ def pipin_frequency(
         raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
     model = get_pipin_model(model)
     solve = partial(_solve, _plan(method, rtol, seed, samples))
-    models = row_models(model, row_parameters, pipe.size)
+    models = row_models(pipe, model)
     log = pipe.log.copy()
     rows = admit(pipe, models, log, all_causes=all_causes)
 
@@ -192,6 +190,7 @@ def _numbers(pipe: Pipe, rows: dict[int, Row], answers: dict[int, _Answer]) -> d
         "probability_errors": dict(zip(names, spreads, strict=True)),
         "location_factor": location,
         "cover_factor": cover,
+        "hole_sizes_mm": spread([row.case.model.hole_sizes_mm for row in rows.values()], 4),
         "samples": spread([each.samples for each in found]),
     }
 

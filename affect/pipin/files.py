@@ -1,9 +1,12 @@
 """Finding a version of PIPIN by name or path, and its TOML file format."""
 
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 from affect.errors import InputError, unknown
+from affect.models import MODELS, Model, get_model
+from affect.models.named import ALIASES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
 from affect.settings import from_table, read_toml, to_toml
 
@@ -11,6 +14,8 @@ PipinLike = PipinModel | str | PathLike[str]
 
 _FORMAT = "affect-pipin"
 _VERSION = 1
+# For telling the kind of a file. Its loader checks the version.
+_ANY_VERSION = 1000
 
 
 def get_pipin_model(model: PipinLike = "mcpipin") -> PipinModel:
@@ -27,6 +32,33 @@ def get_pipin_model(model: PipinLike = "mcpipin") -> PipinModel:
     if isinstance(model, PathLike) or model.casefold().endswith(".toml") or Path(model).is_file():
         return _load(model)
     raise unknown("PIPIN model", model, PIPIN_MODELS)
+
+
+def is_pipin(model: object) -> bool:
+    """Whether this is a version of PIPIN, its name or its parameter file."""
+    if not isinstance(model, str | PathLike):
+        return isinstance(model, PipinModel)
+    if isinstance(model, str) and model.casefold() in (*PIPIN_MODELS, *MODELS, *ALIASES):
+        return model.casefold() in PIPIN_MODELS
+    with suppress(InputError, OSError):
+        if Path(model).is_file():
+            table = read_toml(model, file_format=_FORMAT, version=_ANY_VERSION)
+            return str(table.get("base")).casefold() in PIPIN_MODELS
+    return False
+
+
+def get_any_model(model: Model | PipinLike) -> Model | PipinModel:
+    """A version of PIPIN or an AFFECT model, by its name or its TOML file."""
+    if isinstance(model, Model | PipinModel):
+        return model
+    if is_pipin(model):
+        return get_pipin_model(model)
+    try:
+        return get_model(model)
+    except InputError as error:
+        if str(error).startswith("unknown model"):
+            raise unknown("model", model, [*PIPIN_MODELS, *ALIASES, *MODELS]) from None
+        raise
 
 
 def pipin_to_toml(model: PipinLike = "mcpipin") -> str:

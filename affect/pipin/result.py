@@ -64,7 +64,9 @@ class PipinResult(Tabular):
     probability_errors
         The standard errors of those five, by their names.
     model_names
-        The name of each row's parameters, which ``row_parameters`` may have changed.
+        The name of each row's parameters, which a row of HSE's file may have changed.
+    hole_sizes_mm
+        The four diameters that bound the pin, small and large holes, along a new first axis.
     design_points
         For FORM, the design points and importance factors.
     """
@@ -95,9 +97,15 @@ class PipinResult(Tabular):
     probability_errors: Mapping[str, FloatArray]
     location_factor: FloatArray
     cover_factor: FloatArray
+    hole_sizes_mm: FloatArray
     samples: FloatArray
     design_points: DesignPoints | None
     log: RowLog
+
+    @property
+    def model_name(self) -> str:
+        """The name of the parameters, or of each set that the rows have."""
+        return " and ".join(dict.fromkeys(np.ravel(self.model_names))) or self.model.name
 
     @property
     def holes_per_km_yr(self) -> dict[str, FloatArray]:
@@ -132,7 +140,7 @@ class PipinResult(Tabular):
         return self.pipe.columns() | self.result_columns()
 
     def __repr__(self) -> str:
-        lines = [f"PipinResult of {self.model.name} by {self.method}"]
+        lines = [f"PipinResult of {self.model_name} by {self.method}"]
         lines[0] += "" if self.seed is None else f", seed {self.seed}"
         lines[0] += ", all causes" if self.all_causes else ", third-party damage"
         style = {"float_kind": "{:.3e}".format}

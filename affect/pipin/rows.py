@@ -1,7 +1,7 @@
 """Each row's case and factors, with its refusals and notes."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,24 @@ from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
+from affect.pipin.pipes import PipinPipes
 from affect.pipin.variables import PROPERTIES, Case
-from affect.settings import from_table
 
+_STANDARD = PIPIN_MODELS["mcpipin"]
 _NOTABLE_SHARE_CUT = 0.01
 _MAX_DESIGN_FACTOR = 0.8
 _PUBLISHED_COVER_MM = 1100
 
+_OWN_PARAMETERS = Note(
+    "",
+    "Each row of HSE's file gives its own scatter, bounds, Young's modulus and hole sizes. Its "
+    "convergence and iter are not used: rtol sets the precision.",
+)
+_TOUGH = Note(
+    "tougher than HSE's cases",
+    f"HSE's bound of {_STANDARD.scatter.charpy_j.high:g} J would cut off this steel's Charpy "
+    "energy, so it is raised in proportion. No result of HSE's confirms PIPIN for such steel.",
+)
 _INFERRED_SUBURBAN = Note(
     "suburban factor inferred",
     "HSE has not published its suburban factor: this one is fitted to three of its results.",
@@ -39,7 +50,7 @@ _NARROW = Note(
 )
 _NO_CORROSION = Note(
     "corrosion not included",
-    "Corrosion is not included: give its rates as other_causes.corrosion in a parameter file.",
+    "Corrosion is not included: give its rates in a file from 'affect models mcpipin'.",
 )
 _OTHER_HOLE_SIZES = Note(
     "other causes keep HSE's hole sizes",
@@ -56,27 +67,12 @@ class Row(NamedTuple):
     other_causes_per_km_yr: list[float]
 
 
-def row_models(
-    model: PipinModel, row_parameters: Sequence[Mapping[str, Any]] | None, count: int
-) -> list[PipinModel]:
-    """The parameters in force for each row."""
-    if row_parameters is None:
-        return [model] * count
-    if len(row_parameters) != count:
-        raise InputError(f"row_parameters has {len(row_parameters)} entries for {count} pipes")
-    models: dict[str, PipinModel] = {}
-    for row, table in enumerate(row_parameters):
-        if repr(table) not in models:
-            place = f"row_parameters[{row}]"
-            models[repr(table)] = from_table(PipinModel, table, base=model, place=place)
-    return [models[repr(table)] for table in row_parameters]
-
-
 def admit(pipe: Pipe, models: list[PipinModel], log: RowLog, *, all_causes: bool) -> dict[int, Row]:
     """The rows that can be computed, by flat position. The rest are refused in ``log``."""
     flat, rows = pipe.ravel(), {}
     reasons = np.full(pipe.size, "", object)
     noted: dict[Note, list[int]] = {}
+    log.note(_OWN_PARAMETERS, isinstance(pipe, PipinPipes))
     for position in np.flatnonzero(~flat.refused).tolist():
         notes: list[Note] = []
         try:
@@ -107,8 +103,12 @@ def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes:
     if np.isnan(nominal["charpy_j"]):
         nominal["charpy_j"] = model.default_charpy_j
         notes.append(_assumed("Charpy", "Charpy energy", f"{model.default_charpy_j:g} J"))
-    case = Case(nominal, model)
-    _check_bounds(case, notes)
+    if (sizes := model.hole_sizes_mm) != _STANDARD.hole_sizes_mm:
+        notes.append(_own_hole_sizes(sizes))
+    # The bounds in a row of HSE's file are the user's, and are kept whatever they cut off.
+    from_file = isinstance(pipes, PipinPipes)
+    case = Case(nominal, model if from_file else _allowing(nominal["charpy_j"], model, notes))
+    _check_bounds(case, notes, "in this row" if from_file else "in a file from 'affect models'")
     _check_sound(case, notes)
     cover_factor = float(pipes.cover_factor[at])
     if np.isnan(cover_factor):
@@ -122,18 +122,47 @@ def _assumed(short: str, quantity: str, value: str) -> Note:
     return Note(f"{short} {value} assumed", f"No {quantity} was given, so {value} is used.")
 
 
-def _check_bounds(case: Case, notes: list[Note]) -> None:
+def _own_hole_sizes(sizes_mm: tuple[float, ...]) -> Note:
+    pin, small, large = (f"{low:g} to {high:g}" for low, high in pairwise(sizes_mm))
+    return Note(
+        f"holes of {pin}, {small} and {large} mm",
+        f"The hole sizes are not HSE's usual ones: pin is {pin} mm, small {small}, large {large}, "
+        "and wider is a rupture." + " Narrower holes are left out." * (sizes_mm[0] > 0),
+    )
+
+
+def _allowing(charpy_j: float, model: PipinModel, notes: list[Note]) -> PipinModel:
+    """The model with HSE's upper bound on the Charpy energy raised to suit tougher steel.
+
+    That bound is an input of HSE's example, five times its nominal, where it cuts off nothing.
+    Any other bound is the user's, and is kept.
+    """
+    scatter, toughness = model.scatter.charpy_j, charpy_j / _STANDARD.default_charpy_j
+    if toughness <= 1 or scatter.high != _STANDARD.scatter.charpy_j.high:
+        return model
+    if scatter.unbounded(charpy_j).sf(scatter.high) > _NOTABLE_SHARE_CUT:
+        notes.append(_TOUGH)
+    raised = scatter.replace(high=toughness * scatter.high)
+    return model.replace(scatter=model.scatter.replace(charpy_j=raised))
+
+
+def _check_bounds(case: Case, notes: list[Note], where: str) -> None:
     for name in PROPERTIES:
         scatter, mean = getattr(case.model.scatter, name), case.mean(name)
         if not (mean > 0 and scatter.low <= mean <= scatter.high):
             raise InputError(
                 f"the mean of {name}, {mean:.4g}, is outside PIPIN's bounds of {scatter.low:g} to "
-                f"{scatter.high:g}: check it, or widen the bounds (scatter.{name})"
+                f"{scatter.high:g}: check it, or widen them {where}"
+            )
+        if scatter.sd > mean:
+            raise InputError(
+                f"the standard deviation of {name}, {scatter.sd:g}, is above its mean, "
+                f"{mean:.4g}: correct it {where}"
             )
         try:
             share_cut = scatter.about(case.nominal[name]).share_cut
         except ValueError as error:
-            raise InputError(f"for {name}, {error}: widen the bounds") from None
+            raise InputError(f"for {name}, {error}: widen the bounds {where}") from None
         if share_cut > _NOTABLE_SHARE_CUT:
             explanation = f"PIPIN's bounds discard over 1% of {name}, which shifts its mean."
             notes.append(Note(f"{name} cut by its bounds", explanation))
@@ -177,10 +206,10 @@ def _cover_factor(cover_mm: float, model: PipinModel, notes: list[Note]) -> floa
 
 
 def _other_causes(model: PipinModel, notes: list[Note]) -> list[float]:
-    causes, standard = model.other_causes, PIPIN_MODELS["mcpipin"]
+    causes = model.other_causes
     if causes.corrosion is None:
         notes.append(_NO_CORROSION)
-    if model.hole_sizes_mm != standard.hole_sizes_mm:
+    if model.hole_sizes_mm != _STANDARD.hole_sizes_mm:
         notes.append(_OTHER_HOLE_SIZES)
     rates = [causes.mechanical, causes.natural, causes.other, causes.corrosion]
     return [sum(getattr(r, f"{hole}_per_km_yr") for r in rates if r is not None) for hole in HOLES]

@@ -34,18 +34,24 @@ class Scatter(Settings):
     cov: float = parameter("Standard deviation over mean", 0.0, at_least=0, at_most=1)
     sd: float = parameter("Standard deviation, added to cov x mean", 0.0, at_least=0)
     low: float = parameter("Lower values are discarded", at_least=0)
-    high: float = parameter("Higher values are discarded", above=0)
+    high: float = parameter(
+        "Higher values are discarded; for Charpy, HSE's 100 rises with a nominal over 20", above=0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.high <= self.low:
             raise InputError(f"high, {self.high:g}, must be above low, {self.low:g}")
 
-    def about(self, nominal: float) -> Truncated:
-        """The distribution for a pipe with this nominal value."""
+    def unbounded(self, nominal: float) -> Normal | Lognormal:
+        """The distribution for a pipe with this nominal value, before the bounds."""
         mean = self.mean_factor * nominal
-        parent = _distribution(self.family, mean, self.sd + self.cov * mean)
-        return Truncated(parent, max(self.low, _LEAST_OF_MEAN * mean), self.high)
+        return _distribution(self.family, mean, self.sd + self.cov * mean)
+
+    def about(self, nominal: float) -> Truncated:
+        """That distribution within the bounds."""
+        low = max(self.low, _LEAST_OF_MEAN * self.mean_factor * nominal)
+        return Truncated(self.unbounded(nominal), low, self.high)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,13 +4,13 @@ from affect.risk.calculate import planning_zones
 from affect.risk.counts import rates_from_counts
 from affect.risk.harm import HarmTable
 from affect.risk.result import ZonesResult
-from affect.risk.settings import ZoneSettings, get_zone_settings, zone_settings_to_toml
+from affect.risk.settings import ZoneSettings, load_zone_settings, zone_settings_to_toml
 
 __all__ = [
     "HarmTable",
     "ZoneSettings",
     "ZonesResult",
-    "get_zone_settings",
+    "load_zone_settings",
     "planning_zones",
     "rates_from_counts",
     "zone_settings_to_toml",

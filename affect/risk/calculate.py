@@ -17,7 +17,7 @@ from affect.risk.integral import Risk
 from affect.risk.result import ZonesResult
 from affect.risk.scenarios import HarmLike, Harms, risk_terms
 from affect.risk.screening import SCREENING
-from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike, get_zone_settings
+from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike, as_zone_settings
 
 _CHUNK = 2000
 
@@ -82,7 +82,7 @@ def planning_zones(
     """
     if not isinstance(pipe, Pipe):
         raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
-    settings = get_zone_settings(settings)
+    settings = as_zone_settings(settings)
     harms = Harms.of("natural-gas" if harm is None else harm)
     options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": progress}
     found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
@@ -109,7 +109,7 @@ def planning_zones(
     return ZonesResult(
         pipe=found.pipe,
         settings=settings,
-        frequency_source=found.name,
+        model_names=np.broadcast_to(np.array(found.names, object), log.shape)[()],
         basis=SCREENING if harms.screened else "user's harm tables",
         seed=found.seed,
         **{f"{zone}_zone_m": zones_m[at] for at, zone in enumerate(ZONES)},

@@ -7,7 +7,7 @@ from typing import Any
 
 from affect.errors import InputError, unknown
 from affect.pipin import HOLES, HoleRates
-from affect.risk.settings import ZoneSettingsLike, get_zone_settings
+from affect.risk.settings import ZoneSettingsLike, as_zone_settings
 
 
 def rates_from_counts(
@@ -32,7 +32,7 @@ def rates_from_counts(
     8.46e-09 8.45e-05
     """
     _check(counts, exposure_km_yr)
-    weights = get_zone_settings(settings).unseen_weights
+    weights = as_zone_settings(settings).unseen_weights
     seen = {hole: count for hole, count in counts.items() if count}
     unseen = {hole: getattr(weights, hole) for hole in HOLES if hole not in seen}
     shares = sum(seen.values()) + bool(unseen)

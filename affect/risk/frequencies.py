@@ -1,19 +1,17 @@
 """Frequencies by hole size, from PIPIN, an AFFECT model or the user."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray
+from affect.arrays import FloatArray, Floats, TextArray
 from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult, failure_frequency
-from affect.models import MODELS, Model, get_model
+from affect.models import Model
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin import (
@@ -22,25 +20,31 @@ from affect.pipin import (
     HoleRates,
     PipinModel,
     PipinResult,
-    get_pipin_model,
+    get_any_model,
     pipin_frequency,
 )
-from affect.settings import read_toml
 
 AnyModel = Model | PipinModel | str | PathLike[str]
 FrequenciesLike = AnyModel | PipinResult | FrequencyResult | HoleRates | Mapping[str, ArrayLike]
 
 LEAKS = ("pin", "small", "large")
 
+_MODELS = (Model, PipinModel, str, PathLike)
+_GIVEN = (PipinResult, FrequencyResult, HoleRates, Mapping)
 _HOLE_MM = dict(zip(LEAKS, PIPIN_MODELS["mcpipin"].hole_sizes_mm[1:], strict=True))
 # Far above any pipeline's, so the unit must be another.
 _MAX_PER_KM_YR = 1.0
-# The loader of the chosen kind checks the version.
-_ANY_VERSION = 1000
+_DECISIVE = (
+    *("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j"),
+    *("location", "cover_mm", "cover_factor", "protection_factor"),
+)
 
 _THIRD_PARTY = Note(
     "third-party damage only",
     "The frequencies are for third-party damage alone. HSE's zones count all causes.",
+)
+_AS_GIVEN = Note(
+    "", "Your rates are used as they are: location, cover and protection change nothing."
 )
 
 
@@ -49,45 +53,25 @@ class Frequencies:
     """Each hole size's frequency and its error (NaN if not known), in the shape of the pipe."""
 
     pipe: Pipe
-    name: str
+    names: TextArray | str
     per_km_yr: dict[str, FloatArray]
     error_per_km_yr: dict[str, FloatArray]
-    hole_mm: dict[str, float]
+    hole_mm: Mapping[str, Floats]
     seed: int | None
     log: RowLog
-
-
-def get_any_model(model: AnyModel) -> Model | PipinModel:
-    """A version of PIPIN or an AFFECT model, by its name or its TOML file."""
-    if isinstance(model, Model | PipinModel):
-        return model
-    if not isinstance(model, str | PathLike):
-        raise InputError(
-            "frequencies come from a model, its name or file, its result, or a dict of rates by "
-            f"hole size, not from a {type(model).__name__}"
-        )
-    if str(model).casefold() in PIPIN_MODELS or _is_pipin_file(model):
-        return get_pipin_model(model)
-    try:
-        return get_model(model)
-    except InputError as error:
-        if str(error).startswith("unknown model"):
-            raise unknown("model", model, [*PIPIN_MODELS, "affect", *MODELS]) from None
-        raise
-
-
-def _is_pipin_file(path: str | PathLike[str]) -> bool:
-    with suppress(InputError, OSError):
-        if Path(path).is_file():
-            table = read_toml(path, file_format="affect-pipin", version=_ANY_VERSION)
-            return str(table.get("base")).casefold() in PIPIN_MODELS
-    return False
 
 
 def hole_frequencies(
     pipe: Pipe, source: FrequenciesLike, *, leak_hole_mm: float, **options: Any
 ) -> Frequencies:
     """Run a model with ``options``, or take what is given."""
+    if not isinstance(source, (*_GIVEN, *_MODELS)):
+        raise InputError(
+            "frequencies come from a model, its name or file, its result, or a dict of rates by "
+            f"hole size, not from a {type(source).__name__}"
+        )
+    if options["rtol"] is not None and isinstance(source, _GIVEN):
+        raise InputError("rtol is for a model, and these frequencies are given: leave it out")
     if isinstance(source, HoleRates):
         source = {hole: getattr(source, f"{hole}_per_km_yr") for hole in HOLES}
     if isinstance(source, Mapping):
@@ -104,11 +88,16 @@ def hole_frequencies(
 
 
 def _check_same(pipe: Pipe, other: Pipe) -> None:
-    if pipe.shape != other.shape or not all(
-        np.array_equal(getattr(pipe, name), getattr(other, name), equal_nan=True)
-        for name in ("diameter_mm", "wall_mm", "pressure_barg")
-    ):
+    """The zones are those of the result's pipes, so any difference would pass unseen."""
+    if pipe.shape != other.shape:
         raise InputError("the frequencies are those of other pipes: give the result's own .pipe")
+    for name in _DECISIVE:
+        ours, theirs = (np.asarray(getattr(each, name)) for each in (pipe, other))
+        if not np.array_equal(ours, theirs, equal_nan=ours.dtype == float):
+            raise InputError(
+                f"the frequencies are those of other pipes, with another {name}: compute them "
+                "again, or give the result's own .pipe"
+            )
 
 
 def _from_pipin(result: PipinResult) -> Frequencies:
@@ -116,10 +105,10 @@ def _from_pipin(result: PipinResult) -> Frequencies:
     log.note(_THIRD_PARTY, not result.all_causes)
     return Frequencies(
         pipe=result.pipe,
-        name=f"{result.model.name}, {'all causes' if result.all_causes else 'third party'}",
+        names=result.model_names + (", all causes" if result.all_causes else ", third party"),
         per_km_yr=result.holes_per_km_yr,
         error_per_km_yr={hole: getattr(result, f"{hole}_error_per_km_yr") for hole in HOLES},
-        hole_mm=dict(zip(LEAKS, result.model.hole_sizes_mm[1:], strict=True)),
+        hole_mm=dict(zip(LEAKS, result.hole_sizes_mm[1:], strict=True)),
         seed=result.seed,
         log=log,
     )
@@ -138,7 +127,7 @@ def _from_affect(result: FrequencyResult, leak_hole_mm: float) -> Frequencies:
     errors = {"rupture": result.rupture_error_per_km_yr, leak: result.leak_error_per_km_yr}
     return Frequencies(
         pipe=result.pipe,
-        name=result.model.name,
+        names=result.model.name,
         per_km_yr=none | {"rupture": result.rupture_per_km_yr, leak: result.leak_per_km_yr},
         error_per_km_yr=none | errors,
         hole_mm=_HOLE_MM | {leak: leak_hole_mm},
@@ -152,6 +141,8 @@ def _from_rates(pipe: Pipe, given: Mapping[str, ArrayLike], leak_hole_mm: float)
     log, hole_mm = pipe.log.copy(), dict(_HOLE_MM)
     for hole, rate in rates.items():
         _refuse_impossible(hole, rate, log)
+    factors = [pipe.cover_mm, pipe.cover_factor, pipe.protection_factor]
+    log.note(_AS_GIVEN, (pipe.location != "rural") | np.isfinite(factors).any(axis=0))
     covered = {*rates, *(LEAKS if "leak" in rates else ())}
     if missing := ", ".join(hole for hole in HOLES if hole not in covered):
         log.note(Note(f"no rate for {missing}", f"No rate was given for {missing}: 0 is used."))
@@ -160,7 +151,7 @@ def _from_rates(pipe: Pipe, given: Mapping[str, ArrayLike], leak_hole_mm: float)
         rates[leak], hole_mm[leak] = rates.pop("leak"), leak_hole_mm
     return Frequencies(
         pipe=pipe,
-        name="user's rates",
+        names="user's rates",
         per_km_yr=dict.fromkeys(HOLES, np.zeros(pipe.shape)) | rates,
         error_per_km_yr=dict.fromkeys(HOLES, np.full(pipe.shape, np.nan)),
         hole_mm=hole_mm,

@@ -49,13 +49,13 @@ class ZonesResult(Tabular):
     inner_zone_error_m, middle_zone_error_m, outer_zone_error_m
         How far the edge moves if every frequency moves by its error: for PIPIN, one standard
         error of sampling. NaN for the user's rates. The models' own errors are far greater.
-    frequency_source, basis
-        Where the frequencies and the harm come from. Every table carries ``basis``.
+    model_names, basis
+        Where each row's frequencies, and the harm, come from. Every table carries ``basis``.
     """
 
     pipe: Pipe
     settings: ZoneSettings
-    frequency_source: str
+    model_names: TextArray
     basis: str
     seed: int | None
     inner_zone_m: FloatArray
@@ -67,6 +67,11 @@ class ZonesResult(Tabular):
     hole_errors_per_km_yr: Mapping[str, FloatArray]
     log: RowLog
     _risk: Risk
+
+    @property
+    def model_name(self) -> str:
+        """Where the frequencies come from, for all the rows at once."""
+        return "; ".join(dict.fromkeys(np.ravel(self.model_names)))
 
     @property
     def is_screening(self) -> bool:
@@ -164,7 +169,7 @@ class ZonesResult(Tabular):
             name = _column_name(term.scenario, "share", "percent")
             shares[name] = shares.get(name, 0) + percent
         values = {
-            "model": np.array(self.frequency_source, object),
+            "model": np.asarray(self.model_names, object),
             **{f"{zone}_zone_m": edge_m for zone, edge_m in self.zones_m.items()},
             **{f"{zone}_zone_error_m": getattr(self, f"{zone}_zone_error_m") for zone in ZONES},
             "risk_at_pipe_cpm": parts.sum(axis=0),
@@ -202,7 +207,7 @@ class ZonesResult(Tabular):
         return RiskTable(flat | {"basis": np.full(flat["row"].size, self.basis, object)})
 
     def __repr__(self) -> str:
-        lines = [f"ZonesResult from {self.frequency_source}: {self.basis}"]
+        lines = [f"ZonesResult from {self.model_name}: {self.basis}"]
         for name in (*(f"{zone}_zone_m" for zone in ZONES), "status"):
             lines.append(f"  {name:<14} {_brief(getattr(self, name))}")
         return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])

@@ -33,8 +33,8 @@ HarmLike = OneHarm | Mapping[str, OneHarm]
 
 _SCREENING = Note(
     "",
-    "This is a screening estimate for natural gas. It is not MISHAP, and not HSE's advice. It "
-    "has a jet fire only: a fireball or flash fire needs a harm table of yours.",
+    "This is a screening estimate for natural gas. It is not MISHAP, and not HSE's advice. A "
+    "fireball with no table of yours counts as a jet fire, and wide zones fall short of MISHAP's.",
 )
 _CAPPED = Note(
     "hole limited to the rupture's flow",

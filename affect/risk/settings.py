@@ -113,11 +113,15 @@ class ZoneSettings(Settings):
 ZoneSettingsLike = ZoneSettings | str | PathLike[str] | None
 
 
-def get_zone_settings(settings: ZoneSettingsLike = None) -> ZoneSettings:
+def load_zone_settings(path: str | PathLike[str]) -> ZoneSettings:
     """The settings in a TOML file, with the defaults for whatever it leaves out."""
+    table = read_toml(path, file_format=_FORMAT, version=_VERSION)
+    return from_table(ZoneSettings, table, base=ZoneSettings(), place=str(path))
+
+
+def as_zone_settings(settings: ZoneSettingsLike) -> ZoneSettings:
     if isinstance(settings, str | PathLike):
-        table = read_toml(settings, file_format=_FORMAT, version=_VERSION)
-        return from_table(ZoneSettings, table, base=ZoneSettings(), place=str(settings))
+        return load_zone_settings(settings)
     if not isinstance(settings, ZoneSettings | None):
         raise InputError(f"settings are an affect.ZoneSettings or a TOML path, not {settings!r}")
     return settings or ZoneSettings()
@@ -125,4 +129,4 @@ def get_zone_settings(settings: ZoneSettingsLike = None) -> ZoneSettings:
 
 def zone_settings_to_toml(settings: ZoneSettingsLike = None) -> str:
     """Every setting as a TOML file, with its meaning and source."""
-    return to_toml(get_zone_settings(settings), file_format=_FORMAT, version=_VERSION)
+    return to_toml(as_zone_settings(settings), file_format=_FORMAT, version=_VERSION)

@@ -54,8 +54,15 @@ def test_charpy_can_be_given_beside_hses_file(cli):
     assert "charpy_j 60" in tough.stderr
 
 
+def test_hses_file_keeps_its_own_charpy_bound_and_says_where_to_widen_it(cli):
+    out = cli("pipin - --charpy 150", stdin=HSE)
+    assert out.status == 2
+    assert "widen them in this row" in out.stderr
+    assert cli("pipin - --charpy 150", stdin=HSE.replace("0.25,1,100", "0.25,1,900")).status == 0
+
+
 def test_saved_parameters_can_be_edited_and_used(cli):
-    assert cli("pipin --save-parameters mine.toml").status == 0
+    assert cli("models mcpipin -o mine.toml").status == 0
     path = Path("mine.toml")
     text = path.read_text(encoding="utf-8").replace("rural_factor = 0.81", "rural_factor = 1.62")
     path.write_text(text, encoding="utf-8")

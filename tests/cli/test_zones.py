@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from affect.examples import example_path
+
 PIPE = "zones --diameter 610 --wall 9.5 --pressure 70 --grade X60"
 SCREENING = "screening estimate, not MISHAP or HSE's advice"
 HEADER = "id,diameter_mm,wall_mm,pressure_barg,grade"
@@ -12,6 +14,7 @@ HEADER = "id,diameter_mm,wall_mm,pressure_barg,grade"
 @pytest.fixture(autouse=True)
 def files(cli):
     Path("disc.csv").write_text("distance_m,probability\n0,1\n100,1\n100,0\n")
+    Path("unclear.csv").write_text('distance_m,probability\n0,1\n"1,500",0\n')
     Path("pipes.csv").write_text(f"{HEADER}\nA,610,9.5,70,X60\nB,324,7.1,70,X52\n")
 
 
@@ -69,12 +72,29 @@ def test_a_second_run_leaves_no_stale_advice(cli):
 
 def test_counts_give_rates_with_or_without_a_pipe(cli):
     for start in ("zones", PIPE):
-        (row,) = cli(f"{start} --count pin=49 --exposure 591282 --format json").json()
+        (row,) = cli(f"{start} --count pin=49 --exposure-km-yr 591282 --format json").json()
         assert row["small_per_km_yr"] == pytest.approx(0.01 / 591282)
 
 
+@pytest.mark.parametrize("option", ["--plot a.png", "--distance 9", "--harm disc.csv"])
+def test_what_needs_a_pipe_is_not_ignored_without_one(cli, option):
+    out = cli(f"zones --count pin=49 --exposure-km-yr 591282 {option}")
+    assert (out.status, out.stdout) == (2, "")
+
+
+def test_hses_file_is_read_with_each_rows_parameters(cli):
+    title, header, row = example_path("hse-21").read_text(encoding="utf-8").splitlines()[:3]
+    text = "\n".join([title, header, row, row.replace("1.05,0.5", "0.9,0.5")])
+    zones = cli("zones - --proximity 70 --format json", stdin=text).json()
+    usual, thin = cli("pipin - --all-causes --format json", stdin=text).json()
+    assert [z["pin_per_km_yr"] for z in zones] == [usual["pin_per_km_yr"], thin["pin_per_km_yr"]]
+    assert thin["pin_per_km_yr"] > usual["pin_per_km_yr"]
+    assert [z["model"] for z in zones] == ["mcpipin, all causes", "mcpipin (modified), all causes"]
+    assert zones[0]["inner_zone_m"] == 70
+
+
 def test_saved_settings_can_be_edited(cli):
-    assert cli("zones --save-settings mine.toml").status == 0
+    assert cli("examples zone-settings -o mine.toml").status == 0
     text = Path("mine.toml").read_text()
     Path("mine.toml").write_text(text.replace("presence = 1.0", "presence = 0.5"))
     out = cli(f"{PIPE} --rate rupture=1e-5 --harm disc.csv --settings mine.toml --format json")
@@ -97,11 +117,13 @@ def test_what_shelter_writes_is_harm(cli, name):
         ("--harm ruptur=disc.csv", "Did you mean rupture"),
         ("--harm disc.csv --harm disc.csv", "given twice"),
         ("--harm pipes.csv", "--harm-column"),
-        ("--harm-sheet A", "add --harm FILE"),
+        ("--harm-column probability=A", "add --harm FILE"),
         ("--rate 1e-5", "needs a hole size"),
         ("--rate rupture=1e-5 --model affect", "keep one"),
         ("--rates-in-file", "needs a FILE"),
-        ("--count pin=3", "--exposure"),
+        ("--count pin=3", "--exposure-km-yr"),
+        ("--rate rupture=1e-5 --rtol 0.1", "rtol is for a model"),
+        ("--harm unclear.csv", "as its own workbook"),
         ("--incident-rate 0.001", "AFFECT's models"),
         ("--sensitivity-level 2", "--distance"),
         ("--distance -4", "0 or more"),

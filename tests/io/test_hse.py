@@ -26,7 +26,7 @@ def file_of(*rows, header=HEADER):
 
 def test_the_published_file_has_the_default_parameters():
     pipes = read_hse(file_of(ROW))
-    result = pipin_frequency(pipes, row_parameters=pipes.row_parameters)
+    result = pipin_frequency(pipes)
     assert result.model_names.tolist() == ["mcpipin"]
     assert (pipes.wall_mm[0], pipes.grade[0], pipes.cover_mm[0]) == (6.4, "X42", 1100)
 
@@ -50,22 +50,36 @@ def test_each_field_reaches_its_parameter():
 
 def test_each_row_is_computed_with_its_own_parameters():
     pipes = read_hse(file_of(ROW, edited(f18="1.0"), edited(f19="6.7"), edited(f34="10")))
-    result = pipin_frequency(pipes, row_parameters=pipes.row_parameters)
+    result = pipin_frequency(pipes)
     usual, scattered, bounded, other_holes = result.total_per_km_yr
     assert scattered > 1.03 * usual > usual > 1.05 * bounded
     assert other_holes == pytest.approx(usual)
     assert result.pin_per_km_yr[3] < 0.9 * result.pin_per_km_yr[0]
     assert result.model_names.tolist() == ["mcpipin", *["mcpipin (modified)"] * 3]
+    assert "holes of 0 to 10, 10 to 75 and 75 to 110 mm" in result.notes[3]
+
+
+def test_the_parameters_stay_with_their_pipes():
+    pipes = read_hse(file_of(ROW, edited(f17="0.9")))
+    usual, thin = pipin_frequency(pipes).total_per_km_yr
+    assert pipin_frequency(pipes[1]).total_per_km_yr == thin > usual
+    swept = pipin_frequency(pipes[::-1].replace(charpy_j=[[20], [20]]).ravel())
+    assert swept.total_per_km_yr.tolist() == [thin, usual] * 2
+
+
+def test_a_scatter_wider_than_its_mean_is_refused():
+    result = pipin_frequency(read_hse(file_of(edited(f18="50"))))
+    assert "standard deviation of wall_mm, 50" in result.notes[0]
 
 
 @pytest.mark.parametrize(
     ("row", "reason"),
     [
-        (edited(f3="6.4mm"), "field 3 (t_nom) is '6.4mm': give a number"),
+        (edited(f3="6.4mm"), "field 3 (t_nom) is '6.4mm': give a plain number in mm"),
         (edited(f2="nan"), "field 2 (diam_nom) is 'nan'"),
         (edited(f7=""), "field 7 (doc) is missing"),
         (edited(f8=""), "field 8 (location) is missing"),
-        (edited(f10="5"), "field 10 (P cov) is '5': give a number from 0 to 1"),
+        (edited(f10="5"), "field 10 (P cov) is '5': give a plain number from 0 to 1"),
         (edited(f17="6.4"), "field 17 (t mean)"),
         (edited(f20="1"), "field 20 (t high) is '1': it must be above t low"),
         (edited(f30="210000"), "field 30 (young's modulus)"),
@@ -105,18 +119,28 @@ def test_a_file_that_excel_saved_again_is_read():
 
 def test_only_hses_layout_is_recognised(tmp_path):
     assert is_hse_file(example_path("hse-21"))
+    assert is_hse_file(io.StringIO(ROW))
     assert not is_hse_file(example_path("hse-584"))
     assert not is_hse_file(tmp_path / "absent.txt")
 
 
-def test_output_is_per_metre_under_a_title_that_names_the_data():
+def test_output_is_per_metre_under_a_title_that_names_the_data(tmp_path):
     pipe = Pipe(diameter_mm=219, wall_mm=6.4, pressure_barg=70, grade="X42")
-    result, stream = pipin_frequency(pipe, get_pipin_model("pipinv3")), io.StringIO()
-    write_hse(result, stream, ids=["=A1"])
-    title, *lines = stream.getvalue().splitlines()
+    result = pipin_frequency(pipe, get_pipin_model("pipinv3"))
+    write_hse(result, tmp_path / "out.txt", labels=["=A1"])
+    title, *lines = (tmp_path / "out.txt").read_text(encoding="utf-8").splitlines()
     (row,) = csv.DictReader(lines)
     assert "stand-in data" in title
     assert (row["runid"], float(row["doc factor"])) == ("'=A1", pytest.approx(1.303))
     assert float(row["rupture"]) == result.rupture_per_km_yr / 1000
     assert float(row["dgouge prob"]) == result.p_dent_collapse
     assert float(row["dent/gouge prob"]) == result.p_dent_fracture
+
+
+def test_output_keeps_the_run_ids_and_never_replaces_the_input(tmp_path):
+    (tmp_path / "in.txt").write_text(file_of(edited(f1="R7")).getvalue(), encoding="utf-8")
+    result = pipin_frequency(read_hse(tmp_path / "in.txt"))
+    write_hse(result, tmp_path / "out.txt")
+    assert "\nR7,219" in (tmp_path / "out.txt").read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="is an input"):
+        write_hse(result, tmp_path / "in.txt")

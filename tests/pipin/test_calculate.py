@@ -96,8 +96,10 @@ def test_other_causes_are_added_after_the_factors():
 @pytest.mark.parametrize(
     ("changes", "reason"),
     [
-        ({"charpy_j": 150}, "mean of charpy_j, 165, is outside PIPIN's bounds of 1 to 100"),
-        ({"pressure_barg": 0}, "mean of pressure_barg"),
+        (
+            {"pressure_barg": 0.5},
+            "mean of pressure_barg, 0.5, is outside PIPIN's bounds of 1 to 500",
+        ),
         ({"pressure_barg": 300}, "undamaged pipe fails"),
         ({"wall_mm": -1}, "wall_mm is -1"),
         ({"diameter_mm": 60, "wall_mm": 29}, "leaves no bore"),
@@ -119,8 +121,26 @@ def test_a_batch_with_nothing_to_compute(walls):
     assert result.result_columns()["status"].tolist() == ["refused"] * len(walls)
 
 
+def charpy_below(high):
+    scatter = MCPIPIN.scatter
+    return MCPIPIN.replace(scatter=scatter.replace(charpy_j=scatter.charpy_j.replace(high=high)))
+
+
+def test_tough_steel_is_computed_as_if_unbounded_and_noted():
+    pipes = PIPE.replace(charpy_j=[27, 80, 167])
+    result, unbounded = pipin_frequency(pipes), pipin_frequency(pipes, charpy_below(1e6))
+    assert result.rupture_per_km_yr == pytest.approx(unbounded.rupture_per_km_yr, rel=1e-6)
+    assert ["tougher than HSE's" in notes for notes in result.notes] == [False, True, True]
+    assert result.model_name == "mcpipin"
+
+
+def test_a_charpy_bound_of_the_users_is_kept():
+    with pytest.raises(InputError, match="bounds of 1 to 120"):
+        pipin_frequency(PIPE.replace(charpy_j=167), charpy_below(120))
+
+
 def test_bounds_that_bite_and_narrow_bores_are_noted():
-    assert "charpy_j cut by its bounds" in pipin_frequency(PIPE.replace(charpy_j=80)).notes
+    assert "charpy_j cut by its" in pipin_frequency(PIPE, charpy_below(30)).notes
     assert "bore under the largest hole" in pipin_frequency(PIPE.replace(diameter_mm=89)).notes
 
 
@@ -151,8 +171,6 @@ def test_plain_sampling_that_sees_nothing_does_not_claim_certainty():
         ({"samples": 1e6}, "samples must be a whole number"),
         ({"method": "form", "rtol": 0.1}, "leave them out"),
         ({"model": "pipin3"}, "Did you mean pipinv3"),
-        ({"row_parameters": [{}, {}]}, "2 entries for 1 pipes"),
-        ({"row_parameters": [{"scater": {}}]}, r"row_parameters\[0\].*Did you mean scatter"),
     ],
 )
 def test_mistaken_options(options, message):

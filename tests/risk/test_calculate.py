@@ -126,7 +126,7 @@ def test_the_default_is_pipin_with_all_causes_and_its_error_moves_the_zones():
 def test_a_toml_file_may_hold_either_kind_of_model(tmp_path):
     (tmp_path / "hse.toml").write_text(pipin_to_toml())
     (tmp_path / "ours.toml").write_text('base = "affect"')
-    names = [planning_zones(PIPE, tmp_path / f).frequency_source for f in ("hse.toml", "ours.toml")]
+    names = [planning_zones(PIPE, tmp_path / f).model_name for f in ("hse.toml", "ours.toml")]
     assert names == ["mcpipin, all causes", "ours"]
 
 
@@ -175,6 +175,19 @@ def test_a_batch_keeps_its_shape_and_a_bad_row_spoils_no_other():
     assert {column.shape for column in result.columns().values()} == {(4,)}
 
 
+def test_factors_that_given_rates_ignore_are_noted():
+    slabbed = planning_zones(PIPE.replace(protection_factor=[np.nan, 0.1]), RUPTURES)
+    assert "protection change nothing (1 of 2 rows)" in " ".join(slabbed.log.summary())
+
+
+def test_a_holes_fire_follows_its_rows_own_hole_size():
+    title, header, row = affect.example_path("hse-21").read_text("utf-8").splitlines()[:3]
+    text = "\n".join([title, header, row, row.replace("0,25,75", "0,50,75")])
+    result = planning_zones(affect.read_hse(io.StringIO(text)), harm={"pin": "natural-gas"})
+    usual_m, wide_m = result.risk_cpm(0) / result.holes_per_km_yr["pin"]
+    assert wide_m == pytest.approx(2 * usual_m)
+
+
 def test_rates_broadcast_with_one_pipe():
     result = planning_zones(PIPE, {"rupture": [1e-4, -1, np.nan]}, harm=disc(100))
     assert result.status.tolist() == ["ok", "refused", "refused"]
@@ -190,6 +203,8 @@ def test_rates_broadcast_with_one_pipe():
         ({"frequencies": {"leak": 1e-5, "pin": 1e-5}}, "not both"),
         ({"frequencies": {"rupture": 6.6}}, "its unit"),
         ({"frequencies": affect.failure_frequency(CO2_PIPE)}, "other pipes"),
+        ({"frequencies": affect.failure_frequency(PIPE.replace(location="town"))}, "location"),
+        ({"frequencies": affect.failure_frequency(PIPE.replace(grade="X42"))}, "another smys"),
         ({"harm": "table.csv"}, "read_harm_table"),
         ({"harm": {"rupture.firebal": disc(9)}}, "Did you mean rupture.fireball"),
         ({"harm": {"rupture": disc(9), "jet-fire": disc(9)}}, "for any release"),

@@ -1,18 +1,23 @@
 import pytest
 
 from affect.errors import InputError
-from affect.risk import ZoneSettings, get_zone_settings, zone_settings_to_toml
+from affect.examples import example_path
+from affect.risk import ZoneSettings, load_zone_settings, zone_settings_to_toml
 
 
 def load(tmp_path, text):
     (tmp_path / "zones.toml").write_text(text)
-    return get_zone_settings(tmp_path / "zones.toml")
+    return load_zone_settings(tmp_path / "zones.toml")
 
 
 def test_settings_survive_their_file_with_their_sources(tmp_path):
     text = zone_settings_to_toml(ZoneSettings(leak_hole_mm=50))
     assert text.startswith('format = "affect-zones"\nformat_version = 1\n')
     assert zone_settings_to_toml(load(tmp_path, text)) == text
+
+
+def test_the_example_file_is_the_defaults():
+    assert example_path("zone-settings").read_text(encoding="utf-8") == zone_settings_to_toml()
 
 
 def test_remote_ignition_needs_an_obstructed_unignited_release(tmp_path):
