@@ -1,11 +1,14 @@
 """Line pipe grades and their minimum strengths."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
+from affect.arrays import FloatArray, Floats, or_else
+from affect.errors import unknown
+from affect.notes import Note, RowLog
+from affect.pipe_fields import spread
 
 
 class Grade(NamedTuple):
@@ -48,6 +51,15 @@ _SPELLING = re.compile(
     r"(?:[MNQR][BESO]?|G[AB])?(?:PSL[12])?"  # delivery condition and specification level
 )
 _YIELDS_MPA, _TENSILES_MPA = np.array(sorted(GRADES.values()), dtype=float).T
+_ROW_OF = {name: row for row, name in enumerate(GRADES)}
+# The last column is for no grade.
+_STRENGTHS_MPA = np.array([*GRADES.values(), (np.nan, np.nan)]).T
+_MAX_MISMATCH = 0.25
+_TENSILE_INTERPOLATED = Note(
+    "SMTS interpolated", "No tensile strength was given, so it is interpolated between the grades."
+)
+
+NOT_GIVEN: Any = np.float64("nan")
 
 
 def grade_name(text: str) -> str | None:
@@ -60,7 +72,58 @@ def grade_name(text: str) -> str | None:
     return match["name"] if match and match["name"] in GRADES else None
 
 
+def grade_or_blank(text: str) -> str:
+    """As :func:`grade_name`, but blank text stays blank and an unknown grade raises."""
+    name = grade_name(text) if text.strip() else ""
+    if name is None:
+        raise unknown("grade", text, GRADES)
+    return name
+
+
 def typical_smts_mpa(smys_mpa: Floats) -> FloatArray:
     """Tensile strength interpolated in ``GRADES``; beyond its ends, at the end grade's ratio."""
     nearest_mpa = np.clip(smys_mpa, _YIELDS_MPA[0], _YIELDS_MPA[-1])
     return np.interp(nearest_mpa, _YIELDS_MPA, _TENSILES_MPA) * (smys_mpa / nearest_mpa)
+
+
+def strengths_mpa(
+    grade: Any, given_smys_mpa: FloatArray, given_smts_mpa: FloatArray, log: RowLog
+) -> tuple[FloatArray, FloatArray]:
+    """Yield and tensile strength: as given, else from the grade, else interpolated."""
+    if isinstance(grade, str):
+        rows: Any = _ROW_OF.get(grade, -1)
+    else:
+        rows = np.fromiter((_ROW_OF.get(name, -1) for name in grade.flat), int, grade.size)
+        rows = rows.reshape(grade.shape)
+    smys_mpa = _prefer_given("smys_mpa", given_smys_mpa, _STRENGTHS_MPA[0, rows], log)
+    smts_mpa = _prefer_given("smts_mpa", given_smts_mpa, _STRENGTHS_MPA[1, rows], log)
+    log.refuse(smys_mpa != smys_mpa, "the steel is not known: give a grade, or smys_mpa")
+
+    # A measured yield can pass the grade's minimum tensile strength.
+    unknown_tensile = (given_smts_mpa != given_smts_mpa) & ~(smts_mpa >= smys_mpa)
+    if np.count_nonzero(unknown_tensile):
+        log.note(_TENSILE_INTERPOLATED, unknown_tensile)
+        smts_mpa = np.where(unknown_tensile, typical_smts_mpa(log.blanked(smys_mpa)), smts_mpa)[()]
+    smys_mpa, smts_mpa = spread(smys_mpa, log.shape), spread(smts_mpa, log.shape)
+    log.refuse(
+        smts_mpa < smys_mpa,
+        lambda row: (
+            f"the tensile strength, {smts_mpa[row]:g} MPa, is below the yield strength, "
+            f"{smys_mpa[row]:g} MPa: check whether they are swapped"
+        ),
+    )
+    return smys_mpa, smts_mpa
+
+
+def _prefer_given(name: str, given: FloatArray, of_grade: FloatArray, log: RowLog) -> FloatArray:
+    if given is NOT_GIVEN:
+        return of_grade
+    given, of_grade = spread(given, log.shape), spread(of_grade, log.shape)
+    log.refuse(
+        abs(given - of_grade) > _MAX_MISMATCH * of_grade,
+        lambda row: (
+            f"{name} is {given[row]:g} but the grade has {of_grade[row]:g}, over "
+            f"{_MAX_MISMATCH:.0%} apart: correct one, or leave one blank"
+        ),
+    )
+    return or_else(given, of_grade)

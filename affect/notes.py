@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import BoolArray, TextArray
+from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.errors import InputError
 
 Mask = bool | np.bool_ | BoolArray
@@ -41,7 +41,7 @@ class RowLog:
 
     def refuse(self, where: Mask, reason: str | Callable[[Index], str]) -> None:
         """Refuse some rows; a row keeps its first reason. A single case raises instead."""
-        if not np.count_nonzero(where):
+        if where is np.False_ or not np.count_nonzero(where):
             return
         if not self.shape:
             raise InputError(reason if isinstance(reason, str) else reason(()))
@@ -53,6 +53,10 @@ class RowLog:
         else:
             reasons[fresh] = [reason(tuple(index)) for index in np.argwhere(fresh).tolist()]
         self.reasons = reasons
+
+    def blanked(self, value: FloatArray) -> FloatArray:
+        """A number for each row, with NaN in the refused ones."""
+        return value if self.reasons is None else np.where(self.refused, np.nan, value)
 
     def copy(self) -> "RowLog":
         return RowLog(self.shape, dict(self.masks), self.reasons)

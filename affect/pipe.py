@@ -8,22 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.arrays import BoolArray, FloatArray, TextArray
-from affect.errors import InputError, unknown
-from affect.grades import GRADES, grade_name, typical_smts_mpa
-from affect.notes import Note, RowLog
-from affect.tabular import Columns, Tabular
-
-_LOCATIONS = {"": "rural", "r": "rural", "s": "suburban", "t": "town"}
-_LOCATIONS |= {name: name for name in _LOCATIONS.values()}
-_REQUIRED = ("diameter_mm", "wall_mm", "pressure_barg")
-_MAY_BE_ZERO = ("pressure_barg", "cover_mm", "length_km", "years")
-_TEXT_FIELDS = ("grade", "location")
-_MAX_GRADE_MISMATCH = 0.25
-_MISSING: Any = np.float64("nan")
-
-_TENSILE_INTERPOLATED = Note(
-    "SMTS interpolated", "No tensile strength was given, so it is interpolated between the grades."
+from affect.errors import unknown
+from affect.grades import NOT_GIVEN, grade_or_blank, strengths_mpa
+from affect.notes import RowLog
+from affect.pipe_fields import (
+    REQUIRED,
+    TEXT_FIELDS,
+    as_array,
+    as_field,
+    check_range,
+    common_shape,
+    location_name,
+    recognise,
+    spread,
 )
+from affect.tabular import Columns, Tabular
 
 
 class Pipe(Tabular):
@@ -31,7 +30,8 @@ class Pipe(Tabular):
 
     One impossible pipe raises :class:`InputError`. In a batch it is marked in ``refused``, and
     gets NaN and its reason in every result, while the others are computed. None or NaN in an
-    optional field means that the value is not known.
+    optional field means that the value is not known. Nothing is converted: the unit is in each
+    name, and a value that no pipeline has in that unit is refused.
 
     Parameters
     ----------
@@ -114,24 +114,14 @@ class Pipe(Tabular):
             "refusals": refusals,
         }
         given = {
-            name: _as_field(name, value)
+            name: as_field(name, value)
             for name, value in arguments.items()
-            if value is not None or name in _REQUIRED
+            if value is not None or name in REQUIRED
         }
-        log = RowLog(_common_shape(given))
-        if refusals is not None:
-            reasons = _spread(given["refusals"], log.shape)
-            log.refuse(reasons != "", lambda row: np.asarray(reasons, object)[row])
-
-        values = {name: given.get(name, _MISSING) for name in arguments if name != "refusals"}
-        for name, value in given.items():
-            if name != "refusals" and name not in _TEXT_FIELDS:
-                _check_range(name, _spread(value, log.shape), log)
-        values["grade"] = _recognise(given.get("grade", ""), _grade_or_blank, log)
-        values["location"] = _recognise(given.get("location", ""), _location, log)
-        values["smys_mpa"], values["smts_mpa"] = _strengths_mpa(values, log)
-
-        fields = {name: _spread(value, log.shape) for name, value in values.items()}
+        log = RowLog(common_shape(given))
+        fields = _checked_fields(given, log)
+        if log.shape:
+            fields = {name: spread(value, log.shape) for name, value in fields.items()}
         vars(self).update(fields, shape=log.shape, log=log, _given=given)
         log.refuse(
             self.wall_mm >= self.diameter_mm / 2,
@@ -153,10 +143,7 @@ class Pipe(Tabular):
     @property
     def hoop_stress_mpa(self) -> FloatArray:
         """Barlow's formula on the outside diameter, P·D / (20·t). NaN for refused rows."""
-        wall_mm = self.wall_mm
-        if self.log.reasons is not None:
-            wall_mm = np.where(self.refused, np.nan, wall_mm)
-        return self.pressure_barg / (20 * wall_mm) * self.diameter_mm
+        return self.pressure_barg / (20 * self.log.blanked(self.wall_mm)) * self.diameter_mm
 
     @property
     def design_factor(self) -> FloatArray:
@@ -164,9 +151,16 @@ class Pipe(Tabular):
         return self.hoop_stress_mpa / self.smys_mpa
 
     def replace(self, **changes: ArrayLike | None) -> "Pipe":
-        """A copy with some fields changed, checked afresh."""
-        fields: dict[str, Any] = self._given | changes
-        return Pipe(**fields)
+        """A copy with some fields changed, checked afresh.
+
+        A new grade brings its own strengths. Rows that a file's reader refused stay refused.
+        """
+        for name in changes.keys() - {*_FIELDS, "refusals"}:
+            raise unknown("field", name, _FIELDS)
+        fields = dict(self._given)
+        if changes.get("grade") is not None:
+            fields |= {"smys_mpa": None, "smts_mpa": None}
+        return Pipe(**fields | changes)
 
     def ravel(self) -> "Pipe":
         """The same pipes in one dimension; a single pipe becomes a batch of one."""
@@ -179,11 +173,11 @@ class Pipe(Tabular):
     def columns(self) -> Columns:
         """The fields that were given, and the strengths."""
         names = [name for name in _FIELDS if name in self._given or name.endswith("_mpa")]
-        return {name: _as_array(getattr(self, name)).reshape(-1) for name in names}
+        return {name: as_array(getattr(self, name)).reshape(-1) for name in names}
 
     def _rearranged(self, function: Callable[[Any], Any]) -> "Pipe":
         def apply(value: Any) -> Any:
-            return function(np.broadcast_to(_as_array(value), self.shape))
+            return function(np.broadcast_to(as_array(value), self.shape))
 
         log = self.log.rearranged(function)
         pipe = object.__new__(Pipe)
@@ -208,126 +202,21 @@ class Pipe(Tabular):
 
 
 _FIELDS = tuple(name for name in Pipe.__annotations__ if name not in ("shape", "log", "_given"))
+_NONE_GIVEN = dict.fromkeys(_FIELDS, NOT_GIVEN)
 
 
-def _as_array(value: Any) -> Any:
-    return np.asarray(value, object if isinstance(value, str) else None)
-
-
-def _as_field(name: str, value: Any) -> Any:
-    """A private copy: str or an object array of them for text, and floats for the rest."""
-    if name in _TEXT_FIELDS or name == "refusals":
-        return value if isinstance(value, str) else _as_text(np.array(value, dtype=object))
-    try:
-        return np.array(value, dtype=float)[()]
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a number or an array of numbers ({error})") from None
-
-
-def _as_text(array: TextArray) -> Any:
-    # None, NaN and pandas' NA all mean blank.
-    def text(item: object) -> str:
-        return "" if str(item) in ("None", "nan", "<NA>") else str(item)
-
-    if set(map(type, array.flat)) == {str}:
-        return array[()]
-    return np.frompyfunc(text, 1, 1)(array)
-
-
-def _common_shape(given: dict[str, Any]) -> tuple[int, ...]:
-    shapes = {name: value.shape for name, value in given.items() if isinstance(value, np.ndarray)}
-    try:
-        return np.broadcast_shapes(*shapes.values()) if shapes else ()
-    except ValueError:
-        found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise InputError(f"the fields' shapes do not broadcast together: {found}") from None
-
-
-def _spread(value: Any, shape: tuple[int, ...]) -> Any:
-    return np.broadcast_to(_as_array(value), shape) if shape else value
-
-
-def _check_range(name: str, value: FloatArray, log: RowLog) -> None:
-    if name in _REQUIRED:
-        log.refuse(value != value, f"{name} is missing: give a number")
-    too_low, least = (value < 0, "0 or more") if name in _MAY_BE_ZERO else (value <= 0, "above 0")
-    log.refuse(
-        too_low | (value == np.inf),
-        lambda row: f"{name} is {value[row]:g}: it must be finite and {least}",
+def _checked_fields(given: dict[str, Any], log: RowLog) -> dict[str, Any]:
+    """Every field, with standard spellings and the steel's strengths. Refusals go in the log."""
+    fields = _NONE_GIVEN | given
+    if "refusals" in fields:
+        reasons = spread(fields.pop("refusals"), log.shape)
+        log.refuse(reasons != "", lambda row: as_array(reasons)[row])
+    for name, value in given.items():
+        if name not in TEXT_FIELDS:
+            check_range(name, value, log)
+    fields["grade"] = recognise(given.get("grade", ""), grade_or_blank, log)
+    fields["location"] = recognise(given.get("location", ""), location_name, log)
+    fields["smys_mpa"], fields["smts_mpa"] = strengths_mpa(
+        fields["grade"], fields["smys_mpa"], fields["smts_mpa"], log
     )
-
-
-def _grade_or_blank(text: str) -> str:
-    name = grade_name(text) if text.strip() else ""
-    if name is None:
-        raise unknown("grade", text, GRADES)
-    return name
-
-
-def _location(text: str) -> str:
-    if (name := _LOCATIONS.get(text.strip().casefold())) is None:
-        raise unknown("location", text, ("rural", "suburban", "town"))
-    return name
-
-
-def _recognise(texts: Any, standard_name: Callable[[str], str], log: RowLog) -> Any:
-    """Standard spellings, worked out once per distinct text. Unknown ones refuse their rows."""
-    if isinstance(texts, str):
-        return standard_name(texts)
-    names, errors = {}, {}
-    for text in set(texts.flat):
-        try:
-            names[text] = standard_name(text)
-        except InputError as error:
-            names[text], errors[text] = text, str(error)
-    if errors:
-        spread = np.broadcast_to(texts, log.shape)
-        bad = np.frompyfunc(errors.__contains__, 1, 1)(spread).astype(bool)
-        log.refuse(bad, lambda row: errors[spread[row]])
-    return np.frompyfunc(names.__getitem__, 1, 1)(texts)
-
-
-def _strengths_mpa(values: dict[str, Any], log: RowLog) -> tuple[FloatArray, FloatArray]:
-    """Yield and tensile strength: as given, else from the grade, else interpolated."""
-    grade = values["grade"]
-    if isinstance(grade, str):
-        of_grade = np.array(GRADES.get(grade, (np.nan, np.nan)), dtype=float)
-    else:
-        row_of = {name: row for row, name in enumerate(GRADES)}
-        rows = np.fromiter((row_of.get(name, -1) for name in grade.flat), int, grade.size)
-        table = np.array([*GRADES.values(), (np.nan, np.nan)]).T
-        of_grade = table[:, rows.reshape(grade.shape)]
-
-    smys_mpa = _prefer_given("smys_mpa", values["smys_mpa"], of_grade[0], log)
-    smts_mpa = _prefer_given("smts_mpa", values["smts_mpa"], of_grade[1], log)
-    log.refuse(smys_mpa != smys_mpa, "the steel is not known: give a grade, or smys_mpa")
-    # A measured yield can pass the grade's minimum tensile strength.
-    unknown_tensile = (smts_mpa != smts_mpa) | (
-        (smts_mpa < smys_mpa) & np.isnan(values["smts_mpa"])
-    )
-    if np.count_nonzero(unknown_tensile):
-        log.note(_TENSILE_INTERPOLATED, unknown_tensile)
-        smts_mpa = np.where(unknown_tensile, typical_smts_mpa(smys_mpa), smts_mpa)[()]
-    smys_mpa, smts_mpa = _spread(smys_mpa, log.shape), _spread(smts_mpa, log.shape)
-    log.refuse(
-        smts_mpa < smys_mpa,
-        lambda row: (
-            f"the tensile strength, {smts_mpa[row]:g} MPa, is below the yield strength, "
-            f"{smys_mpa[row]:g} MPa: check whether they are swapped"
-        ),
-    )
-    return smys_mpa, smts_mpa
-
-
-def _prefer_given(name: str, given: FloatArray, of_grade: FloatArray, log: RowLog) -> FloatArray:
-    if given is _MISSING:
-        return of_grade
-    given, of_grade = _spread(given, log.shape), _spread(of_grade, log.shape)
-    log.refuse(
-        abs(given - of_grade) > _MAX_GRADE_MISMATCH * of_grade,
-        lambda row: (
-            f"{name} is {given[row]:g} but the grade has {of_grade[row]:g}, over "
-            f"{_MAX_GRADE_MISMATCH:.0%} apart: correct one, or leave one blank"
-        ),
-    )
-    return np.where(given != given, of_grade, given)[()]
+    return fields

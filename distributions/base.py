@@ -32,6 +32,11 @@ class Distribution(ABC):
             if name in self.positive_parameters and (value <= 0).any():
                 raise ValueError(f"{self.family} {name} must be above 0, not {value.min():g}")
             object.__setattr__(self, name, value.astype(float) if value.ndim else float(value))
+        try:
+            _ = self.batch_shape
+        except ValueError:
+            found = ", ".join(f"{name} {np.shape(v)}" for name, v in self.parameters.items())
+            raise ValueError(f"{self.family} parameters do not broadcast: {found}") from None
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> FloatArray:

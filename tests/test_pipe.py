@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from affect import InputError, Pipe
@@ -9,6 +10,12 @@ GOOD = {"diameter_mm": 610, "wall_mm": 12.7, "pressure_barg": 135, "grade": "L45
 IMPOSSIBLE = [
     ("diameter_mm", 0, "diameter_mm is 0"),
     ("wall_mm", np.nan, "wall_mm is missing"),
+    ("wall_mm", 0.375, "which no pipeline has: convert it to mm"),
+    ("diameter_mm", 0.61, "convert it to mm"),
+    ("smys_mpa", 65, "convert it to MPa"),
+    ("smts_mpa", 77_000, "convert it to MPa"),
+    ("charpy_j", 27_000, "convert it to J"),
+    ("cover_factor", 0, "above 0"),
     ("wall_mm", 305, "leaves no bore"),
     ("pressure_barg", -1, "pressure_barg is -1"),
     ("pressure_barg", np.inf, "must be finite"),
@@ -70,3 +77,39 @@ def test_a_pipe_does_not_change():
 
 def test_replacing_the_grade_replaces_its_strengths():
     assert Pipe(**GOOD).replace(grade="X70").smys_mpa == 482
+
+
+def test_a_new_grade_displaces_strengths_that_were_given():
+    as_registered = Pipe(**GOOD, smys_mpa=450, smts_mpa=535)
+    upgraded = as_registered.replace(grade="X70")
+    assert (upgraded.smys_mpa, upgraded.smts_mpa) == (482, 565)
+    assert as_registered.replace(grade="X70", smys_mpa=500).smys_mpa == 500
+    assert as_registered.replace(smys_mpa=460).replace(grade=None).smys_mpa == 460
+
+
+def test_replacing_an_unknown_field_suggests_one():
+    with pytest.raises(InputError, match="Did you mean wall_mm"):
+        Pipe(**GOOD).replace(wall=20)
+
+
+@pytest.mark.parametrize(
+    "with_gap",
+    [
+        lambda value: [value, None],
+        lambda value: np.ma.array([value, value], mask=[False, True]),
+        lambda value: pd.Series([value, pd.NA]),
+        lambda value: pd.Series([value, pd.NA]).convert_dtypes(),
+        lambda value: pd.Series([value, np.nan], dtype="category"),
+    ],
+)
+@pytest.mark.parametrize("field", ["wall_mm", "grade"])
+def test_every_kind_of_gap_is_missing(field, with_gap):
+    pipes = Pipe(**GOOD | {field: with_gap(GOOD[field])})
+    assert pipes.log.text[0] == ""
+    assert "give a" in pipes.log.text[1]
+
+
+@pytest.mark.parametrize("value", [True, [True], np.array([1j]), np.datetime64("1970"), "a slab"])
+def test_what_is_not_a_number_does_not_become_one(value):
+    with pytest.raises(InputError, match="protection_factor must be a number"):
+        Pipe(**GOOD, protection_factor=value)

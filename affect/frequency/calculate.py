@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, get_args
 
 import numpy as np
@@ -22,6 +22,7 @@ from affect.pipe import Pipe
 
 Backend = Callable[[Case, Model, Any], Probabilities]
 
+_METHODS = get_args(Method)
 _DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
 _MAX_SAMPLES = 2_000_000
 
@@ -122,10 +123,10 @@ def failure_frequency(
 def _backend(
     method: Method, rtol: float | None, seed: int, sampling: Sampling, samples: int | None
 ) -> Backend:
-    if method not in get_args(Method):
-        raise unknown("method", method, get_args(Method))
-    if rtol is not None and not 0 < rtol < 1:
-        raise InputError(f"rtol must be above 0 and below 1, not {rtol}")
+    if method not in _METHODS:
+        raise unknown("method", method, _METHODS)
+    if rtol is not None and not (isinstance(rtol, Real) and 0 < rtol < 1):
+        raise InputError(f"rtol must be above 0 and below 1, not {rtol!r}")
     if method == "quadrature":
         if samples is not None or sampling != "importance":
             raise InputError("samples and sampling need the method monte-carlo: choose it too")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
+from affect.arrays import FloatArray, Floats, or_else
 from affect.models import Model
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
@@ -36,7 +36,8 @@ def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray
     elif model.incident_rate_per_km_yr is not None:
         log.note(_POOLED_RATE)
     rate = np.where(pipe.location == "rural", rural, off_rural)
-    return rate * _cover_factor(pipe, model, log) * _or_else(pipe.protection_factor, 1.0)
+    factor = log.blanked(_cover_factor(pipe, model, log)) * or_else(pipe.protection_factor, 1.0)
+    return rate * factor
 
 
 def gouge_share(pipe: Pipe, model: Model) -> Floats:
@@ -51,13 +52,9 @@ def _cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
     needed, table = np.isnan(pipe.cover_factor), model.cover_table
     if table is None:
         log.note(_COVER_UNUSED, needed)
-        return _or_else(pipe.cover_factor, 1.0)
+        return or_else(pipe.cover_factor, 1.0)
     outside = (pipe.cover_mm < table.cover_mm[0]) | (pipe.cover_mm > table.cover_mm[-1])
     log.note(_COVER_UNKNOWN, needed & np.isnan(pipe.cover_mm))
     log.note(_COVER_OFF_TABLE, needed & outside)
     from_table = np.interp(pipe.cover_mm, table.cover_mm, table.factor)
-    return _or_else(pipe.cover_factor, _or_else(from_table, 1.0))
-
-
-def _or_else(value: FloatArray, default: Floats) -> FloatArray:
-    return np.where(np.isnan(value), default, value)
+    return or_else(pipe.cover_factor, or_else(from_table, 1.0))

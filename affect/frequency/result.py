@@ -14,15 +14,14 @@ from affect.tabular import Columns, Tabular
 
 Method = Literal["quadrature", "monte-carlo"]
 
-_NUMBERS = (
+_FREQUENCIES = (
     "leak_per_km_yr",
     "rupture_per_km_yr",
     "total_per_km_yr",
     "leak_error_per_km_yr",
     "rupture_error_per_km_yr",
-    "p_leak",
-    "p_rupture",
 )
+_PROBABILITIES = ("p_leak", "p_rupture", "p_leak_error", "p_rupture_error")
 
 
 class Part(NamedTuple):
@@ -33,7 +32,7 @@ class Part(NamedTuple):
     samples: Floats
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FrequencyResult(Tabular):
     """Frequencies, in the shape of the pipe. Refused rows are NaN.
 
@@ -128,7 +127,7 @@ class FrequencyResult(Tabular):
     def result_columns(self, *, details: bool = False) -> Columns:
         """What the calculation adds to the input; with ``details``, also what it was made from."""
         values = {"model": np.array(self.model.name, dtype=object)}
-        values |= {name: getattr(self, name) for name in _NUMBERS}
+        values |= {name: getattr(self, name) for name in (*_FREQUENCIES, "p_leak", "p_rupture")}
         if details or self.model.incident_rate_per_km_yr is None:
             values |= {"p_leak_error": self.p_leak_error, "p_rupture_error": self.p_rupture_error}
         if details:
@@ -160,8 +159,13 @@ class FrequencyResult(Tabular):
         if self.seed is not None:
             lines[0] += f", seed {self.seed}"
         style = {"float_kind": "{:.3e}".format}
-        for name in (*_NUMBERS[:5], "status"):
+        has_rate = self.model.incident_rate_per_km_yr is not None
+        for name in (*(_FREQUENCIES if has_rate else _PROBABILITIES), "status"):
             value = np.asarray(getattr(self, name))
             shown = np.array2string(value, 999, threshold=4, edgeitems=2, formatter=style)  # type: ignore[arg-type]
             lines.append(f"  {name:<24} {' '.join(shown.split())}")
+        if (refused := np.argwhere(np.atleast_1d(self.log.refused))).size:
+            first = refused[0].tolist()
+            reason = self.notes[tuple(first)]
+            lines.append(f"  {len(refused):,} of {self.pipe.size:,} refused, as {first}: {reason}")
         return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])

@@ -36,6 +36,8 @@ class SamplingPlan:
     rtol: float
 
 
+# A heavy tail can draw sizes whose powers overflow. Damage that large fails as it should.
+@np.errstate(over="ignore", invalid="ignore")
 def by_sampling(plan: SamplingPlan, case: Case, model: Model, rows: Sequence[int]) -> Probabilities:
     """The four parts for a one-dimensional batch, whose ``rows`` choose the random streams."""
     shape = (len(PARTS), len(rows))

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from affect.arrays import or_else
 from affect.frequency.case import Case
 from affect.models import Model
 from affect.notes import Note, RowLog
@@ -11,6 +12,7 @@ from affect.pipe import Pipe
 
 _MAX_DESIGN_FACTOR = 0.8
 _MAX_TOUGH_WALL_MM = 47.2
+_LEAST_USUAL_DIAMETER_MM = 45
 
 _HIGH_DESIGN_FACTOR = Note(
     f"design factor over {_MAX_DESIGN_FACTOR}",
@@ -19,6 +21,10 @@ _HIGH_DESIGN_FACTOR = Note(
 _VERY_THICK = Note(
     f"wall over {_MAX_TOUGH_WALL_MM} mm",
     f"NG-18 is supported only up to a wall of {_MAX_TOUGH_WALL_MM} mm, even for tough steel.",
+)
+_VERY_SMALL = Note(
+    f"diameter under {_LEAST_USUAL_DIAMETER_MM} mm",
+    f"The diameter is under {_LEAST_USUAL_DIAMETER_MM} mm: check that it is not in inches.",
 )
 # Thesis 3.1: the ranges of the full-scale tests.
 _TESTED = [
@@ -45,9 +51,9 @@ _TESTED = [
 def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
     """Fill in the pipe's gaps from the model, and log its refusals and notes."""
     hoop_mpa = pipe.hoop_stress_mpa
+    smys_mpa, smts_mpa = log.blanked(pipe.smys_mpa), log.blanked(pipe.smts_mpa)
     flow_mpa = np.minimum(
-        model.flow_stress.mpa(pipe.smys_mpa, pipe.smts_mpa),
-        model.dent_gouge.flow_multiple * pipe.smys_mpa,
+        model.flow_stress.mpa(smys_mpa, smts_mpa), model.dent_gouge.flow_multiple * smys_mpa
     )
     log.refuse(
         hoop_mpa >= flow_mpa,
@@ -56,22 +62,22 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
             f"{flow_mpa[row]:.4g} MPa, so the undamaged pipe fails: check the pressure and wall"
         ),
     )
-    no_charpy = np.isnan(pipe.charpy_j)
-    log.note(_charpy_assumed(model.default_charpy_j), no_charpy)
+    log.note(_charpy_assumed(model.default_charpy_j), np.isnan(pipe.charpy_j))
     case = Case(
         pipe.diameter_mm,
         pipe.wall_mm,
         pipe.pressure_barg,
         hoop_mpa,
-        pipe.smys_mpa,
-        pipe.smts_mpa,
-        np.where(no_charpy, model.default_charpy_j, pipe.charpy_j)[()],
+        smys_mpa,
+        smts_mpa,
+        or_else(pipe.charpy_j, np.float64(model.default_charpy_j)),
     )
-    log.note(_HIGH_DESIGN_FACTOR, hoop_mpa > _MAX_DESIGN_FACTOR * pipe.smys_mpa)
+    log.note(_HIGH_DESIGN_FACTOR, hoop_mpa > _MAX_DESIGN_FACTOR * smys_mpa)
     for field, low, high, note in _TESTED:
         value = getattr(case, field)
         log.note(note, (value < low) | (value > high))
     log.note(_VERY_THICK, case.wall_mm > _MAX_TOUGH_WALL_MM)
+    log.note(_VERY_SMALL, case.diameter_mm < _LEAST_USUAL_DIAMETER_MM)
     return case
 
 

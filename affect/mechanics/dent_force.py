@@ -1,4 +1,4 @@
-"""The force that an excavator needs to dent a pressurised pipe (thesis chapter 2).
+"""The force that an excavator needs to dent a pressurised pipe (thesis 2.6.2).
 
 F = coefficient·sqrt(Res)·H_P^exponent in kN, with H_P the dent depth at pressure in mm, and
 Res = sqrt(σY·tooth·t)·(t + pressure_factor·P·D/σU) with P in MPa. In small, thin pipe a large
@@ -10,9 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from affect.arrays import FloatArray, Floats
-from affect.settings import Settings, parameter, published
+from affect.settings import Settings, parameter, published, thesis
 
-_THESIS = published("Lyons thesis, chapters 2 and 5")
+_THESIS = thesis("2.6.2 and 5.5")
+# Our copy of the thesis has lost two constants, which the slides print.
+_SLIDES = published("Goodfellow and others, IPC2018-78767")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +22,9 @@ class DentForce(Settings):
     """The relation's constants, and the relation in both directions."""
 
     coefficient: float = parameter("Leading coefficient", 0.49, _THESIS, above=0)
-    exponent: float = parameter("Power of dent depth", 0.42, _THESIS, above=0)
+    exponent: float = parameter("Power of dent depth", 0.42, _SLIDES, above=0)
     tooth_length_mm: float = parameter("Length of the excavator tooth", 80.0, _THESIS, above=0)
-    pressure_factor: float = parameter("Stiffening by pressure", 0.7, _THESIS, at_least=0)
+    pressure_factor: float = parameter("Stiffening by pressure", 0.7, _SLIDES, at_least=0)
 
     def unit_force_kn(
         self,

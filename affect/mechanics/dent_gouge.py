@@ -1,4 +1,4 @@
-"""The British Gas dent-gouge fracture model (thesis chapters 2 and 5).
+"""The British Gas dent-gouge fracture model (thesis 2.2.1.2 and 3.1.2).
 
 It was calibrated on walls of 6.6 to 16.4 mm, diameters of 323.9 to 1066.8 mm and Charpy
 energies of 15 to 70.5 J. Dent depths here are those of the unpressurised pipe.
@@ -12,10 +12,11 @@ import numpy as np
 
 from affect.arrays import BoolArray, FloatArray, Floats
 from affect.errors import InputError
-from affect.settings import Settings, parameter, published
+from affect.settings import Settings, parameter, thesis
 
-_THESIS = published("Lyons thesis, chapter 2")
-_REFITTED = published("Lyons thesis, chapter 2: refitted for dent depth as the subject")
+_THESIS = thesis("2.2.1.2 and 3.1.2")
+_STEEL = thesis("3.1.1.1")
+_REFITTED = thesis("2.2.1.2: refitted for dent depth as the subject")
 _FT_LBF_PER_J = 0.738
 _MAX_Y1_OVER_Y2 = 2.6
 # exp(−36) is the last step that a double can take towards the collapse depth.
@@ -30,8 +31,8 @@ class DentGouge(Settings):
     k1: float = parameter("Intercept of the Charpy correlation", 2.049, _REFITTED)
     k2: float = parameter("Slope of the Charpy correlation", 0.534, _REFITTED, above=0)
     flow_multiple: float = parameter("Flow stress over yield strength", 1.15, _THESIS, above=0)
-    youngs_modulus_mpa: float = parameter("Young's modulus", 210_000.0, _THESIS, above=0)
-    charpy_area_mm2: float = parameter("Fracture area of a 2/3 specimen", 53.33, _THESIS, above=0)
+    youngs_modulus_mpa: float = parameter("Young's modulus", 210_000.0, _STEEL, above=0)
+    charpy_area_mm2: float = parameter("Fracture area of a 2/3 specimen", 53.33, _STEEL, above=0)
     unit_factor: float = parameter("Converts the imperial fit to SI", 113.0, _THESIS, above=0)
     membrane: float = parameter("Membrane stress relief by a dent", 1.8, _THESIS, at_least=0)
     bending: float = parameter("Bending stress raised by a dent", 10.2, _THESIS, above=0)

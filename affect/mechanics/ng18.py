@@ -11,9 +11,10 @@ import numpy as np
 
 from affect.arrays import BoolArray, FloatArray, Floats
 from affect.errors import InputError
-from affect.settings import Settings, parameter, published
+from affect.settings import Settings, parameter, thesis
 
-_THESIS = published("Lyons thesis, chapter 2")
+_FLOW = thesis("equation 2.4")
+_FOLIAS = thesis("equation 2.35")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,9 +25,9 @@ class FlowStress(Settings):
     492.5
     """
 
-    yield_multiple: float = parameter("Multiple of yield strength", 1.15, _THESIS, at_least=0)
-    tensile_multiple: float = parameter("Multiple of tensile strength", 0.0, _THESIS, at_least=0)
-    offset_mpa: float = parameter("Constant added to them", 0.0, _THESIS, at_least=0)
+    yield_multiple: float = parameter("Multiple of yield strength", 1.15, _FLOW, at_least=0)
+    tensile_multiple: float = parameter("Multiple of tensile strength", 0.0, _FLOW, at_least=0)
+    offset_mpa: float = parameter("Constant added to them", 0.0, _FLOW, at_least=0)
 
     def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
         return self.yield_multiple * smys_mpa + self.tensile_multiple * smts_mpa + self.offset_mpa
@@ -40,10 +41,10 @@ class Folias(Settings):
     [1.5 2.4]
     """
 
-    quadratic: float = parameter("Coefficient of z^2 in M^2", 0.26, _THESIS, above=0)
-    quartic: float = parameter("Coefficient of z^4 in M^2", 0.0, _THESIS)
-    switch_z: float | None = parameter("z past which 'beyond' applies", None, _THESIS, above=0)
-    beyond: tuple[float, ...] = parameter("[a, b, c] of M = a + b z + c z^2", (), _THESIS)
+    quadratic: float = parameter("Coefficient of z^2 in M^2", 0.26, _FOLIAS, above=0)
+    quartic: float = parameter("Coefficient of z^4 in M^2", 0.0, _FOLIAS)
+    switch_z: float | None = parameter("z past which 'beyond' applies", None, _FOLIAS, above=0)
+    beyond: tuple[float, ...] = parameter("[a, b, c] of M = a + b z + c z^2", (), _FOLIAS)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,5 +1,6 @@
 """Finding a model by name or path, and the TOML file format."""
 
+import dataclasses
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -17,9 +18,9 @@ _GROUPS = {"stages": STAGES, "all": tuple(MODELS)}
 
 
 def get_model(model: ModelLike) -> Model:
-    """The model with this name, or in this TOML file. A model is returned as it is."""
+    """The model with this name, or in this TOML file, or the :class:`Model` itself."""
     if isinstance(model, Model):
-        return model
+        return _truly_named(model)
     if not isinstance(model, str | PathLike):
         raise InputError(f"a model is a name, a TOML path or a Model, not {model!r}")
     if (named := _named(model)) is not None:
@@ -58,12 +59,8 @@ def load_model(path: str | PathLike[str]) -> Model:
 
     name = table.setdefault("name", Path(path).stem)
     model = from_table(Model, table, base=base, place=str(path))
-    if (namesake := _named(name)) is None:
-        return model
-    # Results are labelled by name, so an edited copy must not pass for the published model.
-    if [entry.value for entry in model.parameters()] == [e.value for e in namesake.parameters()]:
-        return namesake
-    return model.replace(name=f"{name} (modified)", grows_from=model.grows_from)
+    # Building on a base marks a model that has the base's name as modified, changed or not.
+    return _truly_named(dataclasses.replace(model, name=name))
 
 
 def model_to_toml(model: ModelLike) -> str:
@@ -73,6 +70,16 @@ def model_to_toml(model: ModelLike) -> str:
     header = {"base": base} if base in MODELS else {}
     header |= {"name": model.name, "description": model.description}
     return to_toml(model, file_format=_FORMAT, version=_VERSION, header=header)
+
+
+def _truly_named(model: Model) -> Model:
+    """Results are labelled by name, so no other model may pass for a published one."""
+    namesake = _named(model.name)
+    if namesake is None or namesake is model:
+        return model
+    if [entry.value for entry in model.parameters()] == [e.value for e in namesake.parameters()]:
+        return namesake
+    return dataclasses.replace(model, name=f"{model.name} (modified)")
 
 
 def _named(name: object) -> Model | None:

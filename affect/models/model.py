@@ -14,11 +14,11 @@ from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
 from affect.models.samples import Samples
-from affect.settings import USER, Settings, Source, assumed, parameter, published
+from affect.settings import USER, Settings, Source, assumed, parameter, thesis
 from affect.settings.parameters import declared_fields
 from distributions import Distribution
 
-_THESIS = published("Lyons thesis, chapters 2 and 5")
+_THESIS = thesis("2.5 and 5.1")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +81,7 @@ class Model(Settings):
         "Dent depth unpressurised, over that at pressure", 1.0, _THESIS, above=0
     )
     gouge_share: float = parameter(
-        "Share of incidents with no dent", 0.82, _THESIS, at_least=0, at_most=1
+        "Share of incidents with no dent", 0.82, thesis("Table 2.11"), at_least=0, at_most=1
     )
     incident_rate_per_km_yr: float | None = parameter(
         "Damage incidents; none gives probabilities only", None, above=0
@@ -92,7 +92,7 @@ class Model(Settings):
     default_charpy_j: float = parameter(
         "2/3-size Charpy energy where none is given",
         27.0,
-        published("Lyons thesis, 8.1.1"),
+        thesis("8.1.1"),
         above=0,
     )
     max_gouge_length_mm: float | None = parameter(
@@ -110,7 +110,7 @@ class Model(Settings):
     force_relation: DentForce = parameter("Dent force against depth", DentForce())
     suburban: SuburbanDamage | None = parameter("Separate suburban damage", None, _THESIS)
     cover_table: CoverTable | None = parameter(
-        "Factor by depth of cover", None, published("Lyons thesis, chapter 8, applies none")
+        "Factor by depth of cover", None, thesis("8.1.1, applies none")
     )
     samples: Samples | None = parameter(
         "The records behind the fits; none means not known",
@@ -149,10 +149,14 @@ class Model(Settings):
     @cached_property
     def batch_shape(self) -> tuple[int, ...]:
         """The shape that the distributions' parameters broadcast to."""
-        shapes = [distribution.batch_shape for distribution in self.distributions.values()]
+        shapes = {name: value.batch_shape for name, value in self.distributions.items()}
         if self.suburban is not None:
-            shapes.append(self.suburban.gouge_depth_mm.batch_shape)
-        return np.broadcast_shapes(*shapes)
+            shapes["suburban"] = self.suburban.gouge_depth_mm.batch_shape
+        try:
+            return np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            found = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+            raise InputError(f"the parameters' shapes do not broadcast together: {found}") from None
 
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
         """This model with ``function`` applied to each array parameter."""

@@ -4,12 +4,9 @@ from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import Folias
 from affect.models.model import Model, SuburbanDamage
 from affect.models.samples import Sample, Samples
-from affect.settings import assumed, inferred, published
+from affect.settings import assumed, inferred, published, thesis
 from distributions import Lognormal, Weibull
 
-_CHAPTER_2 = published("Lyons thesis, chapter 2")
-_CHAPTER_5 = published("Lyons thesis, chapters 2 and 5")
-_CHAPTER_7 = published("Lyons thesis, chapter 7")
 _UKOPA = published("Goodfellow and others, IPC2018-78767")
 
 
@@ -25,18 +22,22 @@ MODIFIED_PIE = Model(
     dent_depth_mm=Weibull(shape=0.69, scale=6.202),
     incident_rate_per_km_yr=8.49e-4,
 ).credit(
-    _CHAPTER_2, "gouge_length_mm", "gouge_depth_mm", "dent_depth_mm", "incident_rate_per_km_yr"
+    thesis("Tables 2.10 and 2.13"),
+    "gouge_length_mm",
+    "gouge_depth_mm",
+    "dent_depth_mm",
+    "incident_rate_per_km_yr",
 )
 
 RE_ROUNDING = MODIFIED_PIE.replace(
-    _CHAPTER_5,
+    thesis("5.3"),
     name="re-rounding",
     description="Allows for pressure having pushed the recorded dents back out",
     rerounding_factor=1.43,
 )
 
 DENT_FORCE = RE_ROUNDING.replace(
-    _CHAPTER_5,
+    thesis("5.5 and Table 2.15"),
     name="dent-force",
     description="Draws the force in place of the dent, so that stiffer pipe dents less",
     dent_depth_mm=None,
@@ -44,7 +45,7 @@ DENT_FORCE = RE_ROUNDING.replace(
 )
 
 NEW_DISTRIBUTIONS = RE_ROUNDING.replace(
-    _CHAPTER_5,
+    thesis("5.7, Tables 2.16 and 2.17"),
     name="new-distributions",
     description="Refits damage sizes and the incident rate to later records",
     gouge_length_mm=Weibull(shape=0.573, scale=125.4),
@@ -52,10 +53,10 @@ NEW_DISTRIBUTIONS = RE_ROUNDING.replace(
     dent_depth_mm=Weibull(shape=1.018, scale=9.382),
     incident_rate_per_km_yr=9.03e-4,
     suburban_factor=3.6,
-).credit(published("Lyons thesis, 7.7 and 8.1"), "suburban_factor")
+).credit(thesis("Table 7.6 and 8.1.1"), "suburban_factor")
 
 LOGNORMAL_FORCE = NEW_DISTRIBUTIONS.replace(
-    _CHAPTER_7,
+    thesis("Table 7.1"),
     name="lognormal-force",
     description="Draws a lognormal force, fitted to those later records",
     dent_depth_mm=None,
@@ -63,7 +64,7 @@ LOGNORMAL_FORCE = NEW_DISTRIBUTIONS.replace(
 )
 
 SPLIT_DISTRIBUTIONS = LOGNORMAL_FORCE.replace(
-    _CHAPTER_7,
+    thesis("Table 7.2"),
     name="split-distributions",
     description="AFFECT: fits plain gouges and gouges in dents separately",
     gouge_length_mm=Weibull(shape=0.803, scale=174.769),
@@ -78,26 +79,28 @@ SPLIT_DISTRIBUTIONS = LOGNORMAL_FORCE.replace(
         dent_force_kn=_records(66),
         incident_rate_per_km_yr=689,
         gouge_share=570,
-    ).credit(inferred("103 of 570 gouges in dents matches the share of 0.18"), "gouge_share"),
-).credit(published("Lyons thesis, Tables 6.12 and 7.5"), "samples")
+    )
+    .credit(thesis("2.7"), "incident_rate_per_km_yr")
+    .credit(inferred("103 of 570 gouges in dents matches the share of 0.18"), "gouge_share"),
+).credit(thesis("Table 6.12 with its failures added, and Table 7.5"), "samples")
 
 MODEL_B = LOGNORMAL_FORCE.replace(
-    published("Lyons thesis, 7.3"),
+    thesis("7.3 and Table 2.15"),
     name="model-b",
     description="Lognormal Force, but with the older Weibull force",
     dent_force_kn=DENT_FORCE.dent_force_kn,
 )
 
 COSHAM = DENT_FORCE.replace(
-    _CHAPTER_2,
+    thesis("2.6"),
     name="cosham",
     description="Dent Force with the original Charpy correlation, and no incident rate",
-    dent_gouge=DentGouge().replace(_CHAPTER_2, k1=1.9, k2=0.57),
+    dent_gouge=DentGouge().replace(thesis("2.6.2, equations 2.14 and 2.15"), k1=1.9, k2=0.57),
     incident_rate_per_km_yr=None,
 )
 
 PIE = MODIFIED_PIE.replace(
-    _CHAPTER_2,
+    thesis("2.2.1.4 and 2.5.4"),
     name="pie",
     description="The PIE model, which misses the longest gouges and the deepest in dents",
     max_gouge_length_mm=1397,
@@ -105,10 +108,12 @@ PIE = MODIFIED_PIE.replace(
 )
 
 HAZARD_ANALYSIS = PIE.replace(
-    _CHAPTER_2,
+    thesis("Tables 2.1 and 2.3"),
     name="hazard-analysis",
     description="British Gas Hazard Analysis, without its historical term for fittings",
-    folias=Folias().replace(_CHAPTER_2, quadratic=0.3125, switch_z=2, beyond=(0.6, 0.45, 0)),
+    folias=Folias().replace(
+        thesis("equations 2.2 and 2.3"), quadratic=0.3125, switch_z=2, beyond=(0.6, 0.45, 0)
+    ),
     gouge_length_mm=Weibull(shape=0.810, scale=161.063),
     gouge_depth_mm=Weibull(shape=0.926, scale=1.460),
     dented_gouge_length_mm=Weibull(shape=0.952, scale=103.059),
@@ -137,12 +142,15 @@ UKOPA_2018 = (
         gouge_share=551 / 682,
         boundary_folias=Folias(
             quadratic=0.314, quartic=-0.00084, switch_z=10, beyond=(3.3, 0, 0.016)
-        ).credit(assumed("the thesis limits the polynomial to z = 8"), "switch_z", "beyond"),
+        )
+        .credit(thesis("equation 3.7"), "quadratic", "quartic")
+        .credit(assumed("the thesis limits the polynomial to z = 8"), "switch_z", "beyond"),
         dent_gouge=DentGouge().credit(assumed("as in AFFECT"), "k1", "k2"),
         samples=None,
     )
     .credit(assumed("from the counts in the UKOPA slides"), "gouge_share")
     .credit(assumed("as in AFFECT"), "suburban_factor")
+    .credit(assumed("the slides give no count for each fit"), "samples")
 )
 
 _STAGES = (

@@ -10,6 +10,7 @@ from affect.settings.parameters import (
     inferred,
     parameter,
     published,
+    thesis,
 )
 from affect.settings.reading import from_table, read_toml
 from affect.settings.writing import to_toml
@@ -26,5 +27,6 @@ __all__ = [
     "parameter",
     "published",
     "read_toml",
+    "thesis",
     "to_toml",
 ]

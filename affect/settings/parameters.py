@@ -25,6 +25,10 @@ def published(citation: str) -> Source:
     return Source("published", citation)
 
 
+def thesis(place: str) -> Source:
+    return published(f"Lyons thesis, {place}")
+
+
 def inferred(citation: str) -> Source:
     return Source("inferred", citation)
 

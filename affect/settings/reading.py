@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from affect.errors import InputError, unknown
-from affect.settings.parameters import Settings, declared_fields, fitted, without_none
+from affect.settings.parameters import Settings, Source, declared_fields, fitted, without_none
 from distributions import FAMILIES, Distribution
 
 Kind = TypeVar("Kind", bound=Settings)
@@ -84,11 +84,22 @@ def _credit_fits(settings: Kind, table: Mapping[str, Any], place: str) -> Kind:
     """Credit each fit, unless its value has been edited since."""
     try:
         for name, fit in table[FITTED].items():
-            if name in table and table[name] == fit["value"]:
-                settings = settings.credit(fitted(str(fit["records"])), name)
+            path, given = name.split("."), table
+            for key in path:
+                given = given.get(key, {}) if isinstance(given, Mapping) else {}
+            if given == fit["value"]:
+                settings = _credited(settings, path, fitted(str(fit["records"])))
     except (AttributeError, KeyError, TypeError):
         raise InputError(f"{place}: the [{FITTED}] table is damaged: delete it") from None
     return settings
+
+
+def _credited(settings: Kind, path: list[str], source: Source) -> Kind:
+    name, *rest = path
+    if not rest:
+        return settings.credit(source, name)
+    inner: dict[str, Any] = {name: _credited(getattr(settings, name), rest, source)}
+    return dataclasses.replace(settings, **inner)
 
 
 @contextmanager

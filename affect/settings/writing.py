@@ -31,9 +31,9 @@ def to_toml(
 def _fitted_table(settings: Settings) -> list[str]:
     """Published sources are known to the reader. Those of a user's fit have to be saved."""
     rows = [
-        f"{name} = {toml_value({'records': source.citation, 'value': getattr(settings, name)})}"
-        for name in declared_fields(type(settings))
-        if (source := settings.source_of(name)).basis == "fitted"
+        f'"{entry.name}" = {toml_value({"records": entry.source.citation, "value": entry.value})}'
+        for entry in settings.parameters()
+        if entry.source.basis == "fitted"
     ]
     advice = "# What was fitted. Edit values above, not here: they then count as your own."
     return ["", advice, f"[{FITTED}]", *rows] if rows else []

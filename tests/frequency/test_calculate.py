@@ -158,3 +158,32 @@ def test_each_option_changes_both_backends_alike(changes):
 def test_bad_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         failure_frequency(PIPE, **options)
+
+
+def test_the_repr_says_why_rows_were_refused():
+    shown = repr(failure_frequency(PIPE.replace(wall_mm=[[12.7, 5], [12.7, -1]])))
+    assert "2 of 4 refused, as [0, 1]: the hoop stress" in shown
+
+
+def test_the_repr_of_a_model_with_no_rate_shows_probabilities():
+    result = failure_frequency(PIPE, "cosham")
+    assert f"{result.p_rupture:.3e}" in repr(result)
+
+
+def test_array_parameters_that_do_not_fit_are_named():
+    with pytest.raises(ValueError, match=r"shape \(2,\), scale \(3,\)"):
+        affect.Weibull(shape=[1, 2], scale=[1, 2, 3])
+    model = affect.get_model("affect").replace(
+        gouge_length_mm=affect.Weibull(shape=[1, 2], scale=100),
+        gouge_depth_mm=affect.Weibull(shape=[1, 2, 3], scale=1),
+    )
+    with pytest.raises(affect.InputError, match=r"gouge_length_mm \(2,\), gouge_depth_mm \(3,\)"):
+        failure_frequency(PIPE, model)
+
+
+def test_sampling_a_tail_that_overflows_agrees_and_does_not_warn():
+    heavy = affect.Lognormal(log_mean=0, log_sd=6)
+    model = affect.get_model("affect").replace(dented_gouge_depth_mm=heavy, gouge_length_mm=heavy)
+    sampled = failure_frequency(PIPE, model, method="monte-carlo", rtol=0.05)
+    gap = sampled.p_rupture - failure_frequency(PIPE, model).p_rupture
+    assert abs(gap) < 4 * sampled.p_rupture_error

@@ -85,3 +85,16 @@ def test_two_models_cannot_share_a_name():
     variants = [MODELS["pie"].replace(gouge_share=share) for share in (0.5, 0.6)]
     with pytest.raises(affect.InputError, match="rename one"):
         affect.get_models(variants)
+
+
+@pytest.mark.parametrize("name", ["pie", "affect"])
+def test_no_variant_can_take_a_published_name(name):
+    variant = MODELS["re-rounding"].replace(name=name, gouge_share=0.5)
+    assert affect.get_model(variant).name == f"{name} (modified)"
+
+
+def test_fitted_sample_sizes_keep_their_source(load):
+    samples = affect.Samples(gouge_depth_mm=affect.Sample(size=12), gouge_share=30)
+    model = MODELS["split-distributions"].replace(fitted("b.csv"), name="ours", samples=samples)
+    loaded = load(affect.model_to_toml(model))
+    assert list(loaded.parameters()) == list(model.parameters())
