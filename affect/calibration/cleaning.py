@@ -1,6 +1,7 @@
 """From records to the five samples, with an account of every row that was left out."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -23,6 +24,12 @@ _INTERFERENCE = re.compile(
 _PIPE = re.compile(r"(line ?)?pipe(line)?( body)?|bend|pipe (or )?bend|((girth|seam) )?weld|")
 _COATING = re.compile(r"coating( damage)?( only)?")
 
+_BOTH_KINDS = "type is both gouge and dent: give them a row each, with one fault number"
+# Assumed. The thesis finds 24 such defects among 5,087 (Table B.6).
+_MAX_SHARE_TOO_DEEP, _MAX_FEW_TOO_DEEP = 0.2, 4
+# A puncture's depth is the wall, give or take the rounding in a change of unit.
+_ROUNDING = 1 + 1e-9
+
 
 class LeftOut(NamedTuple):
     """Rows that one fit, or every fit, does without. ``rows`` are positions, from 0.
@@ -43,13 +50,17 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class CleanRecords:
-    """The samples, by the model's names for them, and the counts. Gouges include unsized ones."""
+    """The samples, by the model's names for them, and the counts. Gouges include unsized ones.
+
+    ``unusable`` says why a sample must not be fitted, however large it is.
+    """
 
     values: dict[str, FloatArray]
     plain_gouges: int
     dented_gouges: int
     incidents: int
     left_out: list[LeftOut]
+    unusable: dict[str, str]
     notes: list[str]
 
 
@@ -117,6 +128,7 @@ def clean(records: DamageRecords, relation: DentForce) -> CleanRecords:
         incidents=len(set(records.fault[relevant.kept & has_fault]))
         + int(np.sum(relevant.kept & ~has_fault)),
         left_out=relevant.left_out,
+        unusable=_depths_in_another_unit(records, relevant.kept & ~is_dent),
         notes=_notes(records, relevant.kept, is_dent),
     )
 
@@ -129,7 +141,7 @@ def _relevant(records: DamageRecords) -> _Sieve:
     sieve.drop(
         _matches(records.type, lambda text: "gouge" in text and "dent" in text),
         "type is both gouge and dent",
-        np.full(records.size, "give the dent and its gouge a row each, with one fault number"),
+        np.full(records.size, _BOTH_KINDS),
     )
     sieve.drop_by_text("type", lambda text: _kind(text) is None)
     sieve.drop_by_text("component", lambda text: not _PIPE.fullmatch(text))
@@ -150,11 +162,24 @@ def _depths_mm(sieve: _Sieve) -> FloatArray:
     depth_mm, wall_mm = sieve.records.depth_mm, sieve.records.wall_mm
     sieve.need("depth_mm")
     sieve.readable("wall_mm")
-    # A puncture's depth is the wall, give or take the rounding in a change of unit.
-    beyond_mm = wall_mm * (1 + 1e-9)
+    beyond_mm = wall_mm * _ROUNDING
     sieve.drop(depth_mm > beyond_mm, "deeper than the wall")
     sieve.drop(depth_mm > np.fmax.reduce(beyond_mm, initial=np.nan), "deeper than any wall")
     return depth_mm[sieve.kept]
+
+
+def _depths_in_another_unit(records: DamageRecords, gouges: BoolArray) -> dict[str, str]:
+    """If many depths are beyond the wall, those within it are no sample of depths in mm."""
+    depth_mm, wall_mm = records.depth_mm[gouges], records.wall_mm[gouges]
+    checked = np.count_nonzero(~np.isnan(depth_mm + wall_mm))
+    too_deep = np.count_nonzero(depth_mm > wall_mm * _ROUNDING)
+    if too_deep <= max(_MAX_FEW_TOO_DEEP, _MAX_SHARE_TOO_DEEP * checked):
+        return {}
+    reason = (
+        f"{too_deep:,} of {checked:,} gouges are deeper than their wall. If depths are in percent "
+        "of the wall, or in another unit, convert them to mm."
+    )
+    return dict.fromkeys(("gouge_depth_mm", "dented_gouge_depth_mm", "dent_force_kn"), reason)
 
 
 def _forces_kn(sieve: _Sieve, relation: DentForce) -> FloatArray:
@@ -186,6 +211,8 @@ def _notes(records: DamageRecords, kept: BoolArray, is_dent: BoolArray) -> list[
         "An unknown component is taken to be pipe": ("component" in records.given)
         & (records.component == ""),
         "A dent with no fault number counts as an incident of its own": records.fault == "",
+        "Rows that share a fault number are taken as one incident, though their diameters differ: "
+        "check that numbers are not reused": _on_several_pipes(records, kept),
         "A gouge depth cannot be checked where the wall is not known": ~is_dent
         & np.isnan(records.wall_mm)
         & ~np.isnan(records.depth_mm),
@@ -198,6 +225,13 @@ def _notes(records: DamageRecords, kept: BoolArray, is_dent: BoolArray) -> list[
     if "cause" not in records.given:
         notes.append("No cause was given, so every defect is taken to be external interference.")
     return notes
+
+
+def _on_several_pipes(records: DamageRecords, kept: BoolArray) -> BoolArray:
+    known = kept & (records.fault != "") & ~np.isnan(records.diameter_mm)
+    pairs = set(zip(records.fault[known], records.diameter_mm[known], strict=True))
+    sizes = Counter(fault for fault, _ in pairs)
+    return np.array([sizes[fault] > 1 for fault in records.fault], bool)
 
 
 def _kind(text: str) -> str | None:

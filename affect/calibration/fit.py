@@ -10,30 +10,16 @@ import numpy as np
 from affect.arrays import FloatArray
 from affect.calibration.candidates import Candidate, Recipe, rank_candidates
 from affect.calibration.cleaning import EVERY_FIT, CleanRecords, clean
+from affect.calibration.doubts import doubts_on_fit, doubts_on_rate
 from affect.calibration.draft import Draft
 from affect.calibration.populations import compare_populations
 from affect.calibration.records import DamageRecords
 from affect.calibration.result import FitResult
-from affect.errors import InputError, unknown
+from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
+from affect.errors import InputError
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 
-VARIABLES = {
-    "gouge-length": "gouge_length_mm",
-    "gouge-depth": "gouge_depth_mm",
-    "dented-gouge-length": "dented_gouge_length_mm",
-    "dented-gouge-depth": "dented_gouge_depth_mm",
-    "dent-force": "dent_force_kn",
-}
-"""The model's field for each short name. Users may give either."""
-
-_KEEPABLE = VARIABLES | {"gouge-share": "gouge_share"}
-_SHORT = {field: name for name, field in _KEEPABLE.items()}
 _DENTED = ("dented_gouge_length_mm", "dented_gouge_depth_mm")
-_FEW_RECORDS = 30
-# Exceeded 1% of the time even by a fully specified distribution, so lenient for a fitted one.
-_POOR_FIT = 3.88
-# About what chance alone gives the statistic over the deepest third of the records.
-_CLEARLY_CLOSER = 0.3
 
 
 def fit_model(
@@ -83,10 +69,12 @@ def fit_model(
             f"records must be affect.DamageRecords, not a {type(records).__name__}: "
             "for a file, use affect.read_records"
         )
+    if not isinstance(choose, Mapping | None):
+        raise InputError(f"choose must be like {{'gouge-depth': 'lognormal-ml'}}, not {choose!r}")
     recipes = {
         field_named(key, VARIABLES): Recipe.parse(fit) for key, fit in (choose or {}).items()
     }
-    kept = {field_named(key, _KEEPABLE) for key in ([keep] if isinstance(keep, str) else keep)}
+    kept = {field_named(key, KEEPABLE) for key in ([keep] if isinstance(keep, str) else keep)}
     _check_choices(recipes, kept, pool)
     _check_exposure(exposure_km_yr, incidents, rural)
     draft = Draft(get_model(base), records.name)
@@ -121,33 +109,25 @@ def fit_model(
             "Plain gouges and gouges in dents were pooled, though a test finds they differ."
         )
     for field, candidate in chosen.items():
-        notes += _doubts(field, candidate, candidates[field], values[field].size)
+        notes += doubts_on_fit(field, values[field], candidate, candidates[field], draft.base)
+    model = draft.finish(name)
     return FitResult(
-        model=draft.finish(name),
+        model=model,
         records=records,
         values=values,
         candidates=candidates,
         chosen=chosen,
         left_out=[group for group in cleaned.left_out if group.fit not in kept],
         population_tests=tests,
-        notes=notes,
+        notes=[*notes, *doubts_on_rate(model, draft.base)],
     )
-
-
-def field_named(name: str, choices: Mapping[str, str]) -> str:
-    """The model's field for a short name, or for its own name."""
-    if name in choices.values():
-        return name
-    if (field := choices.get(str(name).strip().casefold().replace("_", "-"))) is None:
-        raise unknown("variable", name, choices)
-    return field
 
 
 def _check_choices(recipes: Mapping[str, Recipe], kept: set[str], pool: bool) -> None:
     for field in recipes.keys() & kept:
-        raise InputError(f"{_SHORT[field]} is both kept and given a fit: drop one of the two")
+        raise InputError(f"{SHORT[field]} is both kept and given a fit: drop one of the two")
     for field in (recipes.keys() | kept) & set(_DENTED if pool else ()):
-        raise InputError(f"pooling leaves no {_SHORT[field]} to keep or fit: drop one of the two")
+        raise InputError(f"pooling leaves no {SHORT[field]} to keep or fit: drop one of the two")
 
 
 def _check_exposure(exposure_km_yr: float | None, incidents: Any, rural: bool) -> None:
@@ -184,22 +164,25 @@ def _check_fitted(
         raise InputError(
             f"no gouge or dent from external interference is left in {records.name}: reword "
             "its entries, or set a column aside, as '--column cause=' does."
-            f"{_losses(cleaned, EVERY_FIT)}"
+            f"{_left_out(cleaned, EVERY_FIT)}"
         )
     failures = {
         field: (f"as {recipes[field]}, " if field in recipes else "")
-        + f"{candidate.failure}.{_losses(cleaned, field)}"
+        + f"{candidate.failure}.{_left_out(cleaned, field)}"
         for field, candidate in chosen.items()
         if candidate.failure
     }
+    failures |= {field: why for field, why in cleaned.unusable.items() if field in chosen}
     if "gouge_share" not in kept and not (cleaned.plain_gouges and cleaned.dented_gouges):
         failures["gouge_share"] = (
             f"it needs gouges of both kinds, and has {cleaned.plain_gouges:,} plain and "
             f"{cleaned.dented_gouges:,} that share a fault number with a dent."
         )
     if failures:
-        names = [_SHORT[field] for field in failures]
-        lines = [f"{_SHORT[field]} cannot be fitted: {why}" for field, why in failures.items()]
+        names = [SHORT[field] for field in failures]
+        lines = [f"{SHORT[field]} cannot be fitted: {why}" for field, why in failures.items()]
+        if losses := _losses(cleaned, EVERY_FIT):
+            lines.append(f"Left out of every fit: {losses}.")
         other = "choose another fit, " * any(field in recipes for field in failures)
         lines.append(
             f"Add records, {other}or keep the published values with --keep {','.join(names)} "
@@ -211,24 +194,8 @@ def _check_fitted(
 def _losses(cleaned: CleanRecords, fit: str) -> str:
     groups = sorted((g for g in cleaned.left_out if g.fit == fit), key=lambda g: -g.rows.size)
     reasons = [f"{group.rows.size:,} where {group.reasons[0]}" for group in groups[:4]]
-    return f" Left out: {'; '.join(reasons)}." if reasons else ""
+    return "; ".join(reasons)
 
 
-def _doubts(field: str, chosen: Candidate, ranked: list[Candidate], size: int) -> list[str]:
-    name, notes = _SHORT[field], []
-    if size < _FEW_RECORDS:
-        notes.append(f"{name} rests on only {size} records: consider keeping the published one.")
-    if chosen.anderson_darling > _POOR_FIT:
-        notes.append(
-            f"{chosen.recipe} is a poor fit to {name} as a whole (Anderson-Darling "
-            f"{chosen.anderson_darling:.3g}): look at the plots for rounding or stray values."
-        )
-    with_tails = [one for one in ranked if not math.isnan(one.tail_anderson_darling)]
-    best = min(with_tails, key=lambda one: one.tail_anderson_darling, default=chosen)
-    if chosen.tail_anderson_darling > best.tail_anderson_darling + _CLEARLY_CLOSER:
-        notes.append(
-            f"Only the tail of {name} matters, and {best.recipe} fits it more closely than "
-            f"{chosen.recipe} (Anderson-Darling {best.tail_anderson_darling:.2f} against "
-            f"{chosen.tail_anderson_darling:.2f}): compare their tail plots and predictions."
-        )
-    return notes
+def _left_out(cleaned: CleanRecords, fit: str) -> str:
+    return f" Left out: {losses}." if (losses := _losses(cleaned, fit)) else ""

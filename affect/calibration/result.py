@@ -11,6 +11,8 @@ from affect.calibration.candidates import Candidate
 from affect.calibration.cleaning import LeftOut
 from affect.calibration.populations import PopulationTest
 from affect.calibration.records import DamageRecords
+from affect.calibration.variables import SHORT, field_named
+from affect.errors import unknown
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.pipe import Pipe
@@ -47,8 +49,11 @@ class FitSpread(Tabular):
 
     def limits(self, variable: str, outcome: str = "total") -> tuple[FloatArray, FloatArray]:
         """The lowest and highest leak, rupture or total frequency over one variable's fits."""
-        results = self.alternatives[variable].values()
-        frequencies = [getattr(result, f"{outcome}_per_km_yr") for result in results]
+        fitted = {SHORT[field]: field for field in self.alternatives}
+        results = self.alternatives[field_named(variable, fitted)].values()
+        if (name := f"{outcome}_per_km_yr") not in _FREQUENCIES:
+            raise unknown("outcome", outcome, (each.partition("_")[0] for each in _FREQUENCIES))
+        frequencies = [getattr(result, name) for result in results]
         return np.min(frequencies, axis=0), np.max(frequencies, axis=0)
 
     def factor(self, variable: str, outcome: str = "total") -> FloatArray:

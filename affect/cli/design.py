@@ -13,19 +13,19 @@ from affect.cli.console import progress_bar
 from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
-from affect.cli.plotted import PlotRow, plotted_row
+from affect.cli.plotted import PlotRow, check_plot_models, plotted_row, say_not_plotted
 from affect.cli.rows import InputRows
 from affect.cli.running import PARTLY_DONE
 from affect.errors import InputError
 from affect.io.units import FREQUENCY_PER_KM_YR, LENGTH_MM, parse_quantity
 from affect.pipe import Pipe
 from affect.studies.design import ANSWER_COLUMNS, DesignResult, greatest_pressure, least_wall
-from affect.studies.sizing import NOT_MET
+from affect.studies.sizing import NOT_MET, THINNEST_MM
 from affect.tabular import Columns
 
 # A stand-in for the unknown, which makes no pipe impossible.
 _SOLVERS = {
-    "wall": (least_wall, {"wall_mm": 1e-6}),
+    "wall": (least_wall, {"wall_mm": THINNEST_MM}),
     "pressure": (greatest_pressure, {"pressure_barg": 0.0}),
 }
 _LARGEST_PIPE_IN = 60
@@ -62,7 +62,8 @@ def command(
     targets = _targets(target_rupture, target_total, defect_length)
     find = find or _unknown(source)
     solve, stand_in = _SOLVERS[find]
-    chosen = [models.load_one()] if plot else models.load()
+    chosen = models.load()
+    check_plot_models(plot, len(chosen))
     rows = _without_column(source, find).read(fixed=stand_in)
     row = plotted_row(rows, plot, plot_row)
     output.check_size(rows.pipe.size * len(chosen))
@@ -85,7 +86,9 @@ def command(
     brief = rows.brief(columns, [*names, "rupture_per_km_yr", "total_per_km_yr", "verdict"])
     output.write(rows.join(columns), title="Design", notes=rows.notes(logs), shown=brief)
     status = rows.report(logs)
-    if plot is not None and not results[0].log.refused[row]:
+    if plot is not None and results[0].log.refused[row]:
+        say_not_plotted(plot)
+    elif plot is not None:
         from affect.figures.design import plot_design
 
         save_plot(plot_design(results[0], row=row), plot)

@@ -11,7 +11,7 @@ from affect.calibration.result import FitResult, FitSpread
 from affect.cli.console import wrapped
 from affect.io.writing import as_rows, stream_table
 from affect.io.writing.rounding import printable
-from affect.studies.uncertainty import OUTCOMES
+from affect.studies.outcomes import OUTCOMES
 from affect.tabular import Columns
 
 

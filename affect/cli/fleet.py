@@ -1,27 +1,27 @@
 """``affect fleet``: expected leaks and ruptures over a network or a route."""
 
-import sys
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import typer
 
 from affect.arrays import TextArray
+from affect.batches import step_of
 from affect.cli.console import progress_bar
+from affect.cli.fleet_report import FleetReport
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
+from affect.cli.plotted import check_plot_models
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
 from affect.frequency import failure_frequency
 from affect.io.fields import Field
 from affect.io.units import NUMBER, parse_quantity
-from affect.io.writing import Rows, as_rows, stream_table
 from affect.pipe import Pipe
-from affect.studies.fleet import PER_YEAR, FleetResult, expected_failures
+from affect.studies.fleet import expected_failures
 from affect.studies.grouping import ALL, BY_BAND
-from affect.studies.totals import FleetTotals
+from affect.studies.outcomes import check_has_rate
 
 _OBSERVED = [
     Field(
@@ -32,9 +32,6 @@ _OBSERVED = [
     )
     for kind in ("leaks", "ruptures")
 ]
-_EXPECTED = ("expected_leaks", "expected_ruptures")
-_TOP_ON_SCREEN = 5
-_MAX_NAMED_IN_NOTE = 300
 
 
 def _option(metavar: str | None, help: str, *flags: str) -> Any:
@@ -56,8 +53,11 @@ def command(
         int | None, _option("N", "List the segments that add most, in place of the totals.")
     ] = None,
     rank_by: Annotated[
-        Literal["leak", "rupture", "total"], _option("OUTCOME", "leak, rupture or total.")
-    ] = "rupture",
+        Literal["leak", "rupture", "total"] | None,
+        _option(
+            "OUTCOME", "What the largest segments add to: leak, rupture (the default) or total."
+        ),
+    ] = None,
     observed_leaks: Annotated[
         list[str] | None, _option("N", "Leaks recorded in all, or GROUP=N for each group.")
     ] = None,
@@ -65,40 +65,51 @@ def command(
     plot: PlotFile = None,
 ) -> int:
     """Expected leaks and ruptures, from each segment's length and, if given, its years."""
+    of_segments = per_segment or top is not None
     if per_segment and top is not None:
         raise InputError("--per-segment and --top are two different tables: choose one")
+    if of_segments and plot is None and (by or observed_leaks or observed_ruptures):
+        raise InputError(
+            "--by and observed counts are for the totals: leave them out, or leave out "
+            f"{'--per-segment' if per_segment else '--top'}"
+        )
+    if rank_by is not None and top is None and not output.on_screen:
+        raise InputError("--rank-by orders the largest segments: add --top N")
     if not source.given:
         raise InputError("no network was given: give a FILE, or --example synthetic-network")
-    model, rows = models.load_one(), source.read(extra=_OBSERVED)
+    chosen = models.load()
+    check_plot_models(plot, len(chosen))
+    for model in chosen:
+        check_has_rate(model)
+    rows = source.read(extra=_OBSERVED)
     _check_lengths(rows)
-    labels = _labels(rows, by)
+    groups, labels = _groups(rows, by), _labels(rows)
     observed = _observed(rows, observed_leaks, observed_ruptures)
-    output.check_size(rows.pipe.size if per_segment else 1)
+    output.check_size((rows.pipe.size if per_segment else 1) * len(chosen))
     with progress_bar("Computing") as progress:
-        frequency = failure_frequency(rows.pipe, model, **method.keywords(), progress=progress)
-    fleet = expected_failures(frequency, names=_names(rows))
-    totals = fleet.totals(labels, **observed)
-    if not totals.segments[-1]:
-        return rows.report(fleet.log)
+        frequencies = [
+            failure_frequency(
+                rows.pipe, model, **method.keywords(), progress=step_of(progress, step, len(chosen))
+            )
+            for step, model in enumerate(chosen)
+        ]
+    fleets = [expected_failures(frequency, labels=labels) for frequency in frequencies]
+    totals = [fleet.totals(groups, **observed) for fleet in fleets]
+    logs = {fleet.frequency.model.name: fleet.log for fleet in fleets}
+    if not any(each.segments[-1] for each in totals):
+        return rows.report(logs)
 
-    notes = [*method.notes(), *_notes(totals)]
-    if per_segment or top is not None:
-        table, brief = _segments(rows, fleet, top, rank_by)
-        notes.append(_total_in_words(totals))
-    else:
-        table = as_rows(totals)
-        errors = [f"{name}_error" for name in _EXPECTED if method.method == "monte-carlo"]
-        counts = ["group", "segments", "left_out", "exposure_km_yr"]
-        brief = table.select([*counts, *_EXPECTED, *errors])
-    all_notes = [*rows.notes(fleet.log), *notes]
-    output.write(table, title="Expected failures", notes=all_notes, shown=brief)
-    if output.on_screen and not per_segment and top is None:
-        _print_more(rows, fleet, totals, rank_by)
-    status = rows.report(fleet.log, notes=notes)
+    report = FleetReport(rows, fleets, totals, rank_by or "rupture")
+    table, brief = report.segment_tables(top) if of_segments else report.total_tables()
+    notes = [*method.notes(), *report.notes(with_totals=of_segments)]
+    output.write(table, title="Expected failures", notes=[*rows.notes(logs), *notes], shown=brief)
+    if output.on_screen and not of_segments:
+        report.print_more()
+    status = rows.report(logs, notes=notes)
     if plot is not None:
-        from affect.figures.design import plot_fleet
+        from affect.figures.fleet import plot_fleet
 
-        save_plot(plot_fleet(totals), plot)
+        save_plot(plot_fleet(totals[0]), plot)
     return status
 
 
@@ -113,7 +124,7 @@ def _check_lengths(rows: InputRows) -> None:
     )
 
 
-def _labels(rows: InputRows, by: str | None) -> Any:
+def _groups(rows: InputRows, by: str | None) -> Any:
     """What to group by. Grades and locations are taken as recognised, so that R joins Rural."""
     if by is None:
         return None
@@ -148,67 +159,9 @@ def _observed(rows: InputRows, *options: list[str] | None) -> dict[str, Any]:
     return observed
 
 
-def _names(rows: InputRows) -> TextArray:
+def _labels(rows: InputRows) -> TextArray:
     if (table := rows.table) is None:
         return np.array(["the pipe"], dtype=object)
     places = (f"{table.line_word} {line}" for line in table.lines.tolist())
     pairs = zip(table["id"].tolist(), places, strict=True)
     return np.array([f"{name} ({place})" if name else place for name, place in pairs], dtype=object)
-
-
-def _notes(totals: FleetTotals) -> list[str]:
-    caveats = totals.notes[-1].removeprefix(PER_YEAR).strip()  # the rows' own notes say that
-    notes = [caveats] if caveats else []
-    if count := totals.left_out[-1]:
-        named = totals.left_out_rows[-1]
-        if len(named) > _MAX_NAMED_IN_NOTE:
-            named = "--per-segment lists them"
-        whole = count + totals.segments[-1]
-        notes.append(f"The total leaves out {count:,} of {whole:,} segments: {named}.")
-    return notes
-
-
-def _total_in_words(totals: FleetTotals) -> str:
-    return (
-        f"In all, {totals.expected_leaks[-1]:.4g} leaks and {totals.expected_ruptures[-1]:.4g} "
-        f"ruptures are expected in {totals.exposure_km_yr[-1]:,.6g} km yr."
-    )
-
-
-def _segments(
-    rows: InputRows, fleet: FleetResult, top: int | None, rank_by: str
-) -> tuple[Rows, Rows]:
-    """The full table and the brief one, of every segment or of the ``top`` few."""
-    columns = fleet.result_columns()
-    names = ["exposure_km_yr", *_EXPECTED, f"{rank_by}_share"]
-    if top is None:
-        return rows.join(columns), rows.brief(columns, [*names, "status"])
-    order = fleet.largest(top, rank_by)
-    # A share is of a total, which must say what it leaves out.
-    columns["left_out_of_total"] = np.broadcast_to(fleet.totals().left_out_rows, rows.pipe.size)
-
-    def ranked(table: Rows) -> Rows:
-        return replace(table, size=order.size, take=lambda name, at: table.take(name, order[at]))
-
-    return ranked(rows.join(columns)), ranked(rows.brief(columns, names))
-
-
-def _print_more(rows: InputRows, fleet: FleetResult, totals: FleetTotals, rank_by: str) -> None:
-    """A screen has room for the comparisons and the largest segments too."""
-    sections: dict[str, Rows] = {}
-    comparisons = {
-        "Leaks": (totals.expected_leaks, totals.leaks),
-        "Ruptures": (totals.expected_ruptures, totals.ruptures),
-    }
-    for name, (expected, seen) in comparisons.items():
-        if seen is not None:
-            heading = f"{name} observed over expected, with the ratio's 95% interval"
-            cells = {key.replace("_", " "): value for key, value in seen._asdict().items()}
-            sections[heading] = as_rows({"group": totals.group, "expected": expected, **cells})
-    if totals.segments[-1] > 1:
-        heading = f"Largest shares of the expected {'failure' if rank_by == 'total' else rank_by}s"
-        _, sections[heading] = _segments(rows, fleet, _TOP_ON_SCREEN, rank_by)
-    for heading, table in sections.items():
-        print(f"\n{heading}\n")
-        stream_table(table, sys.stdout, "table")
-    sys.stdout.flush()

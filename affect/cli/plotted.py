@@ -1,4 +1,4 @@
-"""Choosing the one pipe of a file that a plot is of."""
+"""Choosing the one pipe, and the one model, that a plot is of."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from affect.cli.console import say
 from affect.cli.output import OUTPUT_PANEL
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
@@ -18,6 +19,17 @@ PlotRow = Annotated[
         rich_help_panel=OUTPUT_PANEL,
     ),
 ]
+
+
+def check_plot_models(plot: Path | None, count: int) -> None:
+    """Call it before the work, to fail early."""
+    if plot is not None and count > 1:
+        raise InputError(f"--plot draws one model, not {count}: give one --model, or no --plot")
+
+
+def say_not_plotted(plot: Path) -> None:
+    """An earlier file of that name must not pass for this run's."""
+    say(f"{plot} was not written: there is no result to plot.")
 
 
 def plotted_row(rows: InputRows, plot: Path | None, wanted: str | None) -> int:

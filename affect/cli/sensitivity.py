@@ -1,20 +1,24 @@
 """``affect sensitivity``: how much each input moves each frequency."""
 
 import sys
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
 import typer
 
-from affect.cli.console import progress_bar
+from affect.batches import step_of
+from affect.cli.console import progress_bar, wrapped
 from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
-from affect.cli.plotted import PlotRow, plotted_row
+from affect.cli.plotted import PlotRow, check_plot_models, plotted_row, say_not_plotted
 from affect.errors import InputError
 from affect.io.units import FRACTION, parse_quantity
 from affect.io.writing import as_rows, stream_table
-from affect.studies.sensitivity import OUTCOMES, SensitivityResult, frequency_sensitivity
+from affect.io.writing.rounding import printable
+from affect.studies.outcomes import OUTCOMES
+from affect.studies.sensitivity import SensitivityResult, frequency_sensitivity
 from affect.tabular import Columns
 
 
@@ -32,58 +36,78 @@ def command(
     fraction = parse_quantity(change, FRACTION, name="--change")
     if not 0 < fraction < 1:
         raise InputError(f"--change is {change}: give a share between 0 and 100%, such as 10%")
-    model, rows = models.load_one(), source.read()
+    chosen = models.load()
+    check_plot_models(plot, len(chosen))
+    rows = source.read()
     row = plotted_row(rows, plot, plot_row)
     with progress_bar("Computing") as progress:
-        result = frequency_sensitivity(rows.pipe, model, change=fraction, progress=progress)
+        results = [
+            frequency_sensitivity(
+                rows.pipe, model, change=fraction, progress=step_of(progress, step, len(chosen))
+            )
+            for step, model in enumerate(chosen)
+        ]
 
-    table = result.result_columns()
-    ratios = _ratios(table)
-    brief = rows.brief(_by_input(result, ratios), list(ratios))
-    notes = [f"Each input in turn is {100 * fraction:g}% lower (low) or higher (high)."]
-    if output.kind == "table":
-        notes.append("The table gives each changed frequency over the unchanged one.")
-    notes += [
-        note.explanation
-        for note, where in result.log.masks.items()
-        if note not in result.base.log.masks and np.any(where & ~result.log.refused)
-    ]
+    tables = [table for result in results for table in _by_input(result)]
+    ratios = [_ratios(table) for table in tables]
+    names = [name for name in ratios[0] if name != "model" or len(chosen) > 1]
+    logs = {result.base.model.name: result.base.log for result in results}
+    notes = _notes(results, as_ratios=output.kind == "table")
     output.write(
-        rows.join(_by_input(result, table)),
+        rows.join(tables),
         title="Sensitivity",
-        notes=[*rows.notes(result.base.log), *notes],
-        shown=brief,
+        notes=[*rows.notes(logs), *notes],
+        shown=rows.brief(ratios, names),
     )
-    if output.on_screen and rows.pipe.size == 1 and not result.base.log.refused[0]:
-        _print_elasticities(table)
-    status = rows.report(result.base.log, notes=notes)
-    if plot is not None and not result.base.log.refused[row]:
-        from affect.figures.design import plot_tornado
+    for result in results if output.on_screen and rows.pipe.size == 1 else ():
+        if not result.base.log.refused[0]:
+            _print_elasticities(result)
+    status = rows.report(logs, notes=notes)
+    if plot is not None and results[0].base.log.refused[row]:
+        say_not_plotted(plot)
+    elif plot is not None:
+        from affect.figures.sensitivity import plot_tornado
 
-        save_plot(plot_tornado(result, row=row), plot)
+        save_plot(plot_tornado(results[0], row=row), plot)
     return status
 
 
-def _by_input(result: SensitivityResult, table: Columns) -> list[Columns]:
-    count = len(result.inputs)
+def _notes(results: Sequence[SensitivityResult], *, as_ratios: bool) -> list[str]:
+    """What the changes add to the notes on the pipes themselves."""
+    how = f"Each input in turn is lowered and raised by {100 * results[0].change:g}%."
+    how += " The table gives each changed frequency over the unchanged one." * as_ratios
+    added = (
+        note.explanation
+        for result in results
+        for note, where in result.log.masks.items()
+        if note not in result.base.log.masks and np.any(where & ~result.log.refused)
+    )
+    return [how, *dict.fromkeys(added)]
+
+
+def _by_input(result: SensitivityResult) -> list[Columns]:
+    """A table for each input, with a row for each pipe."""
+    table, count = result.result_columns(), len(result.inputs)
     return [{name: column[own::count] for name, column in table.items()} for own in range(count)]
 
 
 def _ratios(table: Columns) -> Columns:
     """For the screen: each changed frequency over the unchanged one."""
-    ratios = {"input": table["input"]}
+    ratios = {name: table[name] for name in ("model", "input")}
     for outcome in OUTCOMES:
         base = table[f"{outcome}_per_km_yr"]
-        for side in ("low", "high"):
+        for side in ("lowered", "raised"):
             changed = table[f"{outcome}_{side}_per_km_yr"]
             ratios[f"{outcome}_{side}"] = changed / np.where(base > 0, base, np.nan)
     return ratios
 
 
-def _print_elasticities(table: Columns) -> None:
+def _print_elasticities(result: SensitivityResult) -> None:
+    table = result.result_columns()
     numeric = table["input"] != "location"
     columns = {name: table[f"{name}_elasticity"][numeric].round(2) for name in OUTCOMES}
-    print("\nElasticity: the % change in the frequency for a 1% rise in the input\n")
+    heading = f"The % change in each frequency for a 1% rise, in {result.base.model.name}"
+    print(f"\n{wrapped(printable(heading))}\n")
     stream_table(as_rows({"input": table["input"][numeric], **columns}), sys.stdout, "table")
     leak, rupture, total = (table[f"{name}_per_km_yr"][0] for name in OUTCOMES)
     print(f"\nUnchanged, per km yr: leak {leak:.3e}, rupture {rupture:.3e}, total {total:.3e}")

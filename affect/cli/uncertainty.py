@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -13,12 +12,14 @@ from affect.cli.console import progress_bar, wrapped
 from affect.cli.inputs import PipeInput
 from affect.cli.options import METHOD_PANEL, ModelOptions, Rtol, Seed
 from affect.cli.output import Output, PlotFile, save_plot
+from affect.cli.plotted import check_plot_models, say_not_plotted
 from affect.cli.rows import InputRows
-from affect.errors import InputError
+from affect.io.units import FRACTION, parse_quantity
 from affect.io.writing import Rows, as_rows, stream_table
 from affect.io.writing.rounding import printable
+from affect.studies.outcomes import OUTCOMES
 from affect.studies.replicates import check_model
-from affect.studies.uncertainty import OUTCOMES, UncertaintyResult, frequency_uncertainty
+from affect.studies.uncertainty import UncertaintyResult, frequency_uncertainty
 from affect.tabular import Columns
 
 _PARTS = ("", "_low", "_high")
@@ -29,9 +30,11 @@ def command(
     models: ModelOptions,
     output: Output,
     level: Annotated[
-        float,
-        typer.Option(metavar="SHARE", help="0.9 is a 90% band.", rich_help_panel=METHOD_PANEL),
-    ] = 0.9,
+        str,
+        typer.Option(
+            metavar="FRACTION", help="The band's level: 0.9 or 90%.", rich_help_panel=METHOD_PANEL
+        ),
+    ] = "90%",
     replicates: Annotated[
         int,
         typer.Option(
@@ -47,11 +50,11 @@ def command(
     The bands cover the sampling error of the records behind the model: not the choice of family
     for its distributions, nor the error of its limit states.
     """
+    fraction = parse_quantity(level, FRACTION, name="--level")
     chosen = models.load()
     for model in chosen:
         check_model(model)
-    if plot is not None and len(chosen) > 1:
-        raise InputError("--plot draws one model. For several, use affect compare")
+    check_plot_models(plot, len(chosen))
     rows = source.read()
     output.check_size(rows.pipe.size * len(chosen))
     with progress_bar("Computing") as progress:
@@ -59,7 +62,7 @@ def command(
             frequency_uncertainty(
                 rows.pipe,
                 model,
-                level=level,
+                level=fraction,
                 replicates=replicates,
                 seed=seed,
                 rtol=rtol,
@@ -71,18 +74,29 @@ def command(
     columns = _aligned([result.result_columns() for result in results])
     notes = _how_drawn(results)
     output.write(
-        rows.join(columns, drop=_earlier_shares(rows)),
+        rows.join(columns),
         title="Uncertainty of the frequencies",
         notes=[*rows.notes(logs), *notes],
         shown=_brief(rows, columns),
     )
     computed = [result for result in results if not result.log.refused.all()]
-    for result in computed:
-        if output.on_screen:
-            _print_shares(result)
-        if plot is not None:
-            _draw(result, rows, plot)
-    return rows.report(logs, notes=notes)
+    for result in computed if output.on_screen else ():
+        _print_shares(result)
+    status = rows.report(logs, notes=notes)
+    if plot is not None and not computed:
+        say_not_plotted(plot)
+    elif plot is not None:
+        from affect.figures.uncertainty import plot_uncertainty
+
+        save_plot(plot_uncertainty(computed[0], labels=_labels(rows)), plot)
+    return status
+
+
+def _labels(rows: InputRows) -> list[str]:
+    if (table := rows.table) is None:
+        return [""]
+    pairs = zip(table["id"].tolist(), table.lines.tolist(), strict=True)
+    return [name or f"{table.line_word} {line}" for name, line in pairs]
 
 
 def _aligned(tables: Sequence[Columns]) -> list[Columns]:
@@ -91,10 +105,6 @@ def _aligned(tables: Sequence[Columns]) -> list[Columns]:
     ordered = sorted(names, key=lambda name: name in ("status", "notes"))
     blank = np.full(tables[0]["status"].size, np.nan)
     return [{name: table.get(name, blank) for name in ordered} for table in tables]
-
-
-def _earlier_shares(rows: InputRows) -> list[str]:
-    return [name for name in rows.columns.names if "_variance_from_" in name]
 
 
 def _how_drawn(results: Sequence[UncertaintyResult]) -> list[str]:
@@ -136,10 +146,4 @@ def _print_shares(result: UncertaintyResult) -> None:
         means = np.ma.masked_invalid(np.array(list(shares.values()))).mean(axis=1)
         table[outcome] = np.round(100 * means.filled(np.nan), 1)
     stream_table(as_rows(table), sys.stdout, "table")
-
-
-def _draw(result: UncertaintyResult, rows: InputRows, path: Path) -> None:
-    from affect.figures.fitting import plot_uncertainty
-
-    names = None if rows.table is None or rows.id_header is None else rows.table["id"].tolist()
-    save_plot(plot_uncertainty(result, names), path)
+    sys.stdout.flush()

@@ -1,6 +1,4 @@
-"""Plots of fitted distributions, of what the choice of fit is worth, and of bands."""
-
-from collections.abc import Sequence
+"""Plots of fitted distributions, and of what the choice of fit is worth."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +7,8 @@ from matplotlib.figure import Figure
 from affect.arrays import FloatArray
 from affect.calibration import FitResult
 from affect.calibration.candidates import Candidate
-from affect.calibration.fit import VARIABLES, field_named
-from affect.errors import InputError, unknown
+from affect.calibration.variables import VARIABLES, field_named
+from affect.errors import InputError
 from affect.figures.style import (
     INK,
     MUTED,
@@ -19,22 +17,19 @@ from affect.figures.style import (
     axis_label,
     log_scale,
     new_figure,
-    plain,
     series_style,
 )
 from affect.pipe import Pipe
-from affect.studies.uncertainty import OUTCOMES, UncertaintyResult
+from affect.studies.outcomes import frequency_name
 from distributions.fitting import FITTED_FAMILIES, paper_ordinate, plotting_positions
 
 _PERCENTS = np.array([0.01, 0.1, 1, 10, 50, 90, 99.9])
 _USUAL_DESIGN_FACTOR = 0.72
 _MAX_POINTS = 1000
-_MAX_LABELLED_PIPES = 12
 _DASHES = {None: "solid", 0.5: (0, (5, 2)), 1.0: (0, (1, 1.5))}
-_HATCHES = ("", "///", "", "...", "", "xxx", "", "\\\\\\")
 
 
-def plot_fits(fit: FitResult, variable: str | None = None) -> Figure:
+def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None = None) -> Figure:
     """For each variable, or just one: both probability plots, and the tail on a log scale.
 
     On a probability plot, records of that family lie on a straight line. The tail goes on past
@@ -48,7 +43,7 @@ def plot_fits(fit: FitResult, variable: str | None = None) -> Figure:
         len(fields),
         3,
         size_in=(12, 1.5 + 2.9 * len(fields)),
-        title=f"Candidate fits to {fit.records.name}",
+        title=f"Candidate fits to {fit.records.name}" if title is None else title,
     )
     for row, field in enumerate(fields):
         *papers, tail = panels[3 * row : 3 * row + 3]
@@ -67,31 +62,29 @@ def plot_fits(fit: FitResult, variable: str | None = None) -> Figure:
     return figure
 
 
-def plot_fit_spread(fit: FitResult, pipe: Pipe, outcome: str = "total") -> Figure:
+def plot_fit_spread(
+    fit: FitResult, pipe: Pipe, *, outcome: str = "total", title: str | None = None
+) -> Figure:
     """The prediction under every candidate fit, against wall thickness (as thesis Figure 7.19).
 
     ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
     """
     _check_fitted(fit)
-    if outcome not in OUTCOMES:
-        raise unknown("outcome", outcome, OUTCOMES)
+    column = frequency_name(outcome)
     if pipe.size != 1:
         raise InputError(f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one")
     pipe = pipe.ravel()[0]
     thinnest_mm = pipe.wall_mm * np.clip(pipe.design_factor / _USUAL_DESIGN_FACTOR, 0.4, 1)
     walls_mm = np.linspace(thinnest_mm, max(2 * thinnest_mm, 1.25 * pipe.wall_mm), 25)
-    spread, column = fit.spread(pipe.replace(wall_mm=walls_mm)), f"{outcome}_per_km_yr"
+    spread = fit.spread(pipe.replace(wall_mm=walls_mm))
     count = len(fit.chosen)
     columns = min(count, 3)
-    figure, panels = new_figure(
-        -(-count // columns),
-        columns,
-        title=(
-            f"What the choice of fit is worth: {pipe.diameter_mm:g} mm, "
-            f"{pipe.pressure_barg:g} barg, yield strength {pipe.smys_mpa:g} MPa"
-        ),
-        sharey=True,
-    )
+    if title is None:
+        title = (
+            f"What the choice of fit is worth: {pipe.diameter_mm:.5g} mm, "
+            f"{pipe.pressure_barg:.4g} barg, yield strength {pipe.smys_mpa:.4g} MPa"
+        )
+    figure, panels = new_figure(-(-count // columns), columns, title=title, sharey=True)
     for axes, (field, results) in zip(panels, spread.alternatives.items(), strict=False):
         for candidate in _fitted(fit, field):
             result = results[str(candidate.recipe)]
@@ -109,75 +102,9 @@ def plot_fit_spread(fit: FitResult, pipe: Pipe, outcome: str = "total") -> Figur
     return figure
 
 
-def plot_uncertainty(result: UncertaintyResult, names: Sequence[str] | None = None) -> Figure:
-    """Each pipe's frequencies with their bands, over each input's share of the variance.
-
-    Pipes have these ``names``, or are numbered from 1. More than twelve are drawn unnamed, in
-    order of frequency.
-    """
-    computed = np.flatnonzero(~result.log.refused)
-    if not computed.size:
-        raise InputError("every pipe was refused, so there is nothing to plot")
-    figure, panels = new_figure(
-        2,
-        len(OUTCOMES),
-        size_in=(12, 7.5),
-        title=(
-            f"{result.estimate.model.name}: {100 * result.level:g}% bands for sampling error, "
-            "not for the choice of family or the limit states"
-        ),
-        sharex="col",
-    )
-    few = computed.size <= _MAX_LABELLED_PIPES
-    for outcome, upper, lower in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
-        middle = np.ravel(getattr(result.estimate, f"{outcome}_per_km_yr"))
-        rows = computed if few else computed[np.argsort(middle[computed])]
-        position = np.arange(1.0, rows.size + 1)
-        low, high = (np.ravel(limit)[rows] for limit in result.bands[outcome][:2])
-        if few:
-            upper.vlines(position, low, high, color=MUTED, linewidth=6, alpha=0.4, label="Band")
-        else:
-            upper.fill_between(position, low, high, color=MUTED, alpha=0.3, lw=0, label="Band")
-        upper.plot(position, middle[rows], "o" if few else "-", color=INK, label="Prediction")
-        upper.set_ylabel(axis_label(f"{outcome}_per_km_yr"))
-        if np.any(high > 0):
-            log_scale(upper)
-        shares = {name: np.ravel(s)[rows] for name, s in result.variance_shares[outcome].items()}
-        _stack(lower, position, shares, few)
-        lower.set_xlabel("Pipe" if few else f"Pipes, in order of {outcome} frequency")
-        if few and names is not None:
-            labels = [plain(f"{names[row]!s:.20}") for row in rows]
-            lower.set_xticks(position, labels, rotation=45, ha="right")
-        elif few:
-            lower.set_xticks(position, [str(row + 1) for row in rows])
-    add_legend(figure, columns=5)
-    return figure
-
-
 def _check_fitted(fit: FitResult) -> None:
     if not fit.chosen:
         raise InputError("every distribution was kept, so there is no fit to plot")
-
-
-def _stack(axes: Axes, position: FloatArray, shares: dict[str, FloatArray], few: bool) -> None:
-    bottom = np.zeros(position.size)
-    for index, (name, share) in enumerate(shares.items()):
-        top = bottom + 100 * np.nan_to_num(share)
-        look: LineStyle = {
-            "facecolor": series_style(index)["color"] if name != "gouge_share" else MUTED,
-            "hatch": _HATCHES[index],
-            "edgecolor": "white",
-            "linewidth": 0,
-            "label": axis_label(name),
-        }
-        if few:
-            axes.bar(position, top - bottom, 0.6, bottom, **look)
-        else:
-            axes.fill_between(position, bottom, top, step="mid", **look)
-        bottom = top
-    margin = 1 if few else 0
-    axes.set(xlim=(1 - margin, position.size + margin), ylim=(0, 100))
-    axes.set_ylabel("Share of the variance (%)")
 
 
 def _probability_plot(

@@ -8,9 +8,11 @@ import numpy as np
 
 from affect.arrays import TextArray
 from affect.batches import Progress
-from affect.calibration.records import FIELDS, DamageRecords
+from affect.calibration.candidates import MIN_RECORDS
+from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
+from affect.errors import InputError
 from affect.io.fields import Field
-from affect.io.headers import Choices
+from affect.io.headers import Choices, column_option
 from affect.io.pipes import PIPE_FIELDS
 from affect.io.plausibility import refuse_wrong_units
 from affect.io.sources import Source
@@ -22,9 +24,13 @@ _UNKNOWN = (0, -1)
 _optional = partial(Field, missing_numbers=_UNKNOWN)
 _needed = partial(_optional, required=True, may_be_blank=True)
 
+# Assumed: under a fifth of AFFECT's medians, and over twice what those are in inches.
+_LEAST_MEDIAN_MM = {"length_mm": 12, "depth_mm": 0.1}
+
+# The list of faults repeats the pipe. Joined to the defects, it gives way to their own columns.
 _FAULT_LISTING = {
-    "diameter_mm": ("pipe outside diameter at fault",),
-    "wall_mm": ("local wall thickness",),
+    "diameter_mm": ("pipe outside diameter at fault", "pipe outside diameter at fault mm"),
+    "wall_mm": ("local wall thickness", "local wall thickness mm"),
     "pressure_barg": ("operating pressure at fault",),
     "grade": ("fault material grade",),
     "smys_mpa": (),
@@ -42,7 +48,7 @@ RECORD_FIELDS = (
     *(
         replace(
             field,
-            aliases=(*field.aliases, *_FAULT_LISTING[field.name]),
+            weak_aliases=(*field.weak_aliases, *_FAULT_LISTING[field.name]),
             required=False,
             missing_numbers=_UNKNOWN,
         )
@@ -92,6 +98,7 @@ def read_records(
         encoding=encoding,
         progress=progress,
     )
+    _check_bare_sizes(table)
     fields: dict[str, Any] = {name: table[name] for name in FIELDS if name in table}
     return DamageRecords(
         **fields,
@@ -102,14 +109,31 @@ def read_records(
     )
 
 
-def _unreadable(table: Table) -> dict[str, TextArray]:
-    """Share the rows' refusals out among the fields that they name."""
-    problems, unclaimed = {}, table.refusals
+def _check_bare_sizes(table: Table) -> None:
+    """Sizes in inches give a fit as good as any, and frequencies that are orders too low."""
+    in_inches = any(
+        name in table.units and table.units[name].symbol == "in"
+        for name in ("length_mm", "depth_mm", "wall_mm")
+    )
     for field in RECORD_FIELDS:
-        if field.quantity is not None:
-            own = np.array([reason.startswith(f"{field.key} is") for reason in unclaimed], bool)
-            log = RowLog((len(table),), reasons=np.where(own, unclaimed, ""))
-            refuse_wrong_units({field.name: table[field.name]}, log, table.units, table.assumed)
-            problems[field.name], unclaimed = log.text, np.where(own, "", unclaimed)
-    # What is left is wrong with the whole row, and every fit needs its fault.
-    return problems | {"fault": unclaimed}
+        if field.name not in _LEAST_MEDIAN_MM or field.name not in table.assumed:
+            continue
+        sizes = table[field.name][table[field.name] > 0]
+        small = sizes.size >= MIN_RECORDS and np.median(sizes) < _LEAST_MEDIAN_MM[field.name]
+        if small or in_inches:
+            header = table.headers[field.name]
+            why = f"its median is {np.median(sizes):.3g}" if small else "another size is in inches"
+            raise InputError(
+                f"{table.source}: column {header!r} has no unit and may not be in mm, since {why}. "
+                f"Add the unit to the header, or use {column_option(field, header, 'UNIT')}"
+            )
+
+
+def _unreadable(table: Table) -> dict[str, TextArray]:
+    """By field, why each cell cannot be used. Every fit needs the fault, so it takes a row's."""
+    problems = {"fault": table.faults()}
+    for name in NUMBERS:
+        log = RowLog((len(table),), reasons=table.faults(name))
+        refuse_wrong_units({name: table[name]}, log, table.units, table.assumed)
+        problems[name] = log.text
+    return problems

@@ -13,6 +13,7 @@ from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
+from affect.studies.outcomes import check_fraction, check_has_rate, check_one_model
 from affect.studies.sizing import MET_THROUGHOUT, THINNEST_MM, Question, Targets, Unknown, solve
 from affect.tabular import Columns, Tabular
 
@@ -182,21 +183,12 @@ def _targets(*values: ArrayLike | None) -> Targets:
 
 
 def _check(question: Question, pipe: Pipe, targets: Targets) -> None:
-    model = question.model
     if not isinstance(pipe, Pipe):
         raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
-    if not 0 < question.max_design_factor <= 1:
-        raise InputError(
-            "the greatest design factor must be above 0 and at most 1, "
-            f"not {question.max_design_factor:g}"
-        )
-    if model.batch_shape:
-        raise InputError("a design needs a model whose parameters are single numbers, not arrays")
-    if model.incident_rate_per_km_yr is None and targets.keys() != {"defect_length_mm"}:
-        raise InputError(
-            f"{model.name} has no incident rate, so it gives no frequency to design to: "
-            "choose another model, or set incident_rate_per_km_yr in a model file"
-        )
+    check_fraction("the greatest design factor", question.max_design_factor, may_be_one=True)
+    check_one_model(question.model)
+    if targets.keys() != {"defect_length_mm"}:
+        check_has_rate(question.model)
 
 
 def _design(

@@ -13,8 +13,9 @@ from affect.frequency import FrequencyResult
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.studies.grouping import ALL, Groups, group_rows
+from affect.studies.outcomes import OUTCOMES, check_has_rate
 from affect.studies.poisson import compare_counts
-from affect.studies.totals import OUTCOMES, FleetTotals
+from affect.studies.totals import FleetTotals
 from affect.tabular import Columns, Tabular
 
 Observed = ArrayLike | Mapping[str, float]
@@ -30,7 +31,7 @@ class FleetResult(Tabular):
     """
 
     frequency: FrequencyResult
-    names: TextArray
+    labels: TextArray
     exposure_km_yr: FloatArray
     per_year: bool
     log: RowLog
@@ -47,7 +48,17 @@ class FleetResult(Tabular):
     def expected_failures(self) -> FloatArray:
         return self.expected_leaks + self.expected_ruptures
 
-    def largest(self, count: int = 10, outcome: str = "rupture") -> NDArray[np.intp]:
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``refused`` or ``unconverged``."""
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        """Each segment's short notes, or why it was left out."""
+        return self.log.text
+
+    def largest(self, count: int = 10, *, outcome: str = "rupture") -> NDArray[np.intp]:
         """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""
         if outcome not in OUTCOMES:
             raise unknown("outcome", outcome, OUTCOMES)
@@ -78,7 +89,7 @@ class FleetResult(Tabular):
         left_out, length_km = self.log.refused, np.ravel(self.frequency.pipe.length_km)
         counted = groups.count(~left_out)
         notes = [[PER_YEAR] if self.per_year else [] for _ in groups.names]
-        self._note_rows(notes, groups, self.log.status == "unconverged", "Unconverged")
+        self._note_rows(notes, groups, self.status == "unconverged", "Unconverged")
 
         def expected(values: FloatArray) -> FloatArray:
             return np.where(counted > 0, groups.sum(values, ~left_out), np.nan)
@@ -107,7 +118,7 @@ class FleetResult(Tabular):
             expected_ruptures_error=error(self.frequency.rupture_error_per_km_yr),
             left_out=groups.count(left_out),
             left_out_km=groups.sum(length_km, left_out & np.isfinite(length_km) & (length_km > 0)),
-            left_out_rows=groups.listed(self.names, left_out),
+            left_out_rows=groups.listed(self.labels, left_out),
             leaks=compared("observed_leaks", observed_leaks, leaks),
             ruptures=compared("observed_ruptures", observed_ruptures, ruptures),
             notes=np.array([" ".join(dict.fromkeys(lines)) for lines in notes], dtype=object),
@@ -125,7 +136,7 @@ class FleetResult(Tabular):
         }
         for outcome, expected in self._expected().items():
             values[f"{outcome}_share"] = expected / (np.nansum(expected) or np.nan)
-        return values | {"status": self.log.status, "notes": self.log.text}
+        return values | {"status": self.status, "notes": self.notes}
 
     def columns(self) -> Columns:
         return self.frequency.pipe.columns() | self.result_columns()
@@ -135,7 +146,7 @@ class FleetResult(Tabular):
         return dict(zip(OUTCOMES, values, strict=True))
 
     def _note_rows(self, notes: list[list[str]], groups: Groups, where: Any, what: str) -> None:
-        for lines, rows in zip(notes, groups.listed(self.names, where), strict=True):
+        for lines, rows in zip(notes, groups.listed(self.labels, where), strict=True):
             if rows:
                 lines.append(f"{what}: {rows}.")
 
@@ -165,11 +176,13 @@ class FleetResult(Tabular):
         return repr(self.totals()).replace("FleetTotals", "FleetResult", 1)
 
 
-def expected_failures(frequency: FrequencyResult, *, names: ArrayLike | None = None) -> FleetResult:
+def expected_failures(
+    frequency: FrequencyResult, *, labels: ArrayLike | None = None
+) -> FleetResult:
     """Multiply each segment's frequencies by its ``length_km`` and its ``years``.
 
     With no years at all, the numbers are for one year. A segment is left out if it was refused,
-    has no length, or has no years where others do. Totals list those by their ``names``, which
+    has no length, or has no years where others do. Totals list those by their ``labels``, which
     default to a file's ``id`` column, or else to ``row 0``, ``row 1`` and so on.
 
     Examples
@@ -188,11 +201,7 @@ def expected_failures(frequency: FrequencyResult, *, names: ArrayLike | None = N
             f"expected_failures takes the result of failure_frequency, not a "
             f"{type(frequency).__name__}"
         )
-    if frequency.model.incident_rate_per_km_yr is None:
-        raise InputError(
-            f"{frequency.model.name} has no incident rate, so it gives no numbers of failures: "
-            "choose another model, or set incident_rate_per_km_yr in a model file"
-        )
+    check_has_rate(frequency.model)
     length_km, years = np.ravel(frequency.pipe.length_km), np.ravel(frequency.pipe.years)
     if np.isnan(length_km).all():
         raise InputError("no segment has a length: give length_km")
@@ -204,21 +213,21 @@ def expected_failures(frequency: FrequencyResult, *, names: ArrayLike | None = N
     log.refuse(np.isnan(years), "years is missing, while other segments have it: give the years")
     return FleetResult(
         frequency=frequency,
-        names=_names(frequency.pipe, names),
+        labels=_labels(frequency.pipe, labels),
         exposure_km_yr=np.where(log.refused, np.nan, length_km) * years,
         per_year=per_year,
         log=log,
     )
 
 
-def _names(pipe: Pipe, names: ArrayLike | None) -> TextArray:
+def _labels(pipe: Pipe, labels: ArrayLike | None) -> TextArray:
     count = pipe.size
-    if names is None:
+    if labels is None:
         ids = pipe.columns().get("id", [""] * count)
         return np.array([name or f"row {row}" for row, name in enumerate(ids)], dtype=object)
-    flat = np.asarray(names, dtype=object).ravel()
+    flat = np.asarray(labels, dtype=object).ravel()
     if flat.size != count:
-        raise InputError(f"names has {flat.size} values for {count} segments")
+        raise InputError(f"labels has {flat.size} values for {count} segments")
     return flat
 
 

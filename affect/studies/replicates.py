@@ -8,6 +8,7 @@ import numpy as np
 from affect.arrays import FloatArray
 from affect.errors import InputError
 from affect.models import Model, Sample
+from affect.studies.outcomes import check_has_rate, check_one_model
 from distributions import Distribution
 from distributions.fitting import FITTED_FAMILIES, FitError, bootstrap_fits
 
@@ -88,15 +89,13 @@ def check_model(model: Model) -> None:
             f"the model {model.name!r} has no sample sizes, so its uncertainty is not known: use "
             "'affect' or a model from affect fit, or add a [samples] table to the model file"
         )
-    if model.incident_rate_per_km_yr is None:
-        raise InputError(f"the model {model.name!r} has no incident_rate_per_km_yr: give it one")
+    check_has_rate(model)
     if model.suburban is not None:
         raise InputError(
             f"the model {model.name!r} has separate suburban damage, which has no sample sizes: "
             "use a suburban_factor in its place"
         )
-    if model.batch_shape:
-        raise InputError("a model with array parameters has no one band: pick one member")
+    check_one_model(model)
 
 
 def _refit(

@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.batches import Progress
-from affect.errors import InputError
+from affect.arrays import FloatArray, TextArray
+from affect.batches import Progress, step_of
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
+from affect.studies.outcomes import OUTCOMES, check_fraction, check_has_rate, check_one_model
 from affect.tabular import Columns, Tabular
-
-OUTCOMES = ("leak", "rupture", "total")
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
 _IF_GIVEN = ("cover_mm", "cover_factor", "protection_factor")
 # For the elasticity: the step's own error is near 1e-6, and the quadrature's at most 1e-5.
 _SMALL_CHANGE = 1e-3
 
-_LOCATION = Note("rural to suburban", "For location, low means rural and high means suburban.")
+_LOCATION = Note(
+    "rural to suburban", "For location, lowered means rural and raised means suburban."
+)
 _IMPOSSIBLE = Note(
     "changed pipe impossible",
     "A changed pipe would fail undamaged, or have no bore, so that side is blank.",
@@ -46,8 +46,8 @@ class SensitivityResult(Tabular):
         The calculation with nothing changed.
     value
         Each input as it stands. Location is no number, so it has NaN here and in ``elasticity``.
-    low, high
-        The calculations with one input lowered, or raised, by the fraction ``change``. For
+    lowered, raised
+        The calculations with one input lowered or raised by the fraction ``change``. For
         location they are rural and suburban.
     elasticity
         d ln(frequency) / d ln(input), for ``"leak"``, ``"rupture"`` and ``"total"``.
@@ -57,10 +57,20 @@ class SensitivityResult(Tabular):
     inputs: tuple[str, ...]
     change: float
     value: FloatArray
-    low: FrequencyResult
-    high: FrequencyResult
+    lowered: FrequencyResult
+    raised: FrequencyResult
     elasticity: dict[str, FloatArray]
     log: RowLog
+
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``refused`` or ``unconverged``."""
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        """The short notes on each pipe and change, or why the pipe was refused."""
+        return self.log.text
 
     def result_columns(self) -> Columns:
         """One row for each pipe and input, with the inputs running fastest."""
@@ -68,16 +78,16 @@ class SensitivityResult(Tabular):
             "model": np.array(self.base.model.name, dtype=object),
             "input": np.array(self.inputs, dtype=object),
             "value": self.value,
-            "low_value": _changed_values(self.low.pipe, self.inputs),
-            "high_value": _changed_values(self.high.pipe, self.inputs),
+            "lowered_value": _changed_values(self.lowered.pipe, self.inputs),
+            "raised_value": _changed_values(self.raised.pipe, self.inputs),
         }
         for outcome in OUTCOMES:
             name = f"{outcome}_per_km_yr"
             values[name] = np.expand_dims(getattr(self.base, name), -1)
-            values[f"{outcome}_low_per_km_yr"] = getattr(self.low, name)
-            values[f"{outcome}_high_per_km_yr"] = getattr(self.high, name)
+            values[f"{outcome}_lowered_per_km_yr"] = getattr(self.lowered, name)
+            values[f"{outcome}_raised_per_km_yr"] = getattr(self.raised, name)
             values[f"{outcome}_elasticity"] = self.elasticity[outcome]
-        values |= {"status": self.log.status, "notes": self.log.text}
+        values |= {"status": self.status, "notes": self.notes}
         return {name: np.broadcast_to(v, self.log.shape).reshape(-1) for name, v in values.items()}
 
     def columns(self) -> Columns:
@@ -116,43 +126,30 @@ def frequency_sensitivity(
     'wall_mm'
     """
     model = get_model(model)
-    _check(model, change)
+    check_fraction("change", change)
+    check_one_model(model)
+    check_has_rate(model)
     base = failure_frequency(pipe, model, executor=executor)
     fields = _fields(pipe, model)
     inputs = (*fields, "location")
 
     def varied(position: int, fraction: float) -> FrequencyResult:
-        def advance(done: int, total: int) -> None:
-            if progress is not None:
-                progress(position * total + done, 4 * total)
-
+        advance = step_of(progress, position, len(fractions))
         changed = _changed(base, fields, 1 + fraction)
         return failure_frequency(changed, model, executor=executor, progress=advance)
 
     fractions = (-change, change, -_SMALL_CHANGE, _SMALL_CHANGE)
-    low, high, below, above = (varied(*step) for step in enumerate(fractions))
+    lowered, raised, below, above = (varied(*step) for step in enumerate(fractions))
     return SensitivityResult(
         base=base,
         inputs=inputs,
         change=change,
         value=np.stack([*fields.values(), np.full(pipe.shape, np.nan)], axis=-1),
-        low=low,
-        high=high,
+        lowered=lowered,
+        raised=raised,
         elasticity={outcome: _elasticity(below, above, inputs, outcome) for outcome in OUTCOMES},
-        log=_log(base, low, high, inputs),
+        log=_log(base, lowered, raised, inputs),
     )
-
-
-def _check(model: Model, change: float) -> None:
-    if not 0 < change < 1:
-        raise InputError(f"change is a fraction above 0 and below 1 (0.1 is 10%), not {change:g}")
-    if model.batch_shape:
-        raise InputError("sensitivity needs a model whose parameters are numbers, not arrays")
-    if model.incident_rate_per_km_yr is None:
-        raise InputError(
-            f"{model.name} has no incident rate, so it gives no frequencies: "
-            "choose another model, or set incident_rate_per_km_yr in a model file"
-        )
 
 
 def _fields(pipe: Pipe, model: Model) -> dict[str, FloatArray]:
@@ -199,14 +196,17 @@ def _elasticity(
 
 
 def _log(
-    base: FrequencyResult, low: FrequencyResult, high: FrequencyResult, inputs: tuple[str, ...]
+    base: FrequencyResult,
+    lowered: FrequencyResult,
+    raised: FrequencyResult,
+    inputs: tuple[str, ...],
 ) -> RowLog:
     """Each pipe's own notes on all its rows, and then those of each change."""
-    shape = low.pipe.shape
+    shape = lowered.pipe.shape
     log = base.log.rearranged(lambda array: np.broadcast_to(array[..., np.newaxis], shape))
     log.note(_LOCATION, np.array(inputs) == "location")
     distinct = np.expand_dims(base.pipe.smts_mpa > base.pipe.smys_mpa, -1)
-    for side in (low, high):
+    for side in (lowered, raised):
         log.note(_IMPOSSIBLE, side.log.refused)
         log.note(_STRENGTHS_MEET, distinct & (side.pipe.smts_mpa == side.pipe.smys_mpa))
         log.note(_NOT_CONVERGED, side.status == "unconverged")

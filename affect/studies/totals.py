@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.arrays import FloatArray, TextArray
+from affect.studies.outcomes import OUTCOMES
 from affect.studies.poisson import PoissonComparison
 from affect.tabular import Columns, Tabular
-
-OUTCOMES = ("leak", "rupture", "total")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -20,6 +20,7 @@ from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
+from affect.studies.outcomes import OUTCOMES, check_fraction
 from affect.studies.replicates import (
     INPUTS,
     Replicates,
@@ -28,8 +29,6 @@ from affect.studies.replicates import (
     variance_shares,
 )
 from affect.tabular import Columns, Tabular
-
-OUTCOMES = ("leak", "rupture", "total")
 
 _MIN_REPLICATES, _MAX_REPLICATES = 100, 1_000_000
 _MIN_BEYOND_LIMIT = 5
@@ -232,8 +231,7 @@ def frequency_uncertainty(
 
 
 def _check_options(level: float, replicates: int, seed: int) -> None:
-    if not 0 < level < 1:
-        raise InputError(f"level must be between 0 and 1, such as 0.9 for 90%, not {level:g}")
+    check_fraction("level", level)
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
     least = max(_MIN_REPLICATES, round(2 * _MIN_BEYOND_LIMIT / (1 - level)))

@@ -135,3 +135,9 @@ def test_force_survives_the_trip_through_dent_depth(force_kn, diameter_mm, wall_
 def test_fields_of_different_lengths_are_refused():
     with pytest.raises(InputError, match=r"one length.*fault \(2,\), type \(3,\)"):
         DamageRecords(fault=[1, 2], type=["gouge"] * 3, length_mm=1, depth_mm=1)
+
+
+@pytest.mark.parametrize(("diameter_mm", "noted"), [(610, False), (None, False), (324, True)])
+def test_a_fault_number_used_on_two_pipes_is_pointed_out(diameter_mm, noted):
+    records = DamageRecords(**GOUGE | {"diameter_mm": [610, diameter_mm]})
+    assert any("reused" in note for note in clean(records, DentForce()).notes) == noted

@@ -62,7 +62,7 @@ def test_other_distributions_than_affects_come_back():
 
 def test_a_censored_fit_sees_past_badly_recorded_shallow_gouges():
     depth_mm = np.random.default_rng(1).lognormal(-0.587, 1.05, 20_000)
-    depth_mm[depth_mm < 0.5] = 0.4
+    depth_mm[depth_mm < 0.5] = np.linspace(0.35, 0.45, np.sum(depth_mm < 0.5))
     fit = fit_model(gouges(depth_mm), keep=DENTS, choose={"gouge_depth": "lognormal-ml-0.5"})
     assert fit.model.gouge_depth_mm.parameters == pytest.approx(
         {"log_mean": -0.587, "log_sd": 1.05}, abs=0.03
@@ -184,3 +184,45 @@ def test_a_failed_candidate_is_listed_last_and_cannot_be_chosen():
 def test_mistaken_options(records, options, message):
     with pytest.raises(InputError, match=message):
         fit_model(records, **options)
+
+
+def test_rounded_depths_are_pointed_out_and_the_advice_gives_the_tail_back():
+    exact_mm = np.random.default_rng(2).lognormal(-0.587, 1.05, 5000)
+    rounded = gouges(np.maximum(np.round(2 * exact_mm) / 2, 0.5))
+    (note,) = (note for note in fit_model(rounded, keep=DENTS).notes if "looks rounded" in note)
+    assert note.endswith("--choose gouge-depth=lognormal-ml-0.75.")
+    advised = fit_model(rounded, keep=DENTS, choose={"gouge-depth": "lognormal-ml-0.75"})
+    true_mm = stats.lognorm.isf(0.001, 1.05, scale=np.exp(-0.587))
+    assert advised.model.gouge_depth_mm.isf(0.001) == pytest.approx(true_mm, rel=0.1)
+    assert not any("rounded" in note or "poor fit" in note for note in advised.notes)
+    on_a_step = fit_model(rounded, keep=DENTS, choose={"gouge-depth": "lognormal-ml-1"})
+    assert note in on_a_step.notes
+
+
+def test_depths_in_percent_of_the_wall_are_not_fitted(records):
+    columns = records.columns()
+    columns["depth_mm"] = 100 * columns["depth_mm"] / columns["wall_mm"]
+    with pytest.raises(InputError, match=r"gouge-depth cannot be fitted: .* percent of the wall"):
+        fit_model(DamageRecords(**columns))
+
+
+def test_sizes_and_rates_far_from_the_published_ones_are_pointed_out(records):
+    in_inches = DamageRecords(**records.columns() | {"depth_mm": records.depth_mm / 25.4})
+    notes = " ".join(fit_model(in_inches, exposure_km_yr=22_000).notes)
+    assert "The median gouge_depth_mm" in notes
+    assert "length in km times years" in notes
+    assert "check" not in " ".join(fit_model(records, exposure_km_yr=763_289).notes)
+
+
+def test_a_failure_mentions_the_rows_that_no_fit_could_use(records):
+    kinds = np.where(records.type == "Dent", "Dent and gouge", records.type)
+    with pytest.raises(InputError, match=r"every fit: \d+ where type is both gouge and dent"):
+        fit_model(DamageRecords(**records.columns() | {"type": kinds}))
+
+
+def test_the_spread_takes_the_names_that_choose_does(records):
+    spread = fit_model(records, keep="dent-force").spread(PIPE)
+    np.testing.assert_array_equal(spread.factor("gouge-depth"), spread.factor("gouge_depth_mm"))
+    for variable, outcome in [("dent-force", "total"), ("gouge-depth", "leaks")]:
+        with pytest.raises(InputError, match="unknown"):
+            spread.factor(variable, outcome)

@@ -90,3 +90,8 @@ def test_mistakes_are_named(cli, options, message):
     out = cli(f"design {options}")
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
+
+
+def test_a_plot_with_no_answer_is_said_to_be_missing(cli):
+    out = cli("design --diameter 610 --pressure 70 --grade X52 --target-total 1e-30 --plot a.png")
+    assert "a.png was not written" in out.stderr

@@ -3,12 +3,21 @@ from pathlib import Path
 
 import pytest
 
+from affect.calibration import fit_model
 from affect.examples import example_path
-from affect.models import load_model
+from affect.io.records import read_records
+from affect.models import load_model, model_to_toml
 
 EXAMPLE = "fit --example synthetic-damage"
 PIPE = "--diameter 610 --wall 15 --pressure 135 --grade L450"
 LINES = example_path("synthetic-damage").read_text(encoding="utf-8-sig").splitlines()
+
+
+@pytest.fixture(scope="module")
+def fitted_toml():
+    records = read_records(example_path("synthetic-damage"))
+    fit = fit_model(records, pool=True, exposure_km_yr=5e5, name="my-records")
+    return model_to_toml(fit.model)
 
 
 def test_the_model_file_gives_the_prediction_that_was_reported(cli):
@@ -67,3 +76,22 @@ def test_mistakes_write_nothing(cli, line, message):
     assert out.status == 2
     assert any(part in out.stderr for part in message.split("|"))
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "compare --example 1 -m affect",
+        f"crosscheck {PIPE}",
+        f"design {PIPE} --target-rupture 1e-6",
+        f"fleet {PIPE} --length 1",
+        f"sensitivity {PIPE}",
+        f"uncertainty {PIPE} --replicates 100",
+        "zones --diameter 610 --wall 12.7 --pressure 70 --grade X52",
+    ],
+)
+def test_every_command_takes_a_fitted_model(cli, fitted_toml, command):
+    Path("ours.toml").write_text(fitted_toml, encoding="utf-8")
+    out = cli(f"{command} --model ours.toml --format csv")
+    assert out.status == 0
+    assert "my-records" in out.stdout

@@ -85,6 +85,10 @@ def test_the_example_by_band_with_a_plot(cli):
         ("", "no network"),
         ("--example hse-584", "--column length=HEADER:km"),
         (PIPE, "needs --length"),
+        ("--example synthetic-network --top 2 --by route", "for the totals"),
+        ("--example synthetic-network --per-segment --observed-leaks 2", "for the totals"),
+        ("--example synthetic-network --rank-by leak --format csv", "add --top"),
+        ("--example synthetic-network -m stages --plot a.png", "one model, not 6"),
         (f"{PIPE} --length 1 --observed-leaks 2", "--years"),
         ("--example synthetic-network --by rout", "Did you mean route"),
         ("--example synthetic-network --top 0", "1 or more"),
@@ -96,3 +100,18 @@ def test_mistakes_are_named(cli, options, message):
     out = cli(f"fleet {options}")
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
+
+
+@pytest.mark.parametrize("table", ["--by owner", "--per-segment", "--top 2"])
+def test_several_models_give_the_rows_that_each_gives_alone(fleet, table):
+    models = ("dent-force", "split-distributions")
+    both = fleet(f"{table} -m {models[0]} -m {models[1]} --format json").json()
+    for model in models:
+        alone = fleet(f"{table} -m {model} --format json").json()
+        assert [row for row in both if row["model"] == model] == alone
+
+
+def test_the_screen_compares_each_model_with_the_counts(fleet):
+    out = fleet("-m stages")
+    assert out.stdout.count("re-rounding") == 2
+    assert out.stderr.count("The total leaves out") == 1

@@ -19,7 +19,7 @@ def test_a_file_gives_a_row_for_each_pipe_and_input(cli):
     rows = out.json()
     assert out.status == 1
     assert [row["id"] for row in rows] == ["A"] * 7 + ["B"] * 7
-    assert (rows[1]["input"], rows[1]["high_value"]) == ("wall_mm", pytest.approx(13.97))
+    assert (rows[1]["input"], rows[1]["raised_value"]) == ("wall_mm", pytest.approx(13.97))
     assert rows[1]["rupture_per_km_yr"] == pytest.approx(9.03e-4 * 7.3483611e-03)
     assert out.stderr.count("line 3") == 1
 
@@ -28,3 +28,10 @@ def test_a_change_of_ten_is_not_taken_for_ten_percent(cli):
     out = cli(f"sensitivity {PIPE} --change 10")
     assert out.status == 2
     assert "10%" in out.stderr
+
+
+def test_several_models_give_the_rows_that_each_gives_alone(cli):
+    line = f"sensitivity {PIPE} --format json -m dent-force"
+    both = cli(f"{line} -m affect").json()
+    assert both[:7] == cli(line).json()
+    assert [row["model"] for row in both[7:]] == ["split-distributions"] * 7

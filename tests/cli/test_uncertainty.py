@@ -43,3 +43,7 @@ def test_a_model_with_no_sample_sizes_is_refused(cli):
     out = cli(f"{QUICK} {PIPE} --model ukopa-2018")
     assert (out.status, out.stdout) == (2, "")
     assert "has no sample sizes" in out.stderr
+
+
+def test_the_level_may_be_a_percentage(cli):
+    assert cli(f"{QUICK} {PIPE} --level 80% --format json").json()[0]["band_level"] == 0.8

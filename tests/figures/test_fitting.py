@@ -4,12 +4,11 @@ import pytest
 from affect.calibration import DamageRecords, fit_model
 from affect.errors import InputError
 from affect.examples import example_path
-from affect.figures.fitting import plot_fit_spread, plot_fits, plot_uncertainty
+from affect.figures.fitting import plot_fit_spread, plot_fits
 from affect.figures.style import render
 from affect.frequency import failure_frequency
 from affect.io.records import read_records
 from affect.pipe import Pipe
-from affect.studies.uncertainty import frequency_uncertainty
 
 PIPE = Pipe(diameter_mm=610, wall_mm=20, pressure_barg=135, grade="L450")
 
@@ -25,7 +24,7 @@ def line(axes, label):
 
 
 def test_the_tail_plot_shows_the_records_and_every_fit(fit):
-    figure = plot_fits(fit, "gouge-depth")
+    figure = plot_fits(fit, variable="gouge-depth")
     *_, tail = figure.axes
     assert (tail.get_yscale(), len(tail.lines)) == ("log", 14)
     np.testing.assert_array_equal(line(tail, "Records")[0], np.sort(fit.values["gouge_depth_mm"]))
@@ -33,21 +32,13 @@ def test_the_tail_plot_shows_the_records_and_every_fit(fit):
     np.testing.assert_allclose(share, fit.model.gouge_depth_mm.sf(depth_mm))
     assert render(figure, "png", dpi=20)
     with pytest.raises(InputError, match="was not fitted"):
-        plot_fits(fit, "dent-force")
+        plot_fits(fit, variable="dent-force")
 
 
 def test_the_spread_plot_has_a_panel_for_each_fitted_variable(fit):
-    panels = plot_fit_spread(fit, PIPE, "rupture").axes
+    panels = plot_fit_spread(fit, PIPE, outcome="rupture").axes
     assert len(panels) == 4
     wall_mm, frequency = line(panels[0], "Chosen")
     assert wall_mm[0] < 20 < wall_mm[-1]
     expected = failure_frequency(PIPE.replace(wall_mm=wall_mm), fit.model).rupture_per_km_yr
     np.testing.assert_allclose(frequency, expected)
-
-
-@pytest.mark.parametrize("count", [3, 20])
-def test_the_band_plot_leaves_out_refused_pipes(count):
-    pipes = PIPE.replace(wall_mm=[-1, *np.linspace(13, 25, count)])
-    result = frequency_uncertainty(pipes, replicates=100)
-    drawn = line(plot_uncertainty(result, ["$a"] * (count + 1)).axes[0], "Prediction")[1]
-    np.testing.assert_array_equal(np.sort(drawn), np.sort(result.estimate.leak_per_km_yr[1:]))

@@ -60,3 +60,35 @@ def test_a_bad_cell_is_laid_to_its_own_field(row, field, message):
 def test_a_missing_column_is_named():
     with pytest.raises(InputError, match="no column for depth"):
         read_records(StringIO("fault,type,length\n1,Gouge,5"))
+
+
+def test_every_bad_cell_of_a_row_is_kept():
+    records = read_records(StringIO(HEADER + "1,Gouge,long,deep,610,10,70,X52"))
+    assert "'long'" in records.unreadable["length_mm"][0]
+    assert "'deep'" in records.unreadable["depth_mm"][0]
+
+
+def test_the_defects_joined_to_the_list_of_faults_keep_their_own_pipe():
+    text = (
+        "Fault Number,Defect Type,Defect Length mm,Defect Depth mm,Pipe Diameter,Wall Thickness,"
+        "Grade,Operating Pressure,Pipe Outside Diameter at Fault mm,Local Wall Thickness mm,"
+        "Fault Material Grade,Operating Pressure at Fault\n1,Dent,9,9,610,10,X52,70,457,8,B,38"
+    )
+    columns = read_records(StringIO(text)).columns()
+    pipe = [columns[name][0] for name in ("diameter_mm", "wall_mm", "grade", "pressure_barg")]
+    assert pipe == [610, 10, "X52", 70]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "column"),
+    [
+        ("length_mm,Depth,wall_mm", "100,0.02,10", "Depth"),
+        ("Length,depth_mm,wall_mm", "4,0.5,10", "Length"),
+        ("length_mm,Depth,WT (in)", "100,0.2,0.5", "Depth"),
+    ],
+)
+def test_bare_sizes_that_may_be_inches_are_refused_until_they_have_a_unit(header, cells, column):
+    text = f"fault,type,{header}\n" + f"1,Gouge,{cells}\n" * 10
+    with pytest.raises(InputError, match=f"column '{column}' has no unit"):
+        read_records(StringIO(text))
+    assert read_records(StringIO(text), columns={column.lower(): f"{column}:mm"}).size == 10

@@ -10,8 +10,8 @@ LEAK, RUPTURE = 9.03e-4 * 1.0046844e-02, 9.03e-4 * 7.3483611e-03
 PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
 
 
-def fleet(names=None, **fields):
-    return expected_failures(failure_frequency(PIPE.replace(**fields)), names=names)
+def fleet(labels=None, **fields):
+    return expected_failures(failure_frequency(PIPE.replace(**fields)), labels=labels)
 
 
 def test_expected_numbers_are_frequency_times_exposure():
@@ -75,14 +75,14 @@ def test_groups_are_ordered_and_none_passes_for_the_total():
 def test_a_file_s_own_columns_name_and_group_its_rows():
     pipes = affect.read_pipes(affect.example_path("synthetic-network"))
     result = expected_failures(failure_frequency(pipes))
-    assert result.names[0] == "N1"
+    assert result.labels[0] == "N1"
     assert result.totals("route").segments.tolist() == [3, 3, 3, 3, 12]
 
 
 def test_largest_skips_rows_left_out():
     result = fleet(length_km=[1, None, 5, 9], pressure_barg=[135, 135, 135, 0])
     assert result.largest().tolist() == [2, 0, 3]
-    assert result.largest(2, "leak").tolist() == [2, 3]
+    assert result.largest(2, outcome="leak").tolist() == [2, 3]
 
 
 def test_observed_counts_of_rows_left_out_are_left_out_too():
@@ -127,7 +127,7 @@ def test_every_segment_is_counted_or_left_out_once(rows):
         (lambda: fleet(length_km=1).totals([1, 2]), "2 labels for 1 segments"),
         (lambda: fleet(length_km=1, years=1).totals(observed_leaks=1.5), "whole number"),
         (lambda: fleet(length_km=1, years=1).totals(observed_leaks={"x": 1}), "unknown group"),
-        (lambda: fleet(length_km=1).largest(3, "leaks"), "Did you mean leak"),
+        (lambda: fleet(length_km=1).largest(3, outcome="leaks"), "Did you mean leak"),
     ],
 )
 def test_mistakes_are_named(mistake, message):

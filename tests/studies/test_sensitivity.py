@@ -13,7 +13,7 @@ def test_each_side_is_the_frequency_of_the_changed_pipe():
     for name, value in stated.items():
         changed = failure_frequency(PIPE.replace(**{name: [0.95 * value, 1.05 * value]}))
         own = result.inputs.index(name)
-        sides = [result.low.rupture_per_km_yr[own], result.high.rupture_per_km_yr[own]]
+        sides = [result.lowered.rupture_per_km_yr[own], result.raised.rupture_per_km_yr[own]]
         assert sides == pytest.approx(changed.rupture_per_km_yr, rel=1e-9)
 
 
@@ -35,15 +35,15 @@ def test_cover_that_is_not_used_is_not_shown_as_harmless():
 def test_location_runs_from_rural_to_suburban():
     result = frequency_sensitivity(PIPE.replace(location="town"))
     assert result.inputs[-1] == "location"
-    assert result.high.total_per_km_yr[-1] == pytest.approx(result.base.total_per_km_yr)
-    assert result.low.total_per_km_yr[-1] == pytest.approx(result.base.total_per_km_yr / 3.6)
+    assert result.raised.total_per_km_yr[-1] == pytest.approx(result.base.total_per_km_yr)
+    assert result.lowered.total_per_km_yr[-1] == pytest.approx(result.base.total_per_km_yr / 3.6)
 
 
 def test_an_impossible_side_is_blank_and_a_bad_pipe_is_refused():
     columns = frequency_sensitivity(PIPE.replace(pressure_barg=[205, -1])).columns()
     good, bad = (columns["input"] == "pressure_barg").nonzero()[0]
-    assert np.isnan(columns["total_high_per_km_yr"][good])
-    assert columns["total_low_per_km_yr"][good] < columns["total_per_km_yr"][good]
+    assert np.isnan(columns["total_raised_per_km_yr"][good])
+    assert columns["total_lowered_per_km_yr"][good] < columns["total_per_km_yr"][good]
     assert "changed pipe impossible" in columns["notes"][good]
     assert columns["status"][[good, bad]].tolist() == ["ok", "refused"]
 
@@ -51,7 +51,7 @@ def test_an_impossible_side_is_blank_and_a_bad_pipe_is_refused():
 def test_tensile_strength_stops_at_yield():
     columns = frequency_sensitivity(PIPE, change=0.3).columns()
     (row,) = (columns["input"] == "smts_mpa").nonzero()[0]
-    assert columns["low_value"][row] == 450
+    assert columns["lowered_value"][row] == 450
     assert "tensile held at yield" in columns["notes"][row]
 
 
@@ -62,7 +62,7 @@ def test_with_no_pressure_ruptures_have_no_elasticity():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"change": 10}, "fraction"), ({"model": "cosham"}, "incident rate")]
+    ("options", "message"), [({"change": 10}, "below 1"), ({"model": "cosham"}, "incident rate")]
 )
 def test_mistakes_are_named(options, message):
     with pytest.raises(InputError, match=message):

@@ -113,14 +113,14 @@ def test_a_rate_from_one_incident_has_a_band_from_zero():
     [
         ("modified-pie", {}, "'modified-pie' has no sample sizes"),
         (only(), {}, "no sample sizes"),
-        (AFFECT.replace(incident_rate_per_km_yr=None), {}, "no incident_rate"),
+        (AFFECT.replace(incident_rate_per_km_yr=None), {}, "no incident rate"),
         (only(dent_force_kn=Sample(size=9, censored_below=1e4)), {}, "samples.dent_force_kn"),
         (
             AFFECT.replace(gouge_length_mm=Normal(mean=9, sd=1), samples=AFFECT.samples),
             {},
             "cannot be refitted",
         ),
-        ("affect", {"level": 90}, "such as 0.9"),
+        ("affect", {"level": 90}, "0.9 is 90%"),
         ("affect", {"level": 0.999}, "from 10,000"),
         ("affect", {"replicates": 10}, "from 100"),
         ("affect", {"seed": -1}, "seed must"),

@@ -20,7 +20,8 @@ from affect.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import Model, Sample, get_model
 from affect.pipe import Pipe
-from affect.studies.uncertainty import OUTCOMES, frequency_uncertainty
+from affect.studies.outcomes import OUTCOMES
+from affect.studies.uncertainty import frequency_uncertainty
 from affect.tabular import Columns
 from distributions import fit_distribution
 from validation.fitting.synthetic import EXPOSURE_KM_YR, draw
@@ -53,24 +54,31 @@ def measure_coverage(
     databases: int,
     replicates: int,
     seed: int,
+    scale: float = 1.0,
     progress: Progress | None = None,
 ) -> Coverage:
-    """``known`` makes each fit as AFFECT's was made. ``ranked`` picks it as affect fit does."""
+    """``known`` makes each fit as AFFECT's was made. ``ranked`` picks it as affect fit does.
+
+    ``scale`` multiplies every sample size, and the exposure.
+    """
     truth = failure_frequency(PIPES)
     true = np.array([getattr(truth, f"{outcome}_per_km_yr") for outcome in OUTCOMES])
-    jobs = ((families, replicates, rng) for rng in np.random.default_rng(seed).spawn(databases))
+    generators = np.random.default_rng(seed).spawn(databases)
+    jobs = ((families, scale, replicates, generator) for generator in generators)
     bands = np.array(list(run_jobs(_band, jobs, total=databases, progress=progress)))
     low, high = bands[:, :, 0], bands[:, :, 1]
     return Coverage((high < true).mean(axis=0), (low > true).mean(axis=0), databases)
 
 
-def _band(families: Families, replicates: int, generator: np.random.Generator) -> FloatArray:
-    model, seed = _refitted(families, generator), int(generator.integers(2**32))
+def _band(
+    families: Families, scale: float, replicates: int, generator: np.random.Generator
+) -> FloatArray:
+    model, seed = _refitted(families, scale, generator), int(generator.integers(2**32))
     result = frequency_uncertainty(PIPES, model, level=LEVEL, replicates=replicates, seed=seed)
     return np.array([result.bands[outcome][:2] for outcome in OUTCOMES])
 
 
-def _refitted(families: Families, generator: np.random.Generator) -> Model:
+def _refitted(families: Families, scale: float, generator: np.random.Generator) -> Model:
     truth = get_model("affect")
     sizes = truth.samples
     assert sizes
@@ -79,19 +87,20 @@ def _refitted(families: Families, generator: np.random.Generator) -> Model:
     fits, samples = {}, {}
     for name, distribution in truth.distributions.items():
         sample = getattr(sizes, name)
-        values = draw(distribution, sample.size, generator)
+        values = draw(distribution, round(scale * sample.size), generator)
         recipe = Recipe(distribution.family, sample.method, sample.censored_below)
         family, method, censored_below = (
             recipe if families == "known" else rank_candidates(name, values)[0].recipe
         )
         fits[name] = fit_distribution(values, family, method=method, censored_below=censored_below)
-        samples[name] = Sample(size=sample.size, method=method, censored_below=censored_below)
-    incidents = int(generator.poisson(truth.incident_rate_per_km_yr * EXPOSURE_KM_YR))
+        samples[name] = Sample(size=values.size, method=method, censored_below=censored_below)
+    exposure_km_yr, gouges = scale * EXPOSURE_KM_YR, round(scale * sizes.gouge_share)
+    incidents = int(generator.poisson(truth.incident_rate_per_km_yr * exposure_km_yr))
     return truth.replace(
         **fits,
-        incident_rate_per_km_yr=incidents / EXPOSURE_KM_YR,
-        gouge_share=generator.binomial(sizes.gouge_share, truth.gouge_share) / sizes.gouge_share,
-        samples=sizes.replace(**samples, incident_rate_per_km_yr=incidents),
+        incident_rate_per_km_yr=incidents / exposure_km_yr,
+        gouge_share=generator.binomial(gouges, truth.gouge_share) / gouges,
+        samples=sizes.replace(**samples, incident_rate_per_km_yr=incidents, gouge_share=gouges),
     )
 
 
@@ -107,6 +116,7 @@ def command(
     families: Annotated[Families, typer.Option(help="How each fit is chosen.")] = "known",
     databases: Annotated[int, typer.Option(help="Synthetic databases to draw.")] = 1000,
     replicates: Annotated[int, typer.Option(help="Replicates in each band.")] = 200,
+    scale: Annotated[float, typer.Option(min=0.2, help="Their size, over AFFECT's.")] = 1.0,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the random numbers.")] = 1,
 ) -> None:
     """Measure the coverage of the 90% band."""
@@ -114,7 +124,12 @@ def command(
         raise InputError("--databases must be 1 or more")
     with progress_bar("Databases") as progress:
         coverage = measure_coverage(
-            families, databases=databases, replicates=replicates, seed=seed, progress=progress
+            families,
+            databases=databases,
+            replicates=replicates,
+            seed=seed,
+            scale=scale,
+            progress=progress,
         )
     names = ("wall_mm", "outcome", "covered", "standard_error", "band_too_low", "band_too_high")
     table: Columns = dict(

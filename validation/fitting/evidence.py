@@ -4,17 +4,25 @@ import numpy as np
 from scipy import stats
 
 from affect.calibration import DamageRecords, fit_model
+from affect.calibration.candidates import rank_candidates
+from affect.calibration.doubts import rounding_limit
+from affect.frequency import failure_frequency
 from affect.io.records import read_records
 from affect.models import get_model
 from affect.pipe import Pipe
+from affect.studies.uncertainty import frequency_uncertainty
+from distributions import fit_distribution
 from validation.check import Check
-from validation.fitting.coverage import LEVEL, measure_coverage
-from validation.fitting.synthetic import EXAMPLE, draw_records
+from validation.fitting.coverage import LEVEL, PIPES, measure_coverage
+from validation.fitting.synthetic import EXAMPLE, draw, draw_records
 
 _INCIDENTS = 20_000
 # Over three standard errors of the 99th percentile in the smallest and widest of the samples.
 _QUANTILE_RTOL = 0.15
 _DATABASES = 40
+_ROUNDED_SAMPLES = 15
+_BATCHED_DATABASES = 2000
+_MAX_STANDARD_ERRORS = 4
 
 
 def recovery() -> list[Check]:
@@ -51,6 +59,72 @@ def choice_of_fit() -> Check:
         ours="{:.1f}, {:.0f} and {:.0f} times at 12.7, 20 and 25.4 mm".format(*factors),
         holds=round(np.log10(factors[1])) == 1 and bool(np.all(np.diff(factors) > 0)),
         context_only=True,
+    )
+
+
+def rounded_depths() -> list[Check]:
+    """Gouge depths recorded to 0.5 mm, and never as less: fitted as usual, and as advised."""
+    model, generator, pipe = get_model("affect"), np.random.default_rng(3), PIPES[1]
+    assert model.samples
+    assert model.samples.gouge_depth_mm
+    ranked, advised = [], []
+    for _ in range(_ROUNDED_SAMPLES):
+        exact_mm = draw(model.gouge_depth_mm, model.samples.gouge_depth_mm.size, generator)
+        depth_mm = np.maximum(np.round(2 * exact_mm) / 2, 0.5)
+        ranked.append(rank_candidates("gouge_depth_mm", depth_mm)[0].distribution)
+        limit_mm = rounding_limit(depth_mm)
+        advised.append(fit_distribution(depth_mm, "lognormal", censored_below=limit_mm))
+    true = failure_frequency(pipe, model).total_per_km_yr
+    found = []
+    for how, fits in [("the best by Anderson-Darling", ranked), ("lognormal-ml-0.75", advised)]:
+        results = [failure_frequency(pipe, model.replace(gouge_depth_mm=fit)) for fit in fits]
+        ratios = np.array([result.total_per_km_yr / true for result in results])
+        found.append(
+            Check(
+                name=f"Gouge depths rounded to 0.5 mm, fitted as {how}",
+                source=f"{_ROUNDED_SAMPLES} synthetic samples of AFFECT's size",
+                published=f"the true total frequency at a wall of {pipe.wall_mm:g} mm",
+                ours="{1:.2f} times it at the median, from {0:.2f} to {2:.2f}".format(
+                    *np.quantile(ratios, [0, 0.5, 1])
+                ),
+                holds=bool(ratios.min() < 1 < ratios.max()),
+                context_only=True,
+            )
+        )
+    return found
+
+
+def band_limits() -> Check:
+    """Unlike the count of bands that cover, this also catches a band that is a little too wide."""
+    model, generator = get_model("affect"), np.random.default_rng(4)
+    sizes, count = model.samples, _BATCHED_DATABASES
+    assert sizes
+    assert sizes.gouge_share
+    assert sizes.incident_rate_per_km_yr
+    fits = {}
+    for name, true in model.distributions.items():
+        sample = getattr(sizes, name)
+        values = draw(true, count * sample.size, generator).reshape(count, -1)
+        fits[name] = fit_distribution(values, true.family, censored_below=sample.censored_below)
+    each = failure_frequency(PIPES[:, None], model.replace(**fits), rtol=1e-4)
+    share = generator.binomial(sizes.gouge_share, model.gouge_share, count) / sizes.gouge_share
+    incidents = generator.poisson(sizes.incident_rate_per_km_yr, count)
+    rate = each.incident_rate_per_km_yr * incidents / sizes.incident_rate_per_km_yr
+    ruptures = rate * (
+        share * each.gouge_rupture.probability + (1 - share) * each.dent_rupture.probability
+    )
+
+    band = frequency_uncertainty(PIPES, level=LEVEL, replicates=count, rtol=1e-4).bands["rupture"]
+    beyond = np.mean([ruptures < band.low[:, None], ruptures > band.high[:, None]], axis=-1)
+    tail = (1 - LEVEL) / 2
+    # The databases and the band's own replicates each add a binomial error.
+    allowed = _MAX_STANDARD_ERRORS * np.sqrt(2 * tail * (1 - tail) / count)
+    return Check(
+        name=f"The 90% rupture band holds the predictions of {count:,} synthetic databases",
+        source="the definition of the band",
+        published=f"{tail:.0%} beyond each limit, and by chance within {100 * allowed:.1f} points",
+        ours=f"{beyond.min():.1%} to {beyond.max():.1%}, over three walls",
+        holds=bool(np.all(abs(beyond - tail) <= allowed)),
     )
 
 

@@ -1,0 +1,91 @@
+"""The plot of bands, and of what makes them wide."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from affect.arrays import FloatArray
+from affect.errors import InputError
+from affect.figures.style import (
+    INK,
+    MUTED,
+    LineStyle,
+    add_legend,
+    axis_label,
+    log_scale,
+    new_figure,
+    plain,
+    series_style,
+)
+from affect.studies.outcomes import OUTCOMES
+from affect.studies.uncertainty import UncertaintyResult
+
+_MAX_LABELLED_PIPES = 12
+_HATCHES = ("", "///", "", "...", "", "xxx", "", "\\\\\\")
+
+
+def plot_uncertainty(
+    result: UncertaintyResult, *, labels: ArrayLike | None = None, title: str | None = None
+) -> Figure:
+    """Each pipe's frequencies with their bands, over each input's share of the variance.
+
+    Pipes have these ``labels``, or are numbered from 0. More than twelve are drawn unnamed, in
+    order of frequency.
+    """
+    computed = np.flatnonzero(~result.log.refused)
+    if not computed.size:
+        raise InputError("every pipe was refused, so there is nothing to plot")
+    count = result.estimate.pipe.size
+    names = np.arange(count) if labels is None else np.ravel(labels)
+    if names.size != count:
+        raise InputError(f"labels has {names.size} values for {count} pipes")
+    if title is None:
+        title = (
+            f"{result.estimate.model.name}: {100 * result.level:g}% bands for sampling error, "
+            "not for the choice of family or the limit states"
+        )
+    figure, panels = new_figure(2, len(OUTCOMES), size_in=(12, 7.5), title=title, sharex="col")
+    few = computed.size <= _MAX_LABELLED_PIPES
+    for outcome, upper, lower in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
+        middle = np.ravel(getattr(result.estimate, f"{outcome}_per_km_yr"))
+        rows = computed if few else computed[np.argsort(middle[computed])]
+        position = np.arange(1.0, rows.size + 1)
+        low, high = (np.ravel(limit)[rows] for limit in result.bands[outcome][:2])
+        if few:
+            upper.vlines(position, low, high, color=MUTED, linewidth=6, alpha=0.4, label="Band")
+        else:
+            upper.fill_between(position, low, high, color=MUTED, alpha=0.3, lw=0, label="Band")
+        upper.plot(position, middle[rows], "o" if few else "-", color=INK, label="Prediction")
+        upper.set_ylabel(axis_label(f"{outcome}_per_km_yr"))
+        if np.any(high > 0):
+            log_scale(upper)
+        shares = {name: np.ravel(s)[rows] for name, s in result.variance_shares[outcome].items()}
+        _stack(lower, position, shares, few)
+        lower.set_xlabel("Pipe" if few else f"Pipes, in order of {outcome} frequency")
+        if few:
+            ticks = [plain(f"{names[row]!s:.20}") for row in rows]
+            lower.set_xticks(position, ticks, rotation=45, ha="right")
+    add_legend(figure, columns=5)
+    return figure
+
+
+def _stack(axes: Axes, position: FloatArray, shares: dict[str, FloatArray], few: bool) -> None:
+    bottom = np.zeros(position.size)
+    for index, (name, share) in enumerate(shares.items()):
+        top = bottom + 100 * np.nan_to_num(share)
+        look: LineStyle = {
+            "facecolor": series_style(index)["color"] if name != "gouge_share" else MUTED,
+            "hatch": _HATCHES[index],
+            "edgecolor": "white",
+            "linewidth": 0,
+            "label": axis_label(name),
+        }
+        if few:
+            axes.bar(position, top - bottom, 0.6, bottom, **look)
+        else:
+            axes.fill_between(position, bottom, top, step="mid", **look)
+        bottom = top
+    margin = 1 if few else 0
+    axes.set(xlim=(1 - margin, position.size + margin), ylim=(0, 100))
+    axes.set_ylabel("Share of the variance (%)")

@@ -1,0 +1,24 @@
+import pytest
+
+import affect
+from affect import plot_fleet
+from affect.figures.style import render
+
+PIPE = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450")
+
+
+def test_a_fleet_plot_says_what_it_leaves_out_and_keeps_text_as_text():
+    frequency = affect.failure_frequency(PIPE.replace(length_km=[*range(1, 41), None]))
+    totals = affect.expected_failures(frequency).totals([f"$\\oops{n}$" for n in range(41)])
+    figure = plot_fleet(totals)
+    assert "30 largest of 41" in figure.get_suptitle()
+    assert "left out: 1" in figure.get_suptitle()
+    assert figure.axes[0].containers[0][0].get_width() == totals.expected_leaks[39]
+    assert render(figure, "svg")
+
+
+def test_segments_in_place_of_totals_are_refused():
+    fleet = affect.expected_failures(affect.failure_frequency(PIPE.replace(length_km=1)))
+    with pytest.raises(affect.InputError, match="totals"):
+        plot_fleet(fleet)
+    assert plot_fleet(fleet.totals(), title="").get_suptitle() == ""
