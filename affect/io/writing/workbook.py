@@ -1,10 +1,13 @@
 """A table as an Excel workbook."""
 
+import html
+import io
 import math
 import re
-from collections.abc import Callable, Iterable
-from contextlib import closing
-from typing import Any, BinaryIO
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any, BinaryIO, NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -22,7 +25,10 @@ MAX_ROWS = 1_048_576 - 1
 MAX_COLUMNS = 16_384
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_NEEDS_CARE = re.compile(f"^[=#]|{_NOT_IN_XML.pattern}")
+_RESULTS_PART = "xl/worksheets/sheet1.xml"
+_DIMENSION = re.compile(rb'<dimension ref="[^"]*"')
+_CELLS_WITHOUT_ZIP64 = 10_000_000
+_LONGEST_TEXT = 32_767
 _SAME_AS_A_NUMBER = re.compile(r"(?=.{1,11}$)(0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9])")
 _ROWS_MEASURED = 200
 _WIDEST = 60
@@ -42,26 +48,78 @@ def check_size(rows: int, columns: int = 0) -> None:
 def write_workbook(
     rows: Rows, file: BinaryIO, notes: Iterable[str] = (), progress: Progress | None = None
 ) -> None:
-    """The rows on a first sheet, and the version and the notes on a second."""
+    """The rows on a first sheet, and the version and the notes on a second.
+
+    openpyxl makes the workbook but for the rows, on which it is several times slower.
+    """
     check_size(rows.size, len(rows.names))
-    book = Workbook(write_only=True)
+    book = Workbook()
     book.properties.creator = f"AFFECT {__version__}"
-    # A sheet that is left open, as by Ctrl-C, complains when it is collected.
-    with closing(book.create_sheet("Results")) as sheet:
-        _write_header(sheet, rows)
-        _write_rows(sheet, rows, progress)
+    sheet = book.worksheets[0]
+    sheet.title = "Results"
+    _write_header(sheet, rows)
     _write_about(book.create_sheet("About"), notes)
-    book.save(file)
+    styles = _Styles.of(sheet)
+    book.save(frame := io.BytesIO())
+    large = rows.size * len(rows.names) > _CELLS_WITHOUT_ZIP64
+    with ZipFile(frame) as parts, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as whole:
+        for name in parts.namelist():
+            if name != _RESULTS_PART:
+                whole.writestr(name, parts.read(name))
+        head, end, tail = parts.read(_RESULTS_PART).partition(b"</sheetData>")
+        with whole.open(_RESULTS_PART, "w", force_zip64=large) as part:
+            part.write(_DIMENSION.sub(f'<dimension ref="{_extent(rows)}"'.encode(), head, 1))
+            for text in _rows_xml(rows, styles, progress):
+                part.write(text.encode())
+            part.write(end + tail)
 
 
-def _write_rows(sheet: Any, rows: Rows, progress: Progress | None) -> None:
+class _Styles(NamedTuple):
+    """The numbers by which a sheet refers to two styles."""
+
+    small: int
+    quoted: int
+
+    @classmethod
+    def of(cls, sheet: Any) -> "_Styles":
+        small, quoted = WriteOnlyCell(sheet), _text_cell(sheet, "=text")
+        # Excel's General format would show 0.0000066 as 0.000007 or 7E-06.
+        small.number_format = "0.000E+00"
+        return cls(small.style_id, quoted.style_id)
+
+
+def _rows_xml(rows: Rows, styles: _Styles, progress: Progress | None) -> Iterator[str]:
     numeric = rows.numeric | {name for name in rows.carried if _only_numerals(rows.select([name]))}
-    makers = {name: _cell_maker(sheet) for name in rows.names}
+    letters, numbers = [get_column_letter(n + 1) for n in range(len(rows.names))], count(2)
     for chunk in rows.chunks(progress):
         columns = {name: cells(column) for name, column in chunk.items()}
         columns |= {name: numerals_as_numbers(columns[name]) for name in numeric & columns.keys()}
-        for record in zip(*(map(makers[name], columns[name]) for name in columns), strict=True):
-            sheet.append(record)
+        lines = []
+        for record in zip(*columns.values(), strict=True):
+            number = next(numbers)
+            filled = [
+                f'<c r="{letter}{number}"{_content(value, styles)}</c>'
+                for letter, value in zip(letters, record, strict=True)
+                if value is not None and value != ""
+            ]
+            lines.append(f'<row r="{number}">{"".join(filled)}</row>')
+        yield "".join(lines)
+
+
+def _content(value: Cell, styles: _Styles) -> str:
+    """A cell's XML after its address. Text is marked as text, so it is never a formula."""
+    if isinstance(value, float) and math.isfinite(value):
+        return f' s="{styles.small}"' * (0 < abs(value) < 1e-3) + f"><v>{value!r}</v>"
+    if isinstance(value, int):
+        return ' t="b"' * isinstance(value, bool) + f"><v>{value:d}</v>"
+    text = _NOT_IN_XML.sub("\ufffd", str(value)[:_LONGEST_TEXT])
+    style = f' s="{styles.quoted}"' * text.startswith(("=", "#"))
+    escaped = html.escape(text, quote=False).replace("\r", "&#13;")
+    return f'{style} t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is>'
+
+
+def _extent(rows: Rows) -> str:
+    return f"A1:{get_column_letter(max(1, len(rows.names)))}{rows.size + 1}"
 
 
 def _write_about(sheet: Any, notes: Iterable[str]) -> None:
@@ -89,29 +147,9 @@ def _write_header(sheet: Any, rows: Rows) -> None:
         sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST)
         header.append(cell := _text_cell(sheet, name))
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8EDF2")
+    sheet.append(header or [""])
     sheet.freeze_panes = "A2"
-    if header:
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{rows.size + 1}"
-    sheet.append(header)
-
-
-def _cell_maker(sheet: Any) -> Callable[[Cell], Any]:
-    """What to append for each value of a column. Styling is slow, so one cell is reused."""
-    small = WriteOnlyCell(sheet)
-    # Excel's General format would show 0.0000066 as 0.000007 or 7E-06.
-    small.number_format = "0.000E+00"
-
-    def cell(value: Cell) -> Any:
-        if isinstance(value, str):
-            return _text_cell(sheet, value) if _NEEDS_CARE.search(value) else value or None
-        if isinstance(value, float) and math.isinf(value):
-            return str(value)
-        if isinstance(value, float) and 0 < abs(value) < 1e-3:
-            small.value = value
-            return small
-        return value
-
-    return cell
+    sheet.auto_filter.ref = _extent(rows)
 
 
 def _text_cell(sheet: Any, text: str) -> Any:

@@ -5,13 +5,15 @@ import json
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
+from python_calamine import CalamineWorkbook
 
 import affect
 from affect.errors import InputError
 from affect.io.fields import Field
 from affect.io.table import read_table
-from affect.io.writing import Rows, join_rows, stream_table, write_table
+from affect.io.writing import Rows, as_rows, join_rows, stream_table, write_table
+from affect.io.writing.workbook import write_workbook
 
 TEXTS = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\x00"), max_size=12)
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1"]
@@ -131,3 +133,27 @@ def test_joining_replaces_old_results_and_keeps_a_registers_own_columns():
     second = {"p_leak": np.array([0.2]), "extra": np.array([5.0]), "status": np.array(["ok"])}
     joined = join_rows(inputs, [first, second], drop=["stale"])
     assert streamed(joined, "csv") == "Status,p_leak,extra,status\nlive,0.1,,ok\nlive,0.2,5.0,ok\n"
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.text(
+                st.characters(categories=["L", "P", "S", "Zs"], include_characters="<&\n"),
+                min_size=1,
+            ),
+            st.floats(allow_nan=False, allow_infinity=False),
+            st.booleans(),
+        ),
+        min_size=1,
+        max_size=4,
+    )
+)
+@settings(max_examples=20, deadline=None, derandomize=True)
+def test_two_other_programs_read_a_workbook_back_exactly(records):
+    table = dict(zip("abc", map(list, zip(*records, strict=True)), strict=True))
+    write_workbook(as_rows(table), file := io.BytesIO())
+    assert list(openpyxl.load_workbook(file, read_only=True)["Results"].values)[1:] == records
+    file.seek(0)
+    rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
+    assert list(map(tuple, rows[1:])) == records
