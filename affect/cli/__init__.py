@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from affect import __version__
+from affect.cli.help import Command
 from affect.cli.running import guarded, new_app
 
 _COMMANDS = {
@@ -51,7 +52,7 @@ def _app(wanted: str) -> typer.Typer:
     for panel, summaries in _COMMANDS.items():
         for name, summary in summaries.items():
             function = _load(name) if name == wanted else _misplaced
-            app.command(name, short_help=summary, rich_help_panel=panel)(function)
+            app.command(name, cls=Command, short_help=summary, rich_help_panel=panel)(function)
     return app
 
 

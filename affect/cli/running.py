@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 
 import typer
 
+from affect.cli.help import Command, Group
 from affect.errors import InputError
 
 DONE, PARTLY_DONE, NOT_DONE = 0, 1, 2
@@ -21,9 +22,10 @@ class _Stopped(BaseException):
 
 def new_app() -> typer.Typer:
     return typer.Typer(
+        cls=Group,
         add_completion=False,
         pretty_exceptions_enable=False,
-        rich_markup_mode="markdown",
+        rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
 
@@ -37,7 +39,7 @@ def run_command(
         from affect.cli.groups import expand
 
         app = new_app()
-        app.command(context_settings=app.info.context_settings)(expand(command))
+        app.command(cls=Command, context_settings=app.info.context_settings)(expand(command))
         app(args, prog_name=name)
 
     return guarded(start)

@@ -1,6 +1,7 @@
 import errno
 import io
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -25,9 +26,9 @@ def python(code, **options):
     return subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, **options)
 
 
-def test_help_and_version_need_no_numpy():
+def test_help_and_version_need_neither_numpy_nor_rich():
     code = "import sys; from affect.cli import main; main([]); main(['--version'])"
-    code += "; assert 'numpy' not in sys.modules"
+    code += "; assert 'numpy' not in sys.modules and 'rich' not in sys.modules"
     process = python(code, stdout=subprocess.PIPE)
     stdout, _ = process.communicate()
     assert process.returncode == 0
@@ -40,6 +41,8 @@ def test_every_command_has_help(cli, name):
     out = cli(f"{name} --help")
     assert out.status == 0
     assert f"affect {name}" in out.stdout
+    assert not re.search(r"<bool>|<str>|`", out.stdout)
+    assert ("PIPE_OD" in out.stdout) <= ("--diameter" in out.stdout)
 
 
 def test_a_misspelt_command(cli):

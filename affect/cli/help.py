@@ -1,0 +1,56 @@
+"""Help as plain text, in sections. Typer's own takes longer to import than all the rest."""
+
+import inspect
+from collections import defaultdict
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+_Sections = dict[str, list[tuple[str, str]]]
+
+
+class Command(TyperCommand):
+    """A paragraph of the docstring that is all in backticks is shown as an example."""
+
+    def format_help_text(self, ctx: Any, formatter: Any) -> None:
+        for paragraph in inspect.cleandoc(self.help or "").split("\n\n"):
+            text = " ".join(paragraph.replace("`", "").split())
+            formatter.write_paragraph()
+            if paragraph.startswith("`") and paragraph.endswith("`"):
+                formatter.write(f"    {text}\n")
+            else:
+                with formatter.indentation():
+                    formatter.write_text(text)
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        _write(_options(self, ctx), formatter)
+
+
+class Group(TyperGroup):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        commands: _Sections = defaultdict(list)
+        for name, command in self.commands.items():
+            commands[_section(command)].append((name, command.short_help or ""))
+        _write(commands | _options(self, ctx), formatter)
+
+
+def _options(command: Any, ctx: Any) -> _Sections:
+    sections: _Sections = defaultdict(list)
+    for parameter in command.get_params(ctx):
+        if parameter.param_type_name == "argument":
+            sections["Arguments"].append((parameter.metavar, parameter.help or ""))
+        elif record := parameter.get_help_record(ctx):
+            sections[_section(parameter)].append(record)
+    return sections
+
+
+def _section(item: Any) -> str:
+    panel = getattr(item, "rich_help_panel", None)
+    return panel if isinstance(panel, str) else "Options"
+
+
+def _write(sections: _Sections, formatter: Any) -> None:
+    width = max(len(name) for records in sections.values() for name, _ in records)
+    for heading, records in sections.items():
+        with formatter.section(heading):
+            formatter.write_dl([(name.ljust(width), text) for name, text in records])
