@@ -14,10 +14,10 @@ from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup
 from affect.cli.rows import InputRows
 from affect.errors import InputError
-from affect.examples import example_path
+from affect.examples import example_path, example_paths
 from affect.io.fields import Field
 from affect.io.layout import TEXT
-from affect.io.pipes import PIPE_FIELDS, PipeTable, read_pipes
+from affect.io.pipes import PIPE_FIELDS, PipeTable
 from affect.io.plausibility import plausible_pipe, refuse_wrong_units
 from affect.io.table import Table, read_table
 from affect.io.units import parse_quantity
@@ -54,7 +54,13 @@ def choose_source(file: str | None, example: str | None) -> str | None:
     """The path that FILE or ``--example`` stands for, if either was given."""
     if file is not None and example is not None:
         raise InputError(f"both {file} and --example {example} were given: leave one out")
-    return file if example is None else str(example_path(example))
+    if example is None:
+        if isinstance(file, str) and file in example_paths() and not Path(file).exists():
+            raise InputError(f"{file}: there is no such file. For the example: --example {file}")
+        return file
+    if (path := example_path(example)).suffix == ".toml":
+        raise InputError(f"{example} holds settings, not a table: choose from 'affect examples'")
+    return str(path)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +69,7 @@ class Reading(OptionGroup):
 
     column: Annotated[
         list[str] | None,
-        _reading_option("FIELD=HEADER", "A field's column and unit: diameter=PIPE_OD:in."),
+        _reading_option("FIELD=HEADER", "Which column holds a field. Add :UNIT for its unit."),
     ] = None
     sheet: Annotated[str | None, _reading_option("NAME", "Which sheet of a workbook.")] = None
     decimal: Annotated[
@@ -75,6 +81,14 @@ class Reading(OptionGroup):
         """For ``read_table`` and the readers that are built on it."""
         others = {"sheet": self.sheet, "decimal": self.decimal, "encoding": self.encoding}
         return {"columns": self.column or None, **others}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipeReading(Reading):
+    column: Annotated[
+        list[str] | None,
+        _reading_option("FIELD=HEADER", "A field's column and unit: diameter=PIPE_OD:in."),
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,7 +129,7 @@ class PipeInput(OptionGroup):
     file: File = None
     example: Example = None
     options: PipeOptions
-    reading: Reading
+    reading: PipeReading
 
     @property
     def given(self) -> bool:
@@ -136,10 +150,7 @@ class PipeInput(OptionGroup):
             return _one_pipe(values, fixed or {})
         with progress_bar("Reading") as progress, _recognising_hse_files(source):
             keywords: dict[str, Any] = self.reading.keywords() | {"progress": progress}
-            if values:
-                pipes = _read_with_gaps_filled(source, values, extra, fixed or {}, keywords)
-            else:
-                pipes = read_pipes(source, extra=extra, fixed=fixed, **keywords)
+            pipes = _read_with_gaps_filled(source, values, extra, fixed or {}, keywords)
         return InputRows.of_table(pipes)
 
 

@@ -15,6 +15,8 @@ from affect.settings import Source
 
 MODEL_PANEL, METHOD_PANEL = "Model", "Method"
 
+_PIPIN_NAMES = ("mcpipin", "pipinv3")
+
 Rtol = Annotated[
     float | None,
     typer.Option(
@@ -75,6 +77,9 @@ class ModelOptions(OptionGroup):
 
     def load(self, default: str | Sequence[str] = DEFAULT_MODEL) -> list[Model]:
         """The models asked for, in order, each once."""
+        for name in self.model or ():
+            if name.casefold() in _PIPIN_NAMES:
+                raise InputError(f"{name} is HSE's model: use affect pipin --model {name}")
         models = get_models(self.model or default)
         if self.incident_rate is not None:
             models = [_with_rate(model, self.incident_rate) for model in models]

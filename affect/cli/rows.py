@@ -47,6 +47,11 @@ class InputRows:
         """The column that names the rows, if there is one."""
         return None if self.table is None else self.table.headers.get("id")
 
+    @property
+    def repeated_by(self) -> str | None:
+        """``model`` or ``input``, if the file is an earlier output with several rows to a pipe."""
+        return None if self.table is None else self.table.repeated_by
+
     def join(self, results: Columns | Sequence[Columns], *, drop: Iterable[str] = ()) -> Rows:
         """The input columns and then the results, with a row for each pipe and result."""
         return join_rows(

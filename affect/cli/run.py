@@ -1,5 +1,6 @@
 """``affect run``: frequencies for every pipe and model."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -10,6 +11,7 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.rows import InputRows
+from affect.errors import InputError
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.frequency.case import PARTS
 from affect.io.writing import Rows
@@ -32,8 +34,6 @@ Title = Annotated[
 
 _OUTCOMES = ("leak", "rupture", "total")
 _DETAILS = (*(f"{p}_per_km_yr" for p in PARTS), "critical_length_mm", "incident_rate_per_km_yr")
-# Left over from an earlier run, these would pass for results of this one.
-_OPTIONAL = (*_DETAILS, "p_leak_error", "p_rupture_error")
 
 
 def command(
@@ -54,11 +54,18 @@ def command(
 
     `affect run --diameter 24in --wall 12.7 --pressure 70 --grade X52`
     """
+    if title is not None and plot is None and output.kind != "html":
+        raise InputError("--title is for a report or a plot: add -o FILE.html or --plot FILE")
     chosen, rows = models.load(), source.read()
     output.check_size(rows.pipe.size * len(chosen))
-    results = _compute(rows, chosen, method)
-    logs = {result.model.name: result.log for result in results}
     notes = method.notes()
+    logs, columns, results = {}, [], []
+    for result in _compute(rows, chosen, method):
+        logs[result.model.name] = result.log
+        columns.append(result.result_columns(details=details))
+        # Whole results double the memory of a large file, and a table needs only the columns.
+        if plot is not None or output.kind == "html":
+            results.append(result)
 
     if output.path is not None and output.kind == "html":
         from affect.report import write_report
@@ -66,27 +73,24 @@ def command(
         write_report(results, output.path, title=title, notes=notes, details=details)
         say(f"Wrote {output.path}")
     else:
-        columns = [result.result_columns(details=details) for result in results]
-        table = rows.join(columns, drop=_OPTIONAL)
-        shown = rows.brief(columns, _shown(chosen, method, details), drop=_OPTIONAL)
+        table, shown = rows.join(columns), rows.brief(columns, _shown(chosen, method, details))
         if output.kind != "table":
-            notes += _replaced(rows, {*columns[0], *_OPTIONAL}, table)
+            notes += _replaced(rows, set(columns[0]), table)
         output.write(table, notes=[*rows.notes(logs), *notes], shown=shown)
     if plot is not None:
         from affect.figures.frequencies import plot_frequencies
 
-        save_plot(plot_frequencies(results, title=title or ""), plot)
+        save_plot(plot_frequencies(results, title=title), plot)
     return rows.report(logs, notes=notes)
 
 
-def _compute(rows: InputRows, models: list[Model], method: MethodOptions) -> list[FrequencyResult]:
+def _compute(
+    rows: InputRows, models: list[Model], method: MethodOptions
+) -> Iterator[FrequencyResult]:
     with progress_bar("Computing") as bar:
-        return [
-            failure_frequency(
-                rows.pipe, model, **method.keywords(), progress=step_of(bar, step, len(models))
-            )
-            for step, model in enumerate(models)
-        ]
+        for step, model in enumerate(models):
+            progress = step_of(bar, step, len(models))
+            yield failure_frequency(rows.pipe, model, **method.keywords(), progress=progress)
 
 
 def _shown(models: list[Model], method: MethodOptions, details: bool) -> list[str]:

@@ -38,7 +38,7 @@ class _Measure(NamedTuple):
         return np.ravel(rate * result.gouge_share * probability).item()
 
 
-def plot_frequencies(results: Results, *, title: str = "") -> Figure:
+def plot_frequencies(results: Results, *, title: str | None = None) -> Figure:
     """Plot the results of one or more models for the same pipes.
 
     One pipe is split into gouges and dents, a few are listed by name, and many are drawn against
@@ -48,9 +48,14 @@ def plot_frequencies(results: Results, *, title: str = "") -> Figure:
     measure = _Measure(any(r.model.incident_rate_per_km_yr is None for r in named.values()))
     size = next(iter(named.values())).pipe.size
     draw = _one_pipe if size == 1 else _by_name if size <= _MOST_NAMED else _many_pipes
-    figure = draw(named, measure, title)
+    figure = draw(named, measure, _own_title(named, size) if title is None else title)
     style.add_legend(figure)
     return figure
+
+
+def _own_title(named: dict[str, FrequencyResult], size: int) -> str:
+    subject = "one pipe" if size == 1 else f"{size:,} pipes"
+    return f"Leaks and ruptures of {subject}" + f", by {next(iter(named))}" * (len(named) == 1)
 
 
 def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:

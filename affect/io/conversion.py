@@ -65,6 +65,8 @@ class Conversion:
                 texts = read_texts(layout.cells[column.index], column.field)
                 self.values[column.field.name] = texts
                 self._refuse_missing(column, texts == "")
+        for title in layout.titles:
+            self.check_remark(title)
         if short := [row for row in layout.short_rows if not self._refused[row]]:
             self.notes.append(
                 f"Line {layout.lines[short[0]]} has fewer cells than headers, so its last are "
@@ -74,6 +76,14 @@ class Conversion:
         if self.assumed:
             taken = ", ".join(self.assumed.values())
             self.notes.append(f"No unit was given, so these are assumed: {taken}.")
+
+    def check_remark(self, text: str) -> None:
+        """Raise if a title or a footnote speaks against a unit that was assumed."""
+        for column in self._layout.columns:
+            quantity = column.field.quantity if column.field.name in self.assumed else None
+            if quantity and _suggests_another_unit(text, column, quantity):
+                outcome = f"cannot be read where the file says {_shown(text)}"
+                raise InputError(self._lacks_unit(column, quantity, outcome))
 
     def _add_numbers(self, column: Column, quantity: Quantity, numbers: Numbers) -> None:
         field, kind = column.field, numbers.kind
@@ -112,10 +122,6 @@ class Conversion:
             raise InputError(self._lacks_unit(column, quantity, "cannot be read"))
         if column.field.no_unit != "assume" or any(each != unit for each in stated):
             return None
-        for title in self._layout.titles:
-            if _suggests_another_unit(title, column, quantity):
-                outcome = f"cannot be read under the title {_shown(title)}"
-                raise InputError(self._lacks_unit(column, quantity, outcome))
         # A header such as "Years" is its own unit.
         if unit.symbol != column.field.key:
             self.assumed[column.field.name] = f"{column.field.key} in {unit.symbol}"

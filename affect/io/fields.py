@@ -32,6 +32,8 @@ class Field:
         Placeholders that mean not known, as blanks and words such as NULL always do.
     first_alias_wins
         For labels: of several columns that fit, take the earliest alias instead of refusing.
+    caution
+        What to check before using a column that only resembles it.
     """
 
     name: str
@@ -44,6 +46,7 @@ class Field:
     no_unit: Literal["assume", "refuse", "ignore"] = "assume"
     missing_numbers: tuple[float, ...] = ()
     first_alias_wins: bool = False
+    caution: str = ""
 
     @cached_property
     def key(self) -> str:

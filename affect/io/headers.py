@@ -74,7 +74,7 @@ class Matcher:
             if header := next((h for h in spare if _resembles(h, field)), None):
                 notes.append(
                     f"Column {header!r} was not read. If it is the {field.key}, "
-                    f"use {column_option(field, header)}."
+                    f"use {column_option(field, header)}.{_caution(field)}"
                 )
         return notes
 
@@ -112,6 +112,7 @@ class Matcher:
             f"no column for {', '.join(field.key for field in absent)} among {shown}"
             f"{', ...' if len(named) > 20 else ''}. Name it {field.name}, "
             f"or point to it with {column_option(field, guess)}"
+            + (f".{_caution(field)}" if field.caution and guess != "HEADER" else "")
         )
 
 
@@ -119,6 +120,10 @@ def column_option(field: Field, header: str, unit: str = "") -> str:
     """The option that reads a field from a column, ready to paste."""
     value = f"{field.key}={header}{':' if unit else ''}{unit}"
     return f"--column {value}" if re.fullmatch(r"[\w=:.-]+", value) else f'--column "{value}"'
+
+
+def _caution(field: Field) -> str:
+    return f" {field.caution}" if field.caution else ""
 
 
 def with_units_row(

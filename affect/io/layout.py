@@ -67,8 +67,7 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             titles.append(" ".join(filter(None, above[1])))
         header_row = above[1]
         headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
-        # Joined files and printed pages repeat the header.
-        rows = (row for row in rows if row[1] != header_row)
+        rows = _other_than(header_row, rows)
         if any(headers[MAX_COLUMNS:]):
             raise too_large(f"{MAX_COLUMNS:,} columns")
         del headers[MAX_COLUMNS:]
@@ -83,6 +82,7 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             if with_units := with_units_row(columns, headers, units):
                 columns, headers = with_units, _with_units(headers, units)
                 del leading[position]
+                rows = _other_than(row, rows)
                 break
             # The units may come after a row of descriptions, but not after values.
             if any(read_number(units[c.index]) for c in columns if c.field.quantity):
@@ -93,6 +93,11 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
     return (row for row in rows if "".join(row[1]).strip())
+
+
+def _other_than(heading: list[str], rows: Iterator[Row]) -> Iterator[Row]:
+    """Joined files and printed pages repeat the headers and their units."""
+    return (row for row in rows if row[1] != heading)
 
 
 def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:

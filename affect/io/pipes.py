@@ -1,6 +1,6 @@
 """Tables of pipes, and of cover factors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,8 +11,9 @@ from affect.arrays import TextArray
 from affect.batches import Progress
 from affect.errors import InputError, unknown
 from affect.io import units
+from affect.io.earlier import without_earlier_results
 from affect.io.fields import Field
-from affect.io.headers import Choices
+from affect.io.headers import Choices, column_option
 from affect.io.plausibility import refuse_wrong_units
 from affect.io.sources import Source
 from affect.io.table import Table, read_table
@@ -50,12 +51,21 @@ _YIELDS = "SMYS, yield, yield strength, yield stress"
 _TENSILES = "SMTS, SMUTS, UTS, tensile, tensile strength, ultimate tensile strength"
 _MINIMUM = "min, minimum, specified minimum, material"
 _CHARPY = "Charpy, CVN, Cv, Charpy energy, CVN energy, Charpy V-notch, Charpy impact energy"
+_TOUGHNESS = "toughness, Charpy toughness, impact energy, impact toughness, absorbed energy"
 _LOCATIONS = "location, location type, location class, area type, area class, area classification"
-_LOCATION_NAMES = frozenset(("rural", "suburban", "town"))
+_RURAL = frozenset(("r", "rural", ""))
+_LOCATION_WORDS = _RURAL | {"s", "suburban", "t", "town"}
+_LOCATION = _field("location", None, _names(_LOCATIONS), weak_aliases=("area", "land use"))
 
 PIPE_FIELDS = (
     _ID,
-    _field("diameter_mm", units.LENGTH_MM, _names(f"{_DIAMETERS}, outside dia"), required=True),
+    _field(
+        "diameter_mm",
+        units.LENGTH_MM,
+        _names(f"{_DIAMETERS}, outside dia"),
+        required=True,
+        caution="It must be the outside diameter, not a nominal size or the bore.",
+    ),
     _field(
         "wall_mm",
         units.LENGTH_MM,
@@ -74,8 +84,13 @@ PIPE_FIELDS = (
     ),
     _field("smys_mpa", units.STRESS_MPA, _names(_YIELDS, _MINIMUM)),
     _field("smts_mpa", units.STRESS_MPA, _names(_TENSILES, _MINIMUM)),
-    _field("charpy_j", units.CHARPY_J, _names(f"{_CHARPY}, Charpy toughness, toughness", _MINIMUM)),
-    _field("location", None, _names(_LOCATIONS), weak_aliases=("area", "land use")),
+    _field(
+        "charpy_j",
+        units.CHARPY_J,
+        _names(f"{_CHARPY}, {_TOUGHNESS}", _MINIMUM),
+        caution="It is taken as 2/3 size unless marked full size: convert any other size first.",
+    ),
+    _LOCATION,
     _COVER,
     _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
     _field("protection_factor", units.NUMBER, ("slab factor",)),
@@ -115,13 +130,8 @@ class PipeTable(Pipe):
         refuse_wrong_units(fields, log, table.units, table.assumed)
         fields |= {name: np.full(len(table), value) for name, value in fixed.items()}
         super().__init__(**fields, refusals=log.reasons if log.refused.any() else None)
-        if "location" in table and _LOCATION_NAMES.isdisjoint(self.location):
-            note = (
-                f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
-                "If it means something else, leave it unread with --column location="
-            )
-            table = replace(table, notes=(*table.notes, note))
-        vars(self)["table"] = table
+        table = without_earlier_results(table)
+        vars(self)["table"] = replace(table, notes=(*table.notes, *_location_notes(table)))
 
     def columns(self) -> Columns:
         """The file's other columns as typed, then the pipes' fields in this package's units."""
@@ -141,7 +151,6 @@ class PipeTable(Pipe):
 def read_pipes(
     source: Source,
     *,
-    extra: Sequence[Field] = (),
     fixed: Mapping[str, float] | None = None,
     columns: Choices | None = None,
     sheet: str | None = None,
@@ -158,8 +167,6 @@ def read_pipes(
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
-    extra
-        Other fields to read into ``table``.
     fixed
         Values for every row, as in ``{"pressure_barg": 150}``. Their columns are not read.
     columns
@@ -184,7 +191,7 @@ def read_pipes(
             raise unknown("field", name, numeric)
     table = read_table(
         source,
-        [*(field for field in PIPE_FIELDS if field.name not in fixed), *extra],
+        [field for field in PIPE_FIELDS if field.name not in fixed],
         columns=columns,
         sheet=sheet,
         decimal=decimal,
@@ -229,6 +236,31 @@ def read_cover_table(
         return CoverTable(cover_mm=tuple(cover_mm.tolist()), factor=tuple(factor.tolist()))
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
+
+
+def _location_notes(table: Table) -> list[str]:
+    """On a location column that holds something else, or an unread one that holds locations."""
+    if "location" in table:
+        if not _LOCATION_WORDS.isdisjoint(text.casefold() for text in table["location"]):
+            return []
+        return [
+            f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
+            "If it means something else, leave it unread with --column location="
+        ]
+    return [
+        f"Column {header!r} was not read, so every pipe is taken as rural. If it is the location, "
+        f"use {column_option(_LOCATION, header)}."
+        for header, cells in table.typed.items()
+        if header not in table.headers.values() and _holds_locations(cells)
+    ]
+
+
+def _holds_locations(cells: TextArray) -> bool:
+    """Whether a column is mostly of words for locations, and some are not rural."""
+    found = [text.strip().casefold() for text in cells[:: 1 + cells.size // 10_000].tolist()]
+    filled = list(filter(None, found))
+    known = [word for word in filled if word in _LOCATION_WORDS]
+    return 2 * len(known) > len(filled) and not _RURAL.issuperset(known)
 
 
 def _shared(texts: TextArray) -> TextArray:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from affect.arrays import TextArray
 from affect.batches import Progress
 from affect.errors import InputError, unknown
+from affect.io.asides import check_asides
 from affect.io.conversion import MARK_NAMES, Conversion
 from affect.io.fields import Field
 from affect.io.headers import Choices, Matcher
@@ -44,6 +45,8 @@ class Table(Tabular):
         Why each row cannot be used, and ``""`` where it can. It is the row's first fault.
     notes
         What to tell the user once.
+    repeated_by
+        The column that gave each pipe several rows, if the file is such an earlier output.
     """
 
     source: str
@@ -57,6 +60,7 @@ class Table(Tabular):
     line_word: str
     refusals: TextArray
     notes: tuple[str, ...]
+    repeated_by: str | None = None
     _faults: dict[str | None, TextArray] = field(default_factory=dict)
 
     def columns(self) -> Columns:
@@ -135,6 +139,7 @@ def read_table(
         if layout.grid.sheet is not None:
             name += f", sheet {layout.grid.sheet!r}"
         conversion = Conversion(layout, _DECIMAL_MARKS[decimal])
+        check_asides(layout, matcher, conversion)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

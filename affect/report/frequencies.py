@@ -80,5 +80,5 @@ def _plot(named: dict[str, FrequencyResult]) -> str | None:
 
     if all(np.all(result.log.refused) for result in named.values()):
         return None
-    picture = render(plot_frequencies(named.values()), "png", dpi=160)
+    picture = render(plot_frequencies(named.values(), title=""), "png", dpi=160)
     return base64.b64encode(picture).decode("ascii")

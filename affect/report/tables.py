@@ -123,7 +123,7 @@ def inputs(pipe: Pipe) -> HtmlTable:
     used["location"] = np.ravel(pipe.location)
     used["design_factor"] = np.ravel(pipe.design_factor)
     if isinstance(pipe, PipeTable):
-        taken = {*pipe.table.headers.values(), *used, "model", *_NUMBERS, "status", "notes"}
+        taken = {*pipe.table.headers.values(), *used}
         others = {name: cells for name, cells in pipe.table.typed.items() if name not in taken}
         if len(used) + len(others) <= _MOST_INPUT_COLUMNS:
             used |= others

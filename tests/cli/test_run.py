@@ -108,7 +108,7 @@ def test_last_runs_output_is_replaced_and_not_repeated(cli, extension):
     assert cli(f"run - --model pie --details -o first.{extension}", stdin=text).stdout == ""
     again = cli(f"run first.{extension} --format json")
     assert again.json() == cli("run - --format json", stdin=text).json()
-    assert "replace the input's columns model" in again.stderr
+    assert "not carried over: model" in again.stderr
 
 
 def test_used_numbers_lose_their_dialect_and_other_columns_do_not(cli):
@@ -215,3 +215,25 @@ def test_a_mistake_is_named_and_nothing_is_written(cli, monkeypatch, options, me
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("pipes.csv", GOOD)]
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [
+        ("--example hse-584 --title Study", "add -o FILE.html or --plot FILE"),
+        ("--example hse-584 -m mcpipin", "use affect pipin"),
+        ("hse-584", "--example hse-584"),
+        ("--example co2-gas", "holds settings"),
+    ],
+)
+def test_a_slip_is_told_its_fix(cli, line, fix):
+    out = cli(f"run {line}")
+    assert out.status == 2
+    assert fix in out.stderr
+
+
+def test_long_ids_keep_the_table_in_one_block(cli):
+    rows = "".join(f"North Feeder from the river, part {n};610;12.7;70;X52\n" for n in (1, 2))
+    lines = cli("run -", stdin=f"{HEADER.replace(',', ';')}\n{rows}").stdout.splitlines()
+    assert lines[0] == "model: split-distributions"
+    assert [line.split()[-1] for line in lines[4:]] == ["ok", "ok"]

@@ -9,8 +9,6 @@ from scipy import constants
 
 import affect
 from affect.errors import InputError
-from affect.io import units
-from affect.io.fields import Field
 from affect.io.pipes import PIPE_FIELDS, read_cover_table, read_pipes
 from affect.io.plausibility import plausible_pipe
 from affect.io.writing import write_table
@@ -166,10 +164,9 @@ def test_the_result_is_a_pipe_that_keeps_its_labels():
     assert "line 3: wall is missing" in repr(pipes)
 
 
-def test_extra_and_fixed_fields():
-    extra = [Field("observed", units.NUMBER)]
-    pipes = one_row({"wall_mm": "?", "Observed": 3}, extra=extra, fixed={"wall_mm": 1.0})
-    assert (pipes.wall_mm[0], pipes.table["observed"][0], pipes.refused[0]) == (1, 3, False)
+def test_a_fixed_field_is_not_read():
+    pipes = one_row({"wall_mm": "?"}, fixed={"wall_mm": 1.0})
+    assert (pipes.wall_mm[0], pipes.refused[0]) == (1, False)
 
 
 def test_the_steel_needs_a_column():
@@ -214,3 +211,23 @@ def test_a_cover_table_in_any_order_and_unit():
 def test_a_faulty_cover_table_is_refused_whole(rows, message):
     with pytest.raises(InputError, match=message):
         read_cover_table(io.StringIO(f"depth,factor\n{rows}"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "noted"), [("R S", True), ("Town ?  rural", True), ("R R", False), ("N S E W", False)]
+)
+def test_locations_under_an_unknown_header_are_pointed_out(cells, noted):
+    rows = "".join(f"508,12.7,70,X60,{cell}\n" for cell in cells.split(" "))
+    notes = read(f"{','.join(BASE)},Class\n{rows}").table.notes
+    assert any("--column location=Class" in note for note in notes) == noted
+
+
+@pytest.mark.parametrize("header", ["Charpy 10x10 (J)", "Impact energy (J, 10 x 10 mm)"])
+def test_a_ten_millimetre_specimen_is_full_size(header):
+    assert_allclose(one_row({header: 60}).charpy_j, [40])
+
+
+def test_a_column_that_only_resembles_a_field_comes_with_a_caution():
+    assert "convert any other size" in one_row({"Charpy 1/2 size (J)": 20}).table.notes[0]
+    with pytest.raises(InputError, match="not a nominal size"):
+        one_row({"Nominal diameter": 500}, without="diameter_mm")

@@ -70,6 +70,10 @@ def _listing(texts: dict[str, list[str]]) -> Iterator[str]:
 
 def _table(texts: dict[str, list[str]]) -> Iterator[str]:
     columns = [_Column.of(name, column) for name, column in texts.items()]
+    if len(columns) > 2 and len(set(texts.get("model", ()))) == 1 and _span(columns) > WIDTH:
+        # Said once above the table, the model leaves room for long ids.
+        yield from _wrap(f"model: {texts['model'][0]}", WIDTH)
+        columns = [column for column in columns if column.name != "model"]
     for number, block in enumerate(_blocks(columns)):
         if number:
             yield ""
