@@ -126,8 +126,11 @@ def command(
     sheltering = any(isinstance(step, Shelter) for plan in chosen.values() for step in plan)
     if windless and not plans.plan:
         notes.append("Sheltering is left out, as it depends on the wind: add --wind.")
+    if not windless and not sheltering:
+        notes.append("No plan shelters, so --wind and --building change nothing.")
+    needs_wind = sheltering or surroundings.wind is not None
     settings = {
-        "wind_m_s": None if windless and not sheltering else surroundings.wind_m_s(),
+        "wind_m_s": surroundings.wind_m_s() if needs_wind else None,
         **surroundings.keywords(),
     }
     with progress_bar("Reading") as progress:
@@ -141,10 +144,13 @@ def command(
     )
     title, notes = f"Escaping from {cloud.name}", [*notes, *log.summary()]
     brief = ["x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
+    ranking = f"ranking_{result.gas.dose_column}"
+    if (table[ranking] > table[result.gas.dose_column]).any():
+        brief.append(ranking)
     shown = for_the_screen(table, table if table["rank"].size == 1 else brief)
     output.write(table, title=title, notes=notes, shown=shown)
     if plot is not None:
-        from affect.figures.consequences import plot_escape
+        from affect.figures.escape import plot_escape
 
         mapped = result if starts.given else follow(*_lattice(grid))
         save_plot(plot_escape(mapped, title=title), plot)

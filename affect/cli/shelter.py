@@ -53,7 +53,8 @@ def command(
     if history_output is not None:
         history_output.write(result.history_columns(), title=title, notes=notes)
     if plot is not None:
-        from affect.figures.consequences import plot_shelter
+        from affect.figures.shelter import plot_shelter
 
-        save_plot(plot_shelter(result, title=title), plot)
+        heading = f"{title}, wind {wind_m_s:g} m/s\n{result.verdict}"
+        save_plot(plot_shelter(result, title=heading), plot)
     say_notes(notes)

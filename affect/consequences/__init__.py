@@ -8,7 +8,8 @@ from affect.consequences.escape_result import EscapeResult
 from affect.consequences.files import building_to_toml, gas_to_toml, load_building, load_gas
 from affect.consequences.gas import CO2, ToxicGas
 from affect.consequences.plans import Run, Shelter, Wait
-from affect.consequences.shelter import ShelterResult, shelter_dose
+from affect.consequences.shelter import shelter_dose
+from affect.consequences.shelter_result import ShelterResult
 from affect.consequences.ventilation import air_changes_per_hour
 
 __all__ = [

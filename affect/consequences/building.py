@@ -35,6 +35,9 @@ def _reference_windows(area_m2: float) -> tuple[Opening, ...]:
     )
 
 
+_REFERENCE_WINDOWS = _reference_windows(0.02125)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Building(Settings):
     """One room, wholly inside the cloud. The defaults are the thesis's reference building."""
@@ -46,7 +49,7 @@ class Building(Settings):
         "Indoor temperature at the start", 293.0, _TABLE_9_2, at_least=200, at_most=350
     )
     openings: tuple[Opening, ...] = parameter(
-        "Windows, doors and cracks", _reference_windows(0.02125), _TABLE_9_2
+        "Windows, doors and cracks", _REFERENCE_WINDOWS, _TABLE_9_2
     )
 
     def __post_init__(self) -> None:
@@ -56,9 +59,12 @@ class Building(Settings):
         for number, opening in enumerate(self.openings, start=1):
             top_m = opening.sill_m + opening.height_m
             if top_m > self.height_m * (1 + 1e-9):
+                fix = "lower its sill_m or height_m"
+                if self.openings == _REFERENCE_WINDOWS:
+                    fix = "it is one of the reference building's windows, so give your own openings"
                 raise InputError(
                     f"opening {number} reaches {top_m:g} m, above the building's height_m of "
-                    f"{self.height_m:g}: lower its sill_m or height_m"
+                    f"{self.height_m:g}: {fix}"
                 )
             if opening.width_m > 2 * (self.length_m + self.width_m):
                 raise InputError(

@@ -1,6 +1,6 @@
 """A dispersing cloud, as a dispersion model or a row of sensors gives it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,18 @@ from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
 from affect.consequences.building import COLDEST_C, HOTTEST_C
+from affect.consequences.numbers import broadcast_numbers
 from affect.errors import InputError
 from affect.notes import Note
 from affect.tabular import Columns, Tabular
 
 _CONCENTRATIONS = ("co2_percent", "co2_equivalent_percent")
 _SENSOR_DRIFT_PERCENT = 5.0
+_EQUIVALENT_TOO_LOW = Note(
+    "equivalent below the mean",
+    "The equivalent concentration, which alone sets the dose, peaks below the mean. "
+    "Fluctuations can only raise it: check its unit.",
+)
 
 
 class RowError(InputError):
@@ -39,7 +45,7 @@ class Air(NamedTuple):
     temperature_c: FloatArray
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Cloud(Tabular):
     """The air outside against time, at one or more distances. Linear between times.
 
@@ -52,7 +58,7 @@ class Cloud(Tabular):
     [100.0, 100.0, 300.0, 300.0]
     """
 
-    values: dict[str, FloatArray] = field(repr=False)
+    values: dict[str, FloatArray]
     notes: tuple[Note, ...]
 
     def __init__(
@@ -65,7 +71,7 @@ class Cloud(Tabular):
         co2_equivalent_percent: ArrayLike | None = None,
         notes: tuple[Note, ...] = (),
     ) -> None:
-        values, clipped = _checked_rows(
+        values, found = _checked_rows(
             distance_m=distance_m,
             time_s=time_s,
             co2_percent=co2_percent,
@@ -73,7 +79,7 @@ class Cloud(Tabular):
             temperature_c=temperature_c,
         )
         object.__setattr__(self, "values", values)
-        object.__setattr__(self, "notes", notes + clipped)
+        object.__setattr__(self, "notes", notes + found)
         for distance, rows in self._rows():
             where = "" if np.isnan(distance) else f" at {distance:g} m"
             advice = "" if where else ", or add distance_m if they are from several places"
@@ -93,13 +99,16 @@ class Cloud(Tabular):
     def columns(self) -> Columns:
         return dict(self.values)
 
+    def __repr__(self) -> str:
+        return f"Cloud of {len(self):,} rows: {_ranges(self.values)}"
+
     def _rows(self) -> list[tuple[float, np.ndarray]]:
         if (distances := self.values.get("distance_m")) is None:
             return [(np.nan, np.arange(self.values["time_s"].size))]
         return [(at, np.flatnonzero(distances == at)) for at in np.unique(distances).tolist()]
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class CloudGrid(Tabular):
     """The air near the ground on a grid: bilinear in space, and linear in time.
 
@@ -115,7 +124,7 @@ class CloudGrid(Tabular):
     x_m: FloatArray
     y_m: FloatArray
     time_s: FloatArray
-    values: dict[str, FloatArray] = field(repr=False)
+    values: dict[str, FloatArray]
     notes: tuple[Note, ...]
 
     def __init__(
@@ -129,7 +138,7 @@ class CloudGrid(Tabular):
         co2_equivalent_percent: ArrayLike | None = None,
         notes: tuple[Note, ...] = (),
     ) -> None:
-        rows, clipped = _checked_rows(
+        rows, found = _checked_rows(
             x_m=x_m,
             y_m=y_m,
             time_s=time_s,
@@ -141,7 +150,7 @@ class CloudGrid(Tabular):
         axes, order = _as_grid(coordinates)
         shape = [axis.size for axis in axes.values()]
         values = {name: column[order].reshape(shape) for name, column in rows.items()}
-        for name, value in {**axes, "values": values, "notes": notes + clipped}.items():
+        for name, value in {**axes, "values": values, "notes": notes + found}.items():
             object.__setattr__(self, name, value)
 
     @property
@@ -166,45 +175,47 @@ class CloudGrid(Tabular):
         grids = {"x_m": x, "y_m": y, "time_s": time, **self.values}
         return {name: values.ravel() for name, values in grids.items()}
 
+    def __repr__(self) -> str:
+        axes = {"x_m": self.x_m, "y_m": self.y_m, "time_s": self.time_s}
+        shape = " × ".join(map(str, self.toxic_percent.shape))
+        return f"CloudGrid of {shape} points: {_ranges(axes | self.values)}"
+
+
+def _ranges(columns: dict[str, FloatArray]) -> str:
+    return ", ".join(f"{name} {v.min():g} to {v.max():g}" for name, v in columns.items())
+
 
 def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tuple[Note, ...]]:
-    """Flat columns of possible values, with a note if negative readings were clipped."""
+    """Flat columns of possible values, with notes on what was clipped or looks wrong."""
     rows = flat_columns(**{name: v for name, v in given.items() if v is not None})
     if "temperature_c" in rows:
         celsius = rows["temperature_c"]
-        problem = f"outside {COLDEST_C:g} to {HOTTEST_C:g} °C: if it is in kelvin, say so"
+        problem = f"outside {COLDEST_C:g} to {HOTTEST_C:g} °C: check its unit, °C or kelvin"
         _refuse("temperature_c", celsius, (celsius < COLDEST_C) | (celsius > HOTTEST_C), problem)
     clipped = 0
     for name in (name for name in _CONCENTRATIONS if name in rows):
         percent = rows[name]
-        _refuse(name, percent, percent > 100, "above 100%: if it is in ppm, say so")
+        _refuse(name, percent, percent > 100, "above 100%: check its unit, %, ppm or fraction")
         problem = "too far below 0% for a sensor's drift: if it marks a gap, delete the row"
         _refuse(name, percent, percent < -_SENSOR_DRIFT_PERCENT, problem)
         clipped += int(np.count_nonzero(percent < 0))
         rows[name] = np.maximum(percent, 0)
-    note = Note(
-        "negative readings clipped", f"Negative readings were clipped to 0 ({clipped:,} in all)."
-    )
-    return rows, (note,) if clipped else ()
+    notes = []
+    if clipped:
+        explanation = f"Negative readings were clipped to 0 ({clipped:,} in all)."
+        notes.append(Note("negative readings clipped", explanation))
+    mean = rows["co2_percent"]
+    if rows.get("co2_equivalent_percent", mean).max() < 0.9 * mean.max():
+        notes.append(_EQUIVALENT_TOO_LOW)
+    return rows, tuple(notes)
 
 
 def flat_columns(**given: ArrayLike) -> dict[str, FloatArray]:
     """Finite numbers, broadcast together and flattened."""
-    arrays = {}
-    for name, values in given.items():
-        try:
-            arrays[name] = np.asarray(values, float)
-        except (TypeError, ValueError):
-            raise InputError(f"{name} must hold only numbers") from None
-    try:
-        broadcast = np.broadcast_arrays(*arrays.values())
-    except ValueError:
-        shapes = ", ".join(f"{name} {values.shape}" for name, values in arrays.items())
-        raise InputError(f"these shapes do not broadcast together: {shapes}") from None
-    if not broadcast[0].size:
-        raise InputError(f"there are no values of {' and '.join(arrays)}: give some")
-    rows = {name: values.flatten() for name, values in zip(arrays, broadcast, strict=True)}
+    rows = {name: values.flatten() for name, values in broadcast_numbers(**given).items()}
     for name, values in rows.items():
+        if not values.size:
+            raise InputError(f"there are no values of {' and '.join(rows)}: give some")
         _refuse(name, values, ~np.isfinite(values), "and must be a finite number")
     return rows
 

@@ -7,6 +7,8 @@ from affect.consequences.clouds import Cloud
 from affect.consequences.exposure import Exposure
 from affect.consequences.files import GasLike, get_gas
 from affect.consequences.gas import CO2, PPM_PER_PERCENT
+from affect.consequences.numbers import as_numbers
+from affect.errors import InputError
 
 
 def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2) -> float:
@@ -18,6 +20,8 @@ def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2)
     >>> print(f"{dose:.3g} {CO2.lethality(dose):.2f}")
     1e+41 0.37
     """
+    if max(as_numbers("time_s", time_s).ndim, as_numbers("co2_percent", co2_percent).ndim) > 1:
+        raise InputError("toxic_dose takes one record: give time_s and co2_percent as flat lists")
     ((_, times, air),) = Cloud(time_s=time_s, co2_percent=co2_percent, temperature_c=0).records()
     ppm = np.atleast_2d(air.co2_percent * PPM_PER_PERCENT)
     return float(Exposure.linear(times, ppm, get_gas(gas)).cumulative_dose[0, -1])

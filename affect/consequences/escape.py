@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
 from affect.batches import Progress, run_jobs
+from affect.consequences.building import Building
 from affect.consequences.clouds import CloudGrid, flat_columns
 from affect.consequences.escape_result import EscapeResult
-from affect.consequences.exposure import STILL_RISING, Outcome
+from affect.consequences.exposure import CLOUD_TO_COME, STILL_RISING, Outcome
 from affect.consequences.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.gas import CO2, PPM_PER_PERCENT
-from affect.consequences.paths import Scene
+from affect.consequences.numbers import as_numbers
+from affect.consequences.paths import Journey, Scene
 from affect.consequences.plans import (
     BEARINGS_DEG,
     RUNNING_SPEED_M_S,
@@ -26,7 +28,7 @@ from affect.consequences.plans import (
     as_plan,
     describe,
 )
-from affect.consequences.ventilation import one_wind_speed
+from affect.consequences.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
 from affect.errors import InputError
 from affect.notes import Note, RowLog
 
@@ -35,12 +37,18 @@ _PIECES_PER_JOB = 100_000
 _LEFT_IN_CLOUD = Note(
     "lower bound: left the grid in the cloud",
     "The path leaves the grid where the concentration is still high. Exposure ends there, so dose "
-    "and lethality are lower bounds: extend the grid.",
+    "and lethality are lower bounds, and the plan is ranked as if it stopped at the edge: "
+    "extend the grid.",
 )
 _LEFT_AHEAD_OF_CLOUD = Note(
     "lower bound: left the grid ahead of the cloud",
     "The path leaves the grid at a place where the concentration is high later. The cloud may "
-    "catch up, so dose and lethality are lower bounds: extend the grid.",
+    "catch up, so dose and lethality are lower bounds, and the plan is ranked as if it stopped at "
+    "the edge: extend the grid.",
+)
+_FIRST_SO_FAR = Note(
+    "first only so far",
+    "The plan ranked first has a dose that the record's end cuts short, so another may be safer.",
 )
 _NO_TEMPERATURE = Note(
     "no temperature given",
@@ -90,51 +98,49 @@ def escape_dose(
     if not isinstance(grid, CloudGrid):
         raise InputError(f"grid must be an affect.CloudGrid, not a {type(grid).__name__}")
     named = _named(standard_plans() if plans is None else plans)
-    shelters = np.array([any(isinstance(s, Shelter) for s in plan) for plan in named.values()])
-    if wind_m_s is None and shelters.any():
+    common = get_building(building)
+    buildings = [
+        [step.building or common for step in plan if isinstance(step, Shelter)]
+        for plan in named.values()
+    ]
+    if wind_m_s is None and any(buildings):
         raise InputError("sheltering depends on the wind speed: give wind_m_s")
     wind_m_s = None if wind_m_s is None else one_wind_speed(wind_m_s)
-    scene = Scene(grid, get_gas(gas), get_building(building), wind_m_s)
+    scene = Scene(grid, get_gas(gas), common, wind_m_s)
     x, y = flat_columns(x_m=x_m, y_m=y_m).values()
     log = RowLog((x.size, len(named)))
     rows = _admit(grid, x, y, log)
 
-    size = max(1, min(256, _PIECES_PER_JOB // (grid.x_m.size + grid.y_m.size + grid.time_s.size)))
-    chunks = np.split(rows, range(size, rows.size, size))
-    cells = [(chunk, column) for column in range(len(named)) for chunk in chunks]
-    steps, starts_m = list(named.values()), np.column_stack([x, y])
-    jobs = ((scene, steps[column], starts_m[chunk]) for chunk, column in cells)
-    found = np.full((len(Outcome._fields) + 4, *log.shape), np.nan)
-    results = run_jobs(_follow, jobs, total=len(cells), executor=executor, progress=progress)
-    for (chunk, column), values in zip(cells, results, strict=True):
-        found[:, chunk, column] = values
-
-    outcome, left_grid_s, cut_short = Outcome(*found[:-4]), found[-4], found[-3:] == 1
-    for note, where in zip(
-        (STILL_RISING, _LEFT_IN_CLOUD, _LEFT_AHEAD_OF_CLOUD), cut_short, strict=True
-    ):
-        log.note(note, where)
-    _note_the_grid(grid, shelters, log)
-    return EscapeResult(
+    journeys = _follow_all(scene, list(named.values()), x, y, rows, executor, progress)
+    outcome, ends_early = journeys.outcome, journeys.rising_at_end | journeys.cloud_to_come
+    log.note(STILL_RISING, journeys.rising_at_end)
+    log.note(CLOUD_TO_COME, journeys.cloud_to_come)
+    log.note(_LEFT_IN_CLOUD, journeys.left_in_cloud)
+    log.note(_LEFT_AHEAD_OF_CLOUD, journeys.left_ahead_of_cloud)
+    _note_the_scene(scene, buildings, log)
+    result = EscapeResult(
         grid=grid,
         gas=scene.gas,
         plans=named,
         x_m=x,
         y_m=y,
         dose=outcome.dose,
+        ranking_dose=outcome.dose + journeys.edge_dose,
         time_to_slot_s=outcome.time_to_slot_s,
         time_to_slod_s=outcome.time_to_slod_s,
         arrival_time_s=outcome.arrival_time_s,
-        left_grid_s=left_grid_s,
+        left_grid_s=journeys.left_grid_s,
         peak_co2_percent=outcome.peak_ppm / PPM_PER_PERCENT,
-        lower_bound=cut_short.any(axis=0),
+        lower_bound=ends_early | journeys.left_in_cloud | journeys.left_ahead_of_cloud,
         log=log,
     )
+    log.note(_FIRST_SO_FAR, (result.rank == 1) & ends_early & (len(named) > 1))
+    return result
 
 
 def standard_plans(
     *,
-    bearings_deg: Sequence[float] = BEARINGS_DEG,
+    bearings_deg: ArrayLike = BEARINGS_DEG,
     speed_m_s: float = RUNNING_SPEED_M_S,
     delay_s: float = 0.0,
     shelter: bool = True,
@@ -146,7 +152,8 @@ def standard_plans(
     >>> list(standard_plans(bearings_deg=[0, 90]))
     ['stay', 'shelter', 'run 0', 'run 90']
     """
-    runs = [Run(bearing_deg=bearing, speed_m_s=speed_m_s) for bearing in bearings_deg]
+    bearings = as_numbers("bearings_deg", bearings_deg).ravel().tolist()
+    runs = [Run(bearing_deg=bearing, speed_m_s=speed_m_s) for bearing in bearings]
     actions: dict[str, Step] = {"shelter": Shelter()} if shelter else {}
     actions |= {f"run {run.bearing_deg:g}": run for run in runs}
     delay = (Wait(duration_s=delay_s),) if delay_s else ()
@@ -187,7 +194,11 @@ def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.nda
     return np.flatnonzero(~outside)
 
 
-def _note_the_grid(grid: CloudGrid, shelters: np.ndarray, log: RowLog) -> None:
+def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) -> None:
+    """``buildings`` are those that each plan enters."""
+    grid, shelters = scene.grid, np.array([bool(entered) for entered in buildings])
+    windproof = np.array([any(map(lacks_cross_flow, entered)) for entered in buildings])
+    log.note(NO_CROSS_FLOW, windproof & bool(scene.wind_m_s))
     log.note(_NO_TEMPERATURE, shelters & ("temperature_c" not in grid.values))
     log.note(_ONE_SIDED, 0 in grid.y_m[[0, -1]])
     late = Note("", f"Plans begin at the grid's first time, {grid.time_s[0]:g} s, and not at 0 s.")
@@ -196,7 +207,29 @@ def _note_the_grid(grid: CloudGrid, shelters: np.ndarray, log: RowLog) -> None:
         log.note(note)
 
 
-def _follow(scene: Scene, plan: Plan, starts_m: FloatArray) -> FloatArray:
-    """The outcome, then the rest of the journey, as rows of one array."""
-    exposure, *ending = scene.follow(plan, starts_m)
-    return np.array([*exposure.outcome(), *ending])
+def _follow_all(
+    scene: Scene,
+    plans: list[Plan],
+    x_m: FloatArray,
+    y_m: FloatArray,
+    rows: np.ndarray,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Journey:
+    """Arrays by start and plan, which are NaN or false but for the starts in ``rows``."""
+    size = max(1, min(256, _PIECES_PER_JOB // sum(scene.grid.toxic_percent.shape)))
+    chunks = np.split(rows, range(size, rows.size, size))
+    starts_m = np.column_stack([x_m, y_m])
+    jobs = [(plan, starts_m[chunk]) for plan in plans for chunk in chunks]
+    parts = list(
+        run_jobs(scene.follow, jobs, total=len(jobs), executor=executor, progress=progress)
+    )
+
+    def gather(*pieces: np.ndarray) -> np.ndarray:
+        found = np.concatenate(pieces).reshape(len(plans), rows.size).T
+        whole = np.full((x_m.size, len(plans)), False if found.dtype == bool else np.nan)
+        whole[rows] = found
+        return whole
+
+    outcome = Outcome(*map(gather, *(part.outcome for part in parts)))
+    return Journey(outcome, *map(gather, *(part[1:] for part in parts)))

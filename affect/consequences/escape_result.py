@@ -25,6 +25,9 @@ class EscapeResult(Tabular):
     ----------
     dose
         In ppmⁿ·min. NaN for a starting point that was refused.
+    ranking_dose
+        What the plans are ranked by. It is ``dose``, except that a path which the grid's edge
+        cuts short is charged with standing at that edge to the end of the record.
     arrival_time_s
         When the air that the person breathes first exceeds ``gas.trace_ppm``.
     lower_bound
@@ -37,6 +40,7 @@ class EscapeResult(Tabular):
     x_m: FloatArray
     y_m: FloatArray
     dose: FloatArray
+    ranking_dose: FloatArray
     time_to_slot_s: FloatArray
     time_to_slod_s: FloatArray
     arrival_time_s: FloatArray
@@ -65,14 +69,14 @@ class EscapeResult(Tabular):
 
     @cached_property
     def order(self) -> np.ndarray:
-        """For each starting point, the positions of the plans from least dose to most.
+        """For each starting point, the positions of the plans from least ranking dose to most.
 
         Running is not preferred where staying put gives less dose than a trace of gas throughout.
         Among equals a complete dose comes before a lower bound, then the plans keep their order.
         """
         negligible = self.gas.trace_ppm**self.gas.exponent * np.ptp(self.grid.time_s) / 60
         still = [not any(isinstance(step, Run) for step in plan) for plan in self.plans.values()]
-        dose = np.where((self.dose < negligible) & still, 0, self.dose)
+        dose = np.where((self.dose < negligible) & still, 0, self.ranking_dose)
         size = np.log1p(dose).round(_RANKING_DECIMALS)
         return np.lexsort((self.lower_bound, size))
 
@@ -114,6 +118,7 @@ class EscapeResult(Tabular):
             "arrival_time_s": self.arrival_time_s,
             "left_grid_s": self.left_grid_s,
             "lower_bound": self.lower_bound,
+            f"ranking_{self.gas.dose_column}": self.ranking_dose,
             "status": self.status,
             "notes": self.notes,
         }
@@ -132,6 +137,7 @@ class EscapeResult(Tabular):
         best = self.best_columns()
         for row in range(min(starts, 8)):
             verdict = f"{best['plan'][row]}, lethality {best['lethality'][row]:.3g}"
+            verdict += " or more" if best["lower_bound"][row] else ""
             verdict = "refused" if best["status"][row] == "refused" else verdict
             lines.append(f"  ({self.x_m[row]:g}, {self.y_m[row]:g}) m: {verdict}")
         lines += ["  ..."] * (starts > 8)

@@ -21,6 +21,11 @@ STILL_RISING = Note(
     "The record ends while the dose is still rising, so dose and lethality are lower bounds: "
     "extend it until the air is clean, indoors too.",
 )
+CLOUD_TO_COME = Note(
+    "lower bound: cloud yet to arrive",
+    "The record ends with the cloud still upwind, and yet to arrive, so dose and lethality are "
+    "lower bounds: extend it until the cloud has passed.",
+)
 
 _TO_COEFFICIENTS = np.linalg.inv(polynomial.polyvander(NODES, 3))
 # Thirteen points integrate the eighth power of a cubic exactly.

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from affect.arrays import FloatArray
+from affect.consequences.numbers import as_numbers
 from affect.errors import InputError
 from affect.settings import Settings, assumed, parameter, published
 
@@ -63,7 +64,7 @@ class ToxicGas(Settings):
 
     def lethality(self, dose: ArrayLike) -> FloatArray:
         """The fraction of an average population that a dose, in ppmⁿ·min, kills."""
-        dose = np.asarray(dose, float)
+        dose = as_numbers("dose", dose)
         if (dose < 0).any():
             raise InputError(f"a dose cannot be negative, as {np.nanmin(dose):g} is")
         with np.errstate(divide="ignore"):

@@ -19,8 +19,8 @@ _FLOW_TABLE_POINTS = 4001
 _FEWEST_PIECES = 240
 _FIRST_PIECE_AIR_CHANGES, _PIECE_GROWTH = 0.2, 1.2
 # The dose multiplies a relative error by its exponent, and errors build up over the steps.
-_RTOL = 1e-7
-_ATOL = (1e-13, 1e-13, 1e-6)
+_RTOL = 1e-6
+_ATOL = (3e-11, 3e-11, 1e-4)
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Indoors:
 
     time_s: FloatArray
     air: Air
-    air_changes_per_h: FloatArray
+    air_changes_per_hour: FloatArray
     gas: ToxicGas
 
     def exposure(self) -> Exposure:
@@ -60,8 +60,8 @@ def indoor_air(
         inner_density = relative_density(inner[..., 0], inner[..., 2], gas)
         return inner_density / relative_density(outer[..., 0], outer[..., 2], gas)
 
-    def derivative(state: FloatArray, now_s: float) -> FloatArray:
-        inner, outer = state.reshape(-1, 3), outdoors_at(now_s)
+    def derivative(rise: FloatArray, now_s: float) -> FloatArray:
+        inner, outer = initial + rise.reshape(-1, 3), outdoors_at(now_s)
         ratio = density_ratio(inner, outer)
         change = (outer - inner) * changes_per_s(ratio)[:, None]
         change[:, 2] /= ratio
@@ -69,7 +69,8 @@ def indoor_air(
 
     edges_s = _edges(elapsed_s, fastest_per_s)
     report_s = np.append(node_times(edges_s)[:, :-1], edges_s[-1])
-    states = _solve(derivative, np.tile(initial, outdoors.shape[1]), report_s, elapsed_s)
+    # Solving for the rise keeps a small one exact, without a tolerance that noise makes slow.
+    states = initial + _solve(derivative, np.zeros(outdoors[0].size), report_s, elapsed_s)
     mean, equivalent, kelvin = states.T
     air = Air(100 * np.maximum(mean, 0), 100 * np.maximum(equivalent, 0), kelvin - ZERO_CELSIUS_K)
     per_h = 3600 * changes_per_s(density_ratio(states, outdoors_at(report_s))).T

@@ -10,7 +10,7 @@ from scipy.interpolate import RegularGridInterpolator
 from affect.arrays import BoolArray, FloatArray
 from affect.consequences.building import ZERO_CELSIUS_K, Building
 from affect.consequences.clouds import Air, CloudGrid
-from affect.consequences.exposure import Exposure, node_times, still_rising
+from affect.consequences.exposure import Exposure, Outcome, node_times, still_rising
 from affect.consequences.gas import PPM_PER_PERCENT, ToxicGas
 from affect.consequences.indoors import indoor_air
 from affect.consequences.plans import Plan, Run, Shelter, Wait
@@ -19,9 +19,12 @@ from affect.consequences.plans import Plan, Run, Shelter, Wait
 class Journey(NamedTuple):
     """What a plan exposes each person to, and the ways in which the grid may have cut it short."""
 
-    exposure: Exposure
+    outcome: Outcome
     left_grid_s: FloatArray
+    edge_dose: FloatArray
+    """From standing, to the end of the record, where the grid cut the path short; or else 0."""
     rising_at_end: BoolArray
+    cloud_to_come: BoolArray
     left_in_cloud: BoolArray
     left_ahead_of_cloud: BoolArray
 
@@ -62,19 +65,30 @@ class Scene:
     def _journey(
         self, exposure: Exposure, end_m: FloatArray, left_s: FloatArray, indoor_ppm: FloatArray
     ) -> Journey:
-        left, time_s = np.isfinite(left_s), self.grid.time_s
-        then_ppm = self._ppm(np.column_stack([end_m, np.minimum(left_s, time_s[-1])]))
+        gas, time_s = self.gas, self.grid.time_s
+        left, end_s = np.isfinite(left_s), np.minimum(left_s, time_s[-1])
+        then_ppm = self._ppm(np.column_stack([end_m, end_s]))
         record_ppm = self._at(self.grid.toxic_percent, end_m) * PPM_PER_PERCENT
-        followed = ((time_s > left_s[:, None]) & (record_ppm > self.gas.high_ppm)).any(axis=1)
-        in_cloud = left & (then_ppm > self.gas.high_ppm)
-        dose = exposure.cumulative_dose[:, -1]
+        followed = ((time_s > left_s[:, None]) & (record_ppm > gas.high_ppm)).any(axis=1)
+        in_cloud = left & (then_ppm > gas.high_ppm)
+        unreached = record_ppm.max(axis=1) <= gas.trace_ppm
+        standing = Exposure.linear(time_s, record_ppm, gas)
+        edge = standing.between(end_s, np.full_like(end_s, time_s[-1]))
+        outcome = exposure.outcome()
         return Journey(
-            exposure,
+            outcome,
             left_grid_s=np.where(left, left_s, np.nan),
-            rising_at_end=~left & still_rising(dose, np.maximum(then_ppm, indoor_ppm), self.gas),
+            edge_dose=np.where(in_cloud | followed, edge.cumulative_dose[:, -1], 0),
+            rising_at_end=~left & still_rising(outcome.dose, np.maximum(then_ppm, indoor_ppm), gas),
+            cloud_to_come=~left & unreached & self._ends_with_cloud_upwind(end_m),
             left_in_cloud=in_cloud,
             left_ahead_of_cloud=followed & ~in_cloud,
         )
+
+    def _ends_with_cloud_upwind(self, position_m: FloatArray) -> BoolArray:
+        x_m, y_m = position_m.T[..., None]
+        ppm = self._ppm((self.grid.x_m, y_m, self.grid.time_s[-1]))
+        return np.any((self.grid.x_m < x_m) & (ppm > self.gas.high_ppm), axis=1)
 
     def _outdoors(
         self, position_m: FloatArray, velocity: FloatArray, start_s: float, end_s: FloatArray

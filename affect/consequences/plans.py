@@ -39,9 +39,8 @@ class Run(Settings):
     def velocity_m_s(self) -> tuple[float, float]:
         # Rounded, so that a run along the edge of a grid does not drift off it.
         angle = math.radians(self.bearing_deg)
-        return self.speed_m_s * round(math.cos(angle), 15), self.speed_m_s * round(
-            math.sin(angle), 15
-        )
+        along, across = round(math.cos(angle), 15), round(math.sin(angle), 15)
+        return self.speed_m_s * along, self.speed_m_s * across
 
     def __str__(self) -> str:
         duration = "" if self.duration_s is None else f" for {self.duration_s:g} s"

@@ -8,10 +8,18 @@ from affect.arrays import FloatArray, Floats
 from affect.consequences.building import COLDEST_C, HOTTEST_C, ZERO_CELSIUS_K, Building
 from affect.consequences.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.gas import CO2, ToxicGas
+from affect.consequences.numbers import as_numbers, broadcast_numbers
 from affect.errors import InputError
+from affect.notes import Note
 
 _GRAVITY_M_S2 = 9.81
 _AIR_MOLAR_MASS_G_MOL = 28.96
+
+NO_CROSS_FLOW = Note(
+    "no flow from the wind",
+    "All the building's openings have one pressure coefficient, so the wind drives no air through "
+    "it here, and the dose may be far too low: give the leaks in its other walls too.",
+)
 
 
 def air_changes_per_hour(
@@ -36,6 +44,12 @@ def air_changes_per_hour(
     0.63
     """
     building, gas = get_building(building), get_gas(gas)
+    broadcast_numbers(
+        wind_m_s=wind_m_s,
+        colder_outside_k=colder_outside_k,
+        outdoor_percent=outdoor_percent,
+        indoor_percent=indoor_percent,
+    )
     indoor_c = building.temperature_k - ZERO_CELSIUS_K
     colder_k = _within(
         "colder_outside_k", colder_outside_k, indoor_c - HOTTEST_C, indoor_c - COLDEST_C
@@ -46,6 +60,10 @@ def air_changes_per_hour(
         outdoor, building.temperature_k - colder_k, gas
     )
     return 3600 * air_changes_per_s(building, _checked_wind(wind_m_s), ratio)
+
+
+def lacks_cross_flow(building: Building) -> bool:
+    return len({opening.pressure_coefficient for opening in building.openings}) == 1
 
 
 def one_wind_speed(wind_m_s: float) -> float:
@@ -104,10 +122,7 @@ def _mean_root(lower: FloatArray, upper: FloatArray) -> FloatArray:
 
 
 def _within(name: str, values: ArrayLike, low: float, high: float) -> FloatArray:
-    try:
-        numbers = np.asarray(values, float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number, not {values!r}") from None
+    numbers = as_numbers(name, values)
     outside = numbers[~((numbers >= low) & (numbers <= high))]
     if outside.size:
         raise InputError(f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}")

@@ -1,13 +1,14 @@
 """Reading clouds, and the places that people start from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from affect.arrays import FloatArray
+from affect.batches import Progress
 from affect.consequences.clouds import Cloud, CloudGrid, RowError
 from affect.errors import InputError
 from affect.io.fields import Field
+from affect.io.headers import Choices
 from affect.io.sources import Source
 from affect.io.table import Table, read_table
 from affect.io.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
@@ -24,7 +25,7 @@ _MEAN = Field(
 _EQUIVALENT = Field(
     "co2_equivalent_percent",
     CONCENTRATION_PERCENT,
-    ("equivalent", "equivalent concentration", "equivalent co2", "co2 equiv", "c equiv"),
+    ("equivalent", "equivalent concentration", "equivalent co2", "co2 equiv", "co2 eq", "c equiv"),
     no_unit="refuse",
 )
 _TEMPERATURES = ("temp", "air temperature", "cloud temperature", "outside temperature")
@@ -48,43 +49,71 @@ _GRID_FIELDS = (
 )
 
 
-def read_cloud(source: Source, **options: Any) -> Cloud:
+def read_cloud(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Cloud:
     """Read ``time_s``, ``co2_percent`` and ``temperature_c``, in any unit that the headers give.
 
     ``distance_m`` and ``co2_equivalent_percent`` are optional. One bad row spoils a record, so it
-    raises. The options are ``columns``, ``sheet``, ``decimal``, ``encoding`` and ``progress``, as
-    for :func:`read_pipes`.
+    raises. The options are those of :func:`read_pipes`.
 
     >>> import affect
     >>> len(read_cloud(affect.example_path("synthetic-cloud")).records())
     8
     """
-    table = _whole(source, _CLOUD_FIELDS, options)
+    table = read_table(
+        source,
+        _CLOUD_FIELDS,
+        columns=columns,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        progress=progress,
+    )
+    table.raise_if_refused()
     with _blaming(table):
         return Cloud(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
-def read_cloud_grid(source: Source, **options: Any) -> CloudGrid:
+def read_cloud_grid(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> CloudGrid:
     """Read ``x_m``, ``y_m``, ``time_s`` and ``co2_percent``, with a row for each point and time.
 
     ``temperature_c`` and ``co2_equivalent_percent`` are optional. The options are those of
     :func:`read_cloud`.
     """
-    table = _whole(source, _GRID_FIELDS, options)
+    table = read_table(
+        source,
+        _GRID_FIELDS,
+        columns=columns,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        progress=progress,
+    )
+    table.raise_if_refused()
     with _blaming(table):
         return CloudGrid(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
 def read_starts(source: Source) -> tuple[FloatArray, FloatArray, tuple[str, ...]]:
     """The columns ``x_m`` and ``y_m``, and the notes on reading them."""
-    table = _whole(source, _POSITION, {})
-    return table["x_m"], table["y_m"], table.notes
-
-
-def _whole(source: Source, fields: Sequence[Field], options: dict[str, Any]) -> Table:
-    table = read_table(source, fields, **options)
+    table = read_table(source, _POSITION)
     table.raise_if_refused()
-    return table
+    return table["x_m"], table["y_m"], table.notes
 
 
 @contextmanager
@@ -98,11 +127,27 @@ def _blaming(table: Table) -> Iterator[None]:
 
 
 def _notes(table: Table) -> tuple[Note, ...]:
-    notes = list(table.notes)
-    in_percent = table.units.get(_MEAN.name) is CONCENTRATION_PERCENT.unit
-    if in_percent and 0 < table[_MEAN.name].max() <= 1:
-        notes.append(
-            f"Column {table.headers[_MEAN.name]!r} was read as percent, and never exceeds 1%. "
+    return tuple(Note("", text) for text in (*table.notes, *_doubts(table)))
+
+
+def _doubts(table: Table) -> Iterator[str]:
+    """Slips in a header that would make the dose far too low."""
+    header, unit = table.headers[_MEAN.name], table.units.get(_MEAN.name)
+    highest_percent = table[_MEAN.name].max()
+    if unit is CONCENTRATION_PERCENT.unit and 0 < highest_percent <= 1:
+        yield (
+            f"Column {header!r} was read as percent, and never exceeds 1%. "
             "If it holds volume fractions, name it co2_fraction."
         )
-    return tuple(Note("", text) for text in notes)
+    elif 0 < highest_percent <= 0.01:
+        yield f"Column {header!r} never exceeds 100 ppm, as it was read: check its unit."
+    unread = [
+        repr(name)
+        for name in table.typed
+        if name not in table.headers.values() and not any(repr(name) in n for n in table.notes)
+    ]
+    if unread and _EQUIVALENT.name not in table:
+        yield (
+            f"Not read: {', '.join(unread)}. An equivalent concentration would set the dose, "
+            "if headed co2_equivalent_percent."
+        )

@@ -67,3 +67,9 @@ def test_mistakes_stop_before_any_output(cli, options, message):
     out = cli(f"{EXAMPLE} {options}")
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
+
+
+def test_options_that_no_plan_uses_are_noted(cli):
+    out = cli(f"{EXAMPLE} --start 300,0 --plan stay --wind 5")
+    assert out.status == 0
+    assert "No plan shelters" in out.stderr

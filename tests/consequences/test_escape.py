@@ -11,6 +11,7 @@ from affect.consequences import (
     Wait,
     escape_dose,
     shelter_dose,
+    standard_plans,
 )
 from affect.consequences.plans import as_plan, describe
 from affect.errors import InputError
@@ -27,7 +28,8 @@ def test_an_even_cloud_gives_its_closed_form_dose_and_times():
     assert result.time_to_slot_s[0] == pytest.approx([90, 90, 90])
     assert result.time_to_slod_s[0] == pytest.approx([900, np.nan, np.nan], nan_ok=True)
     assert result.left_grid_s[0] == pytest.approx([np.nan, 200, 300], nan_ok=True)
-    assert result.rank.tolist() == [[3, 1, 2]]
+    assert result.ranking_dose[0] == pytest.approx(1e40 * 12000 / 60)
+    assert result.best_plan.tolist() == ["stay"]
     assert result.lower_bound.all()
     assert "still rising" in result.notes[0, 0]
     assert "left the grid in the cloud" in result.notes[0, 1]
@@ -92,7 +94,7 @@ def test_the_standard_plans_are_ranked_and_a_start_off_the_grid_is_refused():
     assert result.best_plan.tolist() == ["run 90", "stay", ""]
     table = result.columns()
     assert table["rank"][:10].tolist() == list(range(1, 11))
-    assert (np.diff(table["dose_ppm8_min"][:10]) >= 0).all()
+    assert (np.diff(table["ranking_dose_ppm8_min"][:10]) >= 0).all()
     assert result.best_columns()["status"].tolist() == ["ok", "ok", "refused"]
     assert "(5000, 0) is off the grid" in result.notes[2, 0]
 
@@ -140,3 +142,38 @@ def test_a_plan_in_words_is_its_steps_and_reads_back():
 def test_bad_plans_are_refused(plans, message):
     with pytest.raises(InputError, match=message):
         escape_dose(PLUME, plans, x_m=100)
+
+
+def test_stepping_off_the_grid_in_the_cloud_is_not_named_the_safest():
+    result = escape_dose(PLUME, ["run upwind", "run crosswind", "stay"], x_m=0)
+    off_the_grid, clear, stay = result.dose[0]
+    assert off_the_grid == 0
+    assert result.ranking_dose[0] == pytest.approx([stay, clear, stay])
+    assert result.rank.tolist() == [[3, 1, 2]]
+
+
+def test_a_first_rank_that_rests_on_a_short_record_is_noted():
+    x, y, t = np.ix_([0, 500], [-100, 0, 100], [0, 120])
+    grid = CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=20 * (y == 0))
+    result = escape_dose(grid, ["shelter", "run crosswind"], x_m=100, wind_m_s=5)
+    assert result.best_plan.tolist() == ["shelter"]
+    assert ["first only so far" in notes for notes in result.notes[0]] == [True, False]
+
+
+def test_a_record_that_ends_with_the_cloud_upwind_is_a_lower_bound_only_in_its_way():
+    x, y, t = np.ix_([0, 200, 1000], [-100, 0, 100], [0, 60])
+    grid = CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=30 * (x == 0) * (y == 0))
+    result = escape_dose(grid, "stay", x_m=500, y_m=[0, 100])
+    assert result.notes.ravel().tolist() == ["lower bound: cloud yet to arrive", ""]
+    assert result.lower_bound.ravel().tolist() == [True, False]
+
+
+def test_only_the_plan_that_enters_a_one_sided_building_is_noted():
+    one_sided = Building(openings=Building().openings[:2])
+    plans = {"common": "shelter", "own": Shelter(building=one_sided)}
+    (notes,) = escape_dose(PLUME, plans, x_m=200, wind_m_s=3).notes
+    assert ["no flow from the wind" in text for text in notes] == [False, True]
+
+
+def test_one_bearing_needs_no_list():
+    assert list(standard_plans(bearings_deg=90, shelter=False)) == ["stay", "run 90"]

@@ -52,7 +52,7 @@ def test_the_flow_table_follows_the_direct_calculation(wind_m_s):
     direct = air_changes_per_hour(
         wind_m_s, colder_outside_k=INDOORS_C - 5, outdoor_percent=60, indoor_percent=0.039
     )
-    assert history.air_changes_per_h[0] == pytest.approx(direct, rel=1e-4)
+    assert history.air_changes_per_hour[0] == pytest.approx(direct, rel=1e-4)
 
 
 def test_a_wide_open_building_gives_no_shelter():
@@ -103,6 +103,7 @@ def test_the_safe_distance_lies_beyond_every_slot(percents, safe_m, words):
 def test_gas_that_lingers_indoors_makes_a_lower_bound_but_clean_air_does_not():
     result = shelter_dose(passing([20, 0.04], times_s=[0, 1800, 1860, 2000]), wind_m_s=5)
     assert result.lower_bound.tolist() == [True, False]
+    assert result.verdict.startswith("Safe distance: not known.")
     assert "lower bound" in result.verdict
     assert "lower bound" in result.notes[0]
 
@@ -125,3 +126,31 @@ def test_years_of_clean_air_at_the_end_change_nothing(window_area_m2):
         for end_s in (20_000, 1e9)
     )
     assert long == pytest.approx(short, rel=1e-3)
+
+
+def test_a_place_that_the_cloud_has_yet_to_reach_is_not_called_safe():
+    cloud = Cloud(
+        time_s=[0, 900], co2_percent=[[90], [0.04]], distance_m=[[100], [900]], temperature_c=5
+    )
+    result = shelter_dose(cloud, wind_m_s=5)
+    assert result.lower_bound.all()
+    assert result.notes[1] == "lower bound: cloud yet to arrive"
+    assert "900 m or more" in result.verdict
+
+
+@pytest.mark.parametrize(("first_s", "noted"), [(0, False), (600, True)])
+def test_a_record_that_begins_late_and_in_the_cloud_is_noted(first_s, noted):
+    result = shelter_dose(passing([30], np.add(TIMES_S, first_s)), wind_m_s=5)
+    assert ("begins in the cloud" in result.notes[0]) is noted
+
+
+@pytest.mark.parametrize(("wind_m_s", "noted"), [(0, False), (5, True)])
+def test_a_building_that_the_wind_cannot_cross_is_noted(wind_m_s, noted):
+    one_sided = Building(openings=Building().openings[:2])
+    result = shelter_dose(passing([30]), wind_m_s=wind_m_s, building=one_sided)
+    assert ("no flow from the wind" in result.notes[0]) is noted
+
+
+def test_a_bungalow_too_low_for_the_reference_windows_is_told_to_give_its_own():
+    with pytest.raises(InputError, match="give your own openings"):
+        Building(height_m=2.4)

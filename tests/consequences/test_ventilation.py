@@ -34,5 +34,5 @@ def test_cutting_an_opening_in_two_changes_nothing(wind_m_s, colder_k, share):
 
 @pytest.mark.parametrize("wind", [-1, np.nan, 500, "strong"])
 def test_an_impossible_wind_is_refused(wind):
-    with pytest.raises(InputError, match="wind speed"):
+    with pytest.raises(InputError, match="wind"):
         air_changes_per_hour(wind)

@@ -36,6 +36,7 @@ def test_units_come_from_the_headers(text):
         (HEADER + "0,1,5\n0,2,5", "line 3: times are out of order.*distance_m"),
         (HEADER + "0,1,5\n60,390,5", "line 3: co2_percent is 390, above 100%.*ppm"),
         (HEADER + "0,1,293\n60,1,293", "line 2: temperature_c is 293.*kelvin"),
+        ("time_s,co2_percent,temperature_k\n0,1,5\n60,1,5", "line 2: .*°C or kelvin"),
         (HEADER + "0,-999,5\n60,1,5", "line 2: .*marks a gap"),
         (HEADER + "0,,5\n60,1,5", "line 2: .*co2"),
         (HEADER + "0,1,5", "only one time"),
@@ -55,9 +56,19 @@ def test_negative_readings_are_clipped_with_a_note():
     assert [note.label for note in cloud.notes] == ["negative readings clipped"]
 
 
-def test_percentages_that_look_like_fractions_are_noted():
-    (note,) = read_cloud(StringIO(HEADER + "0,0.00039,5\n60,0.4,5")).notes
-    assert "co2_fraction" in note.explanation
+@pytest.mark.parametrize(
+    ("headers", "cells", "words"),
+    [
+        ("co2_percent", "0.4", "co2_fraction"),
+        ("co2_ppm", "40", "never exceeds 100 ppm"),
+        ("co2_percent,co2_equivalent_percent", "30,0.4", "peaks below the mean"),
+        ("co2_percent,Ceq", "30,40", "Not read: 'Ceq'"),
+    ],
+)
+def test_slips_that_would_lower_the_dose_are_noted(headers, cells, words):
+    text = f"time_s,temperature_c,{headers}\n0,5,{cells}\n60,5,{cells}"
+    (note,) = read_cloud(StringIO(text)).notes
+    assert words in note.explanation
 
 
 def test_a_grid_s_rows_come_in_any_order():

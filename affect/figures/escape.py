@@ -1,109 +1,33 @@
-"""Plots of the shelter and escape models."""
+"""The map of which plan is safest where."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from affect.arrays import BoolArray
-from affect.consequences import EscapeResult, Run, ShelterResult, Wait
+from affect.consequences import EscapeResult, Run, Wait
 from affect.consequences.exposure import Exposure
 from affect.consequences.gas import PPM_PER_PERCENT
 from affect.consequences.plans import Plan
-from affect.consequences.shelter import ShelterHistory
+from affect.figures.shelter import ring_lower_bounds
 from affect.figures.style import (
     INK,
     MUTED,
     add_legend,
-    log_scale,
     new_figure,
-    plain,
     series_style,
 )
 
-_MOST_CURVES = 8
-_DOSE_DECADES_BELOW_SLOT = 6
 _CLOUD, _CORE = "#e9eff5", "#c5d4e3"
 
 
-def plot_shelter(result: ShelterResult, *, title: str = "") -> Figure:
-    """The air outside and inside, the dose against time, and lethality against distance.
-
-    Of many distances, eight are drawn against time, from the nearest to the farthest.
-    """
-    title = title or f"Sheltering from {result.gas.name}"
-    figure, panels = new_figure(
-        3, 2, size_in=(11, 10), title=f"{title}, wind {result.wind_m_s:g} m/s\n{result.verdict}"
-    )
-    chosen = np.unique(np.linspace(0, len(result.histories) - 1, _MOST_CURVES).round())
-    for index, position in enumerate(chosen.astype(int)):
-        history = result.histories[position]
-        label = "" if np.isnan(history.distance_m) else f"{history.distance_m:g} m"
-        style = series_style(index, label)
-        style["marker"] = "none"
-        if index >= 6:  # The shared colours and dashes both repeat after six.
-            style["color"] = (INK, MUTED)[index - 6]
-        for axes, (name, values) in zip(panels, _curves(history).items(), strict=True):
-            if axes is not panels[-1] or chosen.size == 1:
-                axes.plot(history.time_s / 60, values, **style)
-                axes.set(xlabel="Time (min)", ylabel=plain(name))
-    _mark_toxic_loads(panels[4], result)
-    if chosen.size > 1:
-        _lethality_by_distance(panels[-1], result)
-    panels[-1].set_ylim(-0.05, 1.05)
-    panels[-1].yaxis.set_major_formatter(PercentFormatter(1))
-    add_legend(figure, columns=6)
-    return figure
-
-
-def _curves(history: ShelterHistory) -> dict[str, np.ndarray]:
-    gas = history.gas
-    same = np.array_equal(history.outdoor.co2_percent, history.outdoor.co2_equivalent_percent)
-    name = gas.name if same else f"equivalent {gas.name}"
-    return {
-        f"Outdoor {name} (%)": history.outdoor.co2_equivalent_percent,
-        f"Indoor {name} (%)": history.indoor.co2_equivalent_percent,
-        "Air changes per hour": history.air_changes_per_h,
-        "Indoor temperature (°C)": history.indoor.temperature_c,
-        f"Indoor dose (ppm^{gas.exponent:g}·min)": history.dose,
-        "Lethality indoors": history.lethality,
-    }
-
-
-def _mark_toxic_loads(axes: Axes, result: ShelterResult) -> None:
-    gas, highest = result.gas, float(result.dose.max())
-    floor = min(gas.slot, highest or gas.slot) / 10**_DOSE_DECADES_BELOW_SLOT
-    axes.set_ylim(floor, 10 * max(gas.slod, highest))
-    log_scale(axes)
-    axes.minorticks_off()
-    for name, dose, side in (("SLOT", gas.slot, "top"), ("SLOD", gas.slod, "bottom")):
-        axes.axhline(dose, color=MUTED, linewidth=0.8)
-        place = axes.get_yaxis_transform()
-        axes.text(1.005, dose, name, transform=place, va=side, fontsize=8, color=MUTED)
-
-
-def _lethality_by_distance(axes: Axes, result: ShelterResult) -> None:
-    distance_m, bound = result.distance_m, result.lower_bound
-    axes.plot(distance_m, result.lethality, "o-", color=INK, markersize=4, label="Indoors")
-    outdoors = result.outdoor_lethality
-    axes.plot(distance_m, outdoors, "s--", color=MUTED, markersize=4, mfc="white", label="Outdoors")
-    _ring(axes, distance_m, result.lethality, bound)
-    axes.set(xlabel="Distance (m)", ylabel="Lethality")
-
-
-def _ring(axes: Axes, x: np.ndarray, y: np.ndarray, lower_bound: BoolArray) -> None:
-    if lower_bound.any():
-        style = {"markersize": 13, "mfc": "none", "mec": "#b2182b", "label": "Lower bound"}
-        axes.plot(x[lower_bound], y[lower_bound], "o", **style)  # type: ignore[arg-type]
-
-
-def plot_escape(result: EscapeResult, *, title: str = "") -> Figure:
+def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
     """Which plan is safest from each starting point, and the lethality that remains with it."""
     figure, (actions, remaining) = new_figure(
         2,
         1,
         size_in=(11, 9),
-        title=title or f"Escaping from {result.gas.name}",
+        title=f"Escaping from {result.gas.name}" if title is None else title,
         sharex=True,
         sharey=True,
     )
@@ -113,7 +37,7 @@ def plot_escape(result: EscapeResult, *, title: str = "") -> Figure:
     for axes in (actions, remaining):
         axes.grid(visible=False)
         _outline_cloud(axes, result)
-        _ring(axes, x, y, best["lower_bound"])
+        ring_lower_bounds(axes, x, y, best["lower_bound"])
         axes.plot(0, 0, "*", color=INK, markersize=11, label="Release", zorder=3)
         axes.set_ylabel("Crosswind, y (m)")
     _draw_actions(actions, result, best["plan"], x, y)

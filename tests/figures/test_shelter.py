@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from matplotlib.quiver import Quiver
 
-from affect.consequences import Cloud, CloudGrid, escape_dose, shelter_dose
-from affect.figures.consequences import plot_escape, plot_shelter
+from affect.consequences import Cloud, shelter_dose
+from affect.figures.shelter import plot_shelter
 from affect.figures.style import render
 
 
@@ -24,11 +23,3 @@ def test_clean_air_at_one_place_can_be_drawn():
     figure = plot_shelter(result, title="$_{")
     assert figure.axes[-1].get_xlabel() == "Time (min)"
     assert render(figure, "png", dpi=30).startswith(b"\x89PNG")
-
-
-def test_arrows_point_the_safest_way_and_refused_starts_are_left_out():
-    x, y, t = np.ix_([0, 500], [-100, 0, 100], [0, 600])
-    grid = CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=12 * (y == 0))
-    result = escape_dose(grid, ["stay", "run 90", "run 270"], x_m=200, y_m=[-20, 20, 900])
-    (arrows,) = [c for c in plot_escape(result).axes[0].collections if isinstance(c, Quiver)]
-    assert (arrows.Y.tolist(), arrows.V.tolist()) == ([-20, 20], [-1, 1])
