@@ -1,6 +1,7 @@
 """PIPIN against HSE's published results, and its fast path against plain sampling."""
 
 import math
+from collections.abc import Iterable
 from importlib.util import find_spec
 from typing import Any
 
@@ -10,7 +11,7 @@ from affect.arrays import FloatArray
 from affect.examples import example_path
 from affect.io.hse import read_hse
 from affect.pipe import Pipe
-from affect.pipin import HOLES, PIPIN_MODELS, PipinResult, pipin_frequency
+from affect.pipin import HOLES, PIPIN_MODELS, PipinModel, PipinResult, pipin_frequency
 from affect.pipin.holes import OUTCOMES, frequencies_per_km_yr
 from affect.pipin.variables import PROPERTIES, SUBMODELS, Case
 from validation.check import Check
@@ -25,6 +26,7 @@ _PLAIN_SAMPLES = 150_000
 _SEEDS = 50
 # With 16 scramblings an error has 15 degrees of freedom, and this is Student's 95% point.
 _T_95 = 2.131
+_VERSION_3 = {"pin": 1.46, "small": 0.70, "large": 0.66, "rupture": 0.60}
 _KNOWN = {
     "gouge": "Ours is higher, most of all in wide, highly stressed pipe. The cause is not known.",
     "dent_fracture": "Ours is slightly low throughout, by about HSE's own standard error.",
@@ -39,6 +41,8 @@ def checks() -> list[Check]:
         *(check for name in SUBMODELS for check in _probability(name, cases, published)),
         _frequencies(cases, published),
         _six_totals(),
+        _every_puncture(pipes, published),
+        _version_3(pipes, published),
         _formulas(pipes, cases, published),
         *(_against_plain_sampling(pipes[[0, 8]], version) for version in PIPIN_MODELS),
         *(_errors_are_honest(pipes[9], version) for version in PIPIN_MODELS),
@@ -95,7 +99,7 @@ def _frequencies(cases: list[PipinResult], published: Any) -> Check:
     return Check(
         name=f"All {ratio.size} frequencies of the 21 cases",
         source=_APPENDIX_B,
-        published="0.95 to 1.12 times HSE's",
+        published="Our own limit: 0.95 to 1.12 times HSE's",
         ours=f"{_span(ratio)} times",
         holds=bool(ratio.min() >= 0.95 and ratio.max() <= 1.12),
     )
@@ -110,10 +114,46 @@ def _six_totals() -> Check:
     return Check(
         name="Total frequencies of six more pipelines",
         source="RR1036, Tables 12 and 13",
-        published="Within 10% of HSE's",
+        published="Our own limit: within 10% of HSE's",
         ours=f"{_span(ratio[rural])} times for the rural three, and {_span(ratio[~rural])} for "
         "the suburban three, which are no independent test: two factors were fitted to them",
         holds=bool(abs(ratio - 1).max() <= 0.1),
+    )
+
+
+def _over_published(pipes: Pipe, model: PipinModel, published: Any) -> FloatArray:
+    result = pipin_frequency(pipes, model, samples=_POINTS // 4)
+    return np.array(list(result.holes_per_km_yr.values())) / _published_per_km_yr(published)
+
+
+def _every_puncture(pipes: Pipe, published: Any) -> Check:
+    model = PIPIN_MODELS["mcpipin"].replace(every_puncture_fails=True)
+    ratio = _over_published(pipes, model, published)
+    return Check(
+        name="The 84 frequencies if every puncture fails",
+        source=_APPENDIX_B,
+        published="Above HSE's, if HSE misses the deepest gouges",
+        ours=f"{_span(ratio, 2)} times HSE's",
+        holds=bool(ratio.min() > 1),
+        context_only=True,
+    )
+
+
+def _version_3(pipes: Pipe, published: Any) -> Check:
+    """The paper has other damage data and other pipes, so only the order is shared."""
+    ratio = _over_published(pipes, PIPIN_MODELS["pipinv3"], published).mean(axis=1)
+    ours = [ratio[HOLES.index(hole)] for hole in _VERSION_3]
+
+    def listed(values: Iterable[float]) -> str:
+        return ", ".join(f"{hole} {v:.2f}" for hole, v in zip(_VERSION_3, values, strict=True))
+
+    return Check(
+        name="PIPINV3 over MCPIPIN, as a mean ratio",
+        source="Chaplin 2018, Table 1",
+        published=f"HSE's data, 584 pipelines: {listed(_VERSION_3.values())}",
+        ours=f"Stand-in data, over HSE's 21 results: {listed(ours)}",
+        holds=ours == sorted(ours, reverse=True),
+        context_only=True,
     )
 
 

@@ -203,7 +203,7 @@ def _within_two(name: str, ratios: FloatArray) -> Check:
     return Check(
         name=f"{name}, within a factor of 2 of MISHAP's",
         source=_ZONE_TABLES,
-        published=f"at least {_LEAST_WITHIN} of {ratios.size}",
+        published=f"Our own limit: at least {_LEAST_WITHIN} of {ratios.size}",
         ours=f"{count} of {ratios.size}; median ratio {np.median(ratios):.2f}",
         holds=count >= _LEAST_WITHIN,
     )

@@ -102,7 +102,7 @@ class FrequencyOptions(ModelOptions):
         if self.count:
             return ["The rates are from your counts, with one extra failure shared out."]
         if self.rates_in_file:
-            return ["The file's rates are used as they are. HSE's zones count all causes."]
+            return ["HSE's zones count all causes: check that the file's rates do."]
         names = {field.name for field in _RATE_FIELDS.values()}
         if rows.table is None or names.isdisjoint(rows.table.typed):
             return []

@@ -108,7 +108,7 @@ def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes:
     # The bounds in a row of HSE's file are the user's, and are kept whatever they cut off.
     from_file = isinstance(pipes, PipinPipes)
     case = Case(nominal, model if from_file else _allowing(nominal["charpy_j"], model, notes))
-    _check_bounds(case, notes, "in this row" if from_file else "in a file from 'affect models'")
+    _check_bounds(case, notes, from_file=from_file)
     _check_sound(case, notes)
     cover_factor = float(pipes.cover_factor[at])
     if np.isnan(cover_factor):
@@ -146,8 +146,9 @@ def _allowing(charpy_j: float, model: PipinModel, notes: list[Note]) -> PipinMod
     return model.replace(scatter=model.scatter.replace(charpy_j=raised))
 
 
-def _check_bounds(case: Case, notes: list[Note], where: str) -> None:
+def _check_bounds(case: Case, notes: list[Note], *, from_file: bool) -> None:
     for name in PROPERTIES:
+        where = "in this row" if from_file else f"in [scatter.{name}] of a model file"
         scatter, mean = getattr(case.model.scatter, name), case.mean(name)
         if not (mean > 0 and scatter.low <= mean <= scatter.high):
             raise InputError(

@@ -125,12 +125,17 @@ def risk_terms(
     log.note(_SCREENING, bool(harms.screened))
     for note in _table_notes(harms, frequencies.pipe.size):
         log.note(note)
-    occurs = {hole: rate > 0 for hole, rate in frequencies.per_km_yr.items()}
-    for hole in [hole for hole in _SIZES if all(term.hole != hole for term in terms)]:
-        failures = "ruptures" if hole == "rupture" else f"{hole} holes"
-        explanation = f"No harm was given for {failures}, so their risk is left out."
-        log.note(Note(f"{failures} left out", explanation), occurs[hole])
+    _note_harmless(frequencies, terms, log)
     return terms
+
+
+def _note_harmless(frequencies: Frequencies, terms: list[Term], log: RowLog) -> None:
+    """Say which hole sizes happen, and have no harm."""
+    harmless = [hole for hole in _SIZES if all(term.hole != hole for term in terms)]
+    occurs = {hole: frequencies.per_km_yr[hole] > 0 for hole in harmless}
+    if sizes := ", ".join(hole for hole in harmless if np.any(occurs[hole])):
+        explanation = f"No harm was given for these hole sizes, so their risk is left out: {sizes}."
+        log.note(Note(f"risk left out for {sizes}", explanation), np.any([*occurs.values()], 0))
 
 
 def _hole_terms(

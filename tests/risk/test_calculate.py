@@ -76,8 +76,7 @@ def test_each_hole_and_scenario_takes_its_narrowest_table():
 def test_what_has_no_harm_is_noted():
     result = planning_zones(PIPE, {"rupture": 1e-5, "pin": 1}, harm={"rupture.fireball": disc(9)})
     assert "jet-fire left out" in result.notes
-    assert "pin holes left out" in result.notes
-    assert "small holes left out" not in result.notes
+    assert "risk left out for pin;" in result.notes
 
 
 def test_harm_is_certain_nearer_than_a_table_starts():
