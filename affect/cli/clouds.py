@@ -28,9 +28,12 @@ class CloudInput(OptionGroup):
     example: Example = None
     reading: Reading
 
-    def source(self, *, suggestion: str) -> str:
+    def source(self, *, example: str) -> str:
+        """The path to read. ``example`` names the one that suits the command."""
         if (source := choose_source(self.file, self.example)) is None:
-            raise InputError(f"no cloud was given: give a FILE, or --example {suggestion}")
+            raise InputError(f"no cloud was given: give a FILE, or --example {example}")
+        if self.example not in (None, example):
+            raise InputError(f"{self.example} is for another command: use --example {example}")
         return source
 
     @property

@@ -82,6 +82,8 @@ class Plans(OptionGroup):
         delay_s = parse_quantity(self.delay, TIME_S, name="--delay")
         if not delay_s >= 0:
             raise InputError(f"--delay must be 0 or more, not {self.delay}")
+        if not speed_m_s > 0:
+            raise InputError(f"--speed must be above 0, not {self.speed}")
         if not self.plan:
             bearings = self.bearing or BEARINGS_DEG
             return standard_plans(
@@ -118,9 +120,9 @@ def command(
     FILE has x_m (downwind of the release), y_m, time_s and co2_percent, and optionally
     temperature_c and co2_equivalent_percent. The plot maps which plan is safest where.
 
-    Try: affect escape --example synthetic-cloud-grid --wind 5 --start 300,0
+    `affect escape --example synthetic-cloud-grid --wind 5 --start 300,0`
     """
-    source, notes = cloud.source(suggestion="synthetic-cloud-grid"), cloud.notes()
+    source, notes = cloud.source(example="synthetic-cloud-grid"), cloud.notes()
     windless = surroundings.wind is None and surroundings.building is None
     chosen = plans.load(shelter=not windless)
     sheltering = any(isinstance(step, Shelter) for plan in chosen.values() for step in plan)

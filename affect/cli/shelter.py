@@ -32,9 +32,9 @@ def command(
     FILE has time_s, co2_percent and temperature_c, and optionally distance_m and
     co2_equivalent_percent. Headers may give other units, such as co2_ppm or temperature_k.
 
-    Try: affect shelter --example synthetic-cloud --wind 5
+    `affect shelter --example synthetic-cloud --wind 5`
     """
-    source, wind_m_s = cloud.source(suggestion="synthetic-cloud"), surroundings.wind_m_s()
+    source, wind_m_s = cloud.source(example="synthetic-cloud"), surroundings.wind_m_s()
     settings = surroundings.keywords()
     history_output = None if history is None else Output(path=history)
     with progress_bar("Reading") as progress:

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 from affect.errors import InputError
-from affect.settings import Settings, parameter, published
+from affect.settings import Settings, parameter, thesis
 
 ZERO_CELSIUS_K = 273.15
 COLDEST_C, HOTTEST_C = -200.0, 150.0
 """Air outside this range is taken for a mistake, such as kelvin under a Celsius heading."""
 
-_TABLE_9_2 = published("Lyons thesis, Table 9.2")
+_TABLE_9_2 = thesis("Table 9.2")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -56,6 +56,8 @@ class Cloud(Tabular):
     ...               temperature_c=5)
     >>> cloud.columns()["distance_m"].tolist()
     [100.0, 100.0, 300.0, 300.0]
+    >>> Cloud(time_s=[0, 60], co2_percent=[0, 20], temperature_c=5)
+    Cloud of 2 rows: time_s 0 to 60, co2_percent 0 to 20, temperature_c 5 to 5
     """
 
     values: dict[str, FloatArray]
@@ -100,7 +102,7 @@ class Cloud(Tabular):
         return dict(self.values)
 
     def __repr__(self) -> str:
-        return f"Cloud of {len(self):,} rows: {_ranges(self.values)}"
+        return f"Cloud of {self.values['time_s'].size:,} rows: {_ranges(self.values)}"
 
     def _rows(self) -> list[tuple[float, np.ndarray]]:
         if (distances := self.values.get("distance_m")) is None:
@@ -117,8 +119,8 @@ class CloudGrid(Tabular):
     Temperature matters only to buildings. ``notes`` are passed on to results.
 
     >>> x, y, t = np.ix_([0, 100, 300], [-50, 50], [0, 60])
-    >>> CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=t / 10).values["co2_percent"].shape
-    (3, 2, 2)
+    >>> CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=t / 10)
+    CloudGrid of 3 × 2 × 2 points: x_m 0 to 300, y_m -50 to 50, time_s 0 to 60, co2_percent 0 to 6
     """
 
     x_m: FloatArray

@@ -6,11 +6,11 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray
+from affect.arrays import BoolArray, FloatArray
 from affect.batches import Progress, run_jobs
 from affect.consequences.building import Building
 from affect.consequences.clouds import CloudGrid, flat_columns
-from affect.consequences.escape_result import EscapeResult
+from affect.consequences.escape_result import EscapeResult, negligible_dose
 from affect.consequences.exposure import CLOUD_TO_COME, STILL_RISING, Outcome
 from affect.consequences.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.gas import CO2, PPM_PER_PERCENT
@@ -34,17 +34,22 @@ from affect.notes import Note, RowLog
 
 _PIECES_PER_JOB = 100_000
 
+_CUT_SHORT = (
+    "Dose and lethality are lower bounds, and the plan is ranked as if it stopped at the edge: "
+    "extend the grid."
+)
 _LEFT_IN_CLOUD = Note(
     "lower bound: left the grid in the cloud",
-    "The path leaves the grid where the concentration is still high. Exposure ends there, so dose "
-    "and lethality are lower bounds, and the plan is ranked as if it stopped at the edge: "
-    "extend the grid.",
+    f"The path leaves the grid while still in the cloud. {_CUT_SHORT}",
 )
 _LEFT_AHEAD_OF_CLOUD = Note(
     "lower bound: left the grid ahead of the cloud",
-    "The path leaves the grid at a place where the concentration is high later. The cloud may "
-    "catch up, so dose and lethality are lower bounds, and the plan is ranked as if it stopped at "
-    "the edge: extend the grid.",
+    f"The path leaves the grid at a place that the cloud reaches later. {_CUT_SHORT}",
+)
+_FIRST_ON_THIS_GRID = Note(
+    "first only on this grid",
+    "The plan ranked first has more dose than one that the grid's edge cuts short, and which may "
+    "prove safer: extend the grid.",
 )
 _FIRST_SO_FAR = Note(
     "first only so far",
@@ -134,7 +139,7 @@ def escape_dose(
         lower_bound=ends_early | journeys.left_in_cloud | journeys.left_ahead_of_cloud,
         log=log,
     )
-    log.note(_FIRST_SO_FAR, (result.rank == 1) & ends_early & (len(named) > 1))
+    _note_the_ranking(result, ends_early)
     return result
 
 
@@ -205,6 +210,16 @@ def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) 
     log.note(late, grid.time_s[0] != 0)
     for note in grid.notes:
         log.note(note)
+
+
+def _note_the_ranking(result: EscapeResult, ends_early: BoolArray) -> None:
+    """Say where the first place rests on what the grid leaves out."""
+    first, dose = (result.rank == 1) & (len(result.plans) > 1), result.dose
+    cut_short = ~first & (result.ranking_dose > dose)
+    rival_dose = np.where(cut_short, dose, np.inf).min(axis=1, keepdims=True)
+    beaten = dose > np.maximum(1.01 * rival_dose, negligible_dose(result.grid, result.gas))
+    result.log.note(_FIRST_SO_FAR, first & ends_early)
+    result.log.note(_FIRST_ON_THIS_GRID, first & beaten)
 
 
 def _follow_all(

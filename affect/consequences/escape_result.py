@@ -17,6 +17,11 @@ from affect.tabular import Columns, Tabular
 _RANKING_DECIMALS = 6
 
 
+def negligible_dose(grid: CloudGrid, gas: ToxicGas) -> float:
+    """The dose from a trace of gas throughout the record."""
+    return float(gas.trace_ppm**gas.exponent * np.ptp(grid.time_s) / 60)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class EscapeResult(Tabular):
     """Arrays by starting point and plan. A time is NaN if the event never comes.
@@ -74,7 +79,7 @@ class EscapeResult(Tabular):
         Running is not preferred where staying put gives less dose than a trace of gas throughout.
         Among equals a complete dose comes before a lower bound, then the plans keep their order.
         """
-        negligible = self.gas.trace_ppm**self.gas.exponent * np.ptp(self.grid.time_s) / 60
+        negligible = negligible_dose(self.grid, self.gas)
         still = [not any(isinstance(step, Run) for step in plan) for plan in self.plans.values()]
         dose = np.where((self.dose < negligible) & still, 0, self.ranking_dose)
         size = np.log1p(dose).round(_RANKING_DECIMALS)

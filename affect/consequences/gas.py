@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from affect.arrays import FloatArray
 from affect.consequences.numbers import as_numbers
 from affect.errors import InputError
-from affect.settings import Settings, assumed, parameter, published
+from affect.settings import Settings, assumed, parameter, thesis
 
 PPM_PER_PERCENT = 1e4
 
@@ -30,9 +30,7 @@ class ToxicGas(Settings):
     exponent: float = parameter("n in the dose, the integral of ppm^n dt", above=0, at_most=20)
     slot: float = parameter("Specified level of toxicity, ppm^n min", above=0)
     slod: float = parameter("Significant likelihood of death (half die), ppm^n min", above=0)
-    slot_lethality: float = parameter(
-        "Fraction who die at SLOT", 0.03, published("Lyons thesis, 9.2.1"), above=0
-    )
+    slot_lethality: float = parameter("Fraction who die at SLOT", 0.03, thesis("9.2.1"), above=0)
     molar_mass_g_mol: float = parameter("Molar mass", at_least=1, at_most=500)
     background_ppm: float = parameter(
         "Concentration indoors at the start", 0.0, assumed("clean air"), at_least=0, at_most=1e6
@@ -96,7 +94,7 @@ CO2 = (
     ToxicGas(
         name="CO2", exponent=8, slot=1.5e40, slod=1.5e41, molar_mass_g_mol=44.01, background_ppm=390
     )
-    .credit(published("Lyons thesis, 9.2, after HSE"), "name", "exponent", "slot", "slod")
-    .credit(published("Lyons thesis, Table 9.2"), "background_ppm")
+    .credit(thesis("9.2, after HSE"), "name", "exponent", "slot", "slod")
+    .credit(thesis("Table 9.2"), "background_ppm")
     .credit(assumed("the usual value"), "molar_mass_g_mol")
 )

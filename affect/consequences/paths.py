@@ -69,8 +69,10 @@ class Scene:
         left, end_s = np.isfinite(left_s), np.minimum(left_s, time_s[-1])
         then_ppm = self._ppm(np.column_stack([end_m, end_s]))
         record_ppm = self._at(self.grid.toxic_percent, end_m) * PPM_PER_PERCENT
-        followed = ((time_s > left_s[:, None]) & (record_ppm > gas.high_ppm)).any(axis=1)
-        in_cloud = left & (then_ppm > gas.high_ppm)
+        # Past a side of the grid a cloud thins quickly, but past its downwind end it carries on.
+        level_ppm = np.where(self._at_downwind_end(end_m), gas.trace_ppm, gas.high_ppm)
+        followed = ((time_s > left_s[:, None]) & (record_ppm > level_ppm[:, None])).any(axis=1)
+        in_cloud = left & (then_ppm > level_ppm)
         unreached = record_ppm.max(axis=1) <= gas.trace_ppm
         standing = Exposure.linear(time_s, record_ppm, gas)
         edge = standing.between(end_s, np.full_like(end_s, time_s[-1]))
@@ -84,6 +86,12 @@ class Scene:
             left_in_cloud=in_cloud,
             left_ahead_of_cloud=followed & ~in_cloud,
         )
+
+    def _at_downwind_end(self, position_m: FloatArray) -> BoolArray:
+        """Whether each place is on the grid's last x, and not in a corner."""
+        low, high = self._corners
+        on_low, on_high = np.isclose(position_m, low), np.isclose(position_m, high)
+        return on_high[:, 0] & ~on_low[:, 1] & ~on_high[:, 1]
 
     def _ends_with_cloud_upwind(self, position_m: FloatArray) -> BoolArray:
         x_m, y_m = position_m.T[..., None]

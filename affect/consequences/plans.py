@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from affect.consequences.building import Building
 from affect.errors import InputError, unknown
-from affect.settings import Settings, parameter, published
+from affect.settings import Settings, parameter, thesis
 
 RUNNING_SPEED_M_S = 2.5
 BEARINGS_DEG = (0.0, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0)
@@ -30,9 +30,7 @@ class Run(Settings):
     """Move in a straight line. Bearing 0 is downwind (+x), 90 is along +y and 180 is upwind."""
 
     bearing_deg: float = parameter("Angle from +x towards +y", at_least=-360, at_most=360)
-    speed_m_s: float = parameter(
-        "Speed", RUNNING_SPEED_M_S, published("Lyons thesis, 10.2"), above=0, at_most=100
-    )
+    speed_m_s: float = parameter("Speed", RUNNING_SPEED_M_S, thesis("10.2"), above=0, at_most=100)
     duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
 
     @property

@@ -34,7 +34,7 @@ def test_speed_delay_and_mirror_set_the_time_in_the_cloud(cli):
         {"run 270": 2e40, "stay": 1e41}
     )
     assert "add --wind" in out.stderr
-    assert "still high" in out.stderr
+    assert "still in the cloud" in out.stderr
 
 
 def test_a_start_off_the_grid_is_refused_and_the_others_are_computed(cli):
@@ -59,7 +59,7 @@ def test_the_table_fits_a_terminal_and_the_map_is_drawn(cli):
         ("--plan shelter", "--wind 5"),
         ("--plan stay --bearing 90", "leave out --bearing"),
         ("--delay -1", "--delay"),
-        ("--speed 0", "speed"),
+        ("--speed 0", "--speed"),
         ("--mirror", "both sides"),
     ],
 )

@@ -84,7 +84,9 @@ def test_running_along_the_edge_or_up_to_it_is_not_leaving():
 
 def test_leaving_just_ahead_of_the_cloud_is_noted_but_getting_clear_is_not():
     result = escape_dose(PLUME, ["run upwind", "run crosswind"], x_m=0)
-    assert result.notes.tolist() == [["lower bound: left the grid ahead of the cloud", ""]]
+    assert result.notes.tolist() == [
+        ["lower bound: left the grid ahead of the cloud", "first only on this grid"]
+    ]
 
 
 def test_the_standard_plans_are_ranked_and_a_start_off_the_grid_is_refused():
@@ -150,6 +152,14 @@ def test_stepping_off_the_grid_in_the_cloud_is_not_named_the_safest():
     assert off_the_grid == 0
     assert result.ranking_dose[0] == pytest.approx([stay, clear, stay])
     assert result.rank.tolist() == [[3, 1, 2]]
+    assert result.notes[0, 1] == "first only on this grid"
+
+
+def test_a_thin_cloud_is_not_escaped_through_the_downwind_end_but_is_through_a_side():
+    thin = CloudGrid(x_m=X, y_m=Y, time_s=T, co2_percent=1 * (T > 0) * (T < 1000))
+    result = escape_dose(thin, ["run downwind", "run crosswind"], x_m=1000)
+    assert result.lower_bound.tolist() == [[True, False]]
+    assert result.best_plan.tolist() == ["run 90"]
 
 
 def test_a_first_rank_that_rests_on_a_short_record_is_noted():

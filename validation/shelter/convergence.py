@@ -66,9 +66,8 @@ def _indoor_dose(time_s: FloatArray, air: Air, wind_m_s: float) -> float:
 
     state = np.array([0.00039, 0.00039, 293, 0])
     for span in pairwise(time_s):
-        state = solve_ivp(derivative, span, state, rtol=1e-7, atol=[1e-12, 1e-12, 1e-6, 1e20]).y[
-            :, -1
-        ]
+        solution = solve_ivp(derivative, span, state, rtol=1e-7, atol=[1e-12, 1e-12, 1e-6, 1e20])
+        state = solution.y[:, -1]
     return float(state[3])
 
 

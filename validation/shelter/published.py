@@ -18,17 +18,25 @@ def checks() -> list[Check]:
 
 
 def _table_9_5() -> Iterator[Check]:
-    rates = []
-    for area_m2, printed in _TABLE_9_5.items():
-        building = Building.with_windows(area_m2)
-        rates.append(float(air_changes_per_hour(5, colder_outside_k=10, building=building)))
-        yield Check(
-            name=f"Ventilation with windows of {area_m2:g} m² is 2 to 4% below the printed rate",
-            source="Lyons thesis, Table 9.5",
-            published=f"{printed:g} air changes an hour",
-            ours=f"{rates[-1]:.3f} ({rates[-1] / printed - 1:+.1%})",
-            holds=0.96 <= rates[-1] / printed <= 0.98,
-        )
+    buildings = map(Building.with_windows, _TABLE_9_5)
+    rates = np.array([air_changes_per_hour(5, colder_outside_k=10, building=b) for b in buildings])
+    printed = np.array(list(_TABLE_9_5.values()))
+    yield Check(
+        name="Ventilation for three sizes of window, to the digits printed",
+        source="Lyons thesis, Table 9.5",
+        published=f"{', '.join(f'{rate:g}' for rate in printed)} air changes an hour",
+        ours=", ".join(f"{rate:.3f}" for rate in rates),
+        holds=[float(f"{rate:.2g}") for rate in rates] == printed.tolist(),
+        known_disagreement="Our rates are a little low, for a reason that is not known. "
+        "Less ventilation means less dose indoors.",
+    )
+    yield Check(
+        name="The same rates, within 4% (our limit)",
+        source="Lyons thesis, Table 9.5",
+        published="as above",
+        ours=", ".join(f"{error:+.1%}" for error in rates / printed - 1),
+        holds=bool(np.allclose(rates, printed, rtol=0.04)),
+    )
     ratios = np.divide(rates[1:], rates[:-1])
     yield Check(
         name="Doubling the windows doubles the ventilation",
@@ -53,13 +61,21 @@ def _figure_9_2() -> Iterator[Check]:
         holds=bool(drift < 0.1 and (np.diff(rates[:, wind < 1], axis=0) > 0).all()),
     )
     dips = 1 - rates[:, (wind > 1) & (wind < 2)].min(axis=1) / rates[:, wind == 1].ravel()
-    lowest = ", ".join(f"{speed:.2f}" for speed in wind[rates.argmin(axis=1)])
     yield Check(
-        name="Each ventilation curve dips between 1 and 2 m/s (by over 5%)",
+        name="Each ventilation curve falls between 1 and 2 m/s (by over 5%)",
         source=source,
         published="a slight dip at 10, 20 and 30 K",
-        ours=f"{', '.join(f'{dip:.0%}' for dip in dips)}; lowest at {lowest} m/s",
+        ours=", ".join(f"{dip:.0%}" for dip in dips),
         holds=bool((dips > 0.05).all()),
+    )
+    lowest = wind[rates.argmin(axis=1)]
+    yield Check(
+        name="Each ventilation curve is lowest between 1 and 2 m/s",
+        source=source,
+        published="the dips lie in that region",
+        ours=f"{', '.join(f'{speed:.2f}' for speed in lowest)} m/s",
+        holds=bool(((lowest > 1) & (lowest < 2)).all()),
+        known_disagreement="The curve for 30 K goes on falling a little past 2 m/s.",
     )
     spread = (np.ptp(rates, axis=0) / rates.mean(axis=0))[wind >= 3].max()
     yield Check(
@@ -102,9 +118,8 @@ def _table_10_1() -> Iterator[Check]:
                 # Whether someone gets clear to the side depends on the width of the private cloud.
                 cases = cases[~np.isnan(cases["arrival_time_s"])]
             starts_m, printed = cases["distance_m"], cases["arrival_time_s"]
-            ours = escape_dose(grid, Run(bearing_deg=bearing_deg), x_m=starts_m).arrival_time_s[
-                :, 0
-            ]
+            result = escape_dose(grid, Run(bearing_deg=bearing_deg), x_m=starts_m)
+            ours = result.arrival_time_s[:, 0]
             yield Check(
                 name=f"When a front at {wind_m_s} m/s reaches someone running {direction} (±0.5 s)",
                 source="Lyons thesis, Table 10.1",
