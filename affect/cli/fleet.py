@@ -69,10 +69,7 @@ def command(
     if per_segment and top is not None:
         raise InputError("--per-segment and --top are two different tables: choose one")
     if of_segments and plot is None and (by or observed_leaks or observed_ruptures):
-        raise InputError(
-            "--by and observed counts are for the totals: leave them out, or leave out "
-            f"{'--per-segment' if per_segment else '--top'}"
-        )
+        raise InputError("--by and observed counts are for the totals, not --per-segment or --top")
     if rank_by is not None and top is None and not output.on_screen:
         raise InputError("--rank-by orders the largest segments: add --top N")
     if not source.given:
@@ -82,7 +79,7 @@ def command(
     for model in chosen:
         check_has_rate(model)
     rows = source.read(extra=_OBSERVED)
-    _check_lengths(rows)
+    _check_segments(rows)
     groups, labels = _groups(rows, by), _labels(rows)
     observed = _observed(rows, observed_leaks, observed_ruptures)
     output.check_size((rows.pipe.size if per_segment else 1) * len(chosen))
@@ -113,7 +110,12 @@ def command(
     return status
 
 
-def _check_lengths(rows: InputRows) -> None:
+def _check_segments(rows: InputRows) -> None:
+    if name := rows.repeated_by:
+        raise InputError(
+            f"this earlier output has a row for each segment and {name}, so a total would count "
+            f"each segment several times: keep one {name}'s rows, or use the original file"
+        )
     if not np.isnan(rows.pipe.length_km).all():
         return
     if rows.table is None:

@@ -50,7 +50,8 @@ def command(
 
     tables = [table for result in results for table in _by_input(result)]
     ratios = [_ratios(table) for table in tables]
-    names = [name for name in ratios[0] if name != "model" or len(chosen) > 1]
+    # A screen has room for the model's name or for the leaks.
+    names = [name for name in ratios[0] if not name.startswith("leak" if chosen[1:] else "model")]
     logs = {result.base.model.name: result.base.log for result in results}
     notes = _notes(results, as_ratios=output.kind == "table")
     output.write(

@@ -115,3 +115,10 @@ def test_the_screen_compares_each_model_with_the_counts(fleet):
     out = fleet("-m stages")
     assert out.stdout.count("re-rounding") == 2
     assert out.stderr.count("The total leaves out") == 1
+
+
+def test_an_output_with_a_row_for_each_model_is_not_added_up(cli):
+    cli("run --example synthetic-network -m stages -o six.csv")
+    out = cli("fleet six.csv")
+    assert (out.status, out.stdout) == (2, "")
+    assert "count each segment several times" in out.stderr

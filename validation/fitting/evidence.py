@@ -11,7 +11,7 @@ from affect.io.records import read_records
 from affect.models import get_model
 from affect.pipe import Pipe
 from affect.studies.uncertainty import frequency_uncertainty
-from distributions import fit_distribution
+from distributions import Distribution, fit_distribution
 from validation.check import Check
 from validation.fitting.coverage import LEVEL, PIPES, measure_coverage
 from validation.fitting.synthetic import EXAMPLE, draw, draw_records
@@ -23,6 +23,10 @@ _DATABASES = 40
 _ROUNDED_SAMPLES = 15
 _BATCHED_DATABASES = 2000
 _MAX_STANDARD_ERRORS = 4
+_ROUNDING_MISLEADS = (
+    "The ranking takes rounded depths as exact, and picks too light a tail. affect fit notes the "
+    "rounding, and names a censored fit to choose."
+)
 
 
 def recovery() -> list[Check]:
@@ -67,7 +71,8 @@ def rounded_depths() -> list[Check]:
     model, generator, pipe = get_model("affect"), np.random.default_rng(3), PIPES[1]
     assert model.samples
     assert model.samples.gouge_depth_mm
-    ranked, advised = [], []
+    ranked: list[Distribution | None] = []
+    advised: list[Distribution | None] = []
     for _ in range(_ROUNDED_SAMPLES):
         exact_mm = draw(model.gouge_depth_mm, model.samples.gouge_depth_mm.size, generator)
         depth_mm = np.maximum(np.round(2 * exact_mm) / 2, 0.5)
@@ -83,12 +88,12 @@ def rounded_depths() -> list[Check]:
             Check(
                 name=f"Gouge depths rounded to 0.5 mm, fitted as {how}",
                 source=f"{_ROUNDED_SAMPLES} synthetic samples of AFFECT's size",
-                published=f"the true total frequency at a wall of {pipe.wall_mm:g} mm",
+                published=f"a range that holds the true total, for a {pipe.wall_mm:g} mm wall",
                 ours="{1:.2f} times it at the median, from {0:.2f} to {2:.2f}".format(
                     *np.quantile(ratios, [0, 0.5, 1])
                 ),
                 holds=bool(ratios.min() < 1 < ratios.max()),
-                context_only=True,
+                known_disagreement=_ROUNDING_MISLEADS if fits is ranked else "",
             )
         )
     return found
