@@ -157,10 +157,9 @@ class Pipe(Tabular):
         """
         for name in changes.keys() - {*_FIELDS, "refusals"}:
             raise unknown("field", name, _FIELDS)
-        fields = dict(self._given)
-        if changes.get("grade") is not None:
-            fields |= {"smys_mpa": None, "smts_mpa": None}
-        return Pipe(**fields | changes)
+        displaced = () if changes.get("grade") is None else ("smys_mpa", "smts_mpa")
+        fields: dict[str, Any] = self._given | dict.fromkeys(displaced) | changes
+        return Pipe(**fields)
 
     def ravel(self) -> "Pipe":
         """The same pipes in one dimension; a single pipe becomes a batch of one."""

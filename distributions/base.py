@@ -73,12 +73,12 @@ class Distribution(ABC):
     def isf(self, probability: ArrayLike) -> FloatArray:
         """The value that is exceeded with this probability."""
         with np.errstate(divide="ignore"):
-            return self.from_cumulative_hazard(-np.log(probability))
+            return self.from_cumulative_hazard(-np.log(_checked(probability)))
 
     def ppf(self, probability: ArrayLike) -> FloatArray:
         """The value that is not exceeded with this probability."""
         with np.errstate(divide="ignore"):
-            return self.from_cumulative_hazard(-np.log1p(np.negative(probability)))
+            return self.from_cumulative_hazard(-np.log1p(-_checked(probability)))
 
     def sample(self, size: int | tuple[int, ...], *, seed: int | np.random.Generator) -> FloatArray:
         """Independent draws. With array parameters, ``size`` must end in ``batch_shape``."""
@@ -113,3 +113,10 @@ class Distribution(ABC):
 
     def __hash__(self) -> int:
         return hash((self.family, *(np.asarray(v).tobytes() for v in self.parameters.values())))
+
+
+def _checked(probability: ArrayLike) -> FloatArray:
+    value = np.asarray(probability, float)
+    if (outside := (value < 0) | (value > 1)).any():
+        raise ValueError(f"a probability must be from 0 to 1, not {value[outside][0]:g}")
+    return value

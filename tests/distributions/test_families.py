@@ -79,3 +79,10 @@ def test_parameters_must_be_named():
 def test_impossible_parameters_are_named(shape):
     with pytest.raises(ValueError, match="weibull shape must be"):
         Weibull(shape=shape, scale=1)
+
+
+@pytest.mark.parametrize("probability", [95, -0.1, [0.5, 2]])
+@pytest.mark.parametrize("inverse", [Weibull.ppf, Weibull.isf])
+def test_a_percentage_is_not_taken_for_a_probability(inverse, probability):
+    with pytest.raises(ValueError, match="from 0 to 1"):
+        inverse(Weibull(shape=0.5, scale=1), probability)
