@@ -15,6 +15,7 @@ from affect.settings import Settings, parameter, thesis
 
 _FLOW = thesis("equation 2.4")
 _FOLIAS = thesis("equation 2.35")
+_MAX_MULTIPLES = 1.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,15 @@ class FlowStress(Settings):
     yield_multiple: float = parameter("Multiple of yield strength", 1.15, _FLOW, at_least=0)
     tensile_multiple: float = parameter("Multiple of tensile strength", 0.0, _FLOW, at_least=0)
     offset_mpa: float = parameter("Constant added to them", 0.0, _FLOW, at_least=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # Giving only tensile_multiple leaves the default multiple of yield on top of it.
+        if self.tensile_multiple and self.yield_multiple + self.tensile_multiple > _MAX_MULTIPLES:
+            raise InputError(
+                f"{self.yield_multiple:g} of yield plus {self.tensile_multiple:g} of tensile "
+                "strength is no flow stress: the terms add, so lower yield_multiple too"
+            )
 
     def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
         return self.yield_multiple * smys_mpa + self.tensile_multiple * smts_mpa + self.offset_mpa
