@@ -163,7 +163,9 @@ def _recognising_hse_files(source: str) -> Iterator[None]:
 
         # Only the start of a stream would tell, and that has been read.
         if Path(source).is_file() and is_hse_file(source):
-            raise InputError(f"{source} is in MCPIPIN's format: give it to affect pipin") from None
+            raise InputError(
+                f"{source} is in MCPIPIN's format: give it to affect pipin or affect zones"
+            ) from None
         raise
 
 
@@ -236,7 +238,12 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
     text = f"{value:.12g}" if field.quantity else str(value)
     symbol = field.quantity.unit.symbol if field.quantity else ""
     unit = f" {symbol}" if symbol not in ("", field.key) else ""
-    added = {} if field.name in table else {field.name: np.where(gaps, text, "").astype(TEXT)}
+    header = table.headers.get(field.name, field.name)
+    cells = table.typed[header] if field.name in table else np.array("", TEXT)
+    # The output shows the value, with its unit unless that is the column's.
+    column_unit = table.units.get(field.name)
+    is_bare = field.name not in table or (column_unit is not None and column_unit.is_own)
+    typed = np.where(gaps, np.array(text if is_bare else text + unit, TEXT), cells)
     note = (
         f"{_flag(field)} {text}{unit} is used where the file gives none "
         f"({np.count_nonzero(gaps):,} of {len(table):,} rows)."
@@ -244,7 +251,7 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
     return replace(
         table,
         values=table.values | {field.name: np.where(gaps, value, table[field.name])},
-        typed=table.typed | added,
-        headers={field.name: field.name} | table.headers,
+        typed=table.typed | {header: typed},
+        headers=table.headers | {field.name: header},
         notes=(*table.notes, note),
     )

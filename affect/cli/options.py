@@ -15,8 +15,6 @@ from affect.settings import Source
 
 MODEL_PANEL, METHOD_PANEL = "Model", "Method"
 
-_PIPIN_NAMES = ("mcpipin", "pipinv3")
-
 Rtol = Annotated[
     float | None,
     typer.Option(
@@ -77,10 +75,11 @@ class ModelOptions(OptionGroup):
 
     def load(self, default: str | Sequence[str] = DEFAULT_MODEL) -> list[Model]:
         """The models asked for, in order, each once."""
-        for name in self.model or ():
-            if name.casefold() in _PIPIN_NAMES:
-                raise InputError(f"{name} is HSE's model: use affect pipin --model {name}")
-        models = get_models(self.model or default)
+        try:
+            models = get_models(self.model or default)
+        except InputError:
+            _refuse_pipin(self.model or ())
+            raise
         if self.incident_rate is not None:
             models = [_with_rate(model, self.incident_rate) for model in models]
         if self.cover_table is not None:
@@ -129,6 +128,13 @@ class MethodOptions(OptionGroup):
             f"Monte Carlo with {self.sampling} sampling, seed {self.seed}{given}. "
             "Each error is one standard error."
         ]
+
+
+def _refuse_pipin(names: Sequence[str]) -> None:
+    from affect.pipin import is_pipin
+
+    if name := next(filter(is_pipin, names), None):
+        raise InputError(f"{name} is HSE's model: use affect pipin --model {name}") from None
 
 
 def _with_rate(model: Model, rate_per_km_yr: float) -> Model:

@@ -58,18 +58,12 @@ class InputRows:
             self.columns, [results] if isinstance(results, dict) else results, drop=drop
         )
 
-    def brief(
-        self,
-        results: Columns | Sequence[Columns],
-        names: Sequence[str],
-        *,
-        drop: Iterable[str] = (),
-    ) -> Rows:
+    def brief(self, results: Columns | Sequence[Columns], names: Sequence[str]) -> Rows:
         """For the rounded table: what names each row, and then some of the result columns.
 
         One row keeps all its columns. The rows of a file with no ids are named by their lines.
         """
-        joined = self.join(results, drop=drop)
+        joined = self.join(results)
         if joined.size == 1:
             return joined
         if self.table is None or self.id_header is not None:

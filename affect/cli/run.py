@@ -10,6 +10,7 @@ from affect.cli.console import progress_bar, say
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.plotted import say_not_plotted
 from affect.cli.rows import InputRows
 from affect.errors import InputError
 from affect.frequency import FrequencyResult, failure_frequency
@@ -77,7 +78,9 @@ def command(
         if output.kind != "table":
             notes += _replaced(rows, set(columns[0]), table)
         output.write(table, notes=[*rows.notes(logs), *notes], shown=shown)
-    if plot is not None:
+    if plot is not None and all(log.refused.all() for log in logs.values()):
+        say_not_plotted(plot)
+    elif plot is not None:
         from affect.figures.frequencies import plot_frequencies
 
         save_plot(plot_frequencies(results, title=title), plot)

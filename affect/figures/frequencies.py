@@ -48,14 +48,13 @@ def plot_frequencies(results: Results, *, title: str | None = None) -> Figure:
     measure = _Measure(any(r.model.incident_rate_per_km_yr is None for r in named.values()))
     size = next(iter(named.values())).pipe.size
     draw = _one_pipe if size == 1 else _by_name if size <= _MOST_NAMED else _many_pipes
-    figure = draw(named, measure, _own_title(named, size) if title is None else title)
+    figure = draw(named, measure, _own_title(named) if title is None else title)
     style.add_legend(figure)
     return figure
 
 
-def _own_title(named: dict[str, FrequencyResult], size: int) -> str:
-    subject = "one pipe" if size == 1 else f"{size:,} pipes"
-    return f"Leaks and ruptures of {subject}" + f", by {next(iter(named))}" * (len(named) == 1)
+def _own_title(named: dict[str, FrequencyResult]) -> str:
+    return "Leaks and ruptures" + f", by {next(iter(named))}" * (len(named) == 1)
 
 
 def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
@@ -78,12 +77,13 @@ def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) 
 
 def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
     _, names = row_names(next(iter(named.values())).pipe)
-    figure, panels = _listing([str(name) for name in names], title, row_in=0.35)
+    computed = ~np.all([np.ravel(result.log.refused) for result in named.values()], axis=0)
+    figure, panels = _listing([str(name) for name in names[computed]], title, row_in=0.35)
     # Models that agree would hide one another on a single line.
     shifts = np.linspace(-0.35, 0.35, len(named) + 2)[1:-1]
     styles = style.model_styles(named)
     for axes, outcome in zip(panels, _OUTCOMES, strict=True):
-        values = {name: measure.of(result, outcome) for name, result in named.items()}
+        values = {name: measure.of(result, outcome)[computed] for name, result in named.items()}
         for (name, value), shift in zip(values.items(), shifts, strict=True):
             axes.plot(value, np.arange(value.size) + shift, **styles[name] | _NO_LINE)
         axes.set_xlabel(style.axis_label(measure.column(outcome)))
@@ -116,7 +116,7 @@ def _listing(names: Sequence[str], title: str, *, row_in: float) -> tuple[Figure
     figure, panels = style.new_figure(1, 2, size_in=size_in, title=title, sharey=True)
     short = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
     panels[0].set_yticks(range(len(names)), [style.plain(" ".join(n.split())) for n in short])
-    panels[0].set_ylim(len(names) - 0.4, -0.6)
+    panels[0].set_ylim(max(len(names), 1) - 0.4, -0.6)
     return figure, panels
 
 

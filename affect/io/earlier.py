@@ -63,6 +63,8 @@ def without_earlier_results(table: Table) -> Table:
     more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
     listed = ", ".join(names[:_MAX_NAMED])
     notes = [f"Earlier results in the file are not carried over: {listed}{more}."]
+    if table.assumed:
+        notes.append("If the earlier run was given units with --column, give them again.")
     keys = (key for key in ("model", "input") if key in names)
     if name := next((k for k in keys if np.any(table.typed[k] != table.typed[k][0])), None):
         notes.append(

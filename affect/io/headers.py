@@ -166,6 +166,8 @@ def _by_field(choices: Choices, fields: Sequence[Field]) -> dict[str, str]:
     for name, header in pairs:
         if (field := by_name.get(folded(name))) is None:
             raise InputError(f"--column: {unknown('field', name, (f.key for f in fields))}")
+        if not isinstance(header, str):
+            raise InputError(f'give the header of {name} as text, or "" for none, not {header!r}')
         if chosen.setdefault(field.name, header.strip()) != header.strip():
             raise InputError(f"--column gives {field.key} twice: keep one")
     return chosen

@@ -186,9 +186,11 @@ def read_pipes(
     """
     fixed = fixed or {}
     numeric = [field.name for field in PIPE_FIELDS if field.quantity]
-    for name in fixed:
+    for name, value in fixed.items():
         if name not in numeric:
             raise unknown("field", name, numeric)
+        if np.ndim(value):
+            raise InputError(f"fixed takes one {name} for every row. For several, use replace().")
     table = read_table(
         source,
         [field for field in PIPE_FIELDS if field.name not in fixed],

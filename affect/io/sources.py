@@ -32,7 +32,10 @@ def source_path(source: Source) -> Path | None:
     if isinstance(source, str | os.PathLike):
         return None if source == "-" else Path(source).expanduser()
     if not hasattr(source, "read"):
-        raise InputError(f"give a path or an open file to read, not a {type(source).__name__}")
+        hint = ": use io.StringIO(frame.to_csv(index=False))" * hasattr(source, "to_csv")
+        raise InputError(
+            f"give a path or an open file to read, not a {type(source).__name__}{hint}"
+        )
     return None
 
 
@@ -49,6 +52,8 @@ def open_grids(source: Source, *, sheet: str | None, encoding: str | None) -> It
 
     The content decides the format, since extensions are often wrong and streams have none.
     """
+    if not isinstance(sheet, str | None):
+        raise InputError(f"give the sheet's name as text, not {sheet!r}")
     if isinstance(source, io.TextIOBase):
         encoding = "utf-8"
     try:

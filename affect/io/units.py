@@ -162,8 +162,10 @@ def _pressure_units() -> Iterator[Unit]:
             yield Unit(symbol, scale, offset, tuple(spellings))
 
 
-_SPECIMENS = {1.0: ("2/3 size", "2/3", "two thirds size", "two thirds")}
-_SPECIMENS[1 / 1.5] = ("full size", "full sized", "full", "1/1", "10x10 mm", "10x10")
+_SPECIMENS = {
+    1.0: ("2/3 size", "2/3", "two thirds size", "two thirds"),
+    1 / 1.5: ("full size", "full sized", "full", "1/1", "10x10 mm", "10x10"),
+}
 
 
 def _charpy_units() -> Iterator[Unit]:

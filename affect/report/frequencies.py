@@ -8,6 +8,7 @@ import numpy as np
 
 from affect.frequency import FrequencyResult
 from affect.io.pipes import PipeTable
+from affect.io.writing import format_of
 from affect.io.writing.atomic import AnyPath, check_destination
 from affect.io.writing.remarks import summaries
 from affect.io.writing.results import Results, by_label
@@ -43,6 +44,7 @@ def write_report(
     pipe = next(iter(named.values())).pipe
     table = pipe.table if isinstance(pipe, PipeTable) else None
     check_destination(path, inputs=[table.path] if table is not None and table.path else [])
+    format_of(path, {".htm": "html", ".html": "html"})
     logs = {name: result.log.rearranged(np.ravel) for name, result in named.items()}
     columns = tables.result_columns(named)
     own_notes = [notes] if isinstance(notes, str) else notes

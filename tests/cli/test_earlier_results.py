@@ -59,3 +59,9 @@ def test_rows_for_several_models_are_pointed_out(cli):
     assert "a row for each pipe and model" in cli("run two.csv").stderr
     cli("run - -o one.csv", stdin=FILE + FILE.splitlines()[1])
     assert "a row for each pipe" not in cli("run one.csv").stderr
+
+
+def test_a_unit_that_only_an_option_gave_is_asked_for_again(cli):
+    text = "OD (mm),WT (mm),MAOP,Grade\n610,12.7,7,X52\n"
+    cli("run - --column pressure=MAOP:MPa -o first.csv", stdin=text)
+    assert "give them again" in cli("run first.csv").stderr

@@ -237,3 +237,16 @@ def test_long_ids_keep_the_table_in_one_block(cli):
     lines = cli("run -", stdin=f"{HEADER.replace(',', ';')}\n{rows}").stdout.splitlines()
     assert lines[0] == "model: split-distributions"
     assert [line.split()[-1] for line in lines[4:]] == ["ok", "ok"]
+
+
+@pytest.mark.parametrize(("unit", "shown"), [("barg", "20"), ("psig", "20 barg")])
+def test_a_filled_gap_shows_in_the_output_and_reads_back(cli, unit, shown):
+    text = f"OD (mm),WT (mm),MAOP ({unit}),Grade\n610,12.7,,X52\n610,12.7,100,X52\n"
+    first = cli("run - --pressure 20 --format csv", stdin=text)
+    assert [row[f"MAOP ({unit})"] for row in first.csv()] == [shown, "100"]
+    assert cli("run - --format csv", stdin=first.stdout).stdout == first.stdout
+
+
+def test_no_plot_is_drawn_of_refused_rows_alone(cli):
+    out = cli("run - --plot p.png", stdin=f"{HEADER}\na,610,,70,X52\n")
+    assert "p.png was not written" in out.stderr

@@ -36,3 +36,8 @@ def test_many_pipes_are_ranked():
     percent, leak = plot_frequencies(many).axes[1].lines[0].get_data()
     assert (percent[0], percent[-1]) == (2, 100)
     assert leak.tolist() == sorted(many.leak_per_km_yr, reverse=True)
+
+
+def test_a_refused_pipe_has_no_row():
+    figure = plot_frequencies(result(wall_mm=[8, np.nan, 12]))
+    assert [label.get_text() for label in figure.axes[0].get_yticklabels()] == ["1", "3"]

@@ -231,3 +231,11 @@ def test_a_column_that_only_resembles_a_field_comes_with_a_caution():
     assert "convert any other size" in one_row({"Charpy 1/2 size (J)": 20}).table.notes[0]
     with pytest.raises(InputError, match="not a nominal size"):
         one_row({"Nominal diameter": 500}, without="diameter_mm")
+
+
+@pytest.mark.parametrize(
+    "options", [{"sheet": 0}, {"columns": {"wall": None}}, {"fixed": {"wall_mm": [8, 9]}}]
+)
+def test_an_option_of_the_wrong_kind_is_an_input_error(options):
+    with pytest.raises(InputError, match=r"as text|takes one"):
+        one_row({}, **options)

@@ -104,3 +104,9 @@ def test_a_plain_page(tmp_path):
 def test_a_page_of_one_row_lists_it_downwards(tmp_path):
     write_page({"wall_mm": [12.7], "grade": ["X52"]}, tmp_path / "p.html", title="T")
     assert cells((tmp_path / "p.html").read_text(encoding="utf-8")) == [["12.7", "mm"], ["X52", ""]]
+
+
+def test_a_report_cannot_pass_for_another_format(tmp_path):
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="X52")
+    with pytest.raises(affect.InputError, match=r"\.html"):
+        affect.write_report(affect.failure_frequency(pipe), tmp_path / "study.pdf")

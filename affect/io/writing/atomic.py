@@ -15,9 +15,15 @@ from affect.errors import InputError
 AnyPath = str | os.PathLike[str]
 
 
+def as_path(path: AnyPath) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"give the path of a file to write, not a {type(path).__name__}")
+    return Path(path).expanduser()
+
+
 def check_destination(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of ``inputs`` under any name."""
-    path = Path(path).expanduser()
+    path = as_path(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder: give the name of a file to write")
     if not path.parent.is_dir():
@@ -39,7 +45,7 @@ def atomic_write(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Iterator[B
     After an error, Ctrl-C or SIGTERM, what was at ``path`` is untouched and nothing is left over.
     """
     check_destination(path, inputs=inputs)
-    target = Path(path).expanduser()
+    target = as_path(path)
     if _is_device(target):
         with target.open("wb") as device:
             yield device

@@ -7,7 +7,7 @@ from typing import TextIO, cast
 
 from affect.batches import Progress
 from affect.errors import InputError, unknown
-from affect.io.writing.atomic import AnyPath, atomic_write
+from affect.io.writing.atomic import AnyPath, as_path, atomic_write
 from affect.io.writing.rows import TableLike, as_rows
 from affect.io.writing.terminal import write_aligned
 from affect.io.writing.text import write_csv, write_json
@@ -19,7 +19,7 @@ _TEXT_WRITERS = {"csv": write_csv, "json": write_json, "table": write_aligned}
 
 def format_of(path: AnyPath, formats: Mapping[str, str] = FORMATS) -> str:
     """The format that a file's extension stands for."""
-    suffix = Path(path).suffix.casefold()
+    suffix = as_path(path).suffix.casefold()
     if suffix not in formats:
         *others, last = formats
         raise InputError(
@@ -60,7 +60,7 @@ def write_table(
         if format == "xlsx":
             from affect.io.writing.workbook import write_workbook
 
-            write_workbook(rows, file, notes, progress)
+            write_workbook(rows, file, [notes] if isinstance(notes, str) else notes, progress)
         else:
             stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
             stream_table(rows, stream, format, progress)

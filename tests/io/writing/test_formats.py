@@ -157,3 +157,15 @@ def test_two_other_programs_read_a_workbook_back_exactly(records):
     file.seek(0)
     rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
     assert list(map(tuple, rows[1:])) == records
+
+
+def test_one_note_is_not_taken_for_its_letters(tmp_path):
+    write_table({"x": [1]}, tmp_path / "t.xlsx", notes="Draft")
+    assert list(openpyxl.load_workbook(tmp_path / "t.xlsx")["About"].values)[3:] == [
+        ("note", "Draft")
+    ]
+
+
+def test_a_stream_is_not_a_path():
+    with pytest.raises(InputError, match="give the path"):
+        write_table({"x": [1]}, io.StringIO())
