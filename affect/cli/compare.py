@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import typer
 
+from affect.arrays import FloatArray
 from affect.cli.comparison_text import rounded_table, show
 from affect.cli.console import progress_bar
 from affect.cli.inputs import PipeInput
@@ -15,10 +16,11 @@ from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.rows import InputRows
 from affect.cli.sweeps import PointRows, SweepOptions, thesis_number
 from affect.errors import InputError
+from affect.frequency import FrequencyResult
 from affect.models import Model
-from affect.pipin import PipinModel
+from affect.pipin import PipinModel, is_pipin
 from affect.studies.compare import Comparison, compare
-from affect.studies.compare.contenders import OUTCOMES, AnyModel, get_contenders, has_rate, is_pipin
+from affect.studies.compare.contenders import OUTCOMES, AnyModel, get_contenders, has_rate
 
 
 def _flag(name: str, help: str) -> Any:
@@ -61,10 +63,12 @@ def command(
     By default, the six stages over the walls of the thesis's first example. --example also takes
     1 to 6, the thesis's pipes, and --model also takes mcpipin and pipinv3.
 
-    Try: affect compare --example 4 --sweep design-factor --plot stages.png
+    `affect compare --example 4 --sweep design-factor --plot stages.png`
     """
     if level is not None and not bands:
         raise InputError("--level is for bands: add --bands")
+    if bands and changes and plot is None:
+        raise InputError("--changes shows no bands: leave one out, or add --plot FILE")
     contenders, (pipes, sweep) = _load(models), sweeping.read(source)
     if not changes:
         output.check_size(pipes.pipe.size * (sweep.values.size if sweep else 1) * len(contenders))
@@ -72,8 +76,7 @@ def command(
         comparison = compare(
             pipes.pipe,
             contenders,
-            sweep=sweep.column if sweep else None,
-            values=sweep.values if sweep else None,
+            sweep=sweep,
             design_factor=sweeping.design_factor,
             labels=_labels(pipes),
             bands=bands,
@@ -128,6 +131,9 @@ def _load(options: ModelOptions) -> list[AnyModel]:
 
 
 def _hints(options: ModelOptions, comparison: Comparison, per_incident: bool) -> Iterator[str]:
+    if errors := list(_sampling_errors(comparison)):
+        largest = np.max(np.concatenate(errors), initial=0)
+        yield f"The largest standard error of a leak or rupture is {largest:.1%}."
     models = [result.model for result in comparison.results.values()]
     if any(isinstance(model, PipinModel) for model in models):
         if options.incident_rate is not None or options.cover_table is not None:
@@ -136,6 +142,15 @@ def _hints(options: ModelOptions, comparison: Comparison, per_incident: bool) ->
             yield "PIPIN gives frequencies only, so --per-incident leaves it out."
     if not (per_incident or comparison.per_incident or all(map(has_rate, models))):
         yield "To see probabilities in place of frequencies, add --per-incident."
+
+
+def _sampling_errors(comparison: Comparison) -> Iterator[FloatArray]:
+    """The relative errors of whatever was sampled."""
+    for result in comparison.results.values():
+        if isinstance(result, FrequencyResult) and result.method == "monte-carlo":
+            values = np.array([result.p_leak, result.p_rupture])
+            errors = np.array([result.p_leak_error, result.p_rupture_error])
+            yield errors[values > 0] / values[values > 0]
 
 
 def _labels(pipes: InputRows) -> list[str] | None:

@@ -41,10 +41,12 @@ def rounded_table(comparison: Comparison, outcome: str, per_incident: bool | Non
     if comparison.pipe.size == 1:
         return _one_point(comparison, per_incident)
     keys, models = _split(comparison, outcome, per_incident)
+    if (sweep := comparison.sweep) is not None:
+        keys[sweep.column] = np.tile(np.array(sweep.texts, object), comparison.pipe_count)
     if len(keys) > 1:
         # A table too wide for one block repeats only its first column, so that must say it all.
         names, values = keys.values()
-        joined = [f"{name} at {value:g}" for name, value in zip(names, values, strict=True)]
+        joined = [f"{name} at {value}" for name, value in zip(names, values, strict=True)]
         keys = {"_at_".join(keys): np.array(joined, dtype=object)}
     return as_rows(keys | {_stacked(name): _three_digits(v) for name, v in models.items()})
 

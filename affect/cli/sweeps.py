@@ -6,15 +6,17 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from affect.arrays import FloatArray
+from affect.arrays import FloatArray, TextArray
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import PipeInput
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
 from affect.examples import example_paths
 from affect.io.pipes import PIPE_FIELDS
+from affect.io.plausibility import refuse_wrong_units
 from affect.io.units import NUMBER, parse_quantity
 from affect.io.writing import Rows
+from affect.notes import RowLog
 from affect.pipe import Pipe
 from affect.studies.compare import Comparison
 from affect.studies.compare.sweep import (
@@ -23,12 +25,13 @@ from affect.studies.compare.sweep import (
     default_range,
     evenly_spaced,
     sweep_column,
+    swept,
 )
 from affect.studies.thesis import THESIS_EXAMPLES, thesis_example
 
 _MAX_POINTS = 10_000
 _FIELDS = {field.name: field for field in PIPE_FIELDS}
-# Any pipe is possible with these, so they can stand in for what the sweep is about to set.
+# These stand in for what the sweep is about to set.
 _STAND_INS = {"wall_mm": 1.0, "diameter_mm": 10_000.0, "pressure_barg": 0.0}
 
 
@@ -91,7 +94,10 @@ class SweepOptions(OptionGroup):
             if example and own_walls and column == "wall_mm"
             else None
         )
-        return rows, Sweep(column, self._values(rows.pipe, column, ranged))
+        sweep = Sweep(column, self._values(rows.pipe, column, ranged))
+        if (self.values, self.first, self.last) == (None,) * 3:
+            return rows, sweep
+        return rows, replace(sweep, refusals=_in_wrong_units(rows.pipe, sweep))
 
     def _stand_ins(self, source: PipeInput, column: str | None) -> dict[str, float]:
         """What the sweep sets in full, the user need not give."""
@@ -125,6 +131,15 @@ class SweepOptions(OptionGroup):
                 f"the sweep would run from {first:g} down to {last:g}: give both --from and --to"
             )
         return evenly_spaced(first, last, self.points or DEFAULT_POINTS)
+
+
+def _in_wrong_units(pipe: Pipe, sweep: Sweep) -> TextArray | None:
+    """Typed values are held to the same test as any pipe's, so that 24 is not taken for 24 mm."""
+    points = swept(pipe, sweep)
+    log = RowLog(points.shape)
+    names = ("diameter_mm", "wall_mm", sweep.column)
+    refuse_wrong_units({name: getattr(points, name) for name in names}, log)
+    return log.reasons
 
 
 def thesis_number(source: PipeInput) -> str | None:

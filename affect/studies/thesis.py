@@ -29,8 +29,8 @@ def thesis_example(number: int | str, *, points: int = 9) -> Pipe:
     """
     if str(number) not in _EXAMPLES:
         raise unknown("thesis example", number, _EXAMPLES)
-    if points < 1:
-        raise InputError(f"points must be 1 or more, not {points}")
+    if not isinstance(points, int | np.integer) or points < 1:
+        raise InputError(f"points must be a whole number, 1 or more, not {points!r}")
     diameter_mm, pressure_barg, walls_mm, charpy_j = _EXAMPLES[str(number)]
     return Pipe(
         diameter_mm=diameter_mm,

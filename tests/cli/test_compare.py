@@ -58,6 +58,34 @@ def test_impossible_points_are_named_and_the_rest_kept(cli):
     assert not Path("none.png").exists()
 
 
+@pytest.mark.parametrize(
+    ("options", "unit"),
+    [
+        ("--sweep diameter --values 30,610", "inches"),
+        ("--sweep wall --from 0.5 --to 15 --points 2 --design-factor 0.5", "inches"),
+        ("--sweep pressure --values 1000,70", "psig"),
+    ],
+)
+def test_a_swept_value_in_the_wrong_unit_is_refused(cli, options, unit):
+    wrong, right = cli(f"compare {options} -m affect --format json").json()
+    assert (wrong["status"], right["status"]) == ("refused", "ok")
+    assert f"if it is in {unit}" in wrong["notes"]
+
+
+def test_swept_values_are_short_and_the_title_is_true_of_them_all(cli):
+    assert "\n12.70  " in cli("compare -m affect").stdout
+    assert "\n12.70001  " in cli("compare -m affect --values 12.7,12.70001").stdout
+    assert "design factor" not in cli("compare -m affect --values 5,15").stdout
+    held = cli("compare -m affect --values 1.2,5 --design-factor 0.5").stdout
+    assert "design factor 0.5" in held
+
+
+def test_sampled_values_and_ratios_come_with_their_errors(cli):
+    out = cli("compare -m re-rounding --points 2 --method monte-carlo --samples 2000")
+    assert "Sampled: each has a standard error of up to" in out.stdout
+    assert "The largest standard error" in out.stderr
+
+
 def test_a_users_rate_keeps_the_stages_related(cli):
     def change(options):
         return cli(
@@ -94,6 +122,9 @@ def test_a_model_with_no_rate_points_to_probabilities(cli):
         ("--from 30", "give both"),
         ("--example 1 --pressure 70 --design-factor 0.5", "leave out --pressure"),
         ("--level 0.8", "add --bands"),
+        ("--changes --bands", "shows no bands"),
+        ("--design-factor 72", "such as 0.72"),
+        ("--sweep design-factor --values 30,72", "such as 0.72"),
     ],
 )
 def test_mistakes_name_the_fix(cli, options, message):

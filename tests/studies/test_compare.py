@@ -70,6 +70,18 @@ def test_a_held_design_factor_moves_the_pressure():
     assert "wall_mm is 0" in comparison["affect"].notes[2]
 
 
+def test_a_pressure_that_is_replaced_refuses_no_point():
+    too_thin = PIPE.replace(wall_mm=[3, 12.7])  # At 70 barg, the first would burst.
+    for pipe, keywords in [
+        (PIPE, {"sweep": "wall", "values": [3], "design_factor": 0.5}),
+        (too_thin, {"design_factor": 0.5}),
+        (too_thin, {"sweep": "design-factor", "values": [0.5]}),
+    ]:
+        result = compare(pipe, "affect", **keywords)["affect"]
+        assert not result.log.refused.any()
+        assert_allclose(result.pipe.design_factor, 0.5)
+
+
 def test_impossible_points_are_refused_and_the_rest_kept():
     columns = compare(PIPE, "affect", sweep="wall", values=[-1, 2, 10, 400]).columns()
     assert columns["status"].tolist() == ["refused", "refused", "ok", "refused"]
@@ -104,6 +116,22 @@ def test_a_model_with_no_rate_is_compared_per_incident():
     assert comparison.changes["cosham"].ratios["leak"] == cosham.p_leak / parent.p_leak
     assert comparison.side_by_side("rupture").columns()["cosham"] == [cosham.p_rupture]
     assert not compare(PIPE, ["cosham", "stages"]).per_incident
+
+
+def test_a_sampled_ratio_strays_by_its_stated_error():
+    exact = compare(PIPE, "model-b").changes["model-b"]
+    sampled = compare(
+        PIPE.broadcast_to((32,)), "model-b", method="monte-carlo", samples=2000
+    ).changes["model-b"]
+    for outcome, ratios in sampled.ratios.items():
+        z = (ratios - exact.ratios[outcome]) / sampled.ratio_errors[outcome]
+        assert np.sqrt(np.mean(z**2)) == pytest.approx(1, abs=3 / np.sqrt(2 * 32))
+    assert 0 < exact.relative_error < 2e-8
+
+
+def test_an_unknown_column_is_not_taken_for_a_blank_one():
+    with pytest.raises(InputError, match="Did you mean"):
+        compare(PIPE, "affect").values("leak_per_km_year")
 
 
 def test_no_ratio_is_made_of_zeros():

@@ -26,7 +26,13 @@ from affect.studies.compare.contenders import (
     has_rate,
 )
 from affect.studies.compare.result import Comparison
-from affect.studies.compare.sweep import Sweep, at_design_factor, plan_sweep, sweep_within, swept
+from affect.studies.compare.sweep import (
+    Sweep,
+    at_design_factor,
+    plan_sweep,
+    sweep_within,
+    swept,
+)
 from affect.studies.replicates import has_sample_sizes
 from affect.studies.thesis import thesis_example
 from affect.studies.uncertainty import frequency_uncertainty
@@ -37,7 +43,7 @@ def compare(
     pipe: Pipe | None = None,
     models: AnyModelLike | Iterable[AnyModelLike] = "stages",
     *,
-    sweep: str | None = None,
+    sweep: str | Sweep | None = None,
     values: ArrayLike | None = None,
     design_factor: float | None = None,
     labels: Iterable[object] | None = None,
@@ -84,7 +90,8 @@ def compare(
     given = thesis_example(1) if pipe is None else pipe
     if not isinstance(given, Pipe):
         raise InputError(
-            f"pipe must be an affect.Pipe, such as affect.thesis_example(1), not {pipe!r:.40}"
+            "pipe must be an affect.Pipe, such as affect.thesis_example(1), "
+            f"not a {type(pipe).__name__}"
         )
     if not given.size:
         raise InputError("there are no pipes to compare the models on")
@@ -131,12 +138,17 @@ def compare(
 
 
 def _points(
-    pipe: Pipe, sweep: str | None, values: ArrayLike | None, design_factor: float | None
+    pipe: Pipe, sweep: str | Sweep | None, values: ArrayLike | None, design_factor: float | None
 ) -> tuple[Pipe, Sweep | None]:
     if sweep is None and values is not None:
         raise InputError('values needs a sweep to say what they are, as in sweep="wall"')
-    plan = sweep_within(pipe) if sweep is None else plan_sweep(pipe, sweep, values)
-    if plan is not None and sweep is not None:
+    if sweep is None:
+        plan = sweep_within(pipe)
+    else:
+        plan = sweep if isinstance(sweep, Sweep) else plan_sweep(pipe, sweep, values)
+        if design_factor is not None:
+            # A pressure that is about to be replaced must refuse no point.
+            pipe = pipe.replace(pressure_barg=np.zeros(pipe.shape))
         pipe = swept(pipe, plan)
     if design_factor is None:
         return pipe, plan
@@ -156,7 +168,8 @@ def _labels(
         if points.size == (plan.values.size if plan else 1):
             return None
         labels = given.columns().get("id", range(1, given.size + 1))
-    names = np.array([str(label) for label in labels], dtype=object)
+    listed = [labels] if isinstance(labels, str) else labels
+    names = np.array([str(label) for label in listed], dtype=object)
     if names.size != given.size:
         raise InputError(f"there are {names.size} labels for {given.size} pipes: give one each")
     return np.repeat(names, points.size // given.size).reshape(points.shape)

@@ -12,7 +12,14 @@ from affect.errors import unknown
 from affect.frequency import FrequencyResult
 from affect.models import Model
 from affect.models.named import ALIASES
-from affect.studies.compare.contenders import OUTCOMES, has_rate, quantity, quantity_column
+from affect.studies.compare.contenders import (
+    OUTCOMES,
+    combined_error,
+    has_rate,
+    probability_error,
+    quantity,
+    quantity_column,
+)
 from affect.studies.compare.sweep import Sweep
 from affect.tabular import Columns, Tabular
 from distributions import Distribution
@@ -44,6 +51,8 @@ class Change:
     ratios
         By outcome, this model's frequency over its parent's at each point. NaN where the point
         was refused or the parent gives 0.
+    ratio_errors
+        Their errors: an estimated bound, or if ``sampled`` one standard error.
     per_incident
         Whether those are ratios of probabilities, because one of the two has no incident rate.
     """
@@ -52,6 +61,8 @@ class Change:
     parent: Model
     differences: list[Difference]
     ratios: dict[str, FloatArray]
+    ratio_errors: dict[str, FloatArray]
+    sampled: bool
     per_incident: bool
     sweep: Sweep | None
 
@@ -60,16 +71,26 @@ class Change:
         cls, before: FrequencyResult, after: FrequencyResult, sweep: Sweep | None
     ) -> "Change":
         per_incident = not (has_rate(before.model) and has_rate(after.model))
-        ratios = {}
+        rates = (
+            1.0 if per_incident else _over(*(r.incident_rate_per_km_yr for r in (after, before)))
+        )
+        ratios, errors = {}, {}
         for outcome in OUTCOMES:
-            column = quantity_column(outcome, per_incident=per_incident)
+            column = quantity_column(outcome, per_incident=True)
             old, new = quantity(before, column), quantity(after, column)
-            ratios[outcome] = new / np.where(old > 0, old, np.nan)
+            old_error, new_error = (probability_error(r, outcome) for r in (before, after))
+            ratio = _over(new, old)
+            ratios[outcome] = rates * ratio
+            errors[outcome] = rates * _over(
+                combined_error(after, new_error, ratio * old_error), old
+            )
         return cls(
             model=after.model,
             parent=before.model,
             differences=differences(before.model, after.model),
             ratios=ratios,
+            ratio_errors=errors,
+            sampled=after.method == "monte-carlo",
             per_incident=per_incident,
             sweep=sweep,
         )
@@ -79,16 +100,22 @@ class Change:
         known = np.extract(np.isfinite(self.ratios[outcome]), self.ratios[outcome])
         return float(_STATISTICS[name](known)) if known.size else np.nan
 
+    @property
+    def relative_error(self) -> float:
+        """The greatest relative error of any ratio."""
+        shares = [_over(self.ratio_errors[outcome], self.ratios[outcome]) for outcome in OUTCOMES]
+        return float(np.fmax.reduce(np.ravel(shares)))
+
     def _effect(self, outcome: str) -> str:
         ratios = np.ravel(self.ratios[outcome])
         least, median, greatest = (_times(self.statistic(outcome, name)) for name in _STATISTICS)
         if np.isnan(ratios).all():
             return "no ratio: zero or refused throughout"
-        if least == greatest:
+        if least == greatest and (self.sweep is None or not np.isnan(ratios).any()):
             return least
         if self.sweep is None or self.sweep.values.size < ratios.size:
             return f"{least} to {greatest}, median {median}"
-        extremes = sorted((np.nanargmin(ratios), np.nanargmax(ratios)))
+        extremes = sorted({np.nanargmin(ratios), np.nanargmax(ratios)})
         return ", ".join(f"{_times(ratios[at])} at {self.sweep.value_text(at)}" for at in extremes)
 
     def __repr__(self) -> str:
@@ -96,6 +123,8 @@ class Change:
         lines += [str(item) for item in self.differences] or ["No parameter differs."]
         lines += ["With no rate, the ratios are of probability per incident."] * self.per_incident
         lines += [f"=> {outcome:<9}{self._effect(outcome)}" for outcome in OUTCOMES]
+        if self.sampled and not np.isnan(self.relative_error):
+            lines.append(f"Sampled: each has a standard error of up to {self.relative_error:.1%}.")
         filled = (_filled(line) for line in lines)
         return "\n".join([f"{self.model.name}, from {self.parent.name}", *filled])
 
@@ -126,12 +155,14 @@ class Changes(Tabular):
             "changed": ["; ".join(map(str, change.differences)) for change in self],
             "ratio_of": ["probability" if c.per_incident else "frequency" for c in self],
         }
-        return {name: np.array(text, dtype=object) for name, text in texts.items()} | {
-            f"{outcome}_ratio_{name}": np.array(
-                [change.statistic(outcome, name) for change in self]
-            )
+        numbers = {
+            f"{outcome}_ratio_{name}": [change.statistic(outcome, name) for change in self]
             for outcome in OUTCOMES
             for name in _STATISTICS
+        }
+        numbers["ratio_relative_error"] = [change.relative_error for change in self]
+        return {name: np.array(text, dtype=object) for name, text in texts.items()} | {
+            name: np.array(values, dtype=float) for name, values in numbers.items()
         }
 
     def __repr__(self) -> str:
@@ -161,6 +192,10 @@ def describe_value(value: Any) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(describe_value, value))}]"
     return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def _over(top: FloatArray, bottom: FloatArray) -> FloatArray:
+    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 def _values(model: Model) -> dict[str, Any]:

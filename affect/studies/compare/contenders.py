@@ -1,8 +1,6 @@
 """The two families that can be compared: AFFECT's models, and HSE's PIPIN."""
 
 from collections.abc import Iterable
-from contextlib import suppress
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +11,7 @@ from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult
 from affect.models import MODELS, Model, ModelLike, get_models
 from affect.models.named import ALIASES
-from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model
-from affect.settings import read_toml
+from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model, is_pipin
 
 AnyModel = Model | PipinModel
 AnyModelLike = ModelLike | PipinModel
@@ -41,17 +38,6 @@ def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyMod
     return list(found.values())
 
 
-def is_pipin(model: object) -> bool:
-    """Whether this is a version of PIPIN, its name or its parameter file."""
-    if not isinstance(model, str | PathLike):
-        return isinstance(model, PipinModel)
-    name = model
-    if str(model).casefold() not in _NAMES:
-        with suppress(InputError):
-            name = read_toml(model, file_format="affect-pipin", version=1).get("base", "")
-    return str(name).casefold() in PIPIN_MODELS
-
-
 def has_rate(model: AnyModel) -> bool:
     """Whether a model gives frequencies, and not only probabilities."""
     return isinstance(model, PipinModel) or model.incident_rate_per_km_yr is not None
@@ -69,6 +55,18 @@ def quantity(result: AnyResult, column: str) -> FloatArray:
     if column == "p_total":
         return quantity(result, "p_leak") + quantity(result, "p_rupture")
     return getattr(result, column, np.full(result.pipe.shape, np.nan)[()])
+
+
+def probability_error(result: FrequencyResult, outcome: str) -> FloatArray:
+    """The error of an outcome's probability: a bound, or for Monte Carlo one standard error."""
+    if outcome != "total":
+        return getattr(result, f"p_{outcome}_error")
+    return combined_error(result, result.p_leak_error, result.p_rupture_error)
+
+
+def combined_error(result: FrequencyResult, first: FloatArray, second: FloatArray) -> FloatArray:
+    """Bounds add. Each model and part is sampled independently, so their variances do."""
+    return np.hypot(first, second) if result.method == "monte-carlo" else first + second
 
 
 def _resolve(item: Any) -> list[AnyModel]:

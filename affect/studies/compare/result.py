@@ -98,6 +98,9 @@ class Comparison(Tabular):
     def __iter__(self) -> Iterator[str]:
         return iter(self.results)
 
+    def __len__(self) -> int:
+        return len(self.results)
+
     @property
     def pipe_count(self) -> int:
         """How many pipes there are, each with its own run of the sweep."""
@@ -107,7 +110,7 @@ class Comparison(Tabular):
     def conditions(self) -> str:
         """What the points have in common, in words."""
         count = [f"{self.pipe_count:,} pipes"] * (self.pipe_count > 1)
-        return ", ".join(filter(None, [*count, common_conditions(self.pipe)]))
+        return ", ".join(filter(None, [*count, common_conditions(self.pipe, self.sweep)]))
 
     @property
     def per_incident(self) -> bool:
@@ -134,6 +137,8 @@ class Comparison(Tabular):
 
     def values(self, column: str) -> dict[str, FloatArray]:
         """One column of every model, in the shape of the pipe."""
+        if column not in (known := (*_NUMBERS, "p_total", *_P_ERRORS)):
+            raise unknown("column", column, known)
         return {name: quantity(result, column) for name, result in self.results.items()}
 
     def side_by_side(self, outcome: str = "total", *, per_incident: bool | None = None) -> Tabular:
@@ -185,6 +190,9 @@ class Comparison(Tabular):
             columns |= {limit: getattr(self.bands.get(name), limit, np.nan) for limit in _LIMITS}
         columns["grows_from"] = np.array(change.parent.name if change else "", dtype=object)
         columns |= {f"{o}_ratio": change.ratios[o] if change else np.nan for o in OUTCOMES}
+        columns |= {
+            f"{o}_ratio_error": change.ratio_errors[o] if change else np.nan for o in OUTCOMES
+        }
         columns |= {"status": np.asarray(log.status, object), "notes": np.asarray(log.text, object)}
         return {column: self._flat(values) for column, values in columns.items()}
 
