@@ -1,5 +1,6 @@
 """``affect crosscheck``: quadrature against Monte Carlo, ours or someone else's."""
 
+import re
 from dataclasses import asdict, dataclass
 from operator import itemgetter
 from pathlib import Path
@@ -33,6 +34,7 @@ from affect.tabular import Columns
 _CHECK_PANEL = "Check"
 _SCORES = ("z_leak", "z_rupture", "largest_z")
 _MAX_LISTED = 10
+_RESULTS = re.compile("leak|rupture|p_total|total_per", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,8 +147,9 @@ def command(
 def _against_ours(
     rows: InputRows, models: list[Model], sampling: SamplingOptions, check: CheckOptions
 ) -> CrossCheck:
-    if rows.table is not None and rows.table.typed.keys() & set(NUMBER_COLUMNS):
-        say("Note: The results in the file are not read. To check them, use --against FILE.")
+    # The reader leaves out result columns that it knows, and names them in a note.
+    if rows.table is not None and any(map(_RESULTS.search, [*rows.table.typed, *rows.table.notes])):
+        say("Note: The results in the file are not checked. For that, use --against FILE.")
     with progress_bar("Sampling") as progress:
         keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **asdict(sampling)}
         return crosscheck(rows.pipe, models, **keywords, progress=progress)
@@ -175,7 +178,7 @@ def _write(rows: InputRows, result: CrossCheck, output: Output) -> int:
     output.write(
         rows.join(columns, drop=NUMBER_COLUMNS),
         title="Quadrature against Monte Carlo",
-        notes=[*result.summary(), *rows.notes(logs)],
+        notes=[*result.summary(rows.place), *rows.notes(logs)],
         shown=_by_quantity(result) if result.model.size == 1 else _by_row(rows, columns),
     )
     return rows.report(logs)
@@ -186,13 +189,19 @@ def _by_quantity(result: CrossCheck) -> Rows:
         return as_rows(result).select(["model", "status", "notes"])
     found = result.comparisons.values()
     columns = {
-        "quantity": [name.replace("_", " ") for name in result.comparisons],
+        "probability of": [_in_words(name) for name in result.comparisons],
         "quadrature": [f"{c.quadrature[0]:.4e}" for c in found],
-        "Monte Carlo": [f"{c.monte_carlo[0]:.4e}" for c in found],
+        "sampled": [f"{c.monte_carlo[0]:.4e}" for c in found],
         "error": [f"{c.monte_carlo_error[0]:.1e}" for c in found],
         "z": _score_texts(np.concatenate([c.z for c in found])),
     }
     return as_rows(columns)
+
+
+def _in_words(quantity: str) -> str:
+    damage, _, outcome = quantity.rpartition("_")
+    given = {"": "per incident", "gouge": "given a gouge", "dent": "given a dent"}[damage]
+    return f"{outcome}, {given}"
 
 
 def _by_row(rows: InputRows, columns: list[Columns]) -> Rows:
@@ -214,7 +223,7 @@ def _draw_convergence(
     model = next((model for model in models if model.name == name), name)
     convergence = monte_carlo_convergence(result.pipe[row], model, seed=seed)
     title = f"Monte Carlo of {name} for {rows.place(result.input_row[row])}"
-    save_plot(plot_convergence(convergence, title=title), path)
+    save_plot(plot_convergence(convergence, title=None if rows.table is None else title), path)
 
 
 def _say_verdict(rows: InputRows, result: CrossCheck) -> None:
@@ -229,4 +238,4 @@ def _say_verdict(rows: InputRows, result: CrossCheck) -> None:
         say(f"Disagrees: {place}, {result.model[row]}: z of {', '.join(scores)}")
     if len(outliers) > _MAX_LISTED:
         say(f"... and {len(outliers) - _MAX_LISTED:,} more. See the verdict column.")
-    say("\n".join(result.summary()))
+    say("\n".join(result.summary(rows.place)))

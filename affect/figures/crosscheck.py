@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.arrays import BoolArray
+from affect.errors import InputError
 from affect.figures.style import INK, add_legend, log_scale, new_figure, series_style
 from affect.studies.crosscheck import Convergence, CrossCheck
 
@@ -16,14 +17,17 @@ _WIDEST_PERCENT = 30
 _MARGIN = 1.1
 
 
-def plot_parity(result: CrossCheck) -> Figure:
+def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     """Monte Carlo against quadrature, and beside it the z-scores that a log scale would hide.
 
     Bars are 95% intervals. Where there were no hits, a hollow triangle marks the 95% upper bound.
     """
-    figure, (parity, scores) = new_figure(1, 2, title=result.summary()[0], sharex=True)
+    if not isinstance(result, CrossCheck):
+        raise InputError(f"give the result of affect.crosscheck, not a {type(result).__name__}")
+    title = result.summary()[0] if title is None else title
+    figure, (parity, scores) = new_figure(1, 2, title=title, sharex=True)
     size = 5 if result.model.size < _CROWDED else 2
-    for index, (name, c) in enumerate(result.distinct.items()):
+    for index, (name, c) in enumerate(result.finest.items()):
         style = series_style(index, name.replace("_", " ").capitalize())
         style |= {"linestyle": "none", "markersize": size, "linewidth": 0.8}
         seen = (c.quadrature > 0) & (c.monte_carlo > 0)
@@ -57,9 +61,14 @@ def _mark_limits(axes: Axes, result: CrossCheck) -> None:
     axes.set_ylabel("z-score (Monte Carlo higher is positive)")
 
 
-def plot_convergence(convergence: Convergence, *, title: str = "") -> Figure:
+def plot_convergence(convergence: Convergence, *, title: str | None = None) -> Figure:
     """Each part's difference from quadrature, with its 95% interval, as the samples grow."""
-    title = title or f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"
+    if not isinstance(convergence, Convergence):
+        raise InputError(
+            f"give the result of affect.monte_carlo_convergence, not a {type(convergence).__name__}"
+        )
+    if title is None:
+        title = f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"
     figure, panels = new_figure(2, 2, size_in=(9.5, 6.8), title=title, sharex=True)
     for axes, part in zip(panels, dict.fromkeys(convergence.part), strict=True):
         rows = convergence.part == part

@@ -33,7 +33,7 @@ def test_one_pipe_shows_its_parts_and_draws_both_plots(cli):
     out = cli(f"crosscheck {ONE_PIPE} --samples 4000 --plot a.png --convergence-plot b.svg")
 
     assert out.status == 0
-    assert "gouge rupture" in out.stdout
+    assert "rupture, given a gouge" in out.stdout
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert "<svg" in Path("b.svg").read_text("utf-8")
 
@@ -82,6 +82,20 @@ def test_results_are_matched_to_pipes_by_id_and_a_wrong_one_is_named(cli):
     assert [row["verdict"] for row in out.csv()] == ["disagrees", "agrees", "untested"]
     assert "Disagrees: theirs.csv, line 2 (id B)" in out.stderr
     assert "line 4 (id C): pipes.csv has no pipe with this id" in out.stderr
+
+
+@pytest.mark.parametrize("header", ["p_leak", "Rupture probability"])
+def test_results_given_as_the_file_do_not_seem_to_have_been_checked(cli, header):
+    Path("mine.csv").write_text(f"od,wt,maop,grade,{header}\n610,12.7,135,L450,0.5\n")
+
+    assert "use --against FILE" in cli("crosscheck mine.csv --samples 1000").stderr
+
+
+def test_the_largest_z_score_is_placed_as_the_table_names_it(cli):
+    out = cli("crosscheck pipes.csv --samples 1000")
+
+    assert "split-distributions at pipes.csv, line" in " ".join(out.stderr.split())
+    assert "--against" not in out.stderr
 
 
 def test_too_few_hits_exit_1(cli):

@@ -16,7 +16,7 @@ from affect.notes import RowLog
 from affect.pipe import Pipe
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.rows import Gathered, plain_models
-from affect.studies.crosscheck.scores import Comparison
+from affect.studies.crosscheck.scores import Estimates
 
 # A few rows are sampled finely enough to expose 3% in any one part. Many rows expose a shared
 # error by their number, so each is sampled less.
@@ -95,7 +95,7 @@ def crosscheck(
         input_row=input_row,
         incident_rate_per_km_yr=quadrature.column(lambda result: result.incident_rate_per_km_yr),
         comparisons={
-            name: Comparison(*quadrature.estimate(name), *monte_carlo.estimate(name))
+            name: Estimates(*quadrature.estimate(name), *monte_carlo.estimate(name))
             for name in ("leak", "rupture", *PARTS)
         },
         log=log,

@@ -52,8 +52,8 @@ def monte_carlo_convergence(
     """
     if not isinstance(pipe, Pipe) or pipe.size != 1:
         raise InputError("convergence is for one affect.Pipe: pick it from a batch, as in pipe[0]")
-    if not len(samples):
-        raise InputError("samples is empty: give at least one number of samples")
+    if np.ndim(samples) != 1 or not len(samples):
+        raise InputError("samples must list one or more counts, such as [1000, 10000]")
     pipe, (model,) = pipe.ravel()[0], plain_models(get_model(model))
     exact = failure_frequency(pipe, model).parts
     rows = []

@@ -37,9 +37,11 @@ class Reported(NamedTuple):
     def of(cls, table: Any, size: int) -> "Reported":
         if not hasattr(table, "keys"):
             raise InputError(f"the table must be a dict or DataFrame, not a {type(table).__name__}")
-        numbers = {n: _column(table, n, size, float) for n in NUMBER_COLUMNS if n in table}
-        reported = cls(numbers, _column(table, "model", size, object) if "model" in table else None)
-        if not reported.quantities:
+        numbers = {n: column_of(table, n, size, float) for n in NUMBER_COLUMNS if n in table}
+        reported = cls(
+            numbers, column_of(table, "model", size, object) if "model" in table else None
+        )
+        if not any(map(reported._forms, _QUANTITIES)):
             raise InputError(
                 "no Monte Carlo results were found: give leak_per_km_yr with "
                 "leak_error_per_km_yr, or p_leak with p_leak_error, or either with samples; "
@@ -49,9 +51,13 @@ class Reported(NamedTuple):
 
     @property
     def quantities(self) -> list[str]:
-        """Leak and rupture, or else the total, which would only repeat them."""
-        found = [name for name in _QUANTITIES if self._forms(name)]
-        return [name for name in found if name != "total"] or found
+        """Those that are given, but for a total that would only repeat leak and rupture."""
+        given = [
+            name
+            for name in _QUANTITIES
+            if any(value.format(name) in self.numbers for value, _ in (_FREQUENCY, _PROBABILITY))
+        ]
+        return ["leak", "rupture"] if self._forms("leak") and self._forms("rupture") else given
 
     def estimate(self, name: str, rate: FloatArray, log: RowLog) -> tuple[FloatArray, FloatArray]:
         """A probability per incident and its error, from the first usable form in each row."""
@@ -102,7 +108,7 @@ class Reported(NamedTuple):
         return f"{column} is {self.numbers[column][row]:g}, but {rule}"
 
 
-def _column(table: Any, name: str, size: int, kind: type) -> Any:
+def column_of(table: Any, name: str, size: int, kind: type) -> Any:
     try:
         values: Any = np.array(table[name], dtype=kind).ravel()
     except (TypeError, ValueError) as error:

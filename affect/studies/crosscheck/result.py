@@ -14,7 +14,8 @@ from affect.errors import InputError
 from affect.frequency.case import PARTS
 from affect.notes import RowLog
 from affect.pipe import Pipe
-from affect.studies.crosscheck.scores import POWER, Bias, Comparison, detectable, pool, z_limit
+from affect.studies.crosscheck.scores import Bias, Estimates, detectable, pool, z_limit
+from affect.studies.crosscheck.summary import Place, summarise
 from affect.tabular import Columns, Tabular
 
 Verdict = Literal["agree", "disagree", "inconclusive"]
@@ -34,6 +35,8 @@ class CrossCheck(Tabular):
     Two tests share ``false_alarm_rate`` equally. No single z-score may pass ``z_limit``, and no
     group of comparisons may share a bias whose z-score passes ``bias_z_limit``.
 
+    It is true, as in ``assert check``, only if the verdict is ``agree``.
+
     Attributes
     ----------
     pipe, model, input_row
@@ -48,7 +51,7 @@ class CrossCheck(Tabular):
     model: TextArray
     input_row: NDArray[np.intp]
     incident_rate_per_km_yr: FloatArray
-    comparisons: dict[str, Comparison]
+    comparisons: dict[str, Estimates]
     log: RowLog
     source: str
     false_alarm_rate: float
@@ -85,7 +88,8 @@ class CrossCheck(Tabular):
 
     @cached_property
     def z_limit(self) -> float:
-        return z_limit(self.false_alarm_rate / 2, self._scored)
+        scored = np.count_nonzero(~np.isnan(list(self.z.values())))
+        return z_limit(self.false_alarm_rate / 2, int(scored))
 
     @property
     def outliers(self) -> BoolArray:
@@ -93,10 +97,16 @@ class CrossCheck(Tabular):
         return self.largest_z > self.z_limit
 
     @property
-    def distinct(self) -> dict[str, Comparison]:
-        """The comparisons that share no samples: the four parts, where they are known."""
+    def finest(self) -> dict[str, Estimates]:
+        """The four parts where they are known, and otherwise whatever was given."""
         parts = {name: c for name, c in self.comparisons.items() if name in PARTS}
         return parts or self.comparisons
+
+    @property
+    def distinct(self) -> dict[str, Estimates]:
+        """Those of them that share no samples, and so can be pooled."""
+        others = {name: c for name, c in self.finest.items() if name != "total"}
+        return others if any(c.tested.any() for c in others.values()) else self.finest
 
     @cached_property
     def biases(self) -> list[Bias]:
@@ -147,15 +157,9 @@ class CrossCheck(Tabular):
         words = ["disagrees", "agrees", "partly tested"]
         return np.select([self.outliers, some & every, some], words, "untested").astype(object)
 
-    def summary(self) -> list[str]:
-        """The verdict and its grounds, in sentences."""
-        headline = {
-            "agree": "Quadrature and {} agree.",
-            "disagree": "Quadrature and {} DISAGREE.",
-            "inconclusive": "INCONCLUSIVE: {} has too few hits to test quadrature against.",
-        }[self.verdict].format(self.source)
-        lines = [headline, self._on_scores(), self._on_bias(), self._on_power(), self._on_gaps()]
-        return [line for line in lines if line]
+    def summary(self, place: Place | None = None) -> list[str]:
+        """The verdict and its grounds, in sentences. ``place`` names a pipe from its position."""
+        return summarise(self, place or (lambda row: f"row {row + 1}"))
 
     def result_columns(self) -> Columns:
         """What the check adds to the input. Monte Carlo's columns start with ``mc_``."""
@@ -180,62 +184,15 @@ class CrossCheck(Tabular):
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
 
+    def __bool__(self) -> bool:
+        # Or else ``assert crosscheck(pipe)`` could never fail.
+        return self.passed
+
     def __repr__(self) -> str:
-        return "\n".join(self.summary())
-
-    @property
-    def _scored(self) -> int:
-        return int(np.count_nonzero(~np.isnan(list(self.z.values()))))
-
-    def _on_scores(self) -> str:
-        if not self._scored:
-            return ""
-        scores = np.array(list(self.z.values()))
-        quantity, row = np.unravel_index(np.nanargmax(abs(scores)), scores.shape)
-        place = f"{list(self.z)[quantity].replace('_', ' ')} of {self.model[row]}"
-        if self.input_row.any():
-            place += f", row {self.input_row[row] + 1}"
-        past = np.count_nonzero(abs(scores) > self.z_limit)
-        return (
-            f"Z-scores past the limit of ±{self.z_limit:.2f}: {past:,} of {self._scored:,}. "
-            f"The largest is {scores[quantity, row]:+.2f} ({place})."
-        )
-
-    def _on_bias(self) -> str:
-        if not self.biases or self.verdict == "inconclusive":
-            return ""
-        bias = (self.biased or self.biases)[0]
-        size = f"{_percent(bias.relative, sign=True)} ± {_percent(bias.error)}"
-        if self.biased:
-            return (
-                f"Monte Carlo has a common bias of {size} in {bias.scope}: "
-                f"z is {bias.z:+.2f}, against a limit of ±{self.bias_z_limit:.2f}."
+        lines = self.summary()
+        if (refused := np.flatnonzero(self.log.refused)).size:
+            lines.append(
+                f"Refused: {refused.size:,} of {self.model.size:,} rows. "
+                f"The first: {self.log.text[refused[0]]}."
             )
-        return f"No common bias: over everything, Monte Carlo differs by {size}."
-
-    def _on_power(self) -> str:
-        if not self.passed:
-            return ""
-        errors = np.array(list(self.detectable_error.values()))
-        if np.isnan(errors).all():
-            return ""
-        typical, worst = _percent(np.nanmedian(errors)), _percent(np.nanmax(errors))
-        text = f"An error of {typical} in a typical value ({worst} in the least precise)"
-        if self.biases:
-            text += f", or of {_percent(self.detectable_bias)} in all,"
-        return f"{text} would fail this check {POWER:.0%} of the time."
-
-    def _on_gaps(self) -> str:
-        computed = ~self.log.refused
-        gaps = sum(np.sum(computed & ~c.tested & ~c.both_zero) for c in self.distinct.values())
-        if not gaps:
-            return ""
-        return (
-            f"Not tested: {gaps:,} of {computed.sum() * len(self.distinct):,} values, which are "
-            "missing, unconverged, or too rare for the samples drawn."
-        )
-
-
-def _percent(share: float, *, sign: bool = False) -> str:
-    text = np.format_float_positional(100 * share, 2, unique=False, fractional=False, sign=sign)
-    return f"{text.removesuffix('.')}%"
+        return "\n".join(lines)

@@ -28,7 +28,7 @@ _ESTIMATOR_BIAS_HITS = 2
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Estimates:
     """One probability per damage incident, found both ways for each row. NaN where it is not.
 
     ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.

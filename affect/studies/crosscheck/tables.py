@@ -12,11 +12,13 @@ from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike
 from affect.models.named import ALIASES
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
-from affect.studies.crosscheck.reported import Reported
+from affect.studies.crosscheck.reported import Reported, column_of
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.rows import Gathered, plain_models
-from affect.studies.crosscheck.scores import Comparison
+from affect.studies.crosscheck.scores import Estimates
+from affect.tabular import Tabular
 
+_SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
 _BLANK = ("", "None", "nan", "<NA>")
 
 
@@ -33,7 +35,7 @@ def crosscheck_table(
     Parameters
     ----------
     pipe
-        The pipe of each row of the table.
+        The pipe of each row of the table, in the same order.
     table
         A DataFrame or a dict of columns. For leak: ``leak_per_km_yr`` with
         ``leak_error_per_km_yr``, or ``p_leak`` with ``p_leak_error``. Likewise for rupture, or for
@@ -58,8 +60,9 @@ def crosscheck_table(
     if not isinstance(pipe, Pipe):
         raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
     check_false_alarm_rate(false_alarm_rate)
-    pipe = pipe.ravel()
+    pipe, table = pipe.ravel(), table.columns() if isinstance(table, Tabular) else table
     reported, log = Reported.of(table, pipe.size), pipe.log.copy()
+    _refuse_other_pipes(pipe, table, log)
     names, by_name = _models_of_rows(reported.model, models, log)
 
     pieces = []
@@ -86,7 +89,7 @@ def crosscheck_table(
         input_row=np.arange(pipe.size),
         incident_rate_per_km_yr=rate,
         comparisons={
-            name: Comparison(*quadrature.estimate(name), *estimate)
+            name: Estimates(*quadrature.estimate(name), *estimate)
             for name, estimate in zip(reported.quantities, sampled, strict=True)
         },
         log=log,
@@ -94,6 +97,17 @@ def crosscheck_table(
         false_alarm_rate=false_alarm_rate,
         shared_draws=shared_draws,
     )
+
+
+def _refuse_other_pipes(pipe: Pipe, table: Any, log: RowLog) -> None:
+    """Rows are paired by position, so a table that was sorted differently must not be judged."""
+    for name in ("diameter_mm", "wall_mm", "pressure_barg"):
+        if name in table:
+            theirs, ours = column_of(table, name, pipe.size, float), getattr(pipe, name)
+            log.refuse(
+                abs(theirs - ours) > _SAME_PIPE_RTOL * ours,
+                f"the table's {name} is not this pipe's: put the rows in the order of the pipes",
+            )
 
 
 def _models_of_rows(

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, strategies as st
 from scipy import stats
 
-from affect.studies.crosscheck.scores import Comparison, pool, z_score
+from affect.studies.crosscheck.scores import Estimates, pool, z_score
 
 
 def compare(quadrature, monte_carlo, error):
-    return Comparison(*np.array([[quadrature], [0.0], [monte_carlo], [error]]))
+    return Estimates(*np.array([[quadrature], [0.0], [monte_carlo], [error]]))
 
 
 @pytest.mark.parametrize(("hits", "expected"), [(0, 9), (2, 20), (30, 12), (5, 0.1)])

@@ -127,3 +127,40 @@ def test_zero_with_no_bound_proves_nothing():
 def test_a_table_that_cannot_be_used_is_refused(table, message):
     with pytest.raises(InputError, match=message):
         crosscheck_table(PIPES, table)
+
+
+def test_a_check_is_true_only_if_it_passed():
+    assert crosscheck_table(PIPES, counted(0, 1_000_003))
+    assert not crosscheck_table(PIPES, counted(0, 1_000_003, 1.2))
+    assert not crosscheck_table(PIPES, counted(0, 10))
+
+
+def test_a_wrong_total_beside_a_right_rupture_fails():
+    table = counted(0, 1_000_003)
+    total = table.pop("p_leak") + table["p_rupture"]
+
+    assert crosscheck_table(PIPES, table | {"p_total": total}).verdict == "agree"
+    assert crosscheck_table(PIPES, table | {"p_total": 2 * total}).verdict == "disagree"
+
+
+def test_a_result_with_no_error_is_said_to_be_untested():
+    rupture = EXACT.p_rupture[0]
+    table = {"p_rupture": rupture, "p_rupture_error": rupture / 100, "p_leak": 0.5}
+
+    result = crosscheck_table(PIPES[0], table)
+
+    assert result.row_verdict.tolist() == ["partly tested"]
+    assert "Not tested: 1 of 2" in repr(result)
+
+
+def test_a_table_sorted_unlike_its_pipes_is_refused_with_that_reason():
+    result = crosscheck_table(PIPES, counted(0, 10_000) | {"wall_mm": PIPES.wall_mm[::-1]})
+
+    assert "no row could be checked" in repr(result)
+    assert "in the order of the pipes" in repr(result)
+
+
+def test_one_of_our_own_results_is_a_table():
+    sampled = failure_frequency(PIPES[:2], method="monte-carlo", samples=2000)
+
+    assert crosscheck_table(PIPES[:2], sampled).verdict == "agree"

@@ -1,10 +1,12 @@
-"""Faults planted in one backend must fail the check at its default settings, for one pipe."""
+"""Faults planted in one backend must fail the check: for one pipe, at its default settings."""
 
 import numpy as np
 import pytest
 
+from affect.examples import example_path
 from affect.frequency import calculate
 from affect.frequency.case import PARTS
+from affect.io.pipes import read_pipes
 from affect.mechanics import dent_gouge, ng18
 from affect.pipe import Pipe
 from affect.studies.crosscheck import crosscheck
@@ -74,3 +76,17 @@ def test_a_bias_too_small_for_any_one_row_fails(monkeypatch):
 
     assert (result.verdict, result.outliers.any()) == ("disagree", False)
     assert result.biases[0].relative == pytest.approx(-0.01, abs=4 * result.biases[0].error)
+
+
+@pytest.mark.parametrize(
+    ("backend", "part"), [("by_quadrature", "gouge_rupture"), ("by_sampling", "dent_leak")]
+)
+def test_3_percent_in_one_part_of_every_pipe_of_a_fleet_fails(monkeypatch, backend, part):
+    # Fewer pipes and samples than the default, which can only make the fault harder to find.
+    pipes = read_pipes(example_path("hse-584"))[::8]
+    plant(monkeypatch, backend, np.where(np.array(PARTS) == part, 1.03, 1))
+
+    result = crosscheck(pipes, samples=2000)
+
+    assert result.verdict == "disagree"
+    assert result.biased[0].scope == part.replace("_", " ")
