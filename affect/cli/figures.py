@@ -43,7 +43,7 @@ def command(
 
     They are recomputed from the captions, and have not been overlaid on the originals.
 
-    Try: affect figures 7.14 8 -o figures
+    `affect figures 7.14 8 -o figures`
     """
     figures = thesis_figures(ids or ())
     if list_only:

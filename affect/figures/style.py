@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter
@@ -23,6 +24,7 @@ PLOT_FORMATS = ("png", "svg", "pdf")
 INK, MUTED, GRID = "#1a1a1a", "#595959", "#e3e3e3"
 
 _DPI = 130
+_ROOMY_IN = 6
 _DASHED, _DOTTED, _LONG = (0, (4, 2)), (0, (1, 1.5)), (0, (8, 2))
 _DASH_DOT, _DASH_DOT_DOT = (0, (6, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5))
 
@@ -84,8 +86,13 @@ class _LogLabels(Formatter):
             return ""
         mantissa, exponent = f"{x:.3e}".split("e")
         digits, decades = f"{float(mantissa):g}", math.log10(high / low)
-        wanted = "1" if decades > 2.5 else "125" if decades > 1.2 else "12357"
-        if decades > 0.6 and digits not in list(wanted):
+        # Labels lie along an x axis, so a narrow panel has room for fewer.
+        crowding = decades
+        if isinstance(self.axis, XAxis):
+            axes = self.axis.axes
+            crowding *= max(1, _ROOMY_IN * axes.figure.dpi / axes.bbox.width)
+        wanted = "1" if crowding > 2.5 and decades > 2 else "125" if crowding > 1.2 else "12357"
+        if crowding > 0.6 and digits not in list(wanted):
             return ""
         if low > 2e-3 and high < 1e5:
             return f"{x:g}"
@@ -240,6 +247,6 @@ def _line(*look: Any, label: str) -> LineStyle:
         "linestyle": dashes,
         "linewidth": 2.2 if colour == INK else 1.6,
         "marker": marker,
-        "markersize": 7.5 if marker in ("*", *_OWN_MARKERS) else 5,
+        "markersize": 7.5 if marker in ("*", *_OWN_MARKERS) else 6.5 if marker in "PX" else 5,
         "label": plain(label),
     }

@@ -74,3 +74,18 @@ def test_another_extension_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
         style.save_figure(style.new_figure()[0], tmp_path / "a.jpg")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("limits", [(4e-6, 1.4e-5), (1e-6, 1.2e-5), (1e-6, 9e-5), (1e-7, 2e-5)])
+def test_log_labels_do_not_collide_in_a_narrow_panel(limits):
+    figure, (axes,) = style.new_figure(size_in=(3.5, 2))
+    style.log_scale(axes, "x")
+    axes.set_xlim(limits)
+    figure.draw_without_rendering()
+    boxes = [
+        label.get_window_extent()
+        for label in axes.get_xticklabels(which="both")
+        if label.get_text() and limits[0] <= label.get_position()[0] <= limits[1]
+    ]
+    assert len(boxes) >= 2
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)

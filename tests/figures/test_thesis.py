@@ -36,7 +36,7 @@ def data(figure_id):
 def test_example_figures_plot_what_their_captions_say():
     expected = {
         row["figure"]: [set(row[key].split()) for key in ("quantities", "models", "examples")]
-        for row in csv.DictReader(CAPTIONS.read_text().splitlines())
+        for row in csv.DictReader(CAPTIONS.read_text().splitlines()[1:])
     }
     assert expected == {
         figure.id: [set(figure.outcomes), set(figure.models), set(map(str, figure.examples))]

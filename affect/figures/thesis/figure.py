@@ -58,9 +58,9 @@ class ThesisFigure(Tabular):
         curves = {curve.column: curve.y for curve in self.chart.curves}
         return {self.chart.x_column: np.asarray(self.chart.x), **curves}
 
-    def plot(self) -> Figure:
+    def plot(self, *, title: str | None = None) -> Figure:
         """The figure, as Matplotlib's."""
-        title = f"{self.name}, {self.origin}"
+        title = f"{self.name}, {self.origin}" if title is None else title
         return draw(self.chart, title=title, subtitle=f"{self.subject}\n{self.conditions}")
 
     def _repr_png_(self) -> bytes:
