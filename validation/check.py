@@ -1,5 +1,7 @@
 """The unit of evidence."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -32,3 +34,9 @@ class Check:
         if not self.holds:
             return "FAILS"
         return "context only" if self.context_only else "holds"
+
+
+def tally(checks: Sequence[Check]) -> str:
+    """How many checks have each verdict."""
+    counts = Counter(check.verdict for check in checks).most_common()
+    return f"Checks run: {len(checks)} ({', '.join(f'{verdict}: {n}' for verdict, n in counts)})."

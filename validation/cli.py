@@ -1,6 +1,5 @@
 """The ``affect-validate`` command."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
@@ -10,7 +9,7 @@ from affect.cli.console import progress_bar, say, wrapped
 from affect.cli.output import Output
 from affect.cli.running import DONE, PARTLY_DONE, run_command
 from affect.errors import unknown
-from validation.check import Check
+from validation.check import Check, tally
 from validation.topics import TOPICS, run_topic
 
 _COLUMNS = ("name", "verdict", "published", "ours", "source", "known_disagreement")
@@ -37,17 +36,16 @@ def command(
     """
     results = _run(list(dict.fromkeys(topics or TOPICS)))
     rows = [(topic, check) for topic, checks in results.items() for check in checks]
-    counts = Counter(check.verdict for _, check in rows)
-    tally = f"Checks run: {len(rows)} ({', '.join(f'{v}: {n}' for v, n in counts.items())})."
+    counted = tally([check for _, check in rows])
     changed = [f"{c.verdict}: {topic}: {c.name}" for topic, c in rows if not c.as_expected]
 
     if output.on_screen:
-        print(*_listing(results), sep="\n", flush=True)
+        print(*_listing(results), *_overview(results), sep="\n", flush=True)
     else:
         table = {"topic": [topic for topic, _ in rows]}
         table |= {name: [getattr(check, name) for _, check in rows] for name in _COLUMNS}
-        output.write(table, title="Validation", notes=[tally, *changed])
-    say("\n".join([tally, *(changed or ["No verdict has changed."])]))
+        output.write(table, title="Validation", notes=[counted, *changed])
+    say("\n".join([counted, *(changed or ["No verdict has changed."])]))
     return PARTLY_DONE if changed else DONE
 
 
@@ -77,3 +75,13 @@ def _listing(results: dict[str, list[Check]]) -> Iterator[str]:
                     first = f"  {label}".ljust(_LABEL_WIDTH)
                     yield wrapped(text, first=first, indent=" " * _LABEL_WIDTH)
             yield ""
+
+
+def _overview(results: dict[str, list[Check]]) -> Iterator[str]:
+    """The listing is long, so what does not hold is gathered at its end."""
+    missed = [(topic, c) for topic, checks in results.items() for c in checks if not c.holds]
+    if missed:
+        yield "What does not hold\n=================="
+        for topic, check in missed:
+            yield wrapped(f"{topic}: {check.name}", indent="  ")
+        yield ""

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from affect.io.writing import write_text
-from validation.check import Check
+from validation.check import Check, tally
 from validation.topics import TOPICS, run_topic
 
 _HEADER = (
@@ -17,14 +17,18 @@ _HEADER = (
 
 
 def with_table(page: str, topic: str, checks: list[Check]) -> str:
-    """The page with a topic's table replaced, or added at the end under a heading."""
+    """The page with a topic's table replaced, or added at the end under a heading.
+
+    The table is folded under its tally. Disagreements stay in view.
+    """
     rows = "".join(f"| {' | '.join(map(_escaped, _cells(check)))} |\n" for check in checks)
     differences = "".join(
         f"\n- **{_escaped(check.name)}.** {_escaped(check.known_disagreement.removesuffix('.'))}."
         for check in checks
         if check.known_disagreement
     )
-    block = f"<!-- table: {topic} -->\n{_HEADER}{rows}{differences}\n<!-- end -->"
+    table = f"<details><summary>{tally(checks)}</summary>\n\n{_HEADER}{rows}\n</details>\n"
+    block = f"<!-- table: {topic} -->\n{table}{differences}\n<!-- end -->"
     if found := _find(page, topic):
         return page[: found.start()] + block + page[found.end() :]
     return f"{page}\n## {TOPICS[topic]}\n\n{block}\n"
@@ -41,7 +45,6 @@ def _find(page: str, topic: str) -> re.Match[str] | None:
 
 
 def _cells(check: Check) -> list[str]:
-
     return [check.name, check.source, check.published, check.ours, check.verdict]
 
 

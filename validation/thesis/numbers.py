@@ -22,9 +22,12 @@ def checks() -> list[Check]:
     return [
         _recorded_gouges(),
         _thick_wall_stresses(),
+        *_force_distributions(),
         _leak_only_wall(),
         _fall_with_wall(),
+        _diminishing_benefit_of_wall(),
         *_rise_with_design_factor(),
+        *_growing_harm_of_design_factor(),
         _leaks_by_diameter(),
     ]
 
@@ -63,6 +66,32 @@ def _thick_wall_stresses() -> Check:
     )
 
 
+def _force_distributions() -> list[Check]:
+    force_kn = np.linspace(1, 200, 1991)
+    weibull, lognormal = (get_model(name).dent_force_kn for name in ("model-b", "lognormal-force"))
+    assert weibull is not None
+    assert lognormal is not None
+    gap = weibull.sf(force_kn) - lognormal.sf(force_kn)
+    crossing_kn, widest_kn = force_kn[np.argmax(gap > 0)], force_kn[np.argmax(gap)]
+    return [
+        Check(
+            name="Widest gap between the two distributions of dent force",
+            source="Thesis 7.3",
+            published="A probability of about 0.35",
+            ours=f"{gap.max():.3f}",
+            holds=round(float(gap.max()), 2) == 0.35,
+        ),
+        Check(
+            name="Where those two cross, and where the gap starts to close",
+            source="Thesis 7.3",
+            published="About 27 and 75 kN, as it describes a chart; our limit is 20%",
+            ours=f"{crossing_kn:.1f} and {widest_kn:.1f} kN",
+            holds=bool(np.allclose([crossing_kn, widest_kn], [27, 75], rtol=0.2)),
+            context_only=True,
+        ),
+    ]
+
+
 def _leak_only_wall() -> Check:
     pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450")
     design = least_wall(pipe, defect_length_mm=508)
@@ -87,6 +116,49 @@ def _fall_with_wall() -> Check:
         ours=f"{orders.min():.2f} to {orders.max():.2f}, at design factors 0.3, 0.5 and 0.72",
         holds=_to_the_half_order(orders, 1.5),
     )
+
+
+def _diminishing_benefit_of_wall() -> Check:
+    walls_mm = np.linspace(12.7, 31, 9)
+    result = _sensitivity_study(wall_mm=walls_mm, design_factor=[[0.72], [0.5], [0.3]])
+    steps = _steps(np.vstack([result.rupture_per_km_yr, result.total_per_km_yr]))
+    return Check(
+        name="Each step of wall buys a smaller factor than the last",
+        source="Thesis 8.2",
+        published="Smaller, for ruptures and the total",
+        ours=f"Of eight steps, the first multiplies by {steps[:, 0].max():.2f} or less, and the "
+        f"last by {steps[:, -1].min():.2f} or more",
+        holds=bool(np.all(steps < 1) and np.all(np.diff(steps) > 0)),
+    )
+
+
+def _growing_harm_of_design_factor() -> list[Check]:
+    result = _sensitivity_study(wall_mm=[[19.1], [12.7]], design_factor=np.linspace(0.1, 0.72, 9))
+    outcomes = [
+        ("the total", _steps(result.total_per_km_yr), ""),
+        (
+            "ruptures",
+            _steps(result.rupture_per_km_yr),
+            "Ruptures rise fastest at low stress, where the critical length is far out in the "
+            "tail. The thesis may mean only the total.",
+        ),
+    ]
+    return [
+        Check(
+            name=f"Each step of design factor raises {what} by a larger factor",
+            source="Thesis 8.3",
+            published="Larger",
+            ours=f"Of eight steps at 19.1 mm, the first multiplies by {steps[0, 0]:.2f}, and the "
+            f"last by {steps[0, -1]:.2f}",
+            holds=bool(np.all(steps > 1) and np.all(np.diff(steps) > 0)),
+            known_disagreement=disagreement,
+        )
+        for what, steps, disagreement in outcomes
+    ]
+
+
+def _steps(values: FloatArray) -> FloatArray:
+    return values[:, 1:] / values[:, :-1]
 
 
 def _rise_with_design_factor() -> list[Check]:

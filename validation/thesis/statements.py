@@ -1,8 +1,11 @@
-"""What the thesis says of its six examples (Table 5.1), each at nine walls."""
+"""What the thesis says of its six examples (Table 5.1), each at nine walls.
+
+The effect of a change is read throughout as a ratio, which is what a log scale shows.
+"""
 
 import numpy as np
 
-from affect.arrays import FloatArray
+from affect.arrays import BoolArray, FloatArray
 from affect.frequency import failure_frequency
 from affect.models import STAGES
 from affect.studies.thesis import THESIS_EXAMPLES, thesis_example
@@ -22,11 +25,12 @@ def checks() -> list[Check]:
     }
     return [
         *_falls_with_wall_and_toughness(totals),
-        _ruptures_at_thin_walls(),
+        *_leaks_and_ruptures(),
         *_re_rounding(totals),
         *_dent_force(totals),
         *_new_distributions(totals),
-        _models_a_and_b(totals),
+        _lognormal_force(totals),
+        *_models_a_and_b(totals),
         *_split_distributions(totals),
     ]
 
@@ -47,23 +51,31 @@ def _falls_with_wall_and_toughness(totals: Totals) -> list[Check]:
     ]
 
 
-def _ruptures_at_thin_walls() -> Check:
-    results = [failure_frequency(thesis_example(n)[_THINNEST], "modified-pie") for n in (1, 2, 3)]
+def _leaks_and_ruptures() -> list[Check]:
+    results = [failure_frequency(thesis_example(n), "modified-pie") for n in THESIS_EXAMPLES]
     ratios = np.array([result.p_rupture / result.p_leak for result in results])
-    return Check(
-        name="Ruptures are the majority at the thinnest wall of examples 1 to 3",
-        source="Thesis 5.2",
-        published="Ruptures over leaks above 1",
-        ours=_each(ratios),
-        holds=bool(np.all(ratios > 1)),
-        known_disagreement="It holds only in example 3, the toughest steel.",
-    )
+    high_pressure, low_pressure = ratios[:3, _THINNEST], ratios[3:]
+    return [
+        Check(
+            name="Leaks mostly outnumber ruptures",
+            source="Thesis 5.2",
+            published="For the most part, and throughout examples 4 to 6",
+            ours=f"At {_count(ratios < 1)}; {_count(low_pressure < 1)} in examples 4 to 6",
+            holds=bool(np.mean(ratios < 1) > 0.5 and np.all(low_pressure < 1)),
+        ),
+        Check(
+            name="Ruptures are the majority at the thinnest wall of examples 1 to 3",
+            source="Thesis 5.2",
+            published="Ruptures over leaks above 1",
+            ours=_each(high_pressure),
+            holds=bool(np.all(high_pressure > 1)),
+            known_disagreement="It holds only in example 3, the toughest steel.",
+        ),
+    ]
 
 
 def _re_rounding(totals: Totals) -> list[Check]:
     ratios = totals["re-rounding"] / totals["modified-pie"]
-    rises = _by_charpy(totals["re-rounding"] - totals["modified-pie"])
-    brittle, middling, tough = _by_charpy(ratios)
     return [
         Check(
             name="Re-rounding raises frequency",
@@ -72,16 +84,28 @@ def _re_rounding(totals: Totals) -> list[Check]:
             ours=f"{_span(ratios)} times it",
             holds=bool(np.all(ratios > 1)),
         ),
-        Check(
-            name="Re-rounding matters less in tough steel",
-            source="Thesis 5.4",
-            published="The rise shrinks with toughness",
-            ours=f"Each step up multiplies the rise by {_span(rises[1:] / rises[:-1])}. As a ratio "
-            f"it is least at 167 J, but grows from 27 to 43 J at {np.sum(middling > brittle)} of "
-            f"{brittle.size} points",
-            holds=bool(np.all((rises[1:] < rises[:-1]) & (tough < np.minimum(brittle, middling)))),
+        _less_in_tough_steel(
+            "Re-rounding",
+            "5.4",
+            ratios,
+            known_disagreement="It is least at 167 J, but in the 610 mm pipe it grows from 27 to "
+            "43 J. Read as a difference, and not a ratio, it does shrink.",
         ),
     ]
+
+
+def _less_in_tough_steel(
+    change: str, section: str, ratios: FloatArray, *, known_disagreement: str = ""
+) -> Check:
+    effects = _effects(ratios)
+    return Check(
+        name=f"{change} matters less as toughness rises",
+        source=f"Thesis {section}",
+        published="Less from example 1 to 2 to 3, and from 4 to 5 to 6",
+        ours=f"Mean factors of {_each(effects)}",
+        holds=bool(np.all(np.diff(_by_charpy(effects), axis=0) < 0)),
+        known_disagreement=known_disagreement,
+    )
 
 
 def _dent_force(totals: Totals) -> list[Check]:
@@ -105,19 +129,36 @@ def _dent_force(totals: Totals) -> list[Check]:
             known_disagreement="It holds only in examples 4 to 6, whose thinnest wall is 9.5 mm. "
             "In examples 1 to 3, at 12.7 mm, Dent Force is already below Re-Rounding.",
         ),
+        _less_in_tough_steel("Dent Force", "5.6", totals["dent-force"] / totals["re-rounding"]),
     ]
 
 
 def _new_distributions(totals: Totals) -> list[Check]:
-    thick = (totals["new-distributions"] / totals["re-rounding"])[:2, _THICKEST]
+    highest = totals["new-distributions"] > np.max([totals[s] for s in STAGES[:3]], axis=0)
+    ratios = totals["new-distributions"] / totals["re-rounding"]
+    thick, effects = ratios[:, _THICKEST], _effects(ratios)
     fourth, fifth = (totals["dent-force"] / totals["new-distributions"])[3:5, _THINNEST]
     return [
         Check(
+            name="New Distributions is generally the highest of the first four stages",
+            source="Thesis 5.8",
+            published="Generally, read as at most points",
+            ours=f"At {_count(highest)}",
+            holds=bool(np.mean(highest) > 0.5),
+        ),
+        Check(
             name="New Distributions falls below Re-Rounding at thick walls",
             source="Thesis 5.8",
-            published="Below it in examples 1 and 2",
-            ours=f"{_each(thick)} times it",
-            holds=bool(np.all(thick < 1)),
+            published="Below it in examples 1 and 2, and in no other",
+            ours=f"{_each(thick)} times it, in examples 1 to 6",
+            holds=bool(np.all(thick[:2] < 1) and np.all(thick[2:] > 1)),
+        ),
+        Check(
+            name="New Distributions matters more as toughness rises",
+            source="Thesis 5.8",
+            published="More in example 3 than in 1 and 2, which are alike; more from 4 to 5 to 6",
+            ours=f"Mean factors of {_each(effects)}",
+            holds=bool(effects[2] > effects[:2].max() and np.all(np.diff(effects[3:]) > 0)),
         ),
         Check(
             name="Dent Force exceeds New Distributions at the thinnest wall",
@@ -129,20 +170,44 @@ def _new_distributions(totals: Totals) -> list[Check]:
     ]
 
 
-def _models_a_and_b(totals: Totals) -> Check:
-    ratios = totals["lognormal-force"] / totals["model-b"]
+def _lognormal_force(totals: Totals) -> Check:
+    ratios = totals["lognormal-force"] / totals["new-distributions"]
     return Check(
-        name="Model A is below Model B",
-        source="Thesis 7.3",
-        published="Generally below it",
-        ours=f"{_span(ratios)} times it; below at {np.sum(ratios < 1)} of {ratios.size} points",
+        name="Lognormal Force is below New Distributions",
+        source="Thesis 7.2",
+        published="Below it",
+        ours=f"{_span(ratios)} times it",
         holds=bool(np.all(ratios < 1)),
     )
+
+
+def _models_a_and_b(totals: Totals) -> list[Check]:
+    ratios = totals["lognormal-force"] / totals["model-b"]
+    thin, thick = ratios[0, [_THINNEST, _THICKEST]]
+    return [
+        Check(
+            name="Model A is below Model B",
+            source="Thesis 7.3",
+            published="Generally below it",
+            ours=f"{_span(ratios)} times it; below at {_count(ratios < 1)}",
+            holds=bool(np.all(ratios < 1)),
+        ),
+        Check(
+            name="Models A and B are closer at thick walls",
+            source="Thesis 7.3",
+            published="Closer, in example 1",
+            ours=f"A is {thin:.2f} times B at the thinnest wall, and {thick:.2f} at the thickest",
+            holds=bool(thin < thick < 1),
+        ),
+        _less_in_tough_steel("The choice between Models A and B", "7.3", ratios),
+    ]
 
 
 def _split_distributions(totals: Totals) -> list[Check]:
     *others, split = (totals[stage] for stage in STAGES)
     ratios = split / np.min(others, axis=0)
+    last_steps = np.array([t[:, _THICKEST] / t[:, _THICKEST - 1] for t in (*others, split)])
+    flatness = last_steps[-1] / last_steps[:-1].max(axis=0)
     return [
         Check(
             name="Split Distributions is the lowest stage at thin walls",
@@ -158,12 +223,30 @@ def _split_distributions(totals: Totals) -> list[Check]:
             ours=f"{_each(ratios[:, _THICKEST])} times the lowest other, in examples 1 to 6",
             holds=bool(np.any(ratios[:, _THICKEST] > 1)),
         ),
+        Check(
+            name="Split Distributions falls the most slowly at thick walls",
+            source="Thesis 7.5",
+            published="More slowly than the other stages, read as over the last step of wall",
+            ours=f"It keeps {_each(flatness)} times the share that the next flattest stage keeps",
+            holds=bool(np.all(flatness > 1)),
+            known_disagreement="It holds in examples 2 to 6. In example 1, Re-Rounding is a little "
+            "flatter.",
+        ),
     ]
 
 
 def _by_charpy(values: FloatArray) -> FloatArray:
     """From (example, wall) to (Charpy energy, pipe, wall)."""
     return values.reshape(2, 3, -1).swapaxes(0, 1)
+
+
+def _effects(ratios: FloatArray) -> FloatArray:
+    """For each example, the factor by which two models differ: a geometric mean over its walls."""
+    return np.exp(abs(np.log(ratios)).mean(axis=1))
+
+
+def _count(where: BoolArray) -> str:
+    return f"{where.sum()} of {where.size} points"
 
 
 def _span(values: FloatArray) -> str:
