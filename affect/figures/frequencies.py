@@ -88,6 +88,10 @@ def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -
             axes.plot(value, np.arange(value.size) + shift, **styles[name] | _NO_LINE)
         axes.set_xlabel(style.axis_label(measure.column(outcome)))
         _log_axis(axes, "x", list(values.values()))
+        # Bands show which pipe a shifted marker belongs to.
+        axes.grid(False, axis="y")
+        for row in range(0, np.count_nonzero(computed), 2):
+            axes.axhspan(row - 0.5, row + 0.5, color=style.MUTED, alpha=0.08, linewidth=0)
     return figure
 
 
