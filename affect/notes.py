@@ -37,7 +37,8 @@ class RowLog:
 
     def note(self, note: Note, where: Mask = True) -> None:
         """Attach a note to some rows."""
-        self.masks[note] = self.masks[note] | where if note in self.masks else where
+        if where is not np.False_:
+            self.masks[note] = self.masks[note] | where if note in self.masks else where
 
     def refuse(self, where: Mask, reason: str | Callable[[Index], str]) -> None:
         """Refuse some rows; a row keeps its first reason. A single case raises instead."""

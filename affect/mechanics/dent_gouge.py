@@ -136,7 +136,9 @@ def dentless_depth_ratio(pipe: DentedPipe) -> FloatArray:
     """
     ratio = np.maximum(pipe.stress_ratio, 1e-100)
     collapse = 1 - ratio
-    logit = 0 * collapse
+    # Near collapse only ln sec varies, and it tends to the logit less ln(collapse / ratio).
+    at_collapse = pipe.toughness / (collapse * np.square(ratio * membrane_compliance(collapse)))
+    logit = np.minimum(at_collapse + np.log(collapse / ratio), _MAX_LOGIT)
     moving: BoolArray | bool = True
     for _ in range(_MAX_NEWTON_STEPS):
         # The shortfall from collapse is kept apart from the depth, which cannot resolve it.

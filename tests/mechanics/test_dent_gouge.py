@@ -39,3 +39,10 @@ def test_dentless_depth_is_where_failure_needs_no_dent(pipe):
     depths = dent_gouge.dentless_depth_ratio(dented) * EITHER_SIDE
     assert fails(pipe, depths, 0.0) == [False, True]
     assert dent_gouge.critical_dent_ratio(dented, depths)[1] == 0
+
+
+def test_dentless_depth_is_found_for_any_stress_and_toughness():
+    ratio = np.concatenate([[0], np.geomspace(1e-8, 0.5, 100), 1 - np.geomspace(1e-10, 0.5, 100)])
+    toughness = np.geomspace(1e-12, 1e8, 200)[:, None]
+    depth = dent_gouge.dentless_depth_ratio(DentedPipe(ratio, toughness, 100.0, 1.8))
+    assert ((depth > 0) & (depth <= 1 - ratio)).all()
