@@ -114,13 +114,16 @@ from .studies.design import (
     greatest_pressure as greatest_pressure,
     least_wall as least_wall,
 )
-from .studies.fleet import FleetResult as FleetResult, expected_failures as expected_failures
+from .studies.fleet import (
+    FleetResult as FleetResult,
+    FleetTotals as FleetTotals,
+    expected_failures as expected_failures,
+)
 from .studies.sensitivity import (
     SensitivityResult as SensitivityResult,
     frequency_sensitivity as frequency_sensitivity,
 )
 from .studies.thesis import thesis_example as thesis_example
-from .studies.totals import FleetTotals as FleetTotals
 from .studies.uncertainty import (
     UncertaintyResult as UncertaintyResult,
     frequency_uncertainty as frequency_uncertainty,

@@ -19,8 +19,9 @@ from affect.cli.running import PARTLY_DONE
 from affect.errors import InputError
 from affect.io.units import FREQUENCY_PER_KM_YR, LENGTH_MM, parse_quantity
 from affect.pipe import Pipe
-from affect.studies.design import ANSWER_COLUMNS, DesignResult, greatest_pressure, least_wall
-from affect.studies.sizing import NOT_MET, THINNEST_MM
+from affect.studies.design import DesignResult, greatest_pressure, least_wall
+from affect.studies.design.result import ANSWER_COLUMNS
+from affect.studies.design.sizing import NOT_MET, THINNEST_MM
 from affect.tabular import Columns
 
 # A stand-in for the unknown, which makes no pipe impossible.

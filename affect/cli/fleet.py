@@ -20,7 +20,7 @@ from affect.io.fields import Field
 from affect.io.units import NUMBER, parse_quantity
 from affect.pipe import Pipe
 from affect.studies.fleet import expected_failures
-from affect.studies.grouping import ALL, BY_BAND
+from affect.studies.fleet.grouping import ALL, BY_BAND
 from affect.studies.outcomes import check_has_rate
 
 _OBSERVED = [

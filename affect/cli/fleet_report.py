@@ -8,8 +8,8 @@ import numpy as np
 
 from affect.cli.rows import InputRows
 from affect.io.writing import Rows, as_rows, join_rows, stream_table
-from affect.studies.fleet import PER_YEAR, FleetResult
-from affect.studies.totals import FleetTotals
+from affect.studies.fleet import FleetResult, FleetTotals
+from affect.studies.fleet.result import PER_YEAR
 
 _EXPECTED = ("expected_leaks", "expected_ruptures")
 _TOP_ON_SCREEN = 5

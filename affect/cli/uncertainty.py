@@ -18,8 +18,8 @@ from affect.io.units import FRACTION, parse_quantity
 from affect.io.writing import Rows, as_rows, stream_table
 from affect.io.writing.rounding import printable
 from affect.studies.outcomes import OUTCOMES
-from affect.studies.replicates import check_model
 from affect.studies.uncertainty import UncertaintyResult, frequency_uncertainty
+from affect.studies.uncertainty.replicates import check_model
 from affect.tabular import Columns
 
 _PARTS = ("", "_low", "_high")

@@ -7,7 +7,7 @@ from affect.figures import style
 from affect.figures.rows import one_row
 from affect.frequency import failure_frequency
 from affect.studies.design import DesignResult
-from affect.studies.sizing import Question
+from affect.studies.design.sizing import Question
 
 
 def plot_design(

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from affect.errors import InputError
 from affect.figures import style
-from affect.studies.totals import FleetTotals
+from affect.studies.fleet import FleetTotals
 
 _MAX_GROUPS = 30
 _MAX_LABEL = 32

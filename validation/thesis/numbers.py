@@ -12,8 +12,8 @@ from affect.mechanics import ng18
 from affect.mechanics.lame import membrane_and_bending_mpa
 from affect.models import get_model
 from affect.pipe import Pipe
-from affect.studies.bands import diameter_band
 from affect.studies.design import least_wall
+from affect.studies.fleet.diameters import diameter_band
 from validation.check import Check
 from validation.tables import read_columns
 

@@ -13,8 +13,8 @@ from affect.mechanics.lame import membrane_and_bending_mpa
 from affect.mechanics.ng18 import shell_length_mm
 from affect.models import DEFAULT_MODEL, MODELS
 from affect.pipe import Pipe
-from affect.studies.bands import DIAMETER_BANDS_MM
 from affect.studies.compare.sweep import evenly_spaced
+from affect.studies.fleet.diameters import DIAMETER_BANDS_MM
 
 
 class StressShares(ThesisFigure):

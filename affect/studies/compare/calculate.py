@@ -33,9 +33,9 @@ from affect.studies.compare.sweep import (
     sweep_within,
     swept,
 )
-from affect.studies.replicates import has_sample_sizes
 from affect.studies.thesis import thesis_example
 from affect.studies.uncertainty import frequency_uncertainty
+from affect.studies.uncertainty.replicates import has_sample_sizes
 from affect.tabular import Columns
 
 

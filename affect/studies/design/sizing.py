@@ -10,7 +10,7 @@ from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.pipe import Pipe
-from affect.studies.search import Search, search
+from affect.studies.design.search import Search, search
 
 Unknown = Literal["wall_mm", "pressure_barg"]
 Targets = dict[str, FloatArray]

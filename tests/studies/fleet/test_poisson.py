@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from affect.studies.poisson import compare_counts
+from affect.studies.fleet.poisson import compare_counts
 
 
 def at_most(count, mean):

@@ -3,7 +3,7 @@ import math
 import pytest
 from hypothesis import given, strategies as st
 
-from affect.studies.bands import DIAMETER_BANDS_MM, diameter_band
+from affect.studies.fleet.diameters import DIAMETER_BANDS_MM, diameter_band
 
 
 @pytest.mark.parametrize(

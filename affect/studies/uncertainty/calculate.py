@@ -4,31 +4,28 @@ The method is a parametric bootstrap: draw databases of the original sizes from 
 each in the original way, and integrate every refitted model.
 """
 
-from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
-from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray, TextArray
+from affect.arrays import BoolArray, FloatArray
 from affect.batches import Progress, run_jobs
 from affect.errors import InputError
-from affect.frequency import FrequencyResult, failure_frequency
+from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
-from affect.notes import Note, RowLog
+from affect.notes import Note
 from affect.pipe import Pipe
 from affect.studies.outcomes import OUTCOMES, check_fraction
-from affect.studies.replicates import (
+from affect.studies.uncertainty.replicates import (
     INPUTS,
     Replicates,
     draw_replicates,
     inputs_of,
     variance_shares,
 )
-from affect.tabular import Columns, Tabular
+from affect.studies.uncertainty.result import Band, UncertaintyResult
 
 _MIN_REPLICATES, _MAX_REPLICATES = 100, 1_000_000
 _MIN_BEYOND_LIMIT = 5
@@ -44,111 +41,6 @@ _NOT_CONVERGED = Note(
     "An integral for the band did not reach the tolerance: loosen rtol.",
     unconverged=True,
 )
-
-
-class Band(NamedTuple):
-    """The limits on one frequency, and their standard errors from using only so many replicates."""
-
-    low: FloatArray
-    high: FloatArray
-    low_error: FloatArray
-    high_error: FloatArray
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class UncertaintyResult(Tabular):
-    """Bands on the frequencies, in the shape of the pipe. Refused rows are NaN.
-
-    Attributes
-    ----------
-    estimate
-        The model's own prediction, as :func:`failure_frequency` gives it.
-    bands
-        By outcome: ``"leak"``, ``"rupture"`` and ``"total"``, per km·yr.
-    variance_shares
-        By outcome and then by input, shares of the variance of ln(frequency) that sum to 1. NaN
-        where the frequency is 0.
-    """
-
-    estimate: FrequencyResult
-    level: float
-    replicates: int
-    seed: int
-    bands: Mapping[str, Band]
-    variance_shares: Mapping[str, Mapping[str, FloatArray]]
-    log: RowLog
-
-    @property
-    def leak_low_per_km_yr(self) -> FloatArray:
-        return self.bands["leak"].low
-
-    @property
-    def leak_high_per_km_yr(self) -> FloatArray:
-        return self.bands["leak"].high
-
-    @property
-    def rupture_low_per_km_yr(self) -> FloatArray:
-        return self.bands["rupture"].low
-
-    @property
-    def rupture_high_per_km_yr(self) -> FloatArray:
-        return self.bands["rupture"].high
-
-    @property
-    def total_low_per_km_yr(self) -> FloatArray:
-        return self.bands["total"].low
-
-    @property
-    def total_high_per_km_yr(self) -> FloatArray:
-        return self.bands["total"].high
-
-    @property
-    def band_relative_error(self) -> FloatArray:
-        """The largest standard error of the six limits, as a fraction of that limit."""
-        limits = np.array([band[:2] for band in self.bands.values()])
-        errors = np.array([band[2:] for band in self.bands.values()])
-        return (errors / np.where(limits == 0, np.inf, limits)).max(axis=(0, 1))
-
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
-        return self.log.text
-
-    def result_columns(self) -> Columns:
-        """What the calculation adds to the input."""
-        values = {}
-        for outcome, band in self.bands.items():
-            values[f"{outcome}_low_per_km_yr"] = band.low
-            values[f"{outcome}_high_per_km_yr"] = band.high
-        values["band_level"] = np.full(self.log.shape, self.level)
-        values["band_relative_error"] = self.band_relative_error
-        for outcome, shares in self.variance_shares.items():
-            values |= {f"{outcome}_variance_from_{name}": share for name, share in shares.items()}
-        first = self.estimate.result_columns()
-        del first["status"], first["notes"]
-        last = {"status": np.asarray(self.status, object), "notes": np.asarray(self.notes, object)}
-        return first | {name: np.ravel(value) for name, value in (values | last).items()}
-
-    def columns(self) -> Columns:
-        return self.estimate.pipe.columns() | self.result_columns()
-
-    def __repr__(self) -> str:
-        lines = [
-            f"UncertaintyResult of {self.estimate.model.name}: {100 * self.level:g}% bands "
-            f"from {self.replicates:,} replicates, seed {self.seed}"
-        ]
-        for outcome, band in self.bands.items():
-            middle = getattr(self.estimate, f"{outcome}_per_km_yr")
-            rows = zip(*(np.ravel(item)[:2] for item in (middle, band.low, band.high)), strict=True)
-            shown = ["{:.2e} ({:.2e} to {:.2e})".format(*row) for row in rows]
-            more = ", ..." * (middle.size > len(shown))
-            lines.append(f"  {outcome + '_per_km_yr':<18} {', '.join(shown)}{more}")
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
 
 
 def frequency_uncertainty(

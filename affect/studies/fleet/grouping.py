@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.errors import InputError, unknown
 from affect.pipe import Pipe
-from affect.studies.bands import BAND_ORDER, diameter_band
+from affect.studies.fleet.diameters import BAND_ORDER, diameter_band
 
 ALL = "all"
 BY_BAND = "diameter-band"
