@@ -12,7 +12,7 @@ from affect.examples import example_path
 from affect.io.hse import read_hse
 from affect.pipe import Pipe
 from affect.pipin import HOLES, PIPIN_MODELS, PipinModel, PipinResult, pipin_frequency
-from affect.pipin.holes import OUTCOMES, frequencies_per_km_yr
+from affect.pipin.holes import HOLES_AND_SUMS, frequencies_per_km_yr
 from affect.pipin.variables import PROPERTIES, SUBMODELS, Case
 from validation.check import Check
 from validation.tables import read_columns
@@ -176,8 +176,8 @@ def _formulas(pipes: Pipe, cases: list[PipinResult], published: Any) -> Check:
 
 def _estimates(result: PipinResult) -> tuple[FloatArray, FloatArray]:
     """Every frequency and probability, and their standard errors."""
-    values = [getattr(result, f"{name}_per_km_yr") for name in OUTCOMES]
-    errors = [getattr(result, f"{name}_error_per_km_yr") for name in OUTCOMES]
+    values = [getattr(result, f"{name}_per_km_yr") for name in HOLES_AND_SUMS]
+    errors = [getattr(result, f"{name}_error_per_km_yr") for name in HOLES_AND_SUMS]
     values += [getattr(result, name) for name in result.probability_errors]
     return np.array(values), np.array([*errors, *result.probability_errors.values()])
 

@@ -1,9 +1,6 @@
 """Choosing among the candidate fits, and making a model of the choices."""
 
-import math
 from collections.abc import Iterable, Mapping
-from numbers import Integral
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +13,7 @@ from affect.calibration.populations import compare_populations
 from affect.calibration.records import DamageRecords
 from affect.calibration.result import FitResult
 from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
+from affect.checks import check_exposure, check_whole
 from affect.errors import InputError
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 
@@ -76,7 +74,7 @@ def fit_model(
     }
     kept = {field_named(key, KEEPABLE) for key in ([keep] if isinstance(keep, str) else keep)}
     _check_choices(recipes, kept, pool)
-    _check_exposure(exposure_km_yr, incidents, rural)
+    _check_rate(exposure_km_yr, incidents, rural)
     draft = Draft(get_model(base), records.name)
 
     cleaned = clean(records, draft.base.force_relation)
@@ -130,14 +128,14 @@ def _check_choices(recipes: Mapping[str, Recipe], kept: set[str], pool: bool) ->
         raise InputError(f"pooling leaves no {SHORT[field]} to keep or fit: drop one of the two")
 
 
-def _check_exposure(exposure_km_yr: float | None, incidents: Any, rural: bool) -> None:
+def _check_rate(exposure_km_yr: float | None, incidents: int | None, rural: bool) -> None:
     if exposure_km_yr is None:
         if incidents is not None or rural:
             raise InputError("incidents and rural describe a rate: give the exposure in km·yr too")
-    elif not 0 < exposure_km_yr < math.inf:
-        raise InputError(f"the exposure must be finite and above 0 km·yr, not {exposure_km_yr:g}")
-    if incidents is not None and not (isinstance(incidents, Integral) and int(incidents) > 0):
-        raise InputError(f"incidents must be a whole number, 1 or more, not {incidents!r}")
+        return
+    check_exposure(exposure_km_yr)
+    if incidents is not None:
+        check_whole("incidents", incidents, 1)
 
 
 def _pooled(values: Mapping[str, FloatArray]) -> dict[str, FloatArray]:

@@ -12,9 +12,9 @@ from affect.calibration.cleaning import LeftOut
 from affect.calibration.populations import PopulationTest
 from affect.calibration.records import DamageRecords
 from affect.calibration.variables import SHORT, field_named
-from affect.errors import unknown
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
+from affect.outcomes import FREQUENCIES, outcome_column
 from affect.pipe import Pipe
 from affect.tabular import Columns, Tabular
 
@@ -29,7 +29,6 @@ _COLUMNS = {
     **dict.fromkeys(("anderson_darling", "tail_anderson_darling"), float),
     "failure": object,
 }
-_FREQUENCIES = ("leak_per_km_yr", "rupture_per_km_yr", "total_per_km_yr")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,8 +50,7 @@ class FitSpread(Tabular):
         """The lowest and highest leak, rupture or total frequency over one variable's fits."""
         fitted = {SHORT[field]: field for field in self.alternatives}
         results = self.alternatives[field_named(variable, fitted)].values()
-        if (name := f"{outcome}_per_km_yr") not in _FREQUENCIES:
-            raise unknown("outcome", outcome, (each.partition("_")[0] for each in _FREQUENCIES))
+        name = outcome_column(outcome)
         frequencies = [getattr(result, name) for result in results]
         return np.min(frequencies, axis=0), np.max(frequencies, axis=0)
 
@@ -68,7 +66,7 @@ class FitSpread(Tabular):
             pipe.columns()
             | {"variable": np.full(pipe.size, variable, object)}
             | {"fit": np.full(pipe.size, fit, object)}
-            | {name: np.ravel(getattr(result, name)) for name in _FREQUENCIES}
+            | {name: np.ravel(getattr(result, name)) for name in FREQUENCIES}
             for variable, results in self.alternatives.items()
             for fit, result in results.items()
         ]

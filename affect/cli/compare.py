@@ -2,29 +2,29 @@
 
 import dataclasses
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import Annotated, Literal
 
 import numpy as np
 import typer
 
 from affect.arrays import FloatArray
 from affect.cli.comparison_text import rounded_table, show
-from affect.cli.console import progress_bar
+from affect.cli.console import progress_bar, say_not_written
+from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
-from affect.cli.rows import InputRows
 from affect.cli.sweeps import PointRows, SweepOptions, thesis_number
 from affect.errors import InputError
 from affect.frequency import FrequencyResult
 from affect.models import Model
+from affect.outcomes import OUTCOMES
 from affect.pipin import PipinModel, is_pipin
 from affect.studies.compare import Comparison, compare
-from affect.studies.compare.contenders import OUTCOMES, AnyModel, get_contenders, has_rate
+from affect.studies.compare.contenders import AnyModel, get_contenders, has_rate
 
-
-def _flag(name: str, help: str) -> Any:
-    return typer.Option(name, help=help, rich_help_panel=OUTPUT_PANEL)
+_output_option = partial(option, OUTPUT_PANEL)
 
 
 def command(
@@ -43,25 +43,24 @@ def command(
         ),
     ] = None,
     per_incident: Annotated[
-        bool, _flag("--per-incident", "Show probabilities per damage incident.")
+        bool, _output_option(None, "Show probabilities per damage incident.", "--per-incident")
     ] = False,
     changes: Annotated[
-        bool, _flag("--changes", "Give only what each stage changed, and its effect.")
+        bool,
+        _output_option(None, "Give only what each stage changed, and its effect.", "--changes"),
     ] = False,
     bands: Annotated[
-        bool, _flag("--bands", "Add uncertainty bands to models with sample sizes.")
+        bool, _output_option(None, "Add uncertainty bands to models with sample sizes.", "--bands")
     ] = False,
     level: Annotated[
         float | None,
-        typer.Option(
-            metavar="NUMBER", help="Their confidence; by default 0.9.", rich_help_panel=OUTPUT_PANEL
-        ),
+        _output_option("FRACTION", "The bands' level: by default 0.9, or 90%."),
     ] = None,
 ) -> int:
     """Models side by side, with what each changed from the one it grew from.
 
-    By default, the six stages over the walls of the thesis's first example. --example also takes
-    1 to 6, the thesis's pipes, and --model also takes mcpipin and pipinv3.
+    By default, the six stages over the walls of the thesis's first example. FILE may be HSE's own
+    input file, and `--model` also takes mcpipin and pipinv3.
 
     `affect compare --example 4 --sweep design-factor --plot stages.png`
     """
@@ -78,7 +77,7 @@ def command(
             contenders,
             sweep=sweep,
             design_factor=sweeping.design_factor,
-            labels=_labels(pipes),
+            labels=pipes.labels(),
             bands=bands,
             level=0.9 if level is None else level,
             progress=progress,
@@ -88,6 +87,13 @@ def command(
     logs = {name: log.rearranged(np.ravel) for name, log in comparison.logs.items()}
     remarks = [*comparison.remarks, *method.notes(), *_hints(models, comparison, per_incident)]
     if all(log.refused.all() for log in logs.values()):
+        if changes:
+            say_not_written(output.path)
+        else:
+            columns = comparison.result_columns()
+            shown = rows.brief(columns, ["model", "status"])
+            output.write(rows.join(columns), notes=rows.notes(logs), shown=shown)
+        say_not_written(plot)
         return rows.report(logs)
 
     title, view = _title(source, comparison), per_incident or None
@@ -151,15 +157,6 @@ def _sampling_errors(comparison: Comparison) -> Iterator[FloatArray]:
             values = np.array([result.p_leak, result.p_rupture])
             errors = np.array([result.p_leak_error, result.p_rupture_error])
             yield errors[values > 0] / values[values > 0]
-
-
-def _labels(pipes: InputRows) -> list[str] | None:
-    if (table := pipes.table) is None:
-        return None
-    return [
-        name or f"{table.line_word} {line}"
-        for name, line in zip(table["id"], table.lines, strict=True)
-    ]
 
 
 def _title(source: PipeInput, comparison: Comparison) -> str:

@@ -9,8 +9,8 @@ from affect.cli.console import wrapped
 from affect.cli.output import Output
 from affect.io.writing import Rows, as_rows
 from affect.io.writing.rounding import MISSING, printable
+from affect.outcomes import OUTCOMES
 from affect.studies.compare import Comparison
-from affect.studies.compare.contenders import OUTCOMES
 from affect.tabular import Columns
 
 _NUMBER_WIDTH = 8

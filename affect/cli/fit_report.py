@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from affect.calibration.result import FitResult, FitSpread
-from affect.cli.console import wrapped
+from affect.cli.console import print_section, wrapped
 from affect.io.writing import as_rows, stream_table
 from affect.io.writing.rounding import printable
-from affect.studies.outcomes import OUTCOMES
+from affect.outcomes import OUTCOMES
 from affect.tabular import Columns
 
 
@@ -39,7 +39,7 @@ def print_report(fit: FitResult, spread: FitSpread) -> None:
 def _print_fits(fit: FitResult, spread: FitSpread) -> None:
     pipe = spread.chosen.pipe
     steel = pipe.grade or f"{pipe.smys_mpa:g} MPa yield"
-    _paragraph(
+    print_section(
         "Candidate fits, best first by Anderson-Darling (AD); * is in the model. ml is maximum "
         "likelihood, ls is least squares, and a number is the size censored below. Each "
         f"prediction changes that one fit, for a pipe of {pipe.diameter_mm:g} x {pipe.wall_mm:g} "
@@ -61,9 +61,9 @@ def _print_left_out(fit: FitResult) -> None:
 
 def _print_populations(fit: FitResult) -> None:
     if not fit.population_tests:
-        _paragraph("There are too few gouges to compare plain ones with those in dents.")
+        print_section("There are too few gouges to compare plain ones with those in dents.")
         return
-    _paragraph("Do plain gouges differ from gouges in dents, at the 5% level?")
+    print_section("Do plain gouges differ from gouges in dents, at the 5% level?")
     _table(
         ["variable", "test", "plain", "dented", "statistic", "p", "differ"],
         [
@@ -74,7 +74,7 @@ def _print_populations(fit: FitResult) -> None:
 
 
 def _print_candidates(fit: FitResult, spread: FitSpread, variable: str) -> None:
-    _paragraph(f"{variable}, {fit.values[variable].size:,} records")
+    print_section(f"{variable}, {fit.values[variable].size:,} records")
     candidates = fit.candidates[variable]
     has_tail = not math.isnan(candidates[0].tail_anderson_darling)
     rows = []
@@ -98,7 +98,7 @@ def _print_candidates(fit: FitResult, spread: FitSpread, variable: str) -> None:
 
 
 def _print_spread(spread: FitSpread) -> None:
-    _paragraph("What the choice of fit is worth for that pipe: highest over lowest frequency")
+    print_section("What the choice of fit is worth for that pipe: highest over lowest frequency")
     _table(
         ["variable", *OUTCOMES],
         [
@@ -110,14 +110,10 @@ def _print_spread(spread: FitSpread) -> None:
 
 def _print_model(fit: FitResult) -> None:
     model = fit.model
-    _paragraph(f"Model {model.name!r}: {model.description}")
+    print_section(f"Model {model.name!r}: {model.description}")
     for name in ("gouge_share", "incident_rate_per_km_yr"):
         line = f"{name} = {getattr(model, name):.4g} ({model.source_of(name).citation})"
         print(wrapped(printable(line), first="  ", indent="    "))
-
-
-def _paragraph(text: str) -> None:
-    print(f"\n{wrapped(printable(text))}")
 
 
 def _table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

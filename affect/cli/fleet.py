@@ -1,27 +1,26 @@
 """``affect fleet``: expected leaks and ruptures over a network or a route."""
 
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
-import typer
 
 from affect.arrays import TextArray
-from affect.batches import step_of
-from affect.cli.console import progress_bar
+from affect.cli.console import say_not_written
 from affect.cli.fleet_report import FleetReport
+from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import check_plot_models
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
-from affect.frequency import failure_frequency
 from affect.io.fields import Field
 from affect.io.units import NUMBER, parse_quantity
 from affect.pipe import Pipe
 from affect.studies.fleet import expected_failures
 from affect.studies.fleet.grouping import ALL, BY_BAND
-from affect.studies.outcomes import check_has_rate
+from affect.studies.requirements import check_has_rate
 
 _OBSERVED = [
     Field(
@@ -33,9 +32,7 @@ _OBSERVED = [
     for kind in ("leaks", "ruptures")
 ]
 
-
-def _option(metavar: str | None, help: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="Totals")
+_option = partial(option, "Totals")
 
 
 def command(
@@ -64,7 +61,10 @@ def command(
     observed_ruptures: Annotated[list[str] | None, _option("N", "Likewise for ruptures.")] = None,
     plot: PlotFile = None,
 ) -> int:
-    """Expected leaks and ruptures, from each segment's length and, if given, its years."""
+    """Expected leaks and ruptures, from each segment's length and, if given, its years.
+
+    `affect fleet --example synthetic-network --by route`
+    """
     of_segments = per_segment or top is not None
     if per_segment and top is not None:
         raise InputError("--per-segment and --top are two different tables: choose one")
@@ -83,31 +83,29 @@ def command(
     groups, labels = _groups(rows, by), _labels(rows)
     observed = _observed(rows, observed_leaks, observed_ruptures)
     output.check_size((rows.pipe.size if per_segment else 1) * len(chosen))
-    with progress_bar("Computing") as progress:
-        frequencies = [
-            failure_frequency(
-                rows.pipe, model, **method.keywords(), progress=step_of(progress, step, len(chosen))
-            )
-            for step, model in enumerate(chosen)
-        ]
+    frequencies = method.frequencies(rows.pipe, chosen)
     fleets = [expected_failures(frequency, labels=labels) for frequency in frequencies]
     totals = [fleet.totals(groups, **observed) for fleet in fleets]
     logs = {fleet.frequency.model.name: fleet.log for fleet in fleets}
+    report = FleetReport(rows, fleets, totals, rank_by or "rupture")
     if not any(each.segments[-1] for each in totals):
+        # A total of no segments would read as no risk.
+        if per_segment:
+            table, brief = report.segment_tables()
+            output.write(table, title="Expected failures", notes=rows.notes(logs), shown=brief)
+        say_not_written(None if per_segment else output.path, plot)
         return rows.report(logs)
 
-    report = FleetReport(rows, fleets, totals, rank_by or "rupture")
     table, brief = report.segment_tables(top) if of_segments else report.total_tables()
     notes = [*method.notes(), *report.notes(with_totals=of_segments)]
     output.write(table, title="Expected failures", notes=[*rows.notes(logs), *notes], shown=brief)
     if output.on_screen and not of_segments:
         report.print_more()
-    status = rows.report(logs, notes=notes)
     if plot is not None:
         from affect.figures.fleet import plot_fleet
 
         save_plot(plot_fleet(totals[0]), plot)
-    return status
+    return rows.report(logs, notes=notes)
 
 
 def _check_segments(rows: InputRows) -> None:

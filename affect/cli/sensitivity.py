@@ -1,23 +1,20 @@
 """``affect sensitivity``: how much each input moves each frequency."""
 
-import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 import typer
 
-from affect.batches import step_of
-from affect.cli.console import progress_bar, wrapped
+from affect.cli.console import in_turn, print_section, say_not_written
 from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
-from affect.cli.plotted import PlotRow, check_plot_models, plotted_row, say_not_plotted
+from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
 from affect.errors import InputError
 from affect.io.units import FRACTION, parse_quantity
-from affect.io.writing import as_rows, stream_table
-from affect.io.writing.rounding import printable
-from affect.studies.outcomes import OUTCOMES
+from affect.outcomes import OUTCOMES
 from affect.studies.sensitivity import SensitivityResult, frequency_sensitivity
 from affect.tabular import Columns
 
@@ -32,7 +29,10 @@ def command(
     plot: PlotFile = None,
     plot_row: PlotRow = None,
 ) -> int:
-    """Lower and raise each input in turn, and see how each frequency moves."""
+    """Lower and raise each input in turn, and see how each frequency moves.
+
+    `affect sensitivity --example 1 --wall 15 --plot tornado.png`
+    """
     fraction = parse_quantity(change, FRACTION, name="--change")
     if not 0 < fraction < 1:
         raise InputError(f"--change is {change}: give a share between 0 and 100%, such as 10%")
@@ -40,13 +40,8 @@ def command(
     check_plot_models(plot, len(chosen))
     rows = source.read()
     row = plotted_row(rows, plot, plot_row)
-    with progress_bar("Computing") as progress:
-        results = [
-            frequency_sensitivity(
-                rows.pipe, model, change=fraction, progress=step_of(progress, step, len(chosen))
-            )
-            for step, model in enumerate(chosen)
-        ]
+    vary = partial(frequency_sensitivity, rows.pipe, change=fraction)
+    results = list(in_turn(lambda model, progress: vary(model, progress=progress), chosen))
 
     tables = [table for result in results for table in _by_input(result)]
     ratios = [_ratios(table) for table in tables]
@@ -63,25 +58,27 @@ def command(
     for result in results if output.on_screen and rows.pipe.size == 1 else ():
         if not result.base.log.refused[0]:
             _print_elasticities(result)
-    status = rows.report(logs, notes=notes)
     if plot is not None and results[0].base.log.refused[row]:
-        say_not_plotted(plot)
+        say_not_written(plot)
     elif plot is not None:
         from affect.figures.sensitivity import plot_tornado
 
         save_plot(plot_tornado(results[0], row=row), plot)
-    return status
+    return rows.report(logs, notes=notes)
 
 
 def _notes(results: Sequence[SensitivityResult], *, as_ratios: bool) -> list[str]:
     """What the changes add to the notes on the pipes themselves."""
+    if all(result.base.log.refused.all() for result in results):
+        return []
     how = f"Each input in turn is lowered and raised by {100 * results[0].change:g}%."
     how += " The table gives each changed frequency over the unchanged one." * as_ratios
     added = (
         note.explanation
         for result in results
         for note, where in result.log.masks.items()
-        if note not in result.base.log.masks and np.any(where & ~result.log.refused)
+        if not np.any(result.base.log.masks.get(note, False))
+        and np.any(where & ~result.log.refused)
     )
     return [how, *dict.fromkeys(added)]
 
@@ -108,8 +105,8 @@ def _print_elasticities(result: SensitivityResult) -> None:
     numeric = table["input"] != "location"
     columns = {name: table[f"{name}_elasticity"][numeric].round(2) for name in OUTCOMES}
     heading = f"The % change in each frequency for a 1% rise, in {result.base.model.name}"
-    print(f"\n{wrapped(printable(heading))}\n")
-    stream_table(as_rows({"input": table["input"][numeric], **columns}), sys.stdout, "table")
+    print_section(heading, {"input": table["input"][numeric], **columns})
     leak, rupture, total = (table[f"{name}_per_km_yr"][0] for name in OUTCOMES)
-    print(f"\nUnchanged, per km yr: leak {leak:.3e}, rupture {rupture:.3e}, total {total:.3e}")
-    sys.stdout.flush()
+    print_section(
+        f"Unchanged, per km yr: leak {leak:.3e}, rupture {rupture:.3e}, total {total:.3e}"
+    )

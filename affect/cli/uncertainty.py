@@ -1,23 +1,22 @@
 """``affect uncertainty``: bands on the frequencies of every pipe."""
 
-import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 import typer
 
-from affect.batches import step_of
-from affect.cli.console import progress_bar, wrapped
+from affect.cli.console import in_turn, print_section, say_not_written
+from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
-from affect.cli.options import METHOD_PANEL, ModelOptions, Rtol, Seed
+from affect.cli.options import METHOD_PANEL, ModelOptions, Seed
 from affect.cli.output import Output, PlotFile, save_plot
-from affect.cli.plotted import check_plot_models, say_not_plotted
+from affect.cli.plotted import check_plot_models
 from affect.cli.rows import InputRows
 from affect.io.units import FRACTION, parse_quantity
-from affect.io.writing import Rows, as_rows, stream_table
-from affect.io.writing.rounding import printable
-from affect.studies.outcomes import OUTCOMES
+from affect.io.writing import Rows, as_rows
+from affect.outcomes import OUTCOMES
 from affect.studies.uncertainty import UncertaintyResult, frequency_uncertainty
 from affect.studies.uncertainty.replicates import check_model
 from affect.tabular import Columns
@@ -42,13 +41,17 @@ def command(
         ),
     ] = 2000,
     seed: Seed = 0,
-    rtol: Rtol = None,
+    rtol: Annotated[
+        float | None, option(METHOD_PANEL, "NUMBER", "Relative error of the quadrature.")
+    ] = None,
     plot: PlotFile = None,
 ) -> int:
     """Bands on leak, rupture and total frequency, and each input's share of the variance.
 
     The bands cover the sampling error of the records behind the model: not the choice of family
     for its distributions, nor the error of its limit states.
+
+    `affect uncertainty --example 1 --wall 15`
     """
     fraction = parse_quantity(level, FRACTION, name="--level")
     chosen = models.load()
@@ -57,19 +60,15 @@ def command(
     check_plot_models(plot, len(chosen))
     rows = source.read()
     output.check_size(rows.pipe.size * len(chosen))
-    with progress_bar("Computing") as progress:
-        results = [
-            frequency_uncertainty(
-                rows.pipe,
-                model,
-                level=fraction,
-                replicates=replicates,
-                seed=seed,
-                rtol=rtol,
-                progress=step_of(progress, step, len(chosen)),
-            )
-            for step, model in enumerate(chosen)
-        ]
+    band = partial(
+        frequency_uncertainty,
+        rows.pipe,
+        level=fraction,
+        replicates=replicates,
+        seed=seed,
+        rtol=rtol,
+    )
+    results = list(in_turn(lambda model, progress: band(model, progress=progress), chosen))
     logs = {result.estimate.model.name: result.log for result in results}
     columns = _aligned([result.result_columns() for result in results])
     notes = _how_drawn(results)
@@ -82,21 +81,13 @@ def command(
     computed = [result for result in results if not result.log.refused.all()]
     for result in computed if output.on_screen else ():
         _print_shares(result)
-    status = rows.report(logs, notes=notes)
     if plot is not None and not computed:
-        say_not_plotted(plot)
+        say_not_written(plot)
     elif plot is not None:
         from affect.figures.uncertainty import plot_uncertainty
 
-        save_plot(plot_uncertainty(computed[0], labels=_labels(rows)), plot)
-    return status
-
-
-def _labels(rows: InputRows) -> list[str]:
-    if (table := rows.table) is None:
-        return [""]
-    pairs = zip(table["id"].tolist(), table.lines.tolist(), strict=True)
-    return [name or f"{table.line_word} {line}" for name, line in pairs]
+        save_plot(plot_uncertainty(computed[0], labels=rows.labels() or [""]), plot)
+    return rows.report(logs, notes=notes)
 
 
 def _aligned(tables: Sequence[Columns]) -> list[Columns]:
@@ -140,10 +131,8 @@ def _brief(rows: InputRows, columns: Sequence[Columns]) -> Rows:
 def _print_shares(result: UncertaintyResult) -> None:
     scope = ", as a mean over the pipes" * (result.estimate.pipe.size > 1)
     heading = f"Share of the variance (%) for {result.estimate.model.name}{scope}"
-    print(f"\n{wrapped(printable(heading))}")
     table = {"input": np.array(list(result.variance_shares["total"]), object)}
     for outcome, shares in result.variance_shares.items():
         means = np.ma.masked_invalid(np.array(list(shares.values()))).mean(axis=1)
         table[outcome] = np.round(100 * means.filled(np.nan), 1)
-    stream_table(as_rows(table), sys.stdout, "table")
-    sys.stdout.flush()
+    print_section(heading, table)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from affect.arrays import BoolArray, FloatArray
 from affect.batches import Progress, run_jobs
+from affect.checks import check_kind
 from affect.consequences.building import Building
 from affect.consequences.clouds import CloudGrid, flat_columns
 from affect.consequences.escape_result import EscapeResult, negligible_dose
@@ -100,8 +101,7 @@ def escape_dose(
     >>> escape_dose(grid, ["stay", "run crosswind"], x_m=100).lethality.round(2).tolist()
     [[0.81, 0.0]]
     """
-    if not isinstance(grid, CloudGrid):
-        raise InputError(f"grid must be an affect.CloudGrid, not a {type(grid).__name__}")
+    check_kind("grid", grid, CloudGrid)
     named = _named(standard_plans() if plans is None else plans)
     common = get_building(building)
     buildings = [

@@ -8,6 +8,7 @@ import numpy as np
 
 from affect.arrays import BoolArray, FloatArray
 from affect.batches import Progress, run_jobs
+from affect.checks import check_kind
 from affect.consequences.building import Building
 from affect.consequences.clouds import Air, Cloud
 from affect.consequences.exposure import (
@@ -22,7 +23,6 @@ from affect.consequences.gas import CO2, PPM_PER_PERCENT, ToxicGas
 from affect.consequences.indoors import indoor_air
 from affect.consequences.shelter_result import ShelterHistory, ShelterResult
 from affect.consequences.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
-from affect.errors import InputError
 from affect.notes import Note, RowLog
 
 _VALUES_PER_JOB = 200_000
@@ -51,8 +51,7 @@ def shelter_dose(
     >>> print(f"{shelter_dose(cloud, wind_m_s=5).lethality[0]:.2f}")
     0.47
     """
-    if not isinstance(cloud, Cloud):
-        raise InputError(f"cloud must be an affect.Cloud, not a {type(cloud).__name__}")
+    check_kind("cloud", cloud, Cloud)
     building, gas, wind_m_s = get_building(building), get_gas(gas), one_wind_speed(wind_m_s)
     jobs = [(*batch, building, wind_m_s, gas) for batch in _batches(cloud)]
     parts = list(run_jobs(_solve, jobs, total=len(jobs), executor=executor, progress=progress))

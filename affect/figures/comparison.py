@@ -22,9 +22,10 @@ from affect.figures.style import (
     plain,
 )
 from affect.models import DEFAULT_MODEL
+from affect.outcomes import OUTCOMES
 from affect.pipin import PipinResult
 from affect.studies.compare import Comparison
-from affect.studies.compare.contenders import OUTCOMES, has_rate
+from affect.studies.compare.contenders import has_rate
 
 _MAX_PANEL_ROWS = 4
 _MAX_NAMED_PIPES = 12

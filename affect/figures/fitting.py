@@ -19,8 +19,8 @@ from affect.figures.style import (
     new_figure,
     series_style,
 )
+from affect.outcomes import outcome_column
 from affect.pipe import Pipe
-from affect.studies.outcomes import frequency_name
 from distributions.fitting import FITTED_FAMILIES, paper_ordinate, plotting_positions
 
 _PERCENTS = np.array([0.01, 0.1, 1, 10, 50, 90, 99.9])
@@ -70,7 +70,7 @@ def plot_fit_spread(
     ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
     """
     _check_fitted(fit)
-    column = frequency_name(outcome)
+    column = outcome_column(outcome)
     if pipe.size != 1:
         raise InputError(f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one")
     pipe = pipe.ravel()[0]

@@ -11,6 +11,7 @@ from affect.arrays import FloatArray
 from affect.figures import style
 from affect.frequency import FrequencyResult
 from affect.io.writing.results import Results, by_label, row_names
+from affect.outcomes import outcome_column
 
 _OUTCOMES = ("leak", "rupture")
 _MOST_NAMED = 25
@@ -27,7 +28,7 @@ class _Measure(NamedTuple):
     per_incident: bool
 
     def column(self, outcome: str) -> str:
-        return f"p_{outcome}" if self.per_incident else f"{outcome}_per_km_yr"
+        return outcome_column(outcome, per_incident=self.per_incident)
 
     def of(self, result: FrequencyResult, outcome: str) -> FloatArray:
         return np.ravel(getattr(result, self.column(outcome)))

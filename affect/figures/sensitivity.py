@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from affect.arrays import FloatArray
 from affect.figures import style
 from affect.figures.rows import one_row
-from affect.studies.outcomes import OUTCOMES
+from affect.outcomes import OUTCOMES
 from affect.studies.sensitivity import SensitivityResult
 
 _INPUT_LABELS = {

@@ -18,7 +18,7 @@ from affect.figures.style import (
     plain,
     series_style,
 )
-from affect.studies.outcomes import OUTCOMES
+from affect.outcomes import OUTCOMES
 from affect.studies.uncertainty import UncertaintyResult
 
 _MAX_LABELLED_PIPES = 12

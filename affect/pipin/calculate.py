@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
-from numbers import Integral, Real
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from affect.arrays import FloatArray
 from affect.batches import Progress, run_jobs
+from affect.checks import check_kind, check_rtol, check_whole
 from affect.errors import InputError, unknown
 from affect.notes import Note
 from affect.pipe import Pipe
 from affect.pipin.conditional import by_sobol
 from affect.pipin.files import PipinLike, get_pipin_model
 from affect.pipin.form import by_form, import_openturns
-from affect.pipin.holes import HOLES, OUTCOMES, with_errors
+from affect.pipin.holes import HOLES, HOLES_AND_SUMS, with_errors
 from affect.pipin.pipes import row_models
 from affect.pipin.plain import by_plain_sampling
 from affect.pipin.result import DesignPoints, DesignValue, Method, PipinResult
@@ -101,8 +101,7 @@ def pipin_frequency(
     >>> print(f"{pipin_frequency(pipe).rupture_per_km_yr:.1e}")
     5.7e-05
     """
-    if not isinstance(pipe, Pipe):
-        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_kind("pipe", pipe, Pipe)
     model = get_pipin_model(model)
     solve = partial(_solve, _plan(method, rtol, seed, samples))
     models = row_models(pipe, model)
@@ -137,13 +136,11 @@ def _plan(method: Method, rtol: float | None, seed: int, samples: int | None) ->
             raise InputError("rtol and samples are for sampling: leave them out for FORM")
         import_openturns()
         return _Plan(method, 0, None, 0)
-    if rtol is not None and not (isinstance(rtol, Real) and 0 < rtol < 1):
-        raise InputError(f"rtol must be above 0 and below 1, not {rtol!r}")
+    check_rtol(rtol)
     if samples is None:
         rtol, samples = rtol or _DEFAULT_RTOL, _MAX_SAMPLES[method]
-    for name, value, least in [("seed", seed, 0), ("samples", samples, 100)]:
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    check_whole("seed", seed, 0)
+    check_whole("samples", samples, 100)
     return _Plan(method, int(seed), rtol, int(samples))
 
 
@@ -178,14 +175,16 @@ def _numbers(pipe: Pipe, rows: dict[int, Row], answers: dict[int, _Answer]) -> d
     factor = location * cover * np.nan_to_num(pipe.protection_factor, nan=1.0)
     others = spread([row.other_causes_per_km_yr for row in rows.values()], len(HOLES))
     others = np.concatenate([others, [others[1:].sum(axis=0), others.sum(axis=0)]])
-    frequencies = factor * spread([a.frequencies for a in answers.values()], len(OUTCOMES)) + others
-    errors = factor * spread([a.errors for a in answers.values()], len(OUTCOMES))
+    frequencies = (
+        factor * spread([a.frequencies for a in answers.values()], len(HOLES_AND_SUMS)) + others
+    )
+    errors = factor * spread([a.errors for a in answers.values()], len(HOLES_AND_SUMS))
 
     found, names = [a.found for a in answers.values()], [f"p_{name}" for name in SUBMODELS]
     spreads = spread([np.sqrt(each.covariance.diagonal()) for each in found], len(names))
     return {
-        **{f"{name}_per_km_yr": frequencies[at] for at, name in enumerate(OUTCOMES)},
-        **{f"{name}_error_per_km_yr": errors[at] for at, name in enumerate(OUTCOMES)},
+        **{f"{name}_per_km_yr": frequencies[at] for at, name in enumerate(HOLES_AND_SUMS)},
+        **{f"{name}_error_per_km_yr": errors[at] for at, name in enumerate(HOLES_AND_SUMS)},
         **dict(zip(names, spread([each.value for each in found], len(names)), strict=True)),
         "probability_errors": dict(zip(names, spreads, strict=True)),
         "location_factor": location,

@@ -8,7 +8,7 @@ from affect.pipin.variables import Case, Probabilities
 HOLES = ("rupture", "pin", "small", "large")
 """HSE's four hole sizes, in the order of its output."""
 
-OUTCOMES = (*HOLES, "leak", "total")
+HOLES_AND_SUMS = (*HOLES, "leak", "total")
 _SUMS = np.vstack([np.eye(4), [0, 1, 1, 1], [1, 1, 1, 1]])
 _STEP = 1e-7
 
@@ -24,7 +24,7 @@ def hole_lengths_mm(case: Case) -> FloatArray:
 def frequencies_per_km_yr(
     case: Case, probabilities: FloatArray, critical_length_mm: float
 ) -> FloatArray:
-    """The frequency of each of ``OUTCOMES`` before location and cover.
+    """The frequency of each of ``HOLES_AND_SUMS`` before location and cover.
 
     ``probabilities`` has a row for each submodel, and a column for each set to be converted.
     RR1036 equations 43 and 44; for PIPINV3, Chaplin 2018 equations 18 and 19.

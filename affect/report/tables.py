@@ -18,12 +18,12 @@ from affect.io.writing.remarks import reasons_for
 from affect.io.writing.results import row_names
 from affect.models import Model
 from affect.notes import RowLog
+from affect.outcomes import FREQUENCIES
 from affect.pipe import Pipe
 from affect.report.page import MAX_ROWS, HtmlTable
 from affect.tabular import Columns
 
-_FREQUENCIES = ("leak_per_km_yr", "rupture_per_km_yr", "total_per_km_yr")
-_NUMBERS = (*_FREQUENCIES, "leak_error_per_km_yr", "rupture_error_per_km_yr", "p_leak", "p_rupture")
+_NUMBERS = (*FREQUENCIES, "leak_error_per_km_yr", "rupture_error_per_km_yr", "p_leak", "p_rupture")
 _HIGHEST = 10
 _MOST_INPUT_COLUMNS = 14
 
@@ -51,7 +51,7 @@ def overview(named: Mapping[str, FrequencyResult]) -> HtmlTable:
         record: dict[str, Any] = {"model": name}
         if result.pipe.size > 1:
             record["pipes_computed"] = np.count_nonzero(~result.log.refused)
-        for column in _FREQUENCIES if has_rate else ("p_leak", "p_rupture"):
+        for column in FREQUENCIES if has_rate else ("p_leak", "p_rupture"):
             values = np.ravel(getattr(result, column))
             values = (
                 values[np.isfinite(values)] if np.isfinite(values).any() else np.array([np.nan])
@@ -74,7 +74,7 @@ def highest(pipe: Pipe, columns: Sequence[Columns]) -> HtmlTable | None:
     which = np.argmax([np.nan_to_num(each["rupture_per_km_yr"][rows]) for each in columns], axis=0)
     sizes = {n: np.ravel(getattr(pipe, n)) for n in ("diameter_mm", "wall_mm", "pressure_barg")}
     inputs = _names(pipe) | sizes | {"location": np.ravel(pipe.location)}
-    outputs = [*(["model"] if len(columns) > 1 else []), *_FREQUENCIES]
+    outputs = [*(["model"] if len(columns) > 1 else []), *FREQUENCIES]
     return _of_records(
         [
             {name: values[row] for name, values in inputs.items()}

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
 from affect.batches import Progress
+from affect.checks import check_kind
 from affect.errors import InputError
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
@@ -80,8 +81,7 @@ def planning_zones(
     >>> print(f"{zones.outer_zone_m:.0f} m: {zones.basis}")
     59 m: natural gas screening estimate, not MISHAP or HSE's advice
     """
-    if not isinstance(pipe, Pipe):
-        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_kind("pipe", pipe, Pipe)
     settings = as_zone_settings(settings)
     harms = Harms.of("natural-gas" if harm is None else harm)
     options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": progress}

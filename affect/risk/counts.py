@@ -1,10 +1,10 @@
 """Failure rates from recorded failures, with none of them zero."""
 
-import math
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+from affect.checks import check_exposure
 from affect.errors import InputError, unknown
 from affect.pipin import HOLES, HoleRates
 from affect.risk.settings import ZoneSettingsLike, as_zone_settings
@@ -31,7 +31,8 @@ def rates_from_counts(
     >>> print(f"{rates.rupture_per_km_yr:.2e} {rates.pin_per_km_yr:.2e}")
     8.46e-09 8.45e-05
     """
-    _check(counts, exposure_km_yr)
+    _check_counts(counts)
+    check_exposure(exposure_km_yr)
     weights = as_zone_settings(settings).unseen_weights
     seen = {hole: count for hole, count in counts.items() if count}
     unseen = {hole: getattr(weights, hole) for hole in HOLES if hole not in seen}
@@ -42,7 +43,7 @@ def rates_from_counts(
     return HoleRates(**rates)
 
 
-def _check(counts: Mapping[str, float], exposure_km_yr: float) -> None:
+def _check_counts(counts: Mapping[str, float]) -> None:
     if not isinstance(counts, Mapping):
         raise InputError(f"counts must be like {{'pin': 49, 'small': 2}}, not {counts!r}")
     for hole, count in counts.items():
@@ -50,5 +51,3 @@ def _check(counts: Mapping[str, float], exposure_km_yr: float) -> None:
             raise unknown("hole size", hole, HOLES)
         if not (isinstance(count, Real) and count >= 0 and float(count).is_integer()):
             raise InputError(f"the count for {hole} must be a whole number from 0, not {count!r}")
-    if not (isinstance(exposure_km_yr, Real) and 0 < exposure_km_yr < math.inf):
-        raise InputError(f"the exposure must be above 0 km yr, not {exposure_km_yr!r}")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from affect.errors import InputError, unknown
+from affect.checks import check_whole
+from affect.errors import unknown
 from affect.pipe import Pipe
 
 _DENSE_PHASE = (610.0, 135.0, (12.7, 25.4))
@@ -29,8 +30,7 @@ def thesis_example(number: int | str, *, points: int = 9) -> Pipe:
     """
     if str(number) not in _EXAMPLES:
         raise unknown("thesis example", number, _EXAMPLES)
-    if not isinstance(points, int | np.integer) or points < 1:
-        raise InputError(f"points must be a whole number, 1 or more, not {points!r}")
+    check_whole("points", points, 1)
     diameter_mm, pressure_barg, walls_mm, charpy_j = _EXAMPLES[str(number)]
     return Pipe(
         diameter_mm=diameter_mm,

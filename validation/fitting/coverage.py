@@ -19,8 +19,8 @@ from affect.cli.running import run_command
 from affect.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import Model, Sample, get_model
+from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
-from affect.studies.outcomes import OUTCOMES
 from affect.studies.uncertainty import frequency_uncertainty
 from affect.tabular import Columns
 from distributions import fit_distribution

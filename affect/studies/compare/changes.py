@@ -12,14 +12,8 @@ from affect.errors import unknown
 from affect.frequency import FrequencyResult
 from affect.models import Model
 from affect.models.named import ALIASES
-from affect.studies.compare.contenders import (
-    OUTCOMES,
-    combined_error,
-    has_rate,
-    probability_error,
-    quantity,
-    quantity_column,
-)
+from affect.outcomes import OUTCOMES, outcome_column
+from affect.studies.compare.contenders import combined_error, has_rate, probability_error, quantity
 from affect.studies.compare.sweep import Sweep
 from affect.tabular import Columns, Tabular
 from distributions import Distribution
@@ -76,7 +70,7 @@ class Change:
         )
         ratios, errors = {}, {}
         for outcome in OUTCOMES:
-            column = quantity_column(outcome, per_incident=True)
+            column = outcome_column(outcome, per_incident=True)
             old, new = quantity(before, column), quantity(after, column)
             old_error, new_error = (probability_error(r, outcome) for r in (before, after))
             ratio = _over(new, old)

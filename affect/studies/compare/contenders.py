@@ -12,12 +12,12 @@ from affect.frequency import FrequencyResult
 from affect.models import MODELS, Model, ModelLike, get_models
 from affect.models.named import ALIASES
 from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model, is_pipin
+from affect.studies.requirements import check_one_model
 
 AnyModel = Model | PipinModel
 AnyModelLike = ModelLike | PipinModel
 AnyResult = FrequencyResult | PipinResult
 
-OUTCOMES = ("leak", "rupture", "total")
 
 _NAMES = (*MODELS, *ALIASES, "stages", "all", *PIPIN_MODELS)
 
@@ -31,8 +31,8 @@ def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyMod
         for model in _resolve(item):
             if found.setdefault(model.name, model) != model:
                 raise InputError(f"two different models are named {model.name!r}: rename one")
-            if isinstance(model, Model) and model.batch_shape:
-                raise InputError(f"{model.name} has array parameters: give one model for each")
+            if isinstance(model, Model):
+                check_one_model(model)
     if not found:
         raise InputError("no model was given: name at least one")
     return list(found.values())
@@ -41,13 +41,6 @@ def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyMod
 def has_rate(model: AnyModel) -> bool:
     """Whether a model gives frequencies, and not only probabilities."""
     return isinstance(model, PipinModel) or model.incident_rate_per_km_yr is not None
-
-
-def quantity_column(outcome: str, *, per_incident: bool) -> str:
-    """The name of an outcome's frequency, or of its probability per damage incident."""
-    if outcome not in OUTCOMES:
-        raise unknown("outcome", outcome, OUTCOMES)
-    return f"p_{outcome}" if per_incident else f"{outcome}_per_km_yr"
 
 
 def quantity(result: AnyResult, column: str) -> FloatArray:

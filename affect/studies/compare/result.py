@@ -10,22 +10,17 @@ from affect.arrays import FloatArray, TextArray
 from affect.errors import unknown
 from affect.models.named import ALIASES
 from affect.notes import RowLog
+from affect.outcomes import FREQUENCIES, OUTCOMES, outcome_column
 from affect.pipe import Pipe
 from affect.pipin import PipinResult
 from affect.studies.compare.changes import Changes
-from affect.studies.compare.contenders import (
-    OUTCOMES,
-    AnyResult,
-    has_rate,
-    quantity,
-    quantity_column,
-)
+from affect.studies.compare.contenders import AnyResult, has_rate, quantity
 from affect.studies.compare.sweep import Sweep, common_conditions
 from affect.studies.uncertainty import UncertaintyResult
 from affect.tabular import Columns, Tabular
 
 _NUMBERS = (
-    *(f"{outcome}_per_km_yr" for outcome in OUTCOMES),
+    *FREQUENCIES,
     "leak_error_per_km_yr",
     "rupture_error_per_km_yr",
     "p_leak",
@@ -131,7 +126,7 @@ class Comparison(Tabular):
 
     def quantity_name(self, outcome: str, per_incident: bool | None = None) -> str:
         """The column for an outcome: its frequency, unless only probabilities can be compared."""
-        return quantity_column(
+        return outcome_column(
             outcome, per_incident=self.per_incident if per_incident is None else per_incident
         )
 
@@ -152,7 +147,7 @@ class Comparison(Tabular):
             columns[self.sweep.column] = self.sweep.values
         for name, values in self.values(column).items():
             columns[name] = values
-            if name in self.bands and column in _NUMBERS[:3]:
+            if name in self.bands and column in FREQUENCIES:
                 band = self.bands[name].bands[outcome]
                 columns |= {f"{name} low": band.low, f"{name} high": band.high}
         return SideBySide({name: self._flat(values) for name, values in columns.items()})

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from affect.batches import Progress, step_of
-from affect.errors import InputError
+from affect.checks import check_kind
 from affect.frequency import failure_frequency
 from affect.frequency.case import PARTS
 from affect.frequency.sampling import Sampling
@@ -59,8 +59,7 @@ def crosscheck(
     >>> crosscheck(pipe).verdict
     'agree'
     """
-    if not isinstance(pipe, Pipe):
-        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_kind("pipe", pipe, Pipe)
     check_false_alarm_rate(false_alarm_rate)
     chosen = plain_models(models)
     size = pipe.size * len(chosen)

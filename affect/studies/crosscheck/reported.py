@@ -9,13 +9,13 @@ import numpy as np
 from affect.arrays import FloatArray, TextArray
 from affect.errors import InputError
 from affect.notes import Index, Note, RowLog
+from affect.outcomes import OUTCOMES
 from affect.studies.crosscheck.scores import HITS_AT_BOUND
 
-_QUANTITIES = ("leak", "rupture", "total")
 _FREQUENCY = ("{}_per_km_yr", "{}_error_per_km_yr")
 _PROBABILITY = ("p_{}", "p_{}_error")
 NUMBER_COLUMNS = (
-    *(form.format(name) for name in _QUANTITIES for form in (*_FREQUENCY, *_PROBABILITY)),
+    *(form.format(name) for name in OUTCOMES for form in (*_FREQUENCY, *_PROBABILITY)),
     "samples",
 )
 
@@ -41,7 +41,7 @@ class Reported(NamedTuple):
         reported = cls(
             numbers, column_of(table, "model", size, object) if "model" in table else None
         )
-        if not any(map(reported._forms, _QUANTITIES)):
+        if not any(map(reported._forms, OUTCOMES)):
             raise InputError(
                 "no Monte Carlo results were found: give leak_per_km_yr with "
                 "leak_error_per_km_yr, or p_leak with p_leak_error, or either with samples; "
@@ -54,7 +54,7 @@ class Reported(NamedTuple):
         """Those that are given, but for a total that would only repeat leak and rupture."""
         given = [
             name
-            for name in _QUANTITIES
+            for name in OUTCOMES
             if any(value.format(name) in self.numbers for value, _ in (_FREQUENCY, _PROBABILITY))
         ]
         return ["leak", "rupture"] if self._forms("leak") and self._forms("rupture") else given

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.arrays import FloatArray
-from affect.errors import InputError
 from affect.frequency import FrequencyResult
 from affect.models import Model, ModelLike, get_models
 from affect.notes import RowLog
+from affect.studies.requirements import check_one_model
 
 Rows = NDArray[np.intp]
 
@@ -48,8 +48,7 @@ class Gathered:
 def plain_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
     found = get_models(models)
     for model in found:
-        if model.batch_shape:
-            raise InputError(f"{model.name} has array parameters: give one model for each value")
+        check_one_model(model)
     return found
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from affect.arrays import TextArray
+from affect.checks import check_kind
 from affect.errors import InputError, unknown
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike
@@ -57,8 +58,7 @@ def crosscheck_table(
     >>> crosscheck_table(pipe, {"p_rupture": 0.006312, "samples": 1e6}).verdict
     'disagree'
     """
-    if not isinstance(pipe, Pipe):
-        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_kind("pipe", pipe, Pipe)
     check_false_alarm_rate(false_alarm_rate)
     pipe, table = pipe.ravel(), table.columns() if isinstance(table, Tabular) else table
     reported, log = Reported.of(table, pipe.size), pipe.log.copy()

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.batches import Progress, run_jobs
+from affect.checks import check_fraction, check_kind
 from affect.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
@@ -19,7 +20,7 @@ from affect.studies.design.sizing import (
     Targets,
     solve,
 )
-from affect.studies.outcomes import check_fraction, check_has_rate, check_one_model
+from affect.studies.requirements import check_has_rate, check_one_model
 
 _CHUNK_SIZE = 256
 
@@ -114,8 +115,7 @@ def _targets(*values: ArrayLike | None) -> Targets:
 
 
 def _check(question: Question, pipe: Pipe, targets: Targets) -> None:
-    if not isinstance(pipe, Pipe):
-        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_kind("pipe", pipe, Pipe)
     check_fraction("the greatest design factor", question.max_design_factor, may_be_one=True)
     check_one_model(question.model)
     if targets.keys() != {"defect_length_mm"}:

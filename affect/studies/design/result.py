@@ -7,6 +7,7 @@ import numpy as np
 from affect.arrays import FloatArray, TextArray
 from affect.frequency import FrequencyResult
 from affect.notes import RowLog
+from affect.outcomes import FREQUENCIES
 from affect.pipe import Pipe
 from affect.studies.design.sizing import (
     Targets,
@@ -68,7 +69,7 @@ class DesignResult(Tabular):
         values = {f"target_{name}": target for name, target in self.targets.items()}
         values[ANSWER_COLUMNS[self.unknown]] = getattr(self, self.unknown)
         values["design_factor"] = self.design_factor
-        at_answer = ("leak_per_km_yr", "rupture_per_km_yr", "total_per_km_yr", "critical_length_mm")
+        at_answer = (*FREQUENCIES, "critical_length_mm")
         return {
             "model": found["model"],
             **{name: np.ravel(value) for name, value in values.items()},

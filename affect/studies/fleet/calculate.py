@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.arrays import TextArray
+from affect.checks import check_result
 from affect.errors import InputError
 from affect.frequency import FrequencyResult
 from affect.notes import Note
 from affect.pipe import Pipe
 from affect.studies.fleet.result import PER_YEAR, FleetResult
-from affect.studies.outcomes import check_has_rate
+from affect.studies.requirements import check_has_rate
 
 
 def expected_failures(
@@ -32,11 +33,7 @@ def expected_failures(
     >>> totals.expected_ruptures.round(4), totals.left_out_rows.tolist()
     (array([0.0398]), ['row 2'])
     """
-    if not isinstance(frequency, FrequencyResult):
-        raise InputError(
-            f"expected_failures takes the result of failure_frequency, not a "
-            f"{type(frequency).__name__}"
-        )
+    check_result(frequency, FrequencyResult, "failure_frequency")
     check_has_rate(frequency.model)
     length_km, years = np.ravel(frequency.pipe.length_km), np.ravel(frequency.pipe.years)
     if np.isnan(length_km).all():

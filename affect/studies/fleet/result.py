@@ -11,10 +11,10 @@ from affect.arrays import FloatArray, TextArray
 from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult
 from affect.notes import RowLog
+from affect.outcomes import OUTCOMES, check_outcome
 from affect.studies.fleet.grouping import ALL, Groups, group_rows
 from affect.studies.fleet.poisson import compare_counts
 from affect.studies.fleet.totals import FleetTotals
-from affect.studies.outcomes import OUTCOMES
 from affect.tabular import Columns, Tabular
 
 Observed = ArrayLike | Mapping[str, float]
@@ -59,8 +59,7 @@ class FleetResult(Tabular):
 
     def largest(self, count: int = 10, *, outcome: str = "rupture") -> NDArray[np.intp]:
         """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""
-        if outcome not in OUTCOMES:
-            raise unknown("outcome", outcome, OUTCOMES)
+        check_outcome(outcome)
         if count < 1:
             raise InputError(f"ask for 1 or more of the largest segments, not {count}")
         expected = self._expected()[outcome]

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.arrays import FloatArray, TextArray
+from affect.outcomes import OUTCOMES
 from affect.studies.fleet.poisson import PoissonComparison
-from affect.studies.outcomes import OUTCOMES
 from affect.tabular import Columns, Tabular
 
 

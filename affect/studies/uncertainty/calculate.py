@@ -12,12 +12,13 @@ import numpy as np
 
 from affect.arrays import BoolArray, FloatArray
 from affect.batches import Progress, run_jobs
+from affect.checks import check_fraction, check_whole
 from affect.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.notes import Note
+from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
-from affect.studies.outcomes import OUTCOMES, check_fraction
 from affect.studies.uncertainty.replicates import (
     INPUTS,
     Replicates,
@@ -124,8 +125,7 @@ def frequency_uncertainty(
 
 def _check_options(level: float, replicates: int, seed: int) -> None:
     check_fraction("level", level)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
+    check_whole("seed", seed, 0)
     least = max(_MIN_REPLICATES, round(2 * _MIN_BEYOND_LIMIT / (1 - level)))
     if least > _MAX_REPLICATES:
         raise InputError(f"a level of {level} needs too many replicates: lower it")

@@ -119,7 +119,7 @@ def test_every_segment_is_counted_or_left_out_once(rows):
     ("mistake", "message"),
     [
         (lambda: fleet(), "no segment has a length"),
-        (lambda: expected_failures(PIPE), "result of failure_frequency"),
+        (lambda: expected_failures(PIPE), "result of affect.failure_frequency"),
         (lambda: expected_failures(failure_frequency(PIPE, "cosham")), "no incident rate"),
         (lambda: fleet(["A", "B"], length_km=1), "2 values for 1 segments"),
         (lambda: fleet(length_km=1).totals(observed_leaks=1), "give the years"),

@@ -1,0 +1,19 @@
+"""What a study needs of its model."""
+
+from affect.errors import InputError
+from affect.models import Model
+
+
+def check_has_rate(model: Model) -> None:
+    """Refuse a model that gives probabilities only."""
+    if model.incident_rate_per_km_yr is None:
+        raise InputError(
+            f"{model.name} has no incident rate, so it gives no frequencies: choose another "
+            "model, or give --incident-rate (in a model, incident_rate_per_km_yr)"
+        )
+
+
+def check_one_model(model: Model) -> None:
+    """Refuse a model whose distributions have arrays for parameters."""
+    if model.batch_shape:
+        raise InputError(f"{model.name} has array parameters: give one model for each value")
