@@ -16,7 +16,7 @@ from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.outcomes import FREQUENCIES, outcome_column
 from affect.pipe import Pipe
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns, Tabular, listing
 
 _PARAMETERS = ("shape", "scale", "log_mean", "log_sd")
 _COLUMNS = {
@@ -74,11 +74,9 @@ class FitSpread(Tabular):
         return {name: np.concatenate([block[name] for block in blocks]) for name in names}
 
     def __repr__(self) -> str:
-        lines = ["FitSpread: highest over lowest total frequency, by the variable refitted"]
-        for variable in self.alternatives:
-            factor = np.array2string(np.ravel(self.factor(variable)), 999, 2, threshold=6)
-            lines.append(f"  {variable:<23} {factor}")
-        return "\n".join(lines)
+        heading = "FitSpread: highest over lowest total frequency, by the variable refitted"
+        factors = {variable: self.factor(variable) for variable in self.alternatives}
+        return "\n  ".join([heading, *listing(factors, ".2f")])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

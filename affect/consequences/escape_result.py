@@ -11,7 +11,8 @@ from affect.consequences.clouds import CloudGrid
 from affect.consequences.gas import ToxicGas
 from affect.consequences.plans import Plan, Run
 from affect.notes import RowLog
-from affect.tabular import Columns, Tabular
+from affect.results import LoggedResult, outline
+from affect.tabular import Columns
 
 # Mirror-image paths differ by rounding, which should not decide their order.
 _RANKING_DECIMALS = 6
@@ -23,7 +24,7 @@ def negligible_dose(grid: CloudGrid, gas: ToxicGas) -> float:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class EscapeResult(Tabular):
+class EscapeResult(LoggedResult):
     """Arrays by starting point and plan. A time is NaN if the event never comes.
 
     Attributes
@@ -63,14 +64,6 @@ class EscapeResult(Tabular):
     def distance_m(self) -> FloatArray:
         """How far each starting point is from the release, at the origin."""
         return np.hypot(self.x_m, self.y_m)
-
-    @property
-    def status(self) -> TextArray:
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        return self.log.text
 
     @cached_property
     def order(self) -> np.ndarray:
@@ -138,12 +131,12 @@ class EscapeResult(Tabular):
 
     def __repr__(self) -> str:
         starts, plans = self.dose.shape
-        lines = [f"EscapeResult for {self.gas.name}: {starts:,} starts × {plans} plans"]
-        best = self.best_columns()
+        heading = f"EscapeResult for {self.gas.name}: {starts:,} starts × {plans} plans"
+        best, lines = self.best_columns(), []
         for row in range(min(starts, 8)):
             verdict = f"{best['plan'][row]}, lethality {best['lethality'][row]:.3g}"
             verdict += " or more" if best["lower_bound"][row] else ""
             verdict = "refused" if best["status"][row] == "refused" else verdict
-            lines.append(f"  ({self.x_m[row]:g}, {self.y_m[row]:g}) m: {verdict}")
-        lines += ["  ..."] * (starts > 8)
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+            lines.append(f"({self.x_m[row]:g}, {self.y_m[row]:g}) m: {verdict}")
+        lines += ["..."] * (starts > 8)
+        return outline(heading, lines, self.log)

@@ -9,7 +9,8 @@ from affect.consequences.building import Building
 from affect.consequences.clouds import Air
 from affect.consequences.gas import ToxicGas
 from affect.notes import RowLog
-from affect.tabular import Columns, Tabular
+from affect.results import outline
+from affect.tabular import Columns, Tabular, listing
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -134,10 +135,7 @@ class ShelterResult(Tabular):
         return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
     def __repr__(self) -> str:
-        lines = [f"ShelterResult for {self.gas.name} in a wind of {self.wind_m_s:g} m/s"]
-        for name in ("distance_m", "lethality"):
-            if np.isnan(getattr(self, name)).all():
-                continue
-            shown = [f"{value:.4g}" for value in getattr(self, name)]
-            lines.append(f"  {name:<11} {' '.join(shown[:10])}{' ...' * (len(shown) > 10)}")
-        return "\n".join([*lines, *(f"  {line}" for line in (self.verdict, *self.log.summary()))])
+        shown = {} if np.isnan(self.distance_m[0]) else {"distance_m": self.distance_m}
+        lines = [*listing(shown | {"lethality": self.lethality}), self.verdict]
+        heading = f"ShelterResult for {self.gas.name} in a wind of {self.wind_m_s:g} m/s"
+        return outline(heading, lines, self.log)

@@ -12,7 +12,8 @@ from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PipinModel
 from affect.pipin.variables import SUBMODELS
-from affect.tabular import Columns, Tabular
+from affect.results import LoggedResult, outline, with_status
+from affect.tabular import Columns, Tabular, listing
 
 Method = Literal["sobol", "monte-carlo", "form"]
 
@@ -30,7 +31,7 @@ class DesignValue(NamedTuple):
     importance: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DesignPoints(Tabular):
     """FORM's design points: a line per pipe (``row``, from 0), submodel, mode and variable.
 
@@ -49,7 +50,7 @@ class DesignPoints(Tabular):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class PipinResult(Tabular):
+class PipinResult(LoggedResult):
     """Frequencies by hole size, in the shape of the pipe. Refused rows are NaN.
 
     A rupture is an unstable breach or any hole over 110 mm; a leak is a pin, small or large hole.
@@ -112,16 +113,6 @@ class PipinResult(Tabular):
         """The four frequencies, under ``rupture``, ``pin``, ``small`` and ``large``."""
         return {hole: getattr(self, f"{hole}_per_km_yr") for hole in HOLES}
 
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
-        return self.log.text
-
     def result_columns(self) -> Columns:
         """What the calculation adds to the input."""
         names = [f"{hole}{kind}_per_km_yr" for kind in ("", "_error") for hole in (*HOLES, "total")]
@@ -131,21 +122,16 @@ class PipinResult(Tabular):
             "causes": np.array("all" if self.all_causes else "third party", object),
             **{name: getattr(self, name) for name in names},
             **{f"{name}_error": error for name, error in self.probability_errors.items()},
-            "status": np.asarray(self.status, object),
-            "notes": np.asarray(self.notes, object),
         }
-        return {name: np.broadcast_to(v, self.pipe.shape).reshape(-1) for name, v in values.items()}
+        return with_status(values, self.log)
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
 
     def __repr__(self) -> str:
-        lines = [f"PipinResult of {self.model_name} by {self.method}"]
-        lines[0] += "" if self.seed is None else f", seed {self.seed}"
-        lines[0] += ", all causes" if self.all_causes else ", third-party damage"
-        style = {"float_kind": "{:.3e}".format}
-        for name in (*(f"{hole}_per_km_yr" for hole in (*HOLES, "total")), "status"):
-            value = np.asarray(getattr(self, name))
-            shown = np.array2string(value, 999, threshold=4, edgeitems=2, formatter=style)  # type: ignore[arg-type]
-            lines.append(f"  {name:<18} {' '.join(shown.split())}")
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+        heading = f"PipinResult of {self.model_name} by {self.method}"
+        heading += "" if self.seed is None else f", seed {self.seed}"
+        heading += ", all causes" if self.all_causes else ", third-party damage"
+        names = (*(f"{hole}_per_km_yr" for hole in (*HOLES, "total")), "status")
+        shown = {name: getattr(self, name) for name in names}
+        return outline(heading, listing(shown, ".3e"), self.log)

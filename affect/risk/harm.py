@@ -10,13 +10,13 @@ from affect.arrays import FloatArray
 from affect.consequences import EscapeResult, ShelterResult
 from affect.consequences.clouds import RowError
 from affect.errors import InputError
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns, Tabular, listing
 
 # Harm has died away when it is down to this share of its peak.
 _NEGLIGIBLE = 1e-3
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class HarmTable(Tabular):
     """The probability that a person is harmed, at rising distances from a release.
 
@@ -90,6 +90,11 @@ class HarmTable(Tabular):
 
     def columns(self) -> Columns:
         return {"distance_m": self.distance_m, "probability": self.probability}
+
+    def __repr__(self) -> str:
+        heading = f"HarmTable of {self.name}" + ", toxic" * self.toxic
+        heading += ", a lower bound" * self.lower_bound
+        return "\n  ".join([heading, *listing(self.columns()), *self.notes])
 
 
 def _column(name: str, values: ArrayLike) -> FloatArray:

@@ -12,37 +12,22 @@ from affect.arrays import FloatArray, TextArray
 from affect.errors import InputError
 from affect.notes import RowLog
 from affect.pipe import Pipe
+from affect.results import LoggedResult, outline, with_status
 from affect.risk.integral import Risk
 from affect.risk.screening import SCREENING
 from affect.risk.settings import ZONES, ZoneSettings
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns, ColumnTable, listing
 
 _TRANSECT_POINTS = 101
 _ADVISED_AGAINST = {1: (), 2: ZONES[:1], 3: ZONES[:2], 4: ZONES}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class RiskTable(Tabular):
-    """Columns by name, as in ``table["risk_cpm"]``. ``row`` counts the pipes from 0."""
-
-    _columns: Columns
-
-    def columns(self) -> Columns:
-        return dict(self._columns)
-
-    def __getitem__(self, name: str) -> Any:
-        return self._columns[name]
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{name:<24} {_brief(cells)}" for name, cells in self._columns.items())
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ZonesResult(Tabular):
+class ZonesResult(LoggedResult):
     """Distances from the pipe to the edge of each zone, in the shape of the pipe.
 
     A zone that does not exist is 0, and refused rows are NaN. Risks are in chances per million a
-    year (cpm).
+    year (cpm). In the tables of its methods, ``row`` counts the pipes from 0.
 
     Attributes
     ----------
@@ -89,21 +74,13 @@ class ZonesResult(Tabular):
         rates = self._risk.holes_per_km_yr
         return {hole: rate.reshape(self.pipe.shape)[()] for hole, rate in rates.items()}
 
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
-        return self.log.text
-
     def risk_cpm(self, distance_m: ArrayLike) -> FloatArray:
         """The individual risk at distances from the pipe, which broadcast with its shape."""
         return self._risk.total_cpm(*self._paired(distance_m))[()]
 
-    def transect(self, distance_m: ArrayLike | None = None, *, row: int | None = None) -> RiskTable:
+    def transect(
+        self, distance_m: ArrayLike | None = None, *, row: int | None = None
+    ) -> ColumnTable:
         """The risk in all and from each scenario, a line for each pipe and distance.
 
         By default the distances run from the pipe to where harm ends. ``row`` picks one pipe.
@@ -119,7 +96,7 @@ class ZonesResult(Tabular):
         totals = {"row": rows, "distance_m": at_m, "risk_cpm": parts.sum(axis=0)}
         return self._table(totals | dict(zip(names, parts, strict=True)))
 
-    def shares(self, distance_m: ArrayLike = 0.0) -> RiskTable:
+    def shares(self, distance_m: ArrayLike = 0.0) -> ColumnTable:
         """What each hole size and scenario adds to the risk at a distance, a line for each."""
         at_m, rows = (array.ravel() for array in self._paired(distance_m))
         terms, parts = self._risk.terms, self._risk.parts_cpm(at_m, rows)
@@ -135,7 +112,7 @@ class ZonesResult(Tabular):
         }
         return self._table({k: np.broadcast_to(v, parts.T.shape) for k, v in columns.items()})
 
-    def advice(self, distance_m: ArrayLike, *, sensitivity_level: int) -> RiskTable:
+    def advice(self, distance_m: ArrayLike, *, sensitivity_level: int) -> ColumnTable:
         """What HSE's rule of 2002 says of a development, on these zones. It is not HSE's answer.
 
         The rule is against level 2 (the public at home) in the inner zone, level 3 (vulnerable
@@ -163,7 +140,7 @@ class ZonesResult(Tabular):
 
     def result_columns(self) -> Columns:
         """What the calculation adds to the input. Shares are of the risk at the pipe."""
-        parts = self._risk.parts_cpm(0.0, np.arange(self.pipe.size))
+        parts = self._risk.parts_cpm(*self._paired(0.0))
         shares: dict[str, Any] = {}
         for term, percent in zip(self._risk.terms, _percent(parts), strict=True):
             name = _column_name(term.scenario, "share", "percent")
@@ -177,10 +154,8 @@ class ZonesResult(Tabular):
             **{f"{hole}_per_km_yr": rate for hole, rate in self.holes_per_km_yr.items()},
             **{f"{hole}_error_per_km_yr": e for hole, e in self.hole_errors_per_km_yr.items()},
             "basis": np.array(self.basis, object),
-            "status": np.asarray(self.status, object),
-            "notes": np.asarray(self.notes, object),
         }
-        return {name: np.broadcast_to(np.ravel(v), self.pipe.size) for name, v in values.items()}
+        return with_status(values, self.log)
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
@@ -202,15 +177,14 @@ class ZonesResult(Tabular):
             raise InputError(f"row must be from 0 to {self.pipe.size - 1}, not {row!r}")
         return row
 
-    def _table(self, columns: Columns) -> RiskTable:
+    def _table(self, columns: Columns) -> ColumnTable:
         flat = {name: cells.ravel() for name, cells in columns.items()}
-        return RiskTable(flat | {"basis": np.full(flat["row"].size, self.basis, object)})
+        return ColumnTable(flat | {"basis": np.full(flat["row"].size, self.basis, object)})
 
     def __repr__(self) -> str:
-        lines = [f"ZonesResult from {self.model_name}: {self.basis}"]
-        for name in (*(f"{zone}_zone_m" for zone in ZONES), "status"):
-            lines.append(f"  {name:<14} {_brief(getattr(self, name))}")
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+        shown = {f"{zone}_zone_m": edge_m for zone, edge_m in self.zones_m.items()}
+        lines = listing(shown | {"status": self.status})
+        return outline(f"ZonesResult from {self.model_name}: {self.basis}", lines, self.log)
 
 
 def _distances_m(given: ArrayLike) -> FloatArray:
@@ -231,9 +205,3 @@ def _percent(parts: FloatArray) -> FloatArray:
 
 def _column_name(*words: str) -> str:
     return "_".join(words).replace("-", "_")
-
-
-def _brief(values: Any) -> str:
-    style: Any = {"float_kind": "{:.4g}".format}
-    shown = np.array2string(np.asarray(values), 999, threshold=8, edgeitems=2, formatter=style)
-    return " ".join(shown.split())

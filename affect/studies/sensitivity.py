@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
+from affect.arrays import FloatArray
 from affect.batches import Progress, step_of
 from affect.checks import check_fraction
 from affect.frequency import FrequencyResult, failure_frequency
@@ -14,8 +14,9 @@ from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.notes import Note, RowLog
 from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
+from affect.results import LoggedResult, outline, with_status
 from affect.studies.requirements import check_has_rate, check_one_model
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
 _IF_GIVEN = ("cover_mm", "cover_factor", "protection_factor")
@@ -39,7 +40,7 @@ _NOT_CONVERGED = Note(
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SensitivityResult(Tabular):
+class SensitivityResult(LoggedResult):
     """Arrays have the shape of the pipe, and then one entry for each of ``inputs``.
 
     Attributes
@@ -64,16 +65,6 @@ class SensitivityResult(Tabular):
     elasticity: dict[str, FloatArray]
     log: RowLog
 
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """The short notes on each pipe and change, or why the pipe was refused."""
-        return self.log.text
-
     def result_columns(self) -> Columns:
         """One row for each pipe and input, with the inputs running fastest."""
         values: dict[str, Any] = {
@@ -89,8 +80,7 @@ class SensitivityResult(Tabular):
             values[f"{outcome}_lowered_per_km_yr"] = getattr(self.lowered, name)
             values[f"{outcome}_raised_per_km_yr"] = getattr(self.raised, name)
             values[f"{outcome}_elasticity"] = self.elasticity[outcome]
-        values |= {"status": self.status, "notes": self.notes}
-        return {name: np.broadcast_to(v, self.log.shape).reshape(-1) for name, v in values.items()}
+        return with_status(values, self.log)
 
     def columns(self) -> Columns:
         given = self.base.pipe.columns()
@@ -98,14 +88,15 @@ class SensitivityResult(Tabular):
         return repeated | self.result_columns()
 
     def __repr__(self) -> str:
-        lines = [f"SensitivityResult of {self.base.model.name}"]
+        heading = f"SensitivityResult of {self.base.model.name}"
         if self.base.pipe.shape:
-            return f"{lines[0]}, for {self.base.pipe.size:,} pipes"
-        lines.append(f"  {'elasticity':<18}" + "".join(f"{name:>9}" for name in OUTCOMES))
+            heading += f", for {self.base.pipe.size:,} pipes"
+            return outline(heading, [f"inputs: {', '.join(self.inputs)}"], self.base.log)
+        lines = [f"{'elasticity':<18}" + "".join(f"{name:>9}" for name in OUTCOMES)]
         for position, name in enumerate(self.inputs[:-1]):
             cells = (f"{self.elasticity[outcome][position]:9.2f}" for outcome in OUTCOMES)
-            lines.append(f"  {name:<18}{''.join(cells)}")
-        return "\n".join(lines)
+            lines.append(f"{name:<18}{''.join(cells)}")
+        return outline(heading, lines, self.base.log)
 
 
 def frequency_sensitivity(

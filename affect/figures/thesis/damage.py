@@ -39,7 +39,7 @@ class Fit(NamedTuple):
         return getattr(owner, f"dented_{variable}" if self.kind == "dented" else variable)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SurvivalFigure(ThesisFigure):
     """The chance that damage is larger than each size."""
 

@@ -13,7 +13,7 @@ from affect.figures.thesis.chart import Chart, draw
 from affect.tabular import Columns, Tabular
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ThesisFigure(Tabular):
     """One figure: its caption, its data as a table, and its plot. A notebook shows the plot.
 
@@ -62,6 +62,9 @@ class ThesisFigure(Tabular):
         """The figure, as Matplotlib's."""
         title = f"{self.name}, {self.origin}" if title is None else title
         return draw(self.chart, title=title, subtitle=f"{self.subject}\n{self.conditions}")
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.subject}>"
 
     def _repr_png_(self) -> bytes:
         return render(self.plot(), "png", dpi=100)

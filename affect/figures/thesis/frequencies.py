@@ -32,7 +32,7 @@ _FIRST_STAGES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ExampleFigure(ThesisFigure):
     """Frequency against wall, for some of the thesis's examples."""
 
@@ -77,7 +77,7 @@ class ExampleFigure(ThesisFigure):
         return _frequency_chart("wall_mm", result.pipe, self.outcomes, curves)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class WallTrend(ThesisFigure):
     """AFFECT against wall, with the pressure raised to hold the design factor (thesis 8.2)."""
 
@@ -99,7 +99,7 @@ class WallTrend(ThesisFigure):
         return _trend("wall_mm", pipes)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DesignFactorTrend(ThesisFigure):
     """AFFECT against design factor, at one wall (thesis 8.3)."""
 
@@ -117,7 +117,7 @@ class DesignFactorTrend(ThesisFigure):
         return _trend("design_factor", swept(_tough_pipe(self.wall_mm), _DESIGN_FACTORS))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class UkopaPipe(ThesisFigure):
     """One of the three pipes in the slides of Goodfellow and others, IPC2018-78767."""
 

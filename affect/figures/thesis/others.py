@@ -56,7 +56,7 @@ class LeakBoundary(ThesisFigure):
         return Chart(x_column="wall_mm", x=wall_mm, y_label=y_label, curves=curves, kind="linear")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FailureCounts(ThesisFigure):
     """Failures on UKOPA's pipelines in each diameter band, as the thesis tabulates them."""
 

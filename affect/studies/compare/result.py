@@ -13,11 +13,12 @@ from affect.notes import RowLog
 from affect.outcomes import FREQUENCIES, OUTCOMES, outcome_column
 from affect.pipe import Pipe
 from affect.pipin import PipinResult
+from affect.results import with_status
 from affect.studies.compare.changes import Changes
 from affect.studies.compare.contenders import AnyResult, has_rate, quantity
 from affect.studies.compare.sweep import Sweep, common_conditions
 from affect.studies.uncertainty import UncertaintyResult
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns, ColumnTable, Tabular
 
 _NUMBERS = (
     *FREQUENCIES,
@@ -28,23 +29,6 @@ _NUMBERS = (
 )
 _P_ERRORS = ("p_leak_error", "p_rupture_error")
 _LIMITS = tuple(f"{outcome}_{end}_per_km_yr" for outcome in OUTCOMES for end in ("low", "high"))
-
-
-@dataclass(frozen=True, repr=False)
-class SideBySide(Tabular):
-    """One quantity, with a row for each point and a column for each model."""
-
-    _columns: Columns
-
-    def columns(self) -> Columns:
-        return dict(self._columns)
-
-    def __repr__(self) -> str:
-        shown = (
-            f"{name}: {np.array2string(values, 999, 2, threshold=6)}"
-            for name, values in self._columns.items()
-        )
-        return "\n".join(shown)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -136,7 +120,9 @@ class Comparison(Tabular):
             raise unknown("column", column, known)
         return {name: quantity(result, column) for name, result in self.results.items()}
 
-    def side_by_side(self, outcome: str = "total", *, per_incident: bool | None = None) -> Tabular:
+    def side_by_side(
+        self, outcome: str = "total", *, per_incident: bool | None = None
+    ) -> ColumnTable:
         """A table of ``"leak"``, ``"rupture"`` or ``"total"``, with a column for each model.
 
         It holds frequencies per km·yr, or with ``per_incident`` probabilities per incident.
@@ -150,7 +136,7 @@ class Comparison(Tabular):
             if name in self.bands and column in FREQUENCIES:
                 band = self.bands[name].bands[outcome]
                 columns |= {f"{name} low": band.low, f"{name} high": band.high}
-        return SideBySide({name: self._flat(values) for name, values in columns.items()})
+        return ColumnTable({name: self._flat(values) for name, values in columns.items()})
 
     def point_columns(self) -> Columns:
         """Each point's pipe. A swept design factor is given as it was asked for."""
@@ -188,8 +174,7 @@ class Comparison(Tabular):
         columns |= {
             f"{o}_ratio_error": change.ratio_errors[o] if change else np.nan for o in OUTCOMES
         }
-        columns |= {"status": np.asarray(log.status, object), "notes": np.asarray(log.text, object)}
-        return {column: self._flat(values) for column, values in columns.items()}
+        return with_status(columns, log)
 
     def _flat(self, values: Any) -> Any:
         return np.broadcast_to(values, self.pipe.shape).reshape(-1)

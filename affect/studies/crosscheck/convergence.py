@@ -20,7 +20,7 @@ _SAMPLINGS: tuple[Sampling, ...] = ("importance", "plain")
 _SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Convergence(Tabular):
     """Probabilities of one pipe, with a row for each way of sampling, sample count and part.
 

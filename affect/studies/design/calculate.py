@@ -163,4 +163,5 @@ def _design(
         targets=targets,
         frequency=frequency,
         verdict=verdict.reshape(shape)[()],
+        log=frequency.log,
     )

@@ -9,17 +9,18 @@ from affect.frequency import FrequencyResult
 from affect.notes import RowLog
 from affect.outcomes import FREQUENCIES
 from affect.pipe import Pipe
+from affect.results import LoggedResult, outline, with_status
 from affect.studies.design.sizing import (
     Targets,
     Unknown,
 )
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns, listing
 
 ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class DesignResult(Tabular):
+class DesignResult(LoggedResult):
     """The answers, in the shape of the pipe and targets. NaN where there is none.
 
     Attributes
@@ -38,6 +39,7 @@ class DesignResult(Tabular):
     targets: Targets
     frequency: FrequencyResult
     verdict: TextArray
+    log: RowLog
 
     @property
     def wall_mm(self) -> FloatArray:
@@ -51,40 +53,24 @@ class DesignResult(Tabular):
     def design_factor(self) -> FloatArray:
         return self.frequency.pipe.design_factor
 
-    @property
-    def log(self) -> RowLog:
-        return self.frequency.log
-
-    @property
-    def status(self) -> TextArray:
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        return self.log.text
-
     def result_columns(self) -> Columns:
         """What the search adds to the input."""
-        found = self.frequency.result_columns(details=True)
-        values = {f"target_{name}": target for name, target in self.targets.items()}
-        values[ANSWER_COLUMNS[self.unknown]] = getattr(self, self.unknown)
-        values["design_factor"] = self.design_factor
-        at_answer = (*FREQUENCIES, "critical_length_mm")
-        return {
-            "model": found["model"],
-            **{name: np.ravel(value) for name, value in values.items()},
-            **{name: found[name] for name in at_answer},
-            "verdict": np.asarray(self.verdict, object).ravel(),
-            "status": found["status"],
-            "notes": found["notes"],
+        values = {
+            "model": np.array(self.frequency.model.name, object),
+            **{f"target_{name}": target for name, target in self.targets.items()},
+            ANSWER_COLUMNS[self.unknown]: getattr(self, self.unknown),
+            "design_factor": self.design_factor,
+            **{name: getattr(self.frequency, name) for name in FREQUENCIES},
+            "critical_length_mm": self.frequency.critical_length_mm,
+            "verdict": np.asarray(self.verdict, object),
         }
+        return with_status(values, self.log)
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
 
     def __repr__(self) -> str:
-        lines = [f"DesignResult of {self.frequency.model.name}"]
-        for name in (self.unknown, "design_factor", "verdict"):
-            shown = np.array2string(np.asarray(getattr(self, name)), 999, threshold=4, edgeitems=2)
-            lines.append(f"  {name:<14} {shown}")
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+        shown = {name: getattr(self, name) for name in (self.unknown, "design_factor", "verdict")}
+        # Many digits, since a rounded answer may miss the target.
+        lines = listing(shown, ".10g")
+        return outline(f"DesignResult of {self.frequency.model.name}", lines, self.log)

@@ -12,10 +12,11 @@ from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult
 from affect.notes import RowLog
 from affect.outcomes import OUTCOMES, check_outcome
+from affect.results import LoggedResult
 from affect.studies.fleet.grouping import ALL, Groups, group_rows
 from affect.studies.fleet.poisson import compare_counts
 from affect.studies.fleet.totals import FleetTotals
-from affect.tabular import Columns, Tabular
+from affect.tabular import Columns
 
 Observed = ArrayLike | Mapping[str, float]
 
@@ -23,7 +24,7 @@ PER_YEAR = "No years were given, so the expected numbers are for one year."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FleetResult(Tabular):
+class FleetResult(LoggedResult):
     """Expected numbers for each segment, in one dimension. NaN in the rows that are left out.
 
     ``per_year`` is true if no years were given, so that the numbers are for one year.
@@ -46,16 +47,6 @@ class FleetResult(Tabular):
     @property
     def expected_failures(self) -> FloatArray:
         return self.expected_leaks + self.expected_ruptures
-
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """Each segment's short notes, or why it was left out."""
-        return self.log.text
 
     def largest(self, count: int = 10, *, outcome: str = "rupture") -> NDArray[np.intp]:
         """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""

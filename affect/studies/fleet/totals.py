@@ -1,5 +1,6 @@
 """A network's expected failures, summed by group."""
 
+import textwrap
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from affect.arrays import FloatArray, TextArray
 from affect.outcomes import OUTCOMES
 from affect.studies.fleet.poisson import PoissonComparison
 from affect.tabular import Columns, Tabular
+
+_MOST_SHOWN = 12
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -68,6 +71,9 @@ class FleetTotals(Tabular):
         width = max(map(len, self.group))
         for row in zip(self.group, self.expected_leaks, self.expected_ruptures, strict=True):
             lines.append(f"  {row[0]:<{width}} {row[1]:10.4g} {row[2]:10.4g}")
+        if len(lines) > _MOST_SHOWN + 3:
+            lines[_MOST_SHOWN + 1 : -1] = [f"  ... {self.group.size - 1:,} groups in all"]
         if self.left_out[-1]:
-            lines.append(f"  Left out: {self.left_out_rows[-1]}")
+            names = textwrap.shorten(self.left_out_rows[-1], 200, placeholder=" ...")
+            lines.append(f"  Left out ({self.left_out[-1]:,}): {names}")
         return "\n".join([*lines, f"  {self.notes[-1]}"]).rstrip()

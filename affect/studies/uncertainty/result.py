@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
+from affect.arrays import FloatArray
 from affect.frequency import FrequencyResult
 from affect.notes import RowLog
-from affect.tabular import Columns, Tabular
+from affect.results import LoggedResult, outline, with_status
+from affect.tabular import Columns
 
 
 class Band(NamedTuple):
@@ -22,7 +23,7 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class UncertaintyResult(Tabular):
+class UncertaintyResult(LoggedResult):
     """Bands on the frequencies, in the shape of the pipe. Refused rows are NaN.
 
     Attributes
@@ -75,16 +76,6 @@ class UncertaintyResult(Tabular):
         errors = np.array([band[2:] for band in self.bands.values()])
         return (errors / np.where(limits == 0, np.inf, limits)).max(axis=(0, 1))
 
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
-        return self.log.text
-
     def result_columns(self) -> Columns:
         """What the calculation adds to the input."""
         values = {}
@@ -97,21 +88,21 @@ class UncertaintyResult(Tabular):
             values |= {f"{outcome}_variance_from_{name}": share for name, share in shares.items()}
         first = self.estimate.result_columns()
         del first["status"], first["notes"]
-        last = {"status": np.asarray(self.status, object), "notes": np.asarray(self.notes, object)}
-        return first | {name: np.ravel(value) for name, value in (values | last).items()}
+        return first | with_status(values, self.log)
 
     def columns(self) -> Columns:
         return self.estimate.pipe.columns() | self.result_columns()
 
     def __repr__(self) -> str:
-        lines = [
+        heading = (
             f"UncertaintyResult of {self.estimate.model.name}: {100 * self.level:g}% bands "
             f"from {self.replicates:,} replicates, seed {self.seed}"
-        ]
+        )
+        lines = []
         for outcome, band in self.bands.items():
             middle = getattr(self.estimate, f"{outcome}_per_km_yr")
             rows = zip(*(np.ravel(item)[:2] for item in (middle, band.low, band.high)), strict=True)
             shown = ["{:.2e} ({:.2e} to {:.2e})".format(*row) for row in rows]
             more = ", ..." * (middle.size > len(shown))
-            lines.append(f"  {outcome + '_per_km_yr':<18} {', '.join(shown)}{more}")
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+            lines.append(f"{outcome + '_per_km_yr':<18} {', '.join(shown)}{more}")
+        return outline(heading, lines, self.log)
