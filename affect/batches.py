@@ -4,7 +4,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:  # The command line imports this module, and its help must not wait for NumPy.
+    import numpy as np
+    from numpy.typing import NDArray
 
 Result = TypeVar("Result")
 
@@ -40,6 +44,16 @@ def run_jobs(
         if progress is not None:
             progress(done, total)
         yield result
+
+
+def in_chunks(rows: "NDArray[np.intp]", size: int) -> "list[NDArray[np.intp]]":
+    """Positions in a batch, ``size`` at a time. No rows make no chunks.
+
+    >>> import numpy as np
+    >>> [chunk.tolist() for chunk in in_chunks(np.array([0, 2, 3]), 2)]
+    [[0, 2], [3]]
+    """
+    return [rows[first : first + size] for first in range(0, rows.size, size)]
 
 
 def step_of(progress: Progress | None, step: int, steps: int) -> Progress | None:

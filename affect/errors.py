@@ -1,4 +1,4 @@
-"""The one error that users' input can cause."""
+"""The errors that users' input can cause. All are :class:`InputError`."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,17 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the fix."""
+
+
+class RowError(InputError):
+    """A fault in one row, which a reader can turn into a line of its file."""
+
+    def __init__(self, row: int, problem: str) -> None:
+        super().__init__(row, problem)
+        self.row, self.problem = row, problem
+
+    def __str__(self) -> str:
+        return f"index {self.row}: {self.problem}"
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:

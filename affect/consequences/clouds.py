@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from affect.arrays import FloatArray
 from affect.consequences.building import COLDEST_C, HOTTEST_C
 from affect.consequences.numbers import broadcast_numbers
-from affect.errors import InputError
+from affect.errors import InputError, RowError
 from affect.notes import Note
 from affect.tabular import Columns, Tabular
 
@@ -20,17 +20,6 @@ _EQUIVALENT_TOO_LOW = Note(
     "The equivalent concentration, which alone sets the dose, peaks below the mean. "
     "Fluctuations can only raise it: check its unit.",
 )
-
-
-class RowError(InputError):
-    """A fault in one row, which a reader can turn into a line of its file."""
-
-    def __init__(self, row: int, problem: str) -> None:
-        super().__init__(row, problem)
-        self.row, self.problem = row, problem
-
-    def __str__(self) -> str:
-        return f"index {self.row}: {self.problem}"
 
 
 class Air(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.arrays import BoolArray, FloatArray
-from affect.batches import Progress, run_jobs
+from affect.batches import Progress, in_chunks, run_jobs
 from affect.checks import check_kind
 from affect.consequences.building import Building
 from affect.consequences.clouds import CloudGrid, flat_columns
@@ -233,7 +233,7 @@ def _follow_all(
 ) -> Journey:
     """Arrays by start and plan, which are NaN or false but for the starts in ``rows``."""
     size = max(1, min(256, _PIECES_PER_JOB // sum(scene.grid.toxic_percent.shape)))
-    chunks = np.split(rows, range(size, rows.size, size))
+    chunks = in_chunks(rows, size)
     starts_m = np.column_stack([x_m, y_m])
     jobs = [(plan, starts_m[chunk]) for plan in plans for chunk in chunks]
     parts = list(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
-from affect.batches import Progress
+from affect.batches import Progress, in_chunks
 from affect.checks import check_kind
 from affect.errors import InputError
 from affect.notes import Note, RowLog
@@ -20,7 +20,7 @@ from affect.risk.scenarios import HarmLike, Harms, risk_terms
 from affect.risk.screening import SCREENING
 from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike, as_zone_settings
 
-_CHUNK = 2000
+_CHUNK_SIZE = 2000
 
 _NOT_FOUND = Note("no zones found", "The risk could not be worked out.", unconverged=True)
 _PROXIMITY = Note(
@@ -136,10 +136,9 @@ def _proximity_m(given: ArrayLike | None, log: RowLog) -> FloatArray:
 def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:
     """How far each criterion is exceeded; NaN for a pipe with no frequencies."""
     known = np.isfinite(list(risk.holes_per_km_yr.values())).all(axis=0)
-    distances_m, rows = np.full((len(ZONES), known.size), np.nan), np.flatnonzero(known)
-    for start in range(0, rows.size, _CHUNK):
-        chunk = rows[start : start + _CHUNK]
-        distances_m[:, chunk] = risk.distances_m(settings.criteria.levels_cpm, chunk)
+    distances_m = np.full((len(ZONES), known.size), np.nan)
+    for rows in in_chunks(np.flatnonzero(known), _CHUNK_SIZE):
+        distances_m[:, rows] = risk.distances_m(settings.criteria.levels_cpm, rows)
     return distances_m
 
 

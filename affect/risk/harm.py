@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
 from affect.consequences import EscapeResult, ShelterResult
-from affect.consequences.clouds import RowError
-from affect.errors import InputError
+from affect.errors import InputError, RowError
 from affect.tabular import Columns, Tabular, listing
 
 # Harm has died away when it is down to this share of its peak.

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.batches import Progress, run_jobs
+from affect.batches import Progress, in_chunks, run_jobs
 from affect.checks import check_fraction, check_kind
 from affect.errors import InputError
 from affect.frequency import failure_frequency
@@ -144,8 +144,7 @@ def _design(
     reasons = np.where(flat.refused, flat.log.text, "")
     uneven = np.zeros(flat.size, bool)
 
-    possible = np.flatnonzero(~flat.refused)
-    chunks = [possible[at : at + _CHUNK_SIZE] for at in range(0, possible.size, _CHUNK_SIZE)]
+    chunks = in_chunks(np.flatnonzero(~flat.refused), _CHUNK_SIZE)
     jobs = (
         (question, flat[rows], {k: v.flat[rows] for k, v in targets.items()}) for rows in chunks
     )

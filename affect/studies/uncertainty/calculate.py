@@ -11,7 +11,7 @@ from numbers import Integral
 import numpy as np
 
 from affect.arrays import BoolArray, FloatArray
-from affect.batches import Progress, run_jobs
+from affect.batches import Progress, in_chunks, run_jobs
 from affect.checks import check_fraction, check_whole
 from affect.errors import InputError
 from affect.frequency import failure_frequency
@@ -86,12 +86,11 @@ def frequency_uncertainty(
     estimate = failure_frequency(pipe, model, rtol=rtol, executor=executor)
 
     flat, computed = pipe.ravel(), np.flatnonzero(~estimate.log.refused)
-    step = max(1, _CASES_PER_JOB // replicates)
-    starts = range(0, computed.size, step)
+    chunks = in_chunks(computed, max(1, _CASES_PER_JOB // replicates))
     answers = run_jobs(
         partial(_summarise, drawn, level, rtol),
-        ((flat[computed[first : first + step], None],) for first in starts),
-        total=len(starts),
+        ((flat[rows, None],) for rows in chunks),
+        total=len(chunks),
         executor=executor,
         threads=True,
         progress=progress,
@@ -99,8 +98,7 @@ def frequency_uncertainty(
     limits = np.full((len(OUTCOMES), len(Band._fields), pipe.size), np.nan)
     shares = np.full((len(OUTCOMES), len(drawn.terms), pipe.size), np.nan)
     unconverged = np.zeros(pipe.size, bool)
-    for first, answer in zip(starts, answers, strict=True):
-        rows = computed[first : first + step]
+    for rows, answer in zip(chunks, answers, strict=True):
         limits[..., rows], shares[..., rows], unconverged[rows] = answer
 
     log = estimate.log.copy()
