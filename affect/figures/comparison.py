@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.arrays import BoolArray, FloatArray
+from affect.checks import check_result
 from affect.errors import InputError
 from affect.figures.style import (
     GRID,
@@ -20,6 +21,7 @@ from affect.figures.style import (
     model_styles,
     new_figure,
     plain,
+    tick_label,
 )
 from affect.models import DEFAULT_MODEL
 from affect.outcomes import OUTCOMES
@@ -29,7 +31,6 @@ from affect.studies.compare.contenders import has_rate
 
 _MAX_PANEL_ROWS = 4
 _MAX_NAMED_PIPES = 12
-_MAX_LABEL = 30
 # Past this, one tiny frequency would flatten the curves of every other panel.
 _MAX_SHARED_DECADES = 7
 
@@ -55,8 +56,7 @@ def plot_comparison(
     title
         By default, what the pipes have in common.
     """
-    if not isinstance(comparison, Comparison):
-        raise InputError(f"give the result of affect.compare, not a {type(comparison).__name__}")
+    check_result(comparison, Comparison, "compare")
     outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
     if not outcomes:
         raise InputError(f"give at least one outcome: {', '.join(OUTCOMES)}")
@@ -192,7 +192,7 @@ def _draw_dots(
     axes.grid(visible=False, axis="x")
     slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     if count == 1:
-        axes.set_xticks(offsets, [_short(name) for name in styles], **slanted)
+        axes.set_xticks(offsets, [tick_label(name) for name in styles], **slanted)
         axes.set_xlim(-0.37, 0.37)
     else:
         axes.set_xticks(range(count), _pipe_names(comparison), **slanted)
@@ -221,11 +221,7 @@ def _draw_ranked(
 
 def _pipe_names(comparison: Comparison) -> list[str]:
     assert comparison.labels is not None
-    return [_short(name) for name in comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]]
-
-
-def _short(name: str) -> str:
-    return plain(name if len(name) <= _MAX_LABEL else f"{name[: _MAX_LABEL - 1]}…")
+    return [tick_label(name) for name in comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]]
 
 
 def _finish(axes: Axes, per_incident: bool) -> None:

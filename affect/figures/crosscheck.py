@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.arrays import BoolArray
-from affect.errors import InputError
+from affect.checks import check_result
 from affect.figures.style import INK, add_legend, log_scale, new_figure, series_style
 from affect.studies.crosscheck import Convergence, CrossCheck
 
@@ -22,8 +22,7 @@ def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
 
     Bars are 95% intervals. Where there were no hits, a hollow triangle marks the 95% upper bound.
     """
-    if not isinstance(result, CrossCheck):
-        raise InputError(f"give the result of affect.crosscheck, not a {type(result).__name__}")
+    check_result(result, CrossCheck, "crosscheck")
     title = result.summary()[0] if title is None else title
     figure, (parity, scores) = new_figure(1, 2, title=title, sharex=True)
     size = 5 if result.model.size < _CROWDED else 2
@@ -63,10 +62,7 @@ def _mark_limits(axes: Axes, result: CrossCheck) -> None:
 
 def plot_convergence(convergence: Convergence, *, title: str | None = None) -> Figure:
     """Each part's difference from quadrature, with its 95% interval, as the samples grow."""
-    if not isinstance(convergence, Convergence):
-        raise InputError(
-            f"give the result of affect.monte_carlo_convergence, not a {type(convergence).__name__}"
-        )
+    check_result(convergence, Convergence, "monte_carlo_convergence")
     if title is None:
         title = f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"
     figure, panels = new_figure(2, 2, size_in=(9.5, 6.8), title=title, sharex=True)

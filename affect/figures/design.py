@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from affect.checks import check_result
 from affect.figures import style
-from affect.figures.rows import one_row
+from affect.figures.one_pipe import one_row
 from affect.frequency import failure_frequency
 from affect.studies.design import DesignResult
 from affect.studies.design.sizing import Question
@@ -17,6 +18,7 @@ def plot_design(
 
     For a batch, ``row`` chooses the pipe, counting from 0.
     """
+    check_result(result, DesignResult, "least_wall or greatest_pressure")
     row = one_row(result.log, row)
     model, unknown = result.frequency.model, result.unknown
     pipe = result.frequency.pipe.ravel()[row]

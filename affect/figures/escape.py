@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from affect.checks import check_result
 from affect.consequences import EscapeResult, Run, Wait
 from affect.consequences.exposure import Exposure
 from affect.consequences.gas import PPM_PER_PERCENT
@@ -23,6 +24,7 @@ _CLOUD, _CORE = "#e9eff5", "#c5d4e3"
 
 def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
     """Which plan is safest from each starting point, and the lethality that remains with it."""
+    check_result(result, EscapeResult, "escape_dose")
     figure, (actions, remaining) = new_figure(
         2,
         1,

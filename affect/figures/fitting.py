@@ -8,6 +8,7 @@ from affect.arrays import FloatArray
 from affect.calibration import FitResult
 from affect.calibration.candidates import Candidate
 from affect.calibration.variables import VARIABLES, field_named
+from affect.checks import check_kind, check_result
 from affect.errors import InputError
 from affect.figures.style import (
     INK,
@@ -70,6 +71,7 @@ def plot_fit_spread(
     ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
     """
     _check_fitted(fit)
+    check_kind("pipe", pipe, Pipe)
     column = outcome_column(outcome)
     if pipe.size != 1:
         raise InputError(f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one")
@@ -103,6 +105,7 @@ def plot_fit_spread(
 
 
 def _check_fitted(fit: FitResult) -> None:
+    check_result(fit, FitResult, "fit_model")
     if not fit.chosen:
         raise InputError("every distribution was kept, so there is no fit to plot")
 

@@ -3,18 +3,16 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from affect.errors import InputError
+from affect.checks import check_result
 from affect.figures import style
 from affect.studies.fleet import FleetTotals
 
 _MAX_GROUPS = 30
-_MAX_LABEL = 32
 
 
 def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
     """Expected leaks and ruptures by group, with any observed counts and their 95% intervals."""
-    if not isinstance(totals, FleetTotals):
-        raise InputError("plot_fleet draws totals: give it expected_failures(...).totals(by)")
+    check_result(totals, FleetTotals, "expected_failures(...).totals(by)")
     rows = np.arange(max(totals.group.size - 1, 1))
     heading = f"Expected failures{' in one year' if totals.per_year else ''}, {totals.model}"
     if rows.size > _MAX_GROUPS:
@@ -47,8 +45,7 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
             )
         axes.set(xlabel=name, xlim=(0, None))
         axes.grid(axis="y", visible=False)
-    labels = [g if len(g) <= _MAX_LABEL else g[: _MAX_LABEL - 1] + "…" for g in totals.group[rows]]
-    panels[0].set_yticks(places, [style.plain(label) for label in labels])
+    panels[0].set_yticks(places, [style.tick_label(group) for group in totals.group[rows]])
     panels[0].set_ylim(rows.size - 0.4, -0.6)
     style.add_legend(figure)
     return figure

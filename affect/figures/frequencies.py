@@ -17,7 +17,6 @@ _OUTCOMES = ("leak", "rupture")
 _MOST_NAMED = 25
 _MOST_POINTS = 5000
 _DECADES = 7
-_LONGEST_NAME = 32
 _NO_LINE: style.LineStyle = {"linestyle": "none"}
 _DOTS: style.LineStyle = {**_NO_LINE, "markersize": 3, "alpha": 0.5, "label": ""}
 
@@ -119,8 +118,7 @@ def _listing(names: Sequence[str], title: str, *, row_in: float) -> tuple[Figure
     """Two panels with a named row for each item, the first at the top."""
     size_in = (9.6, 1.5 + row_in * len(names))
     figure, panels = style.new_figure(1, 2, size_in=size_in, title=title, sharey=True)
-    short = [n if len(n) <= _LONGEST_NAME else n[: _LONGEST_NAME - 1] + "…" for n in names]
-    panels[0].set_yticks(range(len(names)), [style.plain(" ".join(n.split())) for n in short])
+    panels[0].set_yticks(range(len(names)), [style.tick_label(name) for name in names])
     panels[0].set_ylim(max(len(names), 1) - 0.4, -0.6)
     return figure, panels
 

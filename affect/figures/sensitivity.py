@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.arrays import FloatArray
+from affect.checks import check_result
 from affect.figures import style
-from affect.figures.rows import one_row
+from affect.figures.one_pipe import one_row, pipe_sizes
 from affect.outcomes import OUTCOMES
 from affect.studies.sensitivity import SensitivityResult
 
@@ -31,14 +32,11 @@ def plot_tornado(
 
     For a batch, ``row`` chooses the pipe, counting from 0.
     """
+    check_result(result, SensitivityResult, "frequency_sensitivity")
     base, count = result.base, len(result.inputs)
     row = one_row(base.log, row)
     if title is None:
-        pipe = base.pipe.ravel()[row]
-        title = (
-            f"{pipe.diameter_mm:.5g} × {pipe.wall_mm:.4g} mm at {pipe.pressure_barg:.4g} barg, "
-            f"{base.model.name}"
-        )
+        title = f"{pipe_sizes(base.pipe.ravel()[row])}, {base.model.name}"
     size_in = (11, 2.4 + 0.38 * count)
     figure, panels = style.new_figure(1, 3, size_in=size_in, title=title, sharey=True)
 

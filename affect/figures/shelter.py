@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from affect.arrays import BoolArray
+from affect.checks import check_result
 from affect.consequences import ShelterResult
 from affect.consequences.shelter_result import ShelterHistory
 from affect.figures.style import (
@@ -27,6 +28,7 @@ def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
 
     Of many distances, eight are drawn against time, from the nearest to the farthest.
     """
+    check_result(result, ShelterResult, "shelter_dose")
     if title is None:
         title = f"Sheltering from {result.gas.name}, wind {result.wind_m_s:g} m/s\n{result.verdict}"
     figure, panels = new_figure(3, 2, size_in=(11, 10), title=title)

@@ -182,6 +182,16 @@ def plain(text: object) -> str:
     return ("\u200b" * shown.startswith("_") + shown).replace("$", r"\$")
 
 
+def tick_label(name: object, longest: int = 32) -> str:
+    """A user's name for a row or a group, on one line and cut to fit beside an axis.
+
+    >>> tick_label("Feeder 7,\\n  north", longest=12)
+    'Feeder 7, n…'
+    """
+    text = " ".join(str(name).split())
+    return plain(text if len(text) <= longest else f"{text[: longest - 1]}…")
+
+
 def axis_label(column: str) -> str:
     """The label, with its unit, for a column name.
 

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from affect.arrays import FloatArray
+from affect.checks import check_result
 from affect.errors import InputError
 from affect.figures.style import (
     INK,
@@ -15,8 +16,8 @@ from affect.figures.style import (
     axis_label,
     log_scale,
     new_figure,
-    plain,
     series_style,
+    tick_label,
 )
 from affect.outcomes import OUTCOMES
 from affect.studies.uncertainty import UncertaintyResult
@@ -33,6 +34,7 @@ def plot_uncertainty(
     Pipes have these ``labels``, or are numbered from 0. More than twelve are drawn unnamed, in
     order of frequency.
     """
+    check_result(result, UncertaintyResult, "frequency_uncertainty")
     computed = np.flatnonzero(~result.log.refused)
     if not computed.size:
         raise InputError("every pipe was refused, so there is nothing to plot")
@@ -64,7 +66,7 @@ def plot_uncertainty(
         _stack(lower, position, shares, few)
         lower.set_xlabel("Pipe" if few else f"Pipes, in order of {outcome} frequency")
         if few:
-            ticks = [plain(f"{names[row]!s:.20}") for row in rows]
+            ticks = [tick_label(names[row], longest=20) for row in rows]
             lower.set_xticks(position, ticks, rotation=45, ha="right")
     add_legend(figure, columns=5)
     return figure

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.arrays import FloatArray
-from affect.errors import InputError
+from affect.checks import check_result
+from affect.figures.one_pipe import one_row, pipe_sizes
 from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
 from affect.risk import ZonesResult
 
@@ -25,12 +26,9 @@ def plot_transect(
 
     ``row`` picks a pipe from a batch. The plot always says what the harm is based on.
     """
-    if row is None and result.pipe.size > 1:
-        raise InputError(f"the plot is of one pipe of the {result.pipe.size}: choose it with row=")
-    row = row or 0
+    check_result(result, ZonesResult, "planning_zones")
+    row = one_row(result.log, row)
     coarse = result.transect(row=row)
-    if np.ravel(result.status)[row] == "refused":
-        raise InputError(f"the pipe to plot was refused: {np.ravel(result.notes)[row]}")
     edges_m = {zone: float(np.ravel(edge_m)[row]) for zone, edge_m in result.zones_m.items()}
     levels_cpm = result.settings.criteria.levels_cpm
     floor_cpm = min(levels_cpm[-1], coarse["risk_cpm"].max() or np.inf) / _DEPTH
@@ -38,9 +36,8 @@ def plot_transect(
     end_m = 1.15 * max(*visible_m, *edges_m.values(), 1.0)
     transect = result.transect(np.linspace(0, end_m, _POINTS), row=row).columns()
 
-    pipe = result.pipe.ravel()[row]
-    sizes = f"{pipe.diameter_mm:g} × {pipe.wall_mm:g} mm at {pipe.pressure_barg:g} barg"
-    title = f"Risk transect: {sizes}" if title is None else title
+    if title is None:
+        title = f"Risk transect: {pipe_sizes(result.pipe.ravel()[row])}"
     figure, (axes,) = new_figure(size_in=(7.6, 5.2), title=title)
     model = np.ravel(result.model_names)[row]
     axes.set_title(plain(f"Harm: {result.basis}\nFrequencies: {model}"), fontsize=9.5)

@@ -89,3 +89,7 @@ def test_log_labels_do_not_collide_in_a_narrow_panel(limits):
     ]
     assert len(boxes) >= 2
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_long_name_is_cut_and_stays_text():
+    assert style.tick_label("$a$ and\nmore", longest=9) == r"\$a\$ and …"

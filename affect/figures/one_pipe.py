@@ -1,0 +1,30 @@
+"""The one pipe of a batch that a plot is of: choosing it, and naming it."""
+
+from numbers import Integral
+
+import numpy as np
+
+from affect.errors import InputError
+from affect.notes import RowLog
+from affect.pipe import Pipe
+
+
+def one_row(log: RowLog, row: int | None) -> int:
+    """The position of a computed row in the flattened batch. One pipe needs no ``row``."""
+    refused = np.ravel(log.refused)
+    if row is None and refused.size == 1:
+        row = 0
+    if not isinstance(row, Integral) or not 0 <= row < refused.size:
+        raise InputError(f"the plot is of one pipe: give row=, from 0 to {refused.size - 1}")
+    if refused[row]:
+        raise InputError(f"the pipe to plot was refused: {np.ravel(log.text)[row]}")
+    return row
+
+
+def pipe_sizes(pipe: Pipe) -> str:
+    """One pipe, for a title.
+
+    >>> pipe_sizes(Pipe(diameter_mm=1219.2, wall_mm=15.875, pressure_barg=75, grade="X65"))
+    '1219.2 × 15.875 mm at 75 barg'
+    """
+    return f"{pipe.diameter_mm:.5g} × {pipe.wall_mm:.5g} mm at {pipe.pressure_barg:.4g} barg"
