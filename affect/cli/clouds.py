@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from affect.cli.catalogue import EXAMPLES, example_notes
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import Example, File, Reading, choose_source
 from affect.consequences import CO2
@@ -30,10 +31,8 @@ class CloudInput(OptionGroup):
 
     def source(self, *, example: str) -> str:
         """The path to read. ``example`` names the one that suits the command."""
-        if (source := choose_source(self.file, self.example)) is None:
+        if (source := choose_source(self.file, self.example, [EXAMPLES[example].kind])) is None:
             raise InputError(f"no cloud was given: give a FILE, or --example {example}")
-        if self.example not in (None, example):
-            raise InputError(f"{self.example} is for another command: use --example {example}")
         return source
 
     @property
@@ -41,11 +40,7 @@ class CloudInput(OptionGroup):
         return self.example or ("standard input" if self.file == "-" else Path(str(self.file)).name)
 
     def notes(self) -> list[str]:
-        if self.example is None:
-            return []
-        return [
-            "This cloud is synthetic, made from a formula for a wind of 5 m/s: no real release."
-        ]
+        return example_notes(self.example)
 
 
 @dataclass(frozen=True, kw_only=True)

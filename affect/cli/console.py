@@ -1,14 +1,25 @@
-"""Standard error: notes, refusals and progress. Users' text is never taken for markup."""
+"""Messages, progress and headings. Users' text is never taken for markup.
+
+Every command's messages come in one order: the files written, notes, refusals, and any verdict.
+"""
 
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
 
-from affect.batches import Progress
+from affect.batches import Progress, step_of
+from affect.io.writing import TableLike, stream_table
 from affect.io.writing.rounding import printable
 from affect.io.writing.terminal import WIDTH
+
+_MAX_LISTED = 20
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def say(text: str) -> None:
@@ -24,6 +35,29 @@ def say_notes(notes: Iterable[str]) -> None:
     """Write each distinct note once."""
     for note in dict.fromkeys(notes):
         say(f"Note: {note}")
+
+
+def say_first(messages: Iterable[str], count: int, where_to_look: str) -> None:
+    """Write the first few of ``count`` messages, and where the others are."""
+    for message in islice(messages, _MAX_LISTED):
+        say(message)
+    if count > _MAX_LISTED:
+        say(f"... and {count - _MAX_LISTED:,} more. {where_to_look}")
+
+
+def say_not_written(*paths: Path | None) -> None:
+    """An earlier file of the same name must not pass for this run's."""
+    for path in filter(None, paths):
+        say(f"{path} was not written: there is no result for it.")
+
+
+def print_section(heading: str, table: TableLike | None = None) -> None:
+    """Follow the rounded table on standard output with a paragraph, and perhaps another table."""
+    print(f"\n{wrapped(printable(heading))}")
+    if table is not None:
+        print()
+        stream_table(table, sys.stdout, "table")
+    sys.stdout.flush()
 
 
 def wrapped(text: str, width: int = WIDTH, *, first: str = "", indent: str = "") -> str:
@@ -59,3 +93,12 @@ def progress_bar(label: str, *, enabled: bool = True) -> Iterator[Progress | Non
     ) as bar:
         task = bar.add_task(printable(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def in_turn(
+    compute: Callable[[_Item, Progress | None], _Result], items: Sequence[_Item]
+) -> Iterator[_Result]:
+    """``compute(item, progress)`` for each item, under one progress bar."""
+    with progress_bar("Computing") as bar:
+        for step, item in enumerate(items):
+            yield compute(item, step_of(bar, step, len(items)))

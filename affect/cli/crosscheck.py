@@ -9,16 +9,16 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from affect.cli.console import progress_bar, say
+from affect.cli.console import progress_bar, say, say_first, say_not_written
 from affect.cli.crosscheck_against import read_against
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import PipeInput
 from affect.cli.options import METHOD_PANEL, ModelOptions, Samples, Sampling, Seed
-from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
-from affect.cli.rows import InputRows
-from affect.cli.running import NOT_DONE, PARTLY_DONE
+from affect.cli.output import Output, PlotFile, plot_option, save_plot
+from affect.cli.rows import InputRows, Logs
+from affect.cli.running import PARTLY_DONE
 from affect.errors import InputError
-from affect.io.monte_carlo import result_columns
+from affect.io.monte_carlo import hit_faults, result_columns
 from affect.io.writing import Rows, as_rows
 from affect.models import Model
 from affect.studies.crosscheck import (
@@ -33,8 +33,8 @@ from affect.tabular import Columns
 
 _CHECK_PANEL = "Check"
 _SCORES = ("z_leak", "z_rupture", "largest_z")
-_MAX_LISTED = 10
 _RESULTS = re.compile("leak|rupture|p_total|total_per", re.IGNORECASE)
+_HISTORY = re.compile("observed|recorded|historical", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,8 +62,8 @@ class CheckOptions(OptionGroup):
         str | None,
         typer.Option(
             metavar="TABLE",
-            help="Check these Monte Carlo results in place of ours. They need errors or sample "
-            "counts, and their pipes' columns or ids from FILE.",
+            help="Check these Monte Carlo results in place of ours. They need errors, or samples "
+            "beside probabilities or hits; and their pipes' columns, or ids from FILE.",
             rich_help_panel=_CHECK_PANEL,
         ),
     ] = None
@@ -87,12 +87,9 @@ class CheckOptions(OptionGroup):
 
 ConvergencePlot = Annotated[
     Path | None,
-    typer.Option(
+    plot_option(
         "--convergence-plot",
-        writable=True,
-        metavar="FILE",
-        help="Draw our Monte Carlo closing in, for the row with the largest z-score.",
-        rich_help_panel=OUTPUT_PANEL,
+        "Draw our Monte Carlo closing in, for the row with the largest z-score.",
     ),
 ]
 
@@ -111,11 +108,9 @@ def command(
 
     The verdict allows for the number of comparisons, looks for a common bias, and says how large
     an error it would have caught. The exit status is 1 unless the two agree.
-    """
-    if convergence_plot is not None:
-        from affect.figures.style import plot_format
 
-        plot_format(convergence_plot)
+    `affect crosscheck --example 1 --plot parity.png`
+    """
     chosen = models.load()
     if check.against is None:
         if check.shared_draws:
@@ -131,25 +126,33 @@ def command(
             chosen = models.load(default="all")
         result = _against_table(rows, chosen, check)
 
-    status = _write(rows, result, output)
-    if status == NOT_DONE:
-        return status
+    notes = _unchecked_results(rows) if check.against is None else []
+    logs = _write(rows, result, output, notes)
+    if result.log.refused.all():
+        say_not_written(plot, convergence_plot)
+        return rows.report(logs, notes=notes)
     if plot is not None:
         from affect.figures.crosscheck import plot_parity
 
         save_plot(plot_parity(result), plot)
     if convergence_plot is not None:
         _draw_convergence(rows, result, chosen, sampling.seed, convergence_plot)
+    status = rows.report(logs, notes=notes)
     _say_verdict(rows, result)
     return status if result.passed else PARTLY_DONE
+
+
+def _unchecked_results(rows: InputRows) -> list[str]:
+    # The reader leaves out result columns that it knows, and names them in a note.
+    texts = [] if rows.table is None else [*rows.table.typed, *rows.table.notes]
+    if any(_RESULTS.search(text) and not _HISTORY.search(text) for text in texts):
+        return ["The results in the file are not checked. For that, use --against FILE."]
+    return []
 
 
 def _against_ours(
     rows: InputRows, models: list[Model], sampling: SamplingOptions, check: CheckOptions
 ) -> CrossCheck:
-    # The reader leaves out result columns that it knows, and names them in a note.
-    if rows.table is not None and any(map(_RESULTS.search, [*rows.table.typed, *rows.table.notes])):
-        say("Note: The results in the file are not checked. For that, use --against FILE.")
     with progress_bar("Sampling") as progress:
         keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **asdict(sampling)}
         return crosscheck(rows.pipe, models, **keywords, progress=progress)
@@ -157,20 +160,25 @@ def _against_ours(
 
 def _against_table(rows: InputRows, models: list[Model], check: CheckOptions) -> CrossCheck:
     assert rows.table is not None
+    pipe, faults = rows.pipe, hit_faults(rows.table)
+    if any(faults):
+        pipe = pipe.replace(refusals=np.where(pipe.refused, pipe.log.text, faults))
     try:
         return crosscheck_table(
-            rows.pipe,
+            pipe,
             result_columns(rows.table),
             models,
             shared_draws=check.shared_draws,
             false_alarm_rate=check.false_alarm_rate,
         )
     except InputError as error:
-        raise InputError(" ".join([f"{rows.table.source}: {error}.", *rows.table.notes])) from None
+        hint = ["Counts such as leak_hits will do too, with samples."] * ("samples" in str(error))
+        sentences = [f"{rows.table.source}: {error}.", *hint, *rows.table.notes]
+        raise InputError(" ".join(sentences)) from None
 
 
-def _write(rows: InputRows, result: CrossCheck, output: Output) -> int:
-    """Write the table and say the notes. Each pipe's rows are together, one for each model."""
+def _write(rows: InputRows, result: CrossCheck, output: Output, notes: list[str]) -> Logs:
+    """Write the table, and return each model's log. Each pipe's rows are together."""
     count, whole = result.model.size // max(rows.pipe.size, 1), result.result_columns()
     slices = [slice(start, None, count) for start in range(count)]
     columns = [{name: column[part] for name, column in whole.items()} for part in slices]
@@ -178,10 +186,10 @@ def _write(rows: InputRows, result: CrossCheck, output: Output) -> int:
     output.write(
         rows.join(columns, drop=NUMBER_COLUMNS),
         title="Quadrature against Monte Carlo",
-        notes=[*result.summary(rows.place), *rows.notes(logs)],
+        notes=[*result.summary(rows.place), *rows.notes(logs), *notes],
         shown=_by_quantity(result) if result.model.size == 1 else _by_row(rows, columns),
     )
-    return rows.report(logs)
+    return logs
 
 
 def _by_quantity(result: CrossCheck) -> Rows:
@@ -227,15 +235,19 @@ def _draw_convergence(
 
 
 def _say_verdict(rows: InputRows, result: CrossCheck) -> None:
-    outliers = sorted(np.flatnonzero(result.outliers), key=lambda row: -result.largest_z[row])
-    for row in outliers[:_MAX_LISTED]:
-        scores = [
-            f"{name.replace('_', ' ')} {z[row]:+.1f}"
-            for name, z in result.z.items()
-            if abs(z[row]) > result.z_limit
-        ]
-        place = rows.place(result.input_row[row])
-        say(f"Disagrees: {place}, {result.model[row]}: z of {', '.join(scores)}")
-    if len(outliers) > _MAX_LISTED:
-        say(f"... and {len(outliers) - _MAX_LISTED:,} more. See the verdict column.")
+    outliers = sorted(
+        np.flatnonzero(result.outliers).tolist(), key=lambda row: -result.largest_z[row]
+    )
+    messages = (_disagreement(rows, result, row) for row in outliers)
+    say_first(messages, len(outliers), "See the verdict column.")
     say("\n".join(result.summary(rows.place)))
+
+
+def _disagreement(rows: InputRows, result: CrossCheck, row: int) -> str:
+    scores = [
+        f"{name.replace('_', ' ')} {z[row]:+.1f}"
+        for name, z in result.z.items()
+        if abs(z[row]) > result.z_limit
+    ]
+    place = rows.place(result.input_row[row])
+    return f"Disagrees: {place}, {result.model[row]}: z of {', '.join(scores)}"

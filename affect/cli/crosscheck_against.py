@@ -9,12 +9,11 @@ from affect.cli.inputs import PipeInput
 from affect.cli.rows import InputRows
 from affect.errors import InputError
 from affect.io.monte_carlo import RESULT_FIELDS
-from affect.io.pipes import PIPE_FIELDS
+from affect.io.pipes import ID_FIELD
 from affect.io.table import Table, read_table
 from affect.io.units import folded
 from affect.io.writing.typed import typed_rows
 
-_ID = next(field for field in PIPE_FIELDS if field.name == "id")
 _RESULT_NAMES = {folded(name) for field in RESULT_FIELDS for name in (field.key, field.name)}
 
 
@@ -27,9 +26,14 @@ def read_against(path: str, source: PipeInput) -> InputRows:
     own = [choice for choice in choices if folded(choice.partition("=")[0]) in _RESULT_NAMES]
     reading = replace(source.reading, column=[choice for choice in choices if choice not in own])
     pipes = replace(source, reading=reading).read()
-    assert pipes.table is not None
+    if pipes.table is None:
+        raise InputError("one pipe has no ids to match rows by: give a FILE of pipes, or none")
     results = read_table(
-        path, [_ID, *RESULT_FIELDS], columns=own, decimal=reading.decimal, encoding=reading.encoding
+        path,
+        [ID_FIELD, *RESULT_FIELDS],
+        columns=own,
+        decimal=reading.decimal,
+        encoding=reading.encoding,
     )
     rows = _matching_rows(pipes.table, results)
     faults = np.where(pipes.pipe.refused, pipes.pipe.log.text, "")

@@ -3,17 +3,17 @@
 import re
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
-import typer
 
-from affect.batches import step_of
-from affect.cli.console import progress_bar
+from affect.cli.console import in_turn, say_not_written
+from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
-from affect.cli.plotted import PlotRow, check_plot_models, plotted_row, say_not_plotted
+from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
 from affect.cli.rows import InputRows
 from affect.cli.running import PARTLY_DONE
 from affect.errors import InputError
@@ -31,9 +31,7 @@ _SOLVERS = {
 }
 _LARGEST_PIPE_IN = 60
 
-
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Target")
+_option = partial(option, "Target")
 
 
 def command(
@@ -59,7 +57,10 @@ def command(
     plot: PlotFile = None,
     plot_row: PlotRow = None,
 ) -> int:
-    """The least wall, or the greatest pressure, that meets every target given."""
+    """The least wall, or the greatest pressure, that meets every target given.
+
+    `affect design --example 1 --target-rupture 1e-6`
+    """
     targets = _targets(target_rupture, target_total, defect_length)
     find = find or _unknown(source)
     solve, stand_in = _SOLVERS[find]
@@ -69,30 +70,22 @@ def command(
     row = plotted_row(rows, plot, plot_row)
     output.check_size(rows.pipe.size * len(chosen))
     pipe = _without_likely_inches(source, rows) if find == "wall" else rows.pipe
-    with progress_bar("Searching") as progress:
-        results = [
-            solve(
-                pipe,
-                model,
-                **targets,
-                max_design_factor=max_design_factor,
-                progress=step_of(progress, step, len(chosen)),
-            )
-            for step, model in enumerate(chosen)
-        ]
+    targets["max_design_factor"] = max_design_factor
+    results = list(in_turn(lambda model, bar: solve(pipe, model, **targets, progress=bar), chosen))
 
     logs = {result.frequency.model.name: result.log for result in results}
     columns = [_columns(result, rounded=output.kind in ("table", "html")) for result in results]
     names = ["model"] * (len(chosen) > 1) + [ANSWER_COLUMNS[results[0].unknown], "design_factor"]
     brief = rows.brief(columns, [*names, "rupture_per_km_yr", "total_per_km_yr", "verdict"])
-    output.write(rows.join(columns), title="Design", notes=rows.notes(logs), shown=brief)
-    status = rows.report(logs)
+    notes = [f"--{find} is not used: it is what was sought."] * bool(getattr(source.options, find))
+    output.write(rows.join(columns), title="Design", notes=[*rows.notes(logs), *notes], shown=brief)
     if plot is not None and results[0].log.refused[row]:
-        say_not_plotted(plot)
+        say_not_written(plot)
     elif plot is not None:
         from affect.figures.design import plot_design
 
         save_plot(plot_design(results[0], row=row), plot)
+    status = rows.report(logs, notes=notes)
     # That a target cannot be met is an answer, even if it is the answer for every row.
     return PARTLY_DONE if any((result.verdict == NOT_MET).any() for result in results) else status
 
@@ -118,8 +111,8 @@ def _targets(rupture: str | None, total: str | None, length: str | None) -> dict
 
 def _unknown(source: PipeInput) -> Literal["wall", "pressure"]:
     given = source.options
-    one_pipe = source.file is None and source.example is None
-    return "pressure" if one_pipe and given.wall and not given.pressure else "wall"
+    by_options = source.path() is None
+    return "pressure" if by_options and given.wall and not given.pressure else "wall"
 
 
 def _without_column(source: PipeInput, unknown: str) -> PipeInput:

@@ -10,22 +10,22 @@ import typer
 
 from affect.arrays import FloatArray
 from affect.cli.clouds import CloudInput, Surroundings, for_the_screen
-from affect.cli.console import progress_bar, say, say_notes
-from affect.cli.groups import OptionGroup
+from affect.cli.console import progress_bar, say, say_first, say_notes
+from affect.cli.groups import OptionGroup, option
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.rows import named_place
 from affect.cli.running import DONE, PARTLY_DONE
 from affect.consequences import CloudGrid, EscapeResult, Shelter, Wait, escape_dose, standard_plans
 from affect.consequences.plans import BEARINGS_DEG, RUNNING_SPEED_M_S, Plan, as_plan, describe
 from affect.errors import InputError
 from affect.io.clouds import read_cloud_grid, read_starts
+from affect.io.table import Table
 from affect.io.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
+from affect.tabular import Columns
 
 _MAP_POINTS = (28, 13)
-_MAX_LISTED = 20
 
-
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Who does what")
+_option = partial(option, "Who does what")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,19 +36,22 @@ class Starts(OptionGroup):
         list[str] | None,
         _option("X,Y", "A starting point, in m. Repeatable. By default, along the centreline."),
     ] = None
-    starts: Annotated[Path | None, _option("FILE", "Starting points, as x_m and y_m.")] = None
+    starts: Annotated[
+        Path | None, _option("FILE", "Starting points, as x_m, y_m and perhaps id.")
+    ] = None
 
     @property
     def given(self) -> bool:
         return bool(self.start or self.starts)
 
-    def load(self, grid: CloudGrid) -> tuple[FloatArray, FloatArray]:
+    def read(self) -> Table | None:
         if self.start and self.starts:
             raise InputError("both --start and --starts were given: leave one out")
-        if self.starts is not None:
-            x_m, y_m, notes = read_starts(self.starts)
-            say_notes(f"{self.starts}: {note}" for note in notes)
-            return x_m, y_m
+        return None if self.starts is None else read_starts(self.starts)
+
+    def points(self, grid: CloudGrid, file: Table | None) -> tuple[FloatArray, FloatArray]:
+        if file is not None:
+            return file["x_m"], file["y_m"]
         if self.start:
             x_m, y_m = np.transpose([_point(text) for text in self.start])
             return x_m, y_m
@@ -135,17 +138,20 @@ def command(
         "wind_m_s": surroundings.wind_m_s() if needs_wind else None,
         **surroundings.keywords(),
     }
+    if (homes := starts.read()) is not None:
+        notes += [f"{homes.source}: {note}" for note in homes.notes]
     with progress_bar("Reading") as progress:
         grid = read_cloud_grid(source, **cloud.reading.keywords(), progress=progress)
     grid = grid.mirrored() if mirror else grid
     follow = partial(_follow, grid, chosen, settings)
 
-    result = follow(*starts.load(grid))
+    result = follow(*starts.points(grid, homes))
     table, log = (
         (result.best_columns(), result.best_log) if best else (result.columns(), result.log)
     )
+    table = _ids(homes, table["rank"].size) | table
     title, notes = f"Escaping from {cloud.name}", [*notes, *log.summary()]
-    brief = ["x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
+    brief = ["id", "x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
     ranking = f"ranking_{result.gas.dose_column}"
     if (table[ranking] > table[result.gas.dose_column]).any():
         brief.append(ranking)
@@ -157,7 +163,7 @@ def command(
         mapped = result if starts.given else follow(*_lattice(grid))
         save_plot(plot_escape(mapped, title=title), plot)
     say_notes(notes)
-    return _report_refusals(result)
+    return _report_refusals(result, homes)
 
 
 def _follow(
@@ -183,10 +189,19 @@ def _lattice(grid: CloudGrid) -> tuple[FloatArray, ...]:
     return np.meshgrid(*(np.linspace(a[0], a[-1], 2 * count + 1)[1::2] for a, count in axes))
 
 
-def _report_refusals(result: EscapeResult) -> int:
-    reasons = result.notes[result.log.refused[:, 0], 0]
-    for reason in reasons[:_MAX_LISTED]:
-        say(f"Refused: {reason}")
-    if reasons.size:
-        say(f"Refused {reasons.size:,} of {result.x_m.size:,} starting points.")
-    return PARTLY_DONE if reasons.size else DONE
+def _ids(homes: Table | None, size: int) -> Columns:
+    """The file's ids, for a table in which each start has the same number of rows."""
+    if homes is None or "id" not in homes:
+        return {}
+    return {"id": np.repeat(homes["id"].astype(object), size // len(homes))}
+
+
+def _report_refusals(result: EscapeResult, homes: Table | None) -> int:
+    rows = np.flatnonzero(result.log.refused[:, 0]).tolist()
+    reasons = result.notes[:, 0]
+    places = ("" if homes is None else f"{named_place(homes, row)}: " for row in rows)
+    messages = (f"Refused: {place}{reasons[row]}" for place, row in zip(places, rows, strict=True))
+    say_first(messages, len(rows), "The notes column has each reason.")
+    if rows:
+        say(f"Refused {len(rows):,} of {result.x_m.size:,} starting points.")
+    return PARTLY_DONE if rows else DONE

@@ -33,7 +33,7 @@ def command(
     ] = Path("figures"),
     formats: Annotated[
         list[str] | None,
-        typer.Option("--format", metavar="FORMAT", help="svg or pdf, beside the PNG. Repeatable."),
+        typer.Option("--format", metavar="KIND", help="svg or pdf, beside the PNG. Repeatable."),
     ] = None,
     list_only: Annotated[
         bool, typer.Option("--list", help="List the figures, and those that cannot be drawn.")

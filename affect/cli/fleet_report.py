@@ -1,13 +1,13 @@
 """The tables and notes of ``affect fleet``, for one model or several."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from affect.cli.console import print_section
 from affect.cli.rows import InputRows
-from affect.io.writing import Rows, as_rows, join_rows, stream_table
+from affect.io.writing import Rows, as_rows, join_rows
 from affect.studies.fleet import FleetResult, FleetTotals
 from affect.studies.fleet.result import PER_YEAR
 
@@ -67,11 +67,11 @@ class FleetReport:
         for kind in ("leaks", "ruptures"):
             if getattr(self.totals[0], kind) is not None:
                 heading = "observed over expected, with the ratio's 95% interval"
-                _print(f"{kind.capitalize()} {heading}", self._comparison(kind))
+                print_section(f"{kind.capitalize()} {heading}", self._comparison(kind))
         if len(self.totals) == 1 and self.totals[0].segments[-1] > 1:
             noun = "failure" if self.rank_by == "total" else self.rank_by
             _, largest = self.segment_tables(_TOP_ON_SCREEN)
-            _print(f"Largest shares of the expected {noun}s", largest)
+            print_section(f"Largest shares of the expected {noun}s", largest)
 
     def _comparison(self, kind: str) -> Rows:
         tables = [
@@ -109,9 +109,3 @@ def _notes(totals: FleetTotals, with_totals: bool) -> list[str]:
             f"ruptures are expected in {totals.exposure_km_yr[-1]:,.6g} km yr."
         )
     return notes
-
-
-def _print(heading: str, table: Rows) -> None:
-    print(f"\n{heading}\n")
-    stream_table(table, sys.stdout, "table")
-    sys.stdout.flush()

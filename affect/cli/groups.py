@@ -12,6 +12,7 @@ from typing import Any, get_args, get_type_hints
 import typer
 from typer.models import OptionInfo
 
+from affect.cli.parsing import lenient
 from affect.cli.running import DONE, stopping_on_closed_pipe
 from affect.errors import InputError
 from affect.examples import example_paths
@@ -21,6 +22,11 @@ from affect.io.writing import check_destination
 @dataclass(frozen=True, kw_only=True)
 class OptionGroup:
     """A command's parameter of this type stands for all its fields, which may be groups too."""
+
+
+def option(panel: str, metavar: str | None, help: str, *flags: str, **others: Any) -> Any:
+    """An option, and the section of the help that it is in. A switch has no ``metavar``."""
+    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=panel, **others)
 
 
 def expand(command: Callable[..., int | None]) -> Callable[..., None]:
@@ -58,7 +64,11 @@ def _is_output(item: inspect.Parameter) -> bool:
 
 def _flattened(target: Callable[..., Any]) -> Iterator[inspect.Parameter]:
     for item in _parameters(target):
-        yield from _flattened(item.annotation) if _is_group(item) else [item]
+        yield from _flattened(item.annotation) if _is_group(item) else [_lenient(item)]
+
+
+def _lenient(item: inspect.Parameter) -> inspect.Parameter:
+    return item.replace(annotation=lenient(item.annotation))
 
 
 def _call(target: Callable[..., Any], values: dict[str, Any]) -> Any:

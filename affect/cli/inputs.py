@@ -1,8 +1,10 @@
 """The options that say which pipes to assess, and how to read a table."""
 
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,19 +12,29 @@ import numpy as np
 import typer
 
 from affect.arrays import BoolArray
+from affect.cli.catalogue import (
+    EXAMPLES,
+    Kind,
+    check_example,
+    example_notes,
+    thesis_csv,
+    thesis_values,
+)
 from affect.cli.console import progress_bar
-from affect.cli.groups import OptionGroup
+from affect.cli.groups import OptionGroup, option
 from affect.cli.rows import InputRows
 from affect.errors import InputError
-from affect.examples import example_path, example_paths
+from affect.examples import example_path
 from affect.io.fields import Field
 from affect.io.layout import TEXT
 from affect.io.pipes import PIPE_FIELDS, PipeTable
 from affect.io.plausibility import plausible_pipe, refuse_wrong_units
+from affect.io.sources import Source
 from affect.io.table import Table, read_table
 from affect.io.units import parse_quantity
 from affect.notes import RowLog
 from affect.pipe import Pipe
+from affect.studies.thesis import THESIS_EXAMPLES
 
 PIPE_PANEL = "One pipe, or what a file leaves blank"
 READING_PANEL = "Reading the file"
@@ -32,13 +44,8 @@ Values = dict[str, Any]
 _STEEL = ("grade", "smys_mpa")
 
 
-def _pipe_option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel=PIPE_PANEL)
-
-
-def _reading_option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel=READING_PANEL)
-
+_pipe_option = partial(option, PIPE_PANEL)
+_reading_option = partial(option, READING_PANEL)
 
 File = Annotated[
     str | None,
@@ -50,17 +57,16 @@ Example = Annotated[
 ]
 
 
-def choose_source(file: str | None, example: str | None) -> str | None:
-    """The path that FILE or ``--example`` stands for, if either was given."""
+def choose_source(file: str | None, example: str | None, kinds: Sequence[Kind]) -> str | None:
+    """The path that FILE or an ``--example`` of one of these kinds stands for, if there is one."""
     if file is not None and example is not None:
         raise InputError(f"both {file} and --example {example} were given: leave one out")
     if example is None:
-        if isinstance(file, str) and file in example_paths() and not Path(file).exists():
+        if isinstance(file, str) and file in EXAMPLES and not Path(file).exists():
             raise InputError(f"{file}: there is no such file. For the example: --example {file}")
         return file
-    if (path := example_path(example)).suffix == ".toml":
-        raise InputError(f"{example} holds settings, not a table: choose from 'affect examples'")
-    return str(path)
+    check_example(example, kinds)
+    return None if example in THESIS_EXAMPLES else str(example_path(example))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,36 +141,76 @@ class PipeInput(OptionGroup):
     def given(self) -> bool:
         return self.file is not None or self.example is not None or bool(self.options.values())
 
+    def path(self, kinds: Sequence[Kind] = ("pipes",)) -> str | None:
+        """The file to read. Pipes by options and the thesis's examples have none."""
+        return choose_source(self.file, self.example, kinds)
+
     def read(
-        self, *, extra: Sequence[Field] = (), fixed: Mapping[str, float] | None = None
+        self,
+        *,
+        extra: Sequence[Field] = (),
+        fixed: Mapping[str, float] | None = None,
+        one_wall: bool = False,
     ) -> InputRows:
         """The pipes, always as a one-dimensional batch.
 
         ``extra`` fields of a file are read too. ``fixed`` stands in for a field that the command
-        solves for, which the user need not give.
+        solves for, which the user need not give. Options replace the values of a thesis example,
+        which has a row for each wall unless a wall is given or fixed, or ``one_wall`` is set.
         """
-        source, values = choose_source(self.file, self.example), self.options.values()
-        if source is None:
-            if any(self.reading.keywords().values()):
-                raise InputError("--column, --sheet, --decimal and --encoding need a FILE to read")
-            return _one_pipe(values, fixed or {})
-        with progress_bar("Reading") as progress, _recognising_hse_files(source):
-            keywords: dict[str, Any] = self.reading.keywords() | {"progress": progress}
-            pipes = _read_with_gaps_filled(source, values, extra, fixed or {}, keywords)
-        return InputRows.of_table(pipes)
+        path, values, fixed = self.path(), self.options.values(), fixed or {}
+        if path is not None:
+            with _recognising_hse_files(path):
+                return self._read_file(path, values, extra, fixed)
+        if any(self.reading.keywords().values()):
+            raise InputError("--column, --sheet, --decimal and --encoding need a FILE to read")
+        if self.example is None:
+            return _one_pipe(values, fixed)
+        one_wall = one_wall or "wall_mm" in {*values, *fixed}
+        replaced = {*fixed, "grade"} if "smys_mpa" in values else fixed
+        values = {
+            k: v for k, v in thesis_values(self.example).items() if k not in replaced
+        } | values
+        # A mistake in the options is reported once, and not for each wall.
+        thinnest = _one_pipe(values, fixed)
+        if one_wall:
+            return thinnest
+        walls = io.BytesIO(thesis_csv(self.example, values).encode())
+        walls.name = f"example {self.example}"
+        return self._read_file(walls, {}, extra, fixed)
+
+    def _read_file(
+        self, source: Source, values: Values, extra: Sequence[Field], fixed: Mapping[str, float]
+    ) -> InputRows:
+        check_units(values)
+        fields = [
+            replace(field, required=False) if field.name in values else field
+            for field in PIPE_FIELDS
+            if field.name not in fixed
+        ]
+        with progress_bar("Reading") as progress:
+            keywords = self.reading.keywords()
+            original = read_table(source, [*fields, *extra], **keywords, progress=progress)
+        table = replace(original, notes=(*example_notes(self.example), *original.notes))
+        for field in PIPE_FIELDS:
+            if field.name in values and field.name in fixed:
+                raise InputError(f"{_flag(field)} is what this command finds: leave it out")
+            if field.name in values:
+                table = _filled(table, field, values[field.name], _gaps(original, field))
+        return InputRows.of_table(PipeTable(table, fixed))
 
 
 @contextmanager
-def _recognising_hse_files(source: str) -> Iterator[None]:
+def _recognising_hse_files(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError:
         from affect.io.hse import is_hse_file
 
         # Only the start of a stream would tell, and that has been read.
-        if Path(source).is_file() and is_hse_file(source):
+        if isinstance(source, str) and Path(source).is_file() and is_hse_file(source):
             raise InputError(
-                f"{source} is in MCPIPIN's format: give it to affect pipin or affect zones"
+                f"{source} is in MCPIPIN's format: give it to affect pipin, zones or compare"
             ) from None
         raise
 
@@ -187,35 +233,14 @@ def _one_pipe(values: Values, fixed: Mapping[str, float]) -> InputRows:
     if fixed:
         # What stands in for the unknown need not be plausible, so it is added after the checks.
         typed = {name: value for name, value in values.items() if name not in fixed}
-        _check_values(typed)
+        check_units(typed)
         return InputRows.of_options(Pipe(**fields), values)
     return InputRows.of_options(plausible_pipe(**fields), values)
 
 
-def _check_values(values: Values) -> None:
+def check_units(values: Values) -> None:
+    """Refuse typed values that look to be in another unit."""
     refuse_wrong_units({name: np.array(value) for name, value in values.items()}, RowLog(shape=()))
-
-
-def _read_with_gaps_filled(
-    source: str,
-    values: Values,
-    extra: Sequence[Field],
-    fixed: Mapping[str, float],
-    keywords: dict[str, Any],
-) -> PipeTable:
-    _check_values(values)
-    fields = [
-        replace(field, required=False) if field.name in values else field
-        for field in PIPE_FIELDS
-        if field.name not in fixed
-    ]
-    table = original = read_table(source, [*fields, *extra], **keywords)
-    for field in PIPE_FIELDS:
-        if field.name in values and field.name in fixed:
-            raise InputError(f"{_flag(field)} is what this command finds: leave it out")
-        if field.name in values:
-            table = _filled(table, field, values[field.name], _gaps(original, field))
-    return PipeTable(table, fixed)
 
 
 def _gaps(table: Table, field: Field) -> BoolArray:

@@ -25,7 +25,7 @@ _PIPIN = {
 class _Destination(OptionGroup):
     format: Annotated[
         Literal["toml", "table", "csv", "json"] | None,
-        typer.Option(case_sensitive=False, metavar="KIND", help="toml, table, csv or json."),
+        typer.Option(metavar="KIND", help="toml, table, csv or json."),
     ] = None
     path: Annotated[
         Path | None,

@@ -1,19 +1,26 @@
 """The options that choose models and a method."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import typer
 
+from affect.cli.console import in_turn
 from affect.cli.groups import OptionGroup
 from affect.errors import InputError
+from affect.frequency import FrequencyResult, failure_frequency
 from affect.io.pipes import read_cover_table
+from affect.io.units import FREQUENCY_PER_KM_YR, parse_quantity
 from affect.models import DEFAULT_MODEL, Model, get_models
-from affect.settings import Source
+from affect.pipe import Pipe
+from affect.settings import Settings, Source
 
 MODEL_PANEL, METHOD_PANEL = "Model", "Method"
+
+_Item = TypeVar("_Item")
+_AnyModel = TypeVar("_AnyModel", bound=Settings)
 
 Rtol = Annotated[
     float | None,
@@ -25,7 +32,9 @@ Rtol = Annotated[
 ]
 Seed = Annotated[
     int,
-    typer.Option(metavar="N", help="Seed of the random numbers.", rich_help_panel=METHOD_PANEL),
+    typer.Option(
+        metavar="N", help="Seed of the random numbers.", min=0, rich_help_panel=METHOD_PANEL
+    ),
 ]
 Sampling = Annotated[
     Literal["importance", "plain"],
@@ -57,9 +66,9 @@ class ModelOptions(OptionGroup):
         ),
     ] = None
     incident_rate: Annotated[
-        float | None,
+        str | None,
         typer.Option(
-            metavar="NUMBER",
+            metavar="PER_KM_YR",
             help="Damage incidents per km yr on rural land, in place of the model's.",
             rich_help_panel=MODEL_PANEL,
         ),
@@ -78,22 +87,12 @@ class ModelOptions(OptionGroup):
         try:
             models = get_models(self.model or default)
         except InputError:
-            _refuse_pipin(self.model or ())
+            refuse_pipin(self.model or ())
             raise
         if self.incident_rate is not None:
-            models = [_with_rate(model, self.incident_rate) for model in models]
-        if self.cover_table is not None:
-            table = read_cover_table(self.cover_table)
-            source = Source("user", self.cover_table.name)
-            models = [model.replace(source, cover_table=table) for model in models]
-        return get_models(models)
-
-    def load_one(self, default: str = DEFAULT_MODEL) -> Model:
-        """The model, for a command that takes just one."""
-        model, *others = self.load(default)
-        if others:
-            raise InputError(f"this takes one model, not {len(others) + 1}: give one --model")
-        return model
+            rate = parse_quantity(self.incident_rate, FREQUENCY_PER_KM_YR, name="--incident-rate")
+            models = [_with_rate(model, rate) for model in models]
+        return get_models(with_cover_table(models, self.cover_table))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +117,14 @@ class MethodOptions(OptionGroup):
     def keywords(self) -> dict[str, Any]:
         return asdict(self)
 
+    def frequencies(self, pipe: Pipe, models: list[Model]) -> Iterator[FrequencyResult]:
+        """Each model's result in turn."""
+        keywords = self.keywords()
+        return in_turn(
+            lambda model, progress: failure_frequency(pipe, model, **keywords, progress=progress),
+            models,
+        )
+
     def notes(self) -> list[str]:
         """What it takes to repeat the result, unless it is by the default quadrature."""
         limits = {"rtol": self.rtol, "samples": self.samples}
@@ -130,7 +137,23 @@ class MethodOptions(OptionGroup):
         ]
 
 
-def _refuse_pipin(names: Sequence[str]) -> None:
+def only_model(models: Sequence[_Item]) -> _Item:
+    """The model, for a command that takes just one."""
+    if len(distinct := [m for at, m in enumerate(models) if m not in models[:at]]) > 1:
+        raise InputError(f"this takes one model, not {len(distinct)}: give one --model")
+    return models[0]
+
+
+def with_cover_table(models: list[_AnyModel], path: Path | None) -> list[_AnyModel]:
+    """The models, with the factors of ``--cover-table`` if it was given."""
+    if path is None:
+        return models
+    table = read_cover_table(path)
+    return [model.replace(Source("user", path.name), cover_table=table) for model in models]
+
+
+def refuse_pipin(names: Sequence[str]) -> None:
+    """Say where a version of PIPIN can be used, if one is named."""
     from affect.pipin import is_pipin
 
     if name := next(filter(is_pipin, names), None):

@@ -5,12 +5,12 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
 
 import typer
 
 from affect.cli.console import progress_bar, say
-from affect.cli.groups import OptionGroup
+from affect.cli.groups import OptionGroup, option
 from affect.errors import InputError
 from affect.io.writing import (
     FORMATS,
@@ -39,7 +39,6 @@ class Output(OptionGroup):
     format: Annotated[
         Literal["table", "csv", "json"] | None,
         typer.Option(
-            case_sensitive=False,
             metavar="KIND",
             help="table (rounded, the default), csv or json.",
             rich_help_panel=OUTPUT_PANEL,
@@ -136,28 +135,25 @@ def data_stream() -> TextIO:
 
 def _checked_plot(path: Path | None) -> Path | None:
     if path is not None:
-        from affect.figures.style import plot_format
+        from affect.figures.files import plot_format
 
         plot_format(path)
     return path
 
 
+def plot_option(flag: str, help: str) -> Any:
+    """An option that names a plot's file, which is checked before any work."""
+    return option(OUTPUT_PANEL, "FILE", help, flag, writable=True, callback=_checked_plot)
+
+
 PlotFile = Annotated[
-    Path | None,
-    typer.Option(
-        "--plot",
-        writable=True,
-        callback=_checked_plot,
-        metavar="FILE",
-        help="Draw a plot in a .png, .svg or .pdf file.",
-        rich_help_panel=OUTPUT_PANEL,
-    ),
+    Path | None, plot_option("--plot", "Draw a plot in a .png, .svg or .pdf file.")
 ]
 
 
 def save_plot(figure: "Figure", path: Path) -> None:
     """Write a plot, and say so."""
-    from affect.figures.style import save_figure
+    from affect.figures.files import save_figure
 
     save_figure(figure, path)
     say(f"Wrote {path}")

@@ -1,22 +1,36 @@
 """``affect pipin``: frequencies by hole size, from HSE's model."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from affect.batches import step_of
-from affect.cli.console import progress_bar, say
-from affect.cli.groups import OptionGroup
+from affect.cli.console import in_turn, say
+from affect.cli.groups import OptionGroup, option
+from affect.cli.hse_input import read_pipes_or_hse
 from affect.cli.inputs import PipeInput
-from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Samples, Seed
+from affect.cli.options import (
+    METHOD_PANEL,
+    MODEL_PANEL,
+    Samples,
+    Seed,
+    only_model,
+    with_cover_table,
+)
 from affect.cli.output import OUTPUT_PANEL, Output, data_stream
-from affect.cli.pipin_inputs import option, read_pipes_or_hse, with_cover_table
 from affect.cli.rows import InputRows
 from affect.errors import InputError
 from affect.io.hse import hse_text, run_ids, write_hse
-from affect.pipin import HOLES, PipinModel, PipinResult, get_pipin_model, pipin_frequency
+from affect.models import get_models
+from affect.pipin import (
+    HOLES,
+    PipinModel,
+    PipinResult,
+    get_pipin_model,
+    pipin_frequency,
+)
 from affect.pipin.variables import SUBMODELS
 from affect.tabular import Columns
 
@@ -29,14 +43,14 @@ class Parameters(OptionGroup):
     """Which PIPIN to run."""
 
     model: Annotated[
-        str,
+        list[str] | None,
         option(
             MODEL_PANEL,
             "NAME",
-            "mcpipin, pipinv3 (on stand-in data), or a TOML file from 'affect models'.",
+            "mcpipin (the default), pipinv3 (on stand-in data), or a TOML file of either.",
             *("--model", "-m", "--version"),
         ),
-    ] = "mcpipin"
+    ] = None
     all_causes: Annotated[
         bool, option(MODEL_PANEL, None, "Add mechanical, natural and other causes.", "--all-causes")
     ] = False
@@ -49,10 +63,26 @@ class Parameters(OptionGroup):
     ] = None
 
     def load(self) -> PipinModel:
-        model = get_pipin_model(self.model)
+        model = _pipin_model(only_model(self.model or ["mcpipin"]))
         if self.every_puncture_fails:
             model = model.replace(every_puncture_fails=True)
-        return with_cover_table(model, self.cover_table)
+        return with_cover_table([model], self.cover_table)[0]
+
+
+def _pipin_model(name: str) -> PipinModel:
+    try:
+        return get_pipin_model(name)
+    except InputError:
+        if not _is_affect_model(name):
+            raise
+    raise InputError(f"{name} is not a version of PIPIN: use affect run --model {name}")
+
+
+def _is_affect_model(name: str) -> bool:
+    try:
+        return bool(get_models([name]))
+    except InputError:
+        return False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +130,6 @@ class PipinOutput(Output):
             OUTPUT_PANEL,
             "KIND",
             "table (rounded, the default), csv, json, or hse (per metre-year).",
-            case_sensitive=False,
         ),
     ] = None  # type: ignore[assignment]
 
@@ -123,18 +152,8 @@ def command(source: PipeInput, parameters: Parameters, solver: Solver, output: P
     points_output = Output(path=solver.design_points)
     rows = read_pipes_or_hse(source)
     output.check_size(rows.pipe.size)
-    runs = solver.runs()
-    with progress_bar("Computing") as progress:
-        results = [
-            pipin_frequency(
-                rows.pipe,
-                model,
-                all_causes=parameters.all_causes,
-                progress=step_of(progress, step, len(runs)),
-                **keywords,
-            )
-            for step, keywords in enumerate(runs)
-        ]
+    solve = partial(pipin_frequency, rows.pipe, model, all_causes=parameters.all_causes)
+    results = list(in_turn(lambda run, progress: solve(**run, progress=progress), solver.runs()))
     logs = {str(result.method): result.log for result in results}
     notes = _notes(results)
     _write(output, rows, results, [*rows.notes(logs), *notes])

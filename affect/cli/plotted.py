@@ -1,12 +1,12 @@
 """Choosing the one pipe, and the one model, that a plot is of."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 import typer
 
-from affect.cli.console import say
 from affect.cli.output import OUTPUT_PANEL
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
@@ -27,11 +27,6 @@ def check_plot_models(plot: Path | None, count: int) -> None:
         raise InputError(f"--plot draws one model, not {count}: give one --model, or no --plot")
 
 
-def say_not_plotted(plot: Path) -> None:
-    """An earlier file of that name must not pass for this run's."""
-    say(f"{plot} was not written: there is no result to plot.")
-
-
 def plotted_row(rows: InputRows, plot: Path | None, wanted: str | None) -> int:
     """The position of the row to plot. Call it before the work, to fail early."""
     if plot is None and wanted is not None:
@@ -43,7 +38,7 @@ def plotted_row(rows: InputRows, plot: Path | None, wanted: str | None) -> int:
     labels = np.array([str(name) for name in names.tolist()], dtype=object)
     if wanted is None:
         raise InputError(
-            f"the plot is of one pipe: choose its {kind}, as in --plot-row {labels[0]}"
+            f"the plot is of one pipe: choose its {kind}, as in --plot-row {shlex.quote(labels[0])}"
         )
     found = np.flatnonzero(labels == wanted)
     if not found.size:

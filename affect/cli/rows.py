@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.cli.console import say, say_notes
+from affect.cli.console import say, say_first, say_notes
 from affect.cli.running import DONE, NOT_DONE, PARTLY_DONE
 from affect.io.pipes import PipeTable
 from affect.io.table import Table
@@ -22,8 +22,6 @@ from affect.tabular import Columns
 
 Logs = RowLog | Mapping[str, RowLog]
 """One log, or one for each model by its name. Each has a row for each pipe."""
-
-_MAX_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -52,6 +50,13 @@ class InputRows:
         """``model`` or ``input``, if the file is an earlier output with several rows to a pipe."""
         return None if self.table is None else self.table.repeated_by
 
+    def labels(self) -> list[str] | None:
+        """Each row's id, or else its line. One pipe by options has none."""
+        if (table := self.table) is None:
+            return None
+        pairs = zip(table["id"].tolist(), table.lines.tolist(), strict=True)
+        return [name or f"{table.line_word} {line}" for name, line in pairs]
+
     def join(self, results: Columns | Sequence[Columns], *, drop: Iterable[str] = ()) -> Rows:
         """The input columns and then the results, with a row for each pipe and result."""
         return join_rows(
@@ -74,10 +79,7 @@ class InputRows:
 
     def place(self, row: int) -> str:
         """Where a row is, such as ``pipes.csv, line 7 (id A12)``."""
-        if self.table is None:
-            return "the pipe"
-        name = self.table["id"][row]
-        return self.table.place(row) + (f" (id {name:.40})" if name else "")
+        return "the pipe" if self.table is None else named_place(self.table, row)
 
     def notes(self, logs: Logs) -> list[str]:
         """The reader's notes and then the calculation's, each once."""
@@ -97,13 +99,19 @@ class InputRows:
         return PARTLY_DONE if unconverged or any(mask.any() for mask in refused) else DONE
 
     def _say_refusals(self, logs: Mapping[str, RowLog], rows: NDArray[np.intp]) -> None:
-        for row in rows[:_MAX_LISTED].tolist():
-            for reason in reasons_for(row, logs):
-                say(f"Refused: {self.place(row)}: {reason}")
-        if rows.size > _MAX_LISTED:
-            say(f"... and {rows.size - _MAX_LISTED:,} more. The notes column has each reason.")
+        messages = (
+            "\n".join(f"Refused: {self.place(row)}: {reason}" for reason in reasons_for(row, logs))
+            for row in map(int, rows)
+        )
+        say_first(messages, rows.size, "The notes column has each reason.")
         if rows.size and self.pipe.size > 1:
             say(f"Refused {rows.size:,} of {self.pipe.size:,} rows.")
+
+
+def named_place(table: Table, row: int) -> str:
+    """A row's place in its file, with its id if it has one."""
+    name = table["id"][row]
+    return table.place(row) + (f" (id {name:.40})" if name else "")
 
 
 def _by_name(logs: Logs) -> Mapping[str, RowLog]:

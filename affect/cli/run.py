@@ -1,19 +1,15 @@
 """``affect run``: frequencies for every pipe and model."""
 
-from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
-from affect.batches import step_of
-from affect.cli.console import progress_bar, say
+from affect.cli.console import say, say_not_written
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
-from affect.cli.plotted import say_not_plotted
 from affect.cli.rows import InputRows
 from affect.errors import InputError
-from affect.frequency import FrequencyResult, failure_frequency
 from affect.frequency.case import PARTS
 from affect.io.writing import Rows
 from affect.models import Model
@@ -61,7 +57,7 @@ def command(
     output.check_size(rows.pipe.size * len(chosen))
     notes = method.notes()
     logs, columns, results = {}, [], []
-    for result in _compute(rows, chosen, method):
+    for result in method.frequencies(rows.pipe, chosen):
         logs[result.model.name] = result.log
         columns.append(result.result_columns(details=details))
         # Whole results double the memory of a large file, and a table needs only the columns.
@@ -79,21 +75,12 @@ def command(
             notes += _replaced(rows, set(columns[0]), table)
         output.write(table, notes=[*rows.notes(logs), *notes], shown=shown)
     if plot is not None and all(log.refused.all() for log in logs.values()):
-        say_not_plotted(plot)
+        say_not_written(plot)
     elif plot is not None:
         from affect.figures.frequencies import plot_frequencies
 
         save_plot(plot_frequencies(results, title=title), plot)
     return rows.report(logs, notes=notes)
-
-
-def _compute(
-    rows: InputRows, models: list[Model], method: MethodOptions
-) -> Iterator[FrequencyResult]:
-    with progress_bar("Computing") as bar:
-        for step, model in enumerate(models):
-            progress = step_of(bar, step, len(models))
-            yield failure_frequency(rows.pipe, model, **method.keywords(), progress=progress)
 
 
 def _shown(models: list[Model], method: MethodOptions, details: bool) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from affect.cli.clouds import CloudInput, Surroundings, for_the_screen
-from affect.cli.console import progress_bar, say, say_notes, wrapped
+from affect.cli.console import print_section, progress_bar, say, say_notes
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.consequences import shelter_dose
 from affect.io.clouds import read_cloud
@@ -47,9 +47,7 @@ def command(
     shown = for_the_screen(table, [name for name in table if name != "notes"])
     output.write(table, title=title, notes=[result.verdict, *notes], shown=shown)
     if output.on_screen:
-        print(f"\n{wrapped(result.verdict)}", flush=True)
-    else:
-        say(result.verdict)
+        print_section(result.verdict)
     if history_output is not None:
         history_output.write(result.history_columns(), title=title, notes=notes)
     if plot is not None:
@@ -58,3 +56,5 @@ def command(
         heading = f"{title}, wind {wind_m_s:g} m/s\n{result.verdict}"
         save_plot(plot_shelter(result, title=heading), plot)
     say_notes(notes)
+    if not output.on_screen:
+        say(result.verdict)

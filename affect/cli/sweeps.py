@@ -1,17 +1,17 @@
 """The options that sweep one input, and the rows that a sweep makes of a command's pipes."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-import typer
 
 from affect.arrays import FloatArray, TextArray
-from affect.cli.groups import OptionGroup
+from affect.cli.groups import OptionGroup, option
+from affect.cli.hse_input import read_pipes_or_hse
 from affect.cli.inputs import PipeInput
 from affect.cli.rows import InputRows
-from affect.errors import InputError, unknown
-from affect.examples import example_paths
+from affect.errors import InputError
 from affect.io.pipes import PIPE_FIELDS
 from affect.io.plausibility import refuse_wrong_units
 from affect.io.units import NUMBER, parse_quantity
@@ -34,9 +34,7 @@ _FIELDS = {field.name: field for field in PIPE_FIELDS}
 # These stand in for what the sweep is about to set.
 _STAND_INS = {"wall_mm": 1.0, "diameter_mm": 10_000.0, "pressure_barg": 0.0}
 
-
-def _option(*flags: str, metavar: str, help: str, **limits: Any) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="Sweep", **limits)
+_option = partial(option, "Sweep")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,22 +43,20 @@ class SweepOptions(OptionGroup):
 
     sweep: Annotated[
         str | None,
-        _option(metavar="NAME", help="wall, pressure, design-factor, diameter or charpy."),
+        _option("NAME", "wall, pressure, design-factor, diameter or charpy."),
     ] = None
-    first: Annotated[
-        str | None, _option("--from", metavar="VALUE", help="Its first value: 10 or 0.375in.")
-    ] = None
-    last: Annotated[str | None, _option("--to", metavar="VALUE", help="Its last value.")] = None
+    first: Annotated[str | None, _option("VALUE", "Its first value: 10 or 0.375in.", "--from")] = (
+        None
+    )
+    last: Annotated[str | None, _option("VALUE", "Its last value.", "--to")] = None
     points: Annotated[
         int | None,
-        _option(metavar="N", help="How many values; by default 9.", min=2, max=_MAX_POINTS),
+        _option("N", "How many values; by default 9.", min=2, max=_MAX_POINTS),
     ] = None
-    values: Annotated[
-        str | None, _option(metavar="A,B,C", help="The values themselves: 9.5,12.7,15.9.")
-    ] = None
+    values: Annotated[str | None, _option("A,B,C", "The values themselves: 9.5,12.7,15.9.")] = None
     design_factor: Annotated[
         float | None,
-        _option(metavar="NUMBER", help="Set the pressure to hold this design factor."),
+        _option("NUMBER", "Set the pressure to hold this design factor."),
     ] = None
 
     def __post_init__(self) -> None:
@@ -84,9 +80,9 @@ class SweepOptions(OptionGroup):
             fixed = self._stand_ins(source, column)
             # A file may still have those columns, which must be known so as not to be echoed.
             replaced = [replace(_FIELDS[name], required=False) for name in fixed]
-            rows = source.read(fixed=fixed, extra=replaced)
+            rows = read_pipes_or_hse(source, fixed=fixed, extra=replaced)
         else:
-            rows = _with_example(source, thesis_example(example)[0]).read()
+            rows = replace(source, example=example).read(one_wall=True)
         if column is None:
             return rows, None
         ranged = (
@@ -146,24 +142,7 @@ def thesis_number(source: PipeInput) -> str | None:
     """Which of the thesis's examples was asked for. With no pipes at all, it is the first."""
     if not source.given:
         return THESIS_EXAMPLES[0]
-    if source.example is None or source.example in example_paths():
-        return None
-    if source.example not in THESIS_EXAMPLES:
-        raise unknown("example", source.example, [*THESIS_EXAMPLES, *example_paths()])
-    if source.file is not None:
-        raise InputError(
-            f"both {source.file} and --example {source.example} were given: leave one out"
-        )
-    return source.example
-
-
-def _with_example(source: PipeInput, example: Pipe) -> PipeInput:
-    """The example as if typed in options, under those that were."""
-    typed = source.options.values()
-    replaced = {*typed, "grade"} if "smys_mpa" in typed else typed
-    names = ("diameter_mm", "wall_mm", "pressure_barg", "grade", "charpy_j")
-    options = {_FIELDS[n].key: str(getattr(example, n)) for n in names if n not in replaced}
-    return replace(source, example=None, options=replace(source.options, **options))
+    return source.example if source.example in THESIS_EXAMPLES else None
 
 
 @dataclass(frozen=True)

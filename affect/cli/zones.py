@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from affect.cli.console import progress_bar, say, say_notes, wrapped
-from affect.cli.groups import OptionGroup
+from affect.cli.console import print_section, progress_bar, say_not_written, say_notes
+from affect.cli.groups import OptionGroup, option
+from affect.cli.hse_input import read_pipes_or_hse
 from affect.cli.inputs import PIPE_PANEL, PipeInput
 from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
-from affect.cli.pipin_inputs import option, read_pipes_or_hse
 from affect.cli.plotted import PlotRow, plotted_row
 from affect.cli.rows import InputRows
 from affect.cli.running import DONE
@@ -212,7 +212,7 @@ def _write_zones(
     brief = brief.select([name for name in brief.names if name not in _FREQUENCY_ERRORS])
     output.write(whole, title=f"Planning zones: {result.basis}", notes=notes, shown=brief)
     if output.on_screen and rows.pipe.size > 1:
-        print(f"\n{wrapped(f'Basis: {result.basis}.')}", flush=True)
+        print_section(f"Basis: {result.basis}.")
 
 
 def _named(columns: Columns, rows: InputRows) -> Columns:
@@ -229,6 +229,6 @@ def _plot(result: ZonesResult, row: int, path: Path) -> None:
     from affect.figures.zones import plot_transect
 
     if result.log.refused[row]:
-        say(f"{path} was not drawn, as its pipe was refused.")
+        say_not_written(path)
     else:
         save_plot(plot_transect(result, row=row), path)

@@ -6,14 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from affect.cli.groups import OptionGroup
-from affect.cli.options import MODEL_PANEL, ModelOptions
-from affect.cli.pipin_inputs import option, with_cover_table
+from affect.cli.groups import OptionGroup, option
+from affect.cli.options import MODEL_PANEL, ModelOptions, only_model, with_cover_table
 from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
 from affect.io.fields import Field
 from affect.io.harm import read_harm_table
-from affect.io.units import FREQUENCY_PER_KM_YR, NUMBER, Quantity, Unit, parse_quantity
+from affect.io.units import (
+    EXPOSURE_KM_YR,
+    FREQUENCY_PER_KM_YR,
+    NUMBER,
+    Quantity,
+    parse_quantity,
+)
 from affect.pipin import HOLES, HoleRates, PipinModel, get_any_model
 from affect.risk import HarmTable, ZoneSettings, rates_from_counts
 from affect.risk.frequencies import AnyModel, FrequenciesLike
@@ -31,7 +36,6 @@ _RATE_FIELDS = {
     )
     for size in _SIZES
 }
-_EXPOSURE = Quantity("exposure", (Unit("km yr"), Unit("m yr", 1e-3), Unit("mile yr", 1.609344)))
 _PIPES_OPTION = re.compile(r"--(sheet|decimal|encoding)\b")
 
 
@@ -81,7 +85,7 @@ class FrequencyOptions(ModelOptions):
         return rates_from_counts(
             _numbers(self.count or [], NUMBER, "--count", example="pin=49"),
             exposure_km_yr=parse_quantity(
-                str(self.exposure_km_yr), _EXPOSURE, name="--exposure-km-yr"
+                str(self.exposure_km_yr), EXPOSURE_KM_YR, name="--exposure-km-yr"
             ),
             settings=settings,
         )
@@ -109,14 +113,12 @@ class FrequencyOptions(ModelOptions):
         return ["The file's own frequencies were not used. To use them, add --rates-in-file."]
 
     def _model(self) -> AnyModel:
-        name, *others = self.model or ["mcpipin"]
-        if others:
-            raise InputError(f"this takes one model, not {len(others) + 1}: give one --model")
+        name = only_model(self.model or ["mcpipin"])
         if not isinstance(model := get_any_model(name), PipinModel):
-            return self.load_one()
+            return only_model(self.load())
         if self.incident_rate is not None:
             raise InputError("--incident-rate is for AFFECT's models: add --model affect")
-        return with_cover_table(model, self.cover_table)
+        return with_cover_table([model], self.cover_table)[0]
 
 
 @dataclass(frozen=True, kw_only=True)

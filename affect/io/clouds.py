@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from affect.arrays import FloatArray
 from affect.batches import Progress
-from affect.consequences.clouds import Cloud, CloudGrid, RowError
-from affect.errors import InputError
+from affect.consequences.clouds import Cloud, CloudGrid
+from affect.errors import InputError, RowError
 from affect.io.fields import Field
 from affect.io.headers import Choices
+from affect.io.pipes import ID_FIELD
 from affect.io.sources import Source
 from affect.io.table import Table, read_table
 from affect.io.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
@@ -109,11 +109,11 @@ def read_cloud_grid(
         return CloudGrid(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
-def read_starts(source: Source) -> tuple[FloatArray, FloatArray, tuple[str, ...]]:
-    """The columns ``x_m`` and ``y_m``, and the notes on reading them."""
-    table = read_table(source, _POSITION)
+def read_starts(source: Source) -> Table:
+    """The columns ``x_m`` and ``y_m``, and ``id`` if there is one."""
+    table = read_table(source, [ID_FIELD, *_POSITION])
     table.raise_if_refused()
-    return table["x_m"], table["y_m"], table.notes
+    return table
 
 
 @contextmanager

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from affect.consequences.clouds import RowError
-from affect.errors import InputError
+from affect.errors import InputError, RowError
 from affect.io.fields import Field
 from affect.io.headers import Choices
 from affect.io.sources import Source

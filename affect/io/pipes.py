@@ -35,7 +35,9 @@ _LABELS = _names(
     "id, name, segment, section, ref, reference, no, number",
     "pipe, pipeline, segment, section, line, asset",
 )
-_ID = _field("id", None, (*_LABELS, "pipeline", "pipe", "case", "label"), first_alias_wins=True)
+ID_FIELD = _field(
+    "id", None, (*_LABELS, "pipeline", "pipe", "case", "label"), first_alias_wins=True
+)
 _COVER = _field(
     "cover_mm",
     units.LENGTH_MM,
@@ -58,7 +60,7 @@ _LOCATION_WORDS = _RURAL | {"s", "suburban", "t", "town"}
 _LOCATION = _field("location", None, _names(_LOCATIONS), weak_aliases=("area", "land use"))
 
 PIPE_FIELDS = (
-    _ID,
+    ID_FIELD,
     _field(
         "diameter_mm",
         units.LENGTH_MM,
@@ -123,7 +125,9 @@ class PipeTable(Pipe):
                 f"{table.source}: no column gives the steel. Add grade or smys_mpa, or point to "
                 "one with --column grade=HEADER or --column smys=HEADER"
             )
-        names = [field.name for field in PIPE_FIELDS if field is not _ID and field.name in table]
+        names = [
+            field.name for field in PIPE_FIELDS if field is not ID_FIELD and field.name in table
+        ]
         fields: dict[str, Any] = {name: table[name] for name in names}
         fields |= {name: _shared(fields[name]) for name in ("grade", "location") if name in fields}
         log = RowLog((len(table),), reasons=table.refusals)

@@ -196,6 +196,9 @@ def _frequency_units() -> Iterator[Unit]:
 
 NUMBER = Quantity("number", (_unit("|count|number|factor|ratio"), _unit("%", 0.01)))
 FRACTION = Quantity("probability", (_unit("|fraction|probability"), _unit("%|pct|pc", 0.01)))
+EXPOSURE_KM_YR = Quantity(
+    "exposure", (Unit("km yr"), Unit("m yr", 1e-3), Unit("mile yr", 1.609344))
+)
 LENGTH_MM = Quantity(
     "length",
     (

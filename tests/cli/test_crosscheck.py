@@ -122,3 +122,21 @@ def test_mistakes_exit_2(cli, options, message):
     assert out.status == 2
     assert message in out.stderr
     assert Path("pipes.csv").read_text() == PIPES
+
+
+def test_hits_beside_samples_are_checked_as_probabilities(cli):
+    pipe = "--diameter 610 --wall 12.7 --pressure 135 --grade L450 --charpy 27"
+
+    def checked(text):
+        return cli(f"crosscheck --against - {pipe} --format json", stdin=text)
+
+    (expected,) = checked("id,samples,p_rupture\na,1000000,0.007312\n").json()
+    out = checked("id,samples,rupture_hits\na,1000000,7312\nb,1000000,0.007\nc,10,11\n")
+    assert [row["status"] for row in out.json()] == ["ok", "refused", "refused"]
+    assert out.json()[0]["z_rupture"] == expected["z_rupture"]
+    assert "(id c): rupture_hits is 11: give a whole number, from 0 to samples" in out.stderr
+    assert "with samples" in checked("id,rupture_hits\na,7312\n").stderr
+
+
+def test_a_history_of_failures_is_not_taken_for_results(cli):
+    assert "--against" not in cli("crosscheck --example synthetic-network --samples 500").stderr

@@ -73,3 +73,12 @@ def test_options_that_no_plan_uses_are_noted(cli):
     out = cli(f"{EXAMPLE} --start 300,0 --plan stay --wind 5")
     assert out.status == 0
     assert "No plan shelters" in out.stderr
+
+
+def test_starts_keep_their_ids(cli):
+    Path("homes.csv").write_text("Name,x_m,y_m\n007,300,0\nfar,9e6,0\n=1+1,500,50\n")
+    out = cli(f"{EXAMPLE} --starts homes.csv --format json")
+    places = {(row["id"], row["x_m"]) for row in out.json()}
+    assert places == {("007", 300), ("far", 9e6), ("=1+1", 500)}
+    assert "Refused: homes.csv, line 3 (id far)" in out.stderr
+    assert "007" in cli(f"{EXAMPLE} --starts homes.csv --best").stdout

@@ -97,7 +97,7 @@ def test_form_is_tabulated_against_sampling_with_its_design_points(cli):
         (f"{PIPE} --method form", "pip install openturns"),
         (f"{PIPE} --design-points points.csv", "need --method form"),
         (f"{PIPE} --format hse -o out.xlsx", "contradicts"),
-        (f"{PIPE} --model affect", "Choose from mcpipin, pipinv3"),
+        (f"{PIPE} --model affect", "use affect run --model affect"),
         ("pipin --example hse-21 --wall 9", "fixed fields"),
         ("pipin absent.txt", "no such file"),
         ("pipin", "no pipes were given"),
