@@ -16,6 +16,7 @@ from affect.pipin.holes import HOLES_AND_SUMS, frequencies_per_km_yr
 from affect.pipin.variables import PROPERTIES, SUBMODELS, Case
 from validation.check import Check
 from validation.tables import read_columns
+from validation.wording import span
 
 _APPENDIX_B = "RR1036, Appendix B"
 # Chance alone passes this in one of 84 comparisons about once in 200 tries.
@@ -64,7 +65,7 @@ def _probability(submodel: str, cases: list[PipinResult], published: Any) -> lis
         source=_APPENDIX_B,
         published=f"Within sampling noise: {_MAX_Z:g} standard errors of the difference",
         ours=f"Largest |z| {abs(z).max():.1f}, root-mean-square {math.sqrt(np.mean(z**2)):.1f}"
-        + (f"; {_span(ours / theirs)} times HSE's" if submodel == "gouge" else ""),
+        + (f"; {span(ours / theirs)} times HSE's" if submodel == "gouge" else ""),
         holds=bool(abs(z).max() < _MAX_Z),
         known_disagreement=_KNOWN["gouge"] if submodel == "gouge" else "",
     )
@@ -82,10 +83,6 @@ def _probability(submodel: str, cases: list[PipinResult], published: Any) -> lis
     return [each, together]
 
 
-def _span(values: FloatArray, digits: int = 3) -> str:
-    return f"{values.min():.{digits}f} to {values.max():.{digits}f}"
-
-
 def _published_per_km_yr(published: Any) -> FloatArray:
     return 1000 * np.array([published[f"{hole}_per_m_yr"] for hole in HOLES])
 
@@ -100,7 +97,7 @@ def _frequencies(cases: list[PipinResult], published: Any) -> Check:
         name=f"All {ratio.size} frequencies of the 21 cases",
         source=_APPENDIX_B,
         published="Our own limit: 0.95 to 1.12 times HSE's",
-        ours=f"{_span(ratio)} times",
+        ours=f"{span(ratio)} times",
         holds=bool(ratio.min() >= 0.95 and ratio.max() <= 1.12),
     )
 
@@ -115,7 +112,7 @@ def _six_totals() -> Check:
         name="Total frequencies of six more pipelines",
         source="RR1036, Tables 12 and 13",
         published="Our own limit: within 10% of HSE's",
-        ours=f"{_span(ratio[rural])} times for the rural three, and {_span(ratio[~rural])} for "
+        ours=f"{span(ratio[rural])} times for the rural three, and {span(ratio[~rural])} for "
         "the suburban three, which are no independent test: two factors were fitted to them",
         holds=bool(abs(ratio - 1).max() <= 0.1),
     )
@@ -133,7 +130,7 @@ def _every_puncture(pipes: Pipe, published: Any) -> Check:
         name="The 84 frequencies if every puncture fails",
         source=_APPENDIX_B,
         published="Above HSE's, if HSE misses the deepest gouges",
-        ours=f"{_span(ratio, 2)} times HSE's",
+        ours=f"{span(ratio, '.2f')} times HSE's",
         holds=bool(ratio.min() > 1),
         context_only=True,
     )
@@ -212,7 +209,7 @@ def _errors_are_honest(pipe: Pipe, version: str) -> Check:
         source="Sampling theory",
         published=f"Spread over {_SEEDS} seeds {1 - slack:.1f} to {1 + slack:.1f} times the error; "
         f"95% intervals cover at least {least:.0%}",
-        ours=f"{_span(ratio, 2)} times; they cover {covered:.0%}",
+        ours=f"{span(ratio, '.2f')} times; they cover {covered:.0%}",
         holds=bool(abs(ratio - 1).max() < slack and covered >= least),
     )
 
@@ -226,8 +223,8 @@ def _form(pipes: Pipe, cases: list[PipinResult]) -> Check:
     return Check(
         name="FORM exceeds sampling, in the pattern that HSE found",
         source="RR1036, Table 7",
-        published=f"By {_span(theirs, 0)}%",
-        ours=f"By {_span(ours, 0)}%, correlation {correlation:.2f}; "
+        published=f"By {span(theirs, '.0f')}%",
+        ours=f"By {span(ours, '.0f')}%, correlation {correlation:.2f}; "
         f"{np.count_nonzero(form.status == 'ok')} of {pipes.size} cases converge",
         holds=bool(correlation > 0.9 and ours.mean() > 0),
         context_only=True,

@@ -15,6 +15,7 @@ from affect.risk.screening import JetFire
 from affect.risk.settings import EventTree
 from validation.check import Check
 from validation.tables import read_columns
+from validation.wording import each
 
 _SLIDES = "Hirst and Pointer 2002"
 _ZONE_TABLES = "RR1036, Tables 10 and 11"
@@ -116,7 +117,7 @@ def _event_tree() -> list[Check]:
             name="Fireball, jet fire alone, flash fire and no ignition",
             source=f"{_SLIDES}, multiplied out",
             published="0.25, 0.1875, 0, 0.5625",
-            ours=", ".join(f"{p:g}" for p in ours),
+            ours=each(ours, "g"),
             holds=ours == [0.25, 0.1875, 0, 0.5625],
         ),
     ]
@@ -144,7 +145,7 @@ def _counted_rates(cause: str) -> Check:
         name=f"The four {cause} rates from counts, within 1 in the last printed digit",
         source=_SLIDES,
         published=f"{', '.join(printed.values())} per m·yr",
-        ours=", ".join(f"{rate:.2e}" for rate in ours),
+        ours=each(ours, ".2e"),
         holds=all(
             abs(rate - float(text)) < _last_digit(text)
             for rate, text in zip(ours, printed.values(), strict=True)

@@ -15,6 +15,7 @@ from distributions import Distribution, fit_distribution
 from validation.check import Check
 from validation.fitting.coverage import LEVEL, PIPES, measure_coverage
 from validation.fitting.synthetic import EXAMPLE, draw, draw_records
+from validation.wording import span
 
 _INCIDENTS = 20_000
 # Over three standard errors of the 99th percentile in the smallest and widest of the samples.
@@ -128,7 +129,7 @@ def band_limits() -> Check:
         name=f"The 90% rupture band holds the predictions of {count:,} synthetic databases",
         source="the definition of the band",
         published=f"{tail:.0%} beyond each limit, and by chance within {100 * allowed:.1f} points",
-        ours=f"{beyond.min():.1%} to {beyond.max():.1%}, over three walls",
+        ours=f"{span(beyond, '.1%')}, over three walls",
         holds=bool(np.all(abs(beyond - tail) <= allowed)),
     )
 
@@ -141,6 +142,6 @@ def quick_coverage() -> Check:
         name=f"The 90% band covers the truth in {_DATABASES} synthetic databases",
         source="the definition of a confidence band",
         published=f"90%, and by chance no less than {least:.1%}",
-        ours=f"{covered.mean():.0%}, from {covered.min():.1%} to {covered.max():.1%} by case",
+        ours=f"{covered.mean():.0%}, from {span(covered, '.1%')} by case",
         holds=bool(covered.min() >= least),
     )

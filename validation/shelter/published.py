@@ -8,6 +8,7 @@ from affect.arrays import FloatArray
 from affect.consequences import CO2, Building, CloudGrid, Run, air_changes_per_hour, escape_dose
 from validation.check import Check
 from validation.tables import read_columns
+from validation.wording import each
 
 _TABLE_9_5 = {0.02125: 0.65, 0.0425: 1.3, 0.085: 2.6}
 _BEARINGS_DEG = {"downwind": 0, "crosswind": 90}
@@ -24,8 +25,8 @@ def _table_9_5() -> Iterator[Check]:
     yield Check(
         name="Ventilation for three sizes of window, to the digits printed",
         source="Lyons thesis, Table 9.5",
-        published=f"{', '.join(f'{rate:g}' for rate in printed)} air changes an hour",
-        ours=", ".join(f"{rate:.3f}" for rate in rates),
+        published=f"{each(printed, 'g')} air changes an hour",
+        ours=each(rates, ".3f"),
         holds=[float(f"{rate:.2g}") for rate in rates] == printed.tolist(),
         known_disagreement="Our rates are a little low, for a reason that is not known. "
         "Less ventilation means less dose indoors.",
@@ -34,7 +35,7 @@ def _table_9_5() -> Iterator[Check]:
         name="The same rates, within 4% (our limit)",
         source="Lyons thesis, Table 9.5",
         published="as above",
-        ours=", ".join(f"{error:+.1%}" for error in rates / printed - 1),
+        ours=each(rates / printed - 1, "+.1%"),
         holds=bool(np.allclose(rates, printed, rtol=0.04)),
     )
     ratios = np.divide(rates[1:], rates[:-1])
@@ -65,7 +66,7 @@ def _figure_9_2() -> Iterator[Check]:
         name="Each ventilation curve falls between 1 and 2 m/s (by over 5%)",
         source=source,
         published="a slight dip at 10, 20 and 30 K",
-        ours=", ".join(f"{dip:.0%}" for dip in dips),
+        ours=each(dips, ".0%"),
         holds=bool((dips > 0.05).all()),
     )
     lowest = wind[rates.argmin(axis=1)]
@@ -73,7 +74,7 @@ def _figure_9_2() -> Iterator[Check]:
         name="Each ventilation curve is lowest between 1 and 2 m/s",
         source=source,
         published="the dips lie in that region",
-        ours=f"{', '.join(f'{speed:.2f}' for speed in lowest)} m/s",
+        ours=f"{each(lowest, '.2f')} m/s",
         holds=bool(((lowest > 1) & (lowest < 2)).all()),
         known_disagreement="The curve for 30 K goes on falling a little past 2 m/s.",
     )
@@ -144,4 +145,4 @@ def _front(wind_m_s: float) -> CloudGrid:
 def _times(times_s: FloatArray) -> str:
     if np.isnan(times_s).all():
         return "never"
-    return f"{', '.join(f'{time_s:.0f}' for time_s in times_s)} s"
+    return f"{each(times_s, '.0f')} s"

@@ -16,6 +16,7 @@ from affect.studies.design import least_wall
 from affect.studies.fleet.diameters import diameter_band
 from validation.check import Check
 from validation.tables import read_columns
+from validation.wording import span
 
 
 def checks() -> list[Check]:
@@ -113,7 +114,7 @@ def _fall_with_wall() -> Check:
         name="Fall in ruptures and the total, from a wall of 12.7 to 31 mm",
         source="Thesis 8.2",
         published="About 1.5 orders of magnitude",
-        ours=f"{orders.min():.2f} to {orders.max():.2f}, at design factors 0.3, 0.5 and 0.72",
+        ours=f"{span(orders, '.2f')}, at design factors 0.3, 0.5 and 0.72",
         holds=_to_the_half_order(orders, 1.5),
     )
 
@@ -208,9 +209,8 @@ def _leaks_by_diameter() -> Check:
     return Check(
         name="Leaks per km yr by diameter band are within a factor of 2, on another fleet",
         source="Thesis 8.1, Tables 8.2 and 8.3",
-        published=f"{published.min():.1e} to {published.max():.1e}, for 2,252 pipelines",
-        ours=f"{ratios.min():.2f} to {ratios.max():.2f} of those, for HSE's 584 pipelines, "
-        "unweighted and all rural",
+        published=f"{span(published, '.1e')}, for 2,252 pipelines",
+        ours=f"{span(ratios, '.2f')} of those, for HSE's 584 pipelines, unweighted and all rural",
         holds=bool(np.all((ratios > 0.5) & (ratios < 2))),
         context_only=True,
     )

@@ -10,6 +10,7 @@ from affect.frequency import failure_frequency
 from affect.models import STAGES
 from affect.studies.thesis import THESIS_EXAMPLES, thesis_example
 from validation.check import Check
+from validation.wording import each, span
 
 Totals = dict[str, FloatArray]
 """Total frequency by model, with a row for each example and a column for each wall."""
@@ -44,7 +45,7 @@ def _falls_with_wall_and_toughness(totals: Totals) -> list[Check]:
             name=f"Modified PIE falls with {what}",
             source="Thesis 5.2",
             published="Falls, in examples 1 to 6",
-            ours=f"Each step up multiplies the total by {_span(ratios)}",
+            ours=f"Each step up multiplies the total by {span(ratios)}",
             holds=bool(np.all(ratios < 1)),
         )
         for what, ratios in steps.items()
@@ -67,7 +68,7 @@ def _leaks_and_ruptures() -> list[Check]:
             name="Ruptures are the majority at the thinnest wall of examples 1 to 3",
             source="Thesis 5.2",
             published="Ruptures over leaks above 1",
-            ours=_each(high_pressure),
+            ours=each(high_pressure),
             holds=bool(np.all(high_pressure > 1)),
             known_disagreement="It holds only in example 3, the toughest steel.",
         ),
@@ -81,7 +82,7 @@ def _re_rounding(totals: Totals) -> list[Check]:
             name="Re-rounding raises frequency",
             source="Thesis 5.4",
             published="Above Modified PIE",
-            ours=f"{_span(ratios)} times it",
+            ours=f"{span(ratios)} times it",
             holds=bool(np.all(ratios > 1)),
         ),
         _less_in_tough_steel(
@@ -102,7 +103,7 @@ def _less_in_tough_steel(
         name=f"{change} matters less as toughness rises",
         source=f"Thesis {section}",
         published="Less from example 1 to 2 to 3, and from 4 to 5 to 6",
-        ours=f"Mean factors of {_each(effects)}",
+        ours=f"Mean factors of {each(effects)}",
         holds=bool(np.all(np.diff(_by_charpy(effects), axis=0) < 0)),
         known_disagreement=known_disagreement,
     )
@@ -117,14 +118,14 @@ def _dent_force(totals: Totals) -> list[Check]:
             name="Dent Force is lower at thick walls",
             source="Thesis 5.6",
             published="Below Modified PIE and Re-Rounding",
-            ours=f"{_each(thick)} times the lower, in examples 1 to 6",
+            ours=f"{each(thick)} times the lower, in examples 1 to 6",
             holds=bool(np.all(thick < 1)),
         ),
         Check(
             name="Dent Force is higher at thin walls",
             source="Thesis 5.6",
             published="Above Modified PIE and Re-Rounding",
-            ours=f"{_each(thin)} times the higher, in examples 1 to 6",
+            ours=f"{each(thin)} times the higher, in examples 1 to 6",
             holds=bool(np.all(thin > 1)),
             known_disagreement="It holds only in examples 4 to 6, whose thinnest wall is 9.5 mm. "
             "In examples 1 to 3, at 12.7 mm, Dent Force is already below Re-Rounding.",
@@ -150,14 +151,14 @@ def _new_distributions(totals: Totals) -> list[Check]:
             name="New Distributions falls below Re-Rounding at thick walls",
             source="Thesis 5.8",
             published="Below it in examples 1 and 2, and in no other",
-            ours=f"{_each(thick)} times it, in examples 1 to 6",
+            ours=f"{each(thick)} times it, in examples 1 to 6",
             holds=bool(np.all(thick[:2] < 1) and np.all(thick[2:] > 1)),
         ),
         Check(
             name="New Distributions matters more as toughness rises",
             source="Thesis 5.8",
             published="More in example 3 than in 1 and 2, which are alike; more from 4 to 5 to 6",
-            ours=f"Mean factors of {_each(effects)}",
+            ours=f"Mean factors of {each(effects)}",
             holds=bool(effects[2] > effects[:2].max() and np.all(np.diff(effects[3:]) > 0)),
         ),
         Check(
@@ -176,7 +177,7 @@ def _lognormal_force(totals: Totals) -> Check:
         name="Lognormal Force is below New Distributions",
         source="Thesis 7.2",
         published="Below it",
-        ours=f"{_span(ratios)} times it",
+        ours=f"{span(ratios)} times it",
         holds=bool(np.all(ratios < 1)),
     )
 
@@ -189,7 +190,7 @@ def _models_a_and_b(totals: Totals) -> list[Check]:
             name="Model A is below Model B",
             source="Thesis 7.3",
             published="Generally below it",
-            ours=f"{_span(ratios)} times it; below at {_count(ratios < 1)}",
+            ours=f"{span(ratios)} times it; below at {_count(ratios < 1)}",
             holds=bool(np.all(ratios < 1)),
         ),
         Check(
@@ -213,21 +214,21 @@ def _split_distributions(totals: Totals) -> list[Check]:
             name="Split Distributions is the lowest stage at thin walls",
             source="Thesis 7.5",
             published="Lowest of the six",
-            ours=f"{_span(ratios[:, _THINNEST])} times the next lowest",
+            ours=f"{span(ratios[:, _THINNEST])} times the next lowest",
             holds=bool(np.all(ratios[:, _THINNEST] < 1)),
         ),
         Check(
             name="Split Distributions can pass other stages at thick walls",
             source="Thesis 7.5",
             published="Above another stage in some examples",
-            ours=f"{_each(ratios[:, _THICKEST])} times the lowest other, in examples 1 to 6",
+            ours=f"{each(ratios[:, _THICKEST])} times the lowest other, in examples 1 to 6",
             holds=bool(np.any(ratios[:, _THICKEST] > 1)),
         ),
         Check(
             name="Split Distributions falls the most slowly at thick walls",
             source="Thesis 7.5",
             published="More slowly than the other stages, read as over the last step of wall",
-            ours=f"It keeps {_each(flatness)} times the share that the next flattest stage keeps",
+            ours=f"It keeps {each(flatness)} times the share that the next flattest stage keeps",
             holds=bool(np.all(flatness > 1)),
             known_disagreement="It holds in examples 2 to 6. In example 1, Re-Rounding is a little "
             "flatter.",
@@ -247,11 +248,3 @@ def _effects(ratios: FloatArray) -> FloatArray:
 
 def _count(where: BoolArray) -> str:
     return f"{where.sum()} of {where.size} points"
-
-
-def _span(values: FloatArray) -> str:
-    return f"{values.min():.3f} to {values.max():.3f}"
-
-
-def _each(values: FloatArray) -> str:
-    return ", ".join(f"{value:.2f}" for value in values)
