@@ -1,11 +1,8 @@
 """One look for every plot, made without pyplot and without touching Matplotlib's settings."""
 
-import io
 import math
 import zlib
 from collections.abc import Iterable
-from os import PathLike
-from pathlib import Path
 from typing import Any, Literal
 
 from matplotlib.axes import Axes
@@ -14,16 +11,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter
 
-from affect.errors import InputError
-from affect.io.writing import atomic_write
+from affect.figures.files import render
 
 LineStyle = dict[str, Any]
 """Keyword arguments for ``Axes.plot``."""
 
-PLOT_FORMATS = ("png", "svg", "pdf")
 INK, MUTED, GRID = "#1a1a1a", "#595959", "#e3e3e3"
 
-_DPI = 130
 _ROOMY_IN = 6
 _DASHED, _DOTTED, _LONG = (0, (4, 2)), (0, (1, 1.5)), (0, (8, 2))
 _DASH_DOT, _DASH_DOT_DOT = (0, (6, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5))
@@ -221,29 +215,6 @@ def add_legend(figure: Figure, *, columns: int = 3) -> None:
             handlelength=4,
             fontsize=9,
         )
-
-
-def plot_format(path: str | PathLike[str]) -> str:
-    """The format that a file's extension asks for. Call it before long work, to fail early."""
-    extension = Path(path).suffix.removeprefix(".").casefold()
-    if extension not in PLOT_FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    return extension
-
-
-def render(figure: Figure, file_format: str, *, dpi: float = _DPI) -> bytes:
-    """A figure as the bytes of a PNG, SVG or PDF file, with no date in it."""
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=dpi, metadata=undated)
-    return buffer.getvalue()
-
-
-def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
-    """Write a figure as PNG, SVG or PDF, by the file's extension."""
-    content = render(figure, plot_format(path))
-    with atomic_write(path) as file:
-        file.write(content)
 
 
 def _pick(index: int, *cycles: tuple[Any, ...]) -> list[Any]:

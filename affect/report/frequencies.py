@@ -77,8 +77,8 @@ def _run(name: str, result: FrequencyResult) -> dict[str, Any]:
 
 def _plot(named: dict[str, FrequencyResult]) -> str | None:
     """A PNG in base 64, which stays small however many points it has."""
+    from affect.figures.files import render
     from affect.figures.frequencies import plot_frequencies
-    from affect.figures.style import render
 
     if all(np.all(result.log.refused) for result in named.values()):
         return None

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from affect.batches import Progress, run_jobs
 from affect.errors import InputError
-from affect.figures.style import PLOT_FORMATS, render
+from affect.figures.files import PLOT_FORMATS, render
 from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, thesis_figures
 from affect.figures.thesis.figure import ThesisFigure
 from affect.io.writing import atomic_write, write_table

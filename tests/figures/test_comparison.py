@@ -3,7 +3,8 @@ import pytest
 
 from affect.errors import InputError
 from affect.figures.comparison import plot_comparison
-from affect.figures.style import model_style, render
+from affect.figures.files import render
+from affect.figures.style import model_style
 from affect.pipe import Pipe
 from affect.studies.compare import compare
 from affect.studies.thesis import thesis_example

@@ -2,7 +2,7 @@ import pytest
 
 from affect.errors import InputError
 from affect.figures.crosscheck import plot_convergence, plot_parity
-from affect.figures.style import render
+from affect.figures.files import render
 from affect.pipe import Pipe
 from affect.studies.crosscheck import crosscheck_table, monte_carlo_convergence
 

@@ -4,8 +4,8 @@ import pytest
 from affect.calibration import DamageRecords, fit_model
 from affect.errors import InputError
 from affect.examples import example_path
+from affect.figures.files import render
 from affect.figures.fitting import plot_fit_spread, plot_fits
-from affect.figures.style import render
 from affect.frequency import failure_frequency
 from affect.io.records import read_records
 from affect.pipe import Pipe

@@ -2,7 +2,7 @@ import pytest
 
 import affect
 from affect import plot_fleet
-from affect.figures.style import render
+from affect.figures.files import render
 
 PIPE = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450")
 

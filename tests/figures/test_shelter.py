@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from affect.consequences import Cloud, shelter_dose
+from affect.figures.files import render
 from affect.figures.shelter import plot_shelter
-from affect.figures.style import render
 
 
 def test_of_many_distances_eight_are_drawn_against_time_and_all_against_distance():

@@ -4,8 +4,8 @@ import matplotlib
 import pytest
 from hypothesis import given, strategies as st
 
-from affect.errors import InputError
 from affect.figures import style
+from affect.figures.files import render
 from affect.models import MODELS
 
 NAMED = [*MODELS, "mcpipin", "pipinv3"]
@@ -39,7 +39,7 @@ def test_users_text_is_drawn_as_typed():
     axes.plot([1, 2], **style.model_style(text))
     style.add_legend(figure)
     with matplotlib.rc_context({"svg.fonttype": "none"}):
-        assert style.render(figure, "svg").decode().count(text) == 2
+        assert render(figure, "svg").decode().count(text) == 2
 
 
 def test_drawing_touches_no_global_state(monkeypatch):
@@ -60,20 +60,6 @@ def test_log_axes_are_labelled_in_plain_text(limits, expected):
     axes.set_ylim(limits)
     ticks = sorted((t.get_position()[1], t.get_text()) for t in axes.get_yticklabels(which="both"))
     assert [text for y, text in ticks if text and limits[0] <= y <= limits[1]] == expected
-
-
-@pytest.mark.parametrize(
-    ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
-)
-def test_the_extension_picks_the_format(tmp_path, name, start):
-    style.save_figure(style.new_figure(size_in=(2, 2))[0], tmp_path / name)
-    assert (tmp_path / name).read_bytes().startswith(start)
-
-
-def test_another_extension_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
-        style.save_figure(style.new_figure()[0], tmp_path / "a.jpg")
-    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("limits", [(4e-6, 1.4e-5), (1e-6, 1.2e-5), (1e-6, 9e-5), (1e-7, 2e-5)])

@@ -2,7 +2,7 @@ import pytest
 
 import affect
 from affect.errors import InputError
-from affect.figures.style import render
+from affect.figures.files import render
 from affect.figures.zones import plot_transect
 
 PIPES = affect.Pipe(diameter_mm=[610, 610, -1], wall_mm=9.5, pressure_barg=70, grade="X60")

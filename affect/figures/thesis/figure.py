@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from matplotlib.figure import Figure
 
-from affect.figures.style import render
+from affect.figures.files import render
 from affect.figures.thesis.chart import Chart, draw
 from affect.tabular import Columns, Tabular
 
