@@ -15,7 +15,17 @@ _TABLE_9_2 = thesis("Table 9.2")
 
 @dataclass(frozen=True, kw_only=True)
 class Opening(Settings):
-    """A rectangular window, door or crack in a wall."""
+    """A rectangular window, door or crack in a wall.
+
+    Parameters
+    ----------
+    pressure_coefficient
+        Cp of its wall: 0.7 facing the wind, and -0.2 in the lee.
+    sill_m, width_m, height_m
+        Its lower edge above the ground, its width, and its height from that edge.
+    discharge_coefficient
+        Cd, by default 0.61.
+    """
 
     pressure_coefficient: float = parameter(
         "Cp of its wall: 0.7 facing the wind, -0.2 in the lee", at_least=-5, at_most=5
@@ -40,7 +50,17 @@ _REFERENCE_WINDOWS = _reference_windows(0.02125)
 
 @dataclass(frozen=True, kw_only=True)
 class Building(Settings):
-    """One room, wholly inside the cloud. The defaults are the thesis's reference building."""
+    """One room, wholly inside the cloud. The defaults are the thesis's reference building.
+
+    Parameters
+    ----------
+    length_m, width_m, height_m
+        The room, by default 10 × 10 × 5 m.
+    temperature_k
+        Indoors at the start, by default 293 K.
+    openings
+        One or more of :class:`Opening`. By default two small windows to windward, two in the lee.
+    """
 
     length_m: float = parameter("Length", 10.0, _TABLE_9_2, above=0)
     width_m: float = parameter("Width", 10.0, _TABLE_9_2, above=0)
@@ -74,6 +94,7 @@ class Building(Settings):
 
     @property
     def volume_m3(self) -> float:
+        """The volume of the room."""
         return self.length_m * self.width_m * self.height_m
 
     @classmethod

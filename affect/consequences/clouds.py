@@ -41,6 +41,18 @@ class Cloud(Tabular):
     The arguments broadcast to one row for each time and distance. Distances need not share their
     times. ``notes`` are passed on to results.
 
+    Parameters
+    ----------
+    time_s, distance_m
+        Rising times and, if there are several places, how far each is from the release.
+    co2_percent, co2_equivalent_percent
+        By volume, whatever the gas: the mean, and optionally the equivalent that allows for
+        fluctuations. The equivalent sets the dose, and the mean sets the density.
+    temperature_c
+        Of the air outside.
+
+    Examples
+    --------
     >>> cloud = Cloud(time_s=[0, 60], co2_percent=[[20], [5]], distance_m=[[100], [300]],
     ...               temperature_c=5)
     >>> cloud.columns()["distance_m"].tolist()
@@ -107,6 +119,18 @@ class CloudGrid(Tabular):
     to one row for each x, y and time, in any order, with none missing. The spacing may vary.
     Temperature matters only to buildings. ``notes`` are passed on to results.
 
+    Parameters
+    ----------
+    x_m, y_m, time_s
+        The place and time of each value.
+    co2_percent, co2_equivalent_percent
+        By volume, whatever the gas: the mean, and optionally the equivalent that allows for
+        fluctuations. The equivalent sets the dose, and the mean sets the density.
+    temperature_c
+        Of the air outside.
+
+    Examples
+    --------
     >>> x, y, t = np.ix_([0, 100, 300], [-50, 50], [0, 60])
     >>> CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=t / 10)
     CloudGrid of 3 × 2 × 2 points: x_m 0 to 300, y_m -50 to 50, time_s 0 to 60, co2_percent 0 to 6

@@ -85,6 +85,8 @@ def escape_dose(
 
     Parameters
     ----------
+    grid
+        From :func:`read_cloud_grid`, or made from arrays.
     plans
         A plan, a list of plans, or plans by name. A plan is text, such as
         ``"wait 30 s, run 90 for 100 m, shelter"``, or a list of :class:`Wait`, :class:`Run` and
@@ -93,6 +95,10 @@ def escape_dose(
         Starting points, which broadcast and are flattened. One off the grid is refused.
     wind_m_s, building
         For plans that shelter. The building may be a TOML path, and is by default the thesis's.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+    executor, progress
+        Where to run, and what to call with the work done and its total.
 
     Examples
     --------
@@ -152,7 +158,8 @@ def standard_plans(
 ) -> dict[str, Plan]:
     """Staying outdoors, sheltering on the spot, and running on each bearing.
 
-    ``delay_s`` is spent outdoors before sheltering or running.
+    Bearing 0 is downwind, and runs are at ``speed_m_s``. ``delay_s`` is spent outdoors before
+    sheltering or running. ``shelter=False`` leaves out that plan, so no wind speed is needed.
 
     >>> list(standard_plans(bearings_deg=[0, 90]))
     ['stay', 'shelter', 'run 0', 'run 90']

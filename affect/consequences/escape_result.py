@@ -38,6 +38,14 @@ class EscapeResult(LoggedResult):
         When the air that the person breathes first exceeds ``gas.trace_ppm``.
     lower_bound
         Whether the end of the record, or the edge of the grid, may have cut the dose short.
+    x_m, y_m, plans
+        The starting points, and each plan's steps by its name.
+    time_to_slot_s, time_to_slod_s
+        When the dose reaches SLOT and SLOD, on the cloud's own clock.
+    left_grid_s
+        When the path leaves the grid, which ends the exposure.
+    peak_co2_percent
+        The highest concentration breathed, by volume.
     """
 
     grid: CloudGrid

@@ -22,6 +22,19 @@ class ToxicGas(Settings):
     The probit line runs through SLOT and SLOD. For CO2 the thesis prints it rounded, as
     0.82·ln(dose) − 72.41, which would give 63% at SLOD.
 
+    Parameters
+    ----------
+    name, molar_mass_g_mol
+        What results call it, and what sets the density of its cloud.
+    exponent
+        n in the dose.
+    slot, slod
+        The doses, in ppmⁿ·min, that kill the fraction ``slot_lethality`` and that kill half.
+    background_ppm
+        The concentration indoors at the start.
+
+    Examples
+    --------
     >>> CO2.lethality([1.5e40, 1.5e41]).round(6).tolist()
     [0.03, 0.5]
     """

@@ -17,7 +17,7 @@ _UNTIL = "; none means to the end"
 
 @dataclass(frozen=True, kw_only=True)
 class Wait(Settings):
-    """Stand outdoors."""
+    """A step of a plan: stand outdoors for ``duration_s``, by default to the end of the record."""
 
     duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
 
@@ -27,7 +27,15 @@ class Wait(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Run(Settings):
-    """Move in a straight line. Bearing 0 is downwind (+x), 90 is along +y and 180 is upwind."""
+    """A step of a plan: move in a straight line.
+
+    Parameters
+    ----------
+    bearing_deg
+        0 is downwind (+x), 90 is along +y and 180 is upwind.
+    speed_m_s, duration_s
+        By default 2.5 m/s, to the end of the record.
+    """
 
     bearing_deg: float = parameter("Angle from +x towards +y", at_least=-360, at_most=360)
     speed_m_s: float = parameter("Speed", RUNNING_SPEED_M_S, thesis("10.2"), above=0, at_most=100)
@@ -35,6 +43,7 @@ class Run(Settings):
 
     @property
     def velocity_m_s(self) -> tuple[float, float]:
+        """Downwind, and across the wind."""
         # Rounded, so that a run along the edge of a grid does not drift off it.
         angle = math.radians(self.bearing_deg)
         along, across = round(math.cos(angle), 15), round(math.sin(angle), 15)
@@ -48,7 +57,17 @@ class Run(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Shelter(Settings):
-    """Enter a building on the spot. It has been taking in gas since the cloud reached it."""
+    """A step of a plan: enter a building on the spot.
+
+    It has been taking in gas since the cloud reached it.
+
+    Parameters
+    ----------
+    duration_s
+        By default, to the end of the record.
+    building
+        By default, the one given to :func:`escape_dose`.
+    """
 
     duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
     building: Building | None = parameter("Its own building; none means the common one", None)

@@ -47,6 +47,21 @@ def shelter_dose(
 
     The building holds clean air at the cloud's first time, and its occupants stay to the last.
 
+    Parameters
+    ----------
+    cloud
+        From :func:`read_cloud`, or made from arrays.
+    wind_m_s
+        The one wind speed that the cloud was modelled in.
+    building
+        A :class:`Building` or a TOML path.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+    executor, progress
+        Where to run, and what to call with the work done and its total.
+
+    Examples
+    --------
     >>> cloud = Cloud(time_s=[0, 1800, 1860, 9000], co2_percent=[35, 35, 0, 0], temperature_c=5)
     >>> print(f"{shelter_dose(cloud, wind_m_s=5).lethality[0]:.2f}")
     0.47

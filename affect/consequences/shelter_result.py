@@ -54,6 +54,10 @@ class ShelterResult(Tabular):
         The highest indoor value of the concentration that sets the dose.
     lower_bound
         Whether the record ends while the dose is still rising, or before the cloud arrives.
+    time_to_slot_s, time_to_slod_s
+        When the dose reaches SLOT and SLOD, on the cloud's own clock.
+    histories
+        For each distance, the air and the dose against time, as a table.
     """
 
     building: Building
@@ -76,10 +80,12 @@ class ShelterResult(Tabular):
 
     @property
     def outdoor_lethality(self) -> FloatArray:
+        """The fraction who die standing outside the building."""
         return self.gas.lethality(self.outdoor_dose)
 
     @property
     def notes(self) -> TextArray:
+        """Each distance's short notes. ``log.summary()`` has them in full."""
         return self.log.text
 
     @property

@@ -40,6 +40,21 @@ def air_changes_per_hour(
     A strip of an opening passes Cd·width·sqrt(2·|Δp|/ρ)·dz, with ρ of the side that the air comes
     from, and p0 is what makes the volumes in and out equal (Lyons thesis, 9.1.3).
 
+    Parameters
+    ----------
+    wind_m_s
+        U, from 0 to 100.
+    colder_outside_k
+        How much colder the air outside is than the building.
+    outdoor_percent, indoor_percent
+        The gas in the air by volume, which changes its density.
+    building
+        A :class:`Building` or a TOML path.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+
+    Examples
+    --------
     >>> print(f"{air_changes_per_hour(5, colder_outside_k=10):.2f}")
     0.63
     """

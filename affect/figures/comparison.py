@@ -49,6 +49,8 @@ def plot_comparison(
 
     Parameters
     ----------
+    comparison
+        From :func:`compare`.
     outcomes
         Any of ``"leak"``, ``"rupture"`` and ``"total"``.
     per_incident

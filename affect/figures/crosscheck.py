@@ -21,6 +21,8 @@ def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     """Monte Carlo against quadrature, and beside it the z-scores that a log scale would hide.
 
     Bars are 95% intervals. Where there were no hits, a hollow triangle marks the 95% upper bound.
+
+    ``result`` is from :func:`crosscheck` or :func:`crosscheck_table`.
     """
     check_result(result, CrossCheck, "crosscheck")
     title = result.summary()[0] if title is None else title
@@ -61,7 +63,10 @@ def _mark_limits(axes: Axes, result: CrossCheck) -> None:
 
 
 def plot_convergence(convergence: Convergence, *, title: str | None = None) -> Figure:
-    """Each part's difference from quadrature, with its 95% interval, as the samples grow."""
+    """Each part's difference from quadrature, with its 95% interval, as the samples grow.
+
+    ``convergence`` is from :func:`monte_carlo_convergence`.
+    """
     check_result(convergence, Convergence, "monte_carlo_convergence")
     if title is None:
         title = f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"

@@ -17,6 +17,8 @@ def plot_design(
     """What each target limits, against the wall or the pressure, with the answer marked.
 
     For a batch, ``row`` chooses the pipe, counting from 0.
+
+    ``result`` is from :func:`least_wall` or :func:`greatest_pressure`.
     """
     check_result(result, DesignResult, "least_wall or greatest_pressure")
     row = one_row(result.log, row)

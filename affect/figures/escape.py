@@ -23,7 +23,10 @@ _CLOUD, _CORE = "#e9eff5", "#c5d4e3"
 
 
 def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
-    """Which plan is safest from each starting point, and the lethality that remains with it."""
+    """Which plan is safest from each starting point, and the lethality that remains with it.
+
+    ``result`` is from :func:`escape_dose`. Distances are in metres from the release.
+    """
     check_result(result, EscapeResult, "escape_dose")
     figure, (actions, remaining) = new_figure(
         2,

@@ -35,6 +35,8 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
 
     On a probability plot, records of that family lie on a straight line. The tail goes on past
     the largest record, because that is where a thick wall fails.
+
+    ``fit`` is from :func:`fit_model`, and ``variable`` is a name such as ``"gouge-depth"``.
     """
     _check_fitted(fit)
     fields = list(fit.chosen) if variable is None else [field_named(variable, VARIABLES)]
@@ -69,6 +71,8 @@ def plot_fit_spread(
     """The prediction under every candidate fit, against wall thickness (as thesis Figure 7.19).
 
     ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
+
+    ``fit`` is from :func:`fit_model`. ``outcome`` is ``"leak"``, ``"rupture"`` or ``"total"``.
     """
     _check_fitted(fit)
     check_kind("pipe", pipe, Pipe)

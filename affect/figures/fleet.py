@@ -11,7 +11,10 @@ _MAX_GROUPS = 30
 
 
 def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
-    """Expected leaks and ruptures by group, with any observed counts and their 95% intervals."""
+    """Expected leaks and ruptures by group, with any observed counts and their 95% intervals.
+
+    ``totals`` is from ``expected_failures(...).totals(by)``.
+    """
     check_result(totals, FleetTotals, "expected_failures(...).totals(by)")
     rows = np.arange(max(totals.group.size - 1, 1))
     heading = f"Expected failures{' in one year' if totals.per_year else ''}, {totals.model}"

@@ -31,6 +31,8 @@ def plot_tornado(
     """Each changed frequency over the unchanged one, the widest swing in ruptures first.
 
     For a batch, ``row`` chooses the pipe, counting from 0.
+
+    ``result`` is from :func:`frequency_sensitivity`.
     """
     check_result(result, SensitivityResult, "frequency_sensitivity")
     base, count = result.base, len(result.inputs)

@@ -27,6 +27,8 @@ def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
     """The air outside and inside, the dose against time, and lethality against distance.
 
     Of many distances, eight are drawn against time, from the nearest to the farthest.
+
+    ``result`` is from :func:`shelter_dose`.
     """
     check_result(result, ShelterResult, "shelter_dose")
     if title is None:

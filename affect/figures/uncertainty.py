@@ -33,6 +33,8 @@ def plot_uncertainty(
 
     Pipes have these ``labels``, or are numbered from 0. More than twelve are drawn unnamed, in
     order of frequency.
+
+    ``result`` is from :func:`frequency_uncertainty`.
     """
     check_result(result, UncertaintyResult, "frequency_uncertainty")
     computed = np.flatnonzero(~result.log.refused)

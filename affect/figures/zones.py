@@ -25,6 +25,8 @@ def plot_transect(
     """Individual risk against distance from one pipe, by hole size, with its zones shaded.
 
     ``row`` picks a pipe from a batch. The plot always says what the harm is based on.
+
+    ``result`` is from :func:`planning_zones`.
     """
     check_result(result, ZonesResult, "planning_zones")
     row = one_row(result.log, row)

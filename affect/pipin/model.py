@@ -30,7 +30,11 @@ _DAMAGE_DATA = (*_DAMAGE_SIZES, "gouge_rate_per_km_yr", "dent_rate_per_km_yr")
 
 @dataclass(frozen=True, kw_only=True)
 class HoleRates(Settings):
-    """The failure frequencies of one cause."""
+    """The failure frequencies of one cause, per km·yr, by HSE's hole sizes.
+
+    ``pin_per_km_yr`` is for holes up to 25 mm, ``small_per_km_yr`` to 75 mm, ``large_per_km_yr``
+    to 110 mm, and ``rupture_per_km_yr`` for anything wider.
+    """
 
     rupture_per_km_yr: float = parameter("Ruptures", at_least=0)
     large_per_km_yr: float = parameter("Large holes", at_least=0)
@@ -63,7 +67,7 @@ class PipinModel(Settings):
     """The parameters of PIPIN. Start from :func:`get_pipin_model` and change what you need.
 
     ``version`` selects the micro-crack correlation and the formula for ruptures. ``label`` names
-    a variant in results.
+    a variant in results. :meth:`parameters` lists the rest, each with its meaning and source.
 
     >>> PIPIN_MODELS["mcpipin"].replace(every_puncture_fails=True).name
     'mcpipin (modified)'

@@ -70,6 +70,11 @@ class PipinResult(LoggedResult):
         The four diameters that bound the pin, small and large holes, along a new first axis.
     design_points
         For FORM, the design points and importance factors.
+    rupture_per_km_yr, pin_per_km_yr, small_per_km_yr, large_per_km_yr
+        The frequencies, with ``leak_per_km_yr`` and ``total_per_km_yr`` as their sums. Each has
+        an error, as in ``pin_error_per_km_yr``.
+    location_factor, cover_factor
+        What each row's third-party frequencies were multiplied by, as well as its protection.
     """
 
     pipe: Pipe

@@ -24,6 +24,8 @@ class HarmTable(Tabular):
 
     Parameters
     ----------
+    distance_m, probability
+        Two lists of one length: metres from the release, and probabilities from 0 to 1.
     name
         What notes call the table.
     toxic

@@ -31,6 +31,8 @@ class ZonesResult(LoggedResult):
 
     Attributes
     ----------
+    inner_zone_m, middle_zone_m, outer_zone_m
+        Where the risk falls to each of ``settings.criteria``, or the proximity distance.
     inner_zone_error_m, middle_zone_error_m, outer_zone_error_m
         How far the edge moves if every frequency moves by its error: for PIPIN, one standard
         error of sampling. NaN for the user's rates. The models' own errors are far greater.

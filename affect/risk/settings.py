@@ -91,6 +91,18 @@ class UnseenWeights(Settings):
 class ZoneSettings(Settings):
     """Everything between the failure frequencies and the zones, but for harm tables.
 
+    Parameters
+    ----------
+    leak_hole_mm
+        The one hole that stands for leaks of unknown size, by default 110 mm.
+    criteria
+        The risk at each zone's edge: 10, 1 and 0.3 chances per million a year.
+    event_tree, householder, jet_fire, unseen_weights
+        Ignition, the person at risk, the screening model, and :func:`rates_from_counts`.
+        :meth:`parameters` lists their values, each with its meaning and source.
+
+    Examples
+    --------
     >>> usual = ZoneSettings()
     >>> changed = usual.replace(event_tree=usual.event_tree.replace(immediate_ignition=0.5))
     >>> changed.event_tree.scenarios()["jet-fire"]

@@ -111,6 +111,17 @@ def frequency_sensitivity(
 
     So a thinner wall also raises the hoop stress. Cover and protection are varied where given.
 
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch. One impossible pipe raises; in a batch its rows are refused.
+    model
+        A name, the path of a TOML file, or a :class:`Model`.
+    change
+        Between 0 and 1: 0.1 is 10% either way. The elasticities do not depend on it.
+    executor, progress
+        Where to run, and what to call with the work done and its total.
+
     Examples
     --------
     >>> pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)

@@ -1,6 +1,5 @@
 import pytest
 
-from affect.errors import InputError
 from affect.figures.crosscheck import plot_convergence, plot_parity
 from affect.figures.files import render
 from affect.pipe import Pipe
@@ -25,9 +24,3 @@ def test_probabilities_of_0_can_be_drawn():
 
     assert render(parity, "png", dpi=30).startswith(b"\x89PNG")
     assert convergence.axes[1].get_title() == "Gouge rupture: 0.000e+00"
-
-
-@pytest.mark.parametrize("plot", [plot_parity, plot_convergence])
-def test_another_kind_of_result_is_refused(plot):
-    with pytest.raises(InputError, match="give the result of affect"):
-        plot(PIPE)

@@ -74,7 +74,7 @@ def test_location_cover_and_protection(changes, factor, note):
     base, result = pipin_frequency(PIPE), pipin_frequency(PIPE.replace(**changes))
     assert result.total_per_km_yr / base.total_per_km_yr == pytest.approx(factor, rel=1e-4)
     assert result.pin_error_per_km_yr / base.pin_error_per_km_yr == pytest.approx(factor, rel=1e-4)
-    assert note in result.notes
+    assert note in result.notes if note else "cover" not in result.notes
 
 
 def test_other_causes_are_added_after_the_factors():

@@ -17,7 +17,7 @@ from affect.tabular import Columns, Tabular
 class ThesisFigure(Tabular):
     """One figure: its caption, its data as a table, and its plot. A notebook shows the plot.
 
-    ``remark`` says what had to be assumed, or how ours differs from the printed figure.
+    Get one from :func:`thesis_figure`. ``id`` is its number in the thesis.
     """
 
     id: str
@@ -35,6 +35,7 @@ class ThesisFigure(Tabular):
 
     @property
     def remark(self) -> str:
+        """What had to be assumed, or how ours differs from the printed figure. Often empty."""
         return ""
 
     @abstractmethod
@@ -42,10 +43,12 @@ class ThesisFigure(Tabular):
 
     @cached_property
     def chart(self) -> Chart:
+        """The curves, computed on first use."""
         return self._chart()
 
     @property
     def name(self) -> str:
+        """Its heading, such as ``Figure 5.1``."""
         return f"Figure {self.id}"
 
     @property

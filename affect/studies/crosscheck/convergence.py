@@ -24,6 +24,7 @@ _SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)
 class Convergence(Tabular):
     """Probabilities of one pipe, with a row for each way of sampling, sample count and part.
 
+    ``quadrature`` and ``monte_carlo`` are probabilities given that kind of damage.
     ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.
     """
 
@@ -48,7 +49,8 @@ def monte_carlo_convergence(
 ) -> Convergence:
     """Estimate one pipe afresh at each number of ``samples``, by importance and plain sampling.
 
-    The counts are for each part, and leave out the pilot draws of importance sampling.
+    The counts are for each part, and leave out the pilot draws of importance sampling. Each
+    run takes the next seed, from ``seed``. :func:`plot_convergence` draws the result.
     """
     if not isinstance(pipe, Pipe) or pipe.size != 1:
         raise InputError("convergence is for one affect.Pipe: pick it from a batch, as in pipe[0]")

@@ -66,6 +66,7 @@ class CrossCheck(Tabular):
 
     @property
     def passed(self) -> bool:
+        """Whether the verdict is ``agree``."""
         return self.verdict == "agree"
 
     @cached_property
@@ -75,10 +76,12 @@ class CrossCheck(Tabular):
 
     @property
     def z_leak(self) -> FloatArray:
+        """Each row's z-score for leaks. NaN where there is nothing to score."""
         return self.z.get("leak", np.full(self.model.size, np.nan))
 
     @property
     def z_rupture(self) -> FloatArray:
+        """Each row's z-score for ruptures. NaN where there is nothing to score."""
         return self.z.get("rupture", np.full(self.model.size, np.nan))
 
     @cached_property
@@ -88,6 +91,7 @@ class CrossCheck(Tabular):
 
     @cached_property
     def z_limit(self) -> float:
+        """The |z| that no one comparison may pass. It rises with their number."""
         scored = np.count_nonzero(~np.isnan(list(self.z.values())))
         return z_limit(self.false_alarm_rate / 2, int(scored))
 
@@ -126,6 +130,7 @@ class CrossCheck(Tabular):
 
     @property
     def bias_z_limit(self) -> float:
+        """The |z| that no common bias may pass."""
         return z_limit(self.false_alarm_rate / 2, len(self.biases))
 
     @property

@@ -56,12 +56,16 @@ def least_wall(
     ----------
     pipe
         One pipe or a batch. Its present wall is ignored.
+    model
+        A name, the path of a TOML file, or a :class:`Model`.
     rupture_per_km_yr, total_per_km_yr
         The greatest frequencies to allow. Targets broadcast against the pipe.
     defect_length_mm
         The length of a through-wall defect that must leak and not rupture.
     max_design_factor
         The greatest hoop stress to allow, over yield strength.
+    executor, progress
+        Where to run, and what to call with the work done and its total.
 
     Examples
     --------
@@ -90,7 +94,9 @@ def greatest_pressure(
 ) -> DesignResult:
     """The greatest pressure that meets every target given, from none up to ``max_design_factor``.
 
-    The pipe's present pressure is ignored. Otherwise as :func:`least_wall`.
+    The pipe's present pressure is ignored, and the answer is the result's ``pressure_barg``. The
+    targets, which are frequencies per km·yr or a defect's length in mm, and the other arguments
+    are those of :func:`least_wall`.
     """
     targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
     question = Question("pressure_barg", get_model(model), max_design_factor)

@@ -43,14 +43,17 @@ class DesignResult(LoggedResult):
 
     @property
     def wall_mm(self) -> FloatArray:
+        """The wall of the designed pipe: the answer of :func:`least_wall`."""
         return self.frequency.pipe.wall_mm
 
     @property
     def pressure_barg(self) -> FloatArray:
+        """The pressure of the designed pipe: the answer of :func:`greatest_pressure`."""
         return self.frequency.pipe.pressure_barg
 
     @property
     def design_factor(self) -> FloatArray:
+        """The designed pipe's hoop stress over its yield strength."""
         return self.frequency.pipe.design_factor
 
     def result_columns(self) -> Columns:

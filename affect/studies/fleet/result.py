@@ -27,7 +27,16 @@ PER_YEAR = "No years were given, so the expected numbers are for one year."
 class FleetResult(LoggedResult):
     """Expected numbers for each segment, in one dimension. NaN in the rows that are left out.
 
-    ``per_year`` is true if no years were given, so that the numbers are for one year.
+    :meth:`totals` sums them, and :meth:`largest` finds the segments that matter most.
+
+    Attributes
+    ----------
+    frequency, labels
+        The frequencies per km·yr that they come from, and each segment's name.
+    exposure_km_yr
+        Each segment's length times its years.
+    per_year
+        True if no years were given, so that the numbers are for one year.
     """
 
     frequency: FrequencyResult
@@ -38,14 +47,17 @@ class FleetResult(LoggedResult):
 
     @property
     def expected_leaks(self) -> FloatArray:
+        """Leaks on each segment, over its years."""
         return np.ravel(self.frequency.leak_per_km_yr) * self.exposure_km_yr
 
     @property
     def expected_ruptures(self) -> FloatArray:
+        """Ruptures on each segment, over its years."""
         return np.ravel(self.frequency.rupture_per_km_yr) * self.exposure_km_yr
 
     @property
     def expected_failures(self) -> FloatArray:
+        """Leaks and ruptures together."""
         return self.expected_leaks + self.expected_ruptures
 
     def largest(self, count: int = 10, *, outcome: str = "rupture") -> NDArray[np.intp]:

@@ -20,6 +20,10 @@ class FleetTotals(Tabular):
 
     Attributes
     ----------
+    group, segments, length_km, exposure_km_yr
+        Each group's name, and the number, length and exposure of its counted segments.
+    expected_leaks, expected_ruptures
+        Numbers of failures over that exposure, which is one year if ``per_year``.
     expected_leaks_error, expected_ruptures_error
         Numerical error only: a bound for quadrature, and one standard error for Monte Carlo.
     left_out, left_out_km, left_out_rows
@@ -47,6 +51,7 @@ class FleetTotals(Tabular):
 
     @property
     def expected_failures(self) -> FloatArray:
+        """Leaks and ruptures together."""
         return self.expected_leaks + self.expected_ruptures
 
     def columns(self) -> Columns:

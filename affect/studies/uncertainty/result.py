@@ -35,6 +35,8 @@ class UncertaintyResult(LoggedResult):
     variance_shares
         By outcome and then by input, shares of the variance of ln(frequency) that sum to 1. NaN
         where the frequency is 0.
+    level, replicates, seed
+        The share of the replicates within each band, their number, and their seed.
     """
 
     estimate: FrequencyResult
@@ -47,26 +49,32 @@ class UncertaintyResult(LoggedResult):
 
     @property
     def leak_low_per_km_yr(self) -> FloatArray:
+        """The lower limit of the band on the leak frequency."""
         return self.bands["leak"].low
 
     @property
     def leak_high_per_km_yr(self) -> FloatArray:
+        """The upper limit of the band on the leak frequency."""
         return self.bands["leak"].high
 
     @property
     def rupture_low_per_km_yr(self) -> FloatArray:
+        """The lower limit of the band on the rupture frequency."""
         return self.bands["rupture"].low
 
     @property
     def rupture_high_per_km_yr(self) -> FloatArray:
+        """The upper limit of the band on the rupture frequency."""
         return self.bands["rupture"].high
 
     @property
     def total_low_per_km_yr(self) -> FloatArray:
+        """The lower limit of the band on the total frequency."""
         return self.bands["total"].low
 
     @property
     def total_high_per_km_yr(self) -> FloatArray:
+        """The upper limit of the band on the total frequency."""
         return self.bands["total"].high
 
     @property
