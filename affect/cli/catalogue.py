@@ -23,7 +23,7 @@ class Entry(NamedTuple):
 def _thesis_entry(number: str) -> Entry:
     pipe = thesis_example(number)[0]
     sizes = f"{pipe.diameter_mm:g} mm, {pipe.pressure_barg:g} barg, {pipe.charpy_j:g} J"
-    return Entry("pipes", "compare", f"The thesis's {sizes}, at nine walls")
+    return Entry("pipes", "compare", f"Thesis: {sizes}, at nine walls")
 
 
 _CLOUD = "This cloud is synthetic, made from a formula for a wind of 5 m/s: no real release."

@@ -79,7 +79,7 @@ def command(
     for model in chosen:
         check_has_rate(model)
     rows = source.read(extra=_OBSERVED)
-    _check_segments(rows)
+    _check_segments(rows, source)
     groups, labels = _groups(rows, by), _labels(rows)
     observed = _observed(rows, observed_leaks, observed_ruptures)
     output.check_size((rows.pipe.size if per_segment else 1) * len(chosen))
@@ -108,7 +108,7 @@ def command(
     return rows.report(logs, notes=notes)
 
 
-def _check_segments(rows: InputRows) -> None:
+def _check_segments(rows: InputRows, source: PipeInput) -> None:
     if name := rows.repeated_by:
         raise InputError(
             f"this earlier output has a row for each segment and {name}, so a total would count "
@@ -116,7 +116,7 @@ def _check_segments(rows: InputRows) -> None:
         )
     if not np.isnan(rows.pipe.length_km).all():
         return
-    if rows.table is None:
+    if rows.table is None or source.path() is None:
         raise InputError("this pipe also needs --length")
     raise InputError(
         f"{rows.table.source}: no segment has a length with a unit. Add a column length_km, "

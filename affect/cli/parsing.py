@@ -1,7 +1,6 @@
 """Options that are plain numbers or choices, read alike in every command."""
 
 import copy
-from functools import partial
 from typing import Annotated, Any, get_args
 
 import typer
@@ -19,7 +18,9 @@ def lenient(annotation: Any) -> Any:
     info = copy.copy(extras[0])
     info.case_sensitive = False
     if kind in (int, int | None):
-        info.parser = partial(_whole_number, least=info.min, most=info.max)
+        least, most, info.min, info.max = info.min, info.max, None, None
+        # Older versions of Typer need a parser to have a name, which a partial lacks.
+        info.parser = lambda text: _whole_number(text, least=least, most=most)
     elif kind in (float, float | None):
         info.parser = _number
     return Annotated[kind, info]

@@ -51,7 +51,7 @@ class SweepOptions(OptionGroup):
     last: Annotated[str | None, _option("VALUE", "Its last value.", "--to")] = None
     points: Annotated[
         int | None,
-        _option("N", "How many values; by default 9.", min=2, max=_MAX_POINTS),
+        _option("N", "How many values, from 2; by default 9.", min=2, max=_MAX_POINTS),
     ] = None
     values: Annotated[str | None, _option("A,B,C", "The values themselves: 9.5,12.7,15.9.")] = None
     design_factor: Annotated[
