@@ -158,6 +158,14 @@ class Model(Settings):
             found = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
             raise InputError(f"the parameters' shapes do not broadcast together: {found}") from None
 
+    @cached_property
+    def least_spread(self) -> float:
+        """Of all the distributions, the least half-width of the central 68% over its middle."""
+        ranges = [(each.ppf(0.16), each.ppf(0.84)) for each in self.distributions.values()]
+        with np.errstate(all="ignore"):
+            spreads = [(high - low) / (abs(high) + abs(low)) for low, high in ranges]
+        return min(float(np.min(spread, initial=np.inf)) for spread in spreads)
+
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
         """This model with ``function`` applied to each array parameter."""
         if not self.batch_shape:
