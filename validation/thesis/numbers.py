@@ -39,7 +39,7 @@ def _recorded_gouges() -> Check:
     ours = [f"{_failure_stress_over_smys(*gouge[:4]):.2f}" for gouge in gouges.tolist()]
     return Check(
         name="Failure stress of nine recorded gouges, over yield",
-        source="Thesis Table 6.5",
+        source="Lyons thesis, Table 6.5",
         published=", ".join(published),
         ours=", ".join(ours),
         holds=ours == published,
@@ -60,7 +60,7 @@ def _thick_wall_stresses() -> Check:
     membrane, bending = membrane_and_bending_mpa(diameter_mm=610, wall_mm=9.5, pressure_barg=40)
     return Check(
         name="Membrane and bending stress in 610 x 9.5 mm at 40 barg",
-        source="Thesis 4.1",
+        source="Lyons thesis, 4.1",
         published="124.45 and 2 MPa",
         ours=f"{membrane:.2f} and {bending:.2f} MPa",
         holds=(round(float(membrane), 2), round(float(bending))) == (124.45, 2),
@@ -77,14 +77,14 @@ def _force_distributions() -> list[Check]:
     return [
         Check(
             name="Widest gap between the two distributions of dent force",
-            source="Thesis 7.3",
+            source="Lyons thesis, 7.3",
             published="A probability of about 0.35",
             ours=f"{gap.max():.3f}",
             holds=round(float(gap.max()), 2) == 0.35,
         ),
         Check(
             name="Where those two cross, and where the gap starts to close",
-            source="Thesis 7.3",
+            source="Lyons thesis, 7.3",
             published="About 27 and 75 kN, as it describes a chart; our limit is 20%",
             ours=f"{crossing_kn:.1f} and {widest_kn:.1f} kN",
             holds=bool(np.allclose([crossing_kn, widest_kn], [27, 75], rtol=0.2)),
@@ -99,7 +99,7 @@ def _leak_only_wall() -> Check:
     wall_mm, design_factor = float(design.wall_mm), float(design.design_factor)
     return Check(
         name="Wall from which a 508 mm defect only leaks",
-        source="Thesis 8.4",
+        source="Lyons thesis, 8.4",
         published="About 25 mm, design factor 0.37",
         ours=f"{wall_mm:.2f} mm, design factor {design_factor:.3f}",
         holds=(round(wall_mm), round(design_factor, 2)) == (25, 0.37),
@@ -112,7 +112,7 @@ def _fall_with_wall() -> Check:
     orders = np.log10(thin / thick)
     return Check(
         name="Fall in ruptures and the total, from a wall of 12.7 to 31 mm",
-        source="Thesis 8.2",
+        source="Lyons thesis, 8.2",
         published="About 1.5 orders of magnitude",
         ours=f"{span(orders, '.2f')}, at design factors 0.3, 0.5 and 0.72",
         holds=_to_the_half_order(orders, 1.5),
@@ -125,7 +125,7 @@ def _diminishing_benefit_of_wall() -> Check:
     steps = _steps(np.vstack([result.rupture_per_km_yr, result.total_per_km_yr]))
     return Check(
         name="Each step of wall buys a smaller factor than the last",
-        source="Thesis 8.2",
+        source="Lyons thesis, 8.2",
         published="Smaller, for ruptures and the total",
         ours=f"Of eight steps, the first multiplies by {steps[:, 0].max():.2f} or less, and the "
         f"last by {steps[:, -1].min():.2f} or more",
@@ -147,7 +147,7 @@ def _growing_harm_of_design_factor() -> list[Check]:
     return [
         Check(
             name=f"Each step of design factor raises {what} by a larger factor",
-            source="Thesis 8.3",
+            source="Lyons thesis, 8.3",
             published="Larger",
             ours=f"Of eight steps at 19.1 mm, the first multiplies by {steps[0, 0]:.2f}, and the "
             f"last by {steps[0, -1]:.2f}",
@@ -173,7 +173,7 @@ def _rise_with_design_factor() -> list[Check]:
         found.append(
             Check(
                 name=f"Rise in {what}, from a design factor of 0.1 to 0.72",
-                source="Thesis 8.3",
+                source="Lyons thesis, 8.3",
                 published=words,
                 ours=f"{orders[0]:.2f} at 19.1 mm, {orders[1]:.2f} at 12.7 mm",
                 holds=_to_the_half_order(orders, about),
@@ -208,7 +208,7 @@ def _leaks_by_diameter() -> Check:
     ratios = np.array([leaks[band_of == band].mean() for band in bands["band"]]) / published
     return Check(
         name="Leaks per km yr by diameter band are within a factor of 2, on another fleet",
-        source="Thesis 8.1, Tables 8.2 and 8.3",
+        source="Lyons thesis, 8.1, Tables 8.2 and 8.3",
         published=f"{span(published, '.1e')}, for 2,252 pipelines",
         ours=f"{span(ratios, '.2f')} of those, for HSE's 584 pipelines, unweighted and all rural",
         holds=bool(np.all((ratios > 0.5) & (ratios < 2))),

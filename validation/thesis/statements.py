@@ -43,7 +43,7 @@ def _falls_with_wall_and_toughness(totals: Totals) -> list[Check]:
     return [
         Check(
             name=f"Modified PIE falls with {what}",
-            source="Thesis 5.2",
+            source="Lyons thesis, 5.2",
             published="Falls, in examples 1 to 6",
             ours=f"Each step up multiplies the total by {span(ratios)}",
             holds=bool(np.all(ratios < 1)),
@@ -59,14 +59,14 @@ def _leaks_and_ruptures() -> list[Check]:
     return [
         Check(
             name="Leaks mostly outnumber ruptures",
-            source="Thesis 5.2",
+            source="Lyons thesis, 5.2",
             published="For the most part, and throughout examples 4 to 6",
             ours=f"At {_count(ratios < 1)}; {_count(low_pressure < 1)} in examples 4 to 6",
             holds=bool(np.mean(ratios < 1) > 0.5 and np.all(low_pressure < 1)),
         ),
         Check(
             name="Ruptures are the majority at the thinnest wall of examples 1 to 3",
-            source="Thesis 5.2",
+            source="Lyons thesis, 5.2",
             published="Ruptures over leaks above 1",
             ours=each(high_pressure),
             holds=bool(np.all(high_pressure > 1)),
@@ -80,7 +80,7 @@ def _re_rounding(totals: Totals) -> list[Check]:
     return [
         Check(
             name="Re-rounding raises frequency",
-            source="Thesis 5.4",
+            source="Lyons thesis, 5.4",
             published="Above Modified PIE",
             ours=f"{span(ratios)} times it",
             holds=bool(np.all(ratios > 1)),
@@ -101,7 +101,7 @@ def _less_in_tough_steel(
     effects = _effects(ratios)
     return Check(
         name=f"{change} matters less as toughness rises",
-        source=f"Thesis {section}",
+        source=f"Lyons thesis, {section}",
         published="Less from example 1 to 2 to 3, and from 4 to 5 to 6",
         ours=f"Mean factors of {each(effects)}",
         holds=bool(np.all(np.diff(_by_charpy(effects), axis=0) < 0)),
@@ -116,14 +116,14 @@ def _dent_force(totals: Totals) -> list[Check]:
     return [
         Check(
             name="Dent Force is lower at thick walls",
-            source="Thesis 5.6",
+            source="Lyons thesis, 5.6",
             published="Below Modified PIE and Re-Rounding",
             ours=f"{each(thick)} times the lower, in examples 1 to 6",
             holds=bool(np.all(thick < 1)),
         ),
         Check(
             name="Dent Force is higher at thin walls",
-            source="Thesis 5.6",
+            source="Lyons thesis, 5.6",
             published="Above Modified PIE and Re-Rounding",
             ours=f"{each(thin)} times the higher, in examples 1 to 6",
             holds=bool(np.all(thin > 1)),
@@ -142,28 +142,28 @@ def _new_distributions(totals: Totals) -> list[Check]:
     return [
         Check(
             name="New Distributions is generally the highest of the first four stages",
-            source="Thesis 5.8",
+            source="Lyons thesis, 5.8",
             published="Generally, read as at most points",
             ours=f"At {_count(highest)}",
             holds=bool(np.mean(highest) > 0.5),
         ),
         Check(
             name="New Distributions falls below Re-Rounding at thick walls",
-            source="Thesis 5.8",
+            source="Lyons thesis, 5.8",
             published="Below it in examples 1 and 2, and in no other",
             ours=f"{each(thick)} times it, in examples 1 to 6",
             holds=bool(np.all(thick[:2] < 1) and np.all(thick[2:] > 1)),
         ),
         Check(
             name="New Distributions matters more as toughness rises",
-            source="Thesis 5.8",
+            source="Lyons thesis, 5.8",
             published="More in example 3 than in 1 and 2, which are alike; more from 4 to 5 to 6",
             ours=f"Mean factors of {each(effects)}",
             holds=bool(effects[2] > effects[:2].max() and np.all(np.diff(effects[3:]) > 0)),
         ),
         Check(
             name="Dent Force exceeds New Distributions at the thinnest wall",
-            source="Thesis 5.8",
+            source="Lyons thesis, 5.8",
             published="Above it in example 4",
             ours=f"{fourth:.2f} times it; also {fifth:.2f} in example 5, which is not named",
             holds=bool(fourth > 1),
@@ -175,7 +175,7 @@ def _lognormal_force(totals: Totals) -> Check:
     ratios = totals["lognormal-force"] / totals["new-distributions"]
     return Check(
         name="Lognormal Force is below New Distributions",
-        source="Thesis 7.2",
+        source="Lyons thesis, 7.2",
         published="Below it",
         ours=f"{span(ratios)} times it",
         holds=bool(np.all(ratios < 1)),
@@ -188,14 +188,14 @@ def _models_a_and_b(totals: Totals) -> list[Check]:
     return [
         Check(
             name="Model A is below Model B",
-            source="Thesis 7.3",
+            source="Lyons thesis, 7.3",
             published="Generally below it",
             ours=f"{span(ratios)} times it; below at {_count(ratios < 1)}",
             holds=bool(np.all(ratios < 1)),
         ),
         Check(
             name="Models A and B are closer at thick walls",
-            source="Thesis 7.3",
+            source="Lyons thesis, 7.3",
             published="Closer, in example 1",
             ours=f"A is {thin:.2f} times B at the thinnest wall, and {thick:.2f} at the thickest",
             holds=bool(thin < thick < 1),
@@ -212,21 +212,21 @@ def _split_distributions(totals: Totals) -> list[Check]:
     return [
         Check(
             name="Split Distributions is the lowest stage at thin walls",
-            source="Thesis 7.5",
+            source="Lyons thesis, 7.5",
             published="Lowest of the six",
             ours=f"{span(ratios[:, _THINNEST])} times the next lowest",
             holds=bool(np.all(ratios[:, _THINNEST] < 1)),
         ),
         Check(
             name="Split Distributions can pass other stages at thick walls",
-            source="Thesis 7.5",
+            source="Lyons thesis, 7.5",
             published="Above another stage in some examples",
             ours=f"{each(ratios[:, _THICKEST])} times the lowest other, in examples 1 to 6",
             holds=bool(np.any(ratios[:, _THICKEST] > 1)),
         ),
         Check(
             name="Split Distributions falls the most slowly at thick walls",
-            source="Thesis 7.5",
+            source="Lyons thesis, 7.5",
             published="More slowly than the other stages, read as over the last step of wall",
             ours=f"It keeps {each(flatness)} times the share that the next flattest stage keeps",
             holds=bool(np.all(flatness > 1)),
