@@ -34,7 +34,9 @@ def read_pipes_or_hse(source: PipeInput, **keywords: Any) -> InputRows:
             "--cover-factor or --protection-factor, and neither --column nor --decimal"
         )
     check_units(values)
-    return InputRows.of_table(read_hse(file, fixed=values, **where))
+    rows = InputRows.of_table(read_hse(file, fixed=values, **where))
+    assert rows.table is not None
+    return replace(rows, table=source.as_example(rows.table))
 
 
 def _buffered(name: str) -> io.BytesIO:

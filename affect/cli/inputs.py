@@ -176,8 +176,14 @@ class PipeInput(OptionGroup):
         if one_wall:
             return thinnest
         walls = io.BytesIO(thesis_csv(self.example, values).encode())
-        walls.name = f"example {self.example}"
         return self._read_file(walls, {}, extra, fixed)
+
+    def as_example(self, table: Table) -> Table:
+        """An example goes by its name, not by where it is installed, and says if it is made up."""
+        if self.example is None:
+            return table
+        notes = (*example_notes(self.example), *table.notes)
+        return replace(table, source=f"example {self.example}", notes=notes)
 
     def _read_file(
         self, source: Source, values: Values, extra: Sequence[Field], fixed: Mapping[str, float]
@@ -191,7 +197,7 @@ class PipeInput(OptionGroup):
         with progress_bar("Reading") as progress:
             keywords = self.reading.keywords()
             original = read_table(source, [*fields, *extra], **keywords, progress=progress)
-        table = replace(original, notes=(*example_notes(self.example), *original.notes))
+        table = self.as_example(original)
         for field in PIPE_FIELDS:
             if field.name in values and field.name in fixed:
                 raise InputError(f"{_flag(field)} is what this command finds: leave it out")

@@ -61,7 +61,7 @@ class ModelOptions(OptionGroup):
             "-m",
             metavar="NAME",
             help="A name from 'affect models', or a TOML file. Repeat it for several; "
-            "'stages' means all six.",
+            "'stages' means all six, and 'all' every one but PIPIN.",
             rich_help_panel=MODEL_PANEL,
         ),
     ] = None

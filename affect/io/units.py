@@ -232,7 +232,6 @@ CHARPY_J = Quantity(
     tuple(s for sizes in _SPECIMENS.values() for s in sizes),
     ("size", "specimen size", "specimen"),
 )
-FORCE_KN = Quantity("force", (_unit("kN"), _unit("N", 1e-3), _unit("lbf", _POUND_FORCE_N / 1e3)))
 TIME_S = Quantity(
     "time",
     (

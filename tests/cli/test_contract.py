@@ -130,6 +130,11 @@ def test_a_thesis_example_is_the_pipe_of_its_options_and_of_its_copy(cli):
     assert rows[0]["total_per_km_yr"] == pytest.approx(expected[0]["total_per_km_yr"], rel=1e-7)
 
 
+def test_an_example_is_called_by_its_name(cli):
+    out = cli("design --example synthetic-network --find pressure --target-total 1e-5")
+    assert "Refused: example synthetic-network, line " in out.stderr
+
+
 def test_design_finds_one_wall_for_a_thesis_example(cli):
     (row,) = cli("design --example 1 --target-rupture 1e-6 --format json").json()
     assert "wall_mm" not in row

@@ -43,7 +43,7 @@ def heading(name: str) -> tuple[str, str]:
 def is_numeric(texts: list[str]) -> bool:
     """Whether a column is mostly numbers, and so reads best aligned to the right."""
     present = [text for text in texts if text not in ("", MISSING)]
-    return 2 * sum(bool(NUMBER.fullmatch(text)) for text in present) >= len(present)
+    return not present or 2 * sum(bool(NUMBER.fullmatch(text)) for text in present) > len(present)
 
 
 def rounded(name: str, column: NDArray[Any]) -> list[str]:
