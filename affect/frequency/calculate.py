@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
-from numbers import Integral, Real
 from typing import Any, get_args
 
 import numpy as np
 
-from affect.batches import Progress, run_jobs
+from affect.batches import Progress, in_chunks, run_jobs
+from affect.checks import check_kind, check_rtol, check_whole
 from affect.errors import InputError, unknown
 from affect.frequency import exposure
 from affect.frequency.case import PARTS, Case, Probabilities
@@ -85,8 +85,7 @@ def failure_frequency(
     >>> print(f"{failure_frequency(pipe).rupture_per_km_yr:.3e}")
     6.636e-06
     """
-    if not isinstance(pipe, Pipe):
-        raise InputError(f"pipe must be an affect.Pipe, not a {type(pipe).__name__}")
+    check_kind("pipe", pipe, Pipe)
     model = get_model(model)
     backend = _backend(method, rtol, seed, sampling, samples)
     if model.batch_shape:
@@ -97,7 +96,7 @@ def failure_frequency(
     if pipe.shape or method == "monte-carlo":
         size = _chunk_size(chunk_size, method, model)
         run = partial(run_jobs, backend, executor=executor, threads=True, progress=progress)
-        found, length_mm = _in_chunks(run, case, model, pipe, log, size)
+        found, length_mm = _solve_batch(run, case, model, pipe, log, size)
     else:
         # Scalars take the same path as a chunk, and NumPy is several times quicker on them.
         local = model if pipe.location == "rural" else model.off_rural_land()
@@ -125,28 +124,22 @@ def _backend(
 ) -> Backend:
     if method not in _METHODS:
         raise unknown("method", method, _METHODS)
-    if rtol is not None and not (isinstance(rtol, Real) and 0 < rtol < 1):
-        raise InputError(f"rtol must be above 0 and below 1, not {rtol!r}")
+    check_rtol(rtol)
     if method == "quadrature":
         if samples is not None or sampling != "importance":
             raise InputError("samples and sampling need the method monte-carlo: choose it too")
         return partial(_integrate, rtol or _DEFAULT_RTOL[method])
     if sampling not in ESTIMATORS:
         raise unknown("sampling", sampling, ESTIMATORS)
-    _check_whole("seed", seed, 0)
+    check_whole("seed", seed, 0)
     if samples is None:
         rtol, samples = rtol or _DEFAULT_RTOL[method], _MAX_SAMPLES
-    _check_whole("samples", samples, 100)
+    check_whole("samples", samples, 100)
     return partial(by_sampling, SamplingPlan(sampling, seed, samples, rtol or 0.0))
 
 
 def _integrate(rtol: float, case: Case, model: Model, _rows: Any) -> Probabilities:
     return by_quadrature(case, model, rtol)
-
-
-def _check_whole(name: str, value: object, least: int) -> None:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
 
 
 def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
@@ -162,12 +155,12 @@ def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
 def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
     """By default, a few hundredths of a second of work."""
     if requested is not None:
-        _check_whole("chunk_size", requested, 1)
+        check_whole("chunk_size", requested, 1)
         return requested
     return 4 if method == "monte-carlo" else 128 if model.dent_term == "nested" else 4096
 
 
-def _in_chunks(
+def _solve_batch(
     run: Callable[..., Iterator[Probabilities]],
     case: Case,
     model: Model,
@@ -183,9 +176,9 @@ def _in_chunks(
         rural = np.ravel(pipe.location == "rural")
         groups = [(model, computed & rural), (model.off_rural_land(), computed & ~rural)]
     chunks = [
-        (local, rows[first : first + chunk_size])
-        for local, rows in ((local, np.flatnonzero(mask)) for local, mask in groups)
-        for first in range(0, rows.size, chunk_size)
+        (local, rows)
+        for local, mask in groups
+        for rows in in_chunks(np.flatnonzero(mask), chunk_size)
     ]
 
     def job(local: Model, rows: Any) -> tuple[Case, Model, Any]:

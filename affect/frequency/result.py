@@ -5,12 +5,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats, TextArray
+from affect.arrays import FloatArray, Floats
 from affect.frequency.case import PARTS
 from affect.models import Model
 from affect.notes import RowLog
 from affect.pipe import Pipe
-from affect.tabular import Columns, Tabular
+from affect.results import LoggedResult, outline, with_status
+from affect.tabular import Columns, listing
 
 Method = Literal["quadrature", "monte-carlo"]
 
@@ -33,7 +34,7 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FrequencyResult(Tabular):
+class FrequencyResult(LoggedResult):
     """Frequencies, in the shape of the pipe. Refused rows are NaN.
 
     Errors are estimated bounds for quadrature, and one standard error for Monte Carlo. Where
@@ -74,30 +75,37 @@ class FrequencyResult(Tabular):
 
     @property
     def p_leak_error(self) -> FloatArray:
+        """The error of ``p_leak``."""
         return self._mix_errors(self.gouge_leak, self.dent_leak)
 
     @property
     def p_rupture_error(self) -> FloatArray:
+        """The error of ``p_rupture``."""
         return self._mix_errors(self.gouge_rupture, self.dent_rupture)
 
     @property
     def leak_per_km_yr(self) -> FloatArray:
+        """How often the pipe leaks."""
         return self.incident_rate_per_km_yr * self.p_leak
 
     @property
     def rupture_per_km_yr(self) -> FloatArray:
+        """How often the pipe ruptures."""
         return self.incident_rate_per_km_yr * self.p_rupture
 
     @property
     def total_per_km_yr(self) -> FloatArray:
+        """Leaks and ruptures together."""
         return self.leak_per_km_yr + self.rupture_per_km_yr
 
     @property
     def leak_error_per_km_yr(self) -> FloatArray:
+        """The numerical error of the leak frequency."""
         return self.incident_rate_per_km_yr * self.p_leak_error
 
     @property
     def rupture_error_per_km_yr(self) -> FloatArray:
+        """The numerical error of the rupture frequency."""
         return self.incident_rate_per_km_yr * self.p_rupture_error
 
     @property
@@ -114,16 +122,6 @@ class FrequencyResult(Tabular):
             for name, part in self.parts.items()
         }
 
-    @property
-    def status(self) -> TextArray:
-        """``ok``, ``refused`` or ``unconverged``."""
-        return self.log.status
-
-    @property
-    def notes(self) -> TextArray:
-        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
-        return self.log.text
-
     def result_columns(self, *, details: bool = False) -> Columns:
         """What the calculation adds to the input; with ``details``, also what it was made from."""
         values = {"model": np.array(self.model.name, dtype=object)}
@@ -134,11 +132,7 @@ class FrequencyResult(Tabular):
             values |= {f"{name}_per_km_yr": part for name, part in self.parts_per_km_yr.items()}
             values["critical_length_mm"] = self.critical_length_mm
             values["incident_rate_per_km_yr"] = self.incident_rate_per_km_yr
-        values |= {
-            "status": np.asarray(self.status, object),
-            "notes": np.asarray(self.notes, object),
-        }
-        return {name: np.broadcast_to(v, self.pipe.shape).reshape(-1) for name, v in values.items()}
+        return with_status(values, self.log)
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
@@ -155,17 +149,9 @@ class FrequencyResult(Tabular):
         return np.where(gouge.probability + dent.probability == 0, bound, standard)[()]
 
     def __repr__(self) -> str:
-        lines = [f"FrequencyResult of {self.model.name} by {self.method}"]
-        if self.seed is not None:
-            lines[0] += f", seed {self.seed}"
-        style = {"float_kind": "{:.3e}".format}
+        heading = f"FrequencyResult of {self.model.name} by {self.method}"
+        heading += "" if self.seed is None else f", seed {self.seed}"
         has_rate = self.model.incident_rate_per_km_yr is not None
-        for name in (*(_FREQUENCIES if has_rate else _PROBABILITIES), "status"):
-            value = np.asarray(getattr(self, name))
-            shown = np.array2string(value, 999, threshold=4, edgeitems=2, formatter=style)  # type: ignore[arg-type]
-            lines.append(f"  {name:<24} {' '.join(shown.split())}")
-        if (refused := np.argwhere(np.atleast_1d(self.log.refused))).size:
-            first = refused[0].tolist()
-            reason = self.notes[tuple(first)]
-            lines.append(f"  {len(refused):,} of {self.pipe.size:,} refused, as {first}: {reason}")
-        return "\n".join([*lines, *(f"  {line}" for line in self.log.summary())])
+        names = (*(_FREQUENCIES if has_rate else _PROBABILITIES), "status")
+        shown = {name: getattr(self, name) for name in names}
+        return outline(heading, listing(shown, ".3e"), self.log)
