@@ -17,10 +17,10 @@ from affect.cli.rows import InputRows
 from affect.errors import InputError, unknown
 from affect.io.fields import Field
 from affect.io.units import NUMBER, parse_quantity
+from affect.models.requirements import check_has_rate
 from affect.pipe import Pipe
 from affect.studies.fleet import expected_failures
 from affect.studies.fleet.grouping import ALL, BY_BAND
-from affect.studies.requirements import check_has_rate
 
 _OBSERVED = [
     Field(

@@ -9,6 +9,7 @@ from affect.errors import InputError, unknown
 from affect.models.model import Model
 from affect.models.named import ALIASES, MODELS, STAGES
 from affect.settings import from_table, read_toml, to_toml
+from affect.settings.reading import is_toml_path
 
 ModelLike = Model | str | PathLike[str]
 
@@ -28,7 +29,7 @@ def get_model(model: ModelLike) -> Model:
     if model in _GROUPS:
         members = ", ".join(_GROUPS[str(model)])
         raise InputError(f"{model!r} is several models, and one is needed: choose from {members}")
-    if isinstance(model, PathLike) or model.casefold().endswith(".toml") or Path(model).is_file():
+    if is_toml_path(model):
         return load_model(model)
     raise unknown("model", model, [*MODELS, *ALIASES, *_GROUPS])
 

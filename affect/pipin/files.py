@@ -9,6 +9,7 @@ from affect.models import MODELS, Model, get_model
 from affect.models.named import ALIASES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
 from affect.settings import from_table, read_toml, to_toml
+from affect.settings.reading import is_toml_path
 
 PipinLike = PipinModel | str | PathLike[str]
 
@@ -29,7 +30,7 @@ def get_pipin_model(model: PipinLike = "mcpipin") -> PipinModel:
         raise InputError(f"a PIPIN model is a name, a TOML path or a PipinModel, not {model!r}")
     if isinstance(model, str) and model.casefold() in PIPIN_MODELS:
         return PIPIN_MODELS[model.casefold()]
-    if isinstance(model, PathLike) or model.casefold().endswith(".toml") or Path(model).is_file():
+    if is_toml_path(model):
         return _load(model)
     raise unknown("PIPIN model", model, PIPIN_MODELS)
 

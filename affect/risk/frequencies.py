@@ -12,6 +12,7 @@ from affect.arrays import FloatArray, Floats, TextArray
 from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
+from affect.models.requirements import check_has_rate
 from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin import (
@@ -115,11 +116,7 @@ def _from_pipin(result: PipinResult) -> Frequencies:
 
 
 def _from_affect(result: FrequencyResult, leak_hole_mm: float) -> Frequencies:
-    if result.model.incident_rate_per_km_yr is None:
-        raise InputError(
-            f"{result.model.name} has no incident rate, so it gives no frequencies: give it one "
-            "with --incident-rate, or incident_rate_per_km_yr in the model"
-        )
+    check_has_rate(result.model)
     log = result.log.copy()
     log.note(_THIRD_PARTY)
     leak = _size_of_leaks(leak_hole_mm, log)

@@ -24,6 +24,11 @@ FITTED = "fitted"
 _MAX_BYTES = 1_000_000
 
 
+def is_toml_path(name: str | PathLike[str]) -> bool:
+    """Whether what is no known name is meant for a file, and is not a misspelling."""
+    return isinstance(name, PathLike) or name.casefold().endswith(".toml") or Path(name).is_file()
+
+
 def read_toml(path: str | PathLike[str], *, file_format: str, version: int) -> dict[str, Any]:
     """The contents of one of our TOML files, less ``format`` and ``format_version``.
 

@@ -11,11 +11,11 @@ from affect.batches import Progress, step_of
 from affect.checks import check_fraction
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
+from affect.models.requirements import check_has_rate, check_one_model
 from affect.notes import Note, RowLog
 from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
 from affect.results import LoggedResult, outline, with_status
-from affect.studies.requirements import check_has_rate, check_one_model
 from affect.tabular import Columns
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")

@@ -1,7 +1,6 @@
 """The two families that can be compared: AFFECT's models, and HSE's PIPIN."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,9 @@ from affect.errors import InputError, unknown
 from affect.frequency import FrequencyResult
 from affect.models import MODELS, Model, ModelLike, get_models
 from affect.models.named import ALIASES
+from affect.models.requirements import check_one_model
 from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model, is_pipin
-from affect.studies.requirements import check_one_model
+from affect.settings.reading import is_toml_path
 
 AnyModel = Model | PipinModel
 AnyModelLike = ModelLike | PipinModel
@@ -65,9 +65,6 @@ def combined_error(result: FrequencyResult, first: FloatArray, second: FloatArra
 def _resolve(item: Any) -> list[AnyModel]:
     if is_pipin(item):
         return [get_pipin_model(item)]
-    may_be_path = (
-        not isinstance(item, str) or item.casefold().endswith(".toml") or Path(item).is_file()
-    )
-    if not may_be_path and item.casefold() not in _NAMES:
+    if isinstance(item, str) and item.casefold() not in _NAMES and not is_toml_path(item):
         raise unknown("model", item, _NAMES)
     return [*get_models([item])]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from affect.arrays import FloatArray
 from affect.frequency import FrequencyResult
 from affect.models import Model, ModelLike, get_models
+from affect.models.requirements import check_one_model
 from affect.notes import RowLog
-from affect.studies.requirements import check_one_model
 
 Rows = NDArray[np.intp]
 

@@ -10,6 +10,7 @@ from affect.checks import check_fraction, check_kind
 from affect.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.models.requirements import check_has_rate, check_one_model
 from affect.notes import Note
 from affect.pipe import Pipe
 from affect.studies.design.result import DesignResult
@@ -20,7 +21,6 @@ from affect.studies.design.sizing import (
     Targets,
     solve,
 )
-from affect.studies.requirements import check_has_rate, check_one_model
 
 _CHUNK_SIZE = 256
 

@@ -7,10 +7,10 @@ from affect.arrays import TextArray
 from affect.checks import check_result
 from affect.errors import InputError
 from affect.frequency import FrequencyResult
+from affect.models.requirements import check_has_rate
 from affect.notes import Note
 from affect.pipe import Pipe
 from affect.studies.fleet.result import PER_YEAR, FleetResult
-from affect.studies.requirements import check_has_rate
 
 
 def expected_failures(

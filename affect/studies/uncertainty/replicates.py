@@ -8,7 +8,7 @@ import numpy as np
 from affect.arrays import FloatArray
 from affect.errors import InputError
 from affect.models import Model, Sample
-from affect.studies.requirements import check_has_rate, check_one_model
+from affect.models.requirements import check_has_rate, check_one_model
 from distributions import Distribution
 from distributions.fitting import FITTED_FAMILIES, FitError, bootstrap_fits
 

@@ -1,7 +1,7 @@
-"""What a study needs of its model."""
+"""What some calculations need of their model."""
 
 from affect.errors import InputError
-from affect.models import Model
+from affect.models.model import Model
 
 
 def check_has_rate(model: Model) -> None:
