@@ -24,7 +24,8 @@ Backend = Callable[[Case, Model, Any], Probabilities]
 
 _METHODS = get_args(Method)
 _DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
-_MAX_SAMPLES = 2_000_000
+# For each part. A part that cannot happen uses them all, so only a finer target gets more.
+_MAX_SAMPLES, _MAX_FINE_SAMPLES = 2_000_000, 8_000_000
 
 _NOT_CONVERGED = {
     "quadrature": Note(
@@ -133,7 +134,8 @@ def _backend(
         raise unknown("sampling", sampling, ESTIMATORS)
     check_whole("seed", seed, 0)
     if samples is None:
-        rtol, samples = rtol or _DEFAULT_RTOL[method], _MAX_SAMPLES
+        rtol = rtol or _DEFAULT_RTOL[method]
+        samples = _MAX_SAMPLES if rtol >= _DEFAULT_RTOL[method] else _MAX_FINE_SAMPLES
     check_whole("samples", samples, 100)
     return partial(by_sampling, SamplingPlan(sampling, seed, samples, rtol or 0.0))
 
