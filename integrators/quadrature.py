@@ -208,7 +208,7 @@ class _Batch:
             chunk = slice(first, first + step)
             rows = chunk if owner is None else owner[chunk]
             x = _take(start, chunk) + _take(width, chunk) * nodes
-            result = self.integrand(x, *self._args_of(rows))
+            result = self.integrand(x, *[_take(arg, rows) for arg in self.args])
             # Contiguous dot products: a matrix product would round by position in the batch.
             values = np.empty((min(step, count - first), 1, len(nodes)))
             by_node = values[:, 0].T
@@ -221,9 +221,6 @@ class _Batch:
         magnitude, span = np.abs(sums), abs(width)
         error = np.maximum(magnitude[:, 1], magnitude[:, 2]) + _ROUNDING * magnitude[:, 0]
         return sums[:, 0] * width, error * span, inner_error * span
-
-    def _args_of(self, rows: IndexArray | slice) -> list[Any]:
-        return [arg[rows] if isinstance(arg, np.ndarray) else arg for arg in self.args]
 
     def _refine(
         self, live: _Intervals, rtol: float, atol: Any, max_intervals: int
