@@ -5,7 +5,8 @@ from .calibration import (
     FitResult as FitResult,
     fit_model as fit_model,
 )
-from .consequences import (
+from .common.errors import InputError as InputError, Message as Message, Remedy as Remedy
+from .consequences.toxic import (
     CO2 as CO2,
     Building as Building,
     Cloud as Cloud,
@@ -27,16 +28,7 @@ from .consequences import (
     standard_plans as standard_plans,
     toxic_dose as toxic_dose,
 )
-from .errors import InputError as InputError
-from .examples import example_path as example_path
-from .families import (
-    Distribution as Distribution,
-    FitError as FitError,
-    Lognormal as Lognormal,
-    Normal as Normal,
-    Weibull as Weibull,
-    fit_distribution as fit_distribution,
-)
+from .examples.files import example_path as example_path
 from .figures.comparison import plot_comparison as plot_comparison
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
 from .figures.design import plot_design as plot_design
@@ -54,7 +46,6 @@ from .figures.thesis import (
 from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
 from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
-from .grades import GRADES as GRADES
 from .io.clouds import read_cloud as read_cloud, read_cloud_grid as read_cloud_grid
 from .io.harm import read_harm_table as read_harm_table
 from .io.hse import read_hse as read_hse, write_hse as write_hse
@@ -64,6 +55,7 @@ from .io.pipes import (
     read_pipes as read_pipes,
 )
 from .io.records import read_records as read_records
+from .io.tables import result_table as result_table
 from .io.writing import write_table as write_table
 from .mechanics.dent_force import DentForce as DentForce
 from .mechanics.dent_gouge import DentGouge as DentGouge
@@ -81,7 +73,18 @@ from .models import (
     load_model as load_model,
     model_to_toml as model_to_toml,
 )
+from .models.families import (
+    Distribution as Distribution,
+    FitError as FitError,
+    Lognormal as Lognormal,
+    Normal as Normal,
+    Weibull as Weibull,
+    fit_distribution as fit_distribution,
+)
 from .pipe import Pipe as Pipe
+from .pipe.grades import GRADES as GRADES
+from .pipe.origin import Origin as Origin
+from .pipe.thesis_examples import thesis_example as thesis_example
 from .pipin import (
     HoleRates as HoleRates,
     PipinModel as PipinModel,
@@ -123,7 +126,6 @@ from .studies.sensitivity import (
     SensitivityResult as SensitivityResult,
     frequency_sensitivity as frequency_sensitivity,
 )
-from .studies.thesis import thesis_example as thesis_example
 from .studies.uncertainty import (
     UncertaintyResult as UncertaintyResult,
     frequency_uncertainty as frequency_uncertainty,

@@ -1,17 +1,8 @@
-"""Probability distributions with unambiguous parameters, accurate tails and array parameters."""
+"""Probability distributions with unambiguous parameters, accurate tails and array parameters.
 
-from distributions.base import Distribution
-from distributions.families import FAMILIES, Lognormal, Normal, Weibull
-from distributions.fitting import FitError, fit_distribution
-from distributions.truncated import Truncated
+The names in ``__init__.pyi`` load on first use, so that importing ``errors`` needs no NumPy.
+"""
 
-__all__ = [
-    "FAMILIES",
-    "Distribution",
-    "FitError",
-    "Lognormal",
-    "Normal",
-    "Truncated",
-    "Weibull",
-    "fit_distribution",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

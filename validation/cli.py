@@ -8,7 +8,7 @@ import typer
 from affect.cli.console import progress_bar, say, wrapped
 from affect.cli.output import Output
 from affect.cli.running import DONE, PARTLY_DONE, run_command
-from affect.errors import unknown
+from affect.common.errors import unknown
 from validation.check import Check, tally
 from validation.topics import TOPICS, run_topic
 

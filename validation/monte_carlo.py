@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import STAGES
 from affect.pipe import Pipe

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.examples import example_path
+from affect.common.arrays import FloatArray
+from affect.examples.files import example_path
 from affect.io.hse import read_hse
 from affect.pipe import Pipe
 from affect.pipin import HOLES, PIPIN_MODELS, PipinModel, PipinResult, pipin_frequency

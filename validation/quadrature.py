@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 from affect.frequency import failure_frequency
 from affect.models import MODELS
 from affect.pipe import Pipe

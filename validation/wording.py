@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 
 
 def span(values: FloatArray, number_format: str = ".3f") -> str:

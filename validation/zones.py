@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.examples import example_path
+from affect.common.arrays import FloatArray
+from affect.examples.files import example_path
 from affect.io.pipes import read_pipes
 from affect.pipe import Pipe
 from affect.pipin import pipin_frequency

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError
 from distributions import Distribution, FitError, fit_distribution
 from distributions.fitting import FITTED_FAMILIES, FitMethod, anderson_darling
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import BoolArray, FloatArray, TextArray
 from affect.calibration.records import DamageRecords
+from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.mechanics.dent_force import DentForce
 from affect.pipe import Pipe
 

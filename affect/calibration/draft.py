@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from affect.calibration.candidates import Candidate
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.models import MODELS, Model, Sample, Samples
 from affect.models.named import ALIASES
 from affect.settings import Source, fitted

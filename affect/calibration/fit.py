@@ -4,17 +4,17 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from affect.arrays import FloatArray
 from affect.calibration.candidates import Candidate, Recipe, rank_candidates
 from affect.calibration.cleaning import EVERY_FIT, CleanRecords, clean
-from affect.calibration.doubts import doubts_on_fit, doubts_on_rate
 from affect.calibration.draft import Draft
 from affect.calibration.populations import compare_populations
 from affect.calibration.records import DamageRecords
 from affect.calibration.result import FitResult
 from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
-from affect.checks import check_exposure, check_whole
-from affect.errors import InputError
+from affect.calibration.warnings import doubts_on_fit, doubts_on_rate
+from affect.common.arrays import FloatArray
+from affect.common.checks import check_exposure, check_whole
+from affect.common.errors import InputError
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 
 _DENTED = ("dented_gouge_length_mm", "dented_gouge_depth_mm")

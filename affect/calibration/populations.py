@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 
 SIGNIFICANCE = 0.05
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from affect.arrays import BoolArray, FloatArray, TextArray
-from affect.errors import InputError
-from affect.tabular import Columns, Tabular
+from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import InputError
+from affect.common.tabular import Columns, Tabular
 
 NUMBERS = (
     "length_mm",

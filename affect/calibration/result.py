@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray
 from affect.calibration.candidates import Candidate
 from affect.calibration.cleaning import LeftOut
 from affect.calibration.populations import PopulationTest
 from affect.calibration.records import DamageRecords
 from affect.calibration.variables import SHORT, field_named
+from affect.common.arrays import FloatArray
+from affect.common.outcomes import FREQUENCIES, outcome_column
+from affect.common.tabular import Columns, Tabular, listing
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
-from affect.outcomes import FREQUENCIES, outcome_column
 from affect.pipe import Pipe
-from affect.tabular import Columns, Tabular, listing
 
 _PARAMETERS = ("shape", "scale", "log_mean", "log_sd")
 _COLUMNS = {

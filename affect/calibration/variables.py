@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from affect.errors import unknown
+from affect.common.errors import unknown
 
 VARIABLES = {
     "gouge-length": "gouge_length_mm",

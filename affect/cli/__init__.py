@@ -59,7 +59,7 @@ def _app(wanted: str) -> typer.Typer:
 def _load(name: str) -> Callable[..., None]:
     from affect.cli.groups import expand
 
-    return expand(import_module(f"affect.cli.{name}").command)
+    return expand(import_module(f"affect.cli.commands.{name}").command)
 
 
 def _misplaced() -> None:

@@ -8,15 +8,15 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from affect.cli.catalogue import EXAMPLES, example_notes
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import Example, File, Reading, choose_source
-from affect.consequences import CO2
-from affect.consequences.files import get_building, get_gas
-from affect.errors import InputError
-from affect.io.units import SPEED_M_S, parse_quantity
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
+from affect.common.units import SPEED_M_S, parse_quantity
+from affect.consequences.toxic import CO2
+from affect.consequences.toxic.files import get_building, get_gas
+from affect.examples.catalogue import EXAMPLES, example_notes
 from affect.io.writing import Rows, as_rows
-from affect.tabular import Columns
 
 _PANEL = "Wind, building and gas"
 

@@ -12,7 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from affect.batches import Progress, step_of
+from affect.cli.remedies import with_options
+from affect.common.batches import Progress, step_of
 from affect.io.writing import TableLike, stream_table
 from affect.io.writing.rounding import printable
 from affect.io.writing.terminal import WIDTH
@@ -34,7 +35,7 @@ def say(text: str) -> None:
 def say_notes(notes: Iterable[str]) -> None:
     """Write each distinct note once."""
     for note in dict.fromkeys(notes):
-        say(f"Note: {note}")
+        say(f"Note: {with_options(note)}")
 
 
 def say_first(messages: Iterable[str], count: int, where_to_look: str) -> None:

@@ -14,8 +14,8 @@ from typer.models import OptionInfo
 
 from affect.cli.parsing import lenient
 from affect.cli.running import DONE, stopping_on_closed_pipe
-from affect.errors import InputError
-from affect.examples import example_paths
+from affect.common.errors import InputError
+from affect.examples.files import example_paths
 from affect.io.writing import check_destination
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from affect.cli.inputs import PipeInput, check_units
 from affect.cli.rows import InputRows
-from affect.errors import InputError
-from affect.io.grids import MAX_FILE_BYTES
+from affect.common.errors import InputError
 from affect.io.hse import is_hse_file, read_hse
+from affect.io.reading.grids import MAX_FILE_BYTES
 
 _NOT_IN_HSE_FILES = {"charpy_j", "cover_factor", "protection_factor"}
 

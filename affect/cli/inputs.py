@@ -11,8 +11,15 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import typer
 
-from affect.arrays import BoolArray
-from affect.cli.catalogue import (
+from affect.cli.console import progress_bar
+from affect.cli.groups import OptionGroup, option
+from affect.cli.rows import InputRows
+from affect.common.arrays import BoolArray
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
+from affect.common.table import Table
+from affect.common.units import parse_quantity
+from affect.examples.catalogue import (
     EXAMPLES,
     Kind,
     check_example,
@@ -20,21 +27,15 @@ from affect.cli.catalogue import (
     thesis_csv,
     thesis_values,
 )
-from affect.cli.console import progress_bar
-from affect.cli.groups import OptionGroup, option
-from affect.cli.rows import InputRows
-from affect.errors import InputError
-from affect.examples import example_path
-from affect.io.fields import Field
-from affect.io.layout import TEXT
+from affect.examples.files import example_path
 from affect.io.pipes import PIPE_FIELDS, PipeTable
-from affect.io.plausibility import plausible_pipe, refuse_wrong_units
-from affect.io.sources import Source
-from affect.io.table import Table, read_table
-from affect.io.units import parse_quantity
-from affect.notes import RowLog
+from affect.io.reading.fields import Field
+from affect.io.reading.layout import TEXT
+from affect.io.reading.sources import Source
+from affect.io.reading.table import read_table
 from affect.pipe import Pipe
-from affect.studies.thesis import THESIS_EXAMPLES
+from affect.pipe.plausibility import plausible_pipe, refuse_wrong_units
+from affect.pipe.thesis_examples import THESIS_EXAMPLES
 
 PIPE_PANEL = "One pipe, or what a file leaves blank"
 READING_PANEL = "Reading the file"

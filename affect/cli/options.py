@@ -9,10 +9,10 @@ import typer
 
 from affect.cli.console import in_turn
 from affect.cli.groups import OptionGroup
-from affect.errors import InputError
+from affect.common.errors import InputError
+from affect.common.units import FREQUENCY_PER_KM_YR, parse_quantity
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.io.pipes import read_cover_table
-from affect.io.units import FREQUENCY_PER_KM_YR, parse_quantity
 from affect.models import DEFAULT_MODEL, Model, get_models
 from affect.pipe import Pipe
 from affect.settings import Settings, Source

@@ -11,7 +11,8 @@ import typer
 
 from affect.cli.console import progress_bar, say
 from affect.cli.groups import OptionGroup, option
-from affect.errors import InputError
+from affect.cli.remedies import with_options
+from affect.common.errors import InputError
 from affect.io.writing import (
     FORMATS,
     Rows,
@@ -93,7 +94,7 @@ class Output(OptionGroup):
         ``title`` heads a page, and ``notes`` go into a page or a workbook. ``shown`` is the
         rounded table, or the names of its columns; the other formats get the whole table.
         """
-        rows = as_rows(table)
+        rows, notes = as_rows(table), [with_options(note) for note in notes]
         if shown is not None and self.kind == "table":
             rows = shown if isinstance(shown, Rows) else rows.select(shown)
         if self.path is None:

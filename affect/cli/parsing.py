@@ -6,8 +6,8 @@ from typing import Annotated, Any, get_args
 import typer
 from typer.models import OptionInfo
 
-from affect.errors import InputError
-from affect.io.units import NUMBER, parse_quantity
+from affect.common.errors import InputError
+from affect.common.units import NUMBER, parse_quantity
 
 
 def lenient(annotation: Any) -> Any:

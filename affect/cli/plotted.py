@@ -9,7 +9,7 @@ import typer
 
 from affect.cli.output import OUTPUT_PANEL
 from affect.cli.rows import InputRows
-from affect.errors import InputError, unknown
+from affect.common.errors import InputError, unknown
 
 PlotRow = Annotated[
     str | None,

@@ -10,15 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.cli.console import say, say_first, say_notes
+from affect.cli.remedies import with_options
 from affect.cli.running import DONE, NOT_DONE, PARTLY_DONE
+from affect.common.notes import RowLog
+from affect.common.notes_by_model import reasons_for, summaries
+from affect.common.table import Table
+from affect.common.tabular import Columns
 from affect.io.pipes import PipeTable
-from affect.io.table import Table
 from affect.io.writing import Rows, as_rows, join_rows
-from affect.io.writing.remarks import reasons_for, summaries
 from affect.io.writing.typed import typed_rows
-from affect.notes import RowLog
 from affect.pipe import Pipe
-from affect.tabular import Columns
 
 Logs = RowLog | Mapping[str, RowLog]
 """One log, or one for each model by its name. Each has a row for each pipe."""
@@ -100,7 +101,10 @@ class InputRows:
 
     def _say_refusals(self, logs: Mapping[str, RowLog], rows: NDArray[np.intp]) -> None:
         messages = (
-            "\n".join(f"Refused: {self.place(row)}: {reason}" for reason in reasons_for(row, logs))
+            "\n".join(
+                f"Refused: {self.place(row)}: {with_options(reason)}"
+                for reason in reasons_for(row, logs)
+            )
             for row in map(int, rows)
         )
         say_first(messages, rows.size, "The notes column has each reason.")

@@ -11,7 +11,8 @@ from contextlib import contextmanager, suppress
 import typer
 
 from affect.cli.help import Command, Group
-from affect.errors import InputError
+from affect.cli.remedies import with_options
+from affect.common.errors import InputError
 
 DONE, PARTLY_DONE, NOT_DONE = 0, 1, 2
 
@@ -52,7 +53,7 @@ def guarded(start: Callable[[], object]) -> int:
         with _stopping_on_signals():
             return _status(start)
     except InputError as error:
-        message = f"Error: {error}"
+        message = f"Error: {with_options(error)}"
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         message = f"Error: {place}{error.strerror or error}"

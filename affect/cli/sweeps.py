@@ -6,18 +6,19 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
 from affect.cli.groups import OptionGroup, option
 from affect.cli.hse_input import read_pipes_or_hse
 from affect.cli.inputs import PipeInput
 from affect.cli.rows import InputRows
-from affect.errors import InputError
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
+from affect.common.units import NUMBER, parse_quantity
 from affect.io.pipes import PIPE_FIELDS
-from affect.io.plausibility import refuse_wrong_units
-from affect.io.units import NUMBER, parse_quantity
 from affect.io.writing import Rows
-from affect.notes import RowLog
 from affect.pipe import Pipe
+from affect.pipe.plausibility import refuse_wrong_units
+from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 from affect.studies.compare import Comparison
 from affect.studies.compare.sweep import (
     DEFAULT_POINTS,
@@ -27,7 +28,6 @@ from affect.studies.compare.sweep import (
     sweep_column,
     swept,
 )
-from affect.studies.thesis import THESIS_EXAMPLES, thesis_example
 
 _MAX_POINTS = 10_000
 _FIELDS = {field.name: field for field in PIPE_FIELDS}

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import BoolArray, FloatArray
-from affect.checks import check_result
-from affect.errors import InputError
+from affect.common.arrays import BoolArray, FloatArray
+from affect.common.checks import check_result
+from affect.common.errors import InputError
+from affect.common.outcomes import OUTCOMES
 from affect.figures.style import (
     GRID,
     MUTED,
@@ -24,10 +25,9 @@ from affect.figures.style import (
     tick_label,
 )
 from affect.models import DEFAULT_MODEL
-from affect.outcomes import OUTCOMES
 from affect.pipin import PipinResult
 from affect.studies.compare import Comparison
-from affect.studies.compare.contenders import has_rate
+from affect.studies.compare.models import has_rate
 
 _MAX_PANEL_ROWS = 4
 _MAX_NAMED_PIPES = 12

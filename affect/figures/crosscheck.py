@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import BoolArray
-from affect.checks import check_result
+from affect.common.arrays import BoolArray
+from affect.common.checks import check_result
 from affect.figures.style import INK, add_legend, log_scale, new_figure, series_style
 from affect.studies.crosscheck import Convergence, CrossCheck
 

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from affect.checks import check_result
-from affect.consequences import EscapeResult, Run, Wait
-from affect.consequences.exposure import Exposure
-from affect.consequences.gas import PPM_PER_PERCENT
-from affect.consequences.plans import Plan
+from affect.common.checks import check_result
+from affect.consequences.toxic import EscapeResult, Run, Wait
+from affect.consequences.toxic.exposure import Exposure
+from affect.consequences.toxic.gas import PPM_PER_PERCENT
+from affect.consequences.toxic.plans import Plan
 from affect.figures.shelter import ring_lower_bounds
 from affect.figures.style import (
     INK,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.io.writing import atomic_write
 
 PLOT_FORMATS = ("png", "svg", "pdf")

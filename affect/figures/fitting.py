@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import FloatArray
 from affect.calibration import FitResult
 from affect.calibration.candidates import Candidate
 from affect.calibration.variables import VARIABLES, field_named
-from affect.checks import check_kind, check_result
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.checks import check_kind, check_result
+from affect.common.errors import InputError
+from affect.common.outcomes import outcome_column
 from affect.figures.style import (
     INK,
     MUTED,
@@ -20,7 +21,6 @@ from affect.figures.style import (
     new_figure,
     series_style,
 )
-from affect.outcomes import outcome_column
 from affect.pipe import Pipe
 from distributions.fitting import FITTED_FAMILIES, paper_ordinate, plotting_positions
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from affect.checks import check_result
+from affect.common.checks import check_result
 from affect.figures import style
 from affect.studies.fleet import FleetTotals
 

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
+from affect.common.outcomes import outcome_column
 from affect.figures import style
 from affect.frequency import FrequencyResult
-from affect.io.writing.results import Results, by_label, row_names
-from affect.outcomes import outcome_column
+from affect.frequency.by_model import Results, by_label
 
 _OUTCOMES = ("leak", "rupture")
 _MOST_NAMED = 25
@@ -76,7 +76,7 @@ def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) 
 
 
 def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
-    _, names = row_names(next(iter(named.values())).pipe)
+    _, names = next(iter(named.values())).pipe.row_names()
     computed = ~np.all([np.ravel(result.log.refused) for result in named.values()], axis=0)
     figure, panels = _listing([str(name) for name in names[computed]], title, row_in=0.35)
     # Models that agree would hide one another on a single line.

@@ -4,8 +4,8 @@ from numbers import Integral
 
 import numpy as np
 
-from affect.errors import InputError
-from affect.notes import RowLog
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
 from affect.pipe import Pipe
 
 

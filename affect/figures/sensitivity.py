@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import FloatArray
-from affect.checks import check_result
+from affect.common.arrays import FloatArray
+from affect.common.checks import check_result
+from affect.common.outcomes import OUTCOMES
 from affect.figures import style
 from affect.figures.one_pipe import one_row, pipe_sizes
-from affect.outcomes import OUTCOMES
 from affect.studies.sensitivity import SensitivityResult
 
 _INPUT_LABELS = {

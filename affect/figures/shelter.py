@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from affect.arrays import BoolArray
-from affect.checks import check_result
-from affect.consequences import ShelterResult
-from affect.consequences.shelter_result import ShelterHistory
+from affect.common.arrays import BoolArray
+from affect.common.checks import check_result
+from affect.consequences.toxic import ShelterResult
+from affect.consequences.toxic.shelter_result import ShelterHistory
 from affect.figures.style import (
     INK,
     MUTED,

@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray
-from affect.checks import check_result
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.checks import check_result
+from affect.common.errors import InputError
+from affect.common.outcomes import OUTCOMES
 from affect.figures.style import (
     INK,
     MUTED,
@@ -19,7 +20,6 @@ from affect.figures.style import (
     series_style,
     tick_label,
 )
-from affect.outcomes import OUTCOMES
 from affect.studies.uncertainty import UncertaintyResult
 
 _MAX_LABELLED_PIPES = 12

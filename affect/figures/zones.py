@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import FloatArray
-from affect.checks import check_result
+from affect.common.arrays import FloatArray
+from affect.common.checks import check_result
 from affect.figures.one_pipe import one_row, pipe_sizes
 from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
 from affect.risk import ZonesResult

@@ -7,17 +7,17 @@ from typing import Any, get_args
 
 import numpy as np
 
-from affect.batches import Progress, in_chunks, run_jobs
-from affect.checks import check_kind, check_rtol, check_whole
-from affect.errors import InputError, unknown
-from affect.frequency import exposure
+from affect.common.batches import Progress, in_chunks, run_jobs
+from affect.common.checks import check_kind, check_rtol, check_whole
+from affect.common.errors import InputError, unknown
+from affect.common.notes import Note, RowLog
+from affect.frequency import incident_rate
 from affect.frequency.case import PARTS, Case, Probabilities
 from affect.frequency.quadrature import by_quadrature, critical_length_mm
 from affect.frequency.result import FrequencyResult, Method, Part
 from affect.frequency.sampling import ESTIMATORS, Sampling, SamplingPlan, by_sampling
 from affect.frequency.validity import admit
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
-from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 
 Backend = Callable[[Case, Model, Any], Probabilities]
@@ -31,12 +31,12 @@ _NOT_CONVERGED = {
     "quadrature": Note(
         "tolerance not met",
         "An integral did not reach the tolerance: see its error, or loosen rtol.",
-        unconverged=True,
+        kind="unconverged",
     ),
     "monte-carlo": Note(
         "too few samples",
         "Sampling ended before reaching its target: see the error, or allow more samples.",
-        unconverged=True,
+        kind="unconverged",
     ),
 }
 _NO_HITS = Note(
@@ -112,8 +112,8 @@ def failure_frequency(
         model=model,
         method=method,
         seed=seed if method == "monte-carlo" else None,
-        gouge_share=exposure.gouge_share(pipe, model),
-        incident_rate_per_km_yr=exposure.incident_rate_per_km_yr(pipe, model, log),
+        gouge_share=incident_rate.gouge_share(pipe, model),
+        incident_rate_per_km_yr=incident_rate.incident_rate_per_km_yr(pipe, model, log),
         critical_length_mm=length_mm,
         log=log,
         **dict(zip(PARTS, map(Part, found.value, found.error, counts), strict=True)),

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 from affect.models import Model
 from distributions import Distribution
 

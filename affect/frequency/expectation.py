@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
 from distributions import Distribution
 from integrators import Integral, integrate
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
 from affect.frequency import expectation
 from affect.frequency.case import Case, DentDamage, Probabilities
 from affect.frequency.expectation import UNDERFLOW, Conditional, Term, select

@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
+from affect.common.notes import RowLog
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns, listing
 from affect.frequency.case import PARTS
 from affect.models import Model
-from affect.notes import RowLog
 from affect.pipe import Pipe
-from affect.results import LoggedResult, outline, with_status
-from affect.tabular import Columns, listing
 
 Method = Literal["quadrature", "monte-carlo"]
 

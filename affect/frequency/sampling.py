@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray
+from affect.common.arrays import BoolArray, FloatArray
 from affect.frequency.case import PARTS, Case, DentDamage, Probabilities
 from affect.mechanics import dent_gouge, ng18
 from affect.models import Model

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from affect.arrays import or_else
+from affect.common.arrays import or_else
+from affect.common.notes import Note, RowLog
 from affect.frequency.case import Case
 from affect.models import Model
-from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 
 _MAX_DESIGN_FACTOR = 0.8

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from affect.batches import Progress
-from affect.consequences.clouds import Cloud, CloudGrid
-from affect.errors import InputError, RowError
-from affect.io.fields import Field
-from affect.io.headers import Choices
+from affect.common.batches import Progress
+from affect.common.errors import InputError, RowError
+from affect.common.notes import Note
+from affect.common.table import Table
+from affect.common.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
+from affect.consequences.toxic.clouds import Cloud, CloudGrid
 from affect.io.pipes import ID_FIELD
-from affect.io.sources import Source
-from affect.io.table import Table, read_table
-from affect.io.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
-from affect.notes import Note
+from affect.io.reading.fields import Field
+from affect.io.reading.headers import Choices
+from affect.io.reading.sources import Source
+from affect.io.reading.table import read_table
 
 _TIME = Field("time_s", TIME_S, ("t", "elapsed time", "time after release"), required=True)
 _MEAN = Field(
@@ -121,7 +122,7 @@ def _blaming(table: Table) -> Iterator[None]:
     try:
         yield
     except RowError as error:
-        raise InputError(f"{table.place(error.row)}: {error.problem}") from None
+        raise InputError(f"{table.place(error.row)}: {error.reason}") from None
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
 

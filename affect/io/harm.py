@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from affect.errors import InputError, RowError
-from affect.io.fields import Field
-from affect.io.headers import Choices
-from affect.io.sources import Source
-from affect.io.table import Table, read_table
-from affect.io.units import FRACTION, LENGTH_M, folded
+from affect.common.errors import InputError, RowError
+from affect.common.table import Table
+from affect.common.units import FRACTION, LENGTH_M, folded
+from affect.io.reading.fields import Field
+from affect.io.reading.headers import Choices
+from affect.io.reading.sources import Source
+from affect.io.reading.table import read_table
 from affect.risk.harm import HarmTable
 
 _TRUE = frozenset(("true", "yes", "1"))
@@ -56,7 +57,7 @@ def read_harm_table(
             notes=tuple(f"{table.source}: {note}" for note in table.notes),
         )
     except RowError as error:
-        raise InputError(f"{table.place(error.row)}: {error.problem}") from None
+        raise InputError(f"{table.place(error.row)}: {error.reason}") from None
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
 

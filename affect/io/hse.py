@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect import __version__
-from affect.errors import InputError
-from affect.io.grids import Grid
-from affect.io.layout import TEXT
+from affect.common.errors import InputError
+from affect.common.table import Table
 from affect.io.pipes import PipeTable
-from affect.io.sources import Source, open_grids, source_name, source_path
-from affect.io.table import Table
+from affect.io.reading.grids import Grid
+from affect.io.reading.layout import TEXT
+from affect.io.reading.sources import Source, open_grids, source_name, source_path
 from affect.io.writing import stream_table, write_text
 from affect.pipe import Pipe
 from affect.pipin import HOLES, PipinResult

@@ -4,11 +4,11 @@ from itertools import product
 
 import numpy as np
 
-from affect.arrays import TextArray
-from affect.io import units
-from affect.io.fields import Field
-from affect.io.table import Table
-from affect.tabular import Columns
+from affect.common import units
+from affect.common.arrays import TextArray
+from affect.common.table import Table
+from affect.common.tabular import Columns
+from affect.io.reading.fields import Field
 
 _QUANTITIES = ("leak", "rupture", "total")
 _ERRORS = ("error", "standard error", "std error", "SE", "stderr")

@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import TextArray
-from affect.batches import Progress
-from affect.errors import InputError, unknown
-from affect.io import units
-from affect.io.earlier import without_earlier_results
-from affect.io.fields import Field
-from affect.io.headers import Choices, column_option
-from affect.io.plausibility import refuse_wrong_units
-from affect.io.sources import Source
-from affect.io.table import Table, read_table
+from affect.common import units
+from affect.common.arrays import TextArray
+from affect.common.batches import Progress
+from affect.common.errors import InputError, unknown
+from affect.common.notes import RowLog
+from affect.common.table import Table
+from affect.io.previous_results import without_earlier_results
+from affect.io.reading.fields import Field
+from affect.io.reading.headers import Choices, column_option
+from affect.io.reading.sources import Source
+from affect.io.reading.table import read_table
 from affect.models import CoverTable
-from affect.notes import RowLog
 from affect.pipe import Pipe
-from affect.tabular import Columns
+from affect.pipe.origin import Origin
+from affect.pipe.plausibility import refuse_wrong_units
 
 
 def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
@@ -135,14 +136,8 @@ class PipeTable(Pipe):
         fields |= {name: np.full(len(table), value) for name, value in fixed.items()}
         super().__init__(**fields, refusals=log.reasons if log.refused.any() else None)
         table = without_earlier_results(table)
-        vars(self)["table"] = replace(table, notes=(*table.notes, *_location_notes(table)))
-
-    def columns(self) -> Columns:
-        """The file's other columns as typed, then the pipes' fields in this package's units."""
-        fields = super().columns()
-        read = {self.table.headers.get(name) for name in fields}
-        others = {h: cells for h, cells in self.table.typed.items() if h not in read | set(fields)}
-        return {header: cells.astype(object) for header, cells in others.items()} | fields
+        table = replace(table, notes=(*table.notes, *_location_notes(table)))
+        vars(self).update(table=table, origin=Origin.whole(table, changed=fixed))
 
     def __repr__(self) -> str:
         refused = np.flatnonzero(self.refused)

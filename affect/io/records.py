@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import TextArray
-from affect.batches import Progress
 from affect.calibration.candidates import MIN_RECORDS
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
-from affect.errors import InputError
-from affect.io.fields import Field
-from affect.io.headers import Choices, column_option
+from affect.common.arrays import TextArray
+from affect.common.batches import Progress
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
+from affect.common.table import Table
+from affect.common.units import LENGTH_MM
 from affect.io.pipes import PIPE_FIELDS
-from affect.io.plausibility import refuse_wrong_units
-from affect.io.sources import Source
-from affect.io.table import Table, read_table
-from affect.io.units import LENGTH_MM
-from affect.notes import RowLog
+from affect.io.reading.fields import Field
+from affect.io.reading.headers import Choices, column_option
+from affect.io.reading.sources import Source
+from affect.io.reading.table import read_table
+from affect.pipe.plausibility import refuse_wrong_units
 
 _UNKNOWN = (0, -1)
 _optional = partial(Field, missing_numbers=_UNKNOWN)

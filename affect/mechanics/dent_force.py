@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
 from affect.settings import Settings, parameter, published, thesis
 
 _THESIS = thesis("2.6.2 and 5.5")

@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray, Floats
-from affect.errors import InputError
+from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.common.errors import InputError
 from affect.settings import Settings, parameter, thesis
 
 _THESIS = thesis("2.2.1.2 and 3.1.2")

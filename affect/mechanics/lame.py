@@ -1,6 +1,6 @@
 """The hoop stress in a thick wall, by Lamé's equations (thesis 4.1)."""
 
-from affect.arrays import Floats
+from affect.common.arrays import Floats
 
 
 def membrane_and_bending_mpa(

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray, Floats
-from affect.errors import InputError
+from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.common.errors import InputError
 from affect.settings import Settings, parameter, thesis
 
 _FLOW = thesis("equation 2.4")

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from affect.arrays import FloatArray, Floats
-from affect.errors import InputError
+from affect.common.arrays import FloatArray, Floats
+from affect.common.errors import InputError
 from affect.settings import Settings, parameter, published
 
 _CURVE = published("RR1036, equation 19")

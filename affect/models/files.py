@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from affect.errors import InputError, unknown
+from affect.common.errors import InputError, unknown
 from affect.models.model import Model
 from affect.models.named import ALIASES, MODELS, STAGES
 from affect.settings import from_table, read_toml, to_toml

@@ -8,8 +8,8 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias

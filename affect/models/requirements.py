@@ -1,6 +1,6 @@
 """What some calculations need of their model."""
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.models.model import Model
 
 

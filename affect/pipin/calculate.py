@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.batches import Progress, run_jobs
-from affect.checks import check_kind, check_rtol, check_whole
-from affect.errors import InputError, unknown
-from affect.notes import Note
+from affect.common.arrays import FloatArray
+from affect.common.batches import Progress, run_jobs
+from affect.common.checks import check_kind, check_rtol, check_whole
+from affect.common.errors import InputError, unknown
+from affect.common.notes import Note
 from affect.pipe import Pipe
 from affect.pipin.conditional import by_sobol
 from affect.pipin.files import PipinLike, get_pipin_model
@@ -30,12 +30,12 @@ _FIRST_PLAIN_SAMPLES = 50_000
 _TOO_FEW_SAMPLES = Note(
     "too few samples",
     "Sampling ended before reaching its target: see the errors, or allow more samples.",
-    unconverged=True,
+    kind="unconverged",
 )
 _NO_DESIGN_POINT = Note(
     "FORM did not converge",
     "FORM found no design point for a submodel, so the frequencies are blank: use sampling.",
-    unconverged=True,
+    kind="unconverged",
 )
 _FORM = Note(
     "FORM approximation",

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from affect.arrays import FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
 from affect.pipin import limit_states
 from affect.pipin.limit_states import Point
 from affect.pipin.variables import Case, Draw, Probabilities

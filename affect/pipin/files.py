@@ -4,7 +4,7 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from affect.errors import InputError, unknown
+from affect.common.errors import InputError, unknown
 from affect.models import MODELS, Model, get_model
 from affect.models.named import ALIASES
 from affect.pipin.model import PIPIN_MODELS, PipinModel

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from affect.arrays import FloatArray
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError
 from affect.pipin import limit_states
 from affect.pipin.result import DesignValue
 from affect.pipin.variables import PROPERTIES, SUBMODELS, VARIABLES, Case, Probabilities

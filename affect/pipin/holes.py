@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 from affect.pipin.variables import Case, Probabilities
 
 HOLES = ("rupture", "pin", "small", "large")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray, Floats
+from affect.common.arrays import BoolArray, FloatArray, Floats
 from affect.mechanics.r6 import critical_half_length_mm, stress_intensity
 from affect.pipin.model import PipinModel
 from affect.pipin.variables import Draw

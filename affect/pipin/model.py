@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.r6 import DentCrack, R6Curve, Toughness
 from affect.models import MODELS, CoverTable

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray
+from affect.common.arrays import BoolArray, FloatArray
 from affect.pipin import limit_states
 from affect.pipin.variables import PROPERTIES, SUBMODELS, VARIABLES, Case, Draw, Probabilities
 from integrators import plain_sampling

@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
-from affect.notes import RowLog
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.notes import RowLog
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns, Tabular, listing
 from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PipinModel
 from affect.pipin.variables import SUBMODELS
-from affect.results import LoggedResult, outline, with_status
-from affect.tabular import Columns, Tabular, listing
 
 Method = Literal["sobol", "monte-carlo", "form"]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.errors import InputError
-from affect.notes import Note, RowLog
+from affect.common.errors import InputError
+from affect.common.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PIPIN_MODELS, PipinModel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.settings import Settings, parameter, published
 from distributions import Lognormal, Normal, Truncated
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 from affect.pipin.model import PipinModel
 from distributions import Truncated
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from affect.common.notes_by_model import summaries
 from affect.frequency import FrequencyResult
+from affect.frequency.by_model import Results, by_label
 from affect.io.pipes import PipeTable
 from affect.io.writing import format_of
 from affect.io.writing.atomic import AnyPath, check_destination
-from affect.io.writing.remarks import summaries
-from affect.io.writing.results import Results, by_label
 from affect.report import tables
 from affect.report.page import write_template
 

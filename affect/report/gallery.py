@@ -6,14 +6,14 @@ from itertools import groupby
 from os import PathLike
 from pathlib import Path
 
-from affect.batches import Progress, run_jobs
-from affect.errors import InputError
+from affect.common.batches import Progress, run_jobs
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
 from affect.figures.files import PLOT_FORMATS, render
 from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, thesis_figures
 from affect.figures.thesis.figure import ThesisFigure
 from affect.io.writing import atomic_write, write_table
 from affect.report.page import write_template
-from affect.tabular import Columns
 
 _SIGNATURE = b'<meta name="format" content="affect-gallery">'
 

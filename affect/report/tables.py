@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from affect.common.notes import RowLog
+from affect.common.notes_by_model import reasons_for
+from affect.common.outcomes import FREQUENCIES
+from affect.common.table import Table
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
 from affect.frequency.case import PARTS
 from affect.io.pipes import PipeTable
-from affect.io.table import Table
 from affect.io.writing import as_rows, join_rows
-from affect.io.writing.parameters import parameter_columns
-from affect.io.writing.remarks import reasons_for
-from affect.io.writing.results import row_names
 from affect.models import Model
-from affect.notes import RowLog
-from affect.outcomes import FREQUENCIES
 from affect.pipe import Pipe
 from affect.report.page import MAX_ROWS, HtmlTable
-from affect.tabular import Columns
+from affect.settings.listing import parameter_columns
 
 _NUMBERS = (*FREQUENCIES, "leak_error_per_km_yr", "rupture_error_per_km_yr", "p_leak", "p_rupture")
 _HIGHEST = 10
@@ -119,7 +118,7 @@ def refused(pipe: Pipe, logs: Mapping[str, RowLog]) -> HtmlTable:
 
 def inputs(pipe: Pipe) -> HtmlTable:
     """The pipes as they were understood, and the file's other columns if there is room."""
-    used = _lines(pipe) | _names(pipe) | Pipe.columns(pipe)
+    used = _lines(pipe) | _names(pipe) | pipe.field_columns()
     used["location"] = np.ravel(pipe.location)
     used["design_factor"] = np.ravel(pipe.design_factor)
     if isinstance(pipe, PipeTable):
@@ -162,7 +161,7 @@ def parameters(models: Mapping[str, Model]) -> list[tuple[Model | None, HtmlTabl
 
 
 def _names(pipe: Pipe) -> Columns:
-    heading, names = row_names(pipe)
+    heading, names = pipe.row_names()
     return {heading: names} if pipe.size > 1 or heading == "id" else {}
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray
-from affect.batches import Progress, in_chunks
-from affect.checks import check_kind
-from affect.errors import InputError
-from affect.notes import Note, RowLog
+from affect.common.arrays import FloatArray
+from affect.common.batches import Progress, in_chunks
+from affect.common.checks import check_kind
+from affect.common.errors import InputError
+from affect.common.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.risk.fluids import admit_natural_gas
 from affect.risk.frequencies import FrequenciesLike, hole_frequencies
@@ -22,7 +22,7 @@ from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike, as_zone_
 
 _CHUNK_SIZE = 2000
 
-_NOT_FOUND = Note("no zones found", "The risk could not be worked out.", unconverged=True)
+_NOT_FOUND = Note("no zones found", "The risk could not be worked out.", kind="unconverged")
 _PROXIMITY = Note(
     "set by proximity distance",
     "The building proximity distance, and not the risk, sets one or more of the zones.",

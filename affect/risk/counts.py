@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from affect.checks import check_exposure
-from affect.errors import InputError, unknown
+from affect.common.checks import check_exposure
+from affect.common.errors import InputError, unknown
 from affect.pipin import HOLES, HoleRates
 from affect.risk.settings import ZoneSettingsLike, as_zone_settings
 

@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import BoolArray, TextArray
-from affect.errors import InputError
-from affect.notes import Note, RowLog
+from affect.common.arrays import BoolArray, TextArray
+from affect.common.errors import InputError
+from affect.common.notes import Note, RowLog
 from affect.pipe import Pipe
 
 FLUID_HEADERS = ("fluid", "substance", "product", "medium", "commodity", "contents")

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray, Floats, TextArray
-from affect.errors import InputError, unknown
+from affect.common.arrays import FloatArray, Floats, TextArray
+from affect.common.errors import InputError, unknown
+from affect.common.notes import Note, RowLog
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.models.requirements import check_has_rate
-from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin import (
     HOLES,

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray
-from affect.consequences import EscapeResult, ShelterResult
-from affect.errors import InputError, RowError
-from affect.tabular import Columns, Tabular, listing
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError, RowError
+from affect.common.tabular import Columns, Tabular, listing
+from affect.consequences.toxic import EscapeResult, ShelterResult
 
 # Harm has died away when it is down to this share of its peak.
 _NEGLIGIBLE = 1e-3

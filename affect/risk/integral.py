@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
 from integrators import integrate
 
 IndexArray = NDArray[np.intp]

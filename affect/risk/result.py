@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray, TextArray
-from affect.errors import InputError
-from affect.notes import RowLog
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns, ColumnTable, listing
 from affect.pipe import Pipe
-from affect.results import LoggedResult, outline, with_status
 from affect.risk.integral import Risk
 from affect.risk.screening import SCREENING
 from affect.risk.settings import ZONES, ZoneSettings
-from affect.tabular import Columns, ColumnTable, listing
 
 _TRANSECT_POINTS = 101
 _ADVISED_AGAINST = {1: (), 2: ZONES[:1], 3: ZONES[:2], 4: ZONES}

@@ -6,9 +6,9 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from affect.consequences import EscapeResult, ShelterResult
-from affect.errors import InputError, unknown
-from affect.notes import Note, RowLog
+from affect.common.errors import InputError, unknown
+from affect.common.notes import Note, RowLog
+from affect.consequences.toxic import EscapeResult, ShelterResult
 from affect.pipin import HOLES
 from affect.risk.frequencies import LEAKS, Frequencies
 from affect.risk.harm import HarmTable

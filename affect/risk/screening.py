@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import Floats
+from affect.common.arrays import Floats
 from affect.settings import Settings, assumed, inferred, parameter, published
 
 SCREENING = "natural gas screening estimate, not MISHAP or HSE's advice"

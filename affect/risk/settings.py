@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.risk.screening import Householder, JetFire
 from affect.settings import Settings, assumed, from_table, parameter, published, read_toml, to_toml
 

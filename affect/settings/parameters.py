@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Self, Union, get_args, get_origin, get_type_hints
 
-from affect.errors import InputError, unknown
+from affect.common.errors import InputError, unknown
 
 
 class Source(NamedTuple):

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
-from affect.errors import InputError, unknown
+from affect.common.errors import InputError, unknown
 from affect.settings.parameters import Settings, Source, declared_fields, fitted, without_none
 from distributions import FAMILIES, Distribution
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.settings.parameters import Settings, declared_fields
 from affect.settings.reading import FITTED, NONE
 from distributions import Distribution

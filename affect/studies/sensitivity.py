@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.batches import Progress, step_of
-from affect.checks import check_fraction
+from affect.common.arrays import FloatArray
+from affect.common.batches import Progress, step_of
+from affect.common.checks import check_fraction
+from affect.common.notes import Note, RowLog
+from affect.common.outcomes import OUTCOMES
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.models.requirements import check_has_rate, check_one_model
-from affect.notes import Note, RowLog
-from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
-from affect.results import LoggedResult, outline, with_status
-from affect.tabular import Columns
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
 _IF_GIVEN = ("cover_mm", "cover_factor", "protection_factor")
@@ -35,7 +35,7 @@ _STRENGTHS_MEET = Note(
     "The tensile strength would fall below the yield strength, so it is held equal to it.",
 )
 _NOT_CONVERGED = Note(
-    "tolerance not met", "An integral did not reach the tolerance.", unconverged=True
+    "tolerance not met", "An integral did not reach the tolerance.", kind="unconverged"
 )
 
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings, strategies as st
 
 from affect.calibration import DamageRecords
 from affect.calibration.cleaning import clean
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.mechanics.dent_force import DentForce
 
 GOUGE = {

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from affect.calibration import DamageRecords, fit_model
-from affect.errors import InputError
-from affect.examples import example_path
+from affect.common.errors import InputError
+from affect.examples.files import example_path
 from affect.frequency import failure_frequency
 from affect.io.records import read_records
 from affect.models import Sample, get_model, load_model, model_to_toml

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from affect.examples import example_path, example_paths
+from affect.examples.files import example_path, example_paths
 
 
 def test_every_example_is_described(cli):

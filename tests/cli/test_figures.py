@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-import affect.cli.figures
+import affect.cli.commands.figures
 
 
 def names(folder):
@@ -33,7 +33,7 @@ def test_the_gallery_keeps_earlier_figures_and_links_only_what_exists(cli):
 
 def test_several_processes_write_the_same_files(cli, monkeypatch):
     cli("figures 2.7 8.6 -o one")
-    monkeypatch.setattr(affect.cli.figures, "_FIGURES_PER_PROCESS", 1)
+    monkeypatch.setattr(affect.cli.commands.figures, "_FIGURES_PER_PROCESS", 1)
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     cli("figures 2.7 8.6 -o two")
     for name in names("one"):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from affect.calibration import fit_model
-from affect.examples import example_path
+from affect.examples.files import example_path
 from affect.io.records import read_records
 from affect.models import load_model, model_to_toml
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from affect.examples import example_path
+from affect.examples.files import example_path
 
 PIPE = "pipin --diameter 219 --wall 6.4 --pressure 70 --grade X42"
 HSE_LINES = example_path("hse-21").read_text(encoding="utf-8").splitlines()[:4]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from affect.examples import example_path
+from affect.examples.files import example_path
 
 PIPE = "zones --diameter 610 --wall 9.5 --pressure 70 --grade X60"
 SCREENING = "screening estimate, not MISHAP or HSE's advice"

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.figures.comparison import plot_comparison
 from affect.figures.files import render
 from affect.figures.style import model_style
 from affect.pipe import Pipe
+from affect.pipe.thesis_examples import thesis_example
 from affect.studies.compare import compare
-from affect.studies.thesis import thesis_example
 
 
 def fleet(count):

@@ -1,7 +1,7 @@
 import numpy as np
 from matplotlib.quiver import Quiver
 
-from affect.consequences import CloudGrid, escape_dose
+from affect.consequences.toxic import CloudGrid, escape_dose
 from affect.figures.escape import plot_escape
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.figures.files import save_figure
 from affect.figures.style import new_figure
 

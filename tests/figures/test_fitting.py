@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from affect.calibration import DamageRecords, fit_model
-from affect.errors import InputError
-from affect.examples import example_path
+from affect.common.errors import InputError
+from affect.examples.files import example_path
 from affect.figures.files import render
 from affect.figures.fitting import plot_fit_spread, plot_fits
 from affect.frequency import failure_frequency

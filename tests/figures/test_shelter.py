@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from affect.consequences import Cloud, shelter_dose
+from affect.consequences.toxic import Cloud, shelter_dose
 from affect.figures.files import render
 from affect.figures.shelter import plot_shelter
 

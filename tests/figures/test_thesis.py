@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.figures.thesis import thesis_figure, thesis_figures
 from affect.figures.thesis.frequencies import ExampleFigure
 from affect.frequency import failure_frequency

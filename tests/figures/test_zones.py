@@ -1,7 +1,7 @@
 import pytest
 
 import affect
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.figures.files import render
 from affect.figures.zones import plot_transect
 

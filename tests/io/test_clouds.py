@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.io.clouds import read_cloud, read_cloud_grid
 
 HEADER = "time_s,co2_percent,temperature_c\n"

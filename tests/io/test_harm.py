@@ -2,7 +2,7 @@ from io import StringIO
 
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.io.harm import read_harm_table
 
 

@@ -3,8 +3,8 @@ import io
 
 import pytest
 
-from affect.errors import InputError
-from affect.examples import example_path
+from affect.common.errors import InputError
+from affect.examples.files import example_path
 from affect.io.hse import is_hse_file, read_hse, write_hse
 from affect.pipe import Pipe
 from affect.pipin import get_pipin_model, pipin_frequency

@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import constants
 
 import affect
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.io.pipes import PIPE_FIELDS, read_cover_table, read_pipes
-from affect.io.plausibility import plausible_pipe
 from affect.io.writing import write_table
 from affect.io.writing.typed import typed_rows
+from affect.pipe.plausibility import plausible_pipe
 
 BASE = {"diameter_mm": 508, "wall_mm": 12.7, "pressure_barg": 70, "grade": "X60"}
 PSI_BAR = constants.psi / constants.bar

@@ -3,7 +3,7 @@ from io import StringIO
 import numpy as np
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.io.records import read_records
 
 HEADER = "fault,type,length_mm,depth_mm,diameter_mm,wall_mm,pressure_barg,grade\n"

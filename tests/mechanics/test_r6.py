@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.mechanics.r6 import DentCrack, R6Curve, Toughness, critical_half_length_mm
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.pipe import Pipe
 from affect.pipin import HOLES, PIPIN_MODELS, HoleRates, pipin_frequency
 

@@ -1,6 +1,6 @@
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.pipe import Pipe
 from affect.pipin import PIPIN_MODELS, get_pipin_model, pipin_frequency, pipin_to_toml
 

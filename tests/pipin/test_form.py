@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.pipe import Pipe
 from affect.pipin import form, pipin_frequency
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import affect
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.report.page import write_page
 
 PIPES = """\

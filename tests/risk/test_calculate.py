@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import affect
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.pipin import pipin_to_toml
 from affect.risk import HarmTable, ZoneSettings, planning_zones
 

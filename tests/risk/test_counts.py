@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.pipin import HOLES
 from affect.risk import rates_from_counts
 

@@ -1,7 +1,7 @@
 import pytest
 
-from affect.errors import InputError
-from affect.examples import example_path
+from affect.common.errors import InputError
+from affect.examples.files import example_path
 from affect.risk import ZoneSettings, load_zone_settings, zone_settings_to_toml
 
 

@@ -10,19 +10,19 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 import typer
 
-from affect.arrays import FloatArray
-from affect.batches import Progress, run_jobs
 from affect.calibration.candidates import Recipe, rank_candidates
 from affect.cli.console import progress_bar
 from affect.cli.output import Output
 from affect.cli.running import run_command
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.batches import Progress, run_jobs
+from affect.common.errors import InputError
+from affect.common.outcomes import OUTCOMES
+from affect.common.tabular import Columns
 from affect.frequency import failure_frequency
 from affect.models import Model, Sample, get_model
-from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
 from affect.studies.uncertainty import frequency_uncertainty
-from affect.tabular import Columns
 from distributions import fit_distribution
 from validation.fitting.synthetic import EXPOSURE_KM_YR, draw
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 from affect.calibration import DamageRecords, fit_model
 from affect.calibration.candidates import rank_candidates
-from affect.calibration.doubts import rounding_limit
+from affect.calibration.warnings import rounding_limit
 from affect.frequency import failure_frequency
 from affect.io.records import read_records
 from affect.models import get_model

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import stats
 
 import affect
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
+from affect.common.tabular import Columns
 from affect.io.writing import write_table
 from affect.models import get_model
 from affect.pipe import Pipe
-from affect.tabular import Columns
 from distributions import Distribution
 
 EXAMPLE = Path(affect.__file__).parent / "data" / "synthetic-damage.csv"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import mpmath
 import numpy as np
 
-from affect.consequences import (
+from affect.consequences.toxic import (
     Building,
     Cloud,
     CloudGrid,

@@ -7,10 +7,10 @@ from scipy.integrate import solve_ivp
 from scipy.ndimage import map_coordinates
 from scipy.optimize import brentq
 
-from affect.arrays import FloatArray
-from affect.consequences import escape_dose, shelter_dose
-from affect.consequences.clouds import Air, CloudGrid
-from affect.examples import example_path
+from affect.common.arrays import FloatArray
+from affect.consequences.toxic import escape_dose, shelter_dose
+from affect.consequences.toxic.clouds import Air, CloudGrid
+from affect.examples.files import example_path
 from affect.io.clouds import read_cloud, read_cloud_grid
 from validation.check import Check
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from affect.arrays import FloatArray, Floats
-from affect.consequences import CO2, Building, Cloud, CloudGrid, building_to_toml, gas_to_toml
+from affect.common.arrays import FloatArray, Floats
+from affect.consequences.toxic import CO2, Building, Cloud, CloudGrid, building_to_toml, gas_to_toml
 
 WIND_M_S = 5.0
 

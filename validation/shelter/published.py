@@ -4,8 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.consequences import CO2, Building, CloudGrid, Run, air_changes_per_hour, escape_dose
+from affect.common.arrays import FloatArray
+from affect.consequences.toxic import (
+    CO2,
+    Building,
+    CloudGrid,
+    Run,
+    air_changes_per_hour,
+    escape_dose,
+)
 from validation.check import Check
 from validation.tables import read_columns
 from validation.wording import each

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from affect.arrays import FloatArray
-from affect.examples import example_path
+from affect.common.arrays import FloatArray
+from affect.examples.files import example_path
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.io.pipes import read_pipes
 from affect.mechanics import ng18

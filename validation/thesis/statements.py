@@ -5,10 +5,10 @@ The effect of a change is read throughout as a ratio, which is what a log scale 
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray
+from affect.common.arrays import BoolArray, FloatArray
 from affect.frequency import failure_frequency
 from affect.models import STAGES
-from affect.studies.thesis import THESIS_EXAMPLES, thesis_example
+from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 from validation.check import Check
 from validation.wording import each, span
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from affect.errors import InputError, unknown
+from affect.common.errors import InputError, unknown
 from affect.figures.thesis.damage import Fit, SurvivalFigure
 from affect.figures.thesis.figure import ThesisFigure
 from affect.figures.thesis.frequencies import DesignFactorTrend, ExampleFigure, UkopaPipe, WallTrend

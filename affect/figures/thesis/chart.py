@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 from affect.figures.style import (
     MUTED,
     LineStyle,

@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 from matplotlib.figure import Figure
 
+from affect.common.tabular import Columns, Tabular
 from affect.figures.files import render
 from affect.figures.thesis.chart import Chart, draw
-from affect.tabular import Columns, Tabular
 
 
 @dataclass(frozen=True, repr=False)

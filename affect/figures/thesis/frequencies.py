@@ -11,8 +11,8 @@ from affect.figures.thesis.figure import ThesisFigure
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, STAGES
 from affect.pipe import Pipe
+from affect.pipe.thesis_examples import thesis_example
 from affect.studies.compare.sweep import Sweep, at_design_factor, evenly_spaced, swept
-from affect.studies.thesis import thesis_example
 
 _POINTS = 33
 _ANY_FREQUENCY = "Failure frequency (per km·yr)"

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from affect.consequences import air_changes_per_hour
+from affect.consequences.toxic import air_changes_per_hour
 from affect.figures.style import axis_label, model_style, series_style
 from affect.figures.thesis.chart import Chart, Curve
 from affect.figures.thesis.figure import ThesisFigure

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 
 AnyPath = str | os.PathLike[str]
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TextIO, cast
 
-from affect.batches import Progress
-from affect.errors import InputError, unknown
+from affect.common.batches import Progress
+from affect.common.errors import InputError, unknown
 from affect.io.writing.atomic import AnyPath, as_path, atomic_write
-from affect.io.writing.rows import TableLike, as_rows
+from affect.io.writing.rows import Rows, TableLike, as_rows
 from affect.io.writing.terminal import write_aligned
 from affect.io.writing.text import write_csv, write_json
 
@@ -68,10 +68,10 @@ def write_table(
 
 def _files_behind(table: TableLike) -> list[Path]:
     """The file that some pipes, or the pipes of a result, were read from."""
-    from affect.io.pipes import PipeTable
-
-    pipe = getattr(table, "pipe", table)
-    return [pipe.table.path] if isinstance(pipe, PipeTable) and pipe.table.path else []
+    if isinstance(table, Rows):
+        return list(table.files)
+    origin = getattr(getattr(table, "pipe", table), "origin", None)
+    return [origin.table.path] if origin is not None and origin.table.path else []
 
 
 def stream_table(

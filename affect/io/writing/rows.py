@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.batches import Progress
-from affect.errors import InputError
-from affect.tabular import Columns, Tabular
+from affect.common.batches import Progress
+from affect.common.errors import InputError
+from affect.common.tabular import Columns, Tabular
 
 RESULT_FORMAT = 1
 """The version of the result columns and of the files' shapes."""
@@ -17,13 +18,13 @@ RESULT_FORMAT = 1
 _CHUNK_CELLS = 200_000
 
 
-@dataclass(frozen=True)
-class Rows:
+@dataclass(frozen=True, repr=False, eq=False)
+class Rows(Tabular):
     """``size`` rows of named columns. ``take(name, rows)`` gives some cells of one column.
 
     Columns that were read as text are written as text, but for numerals in two kinds of them:
     ``numeric`` columns in JSON and workbooks, and ``carried`` ones in workbooks, if that
-    changes nothing that was typed.
+    changes nothing that was typed. The table never replaces the ``files`` that it came from.
     """
 
     names: tuple[str, ...]
@@ -31,6 +32,7 @@ class Rows:
     take: Callable[[str, NDArray[np.intp]], NDArray[Any]]
     numeric: frozenset[str] = frozenset()
     carried: frozenset[str] = frozenset()
+    files: tuple[Path, ...] = ()
 
     def select(self, names: Iterable[str]) -> "Rows":
         """Those of the named columns that exist, in the order given."""
@@ -53,7 +55,7 @@ class Rows:
                 progress(stop, self.size)
 
 
-TableLike = Rows | Tabular | Mapping[str, Any]
+TableLike = Tabular | Mapping[str, Any]
 
 
 def as_rows(table: TableLike) -> Rows:
@@ -104,7 +106,12 @@ def join_rows(inputs: TableLike, results: Sequence[Columns], *, drop: Iterable[s
 
     numeric, carried = source.numeric.intersection(kept), source.carried.intersection(kept)
     return Rows(
-        (*kept, *added), len(next(iter(results[0].values()))) * count, take, numeric, carried
+        (*kept, *added),
+        len(next(iter(results[0].values()))) * count,
+        take,
+        numeric,
+        carried,
+        source.files,
     )
 
 

@@ -9,7 +9,7 @@ from typing import TextIO
 
 from rich.cells import cell_len, chop_cells
 
-from affect.batches import Progress
+from affect.common.batches import Progress
 from affect.io.writing.rounding import heading, is_numeric, printable, rounded
 from affect.io.writing.rows import Rows
 

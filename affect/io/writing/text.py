@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.batches import Progress
+from affect.common.batches import Progress
 from affect.io.writing.cells import NUMBER, Cell, cells, numerals_as_numbers
 from affect.io.writing.rows import Rows
 

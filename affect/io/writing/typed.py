@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import FloatArray, TextArray
-from affect.io.numbers import read_number
-from affect.io.table import Table
-from affect.io.units import Unit
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.numerals import read_number
+from affect.common.table import Table
+from affect.common.units import Unit
 from affect.io.writing.rows import Rows
 
 

@@ -15,8 +15,8 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from affect import __version__
-from affect.batches import Progress
-from affect.errors import InputError
+from affect.common.batches import Progress
+from affect.common.errors import InputError
 from affect.io.writing.cells import Cell, cells, numerals_as_numbers
 from affect.io.writing.rounding import rounded
 from affect.io.writing.rows import RESULT_FORMAT, Rows

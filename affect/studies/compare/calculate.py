@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import TextArray
-from affect.batches import Progress, step_of
-from affect.errors import InputError
+from affect.common.arrays import TextArray
+from affect.common.batches import Progress, step_of
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.frequency.result import Method
 from affect.frequency.sampling import Sampling
 from affect.models import MODELS, Model
 from affect.pipe import Pipe
+from affect.pipe.thesis_examples import thesis_example
 from affect.pipin import PipinModel, pipin_frequency
 from affect.studies.compare.changes import Change, Changes
-from affect.studies.compare.contenders import (
+from affect.studies.compare.models import (
     AnyModel,
     AnyModelLike,
     AnyResult,
@@ -33,10 +35,8 @@ from affect.studies.compare.sweep import (
     sweep_within,
     swept,
 )
-from affect.studies.thesis import thesis_example
 from affect.studies.uncertainty import frequency_uncertainty
 from affect.studies.uncertainty.replicates import has_sample_sizes
-from affect.tabular import Columns
 
 
 def compare(

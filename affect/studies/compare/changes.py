@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.errors import unknown
+from affect.common.arrays import FloatArray
+from affect.common.errors import unknown
+from affect.common.outcomes import OUTCOMES, outcome_column
+from affect.common.tabular import Columns, Tabular
 from affect.frequency import FrequencyResult
 from affect.models import Model
 from affect.models.named import ALIASES
-from affect.outcomes import OUTCOMES, outcome_column
-from affect.studies.compare.contenders import combined_error, has_rate, probability_error, quantity
+from affect.studies.compare.models import combined_error, has_rate, probability_error, quantity
 from affect.studies.compare.sweep import Sweep
-from affect.tabular import Columns, Tabular
 from distributions import Distribution
 
 _STATISTICS: dict[str, Callable[[FloatArray], Any]] = {

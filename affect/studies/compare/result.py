@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
-from affect.errors import unknown
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import unknown
+from affect.common.notes import RowLog
+from affect.common.outcomes import FREQUENCIES, OUTCOMES, outcome_column
+from affect.common.results import with_status
+from affect.common.tabular import Columns, ColumnTable, Tabular
 from affect.models.named import ALIASES
-from affect.notes import RowLog
-from affect.outcomes import FREQUENCIES, OUTCOMES, outcome_column
 from affect.pipe import Pipe
 from affect.pipin import PipinResult
-from affect.results import with_status
 from affect.studies.compare.changes import Changes
-from affect.studies.compare.contenders import AnyResult, has_rate, quantity
+from affect.studies.compare.models import AnyResult, has_rate, quantity
 from affect.studies.compare.sweep import Sweep, common_conditions
 from affect.studies.uncertainty import UncertaintyResult
-from affect.tabular import Columns, ColumnTable, Tabular
 
 _NUMBERS = (
     *FREQUENCIES,

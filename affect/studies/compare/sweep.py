@@ -7,8 +7,8 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import FloatArray, TextArray
-from affect.errors import InputError, unknown
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError, unknown
 from affect.pipe import Pipe
 
 SWEEPS = {

@@ -6,13 +6,13 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from affect.batches import Progress, step_of
-from affect.checks import check_kind
+from affect.common.batches import Progress, step_of
+from affect.common.checks import check_kind
+from affect.common.notes import RowLog
 from affect.frequency import failure_frequency
 from affect.frequency.case import PARTS
 from affect.frequency.sampling import Sampling
 from affect.models import DEFAULT_MODEL, ModelLike
-from affect.notes import RowLog
 from affect.pipe import Pipe
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.rows import Gathered, plain_models

@@ -7,14 +7,14 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import FloatArray, TextArray
-from affect.errors import InputError
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError
+from affect.common.tabular import Columns, Tabular
 from affect.frequency import failure_frequency
 from affect.frequency.sampling import Sampling
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.pipe import Pipe
 from affect.studies.crosscheck.rows import plain_models
-from affect.tabular import Columns, Tabular
 
 _SAMPLINGS: tuple[Sampling, ...] = ("importance", "plain")
 _SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)

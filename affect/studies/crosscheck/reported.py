@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
-from affect.errors import InputError
-from affect.notes import Index, Note, RowLog
-from affect.outcomes import OUTCOMES
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError
+from affect.common.notes import Index, Note, RowLog
+from affect.common.outcomes import OUTCOMES
 from affect.studies.crosscheck.scores import HITS_AT_BOUND
 
 _FREQUENCY = ("{}_per_km_yr", "{}_error_per_km_yr")

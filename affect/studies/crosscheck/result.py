@@ -9,14 +9,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import BoolArray, FloatArray, TextArray
-from affect.errors import InputError
+from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
+from affect.common.tabular import Columns, Tabular
 from affect.frequency.case import PARTS
-from affect.notes import RowLog
 from affect.pipe import Pipe
 from affect.studies.crosscheck.scores import Bias, Estimates, detectable, pool, z_limit
 from affect.studies.crosscheck.summary import Place, summarise
-from affect.tabular import Columns, Tabular
 
 Verdict = Literal["agree", "disagree", "inconclusive"]
 

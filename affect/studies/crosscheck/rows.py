@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
+from affect.common.notes import RowLog
 from affect.frequency import FrequencyResult
 from affect.models import Model, ModelLike, get_models
 from affect.models.requirements import check_one_model
-from affect.notes import RowLog
 
 Rows = NDArray[np.intp]
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtri
 
-from affect.arrays import BoolArray, FloatArray, Floats
+from affect.common.arrays import BoolArray, FloatArray, Floats
 
 POWER = 0.99
 """How surely an error must fail the check, to be called detectable."""

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from affect.arrays import TextArray
-from affect.checks import check_kind
-from affect.errors import InputError, unknown
+from affect.common.arrays import TextArray
+from affect.common.checks import check_kind
+from affect.common.errors import InputError, unknown
+from affect.common.notes import Note, RowLog
+from affect.common.tabular import Tabular
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike
 from affect.models.named import ALIASES
-from affect.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.studies.crosscheck.reported import Reported, column_of
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.rows import Gathered, plain_models
 from affect.studies.crosscheck.scores import Estimates
-from affect.tabular import Tabular
 
 _SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
 _BLANK = ("", "None", "nan", "<NA>")

@@ -5,13 +5,13 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.batches import Progress, in_chunks, run_jobs
-from affect.checks import check_fraction, check_kind
-from affect.errors import InputError
+from affect.common.batches import Progress, in_chunks, run_jobs
+from affect.common.checks import check_fraction, check_kind
+from affect.common.errors import InputError
+from affect.common.notes import Note
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.models.requirements import check_has_rate, check_one_model
-from affect.notes import Note
 from affect.pipe import Pipe
 from affect.studies.design.result import DesignResult
 from affect.studies.design.sizing import (

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from affect.arrays import FloatArray, TextArray
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.notes import RowLog
+from affect.common.outcomes import FREQUENCIES
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns, listing
 from affect.frequency import FrequencyResult
-from affect.notes import RowLog
-from affect.outcomes import FREQUENCIES
 from affect.pipe import Pipe
-from affect.results import LoggedResult, outline, with_status
 from affect.studies.design.sizing import (
     Targets,
     Unknown,
 )
-from affect.tabular import Columns, listing
 
 ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
 

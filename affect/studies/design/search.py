@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray
+from affect.common.arrays import BoolArray, FloatArray
 
 _RTOL = 1e-8
 

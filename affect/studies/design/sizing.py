@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import BoolArray, FloatArray, TextArray
+from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.pipe import Pipe

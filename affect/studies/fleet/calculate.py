@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import TextArray
-from affect.checks import check_result
-from affect.errors import InputError
+from affect.common.arrays import TextArray
+from affect.common.checks import check_result
+from affect.common.errors import InputError
+from affect.common.notes import Note
 from affect.frequency import FrequencyResult
 from affect.models.requirements import check_has_rate
-from affect.notes import Note
 from affect.pipe import Pipe
 from affect.studies.fleet.result import PER_YEAR, FleetResult
 

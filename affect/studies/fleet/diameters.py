@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.arrays import TextArray
+from affect.common.arrays import TextArray
 
 DIAMETER_BANDS_MM = {
     f"{low}-{high} mm": (low, high)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from affect.arrays import BoolArray, FloatArray, TextArray
-from affect.errors import InputError, unknown
+from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import InputError, unknown
 from affect.pipe import Pipe
 from affect.studies.fleet.diameters import BAND_ORDER, diameter_band
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
 
 _TAIL = 0.025
 

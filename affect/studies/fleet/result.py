@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from affect.arrays import FloatArray, TextArray
-from affect.errors import InputError, unknown
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError, unknown
+from affect.common.notes import RowLog
+from affect.common.outcomes import OUTCOMES, check_outcome
+from affect.common.results import LoggedResult
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
-from affect.notes import RowLog
-from affect.outcomes import OUTCOMES, check_outcome
-from affect.results import LoggedResult
 from affect.studies.fleet.grouping import ALL, Groups, group_rows
 from affect.studies.fleet.poisson import compare_counts
 from affect.studies.fleet.totals import FleetTotals
-from affect.tabular import Columns
 
 Observed = ArrayLike | Mapping[str, float]
 

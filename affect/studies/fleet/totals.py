@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.arrays import FloatArray, TextArray
-from affect.outcomes import OUTCOMES
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.outcomes import OUTCOMES
+from affect.common.tabular import Columns, Tabular
 from affect.studies.fleet.poisson import PoissonComparison
-from affect.tabular import Columns, Tabular
 
 _MOST_SHOWN = 12
 

@@ -10,14 +10,14 @@ from numbers import Integral
 
 import numpy as np
 
-from affect.arrays import BoolArray, FloatArray
-from affect.batches import Progress, in_chunks, run_jobs
-from affect.checks import check_fraction, check_whole
-from affect.errors import InputError
+from affect.common.arrays import BoolArray, FloatArray
+from affect.common.batches import Progress, in_chunks, run_jobs
+from affect.common.checks import check_fraction, check_whole
+from affect.common.errors import InputError
+from affect.common.notes import Note
+from affect.common.outcomes import OUTCOMES
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
-from affect.notes import Note
-from affect.outcomes import OUTCOMES
 from affect.pipe import Pipe
 from affect.studies.uncertainty.replicates import (
     INPUTS,
@@ -40,7 +40,7 @@ _SCOPE = Note(
 _NOT_CONVERGED = Note(
     "a replicate missed the tolerance",
     "An integral for the band did not reach the tolerance: loosen rtol.",
-    unconverged=True,
+    kind="unconverged",
 )
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
-from affect.errors import InputError
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError
 from affect.models import Model, Sample
 from affect.models.requirements import check_has_rate, check_one_model
 from distributions import Distribution

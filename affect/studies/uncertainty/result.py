@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.arrays import FloatArray
+from affect.common.arrays import FloatArray
+from affect.common.notes import RowLog
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
-from affect.notes import RowLog
-from affect.results import LoggedResult, outline, with_status
-from affect.tabular import Columns
 
 
 class Band(NamedTuple):

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.io.writing import atomic_write, write_text
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and links")

@@ -9,9 +9,9 @@ from hypothesis import given, settings, strategies as st
 from python_calamine import CalamineWorkbook
 
 import affect
-from affect.errors import InputError
-from affect.io.fields import Field
-from affect.io.table import read_table
+from affect.common.errors import InputError
+from affect.io.reading.fields import Field
+from affect.io.reading.table import read_table
 from affect.io.writing import Rows, as_rows, join_rows, stream_table, write_table
 from affect.io.writing.workbook import write_workbook
 

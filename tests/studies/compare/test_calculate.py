@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.frequency import failure_frequency
 from affect.io.pipes import read_pipes
 from affect.models import STAGES, get_model
 from affect.pipe import Pipe
+from affect.pipe.thesis_examples import thesis_example
 from affect.pipin import pipin_frequency
 from affect.studies.compare import compare
 from affect.studies.compare.sweep import SWEEPS, Sweep, swept
-from affect.studies.thesis import thesis_example
 from affect.studies.uncertainty import frequency_uncertainty
 
 PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="L450", charpy_j=27)

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.frequency import calculate, failure_frequency
 from affect.pipe import Pipe
 from affect.studies.crosscheck import crosscheck, monte_carlo_convergence

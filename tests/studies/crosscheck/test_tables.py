@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import get_model
 from affect.pipe import Pipe

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from affect.examples import example_path
+from affect.examples.files import example_path
 from affect.frequency import calculate
 from affect.frequency.case import PARTS
 from affect.io.pipes import read_pipes

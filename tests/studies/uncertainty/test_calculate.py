@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from affect.errors import InputError
+from affect.common.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import Sample, Samples, get_model
 from affect.pipe import Pipe

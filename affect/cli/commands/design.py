@@ -1,0 +1,149 @@
+"""``affect design``: the least wall, or the greatest pressure, that meets a target."""
+
+import re
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from affect.cli.console import in_turn, say_not_written
+from affect.cli.groups import option
+from affect.cli.inputs import PipeInput
+from affect.cli.options import ModelOptions
+from affect.cli.output import Output, PlotFile, save_plot
+from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
+from affect.cli.rows import InputRows
+from affect.cli.running import PARTLY_DONE
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
+from affect.common.units import FREQUENCY_PER_KM_YR, LENGTH_MM, parse_quantity
+from affect.pipe import Pipe
+from affect.studies.design import DesignResult, greatest_pressure, least_wall
+from affect.studies.design.result import ANSWER_COLUMNS
+from affect.studies.design.sizing import NOT_MET, THINNEST_MM
+
+# A stand-in for the unknown, which makes no pipe impossible.
+_SOLVERS = {
+    "wall": (least_wall, {"wall_mm": THINNEST_MM}),
+    "pressure": (greatest_pressure, {"pressure_barg": 0.0}),
+}
+_LARGEST_PIPE_IN = 60
+
+_option = partial(option, "Target")
+
+
+def command(
+    source: PipeInput,
+    models: ModelOptions,
+    output: Output,
+    target_rupture: Annotated[
+        str | None, _option("PER_KM_YR", "The greatest rupture frequency to allow.")
+    ] = None,
+    target_total: Annotated[
+        str | None, _option("PER_KM_YR", "The greatest frequency of leaks and ruptures together.")
+    ] = None,
+    defect_length: Annotated[
+        str | None, _option("MM", "A defect this long must only leak: 508 or 20in.")
+    ] = None,
+    find: Annotated[
+        Literal["wall", "pressure"] | None,
+        _option("INPUT", "wall or pressure. By default the wall, unless only --wall is given."),
+    ] = None,
+    max_design_factor: Annotated[
+        float, _option("NUMBER", "The greatest hoop stress to allow, over yield strength.")
+    ] = 1.0,
+    plot: PlotFile = None,
+    plot_row: PlotRow = None,
+) -> int:
+    """The least wall, or the greatest pressure, that meets every target given.
+
+    `affect design --example 1 --target-rupture 1e-6`
+    """
+    targets = _targets(target_rupture, target_total, defect_length)
+    find = find or _unknown(source)
+    solve, stand_in = _SOLVERS[find]
+    chosen = models.load()
+    check_plot_models(plot, len(chosen))
+    rows = _without_column(source, find).read(fixed=stand_in)
+    row = plotted_row(rows, plot, plot_row)
+    output.check_size(rows.pipe.size * len(chosen))
+    pipe = _without_likely_inches(source, rows) if find == "wall" else rows.pipe
+    targets["max_design_factor"] = max_design_factor
+    results = list(in_turn(lambda model, bar: solve(pipe, model, **targets, progress=bar), chosen))
+
+    logs = {result.frequency.model.name: result.log for result in results}
+    columns = [_columns(result, rounded=output.kind in ("table", "html")) for result in results]
+    names = ["model"] * (len(chosen) > 1) + [ANSWER_COLUMNS[results[0].unknown], "design_factor"]
+    brief = rows.brief(columns, [*names, "rupture_per_km_yr", "total_per_km_yr", "verdict"])
+    notes = [f"--{find} is not used: it is what was sought."] * bool(getattr(source.options, find))
+    output.write(rows.join(columns), title="Design", notes=[*rows.notes(logs), *notes], shown=brief)
+    if plot is not None and results[0].log.refused[row]:
+        say_not_written(plot)
+    elif plot is not None:
+        from affect.figures.design import plot_design
+
+        save_plot(plot_design(results[0], row=row), plot)
+    status = rows.report(logs, notes=notes)
+    # That a target cannot be met is an answer, even if it is the answer for every row.
+    return PARTLY_DONE if any((result.verdict == NOT_MET).any() for result in results) else status
+
+
+def _targets(rupture: str | None, total: str | None, length: str | None) -> dict[str, Any]:
+    options = {
+        "rupture_per_km_yr": ("--target-rupture", rupture, FREQUENCY_PER_KM_YR),
+        "total_per_km_yr": ("--target-total", total, FREQUENCY_PER_KM_YR),
+        "defect_length_mm": ("--defect-length", length, LENGTH_MM),
+    }
+    targets = {
+        name: parse_quantity(text, quantity, name=flag)
+        for name, (flag, text, quantity) in options.items()
+        if text is not None
+    }
+    if not targets:
+        raise InputError(
+            "there is no target: give --target-rupture or --target-total (such as 1e-6, "
+            "per km yr), or --defect-length"
+        )
+    return targets
+
+
+def _unknown(source: PipeInput) -> Literal["wall", "pressure"]:
+    given = source.options
+    by_options = source.path() is None
+    return "pressure" if by_options and given.wall and not given.pressure else "wall"
+
+
+def _without_column(source: PipeInput, unknown: str) -> PipeInput:
+    """The --column options that suit ``affect run`` also name the column that is not read here."""
+    kept = [text for text in source.reading.column or [] if not re.match(rf"{unknown}\w*=", text)]
+    return replace(source, reading=replace(source.reading, column=kept))
+
+
+def _without_likely_inches(source: PipeInput, rows: InputRows) -> Pipe:
+    """Elsewhere it is the wall that gives away a diameter in inches. Here there is none."""
+    typed = source.options.diameter
+    bare_option = typed is not None and typed.strip()[-1:].isdigit()
+    if not (bare_option or (rows.table is not None and "diameter_mm" in rows.table.assumed)):
+        return rows.pipe
+    log, diameter_mm = rows.pipe.log.copy(), rows.pipe.diameter_mm
+    log.refuse(
+        diameter_mm <= _LARGEST_PIPE_IN,
+        lambda row: f"a diameter of {diameter_mm[row]:g} could be in inches or mm: give its unit",
+    )
+    return rows.pipe.replace(refusals=log.reasons)
+
+
+def _columns(result: DesignResult, *, rounded: bool) -> Columns:
+    """For display, a wall is rounded up and a pressure down, so that what is read still passes."""
+    columns = result.result_columns()
+    if rounded:
+        name = ANSWER_COLUMNS[result.unknown]
+        context = Context(4, ROUND_CEILING if result.unknown == "wall_mm" else ROUND_FLOOR)
+        texts = [
+            None if np.isnan(value) else f"{context.create_decimal_from_float(value):g}"
+            for value in columns[name].tolist()
+        ]
+        columns[name] = np.array(texts, dtype=object)
+    return columns

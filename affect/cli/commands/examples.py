@@ -1,0 +1,65 @@
+"""``affect examples``: the files that come with the package."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from affect.cli.console import say
+from affect.cli.output import Output, data_stream
+from affect.common.errors import InputError, unknown
+from affect.examples.catalogue import EXAMPLES, thesis_csv, thesis_values
+from affect.examples.files import example_paths
+from affect.io.writing import atomic_write
+
+
+def command(
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="An example to copy.")] = None,
+    format: Annotated[
+        Literal["table", "csv", "json"] | None,
+        typer.Option(metavar="KIND", help="The list as table, csv or json."),
+    ] = None,
+    path: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", writable=True, metavar="FILE", help="Write the example, or the list."
+        ),
+    ] = None,
+) -> None:
+    """List the example files, or copy one as a pattern for your own.
+
+    `affect examples hse-584 -o pipes.csv`
+    """
+    if name is None:
+        _list(Output(format=format, path=path))
+        return
+    if name not in EXAMPLES:
+        raise unknown("example", name, EXAMPLES)
+    source = example_paths().get(name)
+    content = source.read_bytes() if source else thesis_csv(name, thesis_values(name)).encode()
+    own = Path(_file_name(name))
+    if (f".{format}" if format else (path or own).suffix.casefold()) != own.suffix:
+        raise InputError(f"an example is copied as it is, so use -o {own}")
+    if path is None:
+        data_stream().write(content.decode().replace("\r\n", "\n"))
+    else:
+        with atomic_write(path) as file:
+            file.write(content)
+        say(f"Wrote {path}")
+
+
+def _file_name(name: str) -> str:
+    path = example_paths().get(name)
+    return path.name if path else f"example-{name}.csv"
+
+
+def _list(output: Output) -> None:
+    table = {
+        "name": list(EXAMPLES),
+        "file": [_file_name(name) for name in EXAMPLES],
+        "command": [entry.command for entry in EXAMPLES.values()],
+        "description": [entry.description for entry in EXAMPLES.values()],
+    }
+    output.write(table, title="Examples", shown=["name", "command", "description"])
+    if output.on_screen:
+        say("Use one with --example NAME, or copy it with: affect examples NAME -o FILE")

@@ -1,0 +1,216 @@
+"""``affect pipin``: frequencies by hole size, from HSE's model."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from affect.cli.console import in_turn, say
+from affect.cli.groups import OptionGroup, option
+from affect.cli.hse_input import read_pipes_or_hse
+from affect.cli.inputs import PipeInput
+from affect.cli.options import (
+    METHOD_PANEL,
+    MODEL_PANEL,
+    Samples,
+    Seed,
+    only_model,
+    with_cover_table,
+)
+from affect.cli.output import OUTPUT_PANEL, Output, data_stream
+from affect.cli.rows import InputRows
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
+from affect.io.hse import hse_text, run_ids, write_hse
+from affect.models import get_models
+from affect.pipin import (
+    HOLES,
+    PipinModel,
+    PipinResult,
+    get_pipin_model,
+    pipin_frequency,
+)
+from affect.pipin.variables import SUBMODELS
+
+# These would bury the frequencies in the rounded table. The other formats have them.
+_PROBABILITY_ERRORS = {f"p_{submodel}_error" for submodel in SUBMODELS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(OptionGroup):
+    """Which PIPIN to run."""
+
+    model: Annotated[
+        list[str] | None,
+        option(
+            MODEL_PANEL,
+            "NAME",
+            "mcpipin (the default), pipinv3 (on stand-in data), or a TOML file of either.",
+            *("--model", "-m", "--version"),
+        ),
+    ] = None
+    all_causes: Annotated[
+        bool, option(MODEL_PANEL, None, "Add mechanical, natural and other causes.", "--all-causes")
+    ] = False
+    every_puncture_fails: Annotated[
+        bool,
+        option(MODEL_PANEL, None, "Count the deepest gouges too.", "--every-puncture-fails"),
+    ] = False
+    cover_table: Annotated[
+        Path | None, option(MODEL_PANEL, "FILE", "Your factors: columns cover_mm and factor.")
+    ] = None
+
+    def load(self) -> PipinModel:
+        model = _pipin_model(only_model(self.model or ["mcpipin"]))
+        if self.every_puncture_fails:
+            model = model.replace(every_puncture_fails=True)
+        return with_cover_table([model], self.cover_table)[0]
+
+
+def _pipin_model(name: str) -> PipinModel:
+    try:
+        return get_pipin_model(name)
+    except InputError:
+        if not _is_affect_model(name):
+            raise
+    raise InputError(f"{name} is not a version of PIPIN: use affect run --model {name}")
+
+
+def _is_affect_model(name: str) -> bool:
+    try:
+        return bool(get_models([name]))
+    except InputError:
+        return False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solver(OptionGroup):
+    """How to solve it."""
+
+    method: Annotated[
+        Literal["sobol", "monte-carlo", "form"],
+        option(METHOD_PANEL, "NAME", "sobol, monte-carlo (plain, and slow) or form."),
+    ] = "sobol"
+    rtol: Annotated[
+        float | None,
+        option(METHOD_PANEL, "NUMBER", "Relative standard error; by default 0.01."),
+    ] = None
+    seed: Seed = 0
+    samples: Samples = None
+    against_sampling: Annotated[
+        bool,
+        option(METHOD_PANEL, None, "With form: its excess over sampling.", "--against-sampling"),
+    ] = False
+    design_points: Annotated[
+        Path | None,
+        option(METHOD_PANEL, "FILE", "With form: write the design points.", writable=True),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.method != "form" and (self.against_sampling or self.design_points):
+            raise InputError("--against-sampling and --design-points need --method form: add it")
+
+    def runs(self) -> list[dict[str, Any]]:
+        """The keywords of each call of ``pipin_frequency``, the main one first."""
+        sampling = {"rtol": self.rtol, "seed": self.seed, "samples": self.samples}
+        if self.against_sampling:
+            return [{"method": "form"}, sampling]
+        return [{"method": self.method, **sampling}]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipinOutput(Output):
+    """The usual formats, and HSE's."""
+
+    format: Annotated[
+        Literal["table", "csv", "json", "hse"] | None,
+        option(
+            OUTPUT_PANEL,
+            "KIND",
+            "table (rounded, the default), csv, json, or hse (per metre-year).",
+        ),
+    ] = None  # type: ignore[assignment]
+
+    @property
+    def kind(self) -> str:
+        as_text = self.path is None or self.path.suffix.casefold() in (".csv", ".txt")
+        return "hse" if self.format == "hse" and as_text else super().kind
+
+
+def command(source: PipeInput, parameters: Parameters, solver: Solver, output: PipinOutput) -> int:
+    """Frequencies by hole size, from HSE's MCPIPIN and PIPINV3.
+
+    FILE is a table of pipes, or HSE's own input file. HSE counts any hole over 110 mm as a rupture.
+
+    `affect pipin --example hse-21`
+    """
+    model = parameters.load()
+    if solver.against_sampling and output.kind == "hse":
+        raise InputError("HSE's format has no columns for --against-sampling: use --format csv")
+    points_output = Output(path=solver.design_points)
+    rows = read_pipes_or_hse(source)
+    output.check_size(rows.pipe.size)
+    solve = partial(pipin_frequency, rows.pipe, model, all_causes=parameters.all_causes)
+    results = list(in_turn(lambda run, progress: solve(**run, progress=progress), solver.runs()))
+    logs = {str(result.method): result.log for result in results}
+    notes = _notes(results)
+    _write(output, rows, results, [*rows.notes(logs), *notes])
+    if solver.design_points is not None:
+        points = _design_points(rows, results[0])
+        points_output.write(points, title="Design points", notes=rows.notes(results[0].log))
+    return rows.report(logs, notes=notes)
+
+
+def _notes(results: list[PipinResult]) -> list[str]:
+    result = results[0]
+    if result.log.refused.all():
+        return []
+    causes = "all causes" if result.all_causes else "third-party damage"
+    notes = [f"These frequencies are for {causes}, from {result.model_name}."]
+    if results[-1].seed is not None:
+        notes.append(f"Sampled with seed {results[-1].seed}. Each error is one standard error.")
+    return notes
+
+
+def _write(
+    output: PipinOutput, rows: InputRows, results: list[PipinResult], notes: list[str]
+) -> None:
+    result = results[0]
+    if output.kind == "hse":
+        if output.path is None:
+            data_stream().write(hse_text(result))
+        else:
+            write_hse(result, output.path)
+            say(f"Wrote {output.path}")
+        return
+    columns, shown = result.result_columns(), [f"{hole}_per_km_yr" for hole in HOLES]
+    if len(results) > 1:
+        columns |= _excess(result, results[1])
+        shown = [f"{hole}_excess_percent" for hole in HOLES]
+    # A table that is copied away from its notes must still say whose numbers it holds.
+    if set(result.model_names) != {"mcpipin"}:
+        shown.insert(0, "model")
+    brief = rows.brief(columns, [*shown, "status"])
+    brief = brief.select([name for name in brief.names if name not in _PROBABILITY_ERRORS])
+    output.write(rows.join(columns), title="PIPIN", notes=notes, shown=brief)
+
+
+def _excess(form: PipinResult, sampled: PipinResult) -> Columns:
+    """FORM over sampling, as in Table 7 of RR1036."""
+    columns = {}
+    for hole, reference in sampled.holes_per_km_yr.items():
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = 100 * (form.holes_per_km_yr[hole] / reference - 1)
+        columns[f"{hole}_sampled_per_km_yr"] = reference
+        columns[f"{hole}_sampled_error_per_km_yr"] = getattr(sampled, f"{hole}_error_per_km_yr")
+        columns[f"{hole}_excess_percent"] = excess
+    return columns
+
+
+def _design_points(rows: InputRows, result: PipinResult) -> Columns:
+    assert result.design_points is not None
+    columns = result.design_points.columns()
+    row = columns.pop("row")
+    return {"id": run_ids(rows.pipe)[row], "model": result.model_names[row]} | columns

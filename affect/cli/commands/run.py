@@ -1,0 +1,102 @@
+"""``affect run``: frequencies for every pipe and model."""
+
+from typing import Annotated
+
+import typer
+
+from affect.cli.console import say, say_not_written
+from affect.cli.inputs import PipeInput
+from affect.cli.options import MethodOptions, ModelOptions
+from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.rows import InputRows
+from affect.common.errors import InputError
+from affect.frequency.case import PARTS
+from affect.io.writing import Rows
+from affect.models import Model
+
+Details = Annotated[
+    bool,
+    typer.Option(
+        "--details",
+        help="Add the gouge and dent parts, the critical length and the rate.",
+        rich_help_panel=OUTPUT_PANEL,
+    ),
+]
+Title = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TEXT", help="The title of a report or plot.", rich_help_panel=OUTPUT_PANEL
+    ),
+]
+
+_OUTCOMES = ("leak", "rupture", "total")
+_DETAILS = (*(f"{p}_per_km_yr" for p in PARTS), "critical_length_mm", "incident_rate_per_km_yr")
+
+
+def command(
+    source: PipeInput,
+    models: ModelOptions,
+    method: MethodOptions,
+    output: Output,
+    details: Details = False,
+    plot: PlotFile = None,
+    title: Title = None,
+) -> int:
+    """Leak and rupture frequencies of one pipe, or of every row of a file.
+
+    The model is split-distributions (AFFECT) unless you choose another. An .html output is a
+    full report.
+
+    `affect run pipes.xlsx --model stages -o results.xlsx`
+
+    `affect run --diameter 24in --wall 12.7 --pressure 70 --grade X52`
+    """
+    if title is not None and plot is None and output.kind != "html":
+        raise InputError("--title is for a report or a plot: add -o FILE.html or --plot FILE")
+    chosen, rows = models.load(), source.read()
+    output.check_size(rows.pipe.size * len(chosen))
+    notes = method.notes()
+    logs, columns, results = {}, [], []
+    for result in method.frequencies(rows.pipe, chosen):
+        logs[result.model.name] = result.log
+        columns.append(result.result_columns(details=details))
+        # Whole results double the memory of a large file, and a table needs only the columns.
+        if plot is not None or output.kind == "html":
+            results.append(result)
+
+    if output.path is not None and output.kind == "html":
+        from affect.report import write_report
+
+        write_report(results, output.path, title=title, notes=notes, details=details)
+        say(f"Wrote {output.path}")
+    else:
+        table, shown = rows.join(columns), rows.brief(columns, _shown(chosen, method, details))
+        if output.kind != "table":
+            notes += _replaced(rows, set(columns[0]), table)
+        output.write(table, notes=[*rows.notes(logs), *notes], shown=shown)
+    if plot is not None and all(log.refused.all() for log in logs.values()):
+        say_not_written(plot)
+    elif plot is not None:
+        from affect.figures.frequencies import plot_frequencies
+
+        save_plot(plot_frequencies(results, title=title), plot)
+    return rows.report(logs, notes=notes)
+
+
+def _shown(models: list[Model], method: MethodOptions, details: bool) -> list[str]:
+    """The columns worth the room in a terminal."""
+    rates = [model.incident_rate_per_km_yr is not None for model in models]
+    sampled = method.method == "monte-carlo"
+    outcomes = ("leak", "leak_error", "rupture", "rupture_error") if sampled else _OUTCOMES
+    return [
+        "model",
+        *(f"{outcome}_per_km_yr" for outcome in outcomes if any(rates)),
+        *(f"p_{outcome}" for outcome in outcomes if not all(rates)),
+        "status",
+        *(_DETAILS if details else ()),
+    ]
+
+
+def _replaced(rows: InputRows, written: set[str], table: Rows) -> list[str]:
+    names = [name for name in rows.columns.names if name in written or name not in table.names]
+    return [f"This run's results replace the input's columns {', '.join(names)}."] if names else []

@@ -1,0 +1,234 @@
+"""``affect zones``: individual risk and land-use planning zones."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+
+from affect.cli.commands.zones_inputs import FrequencyOptions, HarmOptions
+from affect.cli.console import print_section, progress_bar, say_not_written, say_notes
+from affect.cli.groups import OptionGroup, option
+from affect.cli.hse_input import read_pipes_or_hse
+from affect.cli.inputs import PIPE_PANEL, PipeInput
+from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
+from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.plotted import PlotRow, plotted_row
+from affect.cli.rows import InputRows
+from affect.cli.running import DONE
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
+from affect.common.units import LENGTH_M, parse_quantity
+from affect.io.reading.fields import Field
+from affect.io.writing import check_destination
+from affect.pipin import HOLES
+from affect.risk import ZoneSettings, ZonesResult, planning_zones
+from affect.risk.fluids import FLUID_HEADERS, is_unstated
+from affect.risk.settings import ZONES, as_zone_settings
+
+_DEVELOPMENT_PANEL = "A development"
+
+_FLUID = Field(FLUID_HEADERS[0], None, FLUID_HEADERS[1:], first_alias_wins=True)
+_PROXIMITY = Field(
+    "proximity_m", LENGTH_M, ("BPD", "building proximity distance", "proximity distance")
+)
+_ZONE_COLUMNS = [f"{zone}_zone_m" for zone in ZONES]
+# These would bury the zones in the rounded table. The other formats have them.
+_FREQUENCY_ERRORS = {f"{hole}_error_per_km_yr" for hole in HOLES}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line(OptionGroup):
+    """What the zones need to know of a pipe, beyond what the frequencies do."""
+
+    fluid: Annotated[
+        str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
+    ] = None
+    proximity: Annotated[str | None, option(PIPE_PANEL, "M", "Building proximity distance.")] = None
+
+    def keywords(self, rows: InputRows) -> dict[str, Any]:
+        """The file's values, with the options in its gaps."""
+        fluid: Any = self.fluid or ""
+        proximity_m: Any = np.nan
+        if self.proximity is not None:
+            proximity_m = parse_quantity(self.proximity, LENGTH_M, name="--proximity")
+        if rows.table is not None and _FLUID.name in rows.table:
+            stated = rows.table[_FLUID.name]
+            fluid = np.where(is_unstated(stated), fluid, stated)
+        if rows.table is not None and _PROXIMITY.name in rows.table:
+            given_m = rows.table[_PROXIMITY.name]
+            proximity_m = np.where(np.isnan(given_m), proximity_m, given_m)
+        return {"fluid": fluid, "proximity_m": proximity_m}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Development(OptionGroup):
+    """Where it would be, and who would be there."""
+
+    distance: Annotated[
+        str | None, option(_DEVELOPMENT_PANEL, "M", "Its distance from the pipe: 120 or 400ft.")
+    ] = None
+    sensitivity_level: Annotated[
+        int | None,
+        option(
+            _DEVELOPMENT_PANEL,
+            "N",
+            "1 workplaces, 2 housing, 3 vulnerable people, 4 many of those, or crowds outdoors.",
+            min=1,
+            max=4,
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.sensitivity_level is not None and self.distance is None:
+            raise InputError("--sensitivity-level needs the development's --distance: add it")
+        if self.distance_m < 0:
+            raise InputError(f"--distance must be 0 or more, not {self.distance}")
+
+    @property
+    def distance_m(self) -> float:
+        return parse_quantity(self.distance or 0.0, LENGTH_M, name="--distance")
+
+    def columns(self, result: ZonesResult) -> Columns:
+        if self.distance is None:
+            return {}
+        found = result.advice(self.distance_m, sensitivity_level=self.sensitivity_level or 1)
+        names = ["risk_cpm", "zone"]
+        names += ["sensitivity_level", "advice"] if self.sensitivity_level else []
+        return {"development_distance_m": found["distance_m"]} | {n: found[n] for n in names}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Files(OptionGroup):
+    """The settings, and the outputs beside the main table."""
+
+    settings: Annotated[
+        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
+    ] = None
+    transect: Annotated[
+        Path | None, option(OUTPUT_PANEL, "FILE", "Write risk against distance.", writable=True)
+    ] = None
+    shares: Annotated[
+        Path | None,
+        option(OUTPUT_PANEL, "FILE", "Write each scenario's share of the risk.", writable=True),
+    ] = None
+    plot: PlotFile = None
+    plot_row: PlotRow = None
+
+
+def command(
+    source: PipeInput,
+    line: Line,
+    frequencies: FrequencyOptions,
+    harm: HarmOptions,
+    development: Development,
+    output: Output,
+    files: Files,
+    rtol: Annotated[
+        float | None,
+        option(METHOD_PANEL, "NUMBER", "Relative error; for PIPIN, 0.01."),
+    ] = None,
+    seed: Seed = 0,
+) -> int:
+    """Individual risk beside a pipe, and its inner, middle and outer planning zones.
+
+    FILE is a table of pipes, or HSE's own input file. With no `--harm`, natural gas is assumed,
+    and the result is a screening estimate: not MISHAP, and not HSE's advice.
+
+    `affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60`
+    """
+    # Only a bare file name is known to be an input, and --harm may put FOR= before it.
+    for path in filter(None, (output.path, files.transect, files.shares)):
+        check_destination(path, inputs=harm.sources().values())
+    transect_output, shares_output = Output(path=files.transect), Output(path=files.shares)
+    settings = as_zone_settings(files.settings)
+    if frequencies.count and not source.given:
+        unused = (line, harm, development, replace(files, settings=None))
+        if rtol is not None or any(group != type(group)() for group in unused):
+            raise InputError("without a pipe there are only rates: give a FILE or a pipe too")
+        return _write_rates(frequencies, settings, output)
+
+    harms = harm.read()
+    rows = read_pipes_or_hse(source, extra=[_FLUID, _PROXIMITY, *frequencies.fields])
+    row = plotted_row(rows, files.plot, files.plot_row)
+    output.check_size(rows.pipe.size)
+    with progress_bar("Computing") as progress:
+        result = planning_zones(
+            rows.pipe,
+            frequencies.choose(rows, settings),
+            harm=harms,
+            **line.keywords(rows),
+            settings=settings,
+            rtol=rtol,
+            seed=seed,
+            progress=progress,
+        )
+    own_notes = [*frequencies.notes(rows), *_notes(result, development)]
+    notes = [*rows.notes(result.log), *own_notes]
+    _write_zones(output, rows, result, development, notes)
+    if files.transect is not None:
+        table = _named(result.transect().columns(), rows)
+        transect_output.write(table, title="Risk transect", notes=notes)
+    if files.shares is not None:
+        table = _named(result.shares(development.distance_m).columns(), rows)
+        shares_output.write(table, title="Shares of the risk", notes=notes)
+    if files.plot is not None:
+        _plot(result, row, files.plot)
+    return rows.report(result.log, notes=own_notes)
+
+
+def _write_rates(frequencies: FrequencyOptions, settings: ZoneSettings, output: Output) -> int:
+    rates = frequencies.counted(settings)
+    notes = ["One extra failure is shared out, so no rate is 0. For zones, give a pipe too."]
+    table = {f"{hole}_per_km_yr": getattr(rates, f"{hole}_per_km_yr") for hole in HOLES}
+    output.write(table, title="Rates from counts", notes=notes)
+    say_notes(notes)
+    return DONE
+
+
+def _notes(result: ZonesResult, development: Development) -> list[str]:
+    if result.log.refused.all():
+        return []
+    notes = [f"Frequencies: {result.model_name}."]
+    if result.seed is not None:
+        notes[0] += f" Sampled with seed {result.seed}; each error is of sampling alone."
+    if development.sensitivity_level is not None:
+        notes.append("The advice is HSE's rule of 2002 applied to these zones, not HSE's answer.")
+    return notes
+
+
+def _write_zones(
+    output: Output, rows: InputRows, result: ZonesResult, place: Development, notes: list[str]
+) -> None:
+    columns, at_development = result.result_columns(), place.columns(result)
+    last = {name: columns.pop(name) for name in ("basis", "status", "notes")}
+    columns |= at_development | last
+    shown = [*_ZONE_COLUMNS, "risk_at_pipe_cpm"]
+    if at_development:
+        shown = [*_ZONE_COLUMNS, "zone", "advice"]
+    # A file must say what it is. On screen, the line below the table does.
+    shown += ["status"] if output.on_screen else ["status", "model", "basis"]
+    brief, whole = rows.brief(columns, shown), rows.join(columns)
+    brief = brief.select([name for name in brief.names if name not in _FREQUENCY_ERRORS])
+    output.write(whole, title=f"Planning zones: {result.basis}", notes=notes, shown=brief)
+    if output.on_screen and rows.pipe.size > 1:
+        print_section(f"Basis: {result.basis}.")
+
+
+def _named(columns: Columns, rows: InputRows) -> Columns:
+    """A table with each pipe's id, or its line in the file, in place of its position."""
+    row = columns.pop("row")
+    if rows.table is None:
+        return columns
+    if rows.id_header is None:
+        return {rows.table.line_word: rows.table.lines[row]} | columns
+    return {"id": rows.table["id"][row]} | columns
+
+
+def _plot(result: ZonesResult, row: int, path: Path) -> None:
+    from affect.figures.zones import plot_transect
+
+    if result.log.refused[row]:
+        say_not_written(path)
+    else:
+        save_plot(plot_transect(result, row=row), path)

@@ -1,0 +1,194 @@
+"""The options of ``affect zones`` that say where frequencies and harm come from."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from affect.cli.groups import OptionGroup, option
+from affect.cli.options import MODEL_PANEL, ModelOptions, only_model, with_cover_table
+from affect.cli.rows import InputRows
+from affect.common.errors import InputError, unknown
+from affect.common.units import (
+    EXPOSURE_KM_YR,
+    FREQUENCY_PER_KM_YR,
+    NUMBER,
+    Quantity,
+    parse_quantity,
+)
+from affect.io.harm import read_harm_table
+from affect.io.reading.fields import Field
+from affect.pipin import HOLES, HoleRates, PipinModel, get_any_model
+from affect.risk import HarmTable, ZoneSettings, rates_from_counts
+from affect.risk.frequencies import AnyModel, FrequenciesLike
+from affect.risk.scenarios import KEYS, NATURAL_GAS, HarmLike
+
+RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
+
+_SIZES = (*HOLES, "leak")
+_RATE_FIELDS = {
+    size: Field(
+        f"{size}_per_km_yr",
+        FREQUENCY_PER_KM_YR,
+        tuple(f"{size} {word}" for word in ("rate", "frequency", "hole", "hole frequency")),
+        no_unit="refuse",
+    )
+    for size in _SIZES
+}
+_PIPES_OPTION = re.compile(r"--(sheet|decimal|encoding)\b")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrequencyOptions(ModelOptions):
+    """A model, or rates, or counts."""
+
+    model: Annotated[
+        list[str] | None,
+        option(
+            MODEL_PANEL,
+            "NAME",
+            "By default mcpipin, with all causes. Or any from 'affect models', or a TOML file.",
+            *("--model", "-m"),
+        ),
+    ] = None
+    rate: Annotated[
+        list[str] | None,
+        option(RATES_PANEL, "SIZE=RATE", "Per km yr: rupture, large, small, pin, leak."),
+    ] = None
+    rates_in_file: Annotated[
+        bool, option(RATES_PANEL, None, "Read rupture_per_km_yr and so on.", "--rates-in-file")
+    ] = False
+    count: Annotated[
+        list[str] | None,
+        option(RATES_PANEL, "SIZE=N", "Recorded failures, as in pin=49."),
+    ] = None
+    exposure_km_yr: Annotated[
+        str | None, option(RATES_PANEL, "NUMBER", "The km yr in which they were recorded.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        modelled = self.model or self.cover_table or self.incident_rate is not None
+        ways = {"a model": modelled, "--rate": self.rate, "--count": self.count}
+        ways["--rates-in-file"] = self.rates_in_file
+        if len(given := [name for name, value in ways.items() if value]) > 1:
+            raise InputError(f"{' and '.join(given)} each give the frequencies: keep one")
+        if bool(self.count) != (self.exposure_km_yr is not None):
+            raise InputError("give both options, as in --count pin=49 --exposure-km-yr 591282")
+
+    @property
+    def fields(self) -> list[Field]:
+        """What to read from the file of pipes."""
+        return list(_RATE_FIELDS.values()) if self.rates_in_file else []
+
+    def counted(self, settings: ZoneSettings) -> HoleRates:
+        return rates_from_counts(
+            _numbers(self.count or [], NUMBER, "--count", example="pin=49"),
+            exposure_km_yr=parse_quantity(
+                str(self.exposure_km_yr), EXPOSURE_KM_YR, name="--exposure-km-yr"
+            ),
+            settings=settings,
+        )
+
+    def choose(self, rows: InputRows, settings: ZoneSettings) -> FrequenciesLike:
+        if self.count:
+            return self.counted(settings)
+        if self.rate:
+            return _numbers(self.rate, FREQUENCY_PER_KM_YR, "--rate", example="rupture=1e-5")
+        if not self.rates_in_file:
+            return self._model()
+        table, fields = rows.table, _RATE_FIELDS.items()
+        if table is None or not any(field.name in table for _, field in fields):
+            raise InputError("--rates-in-file needs a FILE with a column such as rupture_per_km_yr")
+        return {size: table[field.name] for size, field in fields if field.name in table}
+
+    def notes(self, rows: InputRows) -> list[str]:
+        if self.count:
+            return ["The rates are from your counts, with one extra failure shared out."]
+        if self.rates_in_file:
+            return ["HSE's zones count all causes: check that the file's rates do."]
+        names = {field.name for field in _RATE_FIELDS.values()}
+        if rows.table is None or names.isdisjoint(rows.table.typed):
+            return []
+        return ["The file's own frequencies were not used. To use them, add --rates-in-file."]
+
+    def _model(self) -> AnyModel:
+        name = only_model(self.model or ["mcpipin"])
+        if not isinstance(model := get_any_model(name), PipinModel):
+            return only_model(self.load())
+        if self.incident_rate is not None:
+            raise InputError("--incident-rate is for AFFECT's models: add --model affect")
+        return with_cover_table([model], self.cover_table)[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarmOptions(OptionGroup):
+    """``--harm``, and how to read its files."""
+
+    harm: Annotated[
+        list[str] | None,
+        option(
+            HARM_PANEL,
+            "[FOR=]FILE",
+            "A table of distance_m and probability, or from 'affect shelter' or 'escape'; or "
+            "natural-gas. FOR is like rupture, jet-fire or rupture.fireball. Repeat it.",
+        ),
+    ] = None
+    harm_column: Annotated[
+        list[str] | None,
+        option(HARM_PANEL, "FIELD=HEADER", "As in probability=outdoor_lethality."),
+    ] = None
+
+    def sources(self) -> dict[str, str]:
+        """Each file, or the screening model, by what it is for."""
+        pairs = (
+            ("all", item) if "=" not in item or _is_file(item) else item.split("=", 1)
+            for item in self.harm or []
+        )
+        return _by_key(pairs, "--harm", "hole size or scenario", KEYS)
+
+    def read(self) -> HarmLike | None:
+        sources = self.sources()
+        files = [source for source in dict.fromkeys(sources.values()) if source != NATURAL_GAS]
+        if self.harm_column and not files:
+            raise InputError("--harm-column is for reading a table: add --harm FILE")
+        tables: dict[str, Any] = {file: self._table(file) for file in files}
+        return {key: tables.get(source, source) for key, source in sources.items()} or None
+
+    def _table(self, file: str) -> HarmTable:
+        try:
+            return read_harm_table(file, columns=self.harm_column or None)
+        except InputError as error:
+            message = str(error).replace("--column", "--harm-column")
+        if _PIPES_OPTION.search(message):
+            message += " (but that option is for the pipes: save this table as its own workbook)"
+        raise InputError(message)
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except OSError:
+        return False
+
+
+def _numbers(items: list[str], quantity: Quantity, flag: str, *, example: str) -> dict[str, float]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{flag} {item} needs a hole size, as in {flag} {example}")
+    texts = _by_key((item.split("=", 1) for item in items), flag, "hole size", _SIZES)
+    return {
+        size: parse_quantity(text, quantity, name=f"{flag} {size}") for size, text in texts.items()
+    }
+
+
+def _by_key(pairs: Iterable[Any], flag: str, kind: str, keys: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for typed, value in pairs:
+        key = typed.strip().casefold().replace("_", "-")
+        if key not in keys:
+            raise InputError(f"{flag}: {unknown(kind, typed, keys)}")
+        if key in found:
+            raise InputError(f"{flag} is given twice for {key}: leave one out")
+        found[key] = value
+    return found

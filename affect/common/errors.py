@@ -1,0 +1,95 @@
+"""Errors and messages. Each carries its kind and field as data, so no code reads its words."""
+
+import difflib
+from collections.abc import Callable, Iterable
+from typing import Self
+
+from distributions.errors import InputError, Kind, Remedy, with_remedies
+
+__all__ = ["InputError", "Kind", "Message", "Remedy", "RowError", "message_of", "unknown"]
+
+# A traceback should show the name that users catch it by.
+InputError.__module__ = "affect"
+
+
+class Message(str):
+    """A note, or a reason for refusing a row: a sentence that also says what it is about.
+
+    It is a ``str``, with the ``kind``, ``field`` and ``remedies`` that :class:`InputError` has.
+
+    >>> note = Message("Choose a sheet.", kind="ambiguous", remedies=[Remedy("sheet", "Pipes")])
+    >>> note.kind, note.worded()
+    ('ambiguous', "Choose a sheet (sheet='Pipes').")
+    """
+
+    __slots__ = ("field", "kind", "remedies")
+    kind: Kind
+    field: str | None
+    remedies: tuple[Remedy, ...]
+
+    def __new__(
+        cls,
+        sentence: str,
+        *,
+        kind: Kind = "caution",
+        field: str | None = None,
+        remedies: Iterable[Remedy] = (),
+    ) -> Self:
+        message = super().__new__(cls, sentence)
+        message.kind, message.field, message.remedies = kind, field, tuple(remedies)
+        return message
+
+    def saying(self, sentence: str) -> "Message":
+        """Other words for the same problem."""
+        return Message(sentence, kind=self.kind, field=self.field, remedies=self.remedies)
+
+    def worded(self, wording: Callable[[Remedy], str] = str) -> str:
+        """The sentence with its remedies, by default as Python's keyword arguments."""
+        return with_remedies(str(self), filter(None, map(wording, self.remedies)))
+
+    def as_error(self) -> InputError:
+        """The error to raise where there are no other rows to go on with."""
+        return InputError(str(self), kind=self.kind, field=self.field, remedies=self.remedies)
+
+
+def message_of(problem: InputError | str, kind: Kind = "caution") -> Message:
+    """An error or any text as a message. Plain text is given the ``kind``."""
+    if isinstance(problem, InputError):
+        return Message(
+            problem.problem, kind=problem.kind, field=problem.field, remedies=problem.remedies
+        )
+    return problem if isinstance(problem, Message) else Message(problem, kind=kind)
+
+
+class RowError(InputError):
+    """A fault in one row, which a reader can turn into a line of its file."""
+
+    def __init__(
+        self, row: int, reason: str, *, kind: Kind = "invalid", field: str | None = None
+    ) -> None:
+        super().__init__(row, reason, kind=kind, field=field)
+        self.row, self.reason = row, reason
+
+    @property
+    def problem(self) -> str:
+        return f"index {self.row}: {self.reason}"
+
+
+def unknown(
+    noun: str, name: object, choices: Iterable[str], *, field: str | None = None
+) -> InputError:
+    """The error for a name that is not on offer, listing the near matches or else the choices.
+
+    >>> print(unknown("sweep", "wal", ["wall", "pressure"]))
+    unknown sweep 'wal'. Did you mean wall?
+    """
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(str(name).casefold(), by_folded, n=4)
+    if near:
+        advice = f"Did you mean {' or '.join(by_folded[match] for match in near)}?"
+    else:
+        names = list(by_folded.values())
+        advice = f"Choose from {', '.join(names[:30])}{', ...' if len(names) > 30 else '.'}"
+    return InputError(
+        f"unknown {noun} {str(name)!r}. {advice}", kind="unknown", field=field or noun
+    )

@@ -1,0 +1,45 @@
+"""What the results of all calculations share: a status and notes by row, and a short repr."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from affect.common.arrays import TextArray
+from affect.common.notes import RowLog
+from affect.common.tabular import Columns, Tabular
+
+
+class LoggedResult(Tabular):
+    """A result whose ``log`` says what became of each row."""
+
+    log: RowLog
+
+    @property
+    def status(self) -> TextArray:
+        """``ok``, ``refused`` or ``unconverged``."""
+        return self.log.status
+
+    @property
+    def notes(self) -> TextArray:
+        """Each row's short notes, or why it was refused. ``log.summary()`` has them in full."""
+        return self.log.text
+
+
+def with_status(values: Mapping[str, Any], log: RowLog) -> Columns:
+    """Values broadcast to the log's rows and flattened, and then its status and notes."""
+    last = {"status": np.asarray(log.status, object), "notes": np.asarray(log.text, object)}
+    return {
+        name: np.broadcast_to(value, log.shape).reshape(-1)
+        for name, value in {**values, **last}.items()
+    }
+
+
+def outline(heading: str, lines: Iterable[str], log: RowLog) -> str:
+    """A repr: the heading, and under it the lines, the first refusal and the notes."""
+    lines = list(lines)
+    if (refused := np.argwhere(log.refused)).size:
+        first = refused[0].tolist()
+        reason = log.text[tuple(first)]
+        lines.append(f"{len(refused):,} of {log.refused.size:,} refused, as {first}: {reason}")
+    return "\n  ".join([heading, *lines, *(note.worded() for note in log.summary())])

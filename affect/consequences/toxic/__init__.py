@@ -1,0 +1,36 @@
+"""What a toxic cloud does to someone indoors, or running (Lyons thesis, chapters 9 and 10)."""
+
+from affect.consequences.toxic.building import Building, Opening
+from affect.consequences.toxic.clouds import Cloud, CloudGrid
+from affect.consequences.toxic.dose import toxic_dose
+from affect.consequences.toxic.escape import escape_dose, standard_plans
+from affect.consequences.toxic.escape_result import EscapeResult
+from affect.consequences.toxic.files import building_to_toml, gas_to_toml, load_building, load_gas
+from affect.consequences.toxic.gas import CO2, ToxicGas
+from affect.consequences.toxic.plans import Run, Shelter, Wait
+from affect.consequences.toxic.shelter import shelter_dose
+from affect.consequences.toxic.shelter_result import ShelterResult
+from affect.consequences.toxic.ventilation import air_changes_per_hour
+
+__all__ = [
+    "CO2",
+    "Building",
+    "Cloud",
+    "CloudGrid",
+    "EscapeResult",
+    "Opening",
+    "Run",
+    "Shelter",
+    "ShelterResult",
+    "ToxicGas",
+    "Wait",
+    "air_changes_per_hour",
+    "building_to_toml",
+    "escape_dose",
+    "gas_to_toml",
+    "load_building",
+    "load_gas",
+    "shelter_dose",
+    "standard_plans",
+    "toxic_dose",
+]

@@ -1,0 +1,105 @@
+"""A building: one well-mixed room and the openings in its walls (thesis 9.1)."""
+
+import math
+from dataclasses import dataclass
+
+from affect.common.errors import InputError
+from affect.settings import Settings, parameter, thesis
+
+ZERO_CELSIUS_K = 273.15
+COLDEST_C, HOTTEST_C = -200.0, 150.0
+"""Air outside this range is taken for a mistake, such as kelvin under a Celsius heading."""
+
+_TABLE_9_2 = thesis("Table 9.2")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opening(Settings):
+    """A rectangular window, door or crack in a wall.
+
+    Parameters
+    ----------
+    pressure_coefficient
+        Cp of its wall: 0.7 facing the wind, and -0.2 in the lee.
+    sill_m, width_m, height_m
+        Its lower edge above the ground, its width, and its height from that edge.
+    discharge_coefficient
+        Cd, by default 0.61.
+    """
+
+    pressure_coefficient: float = parameter(
+        "Cp of its wall: 0.7 facing the wind, -0.2 in the lee", at_least=-5, at_most=5
+    )
+    sill_m: float = parameter("Height of its lower edge above the ground", at_least=0)
+    width_m: float = parameter("Width", above=0)
+    height_m: float = parameter("Height, from its lower edge to its upper", above=0)
+    discharge_coefficient: float = parameter("Cd", 0.61, _TABLE_9_2, above=0, at_most=1)
+
+
+def _reference_windows(area_m2: float) -> tuple[Opening, ...]:
+    side_m = math.sqrt(area_m2)
+    return tuple(
+        Opening(pressure_coefficient=coefficient, sill_m=sill_m, width_m=side_m, height_m=side_m)
+        for coefficient in (0.7, -0.2)
+        for sill_m in (0.25, 0.25 + side_m + 2)
+    )
+
+
+_REFERENCE_WINDOWS = _reference_windows(0.02125)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Building(Settings):
+    """One room, wholly inside the cloud. The defaults are the thesis's reference building.
+
+    Parameters
+    ----------
+    length_m, width_m, height_m
+        The room, by default 10 × 10 × 5 m.
+    temperature_k
+        Indoors at the start, by default 293 K.
+    openings
+        One or more of :class:`Opening`. By default two small windows to windward, two in the lee.
+    """
+
+    length_m: float = parameter("Length", 10.0, _TABLE_9_2, above=0)
+    width_m: float = parameter("Width", 10.0, _TABLE_9_2, above=0)
+    height_m: float = parameter("Height", 5.0, _TABLE_9_2, above=0)
+    temperature_k: float = parameter(
+        "Indoor temperature at the start", 293.0, _TABLE_9_2, at_least=200, at_most=350
+    )
+    openings: tuple[Opening, ...] = parameter(
+        "Windows, doors and cracks", _REFERENCE_WINDOWS, _TABLE_9_2
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.openings:
+            raise InputError("openings is empty: no building is airtight, so give at least one")
+        for number, opening in enumerate(self.openings, start=1):
+            top_m = opening.sill_m + opening.height_m
+            if top_m > self.height_m * (1 + 1e-9):
+                fix = "lower its sill_m or height_m"
+                if self.openings == _REFERENCE_WINDOWS:
+                    fix = "it is one of the reference building's windows, so give your own openings"
+                raise InputError(
+                    f"opening {number} reaches {top_m:g} m, above the building's height_m of "
+                    f"{self.height_m:g}: {fix}"
+                )
+            if opening.width_m > 2 * (self.length_m + self.width_m):
+                raise InputError(
+                    f"opening {number} is {opening.width_m:g} m wide, more than all four walls: "
+                    "give its width_m in metres"
+                )
+
+    @property
+    def volume_m3(self) -> float:
+        """The volume of the room."""
+        return self.length_m * self.width_m * self.height_m
+
+    @classmethod
+    def with_windows(cls, area_m2: float) -> "Building":
+        """The reference building with each of its four square windows of this area (Table 9.5)."""
+        if not area_m2 > 0:
+            raise InputError(f"a window's area must be above 0 m², not {area_m2:g}")
+        return cls(openings=_reference_windows(area_m2))

@@ -1,0 +1,257 @@
+"""The dose to people who stay, shelter or run, and which is safest (thesis chapter 10)."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.common.arrays import BoolArray, FloatArray
+from affect.common.batches import Progress, in_chunks, run_jobs
+from affect.common.checks import check_kind
+from affect.common.errors import InputError
+from affect.common.notes import Note, RowLog
+from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.clouds import CloudGrid, flat_columns
+from affect.consequences.toxic.escape_result import EscapeResult, negligible_dose
+from affect.consequences.toxic.exposure import CLOUD_TO_COME, STILL_RISING, Outcome
+from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT
+from affect.consequences.toxic.numbers import as_numbers
+from affect.consequences.toxic.paths import Journey, Scene
+from affect.consequences.toxic.plans import (
+    BEARINGS_DEG,
+    RUNNING_SPEED_M_S,
+    Plan,
+    PlanLike,
+    Run,
+    Shelter,
+    Step,
+    Wait,
+    as_plan,
+    describe,
+)
+from affect.consequences.toxic.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
+
+_PIECES_PER_JOB = 100_000
+
+_CUT_SHORT = (
+    "Dose and lethality are lower bounds, and the plan is ranked as if it stopped at the edge: "
+    "extend the grid."
+)
+_LEFT_IN_CLOUD = Note(
+    "lower bound: left the grid in the cloud",
+    f"The path leaves the grid while still in the cloud. {_CUT_SHORT}",
+)
+_LEFT_AHEAD_OF_CLOUD = Note(
+    "lower bound: left the grid ahead of the cloud",
+    f"The path leaves the grid at a place that the cloud reaches later. {_CUT_SHORT}",
+)
+_FIRST_ON_THIS_GRID = Note(
+    "first only on this grid",
+    "The plan ranked first has more dose than one that the grid's edge cuts short, and which may "
+    "prove safer: extend the grid.",
+)
+_FIRST_SO_FAR = Note(
+    "first only so far",
+    "The plan ranked first has a dose that the record's end cuts short, so another may be safer.",
+)
+_NO_TEMPERATURE = Note(
+    "no temperature given",
+    "The grid has no temperature, so the air outside is taken to be as warm as the building.",
+)
+_ONE_SIDED = Note(
+    "",
+    "The grid covers one side of y = 0 only, so crossing that line ends the exposure: "
+    "if the cloud is symmetric, mirror it (--mirror).",
+)
+
+
+def escape_dose(
+    grid: CloudGrid,
+    plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike] | None = None,
+    *,
+    x_m: ArrayLike,
+    y_m: ArrayLike = 0.0,
+    wind_m_s: float | None = None,
+    building: BuildingLike = None,
+    gas: GasLike = CO2,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> EscapeResult:
+    """Dose and lethality for each plan from each starting point, with the plans ranked.
+
+    Plans begin at the grid's first time. Exposure ends at its last, or on leaving the grid.
+
+    Parameters
+    ----------
+    grid
+        From :func:`read_cloud_grid`, or made from arrays.
+    plans
+        A plan, a list of plans, or plans by name. A plan is text, such as
+        ``"wait 30 s, run 90 for 100 m, shelter"``, or a list of :class:`Wait`, :class:`Run` and
+        :class:`Shelter`. The default is :func:`standard_plans`.
+    x_m, y_m
+        Starting points, which broadcast and are flattened. One off the grid is refused.
+    wind_m_s, building
+        For plans that shelter. The building may be a TOML path, and is by default the thesis's.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+    executor, progress
+        Where to run, and what to call with the work done and its total.
+
+    Examples
+    --------
+    >>> x, y, t = np.ix_([0, 500], [-100, 0, 100], [0, 600])
+    >>> grid = CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=12 * (y == 0))
+    >>> escape_dose(grid, ["stay", "run crosswind"], x_m=100).lethality.round(2).tolist()
+    [[0.81, 0.0]]
+    """
+    check_kind("grid", grid, CloudGrid)
+    named = _named(standard_plans() if plans is None else plans)
+    common = get_building(building)
+    buildings = [
+        [step.building or common for step in plan if isinstance(step, Shelter)]
+        for plan in named.values()
+    ]
+    if wind_m_s is None and any(buildings):
+        raise InputError("sheltering depends on the wind speed: give wind_m_s")
+    wind_m_s = None if wind_m_s is None else one_wind_speed(wind_m_s)
+    scene = Scene(grid, get_gas(gas), common, wind_m_s)
+    x, y = flat_columns(x_m=x_m, y_m=y_m).values()
+    log = RowLog((x.size, len(named)))
+    rows = _admit(grid, x, y, log)
+
+    journeys = _follow_all(scene, list(named.values()), x, y, rows, executor, progress)
+    outcome, ends_early = journeys.outcome, journeys.rising_at_end | journeys.cloud_to_come
+    log.note(STILL_RISING, journeys.rising_at_end)
+    log.note(CLOUD_TO_COME, journeys.cloud_to_come)
+    log.note(_LEFT_IN_CLOUD, journeys.left_in_cloud)
+    log.note(_LEFT_AHEAD_OF_CLOUD, journeys.left_ahead_of_cloud)
+    _note_the_scene(scene, buildings, log)
+    result = EscapeResult(
+        grid=grid,
+        gas=scene.gas,
+        plans=named,
+        x_m=x,
+        y_m=y,
+        dose=outcome.dose,
+        ranking_dose=outcome.dose + journeys.edge_dose,
+        time_to_slot_s=outcome.time_to_slot_s,
+        time_to_slod_s=outcome.time_to_slod_s,
+        arrival_time_s=outcome.arrival_time_s,
+        left_grid_s=journeys.left_grid_s,
+        peak_co2_percent=outcome.peak_ppm / PPM_PER_PERCENT,
+        lower_bound=ends_early | journeys.left_in_cloud | journeys.left_ahead_of_cloud,
+        log=log,
+    )
+    _note_the_ranking(result, ends_early)
+    return result
+
+
+def standard_plans(
+    *,
+    bearings_deg: ArrayLike = BEARINGS_DEG,
+    speed_m_s: float = RUNNING_SPEED_M_S,
+    delay_s: float = 0.0,
+    shelter: bool = True,
+) -> dict[str, Plan]:
+    """Staying outdoors, sheltering on the spot, and running on each bearing.
+
+    Bearing 0 is downwind, and runs are at ``speed_m_s``. ``delay_s`` is spent outdoors before
+    sheltering or running. ``shelter=False`` leaves out that plan, so no wind speed is needed.
+
+    >>> list(standard_plans(bearings_deg=[0, 90]))
+    ['stay', 'shelter', 'run 0', 'run 90']
+    """
+    bearings = as_numbers("bearings_deg", bearings_deg).ravel().tolist()
+    runs = [Run(bearing_deg=bearing, speed_m_s=speed_m_s) for bearing in bearings]
+    actions: dict[str, Step] = {"shelter": Shelter()} if shelter else {}
+    actions |= {f"run {run.bearing_deg:g}": run for run in runs}
+    delay = (Wait(duration_s=delay_s),) if delay_s else ()
+    return {"stay": (Wait(),)} | {name: (*delay, step) for name, step in actions.items()}
+
+
+def _named(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan]:
+    if isinstance(plans, Mapping):
+        named = {str(name): as_plan(plan) for name, plan in plans.items()}
+    elif isinstance(plans, str) or not isinstance(plans, Sequence):
+        return _named([as_plan(plans)])
+    elif plans and all(isinstance(step, Step) for step in plans):
+        return _named([as_plan(plans)])  # type: ignore[arg-type]
+    else:
+        named = {}
+        for plan in map(as_plan, plans):
+            if named.setdefault(describe(plan), plan) != plan:
+                raise InputError(f"two plans read {describe(plan)!r}: name them, in a dict")
+    if not named:
+        raise InputError("no plan was given: give at least one")
+    return named
+
+
+def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.ndarray:
+    """The starting points that are on the grid. The others are refused."""
+    (left, right), (bottom, top) = grid.x_m[[0, -1]], grid.y_m[[0, -1]]
+    outside = (x < left) | (x > right) | (y < bottom) | (y > top)
+
+    def reason(index: tuple[int, ...]) -> str:
+        return (
+            f"the start ({x[index[0]]:g}, {y[index[0]]:g}) is off the grid, which covers "
+            f"x from {left:g} to {right:g} m and y from {bottom:g} to {top:g} m"
+        )
+
+    if outside.all():
+        raise InputError(reason((0,)))
+    log.refuse(outside[:, None], reason)
+    return np.flatnonzero(~outside)
+
+
+def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) -> None:
+    """``buildings`` are those that each plan enters."""
+    grid, shelters = scene.grid, np.array([bool(entered) for entered in buildings])
+    windproof = np.array([any(map(lacks_cross_flow, entered)) for entered in buildings])
+    log.note(NO_CROSS_FLOW, windproof & bool(scene.wind_m_s))
+    log.note(_NO_TEMPERATURE, shelters & ("temperature_c" not in grid.values))
+    log.note(_ONE_SIDED, 0 in grid.y_m[[0, -1]])
+    late = Note("", f"Plans begin at the grid's first time, {grid.time_s[0]:g} s, and not at 0 s.")
+    log.note(late, grid.time_s[0] != 0)
+    for note in grid.notes:
+        log.note(note)
+
+
+def _note_the_ranking(result: EscapeResult, ends_early: BoolArray) -> None:
+    """Say where the first place rests on what the grid leaves out."""
+    first, dose = (result.rank == 1) & (len(result.plans) > 1), result.dose
+    cut_short = ~first & (result.ranking_dose > dose)
+    rival_dose = np.where(cut_short, dose, np.inf).min(axis=1, keepdims=True)
+    beaten = dose > np.maximum(1.01 * rival_dose, negligible_dose(result.grid, result.gas))
+    result.log.note(_FIRST_SO_FAR, first & ends_early)
+    result.log.note(_FIRST_ON_THIS_GRID, first & beaten)
+
+
+def _follow_all(
+    scene: Scene,
+    plans: list[Plan],
+    x_m: FloatArray,
+    y_m: FloatArray,
+    rows: np.ndarray,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Journey:
+    """Arrays by start and plan, which are NaN or false but for the starts in ``rows``."""
+    size = max(1, min(256, _PIECES_PER_JOB // sum(scene.grid.toxic_percent.shape)))
+    chunks = in_chunks(rows, size)
+    starts_m = np.column_stack([x_m, y_m])
+    jobs = [(plan, starts_m[chunk]) for plan in plans for chunk in chunks]
+    parts = list(
+        run_jobs(scene.follow, jobs, total=len(jobs), executor=executor, progress=progress)
+    )
+
+    def gather(*pieces: np.ndarray) -> np.ndarray:
+        found = np.concatenate(pieces).reshape(len(plans), rows.size).T
+        whole = np.full((x_m.size, len(plans)), False if found.dtype == bool else np.nan)
+        whole[rows] = found
+        return whole
+
+    outcome = Outcome(*map(gather, *(part.outcome for part in parts)))
+    return Journey(outcome, *map(gather, *(part[1:] for part in parts)))

@@ -1,0 +1,113 @@
+"""What a toxic gas does to people: dose, dangerous toxic loads and lethality (thesis 9.2)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError
+from affect.consequences.toxic.numbers import as_numbers
+from affect.settings import Settings, assumed, parameter, thesis
+
+PPM_PER_PERCENT = 1e4
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToxicGas(Settings):
+    """The constants of one gas. Dose is ∫ cⁿ dt, with c in ppm by volume and t in minutes.
+
+    The probit line runs through SLOT and SLOD. For CO2 the thesis prints it rounded, as
+    0.82·ln(dose) − 72.41, which would give 63% at SLOD.
+
+    Parameters
+    ----------
+    name, molar_mass_g_mol
+        What results call it, and what sets the density of its cloud.
+    exponent
+        n in the dose.
+    slot, slod
+        The doses, in ppmⁿ·min, that kill the fraction ``slot_lethality`` and that kill half.
+    background_ppm
+        The concentration indoors at the start.
+
+    Examples
+    --------
+    >>> CO2.lethality([1.5e40, 1.5e41]).round(6).tolist()
+    [0.03, 0.5]
+    """
+
+    name: str = parameter("Name of the gas")
+    exponent: float = parameter("n in the dose, the integral of ppm^n dt", above=0, at_most=20)
+    slot: float = parameter("Specified level of toxicity, ppm^n min", above=0)
+    slod: float = parameter("Significant likelihood of death (half die), ppm^n min", above=0)
+    slot_lethality: float = parameter("Fraction who die at SLOT", 0.03, thesis("9.2.1"), above=0)
+    molar_mass_g_mol: float = parameter("Molar mass", at_least=1, at_most=500)
+    background_ppm: float = parameter(
+        "Concentration indoors at the start", 0.0, assumed("clean air"), at_least=0, at_most=1e6
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.slod <= self.slot:
+            raise InputError(f"slod ({self.slod:g}) must be greater than slot ({self.slot:g})")
+        if self.slot_lethality >= 0.5:
+            raise InputError(
+                f"slot_lethality is a fraction below 0.5, such as 0.03, not {self.slot_lethality:g}"
+            )
+        if math.log(self.slot / 60) > self.exponent * math.log(1e6):
+            raise InputError(
+                f"an hour in pure {self.name} would not reach slot = {self.slot:g} with "
+                f"exponent = {self.exponent:g}: give slot and slod for that exponent"
+            )
+
+    @property
+    def probit_slope(self) -> float:
+        """b in probit = a + b·ln(dose)."""
+        return float(-ndtri(self.slot_lethality)) / math.log(self.slod / self.slot)
+
+    @property
+    def probit_intercept(self) -> float:
+        """a in probit = a + b·ln(dose). A probit of 5 is 50%."""
+        return 5 - self.probit_slope * math.log(self.slod)
+
+    def lethality(self, dose: ArrayLike) -> FloatArray:
+        """The fraction of an average population that a dose, in ppmⁿ·min, kills."""
+        dose = as_numbers("dose", dose)
+        if (dose < 0).any():
+            raise InputError(f"a dose cannot be negative, as {np.nanmin(dose):g} is")
+        with np.errstate(divide="ignore"):
+            return ndtr(self.probit_slope * (np.log(dose) - math.log(self.slod)))
+
+    @property
+    def dose_column(self) -> str:
+        """The name of the dose in tables, with its unit."""
+        return f"dose_ppm{self.exponent:g}_min"
+
+    # Two assumed levels, for arrival times and notes. Neither enters a dose.
+
+    @property
+    def trace_ppm(self) -> float:
+        """Above this the cloud counts as present: 0.1% for CO2."""
+        return self.background_ppm + 0.01 * self._slot_in_an_hour_ppm
+
+    @property
+    def high_ppm(self) -> float:
+        """Above this the edge of a grid is no place to stop counting: 1.6% for CO2."""
+        return self.background_ppm + 0.25 * self._slot_in_an_hour_ppm
+
+    @property
+    def _slot_in_an_hour_ppm(self) -> float:
+        return (self.slot / 60) ** (1 / self.exponent)
+
+
+CO2 = (
+    ToxicGas(
+        name="CO2", exponent=8, slot=1.5e40, slod=1.5e41, molar_mass_g_mol=44.01, background_ppm=390
+    )
+    .credit(thesis("9.2, after HSE"), "name", "exponent", "slot", "slod")
+    .credit(thesis("Table 9.2"), "background_ppm")
+    .credit(assumed("the usual value"), "molar_mass_g_mol")
+)

@@ -1,0 +1,148 @@
+"""What a person does once the release begins: waiting, running and sheltering (thesis 10.3)."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from affect.common.errors import InputError, unknown
+from affect.consequences.toxic.building import Building
+from affect.settings import Settings, parameter, thesis
+
+RUNNING_SPEED_M_S = 2.5
+BEARINGS_DEG = (0.0, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0)
+
+_UNTIL = "; none means to the end"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wait(Settings):
+    """A step of a plan: stand outdoors for ``duration_s``, by default to the end of the record."""
+
+    duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
+
+    def __str__(self) -> str:
+        return "stay" if self.duration_s is None else f"wait {self.duration_s:g} s"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Settings):
+    """A step of a plan: move in a straight line.
+
+    Parameters
+    ----------
+    bearing_deg
+        0 is downwind (+x), 90 is along +y and 180 is upwind.
+    speed_m_s, duration_s
+        By default 2.5 m/s, to the end of the record.
+    """
+
+    bearing_deg: float = parameter("Angle from +x towards +y", at_least=-360, at_most=360)
+    speed_m_s: float = parameter("Speed", RUNNING_SPEED_M_S, thesis("10.2"), above=0, at_most=100)
+    duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
+
+    @property
+    def velocity_m_s(self) -> tuple[float, float]:
+        """Downwind, and across the wind."""
+        # Rounded, so that a run along the edge of a grid does not drift off it.
+        angle = math.radians(self.bearing_deg)
+        along, across = round(math.cos(angle), 15), round(math.sin(angle), 15)
+        return self.speed_m_s * along, self.speed_m_s * across
+
+    def __str__(self) -> str:
+        duration = "" if self.duration_s is None else f" for {self.duration_s:g} s"
+        speed = "" if self.speed_m_s == RUNNING_SPEED_M_S else f" at {self.speed_m_s:g} m/s"
+        return f"run {self.bearing_deg:g}{duration}{speed}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shelter(Settings):
+    """A step of a plan: enter a building on the spot.
+
+    It has been taking in gas since the cloud reached it.
+
+    Parameters
+    ----------
+    duration_s
+        By default, to the end of the record.
+    building
+        By default, the one given to :func:`escape_dose`.
+    """
+
+    duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
+    building: Building | None = parameter("Its own building; none means the common one", None)
+
+    def __str__(self) -> str:
+        return "shelter" if self.duration_s is None else f"shelter {self.duration_s:g} s"
+
+
+Step = Wait | Run | Shelter
+Plan = tuple[Step, ...]
+PlanLike = str | Step | Sequence[Step]
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_AMOUNT = rf"(?: (?:for )?(?P<amount>{_NUMBER}) ?(?P<unit>s|min|h|m))?"
+_PATTERNS = {
+    "wait": _AMOUNT,
+    "stay": _AMOUNT,
+    "shelter": _AMOUNT,
+    "run": rf" (?P<bearing>{_NUMBER}|downwind|crosswind|upwind)°?{_AMOUNT}"
+    rf"(?: at (?P<speed>{_NUMBER}) ?m/s)?",
+}
+_NAMED_BEARINGS_DEG = {"downwind": 0, "crosswind": 90, "upwind": 180}
+_SECONDS = {"s": 1, "min": 60, "h": 3600}
+_EXAMPLE = "Write steps like 'wait 30 s, run 90 for 100 m at 2 m/s, shelter 20 min, run upwind'."
+
+
+def as_plan(plan: PlanLike, speed_m_s: float = RUNNING_SPEED_M_S) -> Plan:
+    """A plan's steps. In text, runs are at ``speed_m_s`` unless they give their own.
+
+    >>> describe(as_plan("wait 1 min, run crosswind for 100 m, shelter"))
+    'wait 60 s, run 90 for 40 s, shelter'
+    """
+    steps: Plan
+    if isinstance(plan, str):
+        steps = tuple(_parse(text, speed_m_s) for text in re.split("[,;]", plan))
+    else:
+        steps = tuple(plan) if isinstance(plan, Sequence) else (plan,)  # type: ignore[arg-type]
+    if not steps or not all(isinstance(step, Step) for step in steps):
+        raise InputError("a plan is text, or one or more of affect.Wait, Run and Shelter")
+    for step in steps[:-1]:
+        if step.duration_s is None:
+            raise InputError(
+                f"'{step}' lasts to the end, so no step can follow it: say how long. {_EXAMPLE}"
+            )
+    return steps
+
+
+def describe(plan: Plan) -> str:
+    return ", ".join(map(str, plan))
+
+
+def _parse(text: str, speed_m_s: float) -> Step:
+    words = " ".join(text.casefold().split())
+    verb = words.partition(" ")[0]
+    if verb not in _PATTERNS:
+        raise InputError(f"{unknown('step', verb, _PATTERNS)} {_EXAMPLE}")
+    match = re.fullmatch(verb + _PATTERNS[verb], words)
+    if match is None or (match["unit"] == "m" and verb != "run"):
+        raise InputError(
+            f"cannot read the step {text.strip()!r}; times are in s, min or h. {_EXAMPLE}"
+        )
+    try:
+        return _step(verb, match, speed_m_s)
+    except InputError as error:
+        raise InputError(f"in the step {text.strip()!r}: {error}") from None
+
+
+def _step(verb: str, match: re.Match[str], speed_m_s: float) -> Step:
+    unit = match["unit"]
+    duration_s = float(match["amount"]) * _SECONDS[unit] if unit in _SECONDS else None
+    if verb != "run":
+        return Shelter(duration_s=duration_s) if verb == "shelter" else Wait(duration_s=duration_s)
+    run = Run(
+        bearing_deg=float(_NAMED_BEARINGS_DEG.get(match["bearing"], match["bearing"])),
+        speed_m_s=float(match["speed"] or speed_m_s),
+        duration_s=duration_s,
+    )
+    return run.replace(duration_s=float(match["amount"]) / run.speed_m_s) if unit == "m" else run

@@ -1,0 +1,151 @@
+"""The dose to someone who stays indoors, at each distance from the release (thesis chapter 9)."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from itertools import groupby
+
+import numpy as np
+
+from affect.common.arrays import BoolArray, FloatArray
+from affect.common.batches import Progress, run_jobs
+from affect.common.checks import check_kind
+from affect.common.notes import Note, RowLog
+from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.clouds import Air, Cloud
+from affect.consequences.toxic.exposure import (
+    CLOUD_TO_COME,
+    STILL_RISING,
+    Exposure,
+    Outcome,
+    still_rising,
+)
+from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, ToxicGas
+from affect.consequences.toxic.indoors import indoor_air
+from affect.consequences.toxic.shelter_result import ShelterHistory, ShelterResult
+from affect.consequences.toxic.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
+
+_VALUES_PER_JOB = 200_000
+
+_BEGINS_IN_CLOUD = Note(
+    "begins in the cloud",
+    "The record begins after 0 s with the cloud already there. The building starts with clean air "
+    "at that time, so any gas that came earlier is left out.",
+)
+
+
+def shelter_dose(
+    cloud: Cloud,
+    *,
+    wind_m_s: float,
+    building: BuildingLike = None,
+    gas: GasLike = CO2,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> ShelterResult:
+    """Dose and lethality in a building, by default the thesis's, at each of a cloud's distances.
+
+    The building holds clean air at the cloud's first time, and its occupants stay to the last.
+
+    Parameters
+    ----------
+    cloud
+        From :func:`read_cloud`, or made from arrays.
+    wind_m_s
+        The one wind speed that the cloud was modelled in.
+    building
+        A :class:`Building` or a TOML path.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+    executor, progress
+        Where to run, and what to call with the work done and its total.
+
+    Examples
+    --------
+    >>> cloud = Cloud(time_s=[0, 1800, 1860, 9000], co2_percent=[35, 35, 0, 0], temperature_c=5)
+    >>> print(f"{shelter_dose(cloud, wind_m_s=5).lethality[0]:.2f}")
+    0.47
+    """
+    check_kind("cloud", cloud, Cloud)
+    building, gas, wind_m_s = get_building(building), get_gas(gas), one_wind_speed(wind_m_s)
+    jobs = [(*batch, building, wind_m_s, gas) for batch in _batches(cloud)]
+    parts = list(run_jobs(_solve, jobs, total=len(jobs), executor=executor, progress=progress))
+    histories = tuple(history for part, _, _ in parts for history in part)
+    indoors = Outcome(*np.hstack([outcome for _, outcome, _ in parts]))
+
+    rising, to_come = _cut_short(histories, indoors.dose, gas)
+    log = RowLog(rising.shape)
+    log.note(STILL_RISING, rising)
+    log.note(CLOUD_TO_COME, to_come)
+    log.note(_BEGINS_IN_CLOUD, np.array([_begins_in_cloud(history) for history in histories]))
+    log.note(NO_CROSS_FLOW, wind_m_s > 0 and lacks_cross_flow(building))
+    for note in cloud.notes:
+        log.note(note)
+    return ShelterResult(
+        building=building,
+        gas=gas,
+        wind_m_s=wind_m_s,
+        distance_m=np.array([history.distance_m for history in histories]),
+        dose=indoors.dose,
+        outdoor_dose=np.hstack([dose for _, _, dose in parts]),
+        time_to_slot_s=indoors.time_to_slot_s,
+        time_to_slod_s=indoors.time_to_slod_s,
+        peak_co2_percent=indoors.peak_ppm / PPM_PER_PERCENT,
+        lower_bound=rising | to_come,
+        histories=histories,
+        log=log,
+    )
+
+
+def _cut_short(
+    histories: Sequence[ShelterHistory], dose: FloatArray, gas: ToxicGas
+) -> tuple[BoolArray, BoolArray]:
+    """Where the dose is still rising at the end, and where the cloud has yet to arrive."""
+    outdoors = [history.outdoor.co2_equivalent_percent * PPM_PER_PERCENT for history in histories]
+    outdoor_ppm, highest_ppm = np.transpose([(ppm[-1], ppm.max()) for ppm in outdoors])
+    indoor_percent = np.array([history.indoor.co2_equivalent_percent[-1] for history in histories])
+    rising = still_rising(dose, np.maximum(outdoor_ppm, indoor_percent * PPM_PER_PERCENT), gas)
+    upwind = np.maximum.accumulate(outdoor_ppm) > gas.high_ppm
+    return rising, upwind & (highest_ppm <= gas.trace_ppm)
+
+
+def _begins_in_cloud(history: ShelterHistory) -> bool:
+    first_ppm = history.outdoor.co2_equivalent_percent[0] * PPM_PER_PERCENT
+    return bool(history.time_s[0] > 0 and first_ppm > history.gas.high_ppm)
+
+
+def _batches(cloud: Cloud) -> Iterator[tuple[list[float], FloatArray, Air]]:
+    """Neighbouring distances that share their times, which can be solved together."""
+    for _, alike in groupby(cloud.records(), key=lambda record: record[1].tobytes()):
+        distances, times, air = zip(*alike, strict=True)
+        size = max(1, min(256, _VALUES_PER_JOB // times[0].size))
+        for start in range(0, len(distances), size):
+            rows = slice(start, start + size)
+            yield list(distances[rows]), times[0], Air(*np.stack(air[rows], axis=1))
+
+
+def _solve(
+    distances_m: list[float],
+    time_s: FloatArray,
+    outside: Air,
+    building: Building,
+    wind_m_s: float,
+    gas: ToxicGas,
+) -> tuple[list[ShelterHistory], Outcome, FloatArray]:
+    """The histories, the outcome indoors and the dose outdoors."""
+    indoors = indoor_air(time_s, outside, building, wind_m_s, gas)
+    exposure, edges_s = indoors.exposure(), indoors.time_s[::3]
+    histories = [
+        ShelterHistory(
+            distance_m=distance_m,
+            time_s=edges_s,
+            outdoor=Air(*(np.interp(edges_s, time_s, values[row]) for values in outside)),
+            indoor=Air(*(values[row, ::3] for values in indoors.air)),
+            air_changes_per_hour=indoors.air_changes_per_hour[row, ::3],
+            dose=exposure.cumulative_dose[row],
+            gas=gas,
+        )
+        for row, distance_m in enumerate(distances_m)
+    ]
+    outdoors = Exposure.linear(time_s, outside.co2_equivalent_percent * PPM_PER_PERCENT, gas)
+    return histories, exposure.outcome(), outdoors.cumulative_dose[:, -1]

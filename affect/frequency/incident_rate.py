@@ -1,0 +1,60 @@
+"""How often a pipe is damaged: the model's rate, by location, cover and protection."""
+
+import numpy as np
+
+from affect.common.arrays import FloatArray, Floats, or_else
+from affect.common.notes import Note, RowLog
+from affect.models import Model
+from affect.pipe import Pipe
+
+_NO_RATE = Note(
+    "no incident rate",
+    "The model has no incident rate, so it gives probabilities only. For frequencies, give "
+    "one: --incident-rate, or incident_rate_per_km_yr in the model.",
+)
+_POOLED_RATE = Note(
+    "no location factor", "The model's rate pools rural and suburban land: location has no effect."
+)
+_COVER_UNUSED = Note(
+    "", "Depth of cover was not used. To allow for it, give a cover_factor or a cover table."
+)
+_COVER_UNKNOWN = Note("cover not given", "No depth of cover was given, so no factor is applied.")
+_COVER_OFF_TABLE = Note(
+    "cover outside table", "The depth of cover is outside the table, whose nearest factor is used."
+)
+
+
+def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
+    """Damage incidents on this pipe; NaN for a model with no rate."""
+    if model.incident_rate_per_km_yr is None:
+        log.note(_NO_RATE)
+    rural = off_rural = model.incident_rate_per_km_yr or np.nan
+    if model.suburban is not None:
+        off_rural = model.suburban.incident_rate_per_km_yr
+    elif model.suburban_factor is not None:
+        off_rural = rural * model.suburban_factor
+    elif model.incident_rate_per_km_yr is not None:
+        log.note(_POOLED_RATE)
+    rate = np.where(pipe.location == "rural", rural, off_rural)
+    factor = log.blanked(_cover_factor(pipe, model, log)) * or_else(pipe.protection_factor, 1.0)
+    return rate * factor
+
+
+def gouge_share(pipe: Pipe, model: Model) -> Floats:
+    """The share of those incidents that leave a gouge and no dent."""
+    if model.suburban is None:
+        return model.gouge_share
+    return np.where(pipe.location == "rural", model.gouge_share, model.suburban.gouge_share)[()]
+
+
+def _cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
+    """A row's own factor, or else the table's, or else 1."""
+    needed, table = np.isnan(pipe.cover_factor), model.cover_table
+    if table is None:
+        log.note(_COVER_UNUSED, needed)
+        return or_else(pipe.cover_factor, 1.0)
+    outside = (pipe.cover_mm < table.cover_mm[0]) | (pipe.cover_mm > table.cover_mm[-1])
+    log.note(_COVER_UNKNOWN, needed & np.isnan(pipe.cover_mm))
+    log.note(_COVER_OFF_TABLE, needed & outside)
+    from_table = np.interp(pipe.cover_mm, table.cover_mm, table.factor)
+    return or_else(pipe.cover_factor, or_else(from_table, 1.0))

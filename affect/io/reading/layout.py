@@ -1,0 +1,198 @@
+"""Finding the table in a file, and gathering its cells into compact columns."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.common.arrays import BoolArray, TextArray
+from affect.common.batches import Progress
+from affect.common.errors import InputError
+from affect.common.numerals import read_number
+from affect.common.units import folded
+from affect.io.reading.grids import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Number, too_large
+from affect.io.reading.headers import Column, Matcher, with_units_row
+
+TEXT = np.dtypes.StringDType()
+
+_HEADER_SEARCH_ROWS = 100
+_CHUNK_CELLS = 4_000
+_ESCAPED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table as it was typed.
+
+    ``stored_numbers`` marks the cells that are numbers in the file itself, for the columns that
+    are read. ``overflow`` has the cells that lie beyond the last header, by row, and
+    ``short_rows`` end before the last column that is read.
+    """
+
+    grid: Grid
+    titles: list[str]
+    headers: list[str]
+    columns: list[Column]
+    cells: list[TextArray]
+    stored_numbers: dict[int, BoolArray]
+    lines: NDArray[np.int64]
+    overflow: dict[int, str]
+    short_rows: list[int]
+
+
+class _Header(NamedTuple):
+    score: tuple[bool, int, int]
+    line: int
+    grid: Grid
+    error: InputError | None = None
+
+
+def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | None) -> Layout:
+    """The table under the row that names most of the fields."""
+    _, header_line, grid, _ = _best_header(grids, matcher)
+    total = grid.line_count()
+    if total > MAX_ROWS + _HEADER_SEARCH_ROWS:
+        raise too_large(f"{MAX_ROWS:,} rows")
+    with closing(grid.rows()) as every_row:
+        rows = _filled(every_row)
+        titles = []
+        while (above := next(rows))[0] < header_line:
+            titles.append(" ".join(filter(None, above[1])))
+        header_row = above[1]
+        headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
+        rows = _other_than(header_row, rows)
+        if any(headers[MAX_COLUMNS:]):
+            raise too_large(f"{MAX_COLUMNS:,} columns")
+        del headers[MAX_COLUMNS:]
+        if total * len(headers) > MAX_CELLS:
+            raise too_large(f"{MAX_CELLS:,} cells")
+        columns = matcher.columns(headers)
+        leading = list(islice(rows, 2))
+        for position, (_, row) in enumerate(leading):
+            # A header that is merged with the cell below it is repeated there.
+            pairs = zip_longest(row, header_row, fillvalue="")
+            units = ["" if cell == header else cell for cell, header in pairs]
+            if with_units := with_units_row(columns, headers, units):
+                columns, headers = with_units, _with_units(headers, units)
+                del leading[position]
+                rows = _other_than(row, rows)
+                break
+            # The units may come after a row of descriptions, but not after values.
+            if any(read_number(units[c.index]) for c in columns if c.field.quantity):
+                break
+        rows = chain(leading, rows)
+        return _gather(grid, titles, headers, columns, rows, total, progress)
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if "".join(row[1]).strip())
+
+
+def _other_than(heading: list[str], rows: Iterator[Row]) -> Iterator[Row]:
+    """Joined files and printed pages repeat the headers and their units."""
+    return (row for row in rows if row[1] != heading)
+
+
+def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:
+    found = [_header_of(grid, matcher) for grid in grids]
+    complete = [header for header in found if header.score[0]]
+    complete = [header for header in complete if not header.grid.hidden] or complete
+    if len(complete) > 1 and complete[0].grid.sheet is not None:
+        names = ", ".join(repr(header.grid.sheet) for header in complete)
+        raise InputError(f"several sheets have the columns ({names}): choose one with --sheet")
+    if not complete:
+        for header in found:
+            if header.error:
+                raise header.error
+        if not any(header.score[2] for header in found):
+            raise InputError("it is empty: give a row of headers, then the values")
+    return max(complete or found, key=lambda header: header.score)
+
+
+def _header_of(grid: Grid, matcher: Matcher) -> _Header:
+    """The first row that has every needed field, or failing that the nearest miss."""
+    best = _Header((False, 0, 0), 0, grid)
+    with closing(grid.rows()) as rows:
+        try:
+            for line, row in islice(_filled(rows), _HEADER_SEARCH_ROWS):
+                if best.score[0] and best.score[2] > 1:
+                    break
+                score = (*matcher.score(row[:MAX_COLUMNS]), sum(map(bool, row)))
+                if score > best.score:
+                    best = _Header(score, line, grid)
+        except InputError as error:
+            # Split at the wrong delimiter, a sound file can look broken.
+            return best._replace(error=error)
+    return best
+
+
+def _with_units(headers: list[str], units: list[str]) -> list[str]:
+    """Headers that keep the units row, so that an output still has the units when read back."""
+    units = [unit.strip().strip("()[]") if folded(unit) else "" for unit in units]
+    units += [""] * len(headers)
+    return [
+        header if not unit or _ends_in(header, unit) else f"{header} ({unit})".strip()
+        for header, unit in zip(headers, units, strict=False)
+    ]
+
+
+def _ends_in(header: str, unit: str) -> bool:
+    return bool(re.search(rf"[\W_]{re.escape(unit)}\W*$", header, re.IGNORECASE))
+
+
+def _gather(
+    grid: Grid,
+    titles: list[str],
+    headers: list[str],
+    columns: list[Column],
+    rows: Iterator[Row],
+    total: int,
+    progress: Progress | None,
+) -> Layout:
+    width = len(headers)
+    needed = 1 + max(column.index for column in columns)
+    short_rows: list[int] = []
+    cells = [np.empty(total, TEXT) for _ in range(width)]
+    stored = {c.index: np.zeros(total, bool) for c in columns if grid.delimiter is None}
+    lines = np.empty(total, np.int64)
+    overflow: dict[int, str] = {}
+    count = 0
+    while chunk := list(islice(rows, _CHUNK_CELLS // width)):
+        span = slice(count, count + len(chunk))
+        lines[span], chunk_rows = zip(*chunk, strict=True)
+        for position, row in enumerate(chunk_rows, start=count):
+            if len(row) != width:
+                if beyond := next((cell for cell in row[width:] if cell.strip()), ""):
+                    overflow[position] = beyond
+                if len(row) < needed:
+                    short_rows.append(position)
+                row[width:] = [""] * (width - len(row))
+        for index, texts in enumerate(zip(*chunk_rows, strict=True)):
+            if index in stored:
+                stored[index][span] = [type(text) is Number for text in texts]
+            escaped = grid.delimiter is not None and "'" in "".join(texts)
+            cells[index][span] = [_unescaped(text, grid) for text in texts] if escaped else texts
+        count = span.stop
+        if progress is not None:
+            progress(min(chunk[-1][0], total), total)
+    if not count:
+        raise InputError("it has headers but no rows: add the values under them")
+    if progress is not None:
+        progress(total, total)
+    stored = {index: flags[:count] for index, flags in stored.items()}
+    filled: list[TextArray] = [column[:count] for column in cells]
+    return Layout(
+        grid, titles, headers, columns, filled, stored, lines[:count], overflow, short_rows
+    )
+
+
+def _unescaped(cell: str, grid: Grid) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking CSV text for a formula."""
+    return cell[1:] if grid.delimiter is not None and _ESCAPED_FORMULA.match(cell) else cell

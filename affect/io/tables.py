@@ -1,0 +1,95 @@
+"""The table that a command writes: the input as it was typed, and then the results."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.common.errors import InputError
+from affect.common.tabular import Columns
+from affect.io.writing import Rows, as_rows, join_rows
+from affect.io.writing.typed import typed_rows
+from affect.pipe import Pipe
+
+
+def input_table(pipe: Pipe) -> Rows:
+    """A row for each pipe: its file's cells as typed, or else the fields that it was given.
+
+    A field that has been replaced since the file was read comes last, with its new values.
+    """
+    if (origin := pipe.origin) is None:
+        return as_rows(pipe.given_columns())
+    typed, positions = typed_rows(origin.table), np.ravel(origin.rows)
+    changed = {n: cells for n, cells in pipe.given_columns().items() if n in origin.changed}
+    stale = {*origin.changed, *(origin.table.headers.get(name) for name in origin.changed)}
+
+    def take(name: str, rows: NDArray[np.intp]) -> NDArray[Any]:
+        return changed[name][rows] if name in changed else typed.take(name, positions[rows])
+
+    return replace(
+        typed,
+        names=(*(name for name in typed.names if name not in stale), *changed),
+        size=pipe.size,
+        take=take,
+        numeric=typed.numeric - stale,
+        carried=typed.carried - stale,
+        files=(origin.table.path,) if origin.table.path else (),
+    )
+
+
+def beside_input(
+    pipe: Pipe, results: Columns | Sequence[Columns], *, drop: Iterable[str] = ()
+) -> Rows:
+    """The pipes' ``input_table`` and then result columns, with a row for each pipe and result."""
+    listed = [results] if isinstance(results, dict) else results
+    return join_rows(input_table(pipe), listed, drop=drop)
+
+
+def result_table(results: Any, **options: Any) -> Rows:
+    """The table that the matching command writes for a result.
+
+    A result's own ``columns()`` has the pipes' fields in this package's units. This table has
+    the input's columns as they were typed instead, so it can go back to the file's owner.
+
+    Parameters
+    ----------
+    results
+        The result of a calculation on pipes, or a list of them for the same pipes under
+        several models.
+    options
+        Passed to each result's ``result_columns``, as in ``details=True``.
+
+    Returns
+    -------
+    A table with a row for each pipe and model, which :func:`write_table` takes. It has
+    ``columns()`` and ``to_dataframe()``.
+
+    Examples
+    --------
+    >>> import affect, io
+    >>> file = io.StringIO("OD (in),WT (in),MAOP (psig),Grade\\n24,0.5,1000,X52")
+    >>> pipes = affect.read_pipes(file)
+    >>> result_table(affect.failure_frequency(pipes)).names[:6]
+    ('OD (in)', 'WT (in)', 'MAOP (psig)', 'Grade', 'model', 'leak_per_km_yr')
+    """
+    listed = list(results) if isinstance(results, list | tuple) else [results]
+    if not listed or not all(hasattr(each, "result_columns") for each in listed):
+        raise InputError("give the result of a calculation on pipes, or a list", field="results")
+    pipe = listed[0].pipe
+    if not all(pipe.same_as(each.pipe) for each in listed):
+        raise InputError(
+            "the results are for different pipes: compute them as one batch",
+            kind="conflict",
+            field="results",
+        )
+    columns = [each.result_columns(**options) for each in listed]
+    # A result with several rows for each pipe keeps them together.
+    repeats = len(next(iter(columns[0].values()))) // max(pipe.size, 1)
+    parts = [
+        {name: cells[start::repeats] for name, cells in each.items()}
+        for each in columns
+        for start in range(repeats)
+    ]
+    return beside_input(pipe, parts or columns)

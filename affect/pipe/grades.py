@@ -1,0 +1,129 @@
+"""Line pipe grades and their minimum strengths."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from affect.common.arrays import FloatArray, Floats, or_else
+from affect.common.errors import unknown
+from affect.common.notes import Note, RowLog
+from affect.pipe.fields import spread
+
+
+class Grade(NamedTuple):
+    """Specified minimum yield and tensile strengths."""
+
+    smys_mpa: float
+    smts_mpa: float
+
+
+# L450 is published in the thesis. B to X80 are inferred: these older inch-pound minima reproduce
+# HSE's results. The rest are assumed: customary API 5L values, not checked against the standard.
+GRADES = {
+    "L175": Grade(175, 310),
+    "L210": Grade(210, 335),
+    "L245": Grade(245, 415),
+    "L290": Grade(290, 415),
+    "L320": Grade(320, 435),
+    "L360": Grade(360, 460),
+    "L390": Grade(390, 490),
+    "L415": Grade(415, 520),
+    "L450": Grade(450, 535),
+    "L485": Grade(485, 570),
+    "L555": Grade(555, 625),
+    "A25": Grade(172, 310),
+    "A": Grade(207, 331),
+    "B": Grade(241, 413),
+    "X42": Grade(289, 413),
+    "X46": Grade(317, 434),
+    "X52": Grade(358, 455),
+    "X56": Grade(386, 489),
+    "X60": Grade(413, 517),
+    "X65": Grade(448, 530),
+    "X70": Grade(482, 565),
+    "X80": Grade(551, 620),
+}
+
+_SPELLING = re.compile(
+    r"(?:API(?:SPEC)?)?(?:5L)?(?:ISO3183|EN102082)?(?:GRADE|GR)?"
+    r"(?P<name>L\d{3}|X\d{2}|A25|A|B)"
+    r"(?:[MNQR][BESO]?|G[AB])?(?:PSL[12])?"  # delivery condition and specification level
+)
+_YIELDS_MPA, _TENSILES_MPA = np.array(sorted(GRADES.values()), dtype=float).T
+_ROW_OF = {name: row for row, name in enumerate(GRADES)}
+# The last column is for no grade.
+_STRENGTHS_MPA = np.array([*GRADES.values(), (np.nan, np.nan)]).T
+_MAX_MISMATCH = 0.25
+_TENSILE_INTERPOLATED = Note(
+    "SMTS interpolated", "No tensile strength was given, so it is interpolated between the grades."
+)
+
+NOT_GIVEN: Any = np.float64("nan")
+
+
+def grade_name(text: str) -> str | None:
+    """The key in ``GRADES`` for a grade as people write it, or None.
+
+    >>> [grade_name(text) for text in ("API 5L x-52", "L360MB", "Grade B", "X53")]
+    ['X52', 'L360', 'B', None]
+    """
+    match = _SPELLING.fullmatch(re.sub(r"[\s._\-‐-―]", "", text.upper()))
+    return match["name"] if match and match["name"] in GRADES else None
+
+
+def grade_or_blank(text: str) -> str:
+    """As :func:`grade_name`, but blank text stays blank and an unknown grade raises."""
+    name = grade_name(text) if text.strip() else ""
+    if name is None:
+        raise unknown("grade", text, GRADES)
+    return name
+
+
+def typical_smts_mpa(smys_mpa: Floats) -> FloatArray:
+    """Tensile strength interpolated in ``GRADES``; beyond its ends, at the end grade's ratio."""
+    nearest_mpa = np.clip(smys_mpa, _YIELDS_MPA[0], _YIELDS_MPA[-1])
+    return np.interp(nearest_mpa, _YIELDS_MPA, _TENSILES_MPA) * (smys_mpa / nearest_mpa)
+
+
+def strengths_mpa(
+    grade: Any, given_smys_mpa: FloatArray, given_smts_mpa: FloatArray, log: RowLog
+) -> tuple[FloatArray, FloatArray]:
+    """Yield and tensile strength: as given, else from the grade, else interpolated."""
+    if isinstance(grade, str):
+        rows: Any = _ROW_OF.get(grade, -1)
+    else:
+        rows = np.fromiter((_ROW_OF.get(name, -1) for name in grade.flat), int, grade.size)
+        rows = rows.reshape(grade.shape)
+    smys_mpa = _prefer_given("smys_mpa", given_smys_mpa, _STRENGTHS_MPA[0, rows], log)
+    smts_mpa = _prefer_given("smts_mpa", given_smts_mpa, _STRENGTHS_MPA[1, rows], log)
+    log.refuse(smys_mpa != smys_mpa, "the steel is not known: give a grade, or smys_mpa")
+
+    # A measured yield can pass the grade's minimum tensile strength.
+    unknown_tensile = (given_smts_mpa != given_smts_mpa) & ~(smts_mpa >= smys_mpa)
+    if np.count_nonzero(unknown_tensile):
+        log.note(_TENSILE_INTERPOLATED, unknown_tensile)
+        smts_mpa = np.where(unknown_tensile, typical_smts_mpa(log.blanked(smys_mpa)), smts_mpa)[()]
+    smys_mpa, smts_mpa = spread(smys_mpa, log.shape), spread(smts_mpa, log.shape)
+    log.refuse(
+        smts_mpa < smys_mpa,
+        lambda row: (
+            f"the tensile strength, {smts_mpa[row]:g} MPa, is below the yield strength, "
+            f"{smys_mpa[row]:g} MPa: check whether they are swapped"
+        ),
+    )
+    return smys_mpa, smts_mpa
+
+
+def _prefer_given(name: str, given: FloatArray, of_grade: FloatArray, log: RowLog) -> FloatArray:
+    if given is NOT_GIVEN:
+        return of_grade
+    given, of_grade = spread(given, log.shape), spread(of_grade, log.shape)
+    log.refuse(
+        abs(given - of_grade) > _MAX_MISMATCH * of_grade,
+        lambda row: (
+            f"{name} is {given[row]:g} but the grade has {of_grade[row]:g}, over "
+            f"{_MAX_MISMATCH:.0%} apart: correct one, or leave one blank"
+        ),
+    )
+    return or_else(given, of_grade)
