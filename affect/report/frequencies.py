@@ -9,7 +9,6 @@ import numpy as np
 from affect.common.notes_by_model import summaries
 from affect.frequency import FrequencyResult
 from affect.frequency.by_model import Results, by_label
-from affect.io.pipes import PipeTable
 from affect.io.writing import format_of
 from affect.io.writing.atomic import AnyPath, check_destination
 from affect.report import tables
@@ -42,7 +41,7 @@ def write_report(
     """
     named = by_label(results)
     pipe = next(iter(named.values())).pipe
-    table = pipe.table if isinstance(pipe, PipeTable) else None
+    table = None if pipe.origin is None else pipe.origin.table
     check_destination(path, inputs=[table.path] if table is not None and table.path else [])
     format_of(path, {".htm": "html", ".html": "html"})
     logs = {name: result.log.rearranged(np.ravel) for name, result in named.items()}

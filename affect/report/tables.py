@@ -15,7 +15,6 @@ from affect.common.table import Table
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
 from affect.frequency.case import PARTS
-from affect.io.pipes import PipeTable
 from affect.io.writing import as_rows, join_rows
 from affect.models import Model
 from affect.pipe import Pipe
@@ -73,7 +72,7 @@ def highest(pipe: Pipe, columns: Sequence[Columns]) -> HtmlTable | None:
     which = np.argmax([np.nan_to_num(each["rupture_per_km_yr"][rows]) for each in columns], axis=0)
     sizes = {n: np.ravel(getattr(pipe, n)) for n in ("diameter_mm", "wall_mm", "pressure_barg")}
     inputs = _names(pipe) | sizes | {"location": np.ravel(pipe.location)}
-    outputs = [*(["model"] if len(columns) > 1 else []), *FREQUENCIES]
+    outputs = ["model", *FREQUENCIES] if len(columns) > 1 else FREQUENCIES
     return _of_records(
         [
             {name: values[row] for name, values in inputs.items()}
@@ -121,9 +120,8 @@ def inputs(pipe: Pipe) -> HtmlTable:
     used = _lines(pipe) | _names(pipe) | pipe.field_columns()
     used["location"] = np.ravel(pipe.location)
     used["design_factor"] = np.ravel(pipe.design_factor)
-    if isinstance(pipe, PipeTable):
-        taken = {*pipe.table.headers.values(), *used}
-        others = {name: cells for name, cells in pipe.table.typed.items() if name not in taken}
+    if pipe.origin is not None:
+        others = pipe.origin.other_columns(used)
         if len(used) + len(others) <= _MOST_INPUT_COLUMNS:
             used |= others
     return HtmlTable.of(as_rows(used))
@@ -170,7 +168,8 @@ def _keys(pipe: Pipe, columns: Sequence[Columns]) -> list[str]:
 
 
 def _lines(pipe: Pipe) -> Columns:
-    return {pipe.table.line_word: pipe.table.lines} if isinstance(pipe, PipeTable) else {}
+    origin = pipe.origin
+    return {} if origin is None else {origin.table.line_word: np.ravel(origin.lines)}
 
 
 def _letter(rank: int) -> str:

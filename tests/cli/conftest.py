@@ -4,9 +4,11 @@ import json
 import sys
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from affect.cli import main
+from affect.io.writing import stream_table
 
 
 class Outcome(NamedTuple):
@@ -37,3 +39,19 @@ def cli(capsys, monkeypatch, tmp_path):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def same_table(cli):
+    """Assert that some rows of a command's CSV are a table that Python made."""
+
+    def check(words, table, rows=slice(None)):
+        words = words.split() if isinstance(words, str) else words
+        written = io.StringIO()
+        stream_table(table, written, "csv")
+        ours = Outcome(0, written.getvalue(), "").csv()
+        theirs = np.array(cli("", *words, "--format", "csv").csv(), object)[rows].tolist()
+        assert ours
+        assert [list(row.items()) for row in theirs] == [list(row.items()) for row in ours]
+
+    return check

@@ -250,3 +250,14 @@ def test_a_filled_gap_shows_in_the_output_and_reads_back(cli, unit, shown):
 def test_no_plot_is_drawn_of_refused_rows_alone(cli):
     out = cli("run - --plot p.png", stdin=f"{HEADER}\na,610,,70,X52\n")
     assert "p.png was not written" in out.stderr
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [(slice(None),) * 2, (slice(1, 3), slice(2, 6))])
+def test_python_gives_the_same_table(same_table, tmp_path, ours, theirs):
+    (tmp_path / "p.csv").write_text(
+        "Name;OD (in);WT;MAOP;Grade;Owner\nA;24;9,5;70;X52;N\nB;12;;40;X42;S\nC;36;12,7;70;X65;E\n"
+    )
+    pipes = affect.read_pipes("p.csv")[ours]
+    results = [affect.failure_frequency(pipes, model) for model in ("pie", "affect")]
+    table = affect.result_table(results, details=True)
+    same_table("run p.csv -m pie -m affect --details", table, theirs)

@@ -8,11 +8,14 @@ from affect.cli.console import say, say_not_written
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
-from affect.cli.rows import InputRows
+from affect.cli.reporting import all_notes, brief, report
 from affect.common.errors import InputError
+from affect.common.outcomes import OUTCOMES
 from affect.frequency.case import PARTS
+from affect.io.tables import beside_input, input_table
 from affect.io.writing import Rows
 from affect.models import Model
+from affect.pipe import Pipe
 
 Details = Annotated[
     bool,
@@ -29,7 +32,6 @@ Title = Annotated[
     ),
 ]
 
-_OUTCOMES = ("leak", "rupture", "total")
 _DETAILS = (*(f"{p}_per_km_yr" for p in PARTS), "critical_length_mm", "incident_rate_per_km_yr")
 
 
@@ -53,11 +55,11 @@ def command(
     """
     if title is not None and plot is None and output.kind != "html":
         raise InputError("--title is for a report or a plot: add -o FILE.html or --plot FILE")
-    chosen, rows = models.load(), source.read()
-    output.check_size(rows.pipe.size * len(chosen))
+    chosen, pipe = models.load(), source.read().pipe
+    output.check_size(pipe.size * len(chosen))
     notes = method.notes()
     logs, columns, results = {}, [], []
-    for result in method.frequencies(rows.pipe, chosen):
+    for result in method.frequencies(pipe, chosen):
         logs[result.model.name] = result.log
         columns.append(result.result_columns(details=details))
         # Whole results double the memory of a large file, and a table needs only the columns.
@@ -70,24 +72,27 @@ def command(
         write_report(results, output.path, title=title, notes=notes, details=details)
         say(f"Wrote {output.path}")
     else:
-        table, shown = rows.join(columns), rows.brief(columns, _shown(chosen, method, details))
+        table, shown = (
+            beside_input(pipe, columns),
+            brief(pipe, columns, _shown(chosen, method, details)),
+        )
         if output.kind != "table":
-            notes += _replaced(rows, set(columns[0]), table)
-        output.write(table, notes=[*rows.notes(logs), *notes], shown=shown)
+            notes += _replaced(pipe, set(columns[0]), table)
+        output.write(table, notes=[*all_notes(pipe, logs), *notes], shown=shown)
     if plot is not None and all(log.refused.all() for log in logs.values()):
         say_not_written(plot)
     elif plot is not None:
         from affect.figures.frequencies import plot_frequencies
 
         save_plot(plot_frequencies(results, title=title), plot)
-    return rows.report(logs, notes=notes)
+    return report(pipe, logs, notes=notes)
 
 
 def _shown(models: list[Model], method: MethodOptions, details: bool) -> list[str]:
     """The columns worth the room in a terminal."""
     rates = [model.incident_rate_per_km_yr is not None for model in models]
     sampled = method.method == "monte-carlo"
-    outcomes = ("leak", "leak_error", "rupture", "rupture_error") if sampled else _OUTCOMES
+    outcomes = ("leak", "leak_error", "rupture", "rupture_error") if sampled else OUTCOMES
     return [
         "model",
         *(f"{outcome}_per_km_yr" for outcome in outcomes if any(rates)),
@@ -97,6 +102,6 @@ def _shown(models: list[Model], method: MethodOptions, details: bool) -> list[st
     ]
 
 
-def _replaced(rows: InputRows, written: set[str], table: Rows) -> list[str]:
-    names = [name for name in rows.columns.names if name in written or name not in table.names]
+def _replaced(pipe: Pipe, written: set[str], table: Rows) -> list[str]:
+    names = [name for name in input_table(pipe).names if name in written or name not in table.names]
     return [f"This run's results replace the input's columns {', '.join(names)}."] if names else []
