@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from affect.cli.console import progress_bar, say, wrapped
+from affect.cli.groups import run_command
 from affect.cli.output import Output
-from affect.cli.running import DONE, PARTLY_DONE, run_command
+from affect.cli.running import DONE, PARTLY_DONE
 from affect.common.errors import unknown
 from validation.check import Check, tally
 from validation.topics import TOPICS, run_topic

@@ -3,7 +3,7 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +12,9 @@ from typing import Any, get_args, get_type_hints
 import typer
 from typer.models import OptionInfo
 
+from affect.cli.help import Command
 from affect.cli.parsing import lenient
-from affect.cli.running import DONE, stopping_on_closed_pipe
+from affect.cli.running import DONE, guarded, new_app, stopping_on_closed_pipe
 from affect.common.errors import InputError
 from affect.examples.files import example_paths
 from affect.io.writing import check_destination
@@ -46,6 +47,19 @@ def expand(command: Callable[..., int | None]) -> Callable[..., None]:
     expanded.__annotations__ = {item.name: item.annotation for item in parameters}
     vars(expanded)["__signature__"] = inspect.Signature(parameters)
     return expanded
+
+
+def run_command(
+    command: Callable[..., int | None], args: Sequence[str] | None = None, *, name: str
+) -> int:
+    """Run a program that has one command, and return its exit status."""
+
+    def start() -> None:
+        app = new_app()
+        app.command(cls=Command, context_settings=app.info.context_settings)(expand(command))
+        app(args, prog_name=name)
+
+    return guarded(start)
 
 
 def _parameters(target: Callable[..., Any]) -> Iterator[inspect.Parameter]:

@@ -5,12 +5,12 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import typer
 
-from affect.cli.help import Command, Group
+from affect.cli.help import Group
 from affect.cli.remedies import with_options
 from affect.common.errors import InputError
 
@@ -29,21 +29,6 @@ def new_app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["--help", "-h"]},
     )
-
-
-def run_command(
-    command: Callable[..., int | None], args: Sequence[str] | None = None, *, name: str
-) -> int:
-    """Run a program that has one command, and return its exit status."""
-
-    def start() -> None:
-        from affect.cli.groups import expand
-
-        app = new_app()
-        app.command(cls=Command, context_settings=app.info.context_settings)(expand(command))
-        app(args, prog_name=name)
-
-    return guarded(start)
 
 
 def guarded(start: Callable[[], object]) -> int:
