@@ -84,12 +84,15 @@ def result_table(results: Any, **options: Any) -> Rows:
             kind="conflict",
             field="results",
         )
-    columns = [each.result_columns(**options) for each in listed]
+    parts = [part for each in listed for part in _parts(each, options)]
+    return beside_input(pipe, parts, drop=getattr(listed[0], "superseded_columns", ()))
+
+
+def _parts(result: Any, options: dict[str, Any]) -> list[Columns]:
+    """A result's columns, cut into sets that each have one row for each pipe."""
+    if hasattr(result, "added_columns"):
+        return result.added_columns(**options)
+    columns = result.result_columns(**options)
     # A result with several rows for each pipe keeps them together.
-    repeats = len(next(iter(columns[0].values()))) // max(pipe.size, 1)
-    parts = [
-        {name: cells[start::repeats] for name, cells in each.items()}
-        for each in columns
-        for start in range(repeats)
-    ]
-    return beside_input(pipe, parts or columns)
+    step = max(len(next(iter(columns.values()))) // max(result.pipe.size, 1), 1)
+    return [{name: cells[at::step] for name, cells in columns.items()} for at in range(step)]

@@ -11,7 +11,7 @@ import pytest
 
 import affect
 from affect.cli import _COMMANDS, main
-from affect.cli.running import run_command
+from affect.cli.groups import run_command
 from affect.io.writing import atomic_write
 
 PIPES = "id,diameter_mm,wall_mm,pressure_barg,grade\n管Ö\x1b[2J,610,12.7,70,X52\n"

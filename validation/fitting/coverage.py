@@ -12,8 +12,8 @@ import typer
 
 from affect.calibration.candidates import Recipe, rank_candidates
 from affect.cli.console import progress_bar
+from affect.cli.groups import run_command
 from affect.cli.output import Output
-from affect.cli.running import run_command
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, run_jobs
 from affect.common.errors import InputError
