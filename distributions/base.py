@@ -9,8 +9,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from distributions.errors import InputError
+
 FloatArray = NDArray[np.float64]
 Parameter = float | FloatArray
+
+
+class ArgumentError(InputError, TypeError):
+    """An argument is missing, unknown or of the wrong type, so this is a ``TypeError`` too."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,17 +32,28 @@ class Distribution(ABC):
 
     def __post_init__(self) -> None:
         for name, given in self.parameters.items():
-            value = np.array(given)
+            try:
+                value = np.array(given)
+            except ValueError:  # Lists of unequal length.
+                value = np.array(None)
             if value.dtype.kind not in "iuf" or not np.isfinite(value).all():
-                raise ValueError(f"{self.family} {name} must be a finite number, not {given!r}")
+                raise InputError(
+                    f"{self.family} {name} must be a finite number, not {given!r}", field=name
+                )
             if name in self.positive_parameters and (value <= 0).any():
-                raise ValueError(f"{self.family} {name} must be above 0, not {value.min():g}")
+                raise InputError(
+                    f"{self.family} {name} must be above 0, not {value.min():g}",
+                    kind="out-of-range",
+                    field=name,
+                )
             object.__setattr__(self, name, value.astype(float) if value.ndim else float(value))
         try:
             _ = self.batch_shape
         except ValueError:
             found = ", ".join(f"{name} {np.shape(v)}" for name, v in self.parameters.items())
-            raise ValueError(f"{self.family} parameters do not broadcast: {found}") from None
+            raise InputError(
+                f"{self.family} parameters do not broadcast: {found}", kind="conflict"
+            ) from None
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> FloatArray:
@@ -118,5 +135,9 @@ class Distribution(ABC):
 def _checked(probability: ArrayLike) -> FloatArray:
     value = np.asarray(probability, float)
     if (outside := (value < 0) | (value > 1)).any():
-        raise ValueError(f"a probability must be from 0 to 1, not {value[outside][0]:g}")
+        raise InputError(
+            f"a probability must be from 0 to 1, not {value[outside][0]:g}",
+            kind="out-of-range",
+            field="probability",
+        )
     return value

@@ -3,6 +3,7 @@
 import numpy as np
 
 from affect.common.arrays import FloatArray, Floats, or_else
+from affect.common.errors import Remedy
 from affect.common.notes import Note, RowLog
 from affect.models import Model
 from affect.pipe import Pipe
@@ -10,17 +11,42 @@ from affect.pipe import Pipe
 _NO_RATE = Note(
     "no incident rate",
     "The model has no incident rate, so it gives probabilities only. For frequencies, give "
-    "one: --incident-rate, or incident_rate_per_km_yr in the model.",
+    "it a rate by Model.with_incident_rate.",
+    kind="missing",
+    field="incident_rate_per_km_yr",
+    remedies=(Remedy("rate_per_km_yr"),),
+)
+_RURAL_RATE_ONLY = Note(
+    "suburban rate unchanged",
+    "Only the model's rural rate was changed, and off rural land it has a separate one. To scale "
+    "both, use Model.with_incident_rate.",
+    kind="ignored",
+    field="incident_rate_per_km_yr",
+    remedies=(Remedy("rate_per_km_yr"),),
 )
 _POOLED_RATE = Note(
-    "no location factor", "The model's rate pools rural and suburban land: location has no effect."
+    "no location factor",
+    "The model's rate pools rural and suburban land: location has no effect.",
+    kind="ignored",
+    field="location",
 )
 _COVER_UNUSED = Note(
-    "", "Depth of cover was not used. To allow for it, give a cover_factor or a cover table."
+    "",
+    "Depth of cover was not used. To allow for it, give a cover_factor or a cover table.",
+    kind="ignored",
+    field="cover_mm",
 )
-_COVER_UNKNOWN = Note("cover not given", "No depth of cover was given, so no factor is applied.")
+_COVER_UNKNOWN = Note(
+    "cover not given",
+    "No depth of cover was given, so no factor is applied.",
+    kind="missing",
+    field="cover_mm",
+)
 _COVER_OFF_TABLE = Note(
-    "cover outside table", "The depth of cover is outside the table, whose nearest factor is used."
+    "cover outside table",
+    "The depth of cover is outside the table, whose nearest factor is used.",
+    kind="assumed",
+    field="cover_mm",
 )
 
 
@@ -31,6 +57,8 @@ def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray
     rural = off_rural = model.incident_rate_per_km_yr or np.nan
     if model.suburban is not None:
         off_rural = model.suburban.incident_rate_per_km_yr
+        if _only_rural_rate_changed(model):
+            log.note(_RURAL_RATE_ONLY, pipe.location != "rural")
     elif model.suburban_factor is not None:
         off_rural = rural * model.suburban_factor
     elif model.incident_rate_per_km_yr is not None:
@@ -45,6 +73,14 @@ def gouge_share(pipe: Pipe, model: Model) -> Floats:
     if model.suburban is None:
         return model.gouge_share
     return np.where(pipe.location == "rural", model.gouge_share, model.suburban.gouge_share)[()]
+
+
+def _only_rural_rate_changed(model: Model) -> bool:
+    """Whether a user's own rural rate stands beside a suburban one that is not theirs."""
+    assert model.suburban is not None
+    name = "incident_rate_per_km_yr"
+    suburban = model.suburban.source_of(name, model.source_of("suburban"))
+    return model.source_of(name).basis == "user" and suburban.basis != "user"
 
 
 def _cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:

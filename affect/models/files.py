@@ -8,55 +8,93 @@ from pathlib import Path
 from affect.common.errors import InputError, unknown
 from affect.models.model import Model
 from affect.models.named import ALIASES, MODELS, STAGES
-from affect.settings import from_table, read_toml, to_toml
-from affect.settings.reading import is_toml_path
+from affect.settings import from_table, to_toml
+from affect.settings.reading import is_toml_path, parse_toml, without_format
 
 ModelLike = Model | str | PathLike[str]
 
 _FORMAT = "affect-model"
 _VERSION = 1
+# PIPIN is built on this package, so it is known here only by these names.
+_PIPIN_FORMAT, _PIPIN_NAMES = "affect-pipin", ("mcpipin", "pipinv3")
 _GROUPS = {"stages": STAGES, "all": tuple(MODELS)}
 
 
 def get_model(model: ModelLike) -> Model:
-    """The model with this name, or in this TOML file, or the :class:`Model` itself."""
+    """Find a model by its name or its file.
+
+    Parameters
+    ----------
+    model
+        A name such as ``"affect"``, the path of a TOML file, or a :class:`Model`.
+
+    Returns
+    -------
+    Model
+        A model that differs from the published one of its name is marked "(modified)".
+
+    Raises
+    ------
+    InputError
+        With the field ``"model"``: of kind ``"unknown"`` for a name that is not on offer,
+        ``"ambiguous"`` for a group's name, and ``"unsupported"`` for a version of PIPIN.
+    """
     if isinstance(model, Model):
         return _truly_named(model)
     if not isinstance(model, str | PathLike):
-        raise InputError(f"a model is a name, a TOML path or a Model, not {model!r}")
+        if type(model).__name__ == "PipinModel":
+            raise _pipin_refusal("this")
+        raise InputError(f"a model is a name, a TOML path or a Model, not {model!r}", field="model")
     if (named := _named(model)) is not None:
         return named
     if model in _GROUPS:
         members = ", ".join(_GROUPS[str(model)])
-        raise InputError(f"{model!r} is several models, and one is needed: choose from {members}")
+        raise InputError(
+            f"{model!r} is several models, and one is needed: choose from {members}",
+            kind="ambiguous",
+            field="model",
+        )
     if is_toml_path(model):
         return load_model(model)
+    if str(model).casefold() in _PIPIN_NAMES:
+        raise _pipin_refusal(model)
     raise unknown("model", model, [*MODELS, *ALIASES, *_GROUPS])
 
 
 def get_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
     """Several models, each once. ``"stages"`` stands for the six, ``"all"`` for every named one."""
     found: dict[str, Model] = {}
-    for item in [models] if isinstance(models, Model | str | PathLike) else models:
+    for item in [models] if isinstance(models, str) or not isinstance(models, Iterable) else models:
         members = _GROUPS[item] if isinstance(item, str) and item in _GROUPS else [item]
         for model in map(get_model, members):
             if found.setdefault(model.name, model) != model:
-                raise InputError(f"two different models are named {model.name!r}: rename one")
+                raise InputError(
+                    f"two different models are named {model.name!r}: rename one",
+                    kind="conflict",
+                    field="model",
+                )
     if not found:
-        raise InputError("no model was given: name at least one")
+        raise InputError("no model was given: name at least one", kind="missing", field="model")
     return list(found.values())
 
 
 def load_model(path: str | PathLike[str]) -> Model:
     """Read a model file: a whole model, or ``base = "NAME"`` and what differs from it."""
-    table = read_toml(path, file_format=_FORMAT, version=_VERSION)
+    table = parse_toml(path)
+    if table.get("format") == _PIPIN_FORMAT or str(table.get("base")).casefold() in _PIPIN_NAMES:
+        raise _pipin_refusal(path)
+    table = without_format(table, path, file_format=_FORMAT, version=_VERSION)
     base = None
     if "base" in table:
         base_name = table.pop("base")
         if (base := _named(base_name)) is None:
-            raise InputError(f"{path}: {unknown('base', base_name, MODELS)}")
+            raise unknown("base", base_name, MODELS).at(path)
     elif "gouge_length_mm" not in table:
-        raise InputError(f'{path}: add base = "affect", or another model, as the first line')
+        raise InputError(
+            f'{path}: add base = "affect", or another model, as the first line',
+            kind="missing",
+            field="base",
+        )
 
     name = table.setdefault("name", Path(path).stem)
     model = from_table(Model, table, base=base, place=str(path))
@@ -71,6 +109,14 @@ def model_to_toml(model: ModelLike) -> str:
     header = {"base": base} if base in MODELS else {}
     header |= {"name": model.name, "description": model.description}
     return to_toml(model, file_format=_FORMAT, version=_VERSION, header=header)
+
+
+def _pipin_refusal(name: object) -> InputError:
+    return InputError(
+        f"{name} is HSE's model, PIPIN, which has its own calculation: choose an AFFECT model here",
+        kind="unsupported",
+        field="model",
+    )
 
 
 def _truly_named(model: Model) -> Model:

@@ -31,10 +31,17 @@ class CoverTable(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self.cover_mm) != len(self.factor) or len(self.factor) < 2:
-            raise InputError("a cover table needs two or more depths, with one factor for each")
+            raise InputError(
+                "a cover table needs two or more depths, with one factor for each",
+                kind="conflict",
+                field="factor",
+            )
         for shallower, deeper in pairwise(self.cover_mm):
             if deeper <= shallower:
-                raise InputError(f"cover_mm must increase, but {deeper:g} follows {shallower:g}")
+                raise InputError(
+                    f"cover_mm must increase, but {deeper:g} follows {shallower:g}",
+                    field="cover_mm",
+                )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,10 +129,16 @@ class Model(Settings):
         super().__post_init__()
         if (self.dent_depth_mm is None) == (self.dent_force_kn is None):
             raise InputError(
-                "give one of dent_depth_mm and dent_force_kn, and set the other to none"
+                "give one of dent_depth_mm and dent_force_kn, and set the other to none",
+                kind="missing" if self.dent_depth_mm is None else "conflict",
+                field="dent_force_kn",
             )
         if self.suburban is not None and self.suburban_factor is not None:
-            raise InputError("give suburban or suburban_factor, and set the other to none")
+            raise InputError(
+                "give suburban or suburban_factor, and set the other to none",
+                kind="conflict",
+                field="suburban_factor",
+            )
 
     def replace(self, source: Source = USER, /, **changes: Any) -> Self:
         """A variant of this model. It never keeps this one's name, nor sample sizes it outgrew."""
@@ -138,6 +151,41 @@ class Model(Settings):
             if refitted:
                 changes["samples"] = self.samples.replace(**dict.fromkeys(refitted))
         return super().replace(source, **changes)
+
+    def with_incident_rate(self, rate_per_km_yr: float, *, source: Source = USER) -> Self:
+        """This model with another rate of damage, on every kind of land.
+
+        The rate off rural land keeps its ratio to the rural one. ``replace`` changes only the
+        field that it is given, so it would leave a separate suburban rate as it was.
+
+        Parameters
+        ----------
+        rate_per_km_yr
+            Damage incidents per km·yr on rural land, above 0.
+        source
+            Where the rate comes from, for the listing of parameters.
+
+        Returns
+        -------
+        Model
+            A variant of this model. If this one has no rural rate, there is no ratio to keep,
+            and a separate suburban rate stays as it is.
+
+        Examples
+        --------
+        >>> import affect
+        >>> model = affect.get_model("hazard-analysis")
+        >>> doubled = model.with_incident_rate(2 * model.incident_rate_per_km_yr)
+        >>> print(*(f"{m.suburban.incident_rate_per_km_yr:.3e}" for m in (model, doubled)))
+        3.722e-03 7.444e-03
+        """
+        changed = self.replace(source, incident_rate_per_km_yr=rate_per_km_yr)
+        before, after = self.incident_rate_per_km_yr, changed.incident_rate_per_km_yr
+        if self.suburban is None or before is None or after is None:
+            return changed
+        ratio = self.suburban.incident_rate_per_km_yr / before
+        suburban = self.suburban.replace(source, incident_rate_per_km_yr=ratio * after)
+        return changed.replace(self.source_of("suburban"), suburban=suburban)
 
     @property
     def distributions(self) -> Mapping[str, Distribution]:
@@ -156,7 +204,11 @@ class Model(Settings):
             return np.broadcast_shapes(*shapes.values())
         except ValueError:
             found = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
-            raise InputError(f"the parameters' shapes do not broadcast together: {found}") from None
+            raise InputError(
+                f"the parameters' shapes do not broadcast together: {found}",
+                kind="conflict",
+                field="model",
+            ) from None
 
     @cached_property
     def least_spread(self) -> float:

@@ -2,7 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Mapping
+import sys
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field
 from numbers import Integral, Real
 from types import NoneType, UnionType
@@ -97,7 +98,7 @@ class Settings:
         """A copy with some fields changed, and credited to ``source``."""
         known = declared_fields(type(self))
         for name in changes.keys() - known.keys():
-            raise unknown("parameter", name, known)
+            raise unknown("parameter", name, known, field=name)
         return dataclasses.replace(self, **changes).credit(source, *changes)
 
     def credit(self, source: Source, *names: str) -> Self:
@@ -151,25 +152,27 @@ def _checked(name: str, value: Any, hint: Any, limits: dict[str, float]) -> Any:
     if value is None and optional:
         return None
     if get_origin(hint) is Literal:
-        if value not in get_args(hint):
+        if not isinstance(value, Hashable) or value not in get_args(hint):
             raise unknown(name, value, map(str, get_args(hint)))
         return value
     if get_origin(hint) is tuple:
         if isinstance(value, str | Mapping) or not hasattr(value, "__iter__"):
-            raise InputError(f"{name} must be a list, not {value!r}")
+            raise InputError(f"{name} must be a list, not {value!r}", field=name)
         return tuple(_checked(name, item, get_args(hint)[0], limits) for item in value)
     if hint in (float, int):
         return _checked_number(name, value, hint, limits)
     if not isinstance(value, hint):
         wanted = {bool: "true or false", str: "text"}.get(hint, f"a {hint.__name__}")
-        raise InputError(f"{name} must be {wanted}, not {value!r}")
+        raise InputError(f"{name} must be {wanted}, not {value!r}", field=name)
     return value
 
 
 def _checked_number(name: str, value: Any, kind: type, limits: dict[str, float]) -> Any:
     if isinstance(value, bool) or not isinstance(value, Integral if kind is int else Real):
-        raise InputError(f"{name} must be a {'whole ' * (kind is int)}number, not {value!r}")
-    number = kind(value)
+        raise InputError(
+            f"{name} must be a {'whole ' * (kind is int)}number, not {value!r}", field=name
+        )
+    number = math.inf if isinstance(value, int) and abs(value) > sys.float_info.max else kind(value)
     if not (
         math.isfinite(number)
         and number > limits.get("above", -math.inf)
@@ -177,6 +180,8 @@ def _checked_number(name: str, value: Any, kind: type, limits: dict[str, float])
     ):
         wanted = " and ".join(f"{words} {limit:g}" for words, limit in limits.items())
         raise InputError(
-            f"{name} must be {wanted if math.isfinite(number) else 'finite'}, not {number:g}"
+            f"{name} must be {wanted if math.isfinite(number) else 'finite'}, not {number:g}",
+            kind="out-of-range",
+            field=name,
         )
     return number

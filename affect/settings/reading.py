@@ -12,6 +12,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from affect.common.errors import InputError, unknown
 from affect.settings.parameters import Settings, Source, declared_fields, fitted, without_none
 from distributions import FAMILIES, Distribution
+from distributions.base import ArgumentError
 
 Kind = TypeVar("Kind", bound=Settings)
 
@@ -26,7 +27,12 @@ _MAX_BYTES = 1_000_000
 
 def is_toml_path(name: str | PathLike[str]) -> bool:
     """Whether what is no known name is meant for a file, and is not a misspelling."""
-    return isinstance(name, PathLike) or name.casefold().endswith(".toml") or Path(name).is_file()
+    if isinstance(name, PathLike) or name.casefold().endswith(".toml"):
+        return True
+    try:
+        return Path(name).is_file()
+    except OSError:  # Such as a name that is too long.
+        return False
 
 
 def read_toml(path: str | PathLike[str], *, file_format: str, version: int) -> dict[str, Any]:
@@ -34,27 +40,51 @@ def read_toml(path: str | PathLike[str], *, file_format: str, version: int) -> d
 
     A file that omits those two keys is taken to be version 1 of the expected format.
     """
+    return without_format(parse_toml(path), path, file_format=file_format, version=version)
+
+
+def parse_toml(path: str | PathLike[str]) -> dict[str, Any]:
+    """Everything in a TOML file, whichever of our formats it has."""
+    if not isinstance(path, str | PathLike):
+        raise ArgumentError(f"give the path of a TOML file, not {path!r}", field="path")
     try:
         with Path(path).open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+        raise InputError(
+            f"cannot read {path}: {error.strerror}. Check the path.", kind="file"
+        ) from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} cannot be a file's name", kind="file") from None
     if len(data) > _MAX_BYTES:
-        raise InputError(f"{path} is over 1 MB, too large for an {file_format} file")
+        raise InputError(
+            f"{path} is over 1 MB, too large for a file of parameters", kind="too-large"
+        )
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # PowerShell's ">"
     try:
-        table = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text: save it again as UTF-8") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        raise InputError(f"{path} is not UTF-8 text: save it again as UTF-8", kind="file") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}", kind="file") from None
 
+
+def without_format(
+    table: dict[str, Any], path: object, *, file_format: str, version: int
+) -> dict[str, Any]:
+    """Check a file's ``format`` and ``format_version``, and remove them from its table."""
     if (found := table.pop("format", file_format)) != file_format:
-        raise InputError(f"{path} has format {found!r}: give an {file_format} file here")
+        raise InputError(
+            f"{path} has format {found!r}: give an {file_format} file here",
+            kind="conflict",
+            field="format",
+        )
     if (found := table.pop("format_version", 1)) not in range(1, version + 1):
         raise InputError(
             f"{path} has format_version {found!r}, and this release reads up to {version}: "
-            "upgrade affect-pipelines, or correct the file"
+            "upgrade affect-pipelines, or correct the file",
+            kind="unsupported",
+            field="format_version",
         )
     return table
 
@@ -74,14 +104,14 @@ def from_table(
         values = {}
         for name, given in table.items():
             if name not in declared:
-                raise unknown("parameter", name, declared)
+                raise unknown("parameter", name, declared, field=name)
             field, hint = declared[name]
             values[name] = _decode(name, given, hint, getattr(base, name, field.default))
         if base is not None:
             return base.overlay(values)
         for name, (field, _) in declared.items():
             if name not in values and field.default is dataclasses.MISSING:
-                raise InputError(f"{name} is missing: add it")
+                raise InputError(f"{name} is missing: add it", kind="missing", field=name)
         return kind(**values)
 
 
@@ -95,7 +125,9 @@ def _credit_fits(settings: Kind, table: Mapping[str, Any], place: str) -> Kind:
             if given == fit["value"]:
                 settings = _credited(settings, path, fitted(str(fit["records"])))
     except (AttributeError, KeyError, TypeError):
-        raise InputError(f"{place}: the [{FITTED}] table is damaged: delete it") from None
+        raise InputError(
+            f"{place}: the [{FITTED}] table is damaged: delete it", field=FITTED
+        ) from None
     return settings
 
 
@@ -111,8 +143,8 @@ def _credited(settings: Kind, path: list[str], source: Source) -> Kind:
 def _blaming(place: str) -> Iterator[None]:
     try:
         yield
-    except ValueError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+    except InputError as error:
+        raise (error.at(place) if place else error) from None
 
 
 def _decode(name: str, given: Any, hint: Any, current: Any) -> Any:
@@ -132,14 +164,18 @@ def _decode(name: str, given: Any, hint: Any, current: Any) -> Any:
             with _blaming(name):
                 return _distribution(given, current)
     if hint is Distribution:
-        raise InputError(f'{name} must be like {{ family = "weibull", shape = 1, scale = 2 }}')
+        raise InputError(
+            f'{name} must be like {{ family = "weibull", shape = 1, scale = 2 }}', field=name
+        )
     return given
 
 
 def _distribution(table: dict[str, Any], current: Any) -> Distribution:
     family = table.get("family", getattr(current, "family", None))
     if family is None:
-        raise InputError(f"family is missing: give one of {', '.join(FAMILIES)}")
+        raise InputError(
+            f"family is missing: give one of {', '.join(FAMILIES)}", kind="missing", field="family"
+        )
     kind = FAMILIES.get(str(family).casefold())
     if kind is None:
         raise unknown("family", family, FAMILIES)
@@ -148,6 +184,7 @@ def _distribution(table: dict[str, Any], current: Any) -> Distribution:
     names = [field.name for field in dataclasses.fields(kind)]
     if set(values) != set(names) or any(isinstance(value, list) for value in values.values()):
         raise InputError(
-            f"a {kind.family} distribution takes one number each for {' and '.join(names)}"
+            f"a {kind.family} distribution takes one number each for {' and '.join(names)}",
+            field="family",
         )
     return kind(**values)

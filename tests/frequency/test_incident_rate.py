@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import affect
@@ -47,3 +48,29 @@ def test_a_rows_factor_beats_the_table_and_protection_multiplies():
     result = failure_frequency(pipes, affect.get_model("affect").replace(cover_table=table))
     assert_allclose(result.incident_rate_per_km_yr / 9.03e-4, [0.75, 0.2, 0.5, 1])
     assert result.notes.tolist() == ["", "", "cover outside table", "cover not given"]
+
+
+@pytest.mark.parametrize(
+    ("model", "ratio"), [("hazard-analysis", 3.722e-3 / 8.91e-4), ("affect", 3.6), ("cosham", 1)]
+)
+def test_another_rate_reaches_every_kind_of_land(model, ratio):
+    result = failure_frequency(PLACES, affect.get_model(model).with_incident_rate(2e-3))
+    assert_allclose(result.incident_rate_per_km_yr, 2e-3 * np.array([1, ratio, ratio]))
+    assert not any("suburban rate unchanged" in notes for notes in result.notes)
+
+
+def test_changing_only_the_rural_rate_is_noted_where_it_has_no_effect():
+    model = affect.get_model("hazard-analysis").replace(incident_rate_per_km_yr=2e-3)
+    result = failure_frequency(PLACES, model)
+    assert ["suburban rate unchanged" in notes for notes in result.notes] == [False, True, True]
+    (note,) = (line for line in result.log.summary() if line.field == "incident_rate_per_km_yr")
+    assert (note.kind, note.remedies[0].argument) == ("ignored", "rate_per_km_yr")
+
+
+@pytest.mark.parametrize(
+    ("rate", "kind"), [(0, "out-of-range"), (np.inf, "out-of-range"), ("1e-3", "invalid")]
+)
+def test_an_impossible_rate_is_refused(rate, kind):
+    with pytest.raises(affect.InputError) as caught:
+        affect.get_model("hazard-analysis").with_incident_rate(rate)
+    assert (caught.value.kind, caught.value.field) == (kind, "incident_rate_per_km_yr")
