@@ -91,7 +91,11 @@ class ModelOptions(OptionGroup):
             raise
         if self.incident_rate is not None:
             rate = parse_quantity(self.incident_rate, FREQUENCY_PER_KM_YR, name="--incident-rate")
-            models = [_with_rate(model, rate) for model in models]
+            source = Source("user", "--incident-rate")
+            try:
+                models = [model.with_incident_rate(rate, source=source) for model in models]
+            except InputError as error:
+                raise error.at("--incident-rate") from None
         return get_models(with_cover_table(models, self.cover_table))
 
 
@@ -158,17 +162,3 @@ def refuse_pipin(names: Sequence[str]) -> None:
 
     if name := next(filter(is_pipin, names), None):
         raise InputError(f"{name} is HSE's model: use affect pipin --model {name}") from None
-
-
-def _with_rate(model: Model, rate_per_km_yr: float) -> Model:
-    """A separate suburban rate keeps its ratio to the rural one, as a suburban factor does."""
-    source = Source("user", "--incident-rate")
-    try:
-        changed = model.replace(source, incident_rate_per_km_yr=rate_per_km_yr)
-    except InputError as error:
-        raise InputError(f"--incident-rate: {error}") from None
-    if model.suburban is None or model.incident_rate_per_km_yr is None:
-        return changed
-    ratio = model.suburban.incident_rate_per_km_yr / model.incident_rate_per_km_yr
-    suburban = model.suburban.replace(source, incident_rate_per_km_yr=ratio * rate_per_km_yr)
-    return changed.replace(model.source_of("suburban"), suburban=suburban)

@@ -9,6 +9,7 @@ from affect.common.errors import InputError, Remedy, message_of
 _OPTIONS = {
     "columns": "--column",
     "incident_rate_per_km_yr": "--incident-rate",
+    "rate_per_km_yr": "--incident-rate",
     "first": "--from",
     "last": "--to",
     "harm_columns": "--harm-column",
