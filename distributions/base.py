@@ -9,14 +9,16 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from distributions.arguments import expects
 from distributions.errors import InputError
 
 FloatArray = NDArray[np.float64]
 Parameter = float | FloatArray
 
-
-class ArgumentError(InputError, TypeError):
-    """An argument is missing, unknown or of the wrong type, so this is a ``TypeError`` too."""
+expects_x = expects("x must be numbers that broadcast with the parameters", "x")
+_expects_probability = expects(
+    "probability must be numbers that broadcast with the parameters", "probability"
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,10 +69,12 @@ class Distribution(ABC):
     def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
         """The x at which P(X > x) = exp(−hazard). Turns unit exponential draws into samples."""
 
+    @expects_x
     def pdf(self, x: ArrayLike) -> FloatArray:
         """Probability density."""
         return np.exp(self.logpdf(x))
 
+    @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:
         """Survival function, P(X > x)."""
         return np.exp(-self.cumulative_hazard(x))
@@ -83,20 +87,24 @@ class Distribution(ABC):
         """``from_cumulative_hazard(hazard * share)``, which some families do a factor at a time."""
         return self.from_cumulative_hazard(np.multiply(hazard, share))
 
+    @expects_x
     def cdf(self, x: ArrayLike) -> FloatArray:
         """P(X ≤ x)."""
         return -np.expm1(-self.cumulative_hazard(x))
 
+    @_expects_probability
     def isf(self, probability: ArrayLike) -> FloatArray:
         """The value that is exceeded with this probability."""
         with np.errstate(divide="ignore"):
             return self.from_cumulative_hazard(-np.log(_checked(probability)))
 
+    @_expects_probability
     def ppf(self, probability: ArrayLike) -> FloatArray:
         """The value that is not exceeded with this probability."""
         with np.errstate(divide="ignore"):
             return self.from_cumulative_hazard(-np.log1p(-_checked(probability)))
 
+    @expects("give a size that ends in batch_shape and a seed, in whole numbers from 0")
     def sample(self, size: int | tuple[int, ...], *, seed: int | np.random.Generator) -> FloatArray:
         """Independent draws. With array parameters, ``size`` must end in ``batch_shape``."""
         return self.from_cumulative_hazard(np.random.default_rng(seed).standard_exponential(size))

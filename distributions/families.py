@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from distributions.base import Distribution, FloatArray, Parameter
+from distributions.arguments import expects, named_parameters
+from distributions.base import Distribution, FloatArray, Parameter, expects_x
+from distributions.errors import InputError
 
 _LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Weibull(Distribution):
     """P(X > x) = exp(−(x / scale)^shape), with ``scale`` in the units of x.
@@ -28,6 +31,7 @@ class Weibull(Distribution):
     shape: Parameter
     scale: Parameter
 
+    @expects_x
     def logpdf(self, x: ArrayLike) -> FloatArray:
         ratio = np.divide(x, self.scale)
         with np.errstate(invalid="ignore"):
@@ -35,6 +39,7 @@ class Weibull(Distribution):
         outside = (ratio < 0) | (ratio == np.inf)
         return np.where(outside, -np.inf, inside + np.log(self.shape / self.scale))[()]
 
+    @expects_x
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
         return np.power(np.maximum(x, 0.0) * (1 / self.scale), self.shape)
 
@@ -60,9 +65,11 @@ class _Gaussian(Distribution):
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
         """The value with the same cumulative probability as the standard normal value z."""
 
+    @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:
         return special.ndtr(self._score(x))
 
+    @expects_x
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
         return -special.log_ndtr(self._score(x))
 
@@ -70,6 +77,7 @@ class _Gaussian(Distribution):
         return self.from_standard_normal(-special.ndtri_exp(np.negative(hazard)))
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Normal(_Gaussian):
     """The normal distribution, by its mean and standard deviation."""
@@ -86,10 +94,12 @@ class Normal(_Gaussian):
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
         return self.mean + np.multiply(self.sd, z)
 
+    @expects_x
     def logpdf(self, x: ArrayLike) -> FloatArray:
         return -0.5 * self._score(x) ** 2 - np.log(self.sd) - _LOG_SQRT_2PI
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lognormal(_Gaussian):
     """ln X is normal, with mean ``log_mean`` and standard deviation ``log_sd``.
@@ -107,10 +117,14 @@ class Lognormal(_Gaussian):
     log_sd: Parameter
 
     @classmethod
+    @expects("mean and sd must be numbers that broadcast together, given by name")
     def from_mean_and_sd(cls, *, mean: Parameter, sd: Parameter) -> Self:
         """The lognormal whose values, not their logarithms, have this mean and deviation."""
-        if np.any(np.less_equal(mean, 0)) or np.any(np.less_equal(sd, 0)):
-            raise ValueError("lognormal mean and sd must be above 0")
+        for name, value in {"mean": mean, "sd": sd}.items():
+            if not np.all(np.greater(value, 0) & np.isfinite(value)):
+                raise InputError(
+                    f"lognormal {name} must be above 0 and finite", kind="out-of-range", field=name
+                )
         log_variance = np.log1p(np.divide(sd, mean) ** 2)
         return cls(log_mean=np.log(mean) - log_variance / 2, log_sd=np.sqrt(log_variance))
 
@@ -124,6 +138,7 @@ class Lognormal(_Gaussian):
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
         return np.exp(self.log_mean + np.multiply(self.log_sd, z))
 
+    @expects_x
     def logpdf(self, x: ArrayLike) -> FloatArray:
         outside = np.less_equal(x, 0)
         x = np.where(outside, 1.0, x)

@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from distributions.arguments import expects
 from distributions.base import Distribution, FloatArray
+from distributions.errors import InputError
 from distributions.families import Lognormal, Weibull
 
 FitMethod = Literal["maximum-likelihood", "least-squares"]
@@ -23,8 +25,8 @@ _VALUES_AT_ONCE = 2**17
 _MAX_REDRAWS = 20
 
 
-class FitError(ValueError):
-    """The sample cannot support the fit."""
+class FitError(InputError):
+    """The sample cannot support the fit. Its ``field`` is ``values``."""
 
 
 class _Points(NamedTuple):
@@ -66,10 +68,16 @@ def fit_distribution(
     censored_below
         Smaller values are counted, but their sizes are not used.
 
+    Returns
+    -------
+    Distribution
+        The fitted :class:`Weibull` or :class:`Lognormal`, in the units of ``values``.
+
     Raises
     ------
     FitError
-        If a sample has no two different values to fit.
+        If a sample has no two different values to fit. It is an :class:`InputError`, as is
+        the error for any other argument that cannot be used.
 
     Examples
     --------
@@ -78,14 +86,20 @@ def fit_distribution(
     2.000 0.667
     """
     paper = _paper(family)
-    if method not in get_args(FitMethod):
-        raise ValueError(f"method must be {' or '.join(get_args(FitMethod))}, not {method!r}")
-    if censored_below is not None and not 0 < censored_below < np.inf:
-        raise ValueError(f"censored_below must be finite and above 0, not {censored_below}")
+    if not isinstance(method, str) or method not in get_args(FitMethod):
+        raise InputError(
+            f"method must be {' or '.join(get_args(FitMethod))}, not {method!r}",
+            kind="unknown",
+            field="method",
+        )
+    if censored_below is not None:
+        _check_threshold(censored_below)
     samples = _sorted(values)
     if not _has_spread(samples, censored_below).all():
         scope = "" if censored_below is None else f" of {censored_below:g} or more"
-        raise FitError(f"a fit needs two different values{scope}")
+        raise FitError(
+            f"a fit needs two different values{scope}", kind="unsupported", field="values"
+        )
 
     rows = samples.reshape(-1, samples.shape[-1])
     floor = np.maximum(rows[:, :1], censored_below or 0.0)
@@ -155,18 +169,34 @@ def paper_ordinate(family: str, probability: ArrayLike) -> FloatArray:
     return _paper(family).ordinate(probability)
 
 
+@expects("censored_below must be one number", "censored_below")
+def _check_threshold(censored_below: float) -> None:
+    if not 0 < censored_below < np.inf:
+        raise InputError(
+            f"censored_below must be finite and above 0, not {censored_below}",
+            kind="out-of-range",
+            field="censored_below",
+        )
+
+
+@expects("family must be one name", "family")
 def _paper(family: str) -> _Paper:
     if family not in _PAPERS:
-        raise ValueError(f"family must be {' or '.join(_PAPERS)}, not {family!r}")
+        raise InputError(
+            f"family must be {' or '.join(_PAPERS)}, not {family!r}", kind="unknown", field="family"
+        )
     return _PAPERS[family]
 
 
+@expects("values must be an array of numbers", "values")
 def _sorted(values: ArrayLike) -> FloatArray:
     samples = np.sort(np.atleast_1d(np.asarray(values, dtype=float)))
     if not samples.size:
-        raise FitError("there are no values")
+        raise FitError("there are no values", kind="missing", field="values")
     if not ((samples > 0) & (samples < np.inf)).all():
-        raise FitError("every value must be finite and above 0")
+        raise FitError(
+            "every value must be finite and above 0", kind="out-of-range", field="values"
+        )
     return samples
 
 
@@ -198,7 +228,7 @@ def _most_likely(paper: _Paper, points: _Points) -> tuple[FloatArray, FloatArray
     bracket = elementwise.bracket_root(score, guess - 0.5, guess + 0.5, args=(rows,))
     root = elementwise.find_root(score, bracket.bracket, args=(rows,), tolerances={"xatol": 1e-11})
     if not root.success.all():
-        raise FitError("the likelihood has no maximum")
+        raise FitError("the likelihood has no maximum", kind="unconverged", field="values")
     slope = np.exp(root.x)
     return equation(slope, rows)[0], slope
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from distributions.base import Distribution, FloatArray
+from distributions.errors import InputError
 from distributions.families import Lognormal, Normal
 
 # Below this share, clipping to the bounds stands in for the far slower exact transform.
@@ -30,7 +31,11 @@ class Truncated:
 
     def __post_init__(self) -> None:
         if not self.share_cut < 1:
-            raise ValueError(f"no probability lies between {self.low:g} and {self.high:g}")
+            raise InputError(
+                f"no probability lies between {self.low:g} and {self.high:g}",
+                kind="out-of-range",
+                field="low",
+            )
 
     @cached_property
     def _tails(self) -> tuple[float, float]:

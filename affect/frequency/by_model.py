@@ -13,14 +13,22 @@ def by_label(results: Results) -> dict[str, FrequencyResult]:
     """Results by their model's name, with the method too where one model is there twice."""
     listed = list(results) if isinstance(results, Iterable) else [results]
     if not listed or not all(isinstance(result, FrequencyResult) for result in listed):
-        raise InputError("give a result of failure_frequency, or a list of them")
+        raise InputError("give a result of failure_frequency, or a list of them", field="results")
     if not all(listed[0].pipe.same_as(result.pipe) for result in listed):
-        raise InputError("the results are for different pipes: compute them as one batch")
+        raise InputError(
+            "the results are for different pipes: compute them as one batch",
+            kind="conflict",
+            field="results",
+        )
     uses = Counter(result.model.name for result in listed)
     named = {
         result.model.name + f" by {result.method}" * (uses[result.model.name] > 1): result
         for result in listed
     }
     if len(named) < len(listed):
-        raise InputError("two results have the same model name and method: rename one model")
+        raise InputError(
+            "two results have the same model name and method: rename one model",
+            kind="ambiguous",
+            field="results",
+        )
     return named

@@ -9,7 +9,7 @@ import numpy as np
 
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_kind, check_rtol, check_whole
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Remedy, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import incident_rate
 from affect.frequency.case import PARTS, Case, Probabilities
@@ -32,16 +32,21 @@ _NOT_CONVERGED = {
         "tolerance not met",
         "An integral did not reach the tolerance: see its error, or loosen rtol.",
         kind="unconverged",
+        field="rtol",
+        remedies=(Remedy("rtol"),),
     ),
     "monte-carlo": Note(
         "too few samples",
         "Sampling ended before reaching its target: see the error, or allow more samples.",
         kind="unconverged",
+        field="samples",
+        remedies=(Remedy("samples"),),
     ),
 }
 _NO_HITS = Note(
     "no hits: error is a 95% upper bound",
     "Sampling saw no leak or no rupture. That value is 0, and its error is a 95% upper bound.",
+    field="samples",
 )
 
 
@@ -79,6 +84,11 @@ def failure_frequency(
         Neither changes the numbers.
     progress
         Called with the chunks done and their total.
+
+    Returns
+    -------
+    FrequencyResult
+        Leak and rupture frequencies per km·yr, with their errors, in the shape of the pipe.
 
     Examples
     --------
@@ -123,15 +133,20 @@ def failure_frequency(
 def _backend(
     method: Method, rtol: float | None, seed: int, sampling: Sampling, samples: int | None
 ) -> Backend:
-    if method not in _METHODS:
+    if not isinstance(method, str) or method not in _METHODS:
         raise unknown("method", method, _METHODS)
+    if not isinstance(sampling, str) or sampling not in ESTIMATORS:
+        raise unknown("sampling", sampling, ESTIMATORS)
     check_rtol(rtol)
     if method == "quadrature":
         if samples is not None or sampling != "importance":
-            raise InputError("samples and sampling need the method monte-carlo: choose it too")
+            raise InputError(
+                "samples and sampling need the method monte-carlo: choose it too",
+                kind="conflict",
+                field="method",
+                remedies=[Remedy("method", "monte-carlo")],
+            )
         return partial(_integrate, rtol or _DEFAULT_RTOL[method])
-    if sampling not in ESTIMATORS:
-        raise unknown("sampling", sampling, ESTIMATORS)
     check_whole("seed", seed, 0)
     if samples is None:
         rtol = rtol or _DEFAULT_RTOL[method]
@@ -150,7 +165,9 @@ def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
     except ValueError:
         raise InputError(
             f"the pipe's shape {pipe.shape} and the shape of the model's parameters "
-            f"{model.batch_shape} do not broadcast together"
+            f"{model.batch_shape} do not broadcast together",
+            kind="conflict",
+            field="model",
         ) from None
 
 

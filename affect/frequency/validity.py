@@ -19,18 +19,24 @@ _NARROW = Note(
     "narrow distribution",
     f"A distribution's spread is under {_LEAST_SPREAD:.0%}, so failure sets in almost as a step, "
     "and the numerical error may be understated. Cross-check the result.",
+    field="model",
 )
 _HIGH_DESIGN_FACTOR = Note(
     f"design factor over {_MAX_DESIGN_FACTOR}",
     f"The hoop stress is over {_MAX_DESIGN_FACTOR} of yield: check the pressure, wall and grade.",
+    field="pressure_barg",
 )
 _VERY_THICK = Note(
     f"wall over {_MAX_TOUGH_WALL_MM} mm",
     f"NG-18 is supported only up to a wall of {_MAX_TOUGH_WALL_MM} mm, even for tough steel.",
+    kind="outside-tests",
+    field="wall_mm",
 )
 _VERY_SMALL = Note(
     f"diameter under {_LEAST_USUAL_DIAMETER_MM} mm",
     f"The diameter is under {_LEAST_USUAL_DIAMETER_MM} mm: check that it is not in inches.",
+    kind="unit",
+    field="diameter_mm",
 )
 # Thesis 3.1: the ranges of the full-scale tests.
 _TESTED = [
@@ -42,6 +48,8 @@ _TESTED = [
             f"{name} outside tests",
             f"{name[0].upper()}{name[1:]} is outside the {low} to {high} {unit} "
             f"of the {tests} tests.",
+            kind="outside-tests",
+            field=field,
         ),
     )
     for field, name, low, high, unit, tests in [
@@ -67,6 +75,8 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
             f"the hoop stress, {hoop_mpa[row]:.4g} MPa, reaches the flow stress, "
             f"{flow_mpa[row]:.4g} MPa, so the undamaged pipe fails: check the pressure and wall"
         ),
+        kind="out-of-range",
+        field="pressure_barg",
     )
     log.note(_charpy_assumed(model.default_charpy_j), np.isnan(pipe.charpy_j))
     case = Case(
@@ -92,5 +102,8 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
 @cache
 def _charpy_assumed(charpy_j: float) -> Note:
     return Note(
-        f"Charpy {charpy_j:g} J assumed", f"No Charpy energy was given, so {charpy_j:g} J is used."
+        f"Charpy {charpy_j:g} J assumed",
+        f"No Charpy energy was given, so {charpy_j:g} J is used.",
+        kind="assumed",
+        field="charpy_j",
     )

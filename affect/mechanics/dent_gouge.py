@@ -41,7 +41,9 @@ class DentGouge(Settings):
         super().__post_init__()
         if self.bending <= _MAX_Y1_OVER_Y2 * self.membrane:
             raise InputError(
-                f"bending must be over {_MAX_Y1_OVER_Y2} times membrane, or a deeper dent is safer"
+                f"bending must be over {_MAX_Y1_OVER_Y2} times membrane, or a deeper dent is safer",
+                kind="conflict",
+                field="bending",
             )
 
     def toughness(self, charpy_j: Floats) -> FloatArray:

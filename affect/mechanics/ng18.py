@@ -36,7 +36,9 @@ class FlowStress(Settings):
         if self.tensile_multiple and self.yield_multiple + self.tensile_multiple > _MAX_MULTIPLES:
             raise InputError(
                 f"{self.yield_multiple:g} of yield plus {self.tensile_multiple:g} of tensile "
-                "strength is no flow stress: the terms add, so lower yield_multiple too"
+                "strength is no flow stress: the terms add, so lower yield_multiple too",
+                kind="conflict",
+                field="yield_multiple",
             )
 
     def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
@@ -61,14 +63,28 @@ class Folias(Settings):
         # Critical sizes are unique only if a longer gouge never bulges less.
         peak_z = math.sqrt(self.quadratic / (-2 * self.quartic)) if self.quartic < 0 else math.inf
         if (self.switch_z or math.inf) > peak_z:
-            raise InputError(f"M falls past z = {peak_z:.3g}: set switch_z below that, and beyond")
+            raise InputError(
+                f"M falls past z = {peak_z:.3g}: set switch_z below that, and beyond",
+                kind="out-of-range",
+                field="switch_z",
+            )
         if self.switch_z is None:
             if self.beyond:
-                raise InputError("beyond needs switch_z, the z at which it takes over")
+                raise InputError(
+                    "beyond needs switch_z, the z at which it takes over",
+                    kind="missing",
+                    field="switch_z",
+                )
         elif len(self.beyond) != 3 or min(self.beyond[1:]) < 0 or max(self.beyond[1:]) == 0:
-            raise InputError("beyond must be [a, b, c], with b and c at least 0 and not both 0")
+            raise InputError(
+                "beyond must be [a, b, c], with b and c at least 0 and not both 0", field="beyond"
+            )
         elif self._long(self.switch_z) < self._short(self.switch_z) - 1e-12:
-            raise InputError("M steps down at switch_z: raise the first number in beyond")
+            raise InputError(
+                "M steps down at switch_z: raise the first number in beyond",
+                kind="conflict",
+                field="beyond",
+            )
 
     def factor(self, z: Floats) -> FloatArray:
         """M at a normalised length."""

@@ -44,9 +44,11 @@ class R6Curve(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self.rho) != 4 or self.rho[1] <= 0:
-            raise InputError("rho must be four numbers, [a, b, c, d], with b above 0")
+            raise InputError("rho must be four numbers, [a, b, c, d], with b above 0", field="rho")
         if self.rho_zero_lr <= self.rho_full_lr:
-            raise InputError("rho_zero_lr must be above rho_full_lr")
+            raise InputError(
+                "rho_zero_lr must be above rho_full_lr", kind="conflict", field="rho_zero_lr"
+            )
 
     def kr(self, lr: Floats) -> FloatArray:
         """The highest Kr that is safe at this Lr."""
@@ -117,7 +119,9 @@ class DentCrack(Settings):
         super().__post_init__()
         for name in ("membrane_shape", "bending_shape"):
             if not (terms := getattr(self, name)) or terms[0] <= 0:
-                raise InputError(f"{name} must start with a number above 0")
+                raise InputError(
+                    f"{name} must start with a number above 0", kind="out-of-range", field=name
+                )
 
     def linear_depth_mm(self, hoop_mpa: FloatArray, dent_mm: FloatArray) -> FloatArray:
         """MCPIPIN's micro-crack."""

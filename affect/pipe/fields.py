@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError, Message, unknown
+from affect.common.errors import InputError, Message, message_of, unknown
 from affect.common.notes import RowLog
 
 REQUIRED = ("diameter_mm", "wall_mm", "pressure_barg")
@@ -52,7 +52,9 @@ def as_field(name: str, value: Any) -> Any:
     try:
         return _as_numbers(_unmasked(value, None))
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be a number or an array of numbers ({error})") from None
+        raise InputError(
+            f"{name} must be a number or an array of numbers ({error})", field=name
+        ) from None
 
 
 def as_array(value: Any) -> Any:
@@ -71,7 +73,9 @@ def common_shape(fields: dict[str, Any]) -> tuple[int, ...]:
         return np.broadcast_shapes(*shapes.values()) if shapes else ()
     except ValueError:
         found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise InputError(f"the fields' shapes do not broadcast together: {found}") from None
+        raise InputError(
+            f"the fields' shapes do not broadcast together: {found}", kind="conflict"
+        ) from None
 
 
 def check_range(name: str, value: FloatArray, log: RowLog) -> None:
@@ -81,15 +85,16 @@ def check_range(name: str, value: FloatArray, log: RowLog) -> None:
         return
     value = spread(value, log.shape)
     if name in REQUIRED:
-        log.refuse(np.isnan(value), f"{name} is missing: give a number")
+        log.refuse(np.isnan(value), f"{name} is missing: give a number", kind="missing", field=name)
 
     def reason(row: tuple[int, ...]) -> str:
         if 0 < value[row] < np.inf and unit:
-            return f"{name} is {value[row]:g}, which no pipeline has: convert it to {unit}"
+            sentence = f"{name} is {value[row]:g}, which no pipeline has: convert it to {unit}"
+            return Message(sentence, kind="unit", field=name)
         wanted = "above 0" if least else "0 or more"
         return f"{name} is {value[row]:g}: it must be finite and {wanted}"
 
-    log.refuse((value < least) | (value > most), reason)
+    log.refuse((value < least) | (value > most), reason, kind="out-of-range", field=name)
 
 
 def location_name(text: str) -> str:
@@ -107,7 +112,7 @@ def recognise(texts: Any, standard_name: Callable[[str], str], log: RowLog) -> A
         try:
             names[text] = standard_name(text)
         except InputError as error:
-            names[text], errors[text] = text, str(error)
+            names[text], errors[text] = text, message_of(error)
     if errors:
         by_row = spread(texts, log.shape)
         bad = np.frompyfunc(errors.__contains__, 1, 1)(by_row).astype(bool)

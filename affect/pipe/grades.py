@@ -56,7 +56,10 @@ _ROW_OF = {name: row for row, name in enumerate(GRADES)}
 _STRENGTHS_MPA = np.array([*GRADES.values(), (np.nan, np.nan)]).T
 _MAX_MISMATCH = 0.25
 _TENSILE_INTERPOLATED = Note(
-    "SMTS interpolated", "No tensile strength was given, so it is interpolated between the grades."
+    "SMTS interpolated",
+    "No tensile strength was given, so it is interpolated between the grades.",
+    kind="assumed",
+    field="smts_mpa",
 )
 
 NOT_GIVEN: Any = np.float64("nan")
@@ -97,7 +100,12 @@ def strengths_mpa(
         rows = rows.reshape(grade.shape)
     smys_mpa = _prefer_given("smys_mpa", given_smys_mpa, _STRENGTHS_MPA[0, rows], log)
     smts_mpa = _prefer_given("smts_mpa", given_smts_mpa, _STRENGTHS_MPA[1, rows], log)
-    log.refuse(smys_mpa != smys_mpa, "the steel is not known: give a grade, or smys_mpa")
+    log.refuse(
+        smys_mpa != smys_mpa,
+        "the steel is not known: give a grade, or smys_mpa",
+        kind="missing",
+        field="grade",
+    )
 
     # A measured yield can pass the grade's minimum tensile strength.
     unknown_tensile = (given_smts_mpa != given_smts_mpa) & ~(smts_mpa >= smys_mpa)
@@ -111,6 +119,8 @@ def strengths_mpa(
             f"the tensile strength, {smts_mpa[row]:g} MPa, is below the yield strength, "
             f"{smys_mpa[row]:g} MPa: check whether they are swapped"
         ),
+        kind="conflict",
+        field="smts_mpa",
     )
     return smys_mpa, smts_mpa
 
@@ -125,5 +135,7 @@ def _prefer_given(name: str, given: FloatArray, of_grade: FloatArray, log: RowLo
             f"{name} is {given[row]:g} but the grade has {of_grade[row]:g}, over "
             f"{_MAX_MISMATCH:.0%} apart: correct one, or leave one blank"
         ),
+        kind="conflict",
+        field=name,
     )
     return or_else(given, of_grade)

@@ -9,6 +9,8 @@ from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Self, Union, get_args, get_origin, get_type_hints
 
+import numpy as np
+
 from affect.common.errors import InputError, unknown
 
 
@@ -44,6 +46,14 @@ def fitted(records: str) -> Source:
 
 USER = Source("user")
 _DECLARED: dict[type, dict[str, tuple[dataclasses.Field[Any], Any]]] = {}
+
+
+class _NoSuchParameter(InputError, KeyError, AttributeError):
+    """A look-up of a parameter that does not exist, to be caught like any failed look-up."""
+
+    @property
+    def problem(self) -> str:
+        return str(self.args[0])  # KeyError would put it in quotes.
 
 
 class Parameter(NamedTuple):
@@ -96,22 +106,24 @@ class Settings:
 
     def replace(self, source: Source = USER, /, **changes: Any) -> Self:
         """A copy with some fields changed, and credited to ``source``."""
-        known = declared_fields(type(self))
-        for name in changes.keys() - known.keys():
-            raise unknown("parameter", name, known, field=name)
+        self._check_names(*changes)
         return dataclasses.replace(self, **changes).credit(source, *changes)
 
     def credit(self, source: Source, *names: str) -> Self:
         """A copy that gives ``source`` as the origin of some of its values."""
+        self._check_names(*names)
+        source = _as_source(source)
         credits = {name: (getattr(self, name), source) for name in names}
         return dataclasses.replace(self, _sources={**self._sources, **credits})
 
     def overlay(self, values: Mapping[str, Any]) -> Self:
         """A copy with a user's values. Those that repeat the present ones keep their source."""
+        self._check_names(*values)
         return self.replace(**{k: v for k, v in values.items() if v != getattr(self, k)})
 
     def source_of(self, name: str, otherwise: Source = USER) -> Source:
         """Where the present value of a field comes from."""
+        self._check_names(name)
         declared, _ = declared_fields(type(self))[name]
         value = getattr(self, name)
         if name in self._sources and self._sources[name][0] == value:
@@ -130,6 +142,25 @@ class Settings:
                     yield inner._replace(name=f"{name}.{inner.name}")
             else:
                 yield Parameter(name, value, declared.metadata["description"], source)
+
+    def _check_names(self, *names: object) -> None:
+        known = declared_fields(type(self))
+        for name in names:
+            if not isinstance(name, str) or name not in known:
+                problem = unknown("parameter", name, known).problem
+                raise _NoSuchParameter(problem, kind="unknown", field=str(name))
+
+
+def _as_source(source: object) -> Source:
+    if isinstance(source, Source):
+        return source
+    if source is None or isinstance(source, str):
+        return Source("user", source or "")
+    # Changes given as a dictionary would otherwise be taken for the source, and change nothing.
+    raise InputError(
+        f"give each change by its name, as name=value, not as a {type(source).__name__}",
+        field="source",
+    )
 
 
 def declared_fields(kind: type) -> dict[str, tuple[dataclasses.Field[Any], Any]]:
@@ -156,7 +187,7 @@ def _checked(name: str, value: Any, hint: Any, limits: dict[str, float]) -> Any:
             raise unknown(name, value, map(str, get_args(hint)))
         return value
     if get_origin(hint) is tuple:
-        if isinstance(value, str | Mapping) or not hasattr(value, "__iter__"):
+        if isinstance(value, str | Mapping) or not np.iterable(value):
             raise InputError(f"{name} must be a list, not {value!r}", field=name)
         return tuple(_checked(name, item, get_args(hint)[0], limits) for item in value)
     if hint in (float, int):

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, get_args, get_origin
 from affect.common.errors import InputError, unknown
 from affect.settings.parameters import Settings, Source, declared_fields, fitted, without_none
 from distributions import FAMILIES, Distribution
-from distributions.base import ArgumentError
+from distributions.arguments import ArgumentError
 
 Kind = TypeVar("Kind", bound=Settings)
 
