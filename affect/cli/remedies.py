@@ -12,6 +12,8 @@ _OPTIONS = {
     "rate_per_km_yr": "--incident-rate",
     "first": "--from",
     "last": "--to",
+    "distance_m": "--distance",
+    "wind_m_s": "--wind",
     "harm_columns": "--harm-column",
 }
 _UNIT_SUFFIX = re.compile("_(mm|barg|mpa|j|km)$")
@@ -29,6 +31,8 @@ def with_options(problem: InputError | str) -> str:
 def as_option(remedy: Remedy) -> str:
     """A keyword argument as it is typed after a command."""
     name, value = remedy
+    if (name, value) == ("frequencies", "file"):
+        return "--rates-in-file"
     if name == "fill" and isinstance(value, Mapping):
         return " ".join(as_option(Remedy(_UNIT_SUFFIX.sub("", k), v)) for k, v in value.items())
     flag = _OPTIONS.get(name, f"--{name.replace('_', '-')}")

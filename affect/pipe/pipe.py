@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import unknown
@@ -159,6 +159,16 @@ class Pipe(Tabular):
     def design_factor(self) -> FloatArray:
         """Hoop stress over specified minimum yield strength."""
         return self.hoop_stress_mpa / self.smys_mpa
+
+    @property
+    def row_parameters(self) -> NDArray[np.object_] | None:
+        """For pipes from :func:`read_hse`, each one's changes to PIPIN's parameters; else None.
+
+        Each is a dict, nested as in a TOML file of those parameters.
+        """
+        if self.origin is None or "row_parameters" not in self.origin.table.values:
+            return None
+        return np.asarray(self.origin.values("row_parameters"), object)
 
     def replace(self, **changes: ArrayLike | None) -> "Pipe":
         """A copy with some fields changed, checked afresh.
