@@ -89,14 +89,24 @@ class ModelOptions(OptionGroup):
         except InputError:
             refuse_pipin(self.model or ())
             raise
-        if self.incident_rate is not None:
-            rate = parse_quantity(self.incident_rate, FREQUENCY_PER_KM_YR, name="--incident-rate")
+        if (rate := self._rate()) is not None:
             source = Source("user", "--incident-rate")
             try:
                 models = [model.with_incident_rate(rate, source=source) for model in models]
             except InputError as error:
                 raise error.at("--incident-rate") from None
         return get_models(with_cover_table(models, self.cover_table))
+
+    def adjustments(self) -> dict[str, Any]:
+        """The rate and the cover table, for a study that gives them to its models itself."""
+        path = self.cover_table
+        table = None if path is None else read_cover_table(path)
+        return {"incident_rate_per_km_yr": self._rate(), "cover_table": table}
+
+    def _rate(self) -> float | None:
+        if self.incident_rate is None:
+            return None
+        return parse_quantity(self.incident_rate, FREQUENCY_PER_KM_YR, name="--incident-rate")
 
 
 @dataclass(frozen=True, kw_only=True)
