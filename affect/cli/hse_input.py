@@ -11,6 +11,7 @@ from affect.cli.rows import InputRows
 from affect.common.errors import InputError
 from affect.io.hse import is_hse_file, read_hse
 from affect.io.reading.grids import MAX_FILE_BYTES
+from affect.pipe.origin import Origin
 
 _NOT_IN_HSE_FILES = {"charpy_j", "cover_factor", "protection_factor"}
 
@@ -34,9 +35,10 @@ def read_pipes_or_hse(source: PipeInput, **keywords: Any) -> InputRows:
             "--cover-factor or --protection-factor, and neither --column nor --decimal"
         )
     check_units(values)
-    rows = InputRows.of_table(read_hse(file, fixed=values, **where))
-    assert rows.table is not None
-    return replace(rows, table=source.as_example(rows.table))
+    pipes = read_hse(file, fixed=values, **where)
+    table = source.as_example(pipes.table)
+    vars(pipes).update(table=table, origin=Origin.whole(table, changed=values))
+    return InputRows.of_table(pipes)
 
 
 def _buffered(name: str) -> io.BytesIO:

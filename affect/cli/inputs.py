@@ -146,6 +146,12 @@ class PipeInput(OptionGroup):
         """The file to read. Pipes by options and the thesis's examples have none."""
         return choose_source(self.file, self.example, kinds)
 
+    def pipes(self, *, hse: bool = False, **options: Any) -> Pipe:
+        """The pipes as a one-dimensional batch. With ``hse``, FILE may be MCPIPIN's input."""
+        from affect.cli.hse_input import read_pipes_or_hse
+
+        return (read_pipes_or_hse(self, **options) if hse else self.read(**options)).pipe
+
     def read(
         self,
         *,

@@ -1,6 +1,6 @@
 """Tables of pipes, and of cover factors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -151,6 +151,7 @@ def read_pipes(
     source: Source,
     *,
     fixed: Mapping[str, float] | None = None,
+    extra: Sequence[Field] = (),
     columns: Choices | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -168,6 +169,8 @@ def read_pipes(
         A path, ``"-"`` for standard input, or an open file.
     fixed
         Values for every row, as in ``{"pressure_barg": 150}``. Their columns are not read.
+    extra
+        More fields to read, whose values are then on the pipes' ``origin``.
     columns
         Headers to use for some fields, as in ``{"diameter": "PIPE_OD:in"}``. ``""`` leaves a
         field unread.
@@ -192,7 +195,7 @@ def read_pipes(
             raise InputError(f"fixed takes one {name} for every row. For several, use replace().")
     table = read_table(
         source,
-        [field for field in PIPE_FIELDS if field.name not in fixed],
+        [*(field for field in PIPE_FIELDS if field.name not in fixed), *extra],
         columns=columns,
         sheet=sheet,
         decimal=decimal,
