@@ -61,7 +61,9 @@ def plot_comparison(
     check_result(comparison, Comparison, "compare")
     outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
     if not outcomes:
-        raise InputError(f"give at least one outcome: {', '.join(OUTCOMES)}")
+        raise InputError(
+            f"give at least one outcome: {', '.join(OUTCOMES)}", kind="missing", field="outcomes"
+        )
     per_incident = comparison.per_incident if per_incident is None else per_incident
     columns = [comparison.quantity_name(outcome, per_incident) for outcome in outcomes]
     swept, count = comparison.sweep is not None, comparison.pipe_count

@@ -1,14 +1,23 @@
-"""The columns of a table of Monte Carlo results."""
+"""Someone else's Monte Carlo results, and the pipe of each row."""
 
+from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from affect.common import units
-from affect.common.arrays import TextArray
+from affect.common.checks import check_kind
+from affect.common.errors import InputError, Message, message_of
+from affect.common.notes import Index, RowLog
 from affect.common.table import Table
-from affect.common.tabular import Columns
+from affect.io.pipes import ID_FIELD, read_pipes
 from affect.io.reading.fields import Field
+from affect.io.reading.sources import Source
+from affect.io.reading.table import read_table
+from affect.pipe import Pipe
+from affect.pipe.origin import Origin
 
 _QUANTITIES = ("leak", "rupture", "total")
 _ERRORS = ("error", "standard error", "std error", "SE", "stderr")
@@ -40,28 +49,88 @@ RESULT_FIELDS = (
 )
 
 
-def result_columns(table: Table) -> Columns:
-    """Those of ``RESULT_FIELDS`` that a table has, as ``crosscheck_table`` takes them."""
-    columns = {field.name: table[field.name] for field in RESULT_FIELDS if field.name in table}
-    for quantity in _counted(table):
-        given, hits = table[f"p_{quantity}"], columns.pop(f"{quantity}_hits")
-        with np.errstate(divide="ignore", invalid="ignore"):
-            columns[f"p_{quantity}"] = np.where(np.isnan(given), hits / table["samples"], given)
-    return columns
+def read_monte_carlo(source: Source, pipes: Pipe | None = None, **options: Any) -> Pipe:
+    """Read a table of Monte Carlo results, for :func:`crosscheck_table` to judge.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file. It has the columns that
+        :func:`crosscheck_table` lists, under those or similar headers and in any unit.
+    pipes
+        Pipes from :func:`read_pipes`, in which each row's pipe is found by its id. A row whose
+        id is not there is refused. By default the table has the pipes' columns itself.
+    options
+        As for :func:`read_pipes`, such as ``columns``, ``sheet`` and ``decimal``.
+
+    Returns
+    -------
+    Pipe
+        The pipe of each row of the table. Its ``origin`` holds that row's results, so any slice
+        of it can be checked too.
+
+    Examples
+    --------
+    >>> import affect, io
+    >>> pipes = affect.read_pipes(io.StringIO("id,od,wt,maop,grade\\nA,610,12.7,135,L450"))
+    >>> theirs = read_monte_carlo(io.StringIO("id,rupture_hits,samples\\nA,7312,1000000"), pipes)
+    >>> affect.crosscheck_table(theirs).verdict
+    'agree'
+    """
+    if pipes is None:
+        return read_pipes(source, extra=RESULT_FIELDS, **options)
+    check_kind("pipes", pipes, Pipe)
+    if unused := sorted(options.keys() & {"fill", "fixed"}):
+        raise InputError(
+            f"these pipes have been read already: give {unused[0]} to read_pipes",
+            kind="conflict",
+            field=unused[0],
+        )
+    return _joined(pipes.ravel(), read_table(source, [ID_FIELD, *RESULT_FIELDS], **options))
 
 
-def hit_faults(table: Table) -> TextArray:
-    """Why each row's counts of hits cannot be used, and ``""`` where they can."""
-    faults = np.full(len(table), "", object)
-    for quantity in _counted(table):
-        hits, samples = table[f"{quantity}_hits"], table["samples"]
-        for row in np.flatnonzero((hits < 0) | (hits % 1 > 0) | (hits > samples)).tolist():
-            faults[row] = (
-                f"{quantity}_hits is {hits[row]:.12g}: give a whole number, from 0 to samples"
+def _joined(pipes: Pipe, results: Table) -> Pipe:
+    if (origin := pipes.origin) is None or not pipes.size:
+        raise InputError(
+            "there are no pipes with ids to match rows by: give pipes from a file, or none",
+            kind="missing",
+            field="id",
+        )
+    rows, texts = _matching_rows(origin, results), pipes.log.text
+
+    def pipes_fault(row: Index) -> Message:
+        reason = message_of(texts[rows[row]], "invalid")
+        return reason.saying(f"in {origin.table.place(origin.rows[rows[row]])}, {reason}")
+
+    log = RowLog(rows.shape)
+    among = origin.source if pipes.size == len(origin.table) else f"this part of {origin.source}"
+    log.refuse(rows < 0, f"{among} has no pipe with this id", kind="unknown", field="id")
+    log.refuse(pipes.refused[rows], pipes_fault)
+    log.refuse(results.refusals != "", lambda row: results.refusals[row])
+
+    notes = [*origin.table.notes, *results.notes]
+    if absent := np.setdiff1d(np.arange(pipes.size), rows).size:
+        text = f"{results.source} has no result for {absent:,} of the pipes."
+        notes.append(Message(text, kind="missing", field="id"))
+    joined = pipes[rows].replace(refusals=log.reasons)
+    vars(joined).update(origin=Origin.whole(replace(results, notes=tuple(notes))))
+    return joined
+
+
+def _matching_rows(pipes: Origin, results: Table) -> NDArray[np.intp]:
+    """Each result's position among the pipes, or -1."""
+    for table in (pipes.table, results):
+        if "id" not in table:
+            raise InputError(
+                f"{table.source} has no id column to match rows by. Add one, or leave the pipes "
+                f"out if {results.source} has their columns too",
+                kind="missing",
+                field="id",
             )
-    return faults
-
-
-def _counted(table: Table) -> list[str]:
-    """The quantities that are given as hits out of the samples."""
-    return [name for name in _QUANTITIES if f"{name}_hits" in table and "samples" in table]
+    row_of: dict[str, int] = {}
+    for row, name in enumerate(pipes.ids.tolist()):
+        if name and row_of.setdefault(name, row) != row:
+            raise InputError(
+                f"the id {name!r} is used twice: change one", kind="ambiguous", field="id"
+            ).at(pipes.table.place(pipes.rows[row]))
+    return np.array([row_of.get(name, -1) for name in results["id"].tolist()], np.intp)

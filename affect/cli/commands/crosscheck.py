@@ -1,40 +1,36 @@
 """``affect crosscheck``: quadrature against Monte Carlo, ours or someone else's."""
 
-import re
-from dataclasses import asdict, dataclass
-from operator import itemgetter
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
-from affect.cli.commands.crosscheck_against import read_against
 from affect.cli.console import progress_bar, say, say_first, say_not_written
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import PipeInput
 from affect.cli.options import METHOD_PANEL, ModelOptions, Samples, Sampling, Seed
 from affect.cli.output import Output, PlotFile, plot_option, save_plot
-from affect.cli.rows import InputRows, Logs
+from affect.cli.reporting import all_notes, brief, report
 from affect.cli.running import PARTLY_DONE
 from affect.common.errors import InputError
-from affect.common.tabular import Columns
-from affect.io.monte_carlo import hit_faults, result_columns
+from affect.common.units import folded
+from affect.io.monte_carlo import RESULT_FIELDS, read_monte_carlo
+from affect.io.tables import result_table
 from affect.io.writing import Rows, as_rows
-from affect.models import Model
+from affect.pipe import Pipe
 from affect.studies.crosscheck import (
     CrossCheck,
     crosscheck,
     crosscheck_table,
     monte_carlo_convergence,
 )
-from affect.studies.crosscheck.reported import NUMBER_COLUMNS
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE
 
 _CHECK_PANEL = "Check"
 _SCORES = ("z_leak", "z_rupture", "largest_z")
-_RESULTS = re.compile("leak|rupture|p_total|total_per", re.IGNORECASE)
-_HISTORY = re.compile("observed|recorded|historical", re.IGNORECASE)
+_RESULT_NAMES = {folded(name) for field in RESULT_FIELDS for name in (field.key, field.name)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,85 +107,74 @@ def command(
 
     `affect crosscheck --example 1 --plot parity.png`
     """
-    chosen = models.load()
+    chosen = ModelOptions(model=models.model).load()
+    keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **models.adjustments()}
     if check.against is None:
         if check.shared_draws:
-            raise InputError("--shared-draws describes a table of results: add --against TABLE")
-        rows = source.read()
-        output.check_size(rows.pipe.size * len(chosen))
-        result = _against_ours(rows, chosen, sampling, check)
+            raise InputError(
+                "--shared-draws describes a table of results: add --against TABLE",
+                kind="conflict",
+                field="shared_draws",
+            )
+        pipe = source.pipes()
+        output.check_size(pipe.size * len(chosen))
+        with progress_bar("Sampling") as progress:
+            result = crosscheck(pipe, chosen, **keywords, **asdict(sampling), progress=progress)
     else:
         if sampling != SamplingOptions(seed=sampling.seed):
-            raise InputError("--against draws no samples: leave out --rtol, --samples, --sampling")
-        rows = read_against(check.against, source)
-        if models.model is None and rows.table is not None and any(rows.table["model"]):
-            chosen = models.load(default="all")
-        result = _against_table(rows, chosen, check)
+            raise InputError(
+                "--against draws no samples: leave out --rtol, --samples, --sampling",
+                kind="conflict",
+                field="table",
+            )
+        pipe = _read_against(check.against, source)
+        result = crosscheck_table(
+            pipe,
+            models=chosen if models.model else None,
+            shared_draws=check.shared_draws,
+            **keywords,
+        )
 
-    notes = _unchecked_results(rows) if check.against is None else []
-    logs = _write(rows, result, output, notes)
+    logs = result.logs
+    notes = [
+        remark.saying(f"{remark} For that, use --against FILE.")
+        if remark.field == "table"
+        else remark
+        for remark in result.remarks
+    ]
+    output.write(
+        result_table(result),
+        title="Quadrature against Monte Carlo",
+        notes=[*result.summary(), *all_notes(pipe, logs), *notes],
+        shown=_by_quantity(result) if result.model.size == 1 else _by_row(result),
+    )
     if result.log.refused.all():
         say_not_written(plot, convergence_plot)
-        return rows.report(logs, notes=notes)
+        return report(pipe, logs, notes=notes)
     if plot is not None:
         from affect.figures.crosscheck import plot_parity
 
         save_plot(plot_parity(result), plot)
     if convergence_plot is not None:
-        _draw_convergence(rows, result, chosen, sampling.seed, convergence_plot)
-    status = rows.report(logs, notes=notes)
-    _say_verdict(rows, result)
+        _draw_convergence(result, sampling.seed, convergence_plot)
+    status = report(pipe, logs, notes=notes)
+    say_first(result.disagreements(), int(result.outliers.sum()), "See the verdict column.")
+    say("\n".join(result.summary()))
     return status if result.passed else PARTLY_DONE
 
 
-def _unchecked_results(rows: InputRows) -> list[str]:
-    # The reader leaves out result columns that it knows, and names them in a note.
-    texts = [] if rows.table is None else [*rows.table.typed, *rows.table.notes]
-    if any(_RESULTS.search(text) and not _HISTORY.search(text) for text in texts):
-        return ["The results in the file are not checked. For that, use --against FILE."]
-    return []
-
-
-def _against_ours(
-    rows: InputRows, models: list[Model], sampling: SamplingOptions, check: CheckOptions
-) -> CrossCheck:
-    with progress_bar("Sampling") as progress:
-        keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **asdict(sampling)}
-        return crosscheck(rows.pipe, models, **keywords, progress=progress)
-
-
-def _against_table(rows: InputRows, models: list[Model], check: CheckOptions) -> CrossCheck:
-    assert rows.table is not None
-    pipe, faults = rows.pipe, hit_faults(rows.table)
-    if any(faults):
-        pipe = pipe.replace(refusals=np.where(pipe.refused, pipe.log.text, faults))
-    try:
-        return crosscheck_table(
-            pipe,
-            result_columns(rows.table),
-            models,
-            shared_draws=check.shared_draws,
-            false_alarm_rate=check.false_alarm_rate,
-        )
-    except InputError as error:
-        hint = ["Counts such as leak_hits will do too, with samples."] * ("samples" in str(error))
-        sentences = [f"{rows.table.source}: {error}.", *hint, *rows.table.notes]
-        raise InputError(" ".join(sentences)) from None
-
-
-def _write(rows: InputRows, result: CrossCheck, output: Output, notes: list[str]) -> Logs:
-    """Write the table, and return each model's log. Each pipe's rows are together."""
-    count, whole = result.model.size // max(rows.pipe.size, 1), result.result_columns()
-    slices = [slice(start, None, count) for start in range(count)]
-    columns = [{name: column[part] for name, column in whole.items()} for part in slices]
-    logs = {result.model[part][0]: result.log.rearranged(itemgetter(part)) for part in slices}
-    output.write(
-        rows.join(columns, drop=NUMBER_COLUMNS),
-        title="Quadrature against Monte Carlo",
-        notes=[*result.summary(rows.place), *rows.notes(logs), *notes],
-        shown=_by_quantity(result) if result.model.size == 1 else _by_row(rows, columns),
+def _read_against(path: str, source: PipeInput) -> Pipe:
+    """Beside a FILE, each ``--column`` goes to whichever of the two tables has that field."""
+    reading = source.reading
+    if source.file is None and source.example is None:
+        return replace(source, file=path).pipes(extra=RESULT_FIELDS)
+    choices = reading.column or []
+    own = [choice for choice in choices if folded(choice.partition("=")[0]) in _RESULT_NAMES]
+    others = [choice for choice in choices if choice not in own]
+    pipes = replace(source, reading=replace(reading, column=others)).pipes()
+    return read_monte_carlo(
+        path, pipes, columns=own, decimal=reading.decimal, encoding=reading.encoding
     )
-    return logs
 
 
 def _by_quantity(result: CrossCheck) -> Rows:
@@ -212,42 +197,20 @@ def _in_words(quantity: str) -> str:
     return f"{outcome}, {given}"
 
 
-def _by_row(rows: InputRows, columns: list[Columns]) -> Rows:
-    texts = [part | {name: _score_texts(part[name]) for name in _SCORES} for part in columns]
-    return rows.brief(texts, ["model", *_SCORES, "verdict"])
+def _by_row(result: CrossCheck) -> Rows:
+    columns = result.result_columns()
+    texts = columns | {name: _score_texts(columns[name]) for name in _SCORES}
+    return brief(result.pipe, texts, ["model", *_SCORES, "verdict"])
 
 
 def _score_texts(z: Any) -> Any:
     return np.where(np.isnan(z), "-", np.char.mod("%.2f", z)).astype(object)
 
 
-def _draw_convergence(
-    rows: InputRows, result: CrossCheck, models: list[Model], seed: int, path: Path
-) -> None:
+def _draw_convergence(result: CrossCheck, seed: int, path: Path) -> None:
     from affect.figures.crosscheck import plot_convergence
 
-    row = int(np.argmax(np.where(result.log.refused, -2, np.nan_to_num(result.largest_z, nan=-1))))
-    name = result.model[row]
-    model = next((model for model in models if model.name == name), name)
-    convergence = monte_carlo_convergence(result.pipe[row], model, seed=seed)
-    title = f"Monte Carlo of {name} for {rows.place(result.input_row[row])}"
-    save_plot(plot_convergence(convergence, title=None if rows.table is None else title), path)
-
-
-def _say_verdict(rows: InputRows, result: CrossCheck) -> None:
-    outliers = sorted(
-        np.flatnonzero(result.outliers).tolist(), key=lambda row: -result.largest_z[row]
-    )
-    messages = (_disagreement(rows, result, row) for row in outliers)
-    say_first(messages, len(outliers), "See the verdict column.")
-    say("\n".join(result.summary(rows.place)))
-
-
-def _disagreement(rows: InputRows, result: CrossCheck, row: int) -> str:
-    scores = [
-        f"{name.replace('_', ' ')} {z[row]:+.1f}"
-        for name, z in result.z.items()
-        if abs(z[row]) > result.z_limit
-    ]
-    place = rows.place(result.input_row[row])
-    return f"Disagrees: {place}, {result.model[row]}: z of {', '.join(scores)}"
+    pipe, name = result.pipe[result.worst_row], result.model[result.worst_row]
+    convergence = monte_carlo_convergence(pipe, result.models[name], seed=seed)
+    title = None if pipe.origin is None else f"Monte Carlo of {name} for {pipe.place(0)}"
+    save_plot(plot_convergence(convergence, title=title), path)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -10,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress, step_of
-from affect.common.errors import InputError
-from affect.common.tabular import Columns
+from affect.common.errors import InputError, Message, Remedy
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.frequency.result import Method
 from affect.frequency.sampling import Sampling
-from affect.models import MODELS, Model
+from affect.models import MODELS, CoverTable, Model
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import thesis_example
 from affect.pipin import PipinModel, pipin_frequency
+from affect.studies.adjusted_models import adjusted
 from affect.studies.compare.changes import Change, Changes
 from affect.studies.compare.models import (
     AnyModel,
@@ -27,11 +28,11 @@ from affect.studies.compare.models import (
     get_contenders,
     has_rate,
 )
+from affect.studies.compare.planning import plan_sweep
 from affect.studies.compare.result import Comparison
 from affect.studies.compare.sweep import (
     Sweep,
     at_design_factor,
-    plan_sweep,
     sweep_within,
     swept,
 )
@@ -46,6 +47,8 @@ def compare(
     sweep: str | Sweep | None = None,
     values: ArrayLike | None = None,
     design_factor: float | None = None,
+    incident_rate_per_km_yr: float | None = None,
+    cover_table: CoverTable | None = None,
     labels: Iterable[object] | None = None,
     bands: bool = False,
     level: float = 0.9,
@@ -70,16 +73,25 @@ def compare(
         Names, TOML paths or models, of AFFECT's family or PIPIN's. By default the six stages.
     sweep, values
         ``"wall"``, ``"pressure"``, ``"design-factor"``, ``"diameter"`` or ``"charpy"``, and its
-        values in mm, barg or J. By default nine values suit the pipe.
+        values in mm, barg or J, or as text with units. By default nine values suit the pipe.
+        ``sweep`` may also come from :func:`plan_sweep`.
     design_factor
         Set the pressure at every point to give this design factor.
+    incident_rate_per_km_yr, cover_table
+        A rural rate of damage, and factors on it by depth, for every model but PIPIN. Each
+        model is then set against its parent with the same, if that is among those compared.
     labels
-        A name for each pipe. By default its ``id``, or else its number.
+        A name for each pipe. By default its id, or else its line in the file or its number.
     bands, level
         Add the bands of :func:`frequency_uncertainty` to the models that have sample sizes.
     method, rtol, seed, sampling, samples, executor, progress
         As for :func:`failure_frequency`. PIPIN always samples in its own way; it takes
         ``seed``, and with Monte Carlo also ``rtol``.
+
+    Returns
+    -------
+    Comparison
+        Each model's result and its changes. :func:`result_table` gives the command's table.
 
     Examples
     --------
@@ -91,13 +103,20 @@ def compare(
     if not isinstance(given, Pipe):
         raise InputError(
             "pipe must be an affect.Pipe, such as affect.thesis_example(1), "
-            f"not a {type(pipe).__name__}"
+            f"not a {type(pipe).__name__}",
+            field="pipe",
         )
     if not given.size:
-        raise InputError("there are no pipes to compare the models on")
+        raise InputError(
+            "there are no pipes to compare the models on", kind="missing", field="pipe"
+        )
     if pipe is None and sweep is not None:
         given = given[0]
     contenders = get_contenders(models)
+    ours = [model for model in contenders if isinstance(model, Model)]
+    changed = iter(adjusted(ours, incident_rate_per_km_yr, cover_table))
+    contenders = get_contenders(next(changed) if isinstance(m, Model) else m for m in contenders)
+    adjustments = {"incident_rate_per_km_yr": incident_rate_per_km_yr, "cover_table": cover_table}
     points, plan = _points(given, sweep, values, design_factor)
     banded = _banded(contenders) if bands else []
     names = _labels(given, points, plan, labels)
@@ -132,8 +151,9 @@ def compare(
             )
             for model in banded
         },
-        remarks=tuple(_remarks(contenders, banded, level, seed)),
-        _carried=_carried(given, points),
+        remarks=(*_remarks(contenders, banded, level, seed), *_unused(contenders, adjustments)),
+        _swept=sweep is not None,
+        _held=design_factor is not None,
     )
 
 
@@ -141,11 +161,20 @@ def _points(
     pipe: Pipe, sweep: str | Sweep | None, values: ArrayLike | None, design_factor: float | None
 ) -> tuple[Pipe, Sweep | None]:
     if sweep is None and values is not None:
-        raise InputError('values needs a sweep to say what they are, as in sweep="wall"')
+        raise InputError(
+            "values needs a sweep to say what they are",
+            kind="missing",
+            field="sweep",
+            remedies=[Remedy("sweep", "wall")],
+        )
+    if isinstance(sweep, Sweep) and values is not None:
+        raise InputError(
+            "a planned sweep has its own values: leave these out", kind="conflict", field="values"
+        )
     if sweep is None:
         plan = sweep_within(pipe)
     else:
-        plan = sweep if isinstance(sweep, Sweep) else plan_sweep(pipe, sweep, values)
+        plan = sweep if isinstance(sweep, Sweep) else _planned(pipe, sweep, values)
         if design_factor is not None:
             # A pressure that is about to be replaced must refuse no point.
             pipe = pipe.replace(pressure_barg=np.zeros(pipe.shape))
@@ -153,34 +182,45 @@ def _points(
     if design_factor is None:
         return pipe, plan
     if not isinstance(design_factor, Real) or not 0 <= float(design_factor) < np.inf:
-        raise InputError(f"the design factor must be a number, 0 or more, not {design_factor!r}")
+        raise InputError(
+            f"the design factor must be a number, 0 or more, not {design_factor!r}",
+            kind="out-of-range",
+            field="design_factor",
+        )
     if plan is not None and plan.column in ("pressure_barg", "design_factor"):
         raise InputError(
-            "a held design factor sets the pressure, so neither can be swept: leave one out"
+            "a held design factor sets the pressure, so neither can be swept: leave one out",
+            kind="conflict",
+            field="design_factor",
         )
     return at_design_factor(pipe, design_factor), plan
+
+
+def _planned(pipe: Pipe, name: str, values: ArrayLike | None) -> Sweep:
+    """Text is checked for slips of unit. Numbers are taken at their word, as in a ``Pipe``."""
+    plan = plan_sweep(pipe, name, values)
+    typed = any(isinstance(value, str) for value in np.array(values, object, ndmin=1))
+    return replace(plan, check_units=typed)
 
 
 def _labels(
     given: Pipe, points: Pipe, plan: Sweep | None, labels: Iterable[object] | None
 ) -> TextArray | None:
     if labels is None:
-        if points.size == (plan.values.size if plan else 1):
+        one_pipe = points.size == (plan.values.size if plan else 1)
+        if given.size == 1 or (one_pipe and given.origin is None):
             return None
-        labels = given.columns().get("id", range(1, given.size + 1))
+        named = given.row_names()
+        labels = named.names if given.origin is None else named.labels()
     listed = [labels] if isinstance(labels, str) else labels
     names = np.array([str(label) for label in listed], dtype=object)
     if names.size != given.size:
-        raise InputError(f"there are {names.size} labels for {given.size} pipes: give one each")
+        raise InputError(
+            f"there are {names.size} labels for {given.size} pipes: give one each",
+            kind="conflict",
+            field="labels",
+        )
     return np.repeat(names, points.size // given.size).reshape(points.shape)
-
-
-def _carried(given: Pipe, points: Pipe) -> Columns:
-    """Such as a file's other columns, repeated for each point."""
-    return {
-        name: np.repeat(column, points.size // given.size)
-        for name, column in given.columns().items()
-    }
 
 
 def _banded(models: list[AnyModel]) -> list[Model]:
@@ -188,7 +228,9 @@ def _banded(models: list[AnyModel]) -> list[Model]:
     if not banded:
         raise InputError(
             "bands need a model with an incident rate and sample sizes: "
-            "add split-distributions, or a fitted model"
+            "add split-distributions, or a fitted model",
+            kind="unsupported",
+            field="bands",
         )
     return banded
 
@@ -212,23 +254,48 @@ def _changes(
     return Changes(changes)
 
 
-def _remarks(models: list[AnyModel], banded: list[Model], level: float, seed: int) -> Iterator[str]:
+def _remarks(
+    models: list[AnyModel], banded: list[Model], level: float, seed: int
+) -> Iterator[Message]:
     for model in models:
         if not has_rate(model):
-            yield f"{model.name} has no incident rate: only its probabilities can be compared."
+            yield Message(
+                f"{model.name} has no incident rate: only its probabilities can be compared.",
+                kind="missing",
+                field="incident_rate_per_km_yr",
+            )
     pipins = [model for model in models if isinstance(model, PipinModel)]
     for largest_mm in dict.fromkeys(model.hole_sizes_mm[-1] for model in pipins):
-        yield (
+        yield Message(
             f"HSE counts any hole over {largest_mm:g} mm as a rupture, and AFFECT only a defect "
-            "that extends. PIPIN's leak is its pin, small and large holes together."
+            "that extends. PIPIN's leak is its pin, small and large holes together.",
+            field="models",
         )
     if pipins:
-        yield (
+        yield Message(
             f"PIPIN is sampled, with seed {seed}, and its errors are one standard error. "
-            "It applies its own factors for location and cover."
+            "It applies its own factors for location and cover.",
+            field="models",
         )
     if banded:
-        yield f"Bands are {100 * level:g}% intervals, from a bootstrap with seed {seed}."
+        yield Message(
+            f"Bands are {100 * level:g}% intervals, from a bootstrap with seed {seed}.",
+            field="bands",
+        )
         if len(banded) < len(models):
             names = " and ".join(model.name for model in banded)
-            yield f"Only {names} can have a band, which needs sample sizes."
+            yield Message(
+                f"Only {names} can have a band, which needs sample sizes.",
+                kind="unsupported",
+                field="bands",
+            )
+
+
+def _unused(models: list[AnyModel], adjustments: Mapping[str, object]) -> Iterator[Message]:
+    given = [name for name, value in adjustments.items() if value is not None]
+    if given and any(isinstance(model, PipinModel) for model in models):
+        yield Message(
+            "Your incident rate or cover table does not apply to PIPIN: use a parameter file.",
+            kind="ignored",
+            field=given[0],
+        )

@@ -30,11 +30,15 @@ def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyMod
     ):
         for model in _resolve(item):
             if found.setdefault(model.name, model) != model:
-                raise InputError(f"two different models are named {model.name!r}: rename one")
+                raise InputError(
+                    f"two different models are named {model.name!r}: rename one",
+                    kind="conflict",
+                    field="models",
+                )
             if isinstance(model, Model):
                 check_one_model(model)
     if not found:
-        raise InputError("no model was given: name at least one")
+        raise InputError("no model was given: name at least one", kind="missing", field="models")
     return list(found.values())
 
 

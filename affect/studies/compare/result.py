@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import unknown
+from affect.common.errors import Message, Remedy, unknown
 from affect.common.notes import RowLog
 from affect.common.outcomes import FREQUENCIES, OUTCOMES, outcome_column
 from affect.common.results import with_status
 from affect.common.tabular import Columns, ColumnTable, Tabular
+from affect.frequency import FrequencyResult
 from affect.models.named import ALIASES
 from affect.pipe import Pipe
 from affect.pipin import PipinResult
@@ -59,8 +61,9 @@ class Comparison(Tabular):
     results: Mapping[str, AnyResult]
     changes: Changes
     bands: Mapping[str, UncertaintyResult]
-    remarks: tuple[str, ...]
-    _carried: Columns
+    remarks: tuple[Message, ...]
+    _swept: bool  # Whether the sweep set its input, and was not just found in the pipes.
+    _held: bool  # Whether a design factor set the pressure.
 
     def __getitem__(self, model: str) -> AnyResult:
         # "pipinv3" also finds "pipinv3 (stand-in data)".
@@ -108,6 +111,44 @@ class Comparison(Tabular):
                 logs[name].note(note, mask)
         return logs
 
+    def place(self, position: int) -> str:
+        """What messages call the point at a flat position: ``the pipe at 6 mm wall``."""
+        if self.sweep is None or not self._swept:
+            return self.pipe.place(position)
+        pipe, point = divmod(position, self.sweep.values.size)
+        return f"{self._pipes.place(pipe)} at {self.sweep.value_text(point)}"
+
+    @cached_property
+    def _pipes(self) -> Pipe:
+        return self.pipe.ravel()[:: self.pipe.size // self.pipe_count]
+
+    def hints(self, *, per_incident: bool = False) -> list[Message]:
+        """What to say beside a rounded table or a plot, which show no errors and one quantity.
+
+        Parameters
+        ----------
+        per_incident
+            Whether probabilities per damage incident were asked for, in place of frequencies.
+        """
+        hints, results = [], self.results.values()
+        if sampled := [
+            r for r in results if isinstance(r, FrequencyResult) and r.method == "monte-carlo"
+        ]:
+            values = np.array([(r.p_leak, r.p_rupture) for r in sampled])
+            errors = np.array([(r.p_leak_error, r.p_rupture_error) for r in sampled])
+            largest = np.max(errors[values > 0] / values[values > 0], initial=0)
+            text = f"The largest standard error of a leak or rupture is {largest:.1%}."
+            hints.append(Message(text, field="rtol"))
+        if per_incident and any(isinstance(result, PipinResult) for result in results):
+            text = "PIPIN gives frequencies only, so it is left out of the probabilities."
+            hints.append(Message(text, kind="unsupported", field="per_incident"))
+        if not (per_incident or self.per_incident or all(has_rate(r.model) for r in results)):
+            text = "Probabilities can be shown in place of frequencies."
+            hints.append(
+                Message(text, field="per_incident", remedies=[Remedy("per_incident", True)])
+            )
+        return hints
+
     def quantity_name(self, outcome: str, per_incident: bool | None = None) -> str:
         """The column for an outcome: its frequency, unless only probabilities can be compared."""
         return outcome_column(
@@ -151,11 +192,18 @@ class Comparison(Tabular):
         """For each model, what it adds to the points."""
         return [self._columns_of(name, log) for name, log in self.logs.items()]
 
+    def added_columns(self) -> list[Columns]:
+        """For each model, what it adds to the input as typed: the sweep's values, then results."""
+        names = [self.sweep.column] if self.sweep and self._swept else []
+        if self._held or "design_factor" in names:
+            names.append("pressure_barg")
+        points = self.point_columns()
+        swept = {name: points[name] for name in (*names, "design_factor")}
+        return [swept | columns for columns in self.result_columns()]
+
     def columns(self) -> Columns:
         results = self.result_columns()
-        points = {
-            k: v for k, v in (self._carried | self.point_columns()).items() if k not in results[0]
-        }
+        points = {k: v for k, v in self.point_columns().items() if k not in results[0]}
         return {name: np.repeat(values, len(results)) for name, values in points.items()} | {
             name: np.stack([columns[name] for columns in results], axis=-1).reshape(-1)
             for name in results[0]

@@ -7,9 +7,11 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.common.arrays import FloatArray, TextArray
+from affect.common.arrays import FloatArray
 from affect.common.errors import InputError, unknown
+from affect.common.notes import RowLog
 from affect.pipe import Pipe
+from affect.pipe.plausibility import refuse_wrong_units
 
 SWEEPS = {
     "wall": "wall_mm",
@@ -18,11 +20,8 @@ SWEEPS = {
     "diameter": "diameter_mm",
     "charpy": "charpy_j",
 }
-DEFAULT_POINTS = 9
 
-_DESIGN_FACTORS = (0.1, 0.72)  # Thesis 8.3.
 _PERCENTAGES_FROM = 3  # No steel holds this many times its yield stress.
-_CHARPY_J = (27, 167)  # Thesis Table 5.1.
 _WORDING = {
     "wall_mm": "{} mm wall",
     "pressure_barg": "{} barg",
@@ -37,12 +36,19 @@ _SAME_THROUGHOUT = ("smys_mpa", "smts_mpa", "location", "cover_mm", "cover_facto
 class Sweep:
     """The input that varies along the last axis of a batch of pipes, and its values.
 
-    ``refusals`` gives the reason for any point that is to be left out, and is blank for the rest.
+    :func:`plan_sweep` makes one, and :func:`compare` takes it.
+
+    Attributes
+    ----------
+    column, values
+        The input, such as ``"wall_mm"``, and its values in the unit of that name.
+    check_units
+        Whether to refuse a point whose value looks to be in another unit.
     """
 
     column: str
     values: FloatArray
-    refusals: TextArray | None = None
+    check_units: bool = False
 
     @cached_property
     def texts(self) -> list[str]:
@@ -80,37 +86,6 @@ def sweep_column(name: str) -> str:
     raise unknown("sweep", name, SWEEPS)
 
 
-def plan_sweep(pipe: Pipe, name: str, values: ArrayLike | None = None) -> Sweep:
-    """A sweep over the given values, or else over a range that suits the pipe."""
-    column = sweep_column(name)
-    if values is None:
-        values = evenly_spaced(*default_range(pipe, column), DEFAULT_POINTS)
-    try:
-        numbers = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise InputError(f"the values of a sweep must be numbers, not {values!r}") from None
-    if numbers.ndim != 1 or not numbers.size or not np.isfinite(numbers).all():
-        raise InputError("the values of a sweep must be a list of one or more finite numbers")
-    return Sweep(column, numbers)
-
-
-def default_range(pipe: Pipe, column: str) -> tuple[float, float]:
-    """Where a sweep starts and stops. For several pipes it suits the median one."""
-    if column in ("design_factor", "charpy_j"):
-        return _DESIGN_FACTORS if column == "design_factor" else _CHARPY_J
-    pipes = pipe.ravel()
-    if pipes.refused.all():
-        raise InputError(f"there is no possible pipe to sweep: {'; '.join(pipes.log.text[:1])}")
-    pipes = pipes[~pipes.refused]
-    if column == "pressure_barg":
-        at_yield_barg = float(np.median(_pressure_barg(pipes, 1.0)))
-        first, last = (float(f"{factor * at_yield_barg:.3g}") for factor in _DESIGN_FACTORS)
-        return first, last
-    # Both run towards lower stress, so that a possible pipe stays possible.
-    size_mm = float(np.median(getattr(pipes, column)))
-    return (size_mm, 2 * size_mm) if column == "wall_mm" else (size_mm / 2, size_mm)
-
-
 def evenly_spaced(first: float, last: float, points: int) -> FloatArray:
     """Like ``linspace``, but 0.3 is 0.3 and not 0.30000000000000004."""
     return np.array([float(f"{value:.12g}") for value in np.linspace(first, last, points)])
@@ -123,19 +98,28 @@ def swept(pipe: Pipe, sweep: Sweep) -> Pipe:
         points = at_design_factor(pipes, sweep.values)
     else:
         points = pipes.replace(**{sweep.column: sweep.values})
-    if sweep.refusals is None or not np.any(sweep.refusals != ""):
+    if not sweep.check_units:
+        return points
+    log = RowLog(points.shape)
+    names = ("diameter_mm", "wall_mm", sweep.column)
+    refuse_wrong_units({name: getattr(points, name) for name in names}, log)
+    if log.reasons is None:
         return points
     # A pipe that was refused all along keeps that reason.
-    reasons = np.where(pipes.refused & points.refused, points.log.text, sweep.refusals)
+    reasons = np.where(pipes.refused & points.refused, points.log.text, log.reasons)
     return points.replace(refusals=reasons)
 
 
 def at_design_factor(pipe: Pipe, design_factor: ArrayLike) -> Pipe:
     """The same pipes, at the pressure that gives this design factor."""
     if (least := np.min(design_factor)) >= _PERCENTAGES_FROM:
-        raise InputError(f"a design factor is a fraction, such as 0.72, and not {least:g}")
+        raise InputError(
+            f"a design factor is a fraction, such as 0.72, and not {least:g}",
+            kind="out-of-range",
+            field="design_factor",
+        )
     with np.errstate(all="ignore"):
-        pressure_barg = _pressure_barg(pipe, design_factor)
+        pressure_barg = pressure_at_barg(pipe, design_factor)
     # Where a size is missing or negative, the row is to be refused for that, not its pressure.
     usable = np.isfinite(pressure_barg) & (pipe.wall_mm > 0) & (pipe.diameter_mm > 0)
     return pipe.replace(pressure_barg=np.where(usable, pressure_barg, pipe.pressure_barg))
@@ -173,7 +157,7 @@ def common_conditions(pipe: Pipe, sweep: Sweep | None = None) -> str:
         wordings["smys_mpa"] = "SMYS {} MPa"
     wordings |= {"charpy_j": _WORDING["charpy_j"], "location": "{}"}
     with np.errstate(all="ignore"):  # A refused pipe has no design factor of its own.
-        derived = {"design_factor": pipes.pressure_barg / _pressure_barg(pipes, 1.0)}
+        derived = {"design_factor": pipes.pressure_barg / pressure_at_barg(pipes, 1.0)}
     shared = []
     for name, wording in wordings.items():
         values = set(derived.get(name, getattr(pipes, name)).tolist())
@@ -183,5 +167,6 @@ def common_conditions(pipe: Pipe, sweep: Sweep | None = None) -> str:
     return ", ".join(shared)
 
 
-def _pressure_barg(pipe: Pipe, design_factor: ArrayLike) -> FloatArray:
+def pressure_at_barg(pipe: Pipe, design_factor: ArrayLike) -> FloatArray:
+    """The pressure that gives a design factor, by Barlow's formula."""
     return np.multiply(design_factor, 20 * pipe.wall_mm * pipe.smys_mpa / pipe.diameter_mm)

@@ -1,6 +1,7 @@
 """Our quadrature against our Monte Carlo."""
 
 import math
+import re
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
@@ -8,11 +9,12 @@ import numpy as np
 
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind
+from affect.common.errors import Message, message_of
 from affect.common.notes import RowLog
 from affect.frequency import failure_frequency
 from affect.frequency.case import PARTS
 from affect.frequency.sampling import Sampling
-from affect.models import DEFAULT_MODEL, ModelLike
+from affect.models import DEFAULT_MODEL, CoverTable, ModelLike
 from affect.pipe import Pipe
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.rows import Gathered, plain_models
@@ -23,11 +25,16 @@ from affect.studies.crosscheck.scores import Estimates
 _FINE_RTOL, _COARSE_RTOL = 0.004, 0.01
 _MOST_FINE_ROWS = 16
 
+_RESULT_HEADER = re.compile("leak|rupture|p_total|total_per", re.IGNORECASE)
+_HISTORY_HEADER = re.compile("observed|recorded|historical", re.IGNORECASE)
+
 
 def crosscheck(
     pipe: Pipe,
     models: ModelLike | Iterable[ModelLike] = DEFAULT_MODEL,
     *,
+    incident_rate_per_km_yr: float | None = None,
+    cover_table: CoverTable | None = None,
     rtol: float | None = None,
     seed: int = 0,
     sampling: Sampling = "importance",
@@ -45,6 +52,8 @@ def crosscheck(
     ----------
     pipe, models
         One pipe or a batch, and one model or several (``"stages"`` and ``"all"`` are groups).
+    incident_rate_per_km_yr, cover_table
+        A rural rate of damage, and factors on it by depth, in place of each model's own.
     rtol
         Monte Carlo's relative standard error on each part. By default it is 0.004 for up to 16
         rows, and rises to 0.01 at 100 rows.
@@ -52,6 +61,11 @@ def crosscheck(
         As for :func:`failure_frequency`.
     false_alarm_rate
         The most often that two correct methods are said to disagree, however many the rows.
+
+    Returns
+    -------
+    CrossCheck
+        The verdict and its z-scores. :func:`result_table` gives the command's table.
 
     Examples
     --------
@@ -61,7 +75,7 @@ def crosscheck(
     """
     check_kind("pipe", pipe, Pipe)
     check_false_alarm_rate(false_alarm_rate)
-    chosen = plain_models(models)
+    chosen = plain_models(models, incident_rate_per_km_yr, cover_table)
     size = pipe.size * len(chosen)
     if rtol is None and samples is None:
         rtol = min(_COARSE_RTOL, _FINE_RTOL * math.sqrt(max(size / _MOST_FINE_ROWS, 1)))
@@ -100,4 +114,18 @@ def crosscheck(
         log=log,
         source=f"Monte Carlo (seed {seed})",
         false_alarm_rate=false_alarm_rate,
+        models={model.name: model for model in chosen},
+        remarks=_unchecked_results(pipe),
     )
+
+
+def _unchecked_results(pipe: Pipe) -> tuple[Message, ...]:
+    """A user who gives a file of results may think that those are what agreed."""
+    if pipe.origin is None:
+        return ()
+    table = pipe.origin.table
+    dropped = any(message_of(note).field == "results" for note in table.notes)
+    kept = any(_RESULT_HEADER.search(h) and not _HISTORY_HEADER.search(h) for h in table.typed)
+    if not (dropped or kept):
+        return ()
+    return (Message("The results in the file are not checked.", kind="ignored", field="table"),)

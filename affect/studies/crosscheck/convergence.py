@@ -53,9 +53,13 @@ def monte_carlo_convergence(
     run takes the next seed, from ``seed``. :func:`plot_convergence` draws the result.
     """
     if not isinstance(pipe, Pipe) or pipe.size != 1:
-        raise InputError("convergence is for one affect.Pipe: pick it from a batch, as in pipe[0]")
+        raise InputError(
+            "convergence is for one affect.Pipe: pick it from a batch, as in pipe[0]", field="pipe"
+        )
     if np.ndim(samples) != 1 or not len(samples):
-        raise InputError("samples must list one or more counts, such as [1000, 10000]")
+        raise InputError(
+            "samples must list one or more counts, such as [1000, 10000]", field="samples"
+        )
     pipe, (model,) = pipe.ravel()[0], plain_models(get_model(model))
     exact = failure_frequency(pipe, model).parts
     rows = []

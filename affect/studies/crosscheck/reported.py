@@ -18,12 +18,15 @@ NUMBER_COLUMNS = (
     *(form.format(name) for name in OUTCOMES for form in (*_FREQUENCY, *_PROBABILITY)),
     "samples",
 )
+HIT_COLUMNS = tuple(f"{name}_hits" for name in OUTCOMES)
 
 _FULL_PRECISION_DIGITS = 10
 # This relative error would take 1e14 hits. A table of quadrature results must not pass for a check.
 _FINEST_SAMPLING = 1e-7
 _ROUNDED = Note(
-    "", "The table's values are rounded enough to matter, so their errors allow for that too."
+    "",
+    "The table's values are rounded enough to matter, so their errors allow for that too.",
+    field="table",
 )
 
 
@@ -34,18 +37,32 @@ class Reported(NamedTuple):
     model: TextArray | None
 
     @classmethod
-    def of(cls, table: Any, size: int) -> "Reported":
+    def of(cls, table: Any, log: RowLog) -> "Reported":
+        """The columns of a dict or DataFrame. Rows with impossible hits are refused in the log."""
+        (size,) = log.shape
         if not hasattr(table, "keys"):
-            raise InputError(f"the table must be a dict or DataFrame, not a {type(table).__name__}")
+            raise InputError(
+                f"the table must be a dict or DataFrame, not a {type(table).__name__}",
+                field="table",
+            )
         numbers = {n: column_of(table, n, size, float) for n in NUMBER_COLUMNS if n in table}
+        for name, column in zip(OUTCOMES, HIT_COLUMNS, strict=True):
+            if column in table and "samples" in numbers:
+                share = _share(
+                    column, column_of(table, column, size, float), numbers["samples"], log
+                )
+                given = numbers.get(f"p_{name}", share)
+                numbers[f"p_{name}"] = np.where(np.isnan(given), share, given)
         reported = cls(
             numbers, column_of(table, "model", size, object) if "model" in table else None
         )
         if not any(map(reported._forms, OUTCOMES)):
             raise InputError(
                 "no Monte Carlo results were found: give leak_per_km_yr with "
-                "leak_error_per_km_yr, or p_leak with p_leak_error, or either with samples; "
-                "and likewise for rupture or total"
+                "leak_error_per_km_yr, or p_leak with p_leak_error, or either or leak_hits "
+                "with samples; and likewise for rupture or total",
+                kind="missing",
+                field="table",
             )
         return reported
 
@@ -93,7 +110,12 @@ class Reported(NamedTuple):
             ("samples", counted & ((samples < 1) | np.isinf(samples)), "a count is 1 or more"),
         ]
         for column, bad, rule in problems:
-            log.refuse(wanted & bad, partial(self._complaint, column, rule))
+            log.refuse(
+                wanted & bad,
+                partial(self._complaint, column, rule),
+                kind="out-of-range",
+                field=column,
+            )
 
         with np.errstate(divide="ignore", invalid="ignore"):
             binomial = np.sqrt(value * (1 - value) / samples)
@@ -108,13 +130,29 @@ class Reported(NamedTuple):
         return f"{column} is {self.numbers[column][row]:g}, but {rule}"
 
 
+def _share(column: str, hits: FloatArray, samples: FloatArray, log: RowLog) -> FloatArray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        impossible, share = (hits < 0) | (hits % 1 > 0) | (hits > samples), hits / samples
+    log.refuse(
+        impossible,
+        lambda row: f"{column} is {hits[row]:.12g}: give a whole number, from 0 to samples",
+        kind="out-of-range",
+        field=column,
+    )
+    return np.where(impossible, np.nan, share)
+
+
 def column_of(table: Any, name: str, size: int, kind: type) -> Any:
     try:
         values: Any = np.array(table[name], dtype=kind).ravel()
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a column of numbers ({error})") from None
+        raise InputError(f"{name} must be a column of numbers ({error})", field=name) from None
     if values.size not in (1, size):
-        raise InputError(f"{name} has {values.size} values for {size} pipes: give one for each")
+        raise InputError(
+            f"{name} has {values.size} values for {size} pipes: give one for each",
+            kind="conflict",
+            field=name,
+        )
     return np.broadcast_to(values, size)
 
 

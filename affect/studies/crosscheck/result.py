@@ -1,22 +1,26 @@
 """The outcome of a cross-check, and how its verdict is reached."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
-from typing import Literal
+from operator import itemgetter
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message
 from affect.common.notes import RowLog
 from affect.common.tabular import Columns, Tabular
 from affect.frequency.case import PARTS
+from affect.models import Model
 from affect.pipe import Pipe
+from affect.studies.crosscheck.reported import NUMBER_COLUMNS
 from affect.studies.crosscheck.scores import Bias, Estimates, detectable, pool, z_limit
-from affect.studies.crosscheck.summary import Place, summarise
+from affect.studies.crosscheck.summary import Place, disagreement, summarise
 
 Verdict = Literal["agree", "disagree", "inconclusive"]
 
@@ -25,7 +29,11 @@ FALSE_ALARM_RATE = 0.001
 
 def check_false_alarm_rate(rate: float) -> None:
     if not 0 < rate < 0.5:
-        raise InputError(f"the false alarm rate must be above 0 and below 0.5, not {rate}")
+        raise InputError(
+            f"the false alarm rate must be above 0 and below 0.5, not {rate}",
+            kind="out-of-range",
+            field="false_alarm_rate",
+        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,6 +53,10 @@ class CrossCheck(Tabular):
         By quantity: ``leak``, ``rupture`` and, where they are known, the four parts.
     source
         Where the Monte Carlo values came from, in words.
+    models
+        The models that ``model`` names.
+    remarks
+        What to bear in mind about the check as a whole.
     """
 
     pipe: Pipe
@@ -56,6 +68,28 @@ class CrossCheck(Tabular):
     source: str
     false_alarm_rate: float
     shared_draws: bool = False
+    models: Mapping[str, Model] = field(default_factory=dict)
+    remarks: tuple[Message, ...] = ()
+
+    # Beside the results, the input's columns of these names would pass for quadrature's.
+    superseded_columns: ClassVar[tuple[str, ...]] = NUMBER_COLUMNS
+
+    @cached_property
+    def input_pipe(self) -> Pipe:
+        """The pipes as they were given, flat and each once. ``input_row`` indexes them."""
+        return self.pipe[np.unique(self.input_row, return_index=True)[1]]
+
+    @property
+    def logs(self) -> dict[str, RowLog]:
+        """The notes and refusals of ``input_pipe``: a log for each model that ran on them all."""
+        count = self.model.size // max(self.input_pipe.size, 1)
+        parts = (slice(start, None, count) for start in range(count))
+        return {self.model[part][0]: self.log.rearranged(itemgetter(part)) for part in parts}
+
+    @property
+    def worst_row(self) -> int:
+        """The computed row with the largest |z|."""
+        return int(np.argmax(np.where(self.log.refused, -2, np.nan_to_num(self.largest_z, nan=-1))))
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -108,7 +142,7 @@ class CrossCheck(Tabular):
 
     @property
     def distinct(self) -> dict[str, Estimates]:
-        """Those of them that share no samples, and so can be pooled."""
+        """The finest comparisons that share no samples, and so can be pooled."""
         others = {name: c for name, c in self.finest.items() if name != "total"}
         return others if any(c.tested.any() for c in others.values()) else self.finest
 
@@ -149,7 +183,7 @@ class CrossCheck(Tabular):
 
     @property
     def detectable_bias(self) -> float:
-        """The same, for a relative error in every value."""
+        """The relative error in every value that fails the check 99 times in 100."""
         if not self.biases:
             return math.nan
         return float(detectable(self.bias_z_limit, self.biases[0].error))
@@ -163,8 +197,17 @@ class CrossCheck(Tabular):
         return np.select([self.outliers, some & every, some], words, "untested").astype(object)
 
     def summary(self, place: Place | None = None) -> list[str]:
-        """The verdict and its grounds, in sentences. ``place`` names a pipe from its position."""
-        return summarise(self, place or (lambda row: f"row {row + 1}"))
+        """The verdict and its grounds, in sentences.
+
+        ``place`` names a pipe from its position in the input; by default :meth:`Pipe.place` does.
+        """
+        return summarise(self, place or self.input_pipe.place)
+
+    def disagreements(self) -> Iterator[Message]:
+        """A sentence for each of the ``outliers``, with its place and scores, the worst first."""
+        rows = np.flatnonzero(self.outliers)
+        worst_first = rows[np.argsort(-self.largest_z[rows], kind="stable")]
+        return (disagreement(self, row) for row in worst_first.tolist())
 
     def result_columns(self) -> Columns:
         """What the check adds to the input. Monte Carlo's columns start with ``mc_``."""
@@ -194,7 +237,7 @@ class CrossCheck(Tabular):
         return self.passed
 
     def __repr__(self) -> str:
-        lines = self.summary()
+        lines = [*self.summary(), *self.remarks]
         if (refused := np.flatnonzero(self.log.refused)).size:
             lines.append(
                 f"Refused: {refused.size:,} of {self.model.size:,} rows. "

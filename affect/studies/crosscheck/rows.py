@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from affect.common.arrays import FloatArray
 from affect.common.notes import RowLog
 from affect.frequency import FrequencyResult
-from affect.models import Model, ModelLike, get_models
+from affect.models import CoverTable, Model, ModelLike, get_models
 from affect.models.requirements import check_one_model
+from affect.studies.adjusted_models import adjusted
 
 Rows = NDArray[np.intp]
 
@@ -45,8 +46,12 @@ class Gathered:
         log.refuse(reasons != "", lambda row: reasons[row])
 
 
-def plain_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
-    found = get_models(models)
+def plain_models(
+    models: ModelLike | Iterable[ModelLike],
+    incident_rate_per_km_yr: float | None = None,
+    cover_table: CoverTable | None = None,
+) -> list[Model]:
+    found = get_models(adjusted(get_models(models), incident_rate_per_km_yr, cover_table))
     for model in found:
         check_one_model(model)
     return found

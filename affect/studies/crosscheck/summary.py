@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from affect.common.errors import Message
 from affect.studies.crosscheck.scores import POWER, detectable
 
 if TYPE_CHECKING:
@@ -17,6 +18,17 @@ Place = Callable[[int], str]
 def summarise(check: "CrossCheck", place: Place) -> list[str]:
     lines = [_headline(check), _scores(check, place), _bias(check), _power(check), _gaps(check)]
     return [line for line in lines if line]
+
+
+def disagreement(check: "CrossCheck", row: int) -> Message:
+    scores = [
+        f"{name.replace('_', ' ')} {z[row]:+.1f}"
+        for name, z in check.z.items()
+        if abs(z[row]) > check.z_limit
+    ]
+    place = check.input_pipe.place(check.input_row[row])
+    text = f"Disagrees: {place}, {check.model[row]}: z of {', '.join(scores)}"
+    return Message(text, kind="conflict")
 
 
 def _headline(check: "CrossCheck") -> str:

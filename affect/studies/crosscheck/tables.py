@@ -7,27 +7,30 @@ import numpy as np
 
 from affect.common.arrays import TextArray
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, message_of, unknown
 from affect.common.notes import Note, RowLog
-from affect.common.tabular import Tabular
+from affect.common.tabular import Columns, Tabular
 from affect.frequency import failure_frequency
-from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike
+from affect.models import DEFAULT_MODEL, MODELS, CoverTable, Model, ModelLike
 from affect.models.named import ALIASES
 from affect.pipe import Pipe
-from affect.studies.crosscheck.reported import Reported, column_of
+from affect.studies.crosscheck.reported import HIT_COLUMNS, NUMBER_COLUMNS, Reported, column_of
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.rows import Gathered, plain_models
 from affect.studies.crosscheck.scores import Estimates
 
 _SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
+_SIZES = ("diameter_mm", "wall_mm", "pressure_barg")
 _BLANK = ("", "None", "nan", "<NA>")
 
 
 def crosscheck_table(
     pipe: Pipe,
-    table: Any,
+    table: Any = None,
     models: ModelLike | Iterable[ModelLike] | None = None,
     *,
+    incident_rate_per_km_yr: float | None = None,
+    cover_table: CoverTable | None = None,
     shared_draws: bool = False,
     false_alarm_rate: float = FALSE_ALARM_RATE,
 ) -> CrossCheck:
@@ -36,19 +39,28 @@ def crosscheck_table(
     Parameters
     ----------
     pipe
-        The pipe of each row of the table, in the same order.
+        The pipe of each row of the table, in the same order. Pipes from
+        :func:`read_monte_carlo`, or any slice of them, bring their results and need no ``table``.
     table
         A DataFrame or a dict of columns. For leak: ``leak_per_km_yr`` with
         ``leak_error_per_km_yr``, or ``p_leak`` with ``p_leak_error``. Likewise for rupture, or for
         the total. An error is one standard error, or beside a 0 it is a 95% upper bound. In place
-        of errors, ``samples`` gives the number of damage incidents drawn by plain sampling.
+        of errors, ``samples`` gives the number of damage incidents drawn by plain sampling,
+        and ``leak_hits`` may then stand for ``p_leak``.
     models
         A ``model`` column names each row's model, among these and the named ones. One model that
         the column does not name is used for every row.
+    incident_rate_per_km_yr, cover_table
+        A rural rate of damage, and factors on it by depth, in place of each model's own.
     shared_draws
         Whether the rows reused the same random numbers, so that their errors do not average out.
     false_alarm_rate
         The most often that correct results are said to disagree, however many the rows.
+
+    Returns
+    -------
+    CrossCheck
+        The verdict and its z-scores. :func:`result_table` gives the command's table.
 
     Examples
     --------
@@ -61,12 +73,19 @@ def crosscheck_table(
     check_kind("pipe", pipe, Pipe)
     check_false_alarm_rate(false_alarm_rate)
     pipe, table = pipe.ravel(), table.columns() if isinstance(table, Tabular) else table
-    reported, log = Reported.of(table, pipe.size), pipe.log.copy()
+    log = pipe.log.copy()
+    if table is None:
+        table, reported = _carried_by(pipe, log)
+    else:
+        reported = Reported.of(table, log)
     _refuse_other_pipes(pipe, table, log)
-    names, by_name = _models_of_rows(reported.model, models, log)
+    adjustments = incident_rate_per_km_yr, cover_table
+    chosen = plain_models(DEFAULT_MODEL if models is None else models, *adjustments)
+    named = plain_models(MODELS.values(), *adjustments)
+    names, by_name = _models_of_rows(reported.model, chosen, named, log, by_default=models is None)
 
-    pieces = []
-    for name in by_name.keys() & set(names):
+    pieces, used = [], by_name.keys() & set(names)
+    for name in used:
         rows = np.flatnonzero(names == name)
         pieces.append((rows, failure_frequency(pipe[rows], by_name[name])))
     quadrature = Gathered(pipe.size, sorted(pieces, key=lambda piece: piece[0][0]))
@@ -81,6 +100,8 @@ def crosscheck_table(
             if rate[row] > 0
             else f"{names[row]} has no incident rate: give probabilities, with errors or samples"
         ),
+        kind="missing",
+        field="table",
     )
     sampled[..., log.refused] = np.nan
     return CrossCheck(
@@ -96,30 +117,59 @@ def crosscheck_table(
         source="the table's Monte Carlo",
         false_alarm_rate=false_alarm_rate,
         shared_draws=shared_draws,
+        models={name: model for name, model in by_name.items() if name in used},
     )
+
+
+def _carried_by(pipe: Pipe, log: RowLog) -> tuple[Columns, Reported]:
+    """The results that were read with the pipes."""
+    if (origin := pipe.origin) is None:
+        raise InputError(
+            "there are no results to check: give a table, or pipes from read_monte_carlo",
+            kind="missing",
+            field="table",
+        )
+    names = ("model", *NUMBER_COLUMNS, *HIT_COLUMNS, *_SIZES)
+    table = {name: origin.values(name) for name in names if name in origin.table}
+    try:
+        return table, Reported.of(table, log)
+    except InputError as error:
+        # The reader's notes say why a column was passed over.
+        notes = [message_of(note) for note in origin.table.notes]
+        raise InputError(
+            " ".join([f"{error.problem}.", *notes]),
+            kind=error.kind,
+            field=error.field,
+            remedies=[remedy for note in notes for remedy in note.remedies],
+        ).at(origin.source) from None
 
 
 def _refuse_other_pipes(pipe: Pipe, table: Any, log: RowLog) -> None:
     """Rows are paired by position, so a table that was sorted differently must not be judged."""
-    for name in ("diameter_mm", "wall_mm", "pressure_barg"):
+    for name in _SIZES:
         if name in table:
             theirs, ours = column_of(table, name, pipe.size, float), getattr(pipe, name)
             log.refuse(
                 abs(theirs - ours) > _SAME_PIPE_RTOL * ours,
                 f"the table's {name} is not this pipe's: put the rows in the order of the pipes",
+                kind="conflict",
+                field=name,
             )
 
 
 def _models_of_rows(
-    column: TextArray | None, models: ModelLike | Iterable[ModelLike] | None, log: RowLog
+    column: TextArray | None,
+    chosen: list[Model],
+    named: list[Model],
+    log: RowLog,
+    *,
+    by_default: bool,
 ) -> tuple[TextArray, dict[str, Model]]:
     """Each row's model name, and the models by name. A cell is never taken for a file's path."""
-    given = {
-        model.name: model for model in plain_models(DEFAULT_MODEL if models is None else models)
-    }
-    by_name = MODELS | given
+    given = {model.name: model for model in chosen}
+    by_name = {model.name: model for model in named} | given
     # A published model's name stands for the caller's variant of it, if there is one.
-    spellings = {name: name for name in MODELS}
+    spellings = {name: model.name for name, model in zip(MODELS, named, strict=True)}
     spellings |= {name.removesuffix(" (modified)").casefold(): name for name in given}
     spellings |= {name.casefold(): name for name in given}
     spellings |= {alias: spellings[name] for alias, name in ALIASES.items()}
@@ -129,14 +179,23 @@ def _models_of_rows(
 
     if len(given) == 1:
         (only,) = given
-        overridden = models is not None and only not in labels
+        overridden = not by_default and only not in labels
         if overridden:
-            log.note(Note("", f"{only} is used in place of the table's model."), names != "")
+            text = f"{only} is used in place of the table's model."
+            log.note(Note("", text, kind="ignored", field="model"), names != "")
+        elif by_default and any(labels):
+            text = f"{only} is used where the table's model is blank."
+            log.note(Note("", text, kind="assumed", field="model"), names == "")
         names[(names == "") | overridden] = only
     elif column is None:
-        raise InputError("the table has no model column to choose by: give one model")
-    log.refuse(names == "", "the model is blank: name one")
+        raise InputError(
+            "the table has no model column to choose by: give one model",
+            kind="ambiguous",
+            field="models",
+        )
+    log.refuse(names == "", "the model is blank: name one", kind="missing", field="model")
     advice = "For a model of your own, give its file or the model to compare with."
     for name in set(names) - by_name.keys():
-        log.refuse(names == name, f"{unknown('model', name, by_name)} {advice}")
+        reason = message_of(unknown("model", name, by_name))
+        log.refuse(names == name, reason.saying(f"{reason} {advice}"))
     return names, by_name

@@ -191,7 +191,6 @@ def test_an_executor_changes_nothing_and_progress_only_rises():
         ({"models": [3]}, "a model is a name"),
         ({"values": [1]}, "needs a sweep"),
         ({"sweep": "wall", "values": []}, "one or more"),
-        ({"sweep": "wall", "values": ["thick"]}, "must be numbers"),
         ({"sweep": "pressure", "design_factor": 0.5}, "leave one out"),
         ({"design_factor": -1}, "0 or more"),
         ({"labels": ["a", "b"]}, "2 labels for 1 pipes"),
