@@ -49,6 +49,7 @@ from .frequency import FrequencyResult as FrequencyResult, failure_frequency as 
 from .io.clouds import read_cloud as read_cloud, read_cloud_grid as read_cloud_grid
 from .io.harm import read_harm_table as read_harm_table
 from .io.hse import read_hse as read_hse, write_hse as write_hse
+from .io.monte_carlo import read_monte_carlo as read_monte_carlo
 from .io.pipes import (
     PipeTable as PipeTable,
     read_cover_table as read_cover_table,
@@ -104,7 +105,12 @@ from .risk import (
     rates_from_counts as rates_from_counts,
     zone_settings_to_toml as zone_settings_to_toml,
 )
-from .studies.compare import Comparison as Comparison, compare as compare
+from .studies.compare import (
+    Comparison as Comparison,
+    Sweep as Sweep,
+    compare as compare,
+    plan_sweep as plan_sweep,
+)
 from .studies.crosscheck import (
     Convergence as Convergence,
     CrossCheck as CrossCheck,
