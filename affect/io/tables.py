@@ -14,16 +14,18 @@ from affect.io.writing.typed import typed_rows
 from affect.pipe import Pipe
 
 
-def input_table(pipe: Pipe) -> Rows:
+def input_table(pipe: Pipe, *, unused: Iterable[str] = ()) -> Rows:
     """A row for each pipe: its file's cells as typed, or else the fields that it was given.
 
-    A field that has been replaced since the file was read comes last, with its new values.
+    A field that has been replaced since the file was read comes last, with its new values,
+    unless it is among those that the calculation left ``unused``.
     """
     if (origin := pipe.origin) is None:
         return as_rows(pipe.given_columns())
     typed, positions = typed_rows(origin.table), np.ravel(origin.rows)
-    changed = {n: cells for n, cells in pipe.given_columns().items() if n in origin.changed}
-    stale = {*origin.changed, *(origin.table.headers.get(name) for name in origin.changed)}
+    replaced = origin.changed.difference(unused)
+    changed = {n: cells for n, cells in pipe.given_columns().items() if n in replaced}
+    stale = {*replaced, *(origin.table.headers.get(name) for name in replaced)}
 
     def take(name: str, rows: NDArray[np.intp]) -> NDArray[Any]:
         return changed[name][rows] if name in changed else typed.take(name, positions[rows])
@@ -57,9 +59,10 @@ def result_table(results: Any, **options: Any) -> Rows:
     ----------
     results
         The result of a calculation on pipes, or a list of them for the same pipes under
-        several models.
+        several models. A network's totals and a fit have rows of their own, with no input.
     options
-        Passed to each result's ``result_columns``, as in ``details=True``.
+        Passed to each result's ``result_columns``, as in ``details=True``. A fit takes
+        ``pipe=``, and adds what each candidate predicts for that pipe.
 
     Returns
     -------
@@ -75,6 +78,8 @@ def result_table(results: Any, **options: Any) -> Rows:
     ('OD (in)', 'WT (in)', 'MAOP (psig)', 'Grade', 'model', 'leak_per_km_yr')
     """
     listed = list(results) if isinstance(results, list | tuple) else [results]
+    if listed and all(hasattr(each, "own_columns") for each in listed):
+        return _interleaved([each.own_columns(**options) for each in listed])
     if not listed or not all(hasattr(each, "result_columns") for each in listed):
         raise InputError("give the result of a calculation on pipes, or a list", field="results")
     pipe = listed[0].pipe
@@ -85,7 +90,19 @@ def result_table(results: Any, **options: Any) -> Rows:
             field="results",
         )
     parts = [part for each in listed for part in _parts(each, options)]
-    return beside_input(pipe, parts, drop=getattr(listed[0], "superseded_columns", ()))
+    inputs = input_table(pipe, unused=getattr(listed[0], "unused_fields", ()))
+    return join_rows(inputs, parts, drop=getattr(listed[0], "superseded_columns", ()))
+
+
+def _interleaved(tables: list[Columns]) -> Rows:
+    """The first row of each table, then the second of each, and so on."""
+    if len({as_rows(table).size for table in tables}) > 1:
+        raise InputError(
+            "the results have different rows: make a table of each",
+            kind="conflict",
+            field="results",
+        )
+    return join_rows({}, tables)
 
 
 def _parts(result: Any, options: dict[str, Any]) -> list[Columns]:
