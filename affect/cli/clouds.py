@@ -32,7 +32,11 @@ class CloudInput(OptionGroup):
     def source(self, *, example: str) -> str:
         """The path to read. ``example`` names the one that suits the command."""
         if (source := choose_source(self.file, self.example, [EXAMPLES[example].kind])) is None:
-            raise InputError(f"no cloud was given: give a FILE, or --example {example}")
+            raise InputError(
+                f"no cloud was given: give a FILE, or --example {example}",
+                kind="missing",
+                field="source",
+            )
         return source
 
     @property
@@ -76,12 +80,17 @@ class Surroundings(OptionGroup):
 
     def wind_m_s(self) -> float:
         if self.wind is None:
-            raise InputError("the wind drives a building's ventilation: give it, as in --wind 5")
+            raise InputError(
+                "the wind drives a building's ventilation: give it, as in --wind 5",
+                kind="missing",
+                field="wind_m_s",
+            )
         return parse_quantity(self.wind, SPEED_M_S, name="--wind")
 
     def keywords(self) -> dict[str, Any]:
         """The building and the gas."""
-        return {"building": get_building(self.building), "gas": get_gas(self.gas or CO2)}
+        building = None if self.building is None else get_building(self.building)
+        return {"building": building, "gas": get_gas(self.gas or CO2)}
 
 
 def for_the_screen(table: Columns, names: Iterable[str]) -> Rows:

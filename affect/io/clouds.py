@@ -1,15 +1,16 @@
 """Reading clouds, and the places that people start from."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 
 from affect.common.batches import Progress
-from affect.common.errors import InputError, RowError
+from affect.common.errors import Message, message_of
 from affect.common.notes import Note
 from affect.common.table import Table
 from affect.common.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
 from affect.consequences.toxic.clouds import Cloud, CloudGrid
 from affect.io.pipes import ID_FIELD
+from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
 from affect.io.reading.sources import Source
@@ -78,7 +79,7 @@ def read_cloud(
         progress=progress,
     )
     table.raise_if_refused()
-    with _blaming(table):
+    with placing_errors(table):
         return Cloud(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
@@ -106,49 +107,48 @@ def read_cloud_grid(
         progress=progress,
     )
     table.raise_if_refused()
-    with _blaming(table):
+    with placing_errors(table):
         return CloudGrid(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
 def read_starts(source: Source) -> Table:
-    """The columns ``x_m`` and ``y_m``, and ``id`` if there is one."""
+    """Read the places where people are, for the ``starts`` of :func:`escape_dose`.
+
+    The file has ``x_m`` and ``y_m``, in any unit that the headers give, and perhaps ``id``. One
+    bad row raises. The table that is returned gives metres, as in ``starts["x_m"]``.
+    """
     table = read_table(source, [ID_FIELD, *_POSITION])
     table.raise_if_refused()
-    return table
-
-
-@contextmanager
-def _blaming(table: Table) -> Iterator[None]:
-    try:
-        yield
-    except RowError as error:
-        raise InputError(f"{table.place(error.row)}: {error.reason}") from None
-    except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
+    return replace(table, notes=placed_notes(table))
 
 
 def _notes(table: Table) -> tuple[Note, ...]:
-    return tuple(Note("", text) for text in (*table.notes, *_doubts(table)))
+    said = (*map(message_of, table.notes), *_doubts(table))
+    return tuple(Note("", m, kind=m.kind, field=m.field, remedies=m.remedies) for m in said)
 
 
-def _doubts(table: Table) -> Iterator[str]:
+def _doubts(table: Table) -> Iterator[Message]:
     """Slips in a header that would make the dose far too low."""
     header, unit = table.headers[_MEAN.name], table.units.get(_MEAN.name)
     highest_percent = table[_MEAN.name].max()
     if unit is CONCENTRATION_PERCENT.unit and 0 < highest_percent <= 1:
-        yield (
+        yield Message(
             f"Column {header!r} was read as percent, and never exceeds 1%. "
-            "If it holds volume fractions, name it co2_fraction."
+            "If it holds volume fractions, name it co2_fraction.",
+            kind="unit",
+            field=_MEAN.name,
         )
     elif 0 < highest_percent <= 0.01:
-        yield f"Column {header!r} never exceeds 100 ppm, as it was read: check its unit."
-    unread = [
-        repr(name)
-        for name in table.typed
-        if name not in table.headers.values() and not any(repr(name) in n for n in table.notes)
-    ]
+        yield Message(
+            f"Column {header!r} never exceeds 100 ppm, as it was read: check its unit.",
+            kind="unit",
+            field=_MEAN.name,
+        )
+    unread = [repr(name) for name in table.typed if name not in table.headers.values()]
     if unread and _EQUIVALENT.name not in table:
-        yield (
+        yield Message(
             f"Not read: {', '.join(unread)}. An equivalent concentration would set the dose, "
-            "if headed co2_equivalent_percent."
+            "if headed co2_equivalent_percent.",
+            kind="ignored",
+            field=_EQUIVALENT.name,
         )

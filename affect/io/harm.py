@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from affect.common.errors import InputError, RowError
+from affect.common.errors import InputError
 from affect.common.table import Table
 from affect.common.units import FRACTION, LENGTH_M, folded
+from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
 from affect.io.reading.sources import Source
@@ -33,7 +34,7 @@ def read_harm_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> HarmTable:
-    """Read ``distance_m`` and ``probability``, or what ``affect shelter`` or ``escape`` wrote.
+    """Read ``distance_m`` and ``probability``, or a table from the shelter or escape model.
 
     One bad row spoils the table, so it raises. The options are as for :func:`read_pipes`.
 
@@ -47,24 +48,22 @@ def read_harm_table(
     table.raise_if_refused()
     _refuse_several_plans(table)
     toxic = "lower_bound" in table and "lethality" in folded(table.headers["probability"])
-    try:
+    with placing_errors(table):
         return HarmTable(
             table["distance_m"],
             table["probability"],
             name=table.source,
             toxic=toxic,
             lower_bound=toxic and not _TRUE.isdisjoint(map(folded, table["lower_bound"])),
-            notes=tuple(f"{table.source}: {note}" for note in table.notes),
+            notes=placed_notes(table),
         )
-    except RowError as error:
-        raise InputError(f"{table.place(error.row)}: {error.reason}") from None
-    except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
 
 
 def _refuse_several_plans(table: Table) -> None:
     if len(set(table["plan"])) > 1 and np.unique(table["distance_m"]).size < len(table):
         raise InputError(
-            f"{table.source} has several plans for each distance: run 'affect escape' again "
-            "with --best, or with a single --plan"
+            f"{table.source} has several plans for each distance: run the escape model again, "
+            "keeping only the best plan or giving a single one",
+            kind="ambiguous",
+            field="plan",
         )

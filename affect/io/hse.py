@@ -11,19 +11,16 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from affect import __version__
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Kind, Message, message_of
 from affect.common.table import Table
 from affect.io.pipes import PipeTable
 from affect.io.reading.grids import Grid
 from affect.io.reading.layout import TEXT
 from affect.io.reading.sources import Source, open_grids, source_name, source_path
 from affect.io.writing import stream_table, write_text
-from affect.pipe import Pipe
 from affect.pipin import HOLES, PipinResult
-from affect.pipin.pipes import PipinPipes
 from affect.pipin.variables import SUBMODELS
 
 _PIPE = {
@@ -71,10 +68,6 @@ _UNITS = {"diam_nom": "mm", "t_nom": "mm", "P nom": "barg", "doc": "mm"}
 _OUTPUT_PROBABILITIES = ("gouge", "dgouge", "dent/gouge", "grupture", "drupture")
 
 
-class HsePipes(PipeTable, PipinPipes):
-    """The pipes in HSE's input file, each with its row's parameters."""
-
-
 def is_hse_file(source: Source, *, sheet: str | None = None, encoding: str | None = None) -> bool:
     """Whether a file starts as HSE's input does. A stream is read to its end."""
     try:
@@ -90,7 +83,7 @@ def read_hse(
     fixed: Mapping[str, float] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-) -> HsePipes:
+) -> PipeTable:
     """Read MCPIPIN's input file. A malformed row is refused, naming its field.
 
     PIPIN then uses each row's scatter, bounds, Young's modulus and hole sizes in place of the
@@ -107,7 +100,7 @@ def read_hse(
             grid = max(grids, key=lambda grid: (_header_line(grid) > 0, _looks_like_hse(grid)))
             lines, rows = zip(*_data_rows(grid), strict=True)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise error.at(name) from None
 
     numbers, refusals = zip(*map(_numbers_or_refusal, rows), strict=True)
     typed = {
@@ -119,11 +112,15 @@ def read_hse(
         for theirs, ours in _PIPE.items()
         if theirs not in _TEXTS
     }
-    given = [f"{key} {value:g} is used for every row." for key, value in (fixed or {}).items()]
+    parameters = np.array([_parameters(row) if row else {} for row in numbers])
+    given = [
+        Message(f"{key} {value:g} is used for every row.", kind="assumed", field=key)
+        for key, value in (fixed or {}).items()
+    ]
     table = Table(
         source=name,
         path=source_path(source),
-        values=typed | values,
+        values=typed | values | {"row_parameters": parameters},
         typed=typed,
         headers={ours: ours for ours in typed},
         units={},
@@ -133,9 +130,7 @@ def read_hse(
         refusals=np.array(refusals, object),
         notes=(*grid.notes, *given),
     )
-    pipes = HsePipes(table, fixed or {})
-    vars(pipes)["row_parameters"] = np.array([_parameters(row) if row else {} for row in numbers])
-    return pipes
+    return PipeTable(table, fixed or {})
 
 
 def write_hse(
@@ -146,17 +141,21 @@ def write_hse(
     ``labels`` name the rows: by default the ids in the pipes' file, or else 1, 2, 3 and so on.
     A result never replaces the file that its pipes were read from.
     """
-    source = result.pipe.table.path if isinstance(result.pipe, PipeTable) else None
+    source = result.pipe.origin.table.path if result.pipe.origin else None
     write_text(path, hse_text(result, labels), inputs=[source] if source else [])
 
 
 def hse_text(result: PipinResult, labels: Sequence[str] | None = None) -> str:
-    """The contents of that file."""
+    """The text that :func:`write_hse` writes for a result, with the same ``labels``."""
     pipe = result.pipe.ravel()
     if labels is not None and len(labels) != pipe.size:
-        raise InputError(f"there are {len(labels)} labels for {pipe.size} pipes: give one each")
+        raise InputError(
+            f"there are {len(labels)} labels for {pipe.size} pipes: give one each",
+            kind="conflict",
+            field="labels",
+        )
     columns: dict[str, Any] = {
-        "runid": run_ids(result.pipe) if labels is None else np.array(labels, object),
+        "runid": result.run_ids if labels is None else np.array(labels, object),
         "diam": pipe.diameter_mm,
         "t": pipe.wall_mm,
         "material code": np.array(["API5L" if grade else "" for grade in pipe.grade], object),
@@ -178,13 +177,6 @@ def hse_text(result: PipinResult, labels: Sequence[str] | None = None) -> str:
     csv.writer(stream, lineterminator="\n").writerow([" ".join(title.split())])
     stream_table({name: np.ravel(column) for name, column in columns.items()}, stream, "csv")
     return stream.getvalue()
-
-
-def run_ids(pipe: Pipe) -> NDArray[Any]:
-    """The ids in the pipes' file, or else the rows' numbers."""
-    if isinstance(pipe, PipeTable) and "id" in pipe.table:
-        return pipe.table["id"].astype(object)
-    return np.arange(1, pipe.size + 1)
 
 
 def _folded(text: str) -> str:
@@ -218,7 +210,11 @@ def _is_whole_row(cells: list[str]) -> bool:
 def _data_rows(grid: Grid) -> list[tuple[int, list[str]]]:
     header_line, rows = _header_line(grid), []
     if not header_line:
-        raise InputError(f"{grid.line_word} 2 must be HSE's header: {', '.join(_HEADER)}")
+        raise InputError(
+            f"{grid.line_word} 2 must be HSE's header: {', '.join(_HEADER)}",
+            kind="missing",
+            field="header",
+        )
     for line, raw in grid.rows():
         cells = [cell.strip() for cell in raw]
         while cells and not cells[-1]:
@@ -228,7 +224,10 @@ def _data_rows(grid: Grid) -> list[tuple[int, list[str]]]:
         elif line > header_line and cells:
             rows.append((line, cells))
     if not rows:
-        raise InputError(f"no pipes follow the header on {grid.line_word} {header_line}: add some")
+        raise InputError(
+            f"no pipes follow the header on {grid.line_word} {header_line}: add some",
+            kind="missing",
+        )
     return rows
 
 
@@ -240,7 +239,8 @@ def _check_header(cells: list[str], place: str) -> None:
                 f"{place}, field {number} is {found:.40} where HSE's header has {name}: its "
                 "fields are read by position, so restore their order"
                 if found
-                else f"{place}, field {number} is missing from the header: add {name}"
+                else f"{place}, field {number} is missing from the header: add {name}",
+                field=name,
             )
 
 
@@ -248,15 +248,19 @@ def _numbers_or_refusal(cells: list[str]) -> tuple[dict[str, float], str]:
     try:
         return _numbers(cells), ""
     except InputError as error:
-        return {}, str(error)
+        return {}, message_of(error)
 
 
 def _numbers(cells: list[str]) -> dict[str, float]:
     texts = dict(zip(_FIELDS, cells, strict=False))
 
-    def fault(name: str, advice: str) -> InputError:
+    def fault(name: str, advice: str, kind: Kind = "invalid") -> InputError:
         found = repr(texts[name][:40]) if texts.get(name) else "missing"
-        return InputError(f"field {_FIELDS.index(name) + 1} ({name}) is {found}: {advice}")
+        return InputError(
+            f"field {_FIELDS.index(name) + 1} ({name}) is {found}: {advice}",
+            kind=kind if texts.get(name) else "missing",
+            field=_PIPE.get(name, name),
+        )
 
     if len(cells) < len(_FIELDS):
         advice = f"the row has {len(cells)} of its {len(_FIELDS)} fields, so look for one left out"
@@ -272,18 +276,24 @@ def _numbers(cells: list[str]) -> dict[str, float]:
         if not (low <= number <= high and math.isfinite(number)):
             wanted = f"from {low:g} to {high:g}" if name in _LIMITS else "of 0 or more"
             wanted = f"in {_UNITS[name]}" if name in _UNITS else wanted
-            mark = ", with a decimal point" * ("," in texts[name])
-            raise fault(name, f"give a plain number {wanted}{mark}")
+            mark = ", with a decimal point" if "," in texts[name] else ""
+            raise fault(
+                name,
+                f"give a plain number {wanted}{mark}",
+                "invalid" if math.isnan(number) else "out-of-range",
+            )
     bounds = [(names["low"], names["high"]) for names in _SCATTER.values()]
     for lower, upper in [*bounds, *pairwise(_HOLE_SIZES)]:
         if numbers[upper] <= numbers[lower]:
-            raise fault(upper, f"it must be above {lower}, which is {numbers[lower]:g}")
+            raise fault(upper, f"it must be above {lower}, which is {numbers[lower]:g}", "conflict")
     for name in ("mat grade", "location"):
         if not texts[name]:
             raise fault(name, "fill it in")
     # Another standard's grade B is another steel, but L grades are named by their strength.
     if _folded(texts["mat code"]) != "api5l" and texts["mat grade"][0] not in "Ll":
-        raise fault("mat code", "only API5L's grades and L grades such as L450 are known")
+        raise fault(
+            "mat code", "only API5L's grades and L grades such as L450 are known", "unknown"
+        )
     return numbers
 
 

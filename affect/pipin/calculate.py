@@ -17,10 +17,9 @@ from affect.pipin.conditional import by_sobol
 from affect.pipin.files import PipinLike, get_pipin_model
 from affect.pipin.form import by_form, import_openturns
 from affect.pipin.holes import HOLES, HOLES_AND_SUMS, with_errors
-from affect.pipin.pipes import row_models
 from affect.pipin.plain import by_plain_sampling
 from affect.pipin.result import DesignPoints, DesignValue, Method, PipinResult
-from affect.pipin.rows import Row, admit
+from affect.pipin.rows import Row, admit, row_models
 from affect.pipin.variables import SUBMODELS, Case, Probabilities
 
 _DEFAULT_RTOL = 0.01
@@ -133,7 +132,11 @@ def _plan(method: Method, rtol: float | None, seed: int, samples: int | None) ->
         raise unknown("method", method, get_args(Method))
     if method == "form":
         if rtol is not None or samples is not None:
-            raise InputError("rtol and samples are for sampling: leave them out for FORM")
+            raise InputError(
+                "rtol and samples are for sampling: leave them out for FORM",
+                kind="conflict",
+                field="method",
+            )
         import_openturns()
         return _Plan(method, 0, None, 0)
     check_rtol(rtol)

@@ -27,12 +27,14 @@ def get_pipin_model(model: PipinLike = "mcpipin") -> PipinModel:
     if isinstance(model, PipinModel):
         return model
     if not isinstance(model, str | PathLike):
-        raise InputError(f"a PIPIN model is a name, a TOML path or a PipinModel, not {model!r}")
+        raise InputError(
+            f"a PIPIN model is a name, a TOML path or a PipinModel, not {model!r}", field="model"
+        )
     if isinstance(model, str) and model.casefold() in PIPIN_MODELS:
         return PIPIN_MODELS[model.casefold()]
     if is_toml_path(model):
         return _load(model)
-    raise unknown("PIPIN model", model, PIPIN_MODELS)
+    raise unknown("PIPIN model", model, PIPIN_MODELS, field="model")
 
 
 def is_pipin(model: object) -> bool:
@@ -57,7 +59,7 @@ def get_any_model(model: Model | PipinLike) -> Model | PipinModel:
     try:
         return get_model(model)
     except InputError as error:
-        if str(error).startswith("unknown model"):
+        if error.kind == "unknown" and not is_toml_path(model):
             raise unknown("model", model, [*PIPIN_MODELS, *ALIASES, *MODELS]) from None
         raise
 
@@ -71,9 +73,13 @@ def pipin_to_toml(model: PipinLike = "mcpipin") -> str:
 def _load(path: str | PathLike[str]) -> PipinModel:
     table = read_toml(path, file_format=_FORMAT, version=_VERSION)
     if "base" not in table:
-        raise InputError(f'{path}: add base = "mcpipin" or base = "pipinv3" as the first line')
+        raise InputError(
+            f'{path}: add base = "mcpipin" or base = "pipinv3" as the first line',
+            kind="missing",
+            field="base",
+        )
     name = str(table.pop("base"))
     if name.casefold() not in PIPIN_MODELS:
-        raise InputError(f"{path}: {unknown('base', name, PIPIN_MODELS)}")
+        raise unknown("base", name, PIPIN_MODELS).at(path)
     table.setdefault("label", Path(path).stem)
     return from_table(PipinModel, table, base=PIPIN_MODELS[name.casefold()], place=str(path))

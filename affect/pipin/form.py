@@ -44,7 +44,9 @@ def import_openturns() -> ModuleType:
         import openturns
     except ImportError:
         raise InputError(
-            "FORM needs OpenTURNS, which the optional extra 'form' provides: pip install openturns"
+            "FORM needs OpenTURNS, which the optional extra 'form' provides: pip install openturns",
+            kind="not-installed",
+            field="method",
         ) from None
     return openturns
 

@@ -163,11 +163,16 @@ class PipinModel(Settings):
         super().__post_init__()
         sizes = self.hole_sizes_mm
         if len(sizes) != 4 or any(wider <= narrower for narrower, wider in pairwise(sizes)):
-            raise InputError("hole_sizes_mm must be four rising diameters, like [0, 25, 75, 110]")
+            raise InputError(
+                "hole_sizes_mm must be four rising diameters, like [0, 25, 75, 110]",
+                field="hole_sizes_mm",
+            )
         for name in _DAMAGE_SIZES:
             size = getattr(self, name)
             if not isinstance(size, Weibull | Lognormal) or size.batch_shape:
-                raise InputError(f"{name} must be one Weibull or lognormal distribution")
+                raise InputError(
+                    f"{name} must be one Weibull or lognormal distribution", field=name
+                )
 
     @cached_property
     def stand_ins(self) -> tuple[str, ...]:

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import InputError, Remedy
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
-from affect.common.tabular import Columns, Tabular, listing
+from affect.common.tabular import Columns, ColumnTable, Tabular, listing
 from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PipinModel
@@ -118,8 +120,39 @@ class PipinResult(LoggedResult):
         """The four frequencies, under ``rupture``, ``pin``, ``small`` and ``large``."""
         return {hole: getattr(self, f"{hole}_per_km_yr") for hole in HOLES}
 
-    def result_columns(self) -> Columns:
-        """What the calculation adds to the input."""
+    @property
+    def run_ids(self) -> NDArray[Any]:
+        """HSE's name for each row, in flat order: its id, or else its number from 1."""
+        if (origin := self.pipe.origin) is None:
+            return self.pipe.row_names().names
+        return origin.row_names().names if "id" in origin.table else np.ravel(origin.rows) + 1
+
+    def design_point_table(self) -> ColumnTable:
+        """FORM's ``design_points``, with each pipe's ``id`` and ``model`` in place of ``row``."""
+        if self.design_points is None:
+            raise InputError(
+                "only FORM has design points",
+                kind="unsupported",
+                field="method",
+                remedies=[Remedy("method", "form")],
+            )
+        columns = self.design_points.columns()
+        row = columns.pop("row")
+        names = {
+            "id": self.run_ids[row],
+            "model": np.asarray(self.model_names, object).ravel()[row],
+        }
+        return ColumnTable(names | columns)
+
+    def result_columns(self, *, against: "PipinResult | None" = None) -> Columns:
+        """The columns that the calculation adds to the input.
+
+        Parameters
+        ----------
+        against
+            A sampled result for the same pipes. Its frequencies and errors per km·yr are added,
+            with this result's excess over each in percent, as in Table 7 of RR1036.
+        """
         names = [f"{hole}{kind}_per_km_yr" for kind in ("", "_error") for hole in (*HOLES, "total")]
         names += [f"p_{submodel}" for submodel in SUBMODELS]
         values = {
@@ -128,7 +161,24 @@ class PipinResult(LoggedResult):
             **{name: getattr(self, name) for name in names},
             **{f"{name}_error": error for name, error in self.probability_errors.items()},
         }
-        return with_status(values, self.log)
+        return with_status(values, self.log) | ({} if against is None else self._excess(against))
+
+    def _excess(self, sampled: "PipinResult") -> Columns:
+        if not self.pipe.same_as(sampled.pipe) or self.all_causes != sampled.all_causes:
+            raise InputError(
+                "the results are for different pipes or causes: compute both from the same",
+                kind="conflict",
+                field="against",
+            )
+        columns = {}
+        for hole, reference in sampled.holes_per_km_yr.items():
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratio = np.ravel(self.holes_per_km_yr[hole]) / np.ravel(reference)
+            error = getattr(sampled, f"{hole}_error_per_km_yr")
+            columns[f"{hole}_sampled_per_km_yr"] = np.ravel(reference)
+            columns[f"{hole}_sampled_error_per_km_yr"] = np.ravel(error)
+            columns[f"{hole}_excess_percent"] = 100 * (ratio - 1)
+        return columns
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()

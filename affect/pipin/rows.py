@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, message_of
 from affect.common.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
-from affect.pipin.pipes import PipinPipes
 from affect.pipin.variables import PROPERTIES, Case
+from affect.settings import from_table
 
 _STANDARD = PIPIN_MODELS["mcpipin"]
 _NOTABLE_SHARE_CUT = 0.01
@@ -22,39 +22,60 @@ _OWN_PARAMETERS = Note(
     "",
     "Each row of HSE's file gives its own scatter, bounds, Young's modulus and hole sizes. Its "
     "convergence and iter are not used: rtol sets the precision.",
+    kind="ignored",
+    field="rtol",
 )
 _TOUGH = Note(
     "tougher than HSE's cases",
     f"HSE's bound of {_STANDARD.scatter.charpy_j.high:g} J would cut off this steel's Charpy "
     "energy, so it is raised in proportion. No result of HSE's confirms PIPIN for such steel.",
+    kind="outside-tests",
+    field="charpy_j",
 )
 _INFERRED_SUBURBAN = Note(
     "suburban factor inferred",
     "HSE has not published its suburban factor: this one is fitted to three of its results.",
+    kind="assumed",
+    field="location",
 )
-_TOWN = Note("town taken as suburban", "PIPIN has no factor for towns, so the suburban is used.")
+_TOWN = Note(
+    "town taken as suburban",
+    "PIPIN has no factor for towns, so the suburban is used.",
+    kind="assumed",
+    field="location",
+)
 _INFERRED_COVER = Note(
     "cover factor inferred",
     "HSE has published its cover factor only at 1100 mm: at other depths ours is rough.",
+    kind="assumed",
+    field="cover_mm",
 )
 _COVER_OFF_TABLE = Note(
-    "cover outside table", "The depth of cover is outside the table, whose nearest factor is used."
+    "cover outside table",
+    "The depth of cover is outside the table, whose nearest factor is used.",
+    kind="outside-tests",
+    field="cover_mm",
 )
 _HIGH_DESIGN_FACTOR = Note(
     f"design factor over {_MAX_DESIGN_FACTOR}",
     f"The hoop stress is over {_MAX_DESIGN_FACTOR} of yield: check the pressure, wall and grade.",
+    field="pressure_barg",
 )
 _NARROW = Note(
     "bore under the largest hole",
     "The bore is narrower than the largest hole size, so some of its holes are in effect ruptures.",
+    field="diameter_mm",
 )
 _NO_CORROSION = Note(
     "corrosion not included",
-    "Corrosion is not included: give its rates in a file from 'affect models mcpipin'.",
+    "Corrosion is not included: give its rates under other_causes in a model file.",
+    kind="missing",
+    field="corrosion",
 )
 _OTHER_HOLE_SIZES = Note(
     "other causes keep HSE's hole sizes",
     "The hole sizes were changed, but the other causes' rates are for 25, 75 and 110 mm.",
+    field="hole_sizes_mm",
 )
 
 
@@ -67,18 +88,31 @@ class Row(NamedTuple):
     other_causes_per_km_yr: list[float]
 
 
+def row_models(pipe: Pipe, model: PipinModel) -> list[PipinModel]:
+    """The parameters in force for each pipe, by flat position."""
+    if (row_parameters := pipe.row_parameters) is None:
+        return [model] * pipe.size
+    tables = row_parameters.ravel().tolist()
+    distinct = {repr(table): table for table in tables}
+    models = {key: from_table(PipinModel, table, base=model) for key, table in distinct.items()}
+    return [models[repr(table)] for table in tables]
+
+
 def admit(pipe: Pipe, models: list[PipinModel], log: RowLog, *, all_causes: bool) -> dict[int, Row]:
     """The rows that can be computed, by flat position. The rest are refused in ``log``."""
     flat, rows = pipe.ravel(), {}
     reasons = np.full(pipe.size, "", object)
     noted: dict[Note, list[int]] = {}
-    log.note(_OWN_PARAMETERS, isinstance(pipe, PipinPipes))
+    from_file = pipe.row_parameters is not None
+    log.note(_OWN_PARAMETERS, from_file)
     for position in np.flatnonzero(~flat.refused).tolist():
         notes: list[Note] = []
         try:
-            rows[position] = _row(flat, position, models[position], notes, all_causes)
+            rows[position] = _row(
+                flat, position, models[position], notes, all_causes=all_causes, from_file=from_file
+            )
         except InputError as error:
-            reasons[position] = str(error)
+            reasons[position] = message_of(error)
         for note in notes:
             noted.setdefault(note, []).append(position)
     reasons = reasons.reshape(pipe.shape)
@@ -89,7 +123,9 @@ def admit(pipe: Pipe, models: list[PipinModel], log: RowLog, *, all_causes: bool
     return rows
 
 
-def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes: bool) -> Row:
+def _row(
+    pipes: Pipe, at: int, model: PipinModel, notes: list[Note], *, all_causes: bool, from_file: bool
+) -> Row:
     if model.stand_ins:
         stand_ins = ", ".join(model.stand_ins)
         notes.append(
@@ -97,16 +133,19 @@ def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes:
                 "stand-in data, not HSE's",
                 "These are not HSE's numbers: PIPINV3's damage data are not available here, so "
                 f"stand-ins are used for {stand_ins}.",
+                kind="assumed",
+                field="model",
             )
         )
     nominal = {name: float(getattr(pipes, name)[at]) for name in PROPERTIES}
     if np.isnan(nominal["charpy_j"]):
         nominal["charpy_j"] = model.default_charpy_j
-        notes.append(_assumed("Charpy", "Charpy energy", f"{model.default_charpy_j:g} J"))
+        notes.append(
+            _assumed("charpy_j", "Charpy", "Charpy energy", f"{model.default_charpy_j:g} J")
+        )
     if (sizes := model.hole_sizes_mm) != _STANDARD.hole_sizes_mm:
         notes.append(_own_hole_sizes(sizes))
     # The bounds in a row of HSE's file are the user's, and are kept whatever they cut off.
-    from_file = isinstance(pipes, PipinPipes)
     case = Case(nominal, model if from_file else _allowing(nominal["charpy_j"], model, notes))
     _check_bounds(case, notes, from_file=from_file)
     _check_sound(case, notes)
@@ -118,8 +157,13 @@ def _row(pipes: Pipe, at: int, model: PipinModel, notes: list[Note], all_causes:
     return Row(case, location_factor, cover_factor, others)
 
 
-def _assumed(short: str, quantity: str, value: str) -> Note:
-    return Note(f"{short} {value} assumed", f"No {quantity} was given, so {value} is used.")
+def _assumed(field: str, short: str, quantity: str, value: str) -> Note:
+    return Note(
+        f"{short} {value} assumed",
+        f"No {quantity} was given, so {value} is used.",
+        kind="assumed",
+        field=field,
+    )
 
 
 def _own_hole_sizes(sizes_mm: tuple[float, ...]) -> Note:
@@ -128,6 +172,7 @@ def _own_hole_sizes(sizes_mm: tuple[float, ...]) -> Note:
         f"holes of {pin}, {small} and {large} mm",
         f"The hole sizes are not HSE's usual ones: pin is {pin} mm, small {small}, large {large}, "
         "and wider is a rupture." + " Narrower holes are left out." * (sizes_mm[0] > 0),
+        field="hole_sizes_mm",
     )
 
 
@@ -153,26 +198,36 @@ def _check_bounds(case: Case, notes: list[Note], *, from_file: bool) -> None:
         if not (mean > 0 and scatter.low <= mean <= scatter.high):
             raise InputError(
                 f"the mean of {name}, {mean:.4g}, is outside PIPIN's bounds of {scatter.low:g} to "
-                f"{scatter.high:g}: check it, or widen them {where}"
+                f"{scatter.high:g}: check it, or widen them {where}",
+                kind="out-of-range",
+                field=name,
             )
         if scatter.sd > mean:
             raise InputError(
                 f"the standard deviation of {name}, {scatter.sd:g}, is above its mean, "
-                f"{mean:.4g}: correct it {where}"
+                f"{mean:.4g}: correct it {where}",
+                kind="out-of-range",
+                field=name,
             )
         try:
             share_cut = scatter.about(case.nominal[name]).share_cut
         except ValueError as error:
-            raise InputError(f"for {name}, {error}: widen the bounds {where}") from None
+            raise InputError(
+                f"for {name}, {error}: widen the bounds {where}", kind="out-of-range", field=name
+            ) from None
         if share_cut > _NOTABLE_SHARE_CUT:
             explanation = f"PIPIN's bounds discard over 1% of {name}, which shifts its mean."
-            notes.append(Note(f"{name} cut by its bounds", explanation))
+            notes.append(Note(f"{name} cut by its bounds", explanation, field=name))
 
 
 def _check_sound(case: Case, notes: list[Note]) -> None:
     diameter_mm, wall_mm = case.mean("diameter_mm"), case.mean("wall_mm")
     if 2 * wall_mm >= diameter_mm:
-        raise InputError(f"the mean wall, {wall_mm:.4g} mm, leaves no bore: check the wall")
+        raise InputError(
+            f"the mean wall, {wall_mm:.4g} mm, leaves no bore: check the wall",
+            kind="conflict",
+            field="wall_mm",
+        )
     if diameter_mm - 2 * wall_mm < case.model.hole_sizes_mm[-1]:
         notes.append(_NARROW)
     hoop_mpa = case.mean("pressure_barg") * (diameter_mm - wall_mm) / (20 * wall_mm)
@@ -180,7 +235,9 @@ def _check_sound(case: Case, notes: list[Note]) -> None:
     if hoop_mpa >= flow_mpa:
         raise InputError(
             f"the mean hoop stress, {hoop_mpa:.4g} MPa, reaches the mean flow stress, "
-            f"{flow_mpa:.4g} MPa, so the undamaged pipe fails: check the pressure and wall"
+            f"{flow_mpa:.4g} MPa, so the undamaged pipe fails: check the pressure and wall",
+            kind="out-of-range",
+            field="pressure_barg",
         )
 
 
@@ -198,7 +255,7 @@ def _cover_factor(cover_mm: float, model: PipinModel, notes: list[Note]) -> floa
     table = model.cover_table
     if np.isnan(cover_mm):
         cover_mm = model.default_cover_mm
-        notes.append(_assumed("cover", "depth of cover", f"{cover_mm:g} mm"))
+        notes.append(_assumed("cover_mm", "cover", "depth of cover", f"{cover_mm:g} mm"))
     if not table.cover_mm[0] <= cover_mm <= table.cover_mm[-1]:
         notes.append(_COVER_OFF_TABLE)
     if cover_mm != _PUBLISHED_COVER_MM and model.source_of("cover_table").basis == "inferred":

@@ -41,7 +41,11 @@ class Scatter(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.high <= self.low:
-            raise InputError(f"high, {self.high:g}, must be above low, {self.low:g}")
+            raise InputError(
+                f"high, {self.high:g}, must be above low, {self.low:g}",
+                kind="conflict",
+                field="high",
+            )
 
     def unbounded(self, nominal: float) -> Normal | Lognormal:
         """The distribution for a pipe with this nominal value, before the bounds."""

@@ -37,5 +37,6 @@ def test_a_faulty_table_is_refused_at_its_line(rows, message):
 
 
 def test_several_escape_plans_are_refused():
-    with pytest.raises(InputError, match=r"--best, or with a single --plan"):
+    with pytest.raises(InputError) as caught:
         read("distance_m,plan,lethality\n0,run,0.5\n0,stay,1\n90,run,0\n90,stay,0")
+    assert (caught.value.kind, caught.value.field) == ("ambiguous", "plan")

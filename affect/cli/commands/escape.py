@@ -12,25 +12,19 @@ from affect.cli.clouds import CloudInput, Surroundings, for_the_screen
 from affect.cli.console import progress_bar, say, say_first, say_notes
 from affect.cli.groups import OptionGroup, option
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
-from affect.cli.rows import named_place
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.arrays import FloatArray
 from affect.common.errors import InputError
-from affect.common.table import Table
-from affect.common.tabular import Columns
 from affect.common.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
 from affect.consequences.toxic import (
     CloudGrid,
     EscapeResult,
     Shelter,
-    Wait,
     escape_dose,
+    parse_plans,
     standard_plans,
 )
-from affect.consequences.toxic.plans import BEARINGS_DEG, RUNNING_SPEED_M_S, Plan, as_plan, describe
+from affect.consequences.toxic.plans import BEARINGS_DEG, RUNNING_SPEED_M_S, Plan
 from affect.io.clouds import read_cloud_grid, read_starts
-
-_MAP_POINTS = (28, 13)
 
 _option = partial(option, "Who does what")
 
@@ -47,25 +41,19 @@ class Starts(OptionGroup):
         Path | None, _option("FILE", "Starting points, as x_m, y_m and perhaps id.")
     ] = None
 
-    @property
-    def given(self) -> bool:
-        return bool(self.start or self.starts)
-
-    def read(self) -> Table | None:
+    def keywords(self) -> dict[str, Any]:
         if self.start and self.starts:
-            raise InputError("both --start and --starts were given: leave one out")
-        return None if self.starts is None else read_starts(self.starts)
-
-    def points(self, grid: CloudGrid, file: Table | None) -> tuple[FloatArray, FloatArray]:
-        if file is not None:
-            return file["x_m"], file["y_m"]
+            raise InputError(
+                "both --start and --starts were given: leave one out",
+                kind="conflict",
+                field="starts",
+            )
+        if self.starts is not None:
+            return {"starts": read_starts(self.starts)}
         if self.start:
             x_m, y_m = np.transpose([_point(text) for text in self.start])
-            return x_m, y_m
-        if grid.x_m[-1] < 0 or not grid.y_m[0] <= 0 <= grid.y_m[-1]:
-            raise InputError("the grid misses the centreline (x ≥ 0, y = 0): give --start X,Y")
-        x_m = grid.x_m[grid.x_m >= 0]
-        return x_m, np.zeros_like(x_m)
+            return {"x_m": x_m, "y_m": y_m}
+        return {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,19 +79,23 @@ class Plans(OptionGroup):
         speed_m_s = parse_quantity(self.speed, SPEED_M_S, name="--speed")
         delay_s = parse_quantity(self.delay, TIME_S, name="--delay")
         if not delay_s >= 0:
-            raise InputError(f"--delay must be 0 or more, not {self.delay}")
+            raise InputError(
+                f"--delay must be 0 or more, not {self.delay}", kind="out-of-range", field="delay_s"
+            )
         if not speed_m_s > 0:
-            raise InputError(f"--speed must be above 0, not {self.speed}")
+            raise InputError(
+                f"--speed must be above 0, not {self.speed}", kind="out-of-range", field="speed_m_s"
+            )
         if not self.plan:
             bearings = self.bearing or BEARINGS_DEG
             return standard_plans(
                 bearings_deg=bearings, speed_m_s=speed_m_s, delay_s=delay_s, shelter=shelter
             )
         if self.bearing:
-            raise InputError("--plan gives its own bearings: leave out --bearing")
-        delay = (Wait(duration_s=delay_s),) if delay_s else ()
-        plans = [(*delay, *as_plan(text, speed_m_s)) for text in self.plan]
-        return {describe(plan): plan for plan in plans}
+            raise InputError(
+                "--plan gives its own bearings: leave out --bearing", kind="conflict", field="plans"
+            )
+        return parse_plans(self.plan, speed_m_s=speed_m_s, delay_s=delay_s)
 
 
 def command(
@@ -138,25 +130,22 @@ def command(
     sheltering = any(isinstance(step, Shelter) for plan in chosen.values() for step in plan)
     if windless and not plans.plan:
         notes.append("Sheltering is left out, as it depends on the wind: add --wind.")
-    if not windless and not sheltering:
-        notes.append("No plan shelters, so --wind and --building change nothing.")
     needs_wind = sheltering or surroundings.wind is not None
     settings = {
         "wind_m_s": surroundings.wind_m_s() if needs_wind else None,
         **surroundings.keywords(),
     }
-    if (homes := starts.read()) is not None:
-        notes += [f"{homes.source}: {note}" for note in homes.notes]
+    points = starts.keywords()
+    notes += points["starts"].notes if "starts" in points else ()
     with progress_bar("Reading") as progress:
         grid = read_cloud_grid(source, **cloud.reading.keywords(), progress=progress)
     grid = grid.mirrored() if mirror else grid
-    follow = partial(_follow, grid, chosen, settings)
+    follow = partial(_follow, grid, chosen, **settings)
 
-    result = follow(*starts.points(grid, homes))
+    result = follow(**points)
     table, log = (
         (result.best_columns(), result.best_log) if best else (result.columns(), result.log)
     )
-    table = _ids(homes, table["rank"].size) | table
     title, notes = f"Escaping from {cloud.name}", [*notes, *log.summary()]
     brief = ["id", "x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
     ranking = f"ranking_{result.gas.dose_column}"
@@ -167,46 +156,28 @@ def command(
     if plot is not None:
         from affect.figures.escape import plot_escape
 
-        mapped = result if starts.given else follow(*_lattice(grid))
+        x_m, y_m = grid.lattice_m()
+        mapped = result if points else follow(x_m=x_m, y_m=y_m)
         save_plot(plot_escape(mapped, title=title), plot)
     say_notes(notes)
-    return _report_refusals(result, homes)
+    return _report_refusals(result)
 
 
-def _follow(
-    grid: CloudGrid,
-    plans: dict[str, Plan],
-    settings: dict[str, Any],
-    x_m: FloatArray,
-    y_m: FloatArray,
-) -> EscapeResult:
+def _follow(grid: CloudGrid, plans: dict[str, Plan], **keywords: Any) -> EscapeResult:
     with progress_bar("Computing") as progress:
-        return escape_dose(grid, plans, x_m=x_m, y_m=y_m, **settings, progress=progress)
+        return escape_dose(grid, plans, **keywords, progress=progress)
 
 
 def _point(text: str) -> list[float]:
     if len(parts := text.split(",")) != 2:
-        raise InputError(f"--start {text!r} must be X,Y, such as 300,0")
+        raise InputError(f"--start {text!r} must be X,Y, such as 300,0", field="starts")
     return [parse_quantity(part, LENGTH_M, name=f"a part of --start {text}") for part in parts]
 
 
-def _lattice(grid: CloudGrid) -> tuple[FloatArray, ...]:
-    """Evenly spaced points that keep clear of the grid's edges."""
-    axes = zip((grid.x_m, grid.y_m), _MAP_POINTS, strict=True)
-    return np.meshgrid(*(np.linspace(a[0], a[-1], 2 * count + 1)[1::2] for a, count in axes))
-
-
-def _ids(homes: Table | None, size: int) -> Columns:
-    """The file's ids, for a table in which each start has the same number of rows."""
-    if homes is None or "id" not in homes:
-        return {}
-    return {"id": np.repeat(homes["id"].astype(object), size // len(homes))}
-
-
-def _report_refusals(result: EscapeResult, homes: Table | None) -> int:
+def _report_refusals(result: EscapeResult) -> int:
     rows = np.flatnonzero(result.log.refused[:, 0]).tolist()
     reasons = result.notes[:, 0]
-    places = ("" if homes is None else f"{named_place(homes, row)}: " for row in rows)
+    places = ("" if result.origin is None else f"{result.origin.place(row)}: " for row in rows)
     messages = (f"Refused: {place}{reasons[row]}" for place, row in zip(places, rows, strict=True))
     say_first(messages, len(rows), "The notes column has each reason.")
     if rows:

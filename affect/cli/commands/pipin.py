@@ -5,11 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import numpy as np
-
 from affect.cli.console import in_turn, say
 from affect.cli.groups import OptionGroup, option
-from affect.cli.hse_input import read_pipes_or_hse
 from affect.cli.inputs import PipeInput
 from affect.cli.options import (
     METHOD_PANEL,
@@ -20,10 +17,10 @@ from affect.cli.options import (
     with_cover_table,
 )
 from affect.cli.output import OUTPUT_PANEL, Output, data_stream
-from affect.cli.rows import InputRows
+from affect.cli.reporting import all_notes, brief, report
 from affect.common.errors import InputError
-from affect.common.tabular import Columns
-from affect.io.hse import hse_text, run_ids, write_hse
+from affect.io.hse import hse_text, write_hse
+from affect.io.tables import beside_input
 from affect.models import get_models
 from affect.pipin import (
     HOLES,
@@ -75,7 +72,11 @@ def _pipin_model(name: str) -> PipinModel:
     except InputError:
         if not _is_affect_model(name):
             raise
-    raise InputError(f"{name} is not a version of PIPIN: use affect run --model {name}")
+    raise InputError(
+        f"{name} is not a version of PIPIN: use affect run --model {name}",
+        kind="unsupported",
+        field="model",
+    )
 
 
 def _is_affect_model(name: str) -> bool:
@@ -110,7 +111,11 @@ class Solver(OptionGroup):
 
     def __post_init__(self) -> None:
         if self.method != "form" and (self.against_sampling or self.design_points):
-            raise InputError("--against-sampling and --design-points need --method form: add it")
+            raise InputError(
+                "--against-sampling and --design-points need --method form: add it",
+                kind="conflict",
+                field="method",
+            )
 
     def runs(self) -> list[dict[str, Any]]:
         """The keywords of each call of ``pipin_frequency``, the main one first."""
@@ -148,19 +153,23 @@ def command(source: PipeInput, parameters: Parameters, solver: Solver, output: P
     """
     model = parameters.load()
     if solver.against_sampling and output.kind == "hse":
-        raise InputError("HSE's format has no columns for --against-sampling: use --format csv")
+        raise InputError(
+            "HSE's format has no columns for --against-sampling: use --format csv",
+            kind="conflict",
+            field="format",
+        )
     points_output = Output(path=solver.design_points)
-    rows = read_pipes_or_hse(source)
-    output.check_size(rows.pipe.size)
-    solve = partial(pipin_frequency, rows.pipe, model, all_causes=parameters.all_causes)
+    pipe = source.pipes(hse=True)
+    output.check_size(pipe.size)
+    solve = partial(pipin_frequency, pipe, model, all_causes=parameters.all_causes)
     results = list(in_turn(lambda run, progress: solve(**run, progress=progress), solver.runs()))
     logs = {str(result.method): result.log for result in results}
     notes = _notes(results)
-    _write(output, rows, results, [*rows.notes(logs), *notes])
+    _write(output, results, [*all_notes(pipe, logs), *notes])
     if solver.design_points is not None:
-        points = _design_points(rows, results[0])
-        points_output.write(points, title="Design points", notes=rows.notes(results[0].log))
-    return rows.report(logs, notes=notes)
+        points = results[0].design_point_table().columns()
+        points_output.write(points, title="Design points", notes=all_notes(pipe, results[0].log))
+    return report(pipe, logs, notes=notes)
 
 
 def _notes(results: list[PipinResult]) -> list[str]:
@@ -174,9 +183,7 @@ def _notes(results: list[PipinResult]) -> list[str]:
     return notes
 
 
-def _write(
-    output: PipinOutput, rows: InputRows, results: list[PipinResult], notes: list[str]
-) -> None:
+def _write(output: PipinOutput, results: list[PipinResult], notes: list[str]) -> None:
     result = results[0]
     if output.kind == "hse":
         if output.path is None:
@@ -185,32 +192,12 @@ def _write(
             write_hse(result, output.path)
             say(f"Wrote {output.path}")
         return
-    columns, shown = result.result_columns(), [f"{hole}_per_km_yr" for hole in HOLES]
-    if len(results) > 1:
-        columns |= _excess(result, results[1])
-        shown = [f"{hole}_excess_percent" for hole in HOLES]
+    sampled = results[1] if len(results) > 1 else None
+    columns = result.result_columns(against=sampled)
+    shown = [f"{hole}_{'per_km_yr' if sampled is None else 'excess_percent'}" for hole in HOLES]
     # A table that is copied away from its notes must still say whose numbers it holds.
     if set(result.model_names) != {"mcpipin"}:
         shown.insert(0, "model")
-    brief = rows.brief(columns, [*shown, "status"])
-    brief = brief.select([name for name in brief.names if name not in _PROBABILITY_ERRORS])
-    output.write(rows.join(columns), title="PIPIN", notes=notes, shown=brief)
-
-
-def _excess(form: PipinResult, sampled: PipinResult) -> Columns:
-    """FORM over sampling, as in Table 7 of RR1036."""
-    columns = {}
-    for hole, reference in sampled.holes_per_km_yr.items():
-        with np.errstate(divide="ignore", invalid="ignore"):
-            excess = 100 * (form.holes_per_km_yr[hole] / reference - 1)
-        columns[f"{hole}_sampled_per_km_yr"] = reference
-        columns[f"{hole}_sampled_error_per_km_yr"] = getattr(sampled, f"{hole}_error_per_km_yr")
-        columns[f"{hole}_excess_percent"] = excess
-    return columns
-
-
-def _design_points(rows: InputRows, result: PipinResult) -> Columns:
-    assert result.design_points is not None
-    columns = result.design_points.columns()
-    row = columns.pop("row")
-    return {"id": run_ids(rows.pipe)[row], "model": result.model_names[row]} | columns
+    short = brief(result.pipe, columns, [*shown, "status"])
+    short = short.select([name for name in short.names if name not in _PROBABILITY_ERRORS])
+    output.write(beside_input(result.pipe, columns), title="PIPIN", notes=notes, shown=short)

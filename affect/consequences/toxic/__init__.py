@@ -3,7 +3,7 @@
 from affect.consequences.toxic.building import Building, Opening
 from affect.consequences.toxic.clouds import Cloud, CloudGrid
 from affect.consequences.toxic.dose import toxic_dose
-from affect.consequences.toxic.escape import escape_dose, standard_plans
+from affect.consequences.toxic.escape import escape_dose, parse_plans, standard_plans
 from affect.consequences.toxic.escape_result import EscapeResult
 from affect.consequences.toxic.files import building_to_toml, gas_to_toml, load_building, load_gas
 from affect.consequences.toxic.gas import CO2, ToxicGas
@@ -30,6 +30,7 @@ __all__ = [
     "gas_to_toml",
     "load_building",
     "load_gas",
+    "parse_plans",
     "shelter_dose",
     "standard_plans",
     "toxic_dose",

@@ -75,7 +75,11 @@ class Building(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.openings:
-            raise InputError("openings is empty: no building is airtight, so give at least one")
+            raise InputError(
+                "openings is empty: no building is airtight, so give at least one",
+                kind="missing",
+                field="openings",
+            )
         for number, opening in enumerate(self.openings, start=1):
             top_m = opening.sill_m + opening.height_m
             if top_m > self.height_m * (1 + 1e-9):
@@ -84,12 +88,16 @@ class Building(Settings):
                     fix = "it is one of the reference building's windows, so give your own openings"
                 raise InputError(
                     f"opening {number} reaches {top_m:g} m, above the building's height_m of "
-                    f"{self.height_m:g}: {fix}"
+                    f"{self.height_m:g}: {fix}",
+                    kind="conflict",
+                    field="openings",
                 )
             if opening.width_m > 2 * (self.length_m + self.width_m):
                 raise InputError(
                     f"opening {number} is {opening.width_m:g} m wide, more than all four walls: "
-                    "give its width_m in metres"
+                    "give its width_m in metres",
+                    kind="conflict",
+                    field="openings",
                 )
 
     @property
@@ -101,5 +109,9 @@ class Building(Settings):
     def with_windows(cls, area_m2: float) -> "Building":
         """The reference building with each of its four square windows of this area (Table 9.5)."""
         if not area_m2 > 0:
-            raise InputError(f"a window's area must be above 0 m², not {area_m2:g}")
+            raise InputError(
+                f"a window's area must be above 0 m², not {area_m2:g}",
+                kind="out-of-range",
+                field="area_m2",
+            )
         return cls(openings=_reference_windows(area_m2))

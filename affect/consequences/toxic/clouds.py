@@ -19,6 +19,7 @@ _EQUIVALENT_TOO_LOW = Note(
     "equivalent below the mean",
     "The equivalent concentration, which alone sets the dose, peaks below the mean. "
     "Fluctuations can only raise it: check its unit.",
+    field="co2_equivalent_percent",
 )
 
 
@@ -173,11 +174,19 @@ class CloudGrid(Tabular):
         """The concentration that sets the dose, by x, y and time."""
         return self.values.get("co2_equivalent_percent", self.values["co2_percent"])
 
+    def lattice_m(self, x_count: int = 28, y_count: int = 13) -> tuple[FloatArray, FloatArray]:
+        """The x and y of evenly spaced points clear of the edges, as starts for a map."""
+        axes = ((self.x_m, x_count), (self.y_m, y_count))
+        x_m, y_m = np.meshgrid(*(np.linspace(a[0], a[-1], 2 * n + 1)[1::2] for a, n in axes))
+        return x_m, y_m
+
     def mirrored(self) -> "CloudGrid":
         """The whole of a symmetric cloud, from a grid that covers one side of y = 0."""
         if self.y_m[0] < 0 < self.y_m[-1]:
             raise InputError(
-                "the grid already covers both sides of y = 0, so it cannot be mirrored"
+                "the grid already covers both sides of y = 0, so it cannot be mirrored",
+                kind="conflict",
+                field="y_m",
             )
         half = self.columns()
         off_axis = half["y_m"] != 0
@@ -218,7 +227,9 @@ def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tup
     notes = []
     if clipped:
         explanation = f"Negative readings were clipped to 0 ({clipped:,} in all)."
-        notes.append(Note("negative readings clipped", explanation))
+        notes.append(
+            Note("negative readings clipped", explanation, kind="assumed", field="co2_percent")
+        )
     mean = rows["co2_percent"]
     if rows.get("co2_equivalent_percent", mean).max() < 0.9 * mean.max():
         notes.append(_EQUIVALENT_TOO_LOW)
@@ -230,7 +241,11 @@ def flat_columns(**given: ArrayLike) -> dict[str, FloatArray]:
     rows = {name: values.flatten() for name, values in broadcast_numbers(**given).items()}
     for name, values in rows.items():
         if not values.size:
-            raise InputError(f"there are no values of {' and '.join(rows)}: give some")
+            raise InputError(
+                f"there are no values of {' and '.join(rows)}: give some",
+                kind="missing",
+                field=name,
+            )
         _refuse(name, values, ~np.isfinite(values), "and must be a finite number")
     return rows
 
@@ -239,18 +254,29 @@ def _refuse(name: str, values: FloatArray, bad: np.ndarray, problem: str) -> Non
     if (count := np.count_nonzero(bad)) > 0:
         first = int(bad.argmax())
         others = f" ({count:,} rows are like this)" if count > 1 else ""
-        raise RowError(first, f"{name} is {values[first]:g}, {problem}{others}")
+        raise RowError(
+            first,
+            f"{name} is {values[first]:g}, {problem}{others}",
+            kind="out-of-range",
+            field=name,
+        )
 
 
 def _check_times(time_s: FloatArray, rows: np.ndarray, where: str, advice: str) -> None:
     if rows.size < 2:
-        raise RowError(rows[0], f"there is only one time{where}, and a dose needs two")
+        raise RowError(
+            rows[0],
+            f"there is only one time{where}, and a dose needs two",
+            kind="missing",
+            field="time_s",
+        )
     if (backwards := np.flatnonzero(np.diff(time_s[rows]) <= 0)).size:
         earlier, later = rows[backwards[0]], rows[backwards[0] + 1]
         raise RowError(
             later,
             f"times are out of order{where}, as {time_s[later]:g} s follows "
             f"{time_s[earlier]:g} s. Sort the rows by time, with each time once{advice}.",
+            field="time_s",
         )
 
 
@@ -259,7 +285,11 @@ def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray],
     axes = {name: np.unique(values) for name, values in coordinates.items()}
     for name, axis in axes.items():
         if axis.size < 2:
-            raise InputError(f"a grid needs two or more values of {name}, not only {axis[0]:g}")
+            raise InputError(
+                f"a grid needs two or more values of {name}, not only {axis[0]:g}",
+                kind="missing",
+                field=name,
+            )
     shape = [axis.size for axis in axes.values()]
     indices = [np.searchsorted(axes[name], values) for name, values in coordinates.items()]
     cells = np.ravel_multi_index(indices, shape)
@@ -275,6 +305,7 @@ def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray],
             order[repeats[0] + 1],
             f"{point(cells[repeats[0]])} is given twice. "
             "Keep one row for each point and time, at one height.",
+            kind="conflict",
         )
     if missing := int(np.prod(shape)) - cells.size:
         # Sorted cells equal their own positions up to the first hole.
@@ -282,6 +313,7 @@ def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray],
         raise InputError(
             f"the grid has holes: {missing:,} of its {' × '.join(map(str, shape))} points "
             f"{'is' if missing == 1 else 'are'} missing, the first at {point(int(first))}. "
-            "Give every x with every y at every time."
+            "Give every x with every y at every time.",
+            kind="missing",
         )
     return axes, order

@@ -21,7 +21,9 @@ def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2)
     1e+41 0.37
     """
     if max(as_numbers("time_s", time_s).ndim, as_numbers("co2_percent", co2_percent).ndim) > 1:
-        raise InputError("toxic_dose takes one record: give time_s and co2_percent as flat lists")
+        raise InputError(
+            "toxic_dose takes one record: give time_s and co2_percent as flat lists", field="time_s"
+        )
     ((_, times, air),) = Cloud(time_s=time_s, co2_percent=co2_percent, temperature_c=0).records()
     ppm = np.atleast_2d(air.co2_percent * PPM_PER_PERCENT)
     return float(Exposure.linear(times, ppm, get_gas(gas)).cumulative_dose[0, -1])

@@ -1,6 +1,6 @@
 """The dose to people who stay, shelter or run, and which is safest (thesis chapter 10)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 
 import numpy as np
@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_kind
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Remedy
 from affect.common.notes import Note, RowLog
+from affect.common.table import Table
 from affect.consequences.toxic.building import Building
 from affect.consequences.toxic.clouds import CloudGrid, flat_columns
 from affect.consequences.toxic.escape_result import EscapeResult, negligible_dose
@@ -32,6 +33,7 @@ from affect.consequences.toxic.plans import (
     describe,
 )
 from affect.consequences.toxic.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
+from affect.pipe.origin import Origin
 
 _PIECES_PER_JOB = 100_000
 
@@ -59,11 +61,20 @@ _FIRST_SO_FAR = Note(
 _NO_TEMPERATURE = Note(
     "no temperature given",
     "The grid has no temperature, so the air outside is taken to be as warm as the building.",
+    kind="assumed",
+    field="temperature_c",
+)
+_NO_SHELTER = Note(
+    "",
+    "No plan shelters, so the wind and the building change nothing.",
+    kind="ignored",
+    field="wind_m_s",
 )
 _ONE_SIDED = Note(
     "",
     "The grid covers one side of y = 0 only, so crossing that line ends the exposure: "
-    "if the cloud is symmetric, mirror it (--mirror).",
+    "if the cloud is symmetric, mirror it.",
+    field="y_m",
 )
 
 
@@ -71,8 +82,9 @@ def escape_dose(
     grid: CloudGrid,
     plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike] | None = None,
     *,
-    x_m: ArrayLike,
+    x_m: ArrayLike | None = None,
     y_m: ArrayLike = 0.0,
+    starts: Table | None = None,
     wind_m_s: float | None = None,
     building: BuildingLike = None,
     gas: GasLike = CO2,
@@ -92,13 +104,21 @@ def escape_dose(
         ``"wait 30 s, run 90 for 100 m, shelter"``, or a list of :class:`Wait`, :class:`Run` and
         :class:`Shelter`. The default is :func:`standard_plans`.
     x_m, y_m
-        Starting points, which broadcast and are flattened. One off the grid is refused.
+        Starting points, which broadcast and are flattened. One off the grid is refused. By
+        default they are the grid's own points downwind of the release.
+    starts
+        Starting points from :func:`read_starts`, in place of those. The result keeps their ids.
     wind_m_s, building
         For plans that shelter. The building may be a TOML path, and is by default the thesis's.
     gas
         A :class:`ToxicGas` or a TOML path. By default CO2.
     executor, progress
         Where to run, and what to call with the work done and its total.
+
+    Returns
+    -------
+    EscapeResult
+        Arrays by starting point and plan.
 
     Examples
     --------
@@ -115,10 +135,15 @@ def escape_dose(
         for plan in named.values()
     ]
     if wind_m_s is None and any(buildings):
-        raise InputError("sheltering depends on the wind speed: give wind_m_s")
+        raise InputError(
+            "sheltering depends on the wind speed: give it",
+            kind="missing",
+            field="wind_m_s",
+            remedies=[Remedy("wind_m_s")],
+        )
     wind_m_s = None if wind_m_s is None else one_wind_speed(wind_m_s)
     scene = Scene(grid, get_gas(gas), common, wind_m_s)
-    x, y = flat_columns(x_m=x_m, y_m=y_m).values()
+    x, y = _points_m(grid, x_m, y_m, starts)
     log = RowLog((x.size, len(named)))
     rows = _admit(grid, x, y, log)
 
@@ -129,6 +154,7 @@ def escape_dose(
     log.note(_LEFT_IN_CLOUD, journeys.left_in_cloud)
     log.note(_LEFT_AHEAD_OF_CLOUD, journeys.left_ahead_of_cloud)
     _note_the_scene(scene, buildings, log)
+    log.note(_NO_SHELTER, not any(buildings) and (wind_m_s is not None or building is not None))
     result = EscapeResult(
         grid=grid,
         gas=scene.gas,
@@ -144,6 +170,7 @@ def escape_dose(
         peak_co2_percent=outcome.peak_ppm / PPM_PER_PERCENT,
         lower_bound=ends_early | journeys.left_in_cloud | journeys.left_ahead_of_cloud,
         log=log,
+        origin=None if starts is None else Origin.whole(starts),
     )
     _note_the_ranking(result, ends_early)
     return result
@@ -172,6 +199,47 @@ def standard_plans(
     return {"stay": (Wait(),)} | {name: (*delay, step) for name, step in actions.items()}
 
 
+def parse_plans(
+    texts: Sequence[str], *, speed_m_s: float = RUNNING_SPEED_M_S, delay_s: float = 0.0
+) -> dict[str, Plan]:
+    """Read plans such as ``"run 90 for 100 m, shelter"``, and return them by name.
+
+    ``speed_m_s`` is for runs that give none. ``delay_s`` is spent outdoors before each plan.
+
+    >>> [len(steps) for steps in parse_plans(["shelter"], delay_s=30).values()]
+    [2]
+    """
+    delay = (Wait(duration_s=delay_s),) if delay_s else ()
+    listed = [texts] if isinstance(texts, str) else texts
+    plans = [(*delay, *as_plan(text, speed_m_s)) for text in listed]
+    return {describe(plan): plan for plan in plans}
+
+
+def _points_m(
+    grid: CloudGrid, x_m: ArrayLike | None, y_m: ArrayLike, starts: Table | None
+) -> Iterable[FloatArray]:
+    if starts is not None:
+        if not (isinstance(starts, Table) and "x_m" in starts and "y_m" in starts):
+            raise InputError("starts come from read_starts: or give x_m and y_m", field="starts")
+        if x_m is not None or np.any(y_m):
+            raise InputError(
+                "starts takes the place of x_m and y_m: give one or the other",
+                kind="conflict",
+                field="starts",
+            )
+        x_m, y_m = starts["x_m"], starts["y_m"]
+    elif x_m is None:
+        x_m = grid.x_m[grid.x_m >= 0]
+        if not x_m.size or not (np.any(y_m) or grid.y_m[0] <= 0 <= grid.y_m[-1]):
+            raise InputError(
+                "the grid misses the centreline (x ≥ 0, y = 0): give a starting point",
+                kind="missing",
+                field="x_m",
+                remedies=[Remedy("starts")],
+            )
+    return flat_columns(x_m=x_m, y_m=y_m).values()
+
+
 def _named(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan]:
     if isinstance(plans, Mapping):
         named = {str(name): as_plan(plan) for name, plan in plans.items()}
@@ -183,9 +251,13 @@ def _named(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -> dic
         named = {}
         for plan in map(as_plan, plans):
             if named.setdefault(describe(plan), plan) != plan:
-                raise InputError(f"two plans read {describe(plan)!r}: name them, in a dict")
+                raise InputError(
+                    f"two plans read {describe(plan)!r}: name them, in a dict",
+                    kind="ambiguous",
+                    field="plans",
+                )
     if not named:
-        raise InputError("no plan was given: give at least one")
+        raise InputError("no plan was given: give at least one", kind="missing", field="plans")
     return named
 
 
@@ -201,8 +273,8 @@ def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.nda
         )
 
     if outside.all():
-        raise InputError(reason((0,)))
-    log.refuse(outside[:, None], reason)
+        raise InputError(reason((0,)), kind="out-of-range", field="x_m")
+    log.refuse(outside[:, None], reason, kind="out-of-range", field="x_m")
     return np.flatnonzero(~outside)
 
 
@@ -213,7 +285,11 @@ def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) 
     log.note(NO_CROSS_FLOW, windproof & bool(scene.wind_m_s))
     log.note(_NO_TEMPERATURE, shelters & ("temperature_c" not in grid.values))
     log.note(_ONE_SIDED, 0 in grid.y_m[[0, -1]])
-    late = Note("", f"Plans begin at the grid's first time, {grid.time_s[0]:g} s, and not at 0 s.")
+    late = Note(
+        "",
+        f"Plans begin at the grid's first time, {grid.time_s[0]:g} s, and not at 0 s.",
+        field="time_s",
+    )
     log.note(late, grid.time_s[0] != 0)
     for note in grid.notes:
         log.note(note)

@@ -13,6 +13,7 @@ from affect.common.tabular import Columns
 from affect.consequences.toxic.clouds import CloudGrid
 from affect.consequences.toxic.gas import ToxicGas
 from affect.consequences.toxic.plans import Plan, Run
+from affect.pipe.origin import Origin
 
 # Mirror-image paths differ by rounding, which should not decide their order.
 _RANKING_DECIMALS = 6
@@ -46,6 +47,8 @@ class EscapeResult(LoggedResult):
         When the path leaves the grid, which ends the exposure.
     peak_co2_percent
         The highest concentration breathed, by volume.
+    origin
+        For starting points from :func:`read_starts`, each one's line and id; else None.
     """
 
     grid: CloudGrid
@@ -62,6 +65,7 @@ class EscapeResult(LoggedResult):
     peak_co2_percent: FloatArray
     lower_bound: BoolArray
     log: RowLog
+    origin: Origin | None = None
 
     @property
     def lethality(self) -> FloatArray:
@@ -110,7 +114,11 @@ class EscapeResult(LoggedResult):
         return self.log.rearranged(lambda rows: np.take_along_axis(rows, self.order[:, :1], 1))
 
     def _columns(self, plans: np.ndarray) -> Columns:
+        ids = {}
+        if self.origin is not None and "id" in self.origin.table:
+            ids["id"] = self.origin.row_names().names[:, None]
         values = {
+            **ids,
             "x_m": self.x_m[:, None],
             "y_m": self.y_m[:, None],
             "distance_m": self.distance_m[:, None],

@@ -20,11 +20,13 @@ STILL_RISING = Note(
     "lower bound: still rising at the end",
     "The record ends while the dose is still rising, so dose and lethality are lower bounds: "
     "extend it until the air is clean, indoors too.",
+    field="time_s",
 )
 CLOUD_TO_COME = Note(
     "lower bound: cloud yet to arrive",
     "The record ends with the cloud still upwind, and yet to arrive, so dose and lethality are "
     "lower bounds: extend it until the cloud has passed.",
+    field="time_s",
 )
 
 _TO_COEFFICIENTS = np.linalg.inv(polynomial.polyvander(NODES, 3))

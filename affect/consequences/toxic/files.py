@@ -20,7 +20,9 @@ def get_building(building: BuildingLike) -> Building:
     if isinstance(building, str | PathLike):
         return load_building(building)
     if not isinstance(building, Building | None):
-        raise InputError(f"a building is an affect.Building or a TOML path, not {building!r}")
+        raise InputError(
+            f"a building is an affect.Building or a TOML path, not {building!r}", field="building"
+        )
     return building or Building()
 
 
@@ -29,7 +31,7 @@ def get_gas(gas: GasLike) -> ToxicGas:
     if isinstance(gas, str | PathLike):
         return load_gas(gas)
     if not isinstance(gas, ToxicGas):
-        raise InputError(f"a gas is an affect.ToxicGas or a TOML path, not {gas!r}")
+        raise InputError(f"a gas is an affect.ToxicGas or a TOML path, not {gas!r}", field="gas")
     return gas
 
 

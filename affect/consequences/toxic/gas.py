@@ -52,15 +52,23 @@ class ToxicGas(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.slod <= self.slot:
-            raise InputError(f"slod ({self.slod:g}) must be greater than slot ({self.slot:g})")
+            raise InputError(
+                f"slod ({self.slod:g}) must be greater than slot ({self.slot:g})",
+                kind="conflict",
+                field="slod",
+            )
         if self.slot_lethality >= 0.5:
             raise InputError(
-                f"slot_lethality is a fraction below 0.5, such as 0.03, not {self.slot_lethality:g}"
+                f"slot_lethality is a fraction below 0.5, such as 0.03, not {self.slot_lethality:g}",
+                kind="out-of-range",
+                field="slot_lethality",
             )
         if math.log(self.slot / 60) > self.exponent * math.log(1e6):
             raise InputError(
                 f"an hour in pure {self.name} would not reach slot = {self.slot:g} with "
-                f"exponent = {self.exponent:g}: give slot and slod for that exponent"
+                f"exponent = {self.exponent:g}: give slot and slod for that exponent",
+                kind="conflict",
+                field="exponent",
             )
 
     @property
@@ -77,7 +85,11 @@ class ToxicGas(Settings):
         """The fraction of an average population that a dose, in ppmⁿ·min, kills."""
         dose = as_numbers("dose", dose)
         if (dose < 0).any():
-            raise InputError(f"a dose cannot be negative, as {np.nanmin(dose):g} is")
+            raise InputError(
+                f"a dose cannot be negative, as {np.nanmin(dose):g} is",
+                kind="out-of-range",
+                field="dose",
+            )
         with np.errstate(divide="ignore"):
             return ndtr(self.probit_slope * (np.log(dose) - math.log(self.slod)))
 

@@ -105,7 +105,9 @@ def _solve(
         except ODEintWarning:
             raise InputError(
                 "the indoor air could not be solved for: check the sizes of the building and its "
-                "openings, and look for times that differ only by rounding"
+                "openings, and look for times that differ only by rounding",
+                kind="unconverged",
+                field="building",
             ) from None
     return states.reshape(report_s.size, -1, 3)
 

@@ -15,8 +15,12 @@ def as_numbers(name: str, values: ArrayLike) -> FloatArray:
         if array.dtype.kind not in "mM":
             return np.asarray(np.ma.filled(array.astype(float), np.nan))
     except (TypeError, ValueError):
-        raise InputError(f"{name} must hold only numbers") from None
-    raise InputError(f"{name} holds dates or durations: give plain numbers, with times in seconds")
+        raise InputError(f"{name} must hold only numbers", field=name) from None
+    raise InputError(
+        f"{name} holds dates or durations: give plain numbers, with times in seconds",
+        kind="unit",
+        field=name,
+    )
 
 
 def broadcast_numbers(**given: ArrayLike) -> dict[str, FloatArray]:
@@ -26,4 +30,6 @@ def broadcast_numbers(**given: ArrayLike) -> dict[str, FloatArray]:
         return dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
     except ValueError:
         shapes = ", ".join(f"{name} {values.shape}" for name, values in arrays.items())
-        raise InputError(f"these shapes do not broadcast together: {shapes}") from None
+        raise InputError(
+            f"these shapes do not broadcast together: {shapes}", kind="conflict"
+        ) from None

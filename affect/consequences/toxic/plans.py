@@ -106,11 +106,15 @@ def as_plan(plan: PlanLike, speed_m_s: float = RUNNING_SPEED_M_S) -> Plan:
     else:
         steps = tuple(plan) if isinstance(plan, Sequence) else (plan,)  # type: ignore[arg-type]
     if not steps or not all(isinstance(step, Step) for step in steps):
-        raise InputError("a plan is text, or one or more of affect.Wait, Run and Shelter")
+        raise InputError(
+            "a plan is text, or one or more of affect.Wait, Run and Shelter", field="plans"
+        )
     for step in steps[:-1]:
         if step.duration_s is None:
             raise InputError(
-                f"'{step}' lasts to the end, so no step can follow it: say how long. {_EXAMPLE}"
+                f"'{step}' lasts to the end, so no step can follow it: say how long. {_EXAMPLE}",
+                kind="conflict",
+                field="plans",
             )
     return steps
 
@@ -123,16 +127,19 @@ def _parse(text: str, speed_m_s: float) -> Step:
     words = " ".join(text.casefold().split())
     verb = words.partition(" ")[0]
     if verb not in _PATTERNS:
-        raise InputError(f"{unknown('step', verb, _PATTERNS)} {_EXAMPLE}")
+        raise InputError(
+            f"{unknown('step', verb, _PATTERNS).problem} {_EXAMPLE}", kind="unknown", field="plans"
+        )
     match = re.fullmatch(verb + _PATTERNS[verb], words)
     if match is None or (match["unit"] == "m" and verb != "run"):
         raise InputError(
-            f"cannot read the step {text.strip()!r}; times are in s, min or h. {_EXAMPLE}"
+            f"cannot read the step {text.strip()!r}; times are in s, min or h. {_EXAMPLE}",
+            field="plans",
         )
     try:
         return _step(verb, match, speed_m_s)
     except InputError as error:
-        raise InputError(f"in the step {text.strip()!r}: {error}") from None
+        raise error.at(f"in the step {text.strip()!r}") from None
 
 
 def _step(verb: str, match: re.Match[str], speed_m_s: float) -> Step:

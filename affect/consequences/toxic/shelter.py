@@ -31,6 +31,8 @@ _BEGINS_IN_CLOUD = Note(
     "begins in the cloud",
     "The record begins after 0 s with the cloud already there. The building starts with clean air "
     "at that time, so any gas that came earlier is left out.",
+    kind="assumed",
+    field="time_s",
 )
 
 

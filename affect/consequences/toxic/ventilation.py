@@ -19,6 +19,8 @@ NO_CROSS_FLOW = Note(
     "no flow from the wind",
     "All the building's openings have one pressure coefficient, so the wind drives no air through "
     "it here, and the dose may be far too low: give the leaks in its other walls too.",
+    kind="ignored",
+    field="wind_m_s",
 )
 
 
@@ -83,7 +85,9 @@ def lacks_cross_flow(building: Building) -> bool:
 
 def one_wind_speed(wind_m_s: float) -> float:
     if np.ndim(wind_m_s):
-        raise InputError("give one wind speed: the one that the cloud was modelled in")
+        raise InputError(
+            "give one wind speed: the one that the cloud was modelled in", field="wind_m_s"
+        )
     return float(_checked_wind(wind_m_s))
 
 
@@ -140,5 +144,9 @@ def _within(name: str, values: ArrayLike, low: float, high: float) -> FloatArray
     numbers = as_numbers(name, values)
     outside = numbers[~((numbers >= low) & (numbers <= high))]
     if outside.size:
-        raise InputError(f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}")
+        raise InputError(
+            f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}",
+            kind="out-of-range",
+            field=name,
+        )
     return numbers
