@@ -40,7 +40,9 @@ class Recipe(NamedTuple):
         if family not in FITTED_FAMILIES or not (threshold is None or 0 < threshold < math.inf):
             raise InputError(
                 f"unknown fit {text!r}. Give weibull or lognormal, then -ml (maximum likelihood) "
-                "or -ls (least squares), then any size to censor below, as in lognormal-ml-0.5"
+                "or -ls (least squares), then any size to censor below, as in lognormal-ml-0.5",
+                kind="unknown",
+                field="choose",
             )
         return cls(family, method, threshold)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from affect.calibration.records import DamageRecords
 from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import Message
 from affect.mechanics.dent_force import DentForce
 from affect.pipe import Pipe
 
@@ -24,11 +25,40 @@ _INTERFERENCE = re.compile(
 _PIPE = re.compile(r"(line ?)?pipe(line)?( body)?|bend|pipe (or )?bend|((girth|seam) )?weld|")
 _COATING = re.compile(r"coating( damage)?( only)?")
 
-_BOTH_KINDS = "type is both gouge and dent: give them a row each, with one fault number"
+_BOTH_KINDS = Message(
+    "type is both gouge and dent: give them a row each, with one fault number",
+    kind="ambiguous",
+    field="type",
+)
 # Assumed. The thesis finds 24 such defects among 5,087 (Table B.6).
 _MAX_SHARE_TOO_DEEP, _MAX_FEW_TOO_DEEP = 0.2, 4
 # A puncture's depth is the wall, give or take the rounding in a change of unit.
 _ROUNDING = 1 + 1e-9
+
+_DRILLING_KEPT = Message(
+    "Rows whose comment mentions drilling were kept, since only a yes in a drilling column leaves "
+    "one out",
+    field="drilling",
+)
+_TAKEN_AS_PIPE = Message(
+    "An unknown component is taken to be pipe", kind="assumed", field="component"
+)
+_OWN_INCIDENT = Message(
+    "A dent with no fault number counts as an incident of its own", kind="assumed", field="fault"
+)
+_FAULT_REUSED = Message(
+    "Rows that share a fault number are taken as one incident, though their diameters differ: "
+    "check that numbers are not reused",
+    field="fault",
+)
+_DEPTH_UNCHECKED = Message(
+    "A gouge depth cannot be checked where the wall is not known", field="wall_mm"
+)
+_NO_CAUSE = Message(
+    "No cause was given, so every defect is taken to be external interference.",
+    kind="assumed",
+    field="cause",
+)
 
 
 class LeftOut(NamedTuple):
@@ -61,7 +91,7 @@ class CleanRecords:
     incidents: int
     left_out: list[LeftOut]
     unusable: dict[str, str]
-    notes: list[str]
+    notes: list[Message]
 
 
 @dataclass
@@ -141,7 +171,7 @@ def _relevant(records: DamageRecords) -> _Sieve:
     sieve.drop(
         _matches(records.type, lambda text: "gouge" in text and "dent" in text),
         "type is both gouge and dent",
-        np.full(records.size, _BOTH_KINDS),
+        np.array([_BOTH_KINDS] * records.size, object),
     )
     sieve.drop_by_text("type", lambda text: _kind(text) is None)
     sieve.drop_by_text("component", lambda text: not _PIPE.fullmatch(text))
@@ -193,6 +223,8 @@ def _forces_kn(sieve: _Sieve, relation: DentForce) -> FloatArray:
     log.refuse(
         pipe.hoop_stress_mpa >= pipe.smts_mpa,
         "the hoop stress is beyond the tensile strength: check the diameter, wall and pressure",
+        kind="conflict",
+        field="pressure_barg",
     )
     problems, unit_force_kn = np.full(records.size, "", object), np.full(records.size, np.nan)
     problems[sieve.kept] = np.where(log.refused, log.text, "")
@@ -204,27 +236,21 @@ def _forces_kn(sieve: _Sieve, relation: DentForce) -> FloatArray:
     return relation.force_kn(records.depth_mm[sieve.kept], unit_force_kn[sieve.kept])
 
 
-def _notes(records: DamageRecords, kept: BoolArray, is_dent: BoolArray) -> list[str]:
-    cases = {
-        "Rows whose comment mentions drilling were kept, since only a yes in a drilling column "
-        "leaves one out": _matches(records.comment, lambda text: "drill" in text),
-        "An unknown component is taken to be pipe": ("component" in records.given)
-        & (records.component == ""),
-        "A dent with no fault number counts as an incident of its own": records.fault == "",
-        "Rows that share a fault number are taken as one incident, though their diameters differ: "
-        "check that numbers are not reused": _on_several_pipes(records, kept),
-        "A gouge depth cannot be checked where the wall is not known": ~is_dent
-        & np.isnan(records.wall_mm)
-        & ~np.isnan(records.depth_mm),
-    }
+def _notes(records: DamageRecords, kept: BoolArray, is_dent: BoolArray) -> list[Message]:
+    no_wall = ~is_dent & np.isnan(records.wall_mm) & ~np.isnan(records.depth_mm)
+    cases = [
+        (_DRILLING_KEPT, _matches(records.comment, lambda text: "drill" in text)),
+        (_TAKEN_AS_PIPE, ("component" in records.given) & (records.component == "")),
+        (_OWN_INCIDENT, records.fault == ""),
+        (_FAULT_REUSED, _on_several_pipes(records, kept)),
+        (_DEPTH_UNCHECKED, no_wall),
+    ]
     notes = [
-        f"{text} ({count:,} of {records.size:,} rows)."
-        for text, where in cases.items()
+        note.saying(f"{note} ({count:,} of {records.size:,} rows).")
+        for note, where in cases
         if (count := np.count_nonzero(kept & where))
     ]
-    if "cause" not in records.given:
-        notes.append("No cause was given, so every defect is taken to be external interference.")
-    return notes
+    return notes if "cause" in records.given else [*notes, _NO_CAUSE]
 
 
 def _on_several_pipes(records: DamageRecords, kept: BoolArray) -> BoolArray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from affect.calibration.candidates import Candidate
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message, Remedy
 from affect.models import MODELS, Model, Sample, Samples
 from affect.models.named import ALIASES
 from affect.settings import Source, fitted
@@ -18,7 +18,7 @@ class Draft:
 
     base: Model
     origin: str
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     _values: dict[str, tuple[Any, Source]] = field(default_factory=dict)
     _samples: dict[str, tuple[Any, Source]] = field(default_factory=dict)
     _kept: list[str] = field(default_factory=list)
@@ -27,7 +27,9 @@ class Draft:
         if self.base.suburban is not None or self.base.incident_rate_per_km_yr is None:
             raise InputError(
                 f"the model {self.base.name!r} cannot be the base of a fit, which needs one "
-                "incident rate and one set of distributions: use 'affect'"
+                "incident rate and one set of distributions: use 'affect'",
+                kind="unsupported",
+                field="base",
             )
 
     def set_fit(self, name: str, candidate: Candidate, size: int) -> None:
@@ -53,15 +55,22 @@ class Draft:
         self._set(_RATE, incidents / km_yr, f"{counted} in {km_yr:,.10g} km·yr", incidents)
         if not rural:
             self._set("suburban_factor", None, f"the rate of {self.origin} pools all land")
-            self.notes.append(
+            sentence = (
                 "The rate is taken to pool rural and suburban land, so location will have no "
-                "effect. If it is of rural land alone, say so with --rural."
+                "effect. If it is of rural land alone, say so."
+            )
+            self.notes.append(
+                Message(sentence, kind="assumed", field="rural", remedies=[Remedy("rural", True)])
             )
 
     def keep(self, name: str) -> None:
         """Take a value from the base, with its source and its sample size."""
         if getattr(self.base, name) is None:
-            raise InputError(f"the model {self.base.name!r} has no {name} to keep: use 'affect'")
+            raise InputError(
+                f"the model {self.base.name!r} has no {name} to keep: use 'affect'",
+                kind="missing",
+                field=name,
+            )
         source = self.base.source_of(name)
         citation = f"{source.citation}; kept from {self.base.name}".removeprefix("; ")
         self._values[name] = (getattr(self.base, name), source._replace(citation=citation))
@@ -69,8 +78,11 @@ class Draft:
         if self.base.samples is not None:
             source = self.base.samples.source_of(name, self.base.source_of("samples"))
             self._samples[name] = (getattr(self.base.samples, name), source)
-        advice = ": for your own, give the exposure in km·yr" if name == _RATE else ""
-        self.notes.append(f"{name} is kept from {self.base.name}{advice}.")
+        sentence, remedies = f"{name} is kept from {self.base.name}", []
+        if name == _RATE:
+            sentence += ": for your own, give the exposure in km·yr"
+            remedies.append(Remedy("exposure_km_yr"))
+        self.notes.append(Message(f"{sentence}.", kind="assumed", field=name, remedies=remedies))
 
     def finish(self, name: str) -> Model:
         """The model. It never takes a published model's name."""

@@ -14,7 +14,7 @@ from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
 from affect.calibration.warnings import doubts_on_fit, doubts_on_rate
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_exposure, check_whole
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message, Remedy
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 
 _DENTED = ("dented_gouge_length_mm", "dented_gouge_depth_mm")
@@ -57,6 +57,11 @@ def fit_model(
     name
         Labels the model's results.
 
+    Returns
+    -------
+    FitResult
+        The model, every candidate fit, and the rows that were left out.
+
     Raises
     ------
     InputError
@@ -65,10 +70,13 @@ def fit_model(
     if not isinstance(records, DamageRecords):
         raise InputError(
             f"records must be affect.DamageRecords, not a {type(records).__name__}: "
-            "for a file, use affect.read_records"
+            "for a file, use affect.read_records",
+            field="records",
         )
     if not isinstance(choose, Mapping | None):
-        raise InputError(f"choose must be like {{'gouge-depth': 'lognormal-ml'}}, not {choose!r}")
+        raise InputError(
+            f"choose must be like {{'gouge-depth': 'lognormal-ml'}}, not {choose!r}", field="choose"
+        )
     recipes = {
         field_named(key, VARIABLES): Recipe.parse(fit) for key, fit in (choose or {}).items()
     }
@@ -103,9 +111,8 @@ def fit_model(
     tests = compare_populations(cleaned.values)
     notes = [*records.notes, *cleaned.notes, *draft.notes]
     if pool and any(test.different for test in tests):
-        notes.append(
-            "Plain gouges and gouges in dents were pooled, though a test finds they differ."
-        )
+        sentence = "Plain gouges and gouges in dents were pooled, though a test finds they differ."
+        notes.append(Message(sentence, field="pool"))
     for field, candidate in chosen.items():
         notes += doubts_on_fit(field, values[field], candidate, candidates[field], draft.base)
     model = draft.finish(name)
@@ -123,15 +130,28 @@ def fit_model(
 
 def _check_choices(recipes: Mapping[str, Recipe], kept: set[str], pool: bool) -> None:
     for field in recipes.keys() & kept:
-        raise InputError(f"{SHORT[field]} is both kept and given a fit: drop one of the two")
+        raise InputError(
+            f"{SHORT[field]} is both kept and given a fit: drop one of the two",
+            kind="conflict",
+            field="keep",
+        )
     for field in (recipes.keys() | kept) & set(_DENTED if pool else ()):
-        raise InputError(f"pooling leaves no {SHORT[field]} to keep or fit: drop one of the two")
+        raise InputError(
+            f"pooling leaves no {SHORT[field]} to keep or fit: drop one of the two",
+            kind="conflict",
+            field="pool",
+        )
 
 
 def _check_rate(exposure_km_yr: float | None, incidents: int | None, rural: bool) -> None:
     if exposure_km_yr is None:
         if incidents is not None or rural:
-            raise InputError("incidents and rural describe a rate: give the exposure in km·yr too")
+            raise InputError(
+                "incidents and rural describe a rate: give the exposure in km·yr too",
+                kind="missing",
+                field="exposure_km_yr",
+                remedies=[Remedy("exposure_km_yr")],
+            )
         return
     check_exposure(exposure_km_yr)
     if incidents is not None:
@@ -160,9 +180,11 @@ def _check_fitted(
     """Raise one error for everything that failed, so that one more run is enough."""
     if not cleaned.incidents:
         raise InputError(
-            f"no gouge or dent from external interference is left in {records.name}: reword "
-            "its entries, or set a column aside, as '--column cause=' does."
-            f"{_left_out(cleaned, EVERY_FIT)}"
+            f"no gouge or dent from external interference is left in {records.name}."
+            f"{_left_out(cleaned, EVERY_FIT)} Reword its entries, or set a column aside.",
+            kind="missing",
+            field="records",
+            remedies=[Remedy("columns", {"cause": ""})] if "cause" in records.given else [],
         )
     failures = {
         field: (f"as {recipes[field]}, " if field in recipes else "")
@@ -182,11 +204,14 @@ def _check_fitted(
         if losses := _losses(cleaned, EVERY_FIT):
             lines.append(f"Left out of every fit: {losses}.")
         other = "choose another fit, " * any(field in recipes for field in failures)
-        lines.append(
-            f"Add records, {other}or keep the published values with --keep {','.join(names)} "
-            f"(in Python, keep={names})."
+        lines.append(f"Add records, {other}or keep the published values.")
+        first = next(iter(failures))
+        raise InputError(
+            "\n".join(lines),
+            kind="unit" if first in cleaned.unusable else "missing",
+            field=first,
+            remedies=[Remedy("keep", names)],
         )
-        raise InputError("\n".join(lines))
 
 
 def _losses(cleaned: CleanRecords, fit: str) -> str:

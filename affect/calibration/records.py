@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message
 from affect.common.tabular import Columns, Tabular
 
 NUMBERS = (
@@ -121,6 +121,12 @@ class DamageRecords(Tabular):
         """The fields that were given. Unknown values are NaN or blank."""
         return {field: getattr(self, field) for field in self.given}
 
+    def place(self, row: int) -> str:
+        """Where a record is: its line in a file, or else its number from 1."""
+        if self.lines is None:
+            return f"{self.name}, record {row + 1}"
+        return f"{self.name}, line {self.lines[row]}"
+
     def __repr__(self) -> str:
         return f"<DamageRecords of {self.name}: {self.size:,} rows of {', '.join(self.given)}>"
 
@@ -132,7 +138,11 @@ def _common_size(cells: dict[str, TextArray]) -> int:
     shapes = {field: column.shape for field, column in cells.items() if column.ndim}
     if len(set(shapes.values())) != 1 or len(shape := next(iter(shapes.values()))) != 1:
         found = ", ".join(f"{field} {shape}" for field, shape in shapes.items()) or "no lists"
-        raise InputError(f"the records' fields must be lists of one length, but there are {found}")
+        raise InputError(
+            f"the records' fields must be lists of one length, but there are {found}",
+            kind="conflict",
+            field="records",
+        )
     return shape[0]
 
 
@@ -167,14 +177,18 @@ def _number(field: str, text: str) -> tuple[Any, str]:
     try:
         value = float(text or 0)
     except ValueError:
-        return np.nan, f"{field} is {text!r}: give a number"
+        return np.nan, Message(f"{field} is {text!r}: give a number", kind="invalid", field=field)
     if 0 < value < np.inf:
         return value, ""
-    return np.nan, "" if value in (0, -1) else f"{field} is {text}: it must be finite and above 0"
+    if value in (0, -1):
+        return np.nan, ""
+    reason = f"{field} is {text}: it must be finite and above 0"
+    return np.nan, Message(reason, kind="out-of-range", field=field)
 
 
 def _flag(field: str, text: str) -> tuple[Any, str]:
     if text.casefold() in _YES | {field}:
         return True, ""
-    understood = not text or text.casefold() in _NO
-    return False, "" if understood else f"{field} is {text!r}: give yes or no"
+    if not text or text.casefold() in _NO:
+        return False, ""
+    return False, Message(f"{field} is {text!r}: give yes or no", kind="invalid", field=field)

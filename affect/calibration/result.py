@@ -12,6 +12,8 @@ from affect.calibration.populations import PopulationTest
 from affect.calibration.records import DamageRecords
 from affect.calibration.variables import SHORT, field_named
 from affect.common.arrays import FloatArray
+from affect.common.checks import check_kind
+from affect.common.errors import InputError, Message, message_of
 from affect.common.outcomes import FREQUENCIES, outcome_column
 from affect.common.tabular import Columns, Tabular, listing
 from affect.frequency import FrequencyResult, failure_frequency
@@ -130,6 +132,52 @@ class FitResult(Tabular):
         return {
             name: np.array([row[name] for row in rows], kind) for name, kind in _COLUMNS.items()
         }
+
+    def own_columns(self, pipe: Pipe | None = None) -> Columns:
+        """The table that :func:`result_table` gives: a row for each candidate fit.
+
+        Parameters
+        ----------
+        pipe
+            One pipe to predict for, with each fit alone swapped into the model. For a batch, use
+            :meth:`spread`.
+
+        Returns
+        -------
+        This result's ``columns()``, and with a pipe its leak, rupture and total frequencies per
+        km·yr. Those are NaN for a fit that failed.
+        """
+        if pipe is None:
+            return self.columns()
+        check_kind("pipe", pipe, Pipe)
+        if pipe.size != 1:
+            raise InputError(
+                f"the table of candidates is for one pipe, not {pipe.size:,}: pick one",
+                kind="unsupported",
+                field="pipe",
+            )
+        columns, alternatives = self.columns(), self.spread(pipe.ravel()[0]).alternatives
+        fits = zip(columns["variable"], columns["fit"], strict=True)
+        results = [alternatives[variable].get(fit) for variable, fit in fits]
+        for name in FREQUENCIES:
+            columns[name] = np.array([getattr(result, name, np.nan) for result in results])
+        columns["failure"] = columns.pop("failure")
+        return columns
+
+    def mistakes(self) -> list[Message]:
+        """The cells that a fit needed and that are wrong, as against not known, in row order.
+
+        Each message starts with its place, as in ``log.csv, line 7``, and has a kind and a field.
+        """
+        found = {
+            (int(row), problem)
+            for group in self.left_out
+            for row, problem in zip(group.rows, group.problems, strict=False)
+        }
+        return [
+            message_of(problem, "invalid").saying(f"{self.records.place(row)}: {problem}")
+            for row, problem in sorted(found)
+        ]
 
     def left_out_columns(self) -> Columns:
         """One row for each record and fit that did without it. ``line`` is as in the file."""

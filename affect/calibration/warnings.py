@@ -8,6 +8,7 @@ import numpy as np
 from affect.calibration.candidates import Candidate, Recipe
 from affect.calibration.variables import SHORT
 from affect.common.arrays import FloatArray
+from affect.common.errors import Message, Remedy
 from affect.models import Model
 from distributions.fitting import FITTED_FAMILIES
 
@@ -24,49 +25,60 @@ _UNUSUAL_MEDIAN, _UNUSUAL_RATE = 5, 20
 
 def doubts_on_fit(
     field: str, values: FloatArray, chosen: Candidate, ranked: Sequence[Candidate], base: Model
-) -> Iterator[str]:
+) -> Iterator[Message]:
     """Notes on one variable's records, and on the fit that was chosen for them."""
     name, known = SHORT[field], getattr(base, field)
     if values.size < _FEW_RECORDS:
-        yield f"{name} rests on only {values.size} records: consider --keep {name}."
+        yield Message(
+            f"{name} rests on only {values.size} records: consider keeping the published fit.",
+            field=field,
+            remedies=[Remedy("keep", [name])],
+        )
     if known is not None and _far_apart(np.median(values), known.ppf(0.5), _UNUSUAL_MEDIAN):
-        yield (
+        yield Message(
             f"The median {field} is {np.median(values):.3g}, against {known.ppf(0.5):.3g} in "
-            f"{base.name}: check the records' units."
+            f"{base.name}: check the records' units.",
+            kind="unit",
+            field=field,
         )
     if "depth" in field and (limit_mm := rounding_limit(values)):
         # The statistics mostly measure the rounding, so they have no more to say.
         if (chosen.recipe.censored_below or 0) <= values.min() or _on_a_step(chosen, values):
             family = known.family if known and known.family in FITTED_FAMILIES else "lognormal"
-            yield (
+            yield Message(
                 f"{name} looks rounded: {np.mean(values == values.min()):.0%} of its records are "
                 f"{values.min():.3g} mm. That misleads the ranking and can understate the "
-                "frequencies of thick pipe. Censor between the steps, as with "
-                f"--choose {name}={Recipe(family, censored_below=limit_mm)}."
+                "frequencies of thick pipe. Censor between the steps.",
+                field=field,
+                remedies=[Remedy("choose", {name: str(Recipe(family, censored_below=limit_mm))})],
             )
         return
     if chosen.anderson_darling > _POOR_FIT:
-        yield (
+        yield Message(
             f"{chosen.recipe} is a poor fit to {name} as a whole (Anderson-Darling "
-            f"{chosen.anderson_darling:.3g}): look at the plots for rounding or stray values."
+            f"{chosen.anderson_darling:.3g}): look at the plots for rounding or stray values.",
+            field=field,
         )
     with_tails = [one for one in ranked if not math.isnan(one.tail_anderson_darling)]
     best = min(with_tails, key=lambda one: one.tail_anderson_darling, default=chosen)
     if chosen.tail_anderson_darling > best.tail_anderson_darling + _CLEARLY_CLOSER:
-        yield (
+        yield Message(
             f"Only the tail of {name} matters, and {best.recipe} fits it more closely than "
             f"{chosen.recipe} (Anderson-Darling {best.tail_anderson_darling:.2f} against "
-            f"{chosen.tail_anderson_darling:.2f}): compare their tail plots and predictions."
+            f"{chosen.tail_anderson_darling:.2f}): compare their tail plots and predictions.",
+            field=field,
         )
 
 
-def doubts_on_rate(model: Model, base: Model) -> Iterator[str]:
+def doubts_on_rate(model: Model, base: Model) -> Iterator[Message]:
     """An exposure in km, or in thousands of km·yr, gives a rate that is far out."""
     ours, known = model.incident_rate_per_km_yr, base.incident_rate_per_km_yr
     if ours and known and _far_apart(ours, known, _UNUSUAL_RATE):
-        yield (
+        yield Message(
             f"The incident rate is {ours:.3g} per km·yr, against {known:.3g} in {base.name}: "
-            "check that the exposure is length in km times years."
+            "check that the exposure is length in km times years.",
+            kind="unit",
+            field="exposure_km_yr",
         )
 
 

@@ -8,12 +8,12 @@ from affect.common.notes import RowLog
 
 def summaries(logs: Mapping[str, RowLog]) -> list[Message]:
     """The notes in full, from one log for each model."""
-    return _attributed({name: log.summary() for name, log in logs.items()})
+    return attributed({name: log.summary() for name, log in logs.items()})
 
 
 def reasons_for(row: int, logs: Mapping[str, RowLog]) -> list[Message]:
     """Why one row was refused."""
-    return _attributed(
+    return attributed(
         {
             name: [log.reasons[row]] if log.reasons is not None and log.reasons[row] else []
             for name, log in logs.items()
@@ -21,7 +21,7 @@ def reasons_for(row: int, logs: Mapping[str, RowLog]) -> list[Message]:
     )
 
 
-def _attributed(said: Mapping[str, Iterable[str]]) -> list[Message]:
+def attributed(said: Mapping[str, Iterable[str]]) -> list[Message]:
     """What not every model says is marked with those that do."""
     speakers: dict[Message, list[str]] = {}
     for name, sentences in said.items():

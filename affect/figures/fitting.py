@@ -41,7 +41,11 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
     _check_fitted(fit)
     fields = list(fit.chosen) if variable is None else [field_named(variable, VARIABLES)]
     if fields[0] not in fit.chosen:
-        raise InputError(f"{variable} was not fitted: choose from {', '.join(fit.chosen)}")
+        raise InputError(
+            f"{variable} was not fitted: choose from {', '.join(fit.chosen)}",
+            kind="unknown",
+            field="variable",
+        )
     figure, panels = new_figure(
         len(fields),
         3,
@@ -78,7 +82,11 @@ def plot_fit_spread(
     check_kind("pipe", pipe, Pipe)
     column = outcome_column(outcome)
     if pipe.size != 1:
-        raise InputError(f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one")
+        raise InputError(
+            f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one",
+            kind="unsupported",
+            field="pipe",
+        )
     pipe = pipe.ravel()[0]
     thinnest_mm = pipe.wall_mm * np.clip(pipe.design_factor / _USUAL_DESIGN_FACTOR, 0.4, 1)
     walls_mm = np.linspace(thinnest_mm, max(2 * thinnest_mm, 1.25 * pipe.wall_mm), 25)
@@ -111,7 +119,9 @@ def plot_fit_spread(
 def _check_fitted(fit: FitResult) -> None:
     check_result(fit, FitResult, "fit_model")
     if not fit.chosen:
-        raise InputError("every distribution was kept, so there is no fit to plot")
+        raise InputError(
+            "every distribution was kept, so there is no fit to plot", kind="missing", field="fit"
+        )
 
 
 def _probability_plot(

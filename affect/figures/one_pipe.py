@@ -4,7 +4,7 @@ from numbers import Integral
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, message_of
 from affect.common.notes import RowLog
 from affect.pipe import Pipe
 
@@ -15,9 +15,14 @@ def one_row(log: RowLog, row: int | None) -> int:
     if row is None and refused.size == 1:
         row = 0
     if not isinstance(row, Integral) or not 0 <= row < refused.size:
-        raise InputError(f"the plot is of one pipe: give row=, from 0 to {refused.size - 1}")
+        raise InputError(
+            f"the plot is of one pipe: give row=, from 0 to {refused.size - 1}",
+            kind="missing" if row is None else "out-of-range",
+            field="row",
+        )
     if refused[row]:
-        raise InputError(f"the pipe to plot was refused: {np.ravel(log.text)[row]}")
+        reason = message_of(np.ravel(log.text)[row], "invalid")
+        raise reason.as_error().at("the pipe to plot was refused")
     return row
 
 

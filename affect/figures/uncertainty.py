@@ -31,19 +31,23 @@ def plot_uncertainty(
 ) -> Figure:
     """Each pipe's frequencies with their bands, over each input's share of the variance.
 
-    Pipes have these ``labels``, or are numbered from 0. More than twelve are drawn unnamed, in
-    order of frequency.
+    Pipes have these ``labels``, or else their ``row_names()``. More than twelve are drawn
+    unnamed, in order of frequency.
 
     ``result`` is from :func:`frequency_uncertainty`.
     """
     check_result(result, UncertaintyResult, "frequency_uncertainty")
     computed = np.flatnonzero(~result.log.refused)
     if not computed.size:
-        raise InputError("every pipe was refused, so there is nothing to plot")
-    count = result.estimate.pipe.size
-    names = np.arange(count) if labels is None else np.ravel(labels)
+        raise InputError(
+            "every pipe was refused, so there is nothing to plot", kind="missing", field="result"
+        )
+    count = result.pipe.size
+    names = result.pipe.row_names().labels() if labels is None else np.ravel(labels)
     if names.size != count:
-        raise InputError(f"labels has {names.size} values for {count} pipes")
+        raise InputError(
+            f"labels has {names.size} values for {count} pipes", kind="conflict", field="labels"
+        )
     if title is None:
         title = (
             f"{result.estimate.model.name}: {100 * result.level:g}% bands for sampling error, "

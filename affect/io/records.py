@@ -10,13 +10,13 @@ from affect.calibration.candidates import MIN_RECORDS
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Remedy
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.common.units import LENGTH_MM
 from affect.io.pipes import PIPE_FIELDS
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices, column_option
+from affect.io.reading.headers import Choices
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.pipe.plausibility import refuse_wrong_units
@@ -125,9 +125,12 @@ def _check_bare_sizes(table: Table) -> None:
             header = table.headers[field.name]
             why = f"its median is {np.median(sizes):.3g}" if small else "another size is in inches"
             raise InputError(
-                f"{table.source}: column {header!r} has no unit and may not be in mm, since {why}. "
-                f"Add the unit to the header, or use {column_option(field, header, 'UNIT')}"
-            )
+                f"column {header!r} has no unit and may not be in mm, since {why}. Add the unit "
+                "to the header, or give it with the column",
+                kind="unit",
+                field=field.name,
+                remedies=[Remedy("columns", {field.key: f"{header}:UNIT"})],
+            ).at(table.source)
 
 
 def _unreadable(table: Table) -> dict[str, TextArray]:

@@ -9,8 +9,9 @@ import numpy as np
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_fraction
+from affect.common.errors import Message
 from affect.common.notes import Note, RowLog
-from affect.common.outcomes import OUTCOMES
+from affect.common.outcomes import OUTCOMES, outcome_column
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult, failure_frequency
@@ -24,7 +25,9 @@ _IF_GIVEN = ("cover_mm", "cover_factor", "protection_factor")
 _SMALL_CHANGE = 1e-3
 
 _LOCATION = Note(
-    "rural to suburban", "For location, lowered means rural and raised means suburban."
+    "rural to suburban",
+    "For location, lowered means rural and raised means suburban.",
+    field="location",
 )
 _IMPOSSIBLE = Note(
     "changed pipe impossible",
@@ -33,6 +36,8 @@ _IMPOSSIBLE = Note(
 _STRENGTHS_MEET = Note(
     "tensile held at yield",
     "The tensile strength would fall below the yield strength, so it is held equal to it.",
+    kind="assumed",
+    field="smts_mpa",
 )
 _NOT_CONVERGED = Note(
     "tolerance not met", "An integral did not reach the tolerance.", kind="unconverged"
@@ -65,6 +70,30 @@ class SensitivityResult(LoggedResult):
     elasticity: dict[str, FloatArray]
     log: RowLog
 
+    @property
+    def pipe(self) -> Pipe:
+        """The pipes with nothing changed."""
+        return self.base.pipe
+
+    def ratios(self, outcome: str = "total") -> tuple[FloatArray, FloatArray]:
+        """The lowered and the raised ``leak``, ``rupture`` or ``total`` frequency over the base.
+
+        They are NaN where the base frequency is 0.
+        """
+        name = outcome_column(outcome)
+        base = np.expand_dims(getattr(self.base, name), -1)
+        base = np.where(base > 0, base, np.nan)
+        return getattr(self.lowered, name) / base, getattr(self.raised, name) / base
+
+    def change_notes(self) -> list[Message]:
+        """What the changes add to the notes on the pipes themselves, which are in ``base``."""
+        return [
+            note.message()
+            for note, where in self.log.masks.items()
+            if not np.any(self.base.log.masks.get(note, False))
+            and np.any(where & ~self.log.refused)
+        ]
+
     def result_columns(self) -> Columns:
         """One row for each pipe and input, with the inputs running fastest."""
         values: dict[str, Any] = {
@@ -83,14 +112,14 @@ class SensitivityResult(LoggedResult):
         return with_status(values, self.log)
 
     def columns(self) -> Columns:
-        given = self.base.pipe.columns()
+        given = self.pipe.columns()
         repeated = {name: column.repeat(len(self.inputs)) for name, column in given.items()}
         return repeated | self.result_columns()
 
     def __repr__(self) -> str:
         heading = f"SensitivityResult of {self.base.model.name}"
-        if self.base.pipe.shape:
-            heading += f", for {self.base.pipe.size:,} pipes"
+        if self.pipe.shape:
+            heading += f", for {self.pipe.size:,} pipes"
             return outline(heading, [f"inputs: {', '.join(self.inputs)}"], self.base.log)
         lines = [f"{'elasticity':<18}" + "".join(f"{name:>9}" for name in OUTCOMES)]
         for position, name in enumerate(self.inputs[:-1]):

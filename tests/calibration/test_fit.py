@@ -145,16 +145,19 @@ def test_the_spread_is_of_the_models_that_each_choice_would_give(records):
     ],
 )
 def test_a_variable_that_cannot_be_fitted_is_named_with_the_remedy(depth_mm, why):
-    with pytest.raises(InputError, match=f"(?s)^gouge-depth cannot.*{why}.*--keep gouge-depth "):
+    with pytest.raises(InputError, match=why) as caught:
         fit_model(gouges(depth_mm), keep=DENTS)
+    assert (caught.value.kind, caught.value.field) == ("missing", "gouge_depth_mm")
+    assert caught.value.remedies == (("keep", ["gouge-depth"]),)
     kept = fit_model(gouges(depth_mm), keep=[*DENTS, "gouge-depth"]).model
     assert kept.gouge_depth_mm == AFFECT.gouge_depth_mm
 
 
 def test_records_with_no_dents_never_give_a_model_without_them():
     records = gouges(np.linspace(0.1, 3, 50))
-    with pytest.raises(InputError, match=f"--keep {','.join(DENTS)} "):
+    with pytest.raises(InputError) as caught:
         fit_model(records)
+    assert caught.value.remedies == (("keep", list(DENTS)),)
     with pytest.raises(InputError, match="gouge-share cannot be fitted"):
         fit_model(records, keep=DENTS[:3])
 
@@ -189,8 +192,10 @@ def test_mistaken_options(records, options, message):
 def test_rounded_depths_are_pointed_out_and_the_advice_gives_the_tail_back():
     exact_mm = np.random.default_rng(2).lognormal(-0.587, 1.05, 5000)
     rounded = gouges(np.maximum(np.round(2 * exact_mm) / 2, 0.5))
-    (note,) = (note for note in fit_model(rounded, keep=DENTS).notes if "looks rounded" in note)
-    assert note.endswith("--choose gouge-depth=lognormal-ml-0.75.")
+    (note,) = (
+        note for note in fit_model(rounded, keep=DENTS).notes if "choose" in dict(note.remedies)
+    )
+    assert note.remedies == (("choose", {"gouge-depth": "lognormal-ml-0.75"}),)
     advised = fit_model(rounded, keep=DENTS, choose={"gouge-depth": "lognormal-ml-0.75"})
     true_mm = stats.lognorm.isf(0.001, 1.05, scale=np.exp(-0.587))
     assert advised.model.gouge_depth_mm.isf(0.001) == pytest.approx(true_mm, rel=0.1)

@@ -57,7 +57,7 @@ def test_a_failed_fit_writes_nothing_and_its_advice_works(cli, lines):
     out = cli("fit log.csv -o m.toml")
     assert (out.status, Path("m.toml").read_text()) == (2, "earlier")
     assert "dent-force cannot be fitted" in out.stderr
-    advice = out.stderr.partition("--keep ")[2].split()[0]
+    advice = out.stderr.partition("--keep ")[2].partition(")")[0]
     assert cli(f"fit log.csv -o m.toml --candidates c.csv --keep {advice}").status == 0
 
 

@@ -84,7 +84,7 @@ def test_the_example_by_band_with_a_plot(cli):
     [
         ("", "no network"),
         ("--example hse-584", "--column length=HEADER:km"),
-        (PIPE, "needs --length"),
+        (PIPE, "(--length)"),
         ("--example synthetic-network --top 2 --by route", "for the totals"),
         ("--example synthetic-network --per-segment --observed-leaks 2", "for the totals"),
         ("--example synthetic-network --rank-by leak --format csv", "add --top"),

@@ -2,11 +2,8 @@
 
 import re
 from dataclasses import replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 from typing import Annotated, Any, Literal
-
-import numpy as np
 
 from affect.cli.console import in_turn, say_not_written
 from affect.cli.groups import option
@@ -14,13 +11,15 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
-from affect.cli.rows import InputRows
+from affect.cli.reporting import all_notes, brief, report
 from affect.cli.running import PARTLY_DONE
 from affect.common.errors import InputError
-from affect.common.tabular import Columns
 from affect.common.units import FREQUENCY_PER_KM_YR, LENGTH_MM, parse_quantity
+from affect.io.tables import result_table
+from affect.io.writing import Rows
 from affect.pipe import Pipe
 from affect.studies.design import DesignResult, greatest_pressure, least_wall
+from affect.studies.design.calculate import refuse_likely_inches
 from affect.studies.design.result import ANSWER_COLUMNS
 from affect.studies.design.sizing import NOT_MET, THINNEST_MM
 
@@ -29,7 +28,6 @@ _SOLVERS = {
     "wall": (least_wall, {"wall_mm": THINNEST_MM}),
     "pressure": (greatest_pressure, {"pressure_barg": 0.0}),
 }
-_LARGEST_PIPE_IN = 60
 
 _option = partial(option, "Target")
 
@@ -66,26 +64,33 @@ def command(
     solve, stand_in = _SOLVERS[find]
     chosen = models.load()
     check_plot_models(plot, len(chosen))
-    rows = _without_column(source, find).read(fixed=stand_in)
-    row = plotted_row(rows, plot, plot_row)
-    output.check_size(rows.pipe.size * len(chosen))
-    pipe = _without_likely_inches(source, rows) if find == "wall" else rows.pipe
+    pipe = _without_column(source, find).pipes(fixed=stand_in)
+    row = plotted_row(pipe, plot, plot_row)
+    output.check_size(pipe.size * len(chosen))
+    if find == "wall" and (source.options.diameter or "").strip()[-1:].isdigit():
+        pipe = refuse_likely_inches(pipe)
+    notes = []
+    if getattr(source.options, find):
+        # The table echoes it, as it would a file's column.
+        pipe = pipe.replace(**{name: source.options.values()[name] for name in stand_in})
+        notes.append(f"--{find} is not used: it is what was sought.")
     targets["max_design_factor"] = max_design_factor
     results = list(in_turn(lambda model, bar: solve(pipe, model, **targets, progress=bar), chosen))
 
     logs = {result.frequency.model.name: result.log for result in results}
-    columns = [_columns(result, rounded=output.kind in ("table", "html")) for result in results]
-    names = ["model"] * (len(chosen) > 1) + [ANSWER_COLUMNS[results[0].unknown], "design_factor"]
-    brief = rows.brief(columns, [*names, "rupture_per_km_yr", "total_per_km_yr", "verdict"])
-    notes = [f"--{find} is not used: it is what was sought."] * bool(getattr(source.options, find))
-    output.write(rows.join(columns), title="Design", notes=[*rows.notes(logs), *notes], shown=brief)
+    rounded = output.kind in ("table", "html")
+    table = result_table(results, rounded=rounded)
+    if pipe.origin is None and not notes:
+        table = table.select(name for name in table.names if name not in stand_in)
+    shown = _shown(pipe, results) if output.kind == "table" and table.size > 1 else None
+    output.write(table, title="Design", notes=[*all_notes(pipe, logs), *notes], shown=shown)
     if plot is not None and results[0].log.refused[row]:
         say_not_written(plot)
     elif plot is not None:
         from affect.figures.design import plot_design
 
         save_plot(plot_design(results[0], row=row), plot)
-    status = rows.report(logs, notes=notes)
+    status = report(pipe, logs, notes=notes)
     # That a target cannot be met is an answer, even if it is the answer for every row.
     return PARTLY_DONE if any((result.verdict == NOT_MET).any() for result in results) else status
 
@@ -104,7 +109,9 @@ def _targets(rupture: str | None, total: str | None, length: str | None) -> dict
     if not targets:
         raise InputError(
             "there is no target: give --target-rupture or --target-total (such as 1e-6, "
-            "per km yr), or --defect-length"
+            "per km yr), or --defect-length",
+            kind="missing",
+            field="targets",
         )
     return targets
 
@@ -121,29 +128,11 @@ def _without_column(source: PipeInput, unknown: str) -> PipeInput:
     return replace(source, reading=replace(source.reading, column=kept))
 
 
-def _without_likely_inches(source: PipeInput, rows: InputRows) -> Pipe:
-    """Elsewhere it is the wall that gives away a diameter in inches. Here there is none."""
-    typed = source.options.diameter
-    bare_option = typed is not None and typed.strip()[-1:].isdigit()
-    if not (bare_option or (rows.table is not None and "diameter_mm" in rows.table.assumed)):
-        return rows.pipe
-    log, diameter_mm = rows.pipe.log.copy(), rows.pipe.diameter_mm
-    log.refuse(
-        diameter_mm <= _LARGEST_PIPE_IN,
-        lambda row: f"a diameter of {diameter_mm[row]:g} could be in inches or mm: give its unit",
+def _shown(pipe: Pipe, results: list[DesignResult]) -> Rows:
+    """The columns worth the room in a terminal."""
+    model = ["model"] if len(results) > 1 else []
+    answer = [ANSWER_COLUMNS[results[0].unknown], "design_factor"]
+    columns = [result.result_columns(rounded=True) for result in results]
+    return brief(
+        pipe, columns, [*model, *answer, "rupture_per_km_yr", "total_per_km_yr", "verdict"]
     )
-    return rows.pipe.replace(refusals=log.reasons)
-
-
-def _columns(result: DesignResult, *, rounded: bool) -> Columns:
-    """For display, a wall is rounded up and a pressure down, so that what is read still passes."""
-    columns = result.result_columns()
-    if rounded:
-        name = ANSWER_COLUMNS[result.unknown]
-        context = Context(4, ROUND_CEILING if result.unknown == "wall_mm" else ROUND_FLOOR)
-        texts = [
-            None if np.isnan(value) else f"{context.create_decimal_from_float(value):g}"
-            for value in columns[name].tolist()
-        ]
-        columns[name] = np.array(texts, dtype=object)
-    return columns

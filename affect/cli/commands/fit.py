@@ -8,17 +8,19 @@ from typing import Annotated, Any, Literal
 import typer
 
 from affect.calibration import FitResult, fit_model
-from affect.cli.commands.fit_report import candidate_columns, print_report
+from affect.cli.commands.fit_report import print_report
 from affect.cli.console import progress_bar, say, say_first, say_notes
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import Example, File, PipeOptions, Reading, choose_source
 from affect.cli.options import refuse_pipin
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, plot_option, save_plot
+from affect.cli.remedies import with_options
 from affect.cli.running import DONE, PARTLY_DONE
 from affect.common.errors import InputError
 from affect.common.units import EXPOSURE_KM_YR, parse_quantity
 from affect.examples.catalogue import example_notes
 from affect.io.records import read_records
+from affect.io.tables import result_table
 from affect.io.writing import write_text
 from affect.models import DEFAULT_MODEL, model_to_toml
 from affect.pipe import Pipe
@@ -71,9 +73,13 @@ class FitOptions(OptionGroup):
         for text in self.choose or ():
             variable, equals, fit = text.partition("=")
             if not equals:
-                raise InputError(f"--choose {text} must be like gouge-depth=lognormal-ml-0.5")
+                raise InputError(
+                    f"--choose {text} must be like gouge-depth=lognormal-ml-0.5", field="choose"
+                )
             if choose.setdefault(variable, fit) != fit:
-                raise InputError(f"--choose gives {variable} twice: keep one")
+                raise InputError(
+                    f"--choose gives {variable} twice: keep one", kind="conflict", field="choose"
+                )
         keep = [name for text in self.keep or () for name in text.split(",")]
         refuse_pipin([self.base])
         keywords = vars(self) | {"choose": choose, "keep": keep}
@@ -136,7 +142,11 @@ def command(
     `affect fit --example synthetic-damage --exposure-km-yr 763289 -o ours.toml`
     """
     if (source := choose_source(file, example, ["records"])) is None:
-        raise InputError("no records were given: give a FILE, or --example synthetic-damage")
+        raise InputError(
+            "no records were given: give a FILE, or --example synthetic-damage",
+            kind="missing",
+            field="file",
+        )
     _check_name(model_path)
     candidates_file, left_out_file = Output(path=candidates), Output(path=left_out)
     pipe, keywords = pipe_options.pipe(), options.keywords()
@@ -150,33 +160,35 @@ def command(
         say_notes(notes)
         raise
     notes = list(dict.fromkeys([*notes, *fit.notes]))
-    spread = fit.spread(pipe)
 
     _draw(fit, pipe, plot, spread_plot)
     if model_path is not None:
         write_text(model_path, model_to_toml(fit.model))
         say(f"Wrote {model_path}")
     if candidates is not None:
-        table = candidate_columns(fit, spread)
-        candidates_file.write(table, title="Candidate fits", notes=notes)
+        candidates_file.write(result_table(fit, pipe=pipe), title="Candidate fits", notes=notes)
     if left_out is not None:
         left_out_file.write(fit.left_out_columns(), title="Records left out")
     if (screen := Output(format=format)).on_screen:
-        print_report(fit, spread)
+        print_report(fit, fit.spread(pipe))
     else:
-        screen.write(candidate_columns(fit, spread))
+        screen.write(result_table(fit, pipe=pipe))
         for group in fit.left_out:
             say(f"Left out of {group.fit}: {group.rows.size:,}, {group.reason}.")
     say_notes(notes)
     if model_path is None:
         say("No model was saved. To save it, add -o model.toml.")
-    return _report_mistakes(fit)
+    mistakes = fit.mistakes()
+    refusals = (f"Refused: {with_options(mistake)}" for mistake in mistakes)
+    say_first(refusals, len(mistakes), "For all, add --left-out FILE.")
+    return PARTLY_DONE if mistakes else DONE
 
 
 def _check_name(model_path: Path | None) -> None:
     if model_path is not None and model_path.suffix.casefold() != ".toml":
         raise InputError(
-            f"-o {model_path}: the model's name must end in .toml. For a table, use --candidates"
+            f"-o {model_path}: the model's name must end in .toml. For a table, use --candidates",
+            field="output",
         )
 
 
@@ -189,18 +201,3 @@ def _draw(fit: FitResult, pipe: Pipe, plot: Path | None, spread_plot: Path | Non
         save_plot(plot_fits(fit), plot)
     if spread_plot is not None:
         save_plot(plot_fit_spread(fit, pipe), spread_plot)
-
-
-def _report_mistakes(fit: FitResult) -> int:
-    """Cells that are wrong, as against not known, are named and change the exit status."""
-    assert fit.records.lines is not None
-    mistakes = sorted(
-        {
-            (int(line), problem)
-            for group in fit.left_out
-            for line, problem in zip(fit.records.lines[group.rows], group.problems, strict=False)
-        }
-    )
-    messages = (f"Refused: {fit.records.name}, line {line}: {why}" for line, why in mistakes)
-    say_first(messages, len(mistakes), "For all, add --left-out FILE.")
-    return PARTLY_DONE if mistakes else DONE

@@ -5,27 +5,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from affect.calibration.result import FitResult, FitSpread
 from affect.cli.console import print_section, wrapped
 from affect.common.outcomes import OUTCOMES
-from affect.common.tabular import Columns
 from affect.io.writing import as_rows, stream_table
 from affect.io.writing.rounding import printable
-
-
-def candidate_columns(fit: FitResult, spread: FitSpread) -> Columns:
-    """Every candidate, with the prediction for one pipe when it alone is swapped in."""
-    columns = fit.columns()
-    results = [
-        spread.alternatives[variable].get(name)
-        for variable, name in zip(columns["variable"], columns["fit"], strict=True)
-    ]
-    for name in (f"{outcome}_per_km_yr" for outcome in OUTCOMES):
-        columns[name] = np.array([getattr(result, name, np.nan) for result in results])
-    columns["failure"] = columns.pop("failure")
-    return columns
 
 
 def print_report(fit: FitResult, spread: FitSpread) -> None:

@@ -1,9 +1,7 @@
 """``affect fleet``: expected leaks and ruptures over a network or a route."""
 
 from functools import partial
-from typing import Annotated, Any, Literal
-
-import numpy as np
+from typing import Annotated, Literal
 
 from affect.cli.commands.fleet_report import FleetReport
 from affect.cli.console import say_not_written
@@ -12,24 +10,15 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import check_plot_models
-from affect.cli.rows import InputRows
-from affect.common.arrays import TextArray
-from affect.common.errors import InputError, unknown
+from affect.cli.reporting import all_notes, report
+from affect.common.errors import InputError
 from affect.common.units import NUMBER, parse_quantity
-from affect.io.reading.fields import Field
+from affect.io.fleet import largest_segments
+from affect.io.tables import result_table
 from affect.models.requirements import check_has_rate
 from affect.studies.fleet import expected_failures
+from affect.studies.fleet.calculate import check_segments
 from affect.studies.fleet.grouping import ALL, BY_BAND
-
-_OBSERVED = [
-    Field(
-        f"observed_{kind}",
-        NUMBER,
-        (f"{kind} observed", f"recorded {kind}", f"historical {kind}"),
-        missing_numbers=(-1,),
-    )
-    for kind in ("leaks", "ruptures")
-]
 
 _option = partial(option, "Totals")
 
@@ -66,101 +55,73 @@ def command(
     """
     of_segments = per_segment or top is not None
     if per_segment and top is not None:
-        raise InputError("--per-segment and --top are two different tables: choose one")
+        raise InputError(
+            "--per-segment and --top are two different tables: choose one",
+            kind="conflict",
+            field="top",
+        )
     if of_segments and plot is None and (by or observed_leaks or observed_ruptures):
-        raise InputError("--by and observed counts are for the totals, not --per-segment or --top")
+        raise InputError(
+            "--by and observed counts are for the totals, not --per-segment or --top",
+            kind="conflict",
+            field="by",
+        )
     if rank_by is not None and top is None and not output.on_screen:
-        raise InputError("--rank-by orders the largest segments: add --top N")
+        raise InputError(
+            "--rank-by orders the largest segments: add --top N", kind="missing", field="top"
+        )
     if not source.given:
-        raise InputError("no network was given: give a FILE, or --example synthetic-network")
+        raise InputError(
+            "no network was given: give a FILE, or --example synthetic-network",
+            kind="missing",
+            field="file",
+        )
     chosen = models.load()
     check_plot_models(plot, len(chosen))
     for model in chosen:
         check_has_rate(model)
-    rows = source.read(extra=_OBSERVED)
-    _check_segments(rows, source)
-    groups, labels = _groups(rows, by), _labels(rows)
-    observed = _observed(rows, observed_leaks, observed_ruptures)
-    output.check_size((rows.pipe.size if per_segment else 1) * len(chosen))
-    frequencies = method.frequencies(rows.pipe, chosen)
-    fleets = [expected_failures(frequency, labels=labels) for frequency in frequencies]
-    totals = [fleet.totals(groups, **observed) for fleet in fleets]
+    observed = {
+        "observed_leaks": _counts("--observed-leaks", observed_leaks),
+        "observed_ruptures": _counts("--observed-ruptures", observed_ruptures),
+    }
+    pipe, outcome = source.pipes(), rank_by or "rupture"
+    check_segments(pipe, by=by)
+    output.check_size((pipe.size if per_segment else 1) * len(chosen))
+    fleets = [expected_failures(frequency) for frequency in method.frequencies(pipe, chosen)]
+    totals = [fleet.totals(by, **observed) for fleet in fleets]
     logs = {fleet.frequency.model.name: fleet.log for fleet in fleets}
-    report = FleetReport(rows, fleets, totals, rank_by or "rupture")
+    shown = FleetReport(fleets, totals, outcome)
+    write = partial(output.write, title="Expected failures")
     if not any(each.segments[-1] for each in totals):
         # A total of no segments would read as no risk.
         if per_segment:
-            table, brief = report.segment_tables()
-            output.write(table, title="Expected failures", notes=rows.notes(logs), shown=brief)
+            write(result_table(fleets), notes=all_notes(pipe, logs), shown=shown.segments())
         say_not_written(None if per_segment else output.path, plot)
-        return rows.report(logs)
+        return report(pipe, logs)
 
-    table, brief = report.segment_tables(top) if of_segments else report.total_tables()
-    notes = [*method.notes(), *report.notes(with_totals=of_segments)]
-    output.write(table, title="Expected failures", notes=[*rows.notes(logs), *notes], shown=brief)
-    if output.on_screen and not of_segments:
-        report.print_more()
+    notes = [*method.notes(), *shown.notes(with_totals=of_segments)]
+    write = partial(write, notes=[*all_notes(pipe, logs), *notes])
+    if top is not None:
+        write(largest_segments(fleets, top, outcome=outcome), shown=shown.segments(top))
+    elif per_segment:
+        write(result_table(fleets), shown=shown.segments())
+    else:
+        write(result_table(totals), shown=shown.total_names())
+        if output.on_screen:
+            shown.print_more()
     if plot is not None:
         from affect.figures.fleet import plot_fleet
 
         save_plot(plot_fleet(totals[0]), plot)
-    return rows.report(logs, notes=notes)
+    return report(pipe, logs, notes=notes)
 
 
-def _check_segments(rows: InputRows, source: PipeInput) -> None:
-    if name := rows.repeated_by:
-        raise InputError(
-            f"this earlier output has a row for each segment and {name}, so a total would count "
-            f"each segment several times: keep one {name}'s rows, or use the original file"
-        )
-    if not np.isnan(rows.pipe.length_km).all():
-        return
-    if rows.table is None or source.path() is None:
-        raise InputError("this pipe also needs --length")
-    raise InputError(
-        f"{rows.table.source}: no segment has a length with a unit. Add a column length_km, "
-        "point to one with --column length=HEADER:km, or give --length for all"
-    )
-
-
-def _groups(rows: InputRows, by: str | None) -> Any:
-    """What to group by. Grades and locations are taken as recognised, so that R joins Rural."""
-    if by is None:
+def _counts(flag: str, texts: list[str] | None) -> dict[str, float] | None:
+    """The count for each group, from texts such as ``3`` or ``North=2``."""
+    if not texts:
         return None
-    choices: dict[str, Any] = {BY_BAND: BY_BAND} | rows.pipe.field_columns()
-    if (table := rows.table) is not None:
-        recognised = {table.headers[n]: choices[n] for n in ("grade", "location") if n in table}
-        choices = table.columns() | choices | recognised
-    wanted = by.strip().casefold()
-    for name in sorted(choices, key=lambda name: name != by):
-        if name.strip().casefold() == wanted:
-            return choices[name]
-    raise unknown("column", by, choices)
-
-
-def _observed(rows: InputRows, *options: list[str] | None) -> dict[str, Any]:
-    """Counts from the options, or else from the file's columns."""
-    observed: dict[str, Any] = {}
-    for field, texts in zip(_OBSERVED, options, strict=True):
-        flag = f"--{field.name.replace('_', '-')}"
-        if texts:
-            parts = [text.rpartition("=") for text in texts]
-            counts = {g.strip() or ALL: parse_quantity(n, NUMBER, name=flag) for g, _, n in parts}
-            if len(counts) < len(texts):
-                raise InputError(f"{flag} gives two counts for one group: leave one out")
-            observed[field.name] = counts
-        elif rows.table is not None and field.name in rows.table:
-            observed[field.name] = rows.table[field.name]
-    if observed and np.isnan(rows.pipe.years).all():
-        raise InputError(
-            "observed counts need the years that they cover: add a column of years, or --years"
-        )
-    return observed
-
-
-def _labels(rows: InputRows) -> TextArray:
-    if (table := rows.table) is None:
-        return np.array(["the pipe"], dtype=object)
-    places = (f"{table.line_word} {line}" for line in table.lines.tolist())
-    pairs = zip(table["id"].tolist(), places, strict=True)
-    return np.array([f"{name} ({place})" if name else place for name, place in pairs], dtype=object)
+    parts = [text.rpartition("=") for text in texts]
+    counts = {g.strip() or ALL: parse_quantity(n, NUMBER, name=flag) for g, _, n in parts}
+    if len(counts) < len(texts):
+        raise InputError(f"{flag} gives two counts for one group: leave one out", kind="conflict")
+    return counts

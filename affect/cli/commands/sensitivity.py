@@ -12,10 +12,12 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
+from affect.cli.reporting import all_notes, brief, report
 from affect.common.errors import InputError
 from affect.common.outcomes import OUTCOMES
 from affect.common.tabular import Columns
 from affect.common.units import FRACTION, parse_quantity
+from affect.io.tables import result_table
 from affect.studies.sensitivity import SensitivityResult, frequency_sensitivity
 
 
@@ -35,27 +37,30 @@ def command(
     """
     fraction = parse_quantity(change, FRACTION, name="--change")
     if not 0 < fraction < 1:
-        raise InputError(f"--change is {change}: give a share between 0 and 100%, such as 10%")
+        raise InputError(
+            f"--change is {change}: give a share between 0 and 100%, such as 10%",
+            kind="out-of-range",
+            field="change",
+        )
     chosen = models.load()
     check_plot_models(plot, len(chosen))
-    rows = source.read()
-    row = plotted_row(rows, plot, plot_row)
-    vary = partial(frequency_sensitivity, rows.pipe, change=fraction)
+    pipe = source.pipes()
+    row = plotted_row(pipe, plot, plot_row)
+    vary = partial(frequency_sensitivity, pipe, change=fraction)
     results = list(in_turn(lambda model, progress: vary(model, progress=progress), chosen))
 
-    tables = [table for result in results for table in _by_input(result)]
-    ratios = [_ratios(table) for table in tables]
+    ratios = [table for result in results for table in _ratios(result)]
     # A screen has room for the model's name or for the leaks.
     names = [name for name in ratios[0] if not name.startswith("leak" if chosen[1:] else "model")]
     logs = {result.base.model.name: result.base.log for result in results}
     notes = _notes(results, as_ratios=output.kind == "table")
     output.write(
-        rows.join(tables),
+        result_table(results),
         title="Sensitivity",
-        notes=[*rows.notes(logs), *notes],
-        shown=rows.brief(ratios, names),
+        notes=[*all_notes(pipe, logs), *notes],
+        shown=brief(pipe, ratios, names),
     )
-    for result in results if output.on_screen and rows.pipe.size == 1 else ():
+    for result in results if output.on_screen and pipe.size == 1 else ():
         if not result.base.log.refused[0]:
             _print_elasticities(result)
     if plot is not None and results[0].base.log.refused[row]:
@@ -64,7 +69,7 @@ def command(
         from affect.figures.sensitivity import plot_tornado
 
         save_plot(plot_tornado(results[0], row=row), plot)
-    return rows.report(logs, notes=notes)
+    return report(pipe, logs, notes=notes)
 
 
 def _notes(results: Sequence[SensitivityResult], *, as_ratios: bool) -> list[str]:
@@ -72,32 +77,27 @@ def _notes(results: Sequence[SensitivityResult], *, as_ratios: bool) -> list[str
     if all(result.base.log.refused.all() for result in results):
         return []
     how = f"Each input in turn is lowered and raised by {100 * results[0].change:g}%."
-    how += " The table gives each changed frequency over the unchanged one." * as_ratios
-    added = (
-        note.explanation
-        for result in results
-        for note, where in result.log.masks.items()
-        if not np.any(result.base.log.masks.get(note, False))
-        and np.any(where & ~result.log.refused)
-    )
-    return [how, *dict.fromkeys(added)]
+    if as_ratios:
+        how += " The table gives each changed frequency over the unchanged one."
+    return [how, *dict.fromkeys(note for result in results for note in result.change_notes())]
 
 
-def _by_input(result: SensitivityResult) -> list[Columns]:
-    """A table for each input, with a row for each pipe."""
-    table, count = result.result_columns(), len(result.inputs)
-    return [{name: column[own::count] for name, column in table.items()} for own in range(count)]
-
-
-def _ratios(table: Columns) -> Columns:
-    """For the screen: each changed frequency over the unchanged one."""
-    ratios = {name: table[name] for name in ("model", "input")}
-    for outcome in OUTCOMES:
-        base = table[f"{outcome}_per_km_yr"]
-        for side in ("lowered", "raised"):
-            changed = table[f"{outcome}_{side}_per_km_yr"]
-            ratios[f"{outcome}_{side}"] = changed / np.where(base > 0, base, np.nan)
-    return ratios
+def _ratios(result: SensitivityResult) -> list[Columns]:
+    """For the screen, a table for each input: each changed frequency over the unchanged one."""
+    ratios = {
+        f"{outcome}_{side}": ratio
+        for outcome in OUTCOMES
+        for side, ratio in zip(("lowered", "raised"), result.ratios(outcome), strict=True)
+    }
+    size = result.pipe.size
+    return [
+        {
+            "model": np.full(size, result.base.model.name, object),
+            "input": np.full(size, name, object),
+        }
+        | {heading: ratio[:, position] for heading, ratio in ratios.items()}
+        for position, name in enumerate(result.inputs)
+    ]
 
 
 def _print_elasticities(result: SensitivityResult) -> None:

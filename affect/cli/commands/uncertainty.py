@@ -13,11 +13,13 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import METHOD_PANEL, ModelOptions, Seed
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import check_plot_models
-from affect.cli.rows import InputRows
+from affect.cli.reporting import all_notes, brief, report
 from affect.common.outcomes import OUTCOMES
 from affect.common.tabular import Columns
 from affect.common.units import FRACTION, parse_quantity
+from affect.io.tables import result_table
 from affect.io.writing import Rows, as_rows
+from affect.pipe import Pipe
 from affect.studies.uncertainty import UncertaintyResult, frequency_uncertainty
 from affect.studies.uncertainty.replicates import check_model
 
@@ -58,11 +60,11 @@ def command(
     for model in chosen:
         check_model(model)
     check_plot_models(plot, len(chosen))
-    rows = source.read()
-    output.check_size(rows.pipe.size * len(chosen))
+    pipe = source.pipes()
+    output.check_size(pipe.size * len(chosen))
     band = partial(
         frequency_uncertainty,
-        rows.pipe,
+        pipe,
         level=fraction,
         replicates=replicates,
         seed=seed,
@@ -70,13 +72,13 @@ def command(
     )
     results = list(in_turn(lambda model, progress: band(model, progress=progress), chosen))
     logs = {result.estimate.model.name: result.log for result in results}
-    columns = _aligned([result.result_columns() for result in results])
+    columns = [result.result_columns() for result in results]
     notes = _how_drawn(results)
     output.write(
-        rows.join(columns),
+        result_table(results),
         title="Uncertainty of the frequencies",
-        notes=[*rows.notes(logs), *notes],
-        shown=_brief(rows, columns),
+        notes=[*all_notes(pipe, logs), *notes],
+        shown=_shown(pipe, columns),
     )
     computed = [result for result in results if not result.log.refused.all()]
     for result in computed if output.on_screen else ():
@@ -86,16 +88,8 @@ def command(
     elif plot is not None:
         from affect.figures.uncertainty import plot_uncertainty
 
-        save_plot(plot_uncertainty(computed[0], labels=rows.labels() or [""]), plot)
-    return rows.report(logs, notes=notes)
-
-
-def _aligned(tables: Sequence[Columns]) -> list[Columns]:
-    """The same columns for every model, though some may have inputs that others lack."""
-    names = dict.fromkeys(name for table in tables for name in table)
-    ordered = sorted(names, key=lambda name: name in ("status", "notes"))
-    blank = np.full(tables[0]["status"].size, np.nan)
-    return [{name: table.get(name, blank) for name in ordered} for table in tables]
+        save_plot(plot_uncertainty(computed[0], labels=None if pipe.origin else [""]), plot)
+    return report(pipe, logs, notes=notes)
 
 
 def _how_drawn(results: Sequence[UncertaintyResult]) -> list[str]:
@@ -109,10 +103,10 @@ def _how_drawn(results: Sequence[UncertaintyResult]) -> list[str]:
     ]
 
 
-def _brief(rows: InputRows, columns: Sequence[Columns]) -> Rows:
-    if rows.pipe.size > 1:
+def _shown(pipe: Pipe, columns: Sequence[Columns]) -> Rows:
+    if pipe.size > 1:
         names = [f"{outcome}{part}_per_km_yr" for outcome in OUTCOMES for part in _PARTS]
-        return rows.brief(columns, [*["model"] * (len(columns) > 1), *names, "status"])
+        return brief(pipe, columns, [*(["model"] if len(columns) > 1 else []), *names, "status"])
     cases = [(table, outcome) for table in columns for outcome in OUTCOMES]
     return as_rows(
         {
@@ -129,10 +123,8 @@ def _brief(rows: InputRows, columns: Sequence[Columns]) -> Rows:
 
 
 def _print_shares(result: UncertaintyResult) -> None:
-    scope = ", as a mean over the pipes" * (result.estimate.pipe.size > 1)
+    scope = ", as a mean over the pipes" if result.pipe.size > 1 else ""
     heading = f"Share of the variance (%) for {result.estimate.model.name}{scope}"
-    table = {"input": np.array(list(result.variance_shares["total"]), object)}
-    for outcome, shares in result.variance_shares.items():
-        means = np.ma.masked_invalid(np.array(list(shares.values()))).mean(axis=1)
-        table[outcome] = np.round(100 * means.filled(np.nan), 1)
-    print_section(heading, table)
+    shares = result.mean_variance_shares()
+    percent = {outcome: np.round(100 * shares[outcome], 1) for outcome in OUTCOMES}
+    print_section(heading, {"input": shares["input"], **percent})

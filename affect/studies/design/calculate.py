@@ -23,6 +23,7 @@ from affect.studies.design.sizing import (
 )
 
 _CHUNK_SIZE = 256
+_LARGEST_PIPE_IN = 60
 
 _AT_LIMIT = Note(
     "set by the search limit, not the target",
@@ -78,6 +79,9 @@ def least_wall(
     """
     targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
     question = Question("wall_mm", get_model(model), max_design_factor)
+    check_kind("pipe", pipe, Pipe)
+    if _has_bare_diameter_and_no_wall(pipe):
+        pipe = refuse_likely_inches(pipe)
     return _design(question, pipe, targets, executor, progress)
 
 
@@ -103,6 +107,25 @@ def greatest_pressure(
     return _design(question, pipe, targets, executor, progress)
 
 
+def refuse_likely_inches(pipe: Pipe) -> Pipe:
+    """The pipes, with those refused whose diameter was typed with no unit and could be inches."""
+    log, diameter_mm = pipe.log.copy(), pipe.diameter_mm
+    log.refuse(
+        diameter_mm <= _LARGEST_PIPE_IN,
+        lambda row: f"a diameter of {diameter_mm[row]:g} could be in inches or mm: give its unit",
+        kind="unit",
+        field="diameter_mm",
+    )
+    return pipe.replace(refusals=log.reasons)
+
+
+def _has_bare_diameter_and_no_wall(pipe: Pipe) -> bool:
+    """Elsewhere it is the wall that gives away a diameter in inches."""
+    if (origin := pipe.origin) is None or "wall_mm" in origin.table:
+        return False
+    return "diameter_mm" in origin.table.assumed - origin.changed
+
+
 def _targets(*values: ArrayLike | None) -> Targets:
     names = ("rupture_per_km_yr", "total_per_km_yr", "defect_length_mm")
     targets = {}
@@ -112,11 +135,21 @@ def _targets(*values: ArrayLike | None) -> Targets:
         try:
             targets[name] = np.array(value, dtype=float)
         except (TypeError, ValueError):
-            raise InputError(f"the target {name} must be a number, not {value!r}") from None
+            raise InputError(
+                f"the target {name} must be a number, not {value!r}", field=name
+            ) from None
         if not np.all(np.isfinite(targets[name]) & (targets[name] > 0)):
-            raise InputError(f"the target {name} must be finite and above 0, not {value}")
+            raise InputError(
+                f"the target {name} must be finite and above 0, not {value}",
+                kind="out-of-range",
+                field=name,
+            )
     if not targets:
-        raise InputError(f"there is no target: give one or more of {', '.join(names)}")
+        raise InputError(
+            f"there is no target: give one or more of {', '.join(names)}",
+            kind="missing",
+            field="targets",
+        )
     return targets
 
 
@@ -139,7 +172,11 @@ def _design(
     try:
         shape = np.broadcast_shapes(pipe.shape, *(target.shape for target in targets.values()))
     except ValueError:
-        raise InputError(f"the targets do not broadcast to the pipe's shape {pipe.shape}") from None
+        raise InputError(
+            f"the targets do not broadcast to the pipe's shape {pipe.shape}",
+            kind="conflict",
+            field="targets",
+        ) from None
     pipe = pipe.broadcast_to(shape) if shape else pipe
     targets = {name: np.broadcast_to(target, shape) for name, target in targets.items()}
 

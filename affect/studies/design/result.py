@@ -1,6 +1,7 @@
 """The result of a design."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
@@ -56,12 +57,23 @@ class DesignResult(LoggedResult):
         """The designed pipe's hoop stress over its yield strength."""
         return self.frequency.pipe.design_factor
 
-    def result_columns(self) -> Columns:
-        """What the search adds to the input."""
+    @property
+    def unused_fields(self) -> tuple[str, ...]:
+        """The field that was sought. Whatever stood in for it has no effect on the result."""
+        return (self.unknown,)
+
+    def result_columns(self, *, rounded: bool = False) -> Columns:
+        """What the search adds to the input.
+
+        With ``rounded``, the answer is text of four figures: a wall rounded up or a pressure
+        rounded down, so that the value that is read still meets the target.
+        """
         values = {
             "model": np.array(self.frequency.model.name, object),
             **{f"target_{name}": target for name, target in self.targets.items()},
-            ANSWER_COLUMNS[self.unknown]: getattr(self, self.unknown),
+            ANSWER_COLUMNS[self.unknown]: self._rounded()
+            if rounded
+            else getattr(self, self.unknown),
             "design_factor": self.design_factor,
             **{name: getattr(self.frequency, name) for name in FREQUENCIES},
             "critical_length_mm": self.frequency.critical_length_mm,
@@ -71,6 +83,14 @@ class DesignResult(LoggedResult):
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
+
+    def _rounded(self) -> TextArray:
+        context = Context(4, ROUND_CEILING if self.unknown == "wall_mm" else ROUND_FLOOR)
+        texts = [
+            None if np.isnan(value) else f"{context.create_decimal_from_float(value):g}"
+            for value in np.ravel(getattr(self, self.unknown)).tolist()
+        ]
+        return np.array(texts, dtype=object).reshape(self.log.shape)
 
     def __repr__(self) -> str:
         shown = {name: getattr(self, name) for name in (self.unknown, "design_factor", "verdict")}

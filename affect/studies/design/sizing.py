@@ -1,5 +1,6 @@
 """Solving for a wall or a pressure: the range searched, the test, and why it can fail."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import Message
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.pipe import Pipe
@@ -67,12 +69,14 @@ def solve(
     met = found.met & ~overstressed
     reasons = np.full(pipe.size, "", object)
     for row in np.flatnonzero(overstressed):
-        reasons[row] = (
+        reasons[row] = Message(
             f"the target cannot be met: the design factor alone needs a wall of "
-            f"{boldest[row]:.4g} mm, and the thickest searched is {safest[row]:.4g} mm"
+            f"{boldest[row]:.4g} mm, and the thickest searched is {safest[row]:.4g} mm",
+            kind="out-of-range",
+            field="max_design_factor",
         )
     missed = np.flatnonzero(~met & ~overstressed)
-    reasons[missed] = _shortfalls(question, pipe, targets, found, missed)
+    reasons[missed] = np.fromiter(_shortfalls(question, pipe, targets, found, missed), object)
     verdict = np.where(met, np.where(found.throughout, MET_THROUGHOUT, MET), NOT_MET)
     return np.where(met, found.value, np.nan), verdict, reasons, found.uneven
 
@@ -99,12 +103,11 @@ def _excess(
 
 def _shortfalls(
     question: Question, pipe: Pipe, targets: Targets, found: Search, rows: Any
-) -> list[str]:
+) -> Iterator[Message]:
     """How near the best value tried comes to the target that it misses most."""
     best = failure_frequency(question.at(pipe[rows], found.value[rows]), question.model)
     ratios = _ratios(best, targets, rows)
     quantity, unit = question.unknown.split("_")
-    reasons = []
     for position, worst in enumerate(np.argmax(list(ratios.values()), axis=0)):
         name = list(ratios)[worst]
         if name == "defect_length_mm":
@@ -112,8 +115,9 @@ def _shortfalls(
         else:
             frequency = getattr(best, name)[position]
             reached = f"the {name.split('_')[0]} frequency is still {frequency:.3e} per km yr"
-        reasons.append(
+        yield Message(
             f"the target cannot be met: at the best {quantity} searched, "
-            f"{found.value[rows[position]]:.4g} {unit}, {reached}"
+            f"{found.value[rows[position]]:.4g} {unit}, {reached}",
+            kind="out-of-range",
+            field=name,
         )
-    return reasons

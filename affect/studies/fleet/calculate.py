@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import TextArray
 from affect.common.checks import check_result
-from affect.common.errors import InputError
-from affect.common.notes import Note
+from affect.common.errors import InputError, Remedy
 from affect.frequency import FrequencyResult
 from affect.models.requirements import check_has_rate
 from affect.pipe import Pipe
+from affect.pipe.origin import Origin
+from affect.studies.fleet.grouping import column_name
 from affect.studies.fleet.result import PER_YEAR, FleetResult
 
 
@@ -19,8 +20,26 @@ def expected_failures(
     """Multiply each segment's frequencies by its ``length_km`` and its ``years``.
 
     With no years at all, the numbers are for one year. A segment is left out if it was refused,
-    has no length, or has no years where others do. Totals list those by their ``labels``, which
-    default to a file's ``id`` column, or else to ``row 0``, ``row 1`` and so on.
+    has no length, or has no years where others do.
+
+    Parameters
+    ----------
+    frequency
+        The result of :func:`failure_frequency` for the segments.
+    labels
+        What totals call each segment that they leave out. By default these are the pipes'
+        ``row_names()``, and totals give the line beside an id.
+
+    Returns
+    -------
+    FleetResult
+        Expected numbers of failures for each segment. Its ``totals`` method sums them.
+
+    Raises
+    ------
+    InputError
+        If no segment has a length, or if the segments are from an earlier output that has
+        several rows for each.
 
     Examples
     --------
@@ -31,34 +50,82 @@ def expected_failures(
     ... )
     >>> totals = expected_failures(affect.failure_frequency(route)).totals()
     >>> totals.expected_ruptures.round(4), totals.left_out_rows.tolist()
-    (array([0.0398]), ['row 2'])
+    (array([0.0398]), ['pipe 3'])
     """
     check_result(frequency, FrequencyResult, "failure_frequency")
     check_has_rate(frequency.model)
-    length_km, years = np.ravel(frequency.pipe.length_km), np.ravel(frequency.pipe.years)
-    if np.isnan(length_km).all():
-        raise InputError("no segment has a length: give length_km")
+    pipe = frequency.pipe
+    check_segments(pipe)
+    length_km, years = np.ravel(pipe.length_km), np.ravel(pipe.years)
     log = frequency.log.rearranged(np.ravel)
-    log.refuse(np.isnan(length_km), "length_km is missing: give the segment's length")
+    log.refuse(
+        np.isnan(length_km),
+        "length_km is missing: give the segment's length",
+        kind="missing",
+        field="length_km",
+    )
     if per_year := bool(np.isnan(years).all()):
-        log.note(Note("for one year", PER_YEAR))
+        log.note(PER_YEAR)
         years = np.ones_like(years)
-    log.refuse(np.isnan(years), "years is missing, while other segments have it: give the years")
+    log.refuse(
+        np.isnan(years),
+        "years is missing, while other segments have it: give the years",
+        kind="missing",
+        field="years",
+    )
     return FleetResult(
         frequency=frequency,
-        labels=_labels(frequency.pipe, labels),
+        labels=_labels(pipe, labels),
         exposure_km_yr=np.where(log.refused, np.nan, length_km) * years,
         per_year=per_year,
         log=log,
     )
 
 
+def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
+    """Refuse pipes that have no total, or no column ``by``, without computing their frequencies."""
+    if by is not None:
+        column_name(pipe, by)
+    origin = pipe.origin
+    if origin is not None and (name := origin.table.repeated_by) and _may_repeat(origin):
+        raise InputError(
+            f"this earlier output has a row for each segment and {name}, so a total would count "
+            f"each segment several times: keep one {name}'s rows, or use the original file",
+            kind="conflict",
+            field=name,
+        ).at(origin.source)
+    if not np.isnan(pipe.length_km).all():
+        return
+    sentence, remedies = (
+        "no segment has a length: give length_km",
+        [Remedy("fill", {"length_km": None})],
+    )
+    if origin is not None:
+        sentence = (
+            f"{origin.source}: no segment has a length with a unit. Add a column length_km, "
+            "point to the column that has it, or give one length for all"
+        )
+        remedies.insert(0, Remedy("columns", {"length": "HEADER:km"}))
+    raise InputError(sentence, kind="missing", field="length_km", remedies=remedies)
+
+
+def _may_repeat(origin: Origin) -> bool:
+    """Whether these are all of a table's rows, or any two of them describe the same segment."""
+    if origin.rows.size >= len(origin.table):
+        return True
+    headers = [header for header in origin.table.headers.values() if header in origin.table.typed]
+    cells = [np.ravel(origin.cells(header)).tolist() for header in headers]
+    return len(set(zip(*cells, strict=True))) < origin.rows.size
+
+
 def _labels(pipe: Pipe, labels: ArrayLike | None) -> TextArray:
-    count = pipe.size
     if labels is None:
-        ids = pipe.columns().get("id", [""] * count)
-        return np.array([name or f"row {row}" for row, name in enumerate(ids)], dtype=object)
+        return pipe.row_names().labels()
     flat = np.asarray(labels, dtype=object).ravel()
-    if flat.size != count:
-        raise InputError(f"labels has {flat.size} values for {count} segments")
+    if flat.size != pipe.size:
+        raise InputError(
+            f"labels has {flat.size} values for {pipe.size} segments",
+            kind="conflict",
+            field="labels",
+        )
     return flat

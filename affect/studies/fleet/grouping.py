@@ -48,6 +48,8 @@ def group_rows(pipe: Pipe, by: ArrayLike | None) -> Groups:
     """Bands and numbers go in rising order, and other labels in the order that they first occur."""
     if by is None:
         return Groups(np.array([ALL], dtype=object), None)
+    if isinstance(by, str):
+        by = column_name(pipe, by)
     labels = _labels(pipe, by)
     texts = [_text(label) for label in labels.tolist()]
     order = list(dict.fromkeys(texts))
@@ -60,18 +62,36 @@ def group_rows(pipe: Pipe, by: ArrayLike | None) -> Groups:
     return Groups(np.array([*order, ALL], dtype=object), member)
 
 
+def column_name(pipe: Pipe, wanted: str) -> str:
+    """The name as the file or the pipe spells it, whatever the case that it was asked for in."""
+    headers = () if pipe.origin is None else pipe.origin.table.typed
+    names = [BY_BAND, *headers, *pipe.field_columns()]
+    if wanted in names:
+        return wanted
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    raise unknown("column", wanted, names, field="by")
+
+
 def _labels(pipe: Pipe, by: ArrayLike) -> NDArray[Any]:
     if not isinstance(by, str):
         labels = np.ravel(by)
         if labels.size != pipe.size:
-            raise InputError(f"by has {labels.size} labels for {pipe.size} segments")
+            raise InputError(
+                f"by has {labels.size} labels for {pipe.size} segments", kind="conflict", field="by"
+            )
         return labels
     if by == BY_BAND:
         return diameter_band(np.ravel(pipe.diameter_mm))
-    fields = pipe.columns()
-    if by not in fields:
-        raise unknown("grouping", by, [BY_BAND, *fields])
-    return fields[by]
+    fields, origin = pipe.field_columns(), pipe.origin
+    if by in fields or origin is None:
+        return fields[by]
+    # Grades and locations are taken as recognised, so that R joins Rural.
+    for name in fields.keys() & {"grade", "location", *origin.changed}:
+        if origin.table.headers.get(name) == by:
+            return fields[name]
+    return np.ravel(origin.cells(by))
 
 
 def _text(label: object) -> str:

@@ -2,25 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError, unknown
-from affect.common.notes import RowLog
+from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.common.results import LoggedResult
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
+from affect.pipe import Pipe
+from affect.pipe.origin import RowNames
 from affect.studies.fleet.grouping import ALL, Groups, group_rows
 from affect.studies.fleet.poisson import compare_counts
 from affect.studies.fleet.totals import FleetTotals
 
 Observed = ArrayLike | Mapping[str, float]
+_Caveats = list[list[Message]]
 
-PER_YEAR = "No years were given, so the expected numbers are for one year."
+PER_YEAR = Note(
+    "for one year",
+    "No years were given, so the expected numbers are for one year.",
+    kind="assumed",
+    field="years",
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -46,6 +55,11 @@ class FleetResult(LoggedResult):
     log: RowLog
 
     @property
+    def pipe(self) -> Pipe:
+        """The segments."""
+        return self.frequency.pipe
+
+    @property
     def expected_leaks(self) -> FloatArray:
         """Leaks on each segment, over its years."""
         return np.ravel(self.frequency.leak_per_km_yr) * self.exposure_km_yr
@@ -64,7 +78,11 @@ class FleetResult(LoggedResult):
         """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""
         check_outcome(outcome)
         if count < 1:
-            raise InputError(f"ask for 1 or more of the largest segments, not {count}")
+            raise InputError(
+                f"ask for 1 or more of the largest segments, not {count}",
+                kind="out-of-range",
+                field="count",
+            )
         expected = self._expected()[outcome]
         counted = np.flatnonzero(~self.log.refused)
         return counted[np.argsort(-expected[counted], kind="stable")[:count]]
@@ -81,16 +99,24 @@ class FleetResult(LoggedResult):
         Parameters
         ----------
         by
-            ``"diameter-band"``, the name of a column of the pipes, or a label for each segment.
+            ``"diameter-band"``, the name of a field or of any column of the pipes' file, in
+            upper or lower case, or a label for each segment.
         observed_leaks, observed_ruptures
             Failures recorded over the same years: one count for the whole network, a count for
-            each segment, or a mapping from group to count.
+            each segment, or a mapping from group to count. By default, the file's columns of
+            these names, if it has them.
+
+        Returns
+        -------
+        FleetTotals
+            An entry for each group, and a last one for all the segments.
         """
-        groups = group_rows(self.frequency.pipe, by)
-        left_out, length_km = self.log.refused, np.ravel(self.frequency.pipe.length_km)
+        groups = group_rows(self.pipe, by)
+        left_out, length_km = self.log.refused, np.ravel(self.pipe.length_km)
         counted = groups.count(~left_out)
-        notes = [[PER_YEAR] if self.per_year else [] for _ in groups.names]
-        self._note_rows(notes, groups, self.status == "unconverged", "Unconverged")
+        notes: _Caveats = [[] for _ in groups.names]
+        unconverged = Message("Unconverged", kind="unconverged")
+        self._note_rows(notes, groups, self.status == "unconverged", unconverged)
 
         def expected(values: FloatArray) -> FloatArray:
             return np.where(counted > 0, groups.sum(values, ~left_out), np.nan)
@@ -101,11 +127,14 @@ class FleetResult(LoggedResult):
             return expected((np.ravel(per_km_yr) * self.exposure_km_yr) ** power) ** (1 / power)
 
         def compared(name: str, given: Observed | None, mean: FloatArray) -> Any:
-            if given is None:
+            if given is None and (given := self._counts_in_file(name, notes)) is None:
                 return None
             return compare_counts(self._observed(name, given, groups, notes), mean)
 
         leaks, ruptures = expected(self.expected_leaks), expected(self.expected_ruptures)
+        against_leaks = compared("observed_leaks", observed_leaks, leaks)
+        against_ruptures = compared("observed_ruptures", observed_ruptures, ruptures)
+        basis = [PER_YEAR.message()] if self.per_year else []
         return FleetTotals(
             model=self.frequency.model.name,
             per_year=self.per_year,
@@ -119,10 +148,11 @@ class FleetResult(LoggedResult):
             expected_ruptures_error=error(self.frequency.rupture_error_per_km_yr),
             left_out=groups.count(left_out),
             left_out_km=groups.sum(length_km, left_out & np.isfinite(length_km) & (length_km > 0)),
-            left_out_rows=groups.listed(self.labels, left_out),
-            leaks=compared("observed_leaks", observed_leaks, leaks),
-            ruptures=compared("observed_ruptures", observed_ruptures, ruptures),
-            notes=np.array([" ".join(dict.fromkeys(lines)) for lines in notes], dtype=object),
+            left_out_rows=groups.listed(self._places, left_out),
+            leaks=against_leaks,
+            ruptures=against_ruptures,
+            notes=np.array([" ".join(dict.fromkeys(basis + own)) for own in notes], dtype=object),
+            caveats=tuple(dict.fromkeys(notes[-1])),
         )
 
     def result_columns(self) -> Columns:
@@ -140,36 +170,77 @@ class FleetResult(LoggedResult):
         return values | {"status": self.status, "notes": self.notes}
 
     def columns(self) -> Columns:
-        return self.frequency.pipe.columns() | self.result_columns()
+        return self.pipe.columns() | self.result_columns()
 
     def _expected(self) -> dict[str, FloatArray]:
         values = (self.expected_leaks, self.expected_ruptures, self.expected_failures)
         return dict(zip(OUTCOMES, values, strict=True))
 
-    def _note_rows(self, notes: list[list[str]], groups: Groups, where: Any, what: str) -> None:
-        for lines, rows in zip(notes, groups.listed(self.labels, where), strict=True):
-            if rows:
-                lines.append(f"{what}: {rows}.")
+    @cached_property
+    def _places(self) -> TextArray:
+        """The labels, with the line beside each id, since ids need not be unique."""
+        if (origin := self.pipe.origin) is None:
+            return self.labels
+        places, is_id = self.labels.copy(), self.labels == np.ravel(origin.ids).astype(object)
+        lines = RowNames(origin.table.line_word, np.ravel(origin.lines)[is_id]).labels()
+        places[is_id] += " (" + lines + ")"
+        return places
 
-    def _observed(
-        self, name: str, given: Observed, groups: Groups, notes: list[list[str]]
-    ) -> FloatArray:
+    def _note_rows(self, notes: _Caveats, groups: Groups, where: Any, what: Message) -> None:
+        for lines, rows in zip(notes, groups.listed(self._places, where), strict=True):
+            if rows:
+                lines.append(what.saying(f"{what}: {rows}."))
+
+    def _counts_in_file(self, name: str, notes: _Caveats) -> FloatArray | None:
+        """Each segment's count, unless the file has none or they are for another exposure."""
+        if (origin := self.pipe.origin) is None or name not in origin.table:
+            return None
+        if self.per_year:
+            why, remedies = "no years say how long they cover", [Remedy("fill", {"years": None})]
+        elif any(field in origin.table for field in origin.changed & {"years", "length_km"}):
+            why, remedies = "the file's years or lengths were replaced", []
+        else:
+            return np.ravel(origin.values(name))
+        sentence = f"The file's {name} are not compared, since {why}."
+        notes[-1].append(Message(sentence, kind="ignored", field=name, remedies=remedies))
+        return None
+
+    def _observed(self, name: str, given: Observed, groups: Groups, notes: _Caveats) -> FloatArray:
         """The count for each group, NaN where it is not known, adding any caveats to ``notes``."""
         if self.per_year:
-            raise InputError(f"{name} can be compared only over known years: give the years")
+            raise InputError(
+                f"{name} can be compared only over known years: give the years",
+                kind="missing",
+                field="years",
+                remedies=[Remedy("fill", {"years": None})],
+            )
         left_out = self.log.refused
         if isinstance(given, Mapping) or np.ndim(given) == 0:
             counts = _by_group(name, given if isinstance(given, Mapping) else {ALL: given}, groups)
             for group in np.flatnonzero((groups.count(left_out) > 0) & ~np.isnan(counts)):
-                notes[group].append("The observed count may include the rows left out.")
+                notes[group].append(Message("The observed count may include the rows left out."))
             return counts
         counts = _numbers(name, given).ravel()
         if counts.size != left_out.size:
-            raise InputError(f"{name} has {counts.size} values for {left_out.size} segments")
+            raise InputError(
+                f"{name} has {counts.size} values for {left_out.size} segments",
+                kind="conflict",
+                field=name,
+            )
         usable = _is_count(counts)
-        self._note_rows(notes, groups, ~usable & ~left_out, f"No whole number of {name} for")
+        self._note_rows(
+            notes,
+            groups,
+            ~usable & ~left_out,
+            Message(f"No whole number of {name} for", kind="missing", field=name),
+        )
         uncounted = left_out & usable & (counts > 0)
-        self._note_rows(notes, groups, uncounted, f"Left out with their {name}")
+        self._note_rows(
+            notes,
+            groups,
+            uncounted,
+            Message(f"Left out with their {name}", kind="ignored", field=name),
+        )
         sums = groups.sum(np.where(usable, counts, np.nan), ~left_out)
         return np.where(groups.count(~left_out) > 0, sums, np.nan)
 
@@ -181,7 +252,7 @@ def _numbers(name: str, values: Any) -> FloatArray:
     try:
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be counts ({error})") from None
+        raise InputError(f"{name} must be counts ({error})", field=name) from None
 
 
 def _is_count(values: FloatArray) -> Any:
@@ -193,9 +264,13 @@ def _by_group(name: str, given: Mapping[str, Any], groups: Groups) -> FloatArray
     counts = np.full(groups.names.size, np.nan)
     for group, count in given.items():
         if str(group) not in position:
-            raise unknown("group", group, position)
+            raise unknown("group", group, position, field=name)
         if not _is_count(number := _numbers(name, count)):
-            raise InputError(f"{name} must be a whole number, 0 or more, not {count}")
+            raise InputError(
+                f"{name} must be a whole number, 0 or more, not {count}",
+                kind="out-of-range",
+                field=name,
+            )
         counts[position[str(group)]] = number
     if ALL not in given and counts.size > 1:
         counts[-1] = counts[:-1].sum()

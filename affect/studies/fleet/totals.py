@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray, TextArray
+from affect.common.errors import Message
 from affect.common.outcomes import OUTCOMES
 from affect.common.tabular import Columns, Tabular
 from affect.studies.fleet.poisson import PoissonComparison
 
 _MOST_SHOWN = 12
+_MOST_NAMED_CHARACTERS = 300
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -30,6 +32,8 @@ class FleetTotals(Tabular):
         How many segments are not in the sums, their length as far as it is known, and their names.
     leaks, ruptures
         Comparisons with the observed counts, if there were any.
+    notes, caveats
+        What else limits each group's sums, as text, and the total's, as messages.
     """
 
     model: str
@@ -48,11 +52,26 @@ class FleetTotals(Tabular):
     leaks: PoissonComparison | None
     ruptures: PoissonComparison | None
     notes: TextArray
+    caveats: tuple[Message, ...] = ()
 
     @property
     def expected_failures(self) -> FloatArray:
         """Leaks and ruptures together."""
         return self.expected_leaks + self.expected_ruptures
+
+    def summary(self) -> list[Message]:
+        """What a reader of the total should know: its caveats, and the segments it leaves out."""
+        if not (count := self.left_out[-1]):
+            return list(self.caveats)
+        named = self.left_out_rows[-1]
+        if len(named) > _MOST_NAMED_CHARACTERS:
+            named = "the table of segments lists them"
+        sentence = f"The total leaves out {count:,} of {count + self.segments[-1]:,} segments"
+        return [*self.caveats, Message(f"{sentence}: {named}.", kind="ignored")]
+
+    def own_columns(self) -> Columns:
+        """The table that :func:`result_table` gives: a row for each group."""
+        return self.columns()
 
     def columns(self) -> Columns:
         sums = ("segments", "length_km", "exposure_km_yr")

@@ -13,7 +13,7 @@ import numpy as np
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_fraction, check_whole
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Remedy
 from affect.common.notes import Note
 from affect.common.outcomes import OUTCOMES
 from affect.frequency import failure_frequency
@@ -39,8 +39,10 @@ _SCOPE = Note(
 )
 _NOT_CONVERGED = Note(
     "a replicate missed the tolerance",
-    "An integral for the band did not reach the tolerance: loosen rtol.",
+    "An integral for the band did not reach the tolerance: loosen it.",
     kind="unconverged",
+    field="rtol",
+    remedies=(Remedy("rtol"),),
 )
 
 
@@ -126,11 +128,17 @@ def _check_options(level: float, replicates: int, seed: int) -> None:
     check_whole("seed", seed, 0)
     least = max(_MIN_REPLICATES, round(2 * _MIN_BEYOND_LIMIT / (1 - level)))
     if least > _MAX_REPLICATES:
-        raise InputError(f"a level of {level} needs too many replicates: lower it")
+        raise InputError(
+            f"a level of {level} needs too many replicates: lower it",
+            kind="out-of-range",
+            field="level",
+        )
     if not isinstance(replicates, Integral) or not least <= replicates <= _MAX_REPLICATES:
         raise InputError(
             f"for a {100 * level:g}% band, replicates must be a whole number from {least:,} "
-            f"to {_MAX_REPLICATES:,}, not {replicates!r}"
+            f"to {_MAX_REPLICATES:,}, not {replicates!r}",
+            kind="out-of-range",
+            field="replicates",
         )
 
 
@@ -138,6 +146,8 @@ def _held_fixed(fields: list[str]) -> Note:
     return Note(
         "band omits some inputs",
         f"The model has no sample size for {', '.join(fields)}, so the band leaves that error out.",
+        kind="ignored",
+        field="samples",
     )
 
 

@@ -87,13 +87,17 @@ def check_model(model: Model) -> None:
     if not has_sample_sizes(model):
         raise InputError(
             f"the model {model.name!r} has no sample sizes, so its uncertainty is not known: use "
-            "'affect' or a model from affect fit, or add a [samples] table to the model file"
+            "'affect' or a model fitted to records, or add a [samples] table to the model file",
+            kind="missing",
+            field="samples",
         )
     check_has_rate(model)
     if model.suburban is not None:
         raise InputError(
             f"the model {model.name!r} has separate suburban damage, which has no sample sizes: "
-            "use a suburban_factor in its place"
+            "use a suburban_factor in its place",
+            kind="unsupported",
+            field="suburban",
         )
     check_one_model(model)
 
@@ -104,7 +108,9 @@ def _refit(
     if fitted.family not in FITTED_FAMILIES:
         raise InputError(
             f"{field} is {fitted.family}, which cannot be refitted: make it "
-            f"{' or '.join(FITTED_FAMILIES)}, or set samples.{field} to none"
+            f"{' or '.join(FITTED_FAMILIES)}, or set samples.{field} to none",
+            kind="unsupported",
+            field=field,
         )
     try:
         return bootstrap_fits(
@@ -117,7 +123,9 @@ def _refit(
         )
     except FitError as error:
         raise InputError(
-            f"samples of {field} cannot be refitted, since {error}: check samples.{field}"
+            f"samples of {field} cannot be refitted, since {error}: check samples.{field}",
+            kind="unsupported",
+            field=f"samples.{field}",
         ) from None
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from affect.common.arrays import FloatArray
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
-from affect.common.tabular import Columns
+from affect.common.tabular import Columns, ColumnTable
 from affect.frequency import FrequencyResult
+from affect.pipe import Pipe
 
 
 class Band(NamedTuple):
@@ -46,6 +47,11 @@ class UncertaintyResult(LoggedResult):
     bands: Mapping[str, Band]
     variance_shares: Mapping[str, Mapping[str, FloatArray]]
     log: RowLog
+
+    @property
+    def pipe(self) -> Pipe:
+        """The pipes that the bands are for."""
+        return self.estimate.pipe
 
     @property
     def leak_low_per_km_yr(self) -> FloatArray:
@@ -84,6 +90,17 @@ class UncertaintyResult(LoggedResult):
         errors = np.array([band[2:] for band in self.bands.values()])
         return (errors / np.where(limits == 0, np.inf, limits)).max(axis=(0, 1))
 
+    def mean_variance_shares(self) -> ColumnTable:
+        """A row for each ``input``, with its share of each outcome's variance, from 0 to 1.
+
+        Each is a mean over the pipes that have a share.
+        """
+        table = {"input": np.array(list(self.variance_shares["total"]), object)}
+        for outcome, shares in self.variance_shares.items():
+            by_input = np.ma.masked_invalid([np.ravel(share) for share in shares.values()])
+            table[outcome] = by_input.mean(axis=1).filled(np.nan)
+        return ColumnTable(table)
+
     def result_columns(self) -> Columns:
         """What the calculation adds to the input."""
         values = {}
@@ -99,7 +116,7 @@ class UncertaintyResult(LoggedResult):
         return first | with_status(values, self.log)
 
     def columns(self) -> Columns:
-        return self.estimate.pipe.columns() | self.result_columns()
+        return self.pipe.columns() | self.result_columns()
 
     def __repr__(self) -> str:
         heading = (

@@ -61,7 +61,7 @@ def test_a_total_names_the_rows_that_it_leaves_out():
 def test_a_very_long_list_of_rows_still_fits_a_spreadsheet_s_cell():
     (listed,) = fleet(length_km=1, wall_mm=[12.7] + [-1] * 5000).totals().left_out_rows
     assert len(listed) < 32_767
-    assert f"and {5000 - listed.count('row '):,} more" in listed
+    assert f"and {5000 - listed.count('pipe '):,} more" in listed
 
 
 def test_groups_are_ordered_and_none_passes_for_the_total():
