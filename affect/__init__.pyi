@@ -47,6 +47,7 @@ from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
 from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
 from .io.clouds import read_cloud as read_cloud, read_cloud_grid as read_cloud_grid
+from .io.fleet import largest_segments as largest_segments
 from .io.harm import read_harm_table as read_harm_table
 from .io.hse import read_hse as read_hse, write_hse as write_hse
 from .io.monte_carlo import read_monte_carlo as read_monte_carlo
