@@ -28,7 +28,7 @@ from affect.examples.catalogue import (
     thesis_values,
 )
 from affect.examples.files import example_path
-from affect.io.pipes import PIPE_FIELDS, PipeTable
+from affect.io.pipes import PIPE_FIELDS, PipeTable, with_incidental
 from affect.io.reading.fields import Field
 from affect.io.reading.layout import TEXT
 from affect.io.reading.sources import Source
@@ -203,7 +203,9 @@ class PipeInput(OptionGroup):
         ]
         with progress_bar("Reading") as progress:
             keywords = self.reading.keywords()
-            original = read_table(source, [*fields, *extra], **keywords, progress=progress)
+            original = read_table(
+                source, [*fields, *with_incidental(extra)], **keywords, progress=progress
+            )
         table = self.as_example(original)
         for field in PIPE_FIELDS:
             if field.name in values and field.name in fixed:

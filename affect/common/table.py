@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import TextArray
-from affect.common.errors import message_of
+from affect.common.errors import Message, message_of
 from affect.common.tabular import Columns, Tabular
 from affect.common.units import Unit
 
@@ -34,6 +34,8 @@ class Table(Tabular):
         Why each row cannot be used, and ``""`` where it can. It is the row's first fault.
     notes
         What to tell the user once.
+    field_notes
+        What to tell them only if a calculation uses one of the incidental fields.
     repeated_by
         The column that gave each pipe several rows, if the file is such an earlier output.
     """
@@ -49,6 +51,7 @@ class Table(Tabular):
     line_word: str
     refusals: TextArray
     notes: tuple[str, ...]
+    field_notes: dict[str, list[Message]] = field(default_factory=dict)
     repeated_by: str | None = None
     _faults: dict[str | None, TextArray] = field(default_factory=dict)
 

@@ -112,8 +112,12 @@ class Quantity:
         return {key: unit for key, unit in pairs if key}
 
 
-def parse_quantity(text: str | float, quantity: Quantity, *, name: str = "the value") -> float:
+def parse_quantity(
+    text: str | float, quantity: Quantity, *, name: str = "the value", field: str | None = None
+) -> float:
     """A value such as ``"24in"`` in the quantity's own unit. A bare number is already in it.
+
+    An error calls the value by its ``name``, and carries the ``field``.
 
     >>> round(parse_quantity("1000 psig", PRESSURE_BARG), 4)
     68.9476
@@ -123,18 +127,24 @@ def parse_quantity(text: str | float, quantity: Quantity, *, name: str = "the va
     problem = f"{name} is {text!r}"
     if (reading := read_number(text)) is None:
         example = f"12.5{quantity.unit.symbol}"
-        raise InputError(f"{problem}: give a number, such as {example}")
+        raise InputError(f"{problem}: give a number, such as {example}", field=field)
     if reading.ambiguous and reading.mark == COMMA:
         either = f"{reading.value * 1000:g} or {reading.value:g}"
-        raise InputError(f"{problem}, which could be {either}: write one of those")
+        raise InputError(
+            f"{problem}, which could be {either}: write one of those", kind="ambiguous", field=field
+        )
     unit = quantity.find(reading.unit) if reading.unit else quantity.unit
     if unit is None:
-        raise InputError(f"{problem}, and {quantity.not_a_unit(reading.unit)}")
+        raise InputError(
+            f"{problem}, and {quantity.not_a_unit(reading.unit)}", kind="unit", field=field
+        )
     if reading.is_fraction and unit.symbol != "in":
-        raise InputError(f"{problem}: only inches can be a fraction, so write a decimal number")
+        raise InputError(
+            f"{problem}: only inches can be a fraction, so write a decimal number", field=field
+        )
     value = unit.convert(reading.value)
     if math.isinf(value):
-        raise InputError(f"{problem}, which is too large")
+        raise InputError(f"{problem}, which is too large", kind="out-of-range", field=field)
     return value if unit.is_own else float(f"{value:.{CONVERTED_DIGITS}g}")
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from affect.common import units
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Message, Remedy, unknown
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.io.previous_results import without_earlier_results
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices, column_option
+from affect.io.reading.headers import Choices, column_remedy
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.models import CoverTable
@@ -107,6 +107,32 @@ PIPE_FIELDS = (
     _field("years", units.TIME_YEARS, ("years in service", "service years", "exposure years")),
 )
 
+# What some calculations need to know of a pipe, beside its own fields.
+INCIDENTAL_FIELDS = (
+    Field(
+        "fluid",
+        None,
+        ("substance", "product", "medium", "commodity", "contents"),
+        first_alias_wins=True,
+        incidental=True,
+    ),
+    Field(
+        "proximity_m",
+        units.LENGTH_M,
+        ("BPD", "building proximity distance", "proximity distance"),
+        incidental=True,
+    ),
+    *(
+        _field(
+            f"observed_{kind}",
+            units.NUMBER,
+            (f"{kind} observed", f"recorded {kind}", f"historical {kind}"),
+            incidental=True,
+        )
+        for kind in ("leaks", "ruptures")
+    ),
+)
+
 _COVER_TABLE_FIELDS = (
     Field("cover_mm", units.LENGTH_MM, (*_COVER.aliases, "depth"), required=True),
     Field(
@@ -123,8 +149,10 @@ class PipeTable(Pipe):
     def __init__(self, table: Table, fixed: Mapping[str, float]) -> None:
         if {"grade", "smys_mpa"}.isdisjoint([*table.headers, *fixed]):
             raise InputError(
-                f"{table.source}: no column gives the steel. Add grade or smys_mpa, or point to "
-                "one with --column grade=HEADER or --column smys=HEADER"
+                f"{table.source}: no column gives the steel. Add or point to grade or smys_mpa",
+                kind="missing",
+                field="grade",
+                remedies=[Remedy("columns", {name: "HEADER"}) for name in ("grade", "smys")],
             )
         names = [
             field.name for field in PIPE_FIELDS if field is not ID_FIELD and field.name in table
@@ -195,7 +223,7 @@ def read_pipes(
             raise InputError(f"fixed takes one {name} for every row. For several, use replace().")
     table = read_table(
         source,
-        [*(field for field in PIPE_FIELDS if field.name not in fixed), *extra],
+        [*(field for field in PIPE_FIELDS if field.name not in fixed), *with_incidental(extra)],
         columns=columns,
         sheet=sheet,
         decimal=decimal,
@@ -203,6 +231,10 @@ def read_pipes(
         progress=progress,
     )
     return PipeTable(table, fixed)
+
+
+def with_incidental(extra: Sequence[Field]) -> list[Field]:
+    return list({field.name: field for field in (*INCIDENTAL_FIELDS, *extra)}.values())
 
 
 def read_cover_table(
@@ -242,18 +274,27 @@ def read_cover_table(
         raise InputError(f"{table.source}: {error}") from None
 
 
-def _location_notes(table: Table) -> list[str]:
+def _location_notes(table: Table) -> list[Message]:
     """On a location column that holds something else, or an unread one that holds locations."""
     if "location" in table:
         if not _LOCATION_WORDS.isdisjoint(text.casefold() for text in table["location"]):
             return []
         return [
-            f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
-            "If it means something else, leave it unread with --column location="
+            Message(
+                f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
+                "If it means something else, leave it unread.",
+                field="location",
+                remedies=[column_remedy(_LOCATION, "")],
+            )
         ]
     return [
-        f"Column {header!r} was not read, so every pipe is taken as rural. If it is the location, "
-        f"use {column_option(_LOCATION, header)}."
+        Message(
+            f"Column {header!r} was not read, so every pipe is taken as rural. "
+            "If it is the location, point to it.",
+            kind="ignored",
+            field="location",
+            remedies=[column_remedy(_LOCATION, header)],
+        )
         for header, cells in table.typed.items()
         if header not in table.headers.values() and _holds_locations(cells)
     ]

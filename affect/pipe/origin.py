@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import TextArray
+from affect.common.notes import Note, RowLog
 from affect.common.table import Table
 from affect.common.tabular import Columns
 
@@ -67,6 +68,14 @@ class Origin:
     def values(self, name: str) -> NDArray[Any]:
         """Each pipe's value of a field that the reader looked for: NaN or blank if it has none."""
         return self.table[name][self.rows]
+
+    def checked_values(self, name: str, log: RowLog) -> NDArray[Any]:
+        """The same for a calculation that uses them, whose ``log`` gets their faults and notes."""
+        faults = self.table.faults(name)[np.ravel(self.rows)].reshape(log.shape)
+        log.refuse(faults != "", lambda row: faults[row], field=name)
+        for note in self.table.field_notes.get(name, ()):
+            log.note(Note("", str(note), kind=note.kind, field=name, remedies=note.remedies))
+        return self.values(name)
 
     def cells(self, header: str) -> TextArray:
         """Each pipe's cell in one of the file's columns, as it was typed."""

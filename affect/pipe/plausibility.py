@@ -75,7 +75,7 @@ def refuse_wrong_units(
             return _reason(limits, (value[row] - unit.offset) / unit.scale, unit, context)
 
         # Zero, negative and infinite values are wrong in any unit, and Pipe says so.
-        log.refuse(where & (value > 0) & np.isfinite(value), reason)
+        log.refuse(where & (value > 0) & np.isfinite(value), reason, kind="unit", field=name)
 
     for name, limits in _RANGES.items():
         refuse(name, (found[name] < limits.possible[0]) | (found[name] > limits.possible[1]))

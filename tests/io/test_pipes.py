@@ -68,7 +68,7 @@ def test_no_header_names_two_fields():
 
 @pytest.mark.parametrize("header", ["Nominal diameter (in)", "Inside diameter", "Diameter (inner)"])
 def test_other_diameters_are_not_taken_for_the_outside_one(header):
-    with pytest.raises(InputError, match="--column"):
+    with pytest.raises(InputError, match="columns="):
         one_row({header: 20}, without="diameter_mm")
 
 
@@ -95,14 +95,14 @@ def test_a_register_may_have_several_labels_and_a_material():
 @pytest.mark.parametrize(
     ("cells", "advice"),
     [
-        ({"Charpy at 0C": 40}, '--column "charpy=Charpy at 0C"'),
-        ({"Length": 1200}, "--column length=Length:UNIT"),
-        ({"Location": "Leeds"}, "--column location="),
+        ({"Charpy at 0C": 40}, {"charpy": "Charpy at 0C"}),
+        ({"Length": 1200}, {"length": "Length:UNIT"}),
+        ({"Location": "Leeds"}, {"location": ""}),
     ],
 )
 def test_a_column_that_could_not_be_used_is_mentioned(cells, advice):
     (note,) = one_row(cells).table.notes
-    assert advice in note
+    assert note.remedies == (("columns", advice),)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_a_fixed_field_is_not_read():
 
 
 def test_the_steel_needs_a_column():
-    with pytest.raises(InputError, match="--column grade=HEADER"):
+    with pytest.raises(InputError, match="'grade': 'HEADER'"):
         one_row({}, without="grade")
 
 
@@ -219,7 +219,7 @@ def test_a_faulty_cover_table_is_refused_whole(rows, message):
 def test_locations_under_an_unknown_header_are_pointed_out(cells, noted):
     rows = "".join(f"508,12.7,70,X60,{cell}\n" for cell in cells.split(" "))
     notes = read(f"{','.join(BASE)},Class\n{rows}").table.notes
-    assert any("--column location=Class" in note for note in notes) == noted
+    assert any(note.remedies == (("columns", {"location": "Class"}),) for note in notes) == noted
 
 
 @pytest.mark.parametrize("header", ["Charpy 10x10 (J)", "Impact energy (J, 10 x 10 mm)"])

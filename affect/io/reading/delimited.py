@@ -78,7 +78,9 @@ def _swallows_rows(row: list[str], width: int, delimiter: str) -> bool:
 
 
 def _open_quote(line: int) -> InputError:
-    return InputError(f'a quotation mark (") on line {line} is not closed: close it or remove it')
+    return InputError(
+        f'a quotation mark (") on line {line} is not closed: close it or remove it', kind="file"
+    )
 
 
 def _count_lines(file: IO[bytes], encoding: str) -> int:

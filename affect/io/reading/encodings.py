@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message, Remedy
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -33,7 +33,11 @@ def find_encoding(file: IO[bytes], stated: str | None) -> tuple[str, tuple[str, 
         try:
             "".encode(stated)
         except LookupError:
-            raise InputError(f"unknown encoding {stated!r}: try utf-8 or cp1252") from None
+            raise InputError(
+                f"unknown encoding {stated!r}: try utf-8 or cp1252",
+                kind="unknown",
+                field="encoding",
+            ) from None
         return stated, ()
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(high_bytes) / 2 and start.count(0) < 0.6 * len(start):
@@ -41,8 +45,12 @@ def find_encoding(file: IO[bytes], stated: str | None) -> tuple[str, tuple[str, 
     if b"\0" in start or _is_utf8(file):
         return "utf-8", ()
     encoding = _code_page(_accented_sample(file))
-    note = (
-        f"The file is not UTF-8, and was read as {encoding}. If names look wrong, use --encoding."
+    note = Message(
+        f"The file is not UTF-8, and was read as {encoding}. "
+        "If names look wrong, give its encoding.",
+        kind="assumed",
+        field="encoding",
+        remedies=[Remedy("encoding")],
     )
     return encoding, (note,)
 

@@ -32,6 +32,9 @@ class Field:
         Placeholders that mean not known, as blanks and words such as NULL always do.
     first_alias_wins
         For labels: of several columns that fit, take the earliest alias instead of refusing.
+    incidental
+        Only some calculations use it, so its faults refuse no row and its notes are not the
+        file's. They wait in the table's ``faults`` and ``field_notes``.
     caution
         What to check before using a column that only resembles it.
     """
@@ -46,11 +49,12 @@ class Field:
     no_unit: Literal["assume", "refuse", "ignore"] = "assume"
     missing_numbers: tuple[float, ...] = ()
     first_alias_wins: bool = False
+    incidental: bool = False
     caution: str = ""
 
     @cached_property
     def key(self) -> str:
-        """The name without its unit, as ``--column`` takes it."""
+        """The name without its unit, as the ``columns`` argument takes it."""
         parts = self.name.split("_")
         if self.quantity is not None and self.quantity.unit.symbol:
             for length in range(1, len(parts)):

@@ -39,4 +39,6 @@ class Grid:
 
 
 def too_large(limit: str) -> InputError:
-    return InputError(f"it is over the limit of {limit}: split it, or remove what is not needed")
+    return InputError(
+        f"it is over the limit of {limit}: split it, or remove what is not needed", kind="too-large"
+    )

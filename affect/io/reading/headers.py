@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Message, Remedy, unknown
 from affect.common.numerals import read_number
 from affect.common.units import Quantity, Unit, folded, words
 from affect.io.reading.fields import Field
@@ -42,10 +42,18 @@ class Matcher:
 
     def __init__(self, fields: Sequence[Field], choices: Choices | None) -> None:
         self._choices = _by_field(choices or {}, fields)
-        self.fields = [field for field in fields if self._choices.get(field.name) != ""]
+        wanted = [field for field in fields if self._choices.get(field.name) != ""]
+        # Those that nobody asked for have no say in where the table is or how it is read.
+        self.unasked = [f for f in wanted if f.incidental and f.name not in self._choices]
+        self.fields = [field for field in wanted if field not in self.unasked]
         for field in fields:
-            if field.required and self._choices.get(field.name) == "":
-                raise InputError(f"{field.key} is needed: use --column {field.key}=HEADER")
+            if field.required and field not in wanted:
+                raise InputError(
+                    f"{field.key} is needed: say which column holds it",
+                    kind="missing",
+                    field=field.name,
+                    remedies=[column_remedy(field, "HEADER")],
+                )
 
     def score(self, row: Sequence[str]) -> tuple[bool, int]:
         """Whether a row has every field that is needed, and how many it has in all."""
@@ -58,25 +66,8 @@ class Matcher:
         """The column of each field that is there."""
         found = self._candidates(headers)
         if absent := [f for f in self.fields if self._is_needed(f) and not found[f.name]]:
-            raise InputError(self._absence(absent, headers))
-        columns = [_only(candidates, headers) for candidates in found.values() if candidates]
-        return [replace(column, unit_index=_unit_column(column, headers)) for column in columns]
-
-    def near_misses(self, headers: Sequence[str], columns: Sequence[Column]) -> list[str]:
-        """Notes on unread columns that look like a field which was not found."""
-        taken = {column.index for column in columns}
-        found = {column.field.name for column in columns}
-        notes = []
-        for field in self.fields:
-            if field.name in found or field.first_alias_wins:
-                continue
-            spare = (header for index, header in enumerate(headers) if index not in taken)
-            if header := next((h for h in spare if _resembles(h, field)), None):
-                notes.append(
-                    f"Column {header!r} was not read. If it is the {field.key}, "
-                    f"use {column_option(field, header)}.{_caution(field)}"
-                )
-        return notes
+            raise self._absence(absent, headers)
+        return [only_column(candidates, headers) for candidates in found.values() if candidates]
 
     def _is_needed(self, field: Field) -> bool:
         return field.required or field.name in self._choices
@@ -88,38 +79,47 @@ class Matcher:
             if field.name in self._choices
         }
         taken = {column.index for columns in found.values() for column in columns}
-        free = [
-            (index, header)
-            for index, header in enumerate(row)
-            if index not in taken and 0 < len(header) <= _LONGEST_HEADER
-        ]
-        for field in self.fields:
-            if field.name not in self._choices:
-                columns = (_recognised(field, index, header) for index, header in free)
-                found[field.name] = [column for column in columns if column]
-        return found
+        free = ["" if index in taken else header for index, header in enumerate(row)]
+        return found | {f.name: fitting(f, free) for f in self.fields if f.name not in found}
 
-    def _absence(self, absent: list[Field], headers: Sequence[str]) -> str:
+    def _absence(self, absent: list[Field], headers: Sequence[str]) -> InputError:
         named = [header for header in headers if header.strip()]
         for field in absent:
             if choice := self._choices.get(field.name):
                 wanted = choice.rpartition(":")[0] or choice
-                return f"--column {field.key}: {unknown('column', wanted, named)}"
+                return unknown("column", wanted, named, field=field.name).at(f"for {field.key}")
         field = absent[0]
         guess = next((header for header in named if _resembles(header, field)), "HEADER")
         shown = ", ".join(repr(header[:40]) for header in named[:20])
-        return (
+        return InputError(
             f"no column for {', '.join(field.key for field in absent)} among {shown}"
-            f"{', ...' if len(named) > 20 else ''}. Name it {field.name}, "
-            f"or point to it with {column_option(field, guess)}"
-            + (f".{_caution(field)}" if field.caution and guess != "HEADER" else "")
+            f"{', ...' if len(named) > 20 else ''}.{_caution(field) if guess != 'HEADER' else ''} "
+            f"Name it {field.name}, or point to it",
+            kind="missing",
+            field=field.name,
+            remedies=[column_remedy(field, guess)],
         )
 
 
-def column_option(field: Field, header: str, unit: str = "") -> str:
-    """The option that reads a field from a column, ready to paste."""
-    value = f"{field.key}={header}{':' if unit else ''}{unit}"
-    return f"--column {value}" if re.fullmatch(r"[\w=:.-]+", value) else f'--column "{value}"'
+def near_misses(fields: Iterable[Field], spare: Sequence[str]) -> list[Message]:
+    """Notes on unread columns that look like one of these fields, which were not found."""
+    return [
+        Message(
+            f"Column {header!r} was not read.{_caution(field)} "
+            f"If it is the {field.key}, point to it.",
+            kind="ignored",
+            field=field.name,
+            remedies=[column_remedy(field, header)],
+        )
+        for field in fields
+        if not field.first_alias_wins
+        and (header := next((h for h in spare if _resembles(h, field)), None))
+    ]
+
+
+def column_remedy(field: Field, header: str, unit: str = "") -> Remedy:
+    """The argument that reads a field from a column, or with no header leaves it unread."""
+    return Remedy("columns", {field.key: f"{header}:{unit}" if unit else header})
 
 
 def _caution(field: Field) -> str:
@@ -146,11 +146,13 @@ def with_units_row(
             return column
         quantity, text = stated[column.index]
         unit = _find(quantity, text, column.qualifier)
-        where = f"under {headers[column.index]!r}"
+        where, name = f"under {headers[column.index]!r}", column.field.name
         if unit is None:
-            raise InputError(f"{where}, {quantity.not_a_unit(text)}")
+            raise InputError(f"{where}, {quantity.not_a_unit(text)}", kind="unit", field=name)
         if column.unit not in (None, unit):
-            raise InputError(f"the unit {where} is {text!r}: make the two agree")
+            raise InputError(
+                f"the unit {where} is {text!r}: make the two agree", kind="conflict", field=name
+            )
         return replace(column, unit=unit)
 
     return [settled(column) for column in columns]
@@ -165,18 +167,28 @@ def _by_field(choices: Choices, fields: Sequence[Field]) -> dict[str, str]:
     chosen: dict[str, str] = {}
     for name, header in pairs:
         if (field := by_name.get(folded(name))) is None:
-            raise InputError(f"--column: {unknown('field', name, (f.key for f in fields))}")
+            raise unknown("field", name, (field.key for field in fields), field="columns")
         if not isinstance(header, str):
-            raise InputError(f'give the header of {name} as text, or "" for none, not {header!r}')
+            raise InputError(
+                f'give the header of {name} as text, or "" for none, not {header!r}',
+                field="columns",
+            )
         if chosen.setdefault(field.name, header.strip()) != header.strip():
-            raise InputError(f"--column gives {field.key} twice: keep one")
+            raise InputError(
+                f"a column is chosen for {field.key} twice: keep one",
+                kind="conflict",
+                field="columns",
+            )
     return chosen
 
 
 def _split(choice: str) -> tuple[str, str]:
     name, equals, header = choice.partition("=")
     if not equals:
-        raise InputError(f"--column {choice!r} must be FIELD=HEADER or FIELD=HEADER:UNIT")
+        raise InputError(
+            f"the choice of column {choice!r} must be FIELD=HEADER or FIELD=HEADER:UNIT",
+            field="columns",
+        )
     return name, header
 
 
@@ -197,7 +209,9 @@ def _chosen_at(field: Field, index: int, header: str, unit_text: str) -> Column:
     tokens, qualifier = _without_qualifier(header, quantity)
     if unit_text:
         if (unit := quantity.find(unit_text, qualifier) or quantity.find(unit_text)) is None:
-            raise InputError(f"--column {field.key}: {quantity.not_a_unit(unit_text)}")
+            raise InputError(
+                f"for {field.key}, {quantity.not_a_unit(unit_text)}", kind="unit", field=field.name
+            )
         return replace(column, unit=unit, qualifier=qualifier, fixed=True)
     # The unit ends the header or fills its brackets; failing that, it is a word of its own.
     bracketed = _bracketed(header)
@@ -206,6 +220,14 @@ def _chosen_at(field: Field, index: int, header: str, unit_text: str) -> Column:
     unit = next(filter(None, (_find(quantity, text, qualifier) for text in places)), None)
     unknown_unit = bracketed if unit is None and quantity.unit.symbol else ""
     return replace(column, unit=unit, qualifier=qualifier, unknown_unit=unknown_unit)
+
+
+def fitting(field: Field, headers: Sequence[str]) -> list[Column]:
+    """The columns whose headers are names of a field."""
+    usable = ((at, header) for at, header in enumerate(headers) if len(header) <= _LONGEST_HEADER)
+    return [
+        column for at, header in usable if header and (column := _recognised(field, at, header))
+    ]
 
 
 def _recognised(field: Field, index: int, header: str) -> Column | None:
@@ -262,7 +284,8 @@ def _bracketed(header: str) -> str:
     return " ".join(re.split(r"[\s()\[\]{}]+", match[1])) if match and folded(match[1]) else ""
 
 
-def _only(candidates: list[Column], headers: Sequence[str]) -> Column:
+def only_column(candidates: list[Column], headers: Sequence[str]) -> Column:
+    """The one to read, of the columns that fit a field."""
     field = candidates[0].field
     if field.first_alias_wins:
         return min(candidates, key=lambda column: column.rank)
@@ -272,16 +295,24 @@ def _only(candidates: list[Column], headers: Sequence[str]) -> Column:
     header = headers[first.index]
     if others:
         other = headers[others[0].index]
-        fix = "rename one" if other == header else f"choose, as in {column_option(field, header)}"
-        raise InputError(f"both {header!r} and {other!r} could be the {field.key}: {fix}")
+        raise InputError(
+            f"both {header!r} and {other!r} could be the {field.key}: "
+            f"{'rename' if other == header else 'choose'} one",
+            kind="ambiguous",
+            field=field.name,
+            remedies=[] if other == header else [column_remedy(field, header)],
+        )
     if first.unknown_unit and field.quantity:
-        option = column_option(field, header, "UNIT")
-        skip = "" if field.required else f"; to leave it unread, --column {field.key}="
+        skip = [] if field.required else [column_remedy(field, "")]
         raise InputError(
             f"in column {header!r}, {field.quantity.not_a_unit(first.unknown_unit)}. "
-            f"To read it as the {field.key}, rename it or use {option}{skip}"
+            f"To read it as the {field.key}, rename it or give its unit"
+            f"{'; or else leave it unread' if skip else ''}",
+            kind="unit",
+            field=field.name,
+            remedies=[column_remedy(field, header, "UNIT"), *skip],
         )
-    return first
+    return replace(first, unit_index=_unit_column(first, headers))
 
 
 def _unit_column(column: Column, headers: Sequence[str]) -> int | None:
@@ -307,3 +338,7 @@ def _resembles(header: str, field: Field) -> bool:
         return difflib.get_close_matches(start, alike, 1, 0.82)
 
     return any(start in names or near(start) for start in starts)
+
+
+def column_option(field: Field, header: str, unit: str = "") -> str:
+    return str(column_remedy(field, header, unit))

@@ -56,7 +56,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     row = dict(pairs)
     if len(row) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"a row has the key {key!r} twice: keep one")
+        raise InputError(f"a row has the key {key!r} twice: keep one", kind="ambiguous")
     return row
 
 
@@ -82,10 +82,12 @@ def _objects(file: IO[bytes], encoding: str) -> Iterator[dict[str, Any]]:
                 row, position = decoder.raw_decode(text, position)
             except (json.JSONDecodeError, RecursionError) as error:
                 detail = getattr(error, "msg", "nested too deeply")
-                raise InputError(f"row {number} is not valid JSON ({detail}): {_SHAPE}") from None
+                raise InputError(
+                    f"row {number} is not valid JSON ({detail}): {_SHAPE}", kind="file"
+                ) from None
             if not isinstance(row, dict):
-                raise InputError(f"row {number} is not a JSON object: {_SHAPE}")
+                raise InputError(f"row {number} is not a JSON object: {_SHAPE}", kind="file")
             yield row
             number += 1
         if text[position + 1 :].strip():
-            raise InputError(f"there is more after the end of the list: {_SHAPE}")
+            raise InputError(f"there is more after the end of the list: {_SHAPE}", kind="file")

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Remedy
 from affect.common.numerals import read_number
 from affect.common.units import folded
 from affect.io.reading.grids import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Number, too_large
-from affect.io.reading.headers import Column, Matcher, with_units_row
+from affect.io.reading.headers import Column, Matcher, fitting, with_units_row
 
 TEXT = np.dtypes.StringDType()
 
@@ -88,7 +88,8 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             if any(read_number(units[c.index]) for c in columns if c.field.quantity):
                 break
         rows = chain(leading, rows)
-        return _gather(grid, titles, headers, columns, rows, total, progress)
+        unasked = [column for field in matcher.unasked for column in fitting(field, headers)]
+        return _gather(grid, titles, headers, columns, unasked, rows, total, progress)
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -106,13 +107,18 @@ def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:
     complete = [header for header in complete if not header.grid.hidden] or complete
     if len(complete) > 1 and complete[0].grid.sheet is not None:
         names = ", ".join(repr(header.grid.sheet) for header in complete)
-        raise InputError(f"several sheets have the columns ({names}): choose one with --sheet")
+        raise InputError(
+            f"several sheets have the columns ({names}): choose one",
+            kind="ambiguous",
+            field="sheet",
+            remedies=[Remedy("sheet", complete[0].grid.sheet)],
+        )
     if not complete:
         for header in found:
             if header.error:
                 raise header.error
         if not any(header.score[2] for header in found):
-            raise InputError("it is empty: give a row of headers, then the values")
+            raise InputError("it is empty: give a row of headers, then the values", kind="missing")
     return max(complete or found, key=lambda header: header.score)
 
 
@@ -152,6 +158,7 @@ def _gather(
     titles: list[str],
     headers: list[str],
     columns: list[Column],
+    unasked: list[Column],
     rows: Iterator[Row],
     total: int,
     progress: Progress | None,
@@ -160,7 +167,7 @@ def _gather(
     needed = 1 + max(column.index for column in columns)
     short_rows: list[int] = []
     cells = [np.empty(total, TEXT) for _ in range(width)]
-    stored = {c.index: np.zeros(total, bool) for c in columns if grid.delimiter is None}
+    stored = {c.index: np.zeros(total, bool) for c in columns + unasked if grid.delimiter is None}
     lines = np.empty(total, np.int64)
     overflow: dict[int, str] = {}
     count = 0
@@ -183,7 +190,7 @@ def _gather(
         if progress is not None:
             progress(min(chunk[-1][0], total), total)
     if not count:
-        raise InputError("it has headers but no rows: add the values under them")
+        raise InputError("it has headers but no rows: add the values under them", kind="missing")
     if progress is not None:
         progress(total, total)
     stored = {index: flags[:count] for index, flags in stored.items()}

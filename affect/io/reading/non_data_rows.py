@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message
 from affect.io.reading.conversion import Conversion
 from affect.io.reading.headers import Column, Matcher, with_units_row
 from affect.io.reading.layout import Layout
@@ -24,15 +24,22 @@ def check_asides(layout: Layout, matcher: Matcher, conversion: Conversion) -> No
         if _changes_columns(cells, layout, matcher, conversion):
             raise InputError(
                 f"{layout.grid.line_word} {layout.lines[row]} gives other headers or units for "
-                "the rows below it: put those rows in a file or sheet of their own"
+                "the rows below it: put those rows in a file or sheet of their own",
+                kind="conflict",
             )
         conversion.check_remark(" ".join(filter(None, cells)))
     if len(needed) > 1:
         blank = np.all([np.strings.strip(layout.cells[c.index][rows]) == "" for c in needed], 0)
         *others, last = (column.field.key for column in needed)
-        conversion.refusals[rows[blank]] = (
-            f"there is no {', '.join(others)} or {last}: "
-            "give them, or delete the row if it is a total or a remark"
+        conversion.refusals[rows[blank]] = np.fromiter(
+            [
+                Message(
+                    f"there is no {', '.join(others)} or {last}: "
+                    "give them, or delete the row if it is a total or a remark",
+                    kind="missing",
+                )
+            ],
+            object,
         )
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Remedy
 from affect.io.reading.delimited import delimited_grids
 from affect.io.reading.encodings import find_encoding
 from affect.io.reading.grids import MAX_FILE_BYTES, Grid, too_large
@@ -34,7 +34,8 @@ def source_path(source: Source) -> Path | None:
     if not hasattr(source, "read"):
         hint = ": use io.StringIO(frame.to_csv(index=False))" * hasattr(source, "to_csv")
         raise InputError(
-            f"give a path or an open file to read, not a {type(source).__name__}{hint}"
+            f"give a path or an open file to read, not a {type(source).__name__}{hint}",
+            field="source",
         )
     return None
 
@@ -53,23 +54,26 @@ def open_grids(source: Source, *, sheet: str | None, encoding: str | None) -> It
     The content decides the format, since extensions are often wrong and streams have none.
     """
     if not isinstance(sheet, str | None):
-        raise InputError(f"give the sheet's name as text, not {sheet!r}")
+        raise InputError(f"give the sheet's name as text, not {sheet!r}", field="sheet")
     if isinstance(source, io.TextIOBase):
         encoding = "utf-8"
     try:
         with _seekable(source) as file:
             yield _grids(file, sheet, encoding)
     except FileNotFoundError:
-        raise InputError("there is no such file: check its name and folder") from None
+        raise InputError("there is no such file: check its name and folder", kind="file") from None
     except IsADirectoryError:
-        raise InputError("this is a folder: name a file in it") from None
+        raise InputError("this is a folder: name a file in it", kind="file") from None
     except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror or error})") from None
+        raise InputError(f"it cannot be read ({error.strerror or error})", kind="file") from None
     except MemoryError:
-        raise InputError("there is not enough memory for it: split it") from None
+        raise InputError("there is not enough memory for it: split it", kind="too-large") from None
     except UnicodeError:
         raise InputError(
-            "its text cannot be decoded: save it as UTF-8, or use --encoding"
+            "its text cannot be decoded: save it as UTF-8, or give its encoding",
+            kind="file",
+            field="encoding",
+            remedies=[Remedy("encoding")],
         ) from None
 
 
@@ -85,14 +89,18 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
         return workbook_grids(file, sheet)
     for mark, kind in _OTHER_MARKS.items():
         if start.startswith(mark):
-            raise InputError(f"this is {kind}: give the table as CSV, xlsx or JSON")
+            raise InputError(f"this is {kind}: give the table as CSV, xlsx or JSON", kind="file")
     if sheet is not None:
-        raise InputError("this is not a workbook, so it has no sheets: leave out --sheet")
+        raise InputError(
+            "this is not a workbook, so it has no sheets: name none", kind="conflict", field="sheet"
+        )
 
     encoding, notes = find_encoding(file, encoding)
     text = start.decode(encoding, "ignore").lstrip("\ufeff \t\r\n")
     if "\0" in text.rstrip("\0"):
-        raise InputError("this is not text or a workbook: give the table as CSV, xlsx or JSON")
+        raise InputError(
+            "this is not text or a workbook: give the table as CSV, xlsx or JSON", kind="file"
+        )
     if text.startswith("{") or "".join(text.split()).startswith(("[{", "[]", "[[")):
         return [json_grid(file, encoding, notes)]
     return delimited_grids(file, encoding, notes)
@@ -104,7 +112,7 @@ def _seekable(source: Source) -> Iterator[IO[bytes]]:
     if path is None:
         stream = getattr(sys.stdin, "buffer", sys.stdin) if source == "-" else source
         if stream is None:
-            raise InputError("it is closed: name a file")
+            raise InputError("it is closed: name a file", kind="file")
         with _copied(stream) as copy:
             yield copy
         return

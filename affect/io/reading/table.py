@@ -1,17 +1,18 @@
 """The one reader of users' tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from affect.common.batches import Progress
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Message, message_of, unknown
 from affect.common.numerals import COMMA, NO_MARK, POINT
 from affect.common.table import Table
 from affect.io.reading.conversion import MARK_NAMES, Conversion
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices, Matcher
-from affect.io.reading.layout import TEXT, find_layout
+from affect.io.reading.headers import Choices, Matcher, fitting, near_misses, only_column
+from affect.io.reading.layout import TEXT, Layout, find_layout
 from affect.io.reading.non_data_rows import check_asides
 from affect.io.reading.sources import Source, open_grids, source_name, source_path
 
@@ -55,7 +56,7 @@ def read_table(
     array([90.])
     """
     if decimal not in _DECIMAL_MARKS:
-        raise unknown("decimal mark", decimal, MARK_NAMES.values())
+        raise unknown("decimal mark", decimal, MARK_NAMES.values(), field="decimal")
     matcher, name = Matcher(fields, columns), source_name(source)
     try:
         with open_grids(source, sheet=sheet, encoding=encoding) as grids:
@@ -69,7 +70,11 @@ def read_table(
 
     headers, size = _distinct(layout.headers), layout.lines.size
     absent = {f.name: np.array(np.nan) if f.quantity else np.array("", TEXT) for f in fields}
-    return Table(
+    places = {c.field.name: c.index for c in layout.columns if c.field.name in conversion.values}
+    taken = {column.index for column in layout.columns}
+    spare = ["" if index in taken else header for index, header in enumerate(layout.headers)]
+    unfound = [f for f in matcher.fields if all(column.field != f for column in layout.columns)]
+    table = Table(
         source=name,
         path=source_path(source),
         values={key: np.broadcast_to(blank, size) for key, blank in absent.items()}
@@ -79,22 +84,41 @@ def read_table(
             for header, given, column in zip(headers, layout.headers, layout.cells, strict=True)
             if given or np.any(np.strings.strip(column) != "")
         },
-        headers={
-            column.field.name: headers[column.index]
-            for column in layout.columns
-            if column.field.name in conversion.values
-        },
+        headers={name: headers[index] for name, index in places.items()},
         units=conversion.units,
         assumed=frozenset(conversion.assumed),
         lines=layout.lines,
         line_word=layout.grid.line_word,
         refusals=conversion.refusals,
         _faults=conversion.faults,
-        notes=(
-            *layout.grid.notes,
-            *matcher.near_misses(layout.headers, layout.columns),
-            *conversion.notes,
-        ),
+        notes=(*layout.grid.notes, *near_misses(unfound, spare), *conversion.notes),
+    )
+    for field in matcher.unasked:
+        table = _with_incidental(table, field, layout, spare, conversion)
+    return table
+
+
+def _with_incidental(
+    table: Table, field: Field, layout: Layout, spare: list[str], others: Conversion
+) -> Table:
+    """Read one more field, so that nothing about its column can disturb the others."""
+    name = field.name
+    if not (candidates := fitting(field, spare)):
+        return replace(table, field_notes=table.field_notes | {name: near_misses([field], spare)})
+    column, notes = candidates[0], list[Message]()
+    try:
+        column = only_column(candidates, spare)
+        alone = replace(layout, columns=[column], overflow={}, short_rows=[])
+        found = Conversion(alone, others.decimal, others.evidence)
+        table = replace(table, values=table.values | found.values, units=table.units | found.units)
+        faults, notes = found.faults, found.notes
+    except InputError as error:
+        faults = {name: np.broadcast_to(np.fromiter([message_of(error)], object), len(table))}
+    return replace(
+        table,
+        headers=table.headers | {name: _distinct(layout.headers)[column.index]},
+        field_notes=table.field_notes | {name: notes},
+        _faults=table._faults | faults,
     )
 
 

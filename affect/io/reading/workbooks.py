@@ -36,7 +36,9 @@ def workbook_grids(file: IO[bytes], wanted: str | None) -> list[Grid]:
     with _damage_reported():
         archive = ZipFile(file)
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError("this is not an xlsx workbook: save the table as xlsx or CSV")
+            raise InputError(
+                "this is not an xlsx workbook: save the table as xlsx or CSV", kind="file"
+            )
         if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
             raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB when unpacked")
         parts = sheet_parts(archive)
@@ -82,7 +84,7 @@ def _damage_reported() -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        raise InputError(f"the workbook is damaged ({error}): save it again") from None
+        raise InputError(f"the workbook is damaged ({error}): save it again", kind="file") from None
 
 
 def _rows(sheet: CalamineSheet, found: Survey) -> Rows:

@@ -17,7 +17,9 @@ AnyPath = str | os.PathLike[str]
 
 def as_path(path: AnyPath) -> Path:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"give the path of a file to write, not a {type(path).__name__}")
+        raise InputError(
+            f"give the path of a file to write, not a {type(path).__name__}", field="path"
+        )
     return Path(path).expanduser()
 
 
@@ -25,17 +27,35 @@ def check_destination(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of ``inputs`` under any name."""
     path = as_path(path)
     if path.is_dir():
-        raise InputError(f"{path} is a folder: give the name of a file to write")
+        raise InputError(
+            f"{path} is a folder: give the name of a file to write", kind="file", field="path"
+        )
     if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}. Create it first.")
+        raise InputError(
+            f"cannot write {path}: there is no folder {path.parent}. Create it first.",
+            kind="file",
+            field="path",
+        )
     if path.exists():
         sources = [Path(source).expanduser() for source in inputs]
         if any(source.exists() and path.samefile(source) for source in sources):
-            raise InputError(f"{path} is an input, and would be lost: give the output another name")
+            raise InputError(
+                f"{path} is an input, and would be lost: give the output another name",
+                kind="conflict",
+                field="path",
+            )
         if not os.access(path, os.W_OK):
-            raise InputError(f"cannot write {path}: it is read-only. Choose another name.")
+            raise InputError(
+                f"cannot write {path}: it is read-only. Choose another name.",
+                kind="file",
+                field="path",
+            )
     if not _is_device(path) and not os.access(path.resolve().parent, os.W_OK):
-        raise InputError(f"cannot write {path}: its folder is read-only. Choose another folder.")
+        raise InputError(
+            f"cannot write {path}: its folder is read-only. Choose another folder.",
+            kind="file",
+            field="path",
+        )
 
 
 @contextmanager
@@ -63,7 +83,9 @@ def atomic_write(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Iterator[B
             draft.replace(target)
         except PermissionError as error:
             raise InputError(
-                f"cannot write {path}: {error.strerror}. If another program has it open, close it."
+                f"cannot write {path}: {error.strerror}. If another program has it open, close it.",
+                kind="file",
+                field="path",
             ) from None
         except OSError as error:
             # The user knows the file by its own name, not the draft's.

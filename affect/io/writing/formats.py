@@ -24,7 +24,9 @@ def format_of(path: AnyPath, formats: Mapping[str, str] = FORMATS) -> str:
         *others, last = formats
         raise InputError(
             f"cannot tell what to write from the name {path}: "
-            f"end it in {', '.join(others)} or {last}"
+            f"end it in {', '.join(others)} or {last}",
+            kind="unknown",
+            field="path",
         )
     return formats[suffix]
 

@@ -66,17 +66,22 @@ def as_rows(table: TableLike) -> Rows:
         table = table.columns()
     if not hasattr(table, "items"):
         raise InputError(
-            f"a table is a result, a dict of columns or a DataFrame, not a {type(table).__name__}"
+            f"a table is a result, a dict of columns or a DataFrame, not a {type(table).__name__}",
+            field="table",
         )
     pairs = [(str(name), _as_column(values)) for name, values in table.items()]
     columns = dict(pairs)
     if len(columns) < len(pairs):
-        raise InputError("two columns have the same name: rename one")
+        raise InputError(
+            "two columns have the same name: rename one", kind="ambiguous", field="table"
+        )
     if len({column.shape for column in columns.values()}) > 1 or any(
         column.ndim > 1 for column in columns.values()
     ):
         shapes = ", ".join(f"{name} {column.shape}" for name, column in columns.items())
-        raise InputError(f"columns must be one-dimensional and of equal length, not {shapes}")
+        raise InputError(
+            f"columns must be one-dimensional and of equal length, not {shapes}", field="table"
+        )
     size = len(pairs[0][1]) if pairs else 0
     return Rows(tuple(columns), size, lambda name, rows: columns[name][rows])
 

@@ -72,7 +72,7 @@ def test_a_doubtful_number_is_right_or_refused_and_decimal_settles_it(numbers, p
 
     kept = table.refusals == ""
     assert_array_equal(table["x_m"][kept], values[kept])
-    assert all("--decimal" in reason for reason in table.refusals[~kept])
+    assert all(reason.remedies[0].argument == "decimal" for reason in table.refusals[~kept])
     assert_array_equal(read(text, decimal=marks[0])["x_m"], values)
 
 
@@ -113,7 +113,9 @@ def test_any_bytes_give_a_table_or_an_input_error(junk):
 def test_the_column_settles_the_decimal_mark_and_then_the_file(text, expected):
     table = read(text)
     assert_array_equal(table["x_m"], expected)
-    assert ["--decimal" in reason for reason in table.refusals] == np.isnan(expected).tolist()
+    assert [bool(reason) and reason.kind == "ambiguous" for reason in table.refusals] == np.isnan(
+        expected
+    ).tolist()
 
 
 def test_a_cell_against_the_stated_decimal_mark_is_refused():
@@ -133,7 +135,7 @@ def test_a_cell_against_the_stated_decimal_mark_is_refused():
 def test_windows_code_pages(encoding, name):
     table = read(f"name;x_m\n{name};1".encode(encoding))
     assert table["name"][0] == name
-    assert "--encoding" in table.notes[0]
+    assert table.notes[0].field == "encoding"
 
 
 def test_a_stated_encoding_is_used():
@@ -175,7 +177,7 @@ def test_numbers_with_no_unit_are_assumed_refused_or_ignored():
 
     assert outcome("assume").notes == ("No unit was given, so these are assumed: x in m.",)
     assert "x_m" not in outcome("ignore")
-    with pytest.raises(InputError, match="--column x=x:UNIT"):
+    with pytest.raises(InputError, match="x:UNIT"):
         outcome("refuse")
 
 
@@ -261,7 +263,7 @@ def test_a_named_pipe(tmp_path):
     [
         ("", {}, "empty"),
         ("name,x_m\n", {}, "no rows"),
-        ("name,distanse\na,1", {}, "--column x=distanse"),
+        ("name,distanse\na,1", {}, "{'x': 'distanse'}"),
         ("x_m,Distance (km)\n1,2", {}, r"both 'x_m' and 'Distance \(km\)'"),
         ("x_m,x_m\n1,2", {}, "rename one"),
         ("x (furlongs)\n1", {}, "'furlongs' is not a unit"),

@@ -48,7 +48,7 @@ def test_the_sheet_with_the_columns_is_found():
 
 def test_a_tie_needs_a_sheet_unless_one_is_hidden():
     book = workbook(Old=[["x_m"], [1]], New=[["x_m"], [2]])
-    with pytest.raises(InputError, match=r"'Old', 'New'.*--sheet"):
+    with pytest.raises(InputError, match=r"'Old', 'New'.*sheet='Old'"):
         read(book)
     with pytest.raises(InputError, match="Did you mean New"):
         read(book, sheet="Neww")
