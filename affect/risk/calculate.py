@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, in_chunks
 from affect.common.checks import check_kind
-from affect.common.errors import InputError
 from affect.common.notes import Note, RowLog
 from affect.pipe import Pipe
-from affect.risk.fluids import admit_natural_gas
 from affect.risk.frequencies import FrequenciesLike, hole_frequencies
 from affect.risk.integral import Risk
+from affect.risk.line import admit_natural_gas, fluids, proximities_m
 from affect.risk.result import ZonesResult
 from affect.risk.scenarios import HarmLike, Harms, risk_terms
 from affect.risk.screening import SCREENING
@@ -26,9 +25,7 @@ _NOT_FOUND = Note("no zones found", "The risk could not be worked out.", kind="u
 _PROXIMITY = Note(
     "set by proximity distance",
     "The building proximity distance, and not the risk, sets one or more of the zones.",
-)
-_NO_PROXIMITY = Note(
-    "", "No building proximity distance was given. HSE's zones are never smaller than it."
+    field="proximity_m",
 )
 
 
@@ -39,6 +36,8 @@ def planning_zones(
     harm: HarmLike | None = None,
     fluid: ArrayLike | None = None,
     proximity_m: ArrayLike | None = None,
+    default_fluid: str | None = None,
+    default_proximity_m: float | None = None,
     settings: ZoneSettingsLike = None,
     rtol: float | None = None,
     seed: int = 0,
@@ -59,6 +58,7 @@ def planning_zones(
         A version of PIPIN, which is run with all causes, or an AFFECT model: a name, a TOML path
         or the model. Or the result of either. Or rates per km·yr: a :class:`HoleRates`, or a dict
         with some of ``rupture``, ``large``, ``small`` and ``pin``, or ``leak`` for those three.
+        Or ``"file"``, for the rates that :func:`read_pipes_with_rates` found beside each pipe.
     harm
         A :class:`HarmTable`, a result of ``shelter_dose`` or ``escape_dose``, or
         ``"natural-gas"``: the screening model, which is not MISHAP. Or a dict of those by hole
@@ -68,11 +68,19 @@ def planning_zones(
         What each pipe carries, by default from the file's column of that name. The screening
         model refuses anything but natural gas.
     proximity_m
-        The building proximity distance, which no zone is smaller than.
+        The building proximity distance, which no zone is smaller than. By default it is from the
+        file's column ``proximity_m`` or ``BPD``.
+    default_fluid, default_proximity_m
+        Values for the pipes that have none, such as those with a blank cell.
     settings
         A :class:`ZoneSettings` or a TOML path.
     rtol, seed, executor, progress
         For the model of the frequencies, which takes most of the time.
+
+    Returns
+    -------
+    ZonesResult
+        The zones in metres, in the shape of the pipe, with methods for the risk at any distance.
 
     Examples
     --------
@@ -86,10 +94,11 @@ def planning_zones(
     harms = Harms.of("natural-gas" if harm is None else harm)
     options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": progress}
     found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
-    log = found.log.copy()
+    pipe, log = found.pipe, found.log.copy()
     if harms.screened:
-        admit_natural_gas(found.pipe, fluid, log, chosen=harm is not None)
-    least_m = _proximity_m(proximity_m, log)
+        carried = fluids(pipe, fluid, default_fluid, log)
+        admit_natural_gas(pipe, carried, log, chosen=harm is not None)
+    least_m = proximities_m(pipe, proximity_m, default_proximity_m, log)
 
     def flat(by_hole: dict[str, FloatArray]) -> dict[str, FloatArray]:
         return {hole: np.where(log.refused, np.nan, v).ravel() for hole, v in by_hole.items()}
@@ -107,7 +116,7 @@ def planning_zones(
     errors_m = np.abs(np.maximum(shifted_m, least_m) - zones_m).max(axis=0)
     _note_zones(zones_m, by_risk_m, settings, log)
     return ZonesResult(
-        pipe=found.pipe,
+        pipe=pipe,
         settings=settings,
         model_names=np.broadcast_to(np.array(found.names, object), log.shape)[()],
         basis=SCREENING if harms.screened else "user's harm tables",
@@ -118,19 +127,6 @@ def planning_zones(
         log=log,
         _risk=risk,
     )
-
-
-def _proximity_m(given: ArrayLike | None, log: RowLog) -> FloatArray:
-    try:
-        proximity_m = np.broadcast_to(np.array(given, dtype=float), log.shape)
-    except (TypeError, ValueError):
-        raise InputError("proximity_m must be one number, or one for each pipe") from None
-    log.refuse(
-        (proximity_m < 0) | np.isinf(proximity_m),
-        lambda row: f"the proximity distance is {proximity_m[row]:g} m: give one of 0 or more",
-    )
-    log.note(_NO_PROXIMITY, np.isnan(proximity_m))
-    return np.nan_to_num(proximity_m)
 
 
 def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:

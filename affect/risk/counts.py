@@ -45,9 +45,13 @@ def rates_from_counts(
 
 def _check_counts(counts: Mapping[str, float]) -> None:
     if not isinstance(counts, Mapping):
-        raise InputError(f"counts must be like {{'pin': 49, 'small': 2}}, not {counts!r}")
+        raise InputError(
+            f"counts must be like {{'pin': 49, 'small': 2}}, not {counts!r}", field="counts"
+        )
     for hole, count in counts.items():
         if hole not in HOLES:
-            raise unknown("hole size", hole, HOLES)
+            raise unknown("hole size", hole, HOLES, field="counts")
         if not (isinstance(count, Real) and count >= 0 and float(count).is_integer()):
-            raise InputError(f"the count for {hole} must be a whole number from 0, not {count!r}")
+            raise InputError(
+                f"the count for {hole} must be a whole number from 0, not {count!r}", field="counts"
+            )

@@ -1,7 +1,7 @@
 """Frequencies by hole size, from PIPIN, an AFFECT model or the user."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, Floats, TextArray
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Remedy, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
@@ -29,6 +29,9 @@ AnyModel = Model | PipinModel | str | PathLike[str]
 FrequenciesLike = AnyModel | PipinResult | FrequencyResult | HoleRates | Mapping[str, ArrayLike]
 
 LEAKS = ("pin", "small", "large")
+FILE = "file"
+"""Stands for the rates in the pipes' own file."""
+RATE_COLUMNS = {size: f"{size}_per_km_yr" for size in (*HOLES, "leak")}
 
 _MODELS = (Model, PipinModel, str, PathLike)
 _GIVEN = (PipinResult, FrequencyResult, HoleRates, Mapping)
@@ -45,7 +48,18 @@ _THIRD_PARTY = Note(
     "The frequencies are for third-party damage alone. HSE's zones count all causes.",
 )
 _AS_GIVEN = Note(
-    "", "Your rates are used as they are: location, cover and protection change nothing."
+    "",
+    "Your rates are used as they are: location, cover and protection change nothing.",
+    kind="ignored",
+    field="location",
+)
+_CHECK_CAUSES = Note("", "HSE's zones count all causes: check that the file's rates do.")
+_FILE_UNUSED = Note(
+    "",
+    "The file's own frequencies were not used, and can be in place of a model.",
+    kind="ignored",
+    field="frequencies",
+    remedies=(Remedy("frequencies", FILE),),
 )
 
 
@@ -69,35 +83,59 @@ def hole_frequencies(
     if not isinstance(source, (*_GIVEN, *_MODELS)):
         raise InputError(
             "frequencies come from a model, its name or file, its result, or a dict of rates by "
-            f"hole size, not from a {type(source).__name__}"
+            f"hole size, not from a {type(source).__name__}",
+            field="frequencies",
         )
-    if options["rtol"] is not None and isinstance(source, _GIVEN):
-        raise InputError("rtol is for a model, and these frequencies are given: leave it out")
+    in_file = isinstance(source, str) and source == FILE
+    if options["rtol"] is not None and (in_file or isinstance(source, _GIVEN)):
+        raise InputError(
+            "rtol is for a model, and these frequencies are given: leave it out",
+            kind="conflict",
+            field="rtol",
+        )
+    if in_file:
+        return _from_file(pipe, leak_hole_mm)
     if isinstance(source, HoleRates):
         source = {hole: getattr(source, f"{hole}_per_km_yr") for hole in HOLES}
     if isinstance(source, Mapping):
-        return _from_rates(pipe, source, leak_hole_mm)
+        pipe, rates = _checked_rates(pipe, source)
+        return _from_rates(pipe, rates, pipe.log.copy(), leak_hole_mm)
     if isinstance(source, PipinResult | FrequencyResult):
         _check_same(pipe, source.pipe)
     elif isinstance(model := get_any_model(source), PipinModel):
         source = pipin_frequency(pipe, model, all_causes=True, **options)
     else:
         source = failure_frequency(pipe, model, **options)
-    if isinstance(source, PipinResult):
-        return _from_pipin(source)
-    return _from_affect(source, leak_hole_mm)
+    found = (
+        _from_pipin(source)
+        if isinstance(source, PipinResult)
+        else _from_affect(source, leak_hole_mm)
+    )
+    if pipe.origin is None:
+        return found
+    found.log.note(
+        _FILE_UNUSED, not pipe.origin.table.typed.keys().isdisjoint(RATE_COLUMNS.values())
+    )
+    # A result given to us may be for equal pipes from another file, which carry another fluid.
+    return replace(found, pipe=pipe)
 
 
 def _check_same(pipe: Pipe, other: Pipe) -> None:
     """The zones are those of the result's pipes, so any difference would pass unseen."""
     if pipe.shape != other.shape:
-        raise InputError("the frequencies are those of other pipes: give the result's own .pipe")
+        raise InputError(
+            "the frequencies are those of other pipes: give the result's own .pipe",
+            kind="conflict",
+            field="frequencies",
+        )
     for name in _DECISIVE:
         ours, theirs = (np.asarray(getattr(each, name)) for each in (pipe, other))
         if not np.array_equal(ours, theirs, equal_nan=ours.dtype == float):
             raise InputError(
                 f"the frequencies are those of other pipes, with another {name}: compute them "
-                "again, or give the result's own .pipe"
+                "again, or give the result's own .pipe",
+                kind="conflict",
+                field=name,
             )
 
 
@@ -133,16 +171,42 @@ def _from_affect(result: FrequencyResult, leak_hole_mm: float) -> Frequencies:
     )
 
 
-def _from_rates(pipe: Pipe, given: Mapping[str, ArrayLike], leak_hole_mm: float) -> Frequencies:
-    pipe, rates = _checked_rates(pipe, given)
-    log, hole_mm = pipe.log.copy(), dict(_HOLE_MM)
+def _from_file(pipe: Pipe, leak_hole_mm: float) -> Frequencies:
+    origin, log = pipe.origin, pipe.log.copy()
+    given = {
+        size: origin.checked_values(name, log)
+        for size, name in RATE_COLUMNS.items()
+        if origin is not None and name in origin.table
+    }
+    if not given:
+        raise InputError(
+            "no rates were read with these pipes: read a file that has a column such as "
+            "rupture_per_km_yr, in Python with read_pipes_with_rates",
+            kind="missing",
+            field="frequencies",
+        )
+    log.note(_CHECK_CAUSES)
+    return _from_rates(*_checked_rates(pipe, given), log, leak_hole_mm)
+
+
+def _from_rates(
+    pipe: Pipe, rates: dict[str, FloatArray], log: RowLog, leak_hole_mm: float
+) -> Frequencies:
+    hole_mm = dict(_HOLE_MM)
     for hole, rate in rates.items():
         _refuse_impossible(hole, rate, log)
     factors = [pipe.cover_mm, pipe.cover_factor, pipe.protection_factor]
     log.note(_AS_GIVEN, (pipe.location != "rural") | np.isfinite(factors).any(axis=0))
     covered = {*rates, *(LEAKS if "leak" in rates else ())}
     if missing := ", ".join(hole for hole in HOLES if hole not in covered):
-        log.note(Note(f"no rate for {missing}", f"No rate was given for {missing}: 0 is used."))
+        log.note(
+            Note(
+                f"no rate for {missing}",
+                f"No rate was given for {missing}: 0 is used.",
+                kind="assumed",
+                field="frequencies",
+            )
+        )
     if "leak" in rates:
         leak = _size_of_leaks(leak_hole_mm, log)
         rates[leak], hole_mm[leak] = rates.pop("leak"), leak_hole_mm
@@ -160,28 +224,45 @@ def _from_rates(pipe: Pipe, given: Mapping[str, ArrayLike], leak_hole_mm: float)
 def _checked_rates(pipe: Pipe, given: Mapping[str, ArrayLike]) -> tuple[Pipe, dict[str, Any]]:
     """The pipe and its rates, in their common shape."""
     if not given:
-        raise InputError(f"no rates were given: give some of {', '.join(HOLES)}, or leak")
+        raise InputError(
+            f"no rates were given: give some of {', '.join(HOLES)}, or leak",
+            kind="missing",
+            field="frequencies",
+        )
     for hole in given.keys() - {*HOLES, "leak"}:
-        raise unknown("hole size", hole, [*HOLES, "leak"])
+        raise unknown("hole size", hole, [*HOLES, "leak"], field="frequencies")
     if "leak" in given and not given.keys().isdisjoint(LEAKS):
-        raise InputError("leak stands for pin, small and large together: give it or them, not both")
+        raise InputError(
+            "leak stands for pin, small and large together: give it or them, not both",
+            kind="conflict",
+            field="frequencies",
+        )
     try:
         rates = {hole: np.array(rate, dtype=float) for hole, rate in given.items()}
         shape = np.broadcast_shapes(pipe.shape, *(rate.shape for rate in rates.values()))
     except (TypeError, ValueError):
-        raise InputError("each rate must be one number, or one for each pipe") from None
+        raise InputError(
+            "each rate must be one number, or one for each pipe", field="frequencies"
+        ) from None
     spread = {hole: np.broadcast_to(rate, shape) for hole, rate in rates.items()}
     return pipe if shape == pipe.shape else pipe.broadcast_to(shape), spread
 
 
 def _refuse_impossible(hole: str, rate: FloatArray, log: RowLog) -> None:
-    log.refuse(np.isnan(rate), f"the {hole} rate is missing: give a number, or 0")
+    log.refuse(
+        np.isnan(rate),
+        f"the {hole} rate is missing: give a number, or 0",
+        kind="missing",
+        field=RATE_COLUMNS[hole],
+    )
     log.refuse(
         (rate < 0) | (rate > _MAX_PER_KM_YR),
         lambda row: (
             f"the {hole} rate is {rate[row]:g} per km yr: it must be 0 to {_MAX_PER_KM_YR:g}, so "
             "check it and its unit"
         ),
+        kind="out-of-range",
+        field=RATE_COLUMNS[hole],
     )
 
 
@@ -192,6 +273,8 @@ def _size_of_leaks(leak_hole_mm: float, log: RowLog) -> str:
         Note(
             f"leaks taken as {leak_hole_mm:g} mm",
             f"Every leak counts as a {hole} hole of {leak_hole_mm:g} mm (leak_hole_mm).",
+            kind="assumed",
+            field="leak_hole_mm",
         )
     )
     return hole

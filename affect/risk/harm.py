@@ -62,7 +62,9 @@ class HarmTable(Tabular):
         if distances.size != harms.size or distances.size < 2:
             raise InputError(
                 "a harm table needs two or more distances, each with a probability, not "
-                f"{distances.size} and {harms.size}"
+                f"{distances.size} and {harms.size}",
+                kind="missing",
+                field="distance_m",
             )
         _check_rows(distances, harms)
         vars(self).update(distance_m=distances, probability=harms, name=name)
@@ -76,7 +78,11 @@ class HarmTable(Tabular):
         else:
             name, columns = "the escape result", result.best_columns()
         if "distance_m" not in columns or np.isnan(columns["distance_m"]).any():
-            raise InputError(f"{name} has no distances: give its cloud a column distance_m")
+            raise InputError(
+                f"{name} has no distances: give its cloud a column distance_m",
+                kind="missing",
+                field="distance_m",
+            )
         order = np.argsort(columns["distance_m"])
         try:
             return cls(
@@ -87,7 +93,7 @@ class HarmTable(Tabular):
                 lower_bound=bool(columns["lower_bound"].any()),
             )
         except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+            raise error.at(name) from None
 
     def columns(self) -> Columns:
         return {"distance_m": self.distance_m, "probability": self.probability}
@@ -102,9 +108,11 @@ def _column(name: str, values: ArrayLike) -> FloatArray:
     try:
         column = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a list of numbers ({error})") from None
+        raise InputError(f"{name} must be a list of numbers ({error})", field=name) from None
     if column.ndim > 1:
-        raise InputError(f"{name} must be one list of numbers, not of shape {column.shape}")
+        raise InputError(
+            f"{name} must be one list of numbers, not of shape {column.shape}", field=name
+        )
     column.flags.writeable = False
     return column
 
@@ -113,17 +121,34 @@ def _check_rows(distance_m: FloatArray, probability: FloatArray) -> None:
     before_m, harm_before = -np.inf, np.nan
     for row, (at_m, harm) in enumerate(zip(distance_m.tolist(), probability.tolist(), strict=True)):
         if not 0 <= at_m < np.inf:
-            raise RowError(row, f"the distance is {at_m:g} m: it must be finite and 0 or more")
+            raise RowError(
+                row,
+                f"the distance is {at_m:g} m: it must be finite and 0 or more",
+                kind="out-of-range",
+                field="distance_m",
+            )
         if not 0 <= harm <= 1:
-            hint = ". If it is in percent, say so in the header or divide by 100" * (harm > 1)
-            raise RowError(row, f"the probability of harm is {harm:g}: it must be 0 to 1{hint}")
+            hint = (
+                ". If it is in percent, say so in the header or divide by 100" if harm > 1 else ""
+            )
+            raise RowError(
+                row,
+                f"the probability of harm is {harm:g}: it must be 0 to 1{hint}",
+                kind="out-of-range",
+                field="probability",
+            )
         if at_m < before_m:
             raise RowError(
-                row, f"{at_m:g} m comes after {before_m:g} m: sort the table by rising distance"
+                row,
+                f"{at_m:g} m comes after {before_m:g} m: sort the table by rising distance",
+                field="distance_m",
             )
         if at_m == before_m and harm >= harm_before:
             raise RowError(
-                row, f"{at_m:g} m is repeated, and not as a step down in harm: keep one of its rows"
+                row,
+                f"{at_m:g} m is repeated, and not as a step down in harm: keep one of its rows",
+                kind="conflict",
+                field="distance_m",
             )
         before_m, harm_before = at_m, harm
     if harm_before > _NEGLIGIBLE * probability.max():
@@ -131,4 +156,6 @@ def _check_rows(distance_m: FloatArray, probability: FloatArray) -> None:
             distance_m.size - 1,
             f"the table ends at {before_m:g} m, where the probability of harm is still "
             f"{harm_before:.3g}: extend it until that is at most {_NEGLIGIBLE:.1%} of its peak",
+            kind="missing",
+            field="distance_m",
         )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Remedy
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, ColumnTable, listing
@@ -27,7 +27,8 @@ class ZonesResult(LoggedResult):
     """Distances from the pipe to the edge of each zone, in the shape of the pipe.
 
     A zone that does not exist is 0, and refused rows are NaN. Risks are in chances per million a
-    year (cpm). In the tables of its methods, ``row`` counts the pipes from 0.
+    year (cpm). In the tables of its methods, ``row`` counts the pipes from 0. With
+    ``named=True`` it gives way to each pipe's id or line, as in the files of the command.
 
     Attributes
     ----------
@@ -81,7 +82,7 @@ class ZonesResult(LoggedResult):
         return self._risk.total_cpm(*self._paired(distance_m))[()]
 
     def transect(
-        self, distance_m: ArrayLike | None = None, *, row: int | None = None
+        self, distance_m: ArrayLike | None = None, *, row: int | None = None, named: bool = False
     ) -> ColumnTable:
         """The risk in all and from each scenario, a line for each pipe and distance.
 
@@ -96,9 +97,9 @@ class ZonesResult(LoggedResult):
         parts = self._risk.parts_cpm(at_m, rows)
         names = [_column_name(term.hole, term.scenario, "cpm") for term in self._risk.terms]
         totals = {"row": rows, "distance_m": at_m, "risk_cpm": parts.sum(axis=0)}
-        return self._table(totals | dict(zip(names, parts, strict=True)))
+        return self._table(totals | dict(zip(names, parts, strict=True)), named=named)
 
-    def shares(self, distance_m: ArrayLike = 0.0) -> ColumnTable:
+    def shares(self, distance_m: ArrayLike = 0.0, *, named: bool = False) -> ColumnTable:
         """What each hole size and scenario adds to the risk at a distance, a line for each."""
         at_m, rows = (array.ravel() for array in self._paired(distance_m))
         terms, parts = self._risk.terms, self._risk.parts_cpm(at_m, rows)
@@ -112,7 +113,9 @@ class ZonesResult(LoggedResult):
             "risk_cpm": parts.T,
             "share_percent": _percent(parts).T,
         }
-        return self._table({k: np.broadcast_to(v, parts.T.shape) for k, v in columns.items()})
+        return self._table(
+            {k: np.broadcast_to(v, parts.T.shape) for k, v in columns.items()}, named=named
+        )
 
     def advice(self, distance_m: ArrayLike, *, sensitivity_level: int) -> ColumnTable:
         """What HSE's rule of 2002 says of a development, on these zones. It is not HSE's answer.
@@ -122,7 +125,11 @@ class ZonesResult(LoggedResult):
         three, and never against level 1 (workplaces).
         """
         if sensitivity_level not in tuple(_ADVISED_AGAINST):
-            raise InputError(f"the sensitivity level is 1, 2, 3 or 4, not {sensitivity_level!r}")
+            raise InputError(
+                f"the sensitivity level is 1, 2, 3 or 4, not {sensitivity_level!r}",
+                kind="out-of-range",
+                field="sensitivity_level",
+            )
         at_m, rows = (array.ravel() for array in self._paired(distance_m))
         edges_m = np.reshape(list(self.zones_m.values()), (len(ZONES), -1))[:, rows]
         zone = np.select(list((at_m <= edges_m) & (edges_m > 0)), ZONES, "outside")
@@ -140,8 +147,18 @@ class ZonesResult(LoggedResult):
             }
         )
 
-    def result_columns(self) -> Columns:
-        """What the calculation adds to the input. Shares are of the risk at the pipe."""
+    def result_columns(
+        self, *, distance_m: float | None = None, sensitivity_level: int | None = None
+    ) -> Columns:
+        """The columns that the calculation adds to the input. Shares are of the risk at the pipe.
+
+        Parameters
+        ----------
+        distance_m
+            A development's distance from the pipe. It adds the risk and the zone there.
+        sensitivity_level
+            That development's level, from 1 to 4. It adds the :meth:`advice`.
+        """
         parts = self._risk.parts_cpm(*self._paired(0.0))
         shares: dict[str, Any] = {}
         for term, percent in zip(self._risk.terms, _percent(parts), strict=True):
@@ -155,12 +172,32 @@ class ZonesResult(LoggedResult):
             **shares,
             **{f"{hole}_per_km_yr": rate for hole, rate in self.holes_per_km_yr.items()},
             **{f"{hole}_error_per_km_yr": e for hole, e in self.hole_errors_per_km_yr.items()},
+            **self._development(distance_m, sensitivity_level),
             "basis": np.array(self.basis, object),
         }
         return with_status(values, self.log)
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
+
+    def _development(self, distance_m: float | None, level: int | None) -> Columns:
+        if distance_m is None:
+            if level is not None:
+                raise InputError(
+                    "a sensitivity level needs the development's distance: add it",
+                    kind="missing",
+                    field="distance_m",
+                    remedies=[Remedy("distance_m")],
+                )
+            return {}
+        found = self.advice(distance_m, sensitivity_level=1 if level is None else level)
+        if found["row"].size != self.pipe.size:
+            raise InputError("give one distance, or one for each pipe", field="distance_m")
+        columns = {"development_distance_m": found["distance_m"]}
+        columns |= {name: found[name] for name in ("risk_cpm", "zone")}
+        if level is not None:
+            columns |= {name: found[name] for name in ("sensitivity_level", "advice")}
+        return {name: cells.reshape(self.pipe.shape) for name, cells in columns.items()}
 
     def _paired(self, distance_m: ArrayLike) -> tuple[Any, Any]:
         """Distances, and the flat position of the pipe that each is from."""
@@ -170,18 +207,29 @@ class ZonesResult(LoggedResult):
         except ValueError:
             raise InputError(
                 f"distances of shape {at_m.shape} do not go with pipes of shape {rows.shape}: "
-                "for every pair, use transect()"
+                "for every pair, use transect()",
+                kind="conflict",
+                field="distance_m",
             ) from None
         return at_m, rows
 
     def _checked_row(self, row: int) -> int:
         if not (isinstance(row, Integral) and 0 <= row < self.pipe.size):
-            raise InputError(f"row must be from 0 to {self.pipe.size - 1}, not {row!r}")
+            raise InputError(
+                f"row must be from 0 to {self.pipe.size - 1}, not {row!r}",
+                kind="out-of-range",
+                field="row",
+            )
         return row
 
-    def _table(self, columns: Columns) -> ColumnTable:
+    def _table(self, columns: Columns, *, named: bool = False) -> ColumnTable:
         flat = {name: cells.ravel() for name, cells in columns.items()}
-        return ColumnTable(flat | {"basis": np.full(flat["row"].size, self.basis, object)})
+        flat["basis"] = np.full(flat["row"].size, self.basis, object)
+        if named:
+            rows, (heading, names) = flat.pop("row"), self.pipe.row_names()
+            if self.pipe.origin is not None or self.pipe.size > 1:
+                flat = {heading: names[rows]} | flat
+        return ColumnTable(flat)
 
     def __repr__(self) -> str:
         shown = {f"{zone}_zone_m": edge_m for zone, edge_m in self.zones_m.items()}
@@ -193,9 +241,15 @@ def _distances_m(given: ArrayLike) -> FloatArray:
     try:
         distance_m = np.array(given, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"a distance is a number of metres, not {given!r}") from None
+        raise InputError(
+            f"a distance is a number of metres, not {given!r}", field="distance_m"
+        ) from None
     if (wrong := distance_m[~(np.isfinite(distance_m) & (distance_m >= 0))]).size:
-        raise InputError(f"a distance from the pipe must be 0 m or more, not {wrong[0]:g}")
+        raise InputError(
+            f"a distance from the pipe must be 0 m or more, not {wrong[0]:g}",
+            kind="out-of-range",
+            field="distance_m",
+        )
     return distance_m
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, Self
 
 import numpy as np
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Remedy, message_of, unknown
 from affect.common.notes import Note, RowLog
 from affect.consequences.toxic import EscapeResult, ShelterResult
 from affect.pipin import HOLES
@@ -45,11 +46,14 @@ _TOXIC = Note(
     "risk of death, downwind everywhere",
     "Downwind lethality is used in every direction, which is conservative. It gives the risk of "
     "death, whereas HSE's levels are for a dangerous dose, which reaches further.",
+    kind="assumed",
+    field="harm",
 )
 _LOWER_BOUND = Note(
     "harm is a lower bound",
     "Some doses behind a harm table were cut short by the end of the record or grid, so the "
     "zones may be too small.",
+    field="harm",
 )
 
 
@@ -65,24 +69,36 @@ class Harms:
         tables, screened = {}, set()
         for key, given in (harm if isinstance(harm, Mapping) else {"all": harm}).items():
             if key not in KEYS:
-                raise unknown("hole size or scenario", key, KEYS)
+                raise unknown("hole size or scenario", key, KEYS, field="harm")
             group, scenario = KEYS[key]
             if (group, scenario) in tables:
-                raise InputError(f"{scenario} has two harm tables: leave one out")
+                raise InputError(
+                    f"{scenario} has two harm tables: leave one out", kind="conflict", field="harm"
+                )
             if not (isinstance(given, str) and given == NATURAL_GAS):
                 tables[group, scenario] = _as_table(given)
             elif scenario == RELEASE:
                 screened.add(group)
             else:
-                raise InputError(f"{NATURAL_GAS} is for a hole size or for all, not for {key}")
+                raise InputError(
+                    f"{NATURAL_GAS} is for a hole size or for all, not for {key}",
+                    kind="unsupported",
+                    field="harm",
+                )
         if screened and any(table.toxic for table in tables.values()):
-            raise InputError(f"a toxic cloud and {NATURAL_GAS} are not one fluid: leave one out")
+            raise InputError(
+                f"a toxic cloud and {NATURAL_GAS} are not one fluid: leave one out",
+                kind="conflict",
+                field="harm",
+            )
         harms = cls(tables, frozenset(screened))
         for hole in HOLES:
             if harms.table(hole, RELEASE) and any(harms.table(hole, name) for name in SCENARIOS):
                 raise InputError(
                     f"{hole} has a harm table for any release, and another for a scenario: give "
-                    "each table its hole size, or each its scenario"
+                    "each table its hole size, or each its scenario",
+                    kind="conflict",
+                    field="harm",
                 )
         return harms
 
@@ -105,7 +121,8 @@ def _as_table(given: Any) -> HarmTable:
     if not isinstance(given, HarmTable):
         raise InputError(
             f"harm is {NATURAL_GAS!r}, a HarmTable (see read_harm_table), or the result of "
-            f"shelter_dose or escape_dose, not {given!r:.60}"
+            f"shelter_dose or escape_dose, not {given!r:.60}",
+            field="harm",
         )
     return given
 
@@ -121,7 +138,11 @@ def risk_terms(
         for term in _hole_terms(hole, harms, curves, frequencies, settings, log)
     ]
     if not terms:
-        raise InputError("no scenario that can happen has any harm: check the harm and event tree")
+        raise InputError(
+            "no scenario that can happen has any harm: check the harm and event tree",
+            kind="missing",
+            field="harm",
+        )
     log.note(_SCREENING, bool(harms.screened))
     for note in _table_notes(harms, frequencies.pipe.size):
         log.note(note)
@@ -135,7 +156,10 @@ def _note_harmless(frequencies: Frequencies, terms: list[Term], log: RowLog) -> 
     occurs = {hole: frequencies.per_km_yr[hole] > 0 for hole in harmless}
     if sizes := ", ".join(hole for hole in harmless if np.any(occurs[hole])):
         explanation = f"No harm was given for these hole sizes, so their risk is left out: {sizes}."
-        log.note(Note(f"risk left out for {sizes}", explanation), np.any([*occurs.values()], 0))
+        log.note(
+            Note(f"risk left out for {sizes}", explanation, kind="missing", field="harm"),
+            np.any([*occurs.values()], 0),
+        )
 
 
 def _hole_terms(
@@ -156,10 +180,10 @@ def _hole_terms(
     for name in [name for name in chances if own and name not in (*own, "no-ignition")]:
         if jet_fire is None:
             explanation = f"A hole size has no {name} table, so that risk is left out."
-            log.note(Note(f"{name} left out", explanation))
+            log.note(Note(f"{name} left out", explanation, kind="missing", field="harm"))
         elif "jet-fire" in own:
             explanation = f"With no {name} table, only the jet fire that follows it is counted."
-            log.note(Note(f"{name} taken as jet fire", explanation))
+            log.note(Note(f"{name} taken as jet fire", explanation, kind="assumed", field="harm"))
     if jet_fire is not None:
         own = dict.fromkeys(("fireball", "jet-fire", "flash-fire"), jet_fire) | own
     return [Term(hole, name, p, own[name]) for name, p in chances.items() if name in own]
@@ -195,23 +219,28 @@ def _screening_curve(
 
 def _table_notes(harms: Harms, count: int) -> Iterator[Note]:
     for (group, scenario), table in harms.tables.items():
-        remarks = list(table.notes)
+        for remark in map(message_of, table.notes):
+            yield Note("", remark, kind=remark.kind, field=remark.field, remedies=remark.remedies)
+        assumed = partial(Note, "", kind="assumed", field="harm")
         if table.distance_m[0] > 0:
-            remarks.append(
+            yield assumed(
                 f"Nearer than {table.distance_m[0]:g} m, where {table.name} starts, harm is taken "
                 "as certain."
             )
         if scenario == RELEASE and not table.toxic:
-            remarks.append(
+            yield assumed(
                 f"No scenario is named for {table.name}, so it follows every failure, with no "
                 "chance of ignition applied."
             )
         if group == "all" and not any(hole in HOLES for hole, _ in harms.tables):
-            remarks.append(
+            yield assumed(
                 f"No hole size is named for {table.name}, so even a pinhole does that harm. If it "
-                "is a rupture's, say so: --harm rupture=FILE."
+                "is a rupture's, say so.",
+                remedies=(Remedy("harm", {"rupture": "TABLE"}),),
             )
         if count > 1:
-            remarks.append("Every pipe has the same harm tables, whatever its size and pressure.")
-        yield from (Note("", remark) for remark in remarks)
-        yield from [_TOXIC] * table.toxic + [_LOWER_BOUND] * table.lower_bound
+            yield assumed("Every pipe has the same harm tables, whatever its size and pressure.")
+        if table.toxic:
+            yield _TOXIC
+        if table.lower_bound:
+            yield _LOWER_BOUND

@@ -68,7 +68,11 @@ class Criteria(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.inner_cpm >= self.middle_cpm >= self.outer_cpm:
-            raise InputError("the risks must not rise from inner_cpm to middle_cpm to outer_cpm")
+            raise InputError(
+                "the risks must not rise from inner_cpm to middle_cpm to outer_cpm",
+                kind="conflict",
+                field="criteria",
+            )
 
     @property
     def levels_cpm(self) -> tuple[float, float, float]:
@@ -135,7 +139,10 @@ def as_zone_settings(settings: ZoneSettingsLike) -> ZoneSettings:
     if isinstance(settings, str | PathLike):
         return load_zone_settings(settings)
     if not isinstance(settings, ZoneSettings | None):
-        raise InputError(f"settings are an affect.ZoneSettings or a TOML path, not {settings!r}")
+        raise InputError(
+            f"settings are an affect.ZoneSettings or a TOML path, not {settings!r}",
+            field="settings",
+        )
     return settings or ZoneSettings()
 
 

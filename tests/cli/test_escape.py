@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+import affect
+
 EXAMPLE = "escape --example synthetic-cloud-grid"
 EVEN_HALF = "x_m,y_m,time_s,co2_percent\n" + "\n".join(
     f"{x},{y},{t},10" for x, y, t in product((0, 500), (0, 120), (0, 600))
@@ -82,3 +84,20 @@ def test_starts_keep_their_ids(cli):
     assert places == {("007", 300), ("far", 9e6), ("=1+1", 500)}
     assert "Refused: homes.csv, line 3 (id far)" in out.stderr
     assert "007" in cli(f"{EXAMPLE} --starts homes.csv --best").stdout
+
+
+def test_python_gives_the_commands_table(cli, same_table):
+    Path("grid.csv").write_text(EVEN_HALF)
+    Path("homes.csv").write_text("id,x_m,y_m\nfarm,100,10\n,200,50\nfar,900,0\n")
+    grid = affect.read_cloud_grid("grid.csv")
+    plans = affect.parse_plans(["run 90", "shelter"], speed_m_s=2, delay_s=30)
+    words = ["escape", "grid.csv", "--plan", "run 90", "--plan", "shelter"]
+    words += ["--speed", "2", "--delay", "30", "--wind", "5"]
+    centreline = affect.escape_dose(grid, plans, wind_m_s=5)
+    same_table(words, affect.result_table(centreline))
+    same_table(words, affect.escape_dose(grid, plans, x_m=500, wind_m_s=5), slice(2, None))
+
+    homes = affect.escape_dose(grid, plans, starts=affect.read_starts("homes.csv"), wind_m_s=5)
+    same_table([*words, "--starts", "homes.csv"], affect.result_table(homes))
+    same_table([*words, "--starts", "homes.csv", "--best"], affect.result_table(homes, best=True))
+    assert homes.best_columns()["id"].tolist() == ["farm", "line 3", "far"]

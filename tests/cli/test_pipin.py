@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import affect
 from affect.examples.files import example_path
 
 PIPE = "pipin --diameter 219 --wall 6.4 --pressure 70 --grade X42"
@@ -108,3 +109,25 @@ def test_mistakes_exit_2(cli, monkeypatch, line, message):
     out = cli(line)
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(1, None)])
+@pytest.mark.parametrize(("text", "reader"), [(TABLE, "read_pipes"), (HSE, "read_hse")])
+def test_python_gives_the_commands_table(cli, same_table, text, reader, rows):
+    Path("pipes.csv").write_text(text, encoding="utf-8")
+    result = affect.pipin_frequency(getattr(affect, reader)("pipes.csv")[rows], rtol=0.1)
+    same_table("pipin pipes.csv --rtol 0.1", affect.result_table(result), rows)
+    assert result.run_ids.tolist() == ["1", "2"][rows]
+
+
+def test_python_gives_the_commands_comparison_with_sampling_and_design_points(cli, same_table):
+    pytest.importorskip("openturns")
+    Path("pipes.csv").write_text(TABLE.rsplit("\n", 2)[0])
+    pipes = affect.read_pipes("pipes.csv")
+    form, sampled = affect.pipin_frequency(pipes, method="form"), affect.pipin_frequency(pipes)
+    same_table(
+        "pipin pipes.csv --method form --against-sampling --design-points points.csv",
+        affect.result_table(form, against=sampled),
+    )
+    affect.write_table(form.design_point_table(), "ours.csv")
+    assert Path("ours.csv").read_bytes() == Path("points.csv").read_bytes()

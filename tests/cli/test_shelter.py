@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+import affect
+from affect.examples.files import example_path
+
 STEADY = (
     "time_s,co2_percent,co2_equivalent_percent,temperature_c\n0,0.039,20,19.85\n7200,0.039,20,19.85"
 )
@@ -60,3 +63,13 @@ def test_mistakes_stop_before_any_output(cli, line, message):
     out = cli(line)
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
+
+
+def test_python_gives_the_commands_table(cli, same_table):
+    cloud = affect.read_cloud(example_path("synthetic-cloud"))
+    same_table(EXAMPLE, affect.result_table(affect.shelter_dose(cloud, wind_m_s=5)))
+    columns = cloud.columns()
+    near = affect.Cloud(**{k: v[columns["distance_m"] <= 150] for k, v in columns.items()})
+    # Distances are solved together, so the solver's steps depend on which are there.
+    doses = [row["dose_ppm8_min"] for row in cli(f"{EXAMPLE} --format json").json()]
+    assert affect.shelter_dose(near, wind_m_s=5).dose == pytest.approx(doses[:2], rel=1e-4)

@@ -2,8 +2,10 @@ import math
 from html import unescape
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import affect
 from affect.examples.files import example_path
 
 PIPE = "zones --diameter 610 --wall 9.5 --pressure 70 --grade X60"
@@ -120,7 +122,7 @@ def test_what_shelter_writes_is_harm(cli, name):
         ("--harm-column probability=A", "add --harm FILE"),
         ("--rate 1e-5", "needs a hole size"),
         ("--rate rupture=1e-5 --model affect", "keep one"),
-        ("--rates-in-file", "needs a FILE"),
+        ("--rates-in-file", "rupture_per_km_yr"),
         ("--count pin=3", "--exposure-km-yr"),
         ("--rate rupture=1e-5 --rtol 0.1", "rtol is for a model"),
         ("--harm unclear.csv", "as its own workbook"),
@@ -133,3 +135,36 @@ def test_mistakes_are_named(cli, options, message):
     out = cli(f"{PIPE} {options}")
     assert out.status == 2
     assert message in out.stderr
+
+
+LINES = (
+    f"{HEADER},fluid,proximity_m,Rupture rate (per 1000 km yr),owner\n"
+    "A,610,9.5,34,X60,CO2,40,0.01,north\nB,610,19.1,34,X60,natural gas,40,0.001,south\n"
+    ",324,7.1,70,X52,,,0.02,east\nD,324,7.1,70,X52,methane,wide,0.02,west\n"
+)
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(1, 3), np.array([True, False, False, True])])
+def test_python_gives_the_commands_table(same_table, rows):
+    Path("lines.csv").write_text(LINES)
+    result = affect.planning_zones(affect.read_pipes("lines.csv")[rows], "affect")
+    same_table("zones lines.csv --model affect", affect.result_table(result), rows)
+
+    pipes = affect.read_pipes_with_rates("lines.csv")[rows]
+    result = affect.planning_zones(pipes, "file", default_fluid="methane", default_proximity_m=9)
+    same_table(
+        "zones lines.csv --rates-in-file --fluid methane --proximity 9 --distance 30 "
+        "--sensitivity-level 3",
+        affect.result_table(result, distance_m=30, sensitivity_level=3),
+        rows,
+    )
+
+
+def test_python_gives_the_commands_transect_and_shares(cli):
+    cli("zones pipes.csv --rate rupture=1e-5 --transect transect.csv --shares shares.csv")
+    result = affect.planning_zones(affect.read_pipes("pipes.csv"), {"rupture": 1e-5})
+    for name in ("transect", "shares"):
+        affect.write_table(getattr(result, name)(named=True), "ours.csv")
+        assert Path("ours.csv").read_bytes() == Path(f"{name}.csv").read_bytes()
+    last = affect.planning_zones(result.pipe[1:], {"rupture": 1e-5})
+    assert set(last.shares(named=True)["id"]) == {"B"}

@@ -143,9 +143,7 @@ def command(
     follow = partial(_follow, grid, chosen, **settings)
 
     result = follow(**points)
-    table, log = (
-        (result.best_columns(), result.best_log) if best else (result.columns(), result.log)
-    )
+    table, log = result.own_columns(best=best), result.best_log if best else result.log
     title, notes = f"Escaping from {cloud.name}", [*notes, *log.summary()]
     brief = ["id", "x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
     ranking = f"ranking_{result.gas.dose_column}"

@@ -4,34 +4,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
-
 from affect.cli.commands.zones_inputs import FrequencyOptions, HarmOptions
 from affect.cli.console import print_section, progress_bar, say_not_written, say_notes
 from affect.cli.groups import OptionGroup, option
-from affect.cli.hse_input import read_pipes_or_hse
 from affect.cli.inputs import PIPE_PANEL, PipeInput
 from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, plotted_row
-from affect.cli.rows import InputRows
+from affect.cli.reporting import all_notes, brief, report
 from affect.cli.running import DONE
 from affect.common.errors import InputError
-from affect.common.tabular import Columns
 from affect.common.units import LENGTH_M, parse_quantity
-from affect.io.reading.fields import Field
+from affect.io.tables import beside_input
 from affect.io.writing import check_destination
 from affect.pipin import HOLES
 from affect.risk import ZoneSettings, ZonesResult, planning_zones
-from affect.risk.fluids import FLUID_HEADERS, is_unstated
 from affect.risk.settings import ZONES, as_zone_settings
 
 _DEVELOPMENT_PANEL = "A development"
 
-_FLUID = Field(FLUID_HEADERS[0], None, FLUID_HEADERS[1:], first_alias_wins=True)
-_PROXIMITY = Field(
-    "proximity_m", LENGTH_M, ("BPD", "building proximity distance", "proximity distance")
-)
 _ZONE_COLUMNS = [f"{zone}_zone_m" for zone in ZONES]
 # These would bury the zones in the rounded table. The other formats have them.
 _FREQUENCY_ERRORS = {f"{hole}_error_per_km_yr" for hole in HOLES}
@@ -46,19 +37,13 @@ class Line(OptionGroup):
     ] = None
     proximity: Annotated[str | None, option(PIPE_PANEL, "M", "Building proximity distance.")] = None
 
-    def keywords(self, rows: InputRows) -> dict[str, Any]:
-        """The file's values, with the options in its gaps."""
-        fluid: Any = self.fluid or ""
-        proximity_m: Any = np.nan
+    def keywords(self) -> dict[str, Any]:
+        """The options fill the file's gaps."""
+        keywords: dict[str, Any] = {"default_fluid": self.fluid}
         if self.proximity is not None:
             proximity_m = parse_quantity(self.proximity, LENGTH_M, name="--proximity")
-        if rows.table is not None and _FLUID.name in rows.table:
-            stated = rows.table[_FLUID.name]
-            fluid = np.where(is_unstated(stated), fluid, stated)
-        if rows.table is not None and _PROXIMITY.name in rows.table:
-            given_m = rows.table[_PROXIMITY.name]
-            proximity_m = np.where(np.isnan(given_m), proximity_m, given_m)
-        return {"fluid": fluid, "proximity_m": proximity_m}
+            keywords["default_proximity_m"] = proximity_m
+        return keywords
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,21 +66,26 @@ class Development(OptionGroup):
 
     def __post_init__(self) -> None:
         if self.sensitivity_level is not None and self.distance is None:
-            raise InputError("--sensitivity-level needs the development's --distance: add it")
+            raise InputError(
+                "--sensitivity-level needs the development's --distance: add it",
+                kind="missing",
+                field="distance_m",
+            )
         if self.distance_m < 0:
-            raise InputError(f"--distance must be 0 or more, not {self.distance}")
+            raise InputError(
+                f"--distance must be 0 or more, not {self.distance}",
+                kind="out-of-range",
+                field="distance_m",
+            )
 
     @property
     def distance_m(self) -> float:
         return parse_quantity(self.distance or 0.0, LENGTH_M, name="--distance")
 
-    def columns(self, result: ZonesResult) -> Columns:
+    def keywords(self) -> dict[str, Any]:
         if self.distance is None:
             return {}
-        found = result.advice(self.distance_m, sensitivity_level=self.sensitivity_level or 1)
-        names = ["risk_cpm", "zone"]
-        names += ["sensitivity_level", "advice"] if self.sensitivity_level else []
-        return {"development_distance_m": found["distance_m"]} | {n: found[n] for n in names}
+        return {"distance_m": self.distance_m, "sensitivity_level": self.sensitivity_level}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,36 +135,40 @@ def command(
     if frequencies.count and not source.given:
         unused = (line, harm, development, replace(files, settings=None))
         if rtol is not None or any(group != type(group)() for group in unused):
-            raise InputError("without a pipe there are only rates: give a FILE or a pipe too")
+            raise InputError(
+                "without a pipe there are only rates: give a FILE or a pipe too",
+                kind="missing",
+                field="pipe",
+            )
         return _write_rates(frequencies, settings, output)
 
     harms = harm.read()
-    rows = read_pipes_or_hse(source, extra=[_FLUID, _PROXIMITY, *frequencies.fields])
-    row = plotted_row(rows, files.plot, files.plot_row)
-    output.check_size(rows.pipe.size)
+    pipe = source.pipes(extra=frequencies.fields, hse=True)
+    row = plotted_row(pipe, files.plot, files.plot_row)
+    output.check_size(pipe.size)
     with progress_bar("Computing") as progress:
         result = planning_zones(
-            rows.pipe,
-            frequencies.choose(rows, settings),
+            pipe,
+            frequencies.choose(settings),
             harm=harms,
-            **line.keywords(rows),
+            **line.keywords(),
             settings=settings,
             rtol=rtol,
             seed=seed,
             progress=progress,
         )
-    own_notes = [*frequencies.notes(rows), *_notes(result, development)]
-    notes = [*rows.notes(result.log), *own_notes]
-    _write_zones(output, rows, result, development, notes)
+    own_notes = [*frequencies.notes(), *_notes(result, development)]
+    notes = [*all_notes(pipe, result.log), *own_notes]
+    _write_zones(output, result, development, notes)
     if files.transect is not None:
-        table = _named(result.transect().columns(), rows)
+        table = result.transect(named=True).columns()
         transect_output.write(table, title="Risk transect", notes=notes)
     if files.shares is not None:
-        table = _named(result.shares(development.distance_m).columns(), rows)
+        table = result.shares(development.distance_m, named=True).columns()
         shares_output.write(table, title="Shares of the risk", notes=notes)
     if files.plot is not None:
         _plot(result, row, files.plot)
-    return rows.report(result.log, notes=own_notes)
+    return report(pipe, result.log, notes=own_notes)
 
 
 def _write_rates(frequencies: FrequencyOptions, settings: ZoneSettings, output: Output) -> int:
@@ -197,32 +191,16 @@ def _notes(result: ZonesResult, development: Development) -> list[str]:
     return notes
 
 
-def _write_zones(
-    output: Output, rows: InputRows, result: ZonesResult, place: Development, notes: list[str]
-) -> None:
-    columns, at_development = result.result_columns(), place.columns(result)
-    last = {name: columns.pop(name) for name in ("basis", "status", "notes")}
-    columns |= at_development | last
-    shown = [*_ZONE_COLUMNS, "risk_at_pipe_cpm"]
-    if at_development:
-        shown = [*_ZONE_COLUMNS, "zone", "advice"]
+def _write_zones(output: Output, result: ZonesResult, place: Development, notes: list[str]) -> None:
+    columns = result.result_columns(**place.keywords())
+    shown = [*_ZONE_COLUMNS, *(["zone", "advice"] if place.keywords() else ["risk_at_pipe_cpm"])]
     # A file must say what it is. On screen, the line below the table does.
     shown += ["status"] if output.on_screen else ["status", "model", "basis"]
-    brief, whole = rows.brief(columns, shown), rows.join(columns)
-    brief = brief.select([name for name in brief.names if name not in _FREQUENCY_ERRORS])
-    output.write(whole, title=f"Planning zones: {result.basis}", notes=notes, shown=brief)
-    if output.on_screen and rows.pipe.size > 1:
+    short, whole = brief(result.pipe, columns, shown), beside_input(result.pipe, columns)
+    short = short.select([name for name in short.names if name not in _FREQUENCY_ERRORS])
+    output.write(whole, title=f"Planning zones: {result.basis}", notes=notes, shown=short)
+    if output.on_screen and result.pipe.size > 1:
         print_section(f"Basis: {result.basis}.")
-
-
-def _named(columns: Columns, rows: InputRows) -> Columns:
-    """A table with each pipe's id, or its line in the file, in place of its position."""
-    row = columns.pop("row")
-    if rows.table is None:
-        return columns
-    if rows.id_header is None:
-        return {rows.table.line_word: rows.table.lines[row]} | columns
-    return {"id": rows.table["id"][row]} | columns
 
 
 def _plot(result: ZonesResult, row: int, path: Path) -> None:

@@ -1,15 +1,13 @@
 """The options of ``affect zones`` that say where frequencies and harm come from."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from affect.cli.groups import OptionGroup, option
 from affect.cli.options import MODEL_PANEL, ModelOptions, only_model, with_cover_table
-from affect.cli.rows import InputRows
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, Message, Remedy, message_of, unknown
 from affect.common.units import (
     EXPOSURE_KM_YR,
     FREQUENCY_PER_KM_YR,
@@ -18,25 +16,17 @@ from affect.common.units import (
     parse_quantity,
 )
 from affect.io.harm import read_harm_table
+from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
-from affect.pipin import HOLES, HoleRates, PipinModel, get_any_model
+from affect.pipin import HoleRates, PipinModel, get_any_model
 from affect.risk import HarmTable, ZoneSettings, rates_from_counts
-from affect.risk.frequencies import AnyModel, FrequenciesLike
+from affect.risk.frequencies import FILE, RATE_COLUMNS, AnyModel, FrequenciesLike
 from affect.risk.scenarios import KEYS, NATURAL_GAS, HarmLike
 
 RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
 
-_SIZES = (*HOLES, "leak")
-_RATE_FIELDS = {
-    size: Field(
-        f"{size}_per_km_yr",
-        FREQUENCY_PER_KM_YR,
-        tuple(f"{size} {word}" for word in ("rate", "frequency", "hole", "hole frequency")),
-        no_unit="refuse",
-    )
-    for size in _SIZES
-}
-_PIPES_OPTION = re.compile(r"--(sheet|decimal|encoding)\b")
+# These options are about the file of pipes, so they cannot settle a problem with a harm table.
+_FOR_THE_PIPES = {"sheet", "decimal", "encoding"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,14 +62,22 @@ class FrequencyOptions(ModelOptions):
         ways = {"a model": modelled, "--rate": self.rate, "--count": self.count}
         ways["--rates-in-file"] = self.rates_in_file
         if len(given := [name for name, value in ways.items() if value]) > 1:
-            raise InputError(f"{' and '.join(given)} each give the frequencies: keep one")
+            raise InputError(
+                f"{' and '.join(given)} each give the frequencies: keep one",
+                kind="conflict",
+                field="frequencies",
+            )
         if bool(self.count) != (self.exposure_km_yr is not None):
-            raise InputError("give both options, as in --count pin=49 --exposure-km-yr 591282")
+            raise InputError(
+                "give both options, as in --count pin=49 --exposure-km-yr 591282",
+                kind="missing",
+                field="exposure_km_yr",
+            )
 
     @property
     def fields(self) -> list[Field]:
         """What to read from the file of pipes."""
-        return list(_RATE_FIELDS.values()) if self.rates_in_file else []
+        return list(RATE_FIELDS) if self.rates_in_file else []
 
     def counted(self, settings: ZoneSettings) -> HoleRates:
         return rates_from_counts(
@@ -90,34 +88,28 @@ class FrequencyOptions(ModelOptions):
             settings=settings,
         )
 
-    def choose(self, rows: InputRows, settings: ZoneSettings) -> FrequenciesLike:
+    def choose(self, settings: ZoneSettings) -> FrequenciesLike:
         if self.count:
             return self.counted(settings)
         if self.rate:
             return _numbers(self.rate, FREQUENCY_PER_KM_YR, "--rate", example="rupture=1e-5")
-        if not self.rates_in_file:
-            return self._model()
-        table, fields = rows.table, _RATE_FIELDS.items()
-        if table is None or not any(field.name in table for _, field in fields):
-            raise InputError("--rates-in-file needs a FILE with a column such as rupture_per_km_yr")
-        return {size: table[field.name] for size, field in fields if field.name in table}
+        return FILE if self.rates_in_file else self._model()
 
-    def notes(self, rows: InputRows) -> list[str]:
+    def notes(self) -> list[str]:
         if self.count:
             return ["The rates are from your counts, with one extra failure shared out."]
-        if self.rates_in_file:
-            return ["HSE's zones count all causes: check that the file's rates do."]
-        names = {field.name for field in _RATE_FIELDS.values()}
-        if rows.table is None or names.isdisjoint(rows.table.typed):
-            return []
-        return ["The file's own frequencies were not used. To use them, add --rates-in-file."]
+        return []
 
     def _model(self) -> AnyModel:
         name = only_model(self.model or ["mcpipin"])
         if not isinstance(model := get_any_model(name), PipinModel):
             return only_model(self.load())
         if self.incident_rate is not None:
-            raise InputError("--incident-rate is for AFFECT's models: add --model affect")
+            raise InputError(
+                "--incident-rate is for AFFECT's models: add --model affect",
+                kind="conflict",
+                field="model",
+            )
         return with_cover_table([model], self.cover_table)[0]
 
 
@@ -151,18 +143,37 @@ class HarmOptions(OptionGroup):
         sources = self.sources()
         files = [source for source in dict.fromkeys(sources.values()) if source != NATURAL_GAS]
         if self.harm_column and not files:
-            raise InputError("--harm-column is for reading a table: add --harm FILE")
+            raise InputError(
+                "--harm-column is for reading a table: add --harm FILE",
+                kind="missing",
+                field="harm",
+            )
         tables: dict[str, Any] = {file: self._table(file) for file in files}
         return {key: tables.get(source, source) for key, source in sources.items()} or None
 
     def _table(self, file: str) -> HarmTable:
         try:
-            return read_harm_table(file, columns=self.harm_column or None)
+            table = read_harm_table(file, columns=self.harm_column or None)
         except InputError as error:
-            message = str(error).replace("--column", "--harm-column")
-        if _PIPES_OPTION.search(message):
-            message += " (but that option is for the pipes: save this table as its own workbook)"
-        raise InputError(message)
+            raise _for_harm(error).as_error() from None
+        return replace(table, notes=tuple(map(_for_harm, table.notes)))
+
+
+def _for_harm(problem: InputError | str) -> Message:
+    """A reader's message, with only the remedies that this command has for a harm table."""
+    message = message_of(problem)
+    kept = [
+        Remedy("harm_columns", remedy.value) if remedy.argument == "columns" else remedy
+        for remedy in message.remedies
+        if remedy.argument not in _FOR_THE_PIPES
+    ]
+    sentence = str(message)
+    if len(kept) < len(message.remedies):
+        sentence = (
+            f"{sentence.removesuffix('.')}. To settle it, save this table as its own workbook: the "
+            "options for reading a file apply only to the pipes."
+        )
+    return Message(sentence, kind=message.kind, field=message.field, remedies=kept)
 
 
 def _is_file(text: str) -> bool:
@@ -176,7 +187,7 @@ def _numbers(items: list[str], quantity: Quantity, flag: str, *, example: str) -
     for item in items:
         if "=" not in item:
             raise InputError(f"{flag} {item} needs a hole size, as in {flag} {example}")
-    texts = _by_key((item.split("=", 1) for item in items), flag, "hole size", _SIZES)
+    texts = _by_key((item.split("=", 1) for item in items), flag, "hole size", RATE_COLUMNS)
     return {
         size: parse_quantity(text, quantity, name=f"{flag} {size}") for size, text in texts.items()
     }
@@ -187,8 +198,8 @@ def _by_key(pairs: Iterable[Any], flag: str, kind: str, keys: Iterable[str]) -> 
     for typed, value in pairs:
         key = typed.strip().casefold().replace("_", "-")
         if key not in keys:
-            raise InputError(f"{flag}: {unknown(kind, typed, keys)}")
+            raise unknown(kind, typed, keys).at(flag)
         if key in found:
-            raise InputError(f"{flag} is given twice for {key}: leave one out")
+            raise InputError(f"{flag} is given twice for {key}: leave one out", kind="conflict")
         found[key] = value
     return found

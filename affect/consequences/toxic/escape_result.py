@@ -113,6 +113,10 @@ class EscapeResult(LoggedResult):
         """The notes on the rows of ``best_columns``."""
         return self.log.rearranged(lambda rows: np.take_along_axis(rows, self.order[:, :1], 1))
 
+    def own_columns(self, *, best: bool = False) -> Columns:
+        """The table for :func:`result_table`: every plan, or only the ``best`` at each start."""
+        return self.best_columns() if best else self.columns()
+
     def _columns(self, plans: np.ndarray) -> Columns:
         ids = {}
         if self.origin is not None and "id" in self.origin.table:

@@ -59,7 +59,8 @@ class ToxicGas(Settings):
             )
         if self.slot_lethality >= 0.5:
             raise InputError(
-                f"slot_lethality is a fraction below 0.5, such as 0.03, not {self.slot_lethality:g}",
+                "slot_lethality is a fraction below 0.5, such as 0.03, not "
+                f"{self.slot_lethality:g}",
                 kind="out-of-range",
                 field="slot_lethality",
             )

@@ -135,6 +135,10 @@ class ShelterResult(Tabular):
             "notes": self.notes,
         }
 
+    def own_columns(self) -> Columns:
+        """The table for :func:`result_table`, with a row for each distance."""
+        return self.columns()
+
     def history_columns(self) -> Columns:
         """Every history in one table."""
         tables = [history.columns() for history in self.histories]
