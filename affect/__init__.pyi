@@ -24,6 +24,7 @@ from .consequences.toxic import (
     gas_to_toml as gas_to_toml,
     load_building as load_building,
     load_gas as load_gas,
+    parse_plans as parse_plans,
     shelter_dose as shelter_dose,
     standard_plans as standard_plans,
     toxic_dose as toxic_dose,
@@ -46,7 +47,11 @@ from .figures.thesis import (
 from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
 from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
-from .io.clouds import read_cloud as read_cloud, read_cloud_grid as read_cloud_grid
+from .io.clouds import (
+    read_cloud as read_cloud,
+    read_cloud_grid as read_cloud_grid,
+    read_starts as read_starts,
+)
 from .io.fleet import largest_segments as largest_segments
 from .io.harm import read_harm_table as read_harm_table
 from .io.hse import read_hse as read_hse, write_hse as write_hse
@@ -56,6 +61,7 @@ from .io.pipes import (
     read_cover_table as read_cover_table,
     read_pipes as read_pipes,
 )
+from .io.rates import read_pipes_with_rates as read_pipes_with_rates
 from .io.records import read_records as read_records
 from .io.tables import result_table as result_table
 from .io.writing import write_table as write_table
