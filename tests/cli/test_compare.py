@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+import affect
+
 PIPES = """Pipeline,OD (in),WT (in),MAOP (psig),Grade
 north,24,0.375,1000,X52
 south,12.75,0.25,700,X42
@@ -131,3 +133,43 @@ def test_mistakes_name_the_fix(cli, options, message):
     out = cli(f"compare {options}")
     assert (out.status, out.stdout) == (2, "")
     assert message in out.stderr
+
+
+@pytest.mark.parametrize("part", [slice(0, 3), slice(1, 3), slice(0, 1)])
+@pytest.mark.parametrize(
+    ("options", "keywords", "points"),
+    [
+        ("", {}, 1),
+        ("--sweep wall --values 0.5in,0.5,9", {"sweep": "wall", "values": "0.5in,0.5,9"}, 3),
+        (
+            "--design-factor 0.5 --incident-rate 0.002",
+            {"design_factor": 0.5, "incident_rate_per_km_yr": 0.002},
+            1,
+        ),
+    ],
+)
+def test_python_gives_the_same_table(same_table, part, options, keywords, points):
+    Path("p.csv").write_text(
+        "Name;OD (in);WT;MAOP;Grade;Location;Owner\n"
+        "A;24;9,5;70;X52;town;N\nB;;6;40;X42;rural;S\n;36;12,7;70;X65;rural;E\n"
+    )
+    pipes = affect.read_pipes("p.csv")[part]
+    table = affect.result_table(affect.compare(pipes, ["hazard-analysis", "pie"], **keywords))
+    rows = slice(part.start * 2 * points, part.stop * 2 * points)
+    same_table(f"compare p.csv -m hazard-analysis -m pie {options}", table, rows)
+
+
+def test_python_gives_the_same_table_for_a_file_without_the_swept_column(same_table):
+    Path("p.csv").write_text("id,od,maop,grade\nA,610,70,X52\nB,324,40,X42\n")
+    pipes = affect.read_pipes("p.csv", fixed={"wall_mm": 10})
+    table = affect.result_table(affect.compare(pipes, "pie", sweep="wall", values=[8, 12]))
+    same_table("compare p.csv -m pie --sweep wall --values 8,12", table)
+
+
+def test_python_gives_the_same_changes_over_a_planned_sweep(same_table):
+    Path("pipes.csv").write_text(PIPES)
+    pipes = affect.read_pipes("pipes.csv")
+    sweep = affect.plan_sweep(pipes, "pressure", last="900psig", points=2)
+    changes = affect.compare(pipes, "affect", sweep=sweep).changes
+    line = "compare pipes.csv -m affect --sweep pressure --to 900psig --points 2 --changes"
+    same_table(line, changes)

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+import affect
+
 ONE_PIPE = "--diameter 610 --wall 12.7 --pressure 135 --grade L450 --charpy 27"
 PIPES = """\
 id,diameter_mm,wall_mm,pressure_barg,grade,charpy_j
@@ -140,3 +142,28 @@ def test_hits_beside_samples_are_checked_as_probabilities(cli):
 
 def test_a_history_of_failures_is_not_taken_for_results(cli):
     assert "--against" not in cli("crosscheck --example synthetic-network --samples 500").stderr
+
+
+@pytest.mark.parametrize("part", [slice(None), slice(1, 3)])
+def test_python_gives_the_same_table(same_table, part):
+    header, *rows = f"{PIPES}C,610,12.7,7000,X52,27\n".splitlines()
+    Path("pipes.csv").write_text("\n".join([header, *rows]))
+    # A row's random numbers depend on its position, so the command is given just the slice.
+    Path("part.csv").write_text("\n".join([header, *rows[part]]))
+    check = affect.crosscheck(affect.read_pipes("pipes.csv")[part], ["pie", "affect"], samples=1000)
+    same_table("crosscheck part.csv -m pie -m affect --samples 1000", affect.result_table(check))
+
+
+@pytest.mark.parametrize("part", [slice(None), slice(1, 3)])
+@pytest.mark.parametrize("by_id", [True, False])
+def test_python_gives_the_same_table_against_others_results(same_table, part, by_id):
+    Path("mc.csv").write_text(
+        "id,od,wt,maop,grade,model,rupture_hits,samples\n"
+        "B,762,9.5,34,L450,pie,41,100000\n"
+        "007,610,12.7,135,L450,affect,731,100000\n"
+        "Z,610,,135,L450,affect,5,100000\n"
+    )
+    theirs = affect.read_monte_carlo("mc.csv", affect.read_pipes("pipes.csv") if by_id else None)
+    check = affect.crosscheck_table(theirs[part], incident_rate_per_km_yr=0.002)
+    line = f"crosscheck {'pipes.csv' if by_id else ''} --against mc.csv --incident-rate 0.002"
+    same_table(line, affect.result_table(check), part)

@@ -19,7 +19,7 @@ from affect.pipe import Pipe
 from affect.pipin import PipinResult
 from affect.studies.compare.changes import Changes
 from affect.studies.compare.models import AnyResult, has_rate, quantity
-from affect.studies.compare.sweep import Sweep, common_conditions
+from affect.studies.compare.sweep import Sweep, common_conditions, pressure_at_barg
 from affect.studies.uncertainty import UncertaintyResult
 
 _NUMBERS = (
@@ -195,10 +195,15 @@ class Comparison(Tabular):
     def added_columns(self) -> list[Columns]:
         """For each model, what it adds to the input as typed: the sweep's values, then results."""
         names = [self.sweep.column] if self.sweep and self._swept else []
-        if self._held or "design_factor" in names:
+        if by_factor := self._held or "design_factor" in names:
             names.append("pressure_barg")
         points = self.point_columns()
         swept = {name: points[name] for name in (*names, "design_factor")}
+        if by_factor:
+            # Without its sizes and steel, a pipe has no pressure for a design factor.
+            with np.errstate(all="ignore"):
+                known = self._flat(pressure_at_barg(self.pipe, 1.0) > 0)
+            swept["pressure_barg"] = np.where(known, points["pressure_barg"], np.nan)
         return [swept | columns for columns in self.result_columns()]
 
     def columns(self) -> Columns:

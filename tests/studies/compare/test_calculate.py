@@ -183,21 +183,33 @@ def test_an_executor_changes_nothing_and_progress_only_rises():
 
 
 @pytest.mark.parametrize(
-    ("keywords", "message"),
+    ("keywords", "kind", "field"),
     [
-        ({"sweep": "presure"}, "Did you mean pressure"),
-        ({"models": "pipin"}, "mcpipin"),
-        ({"models": []}, "no model"),
-        ({"models": [3]}, "a model is a name"),
-        ({"values": [1]}, "needs a sweep"),
-        ({"sweep": "wall", "values": []}, "one or more"),
-        ({"sweep": "pressure", "design_factor": 0.5}, "leave one out"),
-        ({"design_factor": -1}, "0 or more"),
-        ({"labels": ["a", "b"]}, "2 labels for 1 pipes"),
-        ({"models": "pie", "bands": True}, "sample sizes"),
-        ({"pipe": 1}, "thesis_example"),
+        ({"sweep": "presure"}, "unknown", "sweep"),
+        ({"models": "pipin"}, "unknown", "model"),
+        ({"models": []}, "missing", "models"),
+        ({"models": [3]}, "invalid", "model"),
+        ({"values": [1]}, "missing", "sweep"),
+        ({"sweep": "wall", "values": []}, "invalid", "values"),
+        ({"sweep": "wall", "values": ["thick"]}, "invalid", "values"),
+        ({"sweep": Sweep("wall_mm", np.array([9.0])), "values": [8]}, "conflict", "values"),
+        ({"sweep": "pressure", "design_factor": 0.5}, "conflict", "design_factor"),
+        ({"design_factor": -1}, "out-of-range", "design_factor"),
+        ({"labels": ["a", "b"]}, "conflict", "labels"),
+        ({"models": "pie", "bands": True}, "unsupported", "bands"),
+        ({"pipe": 1}, "invalid", "pipe"),
     ],
 )
-def test_mistakes_name_the_fix(keywords, message):
-    with pytest.raises(InputError, match=message):
+def test_mistakes_have_a_kind_and_field(keywords, kind, field):
+    with pytest.raises(InputError) as caught:
         compare(**{"pipe": PIPE} | keywords)
+    assert (caught.value.kind, caught.value.field) == (kind, field)
+
+
+def test_an_incident_rate_reaches_a_town_pipe_and_keeps_the_models_related():
+    town, models = PIPE.replace(location="town"), ["hazard-analysis", "modified-pie", "re-rounding"]
+    rate = 2 * get_model("hazard-analysis").incident_rate_per_km_yr
+    before, after = compare(town, models), compare(town, models, incident_rate_per_km_yr=rate)
+    doubled = after["hazard-analysis (modified)"].leak_per_km_yr
+    assert_allclose(doubled, 2 * before["hazard-analysis"].leak_per_km_yr)
+    assert after.changes["re-rounding (modified)"].parent.name == "modified-pie (modified)"
