@@ -41,7 +41,7 @@ def largest_segments(
     >>> largest_segments(fleet, 2).columns()["rupture_share"].round(3)
     array([0.6, 0.3])
     """
-    fleets = list(results) if isinstance(results, list | tuple) else [results]
+    fleets = list(results) if isinstance(results, Sequence) else [results]
     for fleet in fleets:
         check_result(fleet, FleetResult, "expected_failures")
     table = result_table(fleets)

@@ -10,13 +10,13 @@ from affect.calibration.candidates import MIN_RECORDS
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.common.units import LENGTH_MM
 from affect.io.pipes import PIPE_FIELDS
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices
+from affect.io.reading.headers import Choices, column_remedy
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.pipe.plausibility import refuse_wrong_units
@@ -129,7 +129,7 @@ def _check_bare_sizes(table: Table) -> None:
                 "to the header, or give it with the column",
                 kind="unit",
                 field=field.name,
-                remedies=[Remedy("columns", {field.key: f"{header}:UNIT"})],
+                remedies=[column_remedy(field, header, "UNIT")],
             ).at(table.source)
 
 

@@ -66,6 +66,14 @@ def test_a_file_s_counts_are_not_held_against_another_exposure(pipes, changes):
     assert [(note.kind, note.field) for note in totals.caveats] == [("ignored", "observed_leaks")]
 
 
+def test_a_count_that_cannot_be_read_refuses_its_segment_only_in_the_fleet(same_table):
+    Path("net.csv").write_text(NETWORK.replace("10,20,1", "10,20,1 or 2"))
+    fleet = fleets(affect.read_pipes("net.csv"))[0]
+    assert not fleet.frequency.log.refused[0]
+    assert fleet.log.reasons[0].field == "observed_leaks"
+    same_table("fleet net.csv", affect.result_table(fleet.totals()))
+
+
 def test_an_output_for_several_models_has_a_total_only_for_one_model_s_rows(cli, pipes):
     cli(f"run net.csv -m {MODELS[0]} -m {MODELS[1]} -o two.csv")
     twice = affect.read_pipes("two.csv")

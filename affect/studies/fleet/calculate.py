@@ -20,7 +20,7 @@ def expected_failures(
     """Multiply each segment's frequencies by its ``length_km`` and its ``years``.
 
     With no years at all, the numbers are for one year. A segment is left out if it was refused,
-    has no length, or has no years where others do.
+    has no length, has no years where others do, or has an observed count that cannot be read.
 
     Parameters
     ----------
@@ -58,6 +58,10 @@ def expected_failures(
     check_segments(pipe)
     length_km, years = np.ravel(pipe.length_km), np.ravel(pipe.years)
     log = frequency.log.rearranged(np.ravel)
+    for name in ("observed_leaks", "observed_ruptures"):
+        # The totals read these counts, so a cell that is not a number refuses its segment.
+        if pipe.origin is not None and name in pipe.origin.table.values:
+            pipe.origin.checked_values(name, log)
     log.refuse(
         np.isnan(length_km),
         "length_km is missing: give the segment's length",
