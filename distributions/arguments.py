@@ -1,8 +1,8 @@
 """Turning Python's and NumPy's complaints about a user's arguments into ``InputError``."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from functools import wraps
+from inspect import signature
 from typing import Any, ParamSpec, TypeVar
 
 from distributions.errors import InputError
@@ -39,24 +39,35 @@ def expects(
     return decorate
 
 
-def named_parameters(family: _Class) -> _Class:
-    """Make a family list its parameters when one is missing, unknown or given by position."""
-    names, initialise = [field.name for field in fields(family)], family.__init__
-    usage = f"give {family.__name__}({', '.join(f'{name}=...' for name in names)})"
+def named_parameters(kind: _Class) -> _Class:
+    """Make a keyword-only class list its parameters when one is missing, unknown or unnamed."""
+    initialise = kind.__init__
 
     @wraps(initialise)
-    def checked(self: object, /, *positional: object, **given: object) -> None:
-        if positional:
-            raise ArgumentError(f"parameters must be named: {usage}", kind="ambiguous")
-        for name in given:
-            if name not in names:
-                raise ArgumentError(
-                    f"unknown parameter {name!r}: {usage}", kind="unknown", field=name
-                )
-        for name in names:
-            if name not in given:
-                raise ArgumentError(f"{name} is missing: {usage}", kind="missing", field=name)
-        initialise(self, **given)
+    def explained(self: object, /, *positional: object, **given: object) -> None:
+        try:
+            initialise(self, *positional, **given)
+        except TypeError:
+            if (mistake := _mistaken_call(kind, positional, given)) is None:
+                raise
+            raise mistake from None
 
-    family.__init__ = checked
-    return family
+    kind.__init__ = explained
+    return kind
+
+
+def _mistaken_call(
+    kind: type, positional: tuple[object, ...], given: dict[str, object]
+) -> ArgumentError | None:
+    parameters = signature(kind).parameters
+    listed = ", ".join(f"{name}=..." for name in parameters if not name.startswith("_"))
+    usage = f"give {kind.__name__}({listed})"
+    if positional:
+        return ArgumentError(f"parameters must be named: {usage}", kind="ambiguous")
+    for name in given:
+        if name not in parameters:
+            return ArgumentError(f"unknown parameter {name!r}: {usage}", kind="unknown", field=name)
+    for name, parameter in parameters.items():
+        if name not in given and parameter.default is parameter.empty:
+            return ArgumentError(f"{name} is missing: {usage}", kind="missing", field=name)
+    return None

@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from affect.common.errors import InputError
+from distributions.arguments import ArgumentError
+
 if TYPE_CHECKING:  # The command line imports this module, and its help must not wait for NumPy.
     import numpy as np
     from numpy.typing import NDArray
@@ -21,6 +24,10 @@ _MAX_PENDING = 256
 _MAX_THREADS = 4
 
 
+class _NotAnExecutor(InputError, AttributeError):
+    """Something with no ``submit``, such as a count of workers, was given as the executor."""
+
+
 def run_jobs(
     function: Callable[..., Result],
     jobs: Iterable[tuple[Any, ...]],
@@ -34,7 +41,17 @@ def run_jobs(
 
     With no executor they run here: on a few ``threads``, if that suits the function, or in turn.
     """
+    if progress is not None and not callable(progress):
+        raise ArgumentError(
+            f"progress must be a function of the work done and the total, not {progress!r}",
+            field="progress",
+        )
     if executor is not None:
+        if not hasattr(executor, "submit"):
+            raise _NotAnExecutor(
+                f"executor must be one such as ProcessPoolExecutor(4), not {executor!r}",
+                field="executor",
+            )
         results = _submit(function, jobs, executor)
     elif threads and total > 1:
         results = _on_threads(function, jobs)

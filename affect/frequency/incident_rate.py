@@ -16,14 +16,6 @@ _NO_RATE = Note(
     field="incident_rate_per_km_yr",
     remedies=(Remedy("rate_per_km_yr"),),
 )
-_RURAL_RATE_ONLY = Note(
-    "suburban rate unchanged",
-    "Only the model's rural rate was changed, and off rural land it has a separate one. To scale "
-    "both, use Model.with_incident_rate.",
-    kind="ignored",
-    field="incident_rate_per_km_yr",
-    remedies=(Remedy("rate_per_km_yr"),),
-)
 _POOLED_RATE = Note(
     "no location factor",
     "The model's rate pools rural and suburban land: location has no effect.",
@@ -53,12 +45,12 @@ _COVER_OFF_TABLE = Note(
 def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
     """Damage incidents on this pipe; NaN for a model with no rate."""
     if model.incident_rate_per_km_yr is None:
-        log.note(_NO_RATE)
+        log.note(_NO_RATE, model.suburban is None or pipe.location == "rural")
     rural = off_rural = model.incident_rate_per_km_yr or np.nan
     if model.suburban is not None:
         off_rural = model.suburban.incident_rate_per_km_yr
         if _only_rural_rate_changed(model):
-            log.note(_RURAL_RATE_ONLY, pipe.location != "rural")
+            log.note(_rural_rate_only(rural), pipe.location != "rural")
     elif model.suburban_factor is not None:
         off_rural = rural * model.suburban_factor
     elif model.incident_rate_per_km_yr is not None:
@@ -76,11 +68,25 @@ def gouge_share(pipe: Pipe, model: Model) -> Floats:
 
 
 def _only_rural_rate_changed(model: Model) -> bool:
-    """Whether a user's own rural rate stands beside a suburban one that is not theirs."""
+    """Whether someone's own rural rate stands beside a published suburban one."""
     assert model.suburban is not None
+    if model.incident_rate_per_km_yr is None:
+        return False
     name = "incident_rate_per_km_yr"
     suburban = model.suburban.source_of(name, model.source_of("suburban"))
-    return model.source_of(name).basis == "user" and suburban.basis != "user"
+    return model.source_of(name).basis != "published" and suburban.basis == "published"
+
+
+def _rural_rate_only(rate_per_km_yr: float) -> Note:
+    # Scaling keeps the ratio that it finds, so it must start from the unchanged model.
+    return Note(
+        "suburban rate unchanged",
+        "Only the model's rural rate was changed, and off rural land it has a separate one. To "
+        "scale both, undo that change and then give the rate by Model.with_incident_rate.",
+        kind="ignored",
+        field="incident_rate_per_km_yr",
+        remedies=(Remedy("rate_per_km_yr", rate_per_km_yr),),
+    )
 
 
 def _cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:

@@ -11,12 +11,14 @@ import numpy as np
 
 from affect.common.arrays import FloatArray, Floats
 from affect.settings import Settings, parameter, published, thesis
+from distributions.arguments import named_parameters
 
 _THESIS = thesis("2.6.2 and 5.5")
 # Our copy of the thesis has lost two constants, which the slides print.
 _SLIDES = published("Goodfellow and others, IPC2018-78767")
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class DentForce(Settings):
     """The relation's constants, and the relation in both directions."""

@@ -13,6 +13,7 @@ import numpy as np
 from affect.common.arrays import BoolArray, FloatArray, Floats
 from affect.common.errors import InputError
 from affect.settings import Settings, parameter, thesis
+from distributions.arguments import named_parameters
 
 _THESIS = thesis("2.2.1.2 and 3.1.2")
 _STEEL = thesis("3.1.1.1")
@@ -24,6 +25,7 @@ _MAX_LOGIT = 36.0
 _MAX_NEWTON_STEPS = 50
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class DentGouge(Settings):
     """The model's constants."""

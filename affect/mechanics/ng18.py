@@ -12,12 +12,14 @@ import numpy as np
 from affect.common.arrays import BoolArray, FloatArray, Floats
 from affect.common.errors import InputError
 from affect.settings import Settings, parameter, thesis
+from distributions.arguments import named_parameters
 
 _FLOW = thesis("equation 2.4")
 _FOLIAS = thesis("equation 2.35")
 _MAX_MULTIPLES = 1.4
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class FlowStress(Settings):
     """σF = yield_multiple·σY + tensile_multiple·σU + offset_mpa.
@@ -45,6 +47,7 @@ class FlowStress(Settings):
         return self.yield_multiple * smys_mpa + self.tensile_multiple * smts_mpa + self.offset_mpa
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Folias(Settings):
     """The bulging factor M = sqrt(1 + quadratic·z² + quartic·z⁴), optionally with a second branch.

@@ -12,6 +12,7 @@ from numpy.polynomial.polynomial import polyval
 from affect.common.arrays import FloatArray, Floats
 from affect.common.errors import InputError
 from affect.settings import Settings, parameter, published
+from distributions.arguments import named_parameters
 
 _CURVE = published("RR1036, equation 19")
 _PLASTICITY = published("RR1036, paragraph 35")
@@ -20,6 +21,7 @@ _DENT = published("RR1036, equations 10 to 18")
 _V3 = published("Chaplin 2018, equation 6")
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class R6Curve(Settings):
     """Kr = (1 − quadratic·Lr²)·(floor + (1 − floor)·exp(−decay·Lr⁶)), and the correction ρ.
@@ -68,6 +70,7 @@ class R6Curve(Settings):
         return full * np.clip(fade, 0, 1)
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Toughness(Settings):
     """K1c = sqrt(coefficient·CVN·E/area), from the 2/3-size Charpy energy.
@@ -93,6 +96,7 @@ class Toughness(Settings):
         return np.square(k1c) / self._k1c_squared_per_j
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class DentCrack(Settings):
     """The stresses in a dent, and the micro-crack that they act on at the root of a gouge."""

@@ -17,10 +17,12 @@ from affect.models.samples import Samples
 from affect.settings import USER, Settings, Source, assumed, parameter, thesis
 from affect.settings.parameters import declared_fields
 from distributions import Distribution
+from distributions.arguments import named_parameters
 
 _THESIS = thesis("2.5 and 5.1")
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class CoverTable(Settings):
     """A factor on the incident rate by depth of cover: linear between depths, level beyond."""
@@ -44,6 +46,7 @@ class CoverTable(Settings):
                 )
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class SuburbanDamage(Settings):
     """What differs off rural land, for a model that was fitted to each separately."""
@@ -53,6 +56,7 @@ class SuburbanDamage(Settings):
     incident_rate_per_km_yr: float = parameter("Damage incidents", above=0)
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Model(Settings):
     """Damage distributions, an incident rate and the constants of the limit states.
@@ -181,7 +185,16 @@ class Model(Settings):
         """
         changed = self.replace(source, incident_rate_per_km_yr=rate_per_km_yr)
         before, after = self.incident_rate_per_km_yr, changed.incident_rate_per_km_yr
-        if self.suburban is None or before is None or after is None:
+        if after is None:
+            raise InputError(
+                "the incident rate is missing: give a number above 0",
+                kind="missing",
+                field="incident_rate_per_km_yr",
+            )
+        if self.suburban is None or before is None:
+            return changed
+        # Repeating a rate that was set by itself scales nothing, and results must go on saying so.
+        if after == before and self.source_of("incident_rate_per_km_yr").basis != "published":
             return changed
         ratio = self.suburban.incident_rate_per_km_yr / before
         suburban = self.suburban.replace(source, incident_rate_per_km_yr=ratio * after)

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from affect.settings import Settings, parameter
+from distributions.arguments import named_parameters
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Sample(Settings):
     """The records that one distribution was fitted to, and how."""
@@ -17,6 +19,7 @@ class Sample(Settings):
     censored_below: float | None = parameter("Smaller values were only counted", None, above=0)
 
 
+@named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Samples(Settings):
     """One sample for each of a model's distributions, by the same names, and the counts."""

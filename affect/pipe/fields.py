@@ -74,7 +74,7 @@ def common_shape(fields: dict[str, Any]) -> tuple[int, ...]:
     except ValueError:
         found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
         raise InputError(
-            f"the fields' shapes do not broadcast together: {found}", kind="conflict"
+            f"the fields' shapes do not broadcast together: {found}", kind="conflict", field="pipe"
         ) from None
 
 

@@ -24,8 +24,10 @@ from affect.pipe.fields import (
 )
 from affect.pipe.grades import NOT_GIVEN, grade_or_blank, strengths_mpa
 from affect.pipe.origin import Origin, RowNames
+from distributions.arguments import expects, named_parameters
 
 
+@named_parameters
 class Pipe(Tabular):
     """A pipe, or a batch of pipes: every field broadcasts as a NumPy array.
 
@@ -176,7 +178,7 @@ class Pipe(Tabular):
         A new grade brings its own strengths. Rows that a file's reader refused stay refused.
         """
         for name in changes.keys() - {*_FIELDS, "refusals"}:
-            raise unknown("field", name, _FIELDS)
+            raise unknown("field", name, _FIELDS, field=name)
         displaced = () if changes.get("grade") is None else ("smys_mpa", "smts_mpa")
         fields: dict[str, Any] = self._given | dict.fromkeys(displaced) | changes
         pipe = Pipe(**fields)
@@ -188,6 +190,7 @@ class Pipe(Tabular):
         """The same pipes in one dimension; a single pipe becomes a batch of one."""
         return self._rearranged(lambda array: array.reshape(-1))
 
+    @expects("give a shape that the pipes broadcast to", "shape")
     def broadcast_to(self, shape: tuple[int, ...]) -> "Pipe":
         """The same pipes repeated to fill a larger shape."""
         return self._rearranged(lambda array: np.broadcast_to(array, shape))

@@ -29,7 +29,7 @@ def thesis_example(number: int | str, *, points: int = 9) -> Pipe:
     array([12.7, 25.4])
     """
     if str(number) not in _EXAMPLES:
-        raise unknown("thesis example", number, _EXAMPLES)
+        raise unknown("thesis example", number, _EXAMPLES, field="number")
     check_whole("points", points, 1)
     diameter_mm, pressure_barg, walls_mm, charpy_j = _EXAMPLES[str(number)]
     return Pipe(

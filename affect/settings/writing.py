@@ -48,7 +48,11 @@ def toml_value(value: Any) -> str:
     """
     if isinstance(value, Distribution):
         if value.batch_shape:
-            raise InputError("a distribution with array parameters cannot be saved: pick one")
+            raise InputError(
+                "a distribution with array parameters cannot be saved: pick one",
+                kind="unsupported",
+                field="model",
+            )
         value = {"family": value.family, **value.parameters}
     elif isinstance(value, Settings):
         value = {name: getattr(value, name) for name in declared_fields(type(value))}
