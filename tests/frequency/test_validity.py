@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from affect import Pipe, failure_frequency
+from affect import DentGouge, FlowStress, Pipe, failure_frequency, get_model
 
 PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="L450", charpy_j=27)
 
@@ -44,3 +44,35 @@ def test_any_numbers_give_a_probability_or_a_refusal_and_spare_the_next_row(chan
     else:
         assert result.status[0] == "ok"
         assert 0 < result.p_leak[0] + result.p_rupture[0] <= 1 + 1e-8
+
+
+# Thesis 3.1.
+@pytest.mark.parametrize(
+    ("field", "low", "high", "others"),
+    [
+        ("charpy_j", 15, 70.5, 0),
+        ("diameter_mm", 323.9, 1066.8, 0),
+        ("wall_mm", 6.6, 15.6, 0),
+        ("wall_mm", 6.4, 16.4, 1),
+        ("wall_mm", 4.9, 21.9, 2),
+    ],
+)
+def test_a_note_begins_just_outside_each_range_of_tests(field, low, high, others):
+    def notes(value):
+        summary = failure_frequency(PIPE.replace(**{field: value})).log.summary()
+        return sum((note.kind, note.field) == ("outside-tests", field) for note in summary)
+
+    found = [notes(value) for value in (low - 0.01, low, high, high + 0.01)]
+    assert found == [others + 1, others, others, others + 1]
+
+
+@pytest.mark.parametrize(
+    "weaker",
+    [{"flow_stress": FlowStress(yield_multiple=1)}, {"dent_gouge": DentGouge(flow_multiple=1)}],
+)
+def test_the_lower_of_the_two_flow_stresses_refuses_a_pipe(weaker):
+    at_yield_barg = 450 * 20 * 12.7 / 610
+    pipes = PIPE.replace(pressure_barg=at_yield_barg * np.array([0.99, 1.01]))
+    result = failure_frequency(pipes, get_model("affect").replace(**weaker))
+    assert result.status.tolist() == ["ok", "refused"]
+    assert (result.notes[1].kind, result.notes[1].field) == ("out-of-range", "pressure_barg")

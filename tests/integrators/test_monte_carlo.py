@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from integrators import importance_sampling, plain_sampling
+from integrators.monte_carlo import _average
 
 each_estimator = pytest.mark.parametrize("estimator", [plain_sampling, importance_sampling])
 
@@ -52,3 +53,16 @@ def test_memory_does_not_grow_with_samples(estimator):
     _, peak_bytes = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak_bytes < samples * np.dtype(float).itemsize / 5
+
+
+def test_sums_stay_right_when_later_blocks_bring_larger_weights():
+    drawn = []
+
+    def ever_larger(count):
+        drawn.append(np.linspace(0.5, 1, count) * 3 ** len(drawn))
+        return np.log(drawn[-1])
+
+    estimate = _average(ever_larger, samples=20_000, rtol=0)
+    weights = np.concatenate(drawn)
+    assert len(drawn) > 1
+    assert (estimate.value, estimate.error) == pytest.approx((weights.mean(), stats.sem(weights)))

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, strategies as st
 
 from affect.mechanics import dent_gouge
@@ -46,3 +47,13 @@ def test_dentless_depth_is_found_for_any_stress_and_toughness():
     toughness = np.geomspace(1e-12, 1e8, 200)[:, None]
     depth = dent_gouge.dentless_depth_ratio(DentedPipe(ratio, toughness, 100.0, 1.8))
     assert ((depth > 0) & (depth <= 1 - ratio)).all()
+
+
+def test_compliances_at_half_the_wall():
+    assert dent_gouge.membrane_compliance(0.5) == pytest.approx(1.12 - 0.115 + 2.65 - 2.7125 + 1.9)
+    assert dent_gouge.bending_compliance(0.5) == pytest.approx(1.12 - 0.695 + 1.83 - 1.6375 + 0.875)
+
+
+def test_toughness_is_the_charpy_correlation():
+    energy = (0.738 * 27 / np.exp(2.049)) ** (1 / 0.534)
+    assert DentGouge().toughness(27) == pytest.approx(113 * 1.5 * np.pi * 210_000 / 53.33 * energy)

@@ -48,3 +48,12 @@ def test_no_pressure_never_ruptures():
 def test_a_factor_that_does_not_grow_is_refused(fields, message):
     with pytest.raises(affect.InputError, match=message):
         affect.Folias(**fields)
+
+
+def test_the_terms_of_the_flow_stress_add():
+    flow = affect.FlowStress(yield_multiple=0.5, tensile_multiple=0.25, offset_mpa=70)
+    assert flow.mpa(400, 600) == 200 + 150 + 70
+
+
+def test_a_gouge_is_measured_against_the_radius():
+    assert ng18.shell_length_mm(500, 10) == 50

@@ -43,3 +43,9 @@ def test_critical_half_length_is_the_real_root_of_the_cubic(bulging):
 def test_impossible_curves_are_refused(changes):
     with pytest.raises(InputError, match="rho"):
         R6Curve(**changes)
+
+
+def test_micro_crack_depths_by_hand():
+    crack = DentCrack()
+    assert crack.linear_depth_mm(200, 20) == pytest.approx(18_806.4 / 85_470)
+    assert crack.decaying_depth_mm(1000) == pytest.approx(3.5518 / math.exp(1.3))

@@ -113,3 +113,13 @@ def test_every_kind_of_gap_is_missing(field, with_gap):
 def test_what_is_not_a_number_does_not_become_one(value):
     with pytest.raises(InputError, match="protection_factor must be a number"):
         Pipe(**GOOD, protection_factor=value)
+
+
+def test_the_design_factor_is_hoop_stress_over_yield():
+    assert Pipe(**GOOD | {"diameter_mm": 508}).design_factor == pytest.approx(270 / 450)
+
+
+def test_charpy_energies_are_refused_just_beyond_their_limits():
+    pipes = Pipe(**GOOD, charpy_j=[0.49, 0.5, 2000, 2001])
+    assert pipes.refused.tolist() == [True, False, False, True]
+    assert {(why.kind, why.field) for why in pipes.log.text[::3]} == {("unit", "charpy_j")}
