@@ -101,3 +101,8 @@ def test_python_gives_the_commands_table(cli, same_table):
     same_table([*words, "--starts", "homes.csv"], affect.result_table(homes))
     same_table([*words, "--starts", "homes.csv", "--best"], affect.result_table(homes, best=True))
     assert homes.best_columns()["id"].tolist() == ["farm", "line 3", "far"]
+
+
+def test_a_one_sided_grid_is_offered_the_mirror(cli):
+    assert "--mirror" in cli("escape - --start 100,0", stdin=EVEN_HALF).stderr
+    assert "--mirror" not in cli("escape - --start 100,0 --mirror", stdin=EVEN_HALF).stderr

@@ -13,7 +13,7 @@ from affect.cli.console import progress_bar, say, say_first, say_notes
 from affect.cli.groups import OptionGroup, option
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import InputError, Message, Remedy, message_of
 from affect.common.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
 from affect.consequences.toxic import (
     CloudGrid,
@@ -144,7 +144,7 @@ def command(
 
     result = follow(**points)
     table, log = result.own_columns(best=best), result.best_log if best else result.log
-    title, notes = f"Escaping from {cloud.name}", [*notes, *log.summary()]
+    title, notes = f"Escaping from {cloud.name}", [*notes, *map(_offering_mirror, log.summary())]
     brief = ["id", "x_m", "y_m", "rank", "plan", result.gas.dose_column, "lethality", "lower_bound"]
     ranking = f"ranking_{result.gas.dose_column}"
     if (table[ranking] > table[result.gas.dose_column]).any():
@@ -164,6 +164,13 @@ def command(
 def _follow(grid: CloudGrid, plans: dict[str, Plan], **keywords: Any) -> EscapeResult:
     with progress_bar("Computing") as progress:
         return escape_dose(grid, plans, **keywords, progress=progress)
+
+
+def _offering_mirror(note: str) -> str:
+    """In Python a one-sided grid is mirrored by a method, so its note comes with no remedy."""
+    if message_of(note).field != "y_m":
+        return note
+    return Message(note, field="y_m", remedies=[Remedy("mirror")])
 
 
 def _point(text: str) -> list[float]:
