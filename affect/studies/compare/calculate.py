@@ -119,6 +119,9 @@ def compare(
     adjustments = {"incident_rate_per_km_yr": incident_rate_per_km_yr, "cover_table": cover_table}
     points, plan = _points(given, sweep, values, design_factor)
     banded = _banded(contenders) if bands else []
+    carried = [plan.column] if plan and sweep is not None else []
+    if design_factor is not None or "design_factor" in carried:
+        carried.append("pressure_barg")
     names = _labels(given, points, plan, labels)
     parents = _absent_parents(contenders)
     count = len(contenders) + len(parents) + len(banded)
@@ -152,8 +155,7 @@ def compare(
             for model in banded
         },
         remarks=(*_remarks(contenders, banded, level, seed), *_unused(contenders, adjustments)),
-        _swept=sweep is not None,
-        _held=design_factor is not None,
+        _carried=carried,
     )
 
 

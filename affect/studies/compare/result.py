@@ -1,6 +1,6 @@
 """The result of a comparison."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -62,8 +62,7 @@ class Comparison(Tabular):
     changes: Changes
     bands: Mapping[str, UncertaintyResult]
     remarks: tuple[Message, ...]
-    _swept: bool  # Whether the sweep set its input, and was not just found in the pipes.
-    _held: bool  # Whether a design factor set the pressure.
+    _carried: Collection[str]  # The inputs that were set here, and so are carried into the table.
 
     def __getitem__(self, model: str) -> AnyResult:
         # "pipinv3" also finds "pipinv3 (stand-in data)".
@@ -113,7 +112,7 @@ class Comparison(Tabular):
 
     def place(self, position: int) -> str:
         """What messages call the point at a flat position: ``the pipe at 6 mm wall``."""
-        if self.sweep is None or not self._swept:
+        if self.sweep is None or self.sweep.column not in self._carried:
             return self.pipe.place(position)
         pipe, point = divmod(position, self.sweep.values.size)
         return f"{self._pipes.place(pipe)} at {self.sweep.value_text(point)}"
@@ -194,12 +193,11 @@ class Comparison(Tabular):
 
     def added_columns(self) -> list[Columns]:
         """For each model, what it adds to the input as typed: the sweep's values, then results."""
-        names = [self.sweep.column] if self.sweep and self._swept else []
-        if by_factor := self._held or "design_factor" in names:
-            names.append("pressure_barg")
         points = self.point_columns()
-        swept = {name: points[name] for name in (*names, "design_factor")}
-        if by_factor:
+        swept = {name: points[name] for name in (*self._carried, "design_factor")}
+        if "pressure_barg" in swept and (
+            self.sweep is None or self.sweep.column != "pressure_barg"
+        ):
             # Without its sizes and steel, a pipe has no pressure for a design factor.
             with np.errstate(all="ignore"):
                 known = self._flat(pressure_at_barg(self.pipe, 1.0) > 0)
