@@ -1,49 +1,27 @@
 """The options that say which pipes to assess, and how to read a table."""
 
-import io
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import numpy as np
 import typer
 
 from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup, option
-from affect.cli.rows import InputRows
-from affect.common.arrays import BoolArray
 from affect.common.errors import InputError
-from affect.common.notes import RowLog
-from affect.common.table import Table
-from affect.common.units import parse_quantity
-from affect.examples.catalogue import (
-    EXAMPLES,
-    Kind,
-    check_example,
-    example_notes,
-    thesis_csv,
-    thesis_values,
-)
+from affect.examples.catalogue import EXAMPLES, Kind, check_example
 from affect.examples.files import example_path
-from affect.io.pipes import PIPE_FIELDS, PipeTable, with_incidental
+from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
+from affect.io.pipe_values import one_pipe, parse_values
+from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
-from affect.io.reading.layout import TEXT
-from affect.io.reading.sources import Source
-from affect.io.reading.table import read_table
 from affect.pipe import Pipe
-from affect.pipe.plausibility import plausible_pipe, refuse_wrong_units
-from affect.pipe.thesis_examples import THESIS_EXAMPLES
+from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
 PIPE_PANEL = "One pipe, or what a file leaves blank"
 READING_PANEL = "Reading the file"
-
-Values = dict[str, Any]
-
-_STEEL = ("grade", "smys_mpa")
-
 
 _pipe_option = partial(option, PIPE_PANEL)
 _reading_option = partial(option, READING_PANEL)
@@ -118,15 +96,15 @@ class PipeOptions(OptionGroup):
     length: Annotated[str | None, _pipe_option("KM", "Length of the pipe.")] = None
     years: Annotated[str | None, _pipe_option("NUMBER", "Years of exposure.")] = None
 
-    def values(self) -> Values:
+    def values(self) -> dict[str, Any]:
         """Those that were given, as keyword arguments of ``Pipe``."""
-        return {
-            field.name: parse_quantity(text, field.quantity, name=_flag(field))
-            if field.quantity
-            else text
-            for field in PIPE_FIELDS
-            if (text := getattr(self, field.key, None)) is not None
-        }
+        return parse_values(
+            {
+                field.key: getattr(self, field.key, None)
+                for field in PIPE_FIELDS
+                if field is not ID_FIELD
+            }
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,152 +124,61 @@ class PipeInput(OptionGroup):
         """The file to read. Pipes by options and the thesis's examples have none."""
         return choose_source(self.file, self.example, kinds)
 
-    def pipes(self, *, hse: bool = False, **options: Any) -> Pipe:
-        """The pipes as a one-dimensional batch. With ``hse``, FILE may be MCPIPIN's input."""
-        from affect.cli.hse_input import read_pipes_or_hse
-
-        return (read_pipes_or_hse(self, **options) if hse else self.read(**options)).pipe
-
-    def read(
+    def pipes(
         self,
         *,
         extra: Sequence[Field] = (),
         fixed: Mapping[str, float] | None = None,
         one_wall: bool = False,
-    ) -> InputRows:
+        hse: bool = False,
+    ) -> Pipe:
         """The pipes, always as a one-dimensional batch.
 
-        ``extra`` fields of a file are read too. ``fixed`` stands in for a field that the command
-        solves for, which the user need not give. Options replace the values of a thesis example,
-        which has a row for each wall unless a wall is given or fixed, or ``one_wall`` is set.
+        ``extra`` and ``fixed`` are as in ``read_pipes``. ``one_wall`` takes a thesis example at
+        its thinnest wall, unless one was given. With ``hse``, FILE may be MCPIPIN's input.
         """
-        path, values, fixed = self.path(), self.options.values(), fixed or {}
-        if path is not None:
-            with _recognising_hse_files(path):
-                return self._read_file(path, values, extra, fixed)
-        if any(self.reading.keywords().values()):
-            raise InputError("--column, --sheet, --decimal and --encoding need a FILE to read")
-        if self.example is None:
-            return _one_pipe(values, fixed)
-        one_wall = one_wall or "wall_mm" in {*values, *fixed}
-        replaced = {*fixed, "grade"} if "smys_mpa" in values else fixed
-        values = {
-            k: v for k, v in thesis_values(self.example).items() if k not in replaced
-        } | values
-        # A mistake in the options is reported once, and not for each wall.
-        thinnest = _one_pipe(values, fixed)
-        if one_wall:
-            return thinnest
-        walls = io.BytesIO(thesis_csv(self.example, values).encode())
-        return self._read_file(walls, {}, extra, fixed)
-
-    def as_example(self, table: Table) -> Table:
-        """An example goes by its name, not by where it is installed, and says if it is made up."""
-        if self.example is None:
-            return table
-        notes = (*example_notes(self.example), *table.notes)
-        return replace(table, source=f"example {self.example}", notes=notes)
-
-    def _read_file(
-        self, source: Source, values: Values, extra: Sequence[Field], fixed: Mapping[str, float]
-    ) -> InputRows:
-        check_units(values)
-        fields = [
-            replace(field, required=False) if field.name in values else field
-            for field in PIPE_FIELDS
-            if field.name not in fixed
-        ]
-        with progress_bar("Reading") as progress:
-            keywords = self.reading.keywords()
-            original = read_table(
-                source, [*fields, *with_incidental(extra)], **keywords, progress=progress
+        path = self.path(("pipes", "hse") if hse else ("pipes",))
+        values, keywords = self.options.values(), self.reading.keywords()
+        if path is None and any(keywords.values()):
+            raise InputError(
+                "--column, --sheet, --decimal and --encoding need a FILE to read", kind="conflict"
             )
-        table = self.as_example(original)
-        for field in PIPE_FIELDS:
-            if field.name in values and field.name in fixed:
-                raise InputError(f"{_flag(field)} is what this command finds: leave it out")
-            if field.name in values:
-                table = _filled(table, field, values[field.name], _gaps(original, field))
-        return InputRows.of_table(PipeTable(table, fixed))
+        if not self.given:
+            raise InputError(
+                "no pipes were given: give a FILE, or --example hse-584, or --diameter, --wall, "
+                "--pressure and --grade",
+                kind="missing",
+                field="file",
+            )
+        if one_wall and self.example in THESIS_EXAMPLES:
+            values.setdefault("wall_mm", thesis_example(self.example).wall_mm[0])
+        with progress_bar("Reading") as progress:
+            keywords |= {"fill": values, "fixed": fixed, "extra": extra, "progress": progress}
+            if self.example is not None:
+                from affect.examples.pipes import example_pipes
+
+                return example_pipes(self.example, **keywords)
+            if path is None:
+                return one_pipe(values, fixed or {}).ravel()
+            return _read(path, keywords, hse=hse)
 
 
-@contextmanager
-def _recognising_hse_files(source: Source) -> Iterator[None]:
+def _read(path: str, keywords: dict[str, Any], *, hse: bool) -> Pipe:
+    """HSE's format brings in all of PIPIN, so it is imported only when it is in question."""
+    if hse:
+        from affect.io.any_pipes import read_any_pipes
+
+        return read_any_pipes(path, **keywords)
     try:
-        yield
+        return read_pipes(path, **keywords)
     except InputError:
         from affect.io.hse import is_hse_file
 
         # Only the start of a stream would tell, and that has been read.
-        if isinstance(source, str) and Path(source).is_file() and is_hse_file(source):
+        if Path(path).is_file() and is_hse_file(path):
             raise InputError(
-                f"{source} is in MCPIPIN's format: give it to affect pipin, zones or compare"
+                f"{path} is in MCPIPIN's format: give it to affect pipin, zones or compare",
+                kind="unsupported",
+                field="file",
             ) from None
         raise
-
-
-def _flag(field: Field) -> str:
-    return f"--{field.key.replace('_', '-')}"
-
-
-def _one_pipe(values: Values, fixed: Mapping[str, float]) -> InputRows:
-    fields = {**values, **fixed}
-    missing = [_flag(field) for field in PIPE_FIELDS if field.required and field.name not in fields]
-    if fields.keys().isdisjoint(_STEEL):
-        missing.append("--grade (or --smys)")
-    if not values:
-        raise InputError(
-            f"no pipes were given: give a FILE, or --example hse-584, or {', '.join(missing)}"
-        )
-    if missing:
-        raise InputError(f"this pipe also needs {', '.join(missing)}")
-    if fixed:
-        # What stands in for the unknown need not be plausible, so it is added after the checks.
-        typed = {name: value for name, value in values.items() if name not in fixed}
-        check_units(typed)
-        return InputRows.of_options(Pipe(**fields), values)
-    return InputRows.of_options(plausible_pipe(**fields), values)
-
-
-def check_units(values: Values) -> None:
-    """Refuse typed values that look to be in another unit."""
-    refuse_wrong_units({name: np.array(value) for name, value in values.items()}, RowLog(shape=()))
-
-
-def _gaps(table: Table, field: Field) -> BoolArray:
-    """The rows that say nothing of a field. A grade speaks for its strengths."""
-    names = {*_STEEL, field.name} if field.name in (*_STEEL, "smts_mpa") else {field.name}
-    if field.name == "smts_mpa":
-        names.remove("smys_mpa")
-    columns = [table[name] for name in names if name in table]
-    blanks = [np.isnan(column) if column.dtype == float else column == "" for column in columns]
-    return np.all([np.ones(len(table), bool), *blanks], axis=0)
-
-
-def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> Table:
-    """The table as if ``value`` had been typed in the gaps."""
-    if not gaps.any():
-        raise InputError(
-            f"{_flag(field)} only fills gaps, and every row of {table.source} has its own value. "
-            f"Leave it out, or set the file's column aside with --column {field.key}="
-        )
-    text = f"{value:.12g}" if field.quantity else str(value)
-    symbol = field.quantity.unit.symbol if field.quantity else ""
-    unit = f" {symbol}" if symbol not in ("", field.key) else ""
-    header = table.headers.get(field.name, field.name)
-    cells = table.typed[header] if field.name in table else np.array("", TEXT)
-    # The output shows the value, with its unit unless that is the column's.
-    column_unit = table.units.get(field.name)
-    is_bare = field.name not in table or (column_unit is not None and column_unit.is_own)
-    typed = np.where(gaps, np.array(text if is_bare else text + unit, TEXT), cells)
-    note = (
-        f"{_flag(field)} {text}{unit} is used where the file gives none "
-        f"({np.count_nonzero(gaps):,} of {len(table):,} rows)."
-    )
-    return replace(
-        table,
-        values=table.values | {field.name: np.where(gaps, value, table[field.name])},
-        typed=table.typed | {header: typed},
-        headers=table.headers | {field.name: header},
-        notes=(*table.notes, note),
-    )

@@ -1,7 +1,5 @@
-"""The examples that ``--example`` and ``affect examples`` offer, and what each is for."""
+"""The examples that come with the package, and what each is for."""
 
-import csv
-import io
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
@@ -59,7 +57,7 @@ EXAMPLES = {
 
 
 def check_example(name: str, kinds: Collection[Kind]) -> None:
-    """Refuse an example that a command cannot take, and offer only those that it can."""
+    """Refuse an example that is of the wrong kind, and offer only those of the right kinds."""
     usable = [key for key, entry in EXAMPLES.items() if entry.kind in kinds]
     if name not in EXAMPLES:
         raise unknown("example", name, usable)
@@ -69,29 +67,11 @@ def check_example(name: str, kinds: Collection[Kind]) -> None:
         problem = "holds settings, not a table" if is_settings else f"is for affect {entry.command}"
         *others, last = usable
         choices = f"{', '.join(others)} or {last}" if others else last
-        raise InputError(f"{name} {problem}: use --example {choices}")
+        raise InputError(
+            f"{name} {problem}: use the example {choices}", kind="unsupported", field="example"
+        )
 
 
 def example_notes(name: str | None) -> list[str]:
     """What must be said of results from an example."""
     return [EXAMPLES[name].caution] if name is not None and EXAMPLES[name].caution else []
-
-
-def thesis_values(number: str) -> dict[str, float | str]:
-    """One of the thesis's examples, at its thinnest wall."""
-    pipe = thesis_example(number)[0]
-    names = ("diameter_mm", "wall_mm", "pressure_barg", "grade", "charpy_j")
-    return {name: getattr(pipe, name) for name in names}
-
-
-def thesis_csv(number: str, values: dict[str, float | str]) -> str:
-    """A row for each of that example's walls, which are the ids too. ``values`` are the rest."""
-    rows = [
-        {"id": f"{wall_mm:g}mm", **values, "wall_mm": wall_mm}
-        for wall_mm in thesis_example(number).wall_mm.tolist()
-    ]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()

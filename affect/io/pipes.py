@@ -1,18 +1,26 @@
 """Tables of pipes, and of cover factors."""
 
-from collections.abc import Mapping, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from affect.common import units
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.errors import InputError, Message, Remedy, message_of, unknown
 from affect.common.notes import RowLog
 from affect.common.table import Table
+from affect.io.pipe_fields import (
+    COVER_FIELD,
+    ID_FIELD,
+    INCIDENTAL_FIELDS,
+    LOCATION_FIELD,
+    PIPE_FIELDS,
+)
+from affect.io.pipe_values import Typed, filled, parse_fill
 from affect.io.previous_results import without_earlier_results
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices, column_remedy
@@ -23,118 +31,12 @@ from affect.pipe import Pipe
 from affect.pipe.origin import Origin
 from affect.pipe.plausibility import refuse_wrong_units
 
+__all__ = ["ID_FIELD", "PIPE_FIELDS", "PipeTable", "read_cover_table", "read_pipes"]
 
-def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
-    """Each name, alone and after each prefix."""
-    starts = ["", *prefixes.split(", ")]
-    return tuple(f"{start} {name}" for start in starts for name in listed.split(", "))
-
-
-_field = partial(Field, missing_numbers=(-1,))
-
-_LABELS = _names(
-    "id, name, segment, section, ref, reference, no, number",
-    "pipe, pipeline, segment, section, line, asset",
-)
-ID_FIELD = _field(
-    "id", None, (*_LABELS, "pipeline", "pipe", "case", "label"), first_alias_wins=True
-)
-_COVER = _field(
-    "cover_mm",
-    units.LENGTH_MM,
-    _names("cover, depth of cover, cover depth, DOC, burial depth, depth of burial, soil cover"),
-)
-# A nominal size is not the outside diameter (NPS 12 is 12.75 in), so it is not among the names.
-_DIAMETERS = "diameter, dia, diam, OD, outside diameter, outer diameter, external diameter"
-_PRESSURES = (
-    "pressure, MAOP, MOP, operating pressure, design pressure, internal pressure, "
-    "maximum operating pressure, max operating pressure, maximum allowable operating pressure"
-)
-_YIELDS = "SMYS, yield, yield strength, yield stress"
-_TENSILES = "SMTS, SMUTS, UTS, tensile, tensile strength, ultimate tensile strength"
-_MINIMUM = "min, minimum, specified minimum, material"
-_CHARPY = "Charpy, CVN, Cv, Charpy energy, CVN energy, Charpy V-notch, Charpy impact energy"
-_TOUGHNESS = "toughness, Charpy toughness, impact energy, impact toughness, absorbed energy"
-_LOCATIONS = "location, location type, location class, area type, area class, area classification"
 _RURAL = frozenset(("r", "rural", ""))
 _LOCATION_WORDS = _RURAL | {"s", "suburban", "t", "town"}
-_LOCATION = _field("location", None, _names(_LOCATIONS), weak_aliases=("area", "land use"))
-
-PIPE_FIELDS = (
-    ID_FIELD,
-    _field(
-        "diameter_mm",
-        units.LENGTH_MM,
-        _names(f"{_DIAMETERS}, outside dia"),
-        required=True,
-        caution="It must be the outside diameter, not a nominal size or the bore.",
-    ),
-    _field(
-        "wall_mm",
-        units.LENGTH_MM,
-        _names(
-            "wall, WT, thickness, wall thickness, wall thk, wall thickness nominal",
-            "pipe, pipeline, nominal, nom",
-        ),
-        required=True,
-    ),
-    _field("pressure_barg", units.PRESSURE_BARG, _names(_PRESSURES), required=True),
-    _field(
-        "grade",
-        None,
-        _names("grade", "pipe, pipeline, material, steel, API, API 5L"),
-        weak_aliases=_names("material, steel"),
-    ),
-    _field("smys_mpa", units.STRESS_MPA, _names(_YIELDS, _MINIMUM)),
-    _field("smts_mpa", units.STRESS_MPA, _names(_TENSILES, _MINIMUM)),
-    _field(
-        "charpy_j",
-        units.CHARPY_J,
-        _names(f"{_CHARPY}, {_TOUGHNESS}", _MINIMUM),
-        caution="It is taken as 2/3 size unless marked full size: convert any other size first.",
-    ),
-    _LOCATION,
-    _COVER,
-    _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
-    _field("protection_factor", units.NUMBER, ("slab factor",)),
-    # Registers give lengths in metres, kilometres and miles alike, and any of them looks right.
-    _field(
-        "length_km",
-        units.LENGTH_KM,
-        _names("length", "pipe, pipeline, segment, section, route"),
-        no_unit="ignore",
-    ),
-    _field("years", units.TIME_YEARS, ("years in service", "service years", "exposure years")),
-)
-
-# What some calculations need to know of a pipe, beside its own fields.
-INCIDENTAL_FIELDS = (
-    Field(
-        "fluid",
-        None,
-        ("substance", "product", "medium", "commodity", "contents"),
-        first_alias_wins=True,
-        incidental=True,
-    ),
-    Field(
-        "proximity_m",
-        units.LENGTH_M,
-        ("BPD", "building proximity distance", "proximity distance"),
-        incidental=True,
-    ),
-    *(
-        _field(
-            f"observed_{kind}",
-            units.NUMBER,
-            (f"{kind} observed", f"recorded {kind}", f"historical {kind}"),
-            incidental=True,
-        )
-        for kind in ("leaks", "ruptures")
-    ),
-)
-
 _COVER_TABLE_FIELDS = (
-    Field("cover_mm", units.LENGTH_MM, (*_COVER.aliases, "depth"), required=True),
+    Field("cover_mm", units.LENGTH_MM, (*COVER_FIELD.aliases, "depth"), required=True),
     Field(
         "factor", units.NUMBER, ("cover factor", "reduction factor", "multiplier"), required=True
     ),
@@ -167,17 +69,27 @@ class PipeTable(Pipe):
         table = replace(table, notes=(*table.notes, *_location_notes(table)))
         vars(self).update(table=table, origin=Origin.whole(table, changed=fixed))
 
+    def described(self, source: str, notes: Iterable[str] = ()) -> Self:
+        """The same pipes, with another name for their source and more notes on it."""
+        assert self.origin is not None
+        table = replace(self.table, source=source, notes=(*notes, *self.table.notes))
+        pipes = copy.copy(self)
+        vars(pipes).update(table=table, origin=replace(self.origin, table=table))
+        return pipes
+
     def __repr__(self) -> str:
         refused = np.flatnonzero(self.refused)
         lines = [f"PipeTable from {self.table.source}: {refused.size:,} of {self.size:,} refused"]
         for row in refused[:5]:
-            lines.append(f"{self.table.line_word} {self.table.lines[row]}: {self.log.text[row]}")
-        return "\n  ".join([*lines, *self.table.notes])
+            reason = message_of(self.log.text[row]).worded()
+            lines.append(f"{self.table.line_word} {self.table.lines[row]}: {reason}")
+        return "\n  ".join([*lines, *(message_of(note).worded() for note in self.table.notes)])
 
 
 def read_pipes(
     source: Source,
     *,
+    fill: Typed | None = None,
     fixed: Mapping[str, float] | None = None,
     extra: Sequence[Field] = (),
     columns: Choices | None = None,
@@ -188,13 +100,15 @@ def read_pipes(
 ) -> PipeTable:
     """Read pipes from CSV, TSV, a workbook or JSON rows, in whatever units the file gives.
 
-    The result is a batch of :class:`Pipe` in which a bad row is refused, with its reason. Its
-    ``table`` has the columns as typed, each row's line, and notes on how the file was read.
+    A fault in one row refuses that row. A fault in the whole file raises :class:`InputError`.
 
     Parameters
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
+    fill
+        Values for the rows that give none, as in ``{"charpy": "30 ft-lb", "location": "town"}``.
+        A grade counts as giving its strengths. A value that would fill nothing is an error.
     fixed
         Values for every row, as in ``{"pressure_barg": 150}``. Their columns are not read.
     extra
@@ -208,6 +122,11 @@ def read_pipes(
     progress
         Called with the lines read and their total.
 
+    Returns
+    -------
+    A one-dimensional batch of :class:`Pipe`. Its ``table`` has the columns as typed, each row's
+    line, and notes on how the file was read. Its ``origin`` follows the rows into any slice.
+
     Examples
     --------
     >>> from io import StringIO
@@ -218,23 +137,24 @@ def read_pipes(
     numeric = [field.name for field in PIPE_FIELDS if field.quantity]
     for name, value in fixed.items():
         if name not in numeric:
-            raise unknown("field", name, numeric)
+            raise unknown("field", name, numeric, field="fixed")
         if np.ndim(value):
-            raise InputError(f"fixed takes one {name} for every row. For several, use replace().")
+            raise InputError(
+                f"fixed takes one {name} for every row. For several, use replace().", field="fixed"
+            )
+    values = parse_fill(fill, fixed)
+    own = [replace(f, required=False) if f.name in values else f for f in PIPE_FIELDS]
+    fields = [*(field for field in own if field.name not in fixed), *INCIDENTAL_FIELDS, *extra]
     table = read_table(
         source,
-        [*(field for field in PIPE_FIELDS if field.name not in fixed), *with_incidental(extra)],
+        list({field.name: field for field in fields}.values()),
         columns=columns,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
         progress=progress,
     )
-    return PipeTable(table, fixed)
-
-
-def with_incidental(extra: Sequence[Field]) -> list[Field]:
-    return list({field.name: field for field in (*INCIDENTAL_FIELDS, *extra)}.values())
+    return PipeTable(filled(table, values), fixed)
 
 
 def read_cover_table(
@@ -262,16 +182,20 @@ def read_cover_table(
     cover_mm, factor = table["cover_mm"][order], table["factor"][order]
     if (repeats := np.flatnonzero(np.diff(cover_mm) == 0)).size:
         row = max(order[repeats[0] : repeats[0] + 2])
-        raise InputError(f"{table.place(row)}: this depth is given twice: keep one")
+        raise InputError(
+            f"{table.place(row)}: this depth is given twice: keep one",
+            kind="conflict",
+            field="cover_mm",
+        )
     # A table may start near the surface, so its deepest row is the one that shows its unit.
     log = RowLog((1,))
     refuse_wrong_units({"cover_mm": cover_mm[-1:]}, log, table.units, table.assumed)
     if log.refused[0]:
-        raise InputError(f"{table.place(order[-1])}: {log.text[0]}")
+        raise message_of(log.text[0]).as_error().at(table.place(order[-1]))
     try:
         return CoverTable(cover_mm=tuple(cover_mm.tolist()), factor=tuple(factor.tolist()))
     except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
+        raise error.at(table.source) from None
 
 
 def _location_notes(table: Table) -> list[Message]:
@@ -284,7 +208,7 @@ def _location_notes(table: Table) -> list[Message]:
                 f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
                 "If it means something else, leave it unread.",
                 field="location",
-                remedies=[column_remedy(_LOCATION, "")],
+                remedies=[column_remedy(LOCATION_FIELD, "")],
             )
         ]
     return [
@@ -293,7 +217,7 @@ def _location_notes(table: Table) -> list[Message]:
             "If it is the location, point to it.",
             kind="ignored",
             field="location",
-            remedies=[column_remedy(_LOCATION, header)],
+            remedies=[column_remedy(LOCATION_FIELD, header)],
         )
         for header, cells in table.typed.items()
         if header not in table.headers.values() and _holds_locations(cells)

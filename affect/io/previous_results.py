@@ -1,4 +1,8 @@
-"""The results that an earlier run left in a file, which must not pass for this run's."""
+"""The results that an earlier run left in a file, which must not pass for this run's.
+
+They are known by their place. Every command writes the input, then ``model``, then its results,
+and last ``status`` and ``notes``, all in lower case with underscores.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,70 +10,54 @@ from dataclasses import replace
 
 import numpy as np
 
+from affect.common.errors import Message, Remedy
 from affect.common.table import Table
 
-_OUTCOME = "(leak|rupture|total|pin|small|large)"
-_PART = "((gouge|dent)_)?(leak|rupture)"
-
-# Names that only this package is likely to have written.
-_OURS = re.compile(
-    "|".join(
-        (
-            rf"(mc_|gouge_|dent_|target_)?{_OUTCOME}(_sampled|_low|_high|_lowered|_raised)?(_error)?_per_km_yr",
-            rf"(mc_)?p_({_PART}|gouge|dent_collapse|dent_fracture)(_error)?",
-            rf"z_{_PART}|largest_z",
-            rf"{_OUTCOME}_(ratio(_error)?|share|elasticity|excess_percent|variance_from_\w+)",
-            "critical_length_mm|incident_rate_per_km_yr|grows_from|band_(level|relative_error)",
-            "least_wall_mm|greatest_pressure_barg|target_defect_length_mm",
-            "expected_(leaks|ruptures|failures)|left_out_of_total",
-            "(inner|middle|outer)_zone(_error)?_m|risk_(at_pipe_)?cpm",
-        )
-    )
-)
-# Names that a register may use too. They are ours only among other results.
-_COMMON = re.compile(
-    "model|status|notes|verdict|basis|causes|zone|advice|input|(lowered_|raised_)?value|design_factor"
-    r"|exposure_km_yr|development_distance_m|sensitivity_level|\w+_share_percent"
-)
+_OUR_SPELLING = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
+# A register may have a model and a status of its own. Only a result has these between them.
+_FREQUENCY = re.compile(r"\w*(leak|rupture|total)\w*_per_km_yr|(\w+_)?p_\w*(leak|rupture)\w*")
+# The ranked table of a network has one column after its notes.
+_CLOSING = ("status", "notes", "left_out_of_total")
 _MAX_NAMED = 4
 
 
 def result_headers(headers: Iterable[str]) -> list[str]:
     """Those of a file's headers that a command of this package wrote.
 
-    >>> result_headers(["zone", "model", "p_leak", "Checked by", "status"])
-    ['model', 'p_leak', 'status']
+    >>> result_headers(["zone", "model", "p_leak", "Checked by", "anything", "status", "owner"])
+    ['model', 'p_leak', 'anything', 'status']
     >>> result_headers(["model", "zone", "status"])
     []
     """
-    names = list(headers)
-    ours = [place for place, name in enumerate(names) if _OURS.fullmatch(name)]
-    if not ours or "model" not in names[: ours[0]]:
-        return [names[place] for place in ours]
-    # Every command's results start with the model.
-    results = names[names.index("model") :]
-    return [name for name in results if _OURS.fullmatch(name) or _COMMON.fullmatch(name)]
-
-
-def earlier_results(table: Table) -> list[str]:
-    """Those of a table's columns. One that this run reads is an input, and is not among them."""
-    return [name for name in result_headers(table.typed) if name not in table.headers.values()]
+    names = [name for name in headers if _OUR_SPELLING.fullmatch(name)]
+    frequencies = [name for name in names if _FREQUENCY.fullmatch(name)]
+    if not frequencies or "model" not in names[: names.index(frequencies[-1])]:
+        return frequencies
+    last = max(at for at, name in enumerate(names) if name in (*_CLOSING, *frequencies))
+    first = names.index("model")
+    return [name for name in names[:first] if name in frequencies] + names[first : last + 1]
 
 
 def without_earlier_results(table: Table) -> Table:
-    """The table less those columns, with a note."""
-    if not (names := earlier_results(table)):
+    """The table less those columns, with a note. One that this run reads is an input, and stays."""
+    read = table.headers.values()
+    if not (names := [name for name in result_headers(table.typed) if name not in read]):
         return table
     more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
     listed = ", ".join(names[:_MAX_NAMED])
-    notes = [f"Earlier results in the file are not carried over: {listed}{more}."]
+    dropped = f"Earlier results in the file are not carried over: {listed}{more}."
+    notes = [Message(dropped, kind="ignored", field="results")]
     if table.assumed:
-        notes.append("If the earlier run was given units with --column, give them again.")
+        again = "If the earlier run was given the units of any columns, give them again."
+        notes.append(Message(again, kind="assumed", field="columns", remedies=[Remedy("columns")]))
     keys = (key for key in ("model", "input") if key in names)
     if name := next((k for k in keys if np.any(table.typed[k] != table.typed[k][0])), None):
         notes.append(
-            f"This earlier output has a row for each pipe and {name}, and each row now counts as "
-            f"a pipe. Keep one {name}'s rows, or use the original file."
+            Message(
+                f"This earlier output has a row for each pipe and {name}, and each row now "
+                f"counts as a pipe. Keep one {name}'s rows, or use the original file.",
+                field=name,
+            )
         )
     typed = {header: cells for header, cells in table.typed.items() if header not in names}
     return replace(table, typed=typed, notes=(*table.notes, *notes), repeated_by=name)

@@ -132,7 +132,7 @@ def test_options_fill_only_what_a_file_leaves_blank(cli):
     assert leak(cli, "- --charpy 60 --pressure 135", text) == pytest.approx(expected)
     out = cli("run - --charpy 60 --pressure 135 --format csv", stdin=text)
     assert [row["pressure_barg"] for row in out.csv()] == ["135", "135"]
-    assert "--charpy 60 J is used where the file gives none (1 of 2 rows)" in out.stderr
+    assert "charpy 60 J is used where the file gives none (1 of 2 rows)" in out.stderr
 
 
 def test_a_strength_option_does_not_overrule_a_rows_grade(cli):
@@ -184,9 +184,9 @@ def test_format_settles_an_unknown_extension(cli):
     ("options", "message"),
     [
         ("", "no pipes were given"),
-        ("--diameter 610 --wall 12.7", "also needs --pressure, --grade"),
+        ("--diameter 610 --wall 12.7", "(--pressure, --grade)"),
         (f"{PIPE} --wall 0.375", "inches"),
-        (f"{PIPE} --wall thick", "--wall is 'thick'"),
+        (f"{PIPE} --wall thick", "wall is 'thick'"),
         (f"{PIPE} --sheet A", "need a FILE"),
         (f"{PIPE} --model afect", "Did you mean affect"),
         (f"{PIPE} --incident-rate -1", "--incident-rate"),

@@ -1,5 +1,6 @@
 """``affect examples``: the files that come with the package."""
 
+import io
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -8,9 +9,11 @@ import typer
 from affect.cli.console import say
 from affect.cli.output import Output, data_stream
 from affect.common.errors import InputError, unknown
-from affect.examples.catalogue import EXAMPLES, thesis_csv, thesis_values
+from affect.examples.catalogue import EXAMPLES
 from affect.examples.files import example_paths
-from affect.io.writing import atomic_write
+from affect.examples.pipes import example_pipes
+from affect.io.tables import input_table
+from affect.io.writing import atomic_write, stream_table
 
 
 def command(
@@ -35,8 +38,7 @@ def command(
         return
     if name not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)
-    source = example_paths().get(name)
-    content = source.read_bytes() if source else thesis_csv(name, thesis_values(name)).encode()
+    content = _content(name)
     own = Path(_file_name(name))
     if (f".{format}" if format else (path or own).suffix.casefold()) != own.suffix:
         raise InputError(f"an example is copied as it is, so use -o {own}")
@@ -46,6 +48,14 @@ def command(
         with atomic_write(path) as file:
             file.write(content)
         say(f"Wrote {path}")
+
+
+def _content(name: str) -> bytes:
+    if path := example_paths().get(name):
+        return path.read_bytes()
+    text = io.StringIO()
+    stream_table(input_table(example_pipes(name)), text, "csv")
+    return text.getvalue().encode()
 
 
 def _file_name(name: str) -> str:

@@ -338,7 +338,3 @@ def _resembles(header: str, field: Field) -> bool:
         return difflib.get_close_matches(start, alike, 1, 0.82)
 
     return any(start in names or near(start) for start in starts)
-
-
-def column_option(field: Field, header: str, unit: str = "") -> str:
-    return str(column_remedy(field, header, unit))

@@ -9,6 +9,7 @@ from affect.common.batches import Progress
 from affect.common.errors import InputError, Message, message_of, unknown
 from affect.common.numerals import COMMA, NO_MARK, POINT
 from affect.common.table import Table
+from affect.common.tabular import Columns
 from affect.io.reading.conversion import MARK_NAMES, Conversion
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices, Matcher, fitting, near_misses, only_column
@@ -69,7 +70,6 @@ def read_table(
         raise error.at(name) from None
 
     headers, size = _distinct(layout.headers), layout.lines.size
-    absent = {f.name: np.array(np.nan) if f.quantity else np.array("", TEXT) for f in fields}
     places = {c.field.name: c.index for c in layout.columns if c.field.name in conversion.values}
     taken = {column.index for column in layout.columns}
     spare = ["" if index in taken else header for index, header in enumerate(layout.headers)]
@@ -77,8 +77,7 @@ def read_table(
     table = Table(
         source=name,
         path=source_path(source),
-        values={key: np.broadcast_to(blank, size) for key, blank in absent.items()}
-        | conversion.values,
+        values=_blanks(fields, size) | conversion.values,
         typed={
             header: column
             for header, given, column in zip(headers, layout.headers, layout.cells, strict=True)
@@ -96,6 +95,31 @@ def read_table(
     for field in matcher.unasked:
         table = _with_incidental(table, field, layout, spare, conversion)
     return table
+
+
+def table_of(columns: Columns, fields: Sequence[Field], source: str) -> Table:
+    """A table of some fields' values, in their own units, with the lines that a CSV would have."""
+    typed = {name: column.astype(TEXT) for name, column in columns.items()}
+    numbers = {name: column for name, column in columns.items() if column.dtype == float}
+    size = len(next(iter(columns.values())))
+    return Table(
+        source=source,
+        path=None,
+        values=_blanks(fields, size) | typed | numbers,
+        typed=typed,
+        headers={name: name for name in columns},
+        units={},
+        assumed=frozenset(),
+        lines=np.arange(2, size + 2),
+        line_word="line",
+        refusals=np.full(size, "", object),
+        notes=(),
+    )
+
+
+def _blanks(fields: Sequence[Field], size: int) -> Columns:
+    blank = np.array("", TEXT)
+    return {f.name: np.broadcast_to(np.nan if f.quantity else blank, size) for f in fields}
 
 
 def _with_incidental(
