@@ -30,6 +30,7 @@ from .consequences.toxic import (
     toxic_dose as toxic_dose,
 )
 from .examples.files import example_path as example_path
+from .examples.pipes import example_pipes as example_pipes
 from .figures.comparison import plot_comparison as plot_comparison
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
 from .figures.design import plot_design as plot_design
@@ -47,6 +48,7 @@ from .figures.thesis import (
 from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
 from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
+from .io.any_pipes import read_any_pipes as read_any_pipes
 from .io.clouds import (
     read_cloud as read_cloud,
     read_cloud_grid as read_cloud_grid,
@@ -56,6 +58,7 @@ from .io.fleet import largest_segments as largest_segments
 from .io.harm import read_harm_table as read_harm_table
 from .io.hse import read_hse as read_hse, write_hse as write_hse
 from .io.monte_carlo import read_monte_carlo as read_monte_carlo
+from .io.pipe_values import parse_pipe as parse_pipe, parse_value as parse_value
 from .io.pipes import (
     PipeTable as PipeTable,
     read_cover_table as read_cover_table,
