@@ -55,7 +55,7 @@ def command(
     """
     if title is not None and plot is None and output.kind != "html":
         raise InputError("--title is for a report or a plot: add -o FILE.html or --plot FILE")
-    chosen, pipe = models.load(), source.read().pipe
+    chosen, pipe = models.load(), source.pipes()
     output.check_size(pipe.size * len(chosen))
     notes = method.notes()
     logs, columns, results = {}, [], []
