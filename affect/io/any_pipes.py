@@ -59,6 +59,7 @@ def read_any_pipes(
 
 def _buffered(source: Any) -> Source:
     """A stream in memory, since it is read twice: for its format, and then for its pipes."""
+    stream: Any
     if path := source_path(source):
         with path.open("rb") as stream:
             content = stream.read(MAX_FILE_BYTES + 1)
@@ -66,6 +67,6 @@ def _buffered(source: Any) -> Source:
         raise InputError(f"{source_name(source)} is closed: name a file", kind="file")
     else:
         content = (stream.buffer if source == "-" else stream).read(MAX_FILE_BYTES + 1)
-    buffer: Any = io.StringIO(content) if isinstance(content, str) else io.BytesIO(content)
+    buffer = io.StringIO(content) if isinstance(content, str) else io.BytesIO(content)
     buffer.name = source_name(source)
-    return buffer  # type: ignore[no-any-return]
+    return buffer

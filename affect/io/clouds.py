@@ -9,7 +9,7 @@ from affect.common.notes import Note
 from affect.common.table import Table
 from affect.common.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
 from affect.consequences.toxic.clouds import Cloud, CloudGrid
-from affect.io.pipes import ID_FIELD
+from affect.io.pipe_fields import ID_FIELD
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices

@@ -31,8 +31,6 @@ from affect.pipe import Pipe
 from affect.pipe.origin import Origin
 from affect.pipe.plausibility import refuse_wrong_units
 
-__all__ = ["ID_FIELD", "PIPE_FIELDS", "PipeTable", "read_cover_table", "read_pipes"]
-
 _RURAL = frozenset(("r", "rural", ""))
 _LOCATION_WORDS = _RURAL | {"s", "suburban", "t", "town"}
 _COVER_TABLE_FIELDS = (

@@ -14,7 +14,7 @@ from affect.common.errors import InputError
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.common.units import LENGTH_MM
-from affect.io.pipes import PIPE_FIELDS
+from affect.io.pipe_fields import PIPE_FIELDS
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices, column_remedy
 from affect.io.reading.sources import Source

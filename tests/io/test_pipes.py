@@ -9,7 +9,8 @@ from scipy import constants
 
 import affect
 from affect.common.errors import InputError
-from affect.io.pipes import PIPE_FIELDS, read_cover_table, read_pipes
+from affect.io.pipe_fields import PIPE_FIELDS
+from affect.io.pipes import read_cover_table, read_pipes
 from affect.io.writing import write_table
 from affect.io.writing.typed import typed_rows
 from affect.pipe.plausibility import plausible_pipe
