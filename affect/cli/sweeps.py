@@ -7,7 +7,7 @@ from typing import Annotated
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import PipeInput
 from affect.common.errors import InputError, Remedy
-from affect.io.pipes import PIPE_FIELDS
+from affect.io.pipe_fields import PIPE_FIELDS
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 from affect.studies.compare import Sweep, plan_sweep

@@ -12,7 +12,8 @@ from affect.common.checks import check_kind
 from affect.common.errors import InputError, Message, message_of
 from affect.common.notes import Index, RowLog
 from affect.common.table import Table
-from affect.io.pipes import ID_FIELD, read_pipes
+from affect.io.pipe_fields import ID_FIELD
+from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
