@@ -15,7 +15,9 @@ from affect.common.table import Table
 
 _OUR_SPELLING = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 # A register may have a model and a status of its own. Only a result has these between them.
-_FREQUENCY = re.compile(r"\w*(leak|rupture|total)\w*_per_km_yr|(\w+_)?p_\w*(leak|rupture)\w*")
+_FREQUENCY = re.compile(
+    "(mc_)?((leak|rupture|total|pin|small|large)(_error)?_per_km_yr|p_(leak|rupture)(_error)?)"
+)
 # The ranked table of a network has one column after its notes.
 _CLOSING = ("status", "notes", "left_out_of_total")
 _MAX_NAMED = 4
@@ -30,12 +32,14 @@ def result_headers(headers: Iterable[str]) -> list[str]:
     []
     """
     names = [name for name in headers if _OUR_SPELLING.fullmatch(name)]
-    frequencies = [name for name in names if _FREQUENCY.fullmatch(name)]
-    if not frequencies or "model" not in names[: names.index(frequencies[-1])]:
-        return frequencies
-    last = max(at for at, name in enumerate(names) if name in (*_CLOSING, *frequencies))
-    first = names.index("model")
-    return [name for name in names[:first] if name in frequencies] + names[first : last + 1]
+    found = {at for at, name in enumerate(names) if _FREQUENCY.fullmatch(name)}
+    if found and "model" in names[: max(found)]:
+        first = names.index("model")
+        found |= {first, *(at for at in range(first, len(names)) if names[at] in _CLOSING)}
+        # With its status gone, nothing shows where a result ends and the user's columns begin.
+        if "status" in names[first:]:
+            found.update(range(first, max(found)))
+    return [names[at] for at in sorted(found)]
 
 
 def without_earlier_results(table: Table) -> Table:

@@ -1,14 +1,13 @@
 """Values that only make sense in another unit. They are refused, never corrected."""
 
 from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.notes import Index, RowLog
 from affect.common.units import CHARPY_J, LENGTH_MM, PRESSURE_BARG, STRESS_MPA, Quantity, Unit
-from affect.pipe.pipe import Pipe
 
 
 class _Range(NamedTuple):
@@ -42,20 +41,6 @@ _LEAST_SMALL_BORE_RATIO = 7
 _GREATEST_RATIO = 300
 _LEAST_UNLABELLED_COVER_MM = 100
 _GREATEST_HOOP_STRESS_MPA = 1000
-
-
-def plausible_pipe(**fields: Any) -> Pipe:
-    """A :class:`Pipe` from values that a user typed, refused if one looks to be in another unit.
-
-    >>> plausible_pipe(diameter_mm=610, wall_mm=0.375, pressure_barg=70, grade="X52")
-    Traceback (most recent call last):
-    affect.InputError: a wall of 0.375 mm is not plausible: if it is in inches, ...
-    """
-    numbers = {name: fields[name] for name in _RANGES if fields.get(name) is not None}
-    arrays = np.broadcast_arrays(*(np.asarray(value, float) for value in numbers.values()))
-    log = RowLog(arrays[0].shape if arrays else ())
-    refuse_wrong_units(dict(zip(numbers, arrays, strict=True)), log)
-    return Pipe(**fields) if log.reasons is None else Pipe(**fields, refusals=log.reasons)
 
 
 def refuse_wrong_units(

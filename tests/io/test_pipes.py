@@ -10,10 +10,10 @@ from scipy import constants
 import affect
 from affect.common.errors import InputError
 from affect.io.pipe_fields import PIPE_FIELDS
+from affect.io.pipe_values import parse_pipe
 from affect.io.pipes import read_cover_table, read_pipes
 from affect.io.writing import write_table
 from affect.io.writing.typed import typed_rows
-from affect.pipe.plausibility import plausible_pipe
 
 BASE = {"diameter_mm": 508, "wall_mm": 12.7, "pressure_barg": 70, "grade": "X60"}
 PSI_BAR = constants.psi / constants.bar
@@ -124,7 +124,7 @@ def test_a_column_that_could_not_be_used_is_mentioned(cells, advice):
 def test_a_value_in_another_unit_is_refused_and_the_unit_named(changes, likely):
     assert f"is in {likely}" in one_row(changes).log.text[0]
     with pytest.raises(InputError, match=f"is in {likely}"):
-        plausible_pipe(**BASE | changes)
+        parse_pipe(**BASE | changes)
 
 
 def test_millimetres_under_a_header_in_inches():
@@ -138,13 +138,8 @@ def test_shallow_cover_is_believed_when_its_unit_is_given():
 
 
 def test_unusual_but_real_pipes_pass():
-    pipe = plausible_pipe(
-        diameter_mm=[33.4, 1422, 219.1],
-        wall_mm=[3.38, 9.5, 40],
-        pressure_barg=[0, 7, 600],
-        grade="B",
-    )
-    assert not pipe.refused.any()
+    rows = "33.4,3.38,0,B\n1422,9.5,7,B\n219.1,40,600,B"
+    assert not read(f"{','.join(BASE)}\n{rows}").refused.any()
 
 
 @given(
@@ -240,3 +235,9 @@ def test_a_column_that_only_resembles_a_field_comes_with_a_caution():
 def test_an_option_of_the_wrong_kind_is_an_input_error(options):
     with pytest.raises(InputError, match=r"as text|takes one"):
         one_row({}, **options)
+
+
+def test_a_register_with_its_own_model_and_rates_keeps_its_other_columns():
+    own = {"route": "N", "historic_leak_per_km_yr": 1e-4}
+    pipes = one_row({"model": "A", **own, "rupture_per_km_yr": 1e-5})
+    assert pipes.table.typed.keys() == {*BASE, *own}

@@ -11,7 +11,7 @@ from affect.calibration import FitResult, fit_model
 from affect.cli.commands.fit_report import print_report
 from affect.cli.console import progress_bar, say, say_first, say_notes
 from affect.cli.groups import OptionGroup, option
-from affect.cli.inputs import Example, File, PipeOptions, Reading, choose_source
+from affect.cli.inputs import Example, File, Reading, choose_source
 from affect.cli.options import refuse_pipin
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, plot_option, save_plot
 from affect.cli.remedies import with_options
@@ -19,12 +19,12 @@ from affect.cli.running import DONE, PARTLY_DONE
 from affect.common.errors import InputError
 from affect.common.units import EXPOSURE_KM_YR, parse_quantity
 from affect.examples.catalogue import example_notes
+from affect.io.pipe_values import parse_pipe
 from affect.io.records import read_records
 from affect.io.tables import result_table
 from affect.io.writing import write_text
 from affect.models import DEFAULT_MODEL, model_to_toml
 from affect.pipe import Pipe
-from affect.pipe.plausibility import plausible_pipe
 
 _fitting = partial(option, "Fitting")
 _of_pipe = partial(option, "The pipe to predict for")
@@ -104,7 +104,7 @@ class SpreadPipe(OptionGroup):
 
     def pipe(self) -> Pipe:
         steel = {} if self.grade or self.smys else {"grade": "L450"}
-        return plausible_pipe(**PipeOptions(**vars(self) | steel).values())
+        return parse_pipe(**vars(self) | steel)
 
 
 def command(
