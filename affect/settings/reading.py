@@ -52,21 +52,27 @@ def parse_toml(path: str | PathLike[str]) -> dict[str, Any]:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
         raise InputError(
-            f"cannot read {path}: {error.strerror}. Check the path.", kind="file"
+            f"cannot read {path}: {error.strerror}. Check the path.", kind="file", field="path"
         ) from None
     except ValueError:
-        raise InputError(f"{str(path)!r} cannot be a file's name", kind="file") from None
+        raise InputError(
+            f"{str(path)!r} cannot be a file's name", kind="file", field="path"
+        ) from None
     if len(data) > _MAX_BYTES:
         raise InputError(
-            f"{path} is over 1 MB, too large for a file of parameters", kind="too-large"
+            f"{path} is over 1 MB, too large for a file of parameters",
+            kind="too-large",
+            field="path",
         )
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # PowerShell's ">"
     try:
         return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text: save it again as UTF-8", kind="file") from None
+        raise InputError(
+            f"{path} is not UTF-8 text: save it again as UTF-8", kind="file", field="path"
+        ) from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}", kind="file") from None
+        raise InputError(f"{path} is not valid TOML: {error}", kind="file", field="path") from None
 
 
 def without_format(

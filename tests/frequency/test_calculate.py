@@ -125,6 +125,7 @@ def test_a_narrow_distribution_is_not_missed():
         {"flow_stress": affect.FlowStress(yield_multiple=1.1, offset_mpa=68.95)},
         {"flow_stress": affect.FlowStress(yield_multiple=0, tensile_multiple=0.9)},
         {"folias": affect.Folias(quadratic=0.4)},
+        {"boundary_folias": affect.Folias(quadratic=0.6)},
         {"max_gouge_length_mm": 300},
         {"dent_term": "nested"},
         {"dent_force_kn": affect.Normal(mean=60, sd=40)},

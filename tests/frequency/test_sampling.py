@@ -1,6 +1,6 @@
 import pytest
 
-from affect import Pipe, failure_frequency
+from affect import Normal, Pipe, failure_frequency, get_model
 from affect.mechanics import dent_gouge, ng18
 
 PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
@@ -47,3 +47,17 @@ def test_a_part_that_cannot_happen_does_not_spoil_the_status():
     result = sampled(PIPE.replace(pressure_barg=0), model="pie", rtol=0.05, samples=200_000)
     assert result.dent_leak.probability == result.p_rupture == 0
     assert result.status == "ok"
+
+
+def test_seeing_leaks_but_no_rupture_is_noted():
+    result = sampled(PIPE.replace(pressure_barg=0), samples=1000)
+    assert result.p_leak > result.p_rupture == 0
+    assert [note.field for note in result.log.summary()].count("samples") == 1
+
+
+def test_leaks_and_ruptures_are_drawn_apart():
+    # Every one of these gouges fails, so shared draws would always sum to exactly 1.
+    model = get_model("affect").replace(gouge_depth_mm=Normal(mean=100, sd=10))
+    result = sampled(PIPE.broadcast_to((4,)), model=model, sampling="plain", samples=1000)
+    either = result.gouge_leak.probability + result.gouge_rupture.probability
+    assert 1e-6 < max(abs(either - 1)) < 0.1

@@ -57,3 +57,7 @@ def test_the_terms_of_the_flow_stress_add():
 
 def test_a_gouge_is_measured_against_the_radius():
     assert ng18.shell_length_mm(500, 10) == 50
+
+
+def test_a_gouge_as_deep_as_the_wall_fails_with_no_pressure():
+    assert ng18.gouge_fails(0.0, 2.0, np.array([0.999, 1])).tolist() == [False, True]

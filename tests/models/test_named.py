@@ -39,3 +39,7 @@ def test_hazard_analysis_has_the_thesis_suburban_damage():
 def test_a_suburban_rate_keeps_its_ratio_to_a_new_rural_one():
     tripled = MODELS["hazard-analysis"].with_incident_rate(3 * 8.91e-4)
     assert tripled.suburban.incident_rate_per_km_yr == pytest.approx(3 * 3.722e-3)
+
+
+def test_only_the_stages_with_a_rural_rate_have_a_suburban_factor():
+    assert [MODELS[name].suburban_factor for name in STAGES] == 3 * [None] + 3 * [3.6]

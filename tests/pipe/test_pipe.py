@@ -123,3 +123,8 @@ def test_charpy_energies_are_refused_just_beyond_their_limits():
     pipes = Pipe(**GOOD, charpy_j=[0.49, 0.5, 2000, 2001])
     assert pipes.refused.tolist() == [True, False, False, True]
     assert {(why.kind, why.field) for why in pipes.log.text[::3]} == {("unit", "charpy_j")}
+
+
+def test_a_location_may_be_given_by_its_initial():
+    pipes = Pipe(**GOOD, location=["", "R", " s", "T"])
+    assert pipes.location.tolist() == ["rural", "rural", "suburban", "town"]
