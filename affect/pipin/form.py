@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.extras import require
 from affect.pipin import limit_states
 from affect.pipin.result import DesignValue
 from affect.pipin.variables import PROPERTIES, SUBMODELS, VARIABLES, Case, Probabilities
@@ -40,15 +40,7 @@ class _Point(NamedTuple):
 
 
 def import_openturns() -> ModuleType:
-    try:
-        import openturns
-    except ImportError:
-        raise InputError(
-            "FORM needs OpenTURNS, which the optional extra 'form' provides: pip install openturns",
-            kind="not-installed",
-            field="method",
-        ) from None
-    return openturns
+    return require("openturns", extra="form", field="method")
 
 
 def by_form(case: Case) -> tuple[Probabilities, list[DesignValue]]:
