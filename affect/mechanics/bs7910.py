@@ -1,0 +1,175 @@
+"""BS 7910:2005 level 2 for an axial defect, as the thesis uses it (equations 3.16 to 3.67).
+
+The equations are reconstructed from the thesis's coefficients, and have not been checked against
+the standard. As in the thesis, the reference stress lacks the standard's factor of 1.2. A gouge is
+assessed at its deepest point. Stress intensity and toughness are in N/mm^1.5.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.common.arrays import FloatArray, Floats
+from affect.mechanics.lame import membrane_and_bending_mpa
+from distributions.arguments import expects
+
+MPA_ROOT_M = math.sqrt(1000)
+"""One MPa√m in N/mm^1.5."""
+
+_FOLIAS_QUADRATIC = 0.40
+_FULL_OVER_TWO_THIRDS = 1.5
+
+
+class Section(NamedTuple):
+    """A pipe under pressure, as the assessment sees it."""
+
+    wall_mm: FloatArray
+    inner_radius_mm: FloatArray
+    membrane_mpa: Floats
+    bending_mpa: Floats
+    smys_mpa: FloatArray
+    max_lr: FloatArray
+    toughness: FloatArray
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        diameter_mm: FloatArray,
+        wall_mm: FloatArray,
+        pressure_barg: Floats,
+        smys_mpa: FloatArray,
+        smts_mpa: FloatArray,
+        charpy_j: FloatArray,
+    ) -> Self:
+        stresses_mpa = membrane_and_bending_mpa(
+            diameter_mm=diameter_mm, wall_mm=wall_mm, pressure_barg=pressure_barg
+        )
+        max_lr = (smys_mpa + smts_mpa) / (2 * smys_mpa)
+        inner_mm = diameter_mm / 2 - wall_mm
+        return cls(wall_mm, inner_mm, *stresses_mpa, smys_mpa, max_lr, toughness(charpy_j, wall_mm))
+
+    @property
+    def undamaged_lr(self) -> FloatArray:
+        """Reference stress over yield strength with no defect."""
+        return (self.membrane_mpa + 2 / 3 * self.bending_mpa) / self.smys_mpa
+
+
+class Loading(NamedTuple):
+    """What the pressure does to a defect. Both are proportional to the pressure."""
+
+    stress_intensity: FloatArray
+    reference_stress_mpa: FloatArray
+
+
+def toughness(charpy_j: Floats, wall_mm: Floats) -> FloatArray:
+    """Kmat = min((12·√C − 20)·(25/t)^0.25 + 20, 0.54·C + 55) MPa√m, with C at full size."""
+    full_j = _FULL_OVER_TWO_THIRDS * charpy_j
+    lower_shelf = (12 * np.sqrt(full_j) - 20) * (25 / wall_mm) ** 0.25 + 20
+    return MPA_ROOT_M * np.minimum(lower_shelf, 0.54 * full_j + 55)
+
+
+@expects("lr and max_lr must be numbers or arrays that broadcast together", "lr")
+def level2_curve(lr: ArrayLike, max_lr: ArrayLike = math.inf) -> FloatArray:
+    """The level 2 failure assessment curve of BS 7910:2005.
+
+    Kr = (1 − 0.14·Lr²)·(0.3 + 0.7·exp(−0.65·Lr⁶)), from chapter 3 of the Lyons thesis.
+
+    Parameters
+    ----------
+    lr
+        Reference stress over yield strength.
+    max_lr
+        The cut-off for plastic collapse, which is (σY + σU) / (2·σY). By default there is none.
+
+    Returns
+    -------
+    numpy.ndarray
+        The greatest stress intensity over toughness, Kr, that a defect withstands. It is 0 past
+        the cut-off, and never negative.
+
+    Examples
+    --------
+    >>> print(level2_curve([0, 1, 1.2], max_lr=1.09).round(4))
+    [1.     0.5723 0.    ]
+    """
+    ratio = np.asarray(lr, float)
+    return np.where(ratio > np.asarray(max_lr, float), 0.0, np.maximum(_curve(ratio), 0.0))[()]
+
+
+def through_wall(section: Section, length_mm: Floats, width_mm: float = math.inf) -> Loading:
+    """K = M(rm)·fw·(σm + σb)·sqrt(π·c), and σref = M(ri)·σm + 2·σb / (3·(1 − L/W))."""
+    at_mean, at_bore = _bulging(section, length_mm)
+    stress_mpa = section.membrane_mpa + section.bending_mpa
+    intensity = at_mean * stress_mpa * np.sqrt(math.pi / 2 * length_mm)
+    bending_mpa = 2 / 3 * section.bending_mpa / (1 - length_mm / width_mm)
+    return Loading(
+        intensity * _finite_width(length_mm, width_mm), at_bore * section.membrane_mpa + bending_mpa
+    )
+
+
+def part_wall(
+    section: Section, length_mm: Floats, depth_mm: Floats, width_mm: float = math.inf
+) -> Loading:
+    """K = M*(rm)·fw·Mm·(σm + Hb·σb)·sqrt(π·d), and σref = M*(ri)·σm + 2·σb / (3·(1 − α)²)."""
+    x, half_mm = depth_mm / section.wall_mm, length_mm / 2
+    at_mean, at_bore = ((1 - x / factor) / (1 - x) for factor in _bulging(section, length_mm))
+    membrane, bending = _shape_factors(depth_mm, half_mm, x)
+    stress_mpa = section.membrane_mpa + bending * section.bending_mpa
+    intensity = at_mean * membrane * stress_mpa * np.sqrt(math.pi * depth_mm)
+    ligament = 1 - x * half_mm / (half_mm + section.wall_mm)
+    return Loading(
+        intensity * _finite_width(x * length_mm, width_mm),
+        at_bore * section.membrane_mpa + 2 / 3 * section.bending_mpa / (ligament * ligament),
+    )
+
+
+def excesses(section: Section, loading: Loading) -> tuple[FloatArray, FloatArray]:
+    """By how much Kr passes the curve, and by how much Lr passes the cut-off."""
+    lr = loading.reference_stress_mpa / section.smys_mpa
+    allowed = _curve(np.minimum(lr, section.max_lr))
+    return loading.stress_intensity / section.toughness - allowed, lr - section.max_lr
+
+
+def excess(section: Section, loading: Loading) -> FloatArray:
+    """Above 0 where the defect fails, by fracture or by collapse."""
+    return np.maximum(*excesses(section, loading))
+
+
+def _curve(lr: FloatArray) -> FloatArray:
+    square = lr * lr
+    return (1 - 0.14 * square) * (0.3 + 0.7 * np.exp(-0.65 * square * square * square))
+
+
+def _bulging(section: Section, length_mm: Floats) -> tuple[FloatArray, FloatArray]:
+    """The Folias factor on the mean radius, and on the inner one."""
+    inner_mm, wall_mm = section.inner_radius_mm, section.wall_mm
+    spread_mm = _FOLIAS_QUADRATIC * length_mm * length_mm / wall_mm
+    return np.sqrt(1 + spread_mm / (inner_mm + wall_mm / 2)), np.sqrt(1 + spread_mm / inner_mm)
+
+
+def _finite_width(length_mm: Floats, width_mm: float) -> Floats:
+    return 1.0 if width_mm == math.inf else np.cos(math.pi / 2 * length_mm / width_mm) ** -0.5
+
+
+def _shape_factors(depth_mm: Floats, half_mm: Floats, x: Floats) -> tuple[FloatArray, FloatArray]:
+    """Mm and Hb, which have one form up to d = c, and another that stops changing at d = 2c."""
+    shallow = np.less_equal(depth_mm, half_mm)
+    a = np.minimum(depth_mm, half_mm) / np.maximum(np.maximum(depth_mm, half_mm), 1e-300)
+    a = np.where(shallow, a, np.maximum(a, 0.5))
+    root, square = np.sqrt(a), x * x
+    a_075, a_15, a_4 = root * np.sqrt(root), a * root, np.square(a * a)
+    m3 = 0.5 - 1 / (0.65 + a) + 14 * (1 - a) ** 24
+    membrane = np.where(
+        shallow,
+        1.13 - 0.09 * a + (0.89 / (0.2 + a) - 0.54 + m3 * square) * square,
+        (root * (1 + 0.04 * a) + (0.2 - 0.11 * square) * square * a_4) * root,
+    )
+    slope = np.where(
+        shallow,
+        -1.22 - 0.12 * a + (0.55 - 1.05 * a_075 + 0.47 * a_15) * x,
+        -2.11 + 0.77 * a + (0.55 - 0.72 * a_075 + 0.14 * a_15) * x,
+    )
+    return membrane / np.sqrt(1 + 1.464 * a**1.65), 1 + slope * x
