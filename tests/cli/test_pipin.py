@@ -95,7 +95,7 @@ def test_form_is_tabulated_against_sampling_with_its_design_points(cli):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        (f"{PIPE} --method form", "pip install openturns"),
+        (f"{PIPE} --method form", 'pip install ".[form]"'),
         (f"{PIPE} --design-points points.csv", "need --method form"),
         (f"{PIPE} --format hse -o out.xlsx", "contradicts"),
         (f"{PIPE} --model affect", "use affect run --model affect"),

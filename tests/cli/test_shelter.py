@@ -52,7 +52,7 @@ def test_another_gas_names_its_own_dose(cli):
     ("line", "message"),
     [
         ("shelter --wind 5", "--example synthetic-cloud"),
-        ("shelter --example synthetic-cloud-grid --wind 5", "use --example synthetic-cloud"),
+        ("shelter --example synthetic-cloud-grid --wind 5", "use the example synthetic-cloud"),
         ("shelter --example synthetic-cloud", "--wind 5"),
         ("shelter --example synthetic-cloud --wind -1", "wind speed"),
         (f"{EXAMPLE} --building none.toml", "cannot read none.toml"),

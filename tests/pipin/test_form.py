@@ -13,8 +13,9 @@ PIPE = Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=75, grade="X52")
 
 def test_without_openturns_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "openturns", None)
-    with pytest.raises(InputError, match="pip install openturns"):
+    with pytest.raises(InputError) as caught:
         pipin_frequency(PIPE, method="form")
+    assert (caught.value.kind, caught.value.field) == ("not-installed", "method")
 
 
 @pytest.mark.parametrize("offset", [10, -5])
