@@ -68,9 +68,16 @@ from .io.rates import read_pipes_with_rates as read_pipes_with_rates
 from .io.records import read_records as read_records
 from .io.tables import result_table as result_table
 from .io.writing import write_table as write_table
+from .mechanics.bs7910 import level2_curve as level2_curve
+from .mechanics.defects import (
+    DefectAssessment as DefectAssessment,
+    assess_bs7910 as assess_bs7910,
+    assess_ng18 as assess_ng18,
+)
 from .mechanics.dent_force import DentForce as DentForce
 from .mechanics.dent_gouge import DentGouge as DentGouge
 from .mechanics.ng18 import FlowStress as FlowStress, Folias as Folias
+from .mechanics.ng18_toughness import strip_yield_curve as strip_yield_curve
 from .models import (
     MODELS as MODELS,
     STAGES as STAGES,
