@@ -39,7 +39,7 @@ def write_figures(
     executor, progress
         Where to draw, and what to call with the figures done and their total.
     """
-    figures, extensions = thesis_figures(ids), _extensions(formats)
+    figures, extensions = thesis_figures(ids), picture_formats(formats)
     index = _prepare(Path(folder))
     jobs = ((figure, extensions) for figure in figures)
     drawn = run_jobs(_draw, jobs, total=len(figures), executor=executor, progress=progress)
@@ -52,7 +52,8 @@ def write_figures(
     return index
 
 
-def _extensions(formats: str | Iterable[str]) -> list[str]:
+def picture_formats(formats: str | Iterable[str]) -> list[str]:
+    """The extensions to write: ``png``, and those that were asked for."""
     wanted = [name.casefold() for name in ([formats] if isinstance(formats, str) else formats)]
     for name in wanted:
         if name not in PLOT_FORMATS:
@@ -60,13 +61,18 @@ def _extensions(formats: str | Iterable[str]) -> list[str]:
     return list(dict.fromkeys(["png", *wanted]))
 
 
-def _prepare(folder: Path) -> Path:
+def make_folder(folder: Path) -> None:
+    """Make the folder for some figures, unless it is there."""
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file: give a folder for the figures")
+        raise InputError(f"{folder} is a file: give a folder for the figures", kind="file")
+    folder.mkdir(parents=True, exist_ok=True)
+
+
+def _prepare(folder: Path) -> Path:
+    make_folder(folder)
     index = folder / "index.html"
     if index.exists() and _SIGNATURE not in index.read_bytes():
         raise InputError(f"{index} is not a gallery, and would be lost: choose another folder")
-    folder.mkdir(parents=True, exist_ok=True)
     return index
 
 

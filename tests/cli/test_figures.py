@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import affect.cli.commands.figures
+from affect.figures.thesis import overlay_figure
 
 
 def names(folder):
@@ -58,6 +59,9 @@ def test_the_list_draws_nothing_and_gives_the_reasons(cli):
     [
         ("5.1 5.99", "Did you mean"),
         ("2.4", "never tabulated"),
+        ("5.1 --curve leak", "--against"),
+        ("5 --against mine.csv", "--against"),
+        ("5.1 --against mine.csv", "mine.csv"),
         ("5.1 --format jpg", "png, svg or pdf"),
     ],
 )
@@ -65,3 +69,22 @@ def test_a_mistake_is_caught_before_anything_is_written(cli, options, message):
     out = cli(f"figures {options}")
     assert (out.status, names(".")) == (2, [])
     assert message in out.stderr
+
+
+def test_an_overlay_exits_1_past_the_tolerance(cli, same_table):
+    # Figure 2.10's Weibull is exceeded with a probability of 1/e at its scale, 110.2 kN.
+    Path("mine.csv").write_text("110.2, 0.4415\n")
+    assert cli("figures 2.10 --against mine.csv").status == 1
+    stem = "figure-2.10-against"
+    assert names("figures") == [f"{stem}-points.csv", f"{stem}.csv", f"{stem}.png"]
+    header, row = Path(f"figures/{stem}.csv").read_text("utf-8-sig").split()
+    assert header == "curve,points,median_ratio,worst_ratio"
+    assert float(row.split(",")[2]) == pytest.approx(1.2, rel=1e-3)
+    assert cli("figures 2.10 --against mine.csv --tolerance 25%").status == 0
+    same_table("figures 2.10 --against mine.csv", overlay_figure("2.10", "mine.csv"))
+
+
+def test_an_overlay_never_overwrites_its_input(cli):
+    Path("figure-2.10-against.csv").write_text("110.2,0.4")
+    assert cli("figures 2.10 --against figure-2.10-against.csv -o .").status == 2
+    assert Path("figure-2.10-against.csv").read_text() == "110.2,0.4"

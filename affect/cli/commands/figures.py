@@ -5,22 +5,66 @@ import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import typer
 
-from affect.cli.console import progress_bar, say, wrapped
+from affect.cli.console import progress_bar, say, say_notes, wrapped
+from affect.cli.groups import OptionGroup, option
+from affect.cli.output import Output, save_plot
+from affect.cli.running import DONE, PARTLY_DONE
+from affect.common.errors import InputError
+from affect.figures.thesis import ThesisFigure, overlay_figure, plot_overlay
 from affect.figures.thesis.catalogue import OMISSIONS, thesis_figures
-from affect.report.gallery import write_figures
+from affect.report.gallery import make_folder, picture_formats, write_figures
 
 # Starting a process costs about as much as drawing this many.
 _FIGURES_PER_PROCESS = 8
 _MAX_PROCESSES = 8
+_TABLE_FORMATS: tuple[Literal["table", "csv", "json"], ...] = ("table", "csv", "json")
+
+_against_option = partial(option, "Against a chart that you have digitised")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Against(OptionGroup):
+    """``--against``, and the keyword arguments of ``overlay_figure``."""
+
+    against: Annotated[
+        str | None, _against_option("FILE", "Its points, as WebPlotDigitizer exports them.")
+    ] = None
+    curve: Annotated[
+        list[str] | None, _against_option("NAME", "Which curve it is. Repeat for each dataset.")
+    ] = None
+    unit: Annotated[
+        str | None, _against_option("UNIT", 'Of its y values, such as "per 1000 km yr".')
+    ] = None
+    tolerance: Annotated[
+        float | None, _against_option("NUMBER", "Exit 1 if a point is further off; by default 10%.")
+    ] = None
+    sheet: Annotated[str | None, _against_option("NAME", "Which sheet of a workbook.")] = None
+    encoding: Annotated[str | None, _against_option("NAME", "Such as utf-8 or cp1252.")] = None
+
+    def __post_init__(self) -> None:
+        if self.against is None and (given := self.keywords()):
+            raise InputError(
+                f"--{next(iter(given))} is for a digitised chart: add --against FILE",
+                kind="missing",
+                field="against",
+            )
+
+    def keywords(self) -> dict[str, Any]:
+        given = {name: value for name, value in asdict(self).items() if value not in (None, [])}
+        given.pop("against", None)
+        return given
 
 
 def command(
+    overlay: Against,
     ids: Annotated[
         list[str] | None,
         typer.Argument(
@@ -33,33 +77,80 @@ def command(
     ] = Path("figures"),
     formats: Annotated[
         list[str] | None,
-        typer.Option("--format", metavar="KIND", help="svg or pdf, beside the PNG. Repeatable."),
+        typer.Option(
+            "--format",
+            metavar="KIND",
+            help="svg or pdf, beside the PNG. Repeatable. "
+            "With --against, also csv or json to print.",
+        ),
     ] = None,
     list_only: Annotated[
         bool, typer.Option("--list", help="List the figures, and those that cannot be drawn.")
     ] = False,
-) -> None:
+) -> int:
     """Draw the thesis's figures again: a PNG and a CSV each, and an index.html gallery.
 
-    They are recomputed from the captions, and have not been overlaid on the originals.
+    They are recomputed from the captions, and have not been overlaid on the originals. If you
+    have the thesis, digitise a chart and give it to --against.
 
     `affect figures 7.14 8 -o figures`
+
+    `affect figures 7.14 --against digitised.csv`
     """
     figures = thesis_figures(ids or ())
+    if overlay.against is not None:
+        if len(figures) > 1 or list_only:
+            raise InputError(
+                "--against takes one figure and no --list: affect figures 7.14 --against FILE",
+                kind="conflict",
+                field="against",
+            )
+        return _overlay(figures[0], overlay, folder, formats or [])
     if list_only:
-        for figure in figures:
-            print(wrapped(figure.caption, first=f"{figure.id:<9}", indent=" " * 9))
-        if not ids:
-            print("\nNot reproduced:")
-            for omission in OMISSIONS:
-                print(wrapped(f"{omission.figures}: {omission.reason}.", first="  ", indent="    "))
-        return
+        _list(figures, with_omissions=not ids)
+        return DONE
     with _processes(len(figures)) as executor, progress_bar("Drawing") as progress:
         index = write_figures(
             folder, ids or (), formats=formats or (), executor=executor, progress=progress
         )
     say(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} with data. Open {index}")
     say("Note: Figures are recomputed from their captions, not overlaid on the originals.")
+    return DONE
+
+
+def _list(figures: list[ThesisFigure], *, with_omissions: bool) -> None:
+    for figure in figures:
+        print(wrapped(figure.caption, first=f"{figure.id:<9}", indent=" " * 9))
+    if with_omissions:
+        print("\nNot reproduced:")
+        for omission in OMISSIONS:
+            print(wrapped(f"{omission.figures}: {omission.reason}.", first="  ", indent="    "))
+
+
+def _overlay(figure: ThesisFigure, options: Against, folder: Path, formats: list[str]) -> int:
+    assert options.against is not None
+    formats = [name.casefold() for name in formats]
+    printed = next((kind for kind in _TABLE_FORMATS if kind in formats), None)
+    pictures = picture_formats(name for name in formats if name != printed)
+    overlay = overlay_figure(figure, options.against, **options.keywords())
+    stem = f"figure-{figure.id}-against"
+    tables = {folder / f"{stem}.csv": overlay, folder / f"{stem}-points.csv": overlay.points}
+    if any(path.exists() and overlay.path and path.samefile(overlay.path) for path in tables):
+        raise InputError(
+            f"{overlay.path} would be overwritten: rename it, or choose another folder with -o",
+            kind="conflict",
+            field="against",
+        )
+    make_folder(folder)
+    Output(format=printed).write(overlay)
+    for path, table in tables.items():
+        Output(path=path).write(table)
+    plot = plot_overlay(overlay)
+    for extension in pictures:
+        save_plot(plot, folder / f"{stem}.{extension}")
+    say_notes(overlay.notes)
+    say(overlay.verdict)
+    return DONE if overlay.passed else PARTLY_DONE
 
 
 @contextmanager

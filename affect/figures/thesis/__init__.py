@@ -2,5 +2,14 @@
 
 from affect.figures.thesis.catalogue import thesis_figure, thesis_figures
 from affect.figures.thesis.figure import ThesisFigure
+from affect.figures.thesis.overlay import Overlay, overlay_figure
+from affect.figures.thesis.overlay_plot import plot_overlay
 
-__all__ = ["ThesisFigure", "thesis_figure", "thesis_figures"]
+__all__ = [
+    "Overlay",
+    "ThesisFigure",
+    "overlay_figure",
+    "plot_overlay",
+    "thesis_figure",
+    "thesis_figures",
+]

@@ -32,6 +32,11 @@ class Curve:
     style: LineStyle
     tag: str = ""
 
+    @property
+    def name(self) -> str:
+        """The first line of its entry in the legend."""
+        return str(self.style["label"]).partition("\n")[0]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
@@ -53,7 +58,7 @@ def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
     if chart.kind == "bars":
         _draw_bars(axes, chart)
     else:
-        _draw_lines(axes, chart)
+        draw_lines(axes, chart)
     labels = [curve.style["label"] for curve in chart.curves]
     columns = 3 if max(map(len, labels)) < 22 and len(labels) != 4 else 2
     add_legend(figure, columns=columns)
@@ -65,7 +70,8 @@ def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
     return figure
 
 
-def _draw_lines(axes: Axes, chart: Chart) -> None:
+def draw_lines(axes: Axes, chart: Chart) -> None:
+    """The curves of a chart, on the scale that suits its kind."""
     for curve in chart.curves:
         axes.plot(chart.x, curve.y, markevery=marked_points(len(chart.x)), **curve.style)
     if chart.kind == "linear":

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from affect.common.arrays import FloatArray
 from affect.figures.style import LineStyle, model_style
 from affect.figures.thesis.chart import Chart, Curve
 from affect.figures.thesis.figure import ThesisFigure
@@ -62,8 +63,10 @@ class SurvivalFigure(ThesisFigure):
     def remark(self) -> str:
         return f"The thesis also plots {self.left_out}." if self.left_out else ""
 
-    def _chart(self) -> Chart:
-        sizes = evenly_spaced(0, _LARGEST[self.variable], 161)
+    def _x(self) -> FloatArray:
+        return evenly_spaced(0, _LARGEST[self.variable], 161)
+
+    def chart_at(self, sizes: FloatArray, /) -> Chart:
         curves = []
         for fit in self.fits:
             distribution, (words, fill) = fit.distribution(self.variable), _KINDS[fit.kind]

@@ -3,10 +3,11 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from affect.common.tabular import Columns, Tabular
 from affect.figures.files import render
@@ -39,12 +40,17 @@ class ThesisFigure(Tabular):
         return ""
 
     @abstractmethod
-    def _chart(self) -> Chart: ...
+    def _x(self) -> NDArray[Any]:
+        """The x values that are drawn."""
+
+    @abstractmethod
+    def chart_at(self, x: NDArray[Any], /) -> Chart:
+        """The curves, computed at these x values in the unit of the x axis."""
 
     @cached_property
     def chart(self) -> Chart:
         """The curves, computed on first use."""
-        return self._chart()
+        return self.chart_at(self._x())
 
     @property
     def name(self) -> str:

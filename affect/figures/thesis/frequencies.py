@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import ClassVar
 
+from affect.common.arrays import FloatArray
 from affect.figures.style import LineStyle, axis_label, model_style
 from affect.figures.thesis.chart import Chart, Curve
 from affect.figures.thesis.figure import ThesisFigure
@@ -16,7 +17,7 @@ from affect.studies.compare.sweep import Sweep, at_design_factor, evenly_spaced,
 
 _POINTS = 33
 _ANY_FREQUENCY = "Failure frequency (per km·yr)"
-_DESIGN_FACTORS = Sweep("design_factor", evenly_spaced(0.1, 0.72, 32))
+_DESIGN_FACTORS = evenly_spaced(0.1, 0.72, 32)
 # A model keeps its colour and dashes, so its several curves differ in their markers' fill.
 _FILLS: tuple[LineStyle, ...] = (
     {},
@@ -62,19 +63,21 @@ class ExampleFigure(ThesisFigure):
             )
         return "The thesis calls these Models A and B." if "model-b" in self.models else ""
 
-    def _chart(self) -> Chart:
+    def _x(self) -> FloatArray:
+        return thesis_example(self.examples[0], points=_POINTS).wall_mm
+
+    def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         curves = []
         for model, (index, number) in product(self.models, enumerate(self.examples)):
-            result = failure_frequency(thesis_example(number, points=_POINTS), model)
+            pipes = swept(thesis_example(number)[0], Sweep("wall_mm", wall_mm))
+            result = failure_frequency(pipes, model)
             if len(self.examples) == 1:
                 curves += _by_outcome(result, self.outcomes)
                 continue
             column = f"{model}_example_{number}_total_per_km_yr"
             style = _filled(model, index, f"{model}, example {number}")
-            curves.append(
-                Curve(column, result.total_per_km_yr, style, f"{result.pipe.charpy_j[0]:g} J")
-            )
-        return _frequency_chart("wall_mm", result.pipe, self.outcomes, curves)
+            curves.append(Curve(column, result.total_per_km_yr, style, f"{pipes.charpy_j[0]:g} J"))
+        return _frequency_chart("wall_mm", pipes, self.outcomes, curves)
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,8 +96,11 @@ class WallTrend(ThesisFigure):
             f"610 mm, L450, Charpy 167 J; pressure set for a design factor of {self.design_factor}"
         )
 
-    def _chart(self) -> Chart:
-        walls = Sweep("wall_mm", evenly_spaced(12.7, 31, _POINTS))
+    def _x(self) -> FloatArray:
+        return evenly_spaced(12.7, 31, _POINTS)
+
+    def chart_at(self, wall_mm: FloatArray, /) -> Chart:
+        walls = Sweep("wall_mm", wall_mm)
         pipes = at_design_factor(swept(_tough_pipe(12.7), walls), self.design_factor)
         return _trend("wall_mm", pipes)
 
@@ -113,8 +119,12 @@ class DesignFactorTrend(ThesisFigure):
     def conditions(self) -> str:
         return f"610 × {self.wall_mm} mm, L450, Charpy 167 J; the pressure varies"
 
-    def _chart(self) -> Chart:
-        return _trend("design_factor", swept(_tough_pipe(self.wall_mm), _DESIGN_FACTORS))
+    def _x(self) -> FloatArray:
+        return _DESIGN_FACTORS
+
+    def chart_at(self, design_factor: FloatArray, /) -> Chart:
+        pipes = swept(_tough_pipe(self.wall_mm), Sweep("design_factor", design_factor))
+        return _trend("design_factor", pipes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,7 +155,10 @@ class UkopaPipe(ThesisFigure):
             "2018 model beside that of 2013; here it is beside AFFECT."
         )
 
-    def _chart(self) -> Chart:
+    def _x(self) -> FloatArray:
+        return _DESIGN_FACTORS
+
+    def chart_at(self, design_factor: FloatArray, /) -> Chart:
         size = Pipe(
             diameter_mm=self.diameter_mm,
             wall_mm=self.wall_mm,
@@ -153,7 +166,7 @@ class UkopaPipe(ThesisFigure):
             grade=self.grade,
             charpy_j=27,
         )
-        pipes = swept(size, _DESIGN_FACTORS)
+        pipes = swept(size, Sweep("design_factor", design_factor))
         curves = [
             curve
             for model in ("ukopa-2018", DEFAULT_MODEL)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from affect.common.arrays import FloatArray, TextArray
 from affect.consequences.toxic import air_changes_per_hour
 from affect.figures.style import axis_label, model_style, series_style
 from affect.figures.thesis.chart import Chart, Curve
@@ -24,8 +25,10 @@ class StressShares(ThesisFigure):
     conditions = "610 mm; the shares are the same at any pressure"
     remark = "The range of wall is assumed."
 
-    def _chart(self) -> Chart:
-        wall_mm = evenly_spaced(5, 53, 49)
+    def _x(self) -> FloatArray:
+        return evenly_spaced(5, 53, 49)
+
+    def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         stresses = membrane_and_bending_mpa(diameter_mm=610, wall_mm=wall_mm, pressure_barg=1)
         shares = 100 * np.array(stresses) / np.add(*stresses)
         curves = [
@@ -43,8 +46,11 @@ class LeakBoundary(ThesisFigure):
     conditions = "610 mm, 135 barg, L450; past the crossing the defect only leaks"
     remark = "The range of wall is assumed."
 
-    def _chart(self) -> Chart:
-        model, wall_mm = MODELS[DEFAULT_MODEL], evenly_spaced(12.7, 31, 184)
+    def _x(self) -> FloatArray:
+        return evenly_spaced(12.7, 31, 184)
+
+    def chart_at(self, wall_mm: FloatArray, /) -> Chart:
+        model = MODELS[DEFAULT_MODEL]
         pipe = Pipe(diameter_mm=610, wall_mm=wall_mm, pressure_barg=135, grade="L450")
         folias = model.folias.factor(508 / shell_length_mm(pipe.diameter_mm, wall_mm))
         boundary = model.flow_stress.mpa(pipe.smys_mpa, pipe.smts_mpa) / folias / pipe.smys_mpa
@@ -77,7 +83,11 @@ class FailureCounts(ThesisFigure):
     def conditions(self) -> str:
         return f"Lyons thesis, Table {self.table}"
 
-    def _chart(self) -> Chart:
+    def _x(self) -> TextArray:
+        return np.array(list(DIAMETER_BANDS_MM), dtype=object)
+
+    def chart_at(self, bands: TextArray, /) -> Chart:
+        rows = [list(DIAMETER_BANDS_MM).index(band) for band in bands]
         bars = [
             ("affect", self.affect, model_style(DEFAULT_MODEL) | {"label": "AFFECT"}),
             ("ffreq", self.ffreq, series_style(0, "FFREQ")),
@@ -85,10 +95,12 @@ class FailureCounts(ThesisFigure):
         ]
         return Chart(
             x_column="diameter_band",
-            x=np.array(list(DIAMETER_BANDS_MM), dtype=object),
+            x=bands,
             x_label="Outside diameter",
             y_label=f"Number of {self.outcome}",
-            curves=[Curve(f"{name}_{self.outcome}", np.array(y), look) for name, y, look in bars],
+            curves=[
+                Curve(f"{name}_{self.outcome}", np.take(y, rows), look) for name, y, look in bars
+            ],
             kind="bars",
         )
 
@@ -100,8 +112,10 @@ class Ventilation(ThesisFigure):
     conditions = "The building of Table 9.2 at 293 K, with no CO2 inside or out"
     remark = "The building, and that the outside is the colder side, are assumed."
 
-    def _chart(self) -> Chart:
-        wind_m_s = evenly_spaced(0, 7, 141)
+    def _x(self) -> FloatArray:
+        return evenly_spaced(0, 7, 141)
+
+    def chart_at(self, wind_m_s: FloatArray, /) -> Chart:
         curves = [
             Curve(
                 f"air_changes_per_hour_{colder_k}_k",

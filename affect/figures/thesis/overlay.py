@@ -1,0 +1,267 @@
+"""A reader's digitised copy of a chart, set against the recomputed figure."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from affect.common.arrays import FloatArray
+from affect.common.checks import check_fraction
+from affect.common.errors import InputError, Message, Remedy
+from affect.common.tabular import Columns, ColumnTable, Tabular
+from affect.common.units import FREQUENCY_PER_KM_YR, Quantity, Unit
+from affect.figures.thesis.catalogue import thesis_figure
+from affect.figures.thesis.chart import Chart, Curve
+from affect.figures.thesis.figure import ThesisFigure
+from affect.figures.thesis.matching import match_curves
+from affect.io.digitised import Dataset, read_digitised
+from affect.io.reading.sources import Source, source_name, source_path
+
+_FRACTION = Quantity("this axis", (Unit("fraction"), Unit("%", 0.01)))
+_NEAR_A_POWER_OF_TEN = math.log10(2)
+_AXIS_MARGIN = 0.05  # Of the range of x that we draw.
+
+
+class OverlaidCurve(NamedTuple):
+    """A reader's points on one curve in order of x, with our value at each."""
+
+    curve: Curve
+    x: FloatArray
+    theirs: FloatArray
+    ours: FloatArray
+
+    @property
+    def ratio(self) -> FloatArray:
+        """Theirs over ours, and 1 where both are zero."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.theirs == self.ours, 1.0, self.theirs / self.ours)
+
+    @property
+    def worst_ratio(self) -> float:
+        return float(self.ratio[np.argmax(abs(self.ratio - 1))])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Overlay(Tabular):
+    """A digitised chart beside ours, from :func:`overlay_figure`. Ratios are theirs over ours.
+
+    As a table it has a row for each curve: ``curve``, ``points``, ``median_ratio``, and
+    ``worst_ratio``, which is the ratio furthest from 1.
+
+    Attributes
+    ----------
+    figure
+        The recomputed figure.
+    curves
+        For each dataset, our ``curve`` and the arrays ``x``, ``theirs``, ``ours`` and ``ratio``.
+    tolerance
+        How far from 1 a ratio may be.
+    notes
+        What to check in the file, such as a likely difference of unit.
+    path
+        The file that was read, unless it was a stream.
+    """
+
+    figure: ThesisFigure
+    curves: tuple[OverlaidCurve, ...]
+    tolerance: float
+    notes: tuple[Message, ...]
+    path: Path | None
+
+    @property
+    def disagreeing(self) -> list[str]:
+        """The names of the curves that have a point beyond the tolerance."""
+        return [c.curve.name for c in self.curves if abs(c.worst_ratio - 1) > self.tolerance]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every point is within the tolerance."""
+        return not self.disagreeing
+
+    @property
+    def verdict(self) -> str:
+        """Whether the two charts agree, in a sentence."""
+        limit = f"{100 * self.tolerance:g}%"
+        if self.passed:
+            return f"Every point is within {limit} of ours."
+        return f"More than {limit} from ours: {'; '.join(self.disagreeing)}."
+
+    @property
+    def points(self) -> ColumnTable:
+        """A row for each point: its ``curve`` and x, then ``theirs``, ``ours`` and ``ratio``."""
+        names = [c.curve.name for c in self.curves for _ in c.x]
+        x, theirs, ours, ratio = np.hstack([(c.x, c.theirs, c.ours, c.ratio) for c in self.curves])
+        place = {"curve": np.array(names, object), self.figure.chart.x_column: x}
+        return ColumnTable(place | {"theirs": theirs, "ours": ours, "ratio": ratio})
+
+    def columns(self) -> Columns:
+        return {
+            "curve": np.array([c.curve.name for c in self.curves], object),
+            "points": np.array([c.x.size for c in self.curves]),
+            "median_ratio": np.array([np.median(c.ratio) for c in self.curves]),
+            "worst_ratio": np.array([c.worst_ratio for c in self.curves]),
+        }
+
+    def __repr__(self) -> str:
+        return "\n  ".join([super().__repr__(), *(n.worded() for n in self.notes), self.verdict])
+
+
+def overlay_figure(
+    figure: str | ThesisFigure,
+    source: Source,
+    *,
+    curve: str | Sequence[str] | None = None,
+    unit: str | None = None,
+    tolerance: float = 0.1,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Overlay:
+    """Compare points that were digitised from one of the thesis's charts with our figure.
+
+    Our value is computed at each point's own x, and is not interpolated.
+
+    Parameters
+    ----------
+    figure
+        Its number in the thesis, such as ``"7.14"``, or the figure itself.
+    source
+        A path or an open file: WebPlotDigitizer's export of all datasets, two columns with no
+        header, or a column of x and then a headed column for each curve, as in our own CSV files.
+        Names are matched loosely, so ``Re-Rounding``, ``Model A`` and ``AFFECT`` all serve.
+    curve
+        The curve that the file holds, or one for each dataset in turn, in place of its own names.
+    unit
+        The unit of the file's y values if it is not ours, such as ``"per 1000 km yr"`` or ``"%"``.
+    tolerance
+        The fraction by which a point may differ from ours.
+    sheet, encoding
+        The sheet's name and the text's encoding, for a file that does not settle them itself.
+
+    Returns
+    -------
+    Overlay
+        The ratios of theirs to ours, and whether they ``passed``. :func:`plot_overlay` draws it.
+
+    Examples
+    --------
+    Section 8.4 of the thesis reads a design factor of 0.37 off Figure 8.8, at a wall of 25 mm.
+
+    >>> from io import StringIO
+    >>> overlay = overlay_figure("8.8", StringIO("25,0.37"), curve="boundary")
+    >>> overlay.passed, overlay.columns()["worst_ratio"].round(2)
+    (True, array([1.01]))
+    """
+    check_fraction("tolerance", tolerance, may_be_one=True)
+    if not isinstance(figure, ThesisFigure):
+        figure = thesis_figure(figure)
+    chart = figure.chart
+    if chart.kind == "bars":
+        raise InputError(
+            f"{figure.name} is {figure.origin}, so an overlay would test nothing",
+            kind="unsupported",
+            field="figure",
+        )
+    scale = _scale(chart, unit)
+    datasets = read_digitised(source, sheet=sheet, encoding=encoding)
+    try:
+        positions = match_curves(_names(datasets, curve), chart.curves)
+        curves = tuple(
+            _overlaid(figure, position, dataset._replace(y=scale * dataset.y))
+            for position, dataset in zip(positions, datasets, strict=True)
+        )
+    except InputError as error:
+        raise error.at(source_name(source)) from None
+    notes = (*_range_notes(chart, curves), *_unit_notes(chart, curves, scale))
+    return Overlay(
+        figure=figure, curves=curves, tolerance=tolerance, notes=notes, path=source_path(source)
+    )
+
+
+def _names(datasets: list[Dataset], curve: str | Sequence[str] | None) -> list[str]:
+    if curve is None:
+        return [dataset.name for dataset in datasets]
+    names = list(map(str, curve)) if isinstance(curve, list | tuple) else [str(curve)]
+    if len(names) != len(datasets):
+        raise InputError(
+            f"name one curve for each of its datasets, in turn: {len(datasets)}, not {len(names)}",
+            kind="conflict",
+            field="curve",
+        )
+    return names
+
+
+def _quantity(chart: Chart) -> Quantity:
+    column = chart.curves[0].column
+    if column.endswith("_per_km_yr"):
+        return FREQUENCY_PER_KM_YR
+    return _FRACTION.to("%") if column.endswith("_percent") else _FRACTION
+
+
+def _scale(chart: Chart, unit: str | None) -> float:
+    if unit is None:
+        return 1.0
+    if (found := _quantity(chart).find(str(unit))) is None:
+        raise InputError(_quantity(chart).not_a_unit(unit), kind="unit", field="unit")
+    return found.scale
+
+
+def _overlaid(figure: ThesisFigure, position: int, dataset: Dataset) -> OverlaidCurve:
+    chart = figure.chart
+    order = np.argsort(dataset.x, kind="stable")
+    x, theirs, lines = dataset.x[order], dataset.y[order], dataset.lines[order]
+    if chart.kind != "linear" and (theirs <= 0).any():
+        at = np.argmax(theirs <= 0)
+        raise InputError(
+            f"line {lines[at]}: y is {theirs[at]:g}, which no log axis has. Digitise the chart "
+            "with y as a log scale",
+            kind="out-of-range",
+            field="source",
+        )
+    ours = np.full(x.size, np.nan)
+    if (possible := x >= 0).any():
+        with np.errstate(all="ignore"):
+            ours[possible] = figure.chart_at(x[possible]).curves[position].y
+    if not np.isfinite(ours).all():
+        at = np.argmin(np.isfinite(ours))
+        raise InputError(
+            f"line {lines[at]}: the figure has no value where {chart.x_column} is {x[at]:g}, and "
+            f"is drawn from {_span(chart)}. Check the x axis and its unit, or remove the point",
+            kind="out-of-range",
+            field=chart.x_column,
+        )
+    return OverlaidCurve(chart.curves[position], x, theirs, ours)
+
+
+def _span(chart: Chart) -> str:
+    return f"{chart.x[0]:g} to {chart.x[-1]:g}"
+
+
+def _range_notes(chart: Chart, curves: Sequence[OverlaidCurve]) -> list[Message]:
+    x = np.concatenate([curve.x for curve in curves])
+    margin = _AXIS_MARGIN * np.ptp(chart.x)
+    beyond = np.count_nonzero((x < chart.x[0] - margin) | (x > chart.x[-1] + margin))
+    sentence = (
+        f"Points beyond the {chart.x_column} of {_span(chart)} that we draw: {beyond:,} of "
+        f"{x.size:,}. They were compared too, so check the x axis and its unit."
+    )
+    return [Message(sentence, field=chart.x_column)] if beyond else []
+
+
+def _unit_notes(chart: Chart, curves: Sequence[OverlaidCurve], scale: float) -> list[Message]:
+    """Say so if every ratio is within a factor of 2 of one power of ten."""
+    ratios = np.concatenate([curve.ratio for curve in curves])
+    if not np.all(np.isfinite(ratios) & (ratios > 0)):
+        return []
+    power = round(np.median(np.log10(ratios)))
+    if power == 0 or np.any(abs(np.log10(ratios) - power) > _NEAR_A_POWER_OF_TEN):
+        return []
+    units = [u.symbol for u in _quantity(chart).units if math.isclose(u.scale, scale / 10**power)]
+    sentence = (
+        f"Every ratio is near {10.0**power:g}, so the chart may be in another unit. Nothing was "
+        "rescaled for that: if it is, give its unit."
+    )
+    remedy = Remedy("unit", units[0] if units else None)
+    return [Message(sentence, kind="unit", field="unit", remedies=[remedy])]
