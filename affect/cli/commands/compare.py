@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 import typer
 
+from affect.cli.commands.compare_attribution import attribute
 from affect.cli.commands.comparison_text import rounded_table, show
 from affect.cli.console import progress_bar, say_not_written
 from affect.cli.groups import option
@@ -45,6 +46,12 @@ def command(
         bool,
         _output_option(None, "Give only what each stage changed, and its effect.", "--changes"),
     ] = False,
+    attribution: Annotated[
+        bool,
+        _output_option(
+            None, "Give the factor due to each change between two models.", "--attribution"
+        ),
+    ] = False,
     bands: Annotated[
         bool, _output_option(None, "Add uncertainty bands to models with sample sizes.", "--bands")
     ] = False,
@@ -68,6 +75,13 @@ def command(
             kind="conflict",
             field="bands",
         )
+    others = {"changes": changes, "bands": bands, "per_incident": per_incident}
+    if attribution and (other := next((name for name, on in others.items() if on), None)):
+        raise InputError(
+            f"--attribution does not go with --{other.replace('_', '-')}: leave one out",
+            kind="conflict",
+            field=other,
+        )
     contenders, adjustments = get_contenders(models.model or "stages"), models.adjustments()
     pipe, sweep = sweeping.read(source)
     if not changes:
@@ -83,6 +97,11 @@ def command(
             progress=progress,
             **adjustments,
             **method.keywords(),
+        )
+    if attribution:
+        title = _title(source, comparison)
+        return attribute(
+            comparison, output, title=title, plot=plot, outcome=outcome, rtol=method.rtol
         )
     points = comparison.pipe
     logs = {name: log.rearranged(np.ravel) for name, log in comparison.logs.items()}

@@ -193,6 +193,11 @@ class Comparison(Tabular):
 
     def added_columns(self) -> list[Columns]:
         """For each model, what it adds to the input as typed: the sweep's values, then results."""
+        swept = self.swept_columns()
+        return [swept | columns for columns in self.result_columns()]
+
+    def swept_columns(self) -> Columns:
+        """The inputs that the comparison set at each point, and the design factor."""
         points = self.point_columns()
         swept = {name: points[name] for name in (*self._carried, "design_factor")}
         if "pressure_barg" in swept and (
@@ -202,7 +207,7 @@ class Comparison(Tabular):
             with np.errstate(all="ignore"):
                 known = self._flat(pressure_at_barg(self.pipe, 1.0) > 0)
             swept["pressure_barg"] = np.where(known, points["pressure_barg"], np.nan)
-        return [swept | columns for columns in self.result_columns()]
+        return swept
 
     def columns(self) -> Columns:
         results = self.result_columns()
