@@ -31,6 +31,7 @@ from .consequences.toxic import (
 )
 from .examples.files import example_path as example_path
 from .examples.pipes import example_pipes as example_pipes
+from .figures.attribution import plot_attribution as plot_attribution
 from .figures.comparison import plot_comparison as plot_comparison
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
 from .figures.design import plot_design as plot_design
@@ -122,6 +123,7 @@ from .risk import (
     rates_from_counts as rates_from_counts,
     zone_settings_to_toml as zone_settings_to_toml,
 )
+from .studies.attribution import Attribution as Attribution, attribute_changes as attribute_changes
 from .studies.compare import (
     Comparison as Comparison,
     Sweep as Sweep,
