@@ -11,6 +11,7 @@ MAX_CELLS = 100_000_000
 MAX_FILE_BYTES = 1 << 30
 MAX_LINE_CHARACTERS = 1 << 20
 MAX_WORKBOOK_CELLS = 30_000_000
+MAX_WORKBOOK_TEXT_BYTES = 400 << 20
 
 Rows = Generator[tuple[int, list[str]], None, None]
 """The cells of each row, after the number of the line that it starts on."""

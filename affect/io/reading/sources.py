@@ -13,14 +13,14 @@ from affect.common.errors import InputError, Remedy
 from affect.io.reading.delimited import delimited_grids
 from affect.io.reading.encodings import find_encoding
 from affect.io.reading.grids import MAX_FILE_BYTES, Grid, too_large
-from affect.io.reading.json_rows import json_grid
+from affect.io.reading.json_rows import is_json, json_grid
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 """A path, ``"-"`` for standard input, or an open file."""
 
 _ZIP_MARK = b"PK\x03\x04"
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 _OTHER_MARKS = {
-    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "compressed",
     b"PAR1": "a Parquet file",
@@ -83,10 +83,10 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
         raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB")
     file.seek(0)
     start = file.read(4096)
-    if start.startswith(_ZIP_MARK):
-        from affect.io.reading.workbooks import workbook_grids
+    if start.startswith((_ZIP_MARK, _XLS_MARK)):
+        from affect.io.reading.workbooks.opening import workbook_grids
 
-        return workbook_grids(file, sheet)
+        return workbook_grids(file, sheet, zipped=start.startswith(_ZIP_MARK))
     for mark, kind in _OTHER_MARKS.items():
         if start.startswith(mark):
             raise InputError(f"this is {kind}: give the table as CSV, xlsx or JSON", kind="file")
@@ -101,7 +101,7 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
         raise InputError(
             "this is not text or a workbook: give the table as CSV, xlsx or JSON", kind="file"
         )
-    if text.startswith("{") or "".join(text.split()).startswith(("[{", "[]", "[[")):
+    if is_json(file, encoding):
         return [json_grid(file, encoding, notes)]
     return delimited_grids(file, encoding, notes)
 

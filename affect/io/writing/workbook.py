@@ -25,6 +25,8 @@ MAX_ROWS = 1_048_576 - 1
 MAX_COLUMNS = 16_384
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# LibreOffice also takes fewer than four digits for an escape.
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{1,4}_)")
 _RESULTS_PART = "xl/worksheets/sheet1.xml"
 _DIMENSION = re.compile(rb'<dimension ref="[^"]*"')
 _CELLS_WITHOUT_ZIP64 = 10_000_000
@@ -113,10 +115,22 @@ def _content(value: Cell, styles: _Styles) -> str:
         return f' s="{styles.small}"' * (0 < abs(value) < 1e-3) + f"><v>{value!r}</v>"
     if isinstance(value, int):
         return ' t="b"' * isinstance(value, bool) + f"><v>{value:d}</v>"
-    text = _NOT_IN_XML.sub("\ufffd", str(value)[:_LONGEST_TEXT])
+    text = _storable(str(value))
     style = f' s="{styles.quoted}"' * text.startswith(("=", "#"))
     escaped = html.escape(text, quote=False).replace("\r", "&#13;")
     return f'{style} t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is>'
+
+
+def _storable(text: str) -> str:
+    """Text as a cell stores it (ECMA-376 Part 1, 22.9.2.19), cut to Excel's limit.
+
+    Excel reads _x0041_ as the letter A unless the first underscore is itself escaped, and it
+    counts an emoji as two characters.
+    """
+    text = _NOT_IN_XML.sub("\ufffd", text[:_LONGEST_TEXT])
+    if len(text) > _LONGEST_TEXT // 2:
+        text = text.encode("utf-16-le")[: 2 * _LONGEST_TEXT].decode("utf-16-le", "ignore")
+    return _LIKE_AN_ESCAPE.sub("_x005F_", text) if "_x" in text else text
 
 
 def _extent(rows: Rows) -> str:
@@ -154,7 +168,7 @@ def _write_header(sheet: Any, rows: Rows) -> None:
 
 
 def _text_cell(sheet: Any, text: str) -> Any:
-    cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", text))
+    cell = WriteOnlyCell(sheet, _storable(text))
     if cell.data_type != "s":
         # openpyxl takes "=..." for a formula and "#N/A" for an error.
         cell.data_type, cell.quotePrefix = "s", True
