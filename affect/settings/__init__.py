@@ -10,6 +10,8 @@ from affect.settings.parameters import (
     inferred,
     parameter,
     published,
+    recalled,
+    second_hand,
     thesis,
 )
 from affect.settings.reading import from_table, read_toml
@@ -27,6 +29,8 @@ __all__ = [
     "parameter",
     "published",
     "read_toml",
+    "recalled",
+    "second_hand",
     "thesis",
     "to_toml",
 ]

@@ -12,12 +12,18 @@ from typing import Any, Literal, NamedTuple, Self, Union, get_args, get_origin, 
 import numpy as np
 
 from affect.common.errors import InputError, unknown
+from distributions import Distribution, as_distribution
 
 
 class Source(NamedTuple):
-    """Where a value comes from. ``inferred`` means that it reproduces published numbers."""
+    """Where a value comes from.
 
-    basis: Literal["published", "inferred", "assumed", "fitted", "user"]
+    ``inferred`` means that it reproduces published numbers, ``second-hand`` that it was seen in a
+    public program but not in the paper that the program cites, and ``recalled`` that it was
+    remembered from the literature and not checked.
+    """
+
+    basis: Literal["published", "inferred", "second-hand", "recalled", "assumed", "fitted", "user"]
     citation: str = ""
 
     def __str__(self) -> str:
@@ -34,6 +40,14 @@ def thesis(place: str) -> Source:
 
 def inferred(citation: str) -> Source:
     return Source("inferred", citation)
+
+
+def second_hand(program: str) -> Source:
+    return Source("second-hand", program)
+
+
+def recalled(origin: str) -> Source:
+    return Source("recalled", origin)
 
 
 def assumed(reason: str) -> Source:
@@ -192,6 +206,8 @@ def _checked(name: str, value: Any, hint: Any, limits: dict[str, float]) -> Any:
         return tuple(_checked(name, item, get_args(hint)[0], limits) for item in value)
     if hint in (float, int):
         return _checked_number(name, value, hint, limits)
+    if hint is Distribution:
+        return as_distribution(value, name)
     if not isinstance(value, hint):
         wanted = {bool: "true or false", str: "text"}.get(hint, f"a {hint.__name__}")
         raise InputError(f"{name} must be {wanted}, not {value!r}", field=name)
