@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint docs benchmarks
 
 demo: .venv/installed
 	mkdir -p output
@@ -16,6 +16,9 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-docs
+	$(BIN)/python docs/site/build.py
 
 benchmarks: .venv/installed-benchmarks
 	set -e; for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script; done

@@ -1,6 +1,6 @@
-"""The tables of docs/validation.md.
+"""The tables of docs/checks.md.
 
-Rewrite them with ``python -m validation.document docs/validation.md [TOPIC]...``.
+Rewrite them with ``python -m validation.document docs/checks.md [TOPIC]...``.
 """
 
 import re
@@ -19,7 +19,7 @@ _HEADER = (
 def with_table(page: str, topic: str, checks: list[Check]) -> str:
     """The page with a topic's table replaced, or added at the end under a heading.
 
-    The table is folded under its tally. Disagreements stay in view.
+    The tally and the disagreements come first.
     """
     rows = "".join(f"| {' | '.join(map(_escaped, _cells(check)))} |\n" for check in checks)
     differences = "".join(
@@ -27,8 +27,8 @@ def with_table(page: str, topic: str, checks: list[Check]) -> str:
         for check in checks
         if check.known_disagreement
     )
-    table = f"<details><summary>{tally(checks)}</summary>\n\n{_HEADER}{rows}\n</details>\n"
-    block = f"<!-- table: {topic} -->\n{table}{differences}\n<!-- end -->"
+    body = f"{tally(checks)}\n{differences}\n\n{_HEADER}{rows}"
+    block = f"<!-- table: {topic} -->\n\n{body}\n<!-- end -->"
     if found := _find(page, topic):
         return page[: found.start()] + block + page[found.end() :]
     return f"{page}\n## {TOPICS[topic]}\n\n{block}\n"

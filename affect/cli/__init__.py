@@ -11,7 +11,7 @@ from affect import __version__
 from affect.cli.help import Command
 from affect.cli.running import guarded, new_app
 
-_COMMANDS = {
+COMMANDS = {
     "Main jobs": {
         "run": "Leak and rupture frequencies of a pipe or a file of pipes.",
         "compare": "The stages side by side, as one input is swept.",
@@ -42,14 +42,14 @@ _EPILOG = "Try: affect run --example hse-584\n\nFor a command's options: affect 
 def main(args: Sequence[str] | None = None) -> int:
     """Run ``affect`` and return its exit status."""
     words = list(sys.argv[1:] if args is None else args) or ["--help"]
-    return guarded(lambda: _app(words[0])(words, prog_name="affect"))
+    return guarded(lambda: command_app(words[0])(words, prog_name="affect"))
 
 
-def _app(wanted: str) -> typer.Typer:
+def command_app(wanted: str) -> typer.Typer:
     """Only the wanted command is imported, so that help needs no NumPy."""
     app = new_app()
     app.callback(epilog=_EPILOG)(_affect)
-    for panel, summaries in _COMMANDS.items():
+    for panel, summaries in COMMANDS.items():
         for name, summary in summaries.items():
             function = _load(name) if name == wanted else _misplaced
             app.command(name, cls=Command, short_help=summary, rich_help_panel=panel)(function)

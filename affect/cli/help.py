@@ -23,7 +23,7 @@ class Command(TyperCommand):
                     formatter.write_text(text)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        _write(_options(self, ctx), formatter)
+        _write(option_sections(self, ctx), formatter)
 
 
 class Group(TyperGroup):
@@ -31,10 +31,10 @@ class Group(TyperGroup):
         commands: _Sections = defaultdict(list)
         for name, command in self.commands.items():
             commands[_section(command)].append((name, command.short_help or ""))
-        _write(commands | _options(self, ctx), formatter)
+        _write(commands | option_sections(self, ctx), formatter)
 
 
-def _options(command: Any, ctx: Any) -> _Sections:
+def option_sections(command: Any, ctx: Any) -> _Sections:
     sections: _Sections = defaultdict(list)
     for parameter in command.get_params(ctx):
         if parameter.param_type_name == "argument":

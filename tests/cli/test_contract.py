@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from affect.cli import _COMMANDS
+from affect.cli import COMMANDS
 
 HEADER = "id,diameter_mm,wall_mm,pressure_barg,grade,length_km\n"
 IDS = ["007", "=1+1", "$x^$ <b>"]
@@ -30,7 +30,7 @@ OTHER_COMMANDS = {
     "shelter": "--example synthetic-cloud --wind 5",
     "escape": "--example synthetic-cloud-grid --start 300,0",
 }
-ALL_COMMANDS = [name for section in _COMMANDS.values() for name in section]
+ALL_COMMANDS = [name for section in COMMANDS.values() for name in section]
 PLOTTING = [name for name in PIPE_COMMANDS if name != "pipin"]
 
 each_pipe_command = pytest.mark.parametrize("name", PIPE_COMMANDS)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import affect
-from affect.cli import _COMMANDS, main
+from affect.cli import COMMANDS, main
 from affect.cli.groups import run_command
 from affect.io.writing import atomic_write
 
@@ -36,7 +36,7 @@ def test_help_and_version_need_neither_numpy_nor_rich():
     assert f"affect {affect.__version__}".encode() in stdout
 
 
-@pytest.mark.parametrize("name", [name for panel in _COMMANDS.values() for name in panel])
+@pytest.mark.parametrize("name", [name for panel in COMMANDS.values() for name in panel])
 def test_every_command_has_help(cli, name):
     out = cli(f"{name} --help")
     assert out.status == 0

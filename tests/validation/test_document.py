@@ -13,7 +13,8 @@ def test_a_table_is_replaced_and_the_rest_is_kept():
 
     assert verdicts(page, "thesis") == [(r"a \| b", "holds"), ("c", "known disagreement")]
     assert page.startswith("# Title\n")
-    assert page.endswith("- **c.** Why.\n<!-- end -->\n\nLast words.\n")
+    assert page.index("- **c.** Why.\n") < page.index("| Check |")
+    assert page.endswith("<!-- end -->\n\nLast words.\n")
 
 
 def test_each_topic_has_its_own_table():

@@ -6,7 +6,7 @@ import validation
 from validation.document import verdicts, with_table
 from validation.topics import TOPICS, run_topic
 
-PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
+PAGE = Path(__file__).parents[2] / "docs" / "checks.md"
 
 
 @pytest.mark.parametrize("topic", TOPICS)
@@ -17,7 +17,7 @@ def test_every_verdict_is_as_expected_and_as_documented(topic):
     assert len({check.name for check in checks}) == len(checks) > 0
     documented = verdicts(PAGE.read_text(encoding="utf-8"), topic)
     assert documented == verdicts(with_table("", topic, checks), topic), (
-        f"run: python -m validation.document docs/validation.md {topic}"
+        f"run: python -m validation.document docs/checks.md {topic}"
     )
 
 
