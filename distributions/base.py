@@ -1,9 +1,11 @@
 """What every distribution offers."""
 
+import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
+from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,6 +16,9 @@ from distributions.errors import InputError
 
 FloatArray = NDArray[np.float64]
 Parameter = float | FloatArray
+
+MEDIAN_HAZARD = math.log(2)
+_NUMBER = re.compile(r"(^|\| )(\w+\.)*(float|int|Parameter|ArrayLike|Any)($| \|)")
 
 expects_x = expects("x must be numbers that broadcast with the parameters", "x")
 _expects_probability = expects(
@@ -27,35 +32,40 @@ class Distribution(ABC):
 
     A family is defined by its cumulative hazard, −ln P(X > x). Unlike the CDF, that keeps its
     digits in both tails, and everything else follows from it.
+
+    To add a family, write a frozen, keyword-only dataclass with ``eq=False`` that defines
+    ``cumulative_hazard``, ``from_cumulative_hazard`` and ``logpdf``. Only its fields that are
+    annotated ``float``, ``Parameter`` or ``ArrayLike`` broadcast against the pipes. Any other
+    field, such as a tuple of knots, belongs whole to every pipe.
     """
 
-    family: ClassVar[str]
+    family: ClassVar[str] = "custom"
     positive_parameters: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         for name, given in self.parameters.items():
-            try:
-                value = np.array(given)
-            except ValueError:  # Lists of unequal length.
-                value = np.array(None)
-            if value.dtype.kind not in "iuf" or not np.isfinite(value).all():
-                raise InputError(
-                    f"{self.family} {name} must be a finite number, not {given!r}", field=name
-                )
-            if name in self.positive_parameters and (value <= 0).any():
-                raise InputError(
-                    f"{self.family} {name} must be above 0, not {value.min():g}",
-                    kind="out-of-range",
-                    field=name,
-                )
-            object.__setattr__(self, name, value.astype(float) if value.ndim else float(value))
+            if name in _broadcasting(type(self)) or _is_numbers(given):
+                object.__setattr__(self, name, self._checked_numbers(name, given))
         try:
             _ = self.batch_shape
         except ValueError:
-            found = ", ".join(f"{name} {np.shape(v)}" for name, v in self.parameters.items())
+            found = ", ".join(f"{name} {shape}" for name, shape in self._shapes().items())
             raise InputError(
                 f"{self.family} parameters do not broadcast: {found}", kind="conflict"
             ) from None
+
+    def _checked_numbers(self, name: str, given: Any) -> Parameter:
+        if not _is_numbers(given) or not np.isfinite(value := np.array(given, float)).all():
+            raise InputError(
+                f"{self.family} {name} must be a finite number, not {given!r}", field=name
+            )
+        if name in self.positive_parameters and (value <= 0).any():
+            raise InputError(
+                f"{self.family} {name} must be above 0, not {value.min():g}",
+                kind="out-of-range",
+                field=name,
+            )
+        return value if value.ndim else float(value)
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> FloatArray:
@@ -110,34 +120,97 @@ class Distribution(ABC):
         return self.from_cumulative_hazard(np.random.default_rng(seed).standard_exponential(size))
 
     @property
-    def parameters(self) -> dict[str, Parameter]:
+    def parameters(self) -> dict[str, Any]:
         """The parameters by name."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def density_jumps(self) -> tuple[Parameter, ...]:
+        """Values at which the density is known to jump. Naming them only saves work."""
+        return ()
+
+    @property
+    def tail_resolution(self) -> float:
+        """The absolute error of P(X > x) in the far tail, or 0 if that keeps its digits."""
+        return 0.0
+
+    @property
+    def is_gentle(self) -> bool | NDArray[np.bool_]:
+        """Whether it is smooth, unbounded and moderately wide, so that it can hide no step."""
+        return False
+
+    @cached_property
+    def median_and_upper_decile(self) -> tuple[FloatArray, FloatArray]:
+        """The values that are exceeded with probabilities 0.5 and 0.1."""
+        with np.errstate(over="ignore"):
+            return self.isf(0.5), self.isf(0.1)
 
     @cached_property
     def batch_shape(self) -> tuple[int, ...]:
         """The shape that the parameters broadcast to."""
-        shapes = [value.shape for value in vars(self).values() if isinstance(value, np.ndarray)]
+        shapes = self._shapes().values()
         return np.broadcast_shapes(*shapes) if shapes else ()
+
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each field that makes this a batch."""
+        shapes = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, Distribution):
+                shapes[field.name] = value.batch_shape
+            elif isinstance(value, np.ndarray) and field.name in _broadcasting(type(self)):
+                shapes[field.name] = value.shape
+        return {name: shape for name, shape in shapes.items() if shape}
 
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
         """A copy with ``function`` applied to each array parameter, to reshape or index a batch."""
         if not self.batch_shape:
             return self
-        return type(self)(
-            **{
-                name: function(value) if isinstance(value, np.ndarray) else value
-                for name, value in self.parameters.items()
-            }
-        )
+        changed = {}
+        for name in self._shapes():
+            value = getattr(self, name)
+            nested = isinstance(value, Distribution)
+            changed[name] = value.map_arrays(function) if nested else function(value)
+        return replace(self, **changed)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and all(
-            np.array_equal(value, getattr(other, name)) for name, value in self.parameters.items()
-        )
+        # With no fields, what a subclass wraps cannot be seen, so it equals only itself.
+        if self is other or type(other) is not type(self) or not fields(self):
+            return self is other
+        return all(_same(getattr(self, f.name), getattr(other, f.name)) for f in fields(self))
 
     def __hash__(self) -> int:
-        return hash((self.family, *(np.asarray(v).tobytes() for v in self.parameters.values())))
+        values = (getattr(self, field.name) for field in fields(self))
+        return hash((self.family, *(value for value in values if isinstance(value, float))))
+
+
+def hazard_from_tails(below: FloatArray, above: FloatArray) -> FloatArray:
+    """−ln P(X > x) from P(X ≤ x) and P(X > x), by whichever is smaller and so has more digits."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(below < 0.5, -np.log1p(-below), -np.log(above))[()]
+
+
+@cache
+def _broadcasting(kind: type[Distribution]) -> frozenset[str]:
+    """The fields that a family declares as numbers. An annotation may be text or a type."""
+    return frozenset(
+        field.name
+        for field in fields(kind)
+        if field.type in (float, int, ArrayLike, Any) or _NUMBER.search(str(field.type))
+    )
+
+
+def _is_numbers(given: Any) -> bool:
+    try:
+        return np.asarray(given).dtype.kind in "iuf"
+    except ValueError:  # Lists of unequal length.
+        return False
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(first, second)
+    return bool(first == second)
 
 
 def _checked(probability: ArrayLike) -> FloatArray:

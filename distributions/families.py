@@ -1,4 +1,4 @@
-"""The Weibull, lognormal and normal families. Parameters are keyword-only."""
+"""The named families of distributions. Parameters are keyword-only."""
 
 import math
 from abc import abstractmethod
@@ -6,14 +6,24 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from distributions.arguments import expects, named_parameters
-from distributions.base import Distribution, FloatArray, Parameter, expects_x
+from distributions.base import (
+    MEDIAN_HAZARD,
+    Distribution,
+    FloatArray,
+    Parameter,
+    expects_x,
+    hazard_from_tails,
+)
 from distributions.errors import InputError
 
 _LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
+# Every published fit lies within these. tests/frequency/test_any_distribution.py holds them.
+_GENTLE_SHAPE = (0.4, 3.0)
+_GENTLE_LOG_SD = (0.3, 2.0)
 
 
 @named_parameters
@@ -51,6 +61,10 @@ class Weibull(Distribution):
 
     def from_hazard_product(self, hazard: ArrayLike, share: ArrayLike) -> FloatArray:
         return self.from_cumulative_hazard(hazard) * np.power(share, 1 / self.shape)
+
+    @property
+    def is_gentle(self) -> bool | NDArray[np.bool_]:
+        return type(self) is Weibull and _within(self.shape, *_GENTLE_SHAPE)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -145,7 +159,138 @@ class Lognormal(_Gaussian):
         inside = -0.5 * self._score(x) ** 2 - np.log(x * self.log_sd) - _LOG_SQRT_2PI
         return np.where(outside, -np.inf, inside)[()]
 
+    @property
+    def is_gentle(self) -> bool | NDArray[np.bool_]:
+        return type(self) is Lognormal and _within(self.log_sd, *_GENTLE_LOG_SD)
+
+
+@named_parameters
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Exponential(Distribution):
+    """The exponential distribution: P(X > x) = exp(−x / mean).
+
+    Parameters
+    ----------
+    mean
+        The mean, in the units of x. It is not the rate.
+
+    Examples
+    --------
+    >>> print(f"{Exponential(mean=1.2).sf(2.4):.4f}")
+    0.1353
+    """
+
+    family: ClassVar[str] = "exponential"
+    positive_parameters: ClassVar[tuple[str, ...]] = ("mean",)
+
+    mean: Parameter
+
+    @expects_x
+    def logpdf(self, x: ArrayLike) -> FloatArray:
+        return np.where(np.less(x, 0), -np.inf, -np.divide(x, self.mean) - np.log(self.mean))[()]
+
+    @expects_x
+    def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
+        return np.maximum(x, 0.0) / self.mean
+
+    def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
+        return np.multiply(self.mean, hazard)
+
+
+@named_parameters
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Gamma(Distribution):
+    """The gamma distribution, whose density goes as x^(shape − 1)·exp(−x / scale).
+
+    Parameters
+    ----------
+    shape, scale
+        Both above 0, with ``scale`` in the units of x. Their product is the mean.
+
+    Examples
+    --------
+    >>> print(f"{Gamma(shape=2, scale=1).sf(1):.4f}")  # 2 / e
+    0.7358
+    """
+
+    family: ClassVar[str] = "gamma"
+    positive_parameters: ClassVar[tuple[str, ...]] = ("shape", "scale")
+
+    shape: Parameter
+    scale: Parameter
+
+    @expects_x
+    def logpdf(self, x: ArrayLike) -> FloatArray:
+        ratio = np.divide(x, self.scale)
+        with np.errstate(invalid="ignore"):
+            inside = special.xlogy(self.shape - 1, ratio) - ratio - special.gammaln(self.shape)
+        return np.where((ratio < 0) | (ratio == np.inf), -np.inf, inside - np.log(self.scale))[()]
+
+    @expects_x
+    def sf(self, x: ArrayLike) -> FloatArray:
+        return special.gammaincc(self.shape, np.maximum(x, 0.0) / self.scale)
+
+    @expects_x
+    def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
+        below = special.gammainc(self.shape, np.maximum(x, 0.0) / self.scale)
+        return hazard_from_tails(below, self.sf(x))
+
+    def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
+        shape, hazard = np.broadcast_arrays(self.shape, np.asarray(hazard, float))
+        ratio, low = np.empty(hazard.shape), hazard < MEDIAN_HAZARD
+        ratio[low] = special.gammaincinv(shape[low], -np.expm1(-hazard[low]))
+        ratio[~low] = special.gammainccinv(shape[~low], np.exp(-hazard[~low]))
+        return self.scale * ratio
+
+
+@named_parameters
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Uniform(Distribution):
+    """The uniform distribution: every value between two bounds is equally likely.
+
+    Parameters
+    ----------
+    low, high
+        The least and the greatest value.
+
+    Examples
+    --------
+    >>> print(Uniform(low=0, high=5).sf([4, 6]))
+    [0.2 0. ]
+    """
+
+    family: ClassVar[str] = "uniform"
+
+    low: Parameter
+    high: Parameter
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if np.any(self.high <= self.low):
+            raise InputError("uniform high must be above low", kind="conflict", field="high")
+
+    @expects_x
+    def logpdf(self, x: ArrayLike) -> FloatArray:
+        outside = np.less(x, self.low) | np.greater(x, self.high)
+        return np.where(outside, -np.inf, -np.log(self.high - self.low))[()]
+
+    @expects_x
+    def sf(self, x: ArrayLike) -> FloatArray:
+        return np.clip(np.subtract(self.high, x) / (self.high - self.low), 0.0, 1.0)
+
+    @expects_x
+    def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
+        below = np.clip(np.subtract(x, self.low) / (self.high - self.low), 0.0, 1.0)
+        return hazard_from_tails(below, self.sf(x))
+
+    def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
+        return self.low - (self.high - self.low) * np.expm1(np.negative(hazard))
+
+
+def _within(value: Parameter, least: float, most: float) -> bool | NDArray[np.bool_]:
+    return (value >= least) & (value <= most)
+
 
 FAMILIES: dict[str, type[Distribution]] = {
-    family.family: family for family in (Weibull, Lognormal, Normal)
+    family.family: family for family in (Weibull, Lognormal, Normal, Gamma, Uniform, Exponential)
 }

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from integrators.rules import Rule, gauss_kronrod
+from integrators.rules import Rule, clenshaw_curtis, gauss_kronrod
 
 FloatArray = NDArray[np.float64]
 IndexArray = NDArray[np.intp]
@@ -61,6 +61,7 @@ def integrate(
     rtol: float = 1e-8,
     atol: ArrayLike = 0.0,
     points: int = 21,
+    closed: bool = False,
     max_intervals: int = 200,
 ) -> Integral:
     """Integrate ``integrand(x, *args)`` from ``lower`` to ``upper``, for a batch of cases.
@@ -83,7 +84,10 @@ def integrate(
         With the default of 0, an integrand that is zero wherever it was tried ends as
         ``NO_MASS_FOUND``, since a narrow peak may have been missed.
     points
-        Nodes of the Gauss-Kronrod rule.
+        Nodes of the rule.
+    closed
+        Use a Clenshaw-Curtis rule in place of Gauss-Kronrod. It takes more work and needs the
+        integrand at its limits, but finds steps and kinks that were not given as breakpoints.
 
     Examples
     --------
@@ -98,7 +102,8 @@ def integrate(
     if np.count_nonzero(abs(edges[0]) + abs(edges[-1]) == math.inf):
         integrand, edges, extra = _with_finite_limits(integrand, edges, extra)
 
-    batch = _Batch(integrand, extra, gauss_kronrod(points), math.prod(shape))
+    rule = clenshaw_curtis(points) if closed else gauss_kronrod(points)
+    batch = _Batch(integrand, extra, rule, math.prod(shape))
     value, error, status = batch.solve(edges, rtol, floor, max_intervals)
     return Integral(value.reshape(shape)[()], error.reshape(shape)[()], status.reshape(shape)[()])
 

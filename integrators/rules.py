@@ -1,11 +1,14 @@
-"""Gauss-Kronrod rules of any order, with the null rules that estimate their error."""
+"""Quadrature rules of any order, with the null rules that estimate their error."""
 
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
+
+# With this factor the estimate covers the error of a step, a kink or a root at any place.
+_CLOSED_MARGIN = 8.0
 
 
 class Rule(NamedTuple):
@@ -38,6 +41,21 @@ def gauss_kronrod(points: int) -> Rule:
     antisymmetric = to_coefficients[-2]
     antisymmetric *= np.linalg.norm(symmetric) / np.linalg.norm(antisymmetric)
     return Rule((nodes[:, None] + 1) / 2, np.array([kronrod, symmetric, antisymmetric]))
+
+
+@cache
+def clenshaw_curtis(points: int) -> Rule:
+    """The Clenshaw-Curtis rule, with the last two Chebyshev coefficients for its null rules.
+
+    It has nodes at both ends. A Gauss rule has none, and is blind to a step or a kink that lies
+    between its outermost node and the end.
+    """
+    if points < 5:
+        raise ValueError(f"a Clenshaw-Curtis rule needs 5 points or more, not {points}")
+    nodes = chebyshev.chebpts2(points)
+    weights = np.linalg.inv(legendre.legvander(nodes, points - 1))[0]
+    null_rules = _CLOSED_MARGIN * np.linalg.inv(chebyshev.chebvander(nodes, points - 1))[-2:]
+    return Rule((nodes[:, None] + 1) / 2, np.array([weights, *null_rules]))
 
 
 def _stieltjes_roots(order: int) -> NDArray[np.float64]:

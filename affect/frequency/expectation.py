@@ -3,14 +3,21 @@
 All integrate over the cumulative hazard v = −ln S(size). There every distribution is exp(−v),
 however narrow or heavy-tailed, so its mass cannot be missed. The substitutions then crowd the
 nodes towards the ends of the range, where the integrands have fractional powers.
+
+That suits gentle distributions, as all the published ones are. With a narrow, bounded or tabulated
+one, failure can set in as a step or a kink, which those nodes can miss. Such terms are *guarded*:
+they are integrated by a rule with nodes at the ends of each interval. The chance of failure is
+monotone in size, so a step cannot hide between two nodes, and bisection closes in on it.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.common.arrays import FloatArray, Floats
+from affect.common.arrays import BoolArray, FloatArray, Floats
 from distributions import Distribution
 from integrators import Integral, integrate
 
@@ -22,6 +29,39 @@ UNDERFLOW = 1e-300
 # These scales and the numbers of points affect only how often a second round is needed.
 _TAIL_SCALE = 6.0
 _KINK_SCALE = 0.6
+# A guarded range is first cut this far from its start, so that exp(−v) is resolved on every piece.
+_GUARD_CUTS = (1.0, 3.0, 7.0, 15.0, 31.0, 63.0, 127.0, 255.0, 500.0)
+_GUARD_POINTS = 17
+# The intervals that a guarded integral may use, and more for each jump in a density.
+_GUARD_INTERVALS, _INTERVALS_PER_JUMP = 400, 30
+# Memory is bounded by solving no more integrals at once than could fill this many intervals.
+_INTERVALS_AT_ONCE = 1_000_000
+# A closed rule asks for sizes of 0 and infinity. These stand in for them.
+_LEAST_SIZE, _GREATEST_SIZE = 1e-30, 1e30
+
+
+class Guard(NamedTuple):
+    """Which rows of a model need the closed rule, and how many intervals it may use.
+
+    ``resolution`` is the absolute error that comes from tails which run out of digits.
+    """
+
+    needed: bool | BoolArray = False
+    max_intervals: int = _GUARD_INTERVALS
+    resolution: float = 0.0
+
+    @classmethod
+    def of(cls, distributions: Collection[Distribution]) -> "Guard":
+        """The guard for every integral of a model that has these distributions."""
+        gentle: Any = True
+        for distribution in distributions:
+            gentle = gentle & distribution.is_gentle
+        if gentle is True or np.all(gentle):
+            return cls()
+        jumps = sum(len(distribution.density_jumps) for distribution in distributions)
+        needed = ~gentle if np.any(gentle) else True
+        resolution = sum(distribution.tail_resolution for distribution in distributions)
+        return cls(needed, _GUARD_INTERVALS + _INTERVALS_PER_JUMP * jumps, resolution)
 
 
 class Term(NamedTuple):
@@ -31,6 +71,7 @@ class Term(NamedTuple):
     conditional: Conditional
     rows: Any
     args: Sequence[Any]
+    guard: Guard = Guard()
 
 
 def select(distribution: Distribution, rows: Any) -> Distribution:
@@ -40,6 +81,9 @@ def select(distribution: Distribution, rows: Any) -> Distribution:
 
 def below(term: Term, size: Floats, *, kinks: Sequence[Floats], rtol: float) -> Integral:
     """The expectation over sizes up to ``size``, with v = V·s²."""
+    if term.guard.needed is not False:
+        plain = partial(below, size=size, kinks=kinks, rtol=rtol)
+        return _guarded(term, None, size, kinks, rtol, 0.0, plain)
     top = _hazard(term, size)
 
     def integrand(s: FloatArray, *args: Any) -> FloatArray | Integral:
@@ -61,6 +105,9 @@ def above(
     term: Term, size: Floats, limit: float | None, *, kinks: Sequence[Floats], rtol: float
 ) -> Integral:
     """The expectation over sizes from ``size`` to ``limit``, with v = V + c·s/sqrt(1 − s)."""
+    if term.guard.needed is not False:
+        plain = partial(above, size=size, limit=limit, kinks=kinks, rtol=rtol)
+        return _guarded(term, size, limit, kinks, rtol, 0.0, plain)
     bottom = _hazard(term, size)
 
     def integrand(s: FloatArray, bottom: Floats, rows: Any, *args: Any) -> FloatArray | Integral:
@@ -93,6 +140,9 @@ def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: FloatArray) -> 
 
     The result is to be added to ``beside``, and ``rtol`` applies to the sum.
     """
+    if term.guard.needed is not False:
+        plain = partial(up_to_kink, size=size, rtol=rtol, beside=beside)
+        return _guarded(term, None, size, (), rtol, beside, plain)
 
     def integrand(s: FloatArray, *args: Any) -> FloatArray | Integral:
         rest = 1 - s
@@ -109,6 +159,82 @@ def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: FloatArray) -> 
         atol=rtol * beside + UNDERFLOW,
         points=71,
     )
+
+
+def _guarded(
+    term: Term,
+    least: Floats | None,
+    most: Floats | None,
+    kinks: Sequence[Floats],
+    rtol: float,
+    beside: Floats,
+    unguarded: Callable[[Term], Integral],
+) -> Integral:
+    """The expectation between two sizes, by the closed rule in the rows that need it."""
+    bottom = 0.0 if least is None else _hazard(term, least)
+    top = _MAX_HAZARD if most is None else _hazard(term, most)
+    limits = (_LEAST_SIZE if least is None else least, _GREATEST_SIZE if most is None else most)
+    atol = rtol * beside + UNDERFLOW
+    columns = (bottom, top, atol, *limits, term.rows, *term.args, *kinks)
+    shape = np.broadcast_shapes(*map(np.shape, columns))
+    flat = [np.broadcast_to(item, shape).ravel() if np.ndim(item) else item for item in columns]
+    step = max(_INTERVALS_AT_ONCE // term.guard.max_intervals, 1)
+    blocks = [
+        _closed(term, rtol, *(item[at : at + step] if np.ndim(item) else item for item in flat))
+        for at in range(0, max(math.prod(shape), 1), step)
+    ]
+    found = [
+        np.hstack(parts).reshape(shape)[()] for parts in zip(*map(_parts, blocks), strict=True)
+    ]
+    if isinstance(term.guard.needed, np.ndarray):
+        # Each row gets the answer that it would get alone.
+        plain = _parts(unguarded(term._replace(guard=Guard())))
+        found = [
+            np.where(term.guard.needed[term.rows], *pair) for pair in zip(found, plain, strict=True)
+        ]
+    return Integral(*found)
+
+
+def _closed(
+    term: Term,
+    rtol: float,
+    bottom: Floats,
+    top: Floats,
+    atol: Floats,
+    least: Floats,
+    most: Floats,
+    rows: Any,
+    *args_and_kinks: Any,
+) -> Integral:
+    """∫ conditional·exp(−v) dv from ``bottom`` to ``top``, for a block of a guarded term."""
+    args, kinks = args_and_kinks[: len(term.args)], args_and_kinks[len(term.args) :]
+    distribution = select(term.distribution, rows)
+
+    def integrand(
+        hazard: FloatArray, least: Floats, most: Floats, rows: Any, *args: Any
+    ) -> FloatArray | Integral:
+        size = select(term.distribution, rows).from_cumulative_hazard(hazard)
+        size = np.clip(np.minimum(np.maximum(size, least), most), _LEAST_SIZE, _GREATEST_SIZE)
+        return term.conditional(size, rows, *args) * np.exp(-hazard)
+
+    # Negative sizes count as no size, which is one more kink.
+    marks = map(distribution.cumulative_hazard, (0.0, *kinks, *distribution.density_jumps))
+    return integrate(
+        integrand,
+        bottom,
+        top,
+        args=(least, most, rows, *args),
+        breakpoints=[*marks, *(bottom + cut for cut in _GUARD_CUTS)],
+        rtol=rtol,
+        atol=atol,
+        points=_GUARD_POINTS,
+        closed=True,
+        max_intervals=term.guard.max_intervals,
+    )
+
+
+def _parts(integral: Integral) -> tuple[Any, Any, Any]:
+    return integral.value, integral.error, integral.status
 
 
 def _hazard(term: Term, size: Floats) -> FloatArray:

@@ -1,5 +1,29 @@
 """The part of ``distributions`` that ``affect`` offers as its own."""
 
-from distributions import Distribution, FitError, Lognormal, Normal, Weibull, fit_distribution
+from distributions import (
+    Distribution,
+    ExceedanceTable,
+    Exponential,
+    FitError,
+    Gamma,
+    Lognormal,
+    Normal,
+    Truncated,
+    Uniform,
+    Weibull,
+    fit_distribution,
+)
 
-__all__ = ["Distribution", "FitError", "Lognormal", "Normal", "Weibull", "fit_distribution"]
+__all__ = [
+    "Distribution",
+    "ExceedanceTable",
+    "Exponential",
+    "FitError",
+    "Gamma",
+    "Lognormal",
+    "Normal",
+    "Truncated",
+    "Uniform",
+    "Weibull",
+    "fit_distribution",
+]

@@ -4,14 +4,15 @@ import codecs
 import dataclasses
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from affect.common.errors import InputError, unknown
+from affect.settings.distribution_tables import distribution_from_table
 from affect.settings.parameters import Settings, Source, declared_fields, fitted, without_none
-from distributions import FAMILIES, Distribution
+from distributions import Distribution
 from distributions.arguments import ArgumentError
 
 Kind = TypeVar("Kind", bound=Settings)
@@ -85,7 +86,15 @@ def without_format(
             kind="conflict",
             field="format",
         )
-    if (found := table.pop("format_version", 1)) not in range(1, version + 1):
+    found = table.pop("format_version", 1)
+    if isinstance(found, bool) or not isinstance(found, int | float) or found < 1 or found % 1:
+        quotes = " with no quotes" if isinstance(found, str) else ""
+        raise InputError(
+            f"{path}{_line_of('format_version', path)}: format_version is {found!r}, but must be "
+            f"a whole number{quotes}: write format_version = {version}",
+            field="format_version",
+        )
+    if found > version:
         raise InputError(
             f"{path} has format_version {found!r}, and this release reads up to {version}: "
             "upgrade affect-pipelines, or correct the file",
@@ -93,6 +102,18 @@ def without_format(
             field="format_version",
         )
     return table
+
+
+def _line_of(key: str, path: object) -> str:
+    """Where a top-level key is, as ", line 2". The TOML parser keeps no positions."""
+    with suppress(OSError, ValueError):
+        # A pipe cannot be read twice.
+        if (file := Path(str(path))).is_file():
+            lines = file.read_text("utf-8-sig", errors="replace").split("\n")
+            for number, line in enumerate(lines, start=1):
+                if line.partition("=")[0].strip(" \t\"'") == key:
+                    return f", line {number}"
+    return ""
 
 
 def from_table(
@@ -168,29 +189,9 @@ def _decode(name: str, given: Any, hint: Any, current: Any) -> Any:
             return from_table(hint, given, base=base, place=name)
         if issubclass(hint, Distribution):
             with _blaming(name):
-                return _distribution(given, current)
+                return distribution_from_table(given, current)
     if hint is Distribution:
         raise InputError(
             f'{name} must be like {{ family = "weibull", shape = 1, scale = 2 }}', field=name
         )
     return given
-
-
-def _distribution(table: dict[str, Any], current: Any) -> Distribution:
-    family = table.get("family", getattr(current, "family", None))
-    if family is None:
-        raise InputError(
-            f"family is missing: give one of {', '.join(FAMILIES)}", kind="missing", field="family"
-        )
-    kind = FAMILIES.get(str(family).casefold())
-    if kind is None:
-        raise unknown("family", family, FAMILIES)
-    values = current.parameters if isinstance(current, kind) else {}
-    values |= {name: value for name, value in table.items() if name != "family"}
-    names = [field.name for field in dataclasses.fields(kind)]
-    if set(values) != set(names) or any(isinstance(value, list) for value in values.values()):
-        raise InputError(
-            f"a {kind.family} distribution takes one number each for {' and '.join(names)}",
-            field="family",
-        )
-    return kind(**values)

@@ -1,10 +1,11 @@
 """From a parameter set to TOML that a person can edit."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
-from affect.common.errors import InputError
+from affect.settings.distribution_tables import distribution_to_table
 from affect.settings.parameters import Settings, declared_fields
 from affect.settings.reading import FITTED, NONE
 from distributions import Distribution
@@ -47,19 +48,15 @@ def toml_value(value: Any) -> str:
     '{ family = "weibull", shape = 0.6, scale = 120.0 }'
     """
     if isinstance(value, Distribution):
-        if value.batch_shape:
-            raise InputError(
-                "a distribution with array parameters cannot be saved: pick one",
-                kind="unsupported",
-                field="model",
-            )
-        value = {"family": value.family, **value.parameters}
+        value = distribution_to_table(value)
     elif isinstance(value, Settings):
         value = {name: getattr(value, name) for name in declared_fields(type(value))}
     if isinstance(value, dict):
         return f"{{ {', '.join(f'{key} = {toml_value(item)}' for key, item in value.items())} }}"
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, float) and math.isinf(value):
+        return str(value)
     # JSON spells numbers, booleans and strings as TOML does, but for the delete character.
     return json.dumps(NONE if value is None else value, ensure_ascii=False).replace(
         "\x7f", "\\u007f"

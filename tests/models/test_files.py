@@ -57,7 +57,7 @@ def test_a_fit_keeps_its_source_until_it_is_edited(load):
         ("folias.quadratic = 0", "folias: quadratic must be above 0"),
         ("flow_stress.tensile_multiple = 0.9", "lower yield_multiple too"),
         ("gouge_depth_mm = { mean = 1 }", "takes one number each for log_mean and log_sd"),
-        ('gouge_depth_mm = { family = "gamma" }', "unknown family"),
+        ('gouge_depth_mm = { family = "gumbel" }', "unknown family"),
         ('dent_depth_mm = { family = "weibull", shape = 1, scale = 2 }', "set the other to none"),
         ("cover_table = { cover_mm = [2, 1], factor = [1, 1] }", "cover_mm must increase"),
         ("format_version = 2", "upgrade"),
