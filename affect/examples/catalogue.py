@@ -52,6 +52,7 @@ EXAMPLES = {
     "zone-settings": Entry(
         "settings", "zones", "The event tree, the criteria and the rest, to edit"
     ),
+    "fire-settings": Entry("settings", "fire", "The fire model's constants and sources, to edit"),
     "co2-gas": Entry("settings", "shelter", "The properties and toxicity of CO2, to edit"),
 }
 

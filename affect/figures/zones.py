@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
+from affect.figures.fire import HOLE_LABELS
 from affect.figures.one_pipe import one_row, pipe_sizes
 from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
 from affect.risk import ZonesResult
 
 _POINTS = 601
 _SHADES = ("#f0b8a8", "#f7dcb4", "#fbf3d0")
-_HOLES = {"rupture": "rupture", "large": "large hole", "small": "small hole", "pin": "pinhole"}
 # How far below the outer zone's criterion the risk axis runs.
 _DEPTH = 100
 
@@ -64,7 +64,7 @@ def _draw_risks(axes: Axes, transect: dict[str, FloatArray], floor_cpm: float) -
         axes.plot(transect["distance_m"], np.maximum(risk_cpm, floor_cpm / 10), **style)  # type: ignore[arg-type]
 
     draw(transect["risk_cpm"], color=INK, linewidth=2.6, label="Total")
-    for index, (hole, label) in enumerate(_HOLES.items(), start=1):
+    for index, (hole, label) in enumerate(HOLE_LABELS.items(), start=1):
         if np.max(risk_cpm := np.sum(by_hole[hole], axis=0)) > floor_cpm:
             draw(risk_cpm, **series_style(index, label.capitalize()) | {"marker": ""})
 

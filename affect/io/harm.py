@@ -1,16 +1,20 @@
 """Reading tables of harm against distance."""
 
-import numpy as np
+from dataclasses import replace
 
-from affect.common.errors import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.common.errors import InputError, Remedy, RowError, unknown
 from affect.common.table import Table
 from affect.common.units import FRACTION, LENGTH_M, folded
+from affect.consequences.harm import HarmTable
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
-from affect.risk.harm import HarmTable
+from affect.risk.scenarios import KEYS
 
 _TRUE = frozenset(("true", "yes", "1"))
 _HARMS = (
@@ -24,6 +28,8 @@ _FIELDS = (
     Field("lower_bound"),
     Field("plan"),
 )
+# These tell the fire model's tables apart, and say which pipe they are for.
+_SET_FIELDS = (*_FIELDS, Field("hole"), Field("scenario"), Field("basis"))
 
 
 def read_harm_table(
@@ -45,6 +51,83 @@ def read_harm_table(
     table = read_table(
         source, _FIELDS, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
     )
+    return _one_table(table)
+
+
+def read_harm_tables(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> dict[str, HarmTable]:
+    """Read one pipe's harm tables from a file that also has the columns ``hole`` and ``scenario``.
+
+    Parameters
+    ----------
+    source
+        A file such as the table of :meth:`FireResult.harm`.
+    columns, sheet, decimal, encoding
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    dict
+        The ``harm`` for :func:`planning_zones`, with keys such as ``"rupture.fireball"``. A file
+        that holds a single table gives it under ``"all"``.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> file = StringIO('''hole,scenario,distance_m,probability
+    ... rupture,fireball,0,1
+    ... rupture,fireball,90,0
+    ... pin,jet-fire,0,1
+    ... pin,jet-fire,5,0''')
+    >>> list(read_harm_tables(file))
+    ['rupture.fireball', 'pin.jet-fire']
+    """
+    table = read_table(
+        source, _SET_FIELDS, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
+    )
+    if not ("hole" in table and "scenario" in table):
+        return {"all": _one_table(table)}
+    table.raise_if_refused()
+    pairs = zip(table["hole"], table["scenario"], strict=True)
+    keys = np.array([f"{hole}.{scenario}".casefold().replace("_", "-") for hole, scenario in pairs])
+    if (keys == keys[0]).all():
+        return {"all": _one_table(table)}
+    tables = {
+        key: _part(table, key, np.flatnonzero(keys == key)) for key in dict.fromkeys(keys.tolist())
+    }
+    notes = (*placed_notes(table), *filter(None, dict.fromkeys(table["basis"].tolist())))
+    return {key: replace(part, notes=notes) for key, part in tables.items()}
+
+
+def _part(table: Table, key: str, rows: NDArray[np.intp]) -> HarmTable:
+    """The table that some of a file's rows make."""
+    if key not in KEYS:
+        raise unknown("hole size and scenario", key, KEYS, field="harm").at(table.place(rows[0]))
+    if len(set(table["basis"][rows])) > 1:
+        raise InputError(
+            f"{table.source} has the harm of several pipes: save one pipe's, or let the zones run "
+            "the fire model for each",
+            kind="ambiguous",
+            field="harm",
+            remedies=[Remedy("harm", "fire")],
+        )
+    with placing_errors(table):
+        try:
+            return HarmTable(
+                table["distance_m"][rows], table["probability"][rows], name=table.source
+            )
+        except RowError as error:
+            place = int(rows[error.row])
+            raise RowError(place, error.reason, kind=error.kind, field=error.field) from None
+
+
+def _one_table(table: Table) -> HarmTable:
     table.raise_if_refused()
     _refuse_several_plans(table)
     toxic = "lower_bound" in table and "lethality" in folded(table.headers["probability"])

@@ -8,24 +8,32 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, in_chunks
-from affect.common.checks import check_kind
 from affect.common.notes import Note, RowLog
+from affect.consequences.fire.files import FireSettingsLike
 from affect.pipe import Pipe
-from affect.risk.frequencies import FrequenciesLike, hole_frequencies
+from affect.risk.frequencies import FrequenciesLike
 from affect.risk.integral import Risk
-from affect.risk.line import admit_natural_gas, fluids, proximities_m
+from affect.risk.line import proximities_m
+from affect.risk.model import RiskModel, risk_model
 from affect.risk.result import ZonesResult
-from affect.risk.scenarios import HarmLike, Harms, risk_terms
-from affect.risk.screening import SCREENING
-from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike, as_zone_settings
+from affect.risk.scenarios import HarmLike
+from affect.risk.settings import ZONES, ZoneSettings, ZoneSettingsLike
 
 _CHUNK_SIZE = 2000
+# Published: Hirst and Pointer 2002, for flammables other than natural gas.
+_OUTER_OVER_MIDDLE = 4 / 3
 
 _NOT_FOUND = Note("no zones found", "The risk could not be worked out.", kind="unconverged")
 _PROXIMITY = Note(
     "set by proximity distance",
     "The building proximity distance, and not the risk, sets one or more of the zones.",
     field="proximity_m",
+)
+_OTHER_FLAMMABLES = Note(
+    "set by the rules for other flammables",
+    "For a fluid other than natural gas, no zone is smaller than a rupture's fireball radius, and "
+    "the outer is at least 4/3 of the middle. That, and not the risk, sets one or more zones.",
+    field="fluid",
 )
 
 
@@ -39,6 +47,7 @@ def planning_zones(
     default_fluid: str | None = None,
     default_proximity_m: float | None = None,
     settings: ZoneSettingsLike = None,
+    fire_settings: FireSettingsLike = None,
     rtol: float | None = None,
     seed: int = 0,
     executor: Executor | None = None,
@@ -60,22 +69,24 @@ def planning_zones(
         with some of ``rupture``, ``large``, ``small`` and ``pin``, or ``leak`` for those three.
         Or ``"file"``, for the rates that :func:`read_pipes_with_rates` found beside each pipe.
     harm
-        A :class:`HarmTable`, a result of ``shelter_dose`` or ``escape_dose``, or
-        ``"natural-gas"``: the screening model, which is not MISHAP. Or a dict of those by hole
-        size, scenario or both, such as ``"rupture"``, ``"jet-fire"`` and ``"rupture.fireball"``.
-        If none is given, natural gas is assumed and noted, but only up to 85 barg.
+        ``"fire"``, for the model of :func:`pipeline_fire`; ``"natural-gas"``, for the screening
+        model, which has no fireball; a :class:`HarmTable`; or a result of ``shelter_dose`` or
+        ``escape_dose``. Or a dict of those by hole size, scenario or both, such as ``"rupture"``,
+        ``"jet-fire"`` and ``"rupture.fireball"``. If none is given, the screening model is used
+        and natural gas is assumed and noted, but only up to 85 barg. Neither model is MISHAP.
     fluid
         What each pipe carries, by default from the file's column of that name. The screening
-        model refuses anything but natural gas.
+        model refuses anything but natural gas. The fire model takes other fuels, but only with
+        your own ``event_tree`` in the settings.
     proximity_m
         The building proximity distance, which no zone is smaller than. By default it is from the
         file's column ``proximity_m`` or ``BPD``.
     default_fluid, default_proximity_m
         Values for the pipes that have none, such as those with a blank cell.
-    settings
-        A :class:`ZoneSettings` or a TOML path.
+    settings, fire_settings
+        A :class:`ZoneSettings`, and for the fire model a :class:`FireSettings`; or TOML paths.
     rtol, seed, executor, progress
-        For the model of the frequencies, which takes most of the time.
+        For the model of the frequencies. The last two serve the fire model too.
 
     Returns
     -------
@@ -89,37 +100,44 @@ def planning_zones(
     >>> print(f"{zones.outer_zone_m:.0f} m: {zones.basis}")
     59 m: natural gas screening estimate, not MISHAP or HSE's advice
     """
-    check_kind("pipe", pipe, Pipe)
-    settings = as_zone_settings(settings)
-    harms = Harms.of("natural-gas" if harm is None else harm)
-    options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": progress}
-    found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
-    pipe, log = found.pipe, found.log.copy()
-    if harms.screened:
-        carried = fluids(pipe, fluid, default_fluid, log)
-        admit_natural_gas(pipe, carried, log, chosen=harm is not None)
+    model = risk_model(
+        pipe,
+        frequencies,
+        harm=harm,
+        fluid=fluid,
+        default_fluid=default_fluid,
+        settings=settings,
+        fire_settings=fire_settings,
+        rtol=rtol,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )
+    found, settings, log = model.frequencies, model.settings, model.log
+    pipe = found.pipe
     least_m = proximities_m(pipe, proximity_m, default_proximity_m, log)
 
     def flat(by_hole: dict[str, FloatArray]) -> dict[str, FloatArray]:
         return {hole: np.where(log.refused, np.nan, v).ravel() for hole, v in by_hole.items()}
 
-    terms = risk_terms(harms, found, settings, log)
-    risk = Risk(terms, flat(found.per_km_yr), settings.householder.presence)
+    risk = Risk(model.terms, flat(found.per_km_yr), settings.householder.presence)
     errors = flat(found.error_per_km_yr)
     by_risk_m = _by_risk_m(risk, settings).reshape((len(ZONES), *log.shape))
-    # Falling criteria keep the zones nested, and one floor for all three keeps them so.
-    zones_m = np.maximum(by_risk_m, least_m)
+    zones_m = _with_floors_m(by_risk_m, least_m, model)
     shifted_m = [
         _by_risk_m(_shifted(risk, errors, sign), settings).reshape(zones_m.shape)
         for sign in (-1, 1)
     ]
-    errors_m = np.abs(np.maximum(shifted_m, least_m) - zones_m).max(axis=0)
-    _note_zones(zones_m, by_risk_m, settings, log)
+    moves_m = [np.abs(_with_floors_m(each, least_m, model) - zones_m) for each in shifted_m]
+    errors_m = np.max(moves_m, axis=0)
+    log.note(_PROXIMITY, ((zones_m > by_risk_m) & (zones_m == least_m)).any(axis=0))
+    log.note(_OTHER_FLAMMABLES, (zones_m > np.maximum(by_risk_m, least_m)).any(axis=0))
+    _note_zones(zones_m, settings, log)
     return ZonesResult(
         pipe=pipe,
         settings=settings,
         model_names=np.broadcast_to(np.array(found.names, object), log.shape)[()],
-        basis=SCREENING if harms.screened else "user's harm tables",
+        basis=model.basis,
         seed=found.seed,
         **{f"{zone}_zone_m": zones_m[at] for at, zone in enumerate(ZONES)},
         **{f"{zone}_zone_error_m": errors_m[at] for at, zone in enumerate(ZONES)},
@@ -138,6 +156,19 @@ def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:
     return distances_m
 
 
+def _with_floors_m(by_risk_m: FloatArray, proximity_m: FloatArray, model: RiskModel) -> FloatArray:
+    """The zones, raised to the least that HSE's rules allow.
+
+    Falling criteria keep the zones nested, and one floor for all three keeps them so.
+    """
+    zones_m = np.maximum(by_risk_m, proximity_m)
+    if model.fires is None:
+        return zones_m
+    inner_m, middle_m, outer_m = np.maximum(zones_m, model.fires.fireball_radius_m)
+    raised_m = np.array([inner_m, middle_m, np.maximum(outer_m, _OUTER_OVER_MIDDLE * middle_m)])
+    return np.where(model.fires.is_experimental, raised_m, zones_m)
+
+
 def _shifted(risk: Risk, errors: dict[str, FloatArray], sign: int) -> Risk:
     """Every frequency moved by its error at once, which bounds any correlation between them."""
     rates = risk.holes_per_km_yr
@@ -145,11 +176,8 @@ def _shifted(risk: Risk, errors: dict[str, FloatArray], sign: int) -> Risk:
     return replace(risk, holes_per_km_yr=moved)
 
 
-def _note_zones(
-    zones_m: FloatArray, by_risk_m: FloatArray, settings: ZoneSettings, log: RowLog
-) -> None:
+def _note_zones(zones_m: FloatArray, settings: ZoneSettings, log: RowLog) -> None:
     log.note(_NOT_FOUND, np.isnan(zones_m).any(axis=0))
-    log.note(_PROXIMITY, (zones_m > by_risk_m).any(axis=0))
     for zone, level_cpm, zone_m in zip(ZONES, settings.criteria.levels_cpm, zones_m, strict=True):
         explanation = f"The risk never reaches {level_cpm:g} cpm, so the {zone} zone is 0 m: none."
         log.note(Note(f"no {zone} zone", explanation), zone_m == 0)

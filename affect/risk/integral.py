@@ -2,65 +2,86 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.common.arrays import FloatArray, Floats
-from integrators import integrate
+from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.common.batches import in_chunks
 
 IndexArray = NDArray[np.intp]
 
 # A frequency per km·yr, times metres of pipe, in chances per million a year.
 _CPM = 1e6 / 1000
-_RTOL = 1e-10
 _ZONE_TOLERANCES = {"xatol": 1e-9, "xrtol": 1e-9}
 _MAX_PIECES = 200_000
 _SCAN_POINTS = 400
+_TINY = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Harm that is linear between ``radii``, which are in units of each pipe's ``scale_m``."""
+    """Each pipe's harm, which is linear between ``radii`` in units of its ``scale_m``.
+
+    ``radii`` and ``probability`` have one row that all the pipes share, or a row for each.
+    """
 
     radii: FloatArray
     probability: FloatArray
     scale_m: FloatArray
 
-    @property
-    def ever_rises(self) -> bool:
-        return bool((np.diff(self.probability) > 0).any())
+    @classmethod
+    def shared(cls, radii: FloatArray, probability: FloatArray, scale_m: FloatArray) -> Self:
+        """One shape of curve, stretched to each pipe's scale."""
+        return cls(radii[None], probability[None], scale_m)
+
+    @classmethod
+    def of_each(cls, tables: Sequence[tuple[FloatArray, FloatArray]]) -> Self:
+        """From each pipe's own distances and probabilities. Short tables repeat their last row."""
+        radii, probability = np.zeros((2, len(tables), max((t[0].size for t in tables), default=2)))
+        for row, (distance_m, harm) in enumerate(tables):
+            radii[row], probability[row] = distance_m[-1], harm[-1]
+            radii[row, : harm.size], probability[row, : harm.size] = distance_m, harm
+        return cls(radii, probability, np.ones(len(tables)))
+
+    def of_row(self, row: int) -> tuple[FloatArray, FloatArray]:
+        """One pipe's distances in metres, and the probability of harm at each."""
+        own = row if len(self.radii) > 1 else 0
+        return self.scale_m[row] * self.radii[own], self.probability[own]
+
+    def ever_rises(self, rows: IndexArray) -> BoolArray:
+        """Whether each pipe's harm grows with distance anywhere."""
+        return (np.diff(self.probability) > 0).any(axis=-1)[self._own(rows)]
+
+    def reach_m(self, rows: IndexArray) -> FloatArray:
+        """The distance beyond which each pipe does no harm."""
+        return self.scale_m[rows] * self.radii[self._own(rows), -1]
 
     def interaction_length_m(self, offset_m: FloatArray, rows: IndexArray) -> FloatArray:
         """∫ P(harm at sqrt(x² + y²)) dx along a straight, endless pipe, at offsets y from it."""
-        scale_m = self.scale_m[rows]
-        reached = offset_m < scale_m * self.radii[-1]
-        offsets, position = np.unique(offset_m[reached] / scale_m[reached], return_inverse=True)
-        chunks = np.array_split(offsets, 1 + offsets.size * self.radii.size // _MAX_PIECES)
-        lengths = np.concatenate([self._unscaled_length(chunk) for chunk in chunks])
-        length_m = np.zeros(offset_m.shape)
-        length_m[reached] = lengths[position] * scale_m[reached]
-        return length_m
+        offsets_m, flat_rows = offset_m.ravel(), rows.ravel()
+        length_m = np.zeros(offsets_m.size)
+        reached = np.flatnonzero(offsets_m < self.reach_m(flat_rows))
+        for at in in_chunks(reached, 1 + _MAX_PIECES // self.radii.shape[1]):
+            own, scale_m = self._own(flat_rows[at]), self.scale_m[flat_rows[at]]
+            offset = (offsets_m[at] / scale_m)[:, None]
+            length_m[at] = scale_m * _line_integral(offset, self.radii[own], self.probability[own])
+        return length_m.reshape(offset_m.shape)
 
-    def _unscaled_length(self, offsets: FloatArray) -> FloatArray:
-        """Each straight piece of the curve is its own integral, so none has a kink."""
-        radii, harm = self.radii, self.probability
-        along = np.sqrt(np.maximum((radii - offsets[:, None]) * (radii + offsets[:, None]), 0))
-        point, piece = np.nonzero((np.diff(along) > 0) & (harm[:-1] + harm[1:] > 0))
-        if not point.size:
-            return np.zeros(offsets.size)
-        slope = np.diff(harm)[piece] / np.diff(radii)[piece]
-        found = integrate(
-            lambda x, y, radius, start, slope: start + slope * (np.hypot(x, y) - radius),
-            along[point, piece],
-            along[point, piece + 1],
-            args=(offsets[point], radii[piece], harm[piece], slope),
-            rtol=_RTOL,
-            atol=_RTOL * harm.max() * radii[-1],
-        )
-        halves = np.where(found.converged, found.value, np.nan)
-        return np.bincount(point, 2 * halves, offsets.size).astype(np.float64)
+    def _own(self, rows: IndexArray) -> IndexArray:
+        return rows if len(self.radii) > 1 else np.zeros_like(rows)
+
+
+def _line_integral(offset: FloatArray, radii: FloatArray, harm: FloatArray) -> FloatArray:
+    """Integrate each straight piece exactly, with ∫ r dx = (x·r + y²·asinh(x/y))/2."""
+    along = np.sqrt(np.maximum((radii - offset) * (radii + offset), 0))
+    angle = np.arcsinh(along / np.maximum(offset, _TINY))
+    moment = np.diff(along * radii + offset**2 * angle) / 2
+    span, width = np.diff(along), np.diff(radii)
+    # The integral of the share of the way across a piece. Rounding could spoil a narrow one's.
+    across = np.clip((moment - radii[:, :-1] * span) / np.maximum(width, _TINY), 0, span)
+    return 2 * (harm[:, :-1] * span + np.diff(harm) * across).sum(axis=-1)
 
 
 class Term(NamedTuple):
@@ -96,16 +117,27 @@ class Risk:
 
     def reach_m(self, rows: IndexArray) -> FloatArray:
         """The distance beyond which there is no harm."""
-        return np.max([t.curve.scale_m[rows] * t.curve.radii[-1] for t in self.terms], axis=0)
+        return np.max([term.curve.reach_m(rows) for term in self.terms], axis=0)
 
     def distances_m(self, levels_cpm: Sequence[float], rows: IndexArray) -> FloatArray:
         """How far each level of risk extends, with a row for each level; 0 if it is not reached."""
+        distances_m = np.empty((len(levels_cpm), rows.size))
+        rising = np.any([term.curve.ever_rises(rows) for term in self.terms], axis=0)
+        for chosen, scan in ((~rising, False), (rising, True)):
+            if chosen.any():
+                trials_m = self._trials_m(rows[chosen], scan=scan)
+                distances_m[:, chosen] = self._crossings_m(levels_cpm, rows[chosen], trials_m)
+        return distances_m
+
+    def _crossings_m(
+        self, levels_cpm: Sequence[float], rows: IndexArray, trials_m: FloatArray
+    ) -> FloatArray:
         from scipy.optimize.elementwise import find_root
 
         def excess(offset_m: FloatArray, rows: IndexArray, level_cpm: Any) -> FloatArray:
             return self.total_cpm(offset_m, rows) - level_cpm
 
-        levels, trials_m = np.array(levels_cpm), self._trials_m(rows)
+        levels = np.array(levels_cpm)
         scanned = self.total_cpm(trials_m, rows[:, None])
         above = scanned > levels[:, None, None]
         level, at = np.nonzero(above.any(axis=-1))
@@ -118,10 +150,11 @@ class Risk:
             distances_m[level, at] = np.where(root.success, root.x, np.nan)
         return np.where(np.isnan(scanned).any(axis=-1), np.nan, distances_m)
 
-    def _trials_m(self, rows: IndexArray) -> FloatArray:
+    def _trials_m(self, rows: IndexArray, *, scan: bool) -> FloatArray:
         """Offsets that bracket the outermost crossing. Only rising harm can make several."""
-        stops = [np.zeros(1)]
-        for curve in {term.curve for term in self.terms if term.curve.ever_rises}:
-            stops += [curve.radii, np.linspace(0, curve.radii[-1], _SCAN_POINTS)]
-        shared_m = np.unique(np.concatenate(stops))
-        return np.column_stack([np.tile(shared_m, (rows.size, 1)), self.reach_m(rows)])
+        stops = [np.zeros(rows.size), self.reach_m(rows)]
+        for curve in {term.curve for term in self.terms if scan}:
+            if curve.ever_rises(rows).any():
+                stops += [np.array([curve.of_row(row)[0] for row in rows.tolist()])]
+                stops += [np.linspace(0, curve.reach_m(rows), _SCAN_POINTS, axis=-1)]
+        return np.sort(np.column_stack(stops), axis=-1)

@@ -1,32 +1,27 @@
-"""What the zones need to know of a pipe beyond its steel: its fluid and proximity distance.
-
-Each comes from the caller, or else from the pipe's row of its file, or else from a default.
-"""
-
-import re
+"""What the zones ask of a pipe beyond its steel: a fluid that suits the harm, and a proximity."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import InputError, Remedy
 from affect.common.notes import Note, RowLog
+from affect.consequences.fire.fuels import NATURAL_GAS
+from affect.consequences.fluids import (
+    NATURAL_GAS_NAMES,
+    UNSTATED,
+    assume_natural_gas,
+    from_file,
+    is_among,
+)
 from affect.pipe import Pipe
+from affect.risk.settings import EventTree
 
-_NATURAL_GAS = ("naturalgas", "natgas", "ng", "methane", "ch4")
-# "Gas" may mean the phase of CO2.
-_UNSTATED = ("", "none", "nan", "na", "gas")
-# The highest pressure among HSE's 584 gas pipelines. Dense phase CO2 mostly runs above it.
-_USUAL_GAS_BARG = 85.0
-
-_TABLE_FOR_CO2 = "a harm table from the shelter or escape model"
-_ASSUMED = Note(
-    "natural gas assumed",
-    "No fluid or harm was given, so natural gas is assumed. These zones do not hold for CO2, "
-    f"which needs {_TABLE_FOR_CO2}.",
+_ONE_TREE = Note(
+    "",
+    "Your event tree is used for every fluid here, natural gas included.",
     kind="assumed",
-    field="fluid",
-    remedies=(Remedy("harm"),),
+    field="event_tree",
 )
 _NO_PROXIMITY = Note(
     "",
@@ -36,23 +31,12 @@ _NO_PROXIMITY = Note(
 )
 
 
-def fluids(pipe: Pipe, given: ArrayLike | None, default: str | None, log: RowLog) -> TextArray:
-    """What each pipe carries, as it was typed."""
-    if given is None:
-        given = _from_file(pipe, "fluid", log, blank="")
-    try:
-        stated = np.broadcast_to(np.array(given, dtype=object), pipe.shape)
-        return np.where(_is_among(stated, _UNSTATED), np.array(default, object), stated)
-    except ValueError:
-        raise InputError("fluid must be one name, or one for each pipe", field="fluid") from None
-
-
 def proximities_m(
     pipe: Pipe, given: ArrayLike | None, default: float | None, log: RowLog
 ) -> FloatArray:
     """Each pipe's building proximity distance, or 0 with a note if it has none."""
     if given is None:
-        given = _from_file(pipe, "proximity_m", log, blank=np.nan)
+        given = from_file(pipe, "proximity_m", log, blank=np.nan)
     try:
         stated_m = np.broadcast_to(np.array(given, dtype=float), pipe.shape)
         found_m = np.where(np.isnan(stated_m), np.array(default, dtype=float), stated_m)
@@ -72,38 +56,35 @@ def proximities_m(
 
 def admit_natural_gas(pipe: Pipe, stated: TextArray, log: RowLog, *, chosen: bool) -> None:
     """Refuse other fluids. Unless the model was ``chosen``, say that gas is being assumed."""
-    unstated = _is_among(stated, _UNSTATED)
+    unstated = is_among(stated, UNSTATED)
     log.refuse(
-        ~unstated & ~_is_among(stated, _NATURAL_GAS),
+        ~unstated & ~is_among(stated, NATURAL_GAS_NAMES),
         lambda row: (
             f"the fluid is {str(stated[row])!r}, and the screening model is only for natural gas: "
-            "give a harm table, for CO2 from the shelter or escape model"
+            "give a harm table, for CO2 from the shelter or escape model, or for a fluid that "
+            "burns try the fire model"
         ),
         kind="unsupported",
         field="fluid",
         remedies=[Remedy("harm")],
     )
-    if chosen:
+    if not chosen:
+        assume_natural_gas(pipe, unstated, log, Remedy("harm", "natural-gas"))
+
+
+def require_own_event_tree(fuels: TextArray, tree: EventTree, log: RowLog) -> None:
+    """Refuse the fuels other than natural gas, unless the user has given an event tree."""
+    others = (fuels != NATURAL_GAS.name) & ~log.refused
+    if any(entry.source.basis != "published" for entry in tree.parameters()):
+        log.note(_ONE_TREE, np.any(others) and np.any(fuels == NATURAL_GAS.name))
         return
     log.refuse(
-        unstated & (pipe.pressure_barg > _USUAL_GAS_BARG),
+        others,
         lambda row: (
-            f"at {pipe.pressure_barg[row]:g} barg this may be a CO2 line, so natural gas is not "
-            f"assumed: give {_TABLE_FOR_CO2}, or choose the natural gas model"
+            f"the event tree is HSE's for natural gas, and does not hold for {fuels[row]}: put "
+            "your own chances of ignition under [event_tree] in the zone settings"
         ),
-        kind="ambiguous",
-        field="fluid",
-        remedies=[Remedy("harm", "natural-gas")],
+        kind="missing",
+        field="event_tree",
+        remedies=[Remedy("settings")],
     )
-    log.note(_ASSUMED, unstated)
-
-
-def _from_file(pipe: Pipe, name: str, log: RowLog, *, blank: ArrayLike) -> ArrayLike:
-    if pipe.origin is None or name not in pipe.origin.table.values:
-        return blank
-    return pipe.origin.checked_values(name, log)
-
-
-def _is_among(names: TextArray, choices: tuple[str, ...]) -> BoolArray:
-    folded = (re.sub(r"[\W_]", "", str(name).casefold()) for name in names.ravel().tolist())
-    return np.array([name in choices for name in folded], bool).reshape(names.shape)

@@ -9,14 +9,19 @@ import numpy as np
 
 from affect.common.errors import InputError, Remedy, message_of, unknown
 from affect.common.notes import Note, RowLog
+from affect.consequences.fire import FireResult
+from affect.consequences.fire.release import FIRES
+from affect.consequences.harm import HarmTable
 from affect.consequences.toxic import EscapeResult, ShelterResult
 from affect.pipin import HOLES
 from affect.risk.frequencies import LEAKS, Frequencies
-from affect.risk.harm import HarmTable
 from affect.risk.integral import Curve, Term
 from affect.risk.settings import SCENARIOS, ZoneSettings
 
-NATURAL_GAS = "natural-gas"
+NATURAL_GAS, FIRE = "natural-gas", "fire"
+MODELS = (NATURAL_GAS, FIRE)
+"""The built-in sources of harm: the screening model, and the fire model."""
+
 RELEASE = "release"
 """The scenario of a table that holds whatever follows the failure, with no event tree."""
 
@@ -29,13 +34,15 @@ KEYS = {
 }
 """What a table can be given for, and the hole sizes and scenario that this means."""
 
-OneHarm = HarmTable | ShelterResult | EscapeResult | Literal["natural-gas"]
+OneHarm = HarmTable | ShelterResult | EscapeResult | Literal["natural-gas", "fire"]
 HarmLike = OneHarm | Mapping[str, OneHarm]
 
 _SCREENING = Note(
     "",
-    "This is a screening estimate for natural gas. It is not MISHAP, and not HSE's advice. A "
-    "fireball with no table of yours counts as a jet fire, and wide zones fall short of MISHAP's.",
+    "This is a screening estimate for natural gas. It is not MISHAP, and not HSE's advice. There "
+    "is no fireball in it: unless you give a table for one, that scenario counts only its jet "
+    "fire. Wide zones fall short of MISHAP's. The fire model has a fireball, and comes closer.",
+    remedies=(Remedy("harm", FIRE),),
 )
 _CAPPED = Note(
     "hole limited to the rupture's flow",
@@ -59,14 +66,15 @@ _LOWER_BOUND = Note(
 
 @dataclass(frozen=True)
 class Harms:
-    """Tables by hole sizes and scenario, and the hole sizes left to the screening model."""
+    """Tables by hole sizes and scenario, and the hole sizes that are left to a ``model``."""
 
     tables: dict[tuple[str, str], HarmTable]
-    screened: frozenset[str]
+    model: str | None
+    modelled: frozenset[str]
 
     @classmethod
     def of(cls, harm: HarmLike) -> Self:
-        tables, screened = {}, set()
+        tables, models = {}, {}
         for key, given in (harm if isinstance(harm, Mapping) else {"all": harm}).items():
             if key not in KEYS:
                 raise unknown("hole size or scenario", key, KEYS, field="harm")
@@ -75,23 +83,30 @@ class Harms:
                 raise InputError(
                     f"{scenario} has two harm tables: leave one out", kind="conflict", field="harm"
                 )
-            if not (isinstance(given, str) and given == NATURAL_GAS):
+            if not (isinstance(given, str) and given in MODELS):
                 tables[group, scenario] = _as_table(given)
             elif scenario == RELEASE:
-                screened.add(group)
+                models[group] = given
             else:
                 raise InputError(
-                    f"{NATURAL_GAS} is for a hole size or for all, not for {key}",
+                    f"{given} is for a hole size or for all, not for {key}",
                     kind="unsupported",
                     field="harm",
                 )
-        if screened and any(table.toxic for table in tables.values()):
+        model = next(iter(models.values()), None)
+        if len(set(models.values())) > 1:
             raise InputError(
-                f"a toxic cloud and {NATURAL_GAS} are not one fluid: leave one out",
+                f"{NATURAL_GAS} and {FIRE} are two models of one thing: keep one",
                 kind="conflict",
                 field="harm",
             )
-        harms = cls(tables, frozenset(screened))
+        if model and any(table.toxic for table in tables.values()):
+            raise InputError(
+                f"a toxic cloud and {model} are not one fluid: leave one out",
+                kind="conflict",
+                field="harm",
+            )
+        harms = cls(tables, model, frozenset(models))
         for hole in HOLES:
             if harms.table(hole, RELEASE) and any(harms.table(hole, name) for name in SCENARIOS):
                 raise InputError(
@@ -107,8 +122,28 @@ class Harms:
         found = (self.tables.get((group, scenario)) for group in _groups(hole))
         return next((table for table in found if table is not None), None)
 
-    def screens(self, hole: str) -> bool:
-        return not self.screened.isdisjoint(_groups(hole))
+    def models(self, hole: str) -> bool:
+        """Whether the built-in model gives the harm of a hole size."""
+        return not self.modelled.isdisjoint(_groups(hole))
+
+
+def tables_for(key: str, tables: Mapping[str, HarmTable]) -> dict[str, HarmTable]:
+    """A file's tables that fall under one of ``KEYS``. A lone table is given that key."""
+    if list(tables) == ["all"]:
+        return {key: tables["all"]}
+    group, scenario = KEYS[key]
+    found = {
+        name: table
+        for name, table in tables.items()
+        if group in _groups(KEYS[name][0]) and scenario in (RELEASE, KEYS[name][1])
+    }
+    if not found:
+        raise InputError(
+            f"the file has no table for {key}, but only for {', '.join(tables)}",
+            kind="missing",
+            field="harm",
+        )
+    return found
 
 
 def _groups(hole: str) -> tuple[str, ...]:
@@ -120,30 +155,44 @@ def _as_table(given: Any) -> HarmTable:
         return HarmTable.of_result(given)
     if not isinstance(given, HarmTable):
         raise InputError(
-            f"harm is {NATURAL_GAS!r}, a HarmTable (see read_harm_table), or the result of "
-            f"shelter_dose or escape_dose, not {given!r:.60}",
+            f"harm is {FIRE!r}, {NATURAL_GAS!r}, a HarmTable (see read_harm_table), or the "
+            f"result of shelter_dose or escape_dose, not {given!r:.60}",
             field="harm",
         )
     return given
 
 
 def risk_terms(
-    harms: Harms, frequencies: Frequencies, settings: ZoneSettings, log: RowLog
+    harms: Harms,
+    frequencies: Frequencies,
+    settings: ZoneSettings,
+    log: RowLog,
+    fires: FireResult | None = None,
+    period: str | None = None,
 ) -> list[Term]:
-    """Every scenario that can do harm. Whatever is assumed or left out is noted in ``log``."""
+    """Every scenario that can do harm. Whatever is assumed or left out is noted in ``log``.
+
+    The fire model needs its ``fires``. Only its harm depends on the ``period``, day or night.
+    """
     curves = {table: _table_curve(table, frequencies.pipe.size) for table in harms.tables.values()}
-    terms = [
-        term
-        for hole in _SIZES
-        for term in _hole_terms(hole, harms, curves, frequencies, settings, log)
-    ]
+    terms = []
+    for hole in _SIZES:
+        if table := harms.table(hole, RELEASE):
+            terms.append(Term(hole, RELEASE, 1.0, curves[table]))
+            continue
+        own = {name: curves[table] for name in SCENARIOS if (table := harms.table(hole, name))}
+        if harms.models(hole) and fires is not None:
+            own = {name: _fire_curve(fires, hole, name, period) for name in FIRES} | own
+        screened = harms.models(hole) and "jet-fire" not in own
+        jet_fire = _screening_curve(hole, frequencies, settings, log) if screened else None
+        terms += _hole_terms(hole, own, own.get("jet-fire", jet_fire), settings, log)
     if not terms:
         raise InputError(
             "no scenario that can happen has any harm: check the harm and event tree",
             kind="missing",
             field="harm",
         )
-    log.note(_SCREENING, bool(harms.screened))
+    log.note(_SCREENING, harms.model == NATURAL_GAS)
     for note in _table_notes(harms, frequencies.pipe.size):
         log.note(note)
     _note_harmless(frequencies, terms, log)
@@ -163,20 +212,10 @@ def _note_harmless(frequencies: Frequencies, terms: list[Term], log: RowLog) -> 
 
 
 def _hole_terms(
-    hole: str,
-    harms: Harms,
-    curves: dict[HarmTable, Curve],
-    frequencies: Frequencies,
-    settings: ZoneSettings,
-    log: RowLog,
+    hole: str, own: dict[str, Curve], jet_fire: Curve | None, settings: ZoneSettings, log: RowLog
 ) -> list[Term]:
-    if table := harms.table(hole, RELEASE):
-        return [Term(hole, RELEASE, 1.0, curves[table])]
+    """A term for each scenario with its ``own`` curve. Other fires count only their jet fire."""
     chances = {name: p for name, p in settings.event_tree.scenarios().items() if p}
-    own = {name: curves[table] for name in SCENARIOS if (table := harms.table(hole, name))}
-    jet_fire = own.get("jet-fire")
-    if jet_fire is None and harms.screens(hole):
-        jet_fire = _screening_curve(hole, frequencies, settings, log)
     for name in [name for name in chances if own and name not in (*own, "no-ignition")]:
         if jet_fire is None:
             explanation = f"A hole size has no {name} table, so that risk is left out."
@@ -193,7 +232,17 @@ def _table_curve(table: HarmTable, count: int) -> Curve:
     radii, harm = table.distance_m, table.probability
     if radii[0] > 0:
         radii, harm = np.r_[0, radii[0], radii], np.r_[1, 1, harm]
-    return Curve(radii, harm, np.ones(count))
+    return Curve.shared(radii, harm, np.ones(count))
+
+
+def _fire_curve(fires: FireResult, hole: str, scenario: str, period: str | None) -> Curve:
+    harmless = np.zeros(2), np.zeros(2)
+    return Curve.of_each(
+        [
+            harmless if refused else fires.release(hole, row=row).harm(scenario, period)
+            for row, refused in enumerate(np.ravel(fires.log.refused))
+        ]
+    )
 
 
 def _screening_curve(
@@ -210,7 +259,7 @@ def _screening_curve(
         log.note(_CAPPED, (steady_kg_s > flow_kg_s) & (frequencies.per_km_yr[hole] > 0))
         flow_kg_s = np.minimum(steady_kg_s, flow_kg_s)
     outdoor_reach = np.sqrt(person.house_ignition_kw_m2 / person.outdoor_limit_kw_m2)
-    return Curve(
+    return Curve.shared(
         np.array([0, 1, 1, outdoor_reach]),
         np.array([1, 1, person.outdoors, person.outdoors]),
         np.ravel(fire.radius_m(flow_kg_s, flux_kw_m2=person.house_ignition_kw_m2)),

@@ -95,6 +95,10 @@ class Files(OptionGroup):
     settings: Annotated[
         Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
     ] = None
+    fire_settings: Annotated[
+        Path | None,
+        option(MODEL_PANEL, "FILE", "For --harm fire: like 'affect examples fire-settings'."),
+    ] = None
     transect: Annotated[
         Path | None, option(OUTPUT_PANEL, "FILE", "Write risk against distance.", writable=True)
     ] = None
@@ -122,10 +126,11 @@ def command(
 ) -> int:
     """Individual risk beside a pipe, and its inner, middle and outer planning zones.
 
-    FILE is a table of pipes, or HSE's own input file. With no `--harm`, natural gas is assumed,
-    and the result is a screening estimate: not MISHAP, and not HSE's advice.
+    FILE is a table of pipes, or HSE's own input file. `--harm fire` models the fireball and the
+    jet fire. With no `--harm`, natural gas is assumed, and the result is a screening estimate with
+    no fireball. Neither is MISHAP, or HSE's advice.
 
-    `affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60`
+    `affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60 --harm fire`
     """
     # Only a bare file name is known to be an input, and --harm may put FOR= before it.
     for path in filter(None, (output.path, files.transect, files.shares)):
@@ -153,6 +158,7 @@ def command(
             harm=harms,
             **line.keywords(),
             settings=settings,
+            fire_settings=files.fire_settings,
             rtol=rtol,
             seed=seed,
             progress=progress,

@@ -15,13 +15,13 @@ from affect.common.units import (
     Quantity,
     parse_quantity,
 )
-from affect.io.harm import read_harm_table
+from affect.io.harm import read_harm_tables
 from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
 from affect.pipin import HoleRates, PipinModel, get_any_model
 from affect.risk import HarmTable, ZoneSettings, rates_from_counts
 from affect.risk.frequencies import FILE, RATE_COLUMNS, AnyModel, FrequenciesLike
-from affect.risk.scenarios import KEYS, NATURAL_GAS, HarmLike
+from affect.risk.scenarios import FIRE, KEYS, NATURAL_GAS, RELEASE, HarmLike, tables_for
 
 RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
 
@@ -122,8 +122,9 @@ class HarmOptions(OptionGroup):
         option(
             HARM_PANEL,
             "[FOR=]FILE",
-            "A table of distance_m and probability, or from 'affect shelter' or 'escape'; or "
-            "natural-gas. FOR is like rupture, jet-fire or rupture.fireball. Repeat it.",
+            "fire; natural-gas, for the screening model; a table of distance_m and probability; or "
+            "one from 'affect fire', 'shelter' or 'escape'. FOR is like rupture, jet-fire or "
+            "rupture.fireball. Repeat it.",
         ),
     ] = None
     harm_column: Annotated[
@@ -132,7 +133,7 @@ class HarmOptions(OptionGroup):
     ] = None
 
     def sources(self) -> dict[str, str]:
-        """Each file, or the screening model, by what it is for."""
+        """Each file, or built-in model, by what it is for."""
         pairs = (
             ("all", item) if "=" not in item or _is_file(item) else item.split("=", 1)
             for item in self.harm or []
@@ -141,22 +142,39 @@ class HarmOptions(OptionGroup):
 
     def read(self) -> HarmLike | None:
         sources = self.sources()
-        files = [source for source in dict.fromkeys(sources.values()) if source != NATURAL_GAS]
+        files = [source for source in dict.fromkeys(sources.values()) if not _is_model(source)]
         if self.harm_column and not files:
             raise InputError(
                 "--harm-column is for reading a table: add --harm FILE",
                 kind="missing",
                 field="harm",
             )
-        tables: dict[str, Any] = {file: self._table(file) for file in files}
-        return {key: tables.get(source, source) for key, source in sources.items()} or None
+        read = {file: self._tables(file) for file in files}
+        harm: dict[str, Any] = {}
+        # The narrowest comes last, to replace what a file of several tables has for it.
+        for key, source in sorted(sources.items(), key=lambda item: _narrowness(item[0])):
+            harm |= tables_for(key, read[source]) if source in read else {key: source}
+        return harm or None
 
-    def _table(self, file: str) -> HarmTable:
+    def _tables(self, file: str) -> dict[str, HarmTable]:
         try:
-            table = read_harm_table(file, columns=self.harm_column or None)
+            tables = read_harm_tables(file, columns=self.harm_column or None)
         except InputError as error:
             raise _for_harm(error).as_error() from None
-        return replace(table, notes=tuple(map(_for_harm, table.notes)))
+        return {
+            key: replace(table, notes=tuple(map(_for_harm, table.notes)))
+            for key, table in tables.items()
+        }
+
+
+def _is_model(source: str) -> bool:
+    """A table that is named "fire" was read before that model existed, and still is."""
+    return source == NATURAL_GAS or (source == FIRE and not _is_file(source))
+
+
+def _narrowness(key: str) -> tuple[bool, bool, bool]:
+    group, scenario = KEYS[key]
+    return group != "all", group != "leak", scenario != RELEASE
 
 
 def _for_harm(problem: InputError | str) -> Message:

@@ -1,0 +1,146 @@
+"""What heat does to a house, and to a person who runs from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from affect.common.arrays import BoolArray, FloatArray
+from affect.settings import Settings, assumed, parameter, published, recalled
+
+EFFECTS = ("spontaneous", "piloted", "indoors", "outdoors")
+"""A house lights by itself, or from a spark; a person indoors, or outdoors, is harmed."""
+
+_HSE, _WOOD = recalled("HSE's practice"), recalled("Lawson and Simms's tests on wood")
+
+
+def _wood(description: str, default: float) -> Any:
+    return parameter(description, default, _WOOD, at_least=0.1)
+
+
+class Ignition(NamedTuple):
+    """Wood lights once ∫ (max(I − I0, 0)/C)^(1/m) dt reaches 1."""
+
+    threshold_kw_m2: float
+    exponent: float
+    constant: float
+
+    def rate_per_s(self, flux_kw_m2: FloatArray) -> FloatArray:
+        """One over the time that a steady flux takes to light the wood."""
+        excess = np.maximum(flux_kw_m2 - self.threshold_kw_m2, 0)
+        return (excess / self.constant) ** (1 / self.exponent)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Houses(Settings):
+    """When a house catches fire: by the heat alone (spontaneous), or from a spark (piloted)."""
+
+    exposure_s: float = parameter("How long the fire lasts", 900.0, _HSE, above=0)
+    spontaneous_kw_m2: float = _wood("Spontaneous ignition: least flux, I0", 25.6)
+    spontaneous_exponent: float = _wood("Spontaneous ignition: power of the time, m", 0.8)
+    spontaneous_constant: float = _wood("Spontaneous ignition: C in (I - I0) t^m = C", 167.6)
+    piloted_kw_m2: float = _wood("Piloted ignition: least flux, I0", 14.7)
+    piloted_exponent: float = _wood("Piloted ignition: power of the time, m", 2 / 3)
+    piloted_constant: float = _wood("Piloted ignition: C in (I - I0) t^m = C", 118.6)
+
+    @property
+    def spontaneous(self) -> Ignition:
+        return Ignition(
+            self.spontaneous_kw_m2, self.spontaneous_exponent, self.spontaneous_constant
+        )
+
+    @property
+    def piloted(self) -> Ignition:
+        return Ignition(self.piloted_kw_m2, self.piloted_exponent, self.piloted_constant)
+
+
+@dataclass(frozen=True, kw_only=True)
+class People(Settings):
+    """A person who runs straight away from the release, and the weather by day and by night."""
+
+    dangerous_dose: float = parameter(
+        "Dangerous dose, (kW/m2)^(4/3) s", 1000.0, published("Hirst and Pointer 2002"), at_least=1
+    )
+    running_speed_m_s: float = parameter("Speed of the run", 2.5, _HSE, at_least=0.01)
+    rural_run_m: float = parameter("Distance to shelter on rural land", 75.0, _HSE, above=0)
+    built_up_run_m: float = parameter("Distance to shelter elsewhere", 50.0, _HSE, above=0)
+    day_share: float = parameter(
+        "Share of the time with the day's weather", 0.8, _HSE, at_least=0, at_most=1
+    )
+    day_wind_m_s: float = parameter("Wind by day", 5.0, _HSE, at_least=0, at_most=50)
+    night_wind_m_s: float = parameter("Wind by night", 2.0, _HSE, at_least=0, at_most=50)
+    day_outdoors: float = parameter("Share outdoors by day", 0.1, _HSE, at_least=0, at_most=1)
+    night_outdoors: float = parameter("Share outdoors by night", 0.01, _HSE, at_least=0, at_most=1)
+    wind_directions: int = parameter(
+        "Wind directions", 12, assumed("all equally likely"), at_least=1, at_most=360
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """The flux along rays from a release: a fireball's until ``fireball_s``, and then a jet's.
+
+    ``jet_kw_m2`` has a row for each ray and a column for each of ``distance_m``. The methods
+    take the ray and the distance of any number of people, and interpolate between the columns.
+    """
+
+    distance_m: FloatArray
+    jet_kw_m2: FloatArray
+    fireball_kw_m2: FloatArray
+    fireball_s: float
+    run_m: float
+    people: People
+    houses: Houses
+
+    def ignition_s(self, ray: NDArray[np.intp], at_m: FloatArray, wood: Ignition) -> FloatArray:
+        """When a house lights, or infinity if it never does."""
+        early = wood.rate_per_s(np.interp(at_m, self.distance_m, self.fireball_kw_m2))
+        late = wood.rate_per_s(self._on_rays(self.jet_kw_m2, ray, at_m))
+        remaining = 1 - early * self.fireball_s
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            return np.where(remaining <= 0, 1 / early, self.fireball_s + remaining / late)
+
+    def dose(self, ray: NDArray[np.intp], at_m: FloatArray, start_s: Any = 0.0) -> FloatArray:
+        """∫ I^(4/3) dt for a person who runs to shelter, and sets off at ``start_s``."""
+        speed_m_s = self.people.running_speed_m_s
+        # The runner has reached this point when the fireball gives way to the jet.
+        turn_m = at_m + np.clip((self.fireball_s - start_s) * speed_m_s, 0, self.run_m)
+        fireball, jet = self._dose_beyond
+        early = np.interp(at_m, self.distance_m, fireball)
+        early -= np.interp(turn_m, self.distance_m, fireball)
+        late = self._on_rays(jet, ray, turn_m) - self._on_rays(jet, ray, at_m + self.run_m)
+        return (early + late) / speed_m_s
+
+    def effects(self, ray: NDArray[np.intp], at_m: FloatArray) -> BoolArray:
+        """Whether each of ``EFFECTS`` happens, along a new first axis.
+
+        Indoors, a person is harmed if the house lights spontaneously, and runs if it lights from
+        a spark. Outdoors, a person runs at once, and is never safer than indoors (assumed).
+        """
+        houses, dangerous = self.houses, self.people.dangerous_dose
+        spontaneous = self.ignition_s(ray, at_m, houses.spontaneous) <= houses.exposure_s
+        piloted_s = self.ignition_s(ray, at_m, houses.piloted)
+        piloted = piloted_s <= houses.exposure_s
+        indoors = spontaneous | (piloted & (self.dose(ray, at_m, piloted_s) >= dangerous))
+        outdoors = indoors | (self.dose(ray, at_m) >= dangerous)
+        return np.array([spontaneous, piloted, indoors, outdoors])
+
+    @cached_property
+    def _dose_beyond(self) -> tuple[FloatArray, FloatArray]:
+        """∫ I^(4/3) dr from each distance to the last, for the fireball and for the jet."""
+
+        def beyond(flux_kw_m2: FloatArray) -> FloatArray:
+            load = flux_kw_m2 ** (4 / 3)
+            pieces = (load[..., :-1] + load[..., 1:]) / 2 * np.diff(self.distance_m)
+            total = np.zeros(load.shape)
+            total[..., :-1] = np.cumsum(pieces[..., ::-1], axis=-1)[..., ::-1]
+            return total
+
+        return beyond(self.fireball_kw_m2), beyond(self.jet_kw_m2)
+
+    def _on_rays(self, table: FloatArray, ray: NDArray[np.intp], at_m: FloatArray) -> FloatArray:
+        """Interpolate in every ray at once, by laying the table's rows end to end."""
+        column = np.interp(at_m, self.distance_m, np.arange(self.distance_m.size))
+        return np.interp(ray * self.distance_m.size + column, np.arange(table.size), table.ravel())

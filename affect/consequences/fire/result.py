@@ -1,0 +1,290 @@
+"""The fires of a batch of pipes, and the tables that go with them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import InputError, message_of, unknown
+from affect.common.notes import RowLog
+from affect.common.results import LoggedResult, outline, with_status
+from affect.common.tabular import Columns, ColumnTable, listing
+from affect.consequences.fire.fuels import NATURAL_GAS
+from affect.consequences.fire.release import FIRES, Release
+from affect.consequences.fire.settings import FireSettings
+from affect.consequences.harm import HarmTable
+from affect.pipe import Pipe
+
+FIRE_BASIS = "fire model with recalled constants, not MISHAP or HSE's advice"
+"""What every output of this model says of itself."""
+
+_SIZES = ("rupture", "large", "small", "pin")
+_TIMES_S = np.r_[0:30:0.25, 30:121.0]
+_FLUX_POINTS = 201
+# Flux is listed to this multiple of the distance at which harm ends.
+_BEYOND_HARM = 1.5
+
+_FIGURES: dict[str, Callable[[Release], float]] = {
+    "flow_0s_kg_s": lambda one: one.outflow.initial_kg_s,
+    "flow_30s_kg_s": lambda one: float(one.outflow.flow_kg_s(30.0)),
+    "fireball_mass_kg": lambda one: one.fireball.mass_kg,
+    "fireball_duration_s": lambda one: one.fireball.duration_s,
+    "fireball_radius_m": lambda one: one.fireball.radius_m,
+    "flame_length_m": lambda one: one.flames["day"].length_m,
+    "flame_lift_off_m": lambda one: one.flames["day"].lift_off_m,
+    "flame_tilt_deg": lambda one: one.flames["day"].tilt_deg,
+    "fraction_radiated": lambda one: one.flames["day"].fraction_radiated,
+    "fireball_dangerous_dose_m": lambda one: one.furthest_m("fireball", "outdoors"),
+    "fireball_house_ignition_m": lambda one: one.furthest_m("fireball", "piloted"),
+    "jet_dangerous_dose_m": lambda one: one.furthest_m("jet-fire", "outdoors"),
+    "jet_house_ignition_m": lambda one: one.furthest_m("jet-fire", "piloted"),
+}
+
+
+def _figure(name: str) -> Any:
+    return property(lambda result: result._of_ruptures(_FIGURES[name]))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FireResult(LoggedResult):
+    """The fire that follows each pipe's rupture, in the shape of the pipe. Refused rows are NaN.
+
+    The methods cover the holes too. In their tables ``row`` counts the pipes from 0, and with
+    ``named=True`` it gives way to each pipe's id or line. Refused pipes have no lines there.
+
+    Attributes
+    ----------
+    fluid, phase
+        What the pipe carries, and whether it is ``gas``, ``liquid`` or ``dense`` in the pipe.
+    flow_0s_kg_s, flow_30s_kg_s
+        The flow from both ends together, at first and after 30 s.
+    fireball_mass_kg, fireball_duration_s, fireball_radius_m
+        The fireball, if the release ignites at once.
+    flame_length_m, flame_lift_off_m, flame_tilt_deg, fraction_radiated
+        The jet fire, in the day's wind. The tilt is from the vertical.
+    fireball_dangerous_dose_m, jet_dangerous_dose_m
+        The furthest that someone outdoors is harmed, in any direction, by day or night: by the
+        fireball and the jet that follows it, or by the jet alone.
+    fireball_house_ignition_m, jet_house_ignition_m
+        The furthest that a house catches fire, given a spark.
+    """
+
+    pipe: Pipe
+    fluid: TextArray
+    settings: FireSettings
+    log: RowLog
+    _hole_mm: Mapping[str, FloatArray]
+    _releases: Sequence[Mapping[str, Release]]
+
+    basis = FIRE_BASIS
+    flow_0s_kg_s = _figure("flow_0s_kg_s")
+    flow_30s_kg_s = _figure("flow_30s_kg_s")
+    fireball_mass_kg = _figure("fireball_mass_kg")
+    fireball_duration_s = _figure("fireball_duration_s")
+    fireball_radius_m = _figure("fireball_radius_m")
+    flame_length_m = _figure("flame_length_m")
+    flame_lift_off_m = _figure("flame_lift_off_m")
+    flame_tilt_deg = _figure("flame_tilt_deg")
+    fraction_radiated = _figure("fraction_radiated")
+    fireball_dangerous_dose_m = _figure("fireball_dangerous_dose_m")
+    fireball_house_ignition_m = _figure("fireball_house_ignition_m")
+    jet_dangerous_dose_m = _figure("jet_dangerous_dose_m")
+    jet_house_ignition_m = _figure("jet_house_ignition_m")
+
+    @property
+    def phase(self) -> TextArray:
+        """``gas``, ``liquid`` or ``dense``, or blank for a refused row."""
+        return self._of_ruptures(lambda one: one.state.phase, blank="", dtype=object)
+
+    @property
+    def is_experimental(self) -> BoolArray:
+        """Which pipes carry a fluid other than natural gas."""
+        return (np.asarray(self.fluid, object) != NATURAL_GAS.name) & ~self.log.refused
+
+    def release(self, hole: str = "rupture", *, row: int | None = None) -> Release:
+        """The working of one break: its ``state``, ``outflow``, ``fireball`` and ``flames``."""
+        _check_name("hole size", hole, _SIZES, "hole")
+        return self._releases[self._one_row(row)][hole]
+
+    def harm_table(
+        self, hole: str, scenario: str, *, period: str | None = None, row: int | None = None
+    ) -> HarmTable:
+        """The probability of a dangerous dose against distance, for one fire of one pipe.
+
+        Parameters
+        ----------
+        hole
+            ``rupture``, ``large``, ``small`` or ``pin``.
+        scenario
+            ``fireball``, which includes the jet fire that follows, or ``jet-fire``.
+        period
+            ``day`` or ``night``. By default, their mean over time.
+        row
+            Which pipe of a batch, counted from 0.
+
+        Returns
+        -------
+        HarmTable
+            The mean over the wind's directions, and over people indoors and outdoors.
+        """
+        _check_name("scenario", scenario, FIRES, "scenario")
+        if period is not None:
+            _check_name("period", period, self.settings.periods, "period")
+        curve = self.release(hole, row=row).harm(scenario, period)
+        return HarmTable(
+            *curve, name="the fire model", notes=(self._harm_note(self._one_row(row)),)
+        )
+
+    def harm_tables(self, *, row: int | None = None) -> dict[str, HarmTable]:
+        """Every harm table of one pipe, as the ``harm`` that :func:`planning_zones` takes."""
+        return {
+            f"{hole}.{scenario}": self.harm_table(hole, scenario, row=row)
+            for hole in _SIZES
+            for scenario in FIRES
+        }
+
+    def harm(self, *, row: int | None = None, named: bool = False) -> ColumnTable:
+        """Every harm table, one under another, in the form that :func:`read_harm_tables` reads."""
+
+        def parts() -> Iterator[dict[str, Any]]:
+            for at, hole, one in self._each(row):
+                for scenario in FIRES:
+                    distance_m, probability = one.harm(scenario)
+                    names = {"row": at, "hole": hole, "scenario": scenario}
+                    curve = {"distance_m": distance_m, "probability": probability}
+                    yield names | curve | {"basis": self._harm_note(at)}
+
+        return self._table(parts(), named=named)
+
+    def holes(self, *, row: int | None = None, named: bool = False) -> ColumnTable:
+        """The figures that the result has for a rupture, on a line for each pipe and hole size."""
+        parts = (
+            {"row": at, "hole": hole}
+            | {"hole_mm": self._hole_mm[hole][at] if hole in self._hole_mm else np.nan}
+            | {name: figure(one) for name, figure in _FIGURES.items()}
+            for at, hole, one in self._each(row)
+        )
+        return self._table(parts, named=named)
+
+    def flow(
+        self, time_s: ArrayLike | None = None, *, row: int | None = None, named: bool = False
+    ) -> ColumnTable:
+        """The flow, and the mass so far, for each hole size: by default for the first 120 s."""
+        at_s = _TIMES_S if time_s is None else _from_zero(time_s, "time_s")
+        parts = (
+            {"row": at, "hole": hole, "time_s": at_s}
+            | {"flow_kg_s": one.outflow.flow_kg_s(at_s), "mass_kg": one.outflow.mass_kg(at_s)}
+            for at, hole, one in self._each(row)
+        )
+        return self._table(parts, named=named)
+
+    def flux(
+        self, distance_m: ArrayLike | None = None, *, row: int | None = None, named: bool = False
+    ) -> ColumnTable:
+        """The heat flux on the ground from each fireball, and from each jet in the day's wind.
+
+        By default the distances run from the release to half as far again as it does harm.
+        """
+        given_m = None if distance_m is None else _from_zero(distance_m, "distance_m")
+        air, jet = self.settings.air, self.settings.jet
+
+        def parts() -> Iterator[dict[str, Any]]:
+            for at, hole, one in self._each(row):
+                harm_m = max(one.furthest_m(scenario, "outdoors") for scenario in FIRES)
+                end_m = _BEYOND_HARM * max(harm_m, one.fireball.radius_m)
+                at_m = np.linspace(0, end_m, _FLUX_POINTS) if given_m is None else given_m
+                flame = one.flames["day"]
+                yield {"row": at, "hole": hole, "distance_m": at_m} | {
+                    "fireball_kw_m2": one.fireball.flux_kw_m2(at_m, air),
+                    "jet_downwind_kw_m2": flame.flux_kw_m2(at_m, 0.0, air, jet),
+                    "jet_crosswind_kw_m2": flame.flux_kw_m2(0.0, at_m, air, jet),
+                    "jet_upwind_kw_m2": flame.flux_kw_m2(-at_m, 0.0, air, jet),
+                }
+
+        return self._table(parts(), named=named)
+
+    def result_columns(self) -> Columns:
+        """The columns that the calculation adds to the input. They are for a rupture."""
+        values = {
+            "fuel": np.asarray(self.fluid, object),
+            "phase": np.asarray(self.phase, object),
+            **{name: getattr(self, name) for name in _FIGURES},
+            "basis": np.array(self.basis, object),
+        }
+        return with_status(values, self.log)
+
+    def columns(self) -> Columns:
+        return self.pipe.columns() | self.result_columns()
+
+    def _of_ruptures(
+        self, figure: Callable[[Release], Any], *, blank: Any = np.nan, dtype: type = float
+    ) -> Any:
+        values = [figure(found["rupture"]) if found else blank for found in self._releases]
+        return np.array(values, dtype).reshape(self.pipe.shape)[()]
+
+    def _one_row(self, row: int | None) -> int:
+        if row is None and self.pipe.size == 1:
+            row = 0
+        if not (isinstance(row, Integral) and 0 <= row < self.pipe.size):
+            raise InputError(
+                f"choose one pipe: give row=, from 0 to {self.pipe.size - 1}",
+                kind="missing" if row is None else "out-of-range",
+                field="row",
+            )
+        if not self._releases[row]:
+            raise message_of(np.ravel(self.notes)[row]).as_error().at("that pipe was refused")
+        return row
+
+    def _each(self, row: int | None) -> Iterator[tuple[int, str, Release]]:
+        for at in range(self.pipe.size) if row is None else [self._one_row(row)]:
+            for hole, one in self._releases[at].items():
+                yield at, hole, one
+
+    def _harm_note(self, row: int) -> str:
+        """What a harm table is for. It goes with the table, which could be used on any pipe."""
+        pipe = self.pipe
+        fields = (self.fluid, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg, pipe.location)
+        fuel, diameter, wall, pressure, location = (np.asarray(each).flat[row] for each in fields)
+        caution = "" if fuel == NATURAL_GAS.name else " (experimental)"
+        sizes = f"{diameter:g} x {wall:g} mm at {pressure:g} barg, {location}"
+        return f"Harm for {fuel}{caution} in {sizes}, from the {self.basis}."
+
+    def _table(self, parts: Iterable[dict[str, Any]], *, named: bool) -> ColumnTable:
+        """Parts with the same columns, one under another. Single values are repeated."""
+        pieces: dict[str, list[Any]] = {}
+        for part in parts:
+            part.setdefault("basis", self.basis)
+            cells = (np.array(v, object if isinstance(v, str) else None) for v in part.values())
+            for name, piece in zip(part, np.broadcast_arrays(*cells), strict=True):
+                pieces.setdefault(name, []).append(piece.ravel())
+        columns = {name: np.concatenate(cells) for name, cells in pieces.items()}
+        if named and columns:
+            rows, (heading, names) = columns.pop("row"), self.pipe.row_names()
+            if self.pipe.origin is not None or self.pipe.size > 1:
+                columns = {heading: names[rows]} | columns
+        return ColumnTable(columns)
+
+    def __repr__(self) -> str:
+        shown = ("fluid", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m")
+        shown += ("fireball_dangerous_dose_m", "fireball_house_ignition_m", "status")
+        lines = listing({name: getattr(self, name) for name in shown})
+        return outline(f"FireResult for a rupture: {self.basis}", lines, self.log)
+
+
+def _check_name(noun: str, name: object, choices: Iterable[str], field: str) -> None:
+    if name not in list(choices):
+        raise unknown(noun, name, choices, field=field)
+
+
+def _from_zero(given: ArrayLike, field: str) -> FloatArray:
+    try:
+        values = np.array(given, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise InputError(f"{field} must be numbers, not {given!r:.60}", field=field) from None
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise InputError(f"{field} must be finite and 0 or more", kind="out-of-range", field=field)
+    return values

@@ -1,0 +1,64 @@
+"""Every constant of the fire model, each with its source."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from affect.consequences.fire.air import Air
+from affect.consequences.fire.fireball import FireballSettings
+from affect.consequences.fire.fuels import HeatsOfCombustion
+from affect.consequences.fire.jet import JetSettings
+from affect.consequences.fire.outflow import OutflowSettings
+from affect.consequences.fire.people import Houses, People
+from affect.settings import Settings, parameter
+
+
+class Period(NamedTuple):
+    """Day or night: its share of the time, its wind, and the share of people outdoors."""
+
+    share: float
+    wind_m_s: float
+    outdoors: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FireSettings(Settings):
+    """The constants of the fire model. Few are published: :meth:`parameters` gives each source.
+
+    Parameters
+    ----------
+    air, heat_of_combustion_mj_kg
+        The atmosphere, and the heat of each fuel.
+    outflow, fireball, jet
+        The pipeline and its holes, and the two kinds of fire.
+    houses, people
+        When wood lights; and the dangerous dose, the run to shelter, and day and night.
+
+    Examples
+    --------
+    >>> usual = FireSettings()
+    >>> windy = usual.replace(people=usual.people.replace(day_wind_m_s=10))
+    >>> windy.periods["day"]
+    Period(share=0.8, wind_m_s=10.0, outdoors=0.1)
+    """
+
+    air: Air = parameter("The atmosphere", Air())
+    heat_of_combustion_mj_kg: HeatsOfCombustion = parameter("The fuels", HeatsOfCombustion())
+    outflow: OutflowSettings = parameter("The outflow", OutflowSettings())
+    fireball: FireballSettings = parameter("The fireball", FireballSettings())
+    jet: JetSettings = parameter("The jet fire", JetSettings())
+    houses: Houses = parameter("Ignition of houses", Houses())
+    people: People = parameter("People, and day and night", People())
+
+    @property
+    def periods(self) -> dict[str, Period]:
+        """The share, wind and people outdoors of ``day`` and of ``night``."""
+        people = self.people
+        return {
+            "day": Period(people.day_share, people.day_wind_m_s, people.day_outdoors),
+            "night": Period(1 - people.day_share, people.night_wind_m_s, people.night_outdoors),
+        }
+
+    @property
+    def period_shares(self) -> dict[str, float]:
+        """The share of the time that is ``day`` and that is ``night``."""
+        return {name: period.share for name, period in self.periods.items()}

@@ -1,0 +1,123 @@
+"""The frequencies and the harm of a batch of pipes, paired scenario by scenario."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from affect.common.batches import Progress, step_of
+from affect.common.checks import check_kind
+from affect.common.errors import InputError, Remedy
+from affect.common.notes import Note, RowLog
+from affect.consequences.fire import FireResult, FireSettings
+from affect.consequences.fire.calculate import fires_of, pipe_fuels
+from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
+from affect.consequences.fire.result import FIRE_BASIS
+from affect.consequences.fluids import fluids
+from affect.pipe import Pipe
+from affect.risk.frequencies import Frequencies, FrequenciesLike, hole_frequencies
+from affect.risk.integral import Term
+from affect.risk.line import admit_natural_gas, require_own_event_tree
+from affect.risk.scenarios import FIRE, NATURAL_GAS, HarmLike, Harms, risk_terms
+from affect.risk.screening import SCREENING
+from affect.risk.settings import ZoneSettings, ZoneSettingsLike, as_zone_settings
+
+_BASES = {NATURAL_GAS: SCREENING, FIRE: FIRE_BASIS, None: "user's harm tables"}
+
+_SCREENING_SETTINGS = Note(
+    "",
+    "The fire model has settings of its own. Your changes to jet_fire and householder, other than "
+    "presence, are for the screening model and were not used.",
+    kind="ignored",
+    field="settings",
+    remedies=(Remedy("fire_settings"),),
+)
+_HOLE_SETTINGS = Note(
+    "",
+    "Each hole has the diameter that its frequency is for, and not that of the fire settings.",
+    kind="ignored",
+    field="fire_settings",
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RiskModel:
+    """What can happen along each pipe. ``terms`` has the harm as a mean over day and night.
+
+    ``fires`` is the fire model's result, if that gave any of the harm.
+    """
+
+    frequencies: Frequencies
+    harms: Harms
+    fires: FireResult | None
+    terms: list[Term]
+    settings: ZoneSettings
+    log: RowLog
+
+    @property
+    def basis(self) -> str:
+        """Where the harm comes from."""
+        return _BASES[self.harms.model]
+
+    def terms_in(self, period: str) -> list[Term]:
+        """The terms by ``day`` or by ``night``. Only the fire model tells the two apart."""
+        if self.fires is None:
+            return self.terms
+        noted = self.log.copy()  # The notes have been made already.
+        return risk_terms(self.harms, self.frequencies, self.settings, noted, self.fires, period)
+
+
+def risk_model(
+    pipe: Pipe,
+    frequencies: FrequenciesLike = "mcpipin",
+    *,
+    harm: HarmLike | None = None,
+    fluid: ArrayLike | None = None,
+    default_fluid: str | None = None,
+    settings: ZoneSettingsLike = None,
+    fire_settings: FireSettingsLike = None,
+    rtol: float | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> RiskModel:
+    """Work out the frequencies and the harm. The arguments are those of ``planning_zones``."""
+    check_kind("pipe", pipe, Pipe)
+    settings, harms = as_zone_settings(settings), Harms.of(NATURAL_GAS if harm is None else harm)
+    if fire_settings is not None and harms.model != FIRE:
+        raise InputError(
+            "the fire settings are for the fire model: choose it, or leave them out",
+            kind="conflict",
+            field="fire_settings",
+            remedies=[Remedy("harm", FIRE)],
+        )
+    fire_settings = as_fire_settings(fire_settings, field="fire_settings")
+    first = step_of(progress, 0, 2) if harms.model == FIRE else progress
+    options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": first}
+    found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
+    pipe, log, fires = found.pipe, found.log.copy(), None
+    if harms.model == NATURAL_GAS:
+        carried = fluids(pipe, fluid, default_fluid, log)
+        admit_natural_gas(pipe, carried, log, chosen=harm is not None)
+    elif harms.model == FIRE:
+        fuels = pipe_fuels(pipe, fluids(pipe, fluid, default_fluid, log), log)
+        require_own_event_tree(fuels, settings.event_tree, log)
+        _note_unused(settings, fire_settings, log)
+        second = step_of(progress, 1, 2)
+        fires = fires_of(
+            pipe, fuels, found.hole_mm, fire_settings, log, executor=executor, progress=second
+        )
+        log = log.copy()
+    terms = risk_terms(harms, found, settings, log, fires)
+    return RiskModel(
+        frequencies=found, harms=harms, fires=fires, terms=terms, settings=settings, log=log
+    )
+
+
+def _note_unused(settings: ZoneSettings, fire_settings: FireSettings, log: RowLog) -> None:
+    usual = ZoneSettings()
+    person = settings.householder.replace(presence=usual.householder.presence)
+    log.note(
+        _SCREENING_SETTINGS, (person, settings.jet_fire) != (usual.householder, usual.jet_fire)
+    )
+    log.note(_HOLE_SETTINGS, fire_settings.outflow.hole_mm != FireSettings().outflow.hole_mm)
