@@ -20,7 +20,7 @@ def checks() -> list[Check]:
         charpy_j=[27, 167],
         location=["rural", "suburban"],
     )
-    result = crosscheck(pipes, "all")
+    result = crosscheck(pipes, list(MODELS))
     return [
         *(_scores(result, model) for model in MODELS),
         _no_common_bias(result),

@@ -61,7 +61,8 @@ class ModelOptions(OptionGroup):
             "-m",
             metavar="NAME",
             help="A name from 'affect models', or a TOML file. Repeat it for several; "
-            "'stages' means all six, and 'all' every one but PIPIN.",
+            "'stages' means all six, 'all' every published one but PIPIN, and "
+            "'limit-states' AFFECT with its three variants.",
             rich_help_panel=MODEL_PANEL,
         ),
     ] = None

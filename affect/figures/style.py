@@ -35,6 +35,9 @@ _MODELS = {
     "pie": ("#999933", _DASH_DOT, ">"),
     "hazard-analysis": ("#8c564b", _LONG, "p"),
     "ukopa-2018": ("#332288", _DASHED, "d"),
+    "affect-toughness": ("#117733", _DASHED, "8"),
+    "affect-bs7910": ("#ee3377", _DASH_DOT, "H"),
+    "affect-finite-gouge": ("#0099bb", _DOTTED, "."),
     "mcpipin": ("#7f7f7f", _DASH_DOT_DOT, "h"),
     "pipinv3": ("#b2182b", "solid", "*"),
 }

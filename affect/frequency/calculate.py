@@ -1,6 +1,6 @@
 """The main job: from a pipe and a model to leak and rupture frequencies."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any, get_args
@@ -13,14 +13,16 @@ from affect.common.errors import InputError, Remedy, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import incident_rate
 from affect.frequency.case import PARTS, Case, Probabilities
-from affect.frequency.quadrature import by_quadrature, critical_length_mm
+from affect.frequency.critical_sizes import critical_length_mm
+from affect.frequency.hole_sizes import checked_hole_sizes
+from affect.frequency.quadrature import by_quadrature
 from affect.frequency.result import FrequencyResult, Method, Part
 from affect.frequency.sampling import ESTIMATORS, Sampling, SamplingPlan, by_sampling
 from affect.frequency.validity import admit
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.pipe import Pipe
 
-Backend = Callable[[Case, Model, Any], Probabilities]
+Backend = Callable[..., Probabilities]
 
 _METHODS = get_args(Method)
 _DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
@@ -59,6 +61,7 @@ def failure_frequency(
     seed: int = 0,
     sampling: Sampling = "importance",
     samples: int | None = None,
+    hole_sizes_mm: Iterable[float] = (),
     executor: Executor | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
@@ -79,6 +82,9 @@ def failure_frequency(
     seed, sampling, samples
         For Monte Carlo: the seed, ``"importance"`` or ``"plain"``, and the draws for each part.
         With ``rtol``, ``samples`` is the most to draw; alone, it is the number to draw.
+    hole_sizes_mm
+        Increasing hole diameters, such as :data:`HOLE_SIZES_MM`, at which to split the leaks. See
+        :attr:`FrequencyResult.leaks_by_hole_size`.
     executor, chunk_size
         Where to run (by default on up to four threads), and how many pipes to send at a time.
         Neither changes the numbers.
@@ -98,7 +104,9 @@ def failure_frequency(
     """
     check_kind("pipe", pipe, Pipe)
     model = get_model(model)
-    backend = _backend(method, rtol, seed, sampling, samples)
+    holes_mm = checked_hole_sizes(hole_sizes_mm)
+    backend = partial(_backend(method, rtol, seed, sampling, samples), hole_sizes_mm=holes_mm)
+    bands = len(holes_mm) + 1 if holes_mm else 0
     if model.batch_shape:
         pipe = pipe.broadcast_to(_common_shape(pipe, model))
     log = pipe.log.copy()
@@ -107,7 +115,7 @@ def failure_frequency(
     if pipe.shape or method == "monte-carlo":
         size = _chunk_size(chunk_size, method, model)
         run = partial(run_jobs, backend, executor=executor, threads=True, progress=progress)
-        found, length_mm = _solve_batch(run, case, model, pipe, log, size)
+        found, length_mm = _solve_batch(run, case, model, pipe, log, size, len(PARTS) + 2 * bands)
     else:
         # Scalars take the same path as a chunk, and NumPy is several times quicker on them.
         local = model if pipe.location == "rural" else model.off_rural_land()
@@ -115,8 +123,10 @@ def failure_frequency(
 
     log.note(_NOT_CONVERGED[method], ~found.converged.all(axis=0))
     if method == "monte-carlo":
-        log.note(_NO_HITS, (found.value[:2] + found.value[2:] == 0).any(axis=0))
-    counts = found.samples if method == "monte-carlo" else [0] * len(PARTS)
+        log.note(_NO_HITS, (found.value[:2] + found.value[2:4] == 0).any(axis=0))
+    counts = found.samples if method == "monte-carlo" else [0] * len(found.value)
+    parts = list(map(Part, found.value, found.error, counts))
+    whole, by_band = parts[: len(PARTS)], parts[len(PARTS) :]
     return FrequencyResult(
         pipe=pipe,
         model=model,
@@ -126,7 +136,9 @@ def failure_frequency(
         incident_rate_per_km_yr=incident_rate.incident_rate_per_km_yr(pipe, model, log),
         critical_length_mm=length_mm,
         log=log,
-        **dict(zip(PARTS, map(Part, found.value, found.error, counts), strict=True)),
+        hole_sizes_mm=holes_mm,
+        hole_parts=tuple(zip(by_band[:bands], by_band[bands:], strict=True)),
+        **dict(zip(PARTS, whole, strict=True)),
     )
 
 
@@ -155,8 +167,10 @@ def _backend(
     return partial(by_sampling, SamplingPlan(sampling, seed, samples, rtol or 0.0))
 
 
-def _integrate(rtol: float, case: Case, model: Model, _rows: Any) -> Probabilities:
-    return by_quadrature(case, model, rtol)
+def _integrate(
+    rtol: float, case: Case, model: Model, _rows: Any, hole_sizes_mm: tuple[float, ...]
+) -> Probabilities:
+    return by_quadrature(case, model, rtol, hole_sizes_mm)
 
 
 def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
@@ -176,7 +190,9 @@ def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
     if requested is not None:
         check_whole("chunk_size", requested, 1)
         return requested
-    return 4 if method == "monte-carlo" else 128 if model.dent_term == "nested" else 4096
+    if method == "monte-carlo":
+        return 4
+    return 4096 if (model.dent_term, model.gouge_rule) == ("complete", "ng18") else 128
 
 
 def _solve_batch(
@@ -186,6 +202,7 @@ def _solve_batch(
     pipe: Pipe,
     log: RowLog,
     chunk_size: int,
+    parts: int,
 ) -> tuple[Probabilities, Any]:
     """The backend's answers and the critical lengths, with NaN in the refused rows."""
     flat = Case(*(np.reshape(field, -1) for field in case))
@@ -204,7 +221,7 @@ def _solve_batch(
         local = local.map_arrays(lambda array: np.broadcast_to(array, pipe.shape).flat[rows])
         return flat.take(rows), local, rows
 
-    shape = (len(PARTS), pipe.size)
+    shape = (parts, pipe.size)
     found = Probabilities(*(np.full(shape, blank) for blank in (np.nan, np.nan, True, 0)))
     length_mm = np.full(pipe.size, np.nan)
     answers = run((job(*chunk) for chunk in chunks), total=len(chunks))
@@ -212,5 +229,5 @@ def _solve_batch(
         for whole, piece in zip(found, answer, strict=True):
             whole[:, rows] = piece
         length_mm[rows] = critical_length_mm(flat.take(rows), model)
-    shaped = Probabilities(*(item.reshape(len(PARTS), *pipe.shape) for item in found))
+    shaped = Probabilities(*(item.reshape(parts, *pipe.shape) for item in found))
     return shaped, length_mm.reshape(pipe.shape)[()]

@@ -1,14 +1,17 @@
 """Failure probabilities as integrals up to and beyond the critical sizes."""
 
-from typing import Any
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from affect.common.arrays import FloatArray, Floats
-from affect.frequency import expectation
+from affect.frequency import critical_sizes, expectation
 from affect.frequency.case import Case, DentDamage, Probabilities
+from affect.frequency.critical_sizes import critical_length_mm
 from affect.frequency.expectation import UNDERFLOW, Conditional, Term, select
-from affect.mechanics import dent_gouge, ng18
+from affect.mechanics import dent_gouge, holes
 from affect.mechanics.dent_gouge import DentedPipe
 from affect.models import Model
 from distributions import Distribution
@@ -21,98 +24,124 @@ _TIGHTEST_AIM = 5e-13
 _INNER_SHARE = 0.25
 
 
-def critical_length_mm(case: Case, model: Model) -> FloatArray:
-    """The gouge length that separates leaks from ruptures."""
-    z = ng18.critical_z(case.stress_ratio(model), model.boundary_folias or model.folias)
-    return z * ng18.shell_length_mm(case.diameter_mm, case.wall_mm)
+def by_quadrature(
+    case: Case, model: Model, rtol: float, hole_sizes_mm: Sequence[float] = ()
+) -> Probabilities:
+    """The four parts, each to a relative error of ``rtol``.
 
-
-def by_quadrature(case: Case, model: Model, rtol: float) -> Probabilities:
-    """The four parts, each to a relative error of ``rtol``."""
+    With hole sizes, the gouge leaks in each band follow, and then the dent leaks in each.
+    """
     with np.errstate(over="ignore", divide="ignore"):
-        integrals = _Integrals(case, model, max(rtol - _ROUNDING, _TIGHTEST_AIM))
-        dent = integrals.nested_dent if model.dent_term == "nested" else integrals.dent
-        parts = (*integrals.gouge(), *dent())
+        spans = _spans(case, model, hole_sizes_mm)
+        integrals = _Integrals(case, model, spans, max(rtol - _ROUNDING, _TIGHTEST_AIM))
+        gouge, dent = integrals.gouge(), _DENT_TERMS[model.dent_term](integrals)
+    parts = (*gouge[:2], *dent[:2], *gouge[2:], *dent[2:])
     value = np.array([part.value for part in parts])
     error = np.array([part.error for part in parts]) + _ROUNDING * value
     return Probabilities(value, error, error <= rtol * value + 4 * UNDERFLOW)
 
 
-class _Integrals:
-    """The integrals of one model for a batch of pipes. Each method gives (leak, rupture)."""
+class _Span(NamedTuple):
+    """A range of gouge lengths. None leaves an end open."""
 
-    def __init__(self, case: Case, model: Model, rtol: float) -> None:
-        self.case, self.model, self.rtol = case, model, rtol
+    shortest_mm: Any
+    longest_mm: Any
+
+
+def _spans(case: Case, model: Model, hole_sizes_mm: Sequence[float]) -> list[_Span]:
+    """The lengths that leak, those that rupture, and those that leak through each size of hole."""
+    boundary_mm, longest_mm = critical_length_mm(case, model), model.max_gouge_length_mm
+    if longest_mm is not None:
+        boundary_mm = np.minimum(boundary_mm, longest_mm)
+    spans = [_Span(None, boundary_mm), _Span(boundary_mm, longest_mm)]
+    if hole_sizes_mm:
+        lengths_mm = (
+            holes.defect_length_mm(h, case.diameter_mm, case.wall_mm) for h in hole_sizes_mm
+        )
+        edges_mm = [None, *(np.minimum(length, boundary_mm) for length in lengths_mm), boundary_mm]
+        spans += [_Span(*ends) for ends in pairwise(edges_mm)]
+    return spans
+
+
+class _Integrals:
+    """The integrals of one model for a batch of pipes. Each method gives one for each span."""
+
+    def __init__(self, case: Case, model: Model, spans: list[_Span], rtol: float) -> None:
+        self.case, self.model, self.spans, self.rtol = case, model, spans, rtol
         self.rows = np.arange(case.wall_mm.size) if model.batch_shape else 0
         self.damage = DentDamage.of(model)
-        self.shell_mm = ng18.shell_length_mm(case.diameter_mm, case.wall_mm)
-        self.gouge_args = (case.wall_mm, self.shell_mm, case.stress_ratio(model))
-        self.boundary_mm = critical_length_mm(case, model)
-        if model.max_gouge_length_mm is not None:
-            self.boundary_mm = np.minimum(self.boundary_mm, model.max_gouge_length_mm)
-
-        dented = DentedPipe.of(
-            model.dent_gouge,
-            diameter_mm=case.diameter_mm,
-            wall_mm=case.wall_mm,
-            hoop_stress_mpa=case.hoop_stress_mpa,
-            smys_mpa=case.smys_mpa,
-            charpy_j=case.charpy_j,
-        )
-        self.dentless_mm = case.wall_mm * dent_gouge.dentless_depth_ratio(dented)
+        self.curve = critical_sizes.depth_curve(case, model)
+        self.kinks_mm = self.curve.kinks_mm()
+        self.dented = critical_sizes.dented_pipe(case, model)
         # The dent variable, depth at pressure or force, is unit·(H/D)^power.
         unit, self.dent_power = case.diameter_mm / model.rerounding_factor, 1.0
         if model.dent_force_kn is not None:
             unit = model.force_relation.force_kn(unit, case.unit_force_kn(model))
             self.dent_power = model.force_relation.exponent
-        self.dent_args = (case.wall_mm, np.log(unit), *dented)
+        self.dent_args = (case.wall_mm, np.log(unit), *self.dented)
 
-    def gouge(self) -> tuple[Integral, Integral]:
+    def gouge(self) -> list[Integral]:
         """∫ f_L(L)·S_d(d_crit(L)) dL."""
 
         def deep_enough(length_mm: FloatArray, rows: Any, *args: Any) -> FloatArray:
-            depth_mm = self._critical_depth_mm(length_mm, *args)
-            return select(self.model.gouge_depth_mm, rows).sf(depth_mm)
+            return select(self.model.gouge_depth_mm, rows).sf(self.curve.depth_mm(length_mm, *args))
 
-        return self._over_length(self.model.gouge_length_mm, deep_enough, self.gouge_args)
+        lengths = self.model.gouge_length_mm
+        return self._over_length(lengths, deep_enough, self.curve.args, self.kinks_mm)
 
-    def dent(self) -> tuple[Integral, Integral]:
+    def complete_dent(self) -> list[Integral]:
         """∫ f_d(d)·S_X(X_crit(d)) dd over all depths, shared out by length."""
-        certain = self.damage.depth_mm.sf(self.dentless_mm)
-        fails = self._over_depth(self.dentless_mm, certain, self.rows, self.dent_args, self.rtol)
-        lengths, longest_mm = self.damage.length_mm, self.model.max_gouge_length_mm
-        hazard = lengths.cumulative_hazard(self.boundary_mm)
-        long = np.exp(-hazard)
-        if longest_mm is not None:
-            long = long * -np.expm1(hazard - lengths.cumulative_hazard(longest_mm))
-        return fails * -np.expm1(-hazard), fails * long
+        dentless_mm = self.case.wall_mm * dent_gouge.dentless_depth_ratio(self.dented)
+        certain = self.damage.depth_mm.sf(dentless_mm)
+        fails = self._over_depth(dentless_mm, certain, self.rows, self.dent_args, self.rtol)
+        return [fails * _share(self.damage.length_mm, span) for span in self.spans]
 
-    def nested_dent(self) -> tuple[Integral, Integral]:
+    def nested_dent(self) -> list[Integral]:
         """∫ f_L(L) ∫ f_d(d)·S_X(X_crit(d)) dd dL, with depths up to d_crit(L) only."""
-        count = len(self.gouge_args)
+        count = len(self.curve.args)
 
         def inner(
             length_mm: FloatArray, rows: Any, dentless_mm: FloatArray, *args: Any
         ) -> Integral:
-            deepest_mm = self._critical_depth_mm(length_mm, *args[:count])
+            deepest_mm = self.curve.depth_mm(length_mm, *args[:count])
             kink_mm = np.minimum(deepest_mm, dentless_mm)
             depths = select(self.damage.depth_mm, rows)
             certain = np.maximum(depths.sf(kink_mm) - depths.sf(deepest_mm), 0.0)
             return self._over_depth(kink_mm, certain, rows, args[count:], _INNER_SHARE * self.rtol)
 
-        args = (self.dentless_mm, *self.gouge_args, *self.dent_args)
-        return self._over_length(self.damage.length_mm, inner, args)
+        dentless_mm = self.case.wall_mm * dent_gouge.dentless_depth_ratio(self.dented)
+        args = (dentless_mm, *self.curve.args, *self.dent_args)
+        return self._over_length(self.damage.length_mm, inner, args, self.kinks_mm)
+
+    def finite_gouge_dent(self) -> list[Integral]:
+        """∫ f_L(L) ∫ f_d(d)·S_X(X_crit(d, L)) dd dL over all depths."""
+
+        def inner(length_mm: FloatArray, rows: Any, shell_mm: Floats, *args: Any) -> Integral:
+            wall_mm, _, *dented = args
+            bulging = self.model.dent_bulging(length_mm / shell_mm)
+            dentless_mm = wall_mm * dent_gouge.dentless_depth_ratio(DentedPipe(*dented), bulging)
+            certain = select(self.damage.depth_mm, rows).sf(dentless_mm)
+            rtol = _INNER_SHARE * self.rtol
+            return self._over_depth(dentless_mm, certain, rows, (*args, bulging), rtol)
+
+        args = (critical_sizes.shell_length_mm(self.case), *self.dent_args)
+        kinks_mm = critical_sizes.folias_kinks_mm(self.case, self.model)
+        return self._over_length(self.damage.length_mm, inner, args, kinks_mm)
 
     def _over_length(
-        self, lengths: Distribution, conditional: Conditional, args: tuple[Any, ...]
-    ) -> tuple[Integral, Integral]:
+        self,
+        lengths: Distribution,
+        conditional: Conditional,
+        args: tuple[Any, ...],
+        kinks_mm: list[FloatArray],
+    ) -> list[Integral]:
         term = Term(lengths, conditional, self.rows, args)
-        switch_z, longest_mm = self.model.folias.switch_z, self.model.max_gouge_length_mm
-        kinks = [] if switch_z is None else [switch_z * self.shell_mm]
-        return (
-            expectation.below(term, self.boundary_mm, kinks=kinks, rtol=self.rtol),
-            expectation.above(term, self.boundary_mm, longest_mm, kinks=kinks, rtol=self.rtol),
-        )
+        return [
+            expectation.below(term, longest_mm, kinks=kinks_mm, rtol=self.rtol)
+            if shortest_mm is None
+            else expectation.above(term, shortest_mm, longest_mm, kinks=kinks_mm, rtol=self.rtol)
+            for shortest_mm, longest_mm in self.spans
+        ]
 
     def _over_depth(
         self, kink_mm: Floats, certain: FloatArray, rows: Any, args: tuple[Any, ...], rtol: float
@@ -122,12 +151,6 @@ class _Integrals:
         shallow = expectation.up_to_kink(term, kink_mm, rtol=rtol, beside=certain)
         return Integral(shallow.value + certain, shallow.error, shallow.status)
 
-    def _critical_depth_mm(
-        self, length_mm: FloatArray, wall_mm: Floats, shell_mm: Floats, stress_ratio: Floats
-    ) -> FloatArray:
-        folias_factor = self.model.folias.factor(length_mm / shell_mm)
-        return wall_mm * ng18.critical_depth_ratio(stress_ratio, folias_factor)
-
     def _dented_enough(
         self,
         depth_mm: FloatArray,
@@ -136,6 +159,27 @@ class _Integrals:
         log_unit: Floats,
         *dented: Any,
     ) -> FloatArray:
-        """S_X(X_crit(d))."""
-        ratio = dent_gouge.critical_dent_ratio(DentedPipe(*dented), depth_mm / wall_mm)
+        """S_X(X_crit(d)). After the fields of a ``DentedPipe`` may come a Folias factor."""
+        count = len(DentedPipe._fields)
+        pipe, bulging = DentedPipe(*dented[:count]), dented[count:]
+        ratio = dent_gouge.critical_dent_ratio(pipe, depth_mm / wall_mm, *bulging)
         return select(self.damage.dent, rows).sf_at_log(log_unit + self.dent_power * np.log(ratio))
+
+
+_DENT_TERMS = {
+    "complete": _Integrals.complete_dent,
+    "nested": _Integrals.nested_dent,
+    "finite-gouge": _Integrals.finite_gouge_dent,
+}
+
+
+def _share(lengths: Distribution, span: _Span) -> FloatArray:
+    """The probability of a length in the span."""
+    if span.shortest_mm is None:
+        return lengths.cdf(span.longest_mm)
+    hazard = lengths.cumulative_hazard(span.shortest_mm)
+    if span.longest_mm is None:
+        return np.exp(-hazard)
+    # Past the end of a bounded distribution both hazards are infinite.
+    rise = lengths.cumulative_hazard(span.longest_mm) - np.minimum(hazard, 1e300)
+    return np.exp(-hazard) * -np.expm1(-np.maximum(rise, 0.0))

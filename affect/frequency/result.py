@@ -1,6 +1,8 @@
 """The result of a failure frequency calculation."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, listing
 from affect.frequency.case import PARTS
+from affect.frequency.hole_sizes import HoleBand
 from affect.models import Model
 from affect.pipe import Pipe
 
@@ -48,6 +51,8 @@ class FrequencyResult(LoggedResult):
         What weights them. The rate includes location, cover and protection.
     critical_length_mm
         A failed gouge longer than this is a rupture.
+    hole_sizes_mm, hole_parts
+        The hole diameters that were asked for, and each band's gouge leak and dent leak.
     """
 
     pipe: Pipe
@@ -62,6 +67,8 @@ class FrequencyResult(LoggedResult):
     incident_rate_per_km_yr: FloatArray
     critical_length_mm: FloatArray
     log: RowLog
+    hole_sizes_mm: tuple[float, ...] = ()
+    hole_parts: tuple[tuple[Part, Part], ...] = ()
 
     @property
     def p_leak(self) -> FloatArray:
@@ -109,6 +116,29 @@ class FrequencyResult(LoggedResult):
         return self.incident_rate_per_km_yr * self.p_rupture_error
 
     @property
+    def leaks_by_hole_size(self) -> list[HoleBand]:
+        """The leaks in each band of ``hole_sizes_mm``, smallest first; empty if none were given.
+
+        A gouge of length L opens 7.548e-4·(L/sqrt(D·t))^3.706 percent of the bore's area (HSE
+        research report RR1036, equation 33). The bands add up to all the leaks, within their
+        errors: Monte Carlo samples each by itself.
+
+        Examples
+        --------
+        >>> import affect
+        >>> pipe = affect.Pipe(diameter_mm=762, wall_mm=14.3, pressure_barg=34, grade="L450")
+        >>> result = affect.failure_frequency(pipe.replace(charpy_j=43), hole_sizes_mm=[25.4])
+        >>> print(*(f"{band.leak_per_km_yr:.3e}" for band in result.leaks_by_hole_size))
+        8.248e-07 1.289e-07
+        """
+        bands, rate = [], self.incident_rate_per_km_yr
+        edges_mm = pairwise((0.0, *self.hole_sizes_mm, math.inf))
+        for (gouge, dent), ends_mm in zip(self.hole_parts, edges_mm, strict=False):
+            p, error = self._mix(gouge.probability, dent.probability), self._mix_errors(gouge, dent)
+            bands.append(HoleBand(*ends_mm, rate * p, rate * error, p, error))
+        return bands
+
+    @property
     def parts(self) -> dict[str, Part]:
         """The four parts, by name."""
         return {name: getattr(self, name) for name in PARTS}
@@ -128,6 +158,11 @@ class FrequencyResult(LoggedResult):
         values |= {name: getattr(self, name) for name in (*_FREQUENCIES, "p_leak", "p_rupture")}
         if details or self.model.incident_rate_per_km_yr is None:
             values |= {"p_leak_error": self.p_leak_error, "p_rupture_error": self.p_rupture_error}
+        for band in self.leaks_by_hole_size:
+            values |= band.columns(
+                has_rate=self.model.incident_rate_per_km_yr is not None,
+                errors=details or self.method == "monte-carlo",
+            )
         if details:
             values |= {f"{name}_per_km_yr": part for name, part in self.parts_per_km_yr.items()}
             values["critical_length_mm"] = self.critical_length_mm
@@ -154,4 +189,6 @@ class FrequencyResult(LoggedResult):
         has_rate = self.model.incident_rate_per_km_yr is not None
         names = (*(_FREQUENCIES if has_rate else _PROBABILITIES), "status")
         shown = {name: getattr(self, name) for name in names}
+        for band in self.leaks_by_hole_size:
+            shown |= band.columns(has_rate=has_rate, errors=False)
         return outline(heading, listing(shown, ".3e"), self.log)

@@ -7,6 +7,8 @@ import numpy as np
 from affect.common.arrays import or_else
 from affect.common.notes import Note, RowLog
 from affect.frequency.case import Case
+from affect.mechanics.bs7910 import Section
+from affect.mechanics.defects import refuse_without_toughness
 from affect.models import Model
 from affect.pipe import Pipe
 
@@ -88,6 +90,8 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
         smts_mpa,
         or_else(pipe.charpy_j, np.float64(model.default_charpy_j)),
     )
+    if "bs7910" in (model.boundary_rule, model.gouge_rule):
+        _refuse_outside_bs7910(case, log)
     log.note(_HIGH_DESIGN_FACTOR, hoop_mpa > _MAX_DESIGN_FACTOR * smys_mpa)
     for field, low, high, note in _TESTED:
         value = getattr(case, field)
@@ -97,6 +101,21 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
     if model.least_spread < _LEAST_SPREAD:
         log.note(_NARROW)
     return case
+
+
+def _refuse_outside_bs7910(case: Case, log: RowLog) -> None:
+    section = Section.of(Case(*map(log.blanked, case)))
+    lr = section.undamaged_lr
+    log.refuse(
+        lr >= section.max_lr,
+        lambda row: (
+            f"the reference stress, {lr[row]:.4g} of yield, reaches BS 7910's cut-off of "
+            f"{section.max_lr[row]:.4g}, so the undamaged pipe fails: check the pressure and wall"
+        ),
+        kind="out-of-range",
+        field="pressure_barg",
+    )
+    refuse_without_toughness(section, case.charpy_j, log)
 
 
 @cache

@@ -6,7 +6,7 @@ assessed at its deepest point. Stress intensity and toughness are in N/mm^1.5.
 """
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,21 @@ _FOLIAS_QUADRATIC = 0.40
 _FULL_OVER_TWO_THIRDS = 1.5
 
 
+class _Pipe(Protocol):
+    @property
+    def diameter_mm(self) -> FloatArray: ...
+    @property
+    def wall_mm(self) -> FloatArray: ...
+    @property
+    def pressure_barg(self) -> FloatArray: ...
+    @property
+    def smys_mpa(self) -> FloatArray: ...
+    @property
+    def smts_mpa(self) -> FloatArray: ...
+    @property
+    def charpy_j(self) -> FloatArray: ...
+
+
 class Section(NamedTuple):
     """A pipe under pressure, as the assessment sees it."""
 
@@ -34,22 +49,14 @@ class Section(NamedTuple):
     toughness: FloatArray
 
     @classmethod
-    def of(
-        cls,
-        *,
-        diameter_mm: FloatArray,
-        wall_mm: FloatArray,
-        pressure_barg: Floats,
-        smys_mpa: FloatArray,
-        smts_mpa: FloatArray,
-        charpy_j: FloatArray,
-    ) -> Self:
+    def of(cls, pipe: _Pipe) -> Self:
+        wall_mm, smys_mpa = pipe.wall_mm, pipe.smys_mpa
         stresses_mpa = membrane_and_bending_mpa(
-            diameter_mm=diameter_mm, wall_mm=wall_mm, pressure_barg=pressure_barg
+            diameter_mm=pipe.diameter_mm, wall_mm=wall_mm, pressure_barg=pipe.pressure_barg
         )
-        max_lr = (smys_mpa + smts_mpa) / (2 * smys_mpa)
-        inner_mm = diameter_mm / 2 - wall_mm
-        return cls(wall_mm, inner_mm, *stresses_mpa, smys_mpa, max_lr, toughness(charpy_j, wall_mm))
+        max_lr = (smys_mpa + pipe.smts_mpa) / (2 * smys_mpa)
+        inner_mm, kmat = pipe.diameter_mm / 2 - wall_mm, toughness(pipe.charpy_j, wall_mm)
+        return cls(wall_mm, inner_mm, *stresses_mpa, smys_mpa, max_lr, kmat)
 
     @property
     def undamaged_lr(self) -> FloatArray:
@@ -101,7 +108,8 @@ def level2_curve(lr: ArrayLike, max_lr: ArrayLike = math.inf) -> FloatArray:
 
 def through_wall(section: Section, length_mm: Floats, width_mm: float = math.inf) -> Loading:
     """K = M(rm)·fw·(σm + σb)·sqrt(π·c), and σref = M(ri)·σm + 2·σb / (3·(1 − L/W))."""
-    at_mean, at_bore = _bulging(section, length_mm)
+    at_mean = _folias(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
+    at_bore = _folias(section, length_mm, section.inner_radius_mm)
     stress_mpa = section.membrane_mpa + section.bending_mpa
     intensity = at_mean * stress_mpa * np.sqrt(math.pi / 2 * length_mm)
     bending_mpa = 2 / 3 * section.bending_mpa / (1 - length_mm / width_mm)
@@ -113,17 +121,26 @@ def through_wall(section: Section, length_mm: Floats, width_mm: float = math.inf
 def part_wall(
     section: Section, length_mm: Floats, depth_mm: Floats, width_mm: float = math.inf
 ) -> Loading:
-    """K = M*(rm)·fw·Mm·(σm + Hb·σb)·sqrt(π·d), and σref = M*(ri)·σm + 2·σb / (3·(1 − α)²)."""
-    x, half_mm = depth_mm / section.wall_mm, length_mm / 2
-    at_mean, at_bore = ((1 - x / factor) / (1 - x) for factor in _bulging(section, length_mm))
-    membrane, bending = _shape_factors(depth_mm, half_mm, x)
-    stress_mpa = section.membrane_mpa + bending * section.bending_mpa
-    intensity = at_mean * membrane * stress_mpa * np.sqrt(math.pi * depth_mm)
-    ligament = 1 - x * half_mm / (half_mm + section.wall_mm)
+    """K = M*(rm)·fw·Mm·(σm + Hb·σb)·sqrt(π·d), and σref. M* is (1 − x/M)/(1 − x)."""
+    x = depth_mm / section.wall_mm
+    at_mean = _folias(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
+    membrane, bending = _shape_factors(depth_mm, length_mm / 2, x)
+    stress_mpa = (
+        (1 - x / at_mean) / (1 - x) * (section.membrane_mpa + bending * section.bending_mpa)
+    )
+    intensity = membrane * stress_mpa * np.sqrt(math.pi * depth_mm)
     return Loading(
         intensity * _finite_width(x * length_mm, width_mm),
-        at_bore * section.membrane_mpa + 2 / 3 * section.bending_mpa / (ligament * ligament),
+        part_wall_reference_mpa(section, length_mm, depth_mm),
     )
+
+
+def part_wall_reference_mpa(section: Section, length_mm: Floats, depth_mm: Floats) -> FloatArray:
+    """σref = M*(ri)·σm + 2·σb / (3·(1 − α)²), with α = x/(1 + t/c)."""
+    x = depth_mm / section.wall_mm
+    at_bore = (1 - x / _folias(section, length_mm, section.inner_radius_mm)) / (1 - x)
+    ligament = 1 - x * (length_mm / (length_mm + 2 * section.wall_mm))
+    return at_bore * section.membrane_mpa + 2 / 3 * section.bending_mpa / (ligament * ligament)
 
 
 def excesses(section: Section, loading: Loading) -> tuple[FloatArray, FloatArray]:
@@ -143,11 +160,8 @@ def _curve(lr: FloatArray) -> FloatArray:
     return (1 - 0.14 * square) * (0.3 + 0.7 * np.exp(-0.65 * square * square * square))
 
 
-def _bulging(section: Section, length_mm: Floats) -> tuple[FloatArray, FloatArray]:
-    """The Folias factor on the mean radius, and on the inner one."""
-    inner_mm, wall_mm = section.inner_radius_mm, section.wall_mm
-    spread_mm = _FOLIAS_QUADRATIC * length_mm * length_mm / wall_mm
-    return np.sqrt(1 + spread_mm / (inner_mm + wall_mm / 2)), np.sqrt(1 + spread_mm / inner_mm)
+def _folias(section: Section, length_mm: Floats, radius_mm: FloatArray) -> FloatArray:
+    return np.sqrt(1 + _FOLIAS_QUADRATIC * length_mm * length_mm / (radius_mm * section.wall_mm))
 
 
 def _finite_width(length_mm: Floats, width_mm: float) -> Floats:

@@ -204,10 +204,10 @@ def assess_bs7910(
         kind="conflict",
         field="length_mm",
     )
-    refuse_without_toughness(log.blanked(pipe.charpy_j), log.blanked(pipe.wall_mm), log)
-    length = log.blanked(length)
-    names = ("diameter_mm", "wall_mm", "smys_mpa", "smts_mpa", "charpy_j")
-    at_1_barg = Section.of(pressure_barg=1.0, **{n: log.blanked(getattr(pipe, n)) for n in names})
+    with np.errstate(all="ignore"):  # Refused rows may hold anything.
+        at_1_barg = Section.of(pipe.replace(pressure_barg=1.0))
+    refuse_without_toughness(at_1_barg, pipe.charpy_j, log)
+    length, at_1_barg = log.blanked(length), Section(*map(log.blanked, at_1_barg))
     if depth is None:
         per_barg = bs7910.through_wall(at_1_barg, length, width_mm)
     else:
@@ -232,13 +232,13 @@ def assess_bs7910(
     )
 
 
-def refuse_without_toughness(charpy_j: FloatArray, wall_mm: FloatArray, log: RowLog) -> None:
+def refuse_without_toughness(section: Section, charpy_j: FloatArray, log: RowLog) -> None:
     """Refuse the rows for which BS 7910's Charpy correlation gives no toughness."""
     log.refuse(
-        bs7910.toughness(charpy_j, wall_mm) <= 0,
+        section.toughness <= 0,
         lambda row: (
-            f"BS 7910 gives no toughness for {np.asarray(charpy_j)[row]:g} J in a wall of "
-            f"{np.asarray(wall_mm)[row]:g} mm: check the Charpy energy, or use NG-18"
+            f"BS 7910 gives no toughness for {charpy_j[row]:g} J in a wall of "
+            f"{section.wall_mm[row]:g} mm: check the Charpy energy, or use NG-18"
         ),
         kind="out-of-range",
         field="charpy_j",

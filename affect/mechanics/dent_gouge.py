@@ -2,6 +2,9 @@
 
 It was calibrated on walls of 6.6 to 16.4 mm, diameters of 323.9 to 1066.8 mm and Charpy
 energies of 15 to 70.5 J. Dent depths here are those of the unpressurised pipe.
+
+The model takes a gouge as endless, so that it collapses at σc = 1.15·σY·(1 − x). Given a
+``folias_factor`` M, these functions use σc = 1.15·σY·(1 − x)/(1 − x/M) for a finite one.
 """
 
 import math
@@ -10,8 +13,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.common.arrays import BoolArray, FloatArray, Floats, or_else
 from affect.common.errors import InputError
+from affect.mechanics.roots import find_root
 from affect.settings import Settings, parameter, thesis
 from distributions.arguments import named_parameters
 
@@ -23,6 +27,8 @@ _MAX_Y1_OVER_Y2 = 2.6
 # exp(−36) is the last step that a double can take towards the collapse depth.
 _MAX_LOGIT = 36.0
 _MAX_NEWTON_STEPS = 50
+# At M = 1 the collapse stress of a gouge through the wall is 0/0.
+_LEAST_FOLIAS = 1 + 1e-12
 
 
 @named_parameters
@@ -77,10 +83,11 @@ def dented_gouge_fails(
     hoop_stress_mpa: Floats,
     smys_mpa: Floats,
     charpy_j: Floats,
+    folias_factor: FloatArray | None = None,
 ) -> BoolArray:
     """Whether σH > σc·(2/π)·arccos(exp(−G/B²)), or the ligament collapses."""
     x = gouge_depth_mm / wall_mm
-    collapse_mpa = constants.flow_multiple * smys_mpa * (1 - x)
+    collapse_mpa = constants.flow_multiple * smys_mpa * _strength_left(x, folias_factor)
     dent_ratio = dent_depth_mm / diameter_mm
     membrane = membrane_compliance(x) * (1 - constants.membrane * dent_ratio)
     bending = bending_compliance(x) * (constants.bending * diameter_mm / 2 / wall_mm) * dent_ratio
@@ -120,9 +127,11 @@ class DentedPipe(NamedTuple):
         )
 
 
-def critical_dent_ratio(pipe: DentedPipe, depth_ratio: FloatArray) -> FloatArray:
+def critical_dent_ratio(
+    pipe: DentedPipe, depth_ratio: FloatArray, folias_factor: FloatArray | None = None
+) -> FloatArray:
     """H_crit / D = max(0, (S − Y1) / (10.2·Y2·R/t − 1.8·Y1)), and 0 once the ligament collapses."""
-    ligament = 1 - depth_ratio
+    ligament = _strength_left(depth_ratio, folias_factor)
     y1 = membrane_compliance(depth_ratio)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         log_secant = _log_secant(np.tan(math.pi / 2 * pipe.stress_ratio / ligament))
@@ -131,13 +140,36 @@ def critical_dent_ratio(pipe: DentedPipe, depth_ratio: FloatArray) -> FloatArray
     return np.where((ligament > pipe.stress_ratio) & (margin > 0), ratio, 0.0)
 
 
-def dentless_depth_ratio(pipe: DentedPipe) -> FloatArray:
+def dentless_depth_ratio(pipe: DentedPipe, folias_factor: FloatArray | None = None) -> FloatArray:
     """The gouge depth over wall from which no dent is needed, because H_crit has reached 0.
 
-    Solves S = Y1 by Newton's method on the logit of depth over collapse depth. On that scale
-    the residual is nearly straight, even for tough steel whose root all but touches collapse.
-    NaN where that fails to converge.
+    Solves S = Y1 on the logit of depth over collapse depth. On that scale the residual is nearly
+    straight, even for tough steel whose root all but touches collapse.
     """
+    if folias_factor is None:
+        return _endless_dentless_ratio(pipe)
+    ratio = np.maximum(pipe.stress_ratio, 1e-100)
+    relief = 1 / np.maximum(folias_factor, _LEAST_FOLIAS)
+    # The residual of a short gouge has a shelf on which Newton's method stalls, so bracket it.
+    args = (ratio, relief, pipe.toughness)
+    logit = find_root(_finite_residual, -2 * _MAX_LOGIT, _MAX_LOGIT, args, atol=1e-11)
+    return (1 - ratio) / (1 - ratio * relief) / (1 + np.exp(-or_else(logit, _MAX_LOGIT)))
+
+
+def _finite_residual(
+    logit: FloatArray, ratio: FloatArray, relief: FloatArray, toughness: FloatArray
+) -> FloatArray:
+    """ln(Y1²/S²), where ``relief`` is 1/M."""
+    odds, scale = np.exp(logit), 1 - ratio * relief
+    shortfall = (1 - ratio) / scale / (1 + odds)
+    spare = scale * shortfall / ((1 - relief) / scale + relief * shortfall)
+    x, strength = shortfall * odds, ratio + spare
+    tangent = np.sin(math.pi / 2 * ratio / strength) / np.sin(math.pi / 2 * spare / strength)
+    return np.log(x * _log_secant(tangent) * (strength * membrane_compliance(x)) ** 2 / toughness)
+
+
+def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
+    """By Newton's method, and NaN where that fails to converge."""
     ratio = np.maximum(pipe.stress_ratio, 1e-100)
     collapse = 1 - ratio
     # Near collapse only ln sec varies, and it tends to the logit less ln(collapse / ratio).
@@ -164,6 +196,14 @@ def dentless_depth_ratio(pipe: DentedPipe) -> FloatArray:
         if not np.count_nonzero(moving):
             break
     return np.where(moving, np.nan, collapse / (1 + np.exp(-logit)))[()]
+
+
+def _strength_left(depth_ratio: FloatArray, folias_factor: FloatArray | None) -> FloatArray:
+    """σc over the flow stress."""
+    if folias_factor is None:
+        return 1 - depth_ratio
+    x = np.minimum(depth_ratio, 1)
+    return (1 - x) / (1 - x / np.maximum(folias_factor, _LEAST_FOLIAS))
 
 
 def _log_secant(tangent: FloatArray) -> FloatArray:

@@ -73,4 +73,4 @@ def critical_length_mm(
     # Toughness only shortens the critical length of the flow-stress form.
     longer_mm = 1.01 * shell_mm * ng18.critical_z(np.maximum(stress_ratio, 1e-100), folias)
     root = find_root(excess, 0.0, longer_mm, (stress_ratio, shell_mm, flow_mpa, charpy_j))
-    return np.where(np.equal(stress_ratio, 0), np.inf, root)[()]
+    return np.where(np.less(stress_ratio, 1e-100), np.inf, root)[()]

@@ -109,8 +109,17 @@ class Model(Settings):
     max_gouge_length_mm: float | None = parameter(
         "Longer gouges never fail; none means no limit", None, _THESIS, above=0
     )
-    dent_term: Literal["complete", "nested"] = parameter(
-        "'nested' leaves out gouges in dents that would fail with no dent", "complete", _THESIS
+    boundary_rule: Literal["ng18", "ng18-toughness", "bs7910"] = parameter(
+        "What parts leaks from ruptures: 'ng18', 'ng18-toughness' or 'bs7910'", "ng18", _THESIS
+    )
+    gouge_rule: Literal["ng18", "bs7910"] = parameter(
+        "When a plain gouge fails: 'ng18' or 'bs7910'", "ng18", _THESIS
+    )
+    dent_term: Literal["complete", "nested", "finite-gouge"] = parameter(
+        "'nested' leaves out gouges in dents that would fail with no dent, and 'finite-gouge' "
+        "allows for their length; 'complete' does neither",
+        "complete",
+        _THESIS,
     )
     flow_stress: FlowStress = parameter("Flow stress in NG-18", FlowStress())
     folias: Folias = parameter("Folias factor", Folias())
@@ -240,6 +249,13 @@ class Model(Settings):
             depths = self.suburban.gouge_depth_mm.map_arrays(function)
             changes["suburban"] = self.suburban.replace(gouge_depth_mm=depths)
         return self.replace(**changes)
+
+    def dent_bulging(self, z: FloatArray) -> FloatArray | None:
+        """The Folias factor of a gouge in a dent, or None if the dent term takes it as endless.
+
+        ``z`` is the gouge's length over sqrt(R·t).
+        """
+        return self.folias.factor(z) if self.dent_term == "finite-gouge" else None
 
     def off_rural_land(self) -> Self:
         """This model with its separate suburban damage in force."""

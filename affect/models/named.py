@@ -1,4 +1,4 @@
-"""The six stages by which the thesis builds AFFECT, and five relatives."""
+"""The six stages by which the thesis builds AFFECT, five relatives, and three variants."""
 
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import Folias
@@ -153,6 +153,28 @@ UKOPA_2018 = (
     .credit(assumed("the slides give no count for each fit"), "samples")
 )
 
+AFFECT_TOUGHNESS = SPLIT_DISTRIBUTIONS.replace(
+    assumed("our variant, with thesis equations 3.1 to 3.6"),
+    name="affect-toughness",
+    description="Our variant: toughness-dependent NG-18 parts leaks from ruptures",
+    boundary_rule="ng18-toughness",
+)
+
+AFFECT_BS7910 = SPLIT_DISTRIBUTIONS.replace(
+    assumed("our variant, with thesis equations 3.16 to 3.67"),
+    name="affect-bs7910",
+    description="Our variant: BS 7910 level 2 fails plain gouges, and parts leaks from ruptures",
+    boundary_rule="bs7910",
+    gouge_rule="bs7910",
+)
+
+AFFECT_FINITE_GOUGE = SPLIT_DISTRIBUTIONS.replace(
+    assumed("our variant, after CSA Z662 Annex O but not checked against it"),
+    name="affect-finite-gouge",
+    description="Our variant: a gouge in a dent has its own length, and is not endless",
+    dent_term="finite-gouge",
+)
+
 _STAGES = (
     MODIFIED_PIE,
     RE_ROUNDING,
@@ -162,8 +184,13 @@ _STAGES = (
     SPLIT_DISTRIBUTIONS,
 )
 STAGES = tuple(model.name for model in _STAGES)
-MODELS = {
-    model.name: model for model in (*_STAGES, MODEL_B, COSHAM, PIE, HAZARD_ANALYSIS, UKOPA_2018)
+_PUBLISHED = (*_STAGES, MODEL_B, COSHAM, PIE, HAZARD_ANALYSIS, UKOPA_2018)
+_VARIANTS = (AFFECT_TOUGHNESS, AFFECT_BS7910, AFFECT_FINITE_GOUGE)
+MODELS = {model.name: model for model in (*_PUBLISHED, *_VARIANTS)}
+GROUPS = {
+    "stages": STAGES,
+    "all": tuple(model.name for model in _PUBLISHED),
+    "limit-states": tuple(model.name for model in (SPLIT_DISTRIBUTIONS, *_VARIANTS)),
 }
 DEFAULT_MODEL = SPLIT_DISTRIBUTIONS.name
 ALIASES = {"affect": DEFAULT_MODEL}

@@ -3,6 +3,7 @@
 import numpy as np
 
 from affect.common.arrays import FloatArray
+from affect.mechanics.holes import defect_length_mm
 from affect.pipin.variables import Case, Probabilities
 
 HOLES = ("rupture", "pin", "small", "large")
@@ -16,9 +17,8 @@ _STEP = 1e-7
 def hole_lengths_mm(case: Case) -> FloatArray:
     """The lengths of the defects that open into the bounding hole sizes (equation 33)."""
     model, diameter_mm, wall_mm = case.model, case.mean("diameter_mm"), case.mean("wall_mm")
-    area_percent = 100 * np.square(np.divide(model.hole_sizes_mm, diameter_mm - 2 * wall_mm))
-    relative = (area_percent / model.hole_area_coefficient) ** (1 / model.hole_area_exponent)
-    return np.sqrt(diameter_mm * wall_mm) * relative
+    relation = model.hole_area_coefficient, model.hole_area_exponent
+    return defect_length_mm(np.array(model.hole_sizes_mm), diameter_mm, wall_mm, *relation)
 
 
 def frequencies_per_km_yr(
