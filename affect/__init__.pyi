@@ -48,7 +48,12 @@ from .figures.thesis import (
 )
 from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
-from .frequency import FrequencyResult as FrequencyResult, failure_frequency as failure_frequency
+from .frequency import (
+    HOLE_SIZES_MM as HOLE_SIZES_MM,
+    FrequencyResult as FrequencyResult,
+    HoleBand as HoleBand,
+    failure_frequency as failure_frequency,
+)
 from .io.any_pipes import read_any_pipes as read_any_pipes
 from .io.clouds import (
     read_cloud as read_cloud,
