@@ -7,7 +7,7 @@ from pathlib import Path
 
 from affect.common.errors import InputError, unknown
 from affect.models.model import Model
-from affect.models.named import ALIASES, MODELS, STAGES
+from affect.models.named import ALIASES, GROUPS, MODELS
 from affect.settings import from_table, to_toml
 from affect.settings.reading import is_toml_path, parse_toml, without_format
 
@@ -17,7 +17,6 @@ _FORMAT = "affect-model"
 _VERSION = 1
 # PIPIN is built on this package, so it is known here only by these names.
 _PIPIN_FORMAT, _PIPIN_NAMES = "affect-pipin", ("mcpipin", "pipinv3")
-_GROUPS = {"stages": STAGES, "all": tuple(MODELS)}
 
 
 def get_model(model: ModelLike) -> Model:
@@ -47,8 +46,8 @@ def get_model(model: ModelLike) -> Model:
         raise InputError(f"a model is a name, a TOML path or a Model, not {model!r}", field="model")
     if (named := _named(model)) is not None:
         return named
-    if model in _GROUPS:
-        members = ", ".join(_GROUPS[str(model)])
+    if model in GROUPS:
+        members = ", ".join(GROUPS[str(model)])
         raise InputError(
             f"{model!r} is several models, and one is needed: choose from {members}",
             kind="ambiguous",
@@ -58,14 +57,18 @@ def get_model(model: ModelLike) -> Model:
         return load_model(model)
     if str(model).casefold() in _PIPIN_NAMES:
         raise _pipin_refusal(model)
-    raise unknown("model", model, [*MODELS, *ALIASES, *_GROUPS])
+    raise unknown("model", model, [*MODELS, *ALIASES, *GROUPS])
 
 
 def get_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
-    """Several models, each once. ``"stages"`` stands for the six, ``"all"`` for every named one."""
+    """Several models, each once.
+
+    ``"stages"`` stands for the six, ``"all"`` for every published model, and ``"limit-states"``
+    for AFFECT and its three variants.
+    """
     found: dict[str, Model] = {}
     for item in [models] if isinstance(models, str) or not isinstance(models, Iterable) else models:
-        members = _GROUPS[item] if isinstance(item, str) and item in _GROUPS else [item]
+        members = GROUPS[item] if isinstance(item, str) and item in GROUPS else [item]
         for model in map(get_model, members):
             if found.setdefault(model.name, model) != model:
                 raise InputError(
