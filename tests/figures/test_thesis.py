@@ -123,7 +123,9 @@ def test_replotted_bars_add_up_to_the_printed_totals(figure_id, totals):
     assert "not computed" in thesis_figure(figure_id).plot().get_suptitle()
 
 
-@pytest.mark.parametrize("figure_id", ["2.2", "4.1", "5.1", "7.16", "8.6", "9.2", "ukopa.1"])
+@pytest.mark.parametrize(
+    "figure_id", ["2.2", "4.1", "4.2", "4.6", "5.1", "7.16", "8.6", "9.2", "ukopa.1"]
+)
 def test_the_plot_shows_the_data_with_units(figure_id):
     figure = thesis_figure(figure_id)
     (axes,) = figure.plot().axes
@@ -133,14 +135,14 @@ def test_the_plot_shows_the_data_with_units(figure_id):
 
 
 def test_figures_are_found_by_any_spelling_or_by_chapter():
-    chosen = thesis_figures(["Figure 5.10", "a7", "figure-A.7", "ukopa", 4])
+    chosen = thesis_figures(["Figure 5.10", "a7", "figure-A.7", "ukopa", 3])
     assert [figure.id for figure in chosen] == [
         "5.10",
         "A.7",
         "ukopa.1",
         "ukopa.2",
         "ukopa.3",
-        "4.1",
+        "3.1",
     ]
 
 

@@ -138,7 +138,7 @@ def _new_distributions(totals: Totals) -> list[Check]:
     highest = totals["new-distributions"] > np.max([totals[s] for s in STAGES[:3]], axis=0)
     ratios = totals["new-distributions"] / totals["re-rounding"]
     thick, effects = ratios[:, _THICKEST], _effects(ratios)
-    fourth, fifth = (totals["dent-force"] / totals["new-distributions"])[3:5, _THINNEST]
+    thin = (totals["dent-force"] / totals["new-distributions"])[:, _THINNEST]
     return [
         Check(
             name="New Distributions is generally the highest of the first four stages",
@@ -164,9 +164,10 @@ def _new_distributions(totals: Totals) -> list[Check]:
         Check(
             name="Dent Force exceeds New Distributions at the thinnest wall",
             source="Lyons thesis, 5.8",
-            published="Above it in example 4",
-            ours=f"{fourth:.2f} times it; also {fifth:.2f} in example 5, which is not named",
-            holds=bool(fourth > 1),
+            published="Above it in example 4, and no other is named",
+            ours=f"{each(thin)} times it, in examples 1 to 6",
+            holds=np.flatnonzero(thin > 1).tolist() == [3],
+            known_disagreement="It is also a little above it in example 5.",
         ),
     ]
 

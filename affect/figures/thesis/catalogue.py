@@ -8,6 +8,13 @@ from affect.common.errors import InputError, unknown
 from affect.figures.thesis.damage import Fit, SurvivalFigure
 from affect.figures.thesis.figure import ThesisFigure
 from affect.figures.thesis.frequencies import DesignFactorTrend, ExampleFigure, UkopaPipe, WallTrend
+from affect.figures.thesis.limit_states import (
+    PART_WALL,
+    THROUGH_WALL,
+    Level2Diagram,
+    RatioToBs7910,
+    TwoDiagrams,
+)
 from affect.figures.thesis.others import FailureCounts, LeakBoundary, StressShares, Ventilation
 from affect.models import STAGES
 
@@ -98,7 +105,14 @@ _FIGURES = [
     SurvivalFigure("7.11", _DEPTH, (Fit(_SPLIT, "dented"),), _RECORDS),
     SurvivalFigure("7.12", _DEPTH, (Fit(_LOGNORMAL), Fit(_SPLIT, "plain"), Fit(_SPLIT, "dented"))),
     SurvivalFigure("7.13", _LENGTH, (Fit(_LOGNORMAL), Fit(_SPLIT, "plain"), Fit(_SPLIT, "dented"))),
+    Level2Diagram("3.1"),
     StressShares("4.1"),
+    TwoDiagrams("4.2"),
+    RatioToBs7910("4.3", "stress intensity", THROUGH_WALL),
+    RatioToBs7910("4.4", "reference stress", THROUGH_WALL),
+    RatioToBs7910("4.5", "toughness"),
+    RatioToBs7910("4.6", "stress intensity", PART_WALL),
+    RatioToBs7910("4.7", "reference stress", PART_WALL),
     FailureCounts(
         "8.1",
         "leaks",
@@ -142,9 +156,8 @@ class Omission(NamedTuple):
 
 OMISSIONS = (
     Omission("2.4-6 7.20", "the curves were never tabulated"),
-    Omission("3.1 4.2-7", "BS 7910 is not implemented"),
     Omission("3.2 5.20 7.21 9.1 9.3 10.5-6", "a diagram, not a result"),
-    Omission("4.8-13", "the burst test data are not included"),
+    Omission("4.8-13", "no burst pressure survives in the text"),
     Omission("6.1-9 7.1", "UKOPA's damage records are private"),
     Omission("7.18-19 A.91-96", "the fits behind Models C, D and E are unpublished"),
     Omission("9.4-9", "the measurements of the release test are private"),
@@ -154,6 +167,7 @@ OMISSIONS = (
 
 CHAPTERS = {
     "2": ("Chapter 2", "damage in the earlier models"),
+    "3": ("Chapter 3", "the choice of limit states"),
     "4": ("Chapter 4", "thick walls"),
     "5": ("Chapter 5", "the first four stages"),
     "7": ("Chapter 7", "the last two stages"),

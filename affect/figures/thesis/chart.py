@@ -47,7 +47,11 @@ class Chart:
     y_label: str
     curves: list[Curve]
     x_label: str = ""
-    kind: Literal["log", "survival", "linear", "bars"] = "log"
+    kind: Literal["log", "survival", "linear", "ratio", "bars"] = "log"
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return self.kind in ("log", "survival")
 
 
 def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
@@ -60,7 +64,7 @@ def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
     else:
         draw_lines(axes, chart)
     labels = [curve.style["label"] for curve in chart.curves]
-    columns = 3 if max(map(len, labels)) < 22 and len(labels) != 4 else 2
+    columns = 3 if max(map(len, labels)) < 24 and len(labels) != 4 else 2
     add_legend(figure, columns=columns)
     # Every chart has the same parts, so fixed margins serve, and halve the time to draw.
     legend_lines = math.ceil(len(labels) / columns) * (1 + labels[0].count("\n"))
@@ -74,10 +78,13 @@ def draw_lines(axes: Axes, chart: Chart) -> None:
     """The curves of a chart, on the scale that suits its kind."""
     for curve in chart.curves:
         axes.plot(chart.x, curve.y, markevery=marked_points(len(chart.x)), **curve.style)
-    if chart.kind == "linear":
-        axes.set_ylim(bottom=0)
-    else:
+    if chart.is_logarithmic:
         log_scale(axes)
+    else:
+        values = np.concatenate([curve.y for curve in chart.curves])
+        # A ratio is read against 1, and anything else against 0.
+        bottom = 0.0 if chart.kind == "linear" else min(1.0, values.min())
+        axes.set_ylim(bottom, values.max() + 0.08 * (values.max() - bottom))
     if chart.kind == "survival":
         lowest = min(curve.y.min() for curve in chart.curves)
         axes.set_ylim(max(lowest / 1.5, 1e-5), 1.4)

@@ -212,7 +212,7 @@ def _overlaid(figure: ThesisFigure, position: int, dataset: Dataset) -> Overlaid
     chart = figure.chart
     order = np.argsort(dataset.x, kind="stable")
     x, theirs, lines = dataset.x[order], dataset.y[order], dataset.lines[order]
-    if chart.kind != "linear" and (theirs <= 0).any():
+    if chart.is_logarithmic and (theirs <= 0).any():
         at = np.argmax(theirs <= 0)
         raise InputError(
             f"line {lines[at]}: y is {theirs[at]:g}, which no log axis has. Digitise the chart "

@@ -42,6 +42,10 @@ def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
         values.plot(curve.x, curve.theirs, **markers)
         ratios.plot(curve.x, curve.ratio, **markers)
     draw_lines(values, replace(chart, curves=lines))
+    # The chart's own limits must not hide a point that is far from it.
+    theirs = overlay.points["theirs"]
+    bottom, top = values.get_ylim()
+    values.set_ylim(min(bottom, theirs.min() / 1.1), max(top, 1.05 * theirs.max()))
 
     band = f"within {100 * overlay.tolerance:g}% of ours"
     ratios.axhspan(1 - overlay.tolerance, 1 + overlay.tolerance, color=style.GRID, label=band)

@@ -1,0 +1,85 @@
+"""AFFECT beside what has happened to UK pipelines. Nothing has been tuned to these records.
+
+They are all context: AFFECT's damage sizes were fitted to the same database, and its failures
+include kinds, such as drilling and broken fittings, that AFFECT leaves out.
+"""
+
+import numpy as np
+
+from affect.examples.pipes import example_pipes
+from affect.frequency import failure_frequency
+from affect.mechanics.defects import assess_ng18
+from affect.pipe import Pipe
+from affect.studies.fleet.poisson import compare_counts
+from validation.check import Check
+from validation.tables import read_columns
+from validation.wording import each
+
+_UKOPA = "Goodfellow and others 2018"
+_GOUGES = "Lyons thesis, Tables 6.3 to 6.5 and 6.11"
+
+
+def checks() -> list[Check]:
+    return [*_failures_by_wall(), *_recorded_gouges()]
+
+
+def _failures_by_wall() -> list[Check]:
+    """HSE's 584 pipelines, unweighted and all rural, stand in for UKOPA's private list."""
+    bands = read_columns("ukopa-2016-failures.csv")
+    pipes = example_pipes("hse-584").replace(location="rural")
+    total_per_km_yr = failure_frequency(pipes).total_per_km_yr
+    band_of = np.searchsorted(bands["largest_wall_mm"], pipes.wall_mm)
+    rates = np.bincount(band_of, total_per_km_yr) / np.bincount(band_of)
+    observed, expected = bands["failures"].astype(float), rates * bands["exposure_km_yr"]
+    by_band, overall = (
+        compare_counts(observed, expected),
+        compare_counts(observed.sum(), expected.sum()),
+    )
+    return [
+        Check(
+            name="UK failures fall with wall as AFFECT's do, on another fleet",
+            source=_UKOPA,
+            published=f"{each(observed, '.0f')} in walls of {', '.join(bands['band'])} mm",
+            ours=f"{each(expected)} expected, so the record is {each(by_band.ratio, '.1f')} times "
+            "ours; one ratio must fit all four 95% intervals",
+            holds=bool(by_band.ratio_low.max() < by_band.ratio_high.min()),
+            context_only=True,
+        ),
+        Check(
+            name="AFFECT expects as many UK failures as were recorded, on another fleet",
+            source=_UKOPA,
+            published=f"{observed.sum():.0f} in {bands['exposure_km_yr'].sum():,} km yr",
+            ours=f"{expected.sum():.1f}. The record is {overall.ratio:.1f} times that, with a 95% "
+            f"interval of {overall.ratio_low:.1f} to {overall.ratio_high:.1f}",
+            holds=bool(overall.ratio_low < 1 < overall.ratio_high),
+            known_disagreement="It expects too few. The record has suburban land, and kinds of "
+            "failure that AFFECT leaves out; HSE's 584 pipelines, all taken as rural, only stand "
+            "in for its fleet.",
+            context_only=True,
+        ),
+    ]
+
+
+def _recorded_gouges() -> list[Check]:
+    """The database's extreme gouges, taken to be in X52. Any dent that they lay in is ignored."""
+    gouges = read_columns("thesis-recorded-gouges.csv")
+    gouges = gouges[(gouges["depth_mm"] < gouges["wall_mm"]) & (gouges["pressure_barg"] > 0)]
+    sizes = {name: gouges[name] for name in ("diameter_mm", "wall_mm", "pressure_barg")}
+    fails = assess_ng18(
+        Pipe(**sizes, grade="X52"),
+        length_mm=gouges["length_mm"],
+        depth_mm=gouges["depth_mm"],
+        toughness=False,
+    ).fails
+    held = gouges["in_a_failure"] == "no"
+    return [
+        Check(
+            name="NG-18 fails none of the extreme gouges that held",
+            source=_GOUGES,
+            published=f"{held.sum()} held under pressure, of those with a length and a depth",
+            ours=f"{fails[held].sum()} fail, in X52. But it fails {fails[~held].sum()} of the "
+            f"{(~held).sum()} part-wall gouges found at failures, taken without their dents",
+            holds=not fails[held].any(),
+            context_only=True,
+        )
+    ]
