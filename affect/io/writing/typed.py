@@ -17,7 +17,10 @@ def typed_rows(table: Table) -> Rows:
 
     A bare 12,7 or 1.250 is only clear beside the rest of its file, and in that file's dialect.
     """
-    fields = {header: name for name, header in table.headers.items()}
+    # An incidental column, such as the proximity, is one of the user's own to most calculations.
+    fields = {
+        header: name for name, header in table.headers.items() if name not in table.field_notes
+    }
     numeric = frozenset(header for header, name in fields.items() if table[name].dtype == float)
 
     def take(header: str, rows: NDArray[np.intp]) -> NDArray[Any]:

@@ -1,0 +1,1 @@
+"""Workbooks of every format, with each cell as its user sees it."""
