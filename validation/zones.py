@@ -2,8 +2,10 @@
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray
 from affect.examples.files import example_path
@@ -18,7 +20,7 @@ from validation.tables import read_columns
 from validation.wording import each
 
 _SLIDES = "Hirst and Pointer 2002"
-_ZONE_TABLES = "RR1036, Tables 10 and 11"
+ZONE_TABLES = "RR1036, Tables 10 and 11"
 _PIPE = Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=70, grade="X60")
 _RUPTURES_PER_M_YR = 1e-7
 _RADIUS_M = 150.0
@@ -181,10 +183,15 @@ def _advice() -> Check:
     )
 
 
-def _outer_zones() -> list[Check]:
+def zoned_pipelines() -> tuple[Pipe, NDArray[Any]]:
+    """The 25 pipelines with a published outer zone, and their ``id`` and ``outer_zone_m``."""
     table, pipes = read_columns("hse-outer-zones.csv"), read_pipes(example_path("hse-584"))
     ids = pipes.table["id"].astype(int).tolist()
-    chosen = pipes[[ids.index(number) for number in table["id"]]]
+    return pipes[[ids.index(number) for number in table["id"]]], table
+
+
+def _outer_zones() -> list[Check]:
+    chosen, table = zoned_pipelines()
     frequencies = pipin_frequency(chosen, all_causes=True)
     usual = ZoneSettings()
     indoors = usual.replace(householder=usual.householder.replace(outdoors=0))
@@ -203,7 +210,7 @@ def _within_two(name: str, ratios: FloatArray) -> Check:
     count = int(np.count_nonzero((ratios >= 0.5) & (ratios <= 2)))
     return Check(
         name=f"{name}, within a factor of 2 of MISHAP's",
-        source=_ZONE_TABLES,
+        source=ZONE_TABLES,
         published=f"Our own limit: at least {_LEAST_WITHIN} of {ratios.size}",
         ours=f"{count} of {ratios.size}; median ratio {np.median(ratios):.2f}",
         holds=count >= _LEAST_WITHIN,
@@ -215,7 +222,7 @@ def _one_zone(number: int, mishap_m: float, ours_m: float) -> Check:
     ratio = ours_m / mishap_m
     return Check(
         name=f"Outer zone of pipeline {number}: screening estimate beside MISHAP's",
-        source=_ZONE_TABLES,
+        source=ZONE_TABLES,
         published=f"{mishap_m:g} m",
         ours=f"{ours_m:.1f} m, ratio {ratio:.3f}" + ", not within 2" * (not 0.5 <= ratio <= 2),
         holds=ours_m > 0,

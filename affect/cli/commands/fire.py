@@ -65,7 +65,7 @@ def command(
     The distances are the furthest at which someone outdoors gets a dangerous dose, and at which a
     house catches fire. The method is MISHAP's, but most constants are recalled: this is not MISHAP.
 
-    `affect fire --diameter 610 --wall 9.5 --pressure 70 --grade X60 --plot fire.png`
+    `affect fire --diameter 610 --wall 9.5 --pressure 70 --grade X60`
     """
     tables = [
         (Output(path=files.holes), FireResult.holes, "Fires by hole size"),
