@@ -6,6 +6,13 @@ from .calibration import (
     fit_model as fit_model,
 )
 from .common.errors import InputError as InputError, Message as Message, Remedy as Remedy
+from .consequences.fire import (
+    FireResult as FireResult,
+    FireSettings as FireSettings,
+    fire_settings_to_toml as fire_settings_to_toml,
+    load_fire_settings as load_fire_settings,
+    pipeline_fire as pipeline_fire,
+)
 from .consequences.toxic import (
     CO2 as CO2,
     Building as Building,
@@ -36,6 +43,7 @@ from .figures.comparison import plot_comparison as plot_comparison
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
 from .figures.design import plot_design as plot_design
 from .figures.escape import plot_escape as plot_escape
+from .figures.fire import plot_fire as plot_fire
 from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
 from .figures.fleet import plot_fleet as plot_fleet
 from .figures.frequencies import plot_frequencies as plot_frequencies
@@ -61,7 +69,7 @@ from .io.clouds import (
     read_starts as read_starts,
 )
 from .io.fleet import largest_segments as largest_segments
-from .io.harm import read_harm_table as read_harm_table
+from .io.harm import read_harm_table as read_harm_table, read_harm_tables as read_harm_tables
 from .io.hse import read_hse as read_hse, write_hse as write_hse
 from .io.monte_carlo import read_monte_carlo as read_monte_carlo
 from .io.pipe_values import parse_pipe as parse_pipe, parse_value as parse_value

@@ -13,6 +13,7 @@ TOPICS = {
     "fitting": "Fitting and uncertainty",
     "shelter": "Shelter and escape",
     "pipin": "HSE's PIPIN",
+    "fire": "Pipeline fires",
     "zones": "Individual risk and planning zones",
 }
 

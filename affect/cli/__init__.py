@@ -33,6 +33,7 @@ COMMANDS = {
         "pipin": "Frequencies by hole size, from HSE's MCPIPIN and PIPINV3.",
         "shelter": "The CO2 dose to a person who stays indoors.",
         "escape": "The CO2 dose to a person who runs.",
+        "fire": "The fireball and jet fire of a pipe, and their reach.",
         "zones": "Individual risk and land-use planning zones.",
     },
 }

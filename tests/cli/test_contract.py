@@ -24,6 +24,7 @@ PIPE_COMMANDS = {
     "uncertainty": "--replicates 200 --rtol 1e-3",
     "pipin": "--rtol 20%",
     "zones": "--rate rupture=1e-5",
+    "fire": "",
 }
 OTHER_COMMANDS = {
     "fit": "--example synthetic-damage --keep gouge-length,gouge-depth,dent-force",
@@ -61,7 +62,7 @@ def kinds_of_message(stderr):
 
 
 def plot_options(name, row):
-    return "--plot p.png" + f" --plot-row {row}" * (name in ("design", "sensitivity", "zones"))
+    return "--plot p.png" + f" --plot-row {row}" * (name in ("design", "sensitivity", "zones", "fire"))
 
 
 @each_pipe_command
@@ -143,7 +144,8 @@ def test_design_finds_one_wall_for_a_thesis_example(cli):
 
 @pytest.mark.parametrize("name", [*PIPE_COMMANDS, *OTHER_COMMANDS])
 def test_only_examples_that_a_command_takes_are_offered(cli, name):
-    pipes = "1, 2, 3, 4, 5, 6, hse-584, " + "hse-21, " * (name in ("compare", "pipin", "zones"))
+    takes_hse = name in ("compare", "pipin", "zones", "fire")
+    pipes = "1, 2, 3, 4, 5, 6, hse-584, " + "hse-21, " * takes_hse
     own = OTHER_COMMANDS[name].split()[1] if name in OTHER_COMMANDS else f"{pipes}synthetic-network"
     out = cli(f"{name} {PIPE_COMMANDS.get(name, '')} --example zzz")
     assert out.stderr == f"Error: unknown example 'zzz'. Choose from {own}.\n"
