@@ -107,9 +107,14 @@ from .models import (
 )
 from .models.families import (
     Distribution as Distribution,
+    ExceedanceTable as ExceedanceTable,
+    Exponential as Exponential,
     FitError as FitError,
+    Gamma as Gamma,
     Lognormal as Lognormal,
     Normal as Normal,
+    Truncated as Truncated,
+    Uniform as Uniform,
     Weibull as Weibull,
     fit_distribution as fit_distribution,
 )
