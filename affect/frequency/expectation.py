@@ -174,7 +174,7 @@ def _guarded(
     bottom = 0.0 if least is None else _hazard(term, least)
     top = _MAX_HAZARD if most is None else _hazard(term, most)
     limits = (_LEAST_SIZE if least is None else least, _GREATEST_SIZE if most is None else most)
-    atol = rtol * beside + UNDERFLOW
+    atol = rtol * beside + term.guard.resolution + UNDERFLOW
     columns = (bottom, top, atol, *limits, term.rows, *term.args, *kinks)
     shape = np.broadcast_shapes(*map(np.shape, columns))
     flat = [np.broadcast_to(item, shape).ravel() if np.ndim(item) else item for item in columns]

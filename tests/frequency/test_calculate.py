@@ -116,7 +116,7 @@ def test_a_narrow_distribution_is_not_missed():
     expected = stats.lognorm(1.05, scale=math.exp(-0.587)).sf(depth_mm)
     assert_allclose(result.gouge_rupture.probability, expected, rtol=1e-8)
     assert result.gouge_leak.probability == 0
-    assert result.notes == "narrow distribution"
+    assert result.status == "ok"
 
 
 @pytest.mark.parametrize(
