@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -24,6 +25,16 @@ FITTED = "fitted"
 """The table that says which values came from a fit, and to what records."""
 
 _MAX_BYTES = 1_000_000
+# The TOML parser's memory grows with the square of a key's parts: gigabytes for 40,000.
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_OVERSIZED = {
+    "a key of more than 20 parts": re.compile(
+        rf"^[ \t\[]*+(?:{_KEY_PART}\.){{20}}|[{{,](?:[ \t]*+[\w-]++[ \t]*+\.){{20}}", re.MULTILINE
+    ),
+    "a number of more than 300 digits": re.compile(
+        r"(?:^|[=,\[])[ \t]*+[-+]?(?:0[xob])?[0-9][0-9a-fA-F_]{300}", re.MULTILINE
+    ),
+}
 
 
 def is_toml_path(name: str | PathLike[str]) -> bool:
@@ -67,11 +78,19 @@ def parse_toml(path: str | PathLike[str]) -> dict[str, Any]:
         )
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # PowerShell's ">"
     try:
-        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+        text = data.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(
             f"{path} is not UTF-8 text: save it again as UTF-8", kind="file", field="path"
         ) from None
+    for fault, pattern in _OVERSIZED.items():
+        if match := pattern.search(text):
+            line = text.count("\n", 0, match.end()) + 1
+            raise InputError(
+                f"{path}, line {line}, has {fault}: correct it", kind="too-large", field="path"
+            )
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}", kind="file", field="path") from None
 
