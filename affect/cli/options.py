@@ -132,9 +132,11 @@ class MethodOptions(OptionGroup):
     def keywords(self) -> dict[str, Any]:
         return asdict(self)
 
-    def frequencies(self, pipe: Pipe, models: list[Model]) -> Iterator[FrequencyResult]:
-        """Each model's result in turn."""
-        keywords = self.keywords()
+    def frequencies(
+        self, pipe: Pipe, models: list[Model], **others: Any
+    ) -> Iterator[FrequencyResult]:
+        """Each model's result in turn. ``others`` are more keywords of ``failure_frequency``."""
+        keywords = self.keywords() | others
         return in_turn(
             lambda model, progress: failure_frequency(pipe, model, **keywords, progress=progress),
             models,

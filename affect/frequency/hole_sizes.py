@@ -1,6 +1,7 @@
 """Leaks in bands of hole diameter."""
 
 import math
+import re
 from collections.abc import Iterable
 from itertools import pairwise
 from numbers import Real
@@ -13,6 +14,7 @@ HOLE_SIZES_MM = (25.4, 76.2, 152.4)
 """The hole diameters at which British Gas's Hazard Analysis splits leaks: 1, 3 and 6 inches."""
 
 _MOST_SIZES = 20
+_BAND_COLUMN = re.compile(r"(p_)?leak_(over|[\d.e+-]+_to)_[\d.e+-]+_mm(_error)?(_per_km_yr)?")
 
 
 class HoleBand(NamedTuple):
@@ -37,14 +39,20 @@ class HoleBand(NamedTuple):
         return f"leak_{self.smallest_mm:.12g}_to_{self.largest_mm:.12g}_mm"
 
     def columns(self, *, has_rate: bool, errors: bool) -> dict[str, FloatArray]:
-        """The frequency by its column's name, or the probability for a model with no rate."""
-        if has_rate:
-            value = {f"{self.name}_per_km_yr": self.leak_per_km_yr}
-            error = {f"{self.name}_error_per_km_yr": self.leak_error_per_km_yr}
-        else:
-            value = {f"p_{self.name}": self.p_leak}
-            error = {f"p_{self.name}_error": self.p_leak_error}
-        return value | error if errors else value
+        """The frequency by its column's name, and for a model with no rate the probability too."""
+        columns = {f"{self.name}_per_km_yr": self.leak_per_km_yr}
+        if errors:
+            columns[f"{self.name}_error_per_km_yr"] = self.leak_error_per_km_yr
+        if not has_rate:
+            columns[f"p_{self.name}"] = self.p_leak
+        if errors and not has_rate:
+            columns[f"p_{self.name}_error"] = self.p_leak_error
+        return columns
+
+
+def is_band(column: str) -> bool:
+    """Whether a column's name is one that a :class:`HoleBand` gives."""
+    return _BAND_COLUMN.fullmatch(column) is not None
 
 
 def checked_hole_sizes(hole_sizes_mm: object) -> tuple[float, ...]:

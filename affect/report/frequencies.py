@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from affect.common.batches import Progress
 from affect.common.notes_by_model import summaries
 from affect.frequency import FrequencyResult
 from affect.frequency.by_model import Results, by_label
 from affect.io.writing import format_of
 from affect.io.writing.atomic import AnyPath, check_destination
-from affect.report import tables
+from affect.report import tables, variants
 from affect.report.page import write_template
 
 
@@ -22,6 +23,8 @@ def write_report(
     title: str | None = None,
     notes: Iterable[str] = (),
     details: bool = False,
+    limit_states: bool = False,
+    progress: Progress | None = None,
 ) -> None:
     """Write one HTML file that holds a whole calculation, and needs nothing else to be read.
 
@@ -38,6 +41,11 @@ def write_report(
         A heading, and sentences of your own to add to the notes.
     details
         List the gouge and dent parts and the critical length too. One pipe always has them.
+    limit_states
+        Also say how far each pipe's frequencies move under the other limit states, as
+        :func:`limit_state_effect` finds it. That takes a few milliseconds for each pipe and model.
+    progress
+        Called with how much of that work is done, and its total.
     """
     named = by_label(results)
     pipe = next(iter(named.values())).pipe
@@ -64,6 +72,8 @@ def write_report(
         results=listing,
         note_keys=note_keys,
         details=tables.details(pipe, columns) if details or pipe.size == 1 else None,
+        hole_sizes=variants.hole_sizes(named),
+        limit_states=variants.limit_states(named, progress) if limit_states else [],
         inputs=tables.inputs(pipe),
         reading=None if table is None else tables.reading(table),
         parameters=tables.parameters({r.model.name: r.model for r in named.values()}),
