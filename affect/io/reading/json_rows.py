@@ -126,8 +126,9 @@ def _records(scanner: "_Scanner") -> Iterator[Any]:
         yield from _object_or_features(scanner)
     while scanner.peek(_BETWEEN_ROWS):
         record = scanner.value()
-        is_collection = isinstance(record, dict) and isinstance(record.get("features"), list)
-        yield from record["features"] if is_collection else [record]
+        is_collection = isinstance(record, dict) and record.get("type") == "FeatureCollection"
+        features = record.get("features") if is_collection else None
+        yield from features if isinstance(features, list) else [record]
 
 
 def _items(scanner: "_Scanner") -> Iterator[Any]:

@@ -1,6 +1,7 @@
 """From a workbook of any format to a grid for each sheet."""
 
 import lzma
+import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,10 +12,11 @@ from zipfile import BadZipFile, ZipFile
 
 from affect.common.errors import InputError, unknown
 from affect.io.reading.grids import MAX_FILE_BYTES, Grid, Rows, too_large
-from affect.io.reading.workbooks.binary import VALUES_ONLY, binary_tabs
 from affect.io.reading.workbooks.ods import ods_tabs
 from affect.io.reading.workbooks.sheets import Tab
-from affect.io.reading.workbooks.xlsx import links_of, xlsx_tabs
+from affect.io.reading.workbooks.xlsb import xlsb_tabs
+from affect.io.reading.workbooks.xlsx import xlsx_tabs
+from affect.io.reading.workbooks.xml_parts import links_of
 
 _DAMAGE = (
     BadZipFile,
@@ -24,6 +26,7 @@ _DAMAGE = (
     RuntimeError,
     ValueError,
     lzma.LZMAError,
+    struct.error,
     zlib.error,
 )
 
@@ -31,34 +34,36 @@ _DAMAGE = (
 def workbook_grids(file: IO[bytes], wanted: str | None, *, zipped: bool) -> list[Grid]:
     """Every worksheet, or the one that is wanted. Only the old xls format is not ``zipped``."""
     with _damage_reported():
-        tabs = _xml_tabs(ZipFile(file)) if zipped else None
-        notes = (VALUES_ONLY,) if tabs is None else ()
-        if tabs is None:
-            tabs = binary_tabs(file)
+        tabs = _zipped_tabs(ZipFile(file)) if zipped else _xls_tabs(file)
     if wanted is not None:
         names = [tab.name for tab in tabs]
         tabs = [tab for tab in tabs if tab.name.strip().casefold() == wanted.strip().casefold()]
         if not tabs:
             raise unknown("sheet", wanted, names)
-    return [_grid(tab, notes) for tab in tabs]
+    return [_grid(tab) for tab in tabs]
 
 
-def _xml_tabs(archive: ZipFile) -> list[Tab] | None:
-    """The sheets of an xlsx or ods file, or None for xlsb."""
+def _xls_tabs(file: IO[bytes]) -> list[Tab]:
+    from affect.io.reading.workbooks.xls import xls_tabs
+
+    return xls_tabs(file)
+
+
+def _zipped_tabs(archive: ZipFile) -> list[Tab]:
+    """The sheets of an xlsx, xlsb or ods file."""
     if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
         raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB when unpacked")
     names = archive.namelist()
     main = dict(links_of(archive, "").values()).get("officeDocument", "xl/workbook.xml")
-    if main in names and main.endswith(".bin"):
-        return None
-    if main in names and (tabs := xlsx_tabs(archive, main)):
+    tabs_of = xlsb_tabs if main.endswith(".bin") else xlsx_tabs
+    if main in names and (tabs := tabs_of(archive, main)):
         return tabs
     if "content.xml" in names and (tabs := ods_tabs(archive)):
         return tabs
     raise InputError("this is not an xlsx workbook: save the table as xlsx or CSV", kind="file")
 
 
-def _grid(tab: Tab, notes: tuple[str, ...]) -> Grid:
+def _grid(tab: Tab) -> Grid:
     load = cache(_damage_reported()(tab.load))
 
     def rows() -> Rows:
@@ -70,7 +75,6 @@ def _grid(tab: Tab, notes: tuple[str, ...]) -> Grid:
         line_word="row",
         sheet=tab.name,
         hidden=tab.hidden,
-        notes=notes,
     )
 
 

@@ -4,7 +4,6 @@ The libraries that read xlsx quickly give a blank for an error and drop number f
 either would be a silent misread.
 """
 
-import posixpath
 import re
 from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
@@ -21,7 +20,7 @@ from affect.io.reading.workbooks.sheets import (
     Tab,
     packed,
 )
-from affect.io.reading.workbooks.xml_parts import local, stream, tree
+from affect.io.reading.workbooks.xml_parts import links_of, local, stream, tree
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
@@ -40,20 +39,6 @@ def xlsx_tabs(archive: ZipFile, part: str) -> list[Tab]:
         if kind == "worksheet":
             tabs.append(Tab(name, hidden, partial(book.sheet, name, target)))
     return tabs
-
-
-def links_of(archive: ZipFile, part: str) -> dict[str | None, tuple[str, str]]:
-    """The kind and the place of each part that ``part`` refers to. ``""`` is the package."""
-    folder, name = posixpath.split(part)
-    # Names of parts are the same in any case.
-    places = {place.casefold().replace("\\", "/"): place for place in archive.namelist()}
-    listing = places.get(posixpath.join(folder, "_rels", f"{name}.rels").casefold())
-    links = {}
-    for link in tree(archive, listing) if listing else ():
-        target = posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))[1:]
-        kind = link.get("Type", "").rpartition("/")[2]
-        links[link.get("Id")] = (kind, places.get(target.casefold(), target))
-    return links
 
 
 class _Book:

@@ -1,5 +1,6 @@
 """The XML parts of a zipped workbook, read as a stream."""
 
+import posixpath
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -47,6 +48,20 @@ def tree(archive: ZipFile, part: str) -> Element:
         builder.data,
     )
     return builder.close()
+
+
+def links_of(archive: ZipFile, part: str) -> dict[str | None, tuple[str, str]]:
+    """The kind and the place of each part that ``part`` refers to. ``""`` is the package."""
+    folder, name = posixpath.split(part)
+    # Names of parts are the same in any case.
+    places = {place.casefold().replace("\\", "/"): place for place in archive.namelist()}
+    listing = places.get(posixpath.join(folder, "_rels", f"{name}.rels").casefold())
+    links = {}
+    for link in tree(archive, listing) if listing else ():
+        target = posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))[1:]
+        kind = link.get("Type", "").rpartition("/")[2]
+        links[link.get("Id")] = (kind, places.get(target.casefold(), target))
+    return links
 
 
 def local(name: str) -> str:
