@@ -165,6 +165,10 @@ from .studies.fleet import (
     FleetTotals as FleetTotals,
     expected_failures as expected_failures,
 )
+from .studies.limit_states import (
+    LimitStateEffect as LimitStateEffect,
+    limit_state_effect as limit_state_effect,
+)
 from .studies.sensitivity import (
     SensitivityResult as SensitivityResult,
     frequency_sensitivity as frequency_sensitivity,

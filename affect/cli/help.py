@@ -1,6 +1,8 @@
 """Help as plain text, in sections. Typer's own takes longer to import than all the rest."""
 
 import inspect
+import os
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -11,6 +13,15 @@ _Sections = dict[str, list[tuple[str, str]]]
 
 class Command(TyperCommand):
     """A paragraph of the docstring that is all in backticks is shown as an example."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """An option whose metavar ends in ",...]" may go without its numbers, and is then ""."""
+        flags = {f for p in self.params if (p.metavar or "").endswith(",...]") for f in p.opts}
+        words = [
+            f"{word}=" if word in flags and not _is_numbers(following) else word
+            for word, following in zip(args, [*args[1:], ""], strict=False)
+        ]
+        return super().parse_args(ctx, words)
 
     def format_help_text(self, ctx: Any, formatter: Any) -> None:
         for paragraph in inspect.cleandoc(self.help or "").split("\n\n"):
@@ -42,6 +53,10 @@ def option_sections(command: Any, ctx: Any) -> _Sections:
         elif record := parameter.get_help_record(ctx):
             sections[_section(parameter)].append(record)
     return sections
+
+
+def _is_numbers(word: str) -> bool:
+    return re.match(r"-?\.?\d", word) is not None and not os.path.exists(word)  # noqa: PTH110
 
 
 def _section(item: Any) -> str:
