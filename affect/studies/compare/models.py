@@ -9,7 +9,7 @@ from affect.common.arrays import FloatArray
 from affect.common.errors import InputError, unknown
 from affect.frequency import FrequencyResult
 from affect.models import MODELS, Model, ModelLike, get_models
-from affect.models.named import ALIASES
+from affect.models.named import ALIASES, GROUPS
 from affect.models.requirements import check_one_model
 from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model, is_pipin
 from affect.settings.reading import is_toml_path
@@ -19,7 +19,7 @@ AnyModelLike = ModelLike | PipinModel
 AnyResult = FrequencyResult | PipinResult
 
 
-_NAMES = (*MODELS, *ALIASES, "stages", "all", *PIPIN_MODELS)
+_NAMES = (*MODELS, *ALIASES, *GROUPS, *PIPIN_MODELS)
 
 
 def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyModel]:
