@@ -9,7 +9,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from distributions.base import MEDIAN_HAZARD, Distribution, FloatArray, expects_x, hazard_from_tails
+from distributions.base import (
+    MEDIAN_HAZARD,
+    Distribution,
+    FloatArray,
+    Parameter,
+    expects_x,
+    hazard_from_tails,
+)
 from distributions.errors import InputError
 
 _LARGEST = 1e100
@@ -100,9 +107,15 @@ class SciPyDistribution(Distribution):
     def parameters(self) -> dict[str, Any]:
         return {"name": self.name, **self.arguments}
 
+    @property
+    def density_jumps(self) -> tuple[Parameter, ...]:
+        """The edges of an ``rv_histogram``, which SciPy keeps under no public name."""
+        edges = getattr(self.generator, "_hbins", ())
+        return tuple(self.arguments["loc"] + self.arguments["scale"] * edge for edge in edges)
+
     @expects_x
     def logpdf(self, x: ArrayLike) -> FloatArray:
-        return self._call("logpdf", x)
+        return np.where(np.isinf(x), -np.inf, self._call("logpdf", x))[()]
 
     @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:

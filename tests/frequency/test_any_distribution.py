@@ -152,7 +152,7 @@ def test_two_wrappers_with_no_fields_are_two_models():
     )
     with pytest.raises(affect.InputError) as caught:
         affect.compare(x65(), [first, second])
-    assert (caught.value.kind, caught.value.field) == ("conflict", "model")
+    assert (caught.value.kind, caught.value.field) == ("conflict", "models")
     assert len(affect.compare(x65(), [first, second.replace(name="other")]).results) == 2
 
 
