@@ -1,19 +1,38 @@
 """The plot of a network's expected failures."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
+from affect.common.arrays import FloatArray, TextArray
 from affect.common.checks import check_result
 from affect.figures import style
 from affect.studies.fleet import FleetTotals
+from affect.studies.fleet.poisson import PoissonComparison
 
 _MAX_GROUPS = 30
+_MAX_BARS = 100
+
+_Outcomes = dict[str, tuple[FloatArray, PoissonComparison | None]]
 
 
 def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
-    """Expected leaks and ruptures by group, with any observed counts and their 95% intervals.
+    """Draw a network's expected leaks and ruptures, with any that were observed.
 
-    ``totals`` is from ``expected_failures(...).totals(by)``.
+    Several groups are drawn as bars, with the 95% interval of each observed count. A single total
+    is drawn as the Poisson chance of each count.
+
+    Parameters
+    ----------
+    totals
+        The result of ``expected_failures(...).totals(by)``.
+    title
+        A heading in place of the usual one.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     check_result(totals, FleetTotals, "expected_failures(...).totals(by)")
     rows = np.arange(max(totals.group.size - 1, 1))
@@ -23,13 +42,47 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
         rows = np.argsort(-totals.expected_failures[rows], kind="stable")[:_MAX_GROUPS]
     if totals.left_out[-1]:
         heading += f"\nSegments left out: {totals.left_out[-1]:,}"
-    size_in = (9.5, 2.2 + 0.32 * rows.size)
     title = heading if title is None else title
-    figure, panels = style.new_figure(1, 2, size_in=size_in, title=title, sharey=True)
     outcomes = {
         "Leaks": (totals.expected_leaks, totals.leaks),
         "Ruptures": (totals.expected_ruptures, totals.ruptures),
     }
+    if rows.size > 1:
+        figure = _by_group(outcomes, totals.group, rows, title)
+    else:
+        figure, panels = style.new_figure(1, 2, size_in=(9.5, 4.4), title=title)
+        for axes, (name, (expected, seen)) in zip(panels, outcomes.items(), strict=True):
+            _chances(axes, name, expected[-1], np.nan if seen is None else seen.observed[-1])
+    style.add_legend(figure)
+    return figure
+
+
+def _chances(axes: Axes, name: str, expected: float, observed: float) -> None:
+    """The chance of each count, over those that are likely."""
+    from scipy.stats import poisson
+
+    axes.set(xlabel=f"Number of {name.lower()}", ylabel="Chance (%)")
+    if np.isnan(expected):
+        return
+    low, high = poisson.interval(0.999, expected) if expected else (0, 0)
+    counts = np.arange(low, max(high, 3) + 1, 1 + (high - low) // _MAX_BARS)
+    colour = style.series_style(0)["color"]
+    chances = 100 * poisson.pmf(counts, expected)
+    axes.bar(counts, chances, 0.8 * (counts[1] - counts[0]), color=colour, label="By the model")
+    words = f"{expected:.3g} expected" if expected < 100 else f"{expected:,.0f} expected"
+    if np.isnan(observed) and expected < 3:
+        words += f"; the chance of any is {-100 * np.expm1(-expected):.2g}%"
+    elif not np.isnan(observed):
+        axes.axvline(observed, color=style.INK, linestyle="--", label="Observed")
+        words += f", {observed:,.0f} observed"
+    axes.set_title(words, fontsize=10)
+    axes.locator_params(axis="x", integer=True, nbins=8)
+    axes.grid(axis="x", visible=False)
+
+
+def _by_group(outcomes: _Outcomes, groups: TextArray, rows: NDArray[np.intp], title: str) -> Figure:
+    size_in = (9.5, 2.2 + 0.32 * rows.size)
+    figure, panels = style.new_figure(1, 2, size_in=size_in, title=title, sharey=True)
     places = np.arange(rows.size)
     for axes, (name, (expected, seen)) in zip(panels, outcomes.items(), strict=True):
         axes.barh(
@@ -48,7 +101,6 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
             )
         axes.set(xlabel=name, xlim=(0, None))
         axes.grid(axis="y", visible=False)
-    panels[0].set_yticks(places, [style.tick_label(group) for group in totals.group[rows]])
+    panels[0].set_yticks(places, [style.tick_label(group) for group in groups[rows]])
     panels[0].set_ylim(rows.size - 0.4, -0.6)
-    style.add_legend(figure)
     return figure

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import affect
@@ -22,3 +24,11 @@ def test_segments_in_place_of_totals_are_refused():
     with pytest.raises(affect.InputError, match="totals"):
         plot_fleet(fleet)
     assert plot_fleet(fleet.totals(), title="").get_suptitle() == ""
+
+
+def test_one_total_is_drawn_as_the_poisson_chance_of_each_count():
+    frequency = affect.failure_frequency(PIPE.replace(length_km=5000, years=40))
+    leaks, _ = plot_fleet(affect.expected_failures(frequency).totals()).axes
+    mean = 5000 * 40 * frequency.leak_per_km_yr
+    chances = [100 * math.exp(-mean) * mean**n / math.factorial(n) for n in range(4)]
+    assert [bar.get_height() for bar in leaks.patches[:4]] == pytest.approx(chances)
