@@ -47,10 +47,14 @@ from .figures.fire import plot_fire as plot_fire
 from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
 from .figures.fleet import plot_fleet as plot_fleet
 from .figures.frequencies import plot_frequencies as plot_frequencies
+from .figures.scores import plot_scores as plot_scores
 from .figures.sensitivity import plot_tornado as plot_tornado
 from .figures.shelter import plot_shelter as plot_shelter
 from .figures.thesis import (
+    Overlay as Overlay,
     ThesisFigure as ThesisFigure,
+    overlay_figure as overlay_figure,
+    plot_overlay as plot_overlay,
     thesis_figure as thesis_figure,
     thesis_figures as thesis_figures,
 )
@@ -68,6 +72,7 @@ from .io.clouds import (
     read_cloud_grid as read_cloud_grid,
     read_starts as read_starts,
 )
+from .io.failures import read_failures as read_failures
 from .io.fleet import largest_segments as largest_segments
 from .io.harm import read_harm_table as read_harm_table, read_harm_tables as read_harm_tables
 from .io.hse import read_hse as read_hse, write_hse as write_hse
@@ -169,6 +174,7 @@ from .studies.limit_states import (
     LimitStateEffect as LimitStateEffect,
     limit_state_effect as limit_state_effect,
 )
+from .studies.score import Scores as Scores, score_models as score_models
 from .studies.sensitivity import (
     SensitivityResult as SensitivityResult,
     frequency_sensitivity as frequency_sensitivity,

@@ -6,6 +6,7 @@ from validation.check import Check
 
 TOPICS = {
     "thesis": "The thesis's numbers and statements",
+    "real-failures": "Real failures",
     "worked-values": "Worked values",
     "quadrature": "Quadrature against mpmath",
     "monte-carlo": "Monte Carlo's errors",

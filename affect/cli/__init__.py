@@ -27,6 +27,7 @@ COMMANDS = {
     },
     "Damage data": {
         "fit": "Fit distributions to damage records, and make a model.",
+        "score": "Test models on real failures: which pipes ruptured?",
         "uncertainty": "How uncertain a prediction is, given its data.",
     },
     "HSE's models and consequences": {

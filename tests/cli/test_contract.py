@@ -28,6 +28,7 @@ PIPE_COMMANDS = {
 }
 OTHER_COMMANDS = {
     "fit": "--example synthetic-damage --keep gouge-length,gouge-depth,dent-force",
+    "score": "--example synthetic-failures",
     "shelter": "--example synthetic-cloud --wind 5",
     "escape": "--example synthetic-cloud-grid --start 300,0",
 }
@@ -62,7 +63,9 @@ def kinds_of_message(stderr):
 
 
 def plot_options(name, row):
-    return "--plot p.png" + f" --plot-row {row}" * (name in ("design", "sensitivity", "zones", "fire"))
+    return "--plot p.png" + f" --plot-row {row}" * (
+        name in ("design", "sensitivity", "zones", "fire")
+    )
 
 
 @each_pipe_command
