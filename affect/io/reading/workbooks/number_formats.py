@@ -52,6 +52,7 @@ class _Section:
     after: str = ""
     power_of_ten: int = 0
     zeros: int = 0
+    shows_minus: bool = False
     # Digit placeholders with text between them, as in the chainage 12+500.
     template: tuple[str, ...] = ()
 
@@ -90,7 +91,8 @@ class NumberFormat:
             return section.before
         if section.kind != "number":
             return _moment(value, section.kind, self._from_1904)
-        digits = repr(value).removesuffix(".0")
+        # A stored minus sign stays, even if only a colour or brackets stand for it.
+        digits = repr(-value if section.shows_minus and value > 0 else value).removesuffix(".0")
         if section.power_of_ten:
             digits = f"{Decimal(digits).scaleb(section.power_of_ten).normalize():f}"
         if section.template:
@@ -139,8 +141,8 @@ def _section(tokens: list[str]) -> _Section:
     body = "".join(code for code in codes[start:end] if len(code) == 1)
     thousands = sum(map(len, re.findall(r",+(?![,0#?])", body)))
     after = "".join(map(_literal, tokens[end:])).strip()
-    before = _meaningful(tokens[:start])
-    if not before and "(" in "".join(map(_literal, tokens[:start])):
+    before, leading = _meaningful(tokens[:start]), "".join(map(_literal, tokens[:start]))
+    if not before and "(" in leading:
         after = after.replace(")", "", 1).strip()  # An accountant's negative number.
     if not after.strip(_DECORATION):
         after = ""
@@ -150,6 +152,7 @@ def _section(tokens: list[str]) -> _Section:
         applies,
         before=before,
         after=after if after in ("", "%") else f" {after}",
+        shows_minus=not before and ("-" in leading or "−" in leading),
         power_of_ten=2 * codes.count("%") - 3 * thousands,
         zeros=len(body) if set(body) == {"0"} else 0,
         template=tuple(t for t in tokens[start:end] if t != ",") if is_template else (),

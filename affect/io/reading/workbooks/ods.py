@@ -76,6 +76,8 @@ def _code(style: Element) -> str:
             code += "," * (each.get("display-factor", "1").partition(".")[0].count("0") // 3)
         elif each.tag in ("scientific-number", "fraction"):
             code += "General"
+        elif each.tag == "boolean":
+            code += '"TRUE";"TRUE";"FALSE"'
         elif each.tag == "text-content":
             code += "@"
     return code
