@@ -55,10 +55,10 @@ class Steel(NamedTuple):
         return self.wall_mm * (1 - self.stress_ratio) / (1 - self.stress_ratio / folias)
 
     def failing_length(self, depth: Any) -> Any:
-        """The inverse of ``critical_depth``: infinite for a gouge too shallow ever to fail."""
+        """The inverse of ``critical_depth``: ∞ for a gouge that never fails, −∞ for a puncture."""
         inverse = (1 - self.wall_mm * (1 - self.stress_ratio) / depth) / self.stress_ratio
         square = np.maximum(inverse**-2.0 - 1, 0) * self.diameter_mm / 2 * self.wall_mm / 0.26
-        return np.where(inverse > 0, np.sqrt(square), np.inf)
+        return np.select([inverse >= 1, inverse > 0], [-np.inf, np.sqrt(square)], np.inf)
 
     def critical_force(self, depth: Any) -> Any:
         diameter, wall, pressure, smys, smts, charpy = self
