@@ -52,7 +52,7 @@ class Curve:
 
     def ever_rises(self, rows: IndexArray) -> BoolArray:
         """Whether each pipe's harm grows with distance anywhere."""
-        return (np.diff(self.probability) > 0).any(axis=-1)[self._own(rows)]
+        return np.asarray((np.diff(self.probability) > 0).any(axis=-1))[self._own(rows)]
 
     def reach_m(self, rows: IndexArray) -> FloatArray:
         """The distance beyond which each pipe does no harm."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, Self
+from typing import Any, Final, Literal, Self
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from affect.risk.frequencies import LEAKS, Frequencies
 from affect.risk.integral import Curve, Term
 from affect.risk.settings import SCENARIOS, ZoneSettings
 
-NATURAL_GAS, FIRE = "natural-gas", "fire"
+NATURAL_GAS: Final = "natural-gas"
+FIRE: Final = "fire"
 MODELS = (NATURAL_GAS, FIRE)
 """The built-in sources of harm: the screening model, and the fire model."""
 

@@ -21,6 +21,7 @@ LOADERS = {
     "affect-building": affect.load_building,
     "affect-gas": affect.load_gas,
     "affect-zones": affect.load_zone_settings,
+    "affect-fire": affect.load_fire_settings,
 }
 HEADER = {"format", "format_version", "base", "fitted"}
 each_result = pytest.mark.parametrize("name", ["results.csv", "results.json", "results.xlsx"])

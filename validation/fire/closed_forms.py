@@ -1,15 +1,15 @@
 """The fire model's parts, in cases with exact answers. None of these needs CoolProp."""
 
 import math
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.integrate import dblquad, quad
 
 from affect.consequences.fire.expansion import FluidState
 from affect.consequences.fire.fireball import Fireball
 from affect.consequences.fire.footprint import footprints
-from affect.consequences.fire.outflow import Break, similarity_flow, wilson_flow
+from affect.consequences.fire.outflow import Break, Outflow, similarity_flow, wilson_flow
 from affect.consequences.fire.people import Exposure, Houses, People
 from validation.check import Check
 
@@ -25,7 +25,7 @@ def evidence() -> list[Check]:
     return [_view_factor(), *_mass_balance(), _runner(), _house()]
 
 
-def _agrees(name: str, formula: str, ours: ArrayLike, exact: ArrayLike, limit: float) -> Check:
+def _agrees(name: str, formula: str, ours: Any, exact: Any, limit: float) -> Check:
     worst = float(np.max(np.abs(np.divide(ours, exact) - 1)))
     return Check(
         name=name,
@@ -55,7 +55,7 @@ def _view_factor() -> Check:
 
 def _mass_balance() -> list[Check]:
     wilson = [wilson_flow(_GAS, broken, _LENGTH_M) for broken in _BREAKS]
-    flows = [*wilson, *(similarity_flow(_GAS, broken, 7000.0) for broken in _BREAKS)]
+    flows: list[Outflow] = [*wilson, *(similarity_flow(_GAS, broken, 7000.0) for broken in _BREAKS)]
     times_s = (1.0, 30.0, 900.0)
     return [
         _agrees(

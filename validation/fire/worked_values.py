@@ -13,6 +13,7 @@ from affect.consequences.fire.release import Release
 from affect.pipe import Pipe
 from affect.pipin import HOLES
 from affect.risk import planning_zones
+from affect.risk.frequencies import LEAKS
 from validation.check import Check
 from validation.tables import read_columns
 
@@ -41,9 +42,8 @@ def _one_pipe(column: str, given: dict[str, str]) -> list[Check]:
     releases = {hole: fire.release(hole) for hole in HOLES}
 
     figures = dict(_outflow(releases["rupture"], pipe)) | dict(_flames(releases["rupture"]))
-    figures |= {
-        f"{h}_flow_30s_kg_s": releases[h].outflow.flow_kg_s(30) for h in rates.keys() - {"rupture"}
-    }
+    for hole in LEAKS:
+        figures[f"{hole}_flow_30s_kg_s"] = releases[hole].outflow.flow_kg_s(30)
     figures["risk_at_pipe_cpm"] = zones.risk_cpm(0)
     distances = dict(_distances(releases)) | {f"{z}_zone_m": m for z, m in zones.zones_m.items()}
     misses = [

@@ -20,12 +20,19 @@ _ITERATIONS = 30
 class FireballSettings(Settings):
     """The size, life and brightness of a fireball of mass M."""
 
-    max_mass_kg: float = parameter("The most that a fireball holds", 300_000.0, _HSE, above=0)
-    momentum_duration: float = parameter("Seconds over (M in kg)^(1/3)", 0.45, _NEQSIM, above=0)
-    buoyant_duration: float = parameter(
-        "Seconds over (M in kg)^(1/6), if that is shorter", 2.6, recalled("handbooks"), above=0
+    max_mass_kg: float = parameter("The most that a fireball holds", 300_000.0, _HSE, at_least=1)
+    momentum_duration: float = parameter(
+        "Seconds over (M in kg)^(1/3)", 0.45, _NEQSIM, at_least=0.01
     )
-    tonne_radius_m: float = parameter("Radius for a tonne of propane", 29.0, _NEQSIM, above=0)
+    buoyant_duration: float = parameter(
+        "Seconds over (M in kg)^(1/6), if that is shorter",
+        2.6,
+        recalled("handbooks"),
+        at_least=0.01,
+    )
+    tonne_radius_m: float = parameter(
+        "Radius for a tonne of propane", 29.0, _NEQSIM, at_least=1, at_most=1000
+    )
     emissive_power_kw_m2: float = parameter(
         "Surface emissive power", 270.0, _HSE, above=0, at_most=2000
     )

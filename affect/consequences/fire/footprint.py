@@ -37,7 +37,7 @@ class Footprint(NamedTuple):
         >>> round(Footprint(np.array([1.0, 7.0]), np.array([0.5, 0.5])).equal_area_radius_m)
         5
         """
-        return float(np.sqrt(max(self.share @ self.edge_m**2, 0)))
+        return float(np.sqrt(np.maximum(self.share @ self.edge_m**2, 0)))
 
 
 def rays(directions: int) -> tuple[FloatArray, FloatArray]:

@@ -15,8 +15,8 @@ _GRAVITY_M_S2 = 9.81
 _CHAMBERLAIN = second_hand("Chamberlain's flame, as in fireSIM")
 
 
-def _fitted(description: str, default: float, at_most: float | None = None) -> Any:
-    return parameter(description, default, _CHAMBERLAIN, above=0, at_most=at_most)
+def _fitted(description: str, default: float, at_most: float = 1e5) -> Any:
+    return parameter(description, default, _CHAMBERLAIN, at_least=1e-5, at_most=at_most)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ class OutflowSettings(Settings):
         "Roughness of the bore", 0.045, assumed("commercial steel"), above=0, at_most=2
     )
     discharge_coefficient: float = parameter(
-        "Discharge coefficient of a hole", 0.8, assumed("a torn edge"), above=0, at_most=1
+        "Discharge coefficient of a hole", 0.8, assumed("a torn edge"), at_least=0.01, at_most=1
     )
     large_hole_mm: float = _hole("large hole", 110.0)
     small_hole_mm: float = _hole("small hole", 75.0)

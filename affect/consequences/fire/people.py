@@ -64,8 +64,12 @@ class People(Settings):
         "Dangerous dose, (kW/m2)^(4/3) s", 1000.0, published("Hirst and Pointer 2002"), at_least=1
     )
     running_speed_m_s: float = parameter("Speed of the run", 2.5, _HSE, at_least=0.01)
-    rural_run_m: float = parameter("Distance to shelter on rural land", 75.0, _HSE, above=0)
-    built_up_run_m: float = parameter("Distance to shelter elsewhere", 50.0, _HSE, above=0)
+    rural_run_m: float = parameter(
+        "Distance to shelter on rural land", 75.0, _HSE, at_least=1, at_most=1e4
+    )
+    built_up_run_m: float = parameter(
+        "Distance to shelter elsewhere", 50.0, _HSE, at_least=1, at_most=1e4
+    )
     day_share: float = parameter(
         "Share of the time with the day's weather", 0.8, _HSE, at_least=0, at_most=1
     )

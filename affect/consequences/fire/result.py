@@ -28,6 +28,11 @@ _FLUX_POINTS = 201
 # Flux is listed to this multiple of the distance at which harm ends.
 _BEYOND_HARM = 1.5
 
+_NOT_NATURAL_GAS = (
+    "This fluid is experimental. Its zones need your own event tree, and tables do not bring the "
+    "zone rules for other flammables with them."
+)
+
 _FIGURES: dict[str, Callable[[Release], float]] = {
     "flow_0s_kg_s": lambda one: one.outflow.initial_kg_s,
     "flow_30s_kg_s": lambda one: float(one.outflow.flow_kg_s(30.0)),
@@ -249,9 +254,9 @@ class FireResult(LoggedResult):
         pipe = self.pipe
         fields = (self.fluid, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg, pipe.location)
         fuel, diameter, wall, pressure, location = (np.asarray(each).flat[row] for each in fields)
-        caution = "" if fuel == NATURAL_GAS.name else " (experimental)"
         sizes = f"{diameter:g} x {wall:g} mm at {pressure:g} barg, {location}"
-        return f"Harm for {fuel}{caution} in {sizes}, from the {self.basis}."
+        note = f"The harm is for {fuel} in {sizes}, from the {self.basis}."
+        return note if fuel == NATURAL_GAS.name else f"{note} {_NOT_NATURAL_GAS}"
 
     def _table(self, parts: Iterable[dict[str, Any]], *, named: bool) -> ColumnTable:
         """Parts with the same columns, one under another. Single values are repeated."""
@@ -269,8 +274,8 @@ class FireResult(LoggedResult):
         return ColumnTable(columns)
 
     def __repr__(self) -> str:
-        shown = ("fluid", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m")
-        shown += ("fireball_dangerous_dose_m", "fireball_house_ignition_m", "status")
+        shown = ["fluid", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m"]
+        shown += ["fireball_dangerous_dose_m", "fireball_house_ignition_m", "status"]
         lines = listing({name: getattr(self, name) for name in shown})
         return outline(f"FireResult for a rupture: {self.basis}", lines, self.log)
 
