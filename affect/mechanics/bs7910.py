@@ -124,7 +124,7 @@ def part_wall(
     """K = M*(rm)·fw·Mm·(σm + Hb·σb)·sqrt(π·d), and σref. M* is (1 − x/M)/(1 − x)."""
     x = depth_mm / section.wall_mm
     at_mean = _folias(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
-    membrane, bending = _shape_factors(depth_mm, length_mm / 2, x)
+    membrane, bending = shape_factors(depth_mm, length_mm / 2, x)
     stress_mpa = (
         (1 - x / at_mean) / (1 - x) * (section.membrane_mpa + bending * section.bending_mpa)
     )
@@ -168,11 +168,15 @@ def _finite_width(length_mm: Floats, width_mm: float) -> Floats:
     return 1.0 if width_mm == math.inf else np.cos(math.pi / 2 * length_mm / width_mm) ** -0.5
 
 
-def _shape_factors(depth_mm: Floats, half_mm: Floats, x: Floats) -> tuple[FloatArray, FloatArray]:
-    """Mm and Hb, which have one form up to d = c, and another that stops changing at d = 2c."""
-    shallow = np.less_equal(depth_mm, half_mm)
+def aspect_ratio(depth_mm: Floats, half_mm: Floats) -> FloatArray:
+    """d/c up to d = c, and from there c/d, but no less than 0.5."""
     a = np.minimum(depth_mm, half_mm) / np.maximum(np.maximum(depth_mm, half_mm), 1e-300)
-    a = np.where(shallow, a, np.maximum(a, 0.5))
+    return np.where(np.less_equal(depth_mm, half_mm), a, np.maximum(a, 0.5))
+
+
+def shape_factors(depth_mm: Floats, half_mm: Floats, x: Floats) -> tuple[FloatArray, FloatArray]:
+    """Mm and Hb, which have one form up to d = c, and another that stops changing at d = 2c."""
+    shallow, a = np.less_equal(depth_mm, half_mm), aspect_ratio(depth_mm, half_mm)
     root, square = np.sqrt(a), x * x
     a_075, a_15, a_4 = root * np.sqrt(root), a * root, np.square(a * a)
     m3 = 0.5 - 1 / (0.65 + a) + 14 * (1 - a) ** 24

@@ -87,7 +87,7 @@ def dented_gouge_fails(
 ) -> BoolArray:
     """Whether σH > σc·(2/π)·arccos(exp(−G/B²)), or the ligament collapses."""
     x = gouge_depth_mm / wall_mm
-    collapse_mpa = constants.flow_multiple * smys_mpa * _strength_left(x, folias_factor)
+    collapse_mpa = constants.flow_multiple * smys_mpa * strength_left(x, folias_factor)
     dent_ratio = dent_depth_mm / diameter_mm
     membrane = membrane_compliance(x) * (1 - constants.membrane * dent_ratio)
     bending = bending_compliance(x) * (constants.bending * diameter_mm / 2 / wall_mm) * dent_ratio
@@ -127,15 +127,20 @@ class DentedPipe(NamedTuple):
         )
 
 
+def fracture_resistance(pipe: DentedPipe, depth_ratio: Floats, ligament: Floats) -> FloatArray:
+    """S = sqrt(G / ln sec(π·σH / (2·σc))), where ``ligament`` is σc over the flow stress."""
+    log_secant = _log_secant(np.tan(math.pi / 2 * pipe.stress_ratio / ligament))
+    return np.sqrt(pipe.toughness / (depth_ratio * log_secant)) / ligament
+
+
 def critical_dent_ratio(
     pipe: DentedPipe, depth_ratio: FloatArray, folias_factor: FloatArray | None = None
 ) -> FloatArray:
     """H_crit / D = max(0, (S − Y1) / (10.2·Y2·R/t − 1.8·Y1)), and 0 once the ligament collapses."""
-    ligament = _strength_left(depth_ratio, folias_factor)
+    ligament = strength_left(depth_ratio, folias_factor)
     y1 = membrane_compliance(depth_ratio)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        log_secant = _log_secant(np.tan(math.pi / 2 * pipe.stress_ratio / ligament))
-        margin = np.sqrt(pipe.toughness / (depth_ratio * log_secant)) / ligament - y1
+        margin = fracture_resistance(pipe, depth_ratio, ligament) - y1
         ratio = margin / (pipe.bending * bending_compliance(depth_ratio) - pipe.membrane * y1)
     return np.where((ligament > pipe.stress_ratio) & (margin > 0), ratio, 0.0)
 
@@ -198,7 +203,7 @@ def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
     return np.where(moving, np.nan, collapse / (1 + np.exp(-logit)))[()]
 
 
-def _strength_left(depth_ratio: FloatArray, folias_factor: FloatArray | None) -> FloatArray:
+def strength_left(depth_ratio: FloatArray, folias_factor: FloatArray | None) -> FloatArray:
     """σc over the flow stress."""
     if folias_factor is None:
         return 1 - depth_ratio
