@@ -107,6 +107,7 @@ def failure_frequency(
     holes_mm = checked_hole_sizes(hole_sizes_mm)
     backend = partial(_backend(method, rtol, seed, sampling, samples), hole_sizes_mm=holes_mm)
     bands = len(holes_mm) + 1 if holes_mm else 0
+    given_size = pipe.size
     if model.batch_shape:
         pipe = pipe.broadcast_to(_common_shape(pipe, model))
     log = pipe.log.copy()
@@ -136,6 +137,7 @@ def failure_frequency(
         incident_rate_per_km_yr=incident_rate.incident_rate_per_km_yr(pipe, model, log),
         critical_length_mm=length_mm,
         log=log,
+        repeats_pipes=pipe.size > given_size,
         hole_sizes_mm=holes_mm,
         hole_parts=tuple(zip(by_band[:bands], by_band[bands:], strict=True)),
         **dict(zip(PARTS, whole, strict=True)),

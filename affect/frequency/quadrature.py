@@ -10,7 +10,7 @@ from affect.common.arrays import FloatArray, Floats
 from affect.frequency import critical_sizes, expectation
 from affect.frequency.case import Case, DentDamage, Probabilities
 from affect.frequency.critical_sizes import critical_length_mm
-from affect.frequency.expectation import UNDERFLOW, Conditional, Term, select
+from affect.frequency.expectation import UNDERFLOW, Conditional, Guard, Term, select
 from affect.mechanics import dent_gouge, holes
 from affect.mechanics.dent_gouge import DentedPipe
 from affect.models import Model
@@ -37,7 +37,9 @@ def by_quadrature(
         gouge, dent = integrals.gouge(), _DENT_TERMS[model.dent_term](integrals)
     parts = (*gouge[:2], *dent[:2], *gouge[2:], *dent[2:])
     value = np.array([part.value for part in parts])
-    error = np.array([part.error for part in parts]) + _ROUNDING * value
+    error = (
+        np.array([part.error for part in parts]) + _ROUNDING * value + integrals.guard.resolution
+    )
     return Probabilities(value, error, error <= rtol * value + 4 * UNDERFLOW)
 
 
@@ -69,6 +71,7 @@ class _Integrals:
     def __init__(self, case: Case, model: Model, spans: list[_Span], rtol: float) -> None:
         self.case, self.model, self.spans, self.rtol = case, model, spans, rtol
         self.rows = np.arange(case.wall_mm.size) if model.batch_shape else 0
+        self.guard = Guard.of(model.distributions.values())
         self.damage = DentDamage.of(model)
         self.curve = critical_sizes.depth_curve(case, model)
         self.kinks_mm = self.curve.kinks_mm()
@@ -135,7 +138,7 @@ class _Integrals:
         args: tuple[Any, ...],
         kinks_mm: list[FloatArray],
     ) -> list[Integral]:
-        term = Term(lengths, conditional, self.rows, args)
+        term = Term(lengths, conditional, self.rows, args, self.guard)
         return [
             expectation.below(term, longest_mm, kinks=kinks_mm, rtol=self.rtol)
             if shortest_mm is None
@@ -147,7 +150,7 @@ class _Integrals:
         self, kink_mm: Floats, certain: FloatArray, rows: Any, args: tuple[Any, ...], rtol: float
     ) -> Integral:
         """Gouges up to the kink need a dent to fail. Those past it are ``certain`` to."""
-        term = Term(self.damage.depth_mm, self._dented_enough, rows, args)
+        term = Term(self.damage.depth_mm, self._dented_enough, rows, args, self.guard)
         shallow = expectation.up_to_kink(term, kink_mm, rtol=rtol, beside=certain)
         return Integral(shallow.value + certain, shallow.error, shallow.status)
 

@@ -51,6 +51,8 @@ class FrequencyResult(LoggedResult):
         What weights them. The rate includes location, cover and protection.
     critical_length_mm
         A failed gouge longer than this is a rupture.
+    repeats_pipes
+        Whether each pipe is here several times, once for each of the model's array parameters.
     hole_sizes_mm, hole_parts
         The hole diameters that were asked for, and each band's gouge leak and dent leak.
     """
@@ -67,6 +69,7 @@ class FrequencyResult(LoggedResult):
     incident_rate_per_km_yr: FloatArray
     critical_length_mm: FloatArray
     log: RowLog
+    repeats_pipes: bool = False
     hole_sizes_mm: tuple[float, ...] = ()
     hole_parts: tuple[tuple[Part, Part], ...] = ()
 

@@ -15,14 +15,7 @@ from affect.pipe import Pipe
 _MAX_DESIGN_FACTOR = 0.8
 _MAX_TOUGH_WALL_MM = 47.2
 _LEAST_USUAL_DIAMETER_MM = 45
-_LEAST_SPREAD = 0.05
 
-_NARROW = Note(
-    "narrow distribution",
-    f"A distribution's spread is under {_LEAST_SPREAD:.0%}, so failure sets in almost as a step, "
-    "and the numerical error may be understated. Cross-check the result.",
-    field="model",
-)
 _HIGH_DESIGN_FACTOR = Note(
     f"design factor over {_MAX_DESIGN_FACTOR}",
     f"The hoop stress is over {_MAX_DESIGN_FACTOR} of yield: check the pressure, wall and grade.",
@@ -98,8 +91,6 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
         log.note(note, (value < low) | (value > high))
     log.note(_VERY_THICK, case.wall_mm > _MAX_TOUGH_WALL_MM)
     log.note(_VERY_SMALL, case.diameter_mm < _LEAST_USUAL_DIAMETER_MM)
-    if model.least_spread < _LEAST_SPREAD:
-        log.note(_NARROW)
     return case
 
 

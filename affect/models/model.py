@@ -13,6 +13,7 @@ from affect.common.errors import InputError
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
+from affect.models.plausibility import check_sizes
 from affect.models.samples import Samples
 from affect.settings import USER, Settings, Source, assumed, parameter, thesis
 from affect.settings.parameters import declared_fields
@@ -55,14 +56,19 @@ class SuburbanDamage(Settings):
     gouge_share: float = parameter("Share of incidents with no dent", at_least=0, at_most=1)
     incident_rate_per_km_yr: float = parameter("Damage incidents", above=0)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_sizes({"gouge_depth_mm": self.gouge_depth_mm})
+
 
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Model(Settings):
     """Damage distributions, an incident rate and the constants of the limit states.
 
-    Start from a named model and change what you need. Parameters of the distributions may be
-    arrays, which broadcast against the pipe.
+    Start from a named model and change what you need. A distribution may be one of ours, a
+    table, or a frozen one of SciPy's. Its parameters may be arrays, which broadcast against the
+    pipe.
 
     >>> import affect
     >>> model = affect.get_model("affect").replace(name="mine", folias=affect.Folias(quadratic=0.4))
@@ -140,6 +146,7 @@ class Model(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_sizes(self.distributions)
         if (self.dent_depth_mm is None) == (self.dent_force_kn is None):
             raise InputError(
                 "give one of dent_depth_mm and dent_force_kn, and set the other to none",
