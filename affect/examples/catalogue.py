@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from affect.common.errors import InputError, unknown
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
-Kind = Literal["pipes", "hse", "records", "cloud", "grid", "settings"]
+Kind = Literal["pipes", "hse", "records", "failures", "cloud", "grid", "settings"]
 
 
 class Entry(NamedTuple):
@@ -43,6 +43,12 @@ EXAMPLES = {
         "fit",
         "Made-up records of gouges and dents",
         "These records are synthetic, drawn from AFFECT's own distributions: no real damage.",
+    ),
+    "synthetic-failures": Entry(
+        "failures",
+        "score",
+        "Made-up failed pipes, with their outcomes",
+        "These failures are synthetic, drawn from AFFECT's own predictions: they test nothing.",
     ),
     "synthetic-cloud": Entry(
         "cloud", "shelter", "A made-up CO2 cloud, by distance and time", _CLOUD
