@@ -24,6 +24,7 @@ from affect.pipin import (
     get_any_model,
     pipin_frequency,
 )
+from affect.risk.settings import ZoneSettings
 
 AnyModel = Model | PipinModel | str | PathLike[str]
 FrequenciesLike = AnyModel | PipinResult | FrequencyResult | HoleRates | Mapping[str, ArrayLike]
@@ -77,7 +78,7 @@ class Frequencies:
 
 
 def hole_frequencies(
-    pipe: Pipe, source: FrequenciesLike, *, leak_hole_mm: float, **options: Any
+    pipe: Pipe, source: FrequenciesLike, settings: ZoneSettings, **options: Any
 ) -> Frequencies:
     """Run a model with ``options``, or take what is given."""
     if not isinstance(source, (*_GIVEN, *_MODELS)):
@@ -86,6 +87,7 @@ def hole_frequencies(
             f"hole size, not from a {type(source).__name__}",
             field="frequencies",
         )
+    leak_hole_mm = settings.leak_hole_mm
     in_file = isinstance(source, str) and source == FILE
     if options["rtol"] is not None and (in_file or isinstance(source, _GIVEN)):
         raise InputError(
@@ -105,11 +107,10 @@ def hole_frequencies(
     elif isinstance(model := get_any_model(source), PipinModel):
         source = pipin_frequency(pipe, model, all_causes=True, **options)
     else:
-        source = failure_frequency(pipe, model, **options)
+        holes_mm = _HOLE_MM.values() if settings.hole_sizes else ()
+        source = failure_frequency(pipe, model, hole_sizes_mm=holes_mm, **options)
     found = (
-        _from_pipin(source)
-        if isinstance(source, PipinResult)
-        else _from_affect(source, leak_hole_mm)
+        _from_pipin(source) if isinstance(source, PipinResult) else _from_affect(source, settings)
     )
     if pipe.origin is None:
         return found
@@ -153,22 +154,48 @@ def _from_pipin(result: PipinResult) -> Frequencies:
     )
 
 
-def _from_affect(result: FrequencyResult, leak_hole_mm: float) -> Frequencies:
+def _from_affect(result: FrequencyResult, settings: ZoneSettings) -> Frequencies:
     check_has_rate(result.model)
     log = result.log.copy()
     log.note(_THIRD_PARTY)
-    leak = _size_of_leaks(leak_hole_mm, log)
-    none = dict.fromkeys(HOLES, np.zeros(log.shape))
-    errors = {"rupture": result.rupture_error_per_km_yr, leak: result.leak_error_per_km_yr}
+    rates, errors = (dict.fromkeys(HOLES, np.zeros(log.shape)) for _ in range(2))
+    rates["rupture"], errors["rupture"] = result.rupture_per_km_yr, result.rupture_error_per_km_yr
+    if settings.hole_sizes:
+        hole_mm = _sizes_of_bands(result, log)
+        for hole, band in zip((*LEAKS, "rupture"), result.leaks_by_hole_size, strict=True):
+            rates[hole] = rates[hole] + band.leak_per_km_yr
+            errors[hole] = errors[hole] + band.leak_error_per_km_yr
+    else:
+        leak = _size_of_leaks(settings.leak_hole_mm, log)
+        hole_mm = _HOLE_MM | {leak: settings.leak_hole_mm}
+        rates[leak], errors[leak] = result.leak_per_km_yr, result.leak_error_per_km_yr
     return Frequencies(
         pipe=result.pipe,
         names=result.model.name,
-        per_km_yr=none | {"rupture": result.rupture_per_km_yr, leak: result.leak_per_km_yr},
-        error_per_km_yr=none | errors,
-        hole_mm=_HOLE_MM | {leak: leak_hole_mm},
+        per_km_yr=rates,
+        error_per_km_yr=errors,
+        hole_mm=hole_mm,
         seed=result.seed,
         log=log,
     )
+
+
+def _sizes_of_bands(result: FrequencyResult, log: RowLog) -> dict[str, float]:
+    """Each class of hole takes the widest diameter of its band."""
+    if len(result.hole_sizes_mm) != len(LEAKS):
+        raise InputError(
+            "the settings split leaks by hole size: compute the frequencies with three "
+            f"hole_sizes_mm, such as {list(_HOLE_MM.values())}, or give the model itself",
+            kind="conflict",
+            field="frequencies",
+        )
+    pin, small, large = result.hole_sizes_mm
+    explanation = (
+        f"Leaks are split by their length into holes of up to {pin:g}, {small:g} and {large:g} mm, "
+        "each taken at its widest. A wider hole counts as a rupture."
+    )
+    log.note(Note("leaks split by hole size", explanation, kind="assumed", field="hole_sizes"))
+    return dict(zip(LEAKS, result.hole_sizes_mm, strict=True))
 
 
 def _from_file(pipe: Pipe, leak_hole_mm: float) -> Frequencies:

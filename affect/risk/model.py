@@ -94,7 +94,7 @@ def risk_model(
     fire_settings = as_fire_settings(fire_settings, field="fire_settings")
     first = step_of(progress, 0, 2) if harms.model == FIRE else progress
     options = {"rtol": rtol, "seed": seed, "executor": executor, "progress": first}
-    found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
+    found = hole_frequencies(pipe, frequencies, settings, **options)
     pipe, log, fires = found.pipe, found.log.copy(), None
     if harms.model == NATURAL_GAS:
         carried = fluids(pipe, fluid, default_fluid, log)

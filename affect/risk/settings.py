@@ -99,6 +99,9 @@ class ZoneSettings(Settings):
     ----------
     leak_hole_mm
         The one hole that stands for leaks of unknown size, by default 110 mm.
+    hole_sizes
+        Whether an AFFECT model's leaks are split by their length into HSE's pinholes, small holes
+        and large ones, in place of that. As in PIPIN, a hole over 110 mm then counts as a rupture.
     criteria
         The risk at each zone's edge: 10, 1 and 0.3 chances per million a year.
     event_tree, householder, jet_fire, unseen_weights
@@ -118,6 +121,11 @@ class ZoneSettings(Settings):
         110.0,
         assumed("the widest hole that HSE does not call a rupture"),
         above=0,
+    )
+    hole_sizes: bool = parameter(
+        "Split an AFFECT model's leaks by hole size, in place of that one hole",
+        False,
+        assumed("off, since the relation of length to hole is HSE's and not the thesis's"),
     )
     criteria: Criteria = parameter("Edges of the zones", Criteria())
     event_tree: EventTree = parameter("Event tree", EventTree())

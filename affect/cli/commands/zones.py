@@ -136,7 +136,7 @@ def command(
     for path in filter(None, (output.path, files.transect, files.shares)):
         check_destination(path, inputs=harm.sources().values())
     transect_output, shares_output = Output(path=files.transect), Output(path=files.shares)
-    settings = as_zone_settings(files.settings)
+    settings = frequencies.adjusted(as_zone_settings(files.settings))
     if frequencies.count and not source.given:
         unused = (line, harm, development, replace(files, settings=None))
         if rtol is not None or any(group != type(group)() for group in unused):

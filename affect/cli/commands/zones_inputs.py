@@ -42,6 +42,15 @@ class FrequencyOptions(ModelOptions):
             *("--model", "-m"),
         ),
     ] = None
+    hole_sizes: Annotated[
+        bool,
+        option(
+            MODEL_PANEL,
+            None,
+            "Split an AFFECT model's leaks into holes of 25, 75 and 110 mm, not all 110 mm.",
+            "--hole-sizes",
+        ),
+    ] = False
     rate: Annotated[
         list[str] | None,
         option(RATES_PANEL, "SIZE=RATE", "Per km yr: rupture, large, small, pin, leak."),
@@ -58,7 +67,9 @@ class FrequencyOptions(ModelOptions):
     ] = None
 
     def __post_init__(self) -> None:
-        modelled = self.model or self.cover_table or self.incident_rate is not None
+        modelled = (
+            self.model or self.hole_sizes or self.cover_table or self.incident_rate is not None
+        )
         ways = {"a model": modelled, "--rate": self.rate, "--count": self.count}
         ways["--rates-in-file"] = self.rates_in_file
         if len(given := [name for name, value in ways.items() if value]) > 1:
@@ -78,6 +89,9 @@ class FrequencyOptions(ModelOptions):
     def fields(self) -> list[Field]:
         """What to read from the file of pipes."""
         return list(RATE_FIELDS) if self.rates_in_file else []
+
+    def adjusted(self, settings: ZoneSettings) -> ZoneSettings:
+        return settings.replace(hole_sizes=True) if self.hole_sizes else settings
 
     def counted(self, settings: ZoneSettings) -> HoleRates:
         return rates_from_counts(
@@ -104,9 +118,10 @@ class FrequencyOptions(ModelOptions):
         name = only_model(self.model or ["mcpipin"])
         if not isinstance(model := get_any_model(name), PipinModel):
             return only_model(self.load())
-        if self.incident_rate is not None:
+        if self.incident_rate is not None or self.hole_sizes:
+            flag = "--hole-sizes" if self.hole_sizes else "--incident-rate"
             raise InputError(
-                "--incident-rate is for AFFECT's models: add --model affect",
+                f"{flag} is for AFFECT's models: add --model affect",
                 kind="conflict",
                 field="model",
             )
