@@ -254,6 +254,14 @@ def test_another_reader_finds_the_same_values_in_the_xlsb_file():
     assert sheet.to_python()[0] == ["Östra", 7, 12_500, 0.05]
 
 
+def test_an_ods_formula_keeps_a_unit_that_it_shows_without_a_style():
+    rows = (
+        '<t:table-row><t:table-cell t:formula="of:=[.B1]" o:value-type="float" o:value="7">'
+        '<x:p>7.0 MPa</x:p></t:table-cell><t:table-cell t:formula="of:=1+1"/></t:table-row>'
+    )
+    assert cells(ods(rows)) == {1: ["7.0 MPa", "=1+1"]}
+
+
 def test_an_ods_cell_repeated_over_the_whole_sheet_is_refused():
     rows = (
         '<t:table-row t:number-rows-repeated="1000000"><t:table-cell o:value-type="float" '

@@ -1,5 +1,6 @@
 """OpenDocument spreadsheets, as LibreOffice saves them."""
 
+import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -21,6 +22,7 @@ from affect.io.reading.workbooks.xml_parts import local, local_keys, stream, tre
 _CELLS = ("table-cell", "covered-table-cell")
 _SPACING = {"s": " ", "tab": "\t", "line-break": "\n"}
 _NUMERIC = ("float", "percentage", "currency")
+_WORDS = re.compile(r"[^\W\deE]|%")
 _MAX_STYLE_DEPTH = 20
 
 
@@ -187,7 +189,9 @@ class _Content:
     def _shown(self, form: NumberFormat) -> str:
         kind = self._cell.get("value-type")
         if kind in _NUMERIC:
-            return form.number(float(self._cell["value"]))
+            text, shown = form.number(float(self._cell["value"])), "".join(self._pieces)
+            # A formula can take its format from the cells that it uses, with no style to say so.
+            return shown if _WORDS.search(shown) and not _WORDS.search(text) else text
         if kind == "date":
             return self._cell["date-value"].replace("T", " ").removesuffix(" 00:00:00")
         if kind == "boolean":
