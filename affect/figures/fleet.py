@@ -13,6 +13,7 @@ from affect.studies.fleet.poisson import PoissonComparison
 
 _MAX_GROUPS = 30
 _MAX_BARS = 100
+_RARE = 0.2
 
 _Outcomes = dict[str, tuple[FloatArray, PoissonComparison | None]]
 
@@ -68,7 +69,17 @@ def _chances(axes: Axes, name: str, expected: float, observed: float) -> None:
     counts = np.arange(low, max(high, 3) + 1, 1 + (high - low) // _MAX_BARS)
     colour = style.series_style(0)["color"]
     chances = 100 * poisson.pmf(counts, expected)
-    axes.bar(counts, chances, 0.8 * (counts[1] - counts[0]), color=colour, label="By the model")
+    if 0 < expected < _RARE:
+        # On a linear scale, one bar at 0 would be all that shows.
+        axes.plot(counts, chances, "o", color=colour, label="By the model")
+        for count, chance in zip(counts, chances, strict=True):
+            axes.annotate(
+                f"{chance:.3g}%", (count, chance), (7, 0), textcoords="offset points", va="center"
+            )
+        axes.set_xlim(-0.4, counts[-1] + 0.9)
+        style.log_scale(axes)
+    else:
+        axes.bar(counts, chances, 0.8 * (counts[1] - counts[0]), color=colour, label="By the model")
     words = f"{expected:.3g} expected" if expected < 100 else f"{expected:,.0f} expected"
     if np.isnan(observed) and expected < 3:
         words += f"; the chance of any is {-100 * np.expm1(-expected):.2g}%"

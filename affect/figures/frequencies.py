@@ -58,7 +58,7 @@ def _own_title(named: dict[str, FrequencyResult]) -> str:
 
 
 def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
-    figure, panels = _listing(list(named), title, row_in=0.4)
+    figure, panels = named_rows(list(named), title, row_in=0.4)
     for axes, outcome in zip(panels, _OUTCOMES, strict=True):
         totals = np.array([measure.of(result, outcome).item() for result in named.values()])
         gouges = np.array([measure.from_gouges(result, outcome) for result in named.values()])
@@ -78,7 +78,7 @@ def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) 
 def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
     _, names = next(iter(named.values())).pipe.row_names()
     computed = ~np.all([np.ravel(result.log.refused) for result in named.values()], axis=0)
-    figure, panels = _listing([str(name) for name in names[computed]], title, row_in=0.35)
+    figure, panels = named_rows([str(name) for name in names[computed]], title, row_in=0.35)
     # Models that agree would hide one another on a single line.
     shifts = np.linspace(-0.35, 0.35, len(named) + 2)[1:-1]
     styles = style.model_styles(named)
@@ -87,7 +87,7 @@ def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -
         for (name, value), shift in zip(values.items(), shifts, strict=True):
             axes.plot(value, np.arange(value.size) + shift, **styles[name] | _NO_LINE)
         axes.set_xlabel(style.axis_label(measure.column(outcome)))
-        _log_axis(axes, "x", list(values.values()))
+        top_decades(axes, "x", list(values.values()))
         # Bands show which pipe a shifted marker belongs to.
         axes.grid(False, axis="y")
         for row in range(0, np.count_nonzero(computed), 2):
@@ -110,20 +110,22 @@ def _many_pipes(named: dict[str, FrequencyResult], measure: _Measure, title: str
             by_rank.plot(percent, ranked[ranks], markevery=0.15, **styles[name])
         by_wall.set_ylabel(style.axis_label(measure.column(outcome)))
         by_rank.set(xlabel="Pipes at or above this value (%)", xlim=(0, 100))
-        _log_axis(by_wall, "y", list(values.values()))
+        top_decades(by_wall, "y", list(values.values()))
     return figure
 
 
-def _listing(names: Sequence[str], title: str, *, row_in: float) -> tuple[Figure, list[Axes]]:
-    """Two panels with a named row for each item, the first at the top."""
+def named_rows(
+    names: Sequence[str], title: str, *, row_in: float, columns: int = 2
+) -> tuple[Figure, list[Axes]]:
+    """Panels side by side, with a named row for each item, the first at the top."""
     size_in = (9.6, 1.5 + row_in * len(names))
-    figure, panels = style.new_figure(1, 2, size_in=size_in, title=title, sharey=True)
+    figure, panels = style.new_figure(1, columns, size_in=size_in, title=title, sharey=True)
     panels[0].set_yticks(range(len(names)), [style.tick_label(name) for name in names])
     panels[0].set_ylim(max(len(names), 1) - 0.4, -0.6)
     return figure, panels
 
 
-def _log_axis(axes: Axes, which: Literal["x", "y"], series: list[FloatArray]) -> None:
+def top_decades(axes: Axes, which: Literal["x", "y"], series: list[FloatArray]) -> None:
     """Show the top few decades, since a rupture can be as rare as 1e-100, and count the rest."""
     values = np.concatenate(series)
     values = values[np.isfinite(values)]

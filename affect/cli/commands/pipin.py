@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from affect.cli.console import in_turn, say
+from affect.cli.console import in_turn, say, say_not_written
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import (
@@ -16,7 +16,7 @@ from affect.cli.options import (
     only_model,
     with_cover_table,
 )
-from affect.cli.output import OUTPUT_PANEL, Output, data_stream
+from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, data_stream, save_plot
 from affect.cli.reporting import all_notes, brief, report
 from affect.common.errors import InputError
 from affect.io.hse import hse_text, write_hse
@@ -144,12 +144,18 @@ class PipinOutput(Output):
         return "hse" if self.format == "hse" and as_text else super().kind
 
 
-def command(source: PipeInput, parameters: Parameters, solver: Solver, output: PipinOutput) -> int:
+def command(
+    source: PipeInput,
+    parameters: Parameters,
+    solver: Solver,
+    output: PipinOutput,
+    plot: PlotFile = None,
+) -> int:
     """Frequencies by hole size, from HSE's MCPIPIN and PIPINV3.
 
     FILE is a table of pipes, or HSE's own input file. HSE counts any hole over 110 mm as a rupture.
 
-    `affect pipin --example hse-21`
+    `affect pipin --example hse-21 --plot holes.png`
     """
     model = parameters.load()
     if solver.against_sampling and output.kind == "hse":
@@ -169,6 +175,12 @@ def command(source: PipeInput, parameters: Parameters, solver: Solver, output: P
     if solver.design_points is not None:
         points = results[0].design_point_table().columns()
         points_output.write(points, title="Design points", notes=all_notes(pipe, results[0].log))
+    if results[0].log.refused.all():
+        say_not_written(plot)
+    elif plot is not None:
+        from affect.figures.pipin import plot_pipin
+
+        save_plot(plot_pipin(results[0]), plot)
     return report(pipe, logs, notes=notes)
 
 
