@@ -17,6 +17,7 @@ from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipe_values import one_pipe, parse_values
 from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
+from affect.io.reading.mapping import as_mapping
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
@@ -56,6 +57,9 @@ class Reading(OptionGroup):
         list[str] | None,
         _reading_option("FIELD=HEADER", "Which column holds a field. Add :UNIT for its unit."),
     ] = None
+    mapping: Annotated[
+        Path | None, _reading_option("FILE", "Columns, units and codes, saved by affect inspect.")
+    ] = None
     sheet: Annotated[str | None, _reading_option("NAME", "Which sheet of a workbook.")] = None
     decimal: Annotated[
         Literal["point", "comma"] | None, _reading_option("MARK", "point or comma.")
@@ -65,7 +69,7 @@ class Reading(OptionGroup):
     def keywords(self) -> dict[str, Any]:
         """For ``read_table`` and the readers that are built on it."""
         others = {"sheet": self.sheet, "decimal": self.decimal, "encoding": self.encoding}
-        return {"columns": self.column or None, **others}
+        return {"columns": self.column or None, "mapping": self.mapping, **others}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,17 +135,20 @@ class PipeInput(OptionGroup):
         fixed: Mapping[str, float] | None = None,
         one_wall: bool = False,
         hse: bool = False,
+        unmapped: Sequence[str] = (),
     ) -> Pipe:
         """The pipes, always as a one-dimensional batch.
 
         ``extra`` and ``fixed`` are as in ``read_pipes``. ``one_wall`` takes a thesis example at
         its thinnest wall, unless one was given. With ``hse``, FILE may be MCPIPIN's input.
+        What the mapping says of the ``unmapped`` fields is for another table.
         """
         path = self.path(("pipes", "hse") if hse else ("pipes",))
         values, keywords = self.options.values(), self.reading.keywords()
         if path is None and any(keywords.values()):
             raise InputError(
-                "--column, --sheet, --decimal and --encoding need a FILE to read", kind="conflict"
+                "--column, --mapping, --sheet, --decimal and --encoding need a FILE to read",
+                kind="conflict",
             )
         if not self.given:
             raise InputError(
@@ -150,6 +157,8 @@ class PipeInput(OptionGroup):
                 kind="missing",
                 field="file",
             )
+        if unmapped:
+            keywords["mapping"] = as_mapping(self.reading.mapping).without(unmapped)
         if one_wall and self.example in THESIS_EXAMPLES:
             values.setdefault("wall_mm", thesis_example(self.example).wall_mm[0])
         with progress_bar("Reading") as progress:

@@ -1,12 +1,21 @@
 """Errors and messages. Each carries its kind and field as data, so no code reads its words."""
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Self
 
 from distributions.errors import InputError, Kind, Remedy, with_remedies
 
-__all__ = ["InputError", "Kind", "Message", "Remedy", "RowError", "message_of", "unknown"]
+__all__ = [
+    "InputError",
+    "Kind",
+    "Message",
+    "Remedy",
+    "RowError",
+    "UnclearTableError",
+    "message_of",
+    "unknown",
+]
 
 # A traceback should show the name that users catch it by.
 InputError.__module__ = "affect"
@@ -73,6 +82,47 @@ class RowError(InputError):
     @property
     def problem(self) -> str:
         return f"index {self.row}: {self.reason}"
+
+
+class UnclearTableError(InputError):
+    """Everything that keeps a table from being read, so that one more try is enough.
+
+    Its ``kind`` and ``field`` are the first problem's, and its ``remedies`` settle them all.
+
+    Attributes
+    ----------
+    source
+        What messages call the table.
+    problems
+        What must be settled.
+    advice
+        What would cost only some rows or calculations, and may be settled at the same time.
+    """
+
+    def __init__(
+        self, source: str, problems: Sequence[Message], advice: Sequence[Message] = ()
+    ) -> None:
+        first = problems[0]
+        remedies = first.remedies if len(problems) == 1 else _together(problems)
+        super().__init__(source, problems, kind=first.kind, field=first.field, remedies=remedies)
+        self.source, self.problems, self.advice = source, tuple(problems), tuple(advice)
+
+    @property
+    def problem(self) -> str:
+        if len(self.problems) == 1:
+            return f"{self.source}: {self.problems[0]}"
+        lines = [f"{self.source}: {len(self.problems)} things are missing or unclear:"]
+        return "\n  - ".join([*lines, *self.problems])
+
+
+def _together(problems: Iterable[Message]) -> list[Remedy]:
+    """The first remedy of each problem, with the choices of columns as one argument."""
+    first = [problem.remedies[0] for problem in problems if problem.remedies]
+    columns: dict[str, str] = {}
+    for _, value in first:
+        columns |= value if isinstance(value, dict) else {}
+    others = dict.fromkeys(remedy for remedy in first if not isinstance(remedy.value, dict))
+    return [*([Remedy("columns", columns)] if columns else []), *others]
 
 
 def unknown(

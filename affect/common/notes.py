@@ -20,7 +20,8 @@ _STATUSES = np.array(["ok", "unconverged", "refused"], dtype=object)
 class Note:
     """A few words for the row, and the full sentence that is said once for the batch.
 
-    An empty ``label`` keeps the note off the rows. The kind ``unconverged`` also sets their status.
+    An empty ``label`` keeps the note off the rows, and an empty ``explanation`` is for what a
+    file's own notes have said. The kind ``unconverged`` also sets the rows' status.
     ``kind``, ``field`` and ``remedies`` are as in :class:`InputError`.
     """
 
@@ -134,7 +135,7 @@ class RowLog:
         computed = ~self.refused
         lines = []
         for note, mask in self.masks.items():
-            if count := np.count_nonzero(mask & computed):
+            if note.explanation and (count := np.count_nonzero(mask & computed)):
                 scope = f" ({count:,} of {computed.size:,} rows)" if computed.size > 1 else ""
                 lines.append(note.message(scope))
         return lines

@@ -16,6 +16,7 @@ _INCH_FRACTION = re.compile(
     r"(?:(?P<whole>[0-9]{1,3})[ -])?(?P<top>[0-9]{1,2})/(?P<bottom>2|4|8|16|32|64)\s*"
     r"(?P<unit>[^0-9.,\s].*)?"
 )
+_NOMINAL_SIZE = re.compile(r"(?P<unit>NPS|DN)[\s-]*(?P<size>[0-9].*?)\"?", re.IGNORECASE)
 _WRITTEN_WITH = {
     mark: re.compile(
         rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{group}{_SPACES}])[0-9]{{3}}"
@@ -42,10 +43,14 @@ class Reading(NamedTuple):
 def read_number(text: str) -> Reading | None:
     """The number that ``text`` starts with, and whatever follows as its unit; or None.
 
+    The unit of a nominal size comes first, as in ``DN 100``.
+
     >>> read_number("1.219,2 mm")
     Reading(value=1219.2, mark=2, ambiguous=False, unit='mm', is_fraction=False)
     """
     text = text.strip()
+    if match := _NOMINAL_SIZE.fullmatch(text):
+        text = f"{match['size']} {match['unit']}"
     if "/" in text and (match := _INCH_FRACTION.fullmatch(text)):
         part = int(match["top"]) / int(match["bottom"])
         if part < 1:

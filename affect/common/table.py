@@ -1,16 +1,33 @@
 """A user's table once it has been read: values, cells as typed, and each row's place."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import TextArray
-from affect.common.errors import Message, message_of
+from affect.common.errors import Message, UnclearTableError, message_of
+from affect.common.notes import Mask, Note
 from affect.common.tabular import Columns, Tabular
 from affect.common.units import Unit
+
+
+class Decision(NamedTuple):
+    """Which column was taken for a field, and why; and the same for its unit.
+
+    A column that is not ``settled`` was set aside, or is only one of several that fit. The
+    ``given_unit`` is the user's own.
+    """
+
+    header: str
+    position: int
+    reason: str
+    unit: str = ""
+    unit_reason: str = ""
+    settled: bool = True
+    given_unit: str = ""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -34,8 +51,18 @@ class Table(Tabular):
         Why each row cannot be used, and ``""`` where it can. It is the row's first fault.
     notes
         What to tell the user once.
-    field_notes
-        What to tell them only if a calculation uses one of the incidental fields.
+    row_notes
+        What to say on some rows, each about a ``field``.
+    incidental
+        The fields whose faults and row notes are only for the calculations that use them.
+    carried
+        The fields whose columns an output leaves as they were typed.
+    given_headers, unread
+        The headers as the file has them, and the fields that the user left unread.
+    decisions
+        How each field's column and unit were settled.
+    problems
+        Why the table cannot be used as it is. The readers raise if there are any.
     repeated_by
         The column that gave each pipe several rows, if the file is such an earlier output.
     """
@@ -51,9 +78,19 @@ class Table(Tabular):
     line_word: str
     refusals: TextArray
     notes: tuple[str, ...]
-    field_notes: dict[str, list[Message]] = field(default_factory=dict)
+    row_notes: dict[Note, Mask] = field(default_factory=dict)
+    incidental: frozenset[str] = frozenset()
+    carried: frozenset[str] = frozenset()
+    given_headers: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()
+    decisions: dict[str, Decision] = field(default_factory=dict)
+    problems: tuple[Message, ...] = ()
     repeated_by: str | None = None
     _faults: dict[str | None, TextArray] = field(default_factory=dict)
+
+    @property
+    def field_notes(self) -> frozenset[str]:
+        return self.carried
 
     def columns(self) -> Columns:
         """Every column of the file, as it was typed."""
@@ -66,6 +103,24 @@ class Table(Tabular):
     def faults(self, name: str | None = None) -> TextArray:
         """What is wrong with each of a field's cells, or with no name, with each row as a whole."""
         return self._faults.get(name, np.broadcast_to(np.array("", object), len(self)))
+
+    def with_faults(self, name: str, faults: TextArray) -> Self:
+        """The table with these faults in a field's cells, and no values where they are."""
+        values = self.values | {name: np.where(faults == "", self[name], np.nan)}
+        return replace(self, values=values, _faults=self._faults | {name: faults})
+
+    def held_back(self) -> list[Message]:
+        """What can be settled about the incidental fields: each one's notes, and first fault."""
+        said = [n.message() for n in self.row_notes if n.field in self.incidental and n.explanation]
+        for name in sorted(self.incidental & self._faults.keys()):
+            said += [next((fault for fault in self._faults[name] if fault), Message(""))]
+        return [message for message in said if message.remedies]
+
+    def raise_if_unclear(self) -> None:
+        """Stop with all the table's problems at once."""
+        if self.problems:
+            advice = [note for note in map(message_of, self.notes) if note.remedies]
+            raise UnclearTableError(self.source, self.problems, [*advice, *self.held_back()])
 
     def raise_if_refused(self) -> None:
         """For a table that is of no use with a row left out."""

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,6 +13,8 @@ from affect.common.numerals import COMMA, read_number
 
 CONVERTED_DIGITS = 14
 """What a converted value is rounded to, so that 24 in is 609.6 mm and not 609.5999999999999."""
+
+NOT_A_SIZE = ", which is no standard size: give the outside diameter and its unit"
 
 _ATMOSPHERE_BAR = 1.01325
 _POUND_FORCE_N = 4.4482216152605
@@ -46,19 +48,27 @@ def folded(text: str) -> str:
 
 @dataclass(frozen=True)
 class Unit:
-    """A value in this unit is ``value * scale + offset`` in its quantity's own unit."""
+    """A value in this unit is ``value * scale + offset`` in its quantity's own unit.
+
+    Nominal sizes have a ``lookup`` instead, which gives NaN for a value that is not among them.
+    """
 
     symbol: str
     scale: float = 1.0
     offset: float = 0.0
     spellings: tuple[str, ...] = ()
+    lookup: Callable[[Any], Any] | None = None
 
     def convert(self, value: Any) -> Any:
-        return value * self.scale + self.offset
+        return value * self.scale + self.offset if self.lookup is None else self.lookup(value)
+
+    @property
+    def takes_fractions(self) -> bool:
+        return self.symbol in ("in", "NPS")
 
     @property
     def is_own(self) -> bool:
-        return self.scale == 1 and self.offset == 0
+        return self.scale == 1 and self.offset == 0 and self.lookup is None
 
 
 @dataclass(frozen=True)
@@ -138,11 +148,13 @@ def parse_quantity(
         raise InputError(
             f"{problem}, and {quantity.not_a_unit(reading.unit)}", kind="unit", field=field
         )
-    if reading.is_fraction and unit.symbol != "in":
+    if reading.is_fraction and not unit.takes_fractions:
         raise InputError(
             f"{problem}: only inches can be a fraction, so write a decimal number", field=field
         )
-    value = unit.convert(reading.value)
+    value = float(unit.convert(reading.value))
+    if math.isnan(value):
+        raise InputError(f"{problem}{NOT_A_SIZE}", kind="unknown", field=field)
     if math.isinf(value):
         raise InputError(f"{problem}, which is too large", kind="out-of-range", field=field)
     return value if unit.is_own else float(f"{value:.{CONVERTED_DIGITS}g}")

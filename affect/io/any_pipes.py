@@ -28,7 +28,7 @@ def read_any_pipes(
 
     The arguments and the result are those of :func:`read_pipes`. MCPIPIN's fields are set, so
     there ``fill`` can only give the Charpy energy and the factors for cover and protection, and
-    ``columns`` and ``decimal`` are refused.
+    ``columns``, ``mapping`` and ``decimal`` are refused.
 
     Examples
     --------
@@ -45,11 +45,11 @@ def read_any_pipes(
     if not is_hse:
         return read_pipes(source, fill=fill, fixed=fixed, sheet=sheet, encoding=encoding, **options)
     values = parse_fill(fill)
-    chosen = [name for name in ("columns", "decimal") if options.get(name)]
+    chosen = [name for name in ("columns", "mapping", "decimal") if options.get(name)]
     if refused := [*sorted(values.keys() - _NOT_IN_HSE_FILES), *chosen]:
         raise InputError(
             "HSE's input file has fixed fields: add only a Charpy energy, a cover factor or a "
-            "protection factor, and choose neither columns nor a decimal mark",
+            "protection factor, and give no columns, mapping or decimal mark",
             kind="conflict",
             field=refused[0],
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from affect.common.batches import Progress
 from affect.common.errors import Message, message_of
@@ -13,6 +14,7 @@ from affect.io.pipe_fields import ID_FIELD
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
+from affect.io.reading.mapping import MappingLike
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 
@@ -35,14 +37,14 @@ _POSITION = (
     Field("x_m", LENGTH_M, ("downwind", "downwind distance"), required=True),
     Field("y_m", LENGTH_M, ("crosswind", "crosswind distance"), required=True),
 )
-_CLOUD_FIELDS = (
+CLOUD_FIELDS = (
     Field("distance_m", LENGTH_M, ("downwind", "downwind distance", "distance downwind")),
     _TIME,
     _MEAN,
     _EQUIVALENT,
     Field("temperature_c", TEMPERATURE_C, _TEMPERATURES, required=True),
 )
-_GRID_FIELDS = (
+GRID_FIELDS = (
     *_POSITION,
     _TIME,
     _MEAN,
@@ -55,6 +57,7 @@ def read_cloud(
     source: Source,
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -71,8 +74,9 @@ def read_cloud(
     """
     table = read_table(
         source,
-        _CLOUD_FIELDS,
+        CLOUD_FIELDS,
         columns=columns,
+        mapping=mapping,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
@@ -87,6 +91,7 @@ def read_cloud_grid(
     source: Source,
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -99,8 +104,9 @@ def read_cloud_grid(
     """
     table = read_table(
         source,
-        _GRID_FIELDS,
+        GRID_FIELDS,
         columns=columns,
+        mapping=mapping,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
@@ -111,13 +117,14 @@ def read_cloud_grid(
         return CloudGrid(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
-def read_starts(source: Source) -> Table:
+def read_starts(source: Source, **options: Any) -> Table:
     """Read the places where people are, for the ``starts`` of :func:`escape_dose`.
 
     The file has ``x_m`` and ``y_m``, in any unit that the headers give, and perhaps ``id``. One
-    bad row raises. The table that is returned gives metres, as in ``starts["x_m"]``.
+    bad row raises. The table that is returned gives metres, as in ``starts["x_m"]``. The
+    options are those of :func:`read_cloud`.
     """
-    table = read_table(source, [ID_FIELD, *_POSITION])
+    table = read_table(source, [ID_FIELD, *_POSITION], **options)
     table.raise_if_refused()
     return replace(table, notes=placed_notes(table))
 

@@ -3,7 +3,10 @@
 from functools import partial
 
 from affect.common import units
+from affect.io.pipe_words import GRADE_WORDS, LOCATION_WORDS
 from affect.io.reading.fields import Field
+from affect.pipe.plausibility import RANGES
+from affect.pipe.sizes import DIAMETER_MM, NOMINAL
 
 
 def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
@@ -12,42 +15,60 @@ def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
     return tuple(f"{start} {name}" for start in starts for name in listed.split(", "))
 
 
-_field = partial(Field, missing_numbers=(-1,))
+# Databases and GIS layers write these for not known. No steel has a property of 0 either.
+_NO_DATA = (-1, -99, -999, -9999, -99999)
+_field = partial(Field, missing_numbers=_NO_DATA)
+_property = partial(Field, missing_numbers=(0, *_NO_DATA))
 
 _LABELS = _names(
     "id, name, segment, section, ref, reference, no, number",
     "pipe, pipeline, segment, section, line, asset",
 )
 ID_FIELD = _field(
-    "id", None, (*_LABELS, "pipeline", "pipe", "case", "label"), first_alias_wins=True
+    "id",
+    None,
+    (*_LABELS, "pipeline", "pipe", "case", "label", "report number", "object id"),
+    first_alias_wins=True,
 )
+_COVERS = "cover, depth of cover, cover depth, depth cover, DOC, burial depth, depth of burial"
 COVER_FIELD = _field(
     "cover_mm",
     units.LENGTH_MM,
-    _names("cover, depth of cover, cover depth, DOC, burial depth, depth of burial, soil cover"),
+    (*_names(f"{_COVERS}, soil cover"), "depth of c"),
+    possible=RANGES["cover_mm"].possible,
+    incidental=True,
 )
-# A nominal size is not the outside diameter (NPS 12 is 12.75 in), so it is not among the names.
-_DIAMETERS = "diameter, dia, diam, OD, outside diameter, outer diameter, external diameter"
+_DIAMETERS = (
+    "diameter, dia, diam, OD, outside diameter, outer diameter, external diameter, nominal OD, "
+    "nominal outside diameter"
+)
+_NOMINAL_SIZES = (
+    "NPS, DN, nominal size, nominal pipe size, nominal diameter, nominal bore, diameter nominal"
+)
 _PRESSURES = (
-    "pressure, MAOP, MOP, operating pressure, design pressure, internal pressure, "
-    "maximum operating pressure, max operating pressure, maximum allowable operating pressure"
+    "pressure, press, MAOP, MOP, operating pressure, design pressure, internal pressure, "
+    "maximum operating pressure, maximum allowable operating pressure, max operating pressure"
 )
 _YIELDS = "SMYS, yield, yield strength, yield stress"
 _TENSILES = "SMTS, SMUTS, UTS, tensile, tensile strength, ultimate tensile strength"
 _MINIMUM = "min, minimum, specified minimum, material"
 _CHARPY = "Charpy, CVN, Cv, Charpy energy, CVN energy, Charpy V-notch, Charpy impact energy"
 _TOUGHNESS = "toughness, Charpy toughness, impact energy, impact toughness, absorbed energy"
-_LOCATIONS = "location, location type, location class, area type, area class, area classification"
-LOCATION_FIELD = _field("location", None, _names(_LOCATIONS), weak_aliases=("area", "land use"))
+_LOCATIONS = (
+    "location, location type, location class, class location, class location type, area type, "
+    "area class, area classification"
+)
 
 PIPE_FIELDS = (
     ID_FIELD,
     _field(
         "diameter_mm",
-        units.LENGTH_MM,
+        DIAMETER_MM,
         _names(f"{_DIAMETERS}, outside dia"),
+        qualified_aliases=(NOMINAL, _names(_NOMINAL_SIZES)),
         required=True,
-        caution="It must be the outside diameter, not a nominal size or the bore.",
+        possible=RANGES["diameter_mm"].possible,
+        caution="It must be the outside diameter, or a nominal size with the unit NPS or DN.",
     ),
     _field(
         "wall_mm",
@@ -57,23 +78,38 @@ PIPE_FIELDS = (
             "pipe, pipeline, nominal, nom",
         ),
         required=True,
+        possible=RANGES["wall_mm"].possible,
     ),
-    _field("pressure_barg", units.PRESSURE_BARG, _names(_PRESSURES), required=True),
+    _field(
+        "pressure_barg",
+        units.PRESSURE_BARG,
+        _names(_PRESSURES),
+        required=True,
+        possible=RANGES["pressure_barg"].possible,
+    ),
     _field(
         "grade",
         None,
         _names("grade", "pipe, pipeline, material, steel, API, API 5L"),
         weak_aliases=_names("material, steel"),
+        needed_without="smys_mpa",
+        vocabulary=GRADE_WORDS,
     ),
-    _field("smys_mpa", units.STRESS_MPA, _names(_YIELDS, _MINIMUM)),
-    _field("smts_mpa", units.STRESS_MPA, _names(_TENSILES, _MINIMUM)),
-    _field(
+    _property("smys_mpa", units.STRESS_MPA, _names(_YIELDS, f"{_MINIMUM}, pipe")),
+    _property("smts_mpa", units.STRESS_MPA, _names(_TENSILES, f"{_MINIMUM}, pipe")),
+    _property(
         "charpy_j",
         units.CHARPY_J,
         _names(f"{_CHARPY}, {_TOUGHNESS}", _MINIMUM),
         caution="It is taken as 2/3 size unless marked full size: convert any other size first.",
     ),
-    LOCATION_FIELD,
+    _field(
+        "location",
+        None,
+        _names(_LOCATIONS),
+        weak_aliases=("area", "land use"),
+        vocabulary=LOCATION_WORDS,
+    ),
     COVER_FIELD,
     _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
     _field("protection_factor", units.NUMBER, ("slab factor",)),
@@ -82,9 +118,18 @@ PIPE_FIELDS = (
         "length_km",
         units.LENGTH_KM,
         _names("length", "pipe, pipeline, segment, section, route"),
+        weak_aliases=("shape length",),
         no_unit="ignore",
+        # An inspection's list of defects has their lengths under the same header.
+        foreign_units=("mm", "cm", "in"),
+        incidental=True,
     ),
-    _field("years", units.TIME_YEARS, ("years in service", "service years", "exposure years")),
+    _field(
+        "years",
+        units.TIME_YEARS,
+        ("years in service", "service years", "exposure years"),
+        incidental=True,
+    ),
 )
 
 # What some calculations need to know of a pipe, beside its own fields.
@@ -95,12 +140,14 @@ INCIDENTAL_FIELDS = (
         ("substance", "product", "medium", "commodity", "contents"),
         first_alias_wins=True,
         incidental=True,
+        carried=True,
     ),
     Field(
         "proximity_m",
         units.LENGTH_M,
         ("BPD", "building proximity distance", "proximity distance"),
         incidental=True,
+        carried=True,
     ),
     *(
         _field(
@@ -108,6 +155,7 @@ INCIDENTAL_FIELDS = (
             units.NUMBER,
             (f"{kind} observed", f"recorded {kind}", f"historical {kind}"),
             incidental=True,
+            carried=True,
         )
         for kind in ("leaks", "ruptures")
     ),

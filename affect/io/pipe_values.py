@@ -13,8 +13,7 @@ from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.common.units import parse_quantity
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
-from affect.io.reading.fields import Field
-from affect.io.reading.headers import column_remedy
+from affect.io.reading.fields import Field, column_remedy
 from affect.io.reading.layout import TEXT
 from affect.pipe import Pipe
 from affect.pipe.plausibility import refuse_wrong_units
@@ -146,7 +145,8 @@ def _check_units(values: Mapping[str, Any]) -> None:
 def _gaps(table: Table, name: str) -> BoolArray:
     columns = [table[each] for each in _SPEAKS_FOR.get(name, {name}) if each in table]
     blanks = [np.isnan(column) if column.dtype == float else column == "" for column in columns]
-    return np.all([np.ones(len(table), bool), *blanks], axis=0)
+    # A cell that could not be read is no gap.
+    return np.all([table.faults(name) == "", *blanks], axis=0)
 
 
 def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> Table:

@@ -1,38 +1,32 @@
 """Tables of pipes, and of cover factors."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from affect.common import units
-from affect.common.arrays import TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Message, Remedy, message_of, unknown
+from affect.common.errors import InputError, message_of, unknown
 from affect.common.notes import RowLog
 from affect.common.table import Table
-from affect.io.pipe_fields import (
-    COVER_FIELD,
-    ID_FIELD,
-    INCIDENTAL_FIELDS,
-    LOCATION_FIELD,
-    PIPE_FIELDS,
-)
+from affect.io.pipe_doubts import with_mislabels, with_row_doubts, with_unit_doubts
+from affect.io.pipe_fields import COVER_FIELD, ID_FIELD, INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import Typed, filled, parse_fill
 from affect.io.previous_results import without_earlier_results
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices, column_remedy
+from affect.io.reading.headers import Choices
+from affect.io.reading.mapping import MappingLike, as_mapping
 from affect.io.reading.sources import Source
-from affect.io.reading.table import read_table
+from affect.io.reading.table import read_table, survey_table
 from affect.models import CoverTable
 from affect.pipe import Pipe
 from affect.pipe.origin import Origin
 from affect.pipe.plausibility import refuse_wrong_units
 
-_RURAL = frozenset(("r", "rural", ""))
-_LOCATION_WORDS = _RURAL | {"s", "suburban", "t", "town"}
+_TEXTS = {"grade", "location"}
 _COVER_TABLE_FIELDS = (
     Field("cover_mm", units.LENGTH_MM, (*COVER_FIELD.aliases, "depth"), required=True),
     Field(
@@ -47,25 +41,19 @@ class PipeTable(Pipe):
     table: Table
 
     def __init__(self, table: Table, fixed: Mapping[str, float]) -> None:
-        if {"grade", "smys_mpa"}.isdisjoint([*table.headers, *fixed]):
-            raise InputError(
-                f"{table.source}: no column gives the steel. Add or point to grade or smys_mpa",
-                kind="missing",
-                field="grade",
-                remedies=[Remedy("columns", {name: "HEADER"}) for name in ("grade", "smys")],
-            )
-        names = [
-            field.name for field in PIPE_FIELDS if field is not ID_FIELD and field.name in table
-        ]
-        fields: dict[str, Any] = {name: table[name] for name in names}
-        fields |= {name: _shared(fields[name]) for name in ("grade", "location") if name in fields}
+        table = with_row_doubts(without_earlier_results(table))
+        own = (field.name for field in PIPE_FIELDS if field is not ID_FIELD)
+        fields: dict[str, Any] = {name: table[name] for name in own if name in table}
+        fields |= {name: fields[name].astype(object, copy=False) for name in _TEXTS & fields.keys()}
         log = RowLog((len(table),), reasons=table.refusals)
-        refuse_wrong_units(fields, log, table.units, table.assumed)
+        main = {name: value for name, value in fields.items() if name not in table.incidental}
+        refuse_wrong_units(main, log, table.units, table.assumed)
+        if log.reasons is not table.refusals:
+            table = with_mislabels(table)
         fields |= {name: np.full(len(table), value) for name, value in fixed.items()}
         super().__init__(**fields, refusals=log.reasons if log.refused.any() else None)
-        table = without_earlier_results(table)
-        table = replace(table, notes=(*table.notes, *_location_notes(table)))
-        vars(self).update(table=table, origin=Origin.whole(table, changed=fixed))
+        vars(self)["table"] = table
+        self._adopt(Origin.whole(table, changed=fixed))
 
     def described(self, source: str, notes: Iterable[str] = ()) -> Self:
         """The same pipes, with another name for their source and more notes on it."""
@@ -91,6 +79,7 @@ def read_pipes(
     fixed: Mapping[str, float] | None = None,
     extra: Sequence[Field] = (),
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -98,7 +87,9 @@ def read_pipes(
 ) -> PipeTable:
     """Read pipes from CSV, TSV, a workbook or JSON rows, in whatever units the file gives.
 
-    A fault in one row refuses that row. A fault in the whole file raises :class:`InputError`.
+    A fault in one row refuses that row; in a cover, a length or a number of years, only for the
+    calculations that use it. Faults in whole columns raise one :class:`InputError` that lists
+    them all. :func:`inspect_table` shows how a file would be read.
 
     Parameters
     ----------
@@ -114,6 +105,9 @@ def read_pipes(
     columns
         Headers to use for some fields, as in ``{"diameter": "PIPE_OD:in"}``. ``""`` leaves a
         field unread.
+    mapping
+        A :class:`ColumnMapping` or the path of its file: saved columns and units, and what the
+        file's codes stand for. The other arguments win over it.
     sheet, decimal, encoding
         The sheet's name, ``"point"`` or ``"comma"``, and the text's encoding, for a file that
         does not settle them itself.
@@ -141,24 +135,51 @@ def read_pipes(
                 f"fixed takes one {name} for every row. For several, use replace().", field="fixed"
             )
     values = parse_fill(fill, fixed)
-    own = [replace(f, required=False) if f.name in values else f for f in PIPE_FIELDS]
-    fields = [*(field for field in own if field.name not in fixed), *INCIDENTAL_FIELDS, *extra]
-    table = read_table(
+    table = survey_pipes(
         source,
-        list({field.name: field for field in fields}.values()),
+        values | dict.fromkeys(fixed, np.nan),
+        fixed,
+        extra,
         columns=columns,
+        mapping=mapping,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
         progress=progress,
     )
+    table.raise_if_unclear()
     return PipeTable(filled(table, values), fixed)
+
+
+def survey_pipes(
+    source: Source,
+    given: Mapping[str, Any],
+    unread: Collection[str] = (),
+    extra: Sequence[Field] = (),
+    *,
+    mapping: MappingLike | None = None,
+    **options: Any,
+) -> Table:
+    """A table of pipes with its problems. It need not have the fields that are ``given``."""
+    has_steel = not given.keys().isdisjoint(("grade", "smys_mpa"))
+    own = [
+        replace(field, required=False, needed_without="")
+        if field.name in given or (field.needed_without and has_steel)
+        else field
+        for field in PIPE_FIELDS
+        if field.name not in unread
+    ]
+    fields = list({field.name: field for field in (*own, *INCIDENTAL_FIELDS, *extra)}.values())
+    skipped = [name for f in PIPE_FIELDS if f.name in unread for name in (f.key, f.name)]
+    table = survey_table(source, fields, mapping=as_mapping(mapping).without(skipped), **options)
+    return with_unit_doubts(table, fields, given)
 
 
 def read_cover_table(
     source: Source,
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -171,6 +192,7 @@ def read_cover_table(
         source,
         _COVER_TABLE_FIELDS,
         columns=columns,
+        mapping=mapping,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
@@ -194,47 +216,3 @@ def read_cover_table(
         return CoverTable(cover_mm=tuple(cover_mm.tolist()), factor=tuple(factor.tolist()))
     except InputError as error:
         raise error.at(table.source) from None
-
-
-def _location_notes(table: Table) -> list[Message]:
-    """On a location column that holds something else, or an unread one that holds locations."""
-    if "location" in table:
-        if not _LOCATION_WORDS.isdisjoint(text.casefold() for text in table["location"]):
-            return []
-        return [
-            Message(
-                f"Nothing in column {table.headers['location']!r} is rural, suburban or town. "
-                "If it means something else, leave it unread.",
-                field="location",
-                remedies=[column_remedy(LOCATION_FIELD, "")],
-            )
-        ]
-    return [
-        Message(
-            f"Column {header!r} was not read, so every pipe is taken as rural. "
-            "If it is the location, point to it.",
-            kind="ignored",
-            field="location",
-            remedies=[column_remedy(LOCATION_FIELD, header)],
-        )
-        for header, cells in table.typed.items()
-        if header not in table.headers.values() and _holds_locations(cells)
-    ]
-
-
-def _holds_locations(cells: TextArray) -> bool:
-    """Whether a column is mostly of words for locations, and some are not rural."""
-    found = [text.strip().casefold() for text in cells[:: 1 + cells.size // 10_000].tolist()]
-    filled = list(filter(None, found))
-    known = [word for word in filled if word in _LOCATION_WORDS]
-    return 2 * len(known) > len(filled) and not _RURAL.issuperset(known)
-
-
-def _shared(texts: TextArray) -> TextArray:
-    """An object array in which equal texts are one string, not a million."""
-    distinct: dict[str, str] = {}
-    shared = np.empty(texts.size, object)
-    for start in range(0, texts.size, 8192):
-        chunk = texts[start : start + 8192].tolist()
-        shared[start : start + 8192] = list(map(distinct.setdefault, chunk, chunk))
-    return shared

@@ -1,5 +1,6 @@
 """Tables of damage records, with the UKOPA Fault Database's names (thesis Appendix B)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,15 +11,17 @@ from affect.calibration.candidates import MIN_RECORDS
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError
+from affect.common.errors import Message
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.common.units import LENGTH_MM
+from affect.io.pipe_doubts import with_unit_doubts
 from affect.io.pipe_fields import PIPE_FIELDS
-from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices, column_remedy
+from affect.io.reading.fields import Field, column_remedy
+from affect.io.reading.headers import Choices
+from affect.io.reading.mapping import MappingLike
 from affect.io.reading.sources import Source
-from affect.io.reading.table import read_table
+from affect.io.reading.table import survey_table
 from affect.pipe.plausibility import refuse_wrong_units
 
 _UNKNOWN = (0, -1)
@@ -51,6 +54,7 @@ RECORD_FIELDS = (
             field,
             weak_aliases=(*field.weak_aliases, *_FAULT_LISTING[field.name]),
             required=False,
+            needed_without="",
             missing_numbers=_UNKNOWN,
         )
         for field in PIPE_FIELDS
@@ -72,6 +76,7 @@ def read_records(
     source: Source,
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -90,16 +95,18 @@ def read_records(
     >>> read_records(StringIO(text)).length_mm
     array([101.6])
     """
-    table = read_table(
+    table = survey_table(
         source,
         RECORD_FIELDS,
         columns=columns,
+        mapping=mapping,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
         progress=progress,
     )
-    _check_bare_sizes(table)
+    table = checked_records(table)
+    table.raise_if_unclear()
     fields: dict[str, Any] = {name: table[name] for name in FIELDS if name in table}
     return DamageRecords(
         **fields,
@@ -110,7 +117,14 @@ def read_records(
     )
 
 
-def _check_bare_sizes(table: Table) -> None:
+def checked_records(table: Table) -> Table:
+    """A table of records, with a problem for each column whose assumed unit is unlikely."""
+    pipe_sizes = [field for field in RECORD_FIELDS if field.name in _FAULT_LISTING]
+    table = with_unit_doubts(table, pipe_sizes, {})
+    return replace(table, problems=(*table.problems, *_doubtful_sizes(table)))
+
+
+def _doubtful_sizes(table: Table) -> Iterator[Message]:
     """Sizes in inches give a fit as good as any, and frequencies that are orders too low."""
     in_inches = any(
         name in table.units and table.units[name].symbol == "in"
@@ -124,13 +138,13 @@ def _check_bare_sizes(table: Table) -> None:
         if small or in_inches:
             header = table.headers[field.name]
             why = f"its median is {np.median(sizes):.3g}" if small else "another size is in inches"
-            raise InputError(
+            yield Message(
                 f"column {header!r} has no unit and may not be in mm, since {why}. Add the unit "
                 "to the header, or give it with the column",
                 kind="unit",
                 field=field.name,
                 remedies=[column_remedy(field, header, "UNIT")],
-            ).at(table.source)
+            )
 
 
 def _unreadable(table: Table) -> dict[str, TextArray]:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from affect.common.arrays import FloatArray, Floats, or_else
-from affect.common.errors import unknown
+from affect.common.arrays import FloatArray, Floats, TextArray, or_else
+from affect.common.errors import InputError, unknown
 from affect.common.notes import Note, RowLog
 from affect.pipe.fields import spread
 
@@ -45,15 +45,35 @@ GRADES = {
     "X80": Grade(551, 620),
 }
 
-_SPELLING = re.compile(
-    r"(?:API(?:SPEC)?)?(?:5L)?(?:ISO3183|EN102082)?(?:GRADE|GR)?"
-    r"(?P<name>L\d{3}|X\d{2}|A25|A|B)"
-    r"(?:[MNQR][BESO]?|G[AB])?(?:PSL[12])?"  # delivery condition and specification level
+# Recalled: pipe made to ASTM's specifications for plant, which A53 and A333 share with A106.
+_PLANT_GRADES = {"A106B": Grade(241, 414), "A106C": Grade(276, 483)}
+_EVERY_GRADE = GRADES | _PLANT_GRADES
+
+# Recalled: CSA Z245.1 and DIN 17172 name a steel by its yield strength in MPa.
+_CSA = {"172": "A25", "207": "A", "241": "B", "290": "X42", "317": "X46", "359": "X52"}
+_CSA |= {"386": "X56", "414": "X60", "448": "X65", "483": "X70", "550": "X80"}
+_DIN = {"STE240": "L245", "STE385": "L390", "STE445": "L450", "STE480": "L485"}
+_ASTM = {"A53B": "A106B", "A3336": "A106B", "A53A": "A", "A106A": "A"}
+_NAMES = {f"{start}{name[1:]}": name for name in GRADES if name[0] == "L" for start in ("", "STE")}
+_NAMES |= _CSA | _DIN | _ASTM | {name: name for name in _EVERY_GRADE}
+
+_PUNCTUATION = re.compile(r"[\s._,/()\-‐-―]")
+# The standard, the specification level and how the pipe was made do not change its strength.
+_BESIDE_THE_NAME = re.compile(
+    r"API(?:SPEC)?|5LX(?!\d)|5L|ISO3183|EN102082|CSA|Z2451|ASTM|ASME|DIN17172|GRADE|GR|PSL[12]"
+    r"|CAT(?:EGORY)?I+|[DL]?SAW(?:[LH](?!\d))?|ERW|HF[WI]|SMLS|SEAMLESS|(?:CARBON)?STEEL"
 )
+_NAME = re.compile(
+    f"({'|'.join(sorted(_NAMES, key=len, reverse=True))})"
+    r"(?:(?<=STE\d{3})7?(?:TM)?|[MNQR][BESO]?|G[AB])?"  # delivery condition
+)
+_LONGEST_SPELLING = 80
+# L415 and X60 are one steel, though their minima were rounded from different units.
+_SAME_STEEL = 0.02
 _YIELDS_MPA, _TENSILES_MPA = np.array(sorted(GRADES.values()), dtype=float).T
-_ROW_OF = {name: row for row, name in enumerate(GRADES)}
+_ROW_OF = {name: row for row, name in enumerate(_EVERY_GRADE)}
 # The last column is for no grade.
-_STRENGTHS_MPA = np.array([*GRADES.values(), (np.nan, np.nan)]).T
+_STRENGTHS_MPA = np.array([*_EVERY_GRADE.values(), (np.nan, np.nan)]).T
 _MAX_MISMATCH = 0.25
 _TENSILE_INTERPOLATED = Note(
     "SMTS interpolated",
@@ -66,18 +86,38 @@ NOT_GIVEN: Any = np.float64("nan")
 
 
 def grade_name(text: str) -> str | None:
-    """The key in ``GRADES`` for a grade as people write it, or None.
+    """The standard name of a grade as people write it, or None.
 
-    >>> [grade_name(text) for text in ("API 5L x-52", "L360MB", "Grade B", "X53")]
-    ['X52', 'L360', 'B', None]
+    A steel that is named twice goes by its inch-pound name. Two different steels are no grade.
+
+    >>> [grade_name(text) for text in ("API 5L x-52", "L360MB", "L360/X52", "Gr. 359", "X42/X52")]
+    ['X52', 'L360', 'X52', 'X52', None]
     """
-    match = _SPELLING.fullmatch(re.sub(r"[\s._\-‐-―]", "", text.upper()))
-    return match["name"] if match and match["name"] in GRADES else None
+    if len(text) > _LONGEST_SPELLING:
+        return None
+    rest = _BESIDE_THE_NAME.sub("", _PUNCTUATION.sub("", text.upper()))
+    names = [_NAMES[name] for name in _NAME.findall(rest)]
+    minima = [_EVERY_GRADE[name].smys_mpa for name in names]
+    if not names or _NAME.sub("", rest) or max(minima) > (1 + _SAME_STEEL) * min(minima):
+        return None
+    return min(names, key=lambda name: name.startswith("L"))
+
+
+def yields_mpa(grade: TextArray) -> FloatArray:
+    """The minimum yield strength of each grade as it was written, or NaN."""
+    names = {text: grade_name(text) for text in set(grade.tolist())}
+    rows = {text: _ROW_OF.get(name or "", -1) for text, name in names.items()}
+    return _STRENGTHS_MPA[0, np.fromiter(map(rows.get, grade), int, grade.size)]
 
 
 def grade_or_blank(text: str) -> str:
     """As :func:`grade_name`, but blank text stays blank and an unknown grade raises."""
     name = grade_name(text) if text.strip() else ""
+    if name is None and len(both := {grade_name(part) for part in text.split("/")} - {None}) > 1:
+        steels = " and ".join(sorted(map(str, both)))
+        raise InputError(
+            f"the grade names both {steels}, which differ: keep one", kind="conflict", field="grade"
+        )
     if name is None:
         raise unknown("grade", text, GRADES)
     return name

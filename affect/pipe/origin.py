@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import TextArray
-from affect.common.notes import Note, RowLog
+from affect.common.notes import Mask, RowLog
 from affect.common.table import Table
 from affect.common.tabular import Columns
 
@@ -71,11 +71,26 @@ class Origin:
 
     def checked_values(self, name: str, log: RowLog) -> NDArray[Any]:
         """The same for a calculation that uses them, whose ``log`` gets their faults and notes."""
-        faults = self.table.faults(name)[np.ravel(self.rows)].reshape(log.shape)
-        log.refuse(faults != "", lambda row: faults[row], field=name)
-        for note in self.table.field_notes.get(name, ()):
-            log.note(Note("", str(note), kind=note.kind, field=name, remedies=note.remedies))
+        self.check(name, log)
         return self.values(name)
+
+    def check(self, name: str, log: RowLog, where: Mask = True) -> None:
+        """Log what the reader held back about a field, for the rows that need it."""
+        if name in self.changed:
+            return
+        faults = self.table.faults(name)[np.ravel(self.rows)].reshape(log.shape)
+        log.refuse((faults != "") & where, lambda row: faults[row], field=name)
+        self._note(log, lambda field: field == name, where)
+
+    def note_rows(self, log: RowLog) -> None:
+        """Log what the reader assumed of the fields that every calculation uses."""
+        self._note(log, lambda field: field not in self.table.incidental | self.changed, True)
+
+    def _note(self, log: RowLog, concerns: Callable[[str | None], bool], where: Mask) -> None:
+        for note, mask in self.table.row_notes.items():
+            if concerns(note.field):
+                own = np.broadcast_to(mask, len(self.table))[self.rows]
+                log.note(note, np.reshape(own, log.shape)[()] & where)
 
     def cells(self, header: str) -> TextArray:
         """Each pipe's cell in one of the file's columns, as it was typed."""

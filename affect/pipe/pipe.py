@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import unknown
-from affect.common.notes import RowLog
+from affect.common.notes import Mask, RowLog
 from affect.common.tabular import Columns, Tabular
 from affect.pipe.fields import (
     REQUIRED,
@@ -183,8 +183,22 @@ class Pipe(Tabular):
         fields: dict[str, Any] = self._given | dict.fromkeys(displaced) | changes
         pipe = Pipe(**fields)
         if self.origin is not None:
-            vars(pipe)["origin"] = self.origin.replaced({*changes, *displaced}, pipe.shape)
+            pipe._adopt(self.origin.replaced({*changes, *displaced}, pipe.shape))
         return pipe
+
+    def check_field(self, name: str, log: RowLog, where: Mask = True) -> None:
+        """Refuse or note, in a calculation's log, the rows whose file left a field in doubt.
+
+        A cell of ``cover_mm``, ``length_km`` or ``years`` that cannot be read leaves NaN in a
+        sound pipe. A calculation that uses one of them calls this, ``where`` it does.
+        """
+        if self.origin is not None:
+            self.origin.check(name, log, where)
+
+    def _adopt(self, origin: Origin | None) -> None:
+        vars(self)["origin"] = origin
+        if origin is not None:
+            origin.note_rows(self.log)
 
     def ravel(self) -> "Pipe":
         """The same pipes in one dimension; a single pipe becomes a batch of one."""

@@ -100,12 +100,13 @@ def row_models(pipe: Pipe, model: PipinModel) -> list[PipinModel]:
 
 def admit(pipe: Pipe, models: list[PipinModel], log: RowLog, *, all_causes: bool) -> dict[int, Row]:
     """The rows that can be computed, by flat position. The rest are refused in ``log``."""
+    pipe.check_field("cover_mm", log, np.isnan(pipe.cover_factor))
     flat, rows = pipe.ravel(), {}
     reasons = np.full(pipe.size, "", object)
     noted: dict[Note, list[int]] = {}
     from_file = pipe.row_parameters is not None
     log.note(_OWN_PARAMETERS, from_file)
-    for position in np.flatnonzero(~flat.refused).tolist():
+    for position in np.flatnonzero(~log.refused).tolist():
         notes: list[Note] = []
         try:
             rows[position] = _row(

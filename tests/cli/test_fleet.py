@@ -61,9 +61,9 @@ def test_counts_by_group_replace_the_file_s(fleet):
 
 
 def test_no_total_is_given_of_nothing(cli):
-    out = cli(f"fleet - {PIPE}", stdin="id,length_km,location\nA,1,moon\n")
+    out = cli(f"fleet - {PIPE}", stdin="id,length_km,charpy_j\nA,1,-5\n")
     assert (out.status, out.stdout) == (2, "")
-    assert "unknown location 'moon'" in out.stderr
+    assert "charpy_j is -5" in out.stderr
 
 
 def test_one_pipe_for_one_year(cli):

@@ -94,14 +94,14 @@ def test_a_bad_proximity_refuses_a_row_only_where_it_is_used(headers, rows, kind
     assert pipes.table.notes == ()
     log = pipes.log.copy()
     pipes.origin.checked_values("proximity_m", log)
-    assert [reason and reason.kind for reason in log.text] == kinds
+    assert [reason and reason.kind for reason in log.reasons] == kinds
 
 
 def test_other_calculations_fields_follow_a_slice_with_their_notes():
     pipes = with_columns("Product,BPD,Recorded leaks", "gas,3,0", "CO2,40,2")[1:]
     log, names = pipes.log.copy(), ("fluid", "proximity_m", "observed_leaks")
     assert [pipes.origin.checked_values(name, log)[0] for name in names] == ["CO2", 40, 2]
-    assert [(note.kind, note.field) for note in log.summary()] == [("assumed", "proximity_m")]
+    assert ("assumed", "proximity_m") in [(note.kind, note.field) for note in log.summary()]
 
 
 def test_such_a_column_does_not_settle_the_decimal_mark_of_the_others():

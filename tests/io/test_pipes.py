@@ -67,7 +67,7 @@ def test_no_header_names_two_fields():
     assert len(names) == len(set(names))
 
 
-@pytest.mark.parametrize("header", ["Nominal diameter (in)", "Inside diameter", "Diameter (inner)"])
+@pytest.mark.parametrize("header", ["Bore (in)", "Inside diameter", "Diameter (inner)"])
 def test_other_diameters_are_not_taken_for_the_outside_one(header):
     with pytest.raises(InputError, match="columns="):
         one_row({header: 20}, without="diameter_mm")
@@ -97,8 +97,7 @@ def test_a_register_may_have_several_labels_and_a_material():
     ("cells", "advice"),
     [
         ({"Charpy at 0C": 40}, {"charpy": "Charpy at 0C"}),
-        ({"Length": 1200}, {"length": "Length:UNIT"}),
-        ({"Location": "Leeds"}, {"location": ""}),
+        ({"Toughness": "high"}, {"charpy": "Toughness"}),
     ],
 )
 def test_a_column_that_could_not_be_used_is_mentioned(cells, advice):
@@ -118,7 +117,6 @@ def test_a_column_that_could_not_be_used_is_mentioned(cells, advice):
         ({"smts_mpa": 75000}, "psi"),
         ({"pressure_barg": 600}, "psig"),
         ({"pressure_barg": 7000}, "kPa"),
-        ({"cover_mm": 1.1}, "metres"),
     ],
 )
 def test_a_value_in_another_unit_is_refused_and_the_unit_named(changes, likely):
@@ -133,8 +131,8 @@ def test_millimetres_under_a_header_in_inches():
 
 
 def test_shallow_cover_is_believed_when_its_unit_is_given():
-    assert not one_row({"cover_mm": 48}).refused[0]
-    assert "inches" in one_row({"cover": 48}).log.text[0]
+    assert one_row({"cover_mm": 48}).cover_mm[0] == 48
+    assert one_row({"cover": 48}).table.faults("cover_mm")[0].kind == "unit"
 
 
 def test_unusual_but_real_pipes_pass():
@@ -146,8 +144,8 @@ def test_unusual_but_real_pipes_pass():
     st.lists(st.sampled_from(["12.7", "", "-1", "NULL", "0.5", "thick", "0", "9,5"]), min_size=1)
 )
 def test_a_bad_row_neither_stops_the_others_nor_vanishes(walls):
-    pipes = read("OD;WT;MAOP;Grade\n" + "".join(f"508;{wall};70;X60\n" for wall in walls))
-    assert pipes.table.columns()["WT"].tolist() == walls
+    pipes = read("OD;WT (mm);MAOP;Grade\n" + "".join(f"508;{wall};70;X60\n" for wall in walls))
+    assert pipes.table.columns()["WT (mm)"].tolist() == walls
     assert pipes.refused.tolist() == [wall not in ("12.7", "9,5") for wall in walls]
 
 
@@ -225,8 +223,8 @@ def test_a_ten_millimetre_specimen_is_full_size(header):
 
 def test_a_column_that_only_resembles_a_field_comes_with_a_caution():
     assert "convert any other size" in one_row({"Charpy 1/2 size (J)": 20}).table.notes[0]
-    with pytest.raises(InputError, match="not a nominal size"):
-        one_row({"Nominal diameter": 500}, without="diameter_mm")
+    with pytest.raises(InputError, match="must be the outside"):
+        one_row({"Inside diameter": 500}, without="diameter_mm")
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from affect.cli.running import PARTLY_DONE
 from affect.common.errors import InputError
 from affect.common.units import folded
 from affect.io.monte_carlo import RESULT_FIELDS, read_monte_carlo
+from affect.io.reading.mapping import as_mapping
 from affect.io.tables import result_table
 from affect.io.writing import Rows, as_rows
 from affect.pipe import Pipe
@@ -171,9 +172,17 @@ def _read_against(path: str, source: PipeInput) -> Pipe:
     choices = reading.column or []
     own = [choice for choice in choices if folded(choice.partition("=")[0]) in _RESULT_NAMES]
     others = [choice for choice in choices if choice not in own]
-    pipes = replace(source, reading=replace(reading, column=others)).pipes()
+    saved = as_mapping(reading.mapping)
+    theirs = [name for name in saved.fields if folded(name) in _RESULT_NAMES]
+    pipes = replace(source, reading=replace(reading, column=others)).pipes(unmapped=theirs)
+    mapping = replace(saved, sheet=None).without([n for n in saved.fields if n not in theirs])
     return read_monte_carlo(
-        path, pipes, columns=own, decimal=reading.decimal, encoding=reading.encoding
+        path,
+        pipes,
+        columns=own,
+        mapping=mapping,
+        decimal=reading.decimal,
+        encoding=reading.encoding,
     )
 
 

@@ -1,7 +1,10 @@
 """From a column of typed cells to values in the field's unit."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +12,24 @@ from numpy.typing import NDArray
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.numerals import COMMA, NO_MARK, POINT, read_number
 from affect.common.units import Quantity, folded
-from affect.io.reading.fields import Field
-from affect.io.reading.headers import Column
+from affect.io.reading.fields import Column, Field
+from affect.io.reading.mapping import cell_key
 
-BARE, MISSING, UNREADABLE, UNKNOWN_UNIT = -1, -2, -3, -4
+BARE, MISSING, UNREADABLE, UNKNOWN_UNIT, TWO_VALUES = -1, -2, -3, -4, -5
 """What a cell can be, other than a number in the unit of that index."""
 
 _MISSING_WORDS = frozenset(
     ("", "null", "n/a", "na", "n.a.", "#n/a", "<na>", "nan", "none", "unknown", "not known")
 ) | frozenset(("-", "--", "–", "—", "?", "(blank)", "\\n"))
+# In a label these could be a name.
+_MISSING_VALUES = _MISSING_WORDS | frozenset(
+    ("tbc", "tbd", "unk", "<null>", "no data", "not recorded", "not available", "not applicable")
+)
+_IN_TWO_UNITS = re.compile(
+    r"(.+?[^\d\s])\s*(?:[=≈(\[]|\s/|/(?=\s*\d+[.,\d]*\s*[a-z]))\s*(\d.*?)[)\]]?"
+)
+# Assumed: 70 bar is often written as 1000 psi, which is 1.5% less.
+_ROUNDING = 0.02
 _CHUNK = 1 << 13
 _LONGEST_NUMBER = 100
 
@@ -38,11 +50,18 @@ class Numbers:
         return {mark for mark in (POINT, COMMA) if np.any(sure & (self.mark == mark))}
 
 
+class _Cell(NamedTuple):
+    """One row of ``Numbers``."""
+
+    value: float = np.nan
+    mark: int = NO_MARK
+    ambiguous: bool = False
+    kind: int = BARE
+
+
 def read_texts(cells: TextArray, field: Field) -> TextArray:
     """Trimmed text, blank where it is missing. A column that needs no change is not copied."""
-    placeholders = _MISSING_WORDS | {
-        f"{n:g}{end}" for n in field.missing_numbers for end in ("", ".0")
-    }
+    placeholders = _placeholders(field.first_alias_wins, field.missing_numbers)
     texts = cells
     for start in range(0, cells.size, _CHUNK):
         typed = cells[start : start + _CHUNK].tolist()
@@ -54,6 +73,37 @@ def read_texts(cells: TextArray, field: Field) -> TextArray:
             texts = cells.copy() if texts is cells else texts
             texts[start : start + _CHUNK] = [meant[text] for text in typed]
     return texts
+
+
+def distinct_texts(cells: TextArray) -> tuple[list[str], NDArray[np.int32]]:
+    """A column's different texts, and each cell's position among them."""
+    positions: dict[str, int] = {}
+    codes = np.empty(cells.size, np.int32)
+    for start in range(0, cells.size, _CHUNK):
+        typed = cells[start : start + _CHUNK].tolist()
+        for text in dict.fromkeys(typed):
+            positions.setdefault(text, len(positions))
+        codes[start : start + _CHUNK] = list(map(positions.__getitem__, typed))
+    return list(positions), codes
+
+
+def translated(cells: TextArray, meanings: Mapping[str, str]) -> TextArray:
+    """Cells with what they stand for in their place. The ``meanings`` are by ``cell_key``."""
+    if not meanings:
+        return cells
+    texts, codes = distinct_texts(cells)
+    return np.array([meanings.get(cell_key(text), text) for text in texts], cells.dtype)[codes]
+
+
+def is_missing(text: str, field: Field) -> bool:
+    """Whether a cell is one of the usual ways to say that a value is not known."""
+    return text.strip().casefold() in _placeholders(field.first_alias_wins, field.missing_numbers)
+
+
+@lru_cache
+def _placeholders(is_label: bool, numbers: tuple[float, ...]) -> frozenset[str]:
+    words = _MISSING_WORDS if is_label else _MISSING_VALUES
+    return words | {f"{number:g}{end}" for number in numbers for end in ("", ".0")}
 
 
 def with_row_units(cells: TextArray, units: TextArray, column: Column) -> TextArray:
@@ -72,7 +122,7 @@ def with_row_units(cells: TextArray, units: TextArray, column: Column) -> TextAr
 
 
 def _is_missing(text: str) -> bool:
-    return text.strip().casefold() in _MISSING_WORDS
+    return text.strip().casefold() in _MISSING_VALUES
 
 
 def read_numbers(
@@ -88,14 +138,14 @@ def read_numbers(
     )
 
     @lru_cache(maxsize=_CHUNK)
-    def read(text: str) -> tuple[float, int, bool, int]:
+    def read(text: str) -> _Cell:
         return _read_cell(text, column, quantity)
 
     for start in range(0, size, _CHUNK):
         chunk = cells[start : start + _CHUNK]
         # Where cells carry a unit, most carry the same one as the first.
         ending = chunk[0].lstrip("0123456789.,")
-        kind = read(f"1{ending}")[-1]
+        kind = read(f"1{ending}").kind
         if kind >= 0 and not any(map(str.isdigit, ending)):
             marked = np.strings.endswith(chunk, ending)
             digits = np.where(marked, np.strings.replace(chunk, ending, "", 1), "")
@@ -136,17 +186,43 @@ def _read_plain(cells: TextArray, numbers: Numbers, start: int) -> BoolArray:
     return plain
 
 
-def _read_cell(text: str, column: Column, quantity: Quantity) -> tuple[float, int, bool, int]:
+def _read_cell(text: str, column: Column, quantity: Quantity) -> _Cell:
     if _is_missing(text):
-        return np.nan, NO_MARK, False, MISSING
-    reading = read_number(text) if len(text) <= _LONGEST_NUMBER else None
-    if reading is None:
-        return np.nan, NO_MARK, False, UNREADABLE
+        return _Cell(kind=MISSING)
+    if len(text) > _LONGEST_NUMBER:
+        return _Cell(kind=UNREADABLE)
+    cell = _one_value(text, column, quantity)
+    if cell.kind >= BARE or not (both := _IN_TWO_UNITS.fullmatch(text.strip())):
+        return cell
+    first, second = (_one_value(part, column, quantity) for part in both.groups())
+    if min(first.kind, second.kind) < 0:
+        return cell
+    # One mark may be a thousands separator, as in "69 bar (1,000 psi)".
+    sizes = [
+        [
+            quantity.units[each.kind].convert(each.value * scale)
+            for scale in (1, 1000)[: 1 + each.ambiguous]
+        ]
+        for each in (first, second)
+    ]
+    for scale, size in zip((1, 1000), sizes[0], strict=False):
+        if any(abs(size - other) <= _ROUNDING * abs(size) for other in sizes[1]):
+            return (
+                first
+                if scale == 1
+                else first._replace(value=first.value * scale, mark=NO_MARK, ambiguous=False)
+            )
+    return _Cell(kind=TWO_VALUES)
+
+
+def _one_value(text: str, column: Column, quantity: Quantity) -> _Cell:
+    if (reading := read_number(text)) is None:
+        return _Cell(kind=UNREADABLE)
     unit, kind = column.unit, BARE
     if reading.unit:
         if (unit := quantity.find(reading.unit, column.qualifier)) is None:
-            return np.nan, NO_MARK, False, UNKNOWN_UNIT
+            return _Cell(kind=UNKNOWN_UNIT)
         kind = quantity.units.index(unit)
-    if reading.is_fraction and (unit is None or unit.symbol != "in"):
-        return np.nan, NO_MARK, False, UNREADABLE
-    return reading.value, reading.mark, reading.ambiguous, kind
+    if reading.is_fraction and not (unit and unit.takes_fractions):
+        return _Cell(kind=UNREADABLE)
+    return _Cell(reading.value, reading.mark, reading.ambiguous, kind)

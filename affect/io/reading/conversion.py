@@ -1,182 +1,253 @@
-"""Settling a table's decimal mark and units, and refusing the cells that stay in doubt."""
+"""Settling each column's decimal mark and unit, and refusing the cells that stay in doubt."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import Kind, Message, Remedy
+from affect.common.errors import Message, Remedy
+from affect.common.notes import Note
 from affect.common.numerals import COMMA, NO_MARK, POINT, read_number
 from affect.common.tabular import Columns
-from affect.common.units import CONVERTED_DIGITS, Quantity, Unit, folded
+from affect.common.units import CONVERTED_DIGITS, NOT_A_SIZE, Quantity, Unit
 from affect.io.reading.cells import (
     BARE,
     MISSING,
+    TWO_VALUES,
     UNKNOWN_UNIT,
     UNREADABLE,
     Numbers,
+    distinct_texts,
+    is_missing,
     read_numbers,
     read_texts,
     with_row_units,
 )
-from affect.io.reading.headers import Column, column_remedy
+from affect.io.reading.fields import Column, Meaning, Vocabulary, column_remedy
+from affect.io.reading.findings import Findings, shown
 from affect.io.reading.layout import Layout
 
 MARK_NAMES = {POINT: "point", COMMA: "comma"}
 _EITHER_MARK = [Remedy("decimal", name) for name in MARK_NAMES.values()]
+_NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
+_MOST_NAMED = 5
 
 
 class Conversion:
-    """The values of every field in a layout, with the rows' refusals and the file's notes.
+    """The values of some columns, in their fields' units. What goes wrong is in ``findings``.
 
-    ``evidence`` is the decimal marks that the file's other columns have shown.
+    ``assumed`` has the unit of each field that was given none.
     """
 
-    def __init__(self, layout: Layout, decimal: int, evidence: Set[int] = frozenset()) -> None:
+    def __init__(
+        self, layout: Layout, cells: Mapping[Column, TextArray], decimal: int, findings: Findings
+    ) -> None:
         self.values: Columns = {}
         self.units: dict[str, Unit] = {}
-        self.assumed: dict[str, str] = {}
-        self.notes: list[Message] = []
-        self.faults: dict[str | None, TextArray] = {}
-        self.refusals = np.full(layout.lines.size, "", object)
-        self._refused = np.zeros(layout.lines.size, bool)
-        self._layout, self.decimal = layout, decimal
-        self._cells = {column.index: _cells_of(column, layout) for column in layout.columns}
-
-        for row, cell in layout.overflow.items():
-            self._refused[row] = True
-            self.refusals[row] = Message(
-                f"there are more cells than headers, from {_shown(cell)}: add a header, or put "
-                f"quotes round any value that contains {layout.grid.delimiter!r}"
-            )
-        if layout.overflow:
-            self.faults[None] = self.refusals.copy()
+        self.assumed: dict[str, Unit] = {}
+        self.columns = list(cells)
+        self._layout, self._decimal, self._findings = layout, decimal, findings
+        self._cells = {
+            column: own
+            if column.unit_index is None
+            else with_row_units(own, layout.cells[column.unit_index], column)
+            for column, own in cells.items()
+        }
         numbers = {
-            column.field.name: read_numbers(
-                self._cells[column.index],
-                column,
-                quantity,
-                layout.stored_numbers.get(column.index),
-            )
-            for column in layout.columns
+            column: read_numbers(own, column, quantity, layout.stored_numbers.get(column.index))
+            for column, own in self._cells.items()
             if (quantity := column.field.quantity)
         }
-        self.evidence = set(evidence).union(*(found.evidence for found in numbers.values()))
-        for column in layout.columns:
-            if quantity := column.field.quantity:
-                self._add_numbers(column, quantity, numbers.pop(column.field.name))
+        marks = {column: found.evidence for column, found in numbers.items()}
+        everywhere = set[int]().union(*marks.values())
+        # A stray cell in an incidental column must not put the others in doubt.
+        main = set[int]().union(*(m for column, m in marks.items() if not column.field.incidental))
+        if layout.grid.delimiter == ";":
+            main = main or set[int]().union(*(m for c, m in marks.items() if not c.field.carried))
+        for column in cells:
+            field = column.field
+            if field.quantity:
+                elsewhere = (main or everywhere) if field.incidental else main
+                self._add_numbers(column, field.quantity, numbers.pop(column), elsewhere)
+                continue
+            if field.vocabulary:
+                self.values[field.name] = self._meanings(column, field.vocabulary)
             else:
-                texts = read_texts(layout.cells[column.index], column.field)
-                self.values[column.field.name] = texts
-                self._refuse_missing(column, texts == "")
-        for title in layout.titles:
-            self.check_remark(title)
-        if short := [row for row in layout.short_rows if not self._refused[row]]:
-            self.notes.append(
-                Message(
-                    f"Line {layout.lines[short[0]]} has fewer cells than headers, so its last are "
-                    "taken as blank: check that none has moved "
-                    f"({len(short):,} of {layout.lines.size:,} rows)."
-                )
+                self.values[field.name] = read_texts(cells[column], field)
+            self._refuse_missing(column, self.values[field.name] == "")
+
+    def _meanings(self, column: Column, vocabulary: Vocabulary) -> TextArray:
+        """What each cell stands for. Text that is not known stays, for the caller to refuse."""
+        field = column.field
+        typed, codes = distinct_texts(self._cells[column])
+        texts = ["" if is_missing(text, field) else text.strip() for text in typed]
+        found = [vocabulary.meaning(text, column) if text else Meaning("") for text in texts]
+        notes: dict[Note, list[int]] = {}
+        for code, meaning in enumerate(found):
+            if meaning and meaning.note:
+                notes.setdefault(meaning.note, []).append(code)
+        self._findings.row_notes |= {note: np.isin(codes, at) for note, at in notes.items()}
+        strange = [code for code, meaning in enumerate(found) if meaning is None]
+        if np.count_nonzero(np.isin(codes, strange)) > 1:
+            named = ", ".join(shown(texts[code]) for code in strange[:_MOST_NAMED])
+            note = Message(
+                f"Column {column.header!r} has values that are not a known {field.key}: {named}"
+                f"{', ...' if len(strange) > _MOST_NAMED else ''}. A mapping can translate them.",
+                kind="unknown",
+                field=field.name,
+                remedies=[Remedy("mapping")],
             )
-        if self.assumed:
-            taken = ", ".join(self.assumed.values())
-            sentence = f"No unit was given, so these are assumed: {taken}."
-            self.notes.append(Message(sentence, kind="assumed", field="columns"))
+            self._findings.say(field, note)
+        meant = [m.text if m else text for m, text in zip(found, texts, strict=True)]
+        return np.array(meant, object)[codes]
 
-    def check_remark(self, text: str) -> None:
-        """Raise if a title or a footnote speaks against a unit that was assumed."""
-        for column in self._layout.columns:
-            quantity = column.field.quantity if column.field.name in self.assumed else None
-            if quantity and _suggests_another_unit(text, column, quantity):
-                outcome = f"cannot be read where the file says {_shown(text)}"
-                raise self._lacks_unit(column, quantity, outcome).as_error()
-
-    def _add_numbers(self, column: Column, quantity: Quantity, numbers: Numbers) -> None:
+    def _add_numbers(
+        self, column: Column, quantity: Quantity, numbers: Numbers, elsewhere: set[int]
+    ) -> None:
         field, kind = column.field, numbers.kind
         bare = kind == BARE
         stated = [quantity.units[index] for index in np.unique(kind[kind >= 0]).tolist()]
-        unit = column.unit
-        if unit is None and bare.any():
-            if field.no_unit == "ignore" and not stated and not column.chosen:
-                note = self._lacks_unit(column, quantity, "was not read")
-                self.notes.append(note.saying(f"{note}."))
-                return
-            unit = self._unit_for_bare(column, quantity, stated)
+        if (
+            not (column.unit or stated or column.chosen)
+            and field.no_unit == "ignore"
+            and bare.any()
+        ):
+            note = self.lacks_unit(column, "was not read")
+            self._findings.say(field, note.saying(f"{note}."))
+            self._decide(column, reason="set aside", unit_reason="not given", settled=False)
+            return
 
+        refuse = partial(self._findings.refuse, field, self._cells[column])
         self._refuse_missing(column, kind == MISSING)
-        self._refuse(column, kind == UNREADABLE, _not_a_number)
-        self._refuse(column, kind == UNKNOWN_UNIT, lambda text: _wrong_unit(text, quantity), "unit")
-        typed = self._with_decimal_mark(column, numbers)
+        refuse(kind == UNREADABLE, _not_a_number)
+        refuse(kind == UNKNOWN_UNIT, lambda text: _wrong_unit(text, quantity), "unit")
+        refuse(kind == TWO_VALUES, lambda _: ", and the two disagree: keep one", "conflict")
+        typed = self._with_decimal_mark(column, numbers, elsewhere)
+        unit, reason = column.unit, column.unit_reason
+        if unit is None and bare.any():
+            unit, reason = self._unit_for_bare(column, quantity, stated, typed[bare])
         values = np.full(typed.size, np.nan)
         for each in stated:
             rows = kind == quantity.units.index(each)
             values[rows] = _converted(typed[rows], each)
         if unit is not None:
             values[bare] = _converted(typed[bare], unit)
-        if unit is None:
-            self._refuse(
-                column, bare, lambda _: ", with no unit where other rows have one: add it", "unit"
-            )
-        self._refuse(column, np.isinf(values), lambda _: ", which is too large", "out-of-range")
+        elif stated:
+            refuse(bare, lambda _: ", with no unit where other rows have one: add it", "unit")
+        refuse(np.isinf(values), lambda _: ", which is too large", "out-of-range")
         self.values[field.name] = values
-        if len(used := {*stated, *([unit] if unit and bare.any() else [])}) == 1:
-            self.units[field.name] = used.pop()
 
-    def _unit_for_bare(self, column: Column, quantity: Quantity, stated: list[Unit]) -> Unit | None:
-        """The unit of numbers that have none in their cell or header, if it is safe to assume."""
-        unit = quantity.find(column.qualifier) or quantity.unit
-        if not unit.symbol and column.field.no_unit == "assume":
-            return unit
-        if column.field.no_unit != "assume" and not stated:
-            raise self._lacks_unit(column, quantity, "cannot be read").as_error()
-        if column.field.no_unit != "assume" or any(each != unit for each in stated):
-            return None
-        # A header such as "Years" is its own unit.
-        if unit.symbol != column.field.key:
-            self.assumed[column.field.name] = f"{column.field.key} in {unit.symbol}"
-        return unit
+        used = list(
+            dict.fromkeys([*([unit] if unit and (bare.any() or not stated) else []), *stated])
+        )
+        if any(each.lookup for each in used):
+            refuse(np.isnan(values) & ~np.isnan(typed), lambda _: NOT_A_SIZE, "unknown")
+        elif len(used) == 1:
+            self.units[field.name] = used[0]
+        if stated and not (unit and bare.any()):
+            reason = "in the cells" if column.unit_index is None else "in a column of units"
+        self._decide(
+            column,
+            unit=", ".join(u.symbol for u in used),
+            unit_reason=reason if used or bare.any() else "",
+        )
+        self._say_doubts(column, used, typed)
 
-    def _lacks_unit(self, column: Column, quantity: Quantity, outcome: str) -> Message:
-        header = self._layout.headers[column.index]
-        symbols = [unit.symbol or unit.spellings[0] for unit in quantity.units]
+    def _say_doubts(self, column: Column, used: Sequence[Unit], typed: FloatArray) -> None:
+        """Note the steps from cells to values that a user may not expect."""
+        field, say = column.field, partial(self._findings.say, column.field)
+        about = Message("", kind="assumed", field=field.name)
+        if any(unit.lookup for unit in used):
+            sentence = f"Nominal sizes in {column.header!r} are converted to outside diameters."
+            say(about.saying(sentence), f"{field.key} from nominal size", ~np.isnan(typed))
+        if column.overruled and column.unit:
+            sentence = f"Column {column.header!r} is read in {column.unit.symbol}, as was asked."
+            say(about.saying(sentence))
+        if field.missing_numbers and (nines := np.isin(typed, _NINES)).any():
+            note = Message(
+                f"A {field.key} of {typed[nines][0]:g} is used as given. If it means not known, "
+                "list it as missing in a mapping.",
+                field=field.name,
+            )
+            say(note, f"{field.key} may be a placeholder", nines)
+
+    def _decide(self, column: Column, **changes: str | bool) -> None:
+        decisions, name = self._findings.decisions, column.field.name
+        decisions[name] = decisions[name]._replace(**changes)  # type: ignore[arg-type]
+
+    def _unit_for_bare(
+        self, column: Column, quantity: Quantity, stated: list[Unit], typed: FloatArray
+    ) -> tuple[Unit | None, str]:
+        """The unit of numbers that have none in their cell or header, if that is safe; and why."""
+        field = column.field
+        if column.unit_choices:
+            fitting = [unit for unit in column.unit_choices if _fits(typed, unit, column)]
+            if len(fitting) == 1:
+                symbol = fitting[0].symbol
+                sentence = (
+                    f"Column {column.header!r} is read in {symbol}: only that fits its values."
+                )
+                note = Message(sentence, kind="assumed", field=field.name)
+                self._findings.say(field, note, f"{field.key} taken to be in {symbol}")
+                return fitting[0], "from the header and the values"
+        elif field.no_unit == "assume":
+            unit = quantity.find(column.qualifier) or quantity.unit
+            if not unit.symbol:
+                return unit, ""
+            if all(each == unit for each in stated):
+                self.assumed[field.name] = unit
+                return unit, "assumed"
+        if not stated:
+            self._findings.stop(field, self.lacks_unit(column, "cannot be read"))
+        return None, "not given"
+
+    def lacks_unit(self, column: Column, outcome: str) -> Message:
+        """What to say of a column whose unit has to be given."""
+        assert column.field.quantity is not None
+        units = column.unit_choices or column.field.quantity.units
+        symbols = [unit.symbol or unit.spellings[0] for unit in units]
         return Message(
-            f"Column {header!r} has no unit, so it {outcome}. Add the unit "
-            f"({', '.join(symbols)}) to the header, or give it with the column",
+            f"Column {column.header!r} has no {'clear ' if column.unit_choices else ''}unit, so it "
+            f"{outcome}. Add the unit ({', '.join(symbols)}) to the header, or give it with the "
+            "column",
             kind="unit",
             field=column.field.name,
-            remedies=[column_remedy(column.field, header, "UNIT")],
+            remedies=[column_remedy(column.field, column.header, "UNIT")],
         )
 
-    def _with_decimal_mark(self, column: Column, numbers: Numbers) -> FloatArray:
+    def _with_decimal_mark(
+        self, column: Column, numbers: Numbers, elsewhere: set[int]
+    ) -> FloatArray:
         """The numbers as typed, with 1,250 and 1.250 settled by the column, or else the file."""
-        evidence = numbers.evidence or self.evidence
-        mark = self.decimal or (next(iter(evidence)) if len(evidence) == 1 else NO_MARK)
+        field, cells, delimiter = column.field, self._cells[column], self._layout.grid.delimiter
+        own = numbers.evidence
+        evidence = own or elsewhere
+        mark = self._decimal or (next(iter(evidence)) if len(evidence) == 1 else NO_MARK)
         # Beside commas that separate cells, another column's commas do not make 1.250 a thousand.
-        if self._layout.grid.delimiter == "," and not (self.decimal or numbers.evidence):
+        if delimiter == "," and not (self._decimal or own):
             mark = NO_MARK if mark == COMMA else mark
         doubtful = np.zeros_like(numbers.ambiguous) if mark else numbers.ambiguous
         # A point is a decimal point until something hints at a language where it is not.
-        if not evidence and self._layout.grid.delimiter != ";":
+        if not evidence and delimiter != ";":
             doubtful = doubtful & (numbers.mark == COMMA)
-        self._refuse(column, doubtful, _either, "ambiguous", _EITHER_MARK)
+        refuse = partial(self._findings.refuse, field, cells)
+        refuse(doubtful, _either, "ambiguous", _EITHER_MARK)
         other_mark = (numbers.mark != NO_MARK) & (numbers.mark != mark) & bool(mark)
-        if self.decimal:
+        if self._decimal:
             contrary = f", but the decimal mark is a {MARK_NAMES[mark]}: correct one or the other"
             doubtful = other_mark & ~numbers.ambiguous
-            self._refuse(column, doubtful, lambda _: contrary, "conflict", [Remedy("decimal")])
+            refuse(doubtful, lambda _: contrary, "conflict", [Remedy("decimal")])
         grouped = other_mark & numbers.ambiguous
-        if grouped.any() and not self.decimal:
+        if grouped.any() and not self._decimal:
             row = int(grouped.argmax())
-            self.notes.append(
-                Message(
-                    f"The file's decimal mark is a {MARK_NAMES[mark]}, so {column.field.key} "
-                    f"{_shown(self._layout.cells[column.index][row])} is read as "
-                    f"{numbers.value[row] * 1000:.0f}.",
-                    kind="assumed",
-                    field=column.field.name,
-                )
+            note = Message(
+                f"The file's decimal mark is a {MARK_NAMES[mark]}, so {field.key} "
+                f"{shown(cells[row])} is read as {numbers.value[row] * 1000:.0f}.",
+                kind="assumed",
+                field=field.name,
             )
+            self._findings.say(field, note, f"{field.key} read in thousands", grouped)
         numbers.value[grouped] = np.round(numbers.value[grouped] * 1000)
         numbers.value[doubtful] = np.nan
         return numbers.value
@@ -184,45 +255,15 @@ class Conversion:
     def _refuse_missing(self, column: Column, missing: BoolArray) -> None:
         field = column.field
         if field.required and not field.may_be_blank:
-            self._refuse(
-                column, missing, lambda _: ", which means not known: give a value", "missing"
-            )
-
-    def _refuse(
-        self,
-        column: Column,
-        where: BoolArray,
-        fault: Callable[[str], str],
-        kind: Kind = "invalid",
-        remedies: Iterable[Remedy] = (),
-    ) -> None:
-        """Refuse rows for their cell in this column. A cell, and a row, keep their first reason."""
-        if not where.any():
-            return
-        faults = self.faults.setdefault(column.field.name, np.full(where.size, "", object))
-        rows = np.flatnonzero(where & (faults == ""))
-        texts = self._cells[column.index][rows].tolist()
-        key = column.field.key
-        about = Message("", kind=kind, field=column.field.name, remedies=remedies)
-        reasons = {
-            text: about.saying(
-                f"{key} is {_shown(text)}{fault(text)}"
-                if text.strip()
-                else f"{key} is missing: give a value"
-            )
-            for text in set(texts)
-        }
-        faults[rows] = np.fromiter(map(reasons.get, texts), object)
-        if not column.field.incidental:
-            fresh = rows[~self._refused[rows]]
-            self.refusals[fresh], self._refused[fresh] = faults[fresh], True
+            why = ", which means not known: give a value"
+            self._findings.refuse(field, self._cells[column], missing, lambda _: why, "missing")
 
 
-def _cells_of(column: Column, layout: Layout) -> TextArray:
-    cells = layout.cells[column.index]
-    if column.unit_index is None:
-        return cells
-    return with_row_units(cells, layout.cells[column.unit_index], column)
+def _fits(typed: FloatArray, unit: Unit, column: Column) -> bool:
+    """Whether most of a column's numbers are possible in a unit."""
+    low, high = column.field.possible or (-np.inf, np.inf)
+    values = _converted(typed[~np.isnan(typed)], unit)
+    return bool(2 * np.count_nonzero((values >= low) & (values <= high)) > values.size)
 
 
 def _converted(typed: FloatArray, unit: Unit) -> FloatArray:
@@ -236,23 +277,6 @@ def _converted(typed: FloatArray, unit: Unit) -> FloatArray:
         return np.where(exact, np.round(values * 10**places) / 10**places, values)
 
 
-def _suggests_another_unit(title: str, column: Column, quantity: Quantity) -> bool:
-    """Whether a title such as "Pressures in MPa" speaks against assuming the usual unit."""
-    if not any(len(name) > 3 and name in folded(title) for name in column.field.spellings):
-        return False
-    named = {
-        quantity.find(word)
-        for word in title.split()
-        if len(folded(word)) > 1 and folded(word) != "in"
-    }
-    return bool(named - {None}) and quantity.unit not in named
-
-
-def _shown(text: str) -> str:
-    text = text.strip()
-    return repr(text if len(text) <= 40 else f"{text[:37]}...")
-
-
 def _not_a_number(text: str) -> str:
     if text.startswith("="):
         return ", a formula with no stored result: open and save the file, or give a number"
@@ -261,7 +285,9 @@ def _not_a_number(text: str) -> str:
 
 def _wrong_unit(text: str, quantity: Quantity) -> str:
     reading = read_number(text)
-    return f", and {quantity.not_a_unit(reading.unit if reading else text)}"
+    if reading is None or any(map(str.isdigit, reading.unit.lstrip("-–/ ")[:1])):
+        return ": give one number"
+    return f", and {quantity.not_a_unit(reading.unit)}"
 
 
 def _either(text: str) -> str:

@@ -1,10 +1,27 @@
-"""What a caller wants from a table."""
+"""What a caller wants from a table, and the column that holds it."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from affect.common.units import Quantity, folded
+from affect.common.errors import Message, Remedy
+from affect.common.notes import Note
+from affect.common.units import Quantity, Unit, folded, words
+
+
+class Meaning(NamedTuple):
+    """What a cell of text stands for, blank if it says nothing, and what that assumes."""
+
+    text: str
+    note: Note | None = None
+
+
+class Vocabulary(NamedTuple):
+    """The ``choices`` that a field of text has, and the ``meaning`` of a cell, or None."""
+
+    choices: tuple[str, ...]
+    meaning: Callable[[str, "Column"], Meaning | None]
 
 
 @dataclass(frozen=True)
@@ -22,19 +39,30 @@ class Field:
         Other headers that it goes by, without units. Case, spacing and punctuation do not count.
     weak_aliases
         Headers that count only when no other column fits.
+    qualified_aliases
+        More weak aliases, after the qualifier that they give to the column's unit.
     required, may_be_blank
         A required column must be there, and a row with no value in it is refused unless it
         ``may_be_blank``.
+    needed_without
+        The name of another field. A table must have a column for one of the two.
     no_unit
         What to do with numbers that have no unit: take the quantity's own and say so, refuse
         them, or leave the column unread and say so.
+    foreign_units
+        Units which show that a column of this name holds something else.
+    possible
+        The range of its values, which settles a header that leaves a choice of units.
+    vocabulary
+        For text, the values that it can have.
     missing_numbers
         Placeholders that mean not known, as blanks and words such as NULL always do.
     first_alias_wins
         For labels: of several columns that fit, take the earliest alias instead of refusing.
     incidental
-        Only some calculations use it, so its faults refuse no row and its notes are not the
-        file's. They wait in the table's ``faults`` and ``field_notes``.
+        Only some calculations use it, so its faults and notes wait in the table for those.
+    carried
+        To most calculations it is one of the user's own columns, so outputs leave it as typed.
     caution
         What to check before using a column that only resembles it.
     """
@@ -44,12 +72,18 @@ class Field:
     aliases: tuple[str, ...] = ()
     _: KW_ONLY
     weak_aliases: tuple[str, ...] = ()
+    qualified_aliases: tuple[str, tuple[str, ...]] = ("", ())
     required: bool = False
     may_be_blank: bool = False
+    needed_without: str = ""
     no_unit: Literal["assume", "refuse", "ignore"] = "assume"
+    foreign_units: tuple[str, ...] = ()
+    possible: tuple[float, float] | None = None
+    vocabulary: Vocabulary | None = None
     missing_numbers: tuple[float, ...] = ()
     first_alias_wins: bool = False
     incidental: bool = False
+    carried: bool = False
     caution: str = ""
 
     @cached_property
@@ -63,13 +97,61 @@ class Field:
         return self.name
 
     @cached_property
-    def spellings(self) -> dict[str, int]:
-        """Every folded name, with its place in the order of preference."""
-        names = dict.fromkeys(map(folded, (self.key, *self.aliases, *self.weak_aliases)))
-        return {name: rank for rank, name in enumerate(names)}
+    def spellings(self) -> dict[str, "Spelling"]:
+        """Every name, by its folded text."""
+        qualifier, qualified = self.qualified_aliases
+        names = [(name, False, "") for name in (self.key, *self.aliases)]
+        names += [(name, True, "") for name in self.weak_aliases]
+        names += [(name, True, qualifier) for name in qualified]
+        found: dict[str, Spelling] = {}
+        for name, weak, qualifier in names:
+            found.setdefault(folded(name), Spelling(words(name), len(found), weak, qualifier))
+        return found
 
     @cached_property
     def initials(self) -> frozenset[str]:
         """What a header that fits can start with."""
         qualifiers = self.quantity.qualifiers if self.quantity else ()
         return frozenset(name[:1] for name in (*self.spellings, *map(folded, qualifiers)))
+
+
+class Spelling(NamedTuple):
+    """One of a field's names. Its ``rank`` is its place in the order of preference."""
+
+    words: list[str]
+    rank: int
+    weak: bool
+    qualifier: str
+
+
+@dataclass(frozen=True)
+class Column:
+    """A place in a table that may hold a field.
+
+    It is ``chosen`` if the user named it, and ``fixed`` if they named its unit, which may have
+    ``overruled`` the header's. A header that does not settle the ``unit`` may leave
+    ``unit_choices``. ``unit_index`` is the place of a column that gives each row's unit. A column
+    with a ``problem`` cannot be read as it stands.
+    """
+
+    field: Field
+    index: int
+    header: str
+    _: KW_ONLY
+    rank: int = 0
+    weak: bool = False
+    shortened: bool = False
+    chosen: bool = False
+    unit: Unit | None = None
+    unit_reason: str = "in the header"
+    fixed: bool = False
+    overruled: bool = False
+    qualifier: str = ""
+    unit_choices: tuple[Unit, ...] = ()
+    unit_index: int | None = None
+    problem: Message | None = None
+
+
+def column_remedy(field: Field, header: str, unit: str = "") -> Remedy:
+    """The argument that reads a field from a column, or with no header leaves it unread."""
+    return Remedy("columns", {field.key: f"{header}:{unit}" if unit else header})

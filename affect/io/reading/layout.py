@@ -15,8 +15,9 @@ from affect.common.batches import Progress
 from affect.common.errors import InputError, Remedy
 from affect.common.numerals import read_number
 from affect.common.units import folded
+from affect.io.reading.fields import Column
 from affect.io.reading.grids import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Number, too_large
-from affect.io.reading.headers import Column, Matcher, fitting, with_units_row
+from affect.io.reading.headers import Matcher, with_units_row
 
 TEXT = np.dtypes.StringDType()
 
@@ -31,13 +32,15 @@ Row = tuple[int, list[str]]
 class Layout:
     """A table as it was typed.
 
-    ``stored_numbers`` marks the cells that are numbers in the file itself, for the columns that
-    are read. ``overflow`` has the cells that lie beyond the last header, by row, and
-    ``short_rows`` end before the last column that is read.
+    ``titles`` are by line. ``headers`` are the ``given_headers`` with any units from the row
+    under them. ``columns`` are all those whose headers fit a field, and ``stored_numbers`` marks
+    their cells that are numbers in the file itself. ``overflow`` has the cells that lie beyond
+    the last header, by row, and ``short_rows`` end before the last of the ``columns``.
     """
 
     grid: Grid
-    titles: list[str]
+    titles: dict[int, str]
+    given_headers: list[str]
     headers: list[str]
     columns: list[Column]
     cells: list[TextArray]
@@ -62,9 +65,9 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
         raise too_large(f"{MAX_ROWS:,} rows")
     with closing(grid.rows()) as every_row:
         rows = _filled(every_row)
-        titles = []
+        titles = {}
         while (above := next(rows))[0] < header_line:
-            titles.append(" ".join(filter(None, above[1])))
+            titles[above[0]] = " ".join(filter(None, above[1]))
         header_row = above[1]
         headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
         rows = _other_than(header_row, rows)
@@ -73,13 +76,13 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
         del headers[MAX_COLUMNS:]
         if total * len(headers) > MAX_CELLS:
             raise too_large(f"{MAX_CELLS:,} cells")
-        columns = matcher.columns(headers)
+        given_headers, columns = headers, matcher.candidates(headers)
         leading = list(islice(rows, 2))
         for position, (_, row) in enumerate(leading):
             # A header that is merged with the cell below it is repeated there.
             pairs = zip_longest(row, header_row, fillvalue="")
             units = ["" if cell == header else cell for cell, header in pairs]
-            if with_units := with_units_row(columns, headers, units):
+            if with_units := with_units_row(columns, units):
                 columns, headers = with_units, _with_units(headers, units)
                 del leading[position]
                 rows = _other_than(row, rows)
@@ -88,8 +91,7 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             if any(read_number(units[c.index]) for c in columns if c.field.quantity):
                 break
         rows = chain(leading, rows)
-        unasked = [column for field in matcher.unasked for column in fitting(field, headers)]
-        return _gather(grid, titles, headers, columns, unasked, rows, total, progress)
+        return _gather(grid, titles, given_headers, headers, columns, rows, total, progress)
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -155,19 +157,19 @@ def _ends_in(header: str, unit: str) -> bool:
 
 def _gather(
     grid: Grid,
-    titles: list[str],
+    titles: dict[int, str],
+    given_headers: list[str],
     headers: list[str],
     columns: list[Column],
-    unasked: list[Column],
     rows: Iterator[Row],
     total: int,
     progress: Progress | None,
 ) -> Layout:
     width = len(headers)
-    needed = 1 + max(column.index for column in columns)
+    needed = 1 + max((column.index for column in columns), default=0)
     short_rows: list[int] = []
     cells = [np.empty(total, TEXT) for _ in range(width)]
-    stored = {c.index: np.zeros(total, bool) for c in columns + unasked if grid.delimiter is None}
+    stored = {c.index: np.zeros(total, bool) for c in columns if grid.delimiter is None}
     lines = np.empty(total, np.int64)
     overflow: dict[int, str] = {}
     count = 0
@@ -196,7 +198,16 @@ def _gather(
     stored = {index: flags[:count] for index, flags in stored.items()}
     filled: list[TextArray] = [column[:count] for column in cells]
     return Layout(
-        grid, titles, headers, columns, filled, stored, lines[:count], overflow, short_rows
+        grid,
+        titles,
+        given_headers,
+        headers,
+        columns,
+        filled,
+        stored,
+        lines[:count],
+        overflow,
+        short_rows,
     )
 
 

@@ -1,38 +1,59 @@
 """The one reader of users' tables."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Message, message_of, unknown
+from affect.common.errors import InputError, Message, unknown
+from affect.common.notes import Note
 from affect.common.numerals import COMMA, NO_MARK, POINT
 from affect.common.table import Table
 from affect.common.tabular import Columns
+from affect.io.reading.cells import translated
+from affect.io.reading.choosing import choose_columns
 from affect.io.reading.conversion import MARK_NAMES, Conversion
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices, Matcher, fitting, near_misses, only_column
-from affect.io.reading.layout import TEXT, Layout, find_layout
-from affect.io.reading.non_data_rows import check_asides
+from affect.io.reading.findings import Findings
+from affect.io.reading.headers import Choices, Matcher, field_named
+from affect.io.reading.layout import TEXT, find_layout
+from affect.io.reading.mapping import ColumnMapping, MappingLike, as_mapping, cell_key
+from affect.io.reading.non_data_rows import check_non_data_rows, check_widths, note_short_rows
 from affect.io.reading.sources import Source, open_grids, source_name, source_path
 
 _DECIMAL_MARKS = {None: NO_MARK, "point": POINT, ".": POINT, "comma": COMMA, ",": COMMA}
 
 
-def read_table(
+def read_table(source: Source, fields: Sequence[Field], **options: Any) -> Table:
+    """Read some fields from a table, with the options of :func:`survey_table`.
+
+    A fault in one row refuses that row. Faults in whole columns raise one :class:`InputError`.
+
+    >>> from io import StringIO
+    >>> from affect.common.units import TIME_S
+    >>> read_table(StringIO("Site;Time (min)\\nA;1,5"), [Field("time_s", TIME_S)])["time_s"]
+    array([90.])
+    """
+    table = survey_table(source, fields, **options)
+    table.raise_if_unclear()
+    return table
+
+
+def survey_table(
     source: Source,
     fields: Sequence[Field],
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Table:
-    """Read some fields from CSV, TSV, a workbook or JSON rows.
+    """Read as much of a table as can be, and list in its ``problems`` what is left to settle.
 
-    A fault in one row refuses that row. A fault in the whole file raises :class:`InputError`.
+    Only a file in which no one table can be found raises :class:`InputError`.
 
     Parameters
     ----------
@@ -43,58 +64,102 @@ def read_table(
     columns
         Headers to use for some fields, as in ``{"diameter": "PIPE_OD:in"}``. ``""`` leaves a
         field unread.
+    mapping
+        A :class:`ColumnMapping` or its file. The other arguments win over it.
     sheet, decimal, encoding
         The sheet's name, ``"point"`` or ``"comma"``, and the text's encoding, for a file that
         does not settle them itself.
     progress
         Called with the lines read and their total.
-
-    Examples
-    --------
-    >>> from io import StringIO
-    >>> from affect.common.units import TIME_S
-    >>> read_table(StringIO("Site;Time (min)\\nA;1,5"), [Field("time_s", TIME_S)])["time_s"]
-    array([90.])
     """
+    saved = as_mapping(mapping)
+    sheet = saved.sheet if sheet is None else sheet
+    decimal, encoding = decimal or saved.decimal, encoding or saved.encoding
     if decimal not in _DECIMAL_MARKS:
         raise unknown("decimal mark", decimal, MARK_NAMES.values(), field="decimal")
-    matcher, name = Matcher(fields, columns), source_name(source)
+    matcher, name = Matcher(fields, columns, saved), source_name(source)
+    meanings = _meanings(saved, fields)
     try:
         with open_grids(source, sheet=sheet, encoding=encoding) as grids:
             layout = find_layout(grids, matcher, progress)
         if layout.grid.sheet is not None:
             name += f", sheet {layout.grid.sheet!r}"
-        conversion = Conversion(layout, _DECIMAL_MARKS[decimal])
-        check_asides(layout, matcher, conversion)
+        findings = Findings(layout.lines.size)
+        check_widths(layout, findings)
+        cells = {
+            c: translated(layout.cells[c.index], meanings[c.field.name]) for c in layout.columns
+        }
+        chosen = choose_columns(layout, matcher, cells, findings)
+        read = {column: cells[column] for column in chosen}
+        conversion = Conversion(layout, read, _DECIMAL_MARKS[decimal], findings)
+        check_non_data_rows(layout, matcher, conversion, findings)
     except InputError as error:
         raise error.at(name) from None
+    note_short_rows(layout, findings)
+    _note_assumed_units(conversion, findings)
 
-    headers, size = _distinct(layout.headers), layout.lines.size
-    places = {c.field.name: c.index for c in layout.columns if c.field.name in conversion.values}
-    taken = {column.index for column in layout.columns}
-    spare = ["" if index in taken else header for index, header in enumerate(layout.headers)]
-    unfound = [f for f in matcher.fields if all(column.field != f for column in layout.columns)]
-    table = Table(
+    headers = _distinct(layout.headers)
+    return Table(
         source=name,
         path=source_path(source),
-        values=_blanks(fields, size) | conversion.values,
+        values=_blanks(fields, findings.size) | conversion.values,
         typed={
             header: column
             for header, given, column in zip(headers, layout.headers, layout.cells, strict=True)
             if given or np.any(np.strings.strip(column) != "")
         },
-        headers={name: headers[index] for name, index in places.items()},
+        headers={
+            name: headers[decision.position]
+            for name, decision in findings.decisions.items()
+            if name in conversion.values or name in findings.faults
+        },
         units=conversion.units,
         assumed=frozenset(conversion.assumed),
         lines=layout.lines,
         line_word=layout.grid.line_word,
-        refusals=conversion.refusals,
-        _faults=conversion.faults,
-        notes=(*layout.grid.notes, *near_misses(unfound, spare), *conversion.notes),
+        refusals=findings.refusals,
+        notes=(*layout.grid.notes, *findings.notes),
+        row_notes=findings.row_notes,
+        incidental=frozenset(field.name for field in fields if field.incidental),
+        carried=frozenset(field.name for field in fields if field.carried),
+        given_headers=tuple(filter(None, layout.given_headers)),
+        unread=tuple(name for name, choice in matcher.choices.items() if not choice),
+        decisions=findings.decisions,
+        problems=tuple(findings.problems),
+        _faults=findings.faults,
     )
-    for field in matcher.unasked:
-        table = _with_incidental(table, field, layout, spare, conversion)
-    return table
+
+
+def _meanings(mapping: ColumnMapping, fields: Sequence[Field]) -> dict[str, dict[str, str]]:
+    """By field, what the mapping says that cells stand for."""
+    missing = dict.fromkeys(map(cell_key, mapping.missing), "")
+    meanings = {field.name: {} if field.first_alias_wins else dict(missing) for field in fields}
+    for name, pairs in mapping.values.items():
+        own = meanings[field_named(name, fields, "mapping").name]
+        own.update((cell_key(typed), meaning) for typed, meaning in pairs.items())
+    return meanings
+
+
+def _note_assumed_units(conversion: Conversion, findings: Findings) -> None:
+    """One note for the file's main fields, and one held back for each incidental field."""
+    main = []
+    for field in (column.field for column in conversion.columns):
+        if unit := conversion.assumed.get(field.name):
+            taken = f"{field.key} in {unit.symbol}"
+            if field.incidental:
+                given = ~np.isnan(conversion.values[field.name])
+                findings.say(field, _no_unit(taken), f"{taken} assumed", given)
+            else:
+                main.append(taken)
+    if main:
+        findings.notes.append(_no_unit(", ".join(main)))
+        on_rows = Note(f"{', '.join(main)} assumed", "", kind="assumed", field="columns")
+        findings.row_notes[on_rows] = True
+
+
+def _no_unit(taken: str) -> Message:
+    sentence = f"No unit was given, so these are assumed: {taken}."
+    return Message(sentence, kind="assumed", field="columns")
 
 
 def table_of(columns: Columns, fields: Sequence[Field], source: str) -> Table:
@@ -114,36 +179,13 @@ def table_of(columns: Columns, fields: Sequence[Field], source: str) -> Table:
         line_word="line",
         refusals=np.full(size, "", object),
         notes=(),
+        incidental=frozenset(field.name for field in fields if field.incidental),
     )
 
 
 def _blanks(fields: Sequence[Field], size: int) -> Columns:
     blank = np.array("", TEXT)
     return {f.name: np.broadcast_to(np.nan if f.quantity else blank, size) for f in fields}
-
-
-def _with_incidental(
-    table: Table, field: Field, layout: Layout, spare: list[str], others: Conversion
-) -> Table:
-    """Read one more field, so that nothing about its column can disturb the others."""
-    name = field.name
-    if not (candidates := fitting(field, spare)):
-        return replace(table, field_notes=table.field_notes | {name: near_misses([field], spare)})
-    column, notes = candidates[0], list[Message]()
-    try:
-        column = only_column(candidates, spare)
-        alone = replace(layout, columns=[column], overflow={}, short_rows=[])
-        found = Conversion(alone, others.decimal, others.evidence)
-        table = replace(table, values=table.values | found.values, units=table.units | found.units)
-        faults, notes = found.faults, found.notes
-    except InputError as error:
-        faults = {name: np.broadcast_to(np.fromiter([message_of(error)], object), len(table))}
-    return replace(
-        table,
-        headers=table.headers | {name: _distinct(layout.headers)[column.index]},
-        field_notes=table.field_notes | {name: notes},
-        _faults=table._faults | faults,
-    )
 
 
 def _distinct(headers: list[str]) -> list[str]:

@@ -1,0 +1,38 @@
+"""Wording a table's problems, with a command that would settle them."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from affect.cli.remedies import UNIT_SUFFIX, as_option, quoted, with_options
+from affect.common.errors import InputError, UnclearTableError
+
+
+def with_command(error: UnclearTableError, program: str, words: Sequence[str]) -> InputError:
+    """The error as a command says it, given the ``words`` that were typed after ``program``."""
+    if len(error.problems) == 1:
+        lines = [with_options(error)]
+    else:
+        lines = [error.problem.partition("\n")[0]]
+        lines += [f"  - {with_options(problem)}" for problem in error.problems]
+    lines += [f"Also: {with_options(advice)}" for advice in error.advice]
+    for remedy in error.remedies[:1]:
+        if isinstance(remedy.value, dict):
+            typed = map(quoted, _without(words, remedy.value))
+            command = " ".join([program, *typed, as_option(remedy)])
+            blanks = " and ".join(dict.fromkeys(re.findall(r"[=:](HEADER|UNIT)\b", command)))
+            lines.append(f"Fill in {blanks}, and run:" if blanks else "If that is right, run:")
+            lines.append(f"  {command}")
+    return InputError("\n".join(lines), kind=error.kind, field=error.field)
+
+
+def _without(words: Sequence[str], fields: Collection[str]) -> list[str]:
+    """The words, less any ``--column`` for the fields that are about to get another."""
+    kept: list[str] = []
+    for word in words:
+        choice = word.removeprefix("--column=")
+        is_choice = choice != word or kept[-1:] == ["--column"]
+        if is_choice and UNIT_SUFFIX.sub("", choice.partition("=")[0].casefold()) in fields:
+            kept = kept if choice != word else kept[:-1]
+        else:
+            kept.append(word)
+    return kept

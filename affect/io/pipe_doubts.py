@@ -1,0 +1,117 @@
+"""What only a knowledge of pipes can say of a table that has been read."""
+
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from affect.common.arrays import or_else
+from affect.common.errors import Message
+from affect.common.notes import Mask, Note, RowLog
+from affect.common.table import Table
+from affect.io.reading.fields import Field, column_remedy
+from affect.pipe.fields import check_range
+from affect.pipe.grades import yields_mpa
+from affect.pipe.plausibility import RANGES, UnitDoubt, doubtful_units, in_words, refuse_wrong_units
+from affect.pipe.sizes import may_be_nominal
+
+_RURAL = Note(
+    "rural assumed",
+    "No location was given, so rural land is assumed.",
+    kind="assumed",
+    field="location",
+)
+_NO_PRESSURE = Note(
+    "pressure is 0",
+    "A pressure of 0 is used as given, but registers write 0 for not recorded: check it.",
+    field="pressure_barg",
+)
+_NO_LENGTH, _NO_YEARS = (
+    Note(f"{key} is 0", f"A segment whose {key} is 0 adds nothing to a total.", field=name)
+    for key, name in (("length", "length_km"), ("years", "years"))
+)
+_NOMINAL = Note(
+    "diameter may be nominal",
+    "A diameter that is a nominal size under 14 in is used as given, but NPS 4 and DN 100 are "
+    "114.3 mm outside. If the column has nominal sizes, give NPS or DN as its unit.",
+    field="diameter_mm",
+)
+
+
+def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, Any]) -> Table:
+    """The table with a problem for each column whose values speak against its assumed unit.
+
+    ``given`` has values for the rows that lack them, which help to judge the others.
+    """
+    by_name = {field.name: field for field in fields}
+    if not (assumed := (table.assumed & by_name.keys()) - {p.field for p in table.problems}):
+        return table
+    for name, doubt in _unit_doubts(table, assumed, given).items():
+        field, decision = by_name[name], table.decisions[name]
+        problem = Message(
+            f"column {decision.header!r} has no unit, and values such as {doubt.example:g} make no "
+            f"sense in {decision.unit} ({doubt.rows:,} of {len(table):,} rows). If it is in "
+            f"{in_words(doubt.units)}, give that unit",
+            kind="unit",
+            field=name,
+            remedies=[column_remedy(field, decision.header, doubt.units[0].symbol)],
+        )
+        unclear = decision._replace(unit="", unit_reason=f"perhaps {in_words(doubt.units)}")
+        table = replace(table, decisions=table.decisions | {name: unclear})
+        if field.incidental:
+            log = RowLog((len(table),), reasons=table.faults(name))
+            log.refuse(~np.isnan(table[name]), problem)
+            table = table.with_faults(name, log.text)
+        else:
+            table = replace(table, problems=(*table.problems, problem))
+    return table
+
+
+def with_mislabels(table: Table) -> Table:
+    """The table with a note on every row of a column that seems not to be in its stated unit."""
+    stated = {name for name, unit in table.units.items() if unit.is_own} - table.assumed
+    notes: dict[Note, Mask] = {}
+    for name, doubt in _unit_doubts(table, stated - table.incidental, {}).items():
+        sentence = (
+            f"Column {table.headers[name]!r} is read in {table.units[name].symbol}, but "
+            f"{doubt.rows:,} of its values only fit {in_words(doubt.units)}: check the rest."
+        )
+        notes[Note(f"{RANGES[name].noun} unit in doubt", sentence, kind="unit", field=name)] = True
+    return replace(table, row_notes=table.row_notes | notes)
+
+
+def _unit_doubts(table: Table, names: Set[str], given: Mapping[str, Any]) -> dict[str, UnitDoubt]:
+    blank = np.broadcast_to(np.nan, len(table))
+    values = {n: or_else(table.values.get(n, blank), given.get(n, np.nan)) for n in RANGES}
+    if "pressure_barg" in names:
+        grades = table["grade"] if "grade" in table else np.array([given.get("grade", "")])
+        values["smys_mpa"] = or_else(values["smys_mpa"], yields_mpa(grades))
+    others = {name: each.unit for name, each in table.decisions.items() if name not in names}
+    return doubtful_units(values, names, others)
+
+
+def with_row_doubts(table: Table) -> Table:
+    """The table with notes on the values that may not mean what they say.
+
+    Impossible values of the incidental fields become faults, so that they refuse no pipe.
+    """
+    for name in table.incidental & {"cover_mm", "length_km", "years"} & table.headers.keys():
+        log = RowLog((len(table),), reasons=table.faults(name))
+        refuse_wrong_units({name: table[name]}, log, table.units, table.assumed)
+        check_range(name, table[name], log)
+        if log.refused.any():
+            table = table.with_faults(name, log.text)
+    if not table.decisions:
+        return table
+    notes: dict[Note, Mask] = {_RURAL: table["location"] == "" if "location" in table else True}
+    for note in (_NO_PRESSURE, _NO_LENGTH, _NO_YEARS):
+        if note.field in table.headers:
+            notes[note] = table[note.field] == 0
+    if "diameter_mm" in table.units:
+        notes[_NOMINAL] = may_be_nominal(table["diameter_mm"])
+    if (length := table.decisions.get("length_km")) and length.settled and length.unit:
+        sentence = f"Lengths are from column {length.header!r}, in {length.unit}."
+        notes[Note("", sentence, field="length_km")] = True
+    found = {note: where for note, where in notes.items() if np.any(where)}
+    return replace(table, row_notes=table.row_notes | found)
