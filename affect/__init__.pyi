@@ -76,6 +76,11 @@ from .io.failures import read_failures as read_failures
 from .io.fleet import largest_segments as largest_segments
 from .io.harm import read_harm_table as read_harm_table, read_harm_tables as read_harm_tables
 from .io.hse import read_hse as read_hse, write_hse as write_hse
+from .io.inspection import (
+    FieldReading as FieldReading,
+    Inspection as Inspection,
+    inspect_table as inspect_table,
+)
 from .io.monte_carlo import read_monte_carlo as read_monte_carlo
 from .io.pipe_values import parse_pipe as parse_pipe, parse_value as parse_value
 from .io.pipes import (
@@ -84,6 +89,7 @@ from .io.pipes import (
     read_pipes as read_pipes,
 )
 from .io.rates import read_pipes_with_rates as read_pipes_with_rates
+from .io.reading.mapping import ColumnMapping as ColumnMapping, load_mapping as load_mapping
 from .io.records import read_records as read_records
 from .io.tables import result_table as result_table
 from .io.writing import write_table as write_table

@@ -17,6 +17,7 @@ COMMANDS = {
         "compare": "The stages side by side, as one input is swept.",
         "figures": "Draw the thesis's figures again, with their data.",
         "crosscheck": "Check quadrature against Monte Carlo.",
+        "inspect": "How a file would be read, and a mapping to save.",
         "models": "The models, with each parameter and its source.",
         "examples": "The example files that come with the package.",
     },

@@ -4,9 +4,13 @@ import inspect
 import os
 import re
 from collections import defaultdict
+from pathlib import Path
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
+
+from affect.cli.unclear import with_command
+from affect.common.errors import UnclearTableError
 
 _Sections = dict[str, list[tuple[str, str]]]
 
@@ -21,7 +25,20 @@ class Command(TyperCommand):
             f"{word}=" if word in flags and not _is_numbers(following) else word
             for word, following in zip(args, [*args[1:], ""], strict=False)
         ]
+        ctx.meta["words"] = list(args)
         return super().parse_args(ctx, words)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UnclearTableError as error:
+            # The options for reading are for the command's main table only.
+            main = ctx.params.get("file") or ctx.params.get("against")
+            if main is None or not error.source.startswith(
+                ("standard input", str(Path(main).expanduser()))
+            ):
+                raise
+            raise with_command(error, ctx.command_path, ctx.meta["words"]) from None
 
     def format_help_text(self, ctx: Any, formatter: Any) -> None:
         for paragraph in inspect.cleandoc(self.help or "").split("\n\n"):

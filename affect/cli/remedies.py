@@ -16,7 +16,7 @@ _OPTIONS = {
     "wind_m_s": "--wind",
     "harm_columns": "--harm-column",
 }
-_UNIT_SUFFIX = re.compile("_(mm|barg|mpa|j|km)$")
+UNIT_SUFFIX = re.compile("_(mm|barg|mpa|j|km)$")
 
 
 def with_options(problem: InputError | str) -> str:
@@ -34,18 +34,18 @@ def as_option(remedy: Remedy) -> str:
     if (name, value) == ("frequencies", "file"):
         return "--rates-in-file"
     if name == "fill" and isinstance(value, Mapping):
-        return " ".join(as_option(Remedy(_UNIT_SUFFIX.sub("", k), v)) for k, v in value.items())
+        return " ".join(as_option(Remedy(UNIT_SUFFIX.sub("", k), v)) for k, v in value.items())
     flag = _OPTIONS.get(name, f"--{name.replace('_', '-')}")
     if value is None or value is True:
         return flag
     if isinstance(value, Mapping):
-        return " ".join(f"{flag} {_quoted(f'{key}={item}')}" for key, item in value.items())
+        return " ".join(f"{flag} {quoted(f'{key}={item}')}" for key, item in value.items())
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
-    return f"{flag} {_quoted(str(value))}"
+    return f"{flag} {quoted(str(value))}"
 
 
-def _quoted(word: str) -> str:
+def quoted(word: str) -> str:
     """Double quotes suit every shell, unless the word has something that expands inside them."""
     if re.fullmatch(r"[\w=:.,/-]+", word):
         return word
