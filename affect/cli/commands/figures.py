@@ -64,7 +64,6 @@ class Against(OptionGroup):
 
 
 def command(
-    overlay: Against,
     ids: Annotated[
         list[str] | None,
         typer.Argument(
@@ -87,6 +86,8 @@ def command(
     list_only: Annotated[
         bool, typer.Option("--list", help="List the figures, and those that cannot be drawn.")
     ] = False,
+    *,
+    overlay: Against,
 ) -> int:
     """Draw the thesis's figures again: a PNG and a CSV each, and an index.html gallery.
 
