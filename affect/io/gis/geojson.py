@@ -1,0 +1,71 @@
+"""GeoJSON. It is not left to GDAL, which would fetch a coordinate system that a file links to."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from affect.common.errors import InputError
+from affect.io.gis.layer import Layer
+from affect.risk.route.libraries import shapely
+from affect.risk.route.projection import DEGREES
+
+
+def geojson_layer(path: Path) -> Layer:
+    """A collection of features, one feature, or a bare geometry."""
+    try:
+        content = json.loads(path.read_bytes(), object_hook=_packed)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not valid GeoJSON ({error})", kind="file") from None
+    if isinstance(content, _Geometry):
+        content = {"type": "Feature", "geometry": content}
+    features = [content] if content.get("type") == "Feature" else content.get("features")
+    if not isinstance(features, list):
+        raise InputError("it is JSON, but not GeoJSON: it has no list of features", kind="file")
+    features = [each if isinstance(each, dict) else {} for each in features]
+    found = (each.get("geometry") for each in features)
+    texts = np.array([text if isinstance(text, _Geometry) else None for text in found], object)
+    shapes = shapely.from_geojson(texts, on_invalid="ignore")
+    return Layer(path.stem, shapes, list(map(_attributes, features)), _crs(content.get("crs")))
+
+
+class _Geometry(str):
+    """A geometry as text again, which takes a tenth of the memory of its lists."""
+
+    __slots__ = ()
+
+
+def _packed(item: dict[str, Any]) -> Any:
+    if "coordinates" in item and "type" in item:
+        return _Geometry(
+            json.dumps({"type": item["type"], "coordinates": _flat(item["coordinates"])})
+        )
+    if item.get("type") == "GeometryCollection":
+        return _Geometry('{"type": "GeometryCollection", "geometries": []}')
+    return item
+
+
+def _flat(coordinates: Any) -> Any:
+    """Positions without their heights and measures."""
+    if not (isinstance(coordinates, list) and coordinates):
+        return coordinates
+    return list(map(_flat, coordinates)) if isinstance(coordinates[0], list) else coordinates[:2]
+
+
+def _attributes(feature: dict[str, Any]) -> dict[str, Any]:
+    properties = feature.get("properties")
+    properties = properties if isinstance(properties, dict) else {}
+    return {"label": feature["id"], **properties} if feature.get("id") else properties
+
+
+def _crs(member: Any) -> Any:
+    """Degrees, unless the file names another system in the way of GeoJSON's first edition."""
+    if member is None:
+        return DEGREES
+    properties = member.get("properties") if isinstance(member, dict) else None
+    if not isinstance(properties, dict):
+        return None
+    name = properties.get("name", f"EPSG:{properties.get('code')}")
+    # A PROJ string may name files to open, so only codes are taken.
+    return name if isinstance(name, str) and "=" not in name else None

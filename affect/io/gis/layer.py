@@ -1,0 +1,33 @@
+"""What every GIS format is reduced to."""
+
+import io
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from affect.common.errors import Message
+from affect.risk.route.projection import Shapes
+
+NUMBER = "feature number"
+"""The column that is added to the attributes, so that no row of them is blank."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Geometries (None where unreadable), the attributes of each, and the system they claim."""
+
+    name: str
+    shapes: Shapes
+    rows: list[dict[str, Any]]
+    crs: Any
+    notes: tuple[Message, ...] = ()
+
+    def table(self, source: str) -> io.StringIO:
+        """The attributes as JSON rows for the table reader, with a label if they have none."""
+        rows = (
+            {**row, NUMBER: at, "label": row.get("label") or f"feature {at}"}
+            for at, row in enumerate(self.rows, 1)
+        )
+        stream = io.StringIO("\n".join(json.dumps(row, default=str) for row in rows))
+        stream.name = source
+        return stream

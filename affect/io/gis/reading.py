@@ -1,0 +1,121 @@
+"""The features of a GeoJSON, GeoPackage, shapefile or KML file."""
+
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.io.gis import binary, geojson, kml
+from affect.io.gis.layer import Layer
+from affect.io.reading.grids import MAX_FILE_BYTES, too_large
+from affect.risk.route.features import some
+from affect.risk.route.libraries import shapely
+from affect.risk.route.projection import coordinate_system, fits
+
+_FORMATS = "GeoJSON, a GeoPackage, a shapefile's .shp, KML or KMZ"
+
+
+def read_layer(
+    path: str | PathLike[str],
+    types: Sequence[int],
+    *,
+    layer: str | None = None,
+    crs: Any = None,
+    default_crs: Any = None,
+) -> Layer:
+    """The layer that has geometries of some ``types``, or all such folders of a KML file.
+
+    ``crs`` overrules the file. ``default_crs`` is for one that names no system, or a wrong one.
+    """
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"give the path of a GIS file, not a {type(path).__name__}", field="path")
+    try:
+        layers, merge = _layers(Path(path).expanduser().absolute())
+        return _with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)
+    except OSError as error:
+        problem = f"it cannot be read ({error.strerror or error}): check its name and folder"
+        raise InputError(problem, kind="file").at(str(path)) from None
+    except InputError as error:
+        raise error.at(str(path)) from None
+
+
+def _layers(path: Path) -> tuple[list[Layer], bool]:
+    """A file's layers, and whether they are only folders. Its content decides its format."""
+    if not path.is_file():
+        raise InputError(f"there is no such file: give {_FORMATS}", kind="file")
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB")
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if start.startswith(binary.SHAPEFILE_MARK):
+        return binary.shapefile_layers(path), False
+    if start.startswith(binary.SQLITE_MARK):
+        return binary.geopackage_layers(path), False
+    if zipfile.is_zipfile(path):
+        return kml.kmz_layers(path), True
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if text.startswith(b"{"):
+        return [geojson.geojson_layer(path)], False
+    if text.startswith(b"<"):
+        return kml.kml_layers(path.read_bytes()), True
+    raise InputError(f"this is not a GIS file that can be read: give {_FORMATS}", kind="file")
+
+
+def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merge: bool) -> Layer:
+    names = [each.name for each in layers]
+    if name is not None and name not in names:
+        raise unknown("layer", name, names, field="layer")
+    offered = [each for each in layers if name in (None, each.name) and each.rows]
+    if not offered:
+        raise InputError("it has no features", kind="missing", field="geometry")
+    # With none of the right type, the first layer is read so that its features can say why.
+    usable = [e for e in offered if np.isin(shapely.get_type_id(e.shapes), types).any()]
+    usable = usable or offered[:1]
+    if len(usable) > 1 and not merge:
+        raise InputError(
+            f"it has several layers that would do ({some([e.name for e in usable])}): choose one",
+            kind="ambiguous",
+            field="layer",
+            remedies=[Remedy("layer", usable[0].name)],
+        )
+    notes = []
+    if len(offered) > 1:
+        sentence = (
+            f"Of its {len(offered)} layers, these were read: {some([e.name for e in usable])}."
+        )
+        notes.append(Message(sentence, kind="assumed", field="layer"))
+    return replace(
+        usable[0],
+        shapes=np.concatenate([each.shapes for each in usable]),
+        rows=[row for each in usable for row in each.rows],
+        notes=tuple(notes),
+    )
+
+
+def _with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
+    try:
+        stated = None if layer.crs is None else coordinate_system(layer.crs)
+    except InputError:
+        stated = None
+    if crs is None and default_crs is not None and not (stated and fits(layer.shapes, stated)):
+        crs = default_crs
+    if crs is None:
+        if stated is None:
+            raise InputError(
+                "it names no known coordinate system, as when a shapefile has lost its .prj: "
+                "give the system",
+                kind="missing",
+                field="crs",
+                remedies=[Remedy("crs", "EPSG:CODE")],
+            )
+        return replace(layer, crs=stated)
+    chosen, notes = coordinate_system(crs), layer.notes
+    if stated is not None and not chosen.equals(stated, ignore_axis_order=True):
+        sentence = f"Its coordinates are taken as {chosen.name}, though it says {stated.name}."
+        notes += (Message(sentence, kind="assumed", field="crs"),)
+    return replace(layer, crs=chosen, notes=notes)

@@ -1,0 +1,307 @@
+"""From a route and its people to the risk."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from numbers import Real
+from typing import Any, get_args
+
+import numpy as np
+
+from affect.common.batches import Progress, step_of
+from affect.common.checks import check_kind
+from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.notes import Note, RowLog
+from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
+from affect.consequences.fire.settings import FireSettings
+from affect.risk.frequencies import FILE, FrequenciesLike, hole_frequencies
+from affect.risk.model import RiskModel, risk_model
+from affect.risk.route import features
+from affect.risk.route.criteria import Counted, CriteriaLike, Criterion, as_criteria
+from affect.risk.route.footprint import Footprint, WindRose
+from affect.risk.route.hazards import disc_hazards, footprints_in, plume_hazards
+from affect.risk.route.people import People, crowd_near
+from affect.risk.route.releases import LONGEST_STEP_M, Releases
+from affect.risk.route.result import COUNTED, UNSTATED, RouteResult, Society
+from affect.risk.route.route import Route
+from affect.risk.route.societal import Windows
+from affect.risk.scenarios import FIRE, HarmLike, Harms
+from affect.risk.settings import ZoneSettingsLike, as_zone_settings
+from affect.pipin import HoleRates
+
+_MEAN_N = Message(
+    "N is the mean number harmed by an event, which cuts the curve's tail: 50 people at a chance "
+    "of 0.1 give N = 5, though 10 or more are harmed one time in 40.",
+    kind="assumed",
+    field="n",
+)
+_UPPER_BOUND = Note(
+    "upper bound",
+    "A toxic cloud's table is used in every direction at once, so the results are an upper bound, "
+    "and may be many times too high. A cloud's grid and a wind rose give a better figure.",
+    field="harm",
+    remedies=(Remedy("cloud"),),
+)
+
+
+def route_risk(
+    route: Route,
+    people: People | None = None,
+    frequencies: FrequenciesLike = "mcpipin",
+    *,
+    harm: HarmLike | Footprint | Mapping[str, Footprint] | None = None,
+    wind_rose: WindRose | None = None,
+    counts: Counted | None = None,
+    criteria: CriteriaLike = None,
+    window_m: float | None = None,
+    day_share: float | None = None,
+    outdoors: tuple[float, float] | None = None,
+    default_fluid: str | None = None,
+    settings: ZoneSettingsLike = None,
+    fire_settings: FireSettingsLike = None,
+    step_m: float | None = None,
+    rtol: float | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> RouteResult:
+    """Find the societal and individual risk along a route.
+
+    The route is cut into pieces ds, with a release at the middle of each. Every piece, scenario,
+    period and wind direction is an event, with a frequency f and a mean number harmed N::
+
+        f = rate·P(scenario)·ds        N = Σ people·P(harm)
+        F(n) = Σ f where N ≥ n         loss of life = Σ f·N        risk(x) = Σ f·P(harm at x)
+
+    Parameters
+    ----------
+    route, people
+        From :func:`read_route` and :func:`read_people`. With no people there is only individual
+        risk. Refused segments and places are left out, and the result says how much that is.
+    frequencies, default_fluid, settings, fire_settings, rtol, seed, executor, progress
+        As for :func:`planning_zones`.
+    harm
+        By default the fire model. Or anything that :func:`planning_zones` takes. Or the
+        :class:`Footprint` of a rupture's toxic cloud, or a dict of footprints by hole size.
+    wind_rose
+        For a footprint. By default every direction is equally likely.
+    counts
+        What your harm tables give the chance of: ``"deaths"`` or ``"dangerous-doses"``.
+    criteria
+        A list of :class:`Criterion` or a TOML path. By default those of :func:`load_criteria`.
+    window_m
+        The length of the sliding window, in place of each criterion's own. Each line is scaled in
+        proportion. A route shorter than the window is never scaled up.
+    day_share, outdoors
+        The share of the time that is day, and the shares of people who are outdoors by day and by
+        night. By default they are those of the fire settings: 0.8, and (0.1, 0.01).
+    step_m
+        The longest piece near people, from 0.01 to 5 m. By default it is 5 m, and down to 0.05 m
+        for a job that is small enough.
+
+    Returns
+    -------
+    RouteResult
+        The loss of life a year, the F-N curves, the worst windows, a profile and the contours.
+
+    Examples
+    --------
+    Ten people stand 60 m from a pipe whose ruptures kill within 100 m, so 160 m of it can reach them.
+
+    >>> from shapely import LineString, Point
+    >>> from affect import HarmTable
+    >>> route = Route(LineString([(500_000, 0), (500_000, 900)]), crs="EPSG:32631")
+    >>> people = People(Point(500_060, 450), 10, crs="EPSG:32631")
+    >>> harm = HarmTable([0, 100, 100], [1, 1, 0])
+    >>> result = route_risk(route, people, {"rupture": 1e-5}, harm=harm)
+    >>> print(f"{result.frequency_per_yr(10):.2g} {result.loss_of_life_per_yr:.2g}")
+    1.6e-06 1.6e-05
+    """
+    check_kind("route", route, Route)
+    if people is not None:
+        check_kind("people", people, People)
+    lines = as_criteria(criteria)
+    _check_options(window_m, step_m, counts)
+    lines = lines if window_m is None else tuple(line.for_window(window_m) for line in lines)
+    settings, footprints = as_zone_settings(settings), footprints_in(harm)
+    harm_given: Any = FIRE if harm is None else harm
+    harms = None if footprints else Harms.of(harm_given)
+    is_fire = harms is not None and harms.model == FIRE
+    _check_used(
+        wind_rose=(wind_rose, bool(footprints), "a cloud"),
+        outdoors=(outdoors, bool(footprints) or is_fire, "a cloud or the fire model"),
+        fire_settings=(fire_settings, is_fire, "the fire model"),
+    )
+    fire_settings = _with_periods(fire_settings, day_share, outdoors)
+    own_rates = isinstance(frequencies, Mapping | HoleRates) or frequencies == FILE
+    pipe = route.pipe_for(needed=not own_rates or bool(harms and harms.model))
+    options: dict[str, Any] = {"rtol": rtol, "seed": seed, "executor": executor}
+    options["progress"] = step_of(progress, 0, 2)
+
+    if harms is None:
+        if wind_rose is not None:
+            check_kind("wind_rose", wind_rose, WindRose)
+        found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
+        found = replace(found, log=_with_refusals(found.log, route))
+        hazards = plume_hazards(found, footprints, wind_rose, fire_settings.periods)
+        log, basis, known = found.log, "user's cloud, turned through a wind rose", "deaths"
+    else:
+        options |= {
+            "default_fluid": default_fluid,
+            "fire_settings": fire_settings if is_fire else None,
+        }
+        model = risk_model(pipe, frequencies, harm=harm_given, settings=settings, **options)
+        model = replace(model, log=_with_refusals(model.log, route))
+        hazards = disc_hazards(model, fire_settings.periods)
+        found, log, (basis, known) = model.frequencies, model.log, _basis(model)
+    features.check_any_left(log, route.names, route.source)
+    if counts is not None and known not in (counts, UNSTATED):
+        raise InputError(
+            f"this harm counts {known}, and not {counts}: counts is for your own tables",
+            kind="conflict",
+            field="counts",
+        )
+
+    releases = Releases(route, hazards)
+    result = RouteResult(
+        route=route,
+        people=people,
+        frequencies=found,
+        basis=basis,
+        counts=counts or known,
+        criteria=lines,
+        periods=fire_settings.periods,
+        settings=settings,
+        fire_settings=fire_settings if is_fire else None,
+        log=log,
+        _releases=releases,
+        _society=people and _society(releases, people, lines, step_m, step_of(progress, 1, 2)),
+    )
+    return replace(result, _remarks=tuple(_remarks(result, scaled=window_m is not None)))
+
+
+def _society(
+    releases: Releases,
+    people: People,
+    lines: tuple[Criterion, ...],
+    step_m: float | None,
+    progress: Progress | None,
+) -> Society:
+    crowd = crowd_near(releases.route, people, releases.hazards.reach_m)
+    pieces, step_m = releases.pieces_for(crowd.xy_m, step_m)
+    events, losses = releases.events(pieces, crowd, progress)
+    windows = {m: Windows(pieces, events, m) for m in {line.window_m for line in lines}}
+    worst = {line.name: windows[line.window_m].worst(line) for line in lines}
+    return Society(crowd, pieces, step_m, events, losses, windows, worst)
+
+
+def _check_options(window_m: object, step_m: object, counts: object) -> None:
+    limits = {"window_m": (window_m, 10, 1e6), "step_m": (step_m, 0.01, LONGEST_STEP_M)}
+    for name, (value, least, most) in limits.items():
+        if value is not None and not (isinstance(value, Real) and least <= float(value) <= most):
+            raise InputError(
+                f"{name} must be from {least:g} to {most:,.0f} metres, not {value!r}",
+                kind="out-of-range",
+                field=name,
+            )
+    if counts not in (None, *get_args(Counted)):
+        raise unknown("kind of harm", counts, get_args(Counted), field="counts")
+
+
+def _check_used(**arguments: tuple[object, bool, str]) -> None:
+    for name, (value, used, user) in arguments.items():
+        if value is not None and not used:
+            raise InputError(
+                f"{name} is for {user}, and would change nothing: leave it out",
+                kind="conflict",
+                field=name,
+            )
+
+
+def _with_periods(given: FireSettingsLike, day_share: float | None, outdoors: Any) -> FireSettings:
+    """Day and night are defined once, in the fire settings, whatever gives the harm."""
+    settings = as_fire_settings(given, field="fire_settings")
+    changes = {} if day_share is None else {"day_share": day_share}
+    if outdoors is not None:
+        if np.shape(outdoors) != (2,):
+            raise InputError("outdoors is two shares: by day, and by night", field="outdoors")
+        changes |= {"day_outdoors": outdoors[0], "night_outdoors": outdoors[1]}
+    return settings.replace(people=settings.people.replace(**changes)) if changes else settings
+
+
+def _with_refusals(log: RowLog, route: Route) -> RowLog:
+    """The segments' log, in which a fault of geometry comes before any of the pipe."""
+    if log.shape != route.log.shape:
+        raise InputError("each rate must be one number, or one a segment", field="frequencies")
+    merged, reasons = RowLog(log.shape, dict(log.masks), route.log.reasons), log.text
+    merged.refuse(log.refused, lambda row: reasons[row])
+    return merged
+
+
+def _basis(model: RiskModel) -> tuple[str, str]:
+    """Where the harm comes from and what it counts. A toxic table gets its warning."""
+    toxic = [table.toxic for table in model.harms.tables.values()]
+    if any(toxic):
+        model.log.note(_UPPER_BOUND)
+        return "upper bound, from a toxic cloud's table", "deaths" if all(toxic) else UNSTATED
+    return model.basis, "dangerous-doses" if model.harms.model else UNSTATED
+
+
+def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
+    """What a reader of the totals must know."""
+    if refused := np.count_nonzero(result.log.refused):
+        unmeasured = np.count_nonzero(result.route.log.refused)
+        more = f" Of those, {unmeasured:,} had no line to measure." if unmeasured else ""
+        yield Message(
+            f"The totals leave out {result.left_out_km:,.3f} km of pipe, in {refused:,} refused "
+            f"of {result.route.names.size:,} segments.{more}",
+            kind="missing",
+            field="length_km",
+        )
+    if result.counts == UNSTATED:
+        yield Message(
+            "The harm tables do not say whether they give deaths or dangerous doses, and the "
+            "results count whichever they do.",
+            kind="missing",
+            field="counts",
+            remedies=[Remedy("counts", "deaths")],
+        )
+    if (people := result.people) is None:
+        sentence = "No people were given, so there is only individual risk."
+        yield Message(sentence, kind="missing", field="people", remedies=[Remedy("people")])
+        return
+    if (rows := people.log.refused).any():
+        uncounted = np.count_nonzero(np.isnan(result.society.crowd.totals[:, rows]).all(axis=0))
+        more = f" Of those, {uncounted:,} had no count, so there may be more." if uncounted else ""
+        yield Message(
+            f"The totals leave out {result.people_left_out:,.6g} people, at {rows.sum():,} refused "
+            f"of {rows.size:,} places ({features.some(people.names[rows].tolist())}).{more}",
+            kind="missing",
+            field="people",
+        )
+    if not result.greatest_n:
+        sentence = f"Nobody is harmed. Harm reaches {result.reach_m:,.0f} m from the pipe."
+        yield Message(sentence, field="people")
+    if not np.array_equal(*result.society.crowd.counts):
+        yield Message(
+            f"The day's people are there for {result.periods['day'].share:.0%} of the time.",
+            kind="assumed",
+            field="day_share",
+            remedies=[Remedy("day_share")],
+        )
+    yield _MEAN_N
+    yield from _on_criteria(result, scaled=scaled)
+
+
+def _on_criteria(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
+    longest_m = np.diff(result.route.legs.extents_m()).max()
+    for line in result.criteria:
+        sentence = f"The line '{line.label}' ({line.basis})"
+        remarks = [f"is for {line.window_m:,g} m of pipe{', in proportion' if scaled else ''}"]
+        if longest_m < line.window_m:
+            remarks.append("is set against a shorter route, which is not scaled up")
+        if result.counts not in (line.counts, UNSTATED):
+            side = "high" if line.counts == "deaths" else "low"
+            theirs, ours = COUNTED[line.counts], COUNTED[result.counts]
+            remarks.append(f"counts {theirs} where N counts {ours}, so its ratio errs {side}")
+        yield Message(f"{sentence} {', and '.join(remarks)}.", field="criteria")

@@ -1,0 +1,132 @@
+"""Lines to set an F-N curve against, and the TOML file that holds them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.common.arrays import FloatArray
+from affect.common.errors import InputError
+from affect.settings import Settings, from_table, parameter, read_toml
+
+_FORMAT, _VERSION = "affect-route-criteria", 1
+_SHIPPED = Path(__file__).parents[2] / "data" / "route-criteria.toml"
+
+Counted = Literal["deaths", "dangerous-doses"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criterion(Settings):
+    """A line on the F-N plot, for a stated length of pipeline.
+
+    It is straight between its points on log-log axes. It does not apply below the first ``n``, and
+    carries on at its last slope beyond the last.
+
+    Parameters
+    ----------
+    name
+        Letters, digits and underscores. It starts the names of the result's columns.
+    n, frequency_per_yr
+        Two or more points: rising numbers of people, and frequencies that never rise.
+    window_m
+        The length of pipeline that the frequencies are for.
+    counts
+        What the line's N counts: ``"deaths"`` or ``"dangerous-doses"``.
+    title, basis
+        What plots call it, and where it comes from.
+
+    Examples
+    --------
+    >>> line = Criterion(name="own", n=(10, 100), frequency_per_yr=(1e-4, 1e-6), counts="deaths")
+    >>> print(f"{line.at(1000):.0e}")
+    1e-08
+    """
+
+    name: str = parameter("The start of its columns' names")
+    n: tuple[float, ...] = parameter("Numbers of people", above=0)
+    frequency_per_yr: tuple[float, ...] = parameter("Frequency of n or more", above=0)
+    counts: Counted = parameter("What N counts")
+    window_m: float = parameter("Length of pipeline", 1000.0, at_least=10, at_most=1e6)
+    title: str = parameter("What plots call it", "")
+    basis: str = parameter("Where it comes from", "user")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch(r"[A-Za-z]\w*", self.name, re.ASCII):
+            raise InputError(
+                f"the name {self.name!r} must be a letter and then letters, digits or underscores: "
+                "put other words in title",
+                field="name",
+            )
+        if not 2 <= len(self.n) == len(self.frequency_per_yr):
+            raise InputError(
+                "a line needs two or more n, each with a frequency_per_yr",
+                kind="missing",
+                field="n",
+            )
+        if (np.diff(self.n) <= 0).any() or (np.diff(self.frequency_per_yr) > 0).any():
+            raise InputError("n must rise, and frequency_per_yr must not: sort them", field="n")
+
+    @property
+    def label(self) -> str:
+        """The title, or else the name."""
+        return self.title or self.name
+
+    def at(self, n: ArrayLike) -> FloatArray:
+        """The line's frequency a year at numbers of people, and NaN below its first."""
+        x, y, wanted = np.log(self.n), np.log(self.frequency_per_yr), np.log(np.asarray(n, float))
+        beyond = np.maximum(wanted - x[-1], 0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
+        return np.exp(np.interp(wanted, x, y, left=np.nan) + beyond)
+
+    def for_window(self, window_m: float) -> "Criterion":
+        """The line for another length of pipeline, in proportion."""
+        scaled = tuple(f * window_m / self.window_m for f in self.frequency_per_yr)
+        return self.replace(window_m=window_m, frequency_per_yr=scaled)
+
+
+CriteriaLike = Criterion | Sequence[Criterion] | str | PathLike[str] | None
+
+
+def load_criteria(path: str | PathLike[str] | None = None) -> tuple[Criterion, ...]:
+    """Read F-N criteria from a TOML file with a ``[[line]]`` table for each :class:`Criterion`.
+
+    With no path, they are those of the example ``route-criteria``. **Those are recalled, and were
+    not checked against the standards.**
+
+    >>> [line.name for line in load_criteria()]
+    ['dutch', 'pd8010']
+    """
+    path = _SHIPPED if path is None else path
+    table = read_toml(path, file_format=_FORMAT, version=_VERSION)
+    lines = table.pop("line", None)
+    if table or not (isinstance(lines, list) and all(isinstance(one, dict) for one in lines)):
+        raise InputError(
+            f"{path} must hold [[line]] tables and nothing else, as the example route-criteria does",
+            field="criteria",
+        )
+    return as_criteria(
+        [
+            from_table(Criterion, one, place=f"{path}, [[line]] {at}")
+            for at, one in enumerate(lines, 1)
+        ]
+    )
+
+
+def as_criteria(given: CriteriaLike) -> tuple[Criterion, ...]:
+    if isinstance(given, str | PathLike | None):
+        return load_criteria(given)
+    lines = tuple(given) if isinstance(given, Sequence) else (given,)
+    if not all(isinstance(line, Criterion) for line in lines):
+        raise InputError(
+            "criteria are a list of affect.Criterion, or a TOML path", field="criteria"
+        )
+    if len({line.name for line in lines}) < len(lines):
+        raise InputError(
+            "two criteria have one name: rename one", kind="conflict", field="criteria"
+        )
+    return lines

@@ -1,0 +1,308 @@
+"""The risk along a route."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from affect.common.arrays import FloatArray
+from affect.common.batches import Progress
+from affect.common.errors import InputError, Message, Remedy, message_of
+from affect.common.notes import RowLog
+from affect.common.results import with_status
+from affect.common.tabular import Columns, ColumnTable, Tabular, listing
+from affect.consequences.fire.settings import FireSettings, Period
+from affect.pipin import HOLES
+from affect.risk.frequencies import Frequencies
+from affect.risk.route import features
+from affect.risk.route.chainage import Legs
+from affect.risk.route.contours import Contour, areas_above
+from affect.risk.route.criteria import Criterion
+from affect.risk.route.libraries import shapely
+from affect.risk.route.people import Crowd, People
+from affect.risk.route.projection import coordinate_system, transformed
+from affect.risk.route.releases import Releases
+from affect.risk.route.route import Route
+from affect.risk.route.societal import Events, Windows, WorstWindow
+from affect.risk.settings import ZONES, ZoneSettings
+
+UNSTATED = "unstated"
+COUNTED = {"deaths": "deaths", "dangerous-doses": "dangerous doses", UNSTATED: "people harmed"}
+"""What N may count, in words."""
+
+_PROFILE_STEP_M, _PROFILE_ROWS = 25.0, 4000
+
+
+class Society(NamedTuple):
+    """What a result has only if people were given."""
+
+    crowd: Crowd
+    pieces: Legs
+    step_m: float
+    events: Events
+    losses: Mapping[tuple[str, str, str], float]
+    windows: Mapping[float, Windows]
+    worst: Mapping[str, tuple[WorstWindow, Events]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RouteResult(Tabular):
+    """The result of :func:`route_risk`. Its own table is one row, for the whole route.
+
+    Attributes
+    ----------
+    route, people, criteria, settings
+        What was assessed, and against what.
+    counts
+        What N, the loss of life and the individual risk count: ``"deaths"``,
+        ``"dangerous-doses"``, or ``"unstated"`` for harm tables that do not say.
+    basis
+        Where the harm comes from.
+    log
+        What became of each segment.
+    """
+
+    route: Route
+    people: People | None
+    frequencies: Frequencies
+    basis: str
+    counts: str
+    criteria: tuple[Criterion, ...]
+    periods: Mapping[str, Period]
+    settings: ZoneSettings
+    fire_settings: FireSettings | None
+    log: RowLog
+    _releases: Releases
+    _society: Society | None
+    _remarks: tuple[Message, ...] = ()
+    _areas: list[Any] = field(default_factory=list, init=False)
+
+    @property
+    def society(self) -> Society:
+        """The events and windows behind the societal risk. It raises if there are no people."""
+        if self._society is None:
+            raise InputError(
+                "societal risk needs the people near the route: give them",
+                kind="missing",
+                field="people",
+                remedies=[Remedy("people")],
+            )
+        return self._society
+
+    @property
+    def length_km(self) -> float:
+        """The length of pipe that was assessed, without gaps, duplicates or refused segments."""
+        return float(self.route.length_km[~self.log.refused].sum())
+
+    @property
+    def left_out_km(self) -> float:
+        """The length of the refused segments."""
+        return float(self.route.length_km[self.log.refused].sum())
+
+    @property
+    def people_left_out(self) -> float:
+        """The people at refused places, as far as they are known, in each one's busier period."""
+        if self.people is None:
+            return np.nan
+        return float(np.nansum(np.fmax(*self.society.crowd.totals[:, self.people.log.refused])))
+
+    @property
+    def reach_m(self) -> float:
+        """The greatest distance at which a release does any harm."""
+        return self._releases.hazards.reach_m
+
+    @property
+    def loss_of_life_per_yr(self) -> float:
+        """The expected number harmed in a year, Σ f·N. It is NaN if no people were given."""
+        return np.nan if self._society is None else float(sum(self._society.losses.values()))
+
+    @property
+    def greatest_n(self) -> float:
+        """The most people that one event harms."""
+        return np.nan if self._society is None else float(self._society.events.n.max(initial=0))
+
+    @property
+    def worst(self) -> dict[str, WorstWindow]:
+        """By each criterion's name, the worst window's ``ratio``, ``n``, ``from_km``, ``to_km``."""
+        found = {} if self._society is None else self._society.worst
+        return {name: window for name, (window, _) in found.items()}
+
+    @property
+    def refusals(self) -> list[Message]:
+        """Each segment and place that is left out, by name and with the reason."""
+        found = features.refusals(self.log, self.route.names, self.route.source)
+        if (people := self.people) is not None:
+            found += features.refusals(people.log, people.names, people.source)
+        return found
+
+    @property
+    def notes(self) -> list[Message]:
+        """Everything that was assumed, repaired or left out."""
+        read = (*self.route.notes, *(() if self.people is None else self.people.notes))
+        return [*map(message_of, read), *self.log.summary(), *self._remarks]
+
+    @property
+    def status(self) -> str:
+        """``ok``, ``unconverged``, or ``partial`` if a segment or a place was refused."""
+        if self.log.refused.any() or (self.people is not None and self.people.log.refused.any()):
+            return "partial"
+        return "unconverged" if (self.log.status == "unconverged").any() else "ok"
+
+    @property
+    def model_name(self) -> str:
+        """Where the frequencies come from."""
+        names = np.broadcast_to(np.array(self.frequencies.names, object), self.log.shape)
+        return " and ".join(dict.fromkeys(names[~self.log.refused]))
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that the route and the people came from, which no output may replace."""
+        sources = (Path(each.source) for each in (self.route, self.people) if each is not None)
+        return [path for path in sources if path.suffix]
+
+    def frequency_per_yr(self, n: ArrayLike) -> FloatArray:
+        """F for the whole route: the frequency of events that harm ``n`` or more people."""
+        return self.society.events.frequency_per_yr(n)
+
+    def risk_cpm(self, x: ArrayLike, y: ArrayLike, *, crs: Any = None) -> FloatArray:
+        """The individual risk at points, in chances per million a year.
+
+        The coordinates are in ``crs``, by default that of the route, with longitude as x.
+        """
+        points = np.asarray(shapely.points(*np.broadcast_arrays(x, y)))
+        system = self.route.crs if crs is None else coordinate_system(crs)
+        xy_m = shapely.get_coordinates(self.route.map.to_metres(points.ravel(), system))
+        if len(xy_m) != points.size or not np.isfinite(xy_m).all():
+            raise InputError(f"x and y must be coordinates in {system.name}", field="x")
+        return self._risk_cpm(xy_m).reshape(points.shape)[()]
+
+    def contours(self, crs: Any = None, *, progress: Progress | None = None) -> list[Contour]:
+        """The ground on which the individual risk reaches each zone's level, innermost first.
+
+        Each has a ``zone``, ``risk_cpm``, ``area_ha`` and a shapely ``shape``, which is empty if the
+        level is never reached. The shapes are in ``crs``, by default that of the route. They come
+        from a grid whose cells are 1/120 of ``reach_m``.
+        """
+        levels_cpm = self.settings.criteria.levels_cpm
+        if not self._areas:
+            per_yr = [level / 1e6 / self.settings.householder.presence for level in levels_cpm]
+            self._areas.extend(areas_above(self._releases, per_yr, progress))
+        system = self.route.crs if crs is None else coordinate_system(crs)
+        shapes = transformed(np.array(self._areas, object), self.route.map.crs, system)
+        areas_ha = [area.area / 1e4 for area in self._areas]
+        return list(map(Contour, ZONES, levels_cpm, areas_ha, shapes))
+
+    def fn_curve(self, n: ArrayLike | None = None) -> ColumnTable:
+        """F against ``n``: for the whole route, and each criterion's worst window and its line.
+
+        By default ``n`` is every number of two significant digits from 0.1, so every whole number
+        to 100, and also the greatest N and each N at which a ratio is worst.
+        """
+        worst = self.society.worst
+        if n is None:
+            rounded = [
+                float(f"{digits}e{power}") for power in range(-2, 8) for digits in range(10, 100)
+            ]
+            marked = [self.greatest_n, *(window.n for window, _ in worst.values())]
+            n = np.unique([*rounded, *marked])
+            n = n[(n > 0) & (n <= max(self.greatest_n, 1))]
+        n = np.array(n, float, ndmin=1)
+        columns = {"n": n, "frequency_per_yr": self.frequency_per_yr(n)}
+        for name, (window, events) in worst.items():
+            columns[f"{name}_window_per_yr"] = events.frequency_per_yr(n)
+            columns[f"{name}_line_per_yr"] = window.criterion.at(n)
+        return ColumnTable(columns)
+
+    def profile(self) -> ColumnTable:
+        """The risk along the chainage, in stretches of 25 m, or more on a route of over 100 km.
+
+        Each row has the stretch's middle, segment and length, its rupture frequency, and the
+        individual risk above the pipe. With people it also has the loss of life per km, the
+        greatest N, and each criterion's ratio for the window that is centred there.
+        """
+        legs = self.route.legs
+        step_m = max(_PROFILE_STEP_M, legs.length_m.sum() / _PROFILE_ROWS)
+        pieces = legs.cut(5.0) if self._society is None else self._society.pieces
+        length_m = pieces.length_m
+        middle_m = pieces.chainage_m + length_m / 2
+        labels = np.array([middle_m // step_m, pieces.segment, pieces.line])
+        starts = np.append(True, np.diff(labels).any(axis=0))
+        row, first = np.cumsum(starts) - 1, np.flatnonzero(starts)
+        row_m = np.bincount(row, length_m)
+        chainage_m = np.bincount(row, length_m * middle_m) / row_m
+        centre = np.searchsorted(pieces.chainage_m, chainage_m, "right") - 1
+        segment = pieces.segment[first]
+        values = {
+            "rupture_per_km_yr": self.frequencies.per_km_yr["rupture"][segment],
+            "risk_at_pipe_cpm": self._risk_cpm(pieces.middle_m[centre]),
+        }
+        if self._society is not None:
+            events, greatest = self._society.events, np.zeros(first.size)
+            loss = np.bincount(row[events.piece], events.per_yr * events.n, first.size)
+            np.maximum.at(greatest, row[events.piece], events.n)
+            values |= {"loss_of_life_per_km_yr": loss / row_m * 1000, "greatest_n": greatest}
+        refused = self.log.refused[segment]
+        columns = {"chainage_km": chainage_m / 1000, "segment": self.route.names[segment]}
+        columns |= {"length_m": row_m} | {
+            k: np.where(refused, np.nan, v) for k, v in values.items()
+        }
+        for line in self.criteria if self._society else ():
+            windows = self.society.windows[line.window_m]
+            columns[f"{line.name}_ratio"] = windows.ratios(line, chainage_m, pieces.line[first])
+        return ColumnTable(columns)
+
+    def segments(self) -> ColumnTable:
+        """Each segment's length, pipe, frequencies and loss of life, or why it was refused."""
+        route, count = self.route, self.route.names.size
+        values: dict[str, Any] = {"segment": route.names, "length_km": route.length_km}
+        if route.pipe is not None:
+            values |= {k: v for k, v in route.pipe.given_columns().items() if k != "length_km"}
+        for hole in reversed(HOLES):
+            values[f"{hole}_per_km_yr"] = self.log.blanked(self.frequencies.per_km_yr[hole])
+        if self._society is not None:
+            events = self._society.events
+            segment = self._society.pieces.segment[events.piece]
+            loss = np.bincount(segment, events.per_yr * events.n, count).astype(float)
+            values["loss_of_life_per_yr"] = self.log.blanked(loss)
+        return ColumnTable(with_status(values, self.log))
+
+    def shares(self) -> ColumnTable:
+        """The loss of life from each hole size, scenario and period, greatest first."""
+        losses = self.society.losses
+        keys = sorted((key for key in losses if losses[key]), key=lambda key: -losses[key])
+        loss = np.array([losses[key] for key in keys])
+        labels = np.array(keys, object).reshape(-1, 3).T
+        columns = dict(zip(("hole", "scenario", "period"), labels, strict=True))
+        share = 100 * loss / (loss.sum() or 1)
+        return ColumnTable(columns | {"loss_of_life_per_yr": loss, "share_percent": share})
+
+    def columns(self) -> Columns:
+        values: dict[str, Any] = {
+            "length_km": self.length_km,
+            "loss_of_life_per_yr": self.loss_of_life_per_yr,
+            "counts": self.counts,
+            "greatest_n": self.greatest_n,
+        }
+        for name, window in self.worst.items():
+            parts = ("ratio", "n", "from_km", "to_km")
+            values |= {f"{name}_{part}": getattr(window, part) for part in parts}
+        values |= {"left_out_km": self.left_out_km, "people_left_out": self.people_left_out}
+        values |= {"model": self.model_name, "basis": self.basis, "status": self.status}
+        return {
+            k: np.array([v], object if isinstance(v, str) else float) for k, v in values.items()
+        }
+
+    def own_columns(self) -> Columns:
+        """The row that :func:`result_table` gives."""
+        return self.columns()
+
+    def __repr__(self) -> str:
+        row = {name: values[0] for name, values in self.columns().items()}
+        said = [message.worded() for message in (*self.refusals[:5], *self.notes)]
+        return "\n  ".join([f"RouteResult for {self.route.source}", *listing(row), *said])
+
+    def _risk_cpm(self, xy_m: FloatArray) -> FloatArray:
+        return 1e6 * self.settings.householder.presence * self._releases.risk_per_yr(xy_m)

@@ -1,0 +1,200 @@
+"""A pipeline on the map: its segments, the pipe of each, and their order."""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from affect.common.arrays import FloatArray, TextArray
+from affect.common.checks import check_kind
+from affect.common.errors import InputError, Message, Remedy
+from affect.common.notes import RowLog
+from affect.pipe import Pipe
+from affect.risk.route import features
+from affect.risk.route.chainage import SNAP_M, chained, without_overlaps
+from affect.risk.route.libraries import shapely
+from affect.risk.route.projection import LocalMap, coordinate_system, in_degrees
+
+STAND_IN: dict[str, Any] = {"diameter_mm": 500, "wall_mm": 10, "pressure_barg": 50, "smys_mpa": 400}
+"""The pipe of a route that has none. Only rates and harm that ignore the pipe may meet it."""
+
+_NO_PIPE = Message(
+    "the route has no pipe, which a model of frequency or fire needs: give one",
+    kind="missing",
+    field="pipe",
+)
+_NOTED_SCALE_ERROR, _GREATEST_SCALE_ERROR = 1e-3, 1e-2
+
+
+class Route:
+    """The segments of a pipeline, each with a line on the map and its own pipe.
+
+    The lines may come in any order and direction. They are chained where their ends lie within
+    1 m, and a stretch that is drawn twice counts once. A segment with no usable line is refused.
+    :func:`read_route` makes a route from a GIS file.
+
+    Parameters
+    ----------
+    lines
+        A shapely line for each segment, with x (or longitude) before y.
+    pipe
+        One pipe for all, or one for each segment. None will do if you bring your own rates and
+        harm tables.
+    crs
+        The coordinate system of the lines, such as ``"EPSG:27700"``.
+    names, source, notes
+        What to call each segment and the whole, and what to pass on to the result.
+
+    Attributes
+    ----------
+    length_km
+        Each segment's length on the ground, or 0 if it has no usable line.
+    notes
+        The gaps, branches and duplicates that were found, after the notes that were given.
+
+    Examples
+    --------
+    >>> from shapely import LineString
+    >>> Route(LineString([(-1.5, 53.0), (-1.5, 53.1)]), crs="EPSG:4326")
+    Route of 11.13 km in 1 segment, from the route
+    """
+
+    def __init__(
+        self,
+        lines: Any,
+        pipe: Pipe | None = None,
+        *,
+        crs: Any,
+        names: Sequence[str] | TextArray | None = None,
+        source: str = "the route",
+        notes: Iterable[str] = (),
+    ) -> None:
+        shapes = features.as_shapes(lines, "lines")
+        self.source, self.crs = source, coordinate_system(crs)
+        self.names, self.log = features.names_of(names, len(shapes)), RowLog(shapes.shape)
+        self.pipe = None if pipe is None else self._for_each(pipe)
+        self._lacking = _NO_PIPE, self._for_each(Pipe(**STAND_IN))
+
+        shapes = features.of_types(shapes, features.LINES, "a line", self.log)
+        shapes = in_degrees(shapes, self.crs, self.log)
+        self.log.refuse(shapely.length(shapes) == 0, "its line has no length", field="geometry")
+        features.check_any_left(self.log, self.names, source)
+        shapes[self.log.refused] = None
+        self.map = LocalMap.around(shapes)
+
+        parts, owner = shapely.get_parts(self.map.to_metres(shapes), return_index=True)
+        self._check_extent(parts)
+        # Of two lines on one stretch the earlier is kept, so those with a sound pipe go first.
+        order = np.argsort(self.pipe_for(needed=False).refused[owner], kind="stable")
+        parts, overlaps = without_overlaps(parts[order])
+        self._overlaps = [(owner[order[a]], owner[order[b]], m) for a, b, m in overlaps]
+        parts, part = shapely.get_parts(parts, return_index=True)
+        drawn = shapely.length(parts) > 0
+        self.legs, self.gaps = chained(parts[drawn], owner[order][part][drawn])
+        self.notes = (*notes, *self._findings())
+
+    @property
+    def length_km(self) -> FloatArray:
+        return np.bincount(self.legs.segment, self.legs.length_m, self.names.size) / 1000
+
+    def with_pipe(self, pipe: Pipe) -> Self:
+        """The same route with other pipes, as from ``route.pipe.replace(wall_mm=...)``."""
+        route = copy.copy(self)
+        route.pipe = self._for_each(pipe)
+        return route
+
+    def lacking_pipe(self, why: Message, stand_in: Pipe) -> Self:
+        """For a reader: the route of a file that describes no pipe, but may give rates."""
+        route = copy.copy(self)
+        route.pipe, route._lacking = None, (why, stand_in)
+        return route
+
+    def pipe_for(self, *, needed: bool) -> Pipe:
+        """The pipes. A route with none has stand-ins, unless their sizes are ``needed``."""
+        why, stand_in = self._lacking
+        if self.pipe is None and needed:
+            raise why.as_error()
+        return stand_in if self.pipe is None else self.pipe
+
+    def __repr__(self) -> str:
+        count = f"{self.names.size:,} segment{'s' if self.names.size > 1 else ''}"
+        heading = f"Route of {self.length_km.sum():,.2f} km in {count}, from {self.source}"
+        refused = features.refusals(self.log, self.names, self.source)[:5]
+        return "\n  ".join([heading, *refused, *self.notes])
+
+    def _for_each(self, pipe: Pipe) -> Pipe:
+        check_kind("pipe", pipe, Pipe)
+        if pipe.shape not in ((), (1,), self.names.shape):
+            raise InputError(
+                f"give one pipe, or one for each of the {self.names.size:,} segments, not "
+                f"{pipe.size:,}",
+                kind="conflict",
+                field="pipe",
+            )
+        return pipe if pipe.shape == self.names.shape else pipe.broadcast_to(self.names.shape)
+
+    def _check_extent(self, parts: Any) -> None:
+        if not self.map.scale_error <= _GREATEST_SCALE_ERROR:
+            problem = "spans over 3,600 km, too far for one flat map: assess it in parts, or check"
+        elif shapely.length(parts).sum() < 10 * SNAP_M:
+            problem = f"is under {10 * SNAP_M:g} m long in {self.crs.name}: check"
+        else:
+            return
+        raise InputError(
+            f"the route {problem} its coordinate system",
+            kind="out-of-range",
+            field="crs",
+            remedies=[Remedy("crs", "EPSG:CODE")],
+        )
+
+    def _findings(self) -> Iterator[Message]:
+        names = self.names
+        if self._overlaps:
+            found = [f"{names[a]} repeats {m:,.0f} m of {names[b]}" for a, b, m in self._overlaps]
+            yield Message(
+                f"Duplicates count once, with the pipe of the second named: {features.some(found)}."
+                " If two pipelines share a trench, draw them at least 1 m apart.",
+                kind="ignored",
+                field="duplicates",
+            )
+        if self.gaps:
+            found = [
+                f"{gap.length_m:,.0f} m at {gap.chainage_m / 1000:.2f} km, between "
+                f"{names[gap.after]} and {names[gap.before]}"
+                for gap in self.gaps
+            ]
+            yield Message(
+                f"Gaps count in the chainage, but have no releases: {features.some(found)}.",
+                kind="missing",
+                field="gaps",
+            )
+        if self.legs.closed.size > 1:
+            found = [f"{a / 1000:.2f} to {b / 1000:.2f} km" for a, b in self.legs.extents_m()]
+            yield Message(
+                f"The route has {len(found):,} branches or separate lines, and a window stays on "
+                f"one of them. Their chainages are: {features.some(found)}.",
+                field="branches",
+            )
+        if self.map.scale_error > _NOTED_SCALE_ERROR:
+            yield Message(
+                f"The route spans so far that distances are out by up to "
+                f"{self.map.scale_error:.2%}. Assess it in parts to do better.",
+                field="crs",
+            )
+        if not self._is_in_its_region():
+            yield Message(
+                f"The route lies at longitude {self.map.longitude:.1f}° and latitude "
+                f"{self.map.latitude:.1f}°, outside the region of {self.crs.name}. Check the "
+                "coordinate system.",
+                field="crs",
+            )
+
+    def _is_in_its_region(self) -> bool:
+        if self.crs.area_of_use is None:
+            return True
+        margin = 3
+        west, south, east, north = self.crs.area_of_use.bounds
+        width = (east - west) % 360 or 360
+        across = (self.map.longitude - west + margin) % 360 <= width + 2 * margin
+        return bool(across and south - margin <= self.map.latitude <= north + margin)
