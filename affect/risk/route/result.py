@@ -131,6 +131,12 @@ class RouteResult(Tabular):
         return {name: window for name, (window, _) in found.items()}
 
     @property
+    def worst_of_all(self) -> WorstWindow | None:
+        """The window with the greatest ratio to any criterion, if a criterion applies at all."""
+        found = (window for window in self.worst.values() if window.ratio)
+        return max(found, key=lambda window: window.ratio, default=None)
+
+    @property
     def refusals(self) -> list[Message]:
         """Each segment and place that is left out, by name and with the reason."""
         found = features.refusals(self.log, self.route.names, self.route.source)
@@ -142,7 +148,13 @@ class RouteResult(Tabular):
     def notes(self) -> list[Message]:
         """Everything that was assumed, repaired or left out."""
         read = (*self.route.notes, *(() if self.people is None else self.people.notes))
-        return [*map(message_of, read), *self.log.summary(), *self._remarks]
+        found, assessed = list(map(message_of, read)), ~self.log.refused
+        for note, mask in self.log.masks.items():
+            count, every = np.count_nonzero(mask & assessed), np.count_nonzero(assessed)
+            if count:
+                scope = f" ({count:,} of {every:,} segments)" if count < every else ""
+                found.append(note.message(scope))
+        return [*found, *self._remarks]
 
     @property
     def status(self) -> str:

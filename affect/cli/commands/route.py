@@ -1,0 +1,176 @@
+"""``affect route``: societal and individual risk along a route."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from affect.cli.commands.route_inputs import PEOPLE_PANEL, CloudOptions, RouteInput
+from affect.cli.commands.zones_inputs import HARM_PANEL, FrequencyOptions, HarmOptions
+from affect.cli.console import progress_bar, say, say_first, say_notes
+from affect.cli.groups import OptionGroup, option
+from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
+from affect.cli.output import OUTPUT_PANEL, Output, plot_option, save_plot
+from affect.cli.remedies import with_options
+from affect.cli.running import DONE, PARTLY_DONE
+from affect.common.errors import InputError
+from affect.common.units import FRACTION, LENGTH_M, Quantity, parse_quantity
+from affect.io.gis.writing import CONTOUR_FORMATS, write_contours
+from affect.io.writing import check_destination, format_of
+from affect.risk.route import RouteResult, route_risk
+from affect.risk.settings import as_zone_settings
+
+_CRITERIA_PANEL = "Criteria"
+_file = partial(option, OUTPUT_PANEL, "FILE", writable=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(OptionGroup):
+    """The settings of the calculation."""
+
+    counts: Annotated[
+        Literal["deaths", "dangerous-doses"] | None,
+        option(HARM_PANEL, "KIND", "What your tables give: deaths or dangerous-doses."),
+    ] = None
+    criteria: Annotated[
+        Path | None, option(_CRITERIA_PANEL, "FILE", "Like 'affect examples route-criteria'.")
+    ] = None
+    window: Annotated[
+        str | None, option(_CRITERIA_PANEL, "M", "The sliding window: 500 or 1.6km. Lines scale.")
+    ] = None
+    day_share: Annotated[
+        str | None, option(PEOPLE_PANEL, "SHARE", "The share of the time that is day: 0.8.")
+    ] = None
+    outdoors: Annotated[
+        str | None, option(PEOPLE_PANEL, "DAY,NIGHT", "The shares who are outdoors: 0.1,0.01.")
+    ] = None
+    settings: Annotated[
+        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
+    ] = None
+    fire_settings: Annotated[
+        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples fire-settings'.")
+    ] = None
+    step: Annotated[
+        str | None, option(METHOD_PANEL, "M", "The longest piece of pipe for one release, up to 5.")
+    ] = None
+    rtol: Annotated[
+        float | None, option(METHOD_PANEL, "NUMBER", "Relative error; for PIPIN, 0.01.")
+    ] = None
+    seed: Seed = 0
+
+    def keywords(self) -> dict[str, Any]:
+        def number(text: str | None, quantity: Quantity, flag: str) -> float | None:
+            return None if text is None else parse_quantity(text, quantity, name=flag)
+
+        shares = [number(t, FRACTION, "--outdoors") for t in (self.outdoors or "").split(",") if t]
+        plain = ("counts", "criteria", "fire_settings", "rtol", "seed")
+        return {name: getattr(self, name) for name in plain} | {
+            "window_m": number(self.window, LENGTH_M, "--window"),
+            "step_m": number(self.step, LENGTH_M, "--step"),
+            "day_share": number(self.day_share, FRACTION, "--day-share"),
+            "outdoors": tuple(shares) or None,
+            "settings": as_zone_settings(self.settings),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Files(OptionGroup):
+    """The outputs beside the main table."""
+
+    report: Annotated[Path | None, _file("Write a .html page: map, curves and inputs.")] = None
+    fn: Annotated[Path | None, _file("Write the F-N curves.")] = None
+    profile: Annotated[Path | None, _file("Write the risk along the chainage.")] = None
+    segments: Annotated[Path | None, _file("Write each segment's result.")] = None
+    contours: Annotated[Path | None, _file("Write risk contours as .geojson or .gpkg.")] = None
+    plot: Annotated[Path | None, plot_option("--plot", "Draw the F-N curves.")] = None
+    map: Annotated[Path | None, plot_option("--map", "Draw the map.")] = None
+
+    def __post_init__(self) -> None:
+        for path in (self.fn, self.profile, self.segments):
+            Output(path=path)
+        if self.contours is not None:
+            format_of(self.contours, CONTOUR_FORMATS)
+        if self.report is not None:
+            format_of(self.report, {".html": "html", ".htm": "html"})
+
+
+def command(
+    source: RouteInput,
+    frequencies: FrequencyOptions,
+    harm: HarmOptions,
+    clouds: CloudOptions,
+    method: Method,
+    output: Output,
+    files: Files,
+) -> int:
+    """Loss of life, the F-N curve and risk contours along a route.
+
+    Each line of ROUTE is a segment, with the columns of a table of pipes. With no `--harm` or
+    `--cloud` the harm is the fire model's, which is not MISHAP or HSE's advice.
+
+    `affect route --example --report route.html`
+    """
+    # Only a bare file name is known to be an input, and these may have FOR= before them.
+    for path in filter(None, (output.path, *vars(files).values())):
+        check_destination(path, inputs=[*harm.sources().values(), *clouds.sources().values()])
+    if clouds.cloud and (harm.harm or harm.harm_column):
+        raise InputError("--cloud and --harm each give the harm: keep one", kind="conflict", field="harm")
+    if (files.fn or files.plot) and not (source.people or source.example):
+        raise InputError("an F-N curve needs --people: add it", kind="missing", field="people")
+    options = method.keywords() | (clouds.keywords() if clouds.cloud else {"harm": harm.read()})
+    with progress_bar("Reading"):
+        route, people = source.route(rates=frequencies.rates_in_file), source.near()
+    with progress_bar("Computing") as progress:
+        rates = frequencies.choose(options["settings"])
+        result = route_risk(
+            route, people, rates, default_fluid=source.fluid, progress=progress, **options
+        )
+    notes = [*source.notes(), *frequencies.notes(), *result.notes]
+    refusals = [f"Refused: {with_options(reason)}" for reason in result.refusals]
+    if output.kind == "html":
+        _write_report(result, output.path, notes)
+    else:
+        output.write(result.columns(), notes=[*notes, *refusals[:1000]])
+    _write_files(result, files, notes)
+    say_notes(notes)
+    say_first(refusals, len(refusals), "The report lists more.")
+    return DONE if result.status == "ok" else PARTLY_DONE
+
+
+def _write_files(result: RouteResult, files: Files, notes: list[str]) -> None:
+    for path, table, title in (
+        (files.fn, result.fn_curve, "F-N curves"),
+        (files.profile, result.profile, "Risk along the chainage"),
+        (files.segments, result.segments, "Segments"),
+    ):
+        if path is not None:
+            Output(path=path).write(table().columns(), title=title, notes=notes)
+    if files.contours or files.map:
+        _find_contours(result)
+    if files.contours is not None:
+        write_contours(result, files.contours)
+        say(f"Wrote {files.contours}")
+    if files.plot is not None:
+        from affect.figures.route import plot_fn
+
+        save_plot(plot_fn(result), files.plot)
+    if files.map is not None:
+        from affect.figures.route_map import plot_route_map
+
+        save_plot(plot_route_map(result), files.map)
+    _write_report(result, files.report, notes)
+
+
+def _find_contours(result: RouteResult) -> None:
+    """Under a progress bar. The result keeps them for whatever needs them next."""
+    with progress_bar("Contouring") as progress:
+        result.contours(progress=progress)
+
+
+def _write_report(result: RouteResult, path: Path | None, notes: list[str]) -> None:
+    if path is not None:
+        from affect.report.route import write_route_report
+
+        _find_contours(result)
+        write_route_report(result, path, notes=map(with_options, notes))
+        say(f"Wrote {path}")

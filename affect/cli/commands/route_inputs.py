@@ -1,0 +1,188 @@
+"""The options of ``affect route`` that name its route, people and clouds."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import typer
+
+from affect.cli.clouds import Surroundings
+from affect.cli.groups import OptionGroup, option
+from affect.cli.inputs import PIPE_PANEL, READING_PANEL, PipeOptions
+from affect.common.errors import InputError, Message, Remedy, message_of
+from affect.examples.catalogue import example_notes
+from affect.examples.files import example_path
+from affect.io.clouds import read_cloud_grid
+from affect.io.route import read_people, read_route, read_wind_rose
+from affect.pipin import HOLES
+from affect.risk.route import People, Route, cloud_footprint
+
+PEOPLE_PANEL, CLOUD_PANEL = "People", "A toxic cloud, in place of --harm"
+
+_ROUTE, _VILLAGE = "synthetic-route", "synthetic-village"
+_PEOPLE_ARGUMENTS = {"columns": "people_column", "crs": "people_crs", "layer": "people_layer"}
+_reading, _people = partial(option, READING_PANEL), partial(option, PEOPLE_PANEL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteInput(OptionGroup):
+    """The two GIS files, and how to read them."""
+
+    file: Annotated[
+        str | None,
+        typer.Argument(metavar="ROUTE", help="Lines in GeoJSON, GeoPackage, a shapefile or KML."),
+    ] = None
+    example: Annotated[
+        bool, typer.Option("--example", help="In place of ROUTE, a made-up one with a village.")
+    ] = False
+    options: PipeOptions
+    fluid: Annotated[
+        str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
+    ] = None
+    people: Annotated[
+        str | None, _people("FILE", "Points or polygons with people, day and night, or a density.")
+    ] = None
+    people_column: Annotated[
+        list[str] | None, _people("FIELD=HEADER", "As in people=RES_POP.")
+    ] = None
+    people_layer: Annotated[str | None, _people("NAME", "Which layer of their file.")] = None
+    people_crs: Annotated[
+        str | None, _people("CODE", "Their coordinate system, whatever their file says.")
+    ] = None
+    crs: Annotated[
+        str | None,
+        _reading("CODE", "The route's coordinate system, and the people's if they have none."),
+    ] = None
+    layer: Annotated[str | None, _reading("NAME", "Which layer or folder holds the route.")] = None
+    column: Annotated[
+        list[str] | None, _reading("FIELD=HEADER", "A field's column and unit: diameter=OD:in.")
+    ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None, _reading("MARK", "point or comma, in values that are text.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        # Other commands take the example's name, so it may be typed here too.
+        if self.example and self.file not in (None, _ROUTE):
+            raise InputError(
+                f"both {self.file} and --example were given: leave one out",
+                kind="conflict",
+                field="example",
+            )
+        if not self.example and self.file is None:
+            raise InputError(
+                "no route was given: give a ROUTE, or --example", kind="missing", field="file"
+            )
+        if self.options.length is not None or self.options.years is not None:
+            raise InputError(
+                "lengths come from the map, and results are for a year: leave out --length and "
+                "--years",
+                kind="conflict",
+                field="length_km",
+            )
+        reading = self.people_column or self.people_layer or self.people_crs
+        if reading and self.people is None:
+            raise InputError("name the people's file with --people", kind="missing", field="people")
+
+    def route(self, *, rates: bool) -> Route:
+        return read_route(
+            example_path(_ROUTE) if self.example else str(self.file),
+            fill=self.options.values(),
+            rates=rates,
+            crs=self.crs,
+            layer=self.layer,
+            columns=self.column or None,
+            decimal=self.decimal,
+        )
+
+    def near(self) -> People | None:
+        if (path := self.people or (example_path(_VILLAGE) if self.example else None)) is None:
+            return None
+        try:
+            people = read_people(
+                path,
+                crs=self.people_crs,
+                default_crs=self.crs,
+                layer=self.people_layer,
+                columns=self.people_column or None,
+                decimal=self.decimal,
+            )
+        except InputError as error:
+            raise _for_people(error).as_error() from None
+        people.notes = tuple(map(_for_people, people.notes))
+        return people
+
+    def notes(self) -> list[str]:
+        return example_notes(_ROUTE if self.example else None)
+
+
+def _for_people(problem: InputError | str) -> Message:
+    """A reader's message, with the remedies that apply to the people's file."""
+    message = message_of(problem)
+    remedies = [Remedy(_PEOPLE_ARGUMENTS.get(name, name), value) for name, value in message.remedies]
+    return Message(str(message), kind=message.kind, field=message.field, remedies=remedies)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CloudOptions(OptionGroup):
+    """Cloud grids, with the wind and the building."""
+
+    cloud: Annotated[
+        list[str] | None,
+        option(
+            CLOUD_PANEL,
+            "[SIZE=]FILE",
+            "A grid as for 'affect escape', by default a rupture's. Repeat it for other sizes.",
+        ),
+    ] = None
+    mirror: Annotated[
+        bool, option(CLOUD_PANEL, None, "The grid is half of a symmetric cloud.", "--mirror")
+    ] = False
+    wind_rose: Annotated[
+        str | None, option(CLOUD_PANEL, "FILE", "A table of from_deg and probability.")
+    ] = None
+    surroundings: Surroundings
+
+    def __post_init__(self) -> None:
+        if not self.cloud and (self.mirror or self.wind_rose or self.surroundings != Surroundings()):
+            raise InputError(
+                "the wind, building and gas are for a cloud: add --cloud FILE",
+                kind="missing",
+                field="cloud",
+            )
+
+    def sources(self) -> dict[str, str]:
+        """Each file by its hole size."""
+        found = {}
+        for item in self.cloud or []:
+            size, _, path = item.partition("=")
+            size, path = (size, path) if path and size in (*HOLES, "leak") else ("rupture", item)
+            if size in found:
+                raise InputError(
+                    f"--cloud is given twice for {size}: leave one out", kind="conflict", field="cloud"
+                )
+            found[size] = path
+        return found
+
+    def keywords(self) -> dict[str, Any]:
+        """The ``harm`` and ``wind_rose`` of ``route_risk``."""
+        around = {"wind_m_s": self.surroundings.wind_m_s(), **self.surroundings.keywords()}
+        with _without_remedies():
+            rose = None if self.wind_rose is None else read_wind_rose(self.wind_rose)
+            grids = {size: read_cloud_grid(path) for size, path in self.sources().items()}
+        harm = {
+            size: cloud_footprint(grid.mirrored() if self.mirror else grid, **around)
+            for size, grid in grids.items()
+        }
+        return {"harm": harm, "wind_rose": rose}
+
+
+@contextmanager
+def _without_remedies() -> Iterator[None]:
+    """The options for reading are the route's, and would not mend these tables."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problem, kind=error.kind, field=error.field) from None
