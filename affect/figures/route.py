@@ -45,7 +45,9 @@ def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = ""
     count = 1 + len(first.criteria)
     rows, columns = -(-count // 3), min(count, 3)
     size_in = (max(3.9 * columns, 6), 0.8 + 3.7 * rows)
-    figure, panels = new_figure(rows, columns, size_in=size_in, title=title, sharex=True, sharey=True)
+    figure, panels = new_figure(
+        rows, columns, size_in=size_in, title=title, sharex=True, sharey=True
+    )
     greatest = max(result.society.events.n.max(initial=0) for result in named.values())
     least_n = 1.0 if greatest >= 5 or not greatest else 10 ** np.floor(np.log10(greatest) - 1)
     most_n = max(2.5 * greatest, 30)
@@ -53,7 +55,9 @@ def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = ""
     curves = {name: result.fn_curve(n) for name, result in named.items()}
     top = max(curve["frequency_per_yr"][0] for curve in curves.values())
     top = 4 * max([top, *(line.frequency_per_yr[0] for line in first.criteria)]) or 1e-4
-    bottom = min([top / 10**_DECADES, *(line.at(max(most_n, line.n[0])) for line in first.criteria)])
+    bottom = min(
+        [top / 10**_DECADES, *(line.at(max(most_n, line.n[0])) for line in first.criteria)]
+    )
 
     for axes, line in zip(panels, (None, *first.criteria), strict=False):
         column = "frequency_per_yr" if line is None else f"{line.name}_window_per_yr"
@@ -90,7 +94,9 @@ def _draw_criterion(
     below = f"F over the line: {ratios}"
     if not any(window.ratio for window in windows):
         below = f"No event reaches N = {line.n[0]:g}"
-    axes.set_title(plain(f"Worst {line.window_m / 1000:g} km: {line.label:.32}\n{below}"), fontsize=10)
+    axes.set_title(
+        plain(f"Worst {line.window_m / 1000:g} km: {line.label:.32}\n{below}"), fontsize=10
+    )
 
 
 def plot_route_profile(result: RouteResult, *, title: str = "") -> Figure:
@@ -134,7 +140,9 @@ def plot_route_profile(result: RouteResult, *, title: str = "") -> Figure:
         for start_km in extents_km[1:, 0]:
             axes.axvline(start_km, color=MUTED, linewidth=0.8, label="Start of a branch")
         if worst is not None and worst.from_km < worst.to_km:
-            axes.axvspan(worst.from_km, worst.to_km, color=WINDOW_SHADE, zorder=0, label="Worst window")
+            axes.axvspan(
+                worst.from_km, worst.to_km, color=WINDOW_SHADE, zorder=0, label="Worst window"
+            )
     panels[-1].set(xlim=(0, extents_km[-1, 1]), xlabel="Chainage (km)")
     figure.align_ylabels()
     add_legend(figure, columns=5)

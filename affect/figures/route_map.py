@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
-from affect.figures.style import INK, MUTED, new_figure
+from affect.figures.style import INK, MUTED, new_figure, tick_label
 from affect.risk.route import RouteResult
 from affect.risk.route.chainage import Legs
 from affect.risk.route.libraries import shapely
@@ -23,6 +23,8 @@ _FILLS, _EDGES = ("#f0a08c", "#f9d6a5", "#fdf3cf"), ("#b2182b", "#d9822b", "#c9a
 _PEOPLE, _WINDOW, _REFUSED, _GROUND = "#3d4f63", "#0072b2", "#aa4499", "#f7f8f6"
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _WIDTH_IN = 11.7
+# A close view names its few largest groups.
+_LABELS, _LABELLED_PEOPLE = 5, 20
 
 
 def plot_route_map(result: RouteResult, *, title: str = "") -> Figure:
@@ -83,7 +85,9 @@ def _laid_out(frames: list[FloatArray], title: str) -> tuple[Figure, list[Axes],
         first_in = float(np.clip(7 / tall, 3.4, 5.8))
         sizes = [(first_in, 7.0), (_WIDTH_IN - first_in, 7.0)]
         ratios = [size[0] for size in sizes]
-        figure, panels = new_figure(1, 2, size_in=(_WIDTH_IN, 7.7), title=title, width_ratios=ratios)
+        figure, panels = new_figure(
+            1, 2, size_in=(_WIDTH_IN, 7.7), title=title, width_ratios=ratios
+        )
     else:
         heights = [float(np.clip(_WIDTH_IN * tall, 2.2, 7.5 if len(frames) == 1 else 4)), 5.4]
         sizes = [(_WIDTH_IN, height) for height in heights[: len(frames)]]
@@ -124,6 +128,15 @@ def _draw_ground(axes: Axes, result: RouteResult, frame: FloatArray) -> list[Any
     x_m, y_m = shapely.get_coordinates(shapely.centroid(places[dots])).T
     area = np.clip((9 * points_per_m) ** 2, 0.8, 14) * np.clip(people[dots] / 2.5, 0.5, 12)
     axes.scatter(x_m, y_m, area, _PEOPLE, linewidths=0, zorder=2, rasterized=True)
+    largest = np.flatnonzero(shown & (people >= _LABELLED_PEOPLE))
+    for at in largest[np.argsort(-people[largest])][: _LABELS if points_per_m > 0.2 else 0]:
+        label = f"{tick_label(result.people.names[at], 24)}\n{people[at]:,.0f} people"
+        centre_m = shapely.get_coordinates(
+            shapely.clip_by_rect(places[at], *frame.ravel()).centroid
+        )
+        for x_m, y_m in centre_m:
+            text: Any = {"ha": "center", "va": "top", "fontsize": 8, "path_effects": _HALO}
+            axes.text(x_m, y_m - 4 / points_per_m, label, color=_PEOPLE, clip_on=True, **text)
     return [*handles, Line2D([], [], color=_PEOPLE, marker="o", ms=4, ls="", label="People")]
 
 
@@ -146,12 +159,16 @@ def _draw_pipe(axes: Axes, result: RouteResult, window: FloatArray, frame: Float
             axes.add_collection(LineCollection(list(part), capstyle="round", **look), autolim=False)
             handles.append(Line2D([], [], label=label, **look))
 
-    step_m = np.diff(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(0, np.ptp(frame, axis=0).max()))[0]
+    step_m = np.diff(
+        MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(0, np.ptp(frame, axis=0).max())
+    )[0]
     posts_m = np.arange(0, legs.extents_m().max(), step_m)
     leg = np.searchsorted(legs.chainage_m, posts_m, "right") - 1
     part = (posts_m - legs.chainage_m[leg]) / legs.length_m[leg]
     strides_m = (legs.end_m - legs.start_m)[leg]
-    for post_m, start_m, stride_m, share in zip(posts_m, legs.start_m[leg], strides_m, part, strict=True):
+    for post_m, start_m, stride_m, share in zip(
+        posts_m, legs.start_m[leg], strides_m, part, strict=True
+    ):
         xy_m, inset_m = start_m + share * stride_m, 0.03 * np.ptp(frame, axis=0)
         if share <= 1 and ((xy_m > frame[0] + inset_m) & (xy_m < frame[1] - inset_m)).all():
             right = np.array([stride_m[1], -stride_m[0]]) / np.hypot(*stride_m)

@@ -24,7 +24,11 @@ _MAX_REFUSALS = 200
 
 
 def write_route_report(
-    result: RouteResult, path: AnyPath, *, title: str | None = None, notes: Iterable[str] | None = None
+    result: RouteResult,
+    path: AnyPath,
+    *,
+    title: str | None = None,
+    notes: Iterable[str] | None = None,
 ) -> None:
     """Write one HTML file with a route's map, curves, inputs and limits. It needs no network.
 
@@ -59,7 +63,9 @@ def write_route_report(
         title=title or f"Risk along {Path(result.route.source).name}",
         result=result,
         counted=COUNTED[result.counts],
-        pictures={k: base64.b64encode(render(v, "png", dpi=150)).decode() for k, v in pictures.items()},
+        pictures={
+            k: base64.b64encode(render(v, "png", dpi=150)).decode() for k, v in pictures.items()
+        },
         notes=list(dict.fromkeys(result.notes if notes is None else notes)),
         refusals=refusals[:_MAX_REFUSALS],
         refused=len(refusals),
@@ -83,7 +89,9 @@ def _curve(result: RouteResult) -> Columns:
 
 def _inputs(result: RouteResult) -> dict[str, str]:
     route, people, day = result.route, result.people, result.periods["day"].share
-    found = {"Route": f"{Path(route.source).name}, in {route.crs.name}; segments: {route.names.size:,}"}
+    found = {
+        "Route": f"{Path(route.source).name}, in {route.crs.name}; segments: {route.names.size:,}"
+    }
     if people is not None:
         crowd, kept = result.society.crowd, ~people.log.refused
         by_day, by_night = np.nansum(crowd.totals[:, kept], axis=1)

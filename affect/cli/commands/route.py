@@ -114,7 +114,9 @@ def command(
     for path in filter(None, (output.path, *vars(files).values())):
         check_destination(path, inputs=[*harm.sources().values(), *clouds.sources().values()])
     if clouds.cloud and (harm.harm or harm.harm_column):
-        raise InputError("--cloud and --harm each give the harm: keep one", kind="conflict", field="harm")
+        raise InputError(
+            "--cloud and --harm each give the harm: keep one", kind="conflict", field="harm"
+        )
     if (files.fn or files.plot) and not (source.people or source.example):
         raise InputError("an F-N curve needs --people: add it", kind="missing", field="people")
     options = method.keywords() | (clouds.keywords() if clouds.cloud else {"harm": harm.read()})

@@ -44,9 +44,9 @@ class RouteInput(OptionGroup):
     people: Annotated[
         str | None, _people("FILE", "Points or polygons with people, day and night, or a density.")
     ] = None
-    people_column: Annotated[
-        list[str] | None, _people("FIELD=HEADER", "As in people=RES_POP.")
-    ] = None
+    people_column: Annotated[list[str] | None, _people("FIELD=HEADER", "As in people=RES_POP.")] = (
+        None
+    )
     people_layer: Annotated[str | None, _people("NAME", "Which layer of their file.")] = None
     people_crs: Annotated[
         str | None, _people("CODE", "Their coordinate system, whatever their file says.")
@@ -60,7 +60,8 @@ class RouteInput(OptionGroup):
         list[str] | None, _reading("FIELD=HEADER", "A field's column and unit: diameter=OD:in.")
     ] = None
     decimal: Annotated[
-        Literal["point", "comma"] | None, _reading("MARK", "point or comma, in values that are text.")
+        Literal["point", "comma"] | None,
+        _reading("MARK", "point or comma, in values that are text."),
     ] = None
 
     def __post_init__(self) -> None:
@@ -121,7 +122,9 @@ class RouteInput(OptionGroup):
 def _for_people(problem: InputError | str) -> Message:
     """A reader's message, with the remedies that apply to the people's file."""
     message = message_of(problem)
-    remedies = [Remedy(_PEOPLE_ARGUMENTS.get(name, name), value) for name, value in message.remedies]
+    remedies = [
+        Remedy(_PEOPLE_ARGUMENTS.get(name, name), value) for name, value in message.remedies
+    ]
     return Message(str(message), kind=message.kind, field=message.field, remedies=remedies)
 
 
@@ -146,7 +149,9 @@ class CloudOptions(OptionGroup):
     surroundings: Surroundings
 
     def __post_init__(self) -> None:
-        if not self.cloud and (self.mirror or self.wind_rose or self.surroundings != Surroundings()):
+        if not self.cloud and (
+            self.mirror or self.wind_rose or self.surroundings != Surroundings()
+        ):
             raise InputError(
                 "the wind, building and gas are for a cloud: add --cloud FILE",
                 kind="missing",
@@ -161,7 +166,9 @@ class CloudOptions(OptionGroup):
             size, path = (size, path) if path and size in (*HOLES, "leak") else ("rupture", item)
             if size in found:
                 raise InputError(
-                    f"--cloud is given twice for {size}: leave one out", kind="conflict", field="cloud"
+                    f"--cloud is given twice for {size}: leave one out",
+                    kind="conflict",
+                    field="cloud",
                 )
             found[size] = path
         return found

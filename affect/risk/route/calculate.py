@@ -14,6 +14,7 @@ from affect.common.errors import InputError, Message, Remedy, unknown
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.settings import FireSettings
+from affect.pipin import HoleRates
 from affect.risk.frequencies import FILE, FrequenciesLike, hole_frequencies
 from affect.risk.model import RiskModel, risk_model
 from affect.risk.route import features
@@ -27,7 +28,6 @@ from affect.risk.route.route import Route
 from affect.risk.route.societal import Windows
 from affect.risk.scenarios import FIRE, HarmLike, Harms
 from affect.risk.settings import ZoneSettingsLike, as_zone_settings
-from affect.pipin import HoleRates
 
 _MEAN_N = Message(
     "N is the mean number harmed by an event, which cuts the curve's tail: 50 people at a chance "
@@ -106,7 +106,7 @@ def route_risk(
 
     Examples
     --------
-    Ten people stand 60 m from a pipe whose ruptures kill within 100 m, so 160 m of it can reach them.
+    Ten people stand 60 m from a pipe whose ruptures kill within 100 m, so 160 m of it counts.
 
     >>> from shapely import LineString, Point
     >>> from affect import HarmTable

@@ -1,6 +1,7 @@
 """Loose pieces of line, put end to end so that each point has a chainage."""
 
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from affect.common.arrays import BoolArray, FloatArray
+from affect.common.extras import require
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import Shapes
 
@@ -18,6 +20,7 @@ SNAP_M = 1.0
 """Ends this close are one point (assumed)."""
 LONGEST_GAP_M = 1000.0
 """Loose ends further apart than this belong to separate lines (assumed)."""
+_LONGEST_STUB_M = 500.0
 # Lines that only cross or meet share less than this.
 _LEAST_OVERLAP_M = 20.0
 
@@ -98,8 +101,11 @@ def without_overlaps(lines: Shapes) -> tuple[Shapes, list[tuple[int, int, float]
 def chained(parts: Shapes, segment: IndexArray) -> tuple[Legs, list[Gap]]:
     """Order and turn single lines, longest run first. A gap counts in the chainage.
 
-    A run goes straight on at a junction, and in the direction in which most of it was drawn.
+    At a junction a run passes by a short dead end, and otherwise takes the straightest way. Its
+    chainage rises in the direction in which most of it was drawn.
     """
+    parts, whole = _cut_at_branches(parts)
+    segment = segment[whole]
     points = [shapely.get_coordinates(part) for part in shapely.remove_repeated_points(parts)]
     # Part i has the ends 2i and 2i + 1, so end ^ 1 is a part's other end.
     ends_m = np.array([xy[at] for xy in points for at in (0, -1)])
@@ -135,6 +141,21 @@ def chained(parts: Shapes, segment: IndexArray) -> tuple[Legs, list[Gap]]:
     return legs, gaps
 
 
+def _cut_at_branches(parts: Shapes) -> tuple[Shapes, IndexArray]:
+    """Lines cut wherever another ends on them, and the line that each piece came from."""
+    substring = require("shapely.ops", extra="route").substring
+    ends = np.concatenate([shapely.get_point(parts, at) for at in (0, -1)])
+    end, part = shapely.STRtree(parts).query(ends, "dwithin", SNAP_M)
+    along_m = shapely.line_locate_point(parts[part], ends[end])
+    inside = (along_m > SNAP_M) & (along_m < shapely.length(parts)[part] - SNAP_M)
+    pieces = [[each] for each in parts]
+    for at in np.unique(part[inside]):
+        cuts_m = [0, *np.unique(along_m[inside & (part == at)].round(2)), parts[at].length]
+        pieces[at] = [substring(parts[at], *span_m) for span_m in pairwise(cuts_m)]
+    whole = np.repeat(np.arange(len(parts)), list(map(len, pieces)))
+    return np.fromiter(chain(*pieces), object), whole
+
+
 def _joints(parts: Shapes, ends_m: FloatArray, inward: FloatArray) -> dict[int, int]:
     """The end that each end is joined to: first those that touch, and then across gaps."""
     joined: dict[int, int] = {}
@@ -149,14 +170,22 @@ def _joints(parts: Shapes, ends_m: FloatArray, inward: FloatArray) -> dict[int, 
         return np.hypot(*(ends_m[pairs[:, 0]] - ends_m[pairs[:, 1]]).T)
 
     touching = KDTree(ends_m).query_pairs(SNAP_M, output_type="ndarray")
-    turn = (inward[touching[:, 0]] * inward[touching[:, 1]]).sum(axis=1)
+    others = np.bincount(touching.ravel(), minlength=len(ends_m))
+    plain = (others[touching] == 1).all(axis=1)
+    join(touching[plain], apart_m(touching[plain]))
+
+    lengths_m, is_stub = shapely.length(parts), np.zeros(len(parts))
+    for run in runs.subsets():
+        members = np.array(list(run))
+        dead_end = not others.reshape(-1, 2)[members].all()
+        is_stub[members] = dead_end and lengths_m[members].sum() < _LONGEST_STUB_M
+    forks = touching[~plain]
+    turn = (inward[forks[:, 0]] * inward[forks[:, 1]]).sum(axis=1)
     # Ends that coincide come first, or a piece shorter than the snap would be stepped over.
-    join(touching, turn + 4 * (apart_m(touching) > SNAP_M / 100))
+    join(forks, turn + 3 * is_stub[forks // 2].sum(axis=1) + 9 * (apart_m(forks) > SNAP_M / 100))
 
     # An end that touches other pipe is the foot of a branch, and no side of a gap.
-    end, part = shapely.STRtree(parts).query(shapely.points(ends_m), "dwithin", SNAP_M)
-    feet = end[(part != end // 2) & (shapely.length(parts)[end // 2] > SNAP_M)]
-    loose = np.setdiff1d(np.arange(len(ends_m)), [*joined, *feet])
+    loose = np.flatnonzero((others == 0) | np.repeat(lengths_m <= SNAP_M, 2))
     near = loose[KDTree(ends_m[loose]).query_pairs(LONGEST_GAP_M, output_type="ndarray")]
     join(near, apart_m(near))
     return joined

@@ -106,7 +106,7 @@ def load_criteria(path: str | PathLike[str] | None = None) -> tuple[Criterion, .
     lines = table.pop("line", None)
     if table or not (isinstance(lines, list) and all(isinstance(one, dict) for one in lines)):
         raise InputError(
-            f"{path} must hold [[line]] tables and nothing else, as the example route-criteria does",
+            f"{path} must hold [[line]] tables and no more, like the example route-criteria",
             field="criteria",
         )
     return as_criteria(

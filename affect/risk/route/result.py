@@ -194,9 +194,9 @@ class RouteResult(Tabular):
     def contours(self, crs: Any = None, *, progress: Progress | None = None) -> list[Contour]:
         """The ground on which the individual risk reaches each zone's level, innermost first.
 
-        Each has a ``zone``, ``risk_cpm``, ``area_ha`` and a shapely ``shape``, which is empty if the
-        level is never reached. The shapes are in ``crs``, by default that of the route. They come
-        from a grid whose cells are 1/120 of ``reach_m``.
+        Each has a ``zone``, ``risk_cpm``, ``area_ha`` and a shapely ``shape``, which is empty if
+        the level is never reached. The shapes are in ``crs``, by default that of the route. They
+        come from a grid whose cells are 1/120 of ``reach_m``.
         """
         levels_cpm = self.settings.criteria.levels_cpm
         if not self._areas:

@@ -16,7 +16,13 @@ from affect.risk.route.chainage import SNAP_M, chained, without_overlaps
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import LocalMap, coordinate_system, in_degrees
 
-STAND_IN: dict[str, Any] = {"diameter_mm": 500, "wall_mm": 10, "pressure_barg": 50, "smys_mpa": 400, "smts_mpa": 500}
+STAND_IN: dict[str, Any] = {
+    "diameter_mm": 500,
+    "wall_mm": 10,
+    "pressure_barg": 50,
+    "smys_mpa": 400,
+    "smts_mpa": 500,
+}
 """The pipe of a route that has none. Only rates and harm that ignore the pipe may meet it."""
 
 _NO_PIPE = Message(

@@ -138,7 +138,7 @@ class Windows:
         return found, self.within(start_m, on)
 
     def _worst_n(self, n: FloatArray, allowed: FloatArray) -> float:
-        """Branch and bound. F and the line both fall, so F(a)/line(b) bounds the ratio on a to b."""
+        """Branch and bound. F and the line both fall, so F(a)/line(b) bounds a range's ratio."""
         highest = self._sums(n[0]).max()
         best = highest / allowed[0], 0
         ranges = [(-highest / allowed[-1], 0, n.size - 1, highest)]
