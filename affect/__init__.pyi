@@ -47,6 +47,8 @@ from .figures.fire import plot_fire as plot_fire
 from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
 from .figures.fleet import plot_fleet as plot_fleet
 from .figures.frequencies import plot_frequencies as plot_frequencies
+from .figures.route import plot_fn as plot_fn, plot_route_profile as plot_route_profile
+from .figures.route_map import plot_route_map as plot_route_map
 from .figures.scores import plot_scores as plot_scores
 from .figures.sensitivity import plot_tornado as plot_tornado
 from .figures.shelter import plot_shelter as plot_shelter
@@ -74,6 +76,7 @@ from .io.clouds import (
 )
 from .io.failures import read_failures as read_failures
 from .io.fleet import largest_segments as largest_segments
+from .io.gis.writing import write_contours as write_contours
 from .io.harm import read_harm_table as read_harm_table, read_harm_tables as read_harm_tables
 from .io.hse import read_hse as read_hse, write_hse as write_hse
 from .io.inspection import (
@@ -91,6 +94,11 @@ from .io.pipes import (
 from .io.rates import read_pipes_with_rates as read_pipes_with_rates
 from .io.reading.mapping import ColumnMapping as ColumnMapping, load_mapping as load_mapping
 from .io.records import read_records as read_records
+from .io.route import (
+    read_people as read_people,
+    read_route as read_route,
+    read_wind_rose as read_wind_rose,
+)
 from .io.tables import result_table as result_table
 from .io.writing import write_table as write_table
 from .mechanics.bs7910 import level2_curve as level2_curve
@@ -143,6 +151,7 @@ from .pipin import (
 )
 from .report import write_report as write_report
 from .report.gallery import write_figures as write_figures
+from .report.route import write_route_report as write_route_report
 from .risk import (
     HarmTable as HarmTable,
     ZoneSettings as ZoneSettings,
@@ -151,6 +160,17 @@ from .risk import (
     planning_zones as planning_zones,
     rates_from_counts as rates_from_counts,
     zone_settings_to_toml as zone_settings_to_toml,
+)
+from .risk.route import (
+    Criterion as Criterion,
+    Footprint as Footprint,
+    People as People,
+    Route as Route,
+    RouteResult as RouteResult,
+    WindRose as WindRose,
+    cloud_footprint as cloud_footprint,
+    load_criteria as load_criteria,
+    route_risk as route_risk,
 )
 from .studies.attribution import Attribution as Attribution, attribute_changes as attribute_changes
 from .studies.compare import (

@@ -37,6 +37,7 @@ COMMANDS = {
         "escape": "The CO2 dose to a person who runs.",
         "fire": "The fireball and jet fire of a pipe, and their reach.",
         "zones": "Individual risk and land-use planning zones.",
+        "route": "Loss of life, F-N curves and risk contours along a route.",
     },
 }
 _EPILOG = "Try: affect run --example hse-584\n\nFor a command's options: affect COMMAND --help"

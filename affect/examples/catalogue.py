@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from affect.common.errors import InputError, unknown
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
-Kind = Literal["pipes", "hse", "records", "failures", "cloud", "grid", "settings"]
+Kind = Literal["pipes", "hse", "records", "failures", "cloud", "grid", "settings", "route"]
 
 
 class Entry(NamedTuple):
@@ -54,6 +54,15 @@ EXAMPLES = {
         "cloud", "shelter", "A made-up CO2 cloud, by distance and time", _CLOUD
     ),
     "synthetic-cloud-grid": Entry("grid", "escape", "A made-up CO2 cloud, on a grid", _CLOUD),
+    "synthetic-route": Entry(
+        "route",
+        "route",
+        "A made-up gas pipeline, as GeoJSON",
+        "This route and its village are synthetic: made up, and placed in the open sea.",
+    ),
+    "synthetic-village": Entry("route", "route", "Made-up people beside that pipeline"),
+    "synthetic-wind-rose": Entry("route", "route", "A made-up wind rose, for a toxic cloud"),
+    "route-criteria": Entry("settings", "route", "Recalled lines for the F-N plot, to edit"),
     "thesis-building": Entry("settings", "shelter", "The thesis's reference building, to edit"),
     "zone-settings": Entry(
         "settings", "zones", "The event tree, the criteria and the rest, to edit"

@@ -31,6 +31,7 @@ OTHER_COMMANDS = {
     "score": "--example synthetic-failures",
     "shelter": "--example synthetic-cloud --wind 5",
     "escape": "--example synthetic-cloud-grid --start 300,0",
+    "route": "--example --rate rupture=1e-5 --harm natural-gas --step 5",
 }
 ALL_COMMANDS = [name for section in COMMANDS.values() for name in section]
 PLOTTING = [name for name in PIPE_COMMANDS if name != "pipin"]
