@@ -11,7 +11,7 @@ monotone in size, so a step cannot hide between two nodes, and bisection closes 
 """
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -41,9 +41,9 @@ _LEAST_SIZE, _GREATEST_SIZE = 1e-30, 1e30
 
 
 class Guard(NamedTuple):
-    """Which rows of a model need the closed rule, and how many intervals it may use.
+    """Which rows of a term need the closed rule, and how many intervals it may use.
 
-    ``resolution`` is the absolute error that comes from tails which run out of digits.
+    ``resolution`` is the noise in any tail that runs out of digits. Aiming below it is futile.
     """
 
     needed: bool | BoolArray = False
@@ -51,8 +51,8 @@ class Guard(NamedTuple):
     resolution: float = 0.0
 
     @classmethod
-    def of(cls, distributions: Collection[Distribution]) -> "Guard":
-        """The guard for every integral of a model that has these distributions."""
+    def of(cls, *distributions: Distribution) -> "Guard":
+        """The guard for an integral, nested or not, over these distributions."""
         gentle: Any = True
         for distribution in distributions:
             gentle = gentle & distribution.is_gentle
@@ -174,7 +174,7 @@ def _guarded(
     bottom = 0.0 if least is None else _hazard(term, least)
     top = _MAX_HAZARD if most is None else _hazard(term, most)
     limits = (_LEAST_SIZE if least is None else least, _GREATEST_SIZE if most is None else most)
-    atol = rtol * beside + term.guard.resolution + UNDERFLOW
+    atol = rtol * beside + term.guard.resolution * (np.exp(-bottom) - np.exp(-top)) + UNDERFLOW
     columns = (bottom, top, atol, *limits, term.rows, *term.args, *kinks)
     shape = np.broadcast_shapes(*map(np.shape, columns))
     flat = [np.broadcast_to(item, shape).ravel() if np.ndim(item) else item for item in columns]

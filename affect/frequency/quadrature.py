@@ -1,6 +1,7 @@
 """Failure probabilities as integrals up to and beyond the critical sizes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from affect.common.arrays import FloatArray, Floats
 from affect.frequency import critical_sizes, expectation
 from affect.frequency.case import Case, DentDamage, Probabilities
 from affect.frequency.critical_sizes import critical_length_mm
-from affect.frequency.expectation import UNDERFLOW, Conditional, Guard, Term, select
+from affect.frequency.expectation import UNDERFLOW, Guard, Term, select
 from affect.mechanics import dent_gouge, holes
 from affect.mechanics.dent_gouge import DentedPipe
 from affect.models import Model
@@ -35,11 +36,11 @@ def by_quadrature(
         spans = _spans(case, model, hole_sizes_mm)
         integrals = _Integrals(case, model, spans, max(rtol - _ROUNDING, _TIGHTEST_AIM))
         gouge, dent = integrals.gouge(), _DENT_TERMS[model.dent_term](integrals)
+        gouge = _with_tail_error(gouge, spans, model.gouge_length_mm, model.gouge_depth_mm)
+        dent = _with_tail_error(dent, spans, *integrals.damage)
     parts = (*gouge[:2], *dent[:2], *gouge[2:], *dent[2:])
     value = np.array([part.value for part in parts])
-    error = (
-        np.array([part.error for part in parts]) + _ROUNDING * value + integrals.guard.resolution
-    )
+    error = np.array([part.error for part in parts]) + _ROUNDING * value
     return Probabilities(value, error, error <= rtol * value + 4 * UNDERFLOW)
 
 
@@ -71,8 +72,9 @@ class _Integrals:
     def __init__(self, case: Case, model: Model, spans: list[_Span], rtol: float) -> None:
         self.case, self.model, self.spans, self.rtol = case, model, spans, rtol
         self.rows = np.arange(case.wall_mm.size) if model.batch_shape else 0
-        self.guard = Guard.of(model.distributions.values())
         self.damage = DentDamage.of(model)
+        self.gouge_guard = Guard.of(model.gouge_length_mm, model.gouge_depth_mm)
+        self.dent_guard = Guard.of(*self.damage)
         self.curve = critical_sizes.depth_curve(case, model)
         self.kinks_mm = self.curve.kinks_mm()
         self.dented = critical_sizes.dented_pipe(case, model)
@@ -89,8 +91,10 @@ class _Integrals:
         def deep_enough(length_mm: FloatArray, rows: Any, *args: Any) -> FloatArray:
             return select(self.model.gouge_depth_mm, rows).sf(self.curve.depth_mm(length_mm, *args))
 
-        lengths = self.model.gouge_length_mm
-        return self._over_length(lengths, deep_enough, self.curve.args, self.kinks_mm)
+        term = Term(
+            self.model.gouge_length_mm, deep_enough, self.rows, self.curve.args, self.gouge_guard
+        )
+        return self._over_length(term, self.kinks_mm)
 
     def complete_dent(self) -> list[Integral]:
         """∫ f_d(d)·S_X(X_crit(d)) dd over all depths, shared out by length."""
@@ -114,7 +118,8 @@ class _Integrals:
 
         dentless_mm = self.case.wall_mm * dent_gouge.dentless_depth_ratio(self.dented)
         args = (dentless_mm, *self.curve.args, *self.dent_args)
-        return self._over_length(self.damage.length_mm, inner, args, self.kinks_mm)
+        term = Term(self.damage.length_mm, inner, self.rows, args, self.dent_guard)
+        return self._over_length(term, self.kinks_mm)
 
     def finite_gouge_dent(self) -> list[Integral]:
         """∫ f_L(L) ∫ f_d(d)·S_X(X_crit(d, L)) dd dL over all depths."""
@@ -129,16 +134,10 @@ class _Integrals:
 
         args = (critical_sizes.shell_length_mm(self.case), *self.dent_args)
         kinks_mm = critical_sizes.folias_kinks_mm(self.case, self.model)
-        return self._over_length(self.damage.length_mm, inner, args, kinks_mm)
+        term = Term(self.damage.length_mm, inner, self.rows, args, self.dent_guard)
+        return self._over_length(term, kinks_mm)
 
-    def _over_length(
-        self,
-        lengths: Distribution,
-        conditional: Conditional,
-        args: tuple[Any, ...],
-        kinks_mm: list[FloatArray],
-    ) -> list[Integral]:
-        term = Term(lengths, conditional, self.rows, args, self.guard)
+    def _over_length(self, term: Term, kinks_mm: list[FloatArray]) -> list[Integral]:
         return [
             expectation.below(term, longest_mm, kinks=kinks_mm, rtol=self.rtol)
             if shortest_mm is None
@@ -150,7 +149,7 @@ class _Integrals:
         self, kink_mm: Floats, certain: FloatArray, rows: Any, args: tuple[Any, ...], rtol: float
     ) -> Integral:
         """Gouges up to the kink need a dent to fail. Those past it are ``certain`` to."""
-        term = Term(self.damage.depth_mm, self._dented_enough, rows, args, self.guard)
+        term = Term(self.damage.depth_mm, self._dented_enough, rows, args, self.dent_guard)
         shallow = expectation.up_to_kink(term, kink_mm, rtol=rtol, beside=certain)
         return Integral(shallow.value + certain, shallow.error, shallow.status)
 
@@ -174,6 +173,22 @@ _DENT_TERMS = {
     "nested": _Integrals.nested_dent,
     "finite-gouge": _Integrals.finite_gouge_dent,
 }
+
+
+def _with_tail_error(
+    parts: list[Integral], spans: list[_Span], lengths: Distribution, *others: Distribution
+) -> list[Integral]:
+    """Add the error of any distribution whose far tail runs out of digits."""
+    of_lengths, of_others = lengths.tail_resolution, sum(each.tail_resolution for each in others)
+    if not (of_lengths or of_others):
+        return parts
+    errors = (
+        of_others * _share(lengths, span) + (0.0 if span.shortest_mm is None else of_lengths)
+        for span in spans
+    )
+    return [
+        replace(part, error=part.error + more) for part, more in zip(parts, errors, strict=True)
+    ]
 
 
 def _share(lengths: Distribution, span: _Span) -> FloatArray:

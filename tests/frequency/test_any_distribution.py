@@ -169,3 +169,11 @@ def test_array_parameters_are_not_added_up_as_segments():
     assert (caught.value.kind, caught.value.field) == ("conflict", "model")
     one_each = affect.failure_frequency(x65(length_km=[100, 100, 100]), model)
     assert affect.expected_failures(one_each).totals().length_km[-1] == 300
+
+
+def test_the_dent_distributions_leave_the_gouge_parts_exactly_as_they_were():
+    pipes = x65(wall_mm=[8.3, 30])
+    result = affect.failure_frequency(pipes, AFFECT.replace(dent_force_kn=stats.fisk(3, scale=57)))
+    usual = affect.failure_frequency(pipes, AFFECT)
+    assert np.array_equal(result.gouge_rupture.probability, usual.gouge_rupture.probability)
+    assert np.array_equal(result.gouge_rupture.error, usual.gouge_rupture.error)

@@ -38,8 +38,8 @@ def expected_failures(
     Raises
     ------
     InputError
-        If no segment has a length, or if the segments are from an earlier output that has
-        several rows for each.
+        If no segment has a length, or if there are several rows for each segment, from an
+        earlier output or from a model's array parameters.
 
     Examples
     --------
@@ -54,6 +54,14 @@ def expected_failures(
     """
     check_result(frequency, FrequencyResult, "failure_frequency")
     check_has_rate(frequency.model)
+    if frequency.repeats_pipes:
+        raise InputError(
+            f"{frequency.model.name} has array parameters that repeat each segment, so a total "
+            "would count it several times: give one model for each value, or one value for each "
+            "segment",
+            kind="conflict",
+            field="model",
+        )
     pipe = frequency.pipe
     check_segments(pipe)
     length_km, years = np.ravel(pipe.length_km), np.ravel(pipe.years)
