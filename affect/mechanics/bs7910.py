@@ -108,8 +108,8 @@ def level2_curve(lr: ArrayLike, max_lr: ArrayLike = math.inf) -> FloatArray:
 
 def through_wall(section: Section, length_mm: Floats, width_mm: float = math.inf) -> Loading:
     """K = M(rm)·fw·(σm + σb)·sqrt(π·c), and σref = M(ri)·σm + 2·σb / (3·(1 − L/W))."""
-    at_mean = _folias(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
-    at_bore = _folias(section, length_mm, section.inner_radius_mm)
+    at_mean = folias_factor(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
+    at_bore = folias_factor(section, length_mm, section.inner_radius_mm)
     stress_mpa = section.membrane_mpa + section.bending_mpa
     intensity = at_mean * stress_mpa * np.sqrt(math.pi / 2 * length_mm)
     bending_mpa = 2 / 3 * section.bending_mpa / (1 - length_mm / width_mm)
@@ -123,7 +123,7 @@ def part_wall(
 ) -> Loading:
     """K = M*(rm)·fw·Mm·(σm + Hb·σb)·sqrt(π·d), and σref. M* is (1 − x/M)/(1 − x)."""
     x = depth_mm / section.wall_mm
-    at_mean = _folias(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
+    at_mean = folias_factor(section, length_mm, section.inner_radius_mm + section.wall_mm / 2)
     membrane, bending = shape_factors(depth_mm, length_mm / 2, x)
     stress_mpa = (
         (1 - x / at_mean) / (1 - x) * (section.membrane_mpa + bending * section.bending_mpa)
@@ -138,7 +138,7 @@ def part_wall(
 def part_wall_reference_mpa(section: Section, length_mm: Floats, depth_mm: Floats) -> FloatArray:
     """σref = M*(ri)·σm + 2·σb / (3·(1 − α)²), with α = x/(1 + t/c)."""
     x = depth_mm / section.wall_mm
-    at_bore = (1 - x / _folias(section, length_mm, section.inner_radius_mm)) / (1 - x)
+    at_bore = (1 - x / folias_factor(section, length_mm, section.inner_radius_mm)) / (1 - x)
     ligament = 1 - x * (length_mm / (length_mm + 2 * section.wall_mm))
     return at_bore * section.membrane_mpa + 2 / 3 * section.bending_mpa / (ligament * ligament)
 
@@ -160,7 +160,8 @@ def _curve(lr: FloatArray) -> FloatArray:
     return (1 - 0.14 * square) * (0.3 + 0.7 * np.exp(-0.65 * square * square * square))
 
 
-def _folias(section: Section, length_mm: Floats, radius_mm: FloatArray) -> FloatArray:
+def folias_factor(section: Section, length_mm: Floats, radius_mm: FloatArray) -> FloatArray:
+    """M = sqrt(1 + 0.4·L²/(r·t)), on the mean radius for K and on the inner one for σref."""
     return np.sqrt(1 + _FOLIAS_QUADRATIC * length_mm * length_mm / (radius_mm * section.wall_mm))
 
 
