@@ -15,6 +15,8 @@ _HOLES = ("pin", "small", "large", "rupture")
 _FREQUENCY = "Failure frequency (per km·yr)"
 _MOST_NAMED = 25
 _MOST_POINTS = 5000
+_NO_LINE: style.LineStyle = {"linestyle": "none"}
+_DOTS: style.LineStyle = {**_NO_LINE, "markersize": 3, "alpha": 0.5}
 
 _Positions = NDArray[np.intp]
 
@@ -90,8 +92,9 @@ def _by_name(result: PipinResult, labels: dict[str, str], rows: _Positions, titl
     figure, (axes,) = named_rows(list(map(str, names)), title, row_in=0.3, columns=1)
     values = _values(result, rows)
     for index, label in enumerate(labels.values()):
-        look = style.series_style(index, label) | {"linestyle": "none"}
-        axes.plot(values[index], np.arange(rows.size), **look)
+        axes.plot(
+            values[index], np.arange(rows.size), **style.series_style(index, label) | _NO_LINE
+        )
     axes.set_xlabel(_FREQUENCY)
     top_decades(axes, "x", values)
     return figure
@@ -102,8 +105,7 @@ def _by_wall(result: PipinResult, labels: dict[str, str], rows: _Positions, titl
     step = -(-rows.size // _MOST_POINTS)
     values, wall_mm = _values(result, rows[::step]), np.ravel(result.pipe.wall_mm)[rows[::step]]
     for index, (axes, label) in enumerate(zip(panels, labels.values(), strict=True)):
-        look = style.series_style(index) | {"linestyle": "none", "markersize": 3, "alpha": 0.5}
-        axes.plot(wall_mm, values[index], **look)
+        axes.plot(wall_mm, values[index], **style.series_style(index) | _DOTS)
         axes.set_title(label, loc="left", fontsize=10)
     top_decades(panels[1], "y", values)
     for axes in panels[::2]:

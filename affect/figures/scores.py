@@ -16,6 +16,7 @@ from affect.studies.score import Scores
 from affect.studies.score.result import BAND_EDGES, BASELINE
 
 _MAX_PANELS = 24
+_POINTS: style.LineStyle = {"linestyle": "", "linewidth": 1.3, "markersize": 7}
 
 
 def plot_scores(
@@ -91,7 +92,7 @@ def _draw(axes: Axes, bands: Columns, look: style.LineStyle, top: float) -> None
         yerr=[observed - bands["observed_low"], bands["observed_high"] - observed],
         capsize=3,
         clip_on=False,
-        **look | {"linestyle": "", "linewidth": 1.3, "markersize": 7},
+        **look | _POINTS,
     )
     for x, y, ruptures, failures in zip(
         predicted, bands["observed_low"], bands["ruptures"], bands["failures"], strict=True

@@ -14,7 +14,7 @@ from affect.settings import published
 from validation.check import Check
 from validation.wording import each, span
 
-_ANNEX_O = "CSA Z662 Annex O, at second hand"
+_ANNEX_O = "CSA Z662 Annex O, second-hand"
 
 
 def checks() -> list[Check]:

@@ -36,8 +36,8 @@ def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
     bare = {"marker": "", "label": "_"}
     lines = [replace(c.curve, style=c.curve.style | bare) for c in overlay.curves]
     for curve in overlay.curves:
-        look = curve.curve.style | {"label": curve.curve.name, "markersize": 7}
-        markers = look | {"linestyle": "", "label": "_", "zorder": 3}
+        look: style.LineStyle = curve.curve.style | {"label": curve.curve.name, "markersize": 7}
+        markers: style.LineStyle = look | {"linestyle": "", "label": "_", "zorder": 3}
         values.plot([], [], **look)
         values.plot(curve.x, curve.theirs, **markers)
         ratios.plot(curve.x, curve.ratio, **markers)
