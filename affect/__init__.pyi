@@ -47,6 +47,7 @@ from .figures.fire import plot_fire as plot_fire
 from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
 from .figures.fleet import plot_fleet as plot_fleet
 from .figures.frequencies import plot_frequencies as plot_frequencies
+from .figures.pipin import plot_pipin as plot_pipin
 from .figures.route import plot_fn as plot_fn, plot_route_profile as plot_route_profile
 from .figures.route_map import plot_route_map as plot_route_map
 from .figures.scores import plot_scores as plot_scores

@@ -34,7 +34,6 @@ OTHER_COMMANDS = {
     "route": "--example --rate rupture=1e-5 --harm natural-gas --step 5",
 }
 ALL_COMMANDS = [name for section in COMMANDS.values() for name in section]
-PLOTTING = [name for name in PIPE_COMMANDS if name != "pipin"]
 
 each_pipe_command = pytest.mark.parametrize("name", PIPE_COMMANDS)
 
@@ -71,7 +70,7 @@ def plot_options(name, row):
 
 @each_pipe_command
 def test_some_rows_refused(run, name, undrawn):
-    plot = plot_options(name, "007") * (name in PLOTTING)
+    plot = plot_options(name, "007")
     out = run(name, f"- -o out.json {plot}", stdin=GOOD + BAD_ROW)
     assert (out.status, out.stdout) == (1, "")
     assert kinds_of_message(out.stderr) == ["Wrote", "Note", "Refused"]
@@ -83,12 +82,12 @@ def test_some_rows_refused(run, name, undrawn):
 
 @each_pipe_command
 def test_all_rows_refused_leaves_no_old_file_to_be_mistaken(run, name):
-    plot = plot_options(name, "bad") * (name in PLOTTING)
+    plot = plot_options(name, "bad")
     out = run(name, f"- -o out.csv {plot}", stdin=HEADER + BAD_ROW)
     assert out.status == 2
     assert {row["status"] for row in rows_of("out.csv")} == {"refused"}
     assert kinds_of_message(out.stderr) == ["Wrote", "Refused"]
-    assert ("p.png was not written" in out.stderr) == (name in PLOTTING)
+    assert "p.png was not written" in out.stderr
 
 
 @pytest.mark.parametrize("line", ["fleet", "compare --changes"])
