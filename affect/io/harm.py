@@ -12,6 +12,7 @@ from affect.consequences.harm import HarmTable
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
+from affect.io.reading.mapping import MappingLike
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.risk.scenarios import KEYS
@@ -36,6 +37,7 @@ def read_harm_table(
     source: Source,
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -49,7 +51,13 @@ def read_harm_table(
     {'distance_m': array([  0. , 152.4]), 'probability': array([0.8, 0. ])}
     """
     table = read_table(
-        source, _FIELDS, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
+        source,
+        _FIELDS,
+        columns=columns,
+        mapping=mapping,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
     )
     return _one_table(table)
 
@@ -58,6 +66,7 @@ def read_harm_tables(
     source: Source,
     *,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -68,7 +77,7 @@ def read_harm_tables(
     ----------
     source
         A file such as the table of :meth:`FireResult.harm`.
-    columns, sheet, decimal, encoding
+    columns, mapping, sheet, decimal, encoding
         As for :func:`read_pipes`.
 
     Returns
@@ -89,7 +98,13 @@ def read_harm_tables(
     ['rupture.fireball', 'pin.jet-fire']
     """
     table = read_table(
-        source, _SET_FIELDS, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
+        source,
+        _SET_FIELDS,
+        columns=columns,
+        mapping=mapping,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
     )
     if not ("hole" in table and "scenario" in table):
         return {"all": _one_table(table)}
