@@ -70,6 +70,8 @@ def expected_failures(
         # The totals read these counts, so a cell that is not a number refuses its segment.
         if pipe.origin is not None and name in pipe.origin.table.values:
             pipe.origin.checked_values(name, log)
+    pipe.check_field("length_km", log)
+    pipe.check_field("years", log)
     log.refuse(
         np.isnan(length_km),
         "length_km is missing: give the segment's length",
@@ -113,6 +115,12 @@ def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
         [Remedy("fill", {"length_km": None})],
     )
     if origin is not None:
+        for doubt in origin.table.held_back():
+            if doubt.field == "length_km" and "length_km" not in origin.changed:
+                sentence = f"{origin.source}: no segment has a length. {doubt.removesuffix('.')}"
+                raise InputError(
+                    sentence, kind="missing", field="length_km", remedies=doubt.remedies
+                )
         sentence = (
             f"{origin.source}: no segment has a length with a unit. Add a column length_km, "
             "point to the column that has it, or give one length for all"
