@@ -36,24 +36,29 @@ def plotted_row(pipe: Pipe, plot: Path | None, wanted: str | None) -> int:
         raise InputError(
             "--plot-row chooses the pipe of a plot: add --plot FILE", kind="missing", field="plot"
         )
-    if plot is None or pipe.origin is None or (wanted is None and pipe.size == 1):
+    return 0 if plot is None else chosen_row(pipe, wanted, what="plot", field="plot_row")
+
+
+def chosen_row(pipe: Pipe, wanted: str | None, *, what: str, field: str) -> int:
+    """The position of the one row that ``what`` is of. ``field`` is the option that names it."""
+    if pipe.origin is None or (wanted is None and pipe.size == 1):
         return 0
     kind, names = pipe.row_names()
     labels = np.array([str(name) for name in names.tolist()], dtype=object)
     if wanted is None:
         raise InputError(
-            f"the plot is of one pipe: choose its {kind}",
-            remedies=[Remedy("plot_row", labels[0])],
+            f"the {what} is of one pipe: choose its {kind}",
+            remedies=[Remedy(field, labels[0])],
             kind="missing",
-            field="plot_row",
+            field=field,
         )
     found = np.flatnonzero(labels == wanted)
     if not found.size:
-        raise unknown(kind, wanted, labels[:1000], field="plot_row")
+        raise unknown(kind, wanted, labels[:1000], field=field)
     if found.size > 1:
         raise InputError(
-            f"{found.size} rows have the id {wanted!r}: give the one to plot its own",
+            f"{found.size} rows have the id {wanted!r}: give the one for the {what} its own",
             kind="ambiguous",
-            field="plot_row",
+            field=field,
         )
     return int(found[0])

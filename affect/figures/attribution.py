@@ -1,11 +1,14 @@
 """The plot of an attribution: a waterfall, curves along a sweep, or the spread over many pipes."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
+from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
 from affect.common.errors import InputError
 from affect.common.outcomes import OUTCOMES, check_outcome
@@ -71,12 +74,13 @@ def plot_attribution(
     elif comparison.pipe.size == 1:
         row = 0
     curves = row is None and comparison.sweep is not None
+    title = conditions if title is None else title
     heights_in = [3.0 if curves else 1.3 + 0.3 * len(each.applies) for each in breakdowns]
     figure, panels = style.new_figure(
         len(breakdowns),
         len(outcomes),
         size_in=(4.2 + 2.6 * len(outcomes), 0.9 + 0.7 * curves + sum(heights_in)),
-        title=conditions if title is None else title,
+        title=title if row is None else "",
         sharey="row",
         height_ratios=heights_in,
     )
@@ -84,15 +88,37 @@ def plot_attribution(
     for position, axes in enumerate(panels):
         breakdown = breakdowns[position // len(outcomes)]
         outcome = outcomes[position % len(outcomes)]
-        axes.set_title(outcome.capitalize(), fontsize=10)
+        axes.set_title(outcome.capitalize(), fontsize=10, y=1)
         if row is not None:
             _draw_waterfall(axes, breakdown, outcome, row)
+            alike = [each for each in breakdowns if each.per_incident == breakdown.per_incident]
+            _fit_levels(axes, np.concatenate([_levels(each, outcome, row) for each in alike]))
         elif curves:
             _draw_curves(axes, attribution, breakdown, outcome, changes)
         else:
             _draw_spread(axes, breakdown, outcome)
+    if row is not None:
+        _lay_out(figure, title)
     style.add_legend(figure, columns=2 + len(outcomes) // 2 * 2)
     return figure
+
+
+def _lay_out(figure: Figure, title: str) -> None:
+    """Fixed margins, in inches, with which a waterfall draws in half the time."""
+    width, height = figure.get_size_inches()
+    lines = textwrap.wrap(title, int(10.5 * width))[:2]
+    figure.suptitle(style.plain("\n".join(lines)), y=1 - 0.1 / height, color=style.INK, size=12)
+    figure.set_layout_engine(None)
+    top, bottom, gap = 0.45 + 0.2 * len(lines), 0.55, 0.9
+    rows = figure.axes[0].get_gridspec().nrows  # type: ignore[union-attr]
+    panel = (height - top - bottom - gap * (rows - 1)) / rows
+    margins = {"left": 2.1 / width, "right": 1 - 0.3 / width, "wspace": 0.1}
+    figure.subplots_adjust(
+        top=1 - top / height, bottom=bottom / height, hspace=gap / panel, **margins
+    )
+    for axes in figure.axes:
+        axes.yaxis.set_label_coords(0, 0)
+        axes.xaxis.set_label_coords(0.5, -0.3 / (height * axes.get_position().height))
 
 
 def _label(change: str) -> str:
@@ -107,12 +133,33 @@ def _say_empty(axes: Axes) -> None:
     axes.text(0.5, 0.5, "zero or refused", transform=axes.transAxes, ha="center", color=style.MUTED)
 
 
+def _levels(breakdown: Breakdown, outcome: str, row: int) -> FloatArray:
+    """The first model's frequency, and then where it stands after each change that applies."""
+    factors = (
+        np.ravel(factor)[row]
+        for name, factor in breakdown.factors[outcome].items()
+        if np.ravel(breakdown.applies[name])[row]
+    )
+    return np.cumprod([np.ravel(breakdown.before[outcome])[row], *factors])
+
+
+def _fit_levels(axes: Axes, levels: FloatArray) -> None:
+    """One scale for the waterfalls of an outcome, so that their bars can be compared."""
+    if not axes.lines:
+        return
+    least, greatest = np.min(levels[levels > 0]), np.max(levels[levels > 0])
+    span = max(greatest / least, 4)
+    low = least / span**0.08
+    style.log_scale(axes, "x")
+    axes.set_xlim(low, low * span**1.55)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 15 else (1,), numticks=5))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
 def _draw_waterfall(axes: Axes, breakdown: Breakdown, outcome: str, row: int) -> None:
     changes = [name for name, applies in breakdown.applies.items() if np.ravel(applies)[row]]
-    factors = np.array([np.ravel(breakdown.factors[outcome][name])[row] for name in changes])
-    start, end = (np.ravel(side[outcome])[row] for side in (breakdown.before, breakdown.after))
     first, last = (
-        style.tick_label(m.name) for m in (breakdown.model_before, breakdown.model_after)
+        style.tick_label(m.name, 24) for m in (breakdown.model_before, breakdown.model_after)
     )
     bottom = len(changes) + 1
     axes.set_yticks(range(bottom + 1), [first, *map(_label, changes), last])
@@ -121,12 +168,13 @@ def _draw_waterfall(axes: Axes, breakdown: Breakdown, outcome: str, row: int) ->
     axes.set_ylim(bottom + 0.6, -0.6)
     axes.grid(axis="y", visible=False)
     axes.tick_params(axis="y", length=0)
-    levels = start * np.cumprod([1, *factors])
+    levels = _levels(breakdown, outcome, row)
     if not np.all(levels > 0):
         axes.set_xticks([])
         _say_empty(axes)
         return
 
+    start, end, factors = levels[0], levels[-1], levels[1:] / levels[:-1]
     places = np.arange(1, bottom)
     colours = np.where(factors > 1, _RAISES, _LOWERS).tolist()
     axes.barh(places, np.diff(levels), 0.62, left=levels[:-1], color=colours)
@@ -136,13 +184,7 @@ def _draw_waterfall(axes: Axes, breakdown: Breakdown, outcome: str, row: int) ->
     for place, (text, x) in enumerate(
         zip(texts, [start, *np.maximum(levels[:-1], levels[1:]), end], strict=True)
     ):
-        label = axes.annotate(
-            text, (x, place), (6, 0), textcoords="offset points", va="center", fontsize=9
-        )
-        label.set_in_layout(False)
-    style.log_scale(axes, "x")
-    span = max(levels.max() / levels.min(), 1.5)
-    axes.set_xlim(levels.min() / span**0.08, levels.max() * span**0.4)
+        axes.annotate(text, (x, place), (6, 0), textcoords="offset points", va="center", fontsize=9)
     per_incident = breakdown.per_incident
     axes.set_xlabel("Probability (per incident)" if per_incident else "Frequency (per km·yr)")
 
@@ -163,7 +205,11 @@ def _draw_curves(
     if not np.any(ratios[chosen] > 0):
         _say_empty(axes)
         return
-    together = {"color": style.INK, "linewidth": 2.4, "label": "All changes together"}
+    together: style.LineStyle = {
+        "color": style.INK,
+        "linewidth": 2.4,
+        "label": "All changes together",
+    }
     curves = [(ratios, together)] + [
         (factor, _curve_style(changes.index(name), name))
         for name, factor in breakdown.factors[outcome].items()

@@ -56,7 +56,7 @@ def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray
     elif model.incident_rate_per_km_yr is not None:
         log.note(_POOLED_RATE)
     rate = np.where(pipe.location == "rural", rural, off_rural)
-    factor = log.blanked(_cover_factor(pipe, model, log)) * or_else(pipe.protection_factor, 1.0)
+    factor = log.blanked(cover_factor(pipe, model, log)) * or_else(pipe.protection_factor, 1.0)
     return rate * factor
 
 
@@ -89,7 +89,7 @@ def _rural_rate_only(rate_per_km_yr: float) -> Note:
     )
 
 
-def _cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
+def cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
     """A row's own factor, or else the table's, or else 1."""
     needed, table = np.isnan(pipe.cover_factor), model.cover_table
     if table is None:

@@ -166,7 +166,9 @@ def _breakdown(
         applies[np.ix_(own, rows)] = has_effect(values, count) & ~found.refused
         values = np.concatenate([values, values.sum(axis=-2, keepdims=True)], axis=-2)
         logarithms = np.log(np.where(values > 0, values, np.nan))
-        factors[np.ix_(own, range(len(OUTCOMES)), rows)] = np.exp(shapley_values(logarithms, count))
+        factors[np.ix_(own, np.arange(len(OUTCOMES)), rows)] = np.exp(
+            shapley_values(logarithms, count)
+        )
         zeros = (values == 0).reshape(-1, len(OUTCOMES), rows.size).any(axis=0)
         for outcome, zero in zip(OUTCOMES, zeros, strict=True):
             found.note(_ZERO[outcome], zero)

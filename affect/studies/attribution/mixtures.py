@@ -39,7 +39,8 @@ def every_mixture(
     any subset of the changes to dents. So the first stage against the last takes 16, not 256.
     """
     log = RowLog(pipe.shape)
-    shared, gouges, dents, weights = map(board.reaching, ("both", "gouge", "dent", "weights"))
+    shared, weights = board.reaching("both"), board.reaching("weights")
+    gouges, dents = board.reaching("gouge"), board.reaching("dent")
 
     def table(positions: Sequence[int], *last: int) -> FloatArray:
         axes = [2 if at in positions else 1 for at in range(len(board.switches))]

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from matplotlib.text import Text
+from scipy import stats
+
+import affect
+from affect.figures.explanation import plot_explanation
+from affect.figures.files import render
+from affect.studies.explain import explain
+
+
+def pipe(pressure_barg=70):
+    return affect.Pipe(diameter_mm=610, wall_mm=7, pressure_barg=pressure_barg, grade="X52")
+
+
+@pytest.mark.parametrize("model", ["affect", "re-rounding"])
+def test_random_hits_fail_on_the_far_side_of_the_drawn_curves(model):
+    for axes in plot_explanation(explain(pipe(), model), draws=3000).axes:
+        curve = max(axes.lines, key=lambda line: (line.get_zorder(), line.get_linewidth()))
+        holds, *fails = (line for line in axes.lines if line.get_rasterized())
+        for dots in (holds, *fails):
+            x, y = dots.get_xydata().T
+            shown = (x > axes.get_xlim()[0]) & (x < axes.get_xlim()[1]) & (y < axes.get_ylim()[1])
+            above = y[shown] > np.interp(x[shown], *curve.get_xydata().T)
+            assert above.mean() == pytest.approx(0 if dots is holds else 1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("pressure_barg", "changes"),
+    [
+        (0, {"incident_rate_per_km_yr": None}),
+        (94, {"dent_term": "nested", "max_gouge_length_mm": 5}),
+        (0, {"gouge_depth_mm": stats.uniform(0, 1), "dented_gouge_depth_mm": stats.uniform(0, 1)}),
+    ],
+    ids=["no pressure", "all but burst", "nothing fails"],
+)
+def test_odd_cases_still_draw(pressure_barg, changes):
+    model = affect.get_model("affect").replace(name="$x^$", **changes)
+    figure = plot_explanation(explain(pipe(pressure_barg), model), draws=10)
+    assert not [text for text in figure.findobj(Text) if "nan" in text.get_text()]
+    assert render(figure, "png", dpi=30).startswith(b"\x89PNG")
