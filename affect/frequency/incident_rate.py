@@ -95,6 +95,7 @@ def cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
     if table is None:
         log.note(_COVER_UNUSED, needed)
         return or_else(pipe.cover_factor, 1.0)
+    pipe.check_field("cover_mm", log, needed)
     outside = (pipe.cover_mm < table.cover_mm[0]) | (pipe.cover_mm > table.cover_mm[-1])
     log.note(_COVER_UNKNOWN, needed & np.isnan(pipe.cover_mm))
     log.note(_COVER_OFF_TABLE, needed & outside)
