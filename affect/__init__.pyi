@@ -43,6 +43,7 @@ from .figures.comparison import plot_comparison as plot_comparison
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
 from .figures.design import plot_design as plot_design
 from .figures.escape import plot_escape as plot_escape
+from .figures.explanation import plot_explanation as plot_explanation
 from .figures.fire import plot_fire as plot_fire
 from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
 from .figures.fleet import plot_fleet as plot_fleet
@@ -151,6 +152,7 @@ from .pipin import (
     pipin_to_toml as pipin_to_toml,
 )
 from .report import write_report as write_report
+from .report.explanation import write_explanation as write_explanation
 from .report.gallery import write_figures as write_figures
 from .report.route import write_route_report as write_route_report
 from .risk import (
@@ -192,6 +194,7 @@ from .studies.design import (
     greatest_pressure as greatest_pressure,
     least_wall as least_wall,
 )
+from .studies.explain import Explanation as Explanation, explain as explain
 from .studies.fleet import (
     FleetResult as FleetResult,
     FleetTotals as FleetTotals,

@@ -15,6 +15,7 @@ COMMANDS = {
     "Main jobs": {
         "run": "Leak and rupture frequencies of a pipe or a file of pipes.",
         "compare": "The stages side by side, as one input is swept.",
+        "explain": "One pipe's calculation, step by step, with a picture.",
         "figures": "Draw the thesis's figures again, with their data.",
         "crosscheck": "Check quadrature against Monte Carlo.",
         "inspect": "How a file would be read, and a mapping to save.",
