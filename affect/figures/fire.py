@@ -45,8 +45,7 @@ def plot_fire(
     result.release(hole, row=row)  # Refuse an unknown hole before anything is drawn.
     if title is None:
         fluid = str(np.ravel(result.fluid)[row]).capitalize()
-        caution = " (experimental)" if np.ravel(result.is_experimental)[row] else ""
-        title = f"{fluid} fire{caution}: {pipe_sizes(result.pipe.ravel()[row])}"
+        title = f"{fluid} fire: {pipe_sizes(result.pipe.ravel()[row])}"
     figure, (flow, flux, harm) = new_figure(1, 3, size_in=(13, 4.8), title=title)
     figure.supxlabel(plain(f"Basis: {result.basis}"), fontsize=9, color=MUTED)
     _draw_flow(flow, result, row)

@@ -12,7 +12,6 @@ from affect.common.notes import Note, RowLog
 from affect.consequences.fire import FireResult, FireSettings
 from affect.consequences.fire.calculate import fires_of, pipe_fuels
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
-from affect.consequences.fire.result import FIRE_BASIS
 from affect.consequences.fluids import fluids
 from affect.pipe import Pipe
 from affect.risk.frequencies import Frequencies, FrequenciesLike, hole_frequencies
@@ -21,8 +20,6 @@ from affect.risk.line import admit_natural_gas, require_own_event_tree
 from affect.risk.scenarios import FIRE, NATURAL_GAS, HarmLike, Harms, risk_terms
 from affect.risk.screening import SCREENING
 from affect.risk.settings import ZoneSettings, ZoneSettingsLike, as_zone_settings
-
-_BASES = {NATURAL_GAS: SCREENING, FIRE: FIRE_BASIS, None: "user's harm tables"}
 
 _SCREENING_SETTINGS = Note(
     "",
@@ -57,7 +54,9 @@ class RiskModel:
     @property
     def basis(self) -> str:
         """Where the harm comes from."""
-        return _BASES[self.harms.model]
+        if self.fires is not None:
+            return self.fires.basis
+        return SCREENING if self.harms.model == NATURAL_GAS else "user's harm tables"
 
     def terms_in(self, period: str) -> list[Term]:
         """The terms by ``day`` or by ``night``. Only the fire model tells the two apart."""

@@ -40,6 +40,7 @@ def test_other_fluids_have_the_rules_for_other_flammables():
     fluid, settings = ["natural gas", "propane"], with_tree(immediate_ignition=0.25)
     result = zones(rates={"rupture": 1e-9}, fluid=fluid, settings=settings)
     radius_m = affect.pipeline_fire(PIPES, fluid=fluid).fireball_radius_m[1]
+    assert "experimental" in result.basis
     edges_m = np.array(list(result.zones_m.values())).T
     assert edges_m == pytest.approx(np.array([[0, 0, 0], [radius_m, radius_m, 4 / 3 * radius_m]]))
 

@@ -16,7 +16,7 @@ from affect.consequences.fire.files import as_fire_settings
 from affect.io.tables import beside_input
 
 _SHOWN = (
-    *("flow_30s_kg_s", "fireball_radius_m", "flame_length_m"),
+    *("fuel", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m"),
     *("fireball_dangerous_dose_m", "fireball_house_ignition_m", "status"),
 )
 

@@ -19,9 +19,7 @@ from affect.consequences.fire.settings import FireSettings
 from affect.consequences.harm import HarmTable
 from affect.pipe import Pipe
 
-FIRE_BASIS = "fire model with recalled constants, not MISHAP or HSE's advice"
-"""What every output of this model says of itself."""
-
+_BASIS = "fire model with recalled constants, not MISHAP or HSE's advice"
 _SIZES = ("rupture", "large", "small", "pin")
 _TIMES_S = np.r_[0:30:0.25, 30:121.0]
 _FLUX_POINTS = 201
@@ -85,7 +83,6 @@ class FireResult(LoggedResult):
     _hole_mm: Mapping[str, FloatArray]
     _releases: Sequence[Mapping[str, Release]]
 
-    basis = FIRE_BASIS
     flow_0s_kg_s = _figure("flow_0s_kg_s")
     flow_30s_kg_s = _figure("flow_30s_kg_s")
     fireball_mass_kg = _figure("fireball_mass_kg")
@@ -104,6 +101,11 @@ class FireResult(LoggedResult):
     def phase(self) -> TextArray:
         """``gas``, ``liquid`` or ``dense``, or blank for a refused row."""
         return self._of_ruptures(lambda one: one.state.phase, blank="", dtype=object)
+
+    @property
+    def basis(self) -> str:
+        """What every table and plot says of the model."""
+        return f"experimental {_BASIS}" if np.any(self.is_experimental) else _BASIS
 
     @property
     def is_experimental(self) -> BoolArray:
@@ -255,14 +257,15 @@ class FireResult(LoggedResult):
         fields = (self.fluid, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg, pipe.location)
         fuel, diameter, wall, pressure, location = (np.asarray(each).flat[row] for each in fields)
         sizes = f"{diameter:g} x {wall:g} mm at {pressure:g} barg, {location}"
-        note = f"The harm is for {fuel} in {sizes}, from the {self.basis}."
+        note = f"The harm is for {fuel} in {sizes}, from the {_BASIS}."
         return note if fuel == NATURAL_GAS.name else f"{note} {_NOT_NATURAL_GAS}"
 
     def _table(self, parts: Iterable[dict[str, Any]], *, named: bool) -> ColumnTable:
         """Parts with the same columns, one under another. Single values are repeated."""
         pieces: dict[str, list[Any]] = {}
+        basis = self.basis
         for part in parts:
-            part.setdefault("basis", self.basis)
+            part.setdefault("basis", basis)
             cells = (np.array(v, object if isinstance(v, str) else None) for v in part.values())
             for name, piece in zip(part, np.broadcast_arrays(*cells), strict=True):
                 pieces.setdefault(name, []).append(piece.ravel())
