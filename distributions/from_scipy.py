@@ -121,7 +121,9 @@ class SciPyDistribution(Distribution):
     def sf(self, x: ArrayLike) -> FloatArray:
         above = self._call("sf", x)
         # Far out, some families overflow to NaN or to 1, or round to just under 0.
-        return np.where(~(above < 0.5) & (x > self._far), 0.0, np.clip(above, 0.0, 1.0))[()]
+        return np.where(~(above < 0.5) & np.greater(x, self._far), 0.0, np.clip(above, 0.0, 1.0))[
+            ()
+        ]
 
     @expects_x
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:

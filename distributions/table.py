@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -102,6 +103,7 @@ class ExceedanceTable(Distribution):
 
     @expects_x
     def logpdf(self, x: ArrayLike) -> FloatArray:
+        x = np.asarray(x, float)
         piece = self._piece_at(x, self._pieces.start)
         hazard = np.where(piece.linear, piece.start_hazard, self.cumulative_hazard(x))
         return np.where((x < piece.start) | (x > piece.end), -np.inf, np.log(piece.rate) - hazard)[
@@ -110,6 +112,7 @@ class ExceedanceTable(Distribution):
 
     @expects_x
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
+        x = np.asarray(x, float)
         piece = self._piece_at(x, self._pieces.start)
         gone = np.maximum(x - piece.start, 0.0) * piece.rate
         with np.errstate(divide="ignore"):
@@ -118,7 +121,7 @@ class ExceedanceTable(Distribution):
 
     def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
         piece = self._piece_at(hazard, self._pieces.start_hazard)
-        gained = hazard - piece.start_hazard
+        gained = np.subtract(hazard, piece.start_hazard)
         return (piece.start + np.where(piece.linear, -np.expm1(-gained), gained) / piece.rate)[()]
 
 
@@ -139,10 +142,11 @@ def _check_sizes(sizes: Sequence[float], probabilities: int) -> None:
         raise InputError(
             f"sizes must be 0 or more, not {sizes[0]:g}", kind="out-of-range", field="sizes"
         )
-    for row in np.flatnonzero(np.diff(sizes) <= 0):
-        raise InputError(
-            f"sizes must increase, but {sizes[row + 1]:g} follows {sizes[row]:g}", field="sizes"
-        )
+    for before, after in pairwise(sizes):
+        if after <= before:
+            raise InputError(
+                f"sizes must increase, but {after:g} follows {before:g}", field="sizes"
+            )
 
 
 def _check_exceedance(above: Sequence[float], first_size: float) -> None:
@@ -153,12 +157,13 @@ def _check_exceedance(above: Sequence[float], first_size: float) -> None:
                 kind="out-of-range",
                 field="exceedance",
             )
-    for row in np.flatnonzero(np.diff(above) > 0):
-        raise InputError(
-            f"exceedance cannot rise, but {above[row + 1]:g} follows {above[row]:g}: give the "
-            "probability of a larger size, which is 1 less the cumulative probability",
-            field="exceedance",
-        )
+    for before, after in pairwise(above):
+        if after > before:
+            raise InputError(
+                f"exceedance cannot rise, but {after:g} follows {before:g}: give the probability "
+                "of a larger size, which is 1 less the cumulative probability",
+                field="exceedance",
+            )
     if first_size == 0 and above[0] < 1:
         raise InputError(
             f"exceedance must be 1 at a size of 0, not {above[0]:g}", field="exceedance"

@@ -177,7 +177,9 @@ def _guarded(
     atol = rtol * beside + term.guard.resolution * (np.exp(-bottom) - np.exp(-top)) + UNDERFLOW
     columns = (bottom, top, atol, *limits, term.rows, *term.args, *kinks)
     shape = np.broadcast_shapes(*map(np.shape, columns))
-    flat = [np.broadcast_to(item, shape).ravel() if np.ndim(item) else item for item in columns]
+    flat: list[Any] = [
+        np.broadcast_to(item, shape).ravel() if np.ndim(item) else item for item in columns
+    ]
     step = max(_INTERVALS_AT_ONCE // term.guard.max_intervals, 1)
     blocks = [
         _closed(term, rtol, *(item[at : at + step] if np.ndim(item) else item for item in flat))

@@ -32,11 +32,10 @@ def parts(pipe, model=AFFECT, **changes):
     return np.array([part.probability for part in result.parts.values()])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_random_model_meets_its_tolerance(seed):
     trial = run_trial(seed)
     assert trial.converged
-    assert trial.is_judged
     assert trial.relative_error <= RTOL
 
 

@@ -6,22 +6,21 @@ from validation.any_distribution.trials import RTOL, run_trial
 
 
 def main(count: int = 300, first_seed: int = 0) -> int:
-    """Print each miss and a summary. The exit status is 1 if there was a miss."""
-    errors, unconverged, unjudged = [], [], []
-    for seed in range(first_seed, first_seed + count):
+    """Print each miss, and a running total. The exit status is 1 if there was a miss."""
+    misses, unconverged, worst = 0, 0, 0.0
+    for done, seed in enumerate(range(first_seed, first_seed + count), start=1):
         trial = run_trial(seed)
         if not trial.converged:
-            unconverged.append(seed)
-        elif not trial.is_judged:
-            unjudged.append(seed)
+            unconverged += 1
+            print(f"Unconverged: seed {seed}")
         else:
-            errors.append(trial.relative_error)
-            if not errors[-1] <= RTOL:
-                print(f"Missed: seed {seed}, by {errors[-1]:.2g}", flush=True)
-    misses = sum(not error <= RTOL for error in errors)
-    print(f"{len(errors)} judged, {misses} missed, worst error {max(errors, default=0):.2g}")
-    print(f"{len(unconverged)} marked unconverged: {unconverged}")
-    print(f"{len(unjudged)} where the mesh was too rough to judge: {unjudged}")
+            worst = max(worst, trial.relative_error)
+            if not trial.relative_error <= RTOL:
+                misses += 1
+                print(f"Missed: seed {seed}, by {trial.relative_error:.2g}")
+        if done % 100 == 0 or done == count:
+            totals = f"{misses} missed, {unconverged} unconverged, worst error {worst:.2g}"
+            print(f"{done} models: {totals}", flush=True)
     return int(misses > 0)
 
 

@@ -5,6 +5,8 @@ are SciPy's, and the mesh is laid on the quantiles of both distributions in each
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,12 +22,14 @@ _OCTAVES = 2.0 ** np.arange(-200, 100)
 _APPROACH = 2.0 ** -np.arange(1, 50)
 
 
-class Size(NamedTuple):
+@dataclass(frozen=True)
+class Size:
     """A distribution with SciPy's methods, and the sizes at which its density has a corner."""
 
     law: Any
     corners: tuple[float, ...] = ()
 
+    @cached_property
     def landmarks(self) -> FloatArray:
         return np.concatenate(
             [self.law.ppf(_BELOW), self.law.isf(_ABOVE), self.law.support(), self.corners]
@@ -76,45 +80,35 @@ class Steel(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def parts(pipe: Steel, sizes: dict[str, Size], *, nested: bool, points: int = 16) -> FloatArray:
+def parts(pipe: Steel, sizes: dict[str, Size], *, nested: bool, points: int) -> FloatArray:
     """Gouge leak, gouge rupture, dent leak and dent rupture, with ``points`` on each interval."""
     length, depth = sizes["gouge_length_mm"], sizes["gouge_depth_mm"]
     dented_length, dented_depth = sizes["dented_gouge_length_mm"], sizes["dented_gouge_depth_mm"]
     force, boundary = sizes["dent_force_kn"], pipe.critical_length()
 
     def gouge_fails(at: Any) -> Any:
-        return depth.law.sf(pipe.critical_depth(at))
+        return depth.law.sf(pipe.critical_depth(at)) * np.array([at < boundary, at > boundary])
 
     def dent_fails(at: Any) -> Any:
-        needed = pipe.critical_force(at)
-        return np.where(needed > 0, force.law.sf(needed), 1.0)
+        """The nested integral is done in the reverse order, where its inner part is closed."""
+        needed, law = pipe.critical_force(at), dented_length.law
+        longest = pipe.failing_length(at) if nested else np.array([np.inf])
+        if law.sf(boundary) < 0.5:
+            long = law.sf(boundary) - law.sf(longest)
+        else:
+            long = law.cdf(longest) - law.cdf(boundary)
+        shares = np.array([law.cdf(np.minimum(boundary, longest)), np.maximum(long, 0)])
+        return np.where(needed > 0, force.law.sf(needed), 1.0) * shares
 
-    def counted(at: Any, rupture: bool) -> Any:
-        """The share of lengths that count. The nested integral is done with its order reversed."""
-        longest = pipe.failing_length(at) if nested else np.inf
-        law = dented_length.law
-        if not rupture:
-            return law.cdf(np.minimum(boundary, longest))
-        by_tail = law.sf(boundary) - law.sf(longest)
-        by_head = law.cdf(longest) - law.cdf(boundary)
-        return np.maximum(by_tail if law.sf(boundary) < 0.5 else by_head, 0)
-
-    lengths = np.append(_crossings(pipe.critical_depth, depth.landmarks()), boundary)
+    lengths = np.append(_crossings(pipe.critical_depth, depth.landmarks), boundary)
     # The critical force falls to 0 as a fractional power, so the mesh closes in on that depth.
-    dentless = _crossings(pipe.critical_force, np.zeros(1))
-    depths = [_crossings(pipe.critical_force, force.landmarks()), dentless * (1 - _APPROACH)]
+    crossings = _crossings(pipe.critical_force, np.append(force.landmarks, 0.0))
+    depths = [crossings, crossings[-1] * (1 - _APPROACH)]
     if nested:
-        limits = np.concatenate([dented_length.landmarks(), _OCTAVES, [boundary]])
+        limits = np.concatenate([dented_length.landmarks, _OCTAVES, [boundary]])
         depths.append(pipe.critical_depth(np.clip(limits, 0, _GREATEST)))
-    mesh = np.concatenate([*depths, dentless])
-    return np.array(
-        [
-            _mean(length, lambda at: gouge_fails(at) * (at < boundary), lengths, points),
-            _mean(length, lambda at: gouge_fails(at) * (at > boundary), lengths, points),
-            _mean(dented_depth, lambda at: dent_fails(at) * counted(at, False), mesh, points),
-            _mean(dented_depth, lambda at: dent_fails(at) * counted(at, True), mesh, points),
-        ]
-    )
+    gouge = _mean(length, gouge_fails, lengths, points)
+    return np.append(gouge, _mean(dented_depth, dent_fails, np.concatenate(depths), points))
 
 
 def _crossings(falling: Curve, levels: FloatArray) -> FloatArray:
@@ -127,14 +121,14 @@ def _crossings(falling: Curve, levels: FloatArray) -> FloatArray:
     return high
 
 
-def _mean(size: Size, value: Curve, mesh: FloatArray, points: int) -> float:
-    """E[value(size)], with sizes under 0 counted as none."""
-    edges = np.concatenate([size.landmarks(), mesh, _OCTAVES, [_LEAST, _GREATEST]])
+def _mean(size: Size, value: Curve, mesh: FloatArray, points: int) -> FloatArray:
+    """E[value(size)] for leak and rupture, with sizes under 0 counted as none."""
+    edges = np.concatenate([size.landmarks, mesh, _OCTAVES, [_LEAST, _GREATEST]])
     edges = np.unique(np.clip(edges[~np.isnan(edges)], _LEAST, _GREATEST))
     nodes, weights = np.polynomial.legendre.leggauss(points)
     half = np.diff(edges)[:, None] / 2
     at = edges[:-1, None] + half * (nodes + 1)
-    density = np.nan_to_num(size.law.pdf(at), posinf=0)
-    inside = np.sum(density * value(at) * half * weights)
-    ends = size.law.cdf(_LEAST) * value(edges[0]) + size.law.sf(_GREATEST) * value(edges[-1])
-    return float(inside + ends)
+    mass = np.nan_to_num(size.law.pdf(at), posinf=0) * half * weights
+    at = np.append(at, [_LEAST, _GREATEST])
+    mass = np.append(mass, [size.law.cdf(_LEAST), size.law.sf(_GREATEST)])
+    return np.sum(value(at[mass > 0]) * mass[mass > 0], axis=1)
