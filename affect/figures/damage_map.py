@@ -50,23 +50,24 @@ class DamageMap:
         self._write(across, 0.915, name, weight="bold", size=12.5, **look)
         if details:
             self._write(across, 0.895, "\n".join(details), va="top", size=10, **look)
-        box = np.meshgrid(
-            across + np.linspace(-0.15, 0.15, 5), 0.9 - 0.05 * np.arange(len(details) + 1)
-        )
-        self._taken.append(np.reshape(box, (2, -1)).T)
+        self._take(across - 0.15, 0.95, 0.3, -0.05 * (len(details) + 1))
 
     def name_safe_region(self) -> None:
         self._write(0.02, 0.025, "Holds", color=INK, weight="bold", size=12.5)
-        self._taken.append(np.array([[0.08, 0.05], [0.14, 0.05]]))
+        self._take(0.02, 0.02, 0.13, 0.04)
 
     def note(self, x: float, y: float, text: str, **options: Any) -> None:
         """Write a few words beside a point."""
         across, up = self._shares([x], [y])[0]
         self._write(across, up, text, **{"color": INK, "size": 9} | options)
-        reach = np.linspace(0, 0.014 * max(map(len, text.split("\n"))), 5)
-        reach *= -1 if options.get("ha") == "right" else 1
-        up += -0.03 if options.get("va") == "top" else 0.03
-        self._taken.append(np.column_stack([across + reach, np.full(5, up)]))
+        lines = text.split("\n")
+        width = 0.015 * max(map(len, lines)) * (-1 if options.get("ha") == "right" else 1)
+        height = 0.05 * len(lines) * (-1 if options.get("va") == "top" else 1)
+        self._take(across, up, width, height)
+
+    def _take(self, across: float, up: float, width: float, height: float) -> None:
+        box = np.meshgrid(across + np.linspace(0, width, 5), up + np.linspace(0, height, 3))
+        self._taken.append(np.reshape(box, (2, -1)).T)
 
     def contours(self, along: Distribution, upward: Distribution, chance: float) -> None:
         """Curves on which P(X > x)·P(Y > y) is a power of ten, darker where damage is common.
