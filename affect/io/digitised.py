@@ -14,6 +14,7 @@ from affect.io.reading.grids import Grid, too_large
 from affect.io.reading.sources import Source, open_grids, source_name
 
 _MAX_LINES = 10_000
+_LARGEST = 1e60
 _LAYOUTS = (
     "give two columns, x and y; or a column of x and then a headed column for each curve; or "
     "WebPlotDigitizer's export of all datasets"
@@ -117,6 +118,12 @@ def _required(line: int, row: list[str], column: int) -> float:
         raise InputError(
             f"line {line}, column {column + 1} {found}: give each point's x and y as plain numbers",
             kind="invalid" if row[column] else "missing",
+            field="source",
+        )
+    if value and not 1 / _LARGEST < abs(value) < _LARGEST:
+        raise InputError(
+            f"line {line}, column {column + 1} is {value:g}, which is on no chart: check the axes",
+            kind="out-of-range",
             field="source",
         )
     return value

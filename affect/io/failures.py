@@ -46,6 +46,13 @@ def read_failures(source: Source, **options: Any) -> PipeTable:
     """
     pipes = read_pipes(source, extra=(*options.pop("extra", ()), *_OUTCOME_FIELDS), **options)
     table = pipes.table
+    if table.repeated_by:
+        raise InputError(
+            f"{table.source}: these are earlier results, with a row for each {table.repeated_by}, "
+            "so each failure would count several times. Give the original table",
+            kind="conflict",
+            field="source",
+        )
     found = [table.headers[field.name] for field in _OUTCOME_FIELDS if field.name in table]
     if not found:
         raise InputError(

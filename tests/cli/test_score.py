@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 import affect
 
 HEADER = "diameter_mm,wall_mm,pressure_barg,grade,era,outcome\n"
@@ -26,3 +28,11 @@ def test_with_nothing_to_score_no_summary_is_written(cli):
     out = cli("score - -o out.csv --plot p.png", stdin=HEADER + BAD_ROW)
     assert (out.status, list(Path().iterdir())) == (2, [])
     assert cli("score - --per-failure --format csv", stdin=HEADER + BAD_ROW).csv()[0]["notes"]
+
+
+@pytest.mark.parametrize("command", ["score --per-failure", "run"])
+def test_results_for_several_models_do_not_pass_for_more_failures(cli, command):
+    cli(f"{command} - -m affect -m pie -o out.csv", stdin=GOOD)
+    with pytest.raises(affect.InputError) as caught:
+        affect.read_failures("out.csv")
+    assert (caught.value.kind, caught.value.field) == ("conflict", "source")

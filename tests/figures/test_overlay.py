@@ -130,6 +130,7 @@ def test_points_beyond_the_figure_are_compared_with_a_note():
         ("A.1", "13,-4.5", {}, "out-of-range", "source"),
         ("A.1", "13,1e-5\n14,n/a", {}, "invalid", "source"),
         ("A.1", "13,1e-5\n14,", {}, "missing", "source"),
+        ("A.1", "13,1e308", {}, "out-of-range", "source"),
         ("A.1", "13,1e-5,3", {}, "invalid", "source"),
         ("A.1", "A,\nX,Y\n", {}, "missing", "source"),
         ("A.1", "", {}, "missing", "source"),

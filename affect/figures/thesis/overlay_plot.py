@@ -50,7 +50,8 @@ def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
     band = f"within {100 * overlay.tolerance:g}% of ours"
     ratios.axhspan(1 - overlay.tolerance, 1 + overlay.tolerance, color=style.GRID, label=band)
     ratios.axhline(1, color=style.MUTED, linewidth=0.8)
-    if ratios.get_ylim()[1] > 5:
+    lowest, highest = overlay.points["ratio"].min(), overlay.points["ratio"].max()
+    if lowest > 0 and overlay.tolerance < 1 and (lowest < 0.2 or highest > 5):
         style.log_scale(ratios)
     ratios.margins(y=0.15)
     values.set_ylabel(chart.y_label)
