@@ -4,14 +4,14 @@ import sys
 import time
 
 
-def best_seconds(*functions, repeats=5):
-    """The least wall time of each function. They take turns, so all see the same machine."""
+def best_seconds(*functions, repeats=5, clock=time.perf_counter):
+    """The least time of each function. They take turns, so all see the same machine."""
     best = [float("inf")] * len(functions)
     for _ in range(repeats):
         for position, function in enumerate(functions):
-            start = time.perf_counter()
+            start = clock()
             function()
-            best[position] = min(best[position], time.perf_counter() - start)
+            best[position] = min(best[position], clock() - start)
     return best
 
 

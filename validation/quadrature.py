@@ -20,7 +20,7 @@ _SOURCE = "mpmath reference"
 _DEFAULT_RTOL = 1e-8
 _OTHER_RTOLS = (1e-3, 1e-6, 1e-11)
 _TINY = 1e-12
-# Each model has 19 cases, so this stride meets a different corner or scattered pipe each time.
+# A quick model has 19 cases, so this stride meets a different corner or scattered pipe each time.
 _LIVE_STRIDE = 41
 _STORED_RTOL = 1e-13
 
@@ -42,7 +42,8 @@ class _Errors(NamedTuple):
 
 def checks() -> list[Check]:
     stored = table.read()
-    live = {case: case.compute() for case in list(table.cases())[::_LIVE_STRIDE]}
+    quick = [case for case in table.cases() if not case.is_slow]
+    live = {case: case.compute() for case in quick[::_LIVE_STRIDE]}
     default = _errors(stored)
     others = {rtol: _errors(stored, rtol) for rtol in _OTHER_RTOLS}
     unpressurised = np.array([case.pipe.pressure_barg == 0 for case in stored])[:, np.newaxis]

@@ -188,13 +188,15 @@ def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
 
 
 def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
-    """By default, a few hundredths of a second of work."""
+    """By default, under a second of work."""
     if requested is not None:
         check_whole("chunk_size", requested, 1)
         return requested
     if method == "monte-carlo":
         return 4
-    return 4096 if (model.dent_term, model.gouge_rule) == ("complete", "ng18") else 128
+    if model.dent_term != "complete":
+        return 128
+    return 4096 if model.gouge_rule == "ng18" else 1024
 
 
 def _solve_batch(

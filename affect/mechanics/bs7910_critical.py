@@ -14,6 +14,8 @@ from affect.mechanics.roots import find_root
 _DEEPEST = 1 - 1e-15
 _LEAST_STRESS_MPA = 1e-100
 _SLOPE_STEP = 1e-5
+# Kr at its peak is within this of Kr at d = c, even where the wall all but closes the bore.
+_GREATEST_RISE = 0.25
 # Lengths over wall at which to look for a change between fracture and collapse.
 _SCAN = np.geomspace(0.01, 3000, 32)
 
@@ -40,9 +42,9 @@ def critical_depth_mm(section: Section, length_mm: Floats) -> FloatArray:
     first range whose end fails has only one crossing.
     """
     args = (np.minimum(length_mm, 1e30), *section)
-    peak_mm, deepest_mm = _peak_depth_mm(*args), _DEEPEST * section.wall_mm
+    (peak_mm, at_peak), deepest_mm = _peak(*args), _DEEPEST * section.wall_mm
     trough_mm = np.minimum(length_mm, deepest_mm)
-    by_peak, by_trough = _excess(peak_mm, *args) > 0, _excess(trough_mm, *args) > 0
+    by_peak, by_trough = at_peak > 0, _excess(trough_mm, *args) > 0
     lower_mm = np.where(by_peak, 0.0, np.where(by_trough, peak_mm, trough_mm))
     upper_mm = np.where(by_peak, peak_mm, np.where(by_trough, trough_mm, deepest_mm))
     return or_else(find_root(_excess, lower_mm, upper_mm, args), section.wall_mm)
@@ -58,7 +60,7 @@ def depth_kinks_mm(section: Section) -> list[FloatArray]:
         return _excess(length_mm, length_mm, *fields)
 
     def at_peak(length_mm: FloatArray, *fields: FloatArray) -> FloatArray:
-        return _excess(_peak_depth_mm(length_mm, *fields), length_mm, *fields)
+        return _peak(length_mm, *fields)[1]
 
     deepest_mm = _DEEPEST * section.wall_mm
     fractures = _fracture_at_collapse(np.multiply.outer(_SCAN, section.wall_mm), *section) > 0
@@ -83,17 +85,26 @@ def _excess(depth_mm: Floats, length_mm: Floats, *fields: FloatArray) -> FloatAr
     return np.maximum(fracture, collapse) * (1 - depth_mm / Section(*fields).wall_mm)
 
 
-def _peak_depth_mm(length_mm: Floats, *fields: FloatArray) -> FloatArray:
-    """Of the depths up to c, the one that comes nearest to fracture."""
+def _peak(length_mm: Floats, *fields: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A depth up to c that fails, if any does, and its ``_excess``.
+
+    That is c itself, unless a gouge so deep only just holds. Then K's peak is looked for.
+    """
 
     def slope(depth_mm: FloatArray, *args: FloatArray) -> FloatArray:
         deeper, shallower = (_excesses(depth_mm * (1 + s * _SLOPE_STEP), *args) for s in (1, -1))
         return deeper[0] - shallower[0]
 
-    half_mm = np.minimum(length_mm / 2, _DEEPEST * Section(*fields).wall_mm)
-    last_mm = half_mm * (1 - 2 * _SLOPE_STEP)
-    peak_mm = find_root(slope, half_mm / 4, last_mm, (length_mm, *fields), atol=1e-8)
-    return or_else(peak_mm, half_mm)
+    args = np.broadcast_arrays(length_mm, *fields)
+    wall_mm = Section(*args[1:]).wall_mm
+    depth_mm = np.array(np.minimum(args[0] / 2, _DEEPEST * wall_mm))
+    excess = np.array(_excess(depth_mm, *args))
+    if (near := (excess <= 0) & (excess > -_GREATEST_RISE * (1 - depth_mm / wall_mm))).any():
+        half_mm, some = depth_mm[near], [item[near] for item in args]
+        peak_mm = find_root(slope, half_mm / 4, half_mm * (1 - 2 * _SLOPE_STEP), some, atol=1e-8)
+        depth_mm[near] = or_else(peak_mm, half_mm)
+        excess[near] = _excess(depth_mm[near], *some)
+    return depth_mm, excess
 
 
 def _fracture_at_collapse(length_mm: FloatArray, *fields: FloatArray) -> FloatArray:

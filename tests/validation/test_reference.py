@@ -37,7 +37,10 @@ def test_its_rearranged_double_integral_gives_the_worked_value():
     )
 
 
-@pytest.mark.parametrize("model", reference.MODELS, ids="-".join)
+QUICK = sorted({(case.model, case.location) for case in table.cases() if not case.is_slow})
+
+
+@pytest.mark.parametrize("model", QUICK, ids="-".join)
 def test_the_table_reaches_the_corners(model):
     pipes = [case.pipe for case in table.read() if (case.model, case.location) == model]
     corners = {
@@ -54,7 +57,8 @@ def test_the_table_reaches_the_corners(model):
 
 
 def test_more_digits_do_not_move_the_smallest_result():
-    case, stored = min(table.read().items(), key=lambda item: item[1]["gouge_rupture"] or 1)
+    quick = [item for item in table.read().items() if not item[0].is_slow]
+    case, stored = min(quick, key=lambda item: item[1]["gouge_rupture"] or 1)
 
     with mp.workdps(30):
         assert case.compute() == pytest.approx(stored, rel=1e-13, abs=0)

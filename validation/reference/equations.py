@@ -45,6 +45,15 @@ class Wall:
             z *= 2
         return self.root_rt * bisect(lambda z: folias(z) * self.r >= 1, mp.zero, z)
 
+    def toughness_critical_length(self, folias: Function) -> Real:
+        kc_squared = 1000 * self.cv * 210000 / 53.33
+
+        def fails(length: Real) -> bool:
+            angle = mp.acos(mp.exp(-mp.pi * kc_squared / (4 * length * self.flow**2)))
+            return bool(self.hoop > self.flow / folias(length / self.root_rt) * 2 / mp.pi * angle)
+
+        return bisect(fails, mp.zero, self.critical_length(folias))
+
     def critical_depth(self, length: Real, folias: Function) -> Real:
         return self.d_inf / (1 - self.r / folias(length / self.root_rt))
 
@@ -53,10 +62,13 @@ class Wall:
         correlation = mp.exp((mp.log(0.738 * self.cv) - k1) / k2)
         return 113 * 1.5 * mp.pi * 210000 / 53.33 * correlation
 
-    def critical_dent(self, depth: Real, charpy_term: Real) -> Real:
-        """The unpressurised dent depth H at which a gouge of this depth fails."""
+    def critical_dent(self, depth: Real, charpy_term: Real, folias: Real = mp.inf) -> Real:
+        """The unpressurised dent depth H at which a gouge of this depth fails.
+
+        ``folias`` is the gouge's M, which is infinite for an endless one.
+        """
         x = depth / self.t
-        collapse = self.flow * (1 - x)
+        collapse = self.flow * (1 - x) / (1 - x / folias) if x < 1 else 0
         if self.hoop >= collapse:
             return mp.zero
         y1 = 1.12 + x * (-0.23 + x * (10.6 + x * (-21.7 + x * 30.4)))

@@ -58,6 +58,9 @@ class Model:
     through_wall_folias: Function = folias_two_term
     longest_mm: float = float("inf")
     double_integral: bool = False
+    toughness: bool = False
+    bs7910: bool = False
+    finite_gouge: bool = False
 
 
 _WEIBULL_FORCE = Weibull(2.12, 110.2)
@@ -114,4 +117,7 @@ MODELS = {
         gouge_share=551 / 682,
         through_wall_folias=folias_three_term,
     ),
+    ("affect-toughness", "rural"): replace(_split_distributions, toughness=True),
+    ("affect-bs7910", "rural"): replace(_split_distributions, bs7910=True),
+    ("affect-finite-gouge", "rural"): replace(_split_distributions, finite_gouge=True),
 }

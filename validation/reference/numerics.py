@@ -47,6 +47,30 @@ def _scaled_panel(f: Function, a: Real, b: Real, size: Real, halvings_left: int)
     return mp.fsum(_scaled_panel(f, *half, size, halvings_left - 1) for half in halves)
 
 
+def root(f: Function, lower: Real, upper: Real) -> Real:
+    """Where f rises through 0, by false position, halving the value at an end that stays put."""
+    at_lower, at_upper, moved = f(lower), f(upper), 0
+    for _ in range(50 * mp.dps):
+        x = (lower * at_upper - upper * at_lower) / (at_upper - at_lower)
+        if not lower < x < upper or upper - lower < 16 * mp.eps * x:
+            return x
+        if (value := f(x)) > 0:
+            upper, at_upper, at_lower, moved = x, value, at_lower / (2 if moved > 0 else 1), 1
+        else:
+            lower, at_lower, at_upper, moved = x, value, at_upper / (2 if moved < 0 else 1), -1
+    raise ArithmeticError(f"The reference root did not converge on [{lower}, {upper}].")
+
+
+def smooth_integral(f: Function, edges: list[Real]) -> Real:
+    """∫ f for an analytic f ≥ 0 that is slow to evaluate, by Gauss-Legendre between the edges."""
+    # mpmath aims at its working precision, absolutely, so this scale sets a relative 1e-16.
+    size = max(map(f, edges)) * _RTOL / mp.eps
+    value, error = mp.quad(lambda x: f(x) / size, edges, method="gauss-legendre", error=True)
+    if error > 100 * _RTOL * value:
+        raise ArithmeticError(f"The reference integral did not converge on {edges}.")
+    return value * size
+
+
 def bisect(is_past: Callable[[Real], bool], lower: Real, upper: Real) -> Real:
     """The first point in [lower, upper] at which a condition, once true always true, holds."""
     for _ in range(mp.prec + 20):

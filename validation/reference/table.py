@@ -1,11 +1,12 @@
 """A wide table of reference results, stored because mpmath is slow.
 
-Regenerate it with ``python -m validation.reference.table``.
+Regenerate it with ``python -m validation.reference.table``. Name some models after that to
+recompute only theirs.
 """
 
 import csv
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -26,16 +27,26 @@ class Case(NamedTuple):
     location: str
     pipe: Pipe
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether it has a search or an integral inside its integrals, which takes a while."""
+        model = MODELS[self.model, self.location]
+        return model.bs7910 or model.finite_gouge
+
     def compute(self) -> dict[str, float]:
         return probabilities(self.pipe, MODELS[self.model, self.location])
 
 
 def cases() -> Iterator[Case]:
-    """For each model: the corners, no pressure, and its own scatter of pipes in between."""
+    """For each model: the corners, no pressure, and its own scatter of pipes in between.
+
+    The slow models have a few chosen pipes instead.
+    """
     scatter = qmc.Halton(4, scramble=False).fast_forward(1)
     for model, location in MODELS:
         pipes = [*_corners(), *map(_scattered, scatter.random(_SCATTERED_PER_MODEL).tolist())]
-        yield from (Case(model, location, pipe) for pipe in pipes)
+        slow = Case(model, location, pipes[0]).is_slow
+        yield from (Case(model, location, pipe) for pipe in (_chosen() if slow else pipes))
     # Below, inside and above the step in the three-term Folias factor, at M = 4.899 to 4.9.
     for folias in (4.89, 4.8995, 4.91):
         yield Case("ukopa-2018", "rural", _pipe(610, 12.7, 1.15 / folias, 27))
@@ -49,6 +60,18 @@ def _corners() -> list[Pipe]:
     ]
     slender, stocky = _pipe(1219, 3, 0.72, 27), _pipe(168.3, 60, 0.3, 27)
     return [*corners, slender, stocky, _pipe(610, 12.7, 0, 27)]
+
+
+def _chosen() -> list[Pipe]:
+    return [
+        _pipe(610, 12.7, 0, 27),
+        _pipe(610, 12.7, 0.72, 27),
+        # Thick and brittle, where BS 7910 fails a short gouge and passes a deeper one.
+        _pipe(1219, 60, 0.72, 4),
+        # Thin, tough and all but at BS 7910's cut-off, where collapse comes before fracture.
+        _pipe(114.3, 3, 1.1, 400),
+        _pipe(1219, 60, 0.003, 400),
+    ]
 
 
 def _scattered(point: list[float]) -> Pipe:
@@ -80,11 +103,11 @@ def read() -> dict[Case, dict[str, float]]:
         }
 
 
-def write() -> None:
-    rows = []
+def write(models: Sequence[str] = ()) -> None:
+    rows, stored = [], read() if models else {}
     for case in cases():
         print(case, file=sys.stderr)
-        results = case.compute()
+        results = stored[case] if case in stored and case.model not in models else case.compute()
         rows.append([case.model, case.location, *case.pipe, *(results[n] for n in RESULTS)])
     with PATH.open("w", newline="", encoding="utf-8") as file:
         header = ["model", "location", *Pipe._fields, *RESULTS]
@@ -92,4 +115,4 @@ def write() -> None:
 
 
 if __name__ == "__main__":
-    write()
+    write(sys.argv[1:])
