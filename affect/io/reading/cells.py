@@ -65,13 +65,11 @@ def read_texts(cells: TextArray, field: Field) -> TextArray:
     texts = cells
     for start in range(0, cells.size, _CHUNK):
         typed = cells[start : start + _CHUNK].tolist()
-        meant = {
-            text: "" if text.strip().casefold() in placeholders else text.strip()
-            for text in set(typed)
-        }
-        if any(text != meaning for text, meaning in meant.items()):
+        stripped = list(map(str.strip, typed))
+        if stripped != typed or not placeholders.isdisjoint(map(str.casefold, stripped)):
             texts = cells.copy() if texts is cells else texts
-            texts[start : start + _CHUNK] = [meant[text] for text in typed]
+            meant = ["" if text.casefold() in placeholders else text for text in stripped]
+            texts[start : start + _CHUNK] = meant
     return texts
 
 

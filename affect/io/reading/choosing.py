@@ -7,14 +7,14 @@ import numpy as np
 from affect.common.arrays import TextArray
 from affect.common.errors import Message, message_of, unknown
 from affect.common.table import Decision
-from affect.io.reading.cells import is_missing
+from affect.io.reading.cells import distinct_texts, is_missing
 from affect.io.reading.fields import Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.headers import Matcher
 from affect.io.reading.layout import Layout
 from affect.io.reading.names import pointed_to, resembles
 
-_SAMPLE = 2_000
+_SAMPLE = 500
 _MOST_LISTED = 20
 
 
@@ -49,7 +49,7 @@ def choose_columns(
 
 def _holds_field(column: Column, cells: TextArray) -> bool:
     """Whether any value is of the field's kind. Under a vague header, most must be."""
-    if column.chosen:
+    if column.chosen or not (column.field.quantity or column.field.vocabulary):
         return True
     if _is_foreign(column):
         return False
@@ -66,8 +66,9 @@ def _is_foreign(column: Column) -> bool:
 def _share_that_fit(column: Column, cells: TextArray) -> float | None:
     """The share of the distinct values that could be the field's, or None if there are none."""
     field = column.field
-    texts = [text.strip() for text in set(cells.tolist()) if not is_missing(text, field)]
-    if not texts or (field.quantity is None and field.vocabulary is None):
+    if field.quantity is None and field.vocabulary is None:
+        return None
+    if not (texts := [t.strip() for t in distinct_texts(cells)[0] if not is_missing(t, field)]):
         return None
     # A workbook's errors and formulas stand where the right values should.
     broken = sum(text[0] in "#=" for text in texts)
@@ -190,7 +191,8 @@ def _may_hold(column: Column, cells: TextArray) -> bool:
     if share is None:
         return alike and field.quantity is None
     if not alike and field.vocabulary is not None:
-        # Ids and codes of one letter are no sign, unless they are all of the vocabulary.
-        meanings = [field.vocabulary.meaning(text.strip(), column) for text in cells[:_SAMPLE]]
-        return share > 0.5 and len({meaning.text for meaning in meanings if meaning}) > 1
+        # One value all the way down, such as "A" or "S", could mean anything.
+        texts = set(cells[:_SAMPLE].tolist()) if share > 0.5 else ()
+        meanings = (field.vocabulary.meaning(text.strip(), column) for text in texts)
+        return len({meaning.text for meaning in meanings if meaning}) > 1
     return share > 0.5
