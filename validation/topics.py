@@ -8,6 +8,7 @@ TOPICS = {
     "thesis": "The thesis's numbers and statements",
     "real-failures": "Real failures",
     "worked-values": "Worked values",
+    "limit-states": "Other limit states",
     "quadrature": "Quadrature against mpmath",
     "monte-carlo": "Monte Carlo's errors",
     "crosscheck": "Quadrature against Monte Carlo",
