@@ -12,6 +12,7 @@ import numpy as np
 
 from affect.common.errors import Message, Remedy
 from affect.common.table import Table
+from affect.frequency.hole_sizes import is_band
 
 _OUR_SPELLING = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 # A register may have a model and a status of its own. Only a result has these between them.
@@ -31,8 +32,8 @@ def result_headers(headers: Iterable[str]) -> list[str]:
     >>> result_headers(["model", "zone", "status"])
     []
     """
-    names = [name for name in headers if _OUR_SPELLING.fullmatch(name)]
-    found = {at for at, name in enumerate(names) if _FREQUENCY.fullmatch(name)}
+    names = [name for name in headers if _OUR_SPELLING.fullmatch(name) or is_band(name)]
+    found = {at for at, name in enumerate(names) if _FREQUENCY.fullmatch(name) or is_band(name)}
     if found and "model" in names[: max(found)]:
         first = names.index("model")
         found |= {first, *(at for at in range(first, len(names)) if names[at] in _CLOSING)}
