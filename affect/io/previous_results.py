@@ -18,6 +18,7 @@ _OUR_SPELLING = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 # A register may have a model and a status of its own. Only a result has these between them.
 _FREQUENCY = re.compile(
     "(mc_)?((leak|rupture|total|pin|small|large)(_error)?_per_km_yr|p_(leak|rupture)(_error)?)"
+    "|scored_as"
 )
 # The ranked table of a network has one column after its notes.
 _CLOSING = ("status", "notes", "left_out_of_total")
