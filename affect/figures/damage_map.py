@@ -100,7 +100,8 @@ class DamageMap:
             best = room.argmax()
             angle = math.degrees(math.atan2(slopes[best, 1], slopes[best, 0]))
             look = {"rotation": angle, "rotation_mode": "anchor", "ha": "center", "va": "bottom"}
-            self._write(*inner[best], text, color=MUTED, size=8.5, **look)
+            across, up = inner[best]
+            self._write(across, up, text, color=MUTED, size=8.5, **look)
             self._taken.append(inner[best : best + 1])
 
     def _write(self, across: float, up: float, text: str, **options: Any) -> None:

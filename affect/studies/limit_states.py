@@ -19,7 +19,7 @@ _RULES: dict[str, dict[str, str]] = {
 }
 # Plenty for a ratio that is shown to three figures.
 _RTOL = 1e-6
-_SUMMARIES = {"lowest": np.min, "median": np.median, "highest": np.max}
+_PERCENTILES = {"lowest": 0, "median": 50, "highest": 100}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,8 +53,8 @@ class LimitStateEffect(Tabular):
         }
         for outcome, ratios in {"rupture": self.rupture_ratio, "total": self.total_ratio}.items():
             known = [np.ravel(each)[np.isfinite(np.ravel(each))] for each in ratios.values()]
-            for name, summary in _SUMMARIES.items():
-                values = [summary(each) if each.size else np.nan for each in known]
+            for name, percent in _PERCENTILES.items():
+                values = [np.percentile(each, percent) if each.size else np.nan for each in known]
                 columns[f"{name}_{outcome}_ratio"] = np.array(values)
         return columns
 

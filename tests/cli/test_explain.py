@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 import affect
+from affect import explain
 from affect.report.mathml import mathml
-from affect.studies.explain import explain
 
 PIPES = """id,OD (in),WT (in),MAOP (psig),Grade
 <b>,24,.5,1000,X52

@@ -4,9 +4,9 @@ from matplotlib.text import Text
 from scipy import stats
 
 import affect
+from affect import explain
 from affect.figures.explanation import plot_explanation
 from affect.figures.files import render
-from affect.studies.explain import explain
 
 
 def pipe(pressure_barg=70):

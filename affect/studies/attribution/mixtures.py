@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.errors import InputError
 from affect.common.notes import Note, RowLog
 from affect.frequency import failure_frequency, incident_rate
 from affect.pipe import Pipe
@@ -54,12 +53,7 @@ def every_mixture(
     for common, (of_gouges, of_dents) in product(_subsets(shared), pairs):
         switched = (*common, *of_gouges, *of_dents)
         names = " and ".join(board.switches[at].name for at in sorted(switched))
-        try:
-            result = failure_frequency(pipe, board.mixed(switched), **options)
-        except InputError as error:
-            reason = f"changing only {names} makes an impossible model: {error.problem}"
-            log.refuse(np.ones(pipe.shape, bool), reason, kind="conflict", field="models")
-            break
+        result = failure_frequency(pipe, board.mixed(switched), **options)
         _copy_problems(result.log, log, names)
         parts = [part.probability for part in result.parts.values()]
         gouge[cell((*common, *of_gouges))], dent[cell((*common, *of_dents))] = parts[:2], parts[2:]

@@ -40,12 +40,6 @@ class Switch(NamedTuple):
     name: str
     fields: tuple[str, ...]
 
-    @property
-    def reach(self) -> Reach:
-        """Which integrals the change can move. ``weights`` means none of them."""
-        found = (reach for reach, fields in _REACHES.items() if set(self.fields) <= set(fields))
-        return next(found, "both")
-
 
 @dataclass(frozen=True)
 class Switchboard:
@@ -78,7 +72,16 @@ class Switchboard:
 
     def reaching(self, reach: Reach) -> list[int]:
         """The positions of the changes that have this reach."""
-        return [at for at, switch in enumerate(self.switches) if switch.reach == reach]
+        return [at for at, switch in enumerate(self.switches) if self._reach(switch) == reach]
+
+    def _reach(self, switch: Switch) -> Reach:
+        """Which integrals a change can move. ``weights`` means none of them."""
+        # Of the dent terms, only the nested one asks whether a plain gouge would fail.
+        nested = "nested" in (self.before.dent_term, self.after.dent_term)
+        if switch.fields == ("gouge_rule",) and not nested:
+            return "gouge"
+        found = (reach for reach, fields in _REACHES.items() if set(switch.fields) <= set(fields))
+        return next(found, "both")
 
 
 def _written_out(model: Model, rural: bool) -> Model:

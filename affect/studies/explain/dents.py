@@ -10,6 +10,7 @@ from affect.studies.explain.gouges import add_bulging
 from affect.studies.explain.sheet import Sheet, number, sources_of, term
 
 _SOURCE = thesis("2.2.1.2 and 3.1.2; the equations are reconstructed")
+_TOUGHNESS_CONSTANTS = ("k1", "k2", "unit_factor", "youngs_modulus_mpa", "charpy_area_mm2")
 _Y1 = "Y_1 = 1.12 - 0.23*x + 10.6*x^2 - 21.7*x^3 + 30.4*x^4"
 _Y2 = "Y_2 = 1.12 - 1.39*x + 7.32*x^2 - 13.1*x^3 + 14*x^4"
 
@@ -26,7 +27,7 @@ def add_steps(sheet: Sheet, damage: Damage) -> None:
         + f"*exp((ln(0.738*C_v) - {term(constants.k1)})/{number(constants.k2)})",
         constants.toughness(case.charpy_j),
         "MPa^2 mm",
-        sources_of(constants, model.source_of("dent_gouge"), "k1", "k2"),
+        sources_of(constants, model.source_of("dent_gouge"), *_TOUGHNESS_CONSTANTS),
     )
     length_mm = sheet.values["L_1"]
     dentless_mm = float(damage.dentless_depth_mm(length_mm))
@@ -61,11 +62,13 @@ def _critical_dent(sheet: Sheet, damage: Damage, depth_mm: float, length_mm: flo
         dent_gouge.bending_compliance(ratio),
     )
 
-    collapse, source = f"sigma_c = {number(constants.flow_multiple)}*sigma_Y*(1 - x)", _SOURCE
+    credit = partial(sources_of, constants, model.source_of("dent_gouge"))
+    collapse = f"sigma_c = {number(constants.flow_multiple)}*sigma_Y*(1 - x)"
+    source = credit("flow_multiple")
     if model.dent_term == "finite-gouge":
         if "M_1" not in sheet.values:
             add_bulging(sheet, damage, "folias", "dented_gouge", "1")
-        collapse, source = f"{collapse}/(1 - x/M_1)", model.source_of("dent_term")
+        collapse, source = f"{collapse}/(1 - x/M_1)", str(model.source_of("dent_term"))
     bulging = model.dent_bulging(length_mm / critical_sizes.shell_length_mm(case))
     ligament = dent_gouge.strength_left(ratio, bulging)
     collapse_mpa = constants.flow_multiple * case.smys_mpa * ligament
@@ -86,6 +89,7 @@ def _critical_dent(sheet: Sheet, damage: Damage, depth_mm: float, length_mm: flo
         equation,
         dent_mm,
         "mm",
+        source=credit("membrane", "bending"),
     )
     add(
         "critical_dent_at_pressure_mm",

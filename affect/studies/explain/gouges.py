@@ -43,7 +43,7 @@ def add_bulging(sheet: Sheet, damage: Damage, field: str, name: str, index: str)
     else:
         names = ("switch_z", "beyond")
         equation = linear(*zip(folias.beyond, ("", symbol, f"{symbol}^2"), strict=True))
-    source = sources_of(folias, damage.model.source_of(field), *names[: 1 + bool(folias.quartic)])
+    source = sources_of(folias, damage.model.source_of(field), *names)
     statement = f"M_{index} = {equation}"
     sheet.add(
         f"{name}_folias", "Its Folias bulging factor", statement, folias.factor(z), "", source
@@ -90,7 +90,8 @@ def _critical_length(sheet: Sheet, damage: Damage, length_mm: float) -> None:
     folias = getattr(model, field)
     if model.boundary_rule == "ng18" and folias.switch_z is None and not folias.quartic:
         equation = f"L_c = sqrt(R*t/{number(folias.quadratic)}*(1/r^2 - 1))"
-        sheet.add(name, meaning, equation, length_mm, "mm", _NG18)
+        credit = sources_of(folias, model.source_of(field), "quadratic")
+        sheet.add(name, meaning, equation, length_mm, "mm", credit)
         return
 
     source = _NG18 if model.boundary_rule == "ng18" else _TOUGHNESS

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from functools import cache
 from itertools import permutations
 from pathlib import Path
 
@@ -35,17 +36,25 @@ def test_worked_values():
         assert table[name] == pytest.approx([float(row[name]) for row in expected], rel=1e-5)
 
 
-def test_factors_are_the_mean_over_every_order_of_whole_calculations():
+@pytest.mark.parametrize(
+    "rule", [{"folias": affect.Folias(quadratic=0.4)}, {"gouge_rule": "bs7910"}]
+)
+def test_factors_are_the_mean_over_every_order_of_whole_calculations(rule):
     changes = {
         "gouge_depth_mm": affect.Weibull(shape=0.8, scale=1.5),
         "rerounding_factor": 1.1,
-        "folias": affect.Folias(quadratic=0.4),
+        **rule,
         "gouge_share": 0.5,
     }
     logarithms = dict.fromkeys(changes, 0.0)
+
+    @cache
+    def rupture(names):
+        model = AFFECT.replace(**{name: changes[name] for name in names})
+        return affect.failure_frequency(pipe(), model).rupture_per_km_yr
+
     for order in permutations(changes):
-        models = [AFFECT.replace(**{k: changes[k] for k in order[:n]}) for n in range(5)]
-        ruptures = [affect.failure_frequency(pipe(), model).rupture_per_km_yr for model in models]
+        ruptures = [rupture(frozenset(order[:count])) for count in range(5)]
         for name, step in zip(order, np.diff(np.log(ruptures)), strict=True):
             logarithms[name] += step / 24
     factors = attribute(pipe(), [AFFECT, AFFECT.replace(**changes)]).factors("rupture")
@@ -54,7 +63,7 @@ def test_factors_are_the_mean_over_every_order_of_whole_calculations():
 
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(
-    st.lists(st.sampled_from([*affect.MODELS][:11]), min_size=2, max_size=2, unique=True),
+    st.lists(st.sampled_from([*affect.MODELS]), min_size=2, max_size=2, unique=True),
     st.floats(8, 25),
     st.sampled_from(["rural", "suburban"]),
 )
@@ -125,3 +134,12 @@ def test_what_cannot_be_attributed(options, kind, field):
     with pytest.raises(affect.InputError) as caught:
         attribute_changes(affect.compare(pipe(), **options))
     assert (caught.value.kind, caught.value.field) == (kind, field)
+
+
+def test_an_impossible_mixture_refuses_the_pipe():
+    # BS 7910 finds no toughness at the first model's Charpy energy, which NG-18 does not need.
+    models = [AFFECT.replace(default_charpy_j=0.001), "affect-bs7910"]
+    (breakdown,) = attribute(pipe(charpy_j=[np.nan, 27]), models).breakdowns
+    assert np.isfinite([breakdown.before["total"], breakdown.after["total"]]).all()
+    assert breakdown.log.status.tolist() == ["refused", "ok"]
+    assert breakdown.log.reasons[0].field == "models"

@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 from scipy import stats
 
 import affect
-from affect.studies.explain import explain
+from affect import explain
 
 AFFECT = affect.get_model("affect")
 CALCULATOR = {name: getattr(math, name) for name in ("sqrt", "exp", "cos", "acos", "pi", "inf")}
@@ -25,7 +25,7 @@ OWN_MODELS = [
     AFFECT.replace(
         gouge_depth_mm=stats.uniform(0, 9),
         dent_force_kn=stats.gamma(4, scale=15),
-        gouge_length_mm=stats.expon(scale=200),
+        gouge_length_mm=affect.ExceedanceTable(sizes=[0, 100, 900], exceedance=[1, 0.4, 0.01]),
     ),
     AFFECT.replace(gouge_rule="bs7910", boundary_rule="ng18-toughness", dent_term="finite-gouge"),
 ]
@@ -190,3 +190,13 @@ def test_what_has_no_sheet(changes, kind, field):
     with pytest.raises(affect.InputError) as caught:
         explain(pipe(**changes))
     assert (caught.value.kind, caught.value.field) == (kind, field)
+
+
+def test_a_changed_constant_is_not_credited_to_the_thesis():
+    model = AFFECT.replace(
+        folias=affect.Folias(quadratic=0.4), dent_gouge=affect.DentGouge(bending=9)
+    )
+    ours, published = explain(pipe(), model), explain(pipe())
+    for name in ("critical_length_mm", "gouge_folias", "critical_dent_mm"):
+        assert "user" in ours[name].source
+        assert "user" not in published[name].source
