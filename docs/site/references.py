@@ -19,7 +19,7 @@ API_PAGES = {
     "Distributions": ("models.families",),
     "Limit states": ("mechanics",),
     "Frequencies": ("frequency",),
-    "Compare and explain": ("studies.compare", "studies.explain"),
+    "Compare and explain": ("studies.compare", "studies.attribution", "studies.explain"),
     "Thesis figures": ("figures.thesis",),
     "Cross-check": ("studies.crosscheck",),
     "Other studies": ("studies",),
@@ -28,13 +28,15 @@ API_PAGES = {
     "Fitting": ("calibration",),
     "PIPIN": ("pipin",),
     "Consequences": ("consequences",),
-    "Risk": ("risk",),
+    "Risk and zones": ("risk",),
+    "Routes": ("risk.route", "io.route", "io.gis"),
     "Errors and notes": ("common",),
 }
 # A constant cannot carry a docstring of its own.
 CONSTANTS = {
     "CO2": "The toxicity of carbon dioxide, as a `ToxicGas`.",
     "GRADES": "The steel grades by name, with their least yield and tensile strengths in MPa.",
+    "HOLE_SIZES_MM": "The hole diameters in mm at which leaks are usually split.",
     "MODELS": "Every named `Model`, by its name.",
     "STAGES": "The six stages by which the thesis builds AFFECT, in order.",
 }
