@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from affect.common.arrays import FloatArray
 from affect.common.errors import InputError
@@ -57,8 +57,9 @@ def is_band(column: str) -> bool:
 
 def checked_hole_sizes(hole_sizes_mm: object) -> tuple[float, ...]:
     """Hole diameters as plain numbers, if they are finite, above 0 and increasing."""
-    listed = isinstance(hole_sizes_mm, Iterable) and not isinstance(hole_sizes_mm, str | bytes)
-    given = list(hole_sizes_mm) if listed else [hole_sizes_mm]  # type: ignore[call-overload]
+    given: list[Any] = [hole_sizes_mm]
+    if isinstance(hole_sizes_mm, Iterable) and not isinstance(hole_sizes_mm, str | bytes):
+        given = list(hole_sizes_mm)
     if not all(isinstance(size, Real) and not isinstance(size, bool) for size in given):
         raise InputError(
             f"hole sizes must be numbers in mm, like {list(HOLE_SIZES_MM)}, not {hole_sizes_mm!r}",

@@ -42,8 +42,8 @@ class Section(NamedTuple):
 
     wall_mm: FloatArray
     inner_radius_mm: FloatArray
-    membrane_mpa: Floats
-    bending_mpa: Floats
+    membrane_mpa: FloatArray
+    bending_mpa: FloatArray
     smys_mpa: FloatArray
     max_lr: FloatArray
     toughness: FloatArray

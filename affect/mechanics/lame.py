@@ -1,11 +1,11 @@
 """The hoop stress in a thick wall, by Lamé's equations (thesis 4.1)."""
 
-from affect.common.arrays import Floats
+from affect.common.arrays import FloatArray, Floats
 
 
 def membrane_and_bending_mpa(
-    *, diameter_mm: Floats, wall_mm: Floats, pressure_barg: Floats
-) -> tuple[Floats, Floats]:
+    *, diameter_mm: FloatArray, wall_mm: Floats, pressure_barg: Floats
+) -> tuple[FloatArray, FloatArray]:
     """Half the sum, and half the difference, of the hoop stresses at the bore and the outside.
 
     At radius r the stress is P·ri²·(1 + ro²/r²) / (ro² − ri²).
