@@ -1,10 +1,12 @@
 """The hoop stress in a thick wall, by Lamé's equations (thesis 4.1)."""
 
+import numpy as np
+
 from affect.common.arrays import FloatArray, Floats
 
 
 def membrane_and_bending_mpa(
-    *, diameter_mm: FloatArray, wall_mm: Floats, pressure_barg: Floats
+    *, diameter_mm: Floats, wall_mm: Floats, pressure_barg: Floats
 ) -> tuple[FloatArray, FloatArray]:
     """Half the sum, and half the difference, of the hoop stresses at the bore and the outside.
 
@@ -17,4 +19,4 @@ def membrane_and_bending_mpa(
     outer_square, inner_square = (diameter_mm / 2) ** 2, (diameter_mm / 2 - wall_mm) ** 2
     scale = pressure_barg / 10 / (outer_square - inner_square)
     at_bore, at_outside = scale * (outer_square + inner_square), scale * 2 * inner_square
-    return (at_bore + at_outside) / 2, (at_bore - at_outside) / 2
+    return np.add(at_bore, at_outside) / 2, np.subtract(at_bore, at_outside) / 2
