@@ -1,6 +1,7 @@
 """The F-N curves of a route, and its risk along the chainage."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,7 +34,9 @@ def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = ""
         A panel for the whole route, and one for each criterion, on the same axes.
     """
     named = dict(results) if isinstance(results, Mapping) else {"": results}
-    for result in list(named.values()) or [None]:
+    if not named:
+        raise InputError("give one or more results to plot", kind="missing", field="results")
+    for result in named.values():
         check_result(result, RouteResult, "route_risk")
     first = next(iter(named.values()))
     if any((r.criteria, r.counts) != (first.criteria, first.counts) for r in named.values()):
@@ -62,7 +65,7 @@ def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = ""
     for axes, line in zip(panels, (None, *first.criteria), strict=False):
         column = "frequency_per_yr" if line is None else f"{line.name}_window_per_yr"
         for index, (name, curve) in enumerate(curves.items()):
-            style = series_style(index, name) | {"marker": "", "linewidth": 2}
+            style: dict[str, Any] = series_style(index, name) | {"marker": "", "linewidth": 2}
             # Zero is drawn below the axis, so that a curve drops off the plot at its greatest N.
             axes.plot(n, np.maximum(curve[column], bottom / 10), **style)
         if line is None:
@@ -119,9 +122,10 @@ def plot_route_profile(result: RouteResult, *, title: str = "") -> Figure:
 
     def draw(axes: Axes, column: str, index: int = 0, label: str = "") -> None:
         x, y = (np.insert(v, breaks, np.nan) for v in (chainage_km, profile[column]))
-        axes.plot(x, y, **series_style(index, label) | {"marker": ""})
+        style: dict[str, Any] = series_style(index, label) | {"marker": ""}
+        axes.plot(x, y, **style)
         if not label:
-            axes.fill_between(x, y, color=series_style(index)["color"], alpha=0.15, linewidth=0)
+            axes.fill_between(x, y, color=style["color"], alpha=0.15, linewidth=0)
 
     draw(panels[0], "risk_at_pipe_cpm")
     panels[0].set_ylabel("Individual risk\nat the pipe (cpm)")

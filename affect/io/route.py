@@ -19,6 +19,7 @@ from affect.io.placing import placing_errors
 from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
+from affect.io.reading.mapping import MappingLike
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.risk.route import People, Route, WindRose
@@ -65,6 +66,11 @@ _PEOPLE_FIELDS = (
         no_unit="refuse",
     ),
 )
+_PROTECTION_WAS_CUT = Message(
+    "Column 'protection' is read as protection_factor: a shapefile cuts names to ten letters.",
+    kind="assumed",
+    field="protection_factor",
+)
 _POINTS_OF_THE_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS = {name: 22.5 * at for at, name in enumerate(_POINTS_OF_THE_COMPASS.split())}
 _ROSE_FIELDS = (
@@ -86,6 +92,7 @@ def read_route(
     crs: Any = None,
     layer: str | None = None,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     decimal: str | None = None,
 ) -> Route:
     """Read a pipeline's route from GeoJSON, a GeoPackage, a shapefile, KML or KMZ.
@@ -97,7 +104,7 @@ def read_route(
     ----------
     path
         A local file.
-    fill, columns, decimal
+    fill, columns, mapping, decimal
         As for :func:`read_pipes`. A file that describes no pipe at all will do for your own rates
         and harm tables.
     rates
@@ -114,7 +121,8 @@ def read_route(
     ['west fields', 'village', 'east fields']
     """
     found, source = read_layer(path, LINES, layer=layer, crs=crs), str(path)
-    options: dict[str, Any] = {"columns": columns, "decimal": decimal}
+    restored = source.casefold().endswith(".shp") and _restore_protection(found)
+    options: dict[str, Any] = {"columns": columns, "mapping": mapping, "decimal": decimal}
     options["extra"] = RATE_FIELDS if rates else ()
     lacking = None
     try:
@@ -127,7 +135,10 @@ def read_route(
             read_pipes(found.table(source), fixed=STAND_IN, **options),
         )
     _check_whole(pipes.table, found)
-    notes = _placed(source, [*found.notes, *(() if lacking else pipes.table.notes)])
+    said = [*found.notes, *(() if lacking else pipes.table.notes)]
+    if restored and "protection_factor" in pipes.table:
+        said.append(_PROTECTION_WAS_CUT)
+    notes = _placed(source, said)
     with _naming(source):
         route = Route(
             found.shapes, pipes, crs=found.crs, names=pipes.table["id"], source=source, notes=notes
@@ -204,6 +215,16 @@ def read_wind_rose(source: Source, *, columns: Choices | None = None) -> WindRos
             raise InputError(problem, field="from_deg").at(table.place(row)) from None
     with placing_errors(table):
         return WindRose(degrees, table["probability"])
+
+
+def _restore_protection(layer: Layer) -> bool:
+    """A shapefile's ``protection`` is the factor if it holds fractions. Text may mean cathodic."""
+    values = [row["protection"] for row in layer.rows if row.get("protection") is not None]
+    if not values or not all(isinstance(value, float) and 0 < value <= 1 for value in values):
+        return False
+    for row in layer.rows:
+        row["protection_factor"] = row["protection"]
+    return True
 
 
 def _check_whole(table: Table, layer: Layer) -> None:

@@ -69,7 +69,6 @@ class Method(OptionGroup):
             "step_m": number(self.step, LENGTH_M, "--step"),
             "day_share": number(self.day_share, FRACTION, "--day-share"),
             "outdoors": tuple(shares) or None,
-            "settings": as_zone_settings(self.settings),
         }
 
 
@@ -119,14 +118,14 @@ def command(
         )
     if (files.fn or files.plot) and not (source.people or source.example):
         raise InputError("an F-N curve needs --people: add it", kind="missing", field="people")
-    options = method.keywords() | (clouds.keywords() if clouds.cloud else {"harm": harm.read()})
+    settings = frequencies.adjusted(as_zone_settings(method.settings))
+    options = method.keywords() | {"settings": settings, "default_fluid": source.fluid}
+    options |= clouds.keywords() if clouds.cloud else {"harm": harm.read()}
     with progress_bar("Reading"):
         route, people = source.route(rates=frequencies.rates_in_file), source.near()
     with progress_bar("Computing") as progress:
-        rates = frequencies.choose(options["settings"])
-        result = route_risk(
-            route, people, rates, default_fluid=source.fluid, progress=progress, **options
-        )
+        rates = frequencies.choose(settings)
+        result = route_risk(route, people, rates, progress=progress, **options)
     notes = [*source.notes(), *frequencies.notes(), *result.notes]
     refusals = [f"Refused: {with_options(reason)}" for reason in result.refusals]
     if output.kind == "html":

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -59,6 +60,9 @@ class RouteInput(OptionGroup):
     column: Annotated[
         list[str] | None, _reading("FIELD=HEADER", "A field's column and unit: diameter=OD:in.")
     ] = None
+    mapping: Annotated[
+        Path | None, _reading("FILE", "Saved columns, units and values, for the route.")
+    ] = None
     decimal: Annotated[
         Literal["point", "comma"] | None,
         _reading("MARK", "point or comma, in values that are text."),
@@ -95,6 +99,7 @@ class RouteInput(OptionGroup):
             crs=self.crs,
             layer=self.layer,
             columns=self.column or None,
+            mapping=self.mapping,
             decimal=self.decimal,
         )
 

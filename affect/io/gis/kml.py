@@ -42,7 +42,7 @@ def kml_layers(content: bytes) -> list[Layer]:
         raise InputError(f"it is not valid KML ({error})", kind="file") from None
     if root.tag.rpartition("}")[2] != "kml":
         raise InputError("it is XML, but not KML: save it as GeoPackage or GeoJSON", kind="file")
-    folders = defaultdict(list)
+    folders: dict[str, list[ElementTree.Element]] = defaultdict(list)
     for parent in root.iter():
         if placemarks := parent.findall("{*}Placemark"):
             folders[parent.findtext("{*}name") or "unnamed"] += placemarks

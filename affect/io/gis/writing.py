@@ -10,7 +10,6 @@ from affect.io.writing import atomic_write, format_of
 from affect.io.writing.atomic import AnyPath
 from affect.risk.route import RouteResult
 from affect.risk.route.libraries import pyogrio, shapely
-from affect.risk.route.projection import DEGREES
 
 CONTOUR_FORMATS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG"}
 
@@ -31,7 +30,7 @@ def write_contours(result: RouteResult, path: AnyPath) -> None:
     """
     check_result(result, RouteResult, "route_risk")
     driver = format_of(path, CONTOUR_FORMATS)
-    crs = result.route.crs if driver == "GPKG" else DEGREES
+    crs = result.route.crs.to_wkt() if driver == "GPKG" else "EPSG:4326"
     contours = [each for each in result.contours(crs)[::-1] if each.area_ha > 0]
     columns = {
         "risk_cpm": np.array([each.risk_cpm for each in contours], float),
@@ -50,7 +49,7 @@ def write_contours(result: RouteResult, path: AnyPath) -> None:
             driver=driver,
             geometry_type="MultiPolygon",
             promote_to_multi=True,
-            crs=crs.to_wkt() if driver == "GPKG" else "EPSG:4326",
+            crs=crs,
             # Older GIS programs warn of any later version of GeoPackage.
             **({"VERSION": "1.2"} if driver == "GPKG" else {"RFC7946": "YES"}),
         )

@@ -141,7 +141,7 @@ def route_risk(
     if harms is None:
         if wind_rose is not None:
             check_kind("wind_rose", wind_rose, WindRose)
-        found = hole_frequencies(pipe, frequencies, leak_hole_mm=settings.leak_hole_mm, **options)
+        found = hole_frequencies(pipe, frequencies, settings, **options)
         found = replace(found, log=_with_refusals(found.log, route))
         hazards = plume_hazards(found, footprints, wind_rose, fire_settings.periods)
         log, basis, known = found.log, "user's cloud, turned through a wind rose", "deaths"
@@ -163,6 +163,9 @@ def route_risk(
         )
 
     releases = Releases(route, hazards)
+    society = None
+    if people is not None:
+        society = _society(releases, people, lines, step_m, step_of(progress, 1, 2))
     result = RouteResult(
         route=route,
         people=people,
@@ -175,7 +178,7 @@ def route_risk(
         fire_settings=fire_settings if is_fire else None,
         log=log,
         _releases=releases,
-        _society=people and _society(releases, people, lines, step_m, step_of(progress, 1, 2)),
+        _society=society,
     )
     return replace(result, _remarks=tuple(_remarks(result, scaled=window_m is not None)))
 

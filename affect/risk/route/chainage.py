@@ -1,5 +1,8 @@
 """Loose pieces of line, put end to end so that each point has a chainage."""
 
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -20,7 +23,6 @@ SNAP_M = 1.0
 """Ends this close are one point (assumed)."""
 LONGEST_GAP_M = 1000.0
 """Loose ends further apart than this belong to separate lines (assumed)."""
-_LONGEST_STUB_M = 500.0
 # Lines that only cross or meet share less than this.
 _LEAST_OVERLAP_M = 20.0
 
@@ -101,7 +103,7 @@ def without_overlaps(lines: Shapes) -> tuple[Shapes, list[tuple[int, int, float]
 def chained(parts: Shapes, segment: IndexArray) -> tuple[Legs, list[Gap]]:
     """Order and turn single lines, longest run first. A gap counts in the chainage.
 
-    At a junction a run passes by a short dead end, and otherwise takes the straightest way. Its
+    The first run links the furthest ends of the network, and each branch is another. A run's
     chainage rises in the direction in which most of it was drawn.
     """
     parts, whole = _cut_at_branches(parts)
@@ -109,9 +111,8 @@ def chained(parts: Shapes, segment: IndexArray) -> tuple[Legs, list[Gap]]:
     points = [shapely.get_coordinates(part) for part in shapely.remove_repeated_points(parts)]
     # Part i has the ends 2i and 2i + 1, so end ^ 1 is a part's other end.
     ends_m = np.array([xy[at] for xy in points for at in (0, -1)])
-    inward = np.array([xy[at] for xy in points for at in (1, -2)]) - ends_m
-    joined = _joints(parts, ends_m, inward / np.hypot(*inward.T)[:, None])
     lengths_m = shapely.length(parts)
+    joined = _joints(ends_m, lengths_m)
     runs = sorted(_runs(joined, lengths_m), key=lambda run: -lengths_m[run // 2].sum())
 
     rows, gaps, at_m = [], [], 0.0
@@ -150,45 +151,82 @@ def _cut_at_branches(parts: Shapes) -> tuple[Shapes, IndexArray]:
     inside = (along_m > SNAP_M) & (along_m < shapely.length(parts)[part] - SNAP_M)
     pieces = [[each] for each in parts]
     for at in np.unique(part[inside]):
-        cuts_m = [0, *np.unique(along_m[inside & (part == at)].round(2)), parts[at].length]
+        feet_m = np.sort(along_m[inside & (part == at)])
+        cuts_m = [0, *feet_m[np.diff(feet_m, prepend=0) > SNAP_M], shapely.length(parts[at])]
         pieces[at] = [substring(parts[at], *span_m) for span_m in pairwise(cuts_m)]
     whole = np.repeat(np.arange(len(parts)), list(map(len, pieces)))
     return np.fromiter(chain(*pieces), object), whole
 
 
-def _joints(parts: Shapes, ends_m: FloatArray, inward: FloatArray) -> dict[int, int]:
-    """The end that each end is joined to: first those that touch, and then across gaps."""
+def _joints(ends_m: FloatArray, lengths_m: FloatArray) -> dict[int, int]:
+    """The end that each end is joined to: plain joints, then junctions, and then across gaps."""
     joined: dict[int, int] = {}
-    runs = DisjointSet(range(len(parts)))
+    runs = DisjointSet(range(lengths_m.size))
 
-    def join(pairs: IndexArray, cost: FloatArray) -> None:
-        for one, other in pairs[np.argsort(cost, kind="stable")].tolist():
+    def join(pairs: Iterable[tuple[int, int]]) -> None:
+        for one, other in pairs:
             if one not in joined and other not in joined and runs.merge(one // 2, other // 2):
                 joined[one], joined[other] = other, one
 
-    def apart_m(pairs: IndexArray) -> FloatArray:
-        return np.hypot(*(ends_m[pairs[:, 0]] - ends_m[pairs[:, 1]]).T)
+    def within(distance_m: float, among: IndexArray) -> list[tuple[int, int]]:
+        pairs = among[KDTree(ends_m[among]).query_pairs(distance_m, output_type="ndarray")]
+        apart_m = np.hypot(*(ends_m[pairs[:, 0]] - ends_m[pairs[:, 1]]).T)
+        return list(map(tuple, pairs[np.argsort(apart_m, kind="stable")].tolist()))
 
-    touching = KDTree(ends_m).query_pairs(SNAP_M, output_type="ndarray")
-    others = np.bincount(touching.ravel(), minlength=len(ends_m))
-    plain = (others[touching] == 1).all(axis=1)
-    join(touching[plain], apart_m(touching[plain]))
-
-    lengths_m, is_stub = shapely.length(parts), np.zeros(len(parts))
-    for run in runs.subsets():
-        members = np.array(list(run))
-        dead_end = not others.reshape(-1, 2)[members].all()
-        is_stub[members] = dead_end and lengths_m[members].sum() < _LONGEST_STUB_M
-    forks = touching[~plain]
-    turn = (inward[forks[:, 0]] * inward[forks[:, 1]]).sum(axis=1)
     # Ends that coincide come first, or a piece shorter than the snap would be stepped over.
-    join(forks, turn + 3 * is_stub[forks // 2].sum(axis=1) + 9 * (apart_m(forks) > SNAP_M / 100))
-
-    # An end that touches other pipe is the foot of a branch, and no side of a gap.
-    loose = np.flatnonzero((others == 0) | np.repeat(lengths_m <= SNAP_M, 2))
-    near = loose[KDTree(ends_m[loose]).query_pairs(LONGEST_GAP_M, output_type="ndarray")]
-    join(near, apart_m(near))
+    free = np.arange(len(ends_m))
+    for snap_m in (SNAP_M / 100, SNAP_M):
+        touching = within(snap_m, free)
+        others = Counter(chain(*touching))
+        join(pair for pair in touching if others[pair[0]] == others[pair[1]] == 1)
+        free = np.setdiff1d(free, list(joined))
+    forks = within(SNAP_M, free)
+    join(list(_main_ways(_runs(joined, lengths_m), lengths_m, forks)))
+    join(forks)
+    # A gap is only between loose ends that no pipe connects.
+    meeting = within(SNAP_M, np.arange(len(ends_m)))
+    for one, other in meeting:
+        runs.merge(one // 2, other // 2)
+    attached = [pair for pair in meeting if pair[0] // 2 != pair[1] // 2]
+    join(within(LONGEST_GAP_M, np.setdiff1d(free, list(chain(*attached, *forks)))))
     return joined
+
+
+def _main_ways(
+    runs: list[IndexArray], lengths_m: FloatArray, forks: list[tuple[int, int]]
+) -> Iterator[tuple[int, int]]:
+    """Joints that link the two furthest points of a network, then of what is left, and so on."""
+    places = DisjointSet(range(2 * lengths_m.size))
+    for pair in forks:
+        places.merge(*pair)
+    # From each place, each way out: the end that it starts at, its far end and its length.
+    ways: dict[int, dict[int, tuple[int, float]]] = defaultdict(dict)
+    for run in runs:
+        first, last, length_m = int(run[0]), int(run[-1] ^ 1), float(lengths_m[run // 2].sum())
+        ways[places[first]][first], ways[places[last]][last] = (last, length_m), (first, length_m)
+
+    def furthest(start: int) -> tuple[int, list[tuple[int, int]]]:
+        """By Dijkstra's method, the furthest place, and the ends of each run on the way to it."""
+        reached: dict[int, tuple[int, int]] = {}
+        queue = [(0.0, start, (-1, -1))]
+        while queue:
+            so_far_m, place, way = heapq.heappop(queue)
+            if place not in reached:
+                reached[place] = way
+                for near, (far, length_m) in ways[place].items():
+                    heapq.heappush(queue, (so_far_m + length_m, places[far], (near, far)))
+        last = place = next(reversed(reached))
+        path = []
+        while place != start:
+            path.append(reached[place])
+            place = places[path[-1][0]]
+        return last, path[::-1]
+
+    for start in list(ways):
+        while path := furthest(furthest(start)[0])[1]:
+            for end in chain(*path):
+                del ways[places[end]][end]
+            yield from ((before[1], after[0]) for before, after in pairwise(path))
 
 
 def _runs(joined: dict[int, int], lengths_m: FloatArray) -> list[IndexArray]:

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress
@@ -61,6 +62,13 @@ def _merged(polygons: list[Any]) -> Any:
     return shapely.MultiPolygon([p for p in shapely.get_parts(whole) if p.area > 0])
 
 
+def _convolved(one: FloatArray, other: FloatArray) -> FloatArray:
+    """As ``scipy.signal.fftconvolve``, whose import takes longer than most routes' contours."""
+    rows, columns = np.add(one.shape, other.shape) - 1
+    shape = [fft.next_fast_len(size, real=True) for size in (rows, columns)]
+    return fft.irfft2(fft.rfft2(one, shape) * fft.rfft2(other, shape), shape)[:rows, :columns]
+
+
 class _Grid:
     def __init__(self, releases: Releases) -> None:
         self._hazards, self._map = releases.hazards, releases.route.map
@@ -87,8 +95,6 @@ class _Grid:
 
     def risk_per_yr(self, corner: Any, rows: Any) -> FloatArray:
         """The risk at a tile's nodes, by x and y, from some releases."""
-        from scipy.signal import fftconvolve
-
         margin, north_deg = self._margin, 0
         if self._hazards.turns_with_wind:
             north_rad = self._map.north_rad(self._at[rows[:1]] * self.cell_m)
@@ -107,7 +113,7 @@ class _Grid:
                 weight = np.where(step, part, 1 - part).prod(axis=1)
                 np.add.at(length_m, tuple((node + step).T), weight * self._length_m[own])
             kernel = sum(per_m_yr * self._kernel(s, north_deg) for s, per_m_yr in shapes.items())
-            patch = fftconvolve(length_m, kernel)
+            patch = _convolved(length_m, np.asarray(kernel))
             risk[first[0] :, first[1] :][: patch.shape[0], : patch.shape[1]] += patch
         inner = slice(2 * margin, 2 * margin + _TILE + 1)
         return risk[inner, inner]

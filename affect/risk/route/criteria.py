@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,7 +120,7 @@ def load_criteria(path: str | PathLike[str] | None = None) -> tuple[Criterion, .
 def as_criteria(given: CriteriaLike) -> tuple[Criterion, ...]:
     if isinstance(given, str | PathLike | None):
         return load_criteria(given)
-    lines = tuple(given) if isinstance(given, Sequence) else (given,)
+    lines: tuple[Any, ...] = tuple(given) if isinstance(given, Sequence) else (given,)
     if not all(isinstance(line, Criterion) for line in lines):
         raise InputError(
             "criteria are a list of affect.Criterion, or a TOML path", field="criteria"

@@ -101,7 +101,7 @@ class LocalMap:
     def around(cls, shapes: Shapes) -> Self:
         """The map for geometries in degrees. It depends only on their outline."""
         outline = shapely.get_coordinates(shapes)
-        first = cls(*outline[0].tolist(), 0.0)
+        first = cls(float(outline[0, 0]), float(outline[0, 1]), 0.0)
         cloud = first.to_metres(np.array([shapely.multipoints(outline)]))[0]
         circle = shapely.minimum_bounding_circle(cloud)
         centre = first.to_degrees(np.array([shapely.centroid(circle)]))[0]

@@ -47,7 +47,7 @@ class Releases:
             pieces.middle_m, self.hazards.reach_m + LONGEST_STEP_M, return_length=True
         )
         if step_m is None:
-            room = min(_PIECES / max(np.count_nonzero(near), 1), _PAIRS / max(near.sum(), 1))
+            room = min(_PIECES / max(int(np.count_nonzero(near)), 1), _PAIRS / max(near.sum(), 1))
             finer = int(np.clip(room, 1, _FINEST))
         else:
             finer = int(np.ceil(LONGEST_STEP_M / step_m))
@@ -57,6 +57,7 @@ class Releases:
         self, pieces: Legs, crowd: Crowd, progress: Progress | None
     ) -> tuple[Events, dict[tuple[str, str, str], float]]:
         """Every event that harms someone, and the loss of life by hole, scenario and period."""
+        found: list[tuple[FloatArray, FloatArray, IndexArray]]
         found = [(np.zeros(0), np.zeros(0), np.zeros(0, np.intp))]
         losses: dict[tuple[str, str, str], float] = defaultdict(float)
         length_m = pieces.length_m
