@@ -10,6 +10,7 @@ import numpy as np
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message, Remedy, unknown
 from affect.common.notes import RowLog
+from affect.common.notes_by_model import summaries
 from affect.common.outcomes import FREQUENCIES, OUTCOMES, outcome_column
 from affect.common.results import with_status
 from affect.common.tabular import Columns, ColumnTable, Tabular
@@ -109,6 +110,11 @@ class Comparison(Tabular):
             for note, mask in band.log.masks.items():
                 logs[name].note(note, mask)
         return logs
+
+    @property
+    def notes(self) -> list[Message]:
+        """The models' notes in full, each once. A note that only some models have names them."""
+        return summaries(self.logs)
 
     def place(self, position: int) -> str:
         """What messages call the point at a flat position: ``the pipe at 6 mm wall``."""
