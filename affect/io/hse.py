@@ -16,8 +16,7 @@ from affect import __version__
 from affect.common.errors import InputError, Kind, Message, message_of
 from affect.common.table import Table
 from affect.io.pipes import PipeTable
-from affect.io.reading.grids import Grid
-from affect.io.reading.layout import TEXT
+from affect.io.reading.grids import TEXT, Grid
 from affect.io.reading.sources import Source, open_grids, source_name, source_path
 from affect.io.writing import stream_table, write_text
 from affect.pipin import HOLES, PipinResult

@@ -14,7 +14,7 @@ from affect.common.table import Table
 from affect.common.units import parse_quantity
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.reading.fields import Field, column_remedy
-from affect.io.reading.layout import TEXT
+from affect.io.reading.grids import TEXT
 from affect.pipe import Pipe
 from affect.pipe.plausibility import refuse_wrong_units
 

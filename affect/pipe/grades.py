@@ -1,6 +1,7 @@
 """Line pipe grades and their minimum strengths."""
 
 import re
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -136,7 +137,7 @@ def strengths_mpa(
     if isinstance(grade, str):
         rows: Any = _ROW_OF.get(grade, -1)
     else:
-        rows = np.fromiter((_ROW_OF.get(name, -1) for name in grade.flat), int, grade.size)
+        rows = np.fromiter(map(_ROW_OF.get, grade.flat, repeat(-1)), int, grade.size)
         rows = rows.reshape(grade.shape)
     smys_mpa = _prefer_given("smys_mpa", given_smys_mpa, _STRENGTHS_MPA[0, rows], log)
     smts_mpa = _prefer_given("smts_mpa", given_smts_mpa, _STRENGTHS_MPA[1, rows], log)

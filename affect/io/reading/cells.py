@@ -1,9 +1,11 @@
 """From a column of typed cells to values in the field's unit."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +34,10 @@ _IN_TWO_UNITS = re.compile(
 _ROUNDING = 0.02
 _CHUNK = 1 << 13
 _LONGEST_NUMBER = 100
+_LONGEST_PLAIN = 30
+_EXACT_DIGITS = 15
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(_LONGEST_PLAIN)])
+_OTHER_DIGIT = re.compile(r"(?![0-9])\d")
 
 
 @dataclass(frozen=True)
@@ -75,13 +81,11 @@ def read_texts(cells: TextArray, field: Field) -> TextArray:
 
 def distinct_texts(cells: TextArray) -> tuple[list[str], NDArray[np.int32]]:
     """A column's different texts, and each cell's position among them."""
-    positions: dict[str, int] = {}
+    positions: dict[str, int] = defaultdict(count().__next__)
     codes = np.empty(cells.size, np.int32)
     for start in range(0, cells.size, _CHUNK):
         typed = cells[start : start + _CHUNK].tolist()
-        for text in dict.fromkeys(typed):
-            positions.setdefault(text, len(positions))
-        codes[start : start + _CHUNK] = list(map(positions.__getitem__, typed))
+        codes[start : start + _CHUNK] = np.fromiter(map(positions.__getitem__, typed), np.int32)
     return list(positions), codes
 
 
@@ -151,7 +155,9 @@ def read_numbers(
         else:
             digits = chunk
         others = np.flatnonzero(~_read_plain(digits, numbers, start))
-        if others.size:
+        blank = chunk[others] == ""
+        numbers.kind[start + others[blank]] = MISSING
+        if (others := others[~blank]).size:
             found = zip(*map(read, chunk[others].tolist()), strict=True)
             for array, values in zip(vars(numbers).values(), found, strict=True):
                 array[start + others] = values
@@ -169,26 +175,44 @@ def read_numbers(
 
 def _read_plain(cells: TextArray, numbers: Numbers, start: int) -> BoolArray:
     """Fill in the cells that are only digits and at most one mark, and say which those are."""
-    has_comma = np.strings.find(cells, ",") >= 0
-    text = np.strings.replace(cells, ",", ".") if has_comma.any() else cells
-    length = np.strings.str_len(text)
-    plain = np.strings.isdecimal(np.strings.replace(text, ".", "", 1)) & (length <= _LONGEST_NUMBER)
-    rows = start + np.flatnonzero(plain)
-    if not plain.all():
-        has_comma, text, length = has_comma[plain], text[plain], length[plain]
-    position = np.strings.find(text, ".")
-    numbers.value[rows] = text.astype(float)
-    numbers.mark[rows] = np.where(position < 0, NO_MARK, np.where(has_comma, COMMA, POINT))
-    could_group = (position >= 1) & (position <= 3) & (length - position == 4)
-    numbers.ambiguous[rows] = could_group & ~np.strings.startswith(text, "0")
+    length = np.strings.str_len(cells)
+    width = int(np.clip(length.max(), 1, _LONGEST_PLAIN))
+    padded = cells.astype(f"U{width}")
+    # A row for each place in the text, so that each step takes one character of every cell.
+    letters = padded.view(np.uint32).reshape(-1, width).T
+    letters = np.minimum(letters, 255).astype(np.uint8, order="C")
+    digits, commas = letters - ord("0"), letters == ord(",")
+    is_digit, is_mark = digits < 10, commas | (letters == ord("."))
+    digit_count, mark_count = is_digit.sum(0, np.uint8), is_mark.sum(0, np.uint8)
+    plain = (digit_count > 0) & (mark_count <= 1) & (digit_count + mark_count == length)
+
+    whole = np.zeros(cells.size)
+    for scale, digit in zip(1 + np.uint8(9) * is_digit, digits * is_digit, strict=True):
+        whole = whole * scale + digit
+    places = np.arange(width, dtype=np.uint8)[:, np.newaxis]
+    position = (is_mark * places).sum(0, np.uint8)
+    decimals = np.where(plain & (mark_count == 1), length - 1 - position, 0)
+    # Both are exact, so the division rounds once, to the nearest float, as float() does.
+    value = whole / _POWERS_OF_TEN[decimals]
+    if (long := plain & (digit_count > _EXACT_DIGITS)).any():
+        value[long] = [float(text.replace(",", ".")) for text in padded[long].tolist()]
+
+    span = slice(start, start + cells.size)
+    numbers.value[span] = value
+    numbers.mark[span] = np.where(mark_count, np.where(commas.any(0), COMMA, POINT), NO_MARK)
+    numbers.ambiguous[span] = (decimals == 3) & (position >= 1) & (position <= 3) & (digits[0] > 0)
     return plain
 
 
 def _read_cell(text: str, column: Column, quantity: Quantity) -> _Cell:
+    # Zeros at the end are padding, as they are to NumPy.
+    text = text.rstrip("\0")
     if _is_missing(text):
         return _Cell(kind=MISSING)
     if len(text) > _LONGEST_NUMBER:
         return _Cell(kind=UNREADABLE)
+    if not text.isascii():
+        text = _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), text)
     cell = _one_value(text, column, quantity)
     if cell.kind >= BARE or not (both := _IN_TWO_UNITS.fullmatch(text.strip())):
         return cell

@@ -3,15 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any
 
 from affect.common.errors import InputError
-from affect.io.reading.grids import MAX_LINE_CHARACTERS, Grid, Rows, too_large
+from affect.io.reading.grids import MAX_LINE_CHARACTERS, Block, Grid, Row, Rows, too_large
+from affect.io.reading.plain_rows import split_plain_rows
 
 _DELIMITERS = ",;\t|"
+# One odd row has its whole block read row by row, so blocks are kept small.
+_BLOCK_CHARACTERS = 1 << 18
 
 
 def delimited_grids(file: IO[bytes], encoding: str, notes: tuple[str, ...]) -> list[Grid]:
@@ -19,6 +22,7 @@ def delimited_grids(file: IO[bytes], encoding: str, notes: tuple[str, ...]) -> l
     return [
         Grid(
             rows=partial(_rows, file, encoding, delimiter),
+            blocks=partial(_rows_and_blocks, file, encoding, delimiter),
             line_count=partial(_count_lines, file, encoding),
             delimiter=delimiter,
             notes=notes,
@@ -41,29 +45,71 @@ def as_text(file: IO[bytes], encoding: str) -> Iterator[IO[str]]:
 
 def _rows(file: IO[bytes], encoding: str, delimiter: str) -> Rows:
     with as_text(file, encoding) as text:
-        reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
-        line, width = 1, 0
+        splitter = _Splitter(text, delimiter)
+        for block in splitter.blocks:
+            yield from splitter.rows(block)
+
+
+def _rows_and_blocks(
+    file: IO[bytes], encoding: str, delimiter: str, after_line: int, width: int
+) -> Generator[Row | Block, None, None]:
+    with as_text(file, encoding) as text:
+        splitter = _Splitter(text, delimiter)
+        for block in splitter.blocks:
+            if splitter.line > after_line and (whole := splitter.plain_rows(block, width)):
+                yield whole
+            else:
+                yield from (row for row in splitter.rows(block) if row[0] > after_line)
+
+
+class _Splitter:
+    """Splits ``blocks`` of whole lines into cells, and counts the ``line`` that comes next."""
+
+    def __init__(self, text: IO[str], delimiter: str) -> None:
+        self.blocks, self.line = _blocks(text), 1
+        self._delimiter, self._width = delimiter, 0
+
+    def plain_rows(self, block: str, width: int) -> Block | None:
+        """The whole block at once, if all its rows are ordinary ones of this width."""
+        if width < 2 or not (columns := split_plain_rows(block, self._delimiter, width)):
+            return None
+        whole = Block(self.line, columns)
+        self.line, self._width = self.line + columns[0].size, width
+        return whole
+
+    def rows(self, block: str) -> Rows:
+        """The block row by row, and the next one too if a quoted cell runs on into it."""
+        lines, first = io.StringIO(block, newline="").readlines(), self.line
+
+        def continued() -> Iterator[str]:
+            yield from lines
+            for following in self.blocks:
+                lines.extend(more := io.StringIO(following, newline="").readlines())
+                yield from more
+
+        reader = csv.reader(continued(), delimiter=self._delimiter, skipinitialspace=True)
         try:
-            for row in reader:
-                if reader.line_num > line and _swallows_rows(row, width, delimiter):
+            while reader.line_num < len(lines):
+                row, line = next(reader), self.line
+                self.line = first + reader.line_num
+                if self.line > line + 1 and _swallows_rows(row, self._width, self._delimiter):
                     raise _open_quote(line)
+                self._width = len(row) or self._width
                 yield line, row
-                line, width = reader.line_num + 1, len(row) or width
         except csv.Error:
-            if reader.line_num > line:
-                raise _open_quote(line) from None
-            raise too_large(
-                f"{csv.field_size_limit():,} characters a cell, on line {line}"
-            ) from None
+            if first + reader.line_num > self.line + 1:
+                raise _open_quote(self.line) from None
+            limit = f"{csv.field_size_limit():,} characters a cell, on line {self.line}"
+            raise too_large(limit) from None
 
 
-def _lines(text: IO[str]) -> Iterator[str]:
-    while block := text.read(MAX_LINE_CHARACTERS):
+def _blocks(text: IO[str]) -> Iterator[str]:
+    while block := text.read(_BLOCK_CHARACTERS):
         rest = text.readline(MAX_LINE_CHARACTERS)
         if len(rest) == MAX_LINE_CHARACTERS:
             raise too_large(f"{MAX_LINE_CHARACTERS:,} characters a line")
         # DOS ended files with Ctrl-Z, and some exports pad them with zeros.
-        yield from io.StringIO((block + rest).rstrip("\x1a\0"), newline="")
+        yield (block + rest).rstrip("\x1a\0")
 
 
 def _swallows_rows(row: list[str], width: int, delimiter: str) -> bool:
@@ -87,4 +133,9 @@ def _count_lines(file: IO[bytes], encoding: str) -> int:
     """No fewer than there are."""
     with as_text(file, encoding) as text:
         blocks = iter(partial(text.read, 1 << 20), "")
-        return 1 + sum(b.count("\n") + b.count("\r") - b.count("\r\n") for b in blocks)
+        return 1 + sum(map(_line_ends, blocks))
+
+
+def _line_ends(text: str) -> int:
+    lone_returns = text.count("\r") - text.count("\r\n") if "\r" in text else 0
+    return text.count("\n") + lone_returns

@@ -109,10 +109,10 @@ class Field:
         return found
 
     @cached_property
-    def initials(self) -> frozenset[str]:
+    def initials(self) -> tuple[str, ...]:
         """What a header that fits can start with."""
         qualifiers = self.quantity.qualifiers if self.quantity else ()
-        return frozenset(name[:1] for name in (*self.spellings, *map(folded, qualifiers)))
+        return tuple({name[:2] for name in (*self.spellings, *map(folded, qualifiers))})
 
 
 class Spelling(NamedTuple):

@@ -1,10 +1,10 @@
-"""Finding the table in a file, and gathering its cells into compact columns."""
+"""Finding the table in a file: its headers, their units, and the rows under them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -16,16 +16,17 @@ from affect.common.errors import InputError, Remedy
 from affect.common.numerals import read_number
 from affect.common.units import folded
 from affect.io.reading.fields import Column
-from affect.io.reading.grids import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Number, too_large
+from affect.io.reading.gathering import Gathered, data_rows, unescaped
+from affect.io.reading.grids import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Grid,
+    too_large,
+)
 from affect.io.reading.headers import Matcher, with_units_row
 
-TEXT = np.dtypes.StringDType()
-
 _HEADER_SEARCH_ROWS = 100
-_CHUNK_CELLS = 4_000
-_ESCAPED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
-
-Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -64,20 +65,22 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
     if total > MAX_ROWS + _HEADER_SEARCH_ROWS:
         raise too_large(f"{MAX_ROWS:,} rows")
     with closing(grid.rows()) as every_row:
-        rows = _filled(every_row)
+        rows = data_rows(every_row)
         titles = {}
         while (above := next(rows))[0] < header_line:
             titles[above[0]] = " ".join(filter(None, above[1]))
         header_row = above[1]
-        headers = [_unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
-        rows = _other_than(header_row, rows)
+        headers = [unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
+        # Joined files and printed pages repeat the headers and their units.
+        headings = [header_row]
         if any(headers[MAX_COLUMNS:]):
             raise too_large(f"{MAX_COLUMNS:,} columns")
         del headers[MAX_COLUMNS:]
         if total * len(headers) > MAX_CELLS:
             raise too_large(f"{MAX_CELLS:,} cells")
         given_headers, columns = headers, matcher.candidates(headers)
-        leading = list(islice(rows, 2))
+        leading = list(islice(data_rows(rows, headings), 2))
+        last_line = leading[-1][0] if leading else header_line
         for position, (_, row) in enumerate(leading):
             # A header that is merged with the cell below it is repeated there.
             pairs = zip_longest(row, header_row, fillvalue="")
@@ -85,26 +88,37 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             if with_units := with_units_row(columns, units):
                 columns, headers = with_units, _with_units(headers, units)
                 del leading[position]
-                rows = _other_than(row, rows)
+                headings.append(row)
                 break
             # The units may come after a row of descriptions, but not after values.
             if any(read_number(units[c.index]) for c in columns if c.field.quantity):
                 break
-        rows = chain(leading, rows)
-        return _gather(grid, titles, given_headers, headers, columns, rows, total, progress)
-
-
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in rows if "".join(row[1]).strip())
-
-
-def _other_than(heading: list[str], rows: Iterator[Row]) -> Iterator[Row]:
-    """Joined files and printed pages repeat the headers and their units."""
-    return (row for row in rows if row[1] != heading)
+    gathered = Gathered(grid, len(headers), columns, total, progress)
+    gathered.add_rows(iter(leading))
+    gathered.add_below(last_line, headings)
+    if not (count := gathered.count):
+        raise InputError("it has headers but no rows: add the values under them", kind="missing")
+    if progress is not None:
+        progress(total, total)
+    return Layout(
+        grid,
+        titles,
+        given_headers,
+        headers,
+        columns,
+        [column[:count] for column in gathered.cells],
+        {index: flags[:count] for index, flags in gathered.stored_numbers.items()},
+        gathered.lines[:count],
+        gathered.overflow,
+        gathered.short_rows,
+    )
 
 
 def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:
-    found = [_header_of(grid, matcher) for grid in grids]
+    # Split at the wrong delimiter, each row is one long cell, which is slow to judge as a header.
+    found = [_header_of(grid, matcher, 2 if grid.delimiter else 1) for grid in grids]
+    if not any(header.score[0] or header.grid.delimiter is None for header in found):
+        found = [_header_of(grid, matcher, 1) for grid in grids]
     complete = [header for header in found if header.score[0]]
     complete = [header for header in complete if not header.grid.hidden] or complete
     if len(complete) > 1 and complete[0].grid.sheet is not None:
@@ -124,14 +138,16 @@ def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:
     return max(complete or found, key=lambda header: header.score)
 
 
-def _header_of(grid: Grid, matcher: Matcher) -> _Header:
+def _header_of(grid: Grid, matcher: Matcher, least_cells: int) -> _Header:
     """The first row that has every needed field, or failing that the nearest miss."""
     best = _Header((False, 0, 0), 0, grid)
     with closing(grid.rows()) as rows:
         try:
-            for line, row in islice(_filled(rows), _HEADER_SEARCH_ROWS):
+            for line, row in islice(data_rows(rows), _HEADER_SEARCH_ROWS):
                 if best.score[0] and best.score[2] > 1:
                     break
+                if len(row) < least_cells:
+                    continue
                 score = (*matcher.score(row[:MAX_COLUMNS]), sum(map(bool, row)))
                 if score > best.score:
                     best = _Header(score, line, grid)
@@ -153,64 +169,3 @@ def _with_units(headers: list[str], units: list[str]) -> list[str]:
 
 def _ends_in(header: str, unit: str) -> bool:
     return bool(re.search(rf"[\W_]{re.escape(unit)}\W*$", header, re.IGNORECASE))
-
-
-def _gather(
-    grid: Grid,
-    titles: dict[int, str],
-    given_headers: list[str],
-    headers: list[str],
-    columns: list[Column],
-    rows: Iterator[Row],
-    total: int,
-    progress: Progress | None,
-) -> Layout:
-    width = len(headers)
-    needed = 1 + max((column.index for column in columns), default=0)
-    short_rows: list[int] = []
-    cells = [np.empty(total, TEXT) for _ in range(width)]
-    stored = {c.index: np.zeros(total, bool) for c in columns if grid.delimiter is None}
-    lines = np.empty(total, np.int64)
-    overflow: dict[int, str] = {}
-    count = 0
-    while chunk := list(islice(rows, _CHUNK_CELLS // width)):
-        span = slice(count, count + len(chunk))
-        lines[span], chunk_rows = zip(*chunk, strict=True)
-        for position, row in enumerate(chunk_rows, start=count):
-            if len(row) != width:
-                if beyond := next((cell for cell in row[width:] if cell.strip()), ""):
-                    overflow[position] = beyond
-                if len(row) < needed:
-                    short_rows.append(position)
-                row[width:] = [""] * (width - len(row))
-        for index, texts in enumerate(zip(*chunk_rows, strict=True)):
-            if index in stored:
-                stored[index][span] = [type(text) is Number for text in texts]
-            escaped = grid.delimiter is not None and "'" in "".join(texts)
-            cells[index][span] = [_unescaped(text, grid) for text in texts] if escaped else texts
-        count = span.stop
-        if progress is not None:
-            progress(min(chunk[-1][0], total), total)
-    if not count:
-        raise InputError("it has headers but no rows: add the values under them", kind="missing")
-    if progress is not None:
-        progress(total, total)
-    stored = {index: flags[:count] for index, flags in stored.items()}
-    filled: list[TextArray] = [column[:count] for column in cells]
-    return Layout(
-        grid,
-        titles,
-        given_headers,
-        headers,
-        columns,
-        filled,
-        stored,
-        lines[:count],
-        overflow,
-        short_rows,
-    )
-
-
-def _unescaped(cell: str, grid: Grid) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking CSV text for a formula."""
-    return cell[1:] if grid.delimiter is not None and _ESCAPED_FORMULA.match(cell) else cell

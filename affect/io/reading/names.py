@@ -19,7 +19,7 @@ _SHORTEST_ABBREVIATION = 3
 
 def recognised(field: Field, index: int, header: str) -> Column | None:
     """The column, if its header is one of a field's names, in full or shortened, and any unit."""
-    if len(header) > _LONGEST_HEADER or folded(header)[:1] not in field.initials:
+    if len(header) > _LONGEST_HEADER or not folded(header).startswith(field.initials):
         return None
     for shortened in (False, True)[: 1 if field.first_alias_wins else 2]:
         for name, column in _splits(Column(field, index, header, shortened=shortened)):

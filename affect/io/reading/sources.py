@@ -20,10 +20,10 @@ Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _ZIP_MARK = b"PK\x03\x04"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
+_PARQUET_MARK = b"PAR1"
 _OTHER_MARKS = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "compressed",
-    b"PAR1": "a Parquet file",
 }
 
 
@@ -94,6 +94,10 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
         raise InputError(
             "this is not a workbook, so it has no sheets: name none", kind="conflict", field="sheet"
         )
+    if start.startswith(_PARQUET_MARK) and b"\0" in start:
+        from affect.io.reading.parquet import parquet_grid
+
+        return [parquet_grid(file)]
 
     encoding, notes = find_encoding(file, encoding)
     text = start.decode(encoding, "ignore").lstrip("\ufeff \t\r\n")

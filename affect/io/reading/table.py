@@ -16,8 +16,9 @@ from affect.io.reading.choosing import choose_columns
 from affect.io.reading.conversion import MARK_NAMES, Conversion
 from affect.io.reading.fields import Field
 from affect.io.reading.findings import Findings
+from affect.io.reading.grids import TEXT
 from affect.io.reading.headers import Choices, Matcher, field_named
-from affect.io.reading.layout import TEXT, find_layout
+from affect.io.reading.layout import find_layout
 from affect.io.reading.mapping import ColumnMapping, MappingLike, as_mapping, cell_key
 from affect.io.reading.non_data_rows import check_non_data_rows, check_widths, note_short_rows
 from affect.io.reading.sources import Source, open_grids, source_name, source_path

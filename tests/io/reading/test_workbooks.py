@@ -67,7 +67,7 @@ def test_a_tie_needs_a_sheet_unless_one_is_hidden():
     ],
 )
 def test_a_broken_cell_is_not_taken_for_a_blank(cell, reason):
-    table = read(workbook(A=[["x_m", "co2_percent"], [1, cell], [1, None]]))
+    table = read(workbook(A=[["x_m", "co2_percent"], [1, cell], [1, None], [1, 5]]))
     assert reason in table.refusals[0]
     assert table.refusals[1] == ""
 
