@@ -24,8 +24,8 @@ _PIPIN = {
 @dataclass(frozen=True, kw_only=True)
 class _Destination(OptionGroup):
     format: Annotated[
-        Literal["toml", "table", "csv", "json"] | None,
-        typer.Option(metavar="KIND", help="toml, table, csv or json."),
+        Literal["toml", "table", "csv", "json", "parquet"] | None,
+        typer.Option(metavar="KIND", help="toml, table, csv, json or parquet."),
     ] = None
     path: Annotated[
         Path | None,
@@ -34,7 +34,7 @@ class _Destination(OptionGroup):
             "-o",
             writable=True,
             metavar="FILE",
-            help="Write a .toml file, or a table as .csv, .json, .xlsx, .html or .txt.",
+            help="Write a .toml file, or a table as .csv, .json, .xlsx, .parquet, .html or .txt.",
         ),
     ] = None
 

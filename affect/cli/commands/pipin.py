@@ -130,11 +130,11 @@ class PipinOutput(Output):
     """The usual formats, and HSE's."""
 
     format: Annotated[
-        Literal["table", "csv", "json", "hse"] | None,
+        Literal["table", "csv", "json", "parquet", "hse"] | None,
         option(
             OUTPUT_PANEL,
             "KIND",
-            "table (rounded, the default), csv, json, or hse (per metre-year).",
+            "table (rounded, the default), csv, json, parquet, or hse (per metre-year).",
         ),
     ] = None  # type: ignore[assignment]
 
