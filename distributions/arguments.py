@@ -1,4 +1,4 @@
-"""Turning Python's and NumPy's complaints about a user's arguments into ``InputError``."""
+"""Turning the errors that a user's arguments cause in Python or NumPy into ``InputError``."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -19,7 +19,7 @@ class ArgumentError(InputError, TypeError):
 def expects(
     wanted: str, field: str | None = None
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
-    """Say what is ``wanted`` when NumPy cannot use a function's arguments.
+    """Make a decorator that says what is ``wanted`` when NumPy cannot use a function's arguments.
 
     Nothing is checked beforehand, since these functions are called inside integrals.
     """

@@ -1,4 +1,4 @@
-"""What every distribution offers."""
+"""The base class of every distribution."""
 
 import math
 import re
@@ -36,7 +36,7 @@ class Distribution(ABC):
     To add a family, write a frozen, keyword-only dataclass with ``eq=False`` that defines
     ``cumulative_hazard``, ``from_cumulative_hazard`` and ``logpdf``. Only its fields that are
     annotated ``float``, ``Parameter`` or ``ArrayLike`` broadcast against the pipes. Any other
-    field, such as a tuple of knots, belongs whole to every pipe.
+    field, such as a tuple of knots, is shared by all the pipes.
     """
 
     family: ClassVar[str] = "custom"
@@ -69,54 +69,178 @@ class Distribution(ABC):
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> FloatArray:
-        """Natural logarithm of the density."""
+        """Find the natural logarithm of the probability density.
+
+        Parameters
+        ----------
+        x
+            Values of the variable, which broadcast with the parameters.
+
+        Returns
+        -------
+        numpy.ndarray
+            ln f(x), which is −inf where x cannot occur.
+        """
 
     @abstractmethod
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
-        """−ln P(X > x)."""
+        """Find the cumulative hazard, which keeps its digits in both tails.
+
+        Parameters
+        ----------
+        x
+            Values of the variable, which broadcast with the parameters.
+
+        Returns
+        -------
+        numpy.ndarray
+            −ln P(X > x), from 0 to infinity.
+        """
 
     @abstractmethod
     def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
-        """The x at which P(X > x) = exp(−hazard). Turns unit exponential draws into samples."""
+        """Invert :meth:`cumulative_hazard`. This turns unit exponential draws into samples.
+
+        Parameters
+        ----------
+        hazard
+            Cumulative hazards, 0 or more.
+
+        Returns
+        -------
+        numpy.ndarray
+            The x at which P(X > x) = exp(−hazard).
+        """
 
     @expects_x
     def pdf(self, x: ArrayLike) -> FloatArray:
-        """Probability density."""
+        """Find the probability density.
+
+        Parameters
+        ----------
+        x
+            Values of the variable, which broadcast with the parameters.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability per unit of x.
+        """
         return np.exp(self.logpdf(x))
 
     @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:
-        """Survival function, P(X > x)."""
+        """Find the probability of exceeding a value: the survival function.
+
+        Parameters
+        ----------
+        x
+            Values of the variable, which broadcast with the parameters.
+
+        Returns
+        -------
+        numpy.ndarray
+            P(X > x). In the far tail this is more accurate than 1 − ``cdf(x)``.
+        """
         return np.exp(-self.cumulative_hazard(x))
 
     def sf_at_log(self, log_x: ArrayLike) -> FloatArray:
-        """P(ln X > log_x). Quicker than ``sf`` where x is a power of something."""
+        """Find the survival function from the logarithm of a value, which can be quicker.
+
+        Parameters
+        ----------
+        log_x
+            Natural logarithms of values of the variable.
+
+        Returns
+        -------
+        numpy.ndarray
+            P(ln X > log_x).
+        """
         return self.sf(np.exp(log_x))
 
     def from_hazard_product(self, hazard: ArrayLike, share: ArrayLike) -> FloatArray:
-        """``from_cumulative_hazard(hazard * share)``, which some families do a factor at a time."""
+        """Invert the cumulative hazard at a product, which can be quicker factor by factor.
+
+        Parameters
+        ----------
+        hazard, share
+            A cumulative hazard, and the fraction of it to take. They broadcast together.
+
+        Returns
+        -------
+        numpy.ndarray
+            The same as ``from_cumulative_hazard(hazard * share)``.
+        """
         return self.from_cumulative_hazard(np.multiply(hazard, share))
 
     @expects_x
     def cdf(self, x: ArrayLike) -> FloatArray:
-        """P(X ≤ x)."""
+        """Find the cumulative probability.
+
+        Parameters
+        ----------
+        x
+            Values of the variable, which broadcast with the parameters.
+
+        Returns
+        -------
+        numpy.ndarray
+            P(X ≤ x).
+        """
         return -np.expm1(-self.cumulative_hazard(x))
 
     @_expects_probability
     def isf(self, probability: ArrayLike) -> FloatArray:
-        """The value that is exceeded with this probability."""
+        """Find the value that is exceeded with a given probability: the inverse of :meth:`sf`.
+
+        Parameters
+        ----------
+        probability
+            From 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The x at which P(X > x) is that probability.
+        """
         with np.errstate(divide="ignore"):
             return self.from_cumulative_hazard(-np.log(_checked(probability)))
 
     @_expects_probability
     def ppf(self, probability: ArrayLike) -> FloatArray:
-        """The value that is not exceeded with this probability."""
+        """Find a quantile: the inverse of :meth:`cdf`.
+
+        Parameters
+        ----------
+        probability
+            From 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The x at which P(X ≤ x) is that probability.
+        """
         with np.errstate(divide="ignore"):
             return self.from_cumulative_hazard(-np.log1p(-_checked(probability)))
 
     @expects("give a size that ends in batch_shape and a seed, in whole numbers from 0")
     def sample(self, size: int | tuple[int, ...], *, seed: int | np.random.Generator) -> FloatArray:
-        """Independent draws. With array parameters, ``size`` must end in ``batch_shape``."""
+        """Draw independent random values.
+
+        Parameters
+        ----------
+        size
+            The number of draws, or their shape. With array parameters it must end in
+            ``batch_shape``.
+        seed
+            A whole number, or a NumPy random generator.
+
+        Returns
+        -------
+        numpy.ndarray
+            The draws.
+        """
         return self.from_cumulative_hazard(np.random.default_rng(seed).standard_exponential(size))
 
     @property
@@ -126,17 +250,17 @@ class Distribution(ABC):
 
     @property
     def density_jumps(self) -> tuple[Parameter, ...]:
-        """Values at which the density is known to jump. Naming them only saves work."""
+        """The values at which the density jumps. Listing them only makes quadrature quicker."""
         return ()
 
     @property
     def tail_resolution(self) -> float:
-        """The absolute error of P(X > x) in the far tail, or 0 if that keeps its digits."""
+        """The absolute error of P(X > x) in the far tail, or 0 if it is accurate throughout."""
         return 0.0
 
     @property
     def is_gentle(self) -> bool | NDArray[np.bool_]:
-        """Whether it is smooth, unbounded and moderately wide, so that it can hide no step."""
+        """Whether it is smooth, unbounded and moderately wide, so quadrature can miss no step."""
         return False
 
     @cached_property
@@ -163,7 +287,18 @@ class Distribution(ABC):
         return {name: shape for name, shape in shapes.items() if shape}
 
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
-        """A copy with ``function`` applied to each array parameter, to reshape or index a batch."""
+        """Apply a function to each array parameter, to reshape or index a batch.
+
+        Parameters
+        ----------
+        function
+            Takes one parameter's array and returns its replacement.
+
+        Returns
+        -------
+        Distribution
+            The changed copy, or this distribution if it has no array parameters.
+        """
         if not self.batch_shape:
             return self
         changed = {}
@@ -174,7 +309,7 @@ class Distribution(ABC):
         return replace(self, **changed)
 
     def __eq__(self, other: object) -> bool:
-        # With no fields, what a subclass wraps cannot be seen, so it equals only itself.
+        # A subclass with no fields may wrap data that cannot be compared, so it equals only itself.
         if self is other or type(other) is not type(self) or not fields(self):
             return self is other
         return all(_same(getattr(self, f.name), getattr(other, f.name)) for f in fields(self))

@@ -24,10 +24,17 @@ Kind = Literal[
 
 
 class Remedy(NamedTuple):
-    """An argument that would settle a problem, for Python or a command to put in its own words.
+    """An argument that would fix a problem, as an :class:`InputError` or a note suggests it.
 
-    ``Remedy("columns", {"diameter": "PIPE_OD:in"})`` is that keyword argument in Python, and an
-    option on the command line. The value is None where only the user can choose it.
+    ``Remedy("columns", {"diameter": "PIPE_OD:in"})`` is shown as that keyword argument in Python,
+    and as an option on the command line.
+
+    Parameters
+    ----------
+    argument
+        The name of the keyword argument.
+    value
+        The value to give it, or None if only the user can choose.
     """
 
     argument: str
@@ -38,16 +45,20 @@ class Remedy(NamedTuple):
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place and the fix.
+    """The error for input that cannot be used. Its message names the place and the fix.
 
-    Attributes
+    It is a :class:`ValueError`. Test its ``kind`` and ``field``, since its words may change.
+
+    Parameters
     ----------
+    *args
+        The message.
     kind
         What sort of mistake it is, such as ``"missing"``, ``"unit"`` or ``"out-of-range"``.
     field
         The argument, column or parameter at fault, such as ``"wall_mm"``, or None.
     remedies
-        Arguments that would settle it.
+        A :class:`Remedy` for each argument that would fix it.
     """
 
     def __init__(
@@ -66,7 +77,18 @@ class InputError(ValueError):
         return super().__str__()
 
     def at(self, place: object) -> "InputError":
-        """The same error, said to be in a place such as a file or a line."""
+        """Say where the error occurred.
+
+        Parameters
+        ----------
+        place
+            A file, a line or the like, to put before the message.
+
+        Returns
+        -------
+        InputError
+            A new error with the same kind, field and remedies.
+        """
         return InputError(
             f"{place}: {self.problem}", kind=self.kind, field=self.field, remedies=self.remedies
         )

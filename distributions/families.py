@@ -21,7 +21,7 @@ from distributions.base import (
 from distributions.errors import InputError
 
 _LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
-# Every published fit lies within these. tests/frequency/test_any_distribution.py holds them.
+# Every published fit lies within these ranges. tests/frequency/test_any_distribution.py tests them.
 _GENTLE_SHAPE = (0.4, 3.0)
 _GENTLE_LOG_SD = (0.3, 2.0)
 
@@ -29,8 +29,17 @@ _GENTLE_LOG_SD = (0.3, 2.0)
 @named_parameters
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Weibull(Distribution):
-    """P(X > x) = exp(−(x / scale)^shape), with ``scale`` in the units of x.
+    """The Weibull distribution: P(X > x) = exp(−(x / scale)^shape).
 
+    Parameters
+    ----------
+    shape
+        Above 0. The smaller it is, the longer the tail.
+    scale
+        Above 0, in the units of x.
+
+    Examples
+    --------
     >>> print(f"{Weibull(shape=0.8, scale=175).sf(175):.4f}")
     0.3679
     """
@@ -77,7 +86,18 @@ class _Gaussian(Distribution):
 
     @abstractmethod
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
-        """The value with the same cumulative probability as the standard normal value z."""
+        """Transform standard normal values to this distribution.
+
+        Parameters
+        ----------
+        z
+            Values of a normal variable with mean 0 and standard deviation 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values that have the same cumulative probabilities.
+        """
 
     @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:
@@ -94,7 +114,13 @@ class _Gaussian(Distribution):
 @named_parameters
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Normal(_Gaussian):
-    """The normal distribution, by its mean and standard deviation."""
+    """The normal distribution.
+
+    Parameters
+    ----------
+    mean, sd
+        The mean and the standard deviation, in the units of x.
+    """
 
     family: ClassVar[str] = "normal"
     positive_parameters: ClassVar[tuple[str, ...]] = ("sd",)
@@ -116,10 +142,17 @@ class Normal(_Gaussian):
 @named_parameters
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lognormal(_Gaussian):
-    """ln X is normal, with mean ``log_mean`` and standard deviation ``log_sd``.
+    """The lognormal distribution, in which the natural logarithm of X is normal.
 
     For the mean and standard deviation of X itself, use :meth:`from_mean_and_sd`.
 
+    Parameters
+    ----------
+    log_mean, log_sd
+        The mean and the standard deviation of ln X. The median of X is exp(log_mean).
+
+    Examples
+    --------
     >>> print(f"{Lognormal(log_mean=4.052, log_sd=0.486).ppf(0.5):.1f}")
     57.5
     """
@@ -133,7 +166,18 @@ class Lognormal(_Gaussian):
     @classmethod
     @expects("mean and sd must be numbers that broadcast together, given by name")
     def from_mean_and_sd(cls, *, mean: Parameter, sd: Parameter) -> Self:
-        """The lognormal whose values, not their logarithms, have this mean and deviation."""
+        """Make a lognormal distribution from the moments of X, and not of its logarithm.
+
+        Parameters
+        ----------
+        mean, sd
+            The mean and the standard deviation of X, both above 0.
+
+        Returns
+        -------
+        Lognormal
+            With log_sd² = ln(1 + (sd / mean)²) and log_mean = ln(mean) − log_sd² / 2.
+        """
         for name, value in {"mean": mean, "sd": sd}.items():
             if not np.all(np.greater(value, 0) & np.isfinite(value)):
                 raise InputError(

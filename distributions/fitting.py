@@ -26,7 +26,7 @@ _MAX_REDRAWS = 20
 
 
 class FitError(InputError):
-    """The sample cannot support the fit. Its ``field`` is ``values``."""
+    """The :class:`InputError` for a sample that cannot be fitted. Its ``field`` is ``"values"``."""
 
 
 class _Points(NamedTuple):
@@ -122,9 +122,25 @@ def bootstrap_fits(
     method: FitMethod = "maximum-likelihood",
     censored_below: float | None = None,
 ) -> Distribution:
-    """The fits to ``replicates`` fresh samples of ``size``, as one batch: a parametric bootstrap.
+    """Draw fresh samples from a distribution and refit each: a parametric bootstrap.
 
     A sample that censoring leaves with nothing to fit is drawn again.
+
+    Parameters
+    ----------
+    distribution
+        A :class:`Weibull` or :class:`Lognormal` whose parameters are single numbers.
+    size, replicates
+        The number of values in each sample, and the number of samples.
+    seed
+        A whole number, or a NumPy random generator.
+    method, censored_below
+        As for :func:`fit_distribution`.
+
+    Returns
+    -------
+    Distribution
+        Of the same family, with parameters that are arrays of length ``replicates``.
     """
     generator = np.random.default_rng(seed)
     step = max(1, _VALUES_AT_ONCE // size)
@@ -145,7 +161,22 @@ def bootstrap_fits(
 
 
 def anderson_darling(values: ArrayLike, distribution: Distribution, *, above: float = 0.0) -> float:
-    """A² = n·∫ (F_n − F)² / (F·(1 − F)) dF for one sample, over x > ``above``. Less is better."""
+    """Measure how badly a distribution fits a sample, by the Anderson-Darling statistic.
+
+    Parameters
+    ----------
+    values
+        One sample, finite and above 0.
+    distribution
+        The distribution to test.
+    above
+        Only the fit above this value counts, as for a censored sample.
+
+    Returns
+    -------
+    float
+        A² = n·∫ (F_n − F)² / (F·(1 − F)) dF, where F_n is the sample's own CDF. Less is better.
+    """
     sample = _sorted(values)
     size, tail = sample.size, sample[sample > above]
     hazard = distribution.cumulative_hazard(np.concatenate([[above], tail]))

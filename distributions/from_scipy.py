@@ -29,7 +29,15 @@ _PROBED_HAZARDS = np.array([12.0, 16, 20, 24, 28, 32, 40, 60, 100, 200, 400, 680
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SciPyDistribution(Distribution):
-    """A family of ``scipy.stats`` and its parameters. :func:`as_distribution` makes one."""
+    """A continuous distribution of ``scipy.stats``. :func:`as_distribution` makes one.
+
+    Parameters
+    ----------
+    generator
+        SciPy's family, such as ``scipy.stats.fisk``.
+    arguments
+        Its shape parameters, and optionally ``loc`` and ``scale``, by name.
+    """
 
     family: ClassVar[str] = "scipy"
 
@@ -38,7 +46,20 @@ class SciPyDistribution(Distribution):
 
     @classmethod
     def named(cls, name: object, arguments: Mapping[str, Any]) -> Self:
-        """Look up a continuous family of ``scipy.stats``. Nothing else can be reached by name."""
+        """Make a distribution from the name of a continuous family in ``scipy.stats``.
+
+        Parameters
+        ----------
+        name
+            Such as ``"fisk"``. Any other name in that module is refused.
+        arguments
+            Its shape parameters, and optionally ``loc`` and ``scale``, by name.
+
+        Returns
+        -------
+        SciPyDistribution
+            The distribution.
+        """
         from scipy import stats
 
         generator = vars(stats).get(name) if isinstance(name, str) else None
@@ -95,7 +116,7 @@ class SciPyDistribution(Distribution):
 
     @property
     def is_standard(self) -> bool:
-        """Whether its name finds this very family in ``scipy.stats``."""
+        """Whether this is the family that ``scipy.stats`` has under that name."""
         from scipy import stats
 
         namesake = vars(stats).get(self.name)
@@ -155,7 +176,7 @@ class SciPyDistribution(Distribution):
 
     @cached_property
     def tail_resolution(self) -> float:
-        """Found by asking for the last size whose probability is above 0."""
+        """The absolute error of P(X > x) in the far tail, judged by its last value above 0."""
         last = np.nextafter(self.from_cumulative_hazard(np.inf), -np.inf)
         start, end = self._median, self._call("support")[1]
         # A bounded family runs out of digits only as the sizes themselves do.
@@ -224,13 +245,23 @@ class SciPyDistribution(Distribution):
 
 
 def as_distribution(value: Any, field: str) -> Distribution:
-    """One of our distributions as it is, or a frozen one of SciPy's in a wrapper.
+    """Wrap a frozen SciPy distribution as a :class:`Distribution`.
 
-    ``field`` is the name under which the value was given, for the message if it is neither.
+    Parameters
+    ----------
+    value
+        A frozen continuous distribution of SciPy's, or a :class:`Distribution`.
+    field
+        The name under which it was given, for the error if it is neither.
+
+    Returns
+    -------
+    Distribution
+        A :class:`SciPyDistribution`, or ``value`` itself if it needs no wrapper.
     """
     if isinstance(value, Distribution):
         return value
-    # Whoever holds one of SciPy's distributions has already paid for this slow import.
+    # scipy.stats is slow to import. If the value is one of its distributions, it is loaded already.
     if (stats := sys.modules.get("scipy.stats")) is not None:
         if isinstance(value, stats.rv_continuous) and not value.shapes and not _is_listed(value):
             value = value()

@@ -112,7 +112,18 @@ class Truncated(Distribution):
         return self._clip(self.parent.from_cumulative_hazard(at_low + past_low))
 
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
-        """The value with the same cumulative probability as the standard normal value z."""
+        """Transform standard normal values to this distribution.
+
+        Parameters
+        ----------
+        z
+            Values of a normal variable with mean 0 and standard deviation 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values that have the same cumulative probabilities.
+        """
         if np.any(self.share_cut >= _NEGLIGIBLE_SHARE):
             above = np.exp(-self._hazards[1]) + (1 - self.share_cut) * special.ndtr(np.negative(z))
             return self._clip(self.parent.isf(np.minimum(above, 1)))

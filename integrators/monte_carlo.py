@@ -26,10 +26,16 @@ _MIN_HITS = 100
 
 @dataclass(frozen=True)
 class Estimate:
-    """An estimated probability.
+    """A probability estimated by sampling.
 
-    ``error`` is one standard error. With no hits the value is 0 and ``error`` is instead the
-    one-sided 95% upper bound on the probability.
+    Attributes
+    ----------
+    value
+        The estimate, which is 0 if the event never occurred.
+    error
+        One standard error or, with no hits, the one-sided 95% upper bound on the probability.
+    samples, hits
+        The number of draws, and the number in which the event occurred.
     """
 
     value: float
@@ -41,8 +47,28 @@ class Estimate:
 def plain_sampling(
     event: Event, dimensions: int, *, seed: Seed, samples: int, rtol: float = 0.0
 ) -> Estimate:
-    """Count hits in ``samples`` draws, or stop once the relative standard error is ``rtol``.
+    """Estimate the probability of an event from the share of random draws in which it occurs.
 
+    Parameters
+    ----------
+    event
+        Takes an array of unit exponential draws for each variable, and returns a boolean array.
+    dimensions
+        The number of independent variables.
+    seed
+        A whole number, or a NumPy seed sequence or generator.
+    samples
+        The most draws to make, 2 or more.
+    rtol
+        Stop early once the relative standard error is below this, with at least 100 hits.
+
+    Returns
+    -------
+    Estimate
+        The probability and its standard error.
+
+    Examples
+    --------
     >>> estimate = plain_sampling(lambda x: x > 2, 1, seed=1, samples=100_000)
     >>> abs(estimate.value - math.exp(-2)) < 3 * estimate.error
     True
@@ -58,11 +84,24 @@ def plain_sampling(
 def importance_sampling(
     event: Event, dimensions: int, *, seed: Seed, samples: int, rtol: float = 0.0
 ) -> Estimate:
-    """As :func:`plain_sampling`, but drawing mostly where the event happens.
+    """Estimate the probability of a rare event, by drawing mostly where it occurs.
 
     Pilot rounds learn that region from the event alone. Their draws are thrown away, so the
     estimate comes from independent draws of one fixed proposal.
 
+    Parameters
+    ----------
+    event, dimensions, seed, samples, rtol
+        As for :func:`plain_sampling`. ``samples`` does not count the pilot draws.
+
+    Returns
+    -------
+    Estimate
+        The probability and its standard error. If the event is never seen, plain sampling gives the
+        answer.
+
+    Examples
+    --------
     >>> estimate = importance_sampling(lambda x: x > 100, 1, seed=1, samples=100_000)
     >>> abs(estimate.value - math.exp(-100)) < 3 * estimate.error < 0.1 * math.exp(-100)
     True
@@ -124,5 +163,5 @@ def _average(
     if not hits:
         return Estimate(0.0, unseen_bound, drawn, 0)
     unit = math.exp(log_unit) / drawn
-    # No spread means that every plain draw hit, which bounds the misses as above.
+    # No spread means that every plain draw hit. The 95% bound then applies to the chance of a miss.
     return Estimate(total * unit, spread * unit if spread else unseen_bound, drawn, hits)

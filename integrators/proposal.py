@@ -47,7 +47,7 @@ class Proposal:
 
     @classmethod
     def wide(cls, dimensions: int) -> Self:
-        """A start that reaches common and vanishingly rare events alike."""
+        """A first proposal, wide enough to reach both common and very rare events."""
         return cls.from_shares(np.tile(0.7 / _BINS + 0.3 * _UNWEIGHTED_SHARE, (dimensions, 1)))
 
     def draw(self, count: int, rng: np.random.Generator) -> Draws:
@@ -61,7 +61,7 @@ class Proposal:
         return Draws(values, bins, log_weight)
 
     def refit(self, draws: Draws, hit: NDArray[np.bool_]) -> tuple[Self, bool]:
-        """A better proposal, and whether there were enough good hits to fit it untempered."""
+        """A better proposal, and whether it was fitted without having to flatten the weights."""
         log_weight = draws.log_weight[hit]
         log_weight -= log_weight.max()
         # While a few hits carry all the weight, flatten the weights: fitting to those few would

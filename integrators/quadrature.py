@@ -23,7 +23,12 @@ _SCALARS = (float, int)
 
 
 class Status(IntEnum):
-    """How an integral ended."""
+    """How an integral ended.
+
+    ``CONVERGED`` means that its error met the tolerance, and ``TOLERANCE_NOT_MET`` that it did not.
+    ``NOT_FINITE`` means that its value or error is infinite or NaN. ``NO_MASS_FOUND`` means that
+    the integrand was 0 wherever it was tried, so a narrow peak may have been missed.
+    """
 
     CONVERGED = 0
     TOLERANCE_NOT_MET = 1
@@ -33,7 +38,15 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Integral:
-    """Value, estimated absolute error and :class:`Status` of each integral in a batch."""
+    """The results of a batch of integrals, in the shape of the batch.
+
+    Attributes
+    ----------
+    value, error
+        Each integral, and an estimate of its absolute error.
+    status
+        The :class:`Status` of each, as an integer.
+    """
 
     value: FloatArray
     error: FloatArray
@@ -41,6 +54,7 @@ class Integral:
 
     @property
     def converged(self) -> NDArray[np.bool_]:
+        """Whether each integral met its tolerance."""
         return self.status == Status.CONVERGED.value
 
     def __mul__(self, factor: FloatArray) -> "Integral":
@@ -78,16 +92,26 @@ def integrate(
         inner :class:`Integral`: its error is integrated too, so give it a tighter tolerance.
     lower, upper
         Either may be infinite, with the mass at a distance of order 1 from the other.
+    args
+        Further arguments of the integrand, as numbers or arrays.
     breakpoints
         Kinks, jumps and peaks, in any order. Those outside the limits are ignored.
-    atol
-        With the default of 0, an integrand that is zero wherever it was tried ends as
+    rtol, atol
+        The relative and absolute tolerances.
+        With the default ``atol`` of 0, an integrand that is zero wherever it was tried ends as
         ``NO_MASS_FOUND``, since a narrow peak may have been missed.
     points
-        Nodes of the rule.
+        The number of nodes on each interval: 5 or more, and odd for Gauss-Kronrod.
     closed
         Use a Clenshaw-Curtis rule in place of Gauss-Kronrod. It takes more work and needs the
         integrand at its limits, but finds steps and kinks that were not given as breakpoints.
+    max_intervals
+        An integral stops bisecting, unconverged, once it has this many intervals.
+
+    Returns
+    -------
+    Integral
+        The value, estimated error and status of each integral.
 
     Examples
     --------

@@ -19,7 +19,17 @@ _BITS = 30
 
 @dataclass(frozen=True)
 class Means:
-    """Estimates of several means, their covariance, and the points that they took."""
+    """Estimates of several means, as :func:`sobol_means` yields them.
+
+    Attributes
+    ----------
+    value
+        The estimated mean of each output.
+    covariance
+        The covariance matrix of those estimates. Its diagonal holds the squared standard errors.
+    samples
+        The number of points used.
+    """
 
     value: FloatArray
     covariance: FloatArray
@@ -29,12 +39,27 @@ class Means:
 def sobol_means(
     function: Callable[[FloatArray], FloatArray], dimensions: int, *, seed: int
 ) -> Iterator[Means]:
-    """Ever better estimates of the means of ``function`` of independent standard normals.
+    """Estimate the means of a function of standard normal variables, by quasi-Monte Carlo.
 
-    ``function`` takes one row per variable, the most influential first, and returns one row per
-    output. Each estimate has twice the points of the last; stop when one is good enough. The
-    covariance comes from the spread between 16 independent scramblings.
+    The points are 16 independent scramblings of a Sobol sequence, whose spread gives the errors.
 
+    Parameters
+    ----------
+    function
+        Takes an array with one row for each variable, and returns one row for each output. Put the
+        most influential variables first.
+    dimensions
+        The number of independent variables.
+    seed
+        The seed of the scramblings.
+
+    Yields
+    ------
+    Means
+        Estimates without end, each with twice the points of the last. Stop when one is good enough.
+
+    Examples
+    --------
     >>> means = next(sobol_means(lambda z: np.exp(z[:1] / 2), 1, seed=1))
     >>> print(f"{means.value[0]:.3f} {np.exp(1 / 8):.3f} {means.samples}")
     1.133 1.133 4096

@@ -66,6 +66,6 @@ def plain_name(name: object) -> str:
 
 
 def is_among(names: TextArray, choices: tuple[str, ...]) -> BoolArray:
-    """Which names are among some plain ones."""
+    """Whether each name, once reduced by ``plain_name``, is one of the choices."""
     found = [plain_name(name) in choices for name in names.ravel().tolist()]
     return np.array(found, bool).reshape(names.shape)

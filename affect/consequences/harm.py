@@ -33,7 +33,7 @@ class HarmTable(Tabular):
     lower_bound
         Whether some of its doses were cut short, so that the harm may be greater.
     notes
-        What to pass on to the result.
+        Sentences to add to the notes of any result that uses the table.
 
     Examples
     --------
@@ -72,7 +72,18 @@ class HarmTable(Tabular):
 
     @classmethod
     def of_result(cls, result: ShelterResult | EscapeResult) -> Self:
-        """The lethality indoors, or of the safest plan at each distance."""
+        """Make a toxic harm table from the result of sheltering or escaping.
+
+        Parameters
+        ----------
+        result
+            From :func:`shelter_dose`, for a cloud with distances, or from :func:`escape_dose`.
+
+        Returns
+        -------
+        HarmTable
+            The lethality against distance in m: indoors, or with the safest plan from each start.
+        """
         if isinstance(result, ShelterResult):
             name, columns = "the shelter result", result.columns()
         else:
@@ -99,8 +110,11 @@ class HarmTable(Tabular):
         return {"distance_m": self.distance_m, "probability": self.probability}
 
     def __repr__(self) -> str:
-        heading = f"HarmTable of {self.name}" + ", toxic" * self.toxic
-        heading += ", a lower bound" * self.lower_bound
+        heading = f"HarmTable of {self.name}"
+        if self.toxic:
+            heading += ", toxic"
+        if self.lower_bound:
+            heading += ", a lower bound"
         return "\n  ".join([heading, *listing(self.columns()), *self.notes])
 
 

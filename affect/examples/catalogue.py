@@ -10,7 +10,7 @@ Kind = Literal["pipes", "hse", "records", "failures", "cloud", "grid", "settings
 
 
 class Entry(NamedTuple):
-    """``caution`` is said whenever the example is used."""
+    """An example's kind, the command that it suits, and any caution to print when it is used."""
 
     kind: Kind
     command: str
@@ -89,5 +89,5 @@ def check_example(name: str, kinds: Collection[Kind]) -> None:
 
 
 def example_notes(name: str | None) -> list[str]:
-    """What must be said of results from an example."""
+    """The caution to print with results from an example, if it has one."""
     return [EXAMPLES[name].caution] if name is not None and EXAMPLES[name].caution else []

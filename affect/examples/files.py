@@ -13,8 +13,20 @@ def example_paths() -> dict[str, Path]:
 
 
 def example_path(name: str) -> Path:
-    """Where an example file is installed.
+    """Find an example file that comes with the package.
 
+    Parameters
+    ----------
+    name
+        The file's name without its extension, such as ``"hse-584"`` or ``"synthetic-damage"``.
+
+    Returns
+    -------
+    pathlib.Path
+        Where the file is installed.
+
+    Examples
+    --------
     >>> example_path("hse-584").name
     'hse-584.csv'
     """

@@ -42,7 +42,8 @@ def example_pipes(
 
     Returns
     -------
-    A one-dimensional batch of :class:`Pipe`.
+    Pipe
+        A one-dimensional batch.
 
     Examples
     --------

@@ -38,7 +38,7 @@ class _Pipe(Protocol):
 
 
 class Section(NamedTuple):
-    """A pipe under pressure, as the assessment sees it."""
+    """The sizes, stresses and steel properties of a pressurised pipe that BS 7910 needs."""
 
     wall_mm: FloatArray
     inner_radius_mm: FloatArray
@@ -50,6 +50,7 @@ class Section(NamedTuple):
 
     @classmethod
     def of(cls, pipe: _Pipe) -> Self:
+        """The section of a pipe, with Lamé's stresses and the toughness from its Charpy energy."""
         wall_mm, smys_mpa = pipe.wall_mm, pipe.smys_mpa
         stresses_mpa = membrane_and_bending_mpa(
             diameter_mm=pipe.diameter_mm, wall_mm=wall_mm, pressure_barg=pipe.pressure_barg
@@ -65,7 +66,7 @@ class Section(NamedTuple):
 
 
 class Loading(NamedTuple):
-    """What the pressure does to a defect. Both are proportional to the pressure."""
+    """A defect's stress intensity and reference stress. Both are proportional to the pressure."""
 
     stress_intensity: FloatArray
     reference_stress_mpa: FloatArray
@@ -176,7 +177,10 @@ def aspect_ratio(depth_mm: Floats, half_mm: Floats) -> FloatArray:
 
 
 def shape_factors(depth_mm: Floats, half_mm: Floats, x: Floats) -> tuple[FloatArray, FloatArray]:
-    """Mm and Hb, which have one form up to d = c, and another that stops changing at d = 2c."""
+    """The membrane and bending factors Mm and Hb of a surface crack.
+
+    They have one form up to d = c, and another that stops changing at d = 2c.
+    """
     shallow, a = np.less_equal(depth_mm, half_mm), aspect_ratio(depth_mm, half_mm)
     root, square = np.sqrt(a), x * x
     a_075, a_15, a_4 = root * np.sqrt(root), a * root, np.square(a * a)

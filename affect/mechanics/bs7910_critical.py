@@ -10,11 +10,11 @@ from affect.mechanics import bs7910
 from affect.mechanics.bs7910 import Section
 from affect.mechanics.roots import find_root
 
-# The equations divide by the ligament, so the deepest gouge tried leaves a trace of one.
+# The equations divide by the ligament, so the deepest gouge tried stops just short of the wall.
 _DEEPEST = 1 - 1e-15
 _LEAST_STRESS_MPA = 1e-100
 _SLOPE_STEP = 1e-5
-# Kr at its peak is within this of Kr at d = c, even where the wall all but closes the bore.
+# Kr at its peak is within this of Kr at d = c, even in the thickest possible wall.
 _GREATEST_RISE = 0.25
 # Lengths over wall at which to look for a change between fracture and collapse.
 _SCAN = np.geomspace(0.01, 3000, 32)
@@ -86,9 +86,10 @@ def _excess(depth_mm: Floats, length_mm: Floats, *fields: FloatArray) -> FloatAr
 
 
 def _peak(length_mm: Floats, *fields: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A depth up to c that fails, if any does, and its ``_excess``.
+    """A depth up to the half-length c that fails, if any does, and its ``_excess``.
 
-    That is c itself, unless a gouge so deep only just holds. Then K's peak is looked for.
+    Usually that is c itself. If a gouge of depth c only just holds, a shallower one may fail, so
+    the depth at which K peaks is tried.
     """
 
     def slope(depth_mm: FloatArray, *args: FloatArray) -> FloatArray:

@@ -34,14 +34,18 @@ _RESULTS = (
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DefectAssessment(LoggedResult):
-    """What a limit state says of each defect. Refused rows are NaN.
+    """The failure pressure of each defect, and its place on a failure assessment diagram.
+
+    :func:`assess_ng18` and :func:`assess_bs7910` return it. Refused rows are NaN.
 
     Attributes
     ----------
+    pipe
+        The pipes, broadcast against the defects.
     rule
-        ``"ng18"``, ``"ng18-toughness"`` or ``"bs7910"``.
+        The limit state: ``"ng18"``, ``"ng18-toughness"`` or ``"bs7910"``.
     length_mm, depth_mm
-        The defect. One through the wall is as deep as the wall.
+        The size of the defect. A through-wall defect is as deep as the wall.
     failure_pressure_barg
         The pressure at which a gouge breaks through, or a through-wall defect extends.
     failure_stress_mpa
@@ -50,6 +54,8 @@ class DefectAssessment(LoggedResult):
         K and σref at the pipe's own pressure.
     toughness_mpa_sqrt_m
         Kc or Kmat. It is infinite for the flow-stress form of NG-18.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     pipe: Pipe
@@ -70,12 +76,12 @@ class DefectAssessment(LoggedResult):
 
     @property
     def kr(self) -> FloatArray:
-        """Stress intensity over toughness: the height on a failure assessment diagram."""
+        """Stress intensity over toughness: the y-axis of a failure assessment diagram."""
         return self.stress_intensity_mpa_sqrt_m / self.toughness_mpa_sqrt_m
 
     @property
     def lr(self) -> FloatArray:
-        """Reference stress over yield strength: the distance along that diagram."""
+        """Reference stress over yield strength: the x-axis of a failure assessment diagram."""
         return self.reference_stress_mpa / self.pipe.smys_mpa
 
     def columns(self) -> Columns:

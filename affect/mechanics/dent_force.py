@@ -1,9 +1,4 @@
-"""The force that an excavator needs to dent a pressurised pipe (thesis 2.6.2).
-
-F = coefficient·sqrt(Res)·H_P^exponent in kN, with H_P the dent depth at pressure in mm, and
-Res = sqrt(σY·tooth·t)·(t + pressure_factor·P·D/σU) with P in MPa. In small, thin pipe a large
-force gives an impossibly deep dent.
-"""
+"""The force that an excavator needs to dent a pressurised pipe (thesis 2.6.2)."""
 
 from dataclasses import dataclass
 
@@ -21,7 +16,25 @@ _SLIDES = published("Goodfellow and others, IPC2018-78767")
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class DentForce(Settings):
-    """The relation's constants, and the relation in both directions."""
+    """The relation between an excavator's force and the depth of the dent that it leaves.
+
+    F = coefficient·sqrt(Res)·H_P^exponent in kN, where H_P is the dent depth at pressure in mm, and
+    Res = sqrt(σY·tooth_length_mm·t)·(t + pressure_factor·P·D/σU). The wall t and diameter D are in
+    mm, and the pressure P and the strengths σY and σU in MPa. In small, thin pipe a large force
+    gives an impossibly deep dent.
+
+    The relation is in the Lyons thesis, 2.6.2 and 5.5. The exponent and the pressure factor are
+    from Goodfellow and others, IPC2018-78767.
+
+    Parameters
+    ----------
+    coefficient, exponent
+        The leading coefficient, and the power of the dent depth.
+    tooth_length_mm
+        The length of the excavator's tooth.
+    pressure_factor
+        How much internal pressure stiffens the pipe.
+    """
 
     coefficient: float = parameter("Leading coefficient", 0.49, _THESIS, above=0)
     exponent: float = parameter("Power of dent depth", 0.42, _SLIDES, above=0)
@@ -37,15 +50,54 @@ class DentForce(Settings):
         smys_mpa: Floats,
         smts_mpa: Floats,
     ) -> FloatArray:
-        """The force that leaves a dent 1 mm deep in this pipe."""
+        """Find the force that leaves a dent 1 mm deep in a pipe.
+
+        Parameters
+        ----------
+        diameter_mm, wall_mm, pressure_barg
+            The pipe's outside diameter, wall thickness and pressure.
+        smys_mpa, smts_mpa
+            Its yield and tensile strengths.
+
+        Returns
+        -------
+        numpy.ndarray
+            coefficient·sqrt(Res) in kN, for :meth:`force_kn` and :meth:`dent_depth_mm`.
+        """
         stiffened_mm = wall_mm + self.pressure_factor * pressure_barg / 10 * diameter_mm / smts_mpa
         resistance = np.sqrt(smys_mpa * self.tooth_length_mm * wall_mm) * stiffened_mm
         return self.coefficient * np.sqrt(resistance)
 
     def force_kn(self, dent_depth_mm: Floats, unit_force_kn: Floats) -> FloatArray:
-        """The force that leaves a dent of this depth, measured at pressure."""
+        """Find the force that leaves a dent of a given depth.
+
+        Parameters
+        ----------
+        dent_depth_mm
+            The depth, measured with the pipe at pressure.
+        unit_force_kn
+            The force for a dent of 1 mm, from :meth:`unit_force_kn`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The force in kN.
+        """
         return unit_force_kn * np.power(dent_depth_mm, self.exponent)
 
     def dent_depth_mm(self, force_kn: Floats, unit_force_kn: Floats) -> FloatArray:
-        """The depth, at pressure, of the dent that this force leaves."""
+        """Find the depth of the dent that a given force leaves.
+
+        Parameters
+        ----------
+        force_kn
+            The excavator's force.
+        unit_force_kn
+            The force for a dent of 1 mm, from :meth:`unit_force_kn`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The depth in mm, with the pipe at pressure.
+        """
         return np.power(force_kn / unit_force_kn, 1 / self.exponent)

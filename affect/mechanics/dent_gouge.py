@@ -24,7 +24,7 @@ _STEEL = thesis("3.1.1.1")
 _REFITTED = thesis("2.2.1.2: refitted for dent depth as the subject")
 _FT_LBF_PER_J = 0.738
 _MAX_Y1_OVER_Y2 = 2.6
-# exp(−36) is the last step that a double can take towards the collapse depth.
+# Within exp(−36) of the collapse depth, a double cannot tell the two depths apart.
 _MAX_LOGIT = 36.0
 _MAX_NEWTON_STEPS = 50
 # At M = 1 the collapse stress of a gouge through the wall is 0/0.
@@ -34,7 +34,33 @@ _LEAST_FOLIAS = 1 + 1e-12
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class DentGouge(Settings):
-    """The model's constants."""
+    """Constants of the British Gas dent-gouge fracture model (Lyons thesis, 2.2.1.2 and 3.1.2).
+
+    A gouge of depth d, in a dent of unpressurised depth H, fails when the hoop stress passes
+    σc·(2/π)·arccos(exp(−G/B²)), where
+
+    - σc = flow_multiple·σY·(1 − d/t) is the stress at which the ligament collapses;
+    - G = unit_factor·1.5·π·E / (σc²·A·d) · exp((ln(0.738·Cv) − k1) / k2);
+    - B = Y1·(1 − membrane·H/D) + Y2·bending·(R/t)·(H/D).
+
+    Y1 and Y2 are the compliance functions of an edge crack, which are polynomials in d/t. Lengths
+    are in mm, stresses in MPa, and the 2/3-size Charpy energy Cv in J. The model was calibrated on
+    walls of 6.6 to 16.4 mm, diameters of 323.9 to 1066.8 mm, and 15 to 70.5 J.
+
+    Parameters
+    ----------
+    k1, k2
+        The intercept and slope of the Charpy correlation. The defaults were refitted to predict
+        dent depth; the original fit has 1.9 and 0.57.
+    flow_multiple
+        Flow stress over yield strength.
+    youngs_modulus_mpa, charpy_area_mm2
+        Young's modulus E, and the fracture area A of a 2/3-size Charpy specimen.
+    unit_factor
+        The factor that converts the imperial fit to these units.
+    membrane, bending
+        How much a dent lowers the membrane stress, and raises the bending stress.
+    """
 
     k1: float = parameter("Intercept of the Charpy correlation", 2.049, _REFITTED)
     k2: float = parameter("Slope of the Charpy correlation", 0.534, _REFITTED, above=0)
@@ -55,7 +81,18 @@ class DentGouge(Settings):
             )
 
     def toughness(self, charpy_j: Floats) -> FloatArray:
-        """G·σc²·d, in MPa²·mm."""
+        """Find the part of G that depends only on the steel.
+
+        Parameters
+        ----------
+        charpy_j
+            The 2/3-size Charpy energy.
+
+        Returns
+        -------
+        numpy.ndarray
+            G·σc²·d, in MPa²·mm.
+        """
         energy = np.exp((np.log(_FT_LBF_PER_J * charpy_j) - self.k1) / self.k2)
         elastic = 1.5 * math.pi * self.youngs_modulus_mpa / self.charpy_area_mm2
         return self.unit_factor * elastic * energy
@@ -155,7 +192,7 @@ def dentless_depth_ratio(pipe: DentedPipe, folias_factor: FloatArray | None = No
         return _endless_dentless_ratio(pipe)
     ratio = np.maximum(pipe.stress_ratio, 1e-100)
     relief = 1 / np.maximum(folias_factor, _LEAST_FOLIAS)
-    # The residual of a short gouge has a shelf on which Newton's method stalls, so bracket it.
+    # The residual of a short gouge has a flat stretch where Newton's method stalls, so bracket it.
     args = (ratio, relief, pipe.toughness)
     logit = find_root(_finite_residual, -2 * _MAX_LOGIT, _MAX_LOGIT, args, atol=1e-11)
     return (1 - ratio) / (1 - ratio * relief) / (1 + np.exp(-or_else(logit, _MAX_LOGIT)))
@@ -174,7 +211,7 @@ def _finite_residual(
 
 
 def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
-    """By Newton's method, and NaN where that fails to converge."""
+    """``dentless_depth_ratio`` of an endless gouge, by Newton's method; NaN if unconverged."""
     ratio = np.maximum(pipe.stress_ratio, 1e-100)
     collapse = 1 - ratio
     # Near collapse only ln sec varies, and it tends to the logit less ln(collapse / ratio).
@@ -204,7 +241,7 @@ def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
 
 
 def strength_left(depth_ratio: FloatArray, folias_factor: FloatArray | None) -> FloatArray:
-    """σc over the flow stress."""
+    """The collapse stress σc of a gouged wall, as a share of the flow stress."""
     if folias_factor is None:
         return 1 - depth_ratio
     x = np.minimum(depth_ratio, 1)

@@ -22,8 +22,21 @@ _MAX_MULTIPLES = 1.4
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class FlowStress(Settings):
-    """σF = yield_multiple·σY + tensile_multiple·σU + offset_mpa.
+    """The rule for flow stress in the NG-18 equations: the stress at which steel collapses.
 
+    σF = yield_multiple·σY + tensile_multiple·σU + offset_mpa. The default is 1.15·σY (Lyons thesis,
+    equation 2.4).
+
+    Parameters
+    ----------
+    yield_multiple, tensile_multiple
+        The multiples of the yield strength σY and the tensile strength σU. The terms add, so lower
+        the first if you give the second.
+    offset_mpa
+        A constant to add, such as the 68.95 MPa of σY + 68.95.
+
+    Examples
+    --------
     >>> FlowStress(yield_multiple=0.5, tensile_multiple=0.5).mpa(450, 535)
     492.5
     """
@@ -44,14 +57,40 @@ class FlowStress(Settings):
             )
 
     def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
+        """Find the flow stress of a steel.
+
+        Parameters
+        ----------
+        smys_mpa, smts_mpa
+            Its yield and tensile strengths.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The flow stress in MPa.
+        """
         return self.yield_multiple * smys_mpa + self.tensile_multiple * smts_mpa + self.offset_mpa
 
 
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Folias(Settings):
-    """The bulging factor M = sqrt(1 + quadratic·z² + quartic·z⁴), optionally with a second branch.
+    """The Folias factor M, by which bulging raises the stress at an axial defect.
 
+    M = sqrt(1 + quadratic·z² + quartic·z⁴), where z = L / sqrt(R·t) for a defect of full length L
+    in a pipe of outside radius R and wall t. The default is sqrt(1 + 0.26·z²) (Lyons thesis,
+    equation 2.35). M must not fall as z grows.
+
+    Parameters
+    ----------
+    quadratic, quartic
+        The coefficients of z² and z⁴.
+    switch_z, beyond
+        An optional second branch: past ``switch_z``, M = a + b·z + c·z², where ``beyond`` holds
+        a, b and c.
+
+    Examples
+    --------
     >>> print(Folias(quadratic=0.3125, switch_z=2, beyond=(0.6, 0.45, 0)).factor([2, 4]))
     [1.5 2.4]
     """
@@ -90,14 +129,36 @@ class Folias(Settings):
             )
 
     def factor(self, z: Floats) -> FloatArray:
-        """M at a normalised length."""
+        """Find the Folias factor of a defect.
+
+        Parameters
+        ----------
+        z
+            The defect's full length over sqrt(R·t).
+
+        Returns
+        -------
+        numpy.ndarray
+            The factor M, which is 1 or more.
+        """
         if self.switch_z is None:
             return self._short(z)
         short = self._short(np.minimum(z, self.switch_z))
         return np.where(np.less_equal(z, self.switch_z), short, self._long(z))
 
     def smallest_z(self, factor: Floats) -> FloatArray:
-        """The smallest z at which M reaches a finite ``factor`` of 1 or more."""
+        """Find the shortest defect that reaches a given Folias factor.
+
+        Parameters
+        ----------
+        factor
+            The factor M, which must be finite and 1 or more.
+
+        Returns
+        -------
+        numpy.ndarray
+            The defect's full length over sqrt(R·t).
+        """
         if self.switch_z is None:
             return self._invert_short(factor)
         at_switch = self._short(self.switch_z)

@@ -24,7 +24,9 @@ _V3 = published("Chaplin 2018, equation 6")
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class R6Curve(Settings):
-    """Kr = (1 − quadratic·Lr²)·(floor + (1 − floor)·exp(−decay·Lr⁶)), and the correction ρ.
+    """The R6 failure assessment curve, and its plasticity correction ρ.
+
+    Kr = (1 − quadratic·Lr²)·(floor + (1 − floor)·exp(−decay·Lr⁶)).
 
     >>> print(f"{R6Curve().kr(1.0):.4f}")
     0.5723
@@ -73,7 +75,7 @@ class R6Curve(Settings):
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Toughness(Settings):
-    """K1c = sqrt(coefficient·CVN·E/area), from the 2/3-size Charpy energy.
+    """Fracture toughness from 2/3-size Charpy energy: K1c = sqrt(coefficient·CVN·E/area).
 
     >>> print(f"{Toughness().k1c(22):.1f}")
     263.2

@@ -1,4 +1,4 @@
-"""A model is data. The thesis's stages and their relatives are values of one class."""
+"""The Model class, which holds only data, and the thesis's stages and relatives as instances."""
 
 from affect.models.files import ModelLike, get_model, get_models, load_model, model_to_toml
 from affect.models.model import CoverTable, Model, SuburbanDamage

@@ -1,4 +1,4 @@
-"""The part of ``distributions`` that ``affect`` offers as its own."""
+"""The names from the ``distributions`` package that ``affect`` also exports."""
 
 from distributions import (
     Distribution,

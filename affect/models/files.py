@@ -39,7 +39,7 @@ def get_model(model: ModelLike) -> Model:
         ``"ambiguous"`` for a group's name, and ``"unsupported"`` for a version of PIPIN.
     """
     if isinstance(model, Model):
-        return _truly_named(model)
+        return _marked_if_modified(model)
     if not isinstance(model, str | PathLike):
         if type(model).__name__ == "PipinModel":
             raise _pipin_refusal("this")
@@ -61,10 +61,24 @@ def get_model(model: ModelLike) -> Model:
 
 
 def get_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
-    """Several models, each once.
+    """Find several models by their names, groups or files.
 
-    ``"stages"`` stands for the six, ``"all"`` for every published model, and ``"limit-states"``
-    for AFFECT and its three variants.
+    Parameters
+    ----------
+    models
+        One or several of what :func:`get_model` takes, or the name of a group: ``"stages"`` for the
+        thesis's six, ``"all"`` for every published model, and ``"limit-states"`` for AFFECT and its
+        three variants.
+
+    Returns
+    -------
+    list of Model
+        The models in the order given, each once.
+
+    Examples
+    --------
+    >>> [model.name for model in get_models(["pie", "affect"])]
+    ['pie', 'split-distributions']
     """
     found: dict[str, Model] = {}
     for item in [models] if isinstance(models, str) or not isinstance(models, Iterable) else models:
@@ -82,7 +96,19 @@ def get_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
 
 
 def load_model(path: str | PathLike[str]) -> Model:
-    """Read a model file: a whole model, or ``base = "NAME"`` and what differs from it."""
+    """Read a model from a TOML file.
+
+    Parameters
+    ----------
+    path
+        A file that holds a whole model, as :func:`model_to_toml` writes it, or ``base = "NAME"``
+        and only the parameters that differ from that model.
+
+    Returns
+    -------
+    Model
+        If the file gives no ``name``, the model is named after the file.
+    """
     table = parse_toml(path)
     if table.get("format") == _PIPIN_FORMAT or str(table.get("base")).casefold() in _PIPIN_NAMES:
         raise _pipin_refusal(path)
@@ -102,11 +128,22 @@ def load_model(path: str | PathLike[str]) -> Model:
     name = table.setdefault("name", Path(path).stem)
     model = from_table(Model, table, base=base, place=str(path))
     # Building on a base marks a model that has the base's name as modified, changed or not.
-    return _truly_named(dataclasses.replace(model, name=name))
+    return _marked_if_modified(dataclasses.replace(model, name=name))
 
 
 def model_to_toml(model: ModelLike) -> str:
-    """A model as a TOML file, with every parameter's meaning and source."""
+    """Write out a model as TOML, to edit and then read with :func:`load_model`.
+
+    Parameters
+    ----------
+    model
+        A name, the path of a TOML file, or a :class:`Model`.
+
+    Returns
+    -------
+    str
+        The text of the file, with each parameter's meaning and source in a comment.
+    """
     model = get_model(model)
     base = model.name if model.name in MODELS else model.grows_from
     header = {"base": base} if base in MODELS else {}
@@ -122,8 +159,8 @@ def _pipin_refusal(name: object) -> InputError:
     )
 
 
-def _truly_named(model: Model) -> Model:
-    """Results are labelled by name, so no other model may pass for a published one."""
+def _marked_if_modified(model: Model) -> Model:
+    """Mark a model as modified if it has a published model's name but not its values."""
     namesake = _named(model.name)
     if namesake is None or namesake is model:
         return model

@@ -26,7 +26,18 @@ _THESIS = thesis("2.5 and 5.1")
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class CoverTable(Settings):
-    """A factor on the incident rate by depth of cover: linear between depths, level beyond."""
+    """Factors on the incident rate, by depth of cover.
+
+    The factor is interpolated linearly between the depths. Outside them the nearest factor is used.
+    A pipe's own ``cover_factor`` takes precedence over the table.
+
+    Parameters
+    ----------
+    cover_mm
+        Two or more depths of cover, increasing.
+    factor
+        The factor at each depth, above 0.
+    """
 
     cover_mm: tuple[float, ...] = parameter("Depths of cover, increasing", at_least=0)
     factor: tuple[float, ...] = parameter("The factor at each depth", above=0)
@@ -50,7 +61,19 @@ class CoverTable(Settings):
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class SuburbanDamage(Settings):
-    """What differs off rural land, for a model that was fitted to each separately."""
+    """The damage on suburban and town land, for a model that was fitted to it separately.
+
+    For pipes off rural land, these values replace the :class:`Model` fields of the same names.
+
+    Parameters
+    ----------
+    gouge_depth_mm
+        The distribution of the depth of plain gouges.
+    gouge_share
+        The share of incidents that leave a gouge and no dent, from 0 to 1.
+    incident_rate_per_km_yr
+        Damage incidents per km·yr.
+    """
 
     gouge_depth_mm: Distribution = parameter("Depth of plain gouges")
     gouge_share: float = parameter("Share of incidents with no dent", at_least=0, at_most=1)
@@ -64,12 +87,65 @@ class SuburbanDamage(Settings):
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Model(Settings):
-    """Damage distributions, an incident rate and the constants of the limit states.
+    """A failure frequency model: damage distributions, an incident rate and limit states.
 
-    Start from a named model and change what you need. A distribution may be one of ours, a
-    table, or a frozen one of SciPy's. Its parameters may be arrays, which broadcast against the
-    pipe.
+    A hit leaves a gouge, or a gouge in a dent, of random size. Past a critical size the wall fails:
+    as a leak if the gouge is short, and as a rupture if it is long. Each frequency is
+    rate·(s·p_gouge + (1 − s)·p_dent), where s is ``gouge_share`` and each p is the probability of
+    that outcome from that kind of damage (Lyons thesis, chapters 2, 5 and 7).
 
+    Start from :func:`get_model`, and change what you need with :meth:`replace`. A distribution may
+    be a :class:`Distribution` or a frozen one of SciPy's. Its parameters may be arrays, which
+    broadcast against the pipe. :meth:`parameters` lists each value with its source.
+
+    Parameters
+    ----------
+    name, description
+        What results call the model, and a line about it.
+    grows_from
+        The name of its parent model, against which :func:`compare` takes ratios.
+    gouge_length_mm, gouge_depth_mm
+        The distributions of a gouge's full axial length and of its depth.
+    dented_gouge_length_mm, dented_gouge_depth_mm
+        The same for gouges in dents. None means that they are like other gouges.
+    dent_depth_mm, dent_force_kn
+        The distribution of dent depth at pressure, or of the force that makes the dent. Give
+        exactly one.
+    rerounding_factor
+        A dent's depth with no pressure, over its depth at pressure.
+    gouge_share
+        The share of incidents that leave a gouge and no dent, from 0 to 1.
+    incident_rate_per_km_yr
+        Damage incidents per km·yr. With None the model gives probabilities only.
+    suburban_factor, suburban
+        The suburban or town rate over the rural one, or else separate :class:`SuburbanDamage`. With
+        neither, location has no effect.
+    default_charpy_j
+        The 2/3-size Charpy energy for a pipe that has none.
+    max_gouge_length_mm
+        Longer gouges are taken never to fail. None means no limit.
+    boundary_rule
+        The limit state that separates leaks from ruptures: ``"ng18"``, ``"ng18-toughness"`` or
+        ``"bs7910"``.
+    gouge_rule
+        The limit state at which a plain gouge breaks through: ``"ng18"`` or ``"bs7910"``.
+    dent_term
+        ``"complete"`` counts every gouge in a dent that fails, and takes it as endless.
+        ``"nested"`` leaves out those that would fail with no dent, as the PIE model does.
+        ``"finite-gouge"`` allows for the gouge's length.
+    flow_stress, folias
+        The :class:`FlowStress` and the :class:`Folias` factor of the NG-18 equations.
+    boundary_folias
+        A different Folias factor for separating leaks from ruptures. None means ``folias``.
+    dent_gouge, force_relation
+        The constants of the :class:`DentGouge` fracture model and the :class:`DentForce` relation.
+    cover_table
+        A :class:`CoverTable` of factors on the rate. With None, depth of cover is not used.
+    samples
+        The :class:`Samples` behind the fits, which :func:`frequency_uncertainty` needs.
+
+    Examples
+    --------
     >>> import affect
     >>> model = affect.get_model("affect").replace(name="mine", folias=affect.Folias(quadratic=0.4))
     >>> model.grows_from, model.source_of("folias").basis
@@ -161,7 +237,21 @@ class Model(Settings):
             )
 
     def replace(self, source: Source = USER, /, **changes: Any) -> Self:
-        """A variant of this model. It never keeps this one's name, nor sample sizes it outgrew."""
+        """Make a variant of this model, with some fields changed.
+
+        Parameters
+        ----------
+        source
+            Where the new values come from, for the listing of parameters. By default, the user.
+        **changes
+            New values, by field name.
+
+        Returns
+        -------
+        Model
+            A model that grows from this one. Unless you give a new ``name``, "(modified)" is added
+            to the old one. A changed distribution, rate or share loses its sample size.
+        """
         if changes.get("name", self.name) == self.name:
             changes["name"] = self.name.removesuffix(" (modified)") + " (modified)"
         changes.setdefault("grows_from", self.name.removesuffix(" (modified)"))
@@ -209,7 +299,8 @@ class Model(Settings):
             )
         if self.suburban is None or before is None:
             return changed
-        # Repeating a rate that was set by itself scales nothing, and results must go on saying so.
+        # A rural rate that was already changed alone leaves nothing to scale. Return early, so that
+        # results still note that the suburban rate is the published one.
         if after == before and self.source_of("incident_rate_per_km_yr").basis != "published":
             return changed
         ratio = self.suburban.incident_rate_per_km_yr / before
@@ -225,7 +316,7 @@ class Model(Settings):
 
     @cached_property
     def batch_shape(self) -> tuple[int, ...]:
-        """The shape that the distributions' parameters broadcast to."""
+        """The shape that the distributions' array parameters broadcast to; ``()`` with none."""
         shapes = {name: value.batch_shape for name, value in self.distributions.items()}
         if self.suburban is not None:
             shapes["suburban"] = self.suburban.gouge_depth_mm.batch_shape
@@ -241,14 +332,28 @@ class Model(Settings):
 
     @cached_property
     def least_spread(self) -> float:
-        """Of all the distributions, the least half-width of the central 68% over its middle."""
+        """The relative width of the narrowest distribution: (x84 − x16) / (x84 + x16).
+
+        x16 and x84 are its 16th and 84th percentiles.
+        """
         ranges = [(each.ppf(0.16), each.ppf(0.84)) for each in self.distributions.values()]
         with np.errstate(all="ignore"):
             spreads = [(high - low) / (abs(high) + abs(low)) for low, high in ranges]
         return min(float(np.min(spread, initial=np.inf)) for spread in spreads)
 
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
-        """This model with ``function`` applied to each array parameter."""
+        """Apply a function to each array parameter of the distributions.
+
+        Parameters
+        ----------
+        function
+            Takes one parameter's array and returns its replacement, such as a slice of it.
+
+        Returns
+        -------
+        Model
+            The changed model, or this one if it has no array parameters.
+        """
         if not self.batch_shape:
             return self
         changes: dict[str, Any] = {k: v.map_arrays(function) for k, v in self.distributions.items()}
@@ -258,14 +363,22 @@ class Model(Settings):
         return self.replace(**changes)
 
     def dent_bulging(self, z: FloatArray) -> FloatArray | None:
-        """The Folias factor of a gouge in a dent, or None if the dent term takes it as endless.
+        """Find the Folias factor that the dent term applies to a gouge in a dent.
 
-        ``z`` is the gouge's length over sqrt(R·t).
+        Parameters
+        ----------
+        z
+            The gouge's full length over sqrt(R·t).
+
+        Returns
+        -------
+        numpy.ndarray or None
+            None if the model takes such gouges as endless.
         """
         return self.folias.factor(z) if self.dent_term == "finite-gouge" else None
 
     def off_rural_land(self) -> Self:
-        """This model with its separate suburban damage in force."""
+        """The model for suburban and town pipes: this one with its ``suburban`` values in place."""
         if self.suburban is None:
             return self
         fields = {name: getattr(self.suburban, name) for name in declared_fields(SuburbanDamage)}

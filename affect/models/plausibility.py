@@ -7,7 +7,7 @@ import numpy as np
 from affect.common.errors import InputError
 from distributions import Distribution, Lognormal, Truncated
 
-# Assumed, and hundreds of times the published medians: these catch slips, not bold choices.
+# Assumed. At hundreds of times the published medians, these catch only typing and unit mistakes.
 _GREATEST_MEDIAN = {
     "gouge_length_mm": 1e5,
     "dented_gouge_length_mm": 1e5,

@@ -10,7 +10,20 @@ from distributions.arguments import named_parameters
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Sample(Settings):
-    """The records that one distribution was fitted to, and how."""
+    """How many records one distribution was fitted to, and by what method.
+
+    :func:`frequency_uncertainty` draws and refits samples like this one.
+
+    Parameters
+    ----------
+    size
+        The number of records, 3 or more.
+    method
+        ``"maximum-likelihood"`` or ``"least-squares"``, as in :func:`fit_distribution`.
+    censored_below
+        Smaller values were only counted, and their sizes not used. It is in the unit of the
+        distribution, mm or kN.
+    """
 
     size: int = parameter("Number of records", at_least=3)
     method: Literal["maximum-likelihood", "least-squares"] = parameter(
@@ -22,7 +35,22 @@ class Sample(Settings):
 @named_parameters
 @dataclass(frozen=True, kw_only=True)
 class Samples(Settings):
-    """One sample for each of a model's distributions, by the same names, and the counts."""
+    """The numbers of records behind a model, from which its uncertainty is found.
+
+    Each field is named after the :class:`Model` field that was estimated from the records. With
+    None, :func:`frequency_uncertainty` holds that input fixed.
+
+    Parameters
+    ----------
+    gouge_length_mm, gouge_depth_mm, dented_gouge_length_mm, dented_gouge_depth_mm
+        The :class:`Sample` behind each distribution of gouge size.
+    dent_depth_mm, dent_force_kn
+        The :class:`Sample` behind the distribution of dent depth or force.
+    incident_rate_per_km_yr
+        The number of incidents behind the rate. It is a count, and not a rate.
+    gouge_share
+        The number of gouges, plain or in dents, behind the share.
+    """
 
     gouge_length_mm: Sample | None = parameter("Records of gouge length", None)
     gouge_depth_mm: Sample | None = parameter("Records of gouge depth", None)

@@ -108,7 +108,7 @@ class Settings:
     those, or optional. They are checked against their type and limits on construction.
     """
 
-    # Each source is kept with the value it vouches for, so that it cannot outlive it.
+    # Each source is stored with its value, so that a changed value does not keep the old source.
     _sources: Mapping[str, tuple[Any, Source]] = field(
         default_factory=dict, repr=False, compare=False
     )
@@ -119,24 +119,74 @@ class Settings:
             object.__setattr__(self, name, value)
 
     def replace(self, source: Source = USER, /, **changes: Any) -> Self:
-        """A copy with some fields changed, and credited to ``source``."""
+        """Make a copy with some fields changed.
+
+        Parameters
+        ----------
+        source
+            Where the new values come from, for the listing of parameters. By default, the user.
+        **changes
+            New values, by field name.
+
+        Returns
+        -------
+        Self
+            The copy, whose values have been checked.
+        """
         self._check_names(*changes)
         return dataclasses.replace(self, **changes).credit(source, *changes)
 
     def credit(self, source: Source, *names: str) -> Self:
-        """A copy that gives ``source`` as the origin of some of its values."""
+        """Record where some of the values come from.
+
+        Parameters
+        ----------
+        source
+            Their origin, such as ``affect.settings.assumed("a cautious value")``.
+        *names
+            The fields that it applies to.
+
+        Returns
+        -------
+        Self
+            A copy with the same values and the new source.
+        """
         self._check_names(*names)
         source = _as_source(source)
         credits = {name: (getattr(self, name), source) for name in names}
         return dataclasses.replace(self, _sources={**self._sources, **credits})
 
     def overlay(self, values: Mapping[str, Any]) -> Self:
-        """A copy with a user's values. Those that repeat the present ones keep their source."""
+        """Make a copy with a user's values, of which some may be unchanged.
+
+        Parameters
+        ----------
+        values
+            Values by field name. One that equals the present value keeps its source.
+
+        Returns
+        -------
+        Self
+            The copy, with the changed values credited to the user.
+        """
         self._check_names(*values)
         return self.replace(**{k: v for k, v in values.items() if v != getattr(self, k)})
 
     def source_of(self, name: str, otherwise: Source = USER) -> Source:
-        """Where the present value of a field comes from."""
+        """Say where the value of a field comes from.
+
+        Parameters
+        ----------
+        name
+            The field.
+        otherwise
+            What to return if no source is recorded for its value.
+
+        Returns
+        -------
+        Source
+            Its ``basis``, such as ``"published"`` or ``"assumed"``, and its ``citation``.
+        """
         self._check_names(name)
         declared, _ = declared_fields(type(self))[name]
         value = getattr(self, name)
@@ -146,7 +196,19 @@ class Settings:
         return declared.metadata["source"] if is_default else otherwise
 
     def parameters(self, inherited: Source = USER) -> Iterator[Parameter]:
-        """Every value, with its meaning and source."""
+        """List every value, with its meaning and source.
+
+        Parameters
+        ----------
+        inherited
+            The source to give for values that have none recorded.
+
+        Yields
+        ------
+        Parameter
+            A ``name``, ``value``, ``description`` and ``source``. Nested names are dotted, as in
+            ``folias.quadratic``.
+        """
         for name, (declared, _) in declared_fields(type(self)).items():
             if "description" not in declared.metadata:
                 continue

@@ -46,19 +46,29 @@ _NOT_CONVERGED = Note(
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SensitivityResult(LoggedResult):
-    """Arrays have the shape of the pipe, and then one entry for each of ``inputs``.
+    """How each frequency responds to each input, as :func:`frequency_sensitivity` returns it.
+
+    Arrays have the shape of the pipe, and then a last axis with an entry for each of ``inputs``.
 
     Attributes
     ----------
     base
-        The calculation with nothing changed.
+        The :class:`FrequencyResult` with nothing changed.
+    inputs
+        The names of the pipe's fields that were varied. The last is ``"location"``.
+    change
+        The fraction by which each was lowered and raised.
     value
-        Each input as it stands. Location is no number, so it has NaN here and in ``elasticity``.
+        Each input's unchanged value, in the unit of its name. Location is not a number, so it has
+        NaN here and in ``elasticity``.
     lowered, raised
-        The calculations with one input lowered or raised by the fraction ``change``. For
-        location they are rural and suburban.
+        The :class:`FrequencyResult` with one input at a time lowered or raised. For location they
+        are rural and suburban.
     elasticity
-        d ln(frequency) / d ln(input), for ``"leak"``, ``"rupture"`` and ``"total"``.
+        d ln(frequency) / d ln(input), for ``"leak"``, ``"rupture"`` and ``"total"``. An elasticity
+        of −3 means that 1% more of the input gives 3% fewer failures.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     base: FrequencyResult
@@ -76,9 +86,17 @@ class SensitivityResult(LoggedResult):
         return self.base.pipe
 
     def ratios(self, outcome: str = "total") -> tuple[FloatArray, FloatArray]:
-        """The lowered and the raised ``leak``, ``rupture`` or ``total`` frequency over the base.
+        """Find the changed frequencies as multiples of the unchanged one.
 
-        They are NaN where the base frequency is 0.
+        Parameters
+        ----------
+        outcome
+            ``"leak"``, ``"rupture"`` or ``"total"``.
+
+        Returns
+        -------
+        lowered, raised : numpy.ndarray
+            The ratios with each input lowered, and raised. NaN where the unchanged frequency is 0.
         """
         name = outcome_column(outcome)
         base = np.expand_dims(getattr(self.base, name), -1)
@@ -86,7 +104,7 @@ class SensitivityResult(LoggedResult):
         return getattr(self.lowered, name) / base, getattr(self.raised, name) / base
 
     def change_notes(self) -> list[Message]:
-        """What the changes add to the notes on the pipes themselves, which are in ``base``."""
+        """The notes that arise from varying the inputs. Those on the pipes are in ``base``."""
         return [
             note.message()
             for note, where in self.log.masks.items()
@@ -136,9 +154,10 @@ def frequency_sensitivity(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> SensitivityResult:
-    """Lower and raise each input in turn by the fraction ``change``, holding the others.
+    """Find how much the frequencies move when each input is lowered and raised in turn.
 
-    So a thinner wall also raises the hoop stress. Cover and protection are varied where given.
+    The other inputs are held, so a thinner wall also raises the hoop stress. Cover and protection
+    are varied where they are given.
 
     Parameters
     ----------
@@ -150,6 +169,11 @@ def frequency_sensitivity(
         Between 0 and 1: 0.1 is 10% either way. The elasticities do not depend on it.
     executor, progress
         Where to run, and what to call with the work done and its total.
+
+    Returns
+    -------
+    SensitivityResult
+        The changed frequencies per km·yr, and the elasticities. :func:`plot_tornado` draws them.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""From pipes to their fires."""
+"""The outflow, fires and harm from a break in each pipe of a batch."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ from affect.consequences.fluids import UNSTATED, assume_natural_gas, fluids, is_
 from affect.pipe import Pipe
 
 _LOW_PRESSURE_BARG = 2.0
-# Far below any that matters, and far above those that rounding would spoil.
+# The least inputs accepted. They are far below real ones, but large enough to survive rounding.
 _LEAST_PRESSURE_BARG, _LEAST_HOLE_MM, _LEAST_BORE_MM = 1e-3, 1e-2, 1.0
 
 _LOW_PRESSURE = Note(
@@ -62,9 +62,9 @@ def pipeline_fire(
         One pipe or a batch. Only the bore, pressure and location matter. One pipe that cannot be
         computed raises; in a batch its row is refused.
     fluid
-        What each pipe carries, by default from the file's column of that name: natural gas, or as
-        an experiment hydrogen, ethylene, ethane, propylene or propane. With none, natural gas is
-        assumed and noted, but only up to 85 barg.
+        What each pipe carries, by default from the file's column of that name: natural gas, or the
+        experimental hydrogen, ethylene, ethane, propylene or propane. With none, natural gas is
+        assumed and noted; but above 85 barg the pipe is refused, since it may carry CO2.
     default_fluid
         The fluid of the pipes that have none, such as those with a blank cell.
     hole_mm
@@ -124,7 +124,9 @@ def fires_of(
     if distinct:
         coolprop()  # A missing extra is one error, and not a reason to refuse each row.
     jobs = ((case, settings) for case in distinct)
-    outcomes = run_jobs(_attempt, jobs, total=len(distinct), executor=executor, progress=progress)
+    outcomes = run_jobs(
+        _release_or_refusal, jobs, total=len(distinct), executor=executor, progress=progress
+    )
     found = dict(zip(distinct, outcomes, strict=True))
 
     releases: list[dict[str, Release]] = [{} for _ in range(pipe.size)]
@@ -146,7 +148,7 @@ def fires_of(
     )
 
 
-def _attempt(case: Case, settings: FireSettings) -> Release | Message:
+def _release_or_refusal(case: Case, settings: FireSettings) -> Release | Message:
     try:
         return release(case, settings)
     except InputError as error:
@@ -207,6 +209,7 @@ def _cases(
 
 
 def _provenance(settings: FireSettings) -> Note:
+    """The note that says what the model is, and counts its constants by their kind of source."""
     counts = Counter(entry.source.basis for entry in settings.parameters())
     marks = ", ".join(
         f"{count} {'yours' if basis == 'user' else basis}" for basis, count in counts.most_common()

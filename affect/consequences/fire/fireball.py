@@ -18,7 +18,7 @@ _ITERATIONS = 30
 
 @dataclass(frozen=True, kw_only=True)
 class FireballSettings(Settings):
-    """The size, life and brightness of a fireball of mass M."""
+    """The constants for the radius, duration and emissive power of a fireball of mass M."""
 
     max_mass_kg: float = parameter("The most that a fireball holds", 300_000.0, _HSE, at_least=1)
     momentum_duration: float = parameter(

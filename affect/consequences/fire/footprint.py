@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from affect.common.arrays import FloatArray
 from affect.consequences.fire.people import EFFECTS, Exposure
 
-# Each edge is found to this part of the step between two distances.
+# To locate an edge, the grid step that holds it is cut into this many parts.
 _SUBDIVISIONS = 64
 # A harm table has steps only downwards, so a rise is spread over this share of its distance.
 _RISE = 1e-6
@@ -19,7 +19,8 @@ class Footprint(NamedTuple):
     """Where an effect stops, on rays in each direction from the release.
 
     Each edge has a distance, and the share of all directions in which the effect ends there. A
-    negative share marks an inner edge, where the effect starts: a tall flame can spare its foot.
+    negative share marks an inner edge, where the effect starts: the ground under a tall flame can
+    be unharmed.
     """
 
     edge_m: FloatArray
@@ -73,7 +74,7 @@ def _refined_m(
     far_m: FloatArray,
     ends: NDArray[np.bool_],
 ) -> FloatArray:
-    """Each edge's place between two distances, from how much of the step is like its near end."""
+    """Locate each edge within its grid step, from the share of points that match the near end."""
     part = (np.arange(_SUBDIVISIONS) + 0.5) / _SUBDIVISIONS
     trials_m = near_m[:, None] + (far_m - near_m)[:, None] * part
     affected = exposure.effects(ray[:, None], trials_m)[effect, np.arange(effect.size)]

@@ -129,7 +129,9 @@ def jet_flame(
     length_m = diameters * source_m * (1 - shortening)
 
     ratio = wind_m_s / jet_speed_m_s
-    tilt_deg = min(_push_deg(ratio, settings) / (richardson * diameters), settings.max_tilt_deg)
+    tilt_deg = min(
+        _unit_tilt_deg(ratio, settings) / (richardson * diameters), settings.max_tilt_deg
+    )
     lift = settings.least_lift_off + settings.extra_lift_off * math.exp(
         -settings.lift_off_decay * ratio
     )
@@ -154,7 +156,7 @@ def _length_in_diameters(richardson: float, fuel: Fuel, settings: JetSettings) -
     return brentq(excess, 0, 2 * (needed / settings.momentum) ** 1.5)
 
 
-def _push_deg(ratio: float, settings: JetSettings) -> float:
+def _unit_tilt_deg(ratio: float, settings: JetSettings) -> float:
     """The tilt of a flame whose Richardson number is 1."""
     if ratio <= settings.strong_wind_ratio:
         return settings.light_wind_tilt_deg * ratio

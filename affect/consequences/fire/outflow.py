@@ -69,7 +69,7 @@ class WilsonFlow(NamedTuple):
         return initial / (1 + alpha) * (fast + alpha * slow)
 
     def mass_kg(self, time_s: Floats) -> Floats:
-        """What has escaped by a time."""
+        """The mass that has escaped by a time."""
         initial, alpha, beta = self
         fast, slow = -np.expm1(-time_s / (alpha**2 * beta)), -np.expm1(-time_s / beta)
         return initial * alpha * beta / (1 + alpha) * (alpha * fast + slow)
@@ -85,7 +85,7 @@ class SimilarityFlow(NamedTuple):
         return self.initial_kg_s * (1 + time_s / self.tau_s) ** (-1 / 3)
 
     def mass_kg(self, time_s: Floats) -> Floats:
-        """What has escaped by a time."""
+        """The mass that has escaped by a time."""
         growth = np.expm1(2 / 3 * np.log1p(time_s / self.tau_s))
         return 1.5 * self.initial_kg_s * self.tau_s * growth
 

@@ -23,12 +23,12 @@ _PA_PER_BAR = 1e5
 _GRID_POINTS = 240
 # The grid is even out to about this share of the fire's reach, and geometric beyond.
 _EVEN_SHARE = 0.05
-# A pipe that has emptied still needs a flame of some size, which harms nobody.
+# The flame's equations need a flow above 0, even from an empty pipe. This one harms nobody.
 _LEAST_FLOW_KG_S = 1e-12
 
 
 class Case(NamedTuple):
-    """All that a release depends on, but for the settings. A rupture has no ``hole_mm``."""
+    """The inputs of one release, apart from the settings. A rupture has no ``hole_mm``."""
 
     fuel: Fuel
     bore_mm: float
@@ -64,7 +64,10 @@ class Release:
 
 
 def release(case: Case, settings: FireSettings) -> Release:
-    """Run the whole chain. A state that CoolProp rejects raises :class:`InputError`."""
+    """Compute a break's outflow, fires and footprints.
+
+    Raises :class:`InputError` for a fluid state that CoolProp rejects.
+    """
     state, outflow = _outflow(case, settings)
     ball = fireball(outflow, case.fuel, settings.fireball)
     steady_kg_s = max(float(outflow.flow_kg_s(settings.jet.steady_at_s)), _LEAST_FLOW_KG_S)

@@ -48,32 +48,29 @@ _FIGURES: dict[str, Callable[[Release], float]] = {
 }
 
 
-def _figure(name: str) -> Any:
-    return property(lambda result: result._of_ruptures(_FIGURES[name]))
+def _figure(name: str, doc: str) -> Any:
+    """A property that gives one of ``_FIGURES`` for each pipe's rupture."""
+    return property(lambda result: result._of_ruptures(_FIGURES[name]), doc=doc)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FireResult(LoggedResult):
-    """The fire that follows each pipe's rupture, in the shape of the pipe. Refused rows are NaN.
+    """The fires that follow a break in each pipe, as :func:`pipeline_fire` returns them.
 
-    The methods cover the holes too. In their tables ``row`` counts the pipes from 0, and with
-    ``named=True`` it gives way to each pipe's id or line. Refused pipes have no lines there.
+    The properties are for a rupture, in the shape of the pipe, with NaN in refused rows. Their
+    distances are the greatest in any direction, by day or by night. The methods give tables that
+    cover the holes too.
 
     Attributes
     ----------
-    fluid, phase
-        What the pipe carries, and whether it is ``gas``, ``liquid`` or ``dense`` in the pipe.
-    flow_0s_kg_s, flow_30s_kg_s
-        The flow from both ends together, at first and after 30 s.
-    fireball_mass_kg, fireball_duration_s, fireball_radius_m
-        The fireball, if the release ignites at once.
-    flame_length_m, flame_lift_off_m, flame_tilt_deg, fraction_radiated
-        The jet fire, in the day's wind. The tilt is from the vertical.
-    fireball_dangerous_dose_m, jet_dangerous_dose_m
-        The furthest that someone outdoors is harmed, in any direction, by day or night: by the
-        fireball and the jet that follows it, or by the jet alone.
-    fireball_house_ignition_m, jet_house_ignition_m
-        The furthest that a house catches fire, given a spark.
+    pipe
+        The pipes.
+    fluid
+        The standard name of what each pipe carries.
+    settings
+        The :class:`FireSettings` that were used.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     pipe: Pipe
@@ -83,28 +80,54 @@ class FireResult(LoggedResult):
     _hole_mm: Mapping[str, FloatArray]
     _releases: Sequence[Mapping[str, Release]]
 
-    flow_0s_kg_s = _figure("flow_0s_kg_s")
-    flow_30s_kg_s = _figure("flow_30s_kg_s")
-    fireball_mass_kg = _figure("fireball_mass_kg")
-    fireball_duration_s = _figure("fireball_duration_s")
-    fireball_radius_m = _figure("fireball_radius_m")
-    flame_length_m = _figure("flame_length_m")
-    flame_lift_off_m = _figure("flame_lift_off_m")
-    flame_tilt_deg = _figure("flame_tilt_deg")
-    fraction_radiated = _figure("fraction_radiated")
-    fireball_dangerous_dose_m = _figure("fireball_dangerous_dose_m")
-    fireball_house_ignition_m = _figure("fireball_house_ignition_m")
-    jet_dangerous_dose_m = _figure("jet_dangerous_dose_m")
-    jet_house_ignition_m = _figure("jet_house_ignition_m")
+    flow_0s_kg_s = _figure(
+        "flow_0s_kg_s", "The first flow from a rupture, from both ends together."
+    )
+    flow_30s_kg_s = _figure(
+        "flow_30s_kg_s", "The flow from both ends together, 30 s after a rupture."
+    )
+    fireball_mass_kg = _figure(
+        "fireball_mass_kg", "The mass of fuel in the fireball, if the rupture ignites at once."
+    )
+    fireball_duration_s = _figure("fireball_duration_s", "How long the fireball burns.")
+    fireball_radius_m = _figure(
+        "fireball_radius_m", "The radius of the fireball, which is a sphere on the ground."
+    )
+    flame_length_m = _figure(
+        "flame_length_m", "From the break to the tip of the jet flame, in the day's wind."
+    )
+    flame_lift_off_m = _figure(
+        "flame_lift_off_m", "How far the jet rises before the day's wind tilts it."
+    )
+    flame_tilt_deg = _figure(
+        "flame_tilt_deg", "The jet flame's angle from the vertical, in the day's wind."
+    )
+    fraction_radiated = _figure(
+        "fraction_radiated", "The share of the jet flame's heat that is radiated."
+    )
+    fireball_dangerous_dose_m = _figure(
+        "fireball_dangerous_dose_m",
+        "The furthest that a fireball, then its jet, harms someone outdoors.",
+    )
+    fireball_house_ignition_m = _figure(
+        "fireball_house_ignition_m",
+        "The furthest that a fireball, then its jet, lights a house from a spark.",
+    )
+    jet_dangerous_dose_m = _figure(
+        "jet_dangerous_dose_m", "The furthest that the jet fire alone harms someone outdoors."
+    )
+    jet_house_ignition_m = _figure(
+        "jet_house_ignition_m", "The furthest that the jet fire alone lights a house from a spark."
+    )
 
     @property
     def phase(self) -> TextArray:
-        """``gas``, ``liquid`` or ``dense``, or blank for a refused row."""
+        """The fluid's phase in the pipe: ``gas``, ``liquid`` or ``dense``; blank if refused."""
         return self._of_ruptures(lambda one: one.state.phase, blank="", dtype=object)
 
     @property
     def basis(self) -> str:
-        """What every table and plot says of the model."""
+        """The caution about the model that is printed with every table and plot."""
         return f"experimental {_BASIS}" if np.any(self.is_experimental) else _BASIS
 
     @property
@@ -113,7 +136,21 @@ class FireResult(LoggedResult):
         return (np.asarray(self.fluid, object) != NATURAL_GAS.name) & ~self.log.refused
 
     def release(self, hole: str = "rupture", *, row: int | None = None) -> Release:
-        """The working of one break: its ``state``, ``outflow``, ``fireball`` and ``flames``."""
+        """Get the intermediate results for one break in one pipe.
+
+        Parameters
+        ----------
+        hole
+            ``rupture``, ``large``, ``small`` or ``pin``.
+        row
+            Which pipe of a batch, counted from 0.
+
+        Returns
+        -------
+        Release
+            The fluid's ``state``, the ``outflow``, the ``fireball``, and the jet ``flames`` by day
+            and by night.
+        """
         _check_name("hole size", hole, _SIZES, "hole")
         return self._releases[self._one_row(row)][hole]
 
@@ -147,7 +184,19 @@ class FireResult(LoggedResult):
         )
 
     def harm_tables(self, *, row: int | None = None) -> dict[str, HarmTable]:
-        """Every harm table of one pipe, as the ``harm`` that :func:`planning_zones` takes."""
+        """Get the :meth:`harm_table` of every hole size and fire, for one pipe.
+
+        Parameters
+        ----------
+        row
+            Which pipe of a batch, counted from 0.
+
+        Returns
+        -------
+        dict
+            Tables by names such as ``"rupture.fireball"``, as :func:`planning_zones` takes them for
+            ``harm``.
+        """
         return {
             f"{hole}.{scenario}": self.harm_table(hole, scenario, row=row)
             for hole in _SIZES
@@ -155,7 +204,20 @@ class FireResult(LoggedResult):
         }
 
     def harm(self, *, row: int | None = None, named: bool = False) -> ColumnTable:
-        """Every harm table, one under another, in the form that :func:`read_harm_tables` reads."""
+        """Tabulate the probability of harm against distance, for every hole size and fire.
+
+        Parameters
+        ----------
+        row
+            Which pipe of a batch, counted from 0. By default all that were not refused.
+        named
+            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
+
+        Returns
+        -------
+        ColumnTable
+            The harm tables one under another, in the form that :func:`read_harm_tables` reads.
+        """
 
         def parts() -> Iterator[dict[str, Any]]:
             for at, hole, one in self._each(row):
@@ -168,7 +230,21 @@ class FireResult(LoggedResult):
         return self._table(parts(), named=named)
 
     def holes(self, *, row: int | None = None, named: bool = False) -> ColumnTable:
-        """The figures that the result has for a rupture, on a line for each pipe and hole size."""
+        """Tabulate the flows, fire sizes and harm distances for every hole size.
+
+        Parameters
+        ----------
+        row
+            Which pipe of a batch, counted from 0. By default all that were not refused.
+        named
+            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
+
+        Returns
+        -------
+        ColumnTable
+            A line for each pipe and hole size, with the figures that this result gives for a
+            rupture.
+        """
         parts = (
             {"row": at, "hole": hole}
             | {"hole_mm": self._hole_mm[hole][at] if hole in self._hole_mm else np.nan}
@@ -180,7 +256,23 @@ class FireResult(LoggedResult):
     def flow(
         self, time_s: ArrayLike | None = None, *, row: int | None = None, named: bool = False
     ) -> ColumnTable:
-        """The flow, and the mass so far, for each hole size: by default for the first 120 s."""
+        """Tabulate the outflow against time, for every hole size.
+
+        Parameters
+        ----------
+        time_s
+            Times since the break. By default the first 120 s.
+        row
+            Which pipe of a batch, counted from 0. By default all that were not refused.
+        named
+            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
+
+        Returns
+        -------
+        ColumnTable
+            A line for each pipe, hole size and time, with ``flow_kg_s`` from both sides together,
+            and ``mass_kg`` released so far.
+        """
         at_s = _TIMES_S if time_s is None else _from_zero(time_s, "time_s")
         parts = (
             {"row": at, "hole": hole, "time_s": at_s}
@@ -192,9 +284,23 @@ class FireResult(LoggedResult):
     def flux(
         self, distance_m: ArrayLike | None = None, *, row: int | None = None, named: bool = False
     ) -> ColumnTable:
-        """The heat flux on the ground from each fireball, and from each jet in the day's wind.
+        """Tabulate the heat flux on the ground against distance, for every hole size.
 
-        By default the distances run from the release to half as far again as it does harm.
+        Parameters
+        ----------
+        distance_m
+            Distances from the release. By default they run to 1.5 times the reach of harm, or of
+            the fireball's radius if that is greater.
+        row
+            Which pipe of a batch, counted from 0. By default all that were not refused.
+        named
+            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
+
+        Returns
+        -------
+        ColumnTable
+            The flux in kW/m² from the fireball, and from the jet fire in the day's wind: downwind,
+            crosswind and upwind.
         """
         given_m = None if distance_m is None else _from_zero(distance_m, "distance_m")
         air, jet = self.settings.air, self.settings.jet
@@ -252,7 +358,7 @@ class FireResult(LoggedResult):
                 yield at, hole, one
 
     def _harm_note(self, row: int) -> str:
-        """What a harm table is for. It goes with the table, which could be used on any pipe."""
+        """A note that names the pipe behind a harm table, lest the table be used for another."""
         pipe = self.pipe
         fields = (self.fluid, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg, pipe.location)
         fuel, diameter, wall, pressure, location = (np.asarray(each).flat[row] for each in fields)

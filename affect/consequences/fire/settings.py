@@ -31,7 +31,8 @@ class FireSettings(Settings):
     outflow, fireball, jet
         The pipeline and its holes, and the two kinds of fire.
     houses, people
-        When wood lights; and the dangerous dose, the run to shelter, and day and night.
+        When a house catches fire; and the dangerous dose, the run to shelter, and the weather by
+        day and by night.
 
     Examples
     --------
@@ -51,7 +52,7 @@ class FireSettings(Settings):
 
     @property
     def periods(self) -> dict[str, Period]:
-        """The share, wind and people outdoors of ``day`` and of ``night``."""
+        """For ``day`` and ``night``: the share of time, the wind in m/s and the share outdoors."""
         people = self.people
         return {
             "day": Period(people.day_share, people.day_wind_m_s, people.day_outdoors),

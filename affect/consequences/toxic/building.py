@@ -50,7 +50,9 @@ _REFERENCE_WINDOWS = _reference_windows(0.02125)
 
 @dataclass(frozen=True, kw_only=True)
 class Building(Settings):
-    """One room, wholly inside the cloud. The defaults are the thesis's reference building.
+    """A building as one well-mixed room, wholly inside the cloud.
+
+    The defaults are the reference building of the Lyons thesis, Table 9.2.
 
     Parameters
     ----------
@@ -107,7 +109,18 @@ class Building(Settings):
 
     @classmethod
     def with_windows(cls, area_m2: float) -> "Building":
-        """The reference building with each of its four square windows of this area (Table 9.5)."""
+        """Make the reference building with windows of another size (Lyons thesis, Table 9.5).
+
+        Parameters
+        ----------
+        area_m2
+            The area of each of its four square windows. The reference building has 0.02125 m².
+
+        Returns
+        -------
+        Building
+            The 10 × 10 × 5 m building with those windows.
+        """
         if not area_m2 > 0:
             raise InputError(
                 f"a window's area must be above 0 m², not {area_m2:g}",

@@ -37,20 +37,24 @@ class Air(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Cloud(Tabular):
-    """The air outside against time, at one or more distances. Linear between times.
+    """A toxic cloud's concentration and temperature against time, at one or more distances.
+
+    Values are linear between times. :func:`shelter_dose` takes it.
 
     The arguments broadcast to one row for each time and distance. Distances need not share their
-    times. ``notes`` are passed on to results.
+    times.
 
     Parameters
     ----------
     time_s, distance_m
         Rising times and, if there are several places, how far each is from the release.
     co2_percent, co2_equivalent_percent
-        By volume, whatever the gas: the mean, and optionally the equivalent that allows for
-        fluctuations. The equivalent sets the dose, and the mean sets the density.
+        The concentration by volume, whatever the gas: the mean, and optionally the equivalent that
+        allows for fluctuations. The equivalent sets the dose, and the mean sets the density.
     temperature_c
-        Of the air outside.
+        The temperature of the air outside.
+    notes
+        Notes to pass on to results, such as those from reading a file.
 
     Examples
     --------
@@ -114,21 +118,25 @@ class Cloud(Tabular):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class CloudGrid(Tabular):
-    """The air near the ground on a grid: bilinear in space, and linear in time.
+    """A toxic cloud's concentration near the ground, on a grid of places and times.
+
+    Values are bilinear in space and linear in time. :func:`escape_dose` takes it.
 
     The release is at the origin, x runs downwind and y across the wind. The arguments broadcast
     to one row for each x, y and time, in any order, with none missing. The spacing may vary.
-    Temperature matters only to buildings. ``notes`` are passed on to results.
+    Temperature matters only to buildings.
 
     Parameters
     ----------
     x_m, y_m, time_s
         The place and time of each value.
     co2_percent, co2_equivalent_percent
-        By volume, whatever the gas: the mean, and optionally the equivalent that allows for
-        fluctuations. The equivalent sets the dose, and the mean sets the density.
+        The concentration by volume, whatever the gas: the mean, and optionally the equivalent that
+        allows for fluctuations. The equivalent sets the dose, and the mean sets the density.
     temperature_c
-        Of the air outside.
+        The temperature of the air outside.
+    notes
+        Notes to pass on to results, such as those from reading a file.
 
     Examples
     --------
@@ -175,7 +183,18 @@ class CloudGrid(Tabular):
         return self.values.get("co2_equivalent_percent", self.values["co2_percent"])
 
     def lattice_m(self, x_count: int = 28, y_count: int = 13) -> tuple[FloatArray, FloatArray]:
-        """The x and y of evenly spaced points clear of the edges, as starts for a map."""
+        """Choose evenly spaced points inside the grid, as starting points for a map.
+
+        Parameters
+        ----------
+        x_count, y_count
+            The numbers of points along the wind and across it.
+
+        Returns
+        -------
+        x_m, y_m : numpy.ndarray
+            Their coordinates, each of shape (y_count, x_count).
+        """
         axes = ((self.x_m, x_count), (self.y_m, y_count))
         x_m, y_m = np.meshgrid(*(np.linspace(a[0], a[-1], 2 * n + 1)[1::2] for a, n in axes))
         return x_m, y_m

@@ -12,10 +12,26 @@ from affect.consequences.toxic.numbers import as_numbers
 
 
 def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2) -> float:
-    """∫ cⁿ dt in ppmⁿ·min, for a concentration that is linear between the times.
+    """Find the toxic dose from a record of concentration against time (Lyons thesis, 9.2).
 
-    ``gas.lethality`` turns it into the fraction who die (Lyons thesis, 9.2).
+    The dose is ∫ cⁿ dt, with c in ppm and t in minutes. For CO2, n is 8.
 
+    Parameters
+    ----------
+    time_s
+        Two or more rising times.
+    co2_percent
+        The concentration by volume at each time, whatever the gas. It is linear in between.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+
+    Returns
+    -------
+    float
+        The dose in ppmⁿ·min. :meth:`ToxicGas.lethality` turns it into the fraction who die.
+
+    Examples
+    --------
     >>> dose = toxic_dose(time_s=[0, 600], co2_percent=10)
     >>> print(f"{dose:.3g} {CO2.lethality(dose):.2f}")
     1e+41 0.37

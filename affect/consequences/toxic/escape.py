@@ -91,7 +91,9 @@ def escape_dose(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> EscapeResult:
-    """Dose and lethality for each plan from each starting point, with the plans ranked.
+    """Find the dose and lethality of each escape plan from each start, and rank the plans.
+
+    The dose is ∫ cⁿ dt along the person's path (Lyons thesis, chapter 10).
 
     Plans begin at the grid's first time. Exposure ends at its last, or on leaving the grid.
 
@@ -118,7 +120,7 @@ def escape_dose(
     Returns
     -------
     EscapeResult
-        Arrays by starting point and plan.
+        The dose in ppmⁿ·min, the lethality and the rank, by starting point and plan.
 
     Examples
     --------
@@ -183,11 +185,26 @@ def standard_plans(
     delay_s: float = 0.0,
     shelter: bool = True,
 ) -> dict[str, Plan]:
-    """Staying outdoors, sheltering on the spot, and running on each bearing.
+    """Make the usual plans: stay outdoors, shelter on the spot, and run on each bearing.
 
-    Bearing 0 is downwind, and runs are at ``speed_m_s``. ``delay_s`` is spent outdoors before
-    sheltering or running. ``shelter=False`` leaves out that plan, so no wind speed is needed.
+    Parameters
+    ----------
+    bearings_deg
+        The directions to run in: 0 is downwind and 180 is upwind. By default every 45°.
+    speed_m_s
+        The running speed, by default 2.5 m/s (Lyons thesis, 10.2).
+    delay_s
+        The time spent outdoors before sheltering or running.
+    shelter
+        False leaves out sheltering, so that no wind speed is needed.
 
+    Returns
+    -------
+    dict
+        Each plan's steps by its name, for :func:`escape_dose`.
+
+    Examples
+    --------
     >>> list(standard_plans(bearings_deg=[0, 90]))
     ['stay', 'shelter', 'run 0', 'run 90']
     """
@@ -202,10 +219,24 @@ def standard_plans(
 def parse_plans(
     texts: Sequence[str], *, speed_m_s: float = RUNNING_SPEED_M_S, delay_s: float = 0.0
 ) -> dict[str, Plan]:
-    """Read plans such as ``"run 90 for 100 m, shelter"``, and return them by name.
+    """Read escape plans from text.
 
-    ``speed_m_s`` is for runs that give none. ``delay_s`` is spent outdoors before each plan.
+    Parameters
+    ----------
+    texts
+        Plans such as ``"wait 30 s, run 90 for 100 m, shelter"``.
+    speed_m_s
+        The speed of runs that give none, by default 2.5 m/s.
+    delay_s
+        The time spent outdoors before each plan.
 
+    Returns
+    -------
+    dict
+        Each plan's steps by its description, for :func:`escape_dose`.
+
+    Examples
+    --------
     >>> [len(steps) for steps in parse_plans(["shelter"], delay_s=30).values()]
     [2]
     """
@@ -279,7 +310,7 @@ def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.nda
 
 
 def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) -> None:
-    """``buildings`` are those that each plan enters."""
+    """Note what the grid and the buildings lack. ``buildings`` has those that each plan enters."""
     grid, shelters = scene.grid, np.array([bool(entered) for entered in buildings])
     windproof = np.array([any(map(lacks_cross_flow, entered)) for entered in buildings])
     log.note(NO_CROSS_FLOW, windproof & bool(scene.wind_m_s))
@@ -296,7 +327,7 @@ def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) 
 
 
 def _note_the_ranking(result: EscapeResult, ends_early: BoolArray) -> None:
-    """Say where the first place rests on what the grid leaves out."""
+    """Note where a larger grid or a longer record could change which plan is ranked first."""
     first, dose = (result.rank == 1) & (len(result.plans) > 1), result.dose
     cut_short = ~first & (result.ranking_dose > dose)
     rival_dose = np.where(cut_short, dose, np.inf).min(axis=1, keepdims=True)
@@ -314,7 +345,7 @@ def _follow_all(
     executor: Executor | None,
     progress: Progress | None,
 ) -> Journey:
-    """Arrays by start and plan, which are NaN or false but for the starts in ``rows``."""
+    """Follow every plan from the starts in ``rows``. The other starts get NaN or False."""
     size = max(1, min(256, _PIECES_PER_JOB // sum(scene.grid.toxic_percent.shape)))
     chunks = in_chunks(rows, size)
     starts_m = np.column_stack([x_m, y_m])

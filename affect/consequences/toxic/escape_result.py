@@ -26,15 +26,20 @@ def negligible_dose(grid: CloudGrid, gas: ToxicGas) -> float:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class EscapeResult(LoggedResult):
-    """Arrays by starting point and plan. A time is NaN if the event never comes.
+    """The dose from each escape plan and starting point, as :func:`escape_dose` returns it.
+
+    Arrays have a row for each starting point and a column for each plan. A time is NaN if the event
+    never happens.
 
     Attributes
     ----------
+    grid, gas
+        The :class:`CloudGrid` and the :class:`ToxicGas`.
     dose
-        In ppmⁿ·min. NaN for a starting point that was refused.
+        The toxic dose in ppmⁿ·min. NaN for a starting point that was refused.
     ranking_dose
         What the plans are ranked by. It is ``dose``, except that a path which the grid's edge
-        cuts short is charged with standing at that edge to the end of the record.
+        cuts short also counts the dose from standing at that edge to the end of the record.
     arrival_time_s
         When the air that the person breathes first exceeds ``gas.trace_ppm``.
     lower_bound
@@ -42,11 +47,13 @@ class EscapeResult(LoggedResult):
     x_m, y_m, plans
         The starting points, and each plan's steps by its name.
     time_to_slot_s, time_to_slod_s
-        When the dose reaches SLOT and SLOD, on the cloud's own clock.
+        When the dose reaches the gas's SLOT and SLOD, on the same time axis as the cloud.
     left_grid_s
         When the path leaves the grid, which ends the exposure.
     peak_co2_percent
         The highest concentration breathed, by volume.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     origin
         For starting points from :func:`read_starts`, each one's line and id; else None.
     """
@@ -114,7 +121,18 @@ class EscapeResult(LoggedResult):
         return self.log.rearranged(lambda rows: np.take_along_axis(rows, self.order[:, :1], 1))
 
     def own_columns(self, *, best: bool = False) -> Columns:
-        """The table for :func:`result_table`: every plan, or only the ``best`` at each start."""
+        """Give the table that :func:`result_table` returns.
+
+        Parameters
+        ----------
+        best
+            Whether to keep only the safest plan from each starting point.
+
+        Returns
+        -------
+        dict
+            One-dimensional arrays by column name, with a row for each starting point and plan.
+        """
         return self.best_columns() if best else self.columns()
 
     def _columns(self, plans: np.ndarray) -> Columns:
@@ -158,5 +176,6 @@ class EscapeResult(LoggedResult):
             verdict += " or more" if best["lower_bound"][row] else ""
             verdict = "refused" if best["status"][row] == "refused" else verdict
             lines.append(f"({self.x_m[row]:g}, {self.y_m[row]:g}) m: {verdict}")
-        lines += ["..."] * (starts > 8)
+        if starts > 8:
+            lines.append("...")
         return outline(heading, lines, self.log)

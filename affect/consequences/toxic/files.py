@@ -36,13 +36,35 @@ def get_gas(gas: GasLike) -> ToxicGas:
 
 
 def load_building(path: str | PathLike[str]) -> Building:
-    """Read a building file. What it leaves out is as in the thesis's reference building."""
+    """Read a building from a TOML file.
+
+    Parameters
+    ----------
+    path
+        A file like that of :func:`building_to_toml`.
+
+    Returns
+    -------
+    Building
+        The file's values, with those of the thesis's reference building for the rest.
+    """
     table = read_toml(path, file_format=_BUILDING_FORMAT, version=_VERSION)
     return from_table(Building, table, place=str(path))
 
 
 def building_to_toml(building: Building) -> str:
-    """A building as a TOML file, with every parameter's meaning and source."""
+    """Write out a building as TOML, to edit and then read with :func:`load_building`.
+
+    Parameters
+    ----------
+    building
+        A :class:`Building`.
+
+    Returns
+    -------
+    str
+        The text of the file, with each parameter's meaning in a comment.
+    """
     text = to_toml(building, file_format=_BUILDING_FORMAT, version=_VERSION)
     # The openings come last, on one long line. A table for each is easier to edit.
     lines = [text.partition("\nopenings = ")[0]]
@@ -55,11 +77,34 @@ def building_to_toml(building: Building) -> str:
 
 
 def load_gas(path: str | PathLike[str]) -> ToxicGas:
-    """Read a gas file. It inherits none of the toxic constants of CO2."""
+    """Read a toxic gas from a TOML file.
+
+    Parameters
+    ----------
+    path
+        A file like that of :func:`gas_to_toml`. It must give its own toxic constants: none are
+        taken from CO2.
+
+    Returns
+    -------
+    ToxicGas
+        The gas.
+    """
     table = read_toml(path, file_format=_GAS_FORMAT, version=_VERSION)
     return from_table(ToxicGas, table, place=str(path))
 
 
 def gas_to_toml(gas: ToxicGas) -> str:
-    """A gas as a TOML file, with every parameter's meaning and source."""
+    """Write out a toxic gas as TOML, to edit and then read with :func:`load_gas`.
+
+    Parameters
+    ----------
+    gas
+        A :class:`ToxicGas`, such as :data:`CO2`.
+
+    Returns
+    -------
+    str
+        The text of the file, with each parameter's meaning and source in a comment.
+    """
     return to_toml(gas, file_format=_GAS_FORMAT, version=_VERSION)

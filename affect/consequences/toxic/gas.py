@@ -17,7 +17,9 @@ PPM_PER_PERCENT = 1e4
 
 @dataclass(frozen=True, kw_only=True)
 class ToxicGas(Settings):
-    """The constants of one gas. Dose is ∫ cⁿ dt, with c in ppm by volume and t in minutes.
+    """The toxicity of a gas, which turns a concentration into a dose and a dose into deaths.
+
+    Dose is ∫ cⁿ dt, with c in ppm by volume and t in minutes (Lyons thesis, 9.2).
 
     The probit line runs through SLOT and SLOD. For CO2 the thesis prints it rounded, as
     0.82·ln(dose) − 72.41, which would give 63% at SLOD.
@@ -25,11 +27,14 @@ class ToxicGas(Settings):
     Parameters
     ----------
     name, molar_mass_g_mol
-        What results call it, and what sets the density of its cloud.
+        The gas's name in results, and its molar mass, which sets the density of its cloud.
     exponent
-        n in the dose.
+        The power n of the concentration in the dose.
     slot, slod
-        The doses, in ppmⁿ·min, that kill the fraction ``slot_lethality`` and that kill half.
+        The specified level of toxicity (SLOT) and the significant likelihood of death (SLOD), as
+        doses in ppmⁿ·min. SLOD kills half of those exposed.
+    slot_lethality
+        The fraction that SLOT kills, by default 0.03.
     background_ppm
         The concentration indoors at the start.
 
@@ -74,16 +79,27 @@ class ToxicGas(Settings):
 
     @property
     def probit_slope(self) -> float:
-        """b in probit = a + b·ln(dose)."""
+        """The slope b of the line probit = a + b·ln(dose), with the dose in ppmⁿ·min."""
         return float(-ndtri(self.slot_lethality)) / math.log(self.slod / self.slot)
 
     @property
     def probit_intercept(self) -> float:
-        """a in probit = a + b·ln(dose). A probit of 5 is 50%."""
+        """The intercept a of the line probit = a + b·ln(dose). At a probit of 5, half die."""
         return 5 - self.probit_slope * math.log(self.slod)
 
     def lethality(self, dose: ArrayLike) -> FloatArray:
-        """The fraction of an average population that a dose, in ppmⁿ·min, kills."""
+        """Find the fraction of an average population that a dose kills.
+
+        Parameters
+        ----------
+        dose
+            In ppmⁿ·min, 0 or more.
+
+        Returns
+        -------
+        numpy.ndarray
+            Φ(b·ln(dose / SLOD)), where Φ is the standard normal CDF and b is ``probit_slope``.
+        """
         dose = as_numbers("dose", dose)
         if (dose < 0).any():
             raise InputError(
@@ -103,12 +119,12 @@ class ToxicGas(Settings):
 
     @property
     def trace_ppm(self) -> float:
-        """Above this the cloud counts as present: 0.1% for CO2."""
+        """The concentration above which the cloud counts as present: 0.1% for CO2."""
         return self.background_ppm + 0.01 * self._slot_in_an_hour_ppm
 
     @property
     def high_ppm(self) -> float:
-        """Above this the edge of a grid is no place to stop counting: 1.6% for CO2."""
+        """The concentration above which leaving the grid cuts a dose short: 1.6% for CO2."""
         return self.background_ppm + 0.25 * self._slot_in_an_hour_ppm
 
     @property

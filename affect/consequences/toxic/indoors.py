@@ -25,7 +25,10 @@ _ATOL = (3e-11, 3e-11, 1e-4)
 
 @dataclass(frozen=True)
 class Indoors:
-    """The air in several like buildings, by building and time. Every third time is an edge."""
+    """The air in several identical buildings, by building and time.
+
+    Every third time is the edge of one of the cubic pieces of an :class:`Exposure`.
+    """
 
     time_s: FloatArray
     air: Air

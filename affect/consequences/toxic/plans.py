@@ -17,7 +17,13 @@ _UNTIL = "; none means to the end"
 
 @dataclass(frozen=True, kw_only=True)
 class Wait(Settings):
-    """A step of a plan: stand outdoors for ``duration_s``, by default to the end of the record."""
+    """A step of an escape plan: stand still outdoors.
+
+    Parameters
+    ----------
+    duration_s
+        How long to wait. By default, to the end of the cloud's record.
+    """
 
     duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
 
@@ -27,7 +33,7 @@ class Wait(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Run(Settings):
-    """A step of a plan: move in a straight line.
+    """A step of an escape plan: move in a straight line.
 
     Parameters
     ----------
@@ -43,7 +49,7 @@ class Run(Settings):
 
     @property
     def velocity_m_s(self) -> tuple[float, float]:
-        """Downwind, and across the wind."""
+        """The components of the velocity: downwind (x), and across the wind (y)."""
         # Rounded, so that a run along the edge of a grid does not drift off it.
         angle = math.radians(self.bearing_deg)
         along, across = round(math.cos(angle), 15), round(math.sin(angle), 15)
@@ -57,9 +63,9 @@ class Run(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Shelter(Settings):
-    """A step of a plan: enter a building on the spot.
+    """A step of an escape plan: enter a building on the spot.
 
-    It has been taking in gas since the cloud reached it.
+    The building has been taking in gas since the cloud reached it, so its air may not be clean.
 
     Parameters
     ----------

@@ -45,7 +45,10 @@ def shelter_dose(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> ShelterResult:
-    """Dose and lethality in a building, by default the thesis's, at each of a cloud's distances.
+    """Find the dose and lethality inside a building, at each of a cloud's distances.
+
+    The air indoors follows dc/dt = Q/V·(c_out − c), where Q/V is the ventilation rate of
+    :func:`air_changes_per_hour`, and the dose is ∫ cⁿ dt (Lyons thesis, chapter 9).
 
     The building holds clean air at the cloud's first time, and its occupants stay to the last.
 
@@ -56,11 +59,17 @@ def shelter_dose(
     wind_m_s
         The one wind speed that the cloud was modelled in.
     building
-        A :class:`Building` or a TOML path.
+        A :class:`Building` or a TOML path. By default the thesis's reference building.
     gas
         A :class:`ToxicGas` or a TOML path. By default CO2.
     executor, progress
         Where to run, and what to call with the work done and its total.
+
+    Returns
+    -------
+    ShelterResult
+        The dose in ppmⁿ·min and the lethality at each distance, their histories, and the safe
+        distance.
 
     Examples
     --------

@@ -44,20 +44,29 @@ class ShelterHistory(Tabular):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ShelterResult(Tabular):
-    """One value for each distance, nearest first. A time is NaN if that dose is never reached.
+    """The dose indoors at each distance, as :func:`shelter_dose` returns it.
+
+    Arrays have one value for each distance, nearest first. A time is NaN if that dose is never
+    reached.
 
     Attributes
     ----------
+    building, gas, wind_m_s
+        The :class:`Building`, the :class:`ToxicGas` and the wind speed that were used.
+    distance_m
+        Each building's distance from the release; NaN if the cloud gave none.
     dose, outdoor_dose
-        In ppmⁿ·min: indoors, and for someone who stands outside the building.
+        The toxic dose in ppmⁿ·min: indoors, and for someone who stands outside the building.
     peak_co2_percent
         The highest indoor value of the concentration that sets the dose.
     lower_bound
         Whether the record ends while the dose is still rising, or before the cloud arrives.
     time_to_slot_s, time_to_slod_s
-        When the dose reaches SLOT and SLOD, on the cloud's own clock.
+        When the dose reaches the gas's SLOT and SLOD, on the same time axis as the cloud.
     histories
         For each distance, the air and the dose against time, as a table.
+    log
+        The notes on each distance.
     """
 
     building: Building
@@ -90,7 +99,7 @@ class ShelterResult(Tabular):
 
     @property
     def safe_distance_m(self) -> float:
-        """The nearest of the cloud's distances from which all stay below SLOT; NaN if none does.
+        """The nearest distance from which every indoor dose is below SLOT; NaN if there is none.
 
         Nothing is interpolated, since the cloud is not known between its distances. Where
         ``lower_bound`` holds, the true distance may be greater: ``verdict`` says so.

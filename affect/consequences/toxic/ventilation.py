@@ -33,7 +33,7 @@ def air_changes_per_hour(
     building: BuildingLike = None,
     gas: GasLike = CO2,
 ) -> FloatArray:
-    """The ventilation rate of a building, by default the thesis's. The arrays broadcast.
+    """Find the ventilation rate of a building, driven by wind and by buoyancy.
 
     At height z, on a wall with pressure coefficient Cp, the pressure outside exceeds that inside by
 
@@ -45,15 +45,20 @@ def air_changes_per_hour(
     Parameters
     ----------
     wind_m_s
-        U, from 0 to 100.
+        The wind speed U, from 0 to 100. It broadcasts with the next three arguments.
     colder_outside_k
         How much colder the air outside is than the building.
     outdoor_percent, indoor_percent
         The gas in the air by volume, which changes its density.
     building
-        A :class:`Building` or a TOML path.
+        A :class:`Building` or a TOML path. By default the thesis's reference building.
     gas
         A :class:`ToxicGas` or a TOML path. By default CO2.
+
+    Returns
+    -------
+    numpy.ndarray
+        The volume of air that enters in an hour, over the volume of the building.
 
     Examples
     --------
@@ -96,7 +101,7 @@ def _checked_wind(wind_m_s: ArrayLike) -> FloatArray:
 
 
 def relative_density(fraction: Floats, temperature_k: Floats, gas: ToxicGas) -> FloatArray:
-    """The density of a mixture with air, less the factor p/R, which cancels from every flow."""
+    """The density of a mixture with air, without the factor p/R, which cancels from every flow."""
     excess_g_mol = gas.molar_mass_g_mol - _AIR_MOLAR_MASS_G_MOL
     return np.divide(_AIR_MOLAR_MASS_G_MOL + fraction * excess_g_mol, temperature_k)
 

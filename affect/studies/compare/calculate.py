@@ -25,7 +25,7 @@ from affect.studies.compare.models import (
     AnyModel,
     AnyModelLike,
     AnyResult,
-    get_contenders,
+    get_any_models,
     has_rate,
 )
 from affect.studies.compare.planning import plan_sweep
@@ -60,7 +60,7 @@ def compare(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Models side by side, with what each changed from the one it grew from.
+    """Run several models on the same pipes, and find what each changed from its parent.
 
     An impossible point of a sweep is refused, with its reason, and the others are computed.
 
@@ -78,12 +78,13 @@ def compare(
     design_factor
         Set the pressure at every point to give this design factor.
     incident_rate_per_km_yr, cover_table
-        A rural rate of damage, and factors on it by depth, for every model but PIPIN. Each
-        model is then set against its parent with the same, if that is among those compared.
+        A rural rate of damage, and factors on it by depth, for every model but PIPIN. A model's
+        ratios are then to its parent with the same changes, if the parent is also compared.
     labels
         A name for each pipe. By default its id, or else its line in the file or its number.
     bands, level
-        Add the bands of :func:`frequency_uncertainty` to the models that have sample sizes.
+        Whether to add the bands of :func:`frequency_uncertainty` to the models that have sample
+        sizes, and their confidence level.
     method, rtol, seed, sampling, samples, executor, progress
         As for :func:`failure_frequency`. PIPIN always samples in its own way; it takes
         ``seed``, and with Monte Carlo also ``rtol``.
@@ -112,19 +113,19 @@ def compare(
         )
     if pipe is None and sweep is not None:
         given = given[0]
-    contenders = get_contenders(models)
-    ours = [model for model in contenders if isinstance(model, Model)]
+    chosen = get_any_models(models)
+    ours = [model for model in chosen if isinstance(model, Model)]
     changed = iter(adjusted(ours, incident_rate_per_km_yr, cover_table))
-    contenders = get_contenders(next(changed) if isinstance(m, Model) else m for m in contenders)
+    chosen = get_any_models(next(changed) if isinstance(m, Model) else m for m in chosen)
     adjustments = {"incident_rate_per_km_yr": incident_rate_per_km_yr, "cover_table": cover_table}
     points, plan = _points(given, sweep, values, design_factor)
-    banded = _banded(contenders) if bands else []
+    banded = _banded(chosen) if bands else []
     carried = [plan.column] if plan and sweep is not None else []
     if design_factor is not None or "design_factor" in carried:
         carried.append("pressure_barg")
     names = _labels(given, points, plan, labels)
-    parents = _absent_parents(contenders)
-    count = len(contenders) + len(parents) + len(banded)
+    parents = _absent_parents(chosen)
+    count = len(chosen) + len(parents) + len(banded)
     steps = (step_of(progress, step, count) for step in range(count))
     options: dict[str, Any] = {
         "method": method,
@@ -141,7 +142,7 @@ def compare(
             points, model, rtol=rtol if method == "monte-carlo" else None, **shared
         )
 
-    results = {model.name: run(model) for model in contenders}
+    results = {model.name: run(model) for model in chosen}
     return Comparison(
         pipe=points,
         sweep=plan,
@@ -154,7 +155,10 @@ def compare(
             )
             for model in banded
         },
-        remarks=(*_remarks(contenders, banded, level, seed), *_unused(contenders, adjustments)),
+        remarks=(
+            *_remarks(chosen, banded, level, seed),
+            *_ignored_by_pipin(chosen, adjustments),
+        ),
         _carried=carried,
     )
 
@@ -199,7 +203,7 @@ def _points(
 
 
 def _planned(pipe: Pipe, name: str, values: ArrayLike | None) -> Sweep:
-    """Text is checked for slips of unit. Numbers are taken at their word, as in a ``Pipe``."""
+    """Plan a sweep. Values given as text are checked for unit mistakes, and numbers are not."""
     plan = plan_sweep(pipe, name, values)
     typed = any(isinstance(value, str) for value in np.array(values, object, ndmin=1))
     return replace(plan, check_units=typed)
@@ -226,6 +230,7 @@ def _labels(
 
 
 def _banded(models: list[AnyModel]) -> list[Model]:
+    """The models that can be given an uncertainty band."""
     banded = [m for m in models if isinstance(m, Model) and has_rate(m) and has_sample_sizes(m)]
     if not banded:
         raise InputError(
@@ -238,7 +243,7 @@ def _banded(models: list[AnyModel]) -> list[Model]:
 
 
 def _absent_parents(models: list[AnyModel]) -> list[Model]:
-    """The named models that these grew from, which are computed but not shown."""
+    """The parent models that were not asked for. They are computed for the ratios, not shown."""
     parents = {model.grows_from for model in models if isinstance(model, Model)}
     parents -= {model.name for model in models}
     return [model for name, model in MODELS.items() if name in parents]
@@ -293,7 +298,9 @@ def _remarks(
             )
 
 
-def _unused(models: list[AnyModel], adjustments: Mapping[str, object]) -> Iterator[Message]:
+def _ignored_by_pipin(
+    models: list[AnyModel], adjustments: Mapping[str, object]
+) -> Iterator[Message]:
     given = [name for name, value in adjustments.items() if value is not None]
     if given and any(isinstance(model, PipinModel) for model in models):
         yield Message(

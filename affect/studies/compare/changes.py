@@ -38,7 +38,7 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Change:
-    """The step from one model to the next.
+    """How a model differs from its parent, and the effect on its frequencies.
 
     Attributes
     ----------
@@ -66,16 +66,16 @@ class Change:
     ) -> "Change":
         per_incident = not (has_rate(before.model) and has_rate(after.model))
         rates = (
-            1.0 if per_incident else _over(*(r.incident_rate_per_km_yr for r in (after, before)))
+            1.0 if per_incident else _ratio(*(r.incident_rate_per_km_yr for r in (after, before)))
         )
         ratios, errors = {}, {}
         for outcome in OUTCOMES:
             column = outcome_column(outcome, per_incident=True)
             old, new = quantity(before, column), quantity(after, column)
             old_error, new_error = (probability_error(r, outcome) for r in (before, after))
-            ratio = _over(new, old)
+            ratio = _ratio(new, old)
             ratios[outcome] = rates * ratio
-            errors[outcome] = rates * _over(
+            errors[outcome] = rates * _ratio(
                 combined_error(after, new_error, ratio * old_error), old
             )
         return cls(
@@ -97,7 +97,7 @@ class Change:
     @property
     def relative_error(self) -> float:
         """The greatest relative error of any ratio."""
-        shares = [_over(self.ratio_errors[outcome], self.ratios[outcome]) for outcome in OUTCOMES]
+        shares = [_ratio(self.ratio_errors[outcome], self.ratios[outcome]) for outcome in OUTCOMES]
         return float(np.fmax.reduce(np.ravel(shares)))
 
     def _effect(self, outcome: str) -> str:
@@ -113,9 +113,10 @@ class Change:
         return ", ".join(f"{_times(ratios[at])} at {self.sweep.value_text(at)}" for at in extremes)
 
     def __repr__(self) -> str:
-        lines = [self.model.description + "."] * bool(self.model.description)
+        lines = [f"{self.model.description}."] if self.model.description else []
         lines += [str(item) for item in self.differences] or ["No parameter differs."]
-        lines += ["With no rate, the ratios are of probability per incident."] * self.per_incident
+        if self.per_incident:
+            lines.append("With no rate, the ratios are of probability per incident.")
         lines += [f"=> {outcome:<9}{self._effect(outcome)}" for outcome in OUTCOMES]
         if self.sampled and not np.isnan(self.relative_error):
             lines.append(f"Sampled: each has a standard error of up to {self.relative_error:.1%}.")
@@ -188,7 +189,7 @@ def describe_value(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
-def _over(top: FloatArray, bottom: FloatArray) -> FloatArray:
+def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
@@ -201,7 +202,7 @@ def _times(ratio: float) -> str:
 
 
 def _filled(line: str) -> str:
-    """Indented to 80 columns. A long difference breaks between its old and new values."""
+    """Indent a line and wrap it at 80 columns, between the old and new values if it has them."""
     before, arrow, after = line.partition(" -> ")
     parts = [before, f"  -> {after}"] if arrow and len(line) > 78 else [line]
     return "\n".join(

@@ -22,7 +22,7 @@ AnyResult = FrequencyResult | PipinResult
 _NAMES = (*MODELS, *ALIASES, *GROUPS, *PIPIN_MODELS)
 
 
-def get_contenders(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyModel]:
+def get_any_models(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyModel]:
     """Models of either family, by name, path or value: in order, and each once."""
     found: dict[str, AnyModel] = {}
     for item in (
@@ -62,7 +62,7 @@ def probability_error(result: FrequencyResult, outcome: str) -> FloatArray:
 
 
 def combined_error(result: FrequencyResult, first: FloatArray, second: FloatArray) -> FloatArray:
-    """Bounds add. Each model and part is sampled independently, so their variances do."""
+    """The error of a sum: error bounds add, and independent standard errors add in quadrature."""
     return np.hypot(first, second) if result.method == "monte-carlo" else first + second
 
 
@@ -72,3 +72,6 @@ def _resolve(item: Any) -> list[AnyModel]:
     if isinstance(item, str) and item.casefold() not in _NAMES and not is_toml_path(item):
         raise unknown("model", item, _NAMES)
     return [*get_models([item])]
+
+
+get_contenders = get_any_models

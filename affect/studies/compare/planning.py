@@ -39,8 +39,8 @@ def plan_sweep(
 ) -> Sweep:
     """Choose the values over which :func:`compare` varies one input of the pipes.
 
-    A value is a number in mm, barg or J, or text with its unit, such as ``"0.5in"``. Given
-    values are held to the same test as a file's: a point with a wall of 0.5 mm is refused,
+    A value is a number in mm, barg or J, or text with its unit, such as ``"0.5in"``. Values
+    are checked for unit mistakes, as those in a file are: a wall of 0.5 mm is refused,
     because that was probably meant in inches.
 
     Parameters

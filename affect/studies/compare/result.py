@@ -36,24 +36,28 @@ _LIMITS = tuple(f"{outcome}_{end}_per_km_yr" for outcome in OUTCOMES for end in 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Tabular):
-    """Several models' results for the same pipes. ``comparison[name]`` is one model's.
+    """Several models' results for the same pipes, as :func:`compare` returns them.
 
-    As a table it has a row for each point and model. :meth:`side_by_side` is the wide form.
+    ``comparison[name]`` is one model's result. As a table, a comparison has a row for each point
+    and model; :meth:`side_by_side` has a column for each model.
 
     Attributes
     ----------
     pipe
-        Every point. A sweep runs along the last axis.
+        The pipe at every point. A sweep runs along the last axis.
     sweep
-        The swept ``column`` and its ``values``, or None.
+        The :class:`Sweep`, with the varied ``column`` and its ``values``, or None.
     labels
         The name of each point's pipe, or None if there is only one pipe.
+    results
+        Each model's :class:`FrequencyResult` or :class:`PipinResult`, by the model's name.
     changes
-        What sets each model apart from the one it grew from, and what that did.
+        How each model differs from its parent. ``changes[name].differences`` lists the parameters,
+        and ``changes[name].ratios["total"]`` is its frequency over its parent's.
     bands
-        Uncertainty bands, by model, if they were asked for.
+        An :class:`UncertaintyResult` by model name, if bands were asked for.
     remarks
-        What to bear in mind when reading these models against one another.
+        Cautions about comparing these models with one another.
     """
 
     pipe: Pipe
@@ -85,13 +89,13 @@ class Comparison(Tabular):
 
     @property
     def pipe_count(self) -> int:
-        """How many pipes there are, each with its own run of the sweep."""
+        """The number of pipes, not counting the points of a sweep separately."""
         return self.pipe.size // (self.sweep.values.size if self.sweep else 1)
 
     @property
     def conditions(self) -> str:
         """What the points have in common, in words."""
-        count = [f"{self.pipe_count:,} pipes"] * (self.pipe_count > 1)
+        count = [f"{self.pipe_count:,} pipes"] if self.pipe_count > 1 else []
         return ", ".join(filter(None, [*count, common_conditions(self.pipe, self.sweep)]))
 
     @property
@@ -117,7 +121,18 @@ class Comparison(Tabular):
         return summaries(self.logs)
 
     def place(self, position: int) -> str:
-        """What messages call the point at a flat position: ``the pipe at 6 mm wall``."""
+        """Name a point as messages do.
+
+        Parameters
+        ----------
+        position
+            Its index in the flattened ``pipe``.
+
+        Returns
+        -------
+        str
+            A phrase such as ``the pipe at 6 mm wall``.
+        """
         if self.sweep is None or self.sweep.column not in self._carried:
             return self.pipe.place(position)
         pipe, point = divmod(position, self.sweep.values.size)
@@ -128,12 +143,17 @@ class Comparison(Tabular):
         return self.pipe.ravel()[:: self.pipe.size // self.pipe_count]
 
     def hints(self, *, per_incident: bool = False) -> list[Message]:
-        """What to say beside a rounded table or a plot, which show no errors and one quantity.
+        """Give the cautions to print beside a rounded table or a plot of this comparison.
 
         Parameters
         ----------
         per_incident
             Whether probabilities per damage incident were asked for, in place of frequencies.
+
+        Returns
+        -------
+        list of Message
+            The size of any sampling error, and which models the chosen quantity leaves out.
         """
         hints, results = [], self.results.values()
         if sampled := [
@@ -155,13 +175,40 @@ class Comparison(Tabular):
         return hints
 
     def quantity_name(self, outcome: str, per_incident: bool | None = None) -> str:
-        """The column for an outcome: its frequency, unless only probabilities can be compared."""
+        """Name the column in which an outcome is compared.
+
+        Parameters
+        ----------
+        outcome
+            ``"leak"``, ``"rupture"`` or ``"total"``.
+        per_incident
+            True for the probability per damage incident, and False for the frequency. By default
+            the frequency, unless only probabilities can be compared.
+
+        Returns
+        -------
+        str
+            A name such as ``"rupture_per_km_yr"`` or ``"p_rupture"``.
+        """
         return outcome_column(
             outcome, per_incident=self.per_incident if per_incident is None else per_incident
         )
 
     def values(self, column: str) -> dict[str, FloatArray]:
-        """One column of every model, in the shape of the pipe."""
+        """Get one quantity from every model.
+
+        Parameters
+        ----------
+        column
+            A frequency such as ``"total_per_km_yr"``, a probability such as ``"p_leak"``, or the
+            error of a leak or rupture, such as ``"leak_error_per_km_yr"``.
+
+        Returns
+        -------
+        dict
+            An array in the shape of ``pipe``, by model name. It is NaN for a model that does not
+            give this quantity.
+        """
         if column not in (known := (*_NUMBERS, "p_total", *_P_ERRORS)):
             raise unknown("column", column, known)
         return {name: quantity(result, column) for name, result in self.results.items()}
@@ -169,9 +216,20 @@ class Comparison(Tabular):
     def side_by_side(
         self, outcome: str = "total", *, per_incident: bool | None = None
     ) -> ColumnTable:
-        """A table of ``"leak"``, ``"rupture"`` or ``"total"``, with a column for each model.
+        """Tabulate one outcome, with a row for each point and a column for each model.
 
-        It holds frequencies per km·yr, or with ``per_incident`` probabilities per incident.
+        Parameters
+        ----------
+        outcome
+            ``"leak"``, ``"rupture"`` or ``"total"``.
+        per_incident
+            True for probabilities per damage incident, and False for frequencies per km·yr. By
+            default frequencies, unless only probabilities can be compared.
+
+        Returns
+        -------
+        ColumnTable
+            Index it by a model's name, or call its ``to_dataframe`` method.
         """
         column = self.quantity_name(outcome, per_incident)
         columns: dict[str, Any] = {} if self.labels is None else {"id": self.labels}
@@ -185,7 +243,7 @@ class Comparison(Tabular):
         return ColumnTable({name: self._flat(values) for name, values in columns.items()})
 
     def point_columns(self) -> Columns:
-        """Each point's pipe. A swept design factor is given as it was asked for."""
+        """The fields of the pipe at each point, and its design factor, as columns."""
         columns = self.pipe.columns() | {
             "design_factor": self._flat(self.pipe.design_factor).round(12)
         }
@@ -194,11 +252,11 @@ class Comparison(Tabular):
         return columns
 
     def result_columns(self) -> list[Columns]:
-        """For each model, what it adds to the points."""
+        """For each model, the columns of its results and of their ratios to its parent's."""
         return [self._columns_of(name, log) for name, log in self.logs.items()]
 
     def added_columns(self) -> list[Columns]:
-        """For each model, what it adds to the input as typed: the sweep's values, then results."""
+        """For each model, the columns to put after the input's: swept values, then results."""
         swept = self.swept_columns()
         return [swept | columns for columns in self.result_columns()]
 

@@ -52,7 +52,7 @@ class Sweep:
 
     @cached_property
     def texts(self) -> list[str]:
-        """The values to equal decimals: four digits, or as many more as tell them apart.
+        """The values as text with equal decimals, in four digits or enough to tell them apart.
 
         >>> Sweep("wall_mm", np.array([12.7, 14.2875])).texts
         ['12.70', '14.29']
@@ -69,7 +69,18 @@ class Sweep:
         return [f"{value:.{decimals}f}" for value in values]
 
     def value_text(self, position: SupportsIndex) -> str:
-        """One value with its unit, such as ``12.7 mm wall``."""
+        """Describe one value of the sweep.
+
+        Parameters
+        ----------
+        position
+            Its index in ``values``.
+
+        Returns
+        -------
+        str
+            The value with its unit, such as ``12.7 mm wall``.
+        """
         return _WORDING[self.column].format(f"{float(self.texts[position]):.12g}")
 
 
@@ -105,7 +116,7 @@ def swept(pipe: Pipe, sweep: Sweep) -> Pipe:
     refuse_wrong_units({name: getattr(points, name) for name in names}, log)
     if log.reasons is None:
         return points
-    # A pipe that was refused all along keeps that reason.
+    # A pipe that was refused before the sweep keeps its first reason.
     reasons = np.where(pipes.refused & points.refused, points.log.text, log.reasons)
     return points.replace(refusals=reasons)
 
@@ -147,7 +158,7 @@ def common_conditions(pipe: Pipe, sweep: Sweep | None = None) -> str:
     >>> common_conditions(Pipe(diameter_mm=610, wall_mm=[10, 20], pressure_barg=70, grade="X52"))
     '610 mm diameter, 70 barg, X52, rural'
     """
-    # A refused point still counts, or the one point left of a sweep would pass for all of it.
+    # Keep refused points. Otherwise a sweep with one valid point would seem to hold it constant.
     points = sweep.values.size if sweep else 1
     pipes = pipe.ravel()
     pipes = pipes[np.repeat(~pipes.refused.reshape(-1, points).all(axis=1), points)]

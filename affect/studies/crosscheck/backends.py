@@ -60,7 +60,8 @@ def crosscheck(
     seed, sampling, samples, executor, progress
         As for :func:`failure_frequency`.
     false_alarm_rate
-        The most often that two correct methods are said to disagree, however many the rows.
+        The greatest probability that two correct methods are said to disagree. It is for the
+        whole check, however many rows there are.
 
     Returns
     -------
@@ -120,7 +121,7 @@ def crosscheck(
 
 
 def _unchecked_results(pipe: Pipe) -> tuple[Message, ...]:
-    """A user who gives a file of results may think that those are what agreed."""
+    """Warn that results in the input file were not checked, lest the verdict be read as theirs."""
     if pipe.origin is None:
         return ()
     table = pipe.origin.table

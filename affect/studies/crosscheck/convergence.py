@@ -1,4 +1,4 @@
-"""How Monte Carlo closes in on quadrature as its samples grow."""
+"""How Monte Carlo estimates approach the quadrature value as the number of samples grows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -22,10 +22,25 @@ _SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)
 
 @dataclass(frozen=True, repr=False)
 class Convergence(Tabular):
-    """Probabilities of one pipe, with a row for each way of sampling, sample count and part.
+    """Monte Carlo estimates for one pipe at several sample counts, beside the quadrature values.
 
-    ``quadrature`` and ``monte_carlo`` are probabilities given that kind of damage.
-    ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.
+    :func:`monte_carlo_convergence` returns it. Each array has an entry for each way of sampling,
+    sample count and part.
+
+    Attributes
+    ----------
+    model
+        The model's name.
+    sampling
+        ``"importance"`` or ``"plain"``.
+    part
+        ``"gouge_leak"``, ``"gouge_rupture"``, ``"dent_leak"`` or ``"dent_rupture"``.
+    samples
+        The number of draws.
+    quadrature, monte_carlo
+        The probability of that outcome, given that kind of damage, by each method.
+    monte_carlo_error
+        One standard error, or a 95% upper bound where no sample failed.
     """
 
     model: TextArray
@@ -47,10 +62,25 @@ def monte_carlo_convergence(
     samples: Sequence[int] = _SAMPLES,
     seed: int = 0,
 ) -> Convergence:
-    """Estimate one pipe afresh at each number of ``samples``, by importance and plain sampling.
+    """Estimate one pipe's failure probabilities at several sample counts, to show convergence.
 
-    The counts are for each part, and leave out the pilot draws of importance sampling. Each
-    run takes the next seed, from ``seed``. :func:`plot_convergence` draws the result.
+    Each count is run afresh, by importance sampling and by plain sampling.
+
+    Parameters
+    ----------
+    pipe
+        One pipe.
+    model
+        A name, the path of a TOML file, or a :class:`Model`.
+    samples
+        The numbers of draws for each part. They leave out importance sampling's pilot draws.
+    seed
+        The seed of the first run. Each later run takes the next whole number.
+
+    Returns
+    -------
+    Convergence
+        Each estimate with its error and the quadrature value. :func:`plot_convergence` draws it.
     """
     if not isinstance(pipe, Pipe) or pipe.size != 1:
         raise InputError(

@@ -68,7 +68,7 @@ class Reported(NamedTuple):
 
     @property
     def quantities(self) -> list[str]:
-        """Those that are given, but for a total that would only repeat leak and rupture."""
+        """The outcomes in the table. The total is left out if leak and rupture are both usable."""
         given = [
             name
             for name in OUTCOMES
@@ -162,7 +162,7 @@ def _rounding_step(values: FloatArray) -> FloatArray:
     printed = [
         Decimal(f"{v:.12g}").normalize().as_tuple() for v in np.unique(values[shown]).tolist()
     ]
-    # Trailing zeros are lost, so the longest value speaks for all; one digit is likely chance.
+    # Trailing zeros are lost, so take the precision of the longest value, and at least two digits.
     digits = max([2, *(len(number.digits) for number in printed)])
     if not printed or digits >= _FULL_PRECISION_DIGITS:
         return np.zeros(values.size)

@@ -38,10 +38,13 @@ def check_false_alarm_rate(rate: float) -> None:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CrossCheck(Tabular):
-    """Quadrature against Monte Carlo, with one row for each pipe and model.
+    """The verdict on whether quadrature and Monte Carlo agree, with the z-scores behind it.
 
-    Two tests share ``false_alarm_rate`` equally. No single z-score may pass ``z_limit``, and no
-    group of comparisons may share a bias whose z-score passes ``bias_z_limit``.
+    :func:`crosscheck` and :func:`crosscheck_table` return it, with one row for each pipe and model.
+    A z-score is Monte Carlo less quadrature, in standard errors; for few hits it comes from the
+    exact Poisson tail. Two tests share ``false_alarm_rate`` equally. No single z-score may exceed
+    ``z_limit``, and no group of comparisons may share a bias whose z-score exceeds
+    ``bias_z_limit``.
 
     It is true, as in ``assert check``, only if the verdict is ``agree``.
 
@@ -49,14 +52,23 @@ class CrossCheck(Tabular):
     ----------
     pipe, model, input_row
         Each row's pipe, its model's name, and its pipe's position in the input.
+    incident_rate_per_km_yr
+        Each row's rate of damage, which turns its probabilities into frequencies.
     comparisons
-        By quantity: ``leak``, ``rupture`` and, where they are known, the four parts.
+        Both methods' probabilities per incident, with their errors, by quantity: ``leak``,
+        ``rupture`` and, where they are known, the four parts such as ``gouge_leak``.
+    log
+        The notes and refusals by row.
     source
         Where the Monte Carlo values came from, in words.
+    false_alarm_rate
+        The greatest probability that correct results are said to disagree.
+    shared_draws
+        Whether the rows reused the same random numbers, so that their errors do not average out.
     models
-        The models that ``model`` names.
+        Each :class:`Model` that was used, by name.
     remarks
-        What to bear in mind about the check as a whole.
+        Cautions about the check as a whole.
     """
 
     pipe: Pipe
@@ -71,7 +83,7 @@ class CrossCheck(Tabular):
     models: Mapping[str, Model] = field(default_factory=dict)
     remarks: tuple[Message, ...] = ()
 
-    # Beside the results, the input's columns of these names would pass for quadrature's.
+    # Input columns of these names are dropped, as they could be mistaken for quadrature's results.
     superseded_columns: ClassVar[tuple[str, ...]] = NUMBER_COLUMNS
 
     @cached_property
@@ -88,12 +100,12 @@ class CrossCheck(Tabular):
 
     @property
     def worst_row(self) -> int:
-        """The computed row with the largest |z|."""
+        """The index of the computed row with the largest |z|."""
         return int(np.argmax(np.where(self.log.refused, -2, np.nan_to_num(self.largest_z, nan=-1))))
 
     @cached_property
     def verdict(self) -> Verdict:
-        """``inconclusive`` if nothing differs, but nothing had samples enough to be tested."""
+        """``agree``, ``disagree``, or ``inconclusive`` if no value had samples enough to test."""
         if self.outliers.any() or self.biased:
             return "disagree"
         return "agree" if any(c.tested.any() for c in self.comparisons.values()) else "inconclusive"
@@ -125,30 +137,33 @@ class CrossCheck(Tabular):
 
     @cached_property
     def z_limit(self) -> float:
-        """The |z| that no one comparison may pass. It rises with their number."""
+        """The |z| that no single comparison may exceed. It rises with their number (Bonferroni)."""
         scored = np.count_nonzero(~np.isnan(list(self.z.values())))
         return z_limit(self.false_alarm_rate / 2, int(scored))
 
     @property
     def outliers(self) -> BoolArray:
-        """The rows with a z-score past the limit."""
+        """Whether each row has a z-score beyond ``z_limit``."""
         return self.largest_z > self.z_limit
 
     @property
     def finest(self) -> dict[str, Estimates]:
-        """The four parts where they are known, and otherwise whatever was given."""
+        """The ``comparisons`` of the four parts, such as ``gouge_leak``, or else all of them."""
         parts = {name: c for name, c in self.comparisons.items() if name in PARTS}
         return parts or self.comparisons
 
     @property
     def distinct(self) -> dict[str, Estimates]:
-        """The finest comparisons that share no samples, and so can be pooled."""
+        """The ``finest`` comparisons without the total, which shares samples with the others.
+
+        These are pooled to look for a bias. The total is kept if nothing else could be tested.
+        """
         others = {name: c for name, c in self.finest.items() if name != "total"}
         return others if any(c.tested.any() for c in others.values()) else self.finest
 
     @cached_property
     def biases(self) -> list[Bias]:
-        """The common bias of everything, then of each quantity, each model and each pair."""
+        """Monte Carlo's pooled relative difference: overall, by quantity, by model, and by both."""
         hits = np.array([c.hits for c in self.distinct.values()])
         expected = np.array([c.expected_hits for c in self.distinct.values()])
         names = np.array(list(self.distinct), dtype=object)[:, np.newaxis]
@@ -164,12 +179,12 @@ class CrossCheck(Tabular):
 
     @property
     def bias_z_limit(self) -> float:
-        """The |z| that no common bias may pass."""
+        """The |z| that none of the pooled ``biases`` may exceed."""
         return z_limit(self.false_alarm_rate / 2, len(self.biases))
 
     @property
     def biased(self) -> list[Bias]:
-        """The common biases that chance does not explain, the clearest first."""
+        """The pooled ``biases`` that are too large for chance, with the largest |z| first."""
         found = [bias for bias in self.biases if abs(bias.z) > self.bias_z_limit]
         return sorted(found, key=lambda bias: -abs(bias.z))
 
@@ -190,16 +205,29 @@ class CrossCheck(Tabular):
 
     @property
     def row_verdict(self) -> TextArray:
-        """``agrees``, ``disagrees``, ``partly tested`` or ``untested``; a bias is not a row's."""
+        """Each row's ``agrees``, ``disagrees``, ``partly tested`` or ``untested``.
+
+        A bias that many rows share changes ``verdict``, but not this.
+        """
         some = np.any([c.tested for c in self.comparisons.values()], axis=0)
         every = np.all([c.tested | c.both_zero for c in self.comparisons.values()], axis=0)
         words = ["disagrees", "agrees", "partly tested"]
         return np.select([self.outliers, some & every, some], words, "untested").astype(object)
 
     def summary(self, place: Place | None = None) -> list[str]:
-        """The verdict and its grounds, in sentences.
+        """State the verdict and the reasons for it.
 
-        ``place`` names a pipe from its position in the input; by default :meth:`Pipe.place` does.
+        Parameters
+        ----------
+        place
+            A function that names a pipe from its position in the input. By default
+            :meth:`Pipe.place`.
+
+        Returns
+        -------
+        list of str
+            Sentences on the verdict, the z-scores, any bias, and how small an error would be
+            caught.
         """
         return summarise(self, place or self.input_pipe.place)
 
@@ -210,7 +238,7 @@ class CrossCheck(Tabular):
         return (disagreement(self, row) for row in worst_first.tolist())
 
     def result_columns(self) -> Columns:
-        """What the check adds to the input. Monte Carlo's columns start with ``mc_``."""
+        """The columns to put after the input's. Monte Carlo's start with ``mc_``."""
         rate = self.incident_rate_per_km_yr
         columns: Columns = {"model": self.model}
         for name, c in self.comparisons.items():

@@ -28,7 +28,7 @@ class Gathered:
         return values
 
     def estimate(self, name: str) -> tuple[FloatArray, FloatArray]:
-        """A probability and its error. An integral that did not converge is no yardstick: NaN."""
+        """A probability and its error; NaN where quadrature did not converge."""
         usable = self.column(lambda r: (r.status == "ok") | (r.method == "monte-carlo")) == 1
         value = self.column(lambda result: _estimates(result)[name][0])
         error = self.column(lambda result: _estimates(result)[name][1])

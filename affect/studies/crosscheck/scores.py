@@ -41,17 +41,17 @@ class Estimates:
 
     @cached_property
     def hits(self) -> FloatArray:
-        """How many hits of plain sampling would be as precise."""
+        """The number of plain-sampling hits that would be as precise as the estimate."""
         return self._hits_at(self.monte_carlo)
 
     @cached_property
     def expected_hits(self) -> FloatArray:
-        """How many of those there should be, if quadrature is right."""
+        """How many equivalent hits there should be, if quadrature is right."""
         return self._hits_at(self.quadrature)
 
     @cached_property
     def z(self) -> FloatArray:
-        """Standard errors by which Monte Carlo is higher. NaN where no hits are no surprise."""
+        """Standard errors by which Monte Carlo is higher. NaN if it had no hits, as expected."""
         unsurprising = (self.hits == 0) & (self.expected_hits <= HITS_AT_BOUND)
         return np.where(unsurprising, np.nan, z_score(self.hits, self.expected_hits))
 

@@ -74,7 +74,8 @@ def _power(check: "CrossCheck") -> str:
     if not check.passed or np.isnan(errors).all():
         return ""
     typical, worst = _percent(np.nanmedian(errors)), _percent(np.nanmax(errors))
-    sizes = [f"{typical} in a typical value" + f" ({worst} at worst)" * (worst != typical)]
+    at_worst = "" if worst == typical else f" ({worst} at worst)"
+    sizes = [f"{typical} in a typical value{at_worst}"]
     parts = {name.replace("_", " ") for name in check.distinct}
     if of_parts := [bias.error for bias in check.biases if bias.scope in parts]:
         size = _percent(float(detectable(check.bias_z_limit, max(of_parts))))

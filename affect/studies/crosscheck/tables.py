@@ -55,7 +55,8 @@ def crosscheck_table(
     shared_draws
         Whether the rows reused the same random numbers, so that their errors do not average out.
     false_alarm_rate
-        The most often that correct results are said to disagree, however many the rows.
+        The greatest probability that correct results are said to disagree. It is for the whole
+        check, however many rows there are.
 
     Returns
     -------
@@ -75,7 +76,7 @@ def crosscheck_table(
     pipe, table = pipe.ravel(), table.columns() if isinstance(table, Tabular) else table
     log = pipe.log.copy()
     if table is None:
-        table, reported = _carried_by(pipe, log)
+        table, reported = _results_read_with(pipe, log)
     else:
         reported = Reported.of(table, log)
     _refuse_other_pipes(pipe, table, log)
@@ -121,7 +122,7 @@ def crosscheck_table(
     )
 
 
-def _carried_by(pipe: Pipe, log: RowLog) -> tuple[Columns, Reported]:
+def _results_read_with(pipe: Pipe, log: RowLog) -> tuple[Columns, Reported]:
     """The results that were read with the pipes."""
     if (origin := pipe.origin) is None:
         raise InputError(

@@ -47,11 +47,12 @@ def least_wall(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> DesignResult:
-    """The least wall that meets every target given.
+    """Find the thinnest wall that meets every target given.
 
-    Walls are searched from 1 mm, or that at ``max_design_factor`` if it is thicker, up to 100 mm
-    or a quarter of the diameter. If none will do, one pipe raises :class:`InputError`, and in a
-    batch its row is refused. Either way the message says how near the best wall comes.
+    The search starts at the wall that gives ``max_design_factor``, or at 1 mm if that is thicker.
+    It ends at 100 mm or a quarter of the diameter, whichever is less. If no wall will do, one pipe
+    raises :class:`InputError`, and in a batch its row is refused. Either way the message says how
+    near the best wall comes.
 
     Parameters
     ----------
@@ -67,6 +68,11 @@ def least_wall(
         The greatest hoop stress to allow, over yield strength.
     executor, progress
         Where to run, and what to call with the work done and its total.
+
+    Returns
+    -------
+    DesignResult
+        The wall in mm as ``wall_mm``, with the design factor and the frequencies at that wall.
 
     Examples
     --------
@@ -96,11 +102,31 @@ def greatest_pressure(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> DesignResult:
-    """The greatest pressure that meets every target given, from none up to ``max_design_factor``.
+    """Find the highest pressure that meets every target given.
 
-    The pipe's present pressure is ignored, and the answer is the result's ``pressure_barg``. The
-    targets, which are frequencies per km·yr or a defect's length in mm, and the other arguments
-    are those of :func:`least_wall`.
+    The search runs from no pressure up to that which gives ``max_design_factor``. If no pressure
+    will do, one pipe raises :class:`InputError`, and in a batch its row is refused.
+
+    Parameters
+    ----------
+    pipe
+        One pipe or a batch. Its present pressure is ignored.
+    model
+        A name, the path of a TOML file, or a :class:`Model`.
+    rupture_per_km_yr, total_per_km_yr
+        The greatest frequencies to allow. Targets broadcast against the pipe.
+    defect_length_mm
+        The length of a through-wall defect that must leak and not rupture.
+    max_design_factor
+        The greatest hoop stress to allow, over yield strength.
+    executor, progress
+        Where to run, and a function to call with the work done and its total.
+
+    Returns
+    -------
+    DesignResult
+        The pressure as ``pressure_barg``, with the design factor and the frequencies at that
+        pressure.
     """
     targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
     question = Question("pressure_barg", get_model(model), max_design_factor)
@@ -120,7 +146,7 @@ def refuse_likely_inches(pipe: Pipe) -> Pipe:
 
 
 def _has_bare_diameter_and_no_wall(pipe: Pipe) -> bool:
-    """Elsewhere it is the wall that gives away a diameter in inches."""
+    """Whether a file gave diameters with no unit, and no wall from which to tell inches from mm."""
     if (origin := pipe.origin) is None or "wall_mm" in origin.table:
         return False
     return "diameter_mm" in origin.table.assumed - origin.changed
@@ -181,11 +207,11 @@ def _design(
     targets = {name: np.broadcast_to(target, shape) for name, target in targets.items()}
 
     # With the unknown replaced, only faults in the other fields refuse a row.
-    flat = question.at(pipe, question.safest(pipe)).ravel()
+    flat = question.at(pipe, question.least_stressed(pipe)).ravel()
     answer = np.full(flat.size, np.nan)
     verdict = np.full(flat.size, "", object)
     reasons = np.where(flat.refused, flat.log.text, "")
-    uneven = np.zeros(flat.size, bool)
+    not_monotonic = np.zeros(flat.size, bool)
 
     chunks = in_chunks(np.flatnonzero(~flat.refused), _CHUNK_SIZE)
     jobs = (
@@ -193,12 +219,12 @@ def _design(
     )
     solved = run_jobs(solve, jobs, total=len(chunks), executor=executor, progress=progress)
     for rows, found in zip(chunks, solved, strict=True):
-        answer[rows], verdict[rows], reasons[rows], uneven[rows] = found
+        answer[rows], verdict[rows], reasons[rows], not_monotonic[rows] = found
 
     designed = question.at(pipe, answer.reshape(shape), refusals=reasons.reshape(shape))
     frequency = failure_frequency(designed, question.model, executor=executor)
     frequency.log.note(_AT_LIMIT, (verdict == MET_THROUGHOUT).reshape(shape))
-    frequency.log.note(_NOT_MONOTONIC, uneven.reshape(shape))
+    frequency.log.note(_NOT_MONOTONIC, not_monotonic.reshape(shape))
     return DesignResult(
         pipe=pipe,
         unknown=question.unknown,

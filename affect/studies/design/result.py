@@ -22,17 +22,26 @@ ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressur
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class DesignResult(LoggedResult):
-    """The answers, in the shape of the pipe and targets. NaN where there is none.
+    """The wall or the pressure that meets a target, and the frequencies that it gives.
+
+    :func:`least_wall` and :func:`greatest_pressure` return it. Arrays have the shape of the pipe
+    and targets, with NaN where there is no answer.
 
     Attributes
     ----------
-    pipe, unknown, targets
-        The question: the pipe as given, the field solved for, and the targets by name.
+    pipe
+        The pipe as it was given.
+    unknown
+        The field that was solved for: ``"wall_mm"`` or ``"pressure_barg"``.
+    targets
+        The targets, by the names of their arguments.
     frequency
-        The calculation at the answer. Its ``pipe`` is the designed pipe.
+        The :class:`FrequencyResult` at the answer. Its ``pipe`` is the designed pipe.
     verdict
         ``met``; ``met throughout``, if the answer is only the limit of the search; or
         ``cannot be met``. Empty for an impossible pipe.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     pipe: Pipe
@@ -59,14 +68,23 @@ class DesignResult(LoggedResult):
 
     @property
     def unused_fields(self) -> tuple[str, ...]:
-        """The field that was sought. Whatever stood in for it has no effect on the result."""
+        """The field that was solved for, whose value in the input has no effect on the result."""
         return (self.unknown,)
 
     def result_columns(self, *, rounded: bool = False) -> Columns:
-        """What the search adds to the input.
+        """Give the columns to put after the input's.
 
-        With ``rounded``, the answer is text of four figures: a wall rounded up or a pressure
-        rounded down, so that the value that is read still meets the target.
+        Parameters
+        ----------
+        rounded
+            Whether to give the answer as text of four figures. A wall is rounded up and a pressure
+            down, so that the printed value still meets the target.
+
+        Returns
+        -------
+        dict
+            One-dimensional arrays by name: the targets, the answer, its frequencies and the
+            verdict.
         """
         values = {
             "model": np.array(self.frequency.model.name, object),

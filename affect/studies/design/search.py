@@ -1,4 +1,7 @@
-"""The boldest value that passes a test, for many rows at once, without assuming monotonicity."""
+"""Find the thinnest wall or the highest pressure that meets a target, for many pipes at once.
+
+The frequency need not be monotonic, so the whole range is scanned before a root is refined.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,19 +14,24 @@ _RTOL = 1e-8
 
 
 class Search(NamedTuple):
-    """For each row, the boldest value that passes or, where none is ``met``, the nearest miss.
+    """For each row, the most stressed value that meets the target, or else the nearest miss.
 
-    ``throughout``: every trial passes. ``uneven``: a trial safer than the answer fails.
+    ``met`` says whether any trial meets it, ``throughout`` whether all do, and ``not_monotonic``
+    whether a trial with less stress than the answer misses it.
     """
 
     value: FloatArray
     met: BoolArray
     throughout: BoolArray
-    uneven: BoolArray
+    not_monotonic: BoolArray
+
+    @property
+    def uneven(self) -> BoolArray:
+        return self.not_monotonic
 
 
 def search(excess: Callable[[FloatArray, Any], FloatArray], trials: FloatArray) -> Search:
-    """Scan each row of ``trials``, which run from boldest to safest, and refine the first pass.
+    """Scan each row of ``trials``, from most to least stressed, and refine the first that passes.
 
     A value passes if ``excess(values, rows)`` is 0 or less. Every answer was itself seen to pass.
 

@@ -36,12 +36,12 @@ class Question(NamedTuple):
     def at(self, pipe: Pipe, value: ArrayLike, **changes: Any) -> Pipe:
         return pipe.replace(**{self.unknown: value}, **changes)
 
-    def safest(self, pipe: Pipe) -> FloatArray:
+    def least_stressed(self, pipe: Pipe) -> FloatArray:
         if self.unknown == "pressure_barg":
             return np.zeros(pipe.shape)
         return np.minimum(_THICKEST_MM, _THICKEST_OVER_DIAMETER * pipe.diameter_mm)
 
-    def boldest(self, pipe: Pipe) -> FloatArray:
+    def most_stressed(self, pipe: Pipe) -> FloatArray:
         flow_mpa = np.minimum(
             self.model.flow_stress.mpa(pipe.smys_mpa, pipe.smts_mpa),
             self.model.dent_gouge.flow_multiple * pipe.smys_mpa,
@@ -56,14 +56,14 @@ class Question(NamedTuple):
 def solve(
     question: Question, pipe: Pipe, targets: Targets
 ) -> tuple[FloatArray, TextArray, TextArray, BoolArray]:
-    """For a row of possible pipes: answers, verdicts, reasons to refuse, and which are uneven."""
-    boldest, safest = question.boldest(pipe), question.safest(pipe)
+    """For valid pipes: the answers, verdicts, reasons to refuse, and which are not monotonic."""
+    start, end = question.most_stressed(pipe), question.least_stressed(pipe)
     if question.unknown == "wall_mm":
-        overstressed = boldest > safest
-        trials = np.geomspace(np.minimum(boldest, safest), safest, _SCAN_POINTS, axis=1)
+        overstressed = start > end
+        trials = np.geomspace(np.minimum(start, end), end, _SCAN_POINTS, axis=1)
     else:
         overstressed = np.zeros(pipe.size, bool)
-        trials = np.linspace(boldest, safest, _SCAN_POINTS, axis=1)
+        trials = np.linspace(start, end, _SCAN_POINTS, axis=1)
     found = search(partial(_excess, question, pipe, targets), trials)
 
     met = found.met & ~overstressed
@@ -71,14 +71,14 @@ def solve(
     for row in np.flatnonzero(overstressed):
         reasons[row] = Message(
             f"the target cannot be met: the design factor alone needs a wall of "
-            f"{boldest[row]:.4g} mm, and the thickest searched is {safest[row]:.4g} mm",
+            f"{start[row]:.4g} mm, and the thickest searched is {end[row]:.4g} mm",
             kind="out-of-range",
             field="max_design_factor",
         )
     missed = np.flatnonzero(~met & ~overstressed)
     reasons[missed] = np.fromiter(_shortfalls(question, pipe, targets, found, missed), object)
     verdict = np.where(met, np.where(found.throughout, MET_THROUGHOUT, MET), NOT_MET)
-    return np.where(met, found.value, np.nan), verdict, reasons, found.uneven
+    return np.where(met, found.value, np.nan), verdict, reasons, found.not_monotonic
 
 
 def _ratios(result: FrequencyResult, targets: Targets, rows: Any) -> dict[str, FloatArray]:

@@ -17,7 +17,9 @@ from affect.studies.fleet.result import PER_YEAR, FleetResult
 def expected_failures(
     frequency: FrequencyResult, *, labels: ArrayLike | None = None
 ) -> FleetResult:
-    """Multiply each segment's frequencies by its ``length_km`` and its ``years``.
+    """Find the expected numbers of leaks and ruptures on the segments of a network.
+
+    Each is a frequency times the segment's ``length_km`` and ``years`` (Lyons thesis, 8.1).
 
     With no years at all, the numbers are for one year. A segment is left out if it was refused,
     has no length, has no years where others do, or has an observed count that cannot be read.
@@ -27,8 +29,8 @@ def expected_failures(
     frequency
         The result of :func:`failure_frequency` for the segments.
     labels
-        What totals call each segment that they leave out. By default these are the pipes'
-        ``row_names()``, and totals give the line beside an id.
+        A name for each segment, by which the totals list those that they leave out. By default
+        its id and its line in the file, or else its number.
 
     Returns
     -------
@@ -97,7 +99,7 @@ def expected_failures(
 
 
 def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
-    """Refuse pipes that have no total, or no column ``by``, without computing their frequencies."""
+    """Refuse pipes that cannot be totalled, or grouped by column ``by``, before any computing."""
     if by is not None:
         column_name(pipe, by)
     origin = pipe.origin
@@ -115,11 +117,11 @@ def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
         [Remedy("fill", {"length_km": None})],
     )
     if origin is not None:
-        for doubt in origin.table.held_back():
-            if doubt.field == "length_km" and "length_km" not in origin.changed:
-                sentence = f"{origin.source}: no segment has a length. {doubt.removesuffix('.')}"
+        for warning in origin.table.held_back():
+            if warning.field == "length_km" and "length_km" not in origin.changed:
+                sentence = f"{origin.source}: no segment has a length. {warning.removesuffix('.')}"
                 raise InputError(
-                    sentence, kind="missing", field="length_km", remedies=doubt.remedies
+                    sentence, kind="missing", field="length_km", remedies=warning.remedies
                 )
         sentence = (
             f"{origin.source}: no segment has a length with a unit. Add a column length_km, "

@@ -34,18 +34,23 @@ PER_YEAR = Note(
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FleetResult(LoggedResult):
-    """Expected numbers for each segment, in one dimension. NaN in the rows that are left out.
+    """The expected leaks and ruptures on each segment, as :func:`expected_failures` returns them.
 
-    :meth:`totals` sums them, and :meth:`largest` finds the segments that matter most.
+    Arrays are one-dimensional, with NaN for segments that are left out. :meth:`totals` sums them,
+    and :meth:`largest` finds the segments that matter most.
 
     Attributes
     ----------
-    frequency, labels
-        The frequencies per km·yr that they come from, and each segment's name.
+    frequency
+        The :class:`FrequencyResult` that they come from.
+    labels
+        Each segment's name.
     exposure_km_yr
         Each segment's length times its years.
     per_year
         True if no years were given, so that the numbers are for one year.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     frequency: FrequencyResult
@@ -61,21 +66,34 @@ class FleetResult(LoggedResult):
 
     @property
     def expected_leaks(self) -> FloatArray:
-        """Leaks on each segment, over its years."""
+        """The expected number of leaks on each segment, over its years."""
         return np.ravel(self.frequency.leak_per_km_yr) * self.exposure_km_yr
 
     @property
     def expected_ruptures(self) -> FloatArray:
-        """Ruptures on each segment, over its years."""
+        """The expected number of ruptures on each segment, over its years."""
         return np.ravel(self.frequency.rupture_per_km_yr) * self.exposure_km_yr
 
     @property
     def expected_failures(self) -> FloatArray:
-        """Leaks and ruptures together."""
+        """The expected number of leaks and ruptures together on each segment, over its years."""
         return self.expected_leaks + self.expected_ruptures
 
     def largest(self, count: int = 10, *, outcome: str = "rupture") -> NDArray[np.intp]:
-        """The rows that add most to the expected ``leak``, ``rupture`` or ``total``, most first."""
+        """Find the segments with the most expected failures.
+
+        Parameters
+        ----------
+        count
+            How many segments to find.
+        outcome
+            What to rank them by: ``"leak"``, ``"rupture"`` or ``"total"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            Their indexes, with the largest first.
+        """
         check_outcome(outcome)
         if count < 1:
             raise InputError(

@@ -18,22 +18,31 @@ _MOST_NAMED_CHARACTERS = 300
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FleetTotals(Tabular):
-    """One entry for each group, and a last one for ``all``. Sums are of the counted segments.
+    """A network's expected failures, summed by group, as :meth:`FleetResult.totals` returns them.
+
+    Each array has an entry for each group, and a last one, ``all``, for the whole network.
 
     Attributes
     ----------
+    model
+        The model's name.
+    per_year
+        True if no years were given, so that the numbers are for one year.
     group, segments, length_km, exposure_km_yr
-        Each group's name, and the number, length and exposure of its counted segments.
+        Each group's name, and the number, length and exposure of the segments in its sums.
     expected_leaks, expected_ruptures
-        Numbers of failures over that exposure, which is one year if ``per_year``.
+        The expected numbers of failures over that exposure.
     expected_leaks_error, expected_ruptures_error
         Numerical error only: a bound for quadrature, and one standard error for Monte Carlo.
     left_out, left_out_km, left_out_rows
         How many segments are not in the sums, their length as far as it is known, and their names.
     leaks, ruptures
-        Comparisons with the observed counts, if there were any.
-    notes, caveats
-        What else limits each group's sums, as text, and the total's, as messages.
+        The ``observed`` count, its ``ratio`` to the expected with an exact 95% Poisson interval
+        (``ratio_low``, ``ratio_high``), and a two-sided ``p_value``. None with no observed counts.
+    notes
+        Cautions about each group's sums, as text.
+    caveats
+        The cautions about the whole network, as messages.
     """
 
     model: str
@@ -56,7 +65,7 @@ class FleetTotals(Tabular):
 
     @property
     def expected_failures(self) -> FloatArray:
-        """Leaks and ruptures together."""
+        """The expected number of leaks and ruptures together in each group."""
         return self.expected_leaks + self.expected_ruptures
 
     def summary(self) -> list[Message]:

@@ -57,9 +57,12 @@ def frequency_uncertainty(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> UncertaintyResult:
-    """Confidence bands on leak, rupture and total frequency, and what makes them wide.
+    """Find confidence bands on the frequencies, and which inputs make them wide.
 
-    They cover sampling error within the model's families of distribution: not the choice of
+    The method is a parametric bootstrap: draw damage records of the original numbers from the
+    model, refit them in the original way, and compute the frequencies with each refitted model.
+
+    The bands cover sampling error within the model's families of distribution: not the choice of
     family, nor the error of the limit states.
 
     Parameters
@@ -71,9 +74,15 @@ def frequency_uncertainty(
     level
         The share of the replicates between the limits, with equal shares on either side.
     replicates, seed
-        How many databases to draw, and from which random numbers.
+        How many sets of records to draw and refit, and the seed of the random numbers.
     rtol, executor, progress
         As for :func:`failure_frequency`.
+
+    Returns
+    -------
+    UncertaintyResult
+        The limits on leak, rupture and total frequency per km·yr, and each input's share of the
+        variance.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The models that other databases of the same sizes would have given."""
+"""Bootstrap replicates: the model refitted to simulated damage records of the original sizes."""
 
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -71,7 +71,7 @@ def draw_replicates(model: Model, count: int, seed: int) -> Replicates:
 
 def variance_shares(frequencies: FloatArray, drawn: Replicates) -> FloatArray:
     """Fit ln(frequency) as a sum of one quadratic for each input, and compare their variances."""
-    # A replicate with no incidents counts as the least that has some.
+    # A replicate with no incidents has no logarithm, so it takes the smallest positive frequency.
     least = np.where(frequencies > 0, frequencies, np.inf).min(axis=-1, keepdims=True)
     logs = np.log(np.maximum(frequencies, np.where(least < np.inf, least, np.nan)))
     coefficients = (logs - logs.mean(axis=-1, keepdims=True)) @ drawn.projection

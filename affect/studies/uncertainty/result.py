@@ -25,19 +25,23 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class UncertaintyResult(LoggedResult):
-    """Bands on the frequencies, in the shape of the pipe. Refused rows are NaN.
+    """Confidence bands on the frequencies, as :func:`frequency_uncertainty` returns them.
+
+    Arrays have the shape of the pipe. Refused rows are NaN.
 
     Attributes
     ----------
     estimate
         The model's own prediction, as :func:`failure_frequency` gives it.
     bands
-        By outcome: ``"leak"``, ``"rupture"`` and ``"total"``, per km·yr.
+        The ``low`` and ``high`` limits per km·yr, for ``"leak"``, ``"rupture"`` and ``"total"``.
     variance_shares
         By outcome and then by input, shares of the variance of ln(frequency) that sum to 1. NaN
         where the frequency is 0.
     level, replicates, seed
         The share of the replicates within each band, their number, and their seed.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     estimate: FrequencyResult
@@ -102,7 +106,7 @@ class UncertaintyResult(LoggedResult):
         return ColumnTable(table)
 
     def result_columns(self) -> Columns:
-        """What the calculation adds to the input."""
+        """The columns to put after the input's: the frequencies, their limits and the shares."""
         values = {}
         for outcome, band in self.bands.items():
             values[f"{outcome}_low_per_km_yr"] = band.low
@@ -128,6 +132,6 @@ class UncertaintyResult(LoggedResult):
             middle = getattr(self.estimate, f"{outcome}_per_km_yr")
             rows = zip(*(np.ravel(item)[:2] for item in (middle, band.low, band.high)), strict=True)
             shown = ["{:.2e} ({:.2e} to {:.2e})".format(*row) for row in rows]
-            more = ", ..." * (middle.size > len(shown))
+            more = ", ..." if middle.size > len(shown) else ""
             lines.append(f"{outcome + '_per_km_yr':<18} {', '.join(shown)}{more}")
         return outline(heading, lines, self.log)
