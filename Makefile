@@ -1,15 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 
-.PHONY: demo test lint docs benchmarks
+.PHONY: demo app test test-lowest lint docs benchmarks
 
 demo: .venv/installed
 	mkdir -p output
 	$(BIN)/affect run --example hse-584 -o output/hse-584.csv
 	$(BIN)/affect compare --example 1 --plot output/stages.png
 
+app: .venv/installed-app
+	$(BIN)/affect app
+
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto
+
+# The suite again, with the oldest release of each dependency that pyproject.toml allows.
+test-lowest: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--requirements pyproject.toml --extra test --editable .
+	PATH="$(CURDIR)/$(LOWEST)/bin:$$PATH" pytest -q -n auto
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
