@@ -18,6 +18,7 @@ COMMANDS = {
         "explain": "One pipe's calculation, step by step, with a picture.",
         "figures": "Draw the thesis's figures again, with their data.",
         "crosscheck": "Check quadrature against Monte Carlo.",
+        "app": "The main jobs in a browser, with sliders.",
         "inspect": "How a file would be read, and a mapping to save.",
         "models": "The models, with each parameter and its source.",
         "examples": "The example files that come with the package.",
