@@ -38,10 +38,10 @@ class Output(OptionGroup):
     """``--format`` and ``-o``."""
 
     format: Annotated[
-        Literal["table", "csv", "json"] | None,
+        Literal["table", "csv", "json", "parquet"] | None,
         typer.Option(
             metavar="KIND",
-            help="table (rounded, the default), csv or json.",
+            help="table (rounded, the default), csv, json or parquet.",
             rich_help_panel=OUTPUT_PANEL,
         ),
     ] = None
@@ -52,7 +52,7 @@ class Output(OptionGroup):
             "-o",
             writable=True,
             metavar="FILE",
-            help="Write a .csv, .json, .xlsx, .html or .txt file.",
+            help="Write a .csv, .json, .xlsx, .parquet, .html or .txt file.",
             rich_help_panel=OUTPUT_PANEL,
         ),
     ] = None
@@ -61,10 +61,16 @@ class Output(OptionGroup):
         kind = self.kind
         if self.format not in (None, kind):
             raise InputError(f"--format {self.format} contradicts -o {self.path}: leave one out")
+        if kind == "parquet" and self.path is None and sys.stdout.isatty():
+            raise InputError(
+                "Parquet is not text, so a terminal cannot show it: add -o FILE.parquet",
+                kind="conflict",
+                field="format",
+            )
 
     @property
     def kind(self) -> str:
-        """``table``, ``csv``, ``json``, ``xlsx`` or ``html``."""
+        """``table``, ``csv``, ``json``, ``xlsx``, ``parquet`` or ``html``."""
         if self.path is None or (self.format and self.path.suffix.casefold() not in FILE_FORMATS):
             return self.format or "table"
         return format_of(self.path, FILE_FORMATS)
@@ -91,14 +97,15 @@ class Output(OptionGroup):
     ) -> None:
         """Write the table. Saying the notes on standard error is left to the caller.
 
-        ``title`` heads a page, and ``notes`` go into a page or a workbook. ``shown`` is the
-        rounded table, or the names of its columns; the other formats get the whole table.
+        ``title`` heads a page, and ``notes`` go into a page, a workbook or a Parquet file.
+        ``shown`` is the rounded table, or the names of its columns; the other formats get the
+        whole table.
         """
         rows, notes = as_rows(table), [with_options(note) for note in notes]
         if shown is not None and self.kind == "table":
             rows = shown if isinstance(shown, Rows) else rows.select(shown)
         if self.path is None:
-            self._print(rows)
+            self._print(rows, notes)
             return
         if self.kind == "html":
             from affect.report.page import write_page
@@ -109,7 +116,13 @@ class Output(OptionGroup):
                 write_table(rows, self.path, format=self.kind, notes=notes, progress=progress)
         say(f"Wrote {self.path}")
 
-    def _print(self, rows: Rows) -> None:
+    def _print(self, rows: Rows, notes: list[str]) -> None:
+        if self.kind == "parquet":
+            from affect.io.writing.parquet import write_parquet
+
+            with progress_bar("Writing") as progress:
+                write_parquet(rows, sys.stdout.buffer, notes, progress)
+            return
         on_terminal = sys.stdout.isatty()
         stream = sys.stdout if self.kind == "table" else data_stream()
         shown = rows.head(_MAX_ROWS_ON_SCREEN) if on_terminal and self.format is None else rows

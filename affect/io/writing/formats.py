@@ -12,7 +12,7 @@ from affect.io.writing.rows import Rows, TableLike, as_rows
 from affect.io.writing.terminal import write_aligned
 from affect.io.writing.text import write_csv, write_json
 
-FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".txt": "table"}
+FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".txt": "table"}
 
 _TEXT_WRITERS = {"csv": write_csv, "json": write_json, "table": write_aligned}
 
@@ -47,22 +47,36 @@ def write_table(
     ----------
     table
         Any result, a dict of columns, or a DataFrame (without its index).
-    path, format
-        The format is ``"csv"``, ``"json"``, ``"xlsx"`` or ``"table"`` (rounded text). By default
-        it comes from the extension: .csv, .json, .xlsx or .txt.
+    path
+        The file to write.
+    format
+        ``"csv"``, ``"json"``, ``"xlsx"``, ``"parquet"`` or ``"table"`` (rounded text). By default
+        it comes from the extension: .csv, .json, .xlsx, .parquet or .txt. All but ``"table"``
+        keep every digit.
     notes
-        Sentences for a workbook's second sheet. The other formats have no room for them.
+        Sentences for a workbook's second sheet or a Parquet file's metadata. The other formats
+        have no room for them.
     progress
-        Called with the rows written and their total.
+        Called with the work done so far and the total.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, the path cannot be written, or a worksheet would be too small.
     """
     rows, format = as_rows(table), format or format_of(path)
     if format not in FORMATS.values():
         raise unknown("format", format, FORMATS.values())
+    notes = [notes] if isinstance(notes, str) else notes
     with atomic_write(path, inputs=_files_behind(table)) as file:
         if format == "xlsx":
             from affect.io.writing.workbook import write_workbook
 
-            write_workbook(rows, file, [notes] if isinstance(notes, str) else notes, progress)
+            write_workbook(rows, file, notes, progress)
+        elif format == "parquet":
+            from affect.io.writing.parquet import write_parquet
+
+            write_parquet(rows, file, notes, progress)
         else:
             stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
             stream_table(rows, stream, format, progress)

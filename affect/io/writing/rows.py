@@ -35,19 +35,24 @@ class Rows(Tabular):
     files: tuple[Path, ...] = ()
 
     def select(self, names: Iterable[str]) -> "Rows":
-        """Those of the named columns that exist, in the order given."""
+        """The table with only the columns in ``names``, in that order. Unknown ones are skipped."""
         kept = dict.fromkeys(name for name in names if name in self.names)
         return replace(self, names=tuple(kept))
 
     def head(self, count: int) -> "Rows":
+        """The first ``count`` rows."""
         return replace(self, size=min(count, self.size))
 
     def columns(self) -> Columns:
-        """All the rows at once."""
+        """The whole table, as one array for each column, by name."""
         return {name: self.take(name, np.arange(self.size)) for name in self.names}
 
-    def chunks(self, progress: Progress | None = None) -> Iterator[Columns]:
-        step = max(1, _CHUNK_CELLS // max(1, len(self.names)))
+    def chunks(self, progress: Progress | None = None, cells: int = 0) -> Iterator[Columns]:
+        """The rows in order, about ``cells`` cells at a time, or by default 200,000.
+
+        ``progress`` is called after each chunk, with the rows done and their total.
+        """
+        step = max(1, (cells or _CHUNK_CELLS) // max(1, len(self.names)))
         for start in range(0, self.size, step):
             stop = min(start + step, self.size)
             yield {name: self.take(name, np.arange(start, stop)) for name in self.names}
@@ -83,7 +88,7 @@ def as_rows(table: TableLike) -> Rows:
             f"columns must be one-dimensional and of equal length, not {shapes}", field="table"
         )
     size = len(pairs[0][1]) if pairs else 0
-    return Rows(tuple(columns), size, lambda name, rows: columns[name][rows])
+    return Rows(tuple(columns), size, lambda name, rows: cells_at(columns[name], rows))
 
 
 def join_rows(inputs: TableLike, results: Sequence[Columns], *, drop: Iterable[str] = ()) -> Rows:
@@ -103,6 +108,8 @@ def join_rows(inputs: TableLike, results: Sequence[Columns], *, drop: Iterable[s
     kept = [name for name in source.names if replaced.isdisjoint({name, _folded(name)})]
 
     def take(name: str, rows: NDArray[np.intp]) -> NDArray[Any]:
+        if count == 1:
+            return results[0][name][rows] if name in added else source.take(name, rows)
         row, result = np.divmod(rows, count)
         if name not in added:
             return source.take(name, row)
@@ -118,6 +125,13 @@ def join_rows(inputs: TableLike, results: Sequence[Columns], *, drop: Iterable[s
         carried,
         source.files,
     )
+
+
+def cells_at(column: NDArray[Any], rows: NDArray[np.intp]) -> NDArray[Any]:
+    """A copy of ``column[rows]``. NumPy copies a slice of text ten times as fast as it indexes."""
+    if rows.size > 1 and rows[0] >= 0 and (np.diff(rows) == 1).all():
+        return column[rows[0] : rows[-1] + 1].copy()
+    return column[rows]
 
 
 def _folded(name: str) -> str:

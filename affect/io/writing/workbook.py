@@ -43,7 +43,7 @@ def check_size(rows: int, columns: int = 0) -> None:
         found = f"{rows:,} rows" if rows > MAX_ROWS else f"{columns:,} columns"
         raise InputError(
             f"a worksheet holds {MAX_ROWS:,} rows of {MAX_COLUMNS:,} columns, and this table has "
-            f"{found}: write a .csv file instead",
+            f"{found}: write a .csv or .parquet file instead",
             kind="too-large",
         )
 

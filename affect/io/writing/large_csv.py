@@ -1,0 +1,93 @@
+"""The lines of a large CSV file, made by Polars. They are the same as ``cells.csv_lines`` gives.
+
+Polars and Python both write the fewest digits that identify a float, but differ in when and how
+they write an exponent. Text that may need quotes or an apostrophe still goes through ``csv_text``.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from affect.common.arrays import FloatArray
+from affect.common.batches import Progress
+from affect.common.tabular import Columns
+from affect.io.writing.cells import CSV_SPECIALS, cells, csv_cells, csv_lines, csv_text
+from affect.io.writing.rows import Rows
+
+# Each call of Polars has a fixed cost, which smaller chunks would feel.
+_CHUNK_CELLS = 600_000
+# Polars releases the interpreter lock, so it can work on one chunk while Python lists another.
+_THREADS = 2
+# All that csv_text changes and more, but not an id such as A-1.
+_UNUSUAL_TEXT = r'^[^0-9A-Za-z]|[",;\t\r\n]'
+
+
+def large_csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[str]:
+    """The lines of a table without its header, in blocks."""
+    # In a table of one column, a blank cell needs quotes.
+    lines = _lines if len(rows.names) > 1 and _floats_are_as_expected() else csv_lines
+    pending: deque[Future[str]] = deque()
+    with ThreadPoolExecutor(_THREADS) as threads:
+        for chunk in rows.chunks(progress, _CHUNK_CELLS):
+            pending.append(threads.submit(lines, chunk))
+            if len(pending) > _THREADS:
+                yield pending.popleft().result()
+        yield from (block.result() for block in pending)
+
+
+def _lines(chunk: Columns) -> str:
+    try:
+        fields = {str(position): _fields(column) for position, column in enumerate(chunk.values())}
+    except UnicodeEncodeError:
+        # Polars cannot hold half of a surrogate pair.
+        return csv_lines(chunk)
+    return pl.DataFrame(fields).write_csv(include_header=False, quote_style="never")
+
+
+def _fields(column: NDArray[Any]) -> pl.Series:
+    if column.dtype == float:
+        return _float_fields(column)
+    if column.dtype == int:
+        return pl.Series(column)
+    values: list[Any] = cells(column)
+    try:
+        joined = "".join(values)
+    except TypeError:
+        return pl.Series(csv_cells(column), dtype=pl.String)
+    texts = pl.Series(values, dtype=pl.String)
+    if not any(special in joined for special in CSV_SPECIALS):
+        return texts
+    unusual = texts.filter(texts.str.contains(_UNUSUAL_TEXT)).unique().to_list()
+    changes = {text: field for text in unusual if (field := csv_text(text)) != text}
+    return texts.replace(changes) if changes else texts
+
+
+def _float_fields(values: FloatArray) -> pl.Series:
+    """Each value as ``repr`` writes it, or null for NaN."""
+    texts, size = pl.Series(values, nan_to_null=True).cast(pl.String), np.abs(values)
+    # Polars writes 1.5e-7 for 1.5e-07.
+    if (rows := np.flatnonzero((size >= 1e-9) & (size < 1e-5))).size:
+        texts.scatter(rows, texts.gather(rows).str.replace("e-", "e-0", literal=True))
+    # It writes 0.000015 for 1.5e-05.
+    if (rows := np.flatnonzero((values >= 1e-5) & (values < 1e-4))).size:
+        decimal = texts.gather(rows).str
+        mantissa = (decimal.slice(6, 1) + "." + decimal.slice(7)).str.strip_suffix(".")
+        texts.scatter(rows, mantissa + "e-05")
+    # These are too rare in results to be worth a rule.
+    if (rows := np.flatnonzero((size >= 1e16) | ((values <= -1e-5) & (values > -1e-4)))).size:
+        texts.scatter(rows, list(map(repr, values[rows].tolist())))
+    return texts
+
+
+@cache
+def _floats_are_as_expected() -> bool:
+    """Polars does not promise its notation, and a new one must not change a user's numbers."""
+    mantissas = ("0", "1", "-1", "1.5", "-1.5", "1.2345678901234567")
+    probes = [float(f"{m}e{exponent}") for m in mantissas for exponent in (-100, *range(-11, 18))]
+    return _float_fields(np.array(probes)).to_list() == list(map(repr, probes))
