@@ -18,7 +18,7 @@ _METHODS: dict[str, FitMethod] = {"ml": "maximum-likelihood", "ls": "least-squar
 
 
 class Recipe(NamedTuple):
-    """One way to fit. As text it is family, method and any censoring: ``lognormal-ml-0.5``."""
+    """One way to fit. Its name gives the family, method and censoring: ``lognormal-ml-0.5``."""
 
     family: str
     method: FitMethod = "maximum-likelihood"
@@ -79,11 +79,11 @@ def rank_candidates(
     ]
     if extra is not None and extra not in recipes:
         recipes.append(extra)
-    candidates = [_attempt(recipe, values, has_tail) for recipe in recipes]
+    candidates = [_try_fit(recipe, values, has_tail) for recipe in recipes]
     return sorted(candidates, key=lambda one: math.inf if one.failure else one.anderson_darling)
 
 
-def _attempt(recipe: Recipe, values: FloatArray, has_tail: bool) -> Candidate:
+def _try_fit(recipe: Recipe, values: FloatArray, has_tail: bool) -> Candidate:
     try:
         _check_enough(values, recipe.censored_below)
         fitted = fit_distribution(

@@ -62,7 +62,7 @@ _NO_CAUSE = Message(
 
 
 class LeftOut(NamedTuple):
-    """Rows that one fit, or every fit, does without. ``rows`` are positions, from 0.
+    """Rows that were left out of one fit, or of every fit. ``rows`` are positions, from 0.
 
     ``problems`` has a message for each row where the cause is a mistake that could be corrected.
     """
@@ -96,7 +96,7 @@ class CleanRecords:
 
 @dataclass
 class _Sieve:
-    """The rows still in one fit. A row goes for the first reason that applies to it."""
+    """The rows still in one fit. A row is dropped for the first reason that applies to it."""
 
     records: DamageRecords
     fit: str
@@ -113,7 +113,7 @@ class _Sieve:
             self.kept = self.kept & ~where
 
     def drop_by_text(self, name: str, unwanted: Callable[[str], Any]) -> None:
-        """Each spelling is its own reason, so that a wanted one cannot go unnoticed."""
+        """Drop rows by a text field. Each spelling is listed, to show any wrongly dropped."""
         texts = getattr(self.records, name)
         rows_of: dict[str, list[int]] = {}
         for row in np.flatnonzero(self.kept & _matches(texts, unwanted)).tolist():
@@ -199,7 +199,7 @@ def _depths_mm(sieve: _Sieve) -> FloatArray:
 
 
 def _depths_in_another_unit(records: DamageRecords, gouges: BoolArray) -> dict[str, str]:
-    """If many depths are beyond the wall, those within it are no sample of depths in mm."""
+    """Reasons not to fit depths, if so many exceed the wall that they cannot be in mm."""
     depth_mm, wall_mm = records.depth_mm[gouges], records.wall_mm[gouges]
     checked = np.count_nonzero(~np.isnan(depth_mm + wall_mm))
     too_deep = np.count_nonzero(depth_mm > wall_mm * _ROUNDING)

@@ -1,4 +1,4 @@
-"""A fitted model in the making, in which every value is set together with its source."""
+"""Building up a fitted model, with each value set together with its source."""
 
 from dataclasses import dataclass, field
 from typing import Any

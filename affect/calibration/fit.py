@@ -11,7 +11,7 @@ from affect.calibration.populations import compare_populations
 from affect.calibration.records import DamageRecords
 from affect.calibration.result import FitResult
 from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
-from affect.calibration.warnings import doubts_on_fit, doubts_on_rate
+from affect.calibration.warnings import warnings_on_fit, warnings_on_rate
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_exposure, check_whole
 from affect.common.errors import InputError, Message, Remedy
@@ -34,7 +34,9 @@ def fit_model(
 ) -> FitResult:
     """Fit the damage distributions, the gouge share and the incident rate to records of defects.
 
-    Each variable gets the fit with the lowest Anderson-Darling statistic.
+    Weibull and lognormal distributions are fitted by maximum likelihood and by least squares, as in
+    the Lyons thesis, chapters 6 and 7. Each variable gets the fit with the lowest Anderson-Darling
+    statistic.
 
     Parameters
     ----------
@@ -48,14 +50,14 @@ def fit_model(
     pool
         Treat plain gouges and gouges in dents as one population.
     exposure_km_yr, incidents
-        The rate is their ratio. By default the incidents are the faults in the records. With
-        no exposure, the rate is kept from ``base``.
+        The incident rate per km·yr is the incidents over the exposure. By default the incidents are
+        the faults in the records. With no exposure, the rate is kept from ``base``.
     rural
         The incidents and exposure are of rural land alone, so ``base``'s suburban factor applies.
     base
         The source of the limit states, and of whatever is not fitted.
     name
-        Labels the model's results.
+        The name of the fitted model, which its results carry.
 
     Returns
     -------
@@ -114,7 +116,7 @@ def fit_model(
         sentence = "Plain gouges and gouges in dents were pooled, though a test finds they differ."
         notes.append(Message(sentence, field="pool"))
     for field, candidate in chosen.items():
-        notes += doubts_on_fit(field, values[field], candidate, candidates[field], draft.base)
+        notes += warnings_on_fit(field, values[field], candidate, candidates[field], draft.base)
     model = draft.finish(name)
     return FitResult(
         model=model,
@@ -124,7 +126,7 @@ def fit_model(
         chosen=chosen,
         left_out=[group for group in cleaned.left_out if group.fit not in kept],
         population_tests=tests,
-        notes=[*notes, *doubts_on_rate(model, draft.base)],
+        notes=[*notes, *warnings_on_rate(model, draft.base)],
     )
 
 
@@ -203,7 +205,7 @@ def _check_fitted(
         lines = [f"{SHORT[field]} cannot be fitted: {why}" for field, why in failures.items()]
         if losses := _losses(cleaned, EVERY_FIT):
             lines.append(f"Left out of every fit: {losses}.")
-        other = "choose another fit, " * any(field in recipes for field in failures)
+        other = "choose another fit, " if any(field in recipes for field in failures) else ""
         lines.append(f"Add records, {other}or keep the published values.")
         first = next(iter(failures))
         raise InputError(

@@ -27,14 +27,16 @@ _NO = {"no", "n", "false"}
 
 
 class DamageRecords(Tabular):
-    """One row for each defect. Fields are lists or arrays; a single value serves every row.
+    """Records of gouges and dents found on pipelines, for :func:`fit_model`.
+
+    There is one row for each defect. Fields are lists or arrays; a single value serves every row.
 
     In every field 0, −1, NaN, None, ``"NULL"`` and blank mean that the value is not known.
 
     Parameters
     ----------
     fault
-        Shared by the defects from one incident.
+        The incident's number or name, which all of its defects share.
     type
         ``"gouge"``, ``"crack"`` or ``"dent"``. Other defects are left out.
     length_mm, depth_mm
@@ -48,7 +50,7 @@ class DamageRecords(Tabular):
     exclude
         Yes, or a reason in words, for any other row to leave out.
     comment
-        Never decides anything, but a mention of drilling is pointed out.
+        Free text. It leaves no row out, but a mention of drilling gets a note.
     name
         What the fitted model cites as its source.
     lines, unreadable, notes
@@ -122,7 +124,18 @@ class DamageRecords(Tabular):
         return {field: getattr(self, field) for field in self.given}
 
     def place(self, row: int) -> str:
-        """Where a record is: its line in a file, or else its number from 1."""
+        """Name a record as messages do.
+
+        Parameters
+        ----------
+        row
+            Its position, counted from 0.
+
+        Returns
+        -------
+        str
+            Its line in the file, such as ``log.csv, line 7``, or else its number from 1.
+        """
         if self.lines is None:
             return f"{self.name}, record {row + 1}"
         return f"{self.name}, line {self.lines[row]}"

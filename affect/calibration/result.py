@@ -57,7 +57,7 @@ class FitSpread(Tabular):
         return np.min(frequencies, axis=0), np.max(frequencies, axis=0)
 
     def factor(self, variable: str, outcome: str = "total") -> FloatArray:
-        """The highest of those over the lowest. NaN where the lowest is 0."""
+        """The highest frequency over the lowest among one variable's fits; NaN if that is 0."""
         low, high = self.limits(variable, outcome)
         return high / np.where(low > 0, low, np.nan)
 
@@ -83,19 +83,24 @@ class FitSpread(Tabular):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FitResult(Tabular):
-    """What :func:`fit_model` found. As a table, it has one row for each candidate fit.
+    """The model that :func:`fit_model` fitted, with the evidence for each choice in it.
+
+    As a table, it has one row for each candidate fit.
 
     Attributes
     ----------
     model
         The model of the chosen fits, with its sample sizes.
+    records
+        The :class:`DamageRecords` that it was fitted to.
     values, candidates, chosen
         By variable: the sample, every fit to it with the best first, and the fit in the model.
         A variable that was kept from the base model is in none of them.
     left_out
         The rows that were not used, by fit and reason.
     population_tests
-        Plain gouges against gouges in dents.
+        Kolmogorov-Smirnov and Mann-Whitney tests of whether plain gouges differ in size from
+        gouges in dents (Lyons thesis, 6.2.4).
     notes
         What was assumed, and what deserves a look.
     """
@@ -110,7 +115,19 @@ class FitResult(Tabular):
     notes: Sequence[str]
 
     def spread(self, pipe: Pipe) -> FitSpread:
-        """How far the prediction for a pipe, or a batch, moves across the candidate fits."""
+        """Find how much the choice of fit changes a prediction (Lyons thesis, 7.6).
+
+        Parameters
+        ----------
+        pipe
+            One pipe or a batch.
+
+        Returns
+        -------
+        FitSpread
+            The frequencies per km·yr with each candidate fit in turn swapped into the model. Its
+            ``limits(variable)`` are the lowest and highest, and ``factor(variable)`` their ratio.
+        """
         alternatives = {
             variable: {
                 str(one.recipe): failure_frequency(
@@ -144,8 +161,9 @@ class FitResult(Tabular):
 
         Returns
         -------
-        This result's ``columns()``, and with a pipe its leak, rupture and total frequencies per
-        km·yr. Those are NaN for a fit that failed.
+        dict
+            This result's ``columns()``, and with a pipe its leak, rupture and total frequencies
+            per km·yr. Those are NaN for a fit that failed.
         """
         if pipe is None:
             return self.columns()
@@ -165,7 +183,7 @@ class FitResult(Tabular):
         return columns
 
     def mistakes(self) -> list[Message]:
-        """The cells that a fit needed and that are wrong, as against not known, in row order.
+        """The wrong cells that kept a record out of a fit, in row order. Blanks are not listed.
 
         Each message starts with its place, as in ``log.csv, line 7``, and has a kind and a field.
         """
@@ -180,7 +198,7 @@ class FitResult(Tabular):
         ]
 
     def left_out_columns(self) -> Columns:
-        """One row for each record and fit that did without it. ``line`` is as in the file."""
+        """A table of the records left out, a row for each record and fit, with the reason."""
         records, groups = self.records, self.left_out
         rows = np.array([row for group in groups for row in group.rows], int)
         columns = {

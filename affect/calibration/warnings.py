@@ -23,7 +23,7 @@ _HEAPED_SHARE, _LEAST_HEAP = 0.2, 5
 _UNUSUAL_MEDIAN, _UNUSUAL_RATE = 5, 20
 
 
-def doubts_on_fit(
+def warnings_on_fit(
     field: str, values: FloatArray, chosen: Candidate, ranked: Sequence[Candidate], base: Model
 ) -> Iterator[Message]:
     """Notes on one variable's records, and on the fit that was chosen for them."""
@@ -42,7 +42,7 @@ def doubts_on_fit(
             field=field,
         )
     if "depth" in field and (limit_mm := rounding_limit(values)):
-        # The statistics mostly measure the rounding, so they have no more to say.
+        # The fit statistics would mostly measure the rounding, so skip the warnings based on them.
         if (chosen.recipe.censored_below or 0) <= values.min() or _on_a_step(chosen, values):
             family = known.family if known and known.family in FITTED_FAMILIES else "lognormal"
             yield Message(
@@ -70,8 +70,8 @@ def doubts_on_fit(
         )
 
 
-def doubts_on_rate(model: Model, base: Model) -> Iterator[Message]:
-    """An exposure in km, or in thousands of km·yr, gives a rate that is far out."""
+def warnings_on_rate(model: Model, base: Model) -> Iterator[Message]:
+    """Warn of a rate that is far out, as from an exposure in km or in thousands of km·yr."""
     ours, known = model.incident_rate_per_km_yr, base.incident_rate_per_km_yr
     if ours and known and _far_apart(ours, known, _UNUSUAL_RATE):
         yield Message(
@@ -83,7 +83,7 @@ def doubts_on_rate(model: Model, base: Model) -> Iterator[Message]:
 
 
 def rounding_limit(values: FloatArray) -> float | None:
-    """Halfway from the least value to the next, if so many share the least that it is rounded."""
+    """A size to censor below, if so many records share the smallest value that it looks rounded."""
     steps, counts = np.unique(values, return_counts=True)
     heaped = counts[0] >= max(_LEAST_HEAP, _HEAPED_SHARE * values.size)
     return float(f"{steps[:2].mean():.4g}") if heaped else None

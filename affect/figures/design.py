@@ -25,7 +25,7 @@ def plot_design(
     model, unknown = result.frequency.model, result.unknown
     pipe = result.frequency.pipe.ravel()[row]
     answer, question = float(getattr(pipe, unknown)), Question(unknown, model, 1.0)
-    low, high = sorted([float(question.boldest(pipe)), float(question.safest(pipe))])
+    low, high = sorted([float(question.most_stressed(pipe)), float(question.least_stressed(pipe))])
     values = np.linspace(max(low, answer / 2), min(high, answer * 1.6), 61)
     swept = failure_frequency(question.at(pipe, values), model)
 

@@ -71,7 +71,11 @@ def pipin_frequency(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> PipinResult:
-    """How often a pipe fails according to HSE's PIPIN, by hole size.
+    """Find how often a pipe fails according to HSE's PIPIN model, by hole size.
+
+    PIPIN draws the damage, the pipe's properties and the errors of its equations at random, and
+    tests each draw for plastic collapse and against the R6 fracture curve. MCPIPIN is described in
+    HSE Research Report RR1036 (Chaplin 2015), and PIPINV3 in Chaplin 2018.
 
     Parameters
     ----------
@@ -83,8 +87,8 @@ def pipin_frequency(
     all_causes
         Add the operational rates of the other causes to third-party damage.
     method
-        ``"sobol"``; ``"monte-carlo"``, plain sampling as HSE does it; or ``"form"``, which
-        needs OpenTURNS.
+        ``"sobol"``, quasi-random sampling; ``"monte-carlo"``, plain sampling as HSE does it; or
+        ``"form"``, the first-order reliability method, which needs OpenTURNS.
     rtol
         The relative standard error to reach on every hole size, by default 0.01.
     seed, samples
@@ -93,6 +97,12 @@ def pipin_frequency(
         not depend on the others.
     executor, progress
         Where to run, and what to call with the pipes done and their total.
+
+    Returns
+    -------
+    PipinResult
+        The frequencies of ruptures, and of pin, small and large holes, per km·yr, with their
+        errors.
 
     Examples
     --------

@@ -29,12 +29,14 @@ _DEPTH_STRETCH = 2.0
 
 def by_sobol(case: Case, seed: int) -> Iterator[Probabilities]:
     """Ever better estimates, each with twice the points of the last."""
-    for means in sobol_means(partial(_given, case), 2 + len(_SAMPLED), seed=seed):
+    for means in sobol_means(
+        partial(_conditional_probabilities, case), 2 + len(_SAMPLED), seed=seed
+    ):
         value = np.minimum(means.value[:5], 1)
         yield Probabilities(value, means.covariance[:5, :5], means.value[5], means.samples)
 
 
-def _given(case: Case, scores: FloatArray) -> FloatArray:
+def _conditional_probabilities(case: Case, scores: FloatArray) -> FloatArray:
     """The five probabilities and the critical length, at each point."""
     model = case.model
     first, second = special.ndtr(scores[:2])

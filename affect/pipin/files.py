@@ -20,9 +20,18 @@ _ANY_VERSION = 1000
 
 
 def get_pipin_model(model: PipinLike = "mcpipin") -> PipinModel:
-    """``"mcpipin"``, ``"pipinv3"``, or the parameters in a TOML file.
+    """Find a version of HSE's PIPIN by its name or its file.
 
-    The file names one of the two as its ``base``, and gives whatever differs from it.
+    Parameters
+    ----------
+    model
+        ``"mcpipin"``, ``"pipinv3"``, a :class:`PipinModel` or a TOML path. The file names one of
+        the two versions as its ``base``, and gives whatever differs from it.
+
+    Returns
+    -------
+    PipinModel
+        The parameters. Those of PIPINV3 have stand-ins for HSE's damage data.
     """
     if isinstance(model, PipinModel):
         return model
@@ -65,7 +74,18 @@ def get_any_model(model: Model | PipinLike) -> Model | PipinModel:
 
 
 def pipin_to_toml(model: PipinLike = "mcpipin") -> str:
-    """Every parameter of PIPIN as a TOML file, with its meaning and source."""
+    """Write out PIPIN's parameters as TOML, to edit and then read with :func:`get_pipin_model`.
+
+    Parameters
+    ----------
+    model
+        ``"mcpipin"``, ``"pipinv3"``, a :class:`PipinModel` or a TOML path.
+
+    Returns
+    -------
+    str
+        The text of the file, with each parameter's meaning and source in a comment.
+    """
     model = get_pipin_model(model)
     return to_toml(model, file_format=_FORMAT, version=_VERSION, header={"base": model.version})
 

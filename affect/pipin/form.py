@@ -89,7 +89,7 @@ def _margin(case: Case, submodel: str, mode: str, scores: FloatArray) -> FloatAr
 
 
 def _search(margin: Margin, names: tuple[str, ...]) -> _Point:
-    """The nearest point of failure to the origin. No solver is taken at its word."""
+    """The point of failure nearest to the origin. Each solver's answer is checked before use."""
     origin_side = np.sign(margin(np.zeros((len(names), 1)))[0])
     distances: list[float] = []
     for scores in _candidates(margin, names):

@@ -11,7 +11,7 @@ from affect.pipin.variables import Draw
 
 
 class Point(NamedTuple):
-    """A defect on the R6 diagram, short of the toughness: Kr = intensity / K1c + plasticity.
+    """A defect on the R6 diagram, for any toughness: Kr = intensity / K1c + plasticity.
 
     ``broken`` marks a gouge through the wall, or a dent that reverses the membrane stress.
     """

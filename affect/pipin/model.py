@@ -30,10 +30,14 @@ _DAMAGE_DATA = (*_DAMAGE_SIZES, "gouge_rate_per_km_yr", "dent_rate_per_km_yr")
 
 @dataclass(frozen=True, kw_only=True)
 class HoleRates(Settings):
-    """The failure frequencies of one cause, per km·yr, by HSE's hole sizes.
+    """Failure frequencies per km·yr, by HSE's four hole sizes.
 
-    ``pin_per_km_yr`` is for holes up to 25 mm, ``small_per_km_yr`` to 75 mm, ``large_per_km_yr``
-    to 110 mm, and ``rupture_per_km_yr`` for anything wider.
+    Parameters
+    ----------
+    pin_per_km_yr, small_per_km_yr, large_per_km_yr
+        The frequencies of holes up to 25 mm wide, from 25 to 75 mm, and from 75 to 110 mm.
+    rupture_per_km_yr
+        The frequency of ruptures, which include any wider hole.
     """
 
     rupture_per_km_yr: float = parameter("Ruptures", at_least=0)
@@ -64,12 +68,53 @@ class OtherCauses(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class PipinModel(Settings):
-    """The parameters of PIPIN. Start from :func:`get_pipin_model` and change what you need.
+    """The parameters of HSE's PIPIN model (Research Report RR1036, and Chaplin 2018).
 
-    ``version`` selects the micro-crack correlation and the formula for ruptures. ``label`` names
-    a variant in results. :meth:`parameters` lists the rest, each with its meaning and source.
+    Start from :func:`get_pipin_model`, and change what you need with :meth:`replace`. The defaults
+    are MCPIPIN's. Some are inferred from HSE's results or assumed: :meth:`parameters` lists each
+    value with its source.
 
-    >>> PIPIN_MODELS["mcpipin"].replace(every_puncture_fails=True).name
+    Parameters
+    ----------
+    version
+        ``"mcpipin"`` or ``"pipinv3"``, which selects the micro-crack correlation and the formula
+        for ruptures.
+    label
+        What results add to the version's name if any parameter is changed.
+    gouge_depth_mm, gouge_length_mm, dented_gouge_depth_mm, dented_gouge_length_mm, dent_force_kn
+        The Weibull or lognormal distributions of plain gouges, gouges in dents and dent force.
+    gouge_rate_per_km_yr, dent_rate_per_km_yr
+        The rates of plain gouges, and of gouges in dents.
+    rural_factor, suburban_factor
+        Factors on both rates by location. Towns count as suburban.
+    cover_table
+        Factors on both rates by depth of cover. PIPIN interpolates their logarithms.
+    default_cover_mm, default_charpy_j
+        The depth of cover and the 2/3-size Charpy energy for a pipe that has none.
+    every_puncture_fails
+        Whether every gouge as deep as the wall fails. False lets one survive that is deeper than
+        the Folias factor times the wall, as HSE's results imply.
+    dent_collapse_bulges
+        Whether the Folias factor applies to the collapse of a gouge in a dent.
+    folias_coefficient
+        k in M² = 1 + k·c²/(R·t), where c is the defect's half-length and R the mean radius.
+    hole_sizes_mm
+        The four diameters that bound pin, small and large holes. A wider hole is a rupture.
+    hole_area_coefficient, hole_area_exponent
+        A defect of length L opens coefficient·(L / sqrt(D·t))^exponent percent of the bore's area.
+    scatter, model_errors
+        The random scatter of the pipe's properties, and the random factors on the equations.
+    curve, toughness, dent_crack, force_relation
+        The constants of the R6 curve, the Charpy correlation, the micro-crack in a dent, and the
+        :class:`DentForce` relation.
+    other_causes
+        The :class:`HoleRates` of mechanical, natural, other and corrosion failures, which
+        ``all_causes=True`` adds. Corrosion has none by default.
+
+    Examples
+    --------
+    >>> import affect
+    >>> affect.get_pipin_model("mcpipin").replace(every_puncture_fails=True).name
     'mcpipin (modified)'
     """
 
@@ -176,7 +221,7 @@ class PipinModel(Settings):
 
     @cached_property
     def stand_ins(self) -> tuple[str, ...]:
-        """The damage data of a PIPINV3 that are still ours, for want of HSE's."""
+        """The names of PIPINV3's damage parameters that hold stand-ins, as HSE's are not known."""
         return tuple(
             name
             for name in (_DAMAGE_DATA if self.version == "pipinv3" else ())
@@ -185,11 +230,12 @@ class PipinModel(Settings):
 
     @cached_property
     def name(self) -> str:
-        """The version, with whatever sets these parameters apart from HSE's."""
+        """The name in results: the version, and whether it is modified or has stand-in data."""
         original = PIPIN_MODELS[self.version]
         changed = self.replace(label=original.label) != original
-        remarks = [self.label or original.label] * changed
-        remarks += ["stand-in data"] * bool(self.stand_ins)
+        remarks = [self.label or original.label] if changed else []
+        if self.stand_ins:
+            remarks.append("stand-in data")
         return f"{self.version} ({', '.join(remarks)})" if remarks else self.version
 
 

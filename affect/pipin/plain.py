@@ -25,7 +25,7 @@ def by_plain_sampling(case: Case, seed: int, first: int, most: int) -> Iterator[
             event, dimensions = partial(event_of, case, submodel), len(VARIABLES[submodel])
             hits[position] += plain_sampling(event, dimensions, seed=rng, samples=count).hits
         drawn += count
-        # A count of none, or of all, is as uncertain as one that differs from it by one.
+        # With no hits, or all hits, the variance would be 0. Take that of one hit more, or fewer.
         counted = np.clip(hits, 1, drawn - 1) / drawn
         variance = counted * (1 - counted) / drawn
         yield Probabilities(hits / drawn, np.diag(variance), length_mm, drawn)

@@ -53,30 +53,46 @@ class DesignPoints(Tabular):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PipinResult(LoggedResult):
-    """Frequencies by hole size, in the shape of the pipe. Refused rows are NaN.
+    """PIPIN's failure frequencies by hole size, as :func:`pipin_frequency` returns them.
 
-    A rupture is an unstable breach or any hole over 110 mm; a leak is a pin, small or large hole.
-    Errors are one standard error of sampling. FORM has none, so there they are NaN.
+    Arrays have the shape of the pipe, with NaN in refused rows. Errors are one standard error of
+    sampling. FORM has no error estimate, so its errors are NaN.
 
     Attributes
     ----------
-    p_gouge, p_dent_collapse, p_dent_fracture
-        The probability of a breach given a plain gouge, and given a gouge in a dent.
+    rupture_per_km_yr
+        The frequency of unstable breaches, and of holes over 110 mm.
+    pin_per_km_yr, small_per_km_yr, large_per_km_yr
+        The frequencies of holes up to 25 mm, from 25 to 75 mm, and from 75 to 110 mm.
+    leak_per_km_yr, total_per_km_yr
+        The sum of those three, and that sum with ruptures added.
+    rupture_error_per_km_yr, leak_error_per_km_yr, total_error_per_km_yr
+        The errors of the rupture, leak and total frequencies.
+    pin_error_per_km_yr, small_error_per_km_yr, large_error_per_km_yr
+        The errors of the frequencies of the three sizes of hole.
+    p_gouge
+        The probability of a breach, given a plain gouge.
+    p_dent_collapse, p_dent_fracture
+        The probabilities of a breach in each of HSE's two submodels, given a gouge in a dent.
     p_gouge_rupture, p_dent_rupture
-        The probability that such a breach is unstable.
+        The probability that a breach from a plain gouge, or from a gouge in a dent, is unstable.
     probability_errors
-        The standard errors of those five, by their names.
-    model_names
-        The name of each row's parameters, which a row of HSE's file may have changed.
+        The standard errors of those five probabilities, by their names.
+    location_factor, cover_factor
+        The factors that were applied to each row's third-party frequencies, besides its protection
+        factor.
     hole_sizes_mm
         The four diameters that bound the pin, small and large holes, along a new first axis.
+    pipe, model, method, seed, all_causes
+        The inputs of the calculation. The seed is None for FORM.
+    model_names
+        The name of each row's parameters, which a row of HSE's file may have changed.
+    samples
+        The number of draws for each row.
     design_points
-        For FORM, the design points and importance factors.
-    rupture_per_km_yr, pin_per_km_yr, small_per_km_yr, large_per_km_yr
-        The frequencies, with ``leak_per_km_yr`` and ``total_per_km_yr`` as their sums. Each has
-        an error, as in ``pin_error_per_km_yr``.
-    location_factor, cover_factor
-        What each row's third-party frequencies were multiplied by, as well as its protection.
+        For FORM, the design points and importance factors; otherwise None.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     pipe: Pipe
@@ -145,13 +161,18 @@ class PipinResult(LoggedResult):
         return ColumnTable(names | columns)
 
     def result_columns(self, *, against: "PipinResult | None" = None) -> Columns:
-        """The columns that the calculation adds to the input.
+        """Give the columns to put after the input's.
 
         Parameters
         ----------
         against
             A sampled result for the same pipes. Its frequencies and errors per km·yr are added,
             with this result's excess over each in percent, as in Table 7 of RR1036.
+
+        Returns
+        -------
+        dict
+            One-dimensional arrays by name: the frequencies, the probabilities and their errors.
         """
         names = [f"{hole}{kind}_per_km_yr" for kind in ("", "_error") for hole in (*HOLES, "total")]
         names += [f"p_{submodel}" for submodel in SUBMODELS]

@@ -80,7 +80,7 @@ _OTHER_HOLE_SIZES = Note(
 
 
 class Row(NamedTuple):
-    """What one pipe brings to the calculation."""
+    """One pipe's random variables, its factors, and its rates from other causes."""
 
     case: Case
     location_factor: float
@@ -147,7 +147,10 @@ def _row(
     if (sizes := model.hole_sizes_mm) != _STANDARD.hole_sizes_mm:
         notes.append(_own_hole_sizes(sizes))
     # The bounds in a row of HSE's file are the user's, and are kept whatever they cut off.
-    case = Case(nominal, model if from_file else _allowing(nominal["charpy_j"], model, notes))
+    case = Case(
+        nominal,
+        model if from_file else _with_charpy_bound_raised(nominal["charpy_j"], model, notes),
+    )
     _check_bounds(case, notes, from_file=from_file)
     _check_sound(case, notes)
     cover_factor = float(pipes.cover_factor[at])
@@ -169,15 +172,16 @@ def _assumed(field: str, short: str, quantity: str, value: str) -> Note:
 
 def _own_hole_sizes(sizes_mm: tuple[float, ...]) -> Note:
     pin, small, large = (f"{low:g} to {high:g}" for low, high in pairwise(sizes_mm))
+    narrower = " Narrower holes are left out." if sizes_mm[0] > 0 else ""
     return Note(
         f"holes of {pin}, {small} and {large} mm",
         f"The hole sizes are not HSE's usual ones: pin is {pin} mm, small {small}, large {large}, "
-        "and wider is a rupture." + " Narrower holes are left out." * (sizes_mm[0] > 0),
+        f"and wider is a rupture.{narrower}",
         field="hole_sizes_mm",
     )
 
 
-def _allowing(charpy_j: float, model: PipinModel, notes: list[Note]) -> PipinModel:
+def _with_charpy_bound_raised(charpy_j: float, model: PipinModel, notes: list[Note]) -> PipinModel:
     """The model with HSE's upper bound on the Charpy energy raised to suit tougher steel.
 
     That bound is an input of HSE's example, five times its nominal, where it cuts off nothing.

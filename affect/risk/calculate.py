@@ -53,7 +53,7 @@ def planning_zones(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> ZonesResult:
-    """The individual risk beside a pipe, and how far its three planning zones extend.
+    """Find the individual risk beside a pipe, and how far its three planning zones extend.
 
     At a distance y from a long, straight pipe (Hirst and Pointer 2002)::
 
@@ -86,7 +86,8 @@ def planning_zones(
     settings, fire_settings
         A :class:`ZoneSettings`, and for the fire model a :class:`FireSettings`; or TOML paths.
     rtol, seed, executor, progress
-        For the model of the frequencies. The last two serve the fire model too.
+        As for :func:`pipin_frequency` or :func:`failure_frequency`, whichever gives the
+        frequencies. The fire model uses ``executor`` and ``progress`` too.
 
     Returns
     -------
@@ -148,7 +149,7 @@ def planning_zones(
 
 
 def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:
-    """How far each criterion is exceeded; NaN for a pipe with no frequencies."""
+    """The distance out to which each zone's risk is exceeded; NaN with no frequencies."""
     known = np.isfinite(list(risk.holes_per_km_yr.values())).all(axis=0)
     distances_m = np.full((len(ZONES), known.size), np.nan)
     for rows in in_chunks(np.flatnonzero(known), _CHUNK_SIZE):
@@ -159,7 +160,7 @@ def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:
 def _with_floors_m(by_risk_m: FloatArray, proximity_m: FloatArray, model: RiskModel) -> FloatArray:
     """The zones, raised to the least that HSE's rules allow.
 
-    Falling criteria keep the zones nested, and one floor for all three keeps them so.
+    The zones are nested because their criteria fall, and stay nested because all share one floor.
     """
     zones_m = np.maximum(by_risk_m, proximity_m)
     if model.fires is None:
@@ -170,7 +171,7 @@ def _with_floors_m(by_risk_m: FloatArray, proximity_m: FloatArray, model: RiskMo
 
 
 def _shifted(risk: Risk, errors: dict[str, FloatArray], sign: int) -> Risk:
-    """Every frequency moved by its error at once, which bounds any correlation between them."""
+    """The risk with every frequency moved by its error, which covers any correlation of them."""
     rates = risk.holes_per_km_yr
     moved = {hole: np.maximum(rates[hole] + sign * errors[hole], 0) for hole in rates}
     return replace(risk, holes_per_km_yr=moved)

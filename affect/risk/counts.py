@@ -13,7 +13,9 @@ from affect.risk.settings import ZoneSettingsLike, as_zone_settings
 def rates_from_counts(
     counts: Mapping[str, float], *, exposure_km_yr: float, settings: ZoneSettingsLike = None
 ) -> HoleRates:
-    """Rates by hole size, with one extra failure shared out (Hirst and Pointer 2002).
+    """Turn counts of recorded failures into rates by hole size, none of which is zero.
+
+    One extra failure is shared out among the sizes (Hirst and Pointer 2002).
 
     Each size with failures gets count/(total + 1) of the extra one, and the sizes with none share
     the rest by ``settings.unseen_weights``. If every size has failures, they share all of it.
@@ -23,7 +25,14 @@ def rates_from_counts(
     counts
         Failures under ``rupture``, ``large``, ``small`` and ``pin``. One left out had none.
     exposure_km_yr
-        The length of pipe times the years for which it was watched.
+        The length of pipe times the years over which failures were recorded.
+    settings
+        A :class:`ZoneSettings` or a TOML path. Only its ``unseen_weights`` are used.
+
+    Returns
+    -------
+    HoleRates
+        The four rates per km·yr, which :func:`planning_zones` takes as its frequencies.
 
     Examples
     --------

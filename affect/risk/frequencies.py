@@ -39,7 +39,7 @@ _GIVEN = (PipinResult, FrequencyResult, HoleRates, Mapping)
 _HOLE_MM = dict(zip(LEAKS, PIPIN_MODELS["mcpipin"].hole_sizes_mm[1:], strict=True))
 # Far above any pipeline's, so the unit must be another.
 _MAX_PER_KM_YR = 1.0
-_DECISIVE = (
+_FIELDS_THAT_SET_FREQUENCY = (
     *("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j"),
     *("location", "cover_mm", "cover_factor", "protection_factor"),
 )
@@ -122,14 +122,14 @@ def hole_frequencies(
 
 
 def _check_same(pipe: Pipe, other: Pipe) -> None:
-    """The zones are those of the result's pipes, so any difference would pass unseen."""
+    """Refuse frequencies that were computed for other pipes, which would give wrong zones."""
     if pipe.shape != other.shape:
         raise InputError(
             "the frequencies are those of other pipes: give the result's own .pipe",
             kind="conflict",
             field="frequencies",
         )
-    for name in _DECISIVE:
+    for name in _FIELDS_THAT_SET_FREQUENCY:
         ours, theirs = (np.asarray(getattr(each, name)) for each in (pipe, other))
         if not np.array_equal(ours, theirs, equal_nan=ours.dtype == float):
             raise InputError(

@@ -1,4 +1,4 @@
-"""What the zones ask of a pipe beyond its steel: a fluid that suits the harm, and a proximity."""
+"""Two inputs of the zones: each pipe's building proximity distance, and checks on its fluid."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -24,21 +24,31 @@ _ADVISED_AGAINST = {1: (), 2: ZONES[:1], 3: ZONES[:2], 4: ZONES}
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ZonesResult(LoggedResult):
-    """Distances from the pipe to the edge of each zone, in the shape of the pipe.
+    """The planning zones and individual risk beside each pipe, from :func:`planning_zones`.
 
-    A zone that does not exist is 0, and refused rows are NaN. Risks are in chances per million a
-    year (cpm). In the tables of its methods, ``row`` counts the pipes from 0. With
-    ``named=True`` it gives way to each pipe's id or line, as in the files of the command.
+    Arrays have the shape of the pipe. A zone that does not exist is 0, and refused rows are NaN.
+    Risks are in chances per million a year (cpm).
 
     Attributes
     ----------
+    pipe, settings
+        The pipes, and the :class:`ZoneSettings` that were used.
     inner_zone_m, middle_zone_m, outer_zone_m
-        Where the risk falls to each of ``settings.criteria``, or the proximity distance.
+        The distance from the pipe at which the risk falls to each of ``settings.criteria``, or the
+        building proximity distance if that is greater.
     inner_zone_error_m, middle_zone_error_m, outer_zone_error_m
-        How far the edge moves if every frequency moves by its error: for PIPIN, one standard
-        error of sampling. NaN for the user's rates. The models' own errors are far greater.
-    model_names, basis
-        Where each row's frequencies, and the harm, come from. Every table carries ``basis``.
+        How far the edge moves if every frequency moves by its error: for PIPIN, one standard error
+        of sampling. NaN for the user's rates. The models' own errors are far greater.
+    hole_errors_per_km_yr
+        Those errors of the frequencies, by hole size.
+    model_names
+        Where each row's frequencies come from.
+    basis
+        Where the harm comes from. Every table has this as a column.
+    seed
+        The seed with which the frequencies were sampled, or None if they were not.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     pipe: Pipe
@@ -78,15 +88,39 @@ class ZonesResult(LoggedResult):
         return {hole: rate.reshape(self.pipe.shape)[()] for hole, rate in rates.items()}
 
     def risk_cpm(self, distance_m: ArrayLike) -> FloatArray:
-        """The individual risk at distances from the pipe, which broadcast with its shape."""
+        """Find the individual risk at a distance from the pipe.
+
+        Parameters
+        ----------
+        distance_m
+            Distances at right angles to the pipe, which broadcast with its shape.
+
+        Returns
+        -------
+        numpy.ndarray
+            The risk in chances per million a year.
+        """
         return self._risk.total_cpm(*self._paired(distance_m))[()]
 
     def transect(
         self, distance_m: ArrayLike | None = None, *, row: int | None = None, named: bool = False
     ) -> ColumnTable:
-        """The risk in all and from each scenario, a line for each pipe and distance.
+        """Tabulate the individual risk against distance from the pipe.
 
-        By default the distances run from the pipe to where harm ends. ``row`` picks one pipe.
+        Parameters
+        ----------
+        distance_m
+            The distances. By default they run from the pipe to where harm ends.
+        row
+            Which pipe of a batch, counted from 0. By default all.
+        named
+            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
+
+        Returns
+        -------
+        ColumnTable
+            A line for each pipe and distance, with the total ``risk_cpm`` and the part from each
+            hole size and scenario.
         """
         rows = np.arange(self.pipe.size) if row is None else np.array([self._checked_row(row)])
         if distance_m is None:
@@ -100,7 +134,21 @@ class ZonesResult(LoggedResult):
         return self._table(totals | dict(zip(names, parts, strict=True)), named=named)
 
     def shares(self, distance_m: ArrayLike = 0.0, *, named: bool = False) -> ColumnTable:
-        """What each hole size and scenario adds to the risk at a distance, a line for each."""
+        """Tabulate what each hole size and scenario adds to the risk.
+
+        Parameters
+        ----------
+        distance_m
+            The distance from the pipe, which broadcasts with its shape. By default, at the pipe.
+        named
+            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
+
+        Returns
+        -------
+        ColumnTable
+            A line for each pipe, hole size and scenario, with its ``frequency_per_km_yr``,
+            ``risk_cpm`` and ``share_percent``.
+        """
         at_m, rows = (array.ravel() for array in self._paired(distance_m))
         terms, parts = self._risk.terms, self._risk.parts_cpm(at_m, rows)
         rates = [self._risk.holes_per_km_yr[term.hole][rows] for term in terms]
@@ -118,11 +166,23 @@ class ZonesResult(LoggedResult):
         )
 
     def advice(self, distance_m: ArrayLike, *, sensitivity_level: int) -> ColumnTable:
-        """What HSE's rule of 2002 says of a development, on these zones. It is not HSE's answer.
+        """Apply HSE's planning rule of 2002 to a development. This is not HSE's own advice.
 
-        The rule is against level 2 (the public at home) in the inner zone, level 3 (vulnerable
-        people) in the middle zone too, level 4 (large examples of 3, or of 2 outdoors) in all
-        three, and never against level 1 (workplaces).
+        The rule is against level 2 in the inner zone, against level 3 in the middle zone too,
+        against level 4 in all three, and never against level 1 (Hirst and Pointer 2002).
+
+        Parameters
+        ----------
+        distance_m
+            The development's distance from the pipe, which broadcasts with its shape.
+        sensitivity_level
+            1 for workplaces, 2 for the public at home, 3 for vulnerable people, and 4 for large
+            examples of 3, or of 2 outdoors.
+
+        Returns
+        -------
+        ColumnTable
+            A line for each pipe and distance, with its ``risk_cpm``, ``zone`` and ``advice``.
         """
         if sensitivity_level not in tuple(_ADVISED_AGAINST):
             raise InputError(
@@ -150,7 +210,7 @@ class ZonesResult(LoggedResult):
     def result_columns(
         self, *, distance_m: float | None = None, sensitivity_level: int | None = None
     ) -> Columns:
-        """The columns that the calculation adds to the input. Shares are of the risk at the pipe.
+        """Give the columns to put after the input's.
 
         Parameters
         ----------
@@ -158,6 +218,12 @@ class ZonesResult(LoggedResult):
             A development's distance from the pipe. It adds the risk and the zone there.
         sensitivity_level
             That development's level, from 1 to 4. It adds the :meth:`advice`.
+
+        Returns
+        -------
+        dict
+            One-dimensional arrays by name: the zones, the frequencies, the risk at the pipe, and
+            each scenario's share of that risk.
         """
         parts = self._risk.parts_cpm(*self._paired(0.0))
         shares: dict[str, Any] = {}

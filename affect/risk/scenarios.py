@@ -119,7 +119,7 @@ class Harms:
         return harms
 
     def table(self, hole: str, scenario: str) -> HarmTable | None:
-        """The table that was given most narrowly."""
+        """The most specific table that applies to a hole size and scenario, or None."""
         found = (self.tables.get((group, scenario)) for group in _groups(hole))
         return next((table for table in found if table is not None), None)
 
@@ -201,7 +201,7 @@ def risk_terms(
 
 
 def _note_harmless(frequencies: Frequencies, terms: list[Term], log: RowLog) -> None:
-    """Say which hole sizes happen, and have no harm."""
+    """Note the hole sizes that have a frequency but no harm, so that their risk is left out."""
     harmless = [hole for hole in _SIZES if all(term.hole != hole for term in terms)]
     occurs = {hole: frequencies.per_km_yr[hole] > 0 for hole in harmless}
     if sizes := ", ".join(hole for hole in harmless if np.any(occurs[hole])):

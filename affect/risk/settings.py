@@ -24,7 +24,7 @@ def _probability(description: str, default: float) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class EventTree(Settings):
-    """What follows a flammable release. Each probability is given the branches before it.
+    """What follows a flammable release. Each probability is conditional on those before it.
 
     >>> EventTree().scenarios()
     {'fireball': 0.25, 'jet-fire': 0.1875, 'flash-fire': 0.0, 'no-ignition': 0.5625}
@@ -93,19 +93,21 @@ class UnseenWeights(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class ZoneSettings(Settings):
-    """Everything between the failure frequencies and the zones, but for harm tables.
+    """The settings of :func:`planning_zones`: the criteria, the event tree and the rest.
 
     Parameters
     ----------
     leak_hole_mm
-        The one hole that stands for leaks of unknown size, by default 110 mm.
+        The diameter of hole that is assumed for leaks of unknown size, by default 110 mm.
     hole_sizes
         Whether an AFFECT model's leaks are split by their length into HSE's pinholes, small holes
-        and large ones, in place of that. As in PIPIN, a hole over 110 mm then counts as a rupture.
+        and large ones, in place of ``leak_hole_mm``.
+        As in PIPIN, a hole over 110 mm then counts as a rupture.
     criteria
         The risk at each zone's edge: 10, 1 and 0.3 chances per million a year.
     event_tree, householder, jet_fire, unseen_weights
-        Ignition, the person at risk, the screening model, and :func:`rates_from_counts`.
+        The chances of ignition, the person at risk, the natural gas screening model, and the
+        weights that :func:`rates_from_counts` uses.
         :meth:`parameters` lists their values, each with its meaning and source.
 
     Examples
@@ -138,7 +140,18 @@ ZoneSettingsLike = ZoneSettings | str | PathLike[str] | None
 
 
 def load_zone_settings(path: str | PathLike[str]) -> ZoneSettings:
-    """The settings in a TOML file, with the defaults for whatever it leaves out."""
+    """Read the settings of the planning zones from a TOML file.
+
+    Parameters
+    ----------
+    path
+        A file like that of :func:`zone_settings_to_toml`. It need only hold what differs.
+
+    Returns
+    -------
+    ZoneSettings
+        The file's values, and the defaults for the rest.
+    """
     table = read_toml(path, file_format=_FORMAT, version=_VERSION)
     return from_table(ZoneSettings, table, base=ZoneSettings(), place=str(path))
 
@@ -155,5 +168,16 @@ def as_zone_settings(settings: ZoneSettingsLike) -> ZoneSettings:
 
 
 def zone_settings_to_toml(settings: ZoneSettingsLike = None) -> str:
-    """Every setting as a TOML file, with its meaning and source."""
+    """Write out the zones' settings as TOML, to edit and read with :func:`load_zone_settings`.
+
+    Parameters
+    ----------
+    settings
+        A :class:`ZoneSettings` or a TOML path. Leave it out for the default settings.
+
+    Returns
+    -------
+    str
+        The text of the file, with each setting's meaning and source in a comment.
+    """
     return to_toml(as_zone_settings(settings), file_format=_FORMAT, version=_VERSION)

@@ -48,7 +48,7 @@ def fire_settings_to_toml(settings: FireSettingsLike = None) -> str:
     Parameters
     ----------
     settings
-        A :class:`FireSettings` or a TOML path. By default, the defaults.
+        A :class:`FireSettings` or a TOML path. Leave it out for the default settings.
 
     Returns
     -------
