@@ -52,9 +52,20 @@ class DamageMap:
             self._write(across, 0.895, "\n".join(details), va="top", size=10, **look)
         self._take(across - 0.15, 0.95, 0.3, -0.05 * (len(details) + 1))
 
-    def name_safe_region(self) -> None:
-        self._write(0.02, 0.025, "Holds", color=INK, weight="bold", size=12.5)
-        self._take(0.02, 0.02, 0.13, 0.04)
+    def name_safe_region(self, width: float = 1.0) -> None:
+        """Name the region that holds, if the name fits in this share of the panel's width."""
+        look: dict[str, Any] = {"color": INK, "weight": "bold", "size": 12.5}
+        if width > 0.15:
+            self._write(0.02, 0.025, "Holds", **look)
+            self._take(0.02, 0.02, 0.13, 0.04)
+        elif width > 0.06:
+            self._write(0.01, 0.025, "Holds", rotation=90, va="bottom", **look)
+
+    def mark_uncounted(self, x: float) -> None:
+        """Say that the model leaves out the damage to the right of x."""
+        across = self._shares([x], [0])[0, 0] + 0.015
+        self._write(across, 0.99, "not counted", color=MUTED, size=9, rotation=90, va="top")
+        self._take(across, 0.99, 0.03, -0.25)
 
     def note(self, x: float, y: float, text: str, **options: Any) -> None:
         """Write a few words beside a point."""

@@ -90,8 +90,11 @@ def plot_explanation(
         _draw_hits(gouges, hits, hits.length_mm, hits.depth_mm)
         hits = damage.draws("dent", draws, seed)
         _draw_hits(dents, hits, hits.depth_mm, hits.dent)
-        key += f" Dots: {draws:,} random hits a panel, seed {seed}."
-    figure.text(_LEFT, 0.02, key, color=MUTED, fontsize=8.5)
+        key += (
+            f"\nDots: {draws:,} random hits a panel, with seed {seed}. "
+            "Blue ones leak, orange ones rupture, and grey ones hold or are not counted."
+        )
+    figure.text(_LEFT, 0.012, key, color=MUTED, fontsize=8.5, va="bottom")
     return figure
 
 
@@ -159,7 +162,7 @@ def _draw_gouges(axes: Axes, explanation: Explanation) -> None:
         y = 0.98 * wall_mm if roomy else corner_mm - 0.03 * top
         panel.note(critical_mm, y, text, va="top", ha="left" if roomy else "right")
     if longest_mm < right:
-        _mark_uncounted(axes, longest_mm)
+        panel.mark_uncounted(longest_mm)
     panel.name_safe_region()
     panel.contours(*damage.distributions("gouge"), _chance(explanation, "gouge"))
 
@@ -201,12 +204,12 @@ def _draw_dents(axes: Axes, explanation: Explanation) -> None:
     name = "Leak" if leak and not rupture else "Leak or rupture"
     panel.name_region(min(centre_mm, 0.8 * right), name, _EITHER, details)
     if deepest_mm:
-        _mark_uncounted(axes, deepest_mm)
+        panel.mark_uncounted(deepest_mm)
     text = f" past {_size(dentless_mm)} mm,\n any dent fails"
     if model.dent_term == "finite-gouge":
         text = f" if {_size(length_mm)} mm long:\n{text}"
     panel.note(dentless_mm, 0.02 * top, text, va="bottom")
-    panel.name_safe_region()
+    panel.name_safe_region(dentless_mm / right)
     panel.contours(depths, damage.dent, _chance(explanation, "dent"))
 
 
@@ -231,6 +234,8 @@ def _draw_hits(axes: Axes, hits: Draws, x: FloatArray, y: FloatArray) -> None:
     axes.plot(x[holds], y[holds], color=MUTED, alpha=0.3, markersize=2, **look)
     for fails, colour in [(hits.leaks, _LEAK), (hits.ruptures, _RUPTURE)]:
         axes.plot(x[fails], y[fails], color=colour, markersize=3.5, **look)
+    for text in axes.texts:
+        text.set_bbox({"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1})
 
 
 def _name_axes(axes: Axes, heading: str, along: str, upward: str) -> None:
@@ -239,13 +244,6 @@ def _name_axes(axes: Axes, heading: str, along: str, upward: str) -> None:
     axes.set(xlabel=along, ylabel=upward)
     axes.xaxis.set_label_coords(0.5, -0.085)
     axes.yaxis.set_label_coords(-0.1, 0.5)
-
-
-def _mark_uncounted(axes: Axes, x: float) -> None:
-    look: dict[str, Any] = {"color": MUTED, "size": 9, "rotation": 90, "va": "top"}
-    axes.annotate(
-        "not counted", (x, axes.get_ylim()[1]), (5, -2), textcoords="offset points", **look
-    )
 
 
 def _chance(explanation: Explanation, kind: str) -> float:

@@ -26,7 +26,7 @@ def write_figures(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Path:
-    """Write figures as ``figure-5.1.png`` and ``figure-5.1.csv``, and return the gallery's path.
+    """Write figures as ``figure-5.1.png`` and ``figure-5.1.csv``, with a page to browse them.
 
     Parameters
     ----------
@@ -38,6 +38,11 @@ def write_figures(
         ``"svg"`` or ``"pdf"``, or both, to write beside each PNG.
     executor, progress
         Where to draw, and what to call with the figures done and their total.
+
+    Returns
+    -------
+    pathlib.Path
+        The gallery page, ``index.html`` in the folder.
     """
     figures, extensions = thesis_figures(ids), picture_formats(formats)
     index = _prepare(Path(folder))

@@ -28,6 +28,15 @@ class LimitStateEffect(Tabular):
 
     As a table it has a row for each limit state, with the lowest, median and highest ratio over
     the pipes, for ruptures and for all failures.
+
+    Attributes
+    ----------
+    own
+        The frequencies by the model as it was given.
+    others
+        The frequencies under each other limit state, by its name: ``"toughness NG-18"``,
+        ``"BS 7910"``, ``"finite gouge"``, and ``"flow-stress NG-18"`` for a model that does not
+        use that already.
     """
 
     own: FrequencyResult

@@ -39,3 +39,15 @@ def test_odd_cases_still_draw(pressure_barg, changes):
     figure = plot_explanation(explain(pipe(pressure_barg), model), draws=10)
     assert not [text for text in figure.findobj(Text) if "nan" in text.get_text()]
     assert render(figure, "png", dpi=30).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("pressure_barg", [70, 85, 94])
+def test_the_name_of_the_region_that_holds_stays_inside_it(pressure_barg):
+    explanation = explain(pipe(pressure_barg))
+    axes = plot_explanation(explanation).axes[1]
+    edge, _ = axes.transData.transform((explanation["dentless_depth_mm"].value, 0))
+
+    names = [text for text in axes.texts if text.get_text() == "Holds"]
+
+    assert names or pressure_barg > 90
+    assert all(name.get_window_extent().x1 < edge for name in names)

@@ -190,8 +190,21 @@ _REASONS = {id.casefold(): reason for ids, reason in OMISSIONS for id in _span(i
 
 
 def thesis_figure(figure_id: str) -> ThesisFigure:
-    """One figure, by its number in the thesis.
+    """Recompute one of the thesis's figures from its caption and the published parameters.
 
+    Parameters
+    ----------
+    figure_id
+        Its number in the thesis as text, such as ``"7.14"`` or ``"A.77"``. Asking for a figure
+        that cannot be drawn raises :class:`InputError` with the reason.
+
+    Returns
+    -------
+    ThesisFigure
+        Its caption, its data as a table, and its plot. The curves are computed on first use.
+
+    Examples
+    --------
     >>> figure = thesis_figure("7.14")
     >>> figure.caption
     'Total frequency against wall, by all six stages. Example 1: 610 mm, 135 barg, ...'
@@ -205,7 +218,23 @@ def thesis_figure(figure_id: str) -> ThesisFigure:
 
 
 def thesis_figures(ids: str | Iterable[str] = ()) -> list[ThesisFigure]:
-    """Figures by number or by chapter (``"8"``, ``"A"``, ``"ukopa"``); by default, all of them."""
+    """List the thesis's figures that can be recomputed.
+
+    Parameters
+    ----------
+    ids
+        Figures (``"5.1"``) or whole chapters (``"8"``, ``"A"``, ``"ukopa"``). By default, all.
+
+    Returns
+    -------
+    list of ThesisFigure
+        Each figure once, in the order asked for.
+
+    Examples
+    --------
+    >>> [figure.id for figure in thesis_figures(["3", "7.14"])]
+    ['3.1', '7.14']
+    """
     chosen: dict[str, ThesisFigure] = {}
     for figure_id in ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]:
         key = _key(figure_id)

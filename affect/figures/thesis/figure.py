@@ -18,7 +18,15 @@ from affect.figures.thesis.chart import Chart, draw
 class ThesisFigure(Tabular):
     """One figure: its caption, its data as a table, and its plot. A notebook shows the plot.
 
-    Get one from :func:`thesis_figure`. ``id`` is its number in the thesis.
+    Get one from :func:`thesis_figure`. As a table it has the x values, then a column for each
+    curve.
+
+    Attributes
+    ----------
+    id
+        Its number in the thesis, such as ``"7.14"``.
+    origin
+        Whether it is recomputed, or only replotted from a published table.
     """
 
     id: str
@@ -27,12 +35,12 @@ class ThesisFigure(Tabular):
     @property
     @abstractmethod
     def subject(self) -> str:
-        """What is plotted."""
+        """The quantities that are plotted, in words."""
 
     @property
     @abstractmethod
     def conditions(self) -> str:
-        """For which pipe, or from which parameters."""
+        """The pipe or the parameters that the figure is drawn for, in words."""
 
     @property
     def remark(self) -> str:
@@ -45,11 +53,22 @@ class ThesisFigure(Tabular):
 
     @abstractmethod
     def chart_at(self, x: NDArray[Any], /) -> Chart:
-        """The curves, computed at these x values in the unit of the x axis."""
+        """Compute the figure's curves at x values of your own.
+
+        Parameters
+        ----------
+        x
+            A one-dimensional array, in the unit of the figure's x axis.
+
+        Returns
+        -------
+        Chart
+            Its ``curves`` each have a ``name``, and a ``y`` value for each x.
+        """
 
     @cached_property
     def chart(self) -> Chart:
-        """The curves, computed on first use."""
+        """The figure's ``x`` values and its ``curves``, computed on first use."""
         return self.chart_at(self._x())
 
     @property
@@ -68,7 +87,17 @@ class ThesisFigure(Tabular):
         return {self.chart.x_column: np.asarray(self.chart.x), **curves}
 
     def plot(self, *, title: str | None = None) -> Figure:
-        """The figure, as Matplotlib's."""
+        """Draw the figure.
+
+        Parameters
+        ----------
+        title
+            A heading in place of the figure's number.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         title = f"{self.name}, {self.origin}" if title is None else title
         return draw(self.chart, title=title, subtitle=f"{self.subject}\n{self.conditions}")
 

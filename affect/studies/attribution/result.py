@@ -90,6 +90,12 @@ class Attribution(Tabular):
             ``"leak"``, ``"rupture"`` or ``"total"``.
         model
             Where there are several pairs of models, the later model of the pair that is wanted.
+
+        Returns
+        -------
+        dict
+            By change, what it multiplies the frequency by. That is NaN for a pipe that was
+            refused, or whose frequency is 0.
         """
         check_outcome(outcome)
         if model is None and len(self.breakdowns) > 1:
