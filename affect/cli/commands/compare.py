@@ -19,7 +19,7 @@ from affect.common.errors import InputError
 from affect.common.outcomes import OUTCOMES
 from affect.io.tables import result_table
 from affect.studies.compare import Comparison, compare
-from affect.studies.compare.models import get_contenders
+from affect.studies.compare.models import get_any_models
 
 _output_option = partial(option, OUTPUT_PANEL)
 
@@ -82,14 +82,14 @@ def command(
             kind="conflict",
             field=other,
         )
-    contenders, adjustments = get_contenders(models.model or "stages"), models.adjustments()
+    chosen, adjustments = get_any_models(models.model or "stages"), models.adjustments()
     pipe, sweep = sweeping.read(source)
     if not changes:
-        output.check_size(pipe.size * (sweep.values.size if sweep else 1) * len(contenders))
+        output.check_size(pipe.size * (sweep.values.size if sweep else 1) * len(chosen))
     with progress_bar("Computing") as progress:
         comparison = compare(
             pipe,
-            contenders,
+            chosen,
             sweep=sweep,
             design_factor=sweeping.design_factor,
             bands=bands,

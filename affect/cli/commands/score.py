@@ -20,7 +20,7 @@ from affect.io.pipes import PipeTable
 from affect.io.tables import result_table
 from affect.io.writing import Rows, as_rows
 from affect.models import DEFAULT_MODEL
-from affect.studies.compare.models import get_contenders
+from affect.studies.compare.models import get_any_models
 from affect.studies.score import score_models
 from affect.studies.score.result import BAND_EDGES
 
@@ -80,7 +80,7 @@ def command(
     limits = BAND_EDGES
     if edges is not None:
         limits = tuple(parse_quantity(e, FRACTION, name="--edges") for e in edges.split(","))
-    models, pipes = get_contenders(model or DEFAULT_MODEL), _read(source)
+    models, pipes = get_any_models(model or DEFAULT_MODEL), _read(source)
     with progress_bar("Computing") as progress:
         scores = score_models(pipes, models, seed=seed, progress=progress)
     remarks = [*scores.remarks, *([_MEANING] if scores.scored.any() else [])]

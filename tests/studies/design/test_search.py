@@ -10,7 +10,7 @@ def test_the_first_of_several_crossings_is_taken_and_flagged():
     found = search(lambda x, rows: np.cos(x), TRIALS)
     assert found.value == pytest.approx(np.pi / 2)
     assert np.cos(found.value) <= 0
-    assert found.uneven.all()
+    assert found.not_monotonic.all()
 
 
 def test_a_window_is_found_though_both_ends_fail():
@@ -29,4 +29,4 @@ def test_rows_that_always_or_never_pass():
     found = search(lambda x, rows: (x - 3) ** 2 + offsets[rows], TRIALS.repeat(2, axis=0))
     assert found.value.tolist() == [0, 3]
     assert found.met.tolist() == found.throughout.tolist() == [True, False]
-    assert not found.uneven.any()
+    assert not found.not_monotonic.any()
