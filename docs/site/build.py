@@ -30,11 +30,19 @@ def front_page() -> str:
     )
 
 
+def with_file_names(page: str) -> str:
+    """The page with each example file's name as a caption, since Sphinx ignores a fence's title."""
+    fence = re.compile(r'^```(\w+) title="([^"]+)"$', re.MULTILINE)
+    return fence.sub(r"```{code-block} \1\n:caption: \2\n", page)
+
+
 def main() -> int:
     for folder in (SOURCE, SITE):
         shutil.rmtree(folder, ignore_errors=True)
     for name in ("docs", "notebooks"):
         shutil.copytree(ROOT / name, SOURCE / name, ignore=shutil.ignore_patterns("site", ".*"))
+    for page in SOURCE.glob("docs/*.md"):
+        page.write_text(with_file_names(page.read_text(encoding="utf-8")), encoding="utf-8")
     for name in ("LICENSE", "NOTICE"):
         shutil.copy(ROOT / name, SOURCE)
     for name, text in {"index.md": front_page(), **command_pages(), **api_pages()}.items():
