@@ -42,7 +42,7 @@ def plot_comparison(
     per_incident: bool | None = None,
     title: str | None = None,
 ) -> Figure:
-    """The models side by side on a log scale, with a panel for each outcome.
+    """Plot several models side by side on a log scale, with a panel for each outcome.
 
     A sweep is drawn as curves: a row of panels for each of up to four pipes, and the median of
     more. With no sweep, up to twelve pipes are named, and more are ranked by frequency.
@@ -57,6 +57,11 @@ def plot_comparison(
         Plot probabilities per damage incident. By default, only if frequencies cannot be compared.
     title
         By default, what the pipes have in common.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Frequencies per km·yr, or probabilities per incident. Save it with its ``savefig`` method.
     """
     check_result(comparison, Comparison, "compare")
     outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
@@ -101,7 +106,7 @@ def _decades(comparison: Comparison, columns: list[str]) -> float:
 
 
 def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str, LineStyle]:
-    """The models' styles, with labels that say what a reader could miss."""
+    """The models' styles, with labels that note refused points and models that are not shown."""
     styles = model_styles(comparison.results)
     for name, values in comparison.values(column).items():
         result, remarks = comparison.results[name], []
@@ -112,7 +117,7 @@ def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str
             remarks.append("not shown: no incident rate")
         if refused := np.count_nonzero(result.log.refused):
             remarks.append(f"{refused:,} of {values.size:,} refused")
-        label = styles[name]["label"] + " (AFFECT)" * (name == DEFAULT_MODEL)
+        label = styles[name]["label"] + (" (AFFECT)" if name == DEFAULT_MODEL else "")
         styles[name]["label"] = "\n".join([label, *remarks])
     return styles
 
@@ -169,7 +174,7 @@ def _draw_sweep(
 def _always_possible(comparison: Comparison) -> BoolArray:
     """The pipes computed at every point, so that a summary is of the same ones throughout.
 
-    A model that leaves no such pipe has no say: its own curve has gaps.
+    A model that refuses some point of every pipe is ignored here, and its own curve has gaps.
     """
     count = comparison.pipe_count
     masks = [~r.log.refused.reshape(count, -1).any(axis=1) for r in comparison.results.values()]

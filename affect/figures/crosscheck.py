@@ -18,11 +18,21 @@ _MARGIN = 1.1
 
 
 def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
-    """Monte Carlo against quadrature, and beside it the z-scores that a log scale would hide.
+    """Plot Monte Carlo against quadrature, and beside it the z-scores of their differences.
 
     Bars are 95% intervals. Where there were no hits, a hollow triangle marks the 95% upper bound.
 
-    ``result`` is from :func:`crosscheck` or :func:`crosscheck_table`.
+    Parameters
+    ----------
+    result
+        From :func:`crosscheck` or :func:`crosscheck_table`.
+    title
+        By default, the verdict.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Two panels, against the probability per damage incident by quadrature.
     """
     check_result(result, CrossCheck, "crosscheck")
     title = result.summary()[0] if title is None else title
@@ -63,9 +73,19 @@ def _mark_limits(axes: Axes, result: CrossCheck) -> None:
 
 
 def plot_convergence(convergence: Convergence, *, title: str | None = None) -> Figure:
-    """Each part's difference from quadrature, with its 95% interval, as the samples grow.
+    """Plot Monte Carlo's difference from quadrature against the number of samples.
 
-    ``convergence`` is from :func:`monte_carlo_convergence`.
+    Parameters
+    ----------
+    convergence
+        From :func:`monte_carlo_convergence`.
+    title
+        By default, one that names the model.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each of the four parts, with differences in percent and their 95% intervals.
     """
     check_result(convergence, Convergence, "monte_carlo_convergence")
     if title is None:

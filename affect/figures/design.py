@@ -14,11 +14,21 @@ from affect.studies.design.sizing import Question
 def plot_design(
     result: DesignResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
-    """What each target limits, against the wall or the pressure, with the answer marked.
+    """Plot each targeted quantity against the wall or the pressure, and mark the answer.
 
-    For a batch, ``row`` chooses the pipe, counting from 0.
+    Parameters
+    ----------
+    result
+        From :func:`least_wall` or :func:`greatest_pressure`.
+    row
+        Which pipe of a batch, counted from 0.
+    title
+        By default, the pipe and the model.
 
-    ``result`` is from :func:`least_wall` or :func:`greatest_pressure`.
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each target: a frequency per km·yr, or the critical defect length in mm.
     """
     check_result(result, DesignResult, "least_wall or greatest_pressure")
     row = one_row(result.log, row)

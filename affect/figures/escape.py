@@ -23,9 +23,19 @@ _CLOUD, _CORE = "#e9eff5", "#c5d4e3"
 
 
 def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
-    """Which plan is safest from each starting point, and the lethality that remains with it.
+    """Map which escape plan is safest from each starting point.
 
-    ``result`` is from :func:`escape_dose`. Distances are in metres from the release.
+    Parameters
+    ----------
+    result
+        From :func:`escape_dose`.
+    title
+        By default, one that names the gas.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Two maps, in metres from the release: the safest plan, and the lethality with that plan.
     """
     check_result(result, EscapeResult, "escape_dose")
     figure, (actions, remaining) = new_figure(

@@ -37,8 +37,8 @@ def plot_fire(
 
     Returns
     -------
-    Figure
-        Three panels. It always says what the model is based on.
+    matplotlib.figure.Figure
+        Three panels: flow in kg/s, heat flux in kW/m², and the probability of a dangerous dose.
     """
     check_result(result, FireResult, "pipeline_fire")
     row = one_row(result.log, row)

@@ -1,4 +1,4 @@
-"""Plots of fitted distributions, and of what the choice of fit is worth."""
+"""Plots of fitted distributions, and of how much the choice of fit changes a prediction."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,12 +31,24 @@ _DASHES = {None: "solid", 0.5: (0, (5, 2)), 1.0: (0, (1, 1.5))}
 
 
 def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None = None) -> Figure:
-    """For each variable, or just one: both probability plots, and the tail on a log scale.
+    """Plot the damage records against their candidate fits.
 
-    On a probability plot, records of that family lie on a straight line. The tail goes on past
-    the largest record, because that is where a thick wall fails.
+    On a probability plot, records of that family lie on a straight line. The tail is drawn past the
+    largest record, because that is where a thick wall fails.
 
-    ``fit`` is from :func:`fit_model`, and ``variable`` is a name such as ``"gouge-depth"``.
+    Parameters
+    ----------
+    fit
+        From :func:`fit_model`.
+    variable
+        One variable to draw, such as ``"gouge-depth"``. By default, all that were fitted.
+    title
+        By default, one that names the records.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For each variable: Weibull and lognormal probability plots, and the tail on a log scale.
     """
     _check_fitted(fit)
     fields = list(fit.chosen) if variable is None else [field_named(variable, VARIABLES)]
@@ -72,11 +84,25 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
 def plot_fit_spread(
     fit: FitResult, pipe: Pipe, *, outcome: str = "total", title: str | None = None
 ) -> Figure:
-    """The prediction under every candidate fit, against wall thickness (as thesis Figure 7.19).
+    """Plot the frequency under every candidate fit against wall thickness.
 
-    ``pipe`` is one pipe, whose wall is swept from a design factor of 0.72 to beyond its own.
+    The plot follows Figure 7.19 of the Lyons thesis.
 
-    ``fit`` is from :func:`fit_model`. ``outcome`` is ``"leak"``, ``"rupture"`` or ``"total"``.
+    Parameters
+    ----------
+    fit
+        From :func:`fit_model`.
+    pipe
+        One pipe. Its wall is swept from about a design factor of 0.72 to beyond its own thickness.
+    outcome
+        ``"leak"``, ``"rupture"`` or ``"total"``.
+    title
+        By default, one that describes the pipe.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each fitted variable, with a curve of frequency per km·yr for each fit.
     """
     _check_fitted(fit)
     check_kind("pipe", pipe, Pipe)

@@ -39,22 +39,36 @@ class _Measure(NamedTuple):
 
 
 def plot_frequencies(results: Results, *, title: str | None = None) -> Figure:
-    """Plot the results of one or more models for the same pipes.
+    """Plot the leak and rupture frequencies of one or more models, for the same pipes.
 
     One pipe is split into gouges and dents, a few are listed by name, and many are drawn against
     their walls and by rank. If a model has no incident rate, all are drawn as probabilities.
+
+    Parameters
+    ----------
+    results
+        A result of :func:`failure_frequency`, or several for the same pipes.
+    title
+        By default "Leaks and ruptures", with the model's name if there is only one.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Panels for leaks and for ruptures, per km·yr.
     """
     named = by_label(results)
     measure = _Measure(any(r.model.incident_rate_per_km_yr is None for r in named.values()))
     size = next(iter(named.values())).pipe.size
     draw = _one_pipe if size == 1 else _by_name if size <= _MOST_NAMED else _many_pipes
-    figure = draw(named, measure, _own_title(named) if title is None else title)
+    figure = draw(named, measure, _default_title(named) if title is None else title)
     style.add_legend(figure)
     return figure
 
 
-def _own_title(named: dict[str, FrequencyResult]) -> str:
-    return "Leaks and ruptures" + f", by {next(iter(named))}" * (len(named) == 1)
+def _default_title(named: dict[str, FrequencyResult]) -> str:
+    if len(named) == 1:
+        return f"Leaks and ruptures, by {next(iter(named))}"
+    return "Leaks and ruptures"
 
 
 def _one_pipe(named: dict[str, FrequencyResult], measure: _Measure, title: str) -> Figure:
@@ -103,7 +117,8 @@ def _many_pipes(named: dict[str, FrequencyResult], measure: _Measure, title: str
         for name, value in values.items():
             wall_mm, step = np.ravel(named[name].pipe.wall_mm), -(-value.size // _MOST_POINTS)
             by_wall.plot(wall_mm[::step], value[::step], **styles[name] | _DOTS)
-            by_wall.set_xlabel(style.axis_label("wall_mm") + f", one pipe in {step}" * (step > 1))
+            thinned = f", one pipe in {step}" if step > 1 else ""
+            by_wall.set_xlabel(style.axis_label("wall_mm") + thinned)
             ranked = -np.sort(-value[np.isfinite(value)])
             ranks = np.unique(np.linspace(0, ranked.size - 1, min(ranked.size, 1000), dtype=int))
             percent = 100 * (ranks + 1) / max(ranked.size, 1)

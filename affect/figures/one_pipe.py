@@ -1,4 +1,4 @@
-"""The one pipe of a batch that a plot is of: choosing it, and naming it."""
+"""Choosing which pipe of a batch to plot, and describing it in a title."""
 
 from numbers import Integral
 

@@ -28,11 +28,23 @@ _INPUT_LABELS = {
 def plot_tornado(
     result: SensitivityResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
-    """Each changed frequency over the unchanged one, the widest swing in ruptures first.
+    """Plot how much each input changes one pipe's frequencies, as a tornado chart.
 
-    For a batch, ``row`` chooses the pipe, counting from 0.
+    The input that changes ruptures most is at the top.
 
-    ``result`` is from :func:`frequency_sensitivity`.
+    Parameters
+    ----------
+    result
+        From :func:`frequency_sensitivity`.
+    row
+        Which pipe of a batch, counted from 0.
+    title
+        By default, the pipe's sizes and the model.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each outcome, with each changed frequency as a multiple of the unchanged one.
     """
     check_result(result, SensitivityResult, "frequency_sensitivity")
     base, count = result.base, len(result.inputs)

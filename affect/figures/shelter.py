@@ -24,11 +24,22 @@ _DOSE_DECADES_BELOW_SLOT = 6
 
 
 def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
-    """The air outside and inside, the dose against time, and lethality against distance.
+    """Plot the air and the dose in a building against time, and lethality against distance.
 
     Of many distances, eight are drawn against time, from the nearest to the farthest.
 
-    ``result`` is from :func:`shelter_dose`.
+    Parameters
+    ----------
+    result
+        From :func:`shelter_dose`.
+    title
+        By default, the gas, the wind and the safe distance.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Six panels: concentration outdoors and indoors, air changes, indoor temperature, dose and
+        lethality.
     """
     check_result(result, ShelterResult, "shelter_dose")
     if title is None:

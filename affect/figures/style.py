@@ -22,7 +22,7 @@ _ROOMY_IN = 6
 _DASHED, _DOTTED, _LONG = (0, (4, 2)), (0, (1, 1.5)), (0, (8, 2))
 _DASH_DOT, _DASH_DOT_DOT = (0, (6, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5))
 
-# No two share a marker, so each is known without its colour.
+# No two share a marker, so they can be told apart without colour.
 _MODELS = {
     "modified-pie": ("#bf8400", _DOTTED, "v"),
     "re-rounding": ("#d55e00", _DASHED, "^"),
@@ -67,7 +67,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class _NotebookFigure(Figure):
-    """A notebook shows this as a picture even though pyplot has never heard of it."""
+    """A figure that a notebook shows as a picture, though it was made without pyplot."""
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=100)
@@ -176,7 +176,9 @@ def plain(text: object) -> str:
     """A user's text, safe for any title, label or legend: never mathtext, and never hidden."""
     shown = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
     # A legend drops labels that start with an underscore.
-    return ("\u200b" * shown.startswith("_") + shown).replace("$", r"\$")
+    if shown.startswith("_"):
+        shown = "\u200b" + shown
+    return shown.replace("$", r"\$")
 
 
 def tick_label(name: object, longest: int = 32) -> str:

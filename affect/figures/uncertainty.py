@@ -29,12 +29,22 @@ _HATCHES = ("", "///", "", "...", "", "xxx", "", "\\\\\\")
 def plot_uncertainty(
     result: UncertaintyResult, *, labels: ArrayLike | None = None, title: str | None = None
 ) -> Figure:
-    """Each pipe's frequencies with their bands, over each input's share of the variance.
+    """Plot each pipe's frequencies with their confidence bands, and what makes the bands wide.
 
-    Pipes have these ``labels``, or else their ``row_names()``. More than twelve are drawn
-    unnamed, in order of frequency.
+    Parameters
+    ----------
+    result
+        From :func:`frequency_uncertainty`.
+    labels
+        A name for each pipe, by default its id, line or number. More than twelve pipes are drawn
+        unnamed, in order of frequency.
+    title
+        By default, the model and what the bands cover.
 
-    ``result`` is from :func:`frequency_uncertainty`.
+    Returns
+    -------
+    matplotlib.figure.Figure
+        For each outcome, the bands per km·yr, and below them each input's share of the variance.
     """
     check_result(result, UncertaintyResult, "frequency_uncertainty")
     computed = np.flatnonzero(~result.log.refused)

@@ -22,11 +22,22 @@ _DEPTH = 100
 def plot_transect(
     result: ZonesResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
-    """Individual risk against distance from one pipe, by hole size, with its zones shaded.
+    """Plot the individual risk against distance from one pipe, with its zones shaded.
 
-    ``row`` picks a pipe from a batch. The plot always says what the harm is based on.
+    Parameters
+    ----------
+    result
+        From :func:`planning_zones`.
+    row
+        Which pipe of a batch, counted from 0.
+    title
+        By default, the pipe's sizes. A subtitle always says where the harm and frequencies are
+        from.
 
-    ``result`` is from :func:`planning_zones`.
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The risk in chances per million a year, in total and by hole size.
     """
     check_result(result, ZonesResult, "planning_zones")
     row = one_row(result.log, row)

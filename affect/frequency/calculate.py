@@ -26,7 +26,8 @@ Backend = Callable[..., Probabilities]
 
 _METHODS = get_args(Method)
 _DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
-# For each part. A part that cannot happen uses them all, so only a finer target gets more.
+# The most draws for each part. A part that cannot happen uses them all, so the larger limit is kept
+# for an rtol finer than the default.
 _MAX_SAMPLES, _MAX_FINE_SAMPLES = 2_000_000, 8_000_000
 
 _NOT_CONVERGED = {
@@ -66,19 +67,28 @@ def failure_frequency(
     chunk_size: int | None = None,
     progress: Progress | None = None,
 ) -> FrequencyResult:
-    """How often external interference makes a pipe leak or rupture.
+    """Find how often external interference makes a pipe leak or rupture.
+
+    Each frequency is the rate of damage incidents, times the factors for location, cover and
+    protection, times the probability of that outcome in one incident. Damage is a gouge, assessed
+    by the NG-18 equations, or a gouge in a dent, assessed by the British Gas dent-gouge model. A
+    failure is a rupture if the gouge is longer than the critical length, and otherwise a leak
+    (Lyons thesis, chapters 2, 5 and 7). That is the default model; :class:`Model` has the options.
 
     Parameters
     ----------
     pipe
         One pipe or a batch. One impossible pipe raises; in a batch its row is refused.
     model
-        A name, the path of a TOML file, or a :class:`Model`.
+        A name in :data:`MODELS`, the path of a TOML file, or a :class:`Model`. The default is
+        AFFECT itself, which is named ``"split-distributions"`` or ``"affect"``.
     method
-        ``"quadrature"``, or ``"monte-carlo"`` on the forward failure conditions.
+        ``"quadrature"`` integrates over the sizes of damage. ``"monte-carlo"`` draws damage at
+        random and tests whether it fails, as an independent check.
     rtol
         For quadrature the relative error, by default 1e-8. For Monte Carlo the relative standard
-        error at which each part stops, by default 0.01.
+        error at which each part stops, by default 0.01. The four parts are leaks and ruptures, from
+        gouges and from gouges in dents.
     seed, sampling, samples
         For Monte Carlo: the seed, ``"importance"`` or ``"plain"``, and the draws for each part.
         With ``rtol``, ``samples`` is the most to draw; alone, it is the number to draw.
@@ -86,8 +96,8 @@ def failure_frequency(
         Increasing hole diameters, such as :data:`HOLE_SIZES_MM`, at which to split the leaks. See
         :attr:`FrequencyResult.leaks_by_hole_size`.
     executor, chunk_size
-        Where to run (by default on up to four threads), and how many pipes to send at a time.
-        Neither changes the numbers.
+        A ``concurrent.futures`` executor to run on (by default up to four threads), and how many
+        pipes to send at a time. Neither changes the numbers.
     progress
         Called with the chunks done and their total.
 
@@ -188,7 +198,7 @@ def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
 
 
 def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
-    """By default, under a second of work."""
+    """How many pipes to solve at a time: by default, under a second of work."""
     if requested is not None:
         check_whole("chunk_size", requested, 1)
         return requested

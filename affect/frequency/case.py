@@ -10,7 +10,7 @@ PARTS = ("gouge_leak", "gouge_rupture", "dent_leak", "dent_rupture")
 
 
 class Case(NamedTuple):
-    """Possible pipes, with nothing missing: all scalars, or all one-dimensional."""
+    """Valid pipes, with nothing missing: all scalars, or all one-dimensional."""
 
     diameter_mm: FloatArray
     wall_mm: FloatArray

@@ -36,7 +36,7 @@ _GUARD_POINTS = 17
 _GUARD_INTERVALS, _INTERVALS_PER_JUMP = 400, 30
 # Memory is bounded by solving no more integrals at once than could fill this many intervals.
 _INTERVALS_AT_ONCE = 1_000_000
-# A closed rule asks for sizes of 0 and infinity. These stand in for them.
+# A closed rule has nodes at sizes of 0 and infinity. These values stand in for them.
 _LEAST_SIZE, _GREATEST_SIZE = 1e-30, 1e30
 
 

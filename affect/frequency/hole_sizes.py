@@ -18,10 +18,20 @@ _BAND_COLUMN = re.compile(r"(p_)?leak_(over|[\d.e+-]+_to)_[\d.e+-]+_mm(_error)?(
 
 
 class HoleBand(NamedTuple):
-    """The leaks through holes wider than ``smallest_mm``, up to and including ``largest_mm``.
+    """The leaks through one range of hole diameters, from ``FrequencyResult.leaks_by_hole_size``.
 
-    The last band's ``largest_mm`` is infinite. Probabilities are per damage incident, and errors
-    are as in :class:`FrequencyResult`.
+    A defect of length L opens a hole of 7.548e-4·(L / sqrt(D·t))^3.706 percent of the bore's area,
+    in a pipe of diameter D and wall t (HSE Research Report RR1036, equation 33).
+
+    Attributes
+    ----------
+    smallest_mm, largest_mm
+        The band has holes wider than the first, up to and including the second. For the last band,
+        ``largest_mm`` is infinite.
+    leak_per_km_yr, p_leak
+        The frequency of such leaks, and their probability per damage incident.
+    leak_error_per_km_yr, p_leak_error
+        Their errors, as in :class:`FrequencyResult`.
     """
 
     smallest_mm: float
@@ -39,7 +49,20 @@ class HoleBand(NamedTuple):
         return f"leak_{self.smallest_mm:.12g}_to_{self.largest_mm:.12g}_mm"
 
     def columns(self, *, has_rate: bool, errors: bool) -> dict[str, FloatArray]:
-        """The frequency by its column's name, and for a model with no rate the probability too."""
+        """Give the band's values under the names that they have in a table.
+
+        Parameters
+        ----------
+        has_rate
+            Whether the model has an incident rate. If not, the probability is given too.
+        errors
+            Whether to give the errors too.
+
+        Returns
+        -------
+        dict
+            Arrays by name, such as ``leak_25.4_to_76.2_mm_per_km_yr``.
+        """
         columns = {f"{self.name}_per_km_yr": self.leak_per_km_yr}
         if errors:
             columns[f"{self.name}_error_per_km_yr"] = self.leak_error_per_km_yr
@@ -65,7 +88,7 @@ def checked_hole_sizes(hole_sizes_mm: object) -> tuple[float, ...]:
             f"hole sizes must be numbers in mm, like {list(HOLE_SIZES_MM)}, not {hole_sizes_mm!r}",
             field="hole_sizes_mm",
         )
-    # To the digits of a column's name, so that no two bands share one.
+    # Round as the columns' names do, so that no two bands get the same name.
     sizes = tuple(float(f"{float(size):.12g}") for size in given)
     if not all(smaller < larger for smaller, larger in pairwise((0, *sizes, math.inf))):
         raise InputError(

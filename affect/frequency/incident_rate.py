@@ -68,7 +68,7 @@ def gouge_share(pipe: Pipe, model: Model) -> Floats:
 
 
 def _only_rural_rate_changed(model: Model) -> bool:
-    """Whether someone's own rural rate stands beside a published suburban one."""
+    """Whether the rural rate was changed while the separate suburban rate is still as published."""
     assert model.suburban is not None
     if model.incident_rate_per_km_yr is None:
         return False
@@ -78,7 +78,7 @@ def _only_rural_rate_changed(model: Model) -> bool:
 
 
 def _rural_rate_only(rate_per_km_yr: float) -> Note:
-    # Scaling keeps the ratio that it finds, so it must start from the unchanged model.
+    # with_incident_rate keeps the model's present ratio of rates, so the change must be undone.
     return Note(
         "suburban rate unchanged",
         "Only the model's rural rate was changed, and off rural land it has a separate one. To "

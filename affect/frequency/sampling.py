@@ -87,9 +87,9 @@ def by_sampling(
             result.value[at], result.error[at] = estimate.value, estimate.error
             result.converged[at], result.samples[at] = converged, estimate.samples
     value, error, converged, _ = result
-    # A part with no hits is known well enough if its bound is lost beside the other kind of damage.
+    # A part with no hits has converged if its bound is within rtol of the other kind of damage.
     converged[:4] |= (value[:4] == 0) & (error[:4] <= plan.rtol * np.roll(value[:4], 2, axis=0))
-    # And a band of holes, which may well be empty, if its error is lost beside all the leaks.
+    # A band of holes may be empty, so it has converged if its error is within rtol of all leaks.
     converged[4:] |= not plan.rtol or error[4:] <= plan.rtol * (value[0] + value[2])
     return result
 

@@ -26,7 +26,7 @@ def write_report(
     limit_states: bool = False,
     progress: Progress | None = None,
 ) -> None:
-    """Write one HTML file that holds a whole calculation, and needs nothing else to be read.
+    """Write a whole calculation as one self-contained HTML report.
 
     It has the inputs, each model's parameters with their sources, the results and a plot, the
     notes, the refused rows, the limits of the models and the version.
@@ -36,7 +36,8 @@ def write_report(
     results
         A result of :func:`failure_frequency`, or several for the same pipes.
     path
-        The file appears whole or not at all, and never replaces the one the pipes came from.
+        The ``.html`` file to write. It is never left half written, and never replaces the file
+        that the pipes were read from.
     title, notes
         A heading, and sentences of your own to add to the notes.
     details

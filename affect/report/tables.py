@@ -35,7 +35,7 @@ def result_columns(named: Mapping[str, FrequencyResult]) -> list[Columns]:
 
 
 def source_name(table: Table | None) -> str | None:
-    """Without its folder, which means nothing to the report's readers."""
+    """The name of the input file, without its folder, which means nothing to a report's readers."""
     if table is None:
         return None
     return table.source.replace(str(table.path), table.path.name) if table.path else table.source
@@ -133,7 +133,8 @@ def reading(table: Table) -> HtmlTable:
     def unit(name: str) -> str:
         if name not in table.units:
             return "as in each cell" if table[name].dtype == float else ""
-        return table.units[name].symbol + " (assumed)" * (name in table.assumed)
+        symbol = table.units[name].symbol
+        return f"{symbol} (assumed)" if name in table.assumed else symbol
 
     fields = table.headers.items()
     return _of_records([{"field": n, "column": header, "unit": unit(n)} for n, header in fields])

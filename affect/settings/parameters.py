@@ -51,6 +51,18 @@ def recalled(origin: str) -> Source:
 
 
 def assumed(reason: str) -> Source:
+    """Mark a value as assumed, for the listing of a model's parameters.
+
+    Parameters
+    ----------
+    reason
+        Why the value was chosen.
+
+    Returns
+    -------
+    Source
+        To give as the first argument of ``replace`` or ``credit``.
+    """
     return Source("assumed", reason)
 
 
@@ -278,9 +290,8 @@ def _checked(name: str, value: Any, hint: Any, limits: dict[str, float]) -> Any:
 
 def _checked_number(name: str, value: Any, kind: type, limits: dict[str, float]) -> Any:
     if isinstance(value, bool) or not isinstance(value, Integral if kind is int else Real):
-        raise InputError(
-            f"{name} must be a {'whole ' * (kind is int)}number, not {value!r}", field=name
-        )
+        wanted = "whole number" if kind is int else "number"
+        raise InputError(f"{name} must be a {wanted}, not {value!r}", field=name)
     number = math.inf if isinstance(value, int) and abs(value) > sys.float_info.max else kind(value)
     if not (
         math.isfinite(number)

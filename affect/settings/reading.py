@@ -38,7 +38,7 @@ _OVERSIZED = {
 
 
 def is_toml_path(name: str | PathLike[str]) -> bool:
-    """Whether what is no known name is meant for a file, and is not a misspelling."""
+    """Whether a name that matches no model is meant as a file's path, and is not a misspelling."""
     if isinstance(name, PathLike) or name.casefold().endswith(".toml"):
         return True
     try:
@@ -146,7 +146,7 @@ def from_table(
     if FITTED in table and FITTED not in declared:
         rest = {name: given for name, given in table.items() if name != FITTED}
         return _credit_fits(from_table(kind, rest, base=base, place=place), table, place)
-    with _blaming(place):
+    with _errors_at(place):
         values = {}
         for name, given in table.items():
             if name not in declared:
@@ -186,7 +186,7 @@ def _credited(settings: Kind, path: list[str], source: Source) -> Kind:
 
 
 @contextmanager
-def _blaming(place: str) -> Iterator[None]:
+def _errors_at(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -207,7 +207,7 @@ def _decode(name: str, given: Any, hint: Any, current: Any) -> Any:
             base = current if isinstance(current, hint) else None
             return from_table(hint, given, base=base, place=name)
         if issubclass(hint, Distribution):
-            with _blaming(name):
+            with _errors_at(name):
                 return distribution_from_table(given, current)
     if hint is Distribution:
         raise InputError(

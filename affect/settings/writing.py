@@ -30,7 +30,7 @@ def to_toml(
 
 
 def _fitted_table(settings: Settings) -> list[str]:
-    """Published sources are known to the reader. Those of a user's fit have to be saved."""
+    """The table that records which values were fitted. Published sources need no saving."""
     rows = [
         f'"{entry.name}" = {toml_value({"records": entry.source.citation, "value": entry.value})}'
         for entry in settings.parameters()
