@@ -1,27 +1,30 @@
 """The Compare view: the stages for one pipe, as curves, a waterfall and a picture."""
 
+import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from htmltools import Tag, TagChild, TagList
 from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 from shiny.types import NavSetArg
 
 import affect
 from affect.app import files, parts
+from affect.app.compare_display import all_notes, curves_figure, numbers_table, sweep_notes
 from affect.app.model_editor import edited_model, editor
-from affect.app.pipe_form import SIZES, Size, pipe_controls, sweep_controls, typed_ends, typed_pipe
+from affect.app.pipe_form import SIZES, pipe_controls, sweep_controls, typed_ends, typed_pipe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OUTCOMES = ("leak", "rupture", "total")
 _MODELS = {name: parts.model_label(name) for name in affect.MODELS}
 _FIRST, _LAST = affect.STAGES[0], affect.STAGES[-1]
 _EDITED = "edited"
-_MOST_REFUSALS = 3
-_CURVES_IN = (7.4, 5.6)
+_HOW_ATTRIBUTED = (
+    "The factors multiply to the ratio of the two models. Each is the geometric mean of a "
+    "change's effect, over all the orders in which the changes can be made."
+)
 
 
 @module.ui
@@ -35,7 +38,7 @@ def view() -> Tag:
             ui.input_select("base", "Start from", {"": "No edited model"} | _MODELS),
             ui.div(
                 parts.text_box("name", "Name", "name", "my-model"),
-                files.download_buttons(model_file="Save model file"),
+                files.download_buttons(model_file="Save"),
                 class_="pair naming",
             ),
             ui.output_ui("edits_made"),
@@ -58,7 +61,7 @@ def view() -> Tag:
             ui.input_radio_buttons(
                 "outcome",
                 ui.span("Outcome", class_="visually-hidden"),
-                {outcome: outcome.capitalize() for outcome in _OUTCOMES},
+                {outcome: outcome.capitalize() for outcome in parts.OUTCOMES},
                 selected="total",
                 inline=True,
             )
@@ -99,10 +102,15 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         return affect.parse_pipe(**typed_pipe(input))
 
     @reactive.calc
+    def form_token() -> str:
+        input.base()
+        return secrets.token_hex(8)
+
+    @reactive.calc
     def edited() -> affect.Model:
         req(input.base())
-        form = input.edits() if "edits" in input else None
-        return edited_model(parts.chosen(affect.MODELS, input.base()), input.name().strip(), form)
+        edits = parts.form_values(input, "edits", form_token())
+        return edited_model(parts.chosen(affect.MODELS, input.base()), input.name().strip(), edits)
 
     def model(key: str) -> affect.Model:
         return edited() if key == _EDITED else parts.chosen(affect.MODELS, key)
@@ -150,7 +158,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     def form() -> TagChild:
         if not input.base():
             return ui.p("Choose a model to change. Yours is then drawn beside the others.")
-        return editor("edits", parts.chosen(affect.MODELS, input.base()))
+        return parts.form("edits", form_token(), editor(parts.chosen(affect.MODELS, input.base())))
 
     @parts.result
     def edits_made() -> TagChild:
@@ -161,63 +169,60 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     @parts.result
     def curves() -> TagChild:
         us_size = SIZES.get(input.sweep()) if input.units() == "us" else None
-        figure = _curves(swept(), input.outcome(), pipe(), us_size)
+        figure = curves_figure(swept(), input.outcome(), pipe(), us_size)
         return parts.plot(
             figure, f"{input.outcome()} against {input.sweep()}: {swept().conditions}"
         )
 
     @parts.result
     def waterfall() -> TagChild:
-        figure = affect.plot_attribution(attribution(), input.outcome())
+        figure = affect.plot_attribution(attribution(), input.outcome(), title="")
         return parts.plot(figure, repr(attribution()))
 
     @parts.result
     def picture() -> TagChild:
         figure = affect.plot_explanation(explanation())
-        return parts.plot(figure, f"The damage that fails this pipe: {at_pipe().conditions}")
+        return parts.plot(figure, "The sizes of gouge and dent that make this pipe leak or rupture")
 
     @parts.beside_result
     def numbers() -> TagChild:
-        return _numbers(at_pipe())
+        return numbers_table(at_pipe())
 
     @parts.beside_result
     def notes() -> TagChild:
-        said = [*at_pipe().remarks, *at_pipe().notes, *_refusals(at_pipe())]
-        try:
+        if input.plot() == "picture":
+            return parts.notes([*explanation().result.log.summary(), parts.LIMITS])
+        said, of_plot = parts.notes([*all_notes(at_pipe()), parts.LIMITS]), None
+        # The plot gives its own message, and the numbers still need their notes.
+        with suppress(affect.InputError):
             if input.plot() == "curves":
-                along = [*_refusals(swept()), *swept().notes]
-                seen = {(note.kind, note.field) for note in said}
-                along = [note for note in along if (note.kind, note.field) not in seen]
-                return TagList(
-                    parts.notes([*said, parts.LIMITS]), parts.notes(along, "Along the sweep")
-                )
-            if input.plot() == "waterfall":
-                said += attribution().comparison.notes
+                of_plot = parts.notes(sweep_notes(swept(), at_pipe()), "Along the sweep")
             else:
-                said += explanation().result.log.summary()
-        except affect.InputError:
-            pass  # The plot gives the message, and the numbers still need their notes.
-        return parts.notes([*said, parts.LIMITS])
+                others = [
+                    n for n in all_notes(attribution().comparison) if n not in at_pipe().notes
+                ]
+                of_plot = parts.notes([_HOW_ATTRIBUTED, *others], "The waterfall")
+        return TagList(said, of_plot)
 
     @parts.beside_result
     def commands() -> TagChild:
         given = parts.options(**typed_pipe(input))
+        if input.plot() == "picture":
+            explanation()
+            more = parts.options(model=argument(input.pictured()), plot="picture.png")
+            return parts.command("explain", *given, *more)
         models = _model_options([argument(key) for key in shown()])
         if input.plot() == "curves":
             swept()
             first, last = typed_ends(input)
             more = parts.options(sweep=input.sweep(), from_=first, to=last, outcome=input.outcome())
-            words = ["compare", *given, *models, *more]
-        elif input.plot() == "waterfall":
+            more = [*models, *more]
+        else:
             attribution()
             pair = [argument(input.before()), argument(input.after())]
             more = parts.options(model=pair, attribution=True, outcome=input.outcome())
-            words = ["compare", *given, *more]
-        else:
-            explanation()
-            words = ["explain", *given, "--model", argument(input.pictured())]
         return TagList(
-            parts.command(*words, "--plot", f"{input.plot()}.png"),
+            parts.command("compare", *given, *more, "--plot", f"{input.plot()}.png"),
             parts.command("compare", *given, *models),
         )
 
@@ -242,53 +247,3 @@ def _model_options(names: list[str]) -> list[str]:
     if tuple(names[:stages]) == affect.STAGES:
         names = ["stages", *names[stages:]]
     return [] if names == ["stages"] else parts.options(model=names)
-
-
-def _numbers(comparison: affect.Comparison) -> Tag:
-    columns = {"Model": list(comparison)}
-    for outcome in _OUTCOMES:
-        values = comparison.values(comparison.quantity_name(outcome)).values()
-        columns[outcome.capitalize()] = parts.scientific(value.item() for value in values)
-    what = "probability per hit" if comparison.per_incident else "failures per km·yr"
-    return ui.tags.section(
-        ui.h2(f"This pipe: {what}"), ui.p(comparison.conditions), parts.table(columns)
-    )
-
-
-def _refusals(comparison: affect.Comparison) -> list[affect.Message]:
-    """The first few points that could not be computed, and why."""
-    reasons = {
-        affect.Message(
-            f"Refused: {comparison.place(at)}: {np.ravel(log.text)[at]}", kind="invalid"
-        ): None
-        for log in comparison.logs.values()
-        for at in np.flatnonzero(log.refused).tolist()
-    }
-    return list(reasons)[:_MOST_REFUSALS]
-
-
-def _curves(
-    comparison: affect.Comparison, outcome: str, pipe: affect.Pipe, us_size: Size | None
-) -> "Figure":
-    """The library's plot, with the pipe marked on it, and with US units if they were chosen."""
-    assert comparison.sweep is not None
-    figure = affect.plot_comparison(comparison, outcome, title="")
-    (axes,), (legend,) = figure.axes, figure.legends
-    # Fixed margins draw in half the time, and hold the axes still while a slider moves.
-    figure.set_layout_engine(None)
-    figure.set_size_inches(_CURVES_IN)
-    lines = sum(1 + text.get_text().count("\n") for text in legend.get_texts())
-    bottom_in = 0.7 + 0.19 * ((lines + 1) // 2)
-    figure.subplots_adjust(left=0.115, right=0.98, top=0.95, bottom=bottom_in / _CURVES_IN[1])
-    axes.set_title("", y=1)
-    here, (low, high) = float(getattr(pipe, comparison.sweep.column)), axes.get_xlim()
-    if low < here < high:
-        axes.axvline(here, color="0.45", linewidth=1, linestyle=(0, (2, 3)))
-        look = {"ha": "center", "va": "bottom", "size": 9, "color": "0.35"}
-        axes.text(here, 1.005, "this pipe", transform=axes.get_xaxis_transform(), **look)
-    if us_size is not None:
-        scale = us_size.metric_per_us
-        ticks = axes.xaxis.get_major_locator().tick_values(low / scale, high / scale)
-        axes.set_xticks(np.multiply(ticks, scale), [f"{tick:g}" for tick in ticks])
-        axes.set(xlim=(low, high), xlabel=f"{us_size.label} ({us_size.us_unit})")
-    return figure

@@ -19,6 +19,7 @@ _EXAMPLES["hse-584"] = "HSE's 584 UK gas pipelines"
 _MODELS = {"": "AFFECT, or as the results say", "stages": "All six stages"}
 _MODELS |= {name: name for name in affect.MODELS}
 _MOST_LISTED = 5
+_PLOT_IN = (7.6, 6.4)
 
 
 @module.ui
@@ -42,7 +43,7 @@ def view() -> Tag:
                 ),
                 class_="ours",
             ),
-            ui.h2("Or check someone else's Monte Carlo"),
+            ui.h2("Someone else's Monte Carlo"),
             files.drop_zone("theirs", "Drop their results"),
             ui.input_checkbox("shared_draws", "Their rows reused the same draws").add_class(
                 "with-file"
@@ -117,7 +118,9 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         check = job.result()
         if check.log.refused.all():
             raise affect.InputError(f"every row was refused. The first: {check.log.text[0]}")
-        return parts.plot(affect.plot_parity(check, title=""), check.summary()[0], "png")
+        figure = affect.plot_parity(check, title="")
+        figure.set_size_inches(_PLOT_IN)
+        return parts.plot(figure, check.summary()[0], "png")
 
     @parts.beside_result
     def verdict() -> TagChild:

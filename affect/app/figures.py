@@ -43,7 +43,8 @@ def matching(search: str) -> list[affect.ThesisFigure]:
 
 
 def _labels(figures: list[affect.ThesisFigure]) -> dict[str, str]:
-    return {figure.id: f"{figure.id}  {figure.subject}" for figure in figures}
+    """Many figures differ only in their example, which comes first in their conditions."""
+    return {f.id: f"{f.id} · {f.subject}. {f.conditions.partition(':')[0]}" for f in figures}
 
 
 @module.ui

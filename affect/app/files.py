@@ -56,7 +56,7 @@ def drop_zone(id: str, label: str) -> Tag:
                 id=module.resolve_id(f"{id}_chooser"), type="file", data_shiny_no_bind_input=""
             ),
             ui.strong(label),
-            ui.tags.small(f"or choose a file: CSV, Excel or JSON, up to {MAX_UPLOAD_MB} MB"),
+            ui.tags.small(f"or choose one: CSV or Excel, up to {MAX_UPLOAD_MB} MB"),
         ),
         ui.div(
             ui.span(class_="name"),

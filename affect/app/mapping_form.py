@@ -1,9 +1,10 @@
 """The lists with which a user corrects how a register is read."""
 
 from collections.abc import Mapping
+from itertools import zip_longest
 
 from htmltools import Tag, TagChild, TagList
-from shiny import module, ui
+from shiny import ui
 
 import affect
 from affect.app import parts
@@ -33,22 +34,23 @@ _UNREAD = "unread"
 _SAMPLES = 2
 
 
-def mapping_form(id: str, found: affect.Inspection, token: str) -> Tag:
-    """Lists of columns and units for each field, which ``app.js`` sends as the one input ``id``.
+def field_lists(found: affect.Inspection, form: Form) -> TagList:
+    """Lists of columns and units for each field, with the choices that ``form`` already holds.
 
-    ``found`` is what the reader made of the file by itself. ``token`` comes back with the form,
-    to tell which file it was for. Under each field is the output ``read_FIELD``.
+    ``found`` is what the reader made of the file by itself. Under each field is the output
+    ``read_FIELD``.
     """
-    readings = [found[name] for name in FIELDS]
-    first = [r for r in readings if r.column or r.problem or r.candidate or r.name == "grade"]
-    others = [_field(reading, found.headers) for reading in readings if reading not in first]
-    return ui.tags.form(
-        ui.tags.input(type="hidden", name="token", value=token),
-        [_field(reading, found.headers) for reading in first],
-        ui.tags.details(ui.tags.summary("Fields that were not found"), others) if others else None,
-        class_="mapping",
-        data_input=module.resolve_id(id),
-    )
+    first, others = [], []
+    for name in FIELDS:
+        reading = found[name]
+        matters = reading.column or reading.problem or reading.candidate or name == "grade"
+        lists = _field(reading, found.headers, form)
+        if matters or form.get(f"column:{name}"):
+            first.append(lists)
+        else:
+            others.append(lists)
+    more = ui.tags.details(ui.tags.summary("Fields that were not found"), others)
+    return TagList(first, more if others else None)
 
 
 def as_mapping(form: Form, headers: tuple[str, ...]) -> affect.ColumnMapping:
@@ -79,12 +81,15 @@ def how_read(reading: affect.FieldReading, meanings: Mapping[str, str]) -> TagLi
     if reading.problem:
         said = ui.div(str(reading.problem), class_="unsettled")
     elif reading.column:
-        typed, read = (", ".join(cells[:_SAMPLES]) for cells in (reading.typed, reading.read))
-        why = f" (unit: {reading.unit_reason})" if reading.unit_reason else ""
-        said = f"{typed} → {read}{why}" if read and read != typed else f"{typed}{why}"
+        pairs = zip_longest(reading.typed[:_SAMPLES], reading.read[:_SAMPLES], fillvalue="")
+        said = ", ".join(
+            read if typed in (read, read.partition(" ")[0]) else f"{typed} → {read or '?'}"
+            for typed, read in pairs
+        )
+        said += f" (unit: {reading.unit_reason})" if reading.unit_reason else ""
     elif reading.candidate:
         said = reading.reason
-    choices = {"": "not known"} | {choice: choice for choice in reading.value_choices}
+    choices = {"": "choose…"} | {choice: choice for choice in reading.value_choices}
     translations = [
         ui.tags.label(
             f"“{word}” means",
@@ -97,18 +102,21 @@ def how_read(reading: affect.FieldReading, meanings: Mapping[str, str]) -> TagLi
     return TagList(said, translations)
 
 
-def _field(reading: affect.FieldReading, headers: tuple[str, ...]) -> Tag:
+def _field(reading: affect.FieldReading, headers: tuple[str, ...], form: Form) -> Tag:
     name, label = reading.name, FIELDS[reading.name]
-    columns = {"": f"Auto: {reading.column or 'none'}", _UNREAD: "Do not read"}
+    columns = {"": f"{reading.column or 'none'} (auto)", _UNREAD: "Do not read"}
     columns |= {str(position): header for position, header in enumerate(headers)}
-    units = {"": f"Auto: {reading.unit}" if reading.unit else "Auto"}
+    units = {"": f"{reading.unit} (auto)" if reading.unit else "auto"}
     units |= {unit: unit for unit in reading.unit_choices}
+
+    def select(what: str, choices: dict[str, str]) -> Tag:
+        key = f"{what}:{name}"
+        return parts.form_select(key, f"{label} {what}", choices, form.get(key, ""))
+
     return ui.div(
         ui.strong(label),
-        parts.form_select(f"column:{name}", f"{label} column", columns),
-        parts.form_select(f"unit:{name}", f"{label} unit", units)
-        if reading.unit_choices
-        else ui.span(),
+        select("column", columns),
+        select("unit", units) if reading.unit_choices else None,
         ui.output_ui(f"read_{name}"),
         class_="field",
     )

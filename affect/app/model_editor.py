@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from htmltools import Tag, TagChild
-from shiny import module, ui
+from shiny import ui
 
 import affect
 from affect.app import parts
@@ -22,16 +22,15 @@ _NUMBERS = [name for name, kind in _TYPES.items() if float in (kind, *get_args(k
 _RATE = "incident_rate_per_km_yr"
 
 
-def editor(id: str, base: affect.Model) -> Tag:
-    """A form with the values of ``base``, which ``app.js`` sends as the one input ``id``."""
+def editor(base: affect.Model) -> Tag:
+    """The controls of a form, filled with the values of ``base``."""
     meanings = {entry.name: entry.description for entry in base.parameters()}
 
     def entry(name: str, *controls: TagChild) -> Tag:
         legend, meaning = ui.tags.legend(name), ui.tags.small(meanings[name])
         return ui.tags.fieldset(legend, meaning, ui.div(*controls), data_field=name)
 
-    return ui.tags.form(
-        ui.tags.input(type="hidden", name="base", value=base.name),
+    return ui.div(
         ui.h2("Distributions"),
         [
             entry(name, *_distribution_controls(name, getattr(base, name)))
@@ -42,19 +41,17 @@ def editor(id: str, base: affect.Model) -> Tag:
         ui.h2("Rates and factors"),
         [entry(name, _box(name, getattr(base, name))) for name in _NUMBERS],
         class_="editor",
-        data_input=module.resolve_id(id),
     )
 
 
-def edited_model(base: affect.Model, name: str, form: Mapping[str, str] | None) -> affect.Model:
+def edited_model(base: affect.Model, name: str, form: Mapping[str, str]) -> affect.Model:
     """The model that the form describes. What was not changed keeps its published source."""
     if not re.fullmatch(r"\w[\w-]{0,39}", name) or name.casefold() in ("affect", *affect.MODELS):
         raise affect.InputError(
             "give the model a name of its own, of up to 40 letters, digits and hyphens",
             field="name",
         )
-    # The form of the previous base may linger for a moment.
-    values = _values(form) if form and form["base"] == base.name else {}
+    values = _values(form) if form else {}
     changes = {key: value for key, value in values.items() if value != getattr(base, key)}
     if changes.get(_RATE) is not None:
         base = base.with_incident_rate(changes.pop(_RATE))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from htmltools import HTMLDependency
 from shiny import App, Inputs, Outputs, Session, ui
 
 import affect
@@ -13,11 +14,21 @@ _VIEWS = {
     "crosscheck": ("Cross-check", crosscheck),
     "register": ("My pipes", register),
 }
+# Parts of Shiny that no view uses. An empty later version takes the place of each, and two of them
+# would otherwise break the page's rule against inline scripts.
+_UNUSED = (
+    "bootstrap-datepicker",
+    "shiny-busy-indicators",
+    "ionrangeslider",
+    "selectize",
+    "strftime",
+)
 
 
 def new_app() -> App:
     """The whole app, with no guard on who may use it."""
     page = ui.page_bootstrap(
+        [HTMLDependency(name, "9999") for name in _UNUSED],
         ui.head_content(
             ui.tags.link(rel="icon", href="data:,"),
             ui.tags.link(rel="stylesheet", href="app.css"),

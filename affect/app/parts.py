@@ -10,13 +10,14 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 from htmltools import Tag, TagChild
-from shiny import render, ui
+from shiny import Inputs, module, render, ui
 
 import affect
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+OUTCOMES = ("leak", "rupture", "total")
 LIMITS = (
     "The equations are reconstructed from the thesis's text, and cover only gouges and gouges in "
     "dents. Against real failures, AFFECT under-predicts ruptures where it calls them rare."
@@ -77,7 +78,7 @@ def table(columns: Mapping[str, Iterable[Any]], headings: Iterable[Tag] | None =
 def _cell(value: Any) -> Tag:
     if not isinstance(value, float):
         return ui.tags.td(value if isinstance(value, Tag) else str(value))
-    return ui.tags.td("–" if math.isnan(value) else f"{value:.4g}")
+    return ui.tags.td("–" if math.isnan(value) else f"{value:.5g}")
 
 
 def scientific(values: Iterable[float]) -> list[str]:
@@ -98,7 +99,7 @@ def notes(sentences: Iterable[str], heading: str = "Notes and limits") -> Tag | 
 def command(*words: str) -> Tag:
     """The ``affect`` command that gives the same result, with a button to copy it."""
     return ui.div(
-        ui.code(" ".join(["affect", *map(quoted, words)])),
+        ui.code("affect", [(" ", ui.span(quoted(word))) for word in words]),
         ui.tags.button("Copy", type="button", class_="copy", aria_label="Copy the command"),
         class_="command",
     )
@@ -147,6 +148,21 @@ def text_box(id: str, label: TagChild, field: str, value: str = "", placeholder:
     box = ui.input_text(id, label, value, placeholder=placeholder, spellcheck="false")
     box.attrs["data-field"] = field
     return box
+
+
+def form(id: str, token: str, *children: TagChild) -> Tag:
+    """Controls that the server draws, and that ``app.js`` sends together as the input ``id``."""
+    mark = ui.tags.input(type="hidden", name="token", value=token)
+    return ui.tags.form(mark, *children, data_input=module.resolve_id(id))
+
+
+def form_values(input: Inputs, id: str, token: str) -> dict[str, str]:
+    """What a :func:`form` holds, by name. It is empty until the form with this token is changed.
+
+    Without the token, what was typed in an earlier form would go on counting, unseen.
+    """
+    values = dict(input[id]()) if id in input else {}
+    return values if values.pop("token", None) == token else {}
 
 
 def form_select(

@@ -127,6 +127,4 @@ def _example(number: str) -> dict[str, str]:
 
 
 def _example_label(number: str) -> str:
-    return "Example {0}: {diameter} mm, {pressure} barg, {charpy} J".format(
-        number, **_example(number)
-    )
+    return "Example {0}: {pressure} barg, {charpy} J".format(number, **_example(number))

@@ -12,7 +12,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 import affect
 from affect.app import files, parts
 from affect.app.jobs import Job, Progress
-from affect.app.mapping_form import FIELDS, as_mapping, how_read, mapping_form
+from affect.app.mapping_form import FIELDS, as_mapping, field_lists, how_read
 from affect.app.results_table import Position, results_page, shown_columns
 
 _EXAMPLE = "hse-584"
@@ -75,20 +75,27 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         return {name: input[name]().strip() or None for name in ("sheet", "decimal", "encoding")}
 
     @reactive.calc
-    def as_it_comes() -> tuple[affect.Inspection, str]:
-        return affect.inspect_table(register().open(), **reading()), secrets.token_hex(8)
+    def as_it_comes() -> affect.Inspection:
+        return affect.inspect_table(register().open(), **reading())
+
+    @reactive.calc
+    def file_token() -> str:
+        register()
+        return secrets.token_hex(8)
+
+    def form_token() -> str:
+        """Corrections last while the file and its headers do, whatever else changes."""
+        return f"{file_token()}{hash(as_it_comes().headers)}"
 
     @reactive.calc
     def corrections() -> affect.ColumnMapping:
-        found, token = as_it_comes()
-        # The previous file's corrections linger until the page has the new form.
-        form = input.corrections() if "corrections" in input else None
-        return as_mapping(form if form and form["token"] == token else {}, found.headers)
+        chosen = parts.form_values(input, "corrections", form_token())
+        return as_mapping(chosen, as_it_comes().headers)
 
     @reactive.calc
     def inspection() -> affect.Inspection:
         if not corrections().fields:
-            return as_it_comes()[0]
+            return as_it_comes()
         return affect.inspect_table(register().open(), mapping=corrections(), **reading())
 
     def plan() -> Callable[[Progress], affect.FrequencyResult]:
@@ -105,7 +112,10 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
 
     @parts.beside_result
     def form() -> TagChild:
-        return mapping_form("corrections", *as_it_comes())
+        token = form_token()
+        with reactive.isolate():
+            chosen = parts.form_values(input, "corrections", token)
+        return parts.form("corrections", token, field_lists(as_it_comes(), chosen))
 
     def show_how_read(name: str) -> None:
         @output(id=f"read_{name}")
@@ -125,9 +135,9 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     def notes() -> TagChild:
         found, result = inspection(), job.result()
         refused = np.count_nonzero(result.log.refused)
-        summary = [f"{found.source} has {found.rows:,} rows, and {refused:,} were refused."]
+        summary = [f"{found.source} has {found.rows:,} rows."]
         if refused:
-            summary.append("Sort by Status to see why.")
+            summary.append(f"Refused: {refused:,}. Sort by Status to see why.")
         if found.leftover:
             summary.append(f"Not read: {', '.join(found.leftover)}.")
         if upload() is None:

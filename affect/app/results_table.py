@@ -13,8 +13,6 @@ from affect.app import parts
 
 ROWS_A_PAGE = 100
 
-_OUTCOMES = ("leak", "rupture", "total")
-
 
 class Position(NamedTuple):
     """Which part of the table is on show. A blank ``column`` is the file's own order."""
@@ -33,7 +31,7 @@ def shown_columns(result: affect.FrequencyResult) -> dict[str, NDArray[Any]]:
         "Wall mm": pipe.wall_mm,
         "Pressure barg": pipe.pressure_barg,
         "Grade": pipe.grade,
-        **{name.capitalize(): getattr(result, f"{name}_per_km_yr") for name in _OUTCOMES},
+        **{name.capitalize(): getattr(result, f"{name}_per_km_yr") for name in parts.OUTCOMES},
         "Status": result.log.status,
         "Notes": result.log.text,
     }
@@ -74,7 +72,7 @@ def results_page(id: str, columns: dict[str, NDArray[Any]], at: Position) -> Tag
     def heading(name: str) -> Tag:
         is_sorted = name == at.column
         # The first press puts the greatest frequencies, or the refused rows, at the top.
-        descending = not at.descending if is_sorted else name.lower() in (*_OUTCOMES, "status")
+        descending = not at.descending if is_sorted else name.lower() in (*parts.OUTCOMES, "status")
         way = ("descending" if at.descending else "ascending") if is_sorted else None
         return ui.tags.th(
             button(name, name, Position(name, descending)), scope="col", aria_sort=way
@@ -89,7 +87,7 @@ def results_page(id: str, columns: dict[str, NDArray[Any]], at: Position) -> Tag
     start = page * ROWS_A_PAGE
     rows = order[start : start + ROWS_A_PAGE]
     cells = {name: values[rows].tolist() for name, values in columns.items()}
-    for name in map(str.capitalize, _OUTCOMES):
+    for name in map(str.capitalize, parts.OUTCOMES):
         cells[name] = parts.scientific(cells[name])
     cells["Notes"] = [
         ui.div(str(text), title=str(text), class_=status)

@@ -27,7 +27,7 @@ def serve(port: int, on_ready: Callable[[str], None]) -> None:
         Called with the page's address, once a browser can ask for it.
     """
     with _listen(port) as listener:
-        port = listener.getsockname()[1]
+        host, port = listener.getsockname()
         config = uvicorn.Config(
             OwnPageOnly(new_app(), port),
             log_level="warning",
@@ -43,7 +43,7 @@ def serve(port: int, on_ready: Callable[[str], None]) -> None:
         stops = (signal.SIGINT, signal.SIGTERM)
         previous = {number: signal.signal(number, server.handle_exit) for number in stops}
         try:
-            on_ready(f"http://{LOOPBACK}:{port}/")
+            on_ready(f"http://{host}:{port}/")
             server.run(sockets=[listener])
         finally:
             for number, handler in previous.items():

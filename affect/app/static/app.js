@@ -55,7 +55,8 @@ on("change", ".examples", (select) => {
   const { values } = select.selectedOptions[0].dataset;
   if (values) fill(JSON.parse(values), "metric");
 });
-on("change", '[name="compare-units"]', () => {
+on("input", '[name="compare-units"]', (radio) => {
+  changed(radio);
   const names = [...all(".size").map((size) => size.dataset.name), "sweep", "first", "last"];
   fill(Object.fromEntries(names.map((name) => [name, control(name).value])), shownSystem);
 });
@@ -154,5 +155,9 @@ new MutationObserver(() => {
     document.getElementsByName(focused.name)[0]?.focus();
   }
 }).observe(document.body, { childList: true, subtree: true });
+
+on("shown.bs.tab", '[data-value="figures"]', () => {
+  document.querySelector("#figures-figure :checked")?.scrollIntoView({ block: "center" });
+});
 
 showUnits();
