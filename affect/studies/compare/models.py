@@ -72,6 +72,3 @@ def _resolve(item: Any) -> list[AnyModel]:
     if isinstance(item, str) and item.casefold() not in _NAMES and not is_toml_path(item):
         raise unknown("model", item, _NAMES)
     return [*get_models([item])]
-
-
-get_contenders = get_any_models

@@ -25,10 +25,6 @@ class Search(NamedTuple):
     throughout: BoolArray
     not_monotonic: BoolArray
 
-    @property
-    def uneven(self) -> BoolArray:
-        return self.not_monotonic
-
 
 def search(excess: Callable[[FloatArray, Any], FloatArray], trials: FloatArray) -> Search:
     """Scan each row of ``trials``, from most to least stressed, and refine the first that passes.
