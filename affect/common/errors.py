@@ -22,10 +22,23 @@ InputError.__module__ = "affect"
 
 
 class Message(str):
-    """A note, or a reason for refusing a row: a sentence that also says what it is about.
+    """A note on a result, or a reason for refusing a row.
 
     It is a ``str``, with the ``kind``, ``field`` and ``remedies`` that :class:`InputError` has.
 
+    Parameters
+    ----------
+    sentence
+        The text.
+    kind
+        What sort of problem it is, such as ``"assumed"``, ``"ignored"`` or ``"outside-tests"``.
+    field
+        The argument, column or parameter that it is about, such as ``"wall_mm"``, or None.
+    remedies
+        A :class:`Remedy` for each argument that would fix it.
+
+    Examples
+    --------
     >>> note = Message("Choose a sheet.", kind="ambiguous", remedies=[Remedy("sheet", "Pipes")])
     >>> note.kind, note.worded()
     ('ambiguous', "Choose a sheet (sheet='Pipes').")
@@ -49,15 +62,38 @@ class Message(str):
         return message
 
     def saying(self, sentence: str) -> "Message":
-        """Other words for the same problem."""
+        """Reword the message.
+
+        Parameters
+        ----------
+        sentence
+            The new text.
+
+        Returns
+        -------
+        Message
+            That text, with the same kind, field and remedies.
+        """
         return Message(sentence, kind=self.kind, field=self.field, remedies=self.remedies)
 
     def worded(self, wording: Callable[[Remedy], str] = str) -> str:
-        """The sentence with its remedies, by default as Python's keyword arguments."""
+        """Give the sentence together with its remedies.
+
+        Parameters
+        ----------
+        wording
+            A function that turns a :class:`Remedy` into text. By default, a Python keyword
+            argument.
+
+        Returns
+        -------
+        str
+            The sentence, followed by the remedies in brackets.
+        """
         return with_remedies(str(self), filter(None, map(wording, self.remedies)))
 
     def as_error(self) -> InputError:
-        """The error to raise where there are no other rows to go on with."""
+        """The same problem as an :class:`InputError`, ready to raise."""
         return InputError(str(self), kind=self.kind, field=self.field, remedies=self.remedies)
 
 

@@ -31,7 +31,7 @@ def show(
         print((f"{outcome} {what}" if comparison.pipe.size > 1 else what).capitalize(), end="\n\n")
         output.write(rounded_table(comparison, outcome, per_incident))
     if comparison.changes or outcome is None:
-        extremes = "least and greatest " * (comparison.pipe.size > 1)
+        extremes = "least and greatest " if comparison.pipe.size > 1 else ""
         print(f"\nWhat each model changed, and the {extremes}factor on the frequency\n")
         print(printable(repr(comparison.changes)), flush=True)
 
