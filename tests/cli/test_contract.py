@@ -145,7 +145,8 @@ def test_design_finds_one_wall_for_a_thesis_example(cli):
     assert row["rupture_per_km_yr"] == pytest.approx(1e-6, rel=0.01)
 
 
-@pytest.mark.parametrize("name", [*PIPE_COMMANDS, *OTHER_COMMANDS])
+# A route has one example, so its --example takes no name.
+@pytest.mark.parametrize("name", sorted({*PIPE_COMMANDS, *OTHER_COMMANDS} - {"route"}))
 def test_only_examples_that_a_command_takes_are_offered(cli, name):
     takes_hse = name in ("compare", "pipin", "zones", "fire")
     pipes = "1, 2, 3, 4, 5, 6, hse-584, " + "hse-21, " * takes_hse

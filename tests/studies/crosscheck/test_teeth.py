@@ -17,8 +17,8 @@ PIPE = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", char
 def plant(monkeypatch, backend, factors):
     sound = getattr(calculate, backend)
 
-    def faulty(*arguments):
-        found = sound(*arguments)
+    def faulty(*arguments, **options):
+        found = sound(*arguments, **options)
         return found._replace(value=(found.value.T * factors).T)
 
     monkeypatch.setattr(calculate, backend, faulty)
