@@ -38,23 +38,34 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FrequencyResult(LoggedResult):
-    """Frequencies, in the shape of the pipe. Refused rows are NaN.
+    """Leak and rupture frequencies, as :func:`failure_frequency` returns them.
+
+    The main answers are ``leak_per_km_yr``, ``rupture_per_km_yr`` and ``total_per_km_yr``, and the
+    probabilities per damage incident ``p_leak`` and ``p_rupture``. Arrays have the shape of the
+    pipe. Refused rows are NaN, and ``notes`` says why.
 
     Errors are estimated bounds for quadrature, and one standard error for Monte Carlo. Where
     sampling saw no failure the value is 0, and the error is a 95% upper bound.
 
     Attributes
     ----------
+    pipe, model, method, seed
+        The inputs of the calculation. The seed is None for quadrature.
     gouge_leak, gouge_rupture, dent_leak, dent_rupture
-        The four parts, each given a plain gouge or given a gouge in a dent.
-    gouge_share, incident_rate_per_km_yr
-        What weights them. The rate includes location, cover and protection.
+        The four parts: the ``probability`` of a leak or a rupture, with its ``error``, given a
+        plain gouge or given a gouge in a dent.
+    gouge_share
+        The share of incidents that leave a plain gouge. The rest leave a gouge in a dent.
+    incident_rate_per_km_yr
+        Damage incidents on each pipe, with the factors for location, cover and protection applied.
     critical_length_mm
         A failed gouge longer than this is a rupture.
     repeats_pipes
         Whether each pipe is here several times, once for each of the model's array parameters.
     hole_sizes_mm, hole_parts
         The hole diameters that were asked for, and each band's gouge leak and dent leak.
+    log
+        The notes and refusals by row, from which ``status`` and ``notes`` come.
     """
 
     pipe: Pipe
@@ -105,7 +116,7 @@ class FrequencyResult(LoggedResult):
 
     @property
     def total_per_km_yr(self) -> FloatArray:
-        """Leaks and ruptures together."""
+        """How often the pipe fails: leaks and ruptures together."""
         return self.leak_per_km_yr + self.rupture_per_km_yr
 
     @property
@@ -143,12 +154,12 @@ class FrequencyResult(LoggedResult):
 
     @property
     def parts(self) -> dict[str, Part]:
-        """The four parts, by name."""
+        """``gouge_leak``, ``gouge_rupture``, ``dent_leak`` and ``dent_rupture``, by name."""
         return {name: getattr(self, name) for name in PARTS}
 
     @property
     def parts_per_km_yr(self) -> dict[str, FloatArray]:
-        """What each part adds to the total frequency."""
+        """The frequencies of leaks and of ruptures, from gouges and from dents, by name."""
         shares = {"gouge": self.gouge_share, "dent": 1 - self.gouge_share}
         return {
             name: self.incident_rate_per_km_yr * shares[name.partition("_")[0]] * part.probability
@@ -156,7 +167,20 @@ class FrequencyResult(LoggedResult):
         }
 
     def result_columns(self, *, details: bool = False) -> Columns:
-        """What the calculation adds to the input; with ``details``, also what it was made from."""
+        """Give the columns to put after the input's.
+
+        Parameters
+        ----------
+        details
+            Whether to add the probabilities' errors, the frequency of each part, the critical
+            length and the incident rate.
+
+        Returns
+        -------
+        dict
+            One-dimensional arrays by name: the frequencies per km·yr with their errors, the
+            probabilities, and each row's status and notes.
+        """
         values = {"model": np.array(self.model.name, dtype=object)}
         values |= {name: getattr(self, name) for name in (*_FREQUENCIES, "p_leak", "p_rupture")}
         if details or self.model.incident_rate_per_km_yr is None:

@@ -66,8 +66,9 @@ def result_table(results: Any, **options: Any) -> Rows:
 
     Returns
     -------
-    A table with a row for each pipe and model, which :func:`write_table` takes. It has
-    ``columns()`` and ``to_dataframe()``.
+    Rows
+        A table with a row for each pipe and model, which :func:`write_table` takes. It has
+        ``columns()`` and ``to_dataframe()``.
 
     Examples
     --------
