@@ -34,6 +34,7 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
+        The expected numbers of leaks and of ruptures.
     """
     check_result(totals, FleetTotals, "expected_failures(...).totals(by)")
     rows = np.arange(max(totals.group.size - 1, 1))

@@ -37,6 +37,7 @@ def plot_pipin(result: PipinResult, *, title: str | None = None) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
+        The frequencies per km·yr, by hole size.
     """
     check_result(result, PipinResult, "pipin_frequency")
     refused = np.ravel(result.log.refused)

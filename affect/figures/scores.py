@@ -43,6 +43,7 @@ def plot_scores(
     Returns
     -------
     matplotlib.figure.Figure
+        The observed share of ruptures against the predicted share.
     """
     check_result(scores, Scores, "score_models")
     bands, totals = scores.calibration(by, edges=edges).columns(), scores.summary(by).columns()

@@ -52,7 +52,8 @@ class SurvivalFigure(ThesisFigure):
     def subject(self) -> str:
         variable = self.variable.rpartition("_")[0].replace("_", " ")
         kind = _KINDS[self.fits[0].kind][0] if len(self.fits) == 1 else ""
-        return f"How often {variable} exceeds each value" + f", for {kind}" * bool(kind)
+        subject = f"How often {variable} exceeds each value"
+        return f"{subject}, for {kind}" if kind else subject
 
     @property
     def conditions(self) -> str:

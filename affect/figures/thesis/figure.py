@@ -97,6 +97,7 @@ class ThesisFigure(Tabular):
         Returns
         -------
         matplotlib.figure.Figure
+            The chart, with its subject and conditions as a subtitle.
         """
         title = f"{self.name}, {self.origin}" if title is None else title
         return draw(self.chart, title=title, subtitle=f"{self.subject}\n{self.conditions}")

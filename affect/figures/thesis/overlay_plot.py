@@ -23,6 +23,7 @@ def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
+        The curves and points, in the units of the thesis's figure, and below them the ratios.
     """
     check_result(overlay, Overlay, "overlay_figure")
     ours, chart = overlay.figure, overlay.figure.chart

@@ -102,9 +102,10 @@ class Scores(Tabular):
 
         Returns
         -------
-        A table with a row for each model and band that has failures. It has the counts and ratio
-        of :meth:`summary`, the mean ``predicted_share``, and the ``observed_share`` with its 95%
-        interval, ``observed_low`` to ``observed_high``.
+        ColumnTable
+            A row for each model and band that has failures. It has the counts and ratio of
+            :meth:`summary`, the mean ``predicted_share``, and the ``observed_share`` with its 95%
+            interval, ``observed_low`` to ``observed_high``.
         """
         limits, rows = _checked_limits(edges), []
         for group, members in self._groups(by):
