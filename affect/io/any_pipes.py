@@ -26,9 +26,20 @@ def read_any_pipes(
 ) -> PipeTable:
     """Read pipes from a register or from MCPIPIN's input file, whichever the content shows.
 
-    The arguments and the result are those of :func:`read_pipes`. MCPIPIN's fields are set, so
-    there ``fill`` can only give the Charpy energy and the factors for cover and protection, and
-    ``columns``, ``mapping`` and ``decimal`` are refused.
+    MCPIPIN's file has fixed fields, so there ``fill`` can only give the Charpy energy and the
+    factors for cover and protection, and ``columns``, ``mapping`` and ``decimal`` are refused.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    fill, fixed, sheet, encoding, **options
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    PipeTable
+        A one-dimensional batch of pipes.
 
     Examples
     --------

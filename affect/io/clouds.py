@@ -63,11 +63,26 @@ def read_cloud(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Cloud:
-    """Read ``time_s``, ``co2_percent`` and ``temperature_c``, in any unit that the headers give.
+    """Read a toxic cloud's concentration and temperature against time.
 
-    ``distance_m`` and ``co2_equivalent_percent`` are optional. One bad row spoils a record, so it
-    raises. The options are those of :func:`read_pipes`.
+    The file has ``time_s``, ``co2_percent`` and ``temperature_c``, in any units that the headers
+    give. ``distance_m`` and ``co2_equivalent_percent`` are optional. One bad row raises
+    :class:`InputError`.
 
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    columns, mapping, sheet, decimal, encoding, progress
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    Cloud
+        The cloud, for :func:`shelter_dose`.
+
+    Examples
+    --------
     >>> import affect
     >>> len(read_cloud(affect.example_path("synthetic-cloud")).records())
     8
@@ -97,10 +112,23 @@ def read_cloud_grid(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> CloudGrid:
-    """Read ``x_m``, ``y_m``, ``time_s`` and ``co2_percent``, with a row for each point and time.
+    """Read a toxic cloud's concentration on a grid, with a row for each point and time.
 
-    ``temperature_c`` and ``co2_equivalent_percent`` are optional. The options are those of
-    :func:`read_cloud`.
+    The file has ``x_m``, ``y_m``, ``time_s`` and ``co2_percent``, in any units that the headers
+    give. ``temperature_c`` and ``co2_equivalent_percent`` are optional. One bad row raises
+    :class:`InputError`.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    columns, mapping, sheet, decimal, encoding, progress
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    CloudGrid
+        The cloud, for :func:`escape_dose`.
     """
     table = read_table(
         source,
@@ -120,9 +148,20 @@ def read_cloud_grid(
 def read_starts(source: Source, **options: Any) -> Table:
     """Read the places where people are, for the ``starts`` of :func:`escape_dose`.
 
-    The file has ``x_m`` and ``y_m``, in any unit that the headers give, and perhaps ``id``. One
-    bad row raises. The table that is returned gives metres, as in ``starts["x_m"]``. The
-    options are those of :func:`read_cloud`.
+    The file has ``x_m`` and ``y_m``, in any unit that the headers give, and perhaps ``id``. One bad
+    row raises :class:`InputError`.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    **options
+        As for :func:`read_cloud`.
+
+    Returns
+    -------
+    Table
+        The places in metres, as in ``starts["x_m"]``.
     """
     table = read_table(source, [ID_FIELD, *_POSITION], **options)
     table.raise_if_refused()

@@ -28,8 +28,9 @@ def largest_segments(
 
     Returns
     -------
-    A table with each model's segments in turn, the largest first. A share is of a total, so the
-    last column, ``left_out_of_total``, names the segments that the total does not count.
+    Rows
+        A table with each model's segments in turn, the largest first. A share is of a total, so the
+        last column, ``left_out_of_total``, names the segments that the total does not count.
 
     Examples
     --------

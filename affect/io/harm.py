@@ -42,10 +42,25 @@ def read_harm_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> HarmTable:
-    """Read ``distance_m`` and ``probability``, or a table from the shelter or escape model.
+    """Read a table of the probability of harm against distance.
 
-    One bad row spoils the table, so it raises. The options are as for :func:`read_pipes`.
+    The file has ``distance_m`` and ``probability``, in any units that the headers give, or is a
+    result of the shelter or escape model. One bad row raises :class:`InputError`.
 
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    columns, mapping, sheet, decimal, encoding
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    HarmTable
+        The ``harm`` for :func:`planning_zones`.
+
+    Examples
+    --------
     >>> from io import StringIO
     >>> read_harm_table(StringIO("Distance (ft),Harm (%)\\n0,80\\n500,0")).columns()
     {'distance_m': array([  0. , 152.4]), 'probability': array([0.8, 0. ])}

@@ -86,8 +86,25 @@ def read_hse(
     """Read MCPIPIN's input file. A malformed row is refused, naming its field.
 
     PIPIN then uses each row's scatter, bounds, Young's modulus and hole sizes in place of the
-    model's. ``fixed`` gives every row a value that the file lacks, as in ``{"charpy_j": 27}``.
+    model's. The format is that of HSE Research Report RR1036, Appendix A.
 
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    fixed
+        Values for every row that the file lacks, as in ``{"charpy_j": 27}``.
+    sheet, encoding
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    PipeTable
+        A one-dimensional batch of pipes, with their ``row_parameters``, for
+        :func:`pipin_frequency`.
+
+    Examples
+    --------
     >>> import affect
     >>> pipes = read_hse(affect.example_path("hse-21"))
     >>> pipes.size, pipes.row_parameters[0]["hole_sizes_mm"]
@@ -135,10 +152,19 @@ def read_hse(
 def write_hse(
     result: PipinResult, path: str | PathLike[str], *, labels: Sequence[str] | None = None
 ) -> None:
-    """Write a title line and the leading columns of MCPIPIN's output, per metre-year.
+    """Write a PIPIN result in the layout of MCPIPIN's output (RR1036, Appendix B).
 
-    ``labels`` name the rows: by default the ids in the pipes' file, or else 1, 2, 3 and so on.
-    A result never replaces the file that its pipes were read from.
+    The file has a title line and the leading columns of HSE's. As there, frequencies are per
+    metre-year, and not per km·yr.
+
+    Parameters
+    ----------
+    result
+        From :func:`pipin_frequency`.
+    path
+        The file to write. It never replaces the file that the pipes were read from.
+    labels
+        A name for each row. By default the ids in the pipes' file, or else 1, 2, 3 and so on.
     """
     source = result.pipe.origin.table.path if result.pipe.origin else None
     write_text(path, hse_text(result, labels), inputs=[source] if source else [])

@@ -40,7 +40,8 @@ def parse_value(field: str, value: float | str) -> float | str:
 
     Returns
     -------
-    The number in mm, barg, MPa, J, km or years. A grade or a location stays text.
+    float or str
+        The number in mm, barg, MPa, J, km or years. A grade or a location stays text.
 
     Examples
     --------
@@ -66,7 +67,8 @@ def parse_pipe(**values: float | str | None) -> Pipe:
 
     Returns
     -------
-    A single pipe, in this package's units.
+    Pipe
+        A single pipe, in this package's units.
 
     Examples
     --------

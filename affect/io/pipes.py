@@ -36,7 +36,17 @@ _COVER_TABLE_FIELDS = (
 
 
 class PipeTable(Pipe):
-    """The pipes in a file: a batch of :class:`Pipe` that keeps the ``table`` it was read from."""
+    """The pipes in a file: a batch of :class:`Pipe` that keeps the table it was read from.
+
+    :func:`read_pipes` makes one.
+
+    Parameters
+    ----------
+    table
+        The file's columns as typed, each row's line, and notes on how it was read.
+    fixed
+        Values for every row by field name, in place of the table's.
+    """
 
     table: Table
 
@@ -56,7 +66,20 @@ class PipeTable(Pipe):
         self._adopt(Origin.whole(table, changed=fixed))
 
     def described(self, source: str, notes: Iterable[str] = ()) -> Self:
-        """The same pipes, with another name for their source and more notes on it."""
+        """Give the pipes' source another name, and more notes.
+
+        Parameters
+        ----------
+        source
+            What messages are to call the file.
+        notes
+            Sentences to put before the table's own notes.
+
+        Returns
+        -------
+        PipeTable
+            A copy with the same pipes.
+        """
         assert self.origin is not None
         table = replace(self.table, source=source, notes=(*notes, *self.table.notes))
         pipes = copy.copy(self)
@@ -116,8 +139,9 @@ def read_pipes(
 
     Returns
     -------
-    A one-dimensional batch of :class:`Pipe`. Its ``table`` has the columns as typed, each row's
-    line, and notes on how the file was read. Its ``origin`` follows the rows into any slice.
+    PipeTable
+        A one-dimensional batch of :class:`Pipe`. Its ``table`` has the columns as typed, each row's
+        line, and notes on how the file was read. Its ``origin`` follows the rows into any slice.
 
     Examples
     --------
@@ -184,9 +208,21 @@ def read_cover_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> CoverTable:
-    """Read factors on the incident rate by depth of cover: ``cover_mm`` and ``factor``.
+    """Read a table of factors on the incident rate, by depth of cover.
 
-    The depths may be in any order and any unit of length. Options are as for :func:`read_pipes`.
+    The file has ``cover_mm`` and ``factor``. The depths may be in any order and any unit of length.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    columns, mapping, sheet, decimal, encoding
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    CoverTable
+        The factors by depth in mm, for a model's ``cover_table``.
     """
     table = read_table(
         source,

@@ -49,7 +49,7 @@ def without_earlier_results(table: Table) -> Table:
     read = table.headers.values()
     if not (names := [name for name in result_headers(table.typed) if name not in read]):
         return table
-    more = f" and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
     listed = ", ".join(names[:_MAX_NAMED])
     dropped = f"Earlier results in the file are not carried over: {listed}{more}."
     notes = [Message(dropped, kind="ignored", field="results")]

@@ -23,8 +23,19 @@ def read_pipes_with_rates(source: Source, **options: Any) -> PipeTable:
     """Read pipes and the failure rates beside them, for ``planning_zones(pipes, "file")``.
 
     The rates are in ``rupture_per_km_yr`` and so on for ``large``, ``small`` and ``pin``, or
-    ``leak`` for those three. A header may give another unit. The options are those of
-    :func:`read_pipes`, and so is the batch that is returned.
+    ``leak`` for those three. A header may give another unit.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    **options
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    PipeTable
+        A one-dimensional batch of pipes, whose ``origin`` holds the rates per km·yr.
 
     Examples
     --------

@@ -86,7 +86,18 @@ def read_records(
 
     It needs ``fault``, ``type``, ``length_mm`` and ``depth_mm``; :class:`DamageRecords` lists the
     other columns. A cell that cannot be read keeps its row only from the fits that need it.
-    Options are as for :func:`read_pipes`.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or an open file.
+    columns, mapping, sheet, decimal, encoding, progress
+        As for :func:`read_pipes`.
+
+    Returns
+    -------
+    DamageRecords
+        The records, with sizes in mm, for :func:`fit_model`.
 
     Examples
     --------

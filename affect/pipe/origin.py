@@ -47,7 +47,20 @@ class Origin:
 
     @classmethod
     def whole(cls, table: Table, changed: Iterable[str] = ()) -> Self:
-        """The origin of one pipe for each row of a table."""
+        """Make the origin of a batch that has one pipe for each row of a table.
+
+        Parameters
+        ----------
+        table
+            The table that was read.
+        changed
+            The fields whose values did not come from the table.
+
+        Returns
+        -------
+        Origin
+            With every row, in order.
+        """
         return cls(table, np.arange(len(table)), frozenset(changed))
 
     @property
@@ -66,16 +79,50 @@ class Origin:
         return self.values("id")
 
     def values(self, name: str) -> NDArray[Any]:
-        """Each pipe's value of a field that the reader looked for: NaN or blank if it has none."""
+        """Get each pipe's value of a field that the reader looked for.
+
+        Parameters
+        ----------
+        name
+            The field, such as ``"id"`` or ``"fluid"``.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values, in the unit of the field's name. NaN or blank where the file has none.
+        """
         return self.table[name][self.rows]
 
     def checked_values(self, name: str, log: RowLog) -> NDArray[Any]:
-        """The same for a calculation that uses them, whose ``log`` gets their faults and notes."""
+        """Get a field's :meth:`values` for a calculation, and :meth:`check` them.
+
+        Parameters
+        ----------
+        name
+            The field.
+        log
+            The calculation's log, which gets the refusals and notes.
+
+        Returns
+        -------
+        numpy.ndarray
+            Each pipe's value.
+        """
         self.check(name, log)
         return self.values(name)
 
     def check(self, name: str, log: RowLog, where: Mask = True) -> None:
-        """Log what the reader held back about a field, for the rows that need it."""
+        """Refuse the rows whose cell for a field could not be read, and pass on its notes.
+
+        Parameters
+        ----------
+        name
+            The field. Nothing is logged if it has been changed since it was read.
+        log
+            The calculation's log, which gets the refusals and notes.
+        where
+            The rows that need the field. By default all.
+        """
         if name in self.changed:
             return
         faults = self.table.faults(name)[np.ravel(self.rows)].reshape(log.shape)
@@ -83,7 +130,13 @@ class Origin:
         self._note(log, lambda field: field == name, where)
 
     def note_rows(self, log: RowLog) -> None:
-        """Log what the reader assumed of the fields that every calculation uses."""
+        """Pass on the reader's notes about the fields that every calculation uses.
+
+        Parameters
+        ----------
+        log
+            The pipes' log, which gets the notes.
+        """
         self._note(log, lambda field: field not in self.table.incidental | self.changed, True)
 
     def _note(self, log: RowLog, concerns: Callable[[str | None], bool], where: Mask) -> None:
@@ -93,11 +146,33 @@ class Origin:
                 log.note(note, np.reshape(own, log.shape)[()] & where)
 
     def cells(self, header: str) -> TextArray:
-        """Each pipe's cell in one of the file's columns, as it was typed."""
+        """Get each pipe's cell in one of the file's columns.
+
+        Parameters
+        ----------
+        header
+            The column's header, as in the file.
+
+        Returns
+        -------
+        numpy.ndarray
+            The cells as they were typed.
+        """
         return self.table.typed[header][self.rows]
 
     def other_columns(self, fields: Collection[str]) -> Columns:
-        """The file's columns, flat and as typed, but for those that hold the named fields."""
+        """Get the file's columns, apart from those of some fields.
+
+        Parameters
+        ----------
+        fields
+            The fields to leave out. Those that have been changed are left out too.
+
+        Returns
+        -------
+        dict
+            One-dimensional arrays of the cells as they were typed, by header.
+        """
         taken = {*fields, *(self.table.headers.get(name) for name in {*fields, *self.changed})}
         rows = np.ravel(self.rows)
         return {
@@ -117,17 +192,50 @@ class Origin:
         return RowNames("id", names)
 
     def place(self, position: int) -> str:
-        """Where the pipe at a flat position is, such as ``pipes.csv, line 7 (id A12)``."""
+        """Say where a pipe is in its file.
+
+        Parameters
+        ----------
+        position
+            Its index in the flattened batch.
+
+        Returns
+        -------
+        str
+            Such as ``pipes.csv, line 7 (id A12)``.
+        """
         row = int(np.asarray(self.rows).flat[position])
         name = self.table["id"][row] if "id" in self.table else ""
         return self.table.place(row) + (f" (id {name:.40})" if name else "")
 
     def rearranged(self, function: Callable[[Any], Any]) -> Self:
-        """The origin of a batch that ``function`` has indexed, reshaped or broadcast."""
+        """Follow a batch that has been indexed, reshaped or broadcast.
+
+        Parameters
+        ----------
+        function
+            Does the same to an array.
+
+        Returns
+        -------
+        Origin
+            The origin of the rearranged batch.
+        """
         return replace(self, rows=np.asarray(function(self.rows)))
 
     def replaced(self, fields: Iterable[str], shape: tuple[int, ...]) -> Self | None:
-        """The origin after some fields have changed, or None if their rows are no longer ours."""
+        """Follow a batch in which some fields have been replaced.
+
+        Parameters
+        ----------
+        fields, shape
+            The names of those fields, and the shape of the new batch.
+
+        Returns
+        -------
+        Origin or None
+            The new batch's origin, or None if the rows do not broadcast to its shape.
+        """
         try:
             rows = np.broadcast_to(self.rows, shape)
         except ValueError:

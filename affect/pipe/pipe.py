@@ -145,6 +145,7 @@ class Pipe(Tabular):
 
     @property
     def size(self) -> int:
+        """The number of pipes."""
         return math.prod(self.shape)
 
     @property
@@ -173,9 +174,18 @@ class Pipe(Tabular):
         return np.asarray(self.origin.values("row_parameters"), object)
 
     def replace(self, **changes: ArrayLike | None) -> "Pipe":
-        """A copy with some fields changed, checked afresh.
+        """Make a copy with some fields changed, and check it afresh.
 
-        A new grade brings its own strengths. Rows that a file's reader refused stay refused.
+        Parameters
+        ----------
+        **changes
+            New values by field name, such as ``wall_mm=[10, 12]``. They broadcast with the other
+            fields. A new grade brings its own strengths.
+
+        Returns
+        -------
+        Pipe
+            The changed pipes. Rows that a file's reader refused stay refused.
         """
         for name in changes.keys() - {*_FIELDS, "refusals"}:
             raise unknown("field", name, _FIELDS, field=name)
@@ -187,10 +197,19 @@ class Pipe(Tabular):
         return pipe
 
     def check_field(self, name: str, log: RowLog, where: Mask = True) -> None:
-        """Refuse or note, in a calculation's log, the rows whose file left a field in doubt.
+        """Refuse or note the rows whose file had a doubtful value for one field.
 
-        A cell of ``cover_mm``, ``length_km`` or ``years`` that cannot be read leaves NaN in a
-        sound pipe. A calculation that uses one of them calls this, ``where`` it does.
+        A cell of ``cover_mm``, ``length_km`` or ``years`` that cannot be read leaves NaN in an
+        otherwise valid pipe. A calculation that uses one of those fields calls this first.
+
+        Parameters
+        ----------
+        name
+            The field.
+        log
+            The calculation's log, which gets the refusals and notes.
+        where
+            The rows that need the field. By default all.
         """
         if self.origin is not None:
             self.origin.check(name, log, where)
@@ -206,7 +225,18 @@ class Pipe(Tabular):
 
     @expects("give a shape that the pipes broadcast to", "shape")
     def broadcast_to(self, shape: tuple[int, ...]) -> "Pipe":
-        """The same pipes repeated to fill a larger shape."""
+        """Repeat the pipes to fill a larger shape, by NumPy's rules of broadcasting.
+
+        Parameters
+        ----------
+        shape
+            The new shape.
+
+        Returns
+        -------
+        Pipe
+            A batch of that shape.
+        """
         return self._rearranged(lambda array: np.broadcast_to(array, shape))
 
     def columns(self) -> Columns:
@@ -228,7 +258,18 @@ class Pipe(Tabular):
         }
 
     def same_as(self, other: "Pipe") -> bool:
-        """Whether two batches have the same fields, row for row."""
+        """Test whether another batch has the same pipes.
+
+        Parameters
+        ----------
+        other
+            The other batch.
+
+        Returns
+        -------
+        bool
+            True if both have the same fields, with the same values row for row.
+        """
         if self is other:
             return True
         ours, theirs = self.field_columns(), other.field_columns()
@@ -244,7 +285,18 @@ class Pipe(Tabular):
         return self.origin.row_names()
 
     def place(self, position: int) -> str:
-        """What messages call the pipe at a flat position: ``pipes.csv, line 7 (id A12)``."""
+        """Name a pipe as messages do.
+
+        Parameters
+        ----------
+        position
+            Its index in the flattened batch.
+
+        Returns
+        -------
+        str
+            Such as ``pipes.csv, line 7 (id A12)``, or ``pipe 3`` if it is not from a file.
+        """
         if self.origin is not None:
             return self.origin.place(position)
         return "the pipe" if self.size == 1 else f"pipe {position + 1}"

@@ -20,11 +20,26 @@ THESIS_EXAMPLES = tuple(_EXAMPLES)
 
 
 def thesis_example(number: int | str, *, points: int = 9) -> Pipe:
-    """One of the thesis's examples, 1 to 6, at evenly spaced walls from thinnest to thickest.
+    """Make one of the six example pipes of the Lyons thesis (Table 5.1), at several walls.
 
     All are rural and of grade L450. Examples 1 to 3 are 610 mm at 135 barg, and 4 to 6 are
     762 mm at 34 barg; each three have Charpy energies of 27, 43 and 167 J.
 
+    Parameters
+    ----------
+    number
+        The example, from 1 to 6.
+    points
+        The number of evenly spaced walls: from 12.7 to 25.4 mm for examples 1 to 3, and from 9.5 to
+        19.1 mm for 4 to 6.
+
+    Returns
+    -------
+    Pipe
+        A one-dimensional batch, with the thinnest wall first.
+
+    Examples
+    --------
     >>> thesis_example(1, points=2).wall_mm
     array([12.7, 25.4])
     """

@@ -82,7 +82,18 @@ class ColumnMapping:
                     )
 
     def without(self, names: Sequence[str]) -> Self:
-        """The same mapping, less what it says of some fields."""
+        """Leave some fields out of the mapping.
+
+        Parameters
+        ----------
+        names
+            The fields, such as ``["wall"]``.
+
+        Returns
+        -------
+        ColumnMapping
+            A copy without their columns, units and values.
+        """
         dropped = set(map(folded, names))
         parts: dict[str, Any] = {
             part: {
@@ -98,7 +109,18 @@ class ColumnMapping:
         return list(dict.fromkeys([*self.columns, *self.units, *self.values]))
 
     def to_toml(self, comments: Mapping[str, Sequence[str]] | None = None) -> str:
-        """The text of a file for :func:`load_mapping`, with any ``comments`` under each field."""
+        """Write out the mapping as TOML, to edit and then read with :func:`load_mapping`.
+
+        Parameters
+        ----------
+        comments
+            Lines of comment to put under each field, by its name.
+
+        Returns
+        -------
+        str
+            The text of the file.
+        """
         comments = comments or {}
         lines = [f"format = {toml_value(FORMAT)}", f"format_version = {FORMAT_VERSION}", ""]
         lines += [f"{name} = {toml_value(v)}" for name in _OPTIONS if (v := getattr(self, name))]
