@@ -12,8 +12,7 @@ from affect.cli.groups import OptionGroup
 from affect.common.errors import InputError
 from affect.common.units import FREQUENCY_PER_KM_YR, parse_quantity
 from affect.frequency import FrequencyResult, failure_frequency
-from affect.io.pipes import read_cover_table
-from affect.models import DEFAULT_MODEL, Model, get_models
+from affect.models import DEFAULT_MODEL, CoverTable, Model, get_models
 from affect.pipe import Pipe
 from affect.settings import Settings, Source
 
@@ -100,8 +99,7 @@ class ModelOptions(OptionGroup):
 
     def adjustments(self) -> dict[str, Any]:
         """The rate and the cover table, for a study that gives them to its models itself."""
-        path = self.cover_table
-        table = None if path is None else read_cover_table(path)
+        table = None if self.cover_table is None else _cover_table(self.cover_table)
         return {"incident_rate_per_km_yr": self._rate(), "cover_table": table}
 
     def _rate(self) -> float | None:
@@ -130,6 +128,7 @@ class MethodOptions(OptionGroup):
             raise InputError("--samples and --sampling are for sampling: add --method monte-carlo")
 
     def keywords(self) -> dict[str, Any]:
+        """The options, as keyword arguments of ``failure_frequency``."""
         return asdict(self)
 
     def frequencies(
@@ -165,8 +164,14 @@ def with_cover_table(models: list[_AnyModel], path: Path | None) -> list[_AnyMod
     """The models, with the factors of ``--cover-table`` if it was given."""
     if path is None:
         return models
-    table = read_cover_table(path)
+    table = _cover_table(path)
     return [model.replace(Source("user", path.name), cover_table=table) for model in models]
+
+
+def _cover_table(path: Path) -> CoverTable:
+    from affect.io.pipes import read_cover_table  # One pipe by options needs no file reader.
+
+    return read_cover_table(path)
 
 
 def refuse_pipin(names: Sequence[str]) -> None:

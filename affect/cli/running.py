@@ -1,5 +1,7 @@
 """Running a command, so that every way of ending has a message and an exit status."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -21,7 +23,24 @@ class _Stopped(BaseException):
     """Stands in for KeyboardInterrupt and BrokenPipeError, on which Typer exits in silence."""
 
 
+@contextmanager
+def starting_the_program() -> Iterator[None]:
+    """Keep the garbage collector off the modules that the block imports, and off all at exit.
+
+    They live as long as the process, and searching them takes a fifth of a short command's time.
+    This changes the whole interpreter, so it is not for a command that is called from Python.
+    """
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def new_app() -> typer.Typer:
+    """An empty Typer application, with plain help and plain tracebacks."""
     return typer.Typer(
         cls=Group,
         add_completion=False,
