@@ -15,9 +15,7 @@ from affect.examples.catalogue import EXAMPLES, Kind, check_example
 from affect.examples.files import example_path
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipe_values import one_pipe, parse_values
-from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
-from affect.io.reading.mapping import as_mapping
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
@@ -158,6 +156,8 @@ class PipeInput(OptionGroup):
                 field="file",
             )
         if unmapped:
+            from affect.io.reading.mapping import as_mapping
+
             keywords["mapping"] = as_mapping(self.reading.mapping).without(unmapped)
         if one_wall and self.example in THESIS_EXAMPLES:
             values.setdefault("wall_mm", thesis_example(self.example).wall_mm[0])
@@ -173,7 +173,9 @@ class PipeInput(OptionGroup):
 
 
 def _read(path: str, keywords: dict[str, Any], *, hse: bool) -> Pipe:
-    """HSE's format brings in all of PIPIN, so it is imported only when it is in question."""
+    """The readers are imported here, since one pipe needs none and HSE's brings in all of PIPIN."""
+    from affect.io.pipes import read_pipes
+
     if hse:
         from affect.io.any_pipes import read_any_pipes
 
