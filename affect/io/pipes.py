@@ -193,7 +193,10 @@ def survey_pipes(
         for field in PIPE_FIELDS
         if field.name not in unread
     ]
-    fields = list({field.name: field for field in (*own, *INCIDENTAL_FIELDS, *extra)}.values())
+    by_name = {field.name: field for field in (*own, *INCIDENTAL_FIELDS, *extra)}
+    # Notes and problems list the pipe's fields in one order, whichever of them came as extras.
+    fields = [by_name.pop(field.name) for field in PIPE_FIELDS if field.name in by_name]
+    fields += by_name.values()
     skipped = [name for f in PIPE_FIELDS if f.name in unread for name in (f.key, f.name)]
     table = survey_table(source, fields, mapping=as_mapping(mapping).without(skipped), **options)
     return with_unit_doubts(table, fields, given)

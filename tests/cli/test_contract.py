@@ -102,7 +102,7 @@ def test_a_summary_of_no_rows_is_not_written_and_says_so(cli, line):
     ("line", "message"),
     [
         ("-", "it has headers but no rows"),
-        ("- -o out.xls", "end it in .csv, .json, .xlsx, .txt or .html"),
+        ("- -o out.xls", "end it in .csv, .json, .xlsx, .parquet, .txt or .html"),
         ("- -o none/out.csv", "there is no folder none"),
         ("--example synthetic-cloud", "is for affect shelter: use the example 1, 2,"),
         ("--example 1 --pressure 900 --length 1", "psig|leave it out"),
@@ -130,7 +130,12 @@ def test_a_thesis_example_is_the_pipe_of_its_options_and_of_its_copy(cli):
     assert cli("run --example 1 --wall 12.7 --format json").json() == expected
     cli("examples 1 -o copy.csv")
     rows = cli("run --example 1 --format json").json()
-    assert cli("run copy.csv --format json").json() == rows
+    # The thesis says that its pipes are rural. The copy has no such column, so that is assumed.
+    copied = cli("run copy.csv --format json").json()
+    assert [row.pop("notes").split("; ") for row in copied] == [
+        ["rural assumed", *filter(None, (row.pop("notes") or "").split("; "))] for row in rows
+    ]
+    assert copied == rows
     assert rows[0]["total_per_km_yr"] == pytest.approx(expected[0]["total_per_km_yr"], rel=1e-7)
 
 
