@@ -15,6 +15,8 @@ def test_every_verdict_is_as_expected_and_as_documented(topic):
 
     assert [check for check in checks if not check.as_expected] == []
     assert len({check.name for check in checks}) == len(checks) > 0
+    # The page prints each reason as a sentence of its own.
+    assert [check.name for check in checks if check.known_disagreement[:1].islower()] == []
     documented = verdicts(PAGE.read_text(encoding="utf-8"), topic)
     assert documented == verdicts(with_table("", topic, checks), topic), (
         f"run: python -m validation.document docs/checks.md {topic}"

@@ -47,7 +47,9 @@ def _outer_zones() -> list[Check]:
             published="; ".join(f"pipeline {n}: {m:g} m" for n, m in table[~_within(ratios, 2)]),
             ours=f"{each(ours_m[~_within(ratios, 2)], '.1f')} m",
             holds=bool(_within(ratios, 2).all()),
-            known_disagreement="their risk falls slowly through 0.3 cpm",
+            known_disagreement="Ours is too narrow for pipeline 130, whose risk stays close to the "
+            "zone's limit of 0.3 cpm for tens of metres, so a small change in risk moves the zone "
+            "far. It is too wide for pipeline 525, where both zones are narrow.",
         ),
     ]
 
