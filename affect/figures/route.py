@@ -106,8 +106,19 @@ def plot_route_profile(result: RouteResult, *, title: str = "") -> Figure:
     """Plot the risk along the chainage, with the worst window shaded.
 
     The panels are the individual risk above the pipe and, if there are people, the loss of life
-    per km and each criterion's ratio for the window centred there. ``result`` is from
-    :func:`route_risk`.
+    per km and each criterion's ratio for the window centred there.
+
+    Parameters
+    ----------
+    result
+        From :func:`route_risk`.
+    title
+        A heading for the figure.
+
+    Returns
+    -------
+    Figure
+        One to three panels, against the chainage in km.
     """
     check_result(result, RouteResult, "route_risk")
     profile = result.profile().columns()

@@ -23,6 +23,8 @@ _FILLS, _EDGES = ("#f0a08c", "#f9d6a5", "#fdf3cf"), ("#b2182b", "#d9822b", "#c9a
 _PEOPLE, _WINDOW, _REFUSED, _GROUND = "#3d4f63", "#0072b2", "#aa4499", "#f7f8f6"
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _WIDTH_IN = 11.7
+# A cloud can reach so far that a close view with all of it would show the whole route.
+_CLOSE_MARGIN_M = 400.0
 # A close view names its few largest groups.
 _LABELS, _LABELLED_PEOPLE = 5, 20
 
@@ -30,8 +32,17 @@ _LABELS, _LABELLED_PEOPLE = 5, 20
 def plot_route_map(result: RouteResult, *, title: str = "") -> Figure:
     """Draw a route with its chainage, people and individual risk contours, north up.
 
-    If the worst window is a small part of the route, a second panel shows it closely. ``result``
-    is from :func:`route_risk`.
+    Parameters
+    ----------
+    result
+        From :func:`route_risk`.
+    title
+        A heading for the figure.
+
+    Returns
+    -------
+    Figure
+        The whole route, and a close view of the worst window if that is a small part of it.
     """
     check_result(result, RouteResult, "route_risk")
     legs, worst = result.route.legs, result.worst_of_all
@@ -41,7 +52,7 @@ def plot_route_map(result: RouteResult, *, title: str = "") -> Figure:
         window = _between(legs.cut(10.0), 1000 * worst.from_km, 1000 * worst.to_km)
     frames = [whole]
     if window.size:
-        close = _frame(window.reshape(-1, 2), result.reach_m)
+        close = _frame(window.reshape(-1, 2), min(result.reach_m, _CLOSE_MARGIN_M))
         if np.ptp(close, axis=0).max() < 0.6 * np.ptp(whole, axis=0).max():
             frames.append(close)
 

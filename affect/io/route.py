@@ -10,9 +10,10 @@ import numpy as np
 from affect.common.errors import InputError, Message, Remedy, message_of
 from affect.common.table import Table
 from affect.common.units import FRACTION, NUMBER, Quantity, Unit, folded
+from affect.io.gis.cut_names import cut_name_notes, restore_names
 from affect.io.gis.layer import Layer
 from affect.io.gis.reading import read_layer
-from affect.io.pipe_fields import ID_FIELD
+from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipe_values import Typed
 from affect.io.pipes import read_pipes
 from affect.io.placing import placing_errors
@@ -20,12 +21,23 @@ from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
 from affect.io.reading.headers import Choices
 from affect.io.reading.mapping import MappingLike
+from affect.io.reading.names import recognised
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.risk.route import People, Route, WindRose
 from affect.risk.route.features import LINES, POINTS, POLYGONS
 from affect.risk.route.route import STAND_IN
 
+_NEEDED = [field for field in PIPE_FIELDS if field.name in STAND_IN]
+_NO_PIPE = Message(
+    "its lines describe no pipe, which a model of frequency or fire needs. Add columns such as "
+    "diameter_mm, point to them, or give one pipe for the whole route",
+    kind="missing",
+    field="pipe",
+    remedies=[
+        Remedy("fill", {"diameter": "MM", "wall": "MM", "pressure": "BARG", "grade": "NAME"})
+    ],
+)
 _WHO = ("people", "population", "pop", "persons", "occupants", "occupancy", "residents")
 _AREAS_PER_KM2 = {"km2|sq km": 1, "ha|hectare": 100, "m2|sq m": 1e6, "acre": 1e6 / 4046.8564224}
 _DENSITY = Quantity(
@@ -66,11 +78,6 @@ _PEOPLE_FIELDS = (
         no_unit="refuse",
     ),
 )
-_PROTECTION_WAS_CUT = Message(
-    "Column 'protection' is read as protection_factor: a shapefile cuts names to ten letters.",
-    kind="assumed",
-    field="protection_factor",
-)
 _POINTS_OF_THE_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS = {name: 22.5 * at for at, name in enumerate(_POINTS_OF_THE_COMPASS.split())}
 _ROSE_FIELDS = (
@@ -104,15 +111,23 @@ def read_route(
     ----------
     path
         A local file.
-    fill, columns, mapping, decimal
-        As for :func:`read_pipes`. A file that describes no pipe at all will do for your own rates
-        and harm tables.
+    fill
+        Values for the segments that lack them, such as ``{"grade": "X60"}``. A file that describes
+        no pipe at all needs none if you bring your own rates and harm tables.
+    columns, mapping, decimal
+        Which column holds each field, a saved mapping, and the decimal mark of values that are
+        text, as for :func:`read_pipes`.
     rates
         Read ``rupture_per_km_yr`` and so on too, for ``route_risk(route, people, "file")``.
     crs
         The coordinate system, such as ``"EPSG:27700"``, if the file names none or a wrong one.
     layer
         Which layer of a GeoPackage, or folder of KML. By default, every folder with lines.
+
+    Returns
+    -------
+    Route
+        The segments in order of chainage, with notes on gaps, branches and duplicates.
 
     Examples
     --------
@@ -121,29 +136,33 @@ def read_route(
     ['west fields', 'village', 'east fields']
     """
     found, source = read_layer(path, LINES, layer=layer, crs=crs), str(path)
-    restored = source.casefold().endswith(".shp") and _restore_protection(found)
     options: dict[str, Any] = {"columns": columns, "mapping": mapping, "decimal": decimal}
     options["extra"] = RATE_FIELDS if rates else ()
-    lacking = None
+    restored, lacking = restore_names(found, PIPE_FIELDS), None
     try:
         pipes = read_pipes(found.table(source), fill=fill, **options)
     except InputError as error:
         if error.kind != "missing" or fill:
             raise
-        lacking, pipes = (
-            message_of(error),
-            read_pipes(found.table(source), fixed=STAND_IN, **options),
-        )
+        pipes = read_pipes(found.table(source), fixed=STAND_IN, **options)
+        has_part = any(recognised(f, 0, h) for f in _NEEDED for h in found.rows[0])
+        lacking = message_of(error) if has_part else _NO_PIPE.saying(f"{source}: {_NO_PIPE}")
     _check_whole(pipes.table, found)
-    said = [*found.notes, *(() if lacking else pipes.table.notes)]
-    if restored and "protection_factor" in pipes.table:
-        said.append(_PROTECTION_WAS_CUT)
-    notes = _placed(source, said)
+    if rates and not any(field.name in pipes.table for field in RATE_FIELDS):
+        raise InputError(
+            f"{source}: no column gives a rate. Name one rupture_per_km_yr, or point to it",
+            kind="missing",
+            field="frequencies",
+            remedies=[Remedy("columns", {"rupture": "HEADER:per km yr"})],
+        )
+    chosen = bool(columns or mapping or lacking)
+    cut = cut_name_notes(found, pipes.table, PIPE_FIELDS, restored, chosen=chosen)
+    notes = _placed(source, [*found.notes, *cut, *(() if lacking else pipes.table.notes)])
     with _naming(source):
         route = Route(
             found.shapes, pipes, crs=found.crs, names=pipes.table["id"], source=source, notes=notes
         )
-    return route if lacking is None else route.lacking_pipe(lacking, pipes)
+    return route if lacking is None else route._lacking_pipe(lacking, pipes)
 
 
 def read_people(
@@ -158,16 +177,33 @@ def read_people(
     """Read points or polygons with ``people``, ``day`` and ``night``, or a density.
 
     A density's header gives its unit, as in ``density_per_km2`` or ``density_per_ha``. A count
-    outranks a density. The formats are those of :func:`read_route`.
+    outranks a density. A place with no count or no geometry is refused, and the rest are kept.
 
     Parameters
     ----------
-    path, crs, layer, decimal
-        As for :func:`read_route`.
+    path
+        A local GeoJSON, GeoPackage, shapefile, KML or KMZ file.
+    crs
+        The coordinate system, such as ``"EPSG:27700"``, whatever the file says.
+    layer
+        Which layer of a GeoPackage, or folder of KML.
+    decimal
+        ``"point"`` or ``"comma"``, for numbers that are stored as text.
     default_crs
         The coordinate system to use if the file names none, or claims degrees and has metres.
     columns
         Headers for some fields, as in ``{"people": "RES_POP", "density": "DENS:per ha"}``.
+
+    Returns
+    -------
+    People
+        The places, with the number at each by day and by night.
+
+    Examples
+    --------
+    >>> import affect
+    >>> read_people(affect.example_path("synthetic-village")).names.size
+    82
     """
     source, kinds = str(path), (*POINTS, *POLYGONS)
     found = read_layer(path, kinds, layer=layer, crs=crs, default_crs=default_crs)
@@ -180,8 +216,12 @@ def read_people(
             "or point to it",
             kind="missing",
             field="people",
-            remedies=[Remedy("columns", {"people": "HEADER"})],
+            remedies=[
+                Remedy("columns", {"people": "HEADER"}),
+                Remedy("columns", {"density": "HEADER:per km2"}),
+            ],
         )
+    cut = list(cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns)))
     with _naming(source):
         return People(
             found.shapes,
@@ -189,7 +229,7 @@ def read_people(
             crs=found.crs,
             names=table["id"],
             source=source,
-            notes=_placed(source, [*found.notes, *table.notes]),
+            notes=_placed(source, [*found.notes, *cut, *table.notes]),
             refusals=table.refusals,
         )
 
@@ -199,6 +239,20 @@ def read_wind_rose(source: Source, *, columns: Choices | None = None) -> WindRos
 
     A direction is in degrees clockwise from north, or a point of the compass. One bad row raises.
 
+    Parameters
+    ----------
+    source
+        The path of a CSV, Excel or JSON table, or an open file.
+    columns
+        Headers for the two fields, as in ``{"from_deg": "Sector", "probability": "Hours:%"}``.
+
+    Returns
+    -------
+    WindRose
+        To give as the ``wind_rose`` of :func:`route_risk`.
+
+    Examples
+    --------
     >>> from io import StringIO
     >>> read_wind_rose(StringIO("From,Frequency (%)\\nSW,70\\n45,30")).from_deg.tolist()
     [225.0, 45.0]
@@ -215,16 +269,6 @@ def read_wind_rose(source: Source, *, columns: Choices | None = None) -> WindRos
             raise InputError(problem, field="from_deg").at(table.place(row)) from None
     with placing_errors(table):
         return WindRose(degrees, table["probability"])
-
-
-def _restore_protection(layer: Layer) -> bool:
-    """A shapefile's ``protection`` is the factor if it holds fractions. Text may mean cathodic."""
-    values = [row["protection"] for row in layer.rows if row.get("protection") is not None]
-    if not values or not all(isinstance(value, float) and 0 < value <= 1 for value in values):
-        return False
-    for row in layer.rows:
-        row["protection_factor"] = row["protection"]
-    return True
 
 
 def _check_whole(table: Table, layer: Layer) -> None:

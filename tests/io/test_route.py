@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import sys
 import zipfile
 from contextlib import closing
 
@@ -97,6 +98,49 @@ def test_a_shapefiles_cut_names_are_recognised_and_said(tmp_path, diameter):
     assert {"diameter_mm", "pressure_barg", "protection_factor"} <= said
     row = {"people_day": 5.0, "people_night": 9.0}
     assert affect.read_people(by_gdal(tmp_path / "b.shp", HOME, row)).counts.tolist() == [[5], [9]]
+
+
+def test_a_name_cut_in_mid_word_is_restored_and_text_is_no_factor(tmp_path):
+    row = {"outside_diameter": 610.0, "protection": "cathodic"} | dict(list(PIPE.items())[1:])
+    route = affect.read_route(by_gdal(tmp_path / "a.shp", row=row))
+    assert (route.pipe.diameter_mm, route.pipe.refused) == ([610], [False])
+    assert np.isnan(route.pipe.protection_factor)
+
+
+def test_a_name_cut_too_short_to_tell_is_not_guessed(tmp_path):
+    row = PIPE | {"ultimate_tensile_strength": 530.0}
+    route = affect.read_route(by_gdal(tmp_path / "a.shp", row=row))
+    assert ("ignored", "smts_mpa") in {(note.kind, note.field) for note in route.notes}
+    row = {k.replace("pressure_barg", "operating_temperature"): v for k, v in PIPE.items()}
+    route = affect.read_route(by_gdal(tmp_path / "b.shp", row=row))
+    assert refusal(affect.route_risk, route).kind == "missing"
+
+
+def test_two_names_that_are_cut_alike_are_not_guessed_between(tmp_path):
+    path = by_gdal(tmp_path / "b.shp", HOME, {"population_day": 2.0, "population_night": 9.0})
+    assert refusal(affect.read_people, path).kind == "ambiguous"
+    people = affect.read_people(path, columns={"day": "population", "night": "populati_1"})
+    assert people.counts.tolist() == [[2], [9]]
+    path = by_gdal(tmp_path / "a.shp", row=PIPE | {"pressure_barg_max": 85.0})
+    error = refusal(affect.read_route, path)
+    route = affect.read_route(path, columns=error.remedies[0].value)
+    assert (error.field, route.pipe.pressure_barg) == ("pressure_barg", [70])
+
+
+def test_a_rate_whose_unit_is_cut_off_must_be_pointed_to(tmp_path):
+    path = by_gdal(tmp_path / "a.shp", row={"rupture_per_km_yr": 1e-5})
+    columns = refusal(affect.read_route, path, rates=True).remedies[0].value
+    columns = {name: text.replace("HEADER", "rupture_pe") for name, text in columns.items()}
+    route = affect.read_route(path, rates=True, columns=columns)
+    result = affect.route_risk(route, None, "file", harm=affect.HarmTable([0, 200], [1, 0]))
+    assert result.segments()["rupture_per_km_yr"] == [1e-5]
+
+
+@pytest.mark.parametrize("module", ["shapely", "pyproj", "pyogrio", "contourpy"])
+def test_a_missing_library_is_named_before_any_work(monkeypatch, module):
+    monkeypatch.setitem(sys.modules, module, None)
+    error = refusal(affect.read_route, affect.example_path("synthetic-route"))
+    assert (error.kind, module in str(error)) == ("not-installed", True)
 
 
 def test_a_shapefile_with_no_prj_or_no_dbf(tmp_path):

@@ -8,6 +8,7 @@ import re
 import sqlite3
 import warnings
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ def shapefile_layers(path: Path) -> list[Layer]:
                 kind="missing",
                 field="path",
             )
-    return _layers(path)
+    return [replace(layer, cuts_names=True) for layer in _layers(path)]
 
 
 def geopackage_layers(path: Path) -> list[Layer]:

@@ -21,6 +21,7 @@ class Layer:
     rows: list[dict[str, Any]]
     crs: Any
     notes: tuple[Message, ...] = ()
+    cuts_names: bool = False
 
     def table(self, source: str) -> io.StringIO:
         """The attributes as JSON rows for the table reader, with a label if they have none."""

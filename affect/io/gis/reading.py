@@ -14,7 +14,7 @@ from affect.io.gis import binary, geojson, kml
 from affect.io.gis.layer import Layer
 from affect.io.reading.grids import MAX_FILE_BYTES, too_large
 from affect.risk.route.features import some
-from affect.risk.route.libraries import shapely
+from affect.risk.route.libraries import require_libraries, shapely
 from affect.risk.route.projection import coordinate_system, fits
 
 _FORMATS = "GeoJSON, a GeoPackage, a shapefile's .shp, KML or KMZ"
@@ -34,6 +34,7 @@ def read_layer(
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"give the path of a GIS file, not a {type(path).__name__}", field="path")
+    require_libraries()
     try:
         layers, merge = _layers(Path(path).expanduser().absolute())
         return _with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)

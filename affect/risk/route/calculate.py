@@ -14,6 +14,7 @@ from affect.common.errors import InputError, Message, Remedy, unknown
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.settings import FireSettings
+from affect.consequences.fluids import NATURAL_GAS_NAMES, fluids, is_among
 from affect.pipin import HoleRates
 from affect.risk.frequencies import FILE, FrequenciesLike, hole_frequencies
 from affect.risk.model import RiskModel, risk_model
@@ -41,6 +42,11 @@ _UPPER_BOUND = Note(
     "and may be many times too high. A cloud's grid and a wind rose give a better figure.",
     field="harm",
     remedies=(Remedy("cloud"),),
+)
+_CLOUD_OF_GAS = Note(
+    "toxic cloud for natural gas",
+    "The fluid is given as natural gas, but the toxic cloud is used and no fire is counted.",
+    field="fluid",
 )
 
 
@@ -78,8 +84,9 @@ def route_risk(
     route, people
         From :func:`read_route` and :func:`read_people`. With no people there is only individual
         risk. Refused segments and places are left out, and the result says how much that is.
-    frequencies, default_fluid, settings, fire_settings, rtol, seed, executor, progress
-        As for :func:`planning_zones`.
+    frequencies
+        A model, its name or its result; a dict of rates per km·yr by hole size, such as
+        ``{"rupture": 1e-5}``; or ``"file"``, for the rates in the route's own columns.
     harm
         By default the fire model. Or anything that :func:`planning_zones` takes. Or the
         :class:`Footprint` of a rupture's toxic cloud, or a dict of footprints by hole size.
@@ -98,6 +105,15 @@ def route_risk(
     step_m
         The longest piece near people, from 0.01 to 5 m. By default it is 5 m, and down to 0.05 m
         for a job that is small enough.
+    default_fluid
+        What the segments carry where the route's file does not say.
+    settings, fire_settings
+        A :class:`ZoneSettings`, with the event tree and the contours' levels, and for the fire
+        model a :class:`FireSettings`; or TOML paths.
+    rtol, seed, executor
+        For the model of the frequencies, as for :func:`planning_zones`.
+    progress
+        Called as ``progress(done, total)`` while the work goes on.
 
     Returns
     -------
@@ -134,7 +150,7 @@ def route_risk(
     )
     fire_settings = _with_periods(fire_settings, day_share, outdoors)
     own_rates = isinstance(frequencies, Mapping | HoleRates) or frequencies == FILE
-    pipe = route.pipe_for(needed=not own_rates or bool(harms and harms.model))
+    pipe = route._pipe_for(needed=not own_rates or bool(harms and harms.model))
     options: dict[str, Any] = {"rtol": rtol, "seed": seed, "executor": executor}
     options["progress"] = step_of(progress, 0, 2)
 
@@ -143,6 +159,8 @@ def route_risk(
             check_kind("wind_rose", wind_rose, WindRose)
         found = hole_frequencies(pipe, frequencies, settings, **options)
         found = replace(found, log=_with_refusals(found.log, route))
+        carried = fluids(found.pipe, None, default_fluid, found.log)
+        found.log.note(_CLOUD_OF_GAS, is_among(carried, NATURAL_GAS_NAMES))
         hazards = plume_hazards(found, footprints, wind_rose, fire_settings.periods)
         log, basis, known = found.log, "user's cloud, turned through a wind rose", "deaths"
     else:
@@ -154,7 +172,7 @@ def route_risk(
         model = replace(model, log=_with_refusals(model.log, route))
         hazards = disc_hazards(model, fire_settings.periods)
         found, log, (basis, known) = model.frequencies, model.log, _basis(model)
-    features.check_any_left(log, route.names, route.source)
+    _check_any_left(log, route)
     if counts is not None and known not in (counts, UNSTATED):
         raise InputError(
             f"this harm counts {known}, and not {counts}: counts is for your own tables",
@@ -239,6 +257,21 @@ def _with_refusals(log: RowLog, route: Route) -> RowLog:
     merged, reasons = RowLog(log.shape, dict(log.masks), route.log.reasons), log.text
     merged.refuse(log.refused, lambda row: reasons[row])
     return merged
+
+
+def _check_any_left(log: RowLog, route: Route) -> None:
+    """For a fluid that does not burn, a route can also take a cloud."""
+    try:
+        features.check_any_left(log, route.names, route.source)
+    except InputError as error:
+        if error.field != "fluid":
+            raise
+        raise InputError(
+            f"{error.problem}. For a toxic fluid, a cloud's grid is better than a table",
+            kind=error.kind,
+            field="fluid",
+            remedies=[*error.remedies, Remedy("cloud")],
+        ) from None
 
 
 def _basis(model: RiskModel) -> tuple[str, str]:

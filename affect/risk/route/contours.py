@@ -11,6 +11,7 @@ from scipy import fft
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress
+from affect.common.extras import require
 from affect.risk.route.hazards import Disc, Shape, mean_harm
 from affect.risk.route.libraries import shapely
 from affect.risk.route.releases import LONGEST_STEP_M, Releases, to_true_north
@@ -36,8 +37,7 @@ def areas_above(
 
     On each tile, the risk is the pipe's length in each cell convolved with the harm of a release.
     """
-    from contourpy import contour_generator
-
+    contour_generator = require("contourpy", extra="route").contour_generator
     grid = _Grid(releases)
     found: list[list[Any]] = [[] for _ in levels_per_yr]
     tiles = grid.tiles()

@@ -74,17 +74,39 @@ class Criterion(Settings):
 
     @property
     def label(self) -> str:
-        """The title, or else the name."""
+        """What plots and notes call the line: its title, or else its name."""
         return self.title or self.name
 
     def at(self, n: ArrayLike) -> FloatArray:
-        """The line's frequency a year at numbers of people, and NaN below its first."""
+        """Read the line's frequency at some numbers of people.
+
+        Parameters
+        ----------
+        n
+            Numbers of people, above 0.
+
+        Returns
+        -------
+        ndarray
+            The frequency per year for ``window_m`` of pipeline, and NaN below the line's first N.
+        """
         x, y, wanted = np.log(self.n), np.log(self.frequency_per_yr), np.log(np.asarray(n, float))
         beyond = np.maximum(wanted - x[-1], 0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
         return np.exp(np.interp(wanted, x, y, left=np.nan) + beyond)
 
     def for_window(self, window_m: float) -> "Criterion":
-        """The line for another length of pipeline, in proportion."""
+        """Scale the line in proportion to another length of pipeline.
+
+        Parameters
+        ----------
+        window_m
+            The new length, in metres.
+
+        Returns
+        -------
+        Criterion
+            The line, with every frequency multiplied by the new length over the old.
+        """
         scaled = tuple(f * window_m / self.window_m for f in self.frequency_per_yr)
         return self.replace(window_m=window_m, frequency_per_yr=scaled)
 
@@ -95,9 +117,19 @@ CriteriaLike = Criterion | Sequence[Criterion] | str | PathLike[str] | None
 def load_criteria(path: str | PathLike[str] | None = None) -> tuple[Criterion, ...]:
     """Read F-N criteria from a TOML file with a ``[[line]]`` table for each :class:`Criterion`.
 
-    With no path, they are those of the example ``route-criteria``. **Those are recalled, and were
-    not checked against the standards.**
+    Parameters
+    ----------
+    path
+        A file like the example ``route-criteria``, which is the default. **Its lines are recalled,
+        and were not checked against the standards.**
 
+    Returns
+    -------
+    tuple of Criterion
+        The lines, in the order of the file.
+
+    Examples
+    --------
     >>> [line.name for line in load_criteria()]
     ['dutch', 'pd8010']
     """

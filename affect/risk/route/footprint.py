@@ -80,6 +80,7 @@ class WindRose(Tabular):
         return towards, np.repeat(self.probability[blows] / count, count)
 
     def columns(self) -> Columns:
+        """The rose as a table of ``from_deg`` and ``probability``."""
         return {"from_deg": self.from_deg, "probability": self.probability}
 
 

@@ -1,5 +1,6 @@
 """The GIS libraries, loaded on first use so that every public name imports without them."""
 
+from importlib.util import find_spec
 from typing import Any
 
 from affect.common.extras import require
@@ -15,6 +16,13 @@ class _OnFirstUse:
         value = getattr(require(self._module, extra="route"), name)
         setattr(self, name, value)
         return value
+
+
+def require_libraries() -> None:
+    """Name a missing library before any work is done, and before a file can be blamed for it."""
+    for module in ("shapely", "pyproj", "pyogrio", "contourpy"):
+        if find_spec(module) is None:
+            require(module, extra="route")
 
 
 shapely: Any = _OnFirstUse("shapely")

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
-from affect.common.arrays import FloatArray, TextArray
+from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import InputError, Message
 from affect.common.notes import RowLog
 from affect.risk.route import features
@@ -22,6 +23,8 @@ _WIDEST_CELL_M, _FINEST_CELL_M, _ENOUGH_CELLS = 25.0, 5.0, 10_000
 # People who are all further away than this are on another map.
 _FURTHEST_M = 50_000.0
 _MOST_PEOPLE = 1e9
+# Distances to the route are estimated from points this far apart along it.
+_POST_M = 25.0
 
 
 class People:
@@ -145,13 +148,14 @@ def crowd_near(route: Route, people: People, reach_m: float) -> Crowd:
     places = route.map.to_metres(people.places)
     by_density = people.density_per_km2 * shapely.area(places) / 1e6
     totals = np.where(np.isnan(people.counts), by_density, people.counts)
-    legs = shapely.linestrings(np.stack([route.legs.start_m, route.legs.end_m], axis=1))
-    tree = shapely.STRtree(legs)
+    tree = KDTree(route.legs.cut(_POST_M).middle_m)
 
     usable = np.flatnonzero(~people.log.refused & np.isfinite(shapely.bounds(places)).all(axis=1))
     parts, owner = shapely.get_parts(places[usable], return_index=True)
-    owner = usable[owner]
-    if not _is_near(parts, tree, _FURTHEST_M).any():
+    drawn = ~shapely.is_empty(parts)
+    parts, owner = parts[drawn], usable[owner[drawn]]
+    near = _is_near(parts, tree, reach_m)
+    if not (near.any() or _is_near(parts, tree, _FURTHEST_M).any()):
         raise InputError(
             f"{people.source}: everyone is over {_FURTHEST_M / 1000:g} km from the route. Check "
             "both coordinate systems, and that x or longitude comes first",
@@ -161,7 +165,6 @@ def crowd_near(route: Route, people: People, reach_m: float) -> Crowd:
     # The points of one place share its people equally, and its polygons by area.
     is_point = shapely.get_dimensions(parts) == 0
     whole = np.bincount(owner, np.where(is_point, 1, shapely.area(parts)), len(places))
-    near = _is_near(parts, tree, reach_m)
     corridor_m2 = 2 * reach_m * (route.legs.length_m.sum() + 2 * reach_m)
     area_m2 = min(shapely.area(parts[near]).sum(), corridor_m2)
     cell_m = np.clip(np.sqrt(area_m2 / _ENOUGH_CELLS), _FINEST_CELL_M, _WIDEST_CELL_M)
@@ -175,13 +178,16 @@ def crowd_near(route: Route, people: People, reach_m: float) -> Crowd:
     )
 
 
-def _is_near(shapes: Shapes, tree: Any, distance_m: float) -> Any:
-    found = tree.query_nearest(shapes, max_distance=max(distance_m, 1e-9), all_matches=False)
-    return np.bincount(found[0], minlength=len(shapes)) > 0
+def _is_near(shapes: Shapes, posts: KDTree, distance_m: float) -> BoolArray:
+    """Whether each shape may be within a distance of the route, by the circle around its bounds."""
+    low, high = np.split(shapely.bounds(shapes), 2, axis=1)
+    allowed_m = distance_m + (_POST_M + np.hypot(*(high - low).T)) / 2
+    found_m, _ = posts.query((low + high) / 2, distance_upper_bound=allowed_m.max(initial=0) + 1)
+    return found_m <= allowed_m
 
 
 def _in_cells(
-    shapes: Shapes, owner: IndexArray, cell_m: float, tree: Any, reach_m: float
+    shapes: Shapes, owner: IndexArray, cell_m: float, tree: KDTree, reach_m: float
 ) -> tuple[Shapes, IndexArray]:
     """Halve polygons until each piece fits a cell. Pieces out of reach go, so a county is cheap."""
     cells, owners = [shapes[:0]], [owner[:0]]

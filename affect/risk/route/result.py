@@ -15,8 +15,7 @@ from affect.common.notes import RowLog
 from affect.common.results import with_status
 from affect.common.tabular import Columns, ColumnTable, Tabular, listing
 from affect.consequences.fire.settings import FireSettings, Period
-from affect.pipin import HOLES
-from affect.risk.frequencies import Frequencies
+from affect.risk.frequencies import LEAKS, Frequencies
 from affect.risk.route import features
 from affect.risk.route.chainage import Legs
 from affect.risk.route.contours import Contour, areas_above
@@ -54,8 +53,14 @@ class RouteResult(Tabular):
 
     Attributes
     ----------
-    route, people, criteria, settings
-        What was assessed, and against what.
+    route, people, criteria
+        What was assessed, and the lines that its curves are set against.
+    frequencies
+        Each segment's frequency ``per_km_yr``, by hole size.
+    periods
+        The ``share`` of the time that is day and night, and of people who are ``outdoors``.
+    settings, fire_settings
+        The parameters that were used. There are fire settings only with the fire model.
     counts
         What N, the loss of life and the individual risk count: ``"deaths"``,
         ``"dangerous-doses"``, or ``"unstated"`` for harm tables that do not say.
@@ -165,7 +170,7 @@ class RouteResult(Tabular):
 
     @property
     def model_name(self) -> str:
-        """Where the frequencies come from."""
+        """The name of the model or rates that gave the frequencies."""
         names = np.broadcast_to(np.array(self.frequencies.names, object), self.log.shape)
         return " and ".join(dict.fromkeys(names[~self.log.refused]))
 
@@ -176,13 +181,34 @@ class RouteResult(Tabular):
         return [path for path in sources if path.suffix]
 
     def frequency_per_yr(self, n: ArrayLike) -> FloatArray:
-        """F for the whole route: the frequency of events that harm ``n`` or more people."""
+        """Find F for the whole route: how often an event harms ``n`` or more people.
+
+        Parameters
+        ----------
+        n
+            Numbers of people, which need not be whole.
+
+        Returns
+        -------
+        ndarray
+            The frequency per year, in the shape of ``n``.
+        """
         return self.society.events.frequency_per_yr(n)
 
     def risk_cpm(self, x: ArrayLike, y: ArrayLike, *, crs: Any = None) -> FloatArray:
-        """The individual risk at points, in chances per million a year.
+        """Find the individual risk at some points.
 
-        The coordinates are in ``crs``, by default that of the route, with longitude as x.
+        Parameters
+        ----------
+        x, y
+            Eastings and northings, or longitudes and latitudes.
+        crs
+            Their coordinate system, by default that of the route.
+
+        Returns
+        -------
+        ndarray
+            The risk in chances per million a year, in the shape of ``x`` and ``y``.
         """
         points = np.asarray(shapely.points(*np.broadcast_arrays(x, y)))
         system = self.route.crs if crs is None else coordinate_system(crs)
@@ -192,11 +218,20 @@ class RouteResult(Tabular):
         return self._risk_cpm(xy_m).reshape(points.shape)[()]
 
     def contours(self, crs: Any = None, *, progress: Progress | None = None) -> list[Contour]:
-        """The ground on which the individual risk reaches each zone's level, innermost first.
+        """Contour the individual risk, on a grid whose cells are 1/120 of ``reach_m``.
 
-        Each has a ``zone``, ``risk_cpm``, ``area_ha`` and a shapely ``shape``, which is empty if
-        the level is never reached. The shapes are in ``crs``, by default that of the route. They
-        come from a grid whose cells are 1/120 of ``reach_m``.
+        Parameters
+        ----------
+        crs
+            The coordinate system of the shapes, by default that of the route.
+        progress
+            Called as ``progress(done, total)`` while the work goes on.
+
+        Returns
+        -------
+        list of Contour
+            Innermost first, each with a ``zone``, ``risk_cpm``, ``area_ha`` and a shapely
+            ``shape``, which is empty if the level is never reached.
         """
         levels_cpm = self.settings.criteria.levels_cpm
         if not self._areas:
@@ -208,10 +243,19 @@ class RouteResult(Tabular):
         return list(map(Contour, ZONES, levels_cpm, areas_ha, shapes))
 
     def fn_curve(self, n: ArrayLike | None = None) -> ColumnTable:
-        """F against ``n``: for the whole route, and each criterion's worst window and its line.
+        """Tabulate the F-N curves of the whole route and of each criterion's worst window.
 
-        By default ``n`` is every number of two significant digits from 0.1, so every whole number
-        to 100, and also the greatest N and each N at which a ratio is worst.
+        Parameters
+        ----------
+        n
+            Numbers of people. By default every number of two significant digits from 0.1, the
+            greatest N, and each N at which a ratio is worst.
+
+        Returns
+        -------
+        ColumnTable
+            ``n``, the route's ``frequency_per_yr``, and for each criterion
+            ``NAME_window_per_yr`` and ``NAME_line_per_yr``.
         """
         worst = self.society.worst
         if n is None:
@@ -272,7 +316,7 @@ class RouteResult(Tabular):
         values: dict[str, Any] = {"segment": route.names, "length_km": route.length_km}
         if route.pipe is not None:
             values |= {k: v for k, v in route.pipe.given_columns().items() if k != "length_km"}
-        for hole in reversed(HOLES):
+        for hole in ("rupture", *reversed(LEAKS)):
             values[f"{hole}_per_km_yr"] = self.log.blanked(self.frequencies.per_km_yr[hole])
         if self._society is not None:
             events = self._society.events
@@ -292,6 +336,7 @@ class RouteResult(Tabular):
         return ColumnTable(columns | {"loss_of_life_per_yr": loss, "share_percent": share})
 
     def columns(self) -> Columns:
+        """One row: the length, the loss of life, the worst windows and what is left out."""
         values: dict[str, Any] = {
             "length_km": self.length_km,
             "loss_of_life_per_yr": self.loss_of_life_per_yr,

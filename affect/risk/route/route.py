@@ -54,8 +54,6 @@ class Route:
 
     Attributes
     ----------
-    length_km
-        Each segment's length on the ground, or 0 if it has no usable line.
     notes
         The gaps, branches and duplicates that were found, after the notes that were given.
 
@@ -92,7 +90,7 @@ class Route:
         parts, owner = shapely.get_parts(self.map.to_metres(shapes), return_index=True)
         self._check_extent(parts)
         # Of two lines on one stretch the earlier is kept, so those with a sound pipe go first.
-        order = np.argsort(self.pipe_for(needed=False).refused[owner], kind="stable")
+        order = np.argsort(self._pipe_for(needed=False).refused[owner], kind="stable")
         parts, overlaps = without_overlaps(parts[order])
         self._overlaps = [(owner[order[a]], owner[order[b]], m) for a, b, m in overlaps]
         parts, part = shapely.get_parts(parts, return_index=True)
@@ -102,21 +100,33 @@ class Route:
 
     @property
     def length_km(self) -> FloatArray:
+        """Each segment's length on the ground without duplicates, or 0 if its line is unusable."""
         return np.bincount(self.legs.segment, self.legs.length_m, self.names.size) / 1000
 
     def with_pipe(self, pipe: Pipe) -> Self:
-        """The same route with other pipes, as from ``route.pipe.replace(wall_mm=...)``."""
+        """Put other pipes on the same route, to compare designs.
+
+        Parameters
+        ----------
+        pipe
+            One pipe for all, or one for each segment, as from ``route.pipe.replace(wall_mm=...)``.
+
+        Returns
+        -------
+        Route
+            A copy with the same lines, names and chainage.
+        """
         route = copy.copy(self)
         route.pipe = self._for_each(pipe)
         return route
 
-    def lacking_pipe(self, why: Message, stand_in: Pipe) -> Self:
+    def _lacking_pipe(self, why: Message, stand_in: Pipe) -> Self:
         """For a reader: the route of a file that describes no pipe, but may give rates."""
         route = copy.copy(self)
         route.pipe, route._lacking = None, (why, stand_in)
         return route
 
-    def pipe_for(self, *, needed: bool) -> Pipe:
+    def _pipe_for(self, *, needed: bool) -> Pipe:
         """The pipes. A route with none has stand-ins, unless their sizes are ``needed``."""
         why, stand_in = self._lacking
         if self.pipe is None and needed:

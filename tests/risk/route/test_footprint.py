@@ -78,6 +78,16 @@ def test_a_cloud_cut_short_is_said_to_be_and_half_a_cloud_is_refused():
     assert caught.value.field == "y_m"
 
 
+def test_a_fluid_that_does_not_suit_the_harm(ground):
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=70, grade="X60")
+    route = ground.route(pipe=pipe)
+    result = ground.risk(route, None, strip(), default_fluid="natural gas")
+    assert "fluid" in {note.field for note in result.notes}
+    with pytest.raises(affect.InputError) as caught:
+        affect.route_risk(route, None, {"rupture": 1e-5}, default_fluid="CO2")
+    assert caught.value.remedies[-1].argument == "cloud"
+
+
 def test_a_toxic_table_is_labelled_an_upper_bound(ground):
     result = ground.risk(ground.route(), None, affect.HarmTable([0, 200], [1, 0], toxic=True))
     assert result.basis.startswith("upper bound")
