@@ -183,7 +183,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         if kind != "csv":
             return files.plot_writer(drawn())
         laid = overlay()
-        return partial(affect.write_table, figure() if laid is None else laid.points)
+        return partial(affect.write_table, figure().columns() if laid is None else laid.points)
 
     for kind in _FORMATS:
         files.offer(kind, partial(name, kind), partial(writer, kind))

@@ -1,0 +1,170 @@
+"""A real ``affect app`` on a free loopback port, and headless Chromium to drive it."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+import affect.cli
+
+# Only a fault waits this long. A loaded machine must not look like one.
+PATIENCE_SECONDS = 30
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    url: str
+    temporary: Path
+    log: Path
+
+    @property
+    def host(self):
+        return urlsplit(self.url).netloc
+
+
+@contextmanager
+def running_app(folder):
+    temporary, log = folder / "temporary", folder / "stderr.txt"
+    temporary.mkdir()
+    program = "import sys, affect.cli; sys.exit(affect.cli.main())"
+    with (
+        log.open("w") as errors,
+        subprocess.Popen(
+            [sys.executable, "-c", program, "app", "--port", "0", "--no-browser"],
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
+            cwd=folder,
+            env=os.environ | {"TMPDIR": str(temporary)},
+        ) as process,
+    ):
+        try:
+            announced = process.stdout.readline()
+            assert announced, log.read_text()
+            yield Server(process, announced.split()[-1], temporary, log)
+        finally:
+            process.kill()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with running_app(tmp_path_factory.mktemp("app")) as running:
+        yield running
+
+
+@pytest.fixture
+def own_server(tmp_path):
+    with running_app(tmp_path) as running:
+        yield running
+
+
+# Not for the whole session: Playwright holds an event loop, which other tests need for themselves.
+@pytest.fixture(scope="module")
+def browser():
+    missing = pytest.fail if os.environ.get("AFFECT_REQUIRE_BROWSER") else pytest.skip
+    try:
+        from playwright.sync_api import expect, sync_playwright
+    except ImportError:
+        missing("Playwright is not installed")
+    expect.set_options(timeout=1000 * PATIENCE_SECONDS)
+    with sync_playwright() as playwright:
+        path = shutil.which("chromium") or playwright.chromium.executable_path
+        if not Path(path).exists():
+            missing("there is no Chromium: install it, or run playwright install chromium")
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()
+
+
+class App:
+    """One open page, and what a user does with it."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def __getitem__(self, selector):
+        return self.page.locator(selector)
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
+    def shows(self, selector, text):
+        from playwright.sync_api import expect
+
+        expect(self[selector].first).to_contain_text(text)
+
+    def has(self, selector):
+        self[selector].first.wait_for()
+
+    def lacks(self, selector):
+        self[selector].first.wait_for(state="hidden")
+
+    def type(self, selector, text):
+        self[selector].fill(text)
+        self[selector].press("Tab")
+
+    def drop(self, zone, name, text):
+        """Choose a file, which is also left in the test's folder for the command to read."""
+        Path(name).write_text(text, encoding="utf-8")
+        self[f"#{zone}_chooser"].set_input_files(name)
+
+    def download(self, id):
+        self.has(f"#{id}[href^=session]")
+        with self.page.expect_download() as started:
+            self[f"#{id}"].click()
+        path = Path("downloads", started.value.suggested_filename)
+        started.value.save_as(path)
+        return path
+
+    def rows(self, output):
+        rows = self[f"#{output} tbody tr"]
+        return rows.evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.textContent))")
+
+    def run_command(self, view, *more, which=0):
+        """Run the command that a view shows, and return its exit status."""
+        program, *words = shlex.split(self[f"#{view}-commands code"].nth(which).text_content())
+        assert program == "affect"
+        return affect.cli.main([*words, *more])
+
+
+@pytest.fixture
+def open_app(browser, tmp_path, monkeypatch):
+    """Opens a server's page. No test may leave an error behind, or a request to anywhere else."""
+    monkeypatch.chdir(tmp_path)
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(1000 * PATIENCE_SECONDS)
+    servers, addresses, errors = [], [], []
+
+    def open_app(server):
+        servers.append((server, len(server.log.read_text())))
+        page = context.new_page()
+        page.on("request", lambda request: addresses.append(request.url))
+        page.on("websocket", lambda socket: addresses.append(socket.url))
+        page.on("pageerror", errors.append)
+        page.on("console", lambda said: said.type == "error" and errors.append(said.text))
+        page.goto(server.url)
+        app = App(page)
+        app.has("#compare-curves img")
+        return app
+
+    yield open_app
+    context.close()
+    assert errors == []
+    hosts = {urlsplit(url).netloc for url in addresses if not url.startswith("data:")}
+    assert hosts == {server.host for server, _ in servers}
+    for server, already_logged in servers:
+        logged = server.log.read_text()[already_logged:]
+        assert "Traceback" not in logged, logged
+
+
+@pytest.fixture
+def app(open_app, server):
+    return open_app(server)
