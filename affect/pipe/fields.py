@@ -117,6 +117,8 @@ def recognise(texts: Any, standard_name: Callable[[str], str], log: RowLog) -> A
         by_row = spread(texts, log.shape)
         bad = np.frompyfunc(errors.__contains__, 1, 1)(by_row).astype(bool)
         log.refuse(bad, lambda row: errors[by_row[row]])
+    if all(text == name for text, name in names.items()):
+        return texts
     return np.frompyfunc(names.__getitem__, 1, 1)(texts)
 
 

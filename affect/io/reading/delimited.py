@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from affect.common.errors import InputError
 from affect.io.reading.grids import MAX_LINE_CHARACTERS, Block, Grid, Row, Rows, too_large
-from affect.io.reading.plain_rows import split_plain_rows
+from affect.io.reading.plain_rows import count_line_ends, split_plain_rows
 
 _DELIMITERS = ",;\t|"
 # One odd row has its whole block read row by row, so blocks are kept small.
@@ -132,10 +132,5 @@ def _open_quote(line: int) -> InputError:
 def _count_lines(file: IO[bytes], encoding: str) -> int:
     """No fewer than there are."""
     with as_text(file, encoding) as text:
-        blocks = iter(partial(text.read, 1 << 20), "")
-        return 1 + sum(map(_line_ends, blocks))
-
-
-def _line_ends(text: str) -> int:
-    lone_returns = text.count("\r") - text.count("\r\n") if "\r" in text else 0
-    return text.count("\n") + lone_returns
+        blocks = iter(partial(text.read, _BLOCK_CHARACTERS), "")
+        return 1 + sum(map(count_line_ends, blocks))

@@ -10,8 +10,20 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.bytes_]
 
-_NEWLINE, _SPACE, _QUOTE, _APOSTROPHE = b"\n \"'"
+_NEWLINE, _RETURN, _SPACE, _QUOTE, _APOSTROPHE = b"\n\r \"'"
 _LONGEST_CELL_BYTES = 500
+
+
+def count_line_ends(text: str) -> int:
+    """The number of line ends of any kind.
+
+    >>> count_line_ends("a\\nb\\r\\nc\\rd")
+    3
+    """
+    data = np.frombuffer(text.encode(), np.uint8)
+    ends, returns = data == _NEWLINE, data == _RETURN
+    returns[:-1] &= ~ends[1:]
+    return int(np.count_nonzero(ends | returns))
 
 
 def split_plain_rows(text: str, delimiter: str, width: int) -> list[Bytes] | None:
@@ -23,9 +35,7 @@ def split_plain_rows(text: str, delimiter: str, width: int) -> list[Bytes] | Non
     >>> [column.tolist() for column in split_plain_rows('A, 1\\n"B,C",2\\n', ",", 2)]
     [[b'A', b'B,C'], [b'1', b'2']]
     """
-    if "\r" in text:
-        text = text.replace("\r\n", "\n")
-    if "\r" in text or "\0" in text or not text.endswith("\n"):
+    if "\0" in text or not text.endswith("\n"):
         return None
     data = np.frombuffer(text.encode() + bytes(_LONGEST_CELL_BYTES), np.uint8)
     newlines, quotes = data == _NEWLINE, data == _QUOTE
@@ -33,9 +43,15 @@ def split_plain_rows(text: str, delimiter: str, width: int) -> list[Bytes] | Non
     if quote_count := np.count_nonzero(quotes):
         separators &= ~np.logical_xor.accumulate(quotes)
     ends = np.flatnonzero(separators)
-    if not np.array_equal(ends[width - 1 :: width], np.flatnonzero(newlines)):
+    line_ends = ends[width - 1 :: width]
+    if line_ends.size != np.count_nonzero(newlines) or not newlines[line_ends].all():
         return None
     starts = np.concatenate([[0], ends[:-1] + 1])
+    if "\r" in text:
+        after_return = data[line_ends - 1] == _RETURN
+        if np.count_nonzero(after_return) != np.count_nonzero(data == _RETURN):
+            return None
+        ends[width - 1 :: width] -= after_return
     if np.max(ends - starts) > _LONGEST_CELL_BYTES:
         return None
     while (spaces := data[starts] == _SPACE).any():
