@@ -63,5 +63,11 @@ def test_a_slice_does_not_overwrite_its_file(tmp_path):
     assert path.read_text() == FILE
 
 
+def test_a_table_with_another_kind_of_origin_is_written(tmp_path):
+    figure, path = affect.thesis_figure("2.10"), tmp_path / "figure.csv"
+    affect.write_table(figure, path)
+    assert path.read_text().startswith(next(iter(figure.columns())))
+
+
 def test_the_origin_survives_pickling(pipes):
     assert pickle.loads(pickle.dumps(pipes[::2])).origin.ids.tolist() == ["A", "C"]
