@@ -1,5 +1,7 @@
 """The base class of every distribution."""
 
+from __future__ import annotations
+
 import math
 import re
 from abc import ABC, abstractmethod

@@ -1,5 +1,7 @@
 """The named families of distributions. Parameters are keyword-only."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from dataclasses import dataclass

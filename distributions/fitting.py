@@ -5,6 +5,8 @@ probability paper. One likelihood equation gives the intercept from the slope in
 censored or not. That leaves one root for each sample, and SciPy finds them all together.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, get_args
 

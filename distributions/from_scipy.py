@@ -1,5 +1,7 @@
 """SciPy's continuous distributions, behind the interface of our own."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace

@@ -1,5 +1,7 @@
 """A distribution given as a table of sizes and the probabilities of exceeding them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

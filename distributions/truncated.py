@@ -1,5 +1,7 @@
 """A distribution cut off at bounds, as if draws outside them were thrown away."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property

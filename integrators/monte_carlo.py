@@ -5,6 +5,8 @@ a boolean array. Any continuous variable is a function of one (its inverse cumul
 and on this scale a probability of 1e-300 is only 690 units away.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Adaptive quadrature over a whole batch of integrals at once."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -57,7 +59,7 @@ class Integral:
         """Whether each integral met its tolerance."""
         return self.status == Status.CONVERGED.value
 
-    def __mul__(self, factor: FloatArray) -> "Integral":
+    def __mul__(self, factor: FloatArray) -> Integral:
         """The integral times an exact factor, as when it is weighted inside another."""
         return Integral(self.value * factor, self.error * abs(factor), self.status)
 

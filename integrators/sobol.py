@@ -1,5 +1,7 @@
 """Randomised quasi-Monte Carlo: means over scrambled Sobol points, with standard errors."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """A table of defects, as recorded."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """A fitted model, with the evidence for each choice in it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

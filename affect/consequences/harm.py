@@ -1,5 +1,7 @@
 """The probability of harm against distance from a release."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Self
 

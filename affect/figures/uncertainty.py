@@ -1,5 +1,7 @@
 """The plot of bands, and of what makes them wide."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure

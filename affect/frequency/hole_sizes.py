@@ -1,5 +1,7 @@
 """Leaks in bands of hole diameter."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Iterable

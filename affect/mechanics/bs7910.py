@@ -5,6 +5,8 @@ the standard. As in the thesis, the reference stress lacks the standard's factor
 assessed at its deepest point. Stress intensity and toughness are in N/mm^1.5.
 """
 
+from __future__ import annotations
+
 import math
 from typing import NamedTuple, Protocol, Self
 

@@ -1,5 +1,7 @@
 """One axial defect, or an array of them, assessed by NG-18 or by BS 7910."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from numbers import Real

@@ -1,5 +1,7 @@
 """The force that an excavator needs to dent a pressurised pipe (thesis 2.6.2)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -7,6 +7,8 @@ The model takes a gouge as endless, so that it collapses at σc = 1.15·σY·(1 
 ``folias_factor`` M, these functions use σc = 1.15·σY·(1 − x)/(1 − x/M) for a finite one.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self

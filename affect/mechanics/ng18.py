@@ -4,6 +4,8 @@
 sqrt(R·t), with R the outside radius. ``depth_ratio`` is gouge depth over wall thickness.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

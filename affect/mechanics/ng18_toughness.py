@@ -3,6 +3,8 @@
 Stress intensity and toughness are in N/mm^1.5, which is MPa√m × √1000.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

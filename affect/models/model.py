@@ -1,5 +1,7 @@
 """Everything that defines a failure frequency model."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property

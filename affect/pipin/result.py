@@ -1,8 +1,10 @@
 """The result of PIPIN."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +49,7 @@ class DesignPoints(Tabular):
     def columns(self) -> Columns:
         return {"row": np.array(self.rows, dtype=int)} | {
             name: np.array([getattr(v, name) for v in self.values], object if kind is str else kind)
-            for name, kind in DesignValue.__annotations__.items()
+            for name, kind in get_type_hints(DesignValue).items()
         }
 
 
@@ -160,7 +162,7 @@ class PipinResult(LoggedResult):
         }
         return ColumnTable(names | columns)
 
-    def result_columns(self, *, against: "PipinResult | None" = None) -> Columns:
+    def result_columns(self, *, against: PipinResult | None = None) -> Columns:
         """Give the columns to put after the input's.
 
         Parameters
@@ -184,7 +186,7 @@ class PipinResult(LoggedResult):
         }
         return with_status(values, self.log) | ({} if against is None else self._excess(against))
 
-    def _excess(self, sampled: "PipinResult") -> Columns:
+    def _excess(self, sampled: PipinResult) -> Columns:
         if not self.pipe.same_as(sampled.pipe) or self.all_causes != sampled.all_causes:
             raise InputError(
                 "the results are for different pipes or causes: compute both from the same",

@@ -1,5 +1,7 @@
 """From a pipe to its planning zones."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import replace
 

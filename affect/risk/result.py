@@ -1,5 +1,7 @@
 """The zones of a batch of pipes, and the tables that go with them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral

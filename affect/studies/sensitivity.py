@@ -1,5 +1,7 @@
 """How much each frequency moves when one input does."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any

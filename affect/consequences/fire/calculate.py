@@ -1,5 +1,7 @@
 """The outflow, fires and harm from a break in each pipe of a batch."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor

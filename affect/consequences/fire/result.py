@@ -1,5 +1,7 @@
 """The fires of a batch of pipes, and the tables that go with them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral

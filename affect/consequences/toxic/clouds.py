@@ -1,5 +1,7 @@
 """A dispersing cloud, as a dispersion model or a row of sensors gives it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -199,7 +201,7 @@ class CloudGrid(Tabular):
         x_m, y_m = np.meshgrid(*(np.linspace(a[0], a[-1], 2 * n + 1)[1::2] for a, n in axes))
         return x_m, y_m
 
-    def mirrored(self) -> "CloudGrid":
+    def mirrored(self) -> CloudGrid:
         """The whole of a symmetric cloud, from a grid that covers one side of y = 0."""
         if self.y_m[0] < 0 < self.y_m[-1]:
             raise InputError(

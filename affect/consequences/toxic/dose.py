@@ -1,5 +1,7 @@
 """The dose from a record of concentration against time."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

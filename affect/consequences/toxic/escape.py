@@ -1,5 +1,7 @@
 """The dose to people who stay, shelter or run, and which is safest (thesis chapter 10)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 

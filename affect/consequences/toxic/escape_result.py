@@ -1,5 +1,7 @@
 """The result of trying several plans from several starting points."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

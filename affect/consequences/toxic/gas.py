@@ -1,5 +1,7 @@
 """What a toxic gas does to people: dose, dangerous toxic loads and lethality (thesis 9.2)."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The result of sheltering at each of a cloud's distances."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Air flow through a building's openings, driven by wind and buoyancy (thesis 9.1)."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root

@@ -1,5 +1,7 @@
 """Running several models over the same pipes."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """Choosing the values of a sweep, from numbers or from text with units."""
 
+from __future__ import annotations
+
 from numbers import Integral
 from typing import Any
 

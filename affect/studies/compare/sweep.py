@@ -1,5 +1,7 @@
 """Varying one input of a pipe while the others stay as they are."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import SupportsIndex

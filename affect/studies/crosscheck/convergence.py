@@ -1,5 +1,7 @@
 """How Monte Carlo estimates approach the quadrature value as the number of samples grows."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from itertools import product

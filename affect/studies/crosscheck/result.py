@@ -1,5 +1,7 @@
 """The outcome of a cross-check, and how its verdict is reached."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """The least wall, or the greatest pressure, at which a pipe meets its targets."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 
 import numpy as np

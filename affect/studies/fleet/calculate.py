@@ -1,5 +1,7 @@
 """From each segment's frequencies to its expected failures."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

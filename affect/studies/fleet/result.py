@@ -1,5 +1,7 @@
 """Each segment's expected failures, and how they are summed and set against the record."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,5 +1,7 @@
 """A network's expected failures, summed by group."""
 
+from __future__ import annotations
+
 import textwrap
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The bands on a prediction, and the shares of their variance."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
