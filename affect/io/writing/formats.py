@@ -87,7 +87,9 @@ def _files_behind(table: TableLike) -> list[Path]:
     if isinstance(table, Rows):
         return list(table.files)
     origin = getattr(getattr(table, "pipe", table), "origin", None)
-    return [origin.table.path] if origin is not None and origin.table.path else []
+    # A thesis figure has an origin too, but that is only a phrase.
+    path = getattr(getattr(origin, "table", None), "path", None)
+    return [path] if path else []
 
 
 def stream_table(
