@@ -1,5 +1,7 @@
 """The result of a failure frequency calculation."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from itertools import pairwise
