@@ -58,6 +58,11 @@ class Cloud(Tabular):
     notes
         Notes to pass on to results, such as those from reading a file.
 
+    Attributes
+    ----------
+    values
+        Each argument that was given, by its name, as a flat array with one entry for each row.
+
     Examples
     --------
     >>> cloud = Cloud(time_s=[0, 60], co2_percent=[[20], [5]], distance_m=[[100], [300]],
@@ -139,6 +144,11 @@ class CloudGrid(Tabular):
         The temperature of the air outside.
     notes
         Notes to pass on to results, such as those from reading a file.
+
+    Attributes
+    ----------
+    values
+        The concentrations and temperature that were given, by name, each indexed by x, y and time.
 
     Examples
     --------
