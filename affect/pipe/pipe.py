@@ -1,5 +1,7 @@
 """What is assessed: one pipe, or an array of them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -173,7 +175,7 @@ class Pipe(Tabular):
             return None
         return np.asarray(self.origin.values("row_parameters"), object)
 
-    def replace(self, **changes: ArrayLike | None) -> "Pipe":
+    def replace(self, **changes: ArrayLike | None) -> Pipe:
         """Make a copy with some fields changed, and check it afresh.
 
         Parameters
@@ -219,12 +221,12 @@ class Pipe(Tabular):
         if origin is not None:
             origin.note_rows(self.log)
 
-    def ravel(self) -> "Pipe":
+    def ravel(self) -> Pipe:
         """The same pipes in one dimension; a single pipe becomes a batch of one."""
         return self._rearranged(lambda array: array.reshape(-1))
 
     @expects("give a shape that the pipes broadcast to", "shape")
-    def broadcast_to(self, shape: tuple[int, ...]) -> "Pipe":
+    def broadcast_to(self, shape: tuple[int, ...]) -> Pipe:
         """Repeat the pipes to fill a larger shape, by NumPy's rules of broadcasting.
 
         Parameters
@@ -257,7 +259,7 @@ class Pipe(Tabular):
             if name != "refusals"
         }
 
-    def same_as(self, other: "Pipe") -> bool:
+    def same_as(self, other: Pipe) -> bool:
         """Test whether another batch has the same pipes.
 
         Parameters
@@ -301,7 +303,7 @@ class Pipe(Tabular):
             return self.origin.place(position)
         return "the pipe" if self.size == 1 else f"pipe {position + 1}"
 
-    def _rearranged(self, function: Callable[[Any], Any]) -> "Pipe":
+    def _rearranged(self, function: Callable[[Any], Any]) -> Pipe:
         def apply(value: Any) -> Any:
             return function(np.broadcast_to(as_array(value), self.shape))
 
@@ -313,7 +315,7 @@ class Pipe(Tabular):
         vars(pipe).update(shape=log.shape, log=log, origin=origin, _given=given)
         return pipe
 
-    def __getitem__(self, index: Any) -> "Pipe":
+    def __getitem__(self, index: Any) -> Pipe:
         return self._rearranged(lambda array: array[index])
 
     def __setattr__(self, name: str, value: object) -> None:
