@@ -1,5 +1,7 @@
 """The calibration plot of models against real failures."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 

@@ -1,5 +1,7 @@
 """Each model's chance of a rupture, for pipes that are known to have failed."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from concurrent.futures import Executor
 

@@ -1,5 +1,7 @@
 """The result of scoring models on real failures."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
