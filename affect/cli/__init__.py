@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from affect import __version__
 from affect.cli.help import Command
-from affect.cli.running import guarded, new_app
+from affect.cli.running import guarded, new_app, starting_the_program
 
 COMMANDS = {
     "Main jobs": {
@@ -48,7 +49,13 @@ _EPILOG = "Try: affect run --example hse-584\n\nFor a command's options: affect 
 def main(args: Sequence[str] | None = None) -> int:
     """Run ``affect`` and return its exit status."""
     words = list(sys.argv[1:] if args is None else args) or ["--help"]
-    return guarded(lambda: command_app(words[0])(words, prog_name="affect"))
+
+    def start() -> None:
+        with starting_the_program() if args is None else nullcontext():
+            app = command_app(words[0])
+        app(words, prog_name="affect")
+
+    return guarded(start)
 
 
 def command_app(wanted: str) -> typer.Typer:
