@@ -78,7 +78,7 @@ def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = ""
         axes.set_visible(False)
     for axes in panels[::columns]:
         axes.set_ylabel("Frequency of N or more (per yr)")
-    add_legend(figure, columns=4)
+    add_legend(figure, columns=max(2 * columns, 4))
     return figure
 
 
@@ -86,14 +86,14 @@ def _draw_criterion(
     axes: Axes, line: Criterion, named: Mapping[str, RouteResult], most_n: float
 ) -> None:
     n = np.union1d(line.n, [max(most_n, line.n[0])])
-    axes.plot(n, line.at(n), color=_LINE, linestyle=(0, (5, 2)), label="Criterion")
+    axes.plot(n, line.at(n), color=_LINE, linewidth=1.2, label="Criterion")
     windows = [result.worst[line.name] for result in named.values()]
     for window in (window for window in windows if window.ratio):
         allowed = float(line.at(window.n))
         ends = [allowed, allowed * window.ratio]
         axes.plot([window.n] * 2, ends, color=INK, linewidth=0.8, linestyle=":")
         axes.plot(window.n, ends[1], "o", color=INK, markersize=5, label="Greatest ratio")
-    ratios = " and ".join(f"{window.ratio:.3g}" for window in windows)
+    ratios = ", ".join(f"{window.ratio:.3g}" for window in windows)
     below = f"F over the line: {ratios}"
     if not any(window.ratio for window in windows):
         below = f"No event reaches N = {line.n[0]:g}"
