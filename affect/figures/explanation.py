@@ -85,6 +85,8 @@ def plot_explanation(
         "Grey contours: the share of such hits that are larger on both axes. "
         "Bars: median and central 90%."
     )
+    if any(depth.high > explanation.result.pipe.wall_mm for _, depth in (plain, dented)):
+        key += " A gouge deeper than the wall goes through it."
     if draws:
         hits = damage.draws("gouge", draws, seed)
         _draw_hits(gouges, hits, hits.length_mm, hits.depth_mm)

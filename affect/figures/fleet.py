@@ -55,7 +55,8 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
         figure, panels = style.new_figure(1, 2, size_in=(9.5, 4.4), title=title)
         for axes, (name, (expected, seen)) in zip(panels, outcomes.items(), strict=True):
             _chances(axes, name, expected[-1], np.nan if seen is None else seen.observed[-1])
-    style.add_legend(figure)
+    if any(seen is not None for _, seen in outcomes.values()):
+        style.add_legend(figure)
     return figure
 
 
@@ -79,6 +80,7 @@ def _chances(axes: Axes, name: str, expected: float, observed: float) -> None:
             )
         axes.set_xlim(-0.4, counts[-1] + 0.9)
         style.log_scale(axes)
+        axes.yaxis.set_major_formatter("{x:g}")
     else:
         axes.bar(counts, chances, 0.8 * (counts[1] - counts[0]), color=colour, label="By the model")
     words = f"{expected:.3g} expected" if expected < 100 else f"{expected:,.0f} expected"

@@ -89,14 +89,14 @@ def _one_pipe(result: PipinResult, labels: dict[str, str], rows: _Positions, tit
 
 
 def _by_name(result: PipinResult, labels: dict[str, str], rows: _Positions, title: str) -> Figure:
-    names = result.pipe.row_names().names[rows]
-    figure, (axes,) = named_rows(list(map(str, names)), title, row_in=0.3, columns=1)
+    heading, names = result.pipe.row_names()
+    figure, (axes,) = named_rows(list(map(str, names[rows])), title, row_in=0.3, columns=1)
     values = _values(result, rows)
     for index, label in enumerate(labels.values()):
         axes.plot(
             values[index], np.arange(rows.size), **style.series_style(index, label) | _NO_LINE
         )
-    axes.set_xlabel(_FREQUENCY)
+    axes.set(xlabel=_FREQUENCY, ylabel="Pipe" if heading == "pipe" else f"Pipe, by {heading}")
     top_decades(axes, "x", values)
     return figure
 

@@ -31,3 +31,8 @@ def test_a_refused_pipe_keeps_its_row(cli):
 def test_options_that_do_not_apply_are_refused(cli, other):
     out = cli(f"{LINE} {other}")
     assert (out.status, out.stdout) == (2, "")
+
+
+def test_the_screen_names_each_models_parent(cli):
+    out = cli("compare --example 1 --wall 15 --attribution")
+    assert "re-rounding to new-distributions" in out.stdout

@@ -42,14 +42,18 @@ def attribute(
 
         save_plot(plot_attribution(attribution, outcome or OUTCOMES, title=title), plot)
     if output.on_screen:
-        pairs = attribution.breakdowns
-        what = f"from {pairs[0].heading}" if len(pairs) == 1 else "from each model's parent"
-        print(
-            wrapped(printable(title)), printable(f"Factor due to each change, {what}\n"), sep="\n"
-        )
+        print(wrapped(printable(title)), printable(_heading(attribution)), "", sep="\n")
     notes = [*all_notes(points, logs), _HOW]
     output.write(result_table(attribution), title=title, notes=notes, shown=_rounded(attribution))
     return report(points, logs, notes=[_HOW], place=comparison.place)
+
+
+def _heading(attribution: Attribution) -> str:
+    """Name each pair of models, since a model's parent is not always the one listed before it."""
+    pairs = [f"from {breakdown.heading}" for breakdown in attribution.breakdowns]
+    if len(pairs) == 1:
+        return f"Factor due to each change, {pairs[0]}"
+    return "\n  ".join(["Factor due to each change, with each model against its parent:", *pairs])
 
 
 def _rounded(attribution: Attribution) -> Rows:

@@ -1,13 +1,15 @@
 """``affect explain``: one pipe's calculation, step by step."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 import typer
 
 from affect.cli.console import say
+from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
-from affect.cli.options import MethodOptions, ModelOptions, only_model
+from affect.cli.options import MODEL_PANEL, MethodOptions, ModelOptions, only_model
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.plotted import chosen_row
 from affect.cli.reporting import all_notes, report
@@ -18,9 +20,21 @@ from affect.io.writing.rounding import printable
 from affect.studies.explain import explain
 
 
+@dataclass(frozen=True, kw_only=True)
+class OneModel(ModelOptions):
+    """A sheet is of one model, so its help offers no groups of them."""
+
+    model: Annotated[
+        list[str] | None,
+        option(
+            MODEL_PANEL, "NAME", "A name from 'affect models', or a TOML file.", "--model", "-m"
+        ),
+    ] = None
+
+
 def command(
     source: PipeInput,
-    models: ModelOptions,
+    models: OneModel,
     method: MethodOptions,
     output: Output,
     row: Annotated[

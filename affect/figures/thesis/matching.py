@@ -35,7 +35,9 @@ def _match(name: str, curves: Sequence[Curve]) -> int:
     loose = [at for at, curve in enumerate(curves) if unnamed or _describes(key, curve)]
     if len(fitting := exact or loose) == 1:
         return fitting[0]
-    if unnamed:
+    if unnamed and key not in ("", "y"):
+        problem = f"the name {name!r} does not say which curve it is"
+    elif unnamed:
         problem = "the points do not say which curve they are"
     else:
         problem = f"{name!r} fits {len(fitting) or 'none'} of the figure's curves"

@@ -66,7 +66,7 @@ def add_critical_depth(sheet: Sheet, case: Case, length_mm: float, depth_mm: flo
     factors = bs7910.shape_factors(depth_mm, length_mm / 2, ratio)
     add("gouge_aspect", "Its aspect ratio", aspect, bs7910.aspect_ratio(depth_mm, length_mm / 2))
     add("gouge_membrane_factor", "Its shape factor in tension", membrane, factors[0])
-    add("gouge_bending_factor", "Its shape factor in bending, over that", bending, factors[1])
+    add("gouge_bending_factor", "Its ratio of bending to tension factors", bending, factors[1])
     equations = (
         "(1 - x_1/M_1m)/(1 - x_1)*M_m*(sigma_m + H_b*sigma_b)*sqrt(pi*d_1)",
         "(1 - x_1/M_1i)/(1 - x_1)*sigma_m + 2*sigma_b/(3*(1 - x_1/(1 + 2*t/L_1))^2)",
