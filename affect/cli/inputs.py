@@ -27,7 +27,7 @@ _reading_option = partial(option, READING_PANEL)
 
 File = Annotated[
     str | None,
-    typer.Argument(metavar="FILE", help="A CSV, xlsx or JSON table, or - for standard input."),
+    typer.Argument(metavar="FILE", help="CSV, xlsx, JSON or Parquet, or - for standard input."),
 ]
 Example = Annotated[
     str | None,

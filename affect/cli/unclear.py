@@ -2,9 +2,14 @@
 
 import re
 from collections.abc import Collection, Sequence
+from pathlib import Path
 
 from affect.cli.remedies import UNIT_SUFFIX, as_option, quoted, with_options
-from affect.common.errors import InputError, UnclearTableError
+from affect.common.errors import InputError, Remedy, UnclearTableError
+from affect.examples.files import example_paths
+
+# The commands that stop without a field which is incidental to the others.
+_ALSO_NEEDED = {"fleet": "length_km"}
 
 
 def with_command(error: UnclearTableError, program: str, words: Sequence[str]) -> InputError:
@@ -17,12 +22,33 @@ def with_command(error: UnclearTableError, program: str, words: Sequence[str]) -
     lines += [f"Also: {with_options(advice)}" for advice in error.advice]
     for remedy in error.remedies[:1]:
         if isinstance(remedy.value, dict):
-            typed = map(quoted, _without(words, remedy.value))
-            command = " ".join([program, *typed, as_option(remedy)])
+            columns = remedy.value | _advised_units(error, program.split()[-1])
+            typed = map(quoted, _without(words, columns))
+            command = " ".join([program, *typed, as_option(Remedy("columns", columns))])
             blanks = " and ".join(dict.fromkeys(re.findall(r"[=:](HEADER|UNIT)\b", command)))
             lines.append(f"Fill in {blanks}, and run:" if blanks else "If that is right, run:")
             lines.append(f"  {command}")
     return InputError("\n".join(lines), kind=error.kind, field=error.field)
+
+
+def of_side_table(error: UnclearTableError) -> InputError:
+    """The error for a table such as ``--cover-table``, which ``--column`` does not apply to."""
+    if Path(error.source) in example_paths().values():
+        return error
+    advice = "--column and --mapping are for the main table, so change the headers in this one."
+    return InputError(f"{error.problem}\n{advice}", kind=error.kind, field=error.field)
+
+
+def _advised_units(error: UnclearTableError, command: str) -> dict[str, str]:
+    """The columns of incidental fields that lack a unit, so that no third command is needed."""
+    return {
+        key: choice
+        for advice in error.advice
+        for _, value in advice.remedies[:1]
+        if advice.kind == "unit" and isinstance(value, dict)
+        for key, choice in value.items()
+        if not choice.endswith(":UNIT") or advice.field == _ALSO_NEEDED.get(command)
+    }
 
 
 def _without(words: Sequence[str], fields: Collection[str]) -> list[str]:

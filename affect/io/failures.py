@@ -8,7 +8,7 @@ from affect.io.pipes import PipeTable, read_pipes
 from affect.io.reading.fields import Field
 from affect.io.reading.sources import Source
 
-_OUTCOME_FIELDS = (
+OUTCOME_FIELDS = (
     Field(
         "release",
         None,
@@ -44,7 +44,7 @@ def read_failures(source: Source, **options: Any) -> PipeTable:
     >>> print(read_failures(StringIO(text)).origin.values("release")[0])
     Puncture
     """
-    pipes = read_pipes(source, extra=(*options.pop("extra", ()), *_OUTCOME_FIELDS), **options)
+    pipes = read_pipes(source, extra=(*options.pop("extra", ()), *OUTCOME_FIELDS), **options)
     table = pipes.table
     if table.repeated_by:
         raise InputError(
@@ -53,7 +53,7 @@ def read_failures(source: Source, **options: Any) -> PipeTable:
             kind="conflict",
             field="source",
         )
-    found = [table.headers[field.name] for field in _OUTCOME_FIELDS if field.name in table]
+    found = [table.headers[field.name] for field in OUTCOME_FIELDS if field.name in table]
     if not found:
         raise InputError(
             f"{table.source}: no column gives the outcome. Add or point to release, which says "

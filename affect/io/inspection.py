@@ -10,6 +10,7 @@ from affect.common.errors import Message, message_of, unknown
 from affect.common.table import Decision, Table
 from affect.common.tabular import Columns, Tabular
 from affect.io.clouds import CLOUD_FIELDS, GRID_FIELDS
+from affect.io.failures import OUTCOME_FIELDS
 from affect.io.pipe_fields import INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import Typed, filled, parse_fill
 from affect.io.pipes import PipeTable, survey_pipes
@@ -24,6 +25,7 @@ from affect.settings.writing import toml_value
 
 KINDS = {
     "pipes": (*PIPE_FIELDS, *INCIDENTAL_FIELDS),
+    "failures": (*PIPE_FIELDS, *INCIDENTAL_FIELDS, *OUTCOME_FIELDS),
     "records": RECORD_FIELDS,
     "cloud": CLOUD_FIELDS,
     "cloud-grid": GRID_FIELDS,
@@ -137,12 +139,9 @@ class Inspection(Tabular):
         return self.mapping.to_toml({f.name: list(self._comments(f)) for f in worth_a_table})
 
     def _comments(self, reading: FieldReading) -> Iterator[str]:
-        remedy = (
-            reading.problem.remedies[0].value
-            if reading.problem and reading.problem.remedies
-            else None
-        )
-        advised = remedy.get(reading.name, "") if isinstance(remedy, dict) else ""
+        offers = (r.value for said in (*self.problems, *self.notes) for r in said.remedies)
+        choices = (each.get(reading.name) for each in offers if isinstance(each, dict))
+        advised = next(filter(None, choices), "")
         if reading.problem:
             yield f"To settle: {reading.problem}."
         if not reading.column:
@@ -190,9 +189,11 @@ def inspect_table(
     source
         A path, ``"-"`` for standard input, or an open file, which is read to its end.
     kind
-        What the table holds: ``"pipes"``, ``"records"``, ``"cloud"`` or ``"cloud-grid"``.
+        What the table holds: ``"pipes"``, ``"failures"``, ``"records"``, ``"cloud"`` or
+        ``"cloud-grid"``.
     fill, mapping, options
-        As for :func:`read_pipes`, such as ``columns`` and ``sheet``. Only pipes take ``fill``.
+        As for :func:`read_pipes`, such as ``columns`` and ``sheet``. Only pipes and failures take
+        ``fill``.
 
     Returns
     -------
@@ -209,14 +210,15 @@ def inspect_table(
     if kind not in KINDS:
         raise unknown("kind", kind, KINDS)
     fields, saved = KINDS[kind], as_mapping(mapping)
-    if kind == "pipes":
+    if has_pipes := kind in ("pipes", "failures"):
         values = parse_fill(fill)
-        table = survey_pipes(source, values, mapping=saved, **options)
+        extra = (*options.pop("extra", ()), *(OUTCOME_FIELDS if kind == "failures" else ()))
+        table = survey_pipes(source, values, extra=extra, mapping=saved, **options)
     else:
         table = survey_table(source, fields, mapping=saved, **options)
         table = checked_records(table) if kind == "records" else table
     refused, notes = table.refusals != "", []
-    if kind == "pipes" and not table.problems:
+    if has_pipes and not table.problems:
         pipes = PipeTable(filled(table, values), {})
         table = replace(
             pipes.table,
@@ -224,6 +226,10 @@ def inspect_table(
             typed=table.typed,
         )
         refused, notes = pipes.refused, pipes.log.summary()
+    said = [*map(message_of, table.notes), *notes, *table.held_back()]
+    if any(problem.field in table.assumed for problem in table.problems):
+        # The note that lists the assumed units would contradict the problem with one of them.
+        said = [note for note in said if (note.kind, note.field) != ("assumed", "columns")]
     readings = tuple(_reading(field, table) for field in fields)
     used = {reading.column for reading in readings}
     return Inspection(
@@ -233,7 +239,7 @@ def inspect_table(
         headers=table.given_headers,
         leftover=tuple(header for header in table.given_headers if header not in used),
         problems=table.problems,
-        notes=(*map(message_of, table.notes), *notes, *table.held_back()),
+        notes=tuple(said),
         refused=int(np.count_nonzero(refused)),
         mapping=_mapping(saved, fields, table, options),
     )

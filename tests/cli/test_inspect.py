@@ -44,3 +44,28 @@ def test_inspect_shows_an_unclear_file_and_says_that_it_is(cli, same_table):
 def test_a_mapping_is_not_written_over_the_one_that_was_read(cli):
     cli("inspect pipes.csv -o saved.toml")
     assert cli("inspect pipes.csv --mapping saved.toml -o saved.toml").status == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "choices"),
+    [("pipin", {"cover=DOC:in"}), ("fleet --years 1", {"cover=DOC:in", "length=Length:UNIT"})],
+)
+def test_the_second_command_also_settles_what_only_some_calculations_use(cli, command, choices):
+    Path("more.csv").write_text(
+        "OD (in),WT,MAOP (psig),Grade,DOC,Length\n20,0.375,900,X52,36,2\n16,0.25,120,X42,48,3\n"
+    )
+    offered = cli(f"{command} more.csv").stderr.splitlines()[-1]
+    assert {word for word in offered.split() if "=" in word} == {"wall=WT:in", *choices}
+    assert cli(offered.removeprefix("  affect").replace("UNIT", "miles")).status == 0
+
+
+def test_a_mapping_for_failures_translates_their_outcomes(cli):
+    Path("f.csv").write_text(
+        "OD,WT,MOP,Grade,Code\n610,9.5,70,X52,1\n219,6.4,20,X42,2\n762,11.9,70,X60,2\n"
+    )
+    assert cli("inspect f.csv --kind failures --column release=Code -o f.toml").status == 0
+    with Path("f.toml").open("a") as file:
+        file.write('values = { 1 = "rupture", 2 = "leak" }\n')
+    outcomes = affect.read_failures("f.csv", mapping="f.toml").origin.values("release")
+    assert outcomes.tolist() == ["rupture", "leak", "leak"]
+    assert cli("score f.csv --mapping f.toml -m affect").status == 0

@@ -154,3 +154,15 @@ def test_other_readers_take_a_mapping():
         io.StringIO("E,y_m\n1,2"), mapping=ColumnMapping(columns={"x": "E:km"})
     )
     assert starts["x_m"][0] == 1000
+
+
+def test_a_unit_that_is_in_doubt_is_not_also_said_to_be_assumed():
+    found = inspect_table(io.StringIO("OD,WT,MAOP,Grade,DOC\n610,0.375,70,X52,36"))
+    assert [problem.field for problem in found.problems] == ["wall_mm"]
+    assert "assumed" not in [note.kind for note in found.notes]
+    assert '[cover]\ncolumn = "DOC"\n# unit = "in"' in found.to_toml()
+
+
+def test_years_in_service_are_not_assumed_to_be_years():
+    found = inspect_table(io.StringIO("OD,WT,MAOP,Grade,Years in service\n610,9.5,70,X52,36"))
+    assert (found["years"].read, found["years"].unit_reason) == (("36 years",), "in the header")

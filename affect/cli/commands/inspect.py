@@ -21,8 +21,8 @@ def command(
     file: File = None,
     example: Example = None,
     kind: Annotated[
-        Literal["pipes", "records", "cloud", "cloud-grid"],
-        typer.Option(metavar="NAME", help="What FILE holds: pipes, records, cloud or cloud-grid."),
+        Literal["pipes", "failures", "records", "cloud", "cloud-grid"],
+        typer.Option(metavar="NAME", help="pipes, failures, records, cloud or cloud-grid."),
     ] = "pipes",
     format: Annotated[
         Literal["table", "csv", "json"] | None,

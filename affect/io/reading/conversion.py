@@ -10,7 +10,7 @@ from affect.common.errors import Message, Remedy
 from affect.common.notes import Note
 from affect.common.numerals import COMMA, NO_MARK, POINT, read_number
 from affect.common.tabular import Columns
-from affect.common.units import CONVERTED_DIGITS, NOT_A_SIZE, Quantity, Unit
+from affect.common.units import CONVERTED_DIGITS, NOT_A_SIZE, Quantity, Unit, words
 from affect.io.reading.cells import (
     BARE,
     MISSING,
@@ -195,6 +195,8 @@ class Conversion:
             unit = quantity.find(column.qualifier) or quantity.unit
             if not unit.symbol:
                 return unit, ""
+            if unit.symbol == field.key and field.key in words(column.header):
+                return unit, "in the header"
             if all(each == unit for each in stated):
                 self.assumed[field.name] = unit
                 return unit, "assumed"
