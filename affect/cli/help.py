@@ -9,7 +9,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from affect.cli.unclear import with_command
+from affect.cli.unclear import of_side_table, with_command
 from affect.common.errors import UnclearTableError
 
 _Sections = dict[str, list[tuple[str, str]]]
@@ -33,11 +33,10 @@ class Command(TyperCommand):
             return super().invoke(ctx)
         except UnclearTableError as error:
             # The options for reading are for the command's main table only.
-            main = ctx.params.get("file") or ctx.params.get("against")
-            if main is None or not error.source.startswith(
-                ("standard input", str(Path(main).expanduser()))
-            ):
-                raise
+            given = filter(None, map(ctx.params.get, ("file", "against")))
+            main = ("standard input", *(str(Path(path).expanduser()) for path in given))
+            if not error.source.startswith(main):
+                raise of_side_table(error) from None
             raise with_command(error, ctx.command_path, ctx.meta["words"]) from None
 
     def format_help_text(self, ctx: Any, formatter: Any) -> None:

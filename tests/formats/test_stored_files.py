@@ -3,6 +3,7 @@ a change that breaks one needs a new format_version, a migration and a new folde
 """
 
 import csv
+import io
 import json
 import tomllib
 from collections.abc import Mapping
@@ -56,14 +57,35 @@ def read_rows(path):
 
 
 def test_every_format_has_a_stored_file():
-    assert {read_toml(path.name)["format"] for path in V1.glob("*.toml")} == set(LOADERS)
+    assert {read_toml(path.name)["format"] for path in V1.glob("*.toml")} == {
+        *LOADERS,
+        "affect-mapping",
+    }
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in V1.glob("*.toml")))
+@pytest.mark.parametrize("name", sorted({p.name for p in V1.glob("*.toml")} - {"mapping.toml"}))
 def test_settings_open_whole(name):
     stored = read_toml(name)
     loaded = LOADERS[stored["format"]](V1 / name)
     assert_holds(loaded, {key: stored[key] for key in stored.keys() - HEADER}, name)
+
+
+def test_a_mapping_reads_its_table():
+    text = (
+        "Leitung;Außen;Wand;Druck;Stahl;Location;CVN\n"
+        "A;24;9,525;7;StE 360.7;town;888\nB;12,75;6,35;3,5;X42;town;k. A.\n"
+    )
+    pipes = affect.read_pipes(io.BytesIO(text.encode("cp1252")), mapping=V1 / "mapping.toml")
+    assert pipes.origin.ids.tolist() == ["A", "B"]
+    assert pipes.same_as(
+        affect.Pipe(
+            diameter_mm=[609.6, 323.85],
+            wall_mm=[9.525, 6.35],
+            pressure_barg=[70, 35],
+            grade=["X52", "X42"],
+            charpy_j=float("nan"),
+        )
+    )
 
 
 def test_a_short_model_takes_the_rest_from_its_base():
