@@ -1,39 +1,33 @@
-"""A million distinct rows from CSV to CSV through ``affect run``, beside a plain CSV copy.
+"""A million distinct rows from CSV to CSV through ``affect run``, beside their integrals alone.
 
 Each job is a process of its own, so start-up counts and its peak memory can be read. Needs Linux
-or macOS. For a quicker look, give a smaller number of rows.
+or macOS. For a quicker look, give a smaller number of rows; the targets are for a million.
 """
 
 import csv
-import os
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
+from _processes import AFFECT, Cost, median_cost, run_python
 from _timing import finish
 
 ROWS = 1_000_000
-MAX_SECONDS = 120
+ROUNDS = 3
+MAX_RATIO = 2
 MAX_MIB = 1024
 MAX_GROWTH = 12
 
-AFFECT = "import sys, affect.cli; sys.exit(affect.cli.main())"
-COPY = """
-import csv, sys
-with open(sys.argv[1], newline="") as source, open(sys.argv[2], "w", newline="") as copy:
-    csv.writer(copy).writerows(csv.reader(source))
+INTEGRALS = """
+import sys, time
+from affect import failure_frequency, read_pipes
+pipes = read_pipes(sys.argv[1])
+start, cpu_start = time.perf_counter(), time.process_time()
+failure_frequency(pipes)
+print(time.perf_counter() - start, time.process_time() - cpu_start)
 """
 EXAMPLE = Path(__file__).parents[1] / "affect" / "data" / "hse-584.csv"
-
-
-class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    peak_mib: float
 
 
 def write_pipes(path, count):
@@ -60,18 +54,6 @@ def write_pipes(path, count):
             writer.writerow(pipe | scattered)
 
 
-def measure(code, *arguments):
-    start = time.perf_counter()
-    command = [sys.executable, "-c", code, *arguments]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        messages = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"The run failed:\n{messages}")
-    peak_mib = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mib)
-
-
 def count_computed(path):
     """Rows that are in their place and have a frequency."""
     with path.open(newline="", encoding="utf-8-sig") as file:
@@ -81,30 +63,48 @@ def count_computed(path):
         )
 
 
+def integrals_alone(pipes):
+    """The cost of ``failure_frequency`` on pipes that have already been read."""
+    cost, printed = run_python(INTEGRALS, pipes)
+    return Cost(*map(float, printed.split()), cost.peak_mib)
+
+
 def main(count):
     with tempfile.TemporaryDirectory() as folder:
-        pipes, results, copy = (Path(folder, f"{name}.csv") for name in ("in", "out", "copy"))
-        write_pipes(pipes, count // 10)
-        tenth = measure(AFFECT, "run", pipes, "-o", results)
-        write_pipes(pipes, count)
-        whole = measure(AFFECT, "run", pipes, "-o", results)
-        peer = measure(COPY, results, copy)
-        computed = count_computed(results)
+        pipes, results = Path(folder, "in.csv"), Path(folder, "out.csv")
 
-    print(f"{'':<36}{'seconds':>9}{'CPU':>9}{'peak MiB':>10}")
+        def run(output=results):
+            return run_python(AFFECT, "run", pipes, "-o", output)[0]
+
+        write_pipes(pipes, count // 10)
+        run()  # This one compiles the modules.
+        tenth = run()
+        write_pipes(pipes, count)
+        # They take turns, so that both see the same machine.
+        rounds = [(integrals_alone(pipes), run()) for _ in range(ROUNDS)]
+        integrals, whole = map(median_cost, zip(*rounds, strict=True))
+        computed = count_computed(results)
+        parquet = run(results.with_suffix(".parquet"))
+
+    print(f"{'':<34}{'seconds':>9}{'ratio':>7}{'CPU':>7}{'ratio':>7}{'peak MiB':>10}")
     for name, cost in {
-        f"affect run, {count // 10:,} rows": tenth,
-        f"affect run, {count:,} rows": whole,
-        "csv module, copying that output": peer,
+        f"integrals alone, {count:,} rows": integrals,
+        "affect run, CSV to CSV": whole,
+        "affect run, CSV to Parquet": parquet,
+        "affect run, a tenth of the rows": tenth,
     }.items():
-        print(f"{name:<36}{cost.seconds:9.1f}{cost.cpu_seconds:9.1f}{cost.peak_mib:10.0f}")
-    print(f"affect run takes {whole.seconds / peer.seconds:.1f} times as long as the copy.")
-    growth = whole.seconds / tenth.seconds
+        print(
+            f"{name:<34}{cost.seconds:9.1f}{cost.seconds / integrals.seconds:7.2f}"
+            f"{cost.cpu_seconds:7.1f}{cost.cpu_seconds / integrals.cpu_seconds:7.2f}"
+            f"{cost.peak_mib:10.0f}"
+        )
+    ratio, growth = whole.seconds / integrals.seconds, whole.seconds / tenth.seconds
+    peak_mib = max(whole.peak_mib, parquet.peak_mib)
     finish(
         {
             f"{computed:,} of {count:,} rows computed, in order": computed == count,
-            f"{whole.seconds:.0f} s, at most {MAX_SECONDS}": whole.seconds <= MAX_SECONDS,
-            f"{whole.peak_mib:.0f} MiB, under {MAX_MIB}": whole.peak_mib < MAX_MIB,
+            f"{ratio:.2f} times as long as the integrals, at most {MAX_RATIO}": ratio <= MAX_RATIO,
+            f"{peak_mib:.0f} MiB, under {MAX_MIB}": peak_mib < MAX_MIB,
             f"ten times the rows: {growth:.1f} times the time, at most {MAX_GROWTH}": (
                 growth <= MAX_GROWTH
             ),
