@@ -172,6 +172,7 @@ def read_people(
     default_crs: Any = None,
     layer: str | None = None,
     columns: Choices | None = None,
+    mapping: MappingLike | None = None,
     decimal: str | None = None,
 ) -> People:
     """Read points or polygons with ``people``, ``day`` and ``night``, or a density.
@@ -193,6 +194,8 @@ def read_people(
         The coordinate system to use if the file names none, or claims degrees and has metres.
     columns
         Headers for some fields, as in ``{"people": "RES_POP", "density": "DENS:per ha"}``.
+    mapping
+        A :class:`ColumnMapping` or its file, as for :func:`read_pipes`.
 
     Returns
     -------
@@ -207,7 +210,9 @@ def read_people(
     """
     source, kinds = str(path), (*POINTS, *POLYGONS)
     found = read_layer(path, kinds, layer=layer, crs=crs, default_crs=default_crs)
-    table = read_table(found.table(source), _PEOPLE_FIELDS, columns=columns, decimal=decimal)
+    table = read_table(
+        found.table(source), _PEOPLE_FIELDS, columns=columns, mapping=mapping, decimal=decimal
+    )
     _check_whole(table, found)
     counts = {field.name: table[field.name] for field in _PEOPLE_FIELDS[1:]}
     if not any(name in table for name in counts):
@@ -221,7 +226,7 @@ def read_people(
                 Remedy("columns", {"density": "HEADER:per km2"}),
             ],
         )
-    cut = list(cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns)))
+    cut = list(cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns or mapping)))
     with _naming(source):
         return People(
             found.shapes,
@@ -234,7 +239,15 @@ def read_people(
         )
 
 
-def read_wind_rose(source: Source, *, columns: Choices | None = None) -> WindRose:
+def read_wind_rose(
+    source: Source,
+    *,
+    columns: Choices | None = None,
+    mapping: MappingLike | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> WindRose:
     """Read ``from_deg``, where the wind comes from, and its ``probability``, from a table.
 
     A direction is in degrees clockwise from north, or a point of the compass. One bad row raises.
@@ -245,6 +258,8 @@ def read_wind_rose(source: Source, *, columns: Choices | None = None) -> WindRos
         The path of a CSV, Excel or JSON table, or an open file.
     columns
         Headers for the two fields, as in ``{"from_deg": "Sector", "probability": "Hours:%"}``.
+    mapping, sheet, decimal, encoding
+        As for :func:`read_pipes`.
 
     Returns
     -------
@@ -257,7 +272,15 @@ def read_wind_rose(source: Source, *, columns: Choices | None = None) -> WindRos
     >>> read_wind_rose(StringIO("From,Frequency (%)\\nSW,70\\n45,30")).from_deg.tolist()
     [225.0, 45.0]
     """
-    table = read_table(source, _ROSE_FIELDS, columns=columns)
+    table = read_table(
+        source,
+        _ROSE_FIELDS,
+        columns=columns,
+        mapping=mapping,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
     table.raise_if_refused()
     degrees = []
     for row, text in enumerate(table["from_deg"].tolist()):
