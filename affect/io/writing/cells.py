@@ -49,11 +49,11 @@ def numerals_as_numbers(texts: list[Cell]) -> list[Cell]:
     return [_number(text) if isinstance(text, str) else text for text in texts]
 
 
-def csv_lines(chunk: Columns) -> str:
-    """Some rows of a CSV file, each with its line end."""
+def csv_lines(chunk: Columns) -> bytes:
+    """Some rows of a CSV file in UTF-8, each with its line end."""
     # The csv module takes twice as long, and before Python 3.13 leaves a carriage return unquoted.
     lines = map(",".join, zip(*map(csv_cells, chunk.values()), strict=True))
-    return "".join([(line or '""') + "\n" for line in lines])
+    return "".join([(line or '""') + "\n" for line in lines]).encode("utf-8", "replace")
 
 
 def csv_cells(column: NDArray[Any]) -> list[str]:

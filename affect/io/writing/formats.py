@@ -10,7 +10,7 @@ from affect.common.errors import InputError, unknown
 from affect.io.writing.atomic import AnyPath, as_path, atomic_write
 from affect.io.writing.rows import Rows, TableLike, as_rows
 from affect.io.writing.terminal import write_aligned
-from affect.io.writing.text import write_csv, write_json
+from affect.io.writing.text import csv_blocks, write_csv, write_json
 
 FORMATS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet", ".txt": "table"}
 
@@ -77,6 +77,8 @@ def write_table(
             from affect.io.writing.parquet import write_parquet
 
             write_parquet(rows, file, notes, progress)
+        elif format == "csv":
+            file.writelines(csv_blocks(rows, progress))
         else:
             stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
             stream_table(rows, stream, format, progress)

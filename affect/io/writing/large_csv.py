@@ -4,17 +4,19 @@ Polars and Python both write the fewest digits that identify a float, but differ
 they write an exponent. Text that may need quotes or an apostrophe still goes through ``csv_text``.
 """
 
+import io
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from functools import cache, reduce
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from affect.common.arrays import FloatArray
+from affect.common.arrays import FloatArray, TextArray
 from affect.common.batches import Progress
 from affect.common.tabular import Columns
 from affect.io.writing.cells import CSV_SPECIALS, cells, csv_cells, csv_lines, csv_text
@@ -26,13 +28,18 @@ _CHUNK_CELLS = 600_000
 _THREADS = 2
 # All that csv_text changes and more, but not an id such as A-1.
 _UNUSUAL_TEXT = r'^[^0-9A-Za-z]|[",;\t\r\n]'
+# The same, for cells that have been joined by commas.
+_UNUSUAL_CELLS = r'(^|,)[^0-9A-Za-z,]|[";\t\r\n]'
+# Enough to spare most tables that cannot be joined the cost of trying.
+_TRIAL_ROWS = 100
+_TEXT = np.dtypes.StringDType()
 
 
-def large_csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[str]:
-    """The lines of a table without its header, in blocks."""
+def large_csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[bytes]:
+    """The lines of a table without its header, in blocks of UTF-8."""
     # In a table of one column, a blank cell needs quotes.
     lines = _lines if len(rows.names) > 1 and _floats_are_as_expected() else csv_lines
-    pending: deque[Future[str]] = deque()
+    pending: deque[Future[bytes]] = deque()
     with ThreadPoolExecutor(_THREADS) as threads:
         for chunk in rows.chunks(progress, _CHUNK_CELLS):
             pending.append(threads.submit(lines, chunk))
@@ -41,13 +48,36 @@ def large_csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[s
         yield from (block.result() for block in pending)
 
 
-def _lines(chunk: Columns) -> str:
+def _lines(chunk: Columns) -> bytes:
+    fields: list[pl.Series] = []
     try:
-        fields = {str(position): _fields(column) for position, column in enumerate(chunk.values())}
+        for is_text, group in groupby(chunk.values(), lambda column: column.dtype == _TEXT):
+            columns = list(group)
+            fields += _text_fields(columns) if is_text else map(_fields, columns)
     except UnicodeEncodeError:
         # Polars cannot hold half of a surrogate pair.
         return csv_lines(chunk)
-    return pl.DataFrame(fields).write_csv(include_header=False, quote_style="never")
+    frame = pl.DataFrame({str(position): field for position, field in enumerate(fields)})
+    frame.write_csv(lines := io.BytesIO(), include_header=False, quote_style="never")
+    return lines.getvalue()
+
+
+def _text_fields(columns: list[TextArray]) -> list[pl.Series]:
+    """Neighbouring columns of text, as one if they can be: that saves a ``str`` for each cell."""
+    first_rows = [column[:_TRIAL_ROWS] for column in columns]
+    if _joined(first_rows) is not None and (joined := _joined(columns)) is not None:
+        return [joined]
+    return list(map(_fields, columns))
+
+
+def _joined(columns: list[TextArray]) -> pl.Series | None:
+    """Each row's cells with commas between, or None if a cell may need quotes or an apostrophe."""
+    *others, last = columns
+    rows = reduce(np.add, [*(column + "," for column in others), last]).tolist()
+    if "".join(rows).count(",") > len(rows) * len(others):
+        return None
+    joined = pl.Series(rows, dtype=pl.String)
+    return None if joined.str.contains(_UNUSUAL_CELLS).any() else joined
 
 
 def _fields(column: NDArray[Any]) -> pl.Series:

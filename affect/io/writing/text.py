@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterator
 from typing import Any, TextIO
 
 from numpy.typing import NDArray
@@ -14,17 +15,24 @@ from affect.io.writing.rows import Rows
 _CELLS_FOR_POLARS = 300_000
 
 
-def write_csv(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
-    """Missing values are blank, and text that a spreadsheet would run starts with an apostrophe."""
-    stream.write(",".join(map(csv_text, rows.names)) + "\n")
+def csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[bytes]:
+    """A CSV file in UTF-8, some whole lines at a time.
+
+    Missing values are blank, and text that a spreadsheet would run starts with an apostrophe.
+    """
+    yield (",".join(map(csv_text, rows.names)) + "\n").encode("utf-8", "replace")
     if rows.size * len(rows.names) >= _CELLS_FOR_POLARS:
         from affect.io.writing.large_csv import large_csv_blocks
 
-        blocks = large_csv_blocks(rows, progress)
+        yield from large_csv_blocks(rows, progress)
     else:
-        blocks = map(csv_lines, rows.chunks(progress))
-    for block in blocks:
-        stream.write(block)
+        yield from map(csv_lines, rows.chunks(progress))
+
+
+def write_csv(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
+    """The lines of ``csv_blocks``, for a stream that takes text."""
+    for block in csv_blocks(rows, progress):
+        stream.write(block.decode())
 
 
 def write_json(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:

@@ -17,7 +17,7 @@ ANYTHING = TEXTS | st.floats() | st.integers() | st.booleans() | st.none() | TEX
 
 
 def large_lines(table):
-    return "".join(large_csv.large_csv_blocks(as_rows(table)))
+    return b"".join(large_csv.large_csv_blocks(as_rows(table)))
 
 
 def test_this_polars_is_used():
@@ -38,7 +38,7 @@ def test_every_float_has_pythons_digits():
             np.nextafter(edges, np.inf),
         ]
     )
-    lines = large_lines({"x": values, "minus": -values}).splitlines()
+    lines = large_lines({"x": values, "minus": -values}).decode().splitlines()
     assert lines == [f"{value!r},{-value!r}" for value in values.tolist()]
 
 
@@ -59,6 +59,22 @@ def test_every_kind_of_column_is_as_the_plain_writer_gives_it(records):
         "singles": np.array(singles, np.float32),
         "whole": np.array(whole),
         "flags": np.array(whole) > 0,
+    }
+    assert large_lines(table) == csv_lines(table)
+
+
+@given(
+    st.lists(st.text("a1-.= \xe9\x00", max_size=3) | TEXTS, min_size=3, max_size=3),
+    st.sampled_from([0, large_csv._TRIAL_ROWS]),
+)
+@example(["a", "=1", "b"], large_csv._TRIAL_ROWS)
+@example(["a", "", "1,5"], large_csv._TRIAL_ROWS)
+@example(["a\x00", "b\x00", "c\x00"], 0)
+@settings(max_examples=150, deadline=None, derandomize=True)
+def test_neighbouring_columns_of_text_are_as_the_plain_writer_gives_them(last_row, plain_rows):
+    table = {
+        name: np.array(["A-1"] * plain_rows + [text], "T")
+        for name, text in zip("abc", last_row, strict=True)
     }
     assert large_lines(table) == csv_lines(table)
 
