@@ -30,6 +30,10 @@ _MEANING = (
     "a rupture was ranked above a leak, so 0.5 is guessing. This tests the split between leaks and "
     "ruptures, and not how often pipes fail."
 )
+_MEANING_IN_FILES = (
+    "The Brier score is the mean squared error of the predicted shares, so lower is better. The "
+    "AUC gain is a row's AUC less the first model's. Each error is one standard error."
+)
 # What fits on a screen, and to how many decimals.
 _SHOWN_SUMMARY = {"expected_ruptures": 1, "ratio": 2, "ratio_low": 2, "ratio_high": 2, "auc": 2}
 _SHOWN_BANDS = dict.fromkeys(
@@ -84,7 +88,8 @@ def command(
     with progress_bar("Computing") as progress:
         scores = score_models(pipes, models, seed=seed, progress=progress)
     remarks = [*scores.remarks, *([_MEANING] if scores.scored.any() else [])]
-    write = partial(output.write, title="Scores", notes=[*all_notes(pipes, scores.logs), *remarks])
+    notes = [*all_notes(pipes, scores.logs), *remarks]
+    write = partial(output.write, title="Models scored against failed pipes", notes=notes)
 
     if scores.scored.any():
         summary, bands = scores.summary(by), scores.calibration(by, edges=limits)
@@ -100,7 +105,7 @@ def command(
     elif scores.scored.any() and calibration:
         write(bands, shown=_shown(bands, _SHOWN_BANDS))
     elif scores.scored.any():
-        write(summary, shown=_shown(summary, _SHOWN_SUMMARY))
+        write(summary, notes=[*notes, _MEANING_IN_FILES], shown=_shown(summary, _SHOWN_SUMMARY))
         if output.on_screen and len(models) == 1 and by is None:
             print_section("By predicted share of ruptures", _shown(bands, _SHOWN_BANDS, "model"))
     return report(pipes, scores.logs, notes=remarks)
