@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 _OPENING = "7.14"
 _FORMATS = ("png", "svg", "pdf", "csv")
-_RECOMPUTED = "Figures are recomputed from their captions, not overlaid on the originals."
 
 
 def matching(search: str) -> list[affect.ThesisFigure]:
@@ -75,6 +74,7 @@ def view() -> Tag:
                 ui.div(
                     parts.text_box("unit", "Unit of y", "unit", placeholder="as ours"),
                     parts.text_box("tolerance", "Tolerance", "tolerance", "0.1"),
+                    parts.text_box("sheet", "Sheet", "sheet", placeholder="auto"),
                     class_="pair",
                 ),
                 class_="with-file",
@@ -132,6 +132,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         given = {
             "curve": chosen_curve() or None,
             "unit": input.unit().strip() or None,
+            "sheet": input.sheet().strip() or None,
             "tolerance": parts.number(input.tolerance(), "the tolerance", "tolerance"),
         }
         return {name: value for name, value in given.items() if value is not None}
@@ -151,9 +152,8 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
 
     @parts.beside_result
     def caption() -> TagChild:
-        return TagList(
-            ui.h2(figure().name), ui.p(figure().caption), ui.p(_RECOMPUTED, class_="hint")
-        )
+        limit = f"This figure is {figure().origin}. We have not overlaid it on the original."
+        return TagList(ui.h2(figure().name), ui.p(figure().caption), ui.p(limit, class_="hint"))
 
     @parts.beside_result
     def verdict() -> TagChild:

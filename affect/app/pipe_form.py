@@ -1,6 +1,7 @@
 """The boxes and sliders for one pipe and its sweep, in metric or US units."""
 
 import json
+import re
 from typing import NamedTuple
 
 from htmltools import Tag, TagList
@@ -34,6 +35,8 @@ SIZES = {
 }
 _SWEEPS = {name: name.capitalize() for name in SIZES} | {"design-factor": "Design factor"}
 _EXAMPLES = "123456"
+# An inch mark, or any letter but an exponent's. It may come first, as in NPS 24.
+_UNIT = re.compile(r"""["'″”]|(?![eE][-+\d])[a-zA-Z]""")
 
 
 def pipe_controls() -> TagList:
@@ -88,7 +91,7 @@ def typed_ends(input: Inputs) -> tuple[str | None, str | None]:
 def _with_unit(input: Inputs, name: str, text: str) -> str:
     """A bare number is in the units that were chosen, and one with a unit keeps it."""
     text = text.strip()
-    is_bare = bool(text) and not text[-1].isalpha() and not text.endswith(('"', "'", ")"))
+    is_bare = bool(text) and not _UNIT.search(text)
     return (
         text + SIZES[name].us_unit if is_bare and name in SIZES and input.units() == "us" else text
     )

@@ -15,7 +15,7 @@ import pytest
 import affect.cli
 
 # Only a fault waits this long. A loaded machine must not look like one.
-PATIENCE_SECONDS = 30
+PATIENCE_SECONDS = 60
 
 
 @dataclass
@@ -148,7 +148,7 @@ def open_app(browser, tmp_path, monkeypatch):
         page = context.new_page()
         page.on("request", lambda request: addresses.append(request.url))
         page.on("websocket", lambda socket: addresses.append(socket.url))
-        page.on("pageerror", errors.append)
+        page.on("pageerror", lambda error: errors.append(error))
         page.on("console", lambda said: said.type == "error" and errors.append(said.text))
         page.goto(server.url)
         app = App(page)

@@ -64,6 +64,7 @@ def test_examples_us_units_variants_and_sweeps(app):
     app.page.get_by_label("US", exact=True).check()
     for name, text in {"wall": "1/2", "pressure": "1000", "charpy": "40 J"}.items():
         app.type(f"#compare-{name}", text)
+    app.type("#compare-diameter", "NPS 30")
     app["#compare-sweep"].select_option("pressure")
     app.type("#compare-first", "500")
     app.page.get_by_label("Rupture", exact=True).check()
@@ -77,6 +78,10 @@ def test_examples_us_units_variants_and_sweeps(app):
         [*affect.STAGES, "affect-bs7910"], **us_pipe
     )
     assert_the_command_gives_the_downloads(app, "curves")
+
+    app.tab("Pipe")
+    app.page.get_by_label("Metric").check()
+    app.shows("#compare-commands", '"NPS 30" --wall "1/2 in" --pressure 68.9476 --charpy "40 J"')
 
 
 def test_impossible_input_keeps_what_was_typed_and_shows_no_result(app):

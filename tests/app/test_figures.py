@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import openpyxl
+
 import affect
 
 
@@ -47,5 +49,16 @@ def test_a_digitised_chart_is_laid_over_the_figure(app):
 
     app.type("#figures-tolerance", "0.25")
     app.has("#figures .verdict.agree")
+
+    book = openpyxl.Workbook()
+    for name, factor in {"first try": 2, "second try": 1.1}.items():
+        book.create_sheet(name).append([pipes.wall_mm[0], 1000 * ours[0] * factor])
+    book.save("charts.xlsx")
+    app["#figures-chart_chooser"].set_input_files("charts.xlsx")
+    app.has("#figures-sheet[aria-invalid=true]")
+    app.type("#figures-sheet", "second try")
+    app.shows("#figures-commands", '--sheet "second try"')
+    assert app.rows("figures-verdict") == [["dent-force", "1", "1.1", "1.1"]]
+
     app["#figures-chart_zone button"].click()
     app.lacks("#figures .verdict")

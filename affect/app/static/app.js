@@ -24,7 +24,7 @@ function converted(text, name, from, to) {
   if (from === to || !sizeOf(name) || !text.trim()) return text;
   const value = (Number(text) * unitsOf(name, from).scale) / unitsOf(name, to).scale;
   // A fraction such as 1/2 keeps its meaning by being given its unit.
-  if (Number.isNaN(value)) return /\d\s*$/.test(text) ? `${text} ${unitsOf(name, from).unit}` : text;
+  if (Number.isNaN(value)) return /[a-z"'″”]/i.test(text) ? text : `${text} ${unitsOf(name, from).unit}`;
   const short = Number(value.toPrecision(4));
   return String(Math.abs(short / value - 1) < 6e-6 ? short : Number(value.toPrecision(6)));
 }
