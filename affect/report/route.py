@@ -52,6 +52,7 @@ def write_route_report(
     if people is not None:
         pictures["fn"] = plot_fn(result)
     segments = result.segments().columns()
+    along = np.argsort(segments["from_km"], kind="stable")
     segments["notes"] = np.where(result.log.refused, segments["notes"], "")
     if not result.log.refused.any():
         del segments["notes"]
@@ -70,10 +71,10 @@ def write_route_report(
         refusals=refusals[:_MAX_REFUSALS],
         refused=len(refusals),
         contours=contours,
-        segments=_table(segments),
+        segments=_table({name: column[along] for name, column in segments.items()}),
         inputs=_inputs(result),
         curve=people and _table(_curve(result)),
-        shares=people and _table(result.shares().columns()),
+        shares=people and _table(_shares(result)),
         parameters={name: _parameters(each) for name, each in settings.items() if each},
     )
 
@@ -85,6 +86,11 @@ def _table(columns: Columns) -> HtmlTable:
 def _curve(result: RouteResult) -> Columns:
     n = [each for each in _ROUND_N if each <= max(result.greatest_n, 1)]
     return result.fn_curve(n).columns()
+
+
+def _shares(result: RouteResult) -> Columns:
+    shares = result.shares().columns()
+    return shares | {"share_percent": shares["share_percent"].round(1)}
 
 
 def _inputs(result: RouteResult) -> dict[str, str]:
@@ -104,6 +110,8 @@ def _inputs(result: RouteResult) -> dict[str, str]:
     found["Frequencies"] = result.model_name
     if result.frequencies.seed is not None:
         found["Frequencies"] += f", sampled with seed {result.frequencies.seed}"
+    if (error := result.loss_of_life_error_per_yr) > 0:
+        found["Frequencies"] += f"; numerical error {error:.1g} a year in the loss of life"
     found["Harm"] = f"{result.basis}; it reaches {result.reach_m:,.0f} m"
     found["Distances"] = (
         f"On a local stereographic map, true to {max(route.map.scale_error, 1e-5):.3%} or better"

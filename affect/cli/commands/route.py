@@ -119,7 +119,8 @@ def command(
     if (files.fn or files.plot) and not (source.people or source.example):
         raise InputError("an F-N curve needs --people: add it", kind="missing", field="people")
     settings = frequencies.adjusted(as_zone_settings(method.settings))
-    options = method.keywords() | {"settings": settings, "default_fluid": source.fluid}
+    options: dict[str, Any] = {"settings": settings, "default_fluid": source.fluid}
+    options |= method.keywords()
     options |= clouds.keywords() if clouds.cloud else {"harm": harm.read()}
     with progress_bar("Reading"):
         route, people = source.route(rates=frequencies.rates_in_file), source.near()

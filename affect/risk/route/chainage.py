@@ -84,6 +84,13 @@ class Legs:
         last = np.append(first[1:], self.line.size) - 1
         return np.column_stack([self.chainage_m[first], (self.chainage_m + self.length_m)[last]])
 
+    def spans_m(self, segments: int) -> FloatArray:
+        """A row of each segment's least chainage and a row of its greatest; NaN if it has none."""
+        spans = np.full((2, segments), np.nan)
+        np.fmin.at(spans[0], self.segment, self.chainage_m)
+        np.fmax.at(spans[1], self.segment, self.chainage_m + self.length_m)
+        return spans
+
 
 def without_overlaps(lines: Shapes) -> tuple[Shapes, list[tuple[int, int, float]]]:
     """Lines with no stretch drawn twice, and each (line, the line it repeats, metres removed)."""

@@ -22,6 +22,15 @@ _FINEST, _PIECES, _PAIRS = 100, 30_000, 3_000_000
 _PAIRS_AT_ONCE = 300_000
 
 
+class Cause(NamedTuple):
+    """What a part of the loss of life comes from: an outcome on one ``kind`` of segment."""
+
+    hole: str
+    scenario: str
+    period: str
+    kind: int
+
+
 class _Pairs(NamedTuple):
     """Some ``pieces`` of one kind, and the offset from each ``release`` to each ``point`` near."""
 
@@ -55,11 +64,11 @@ class Releases:
 
     def events(
         self, pieces: Legs, crowd: Crowd, progress: Progress | None
-    ) -> tuple[Events, dict[tuple[str, str, str], float]]:
-        """Every event that harms someone, and the loss of life by hole, scenario and period."""
+    ) -> tuple[Events, dict[Cause, float]]:
+        """Every event that harms someone, and the loss of life from each cause."""
         found: list[tuple[FloatArray, FloatArray, IndexArray]]
         found = [(np.zeros(0), np.zeros(0), np.zeros(0, np.intp))]
-        losses: dict[tuple[str, str, str], float] = defaultdict(float)
+        losses: dict[Cause, float] = defaultdict(float)
         length_m = pieces.length_m
         steady = np.array_equal(*crowd.counts)
         for pairs in self._pairs(pieces, crowd.xy_m, progress):
@@ -71,12 +80,14 @@ class Releases:
             for (shape, period), outcomes in alike.items():
                 per_m_yr, people = sum(o.per_m_yr for o in outcomes), crowd.counts[period]
                 for share, at, harm in shape.cases(pairs.east_m, pairs.north_m, distance_m):
-                    n = np.bincount(pairs.release[at], people[pairs.point[at]] * harm)
+                    harmed = people[pairs.point[at]] * harm
+                    n = np.asarray(np.bincount(pairs.release[at], harmed), float)
                     n, piece = n[n > 0], pairs.pieces[np.flatnonzero(n > 0)]
                     found.append((n, per_m_yr * share * length_m[piece], piece))
                     people_m = share * float(n @ length_m[piece])
                     for o in outcomes:
-                        losses[o.hole, o.scenario, o.period] += o.per_m_yr * people_m
+                        cause = Cause(o.hole, o.scenario, o.period, pairs.kind)
+                        losses[cause] += o.per_m_yr * people_m
         return Events.of(*map(np.concatenate, zip(*found, strict=True))), dict(losses)
 
     def risk_per_yr(self, xy_m: FloatArray) -> FloatArray:

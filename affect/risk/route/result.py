@@ -1,5 +1,6 @@
 """The risk along a route."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -23,7 +24,7 @@ from affect.risk.route.criteria import Criterion
 from affect.risk.route.libraries import shapely
 from affect.risk.route.people import Crowd, People
 from affect.risk.route.projection import coordinate_system, transformed
-from affect.risk.route.releases import Releases
+from affect.risk.route.releases import Cause, Releases
 from affect.risk.route.route import Route
 from affect.risk.route.societal import Events, Windows, WorstWindow
 from affect.risk.settings import ZONES, ZoneSettings
@@ -42,7 +43,7 @@ class Society(NamedTuple):
     pieces: Legs
     step_m: float
     events: Events
-    losses: Mapping[tuple[str, str, str], float]
+    losses: Mapping[Cause, float]
     windows: Mapping[float, Windows]
     worst: Mapping[str, tuple[WorstWindow, Events]]
 
@@ -123,6 +124,23 @@ class RouteResult(Tabular):
     def loss_of_life_per_yr(self) -> float:
         """The expected number harmed in a year, Σ f·N. It is NaN if no people were given."""
         return np.nan if self._society is None else float(sum(self._society.losses.values()))
+
+    @property
+    def loss_of_life_error_per_yr(self) -> float:
+        """How far the loss of life moves if every frequency moves by its numerical error.
+
+        For PIPIN that is one standard error of sampling. It is NaN for the user's rates. The
+        models' own errors are far greater.
+        """
+        if self._society is None:
+            return np.nan
+        rates, errors = self.frequencies.per_km_yr, self.frequencies.error_per_km_yr
+        _, segment = np.unique(self._releases.hazards.kind, return_index=True)
+        moves = (
+            loss * errors[cause.hole][segment[cause.kind]] / rates[cause.hole][segment[cause.kind]]
+            for cause, loss in self._society.losses.items()
+        )
+        return float(sum(moves))
 
     @property
     def greatest_n(self) -> float:
@@ -277,7 +295,8 @@ class RouteResult(Tabular):
 
         Each row has the stretch's middle, segment and length, its rupture frequency, and the
         individual risk above the pipe. With people it also has the loss of life per km, the
-        greatest N, and each criterion's ratio for the window that is centred there.
+        greatest N, and each criterion's ratio for the window that is centred there. The results
+        on a refused segment are NaN.
         """
         legs = self.route.legs
         step_m = max(_PROFILE_STEP_M, legs.length_m.sum() / _PROFILE_ROWS)
@@ -300,34 +319,34 @@ class RouteResult(Tabular):
             loss = np.bincount(row[events.piece], events.per_yr * events.n, first.size)
             np.maximum.at(greatest, row[events.piece], events.n)
             values |= {"loss_of_life_per_km_yr": loss / row_m * 1000, "greatest_n": greatest}
-        refused = self.log.refused[segment]
-        columns = {"chainage_km": chainage_m / 1000, "segment": self.route.names[segment]}
-        columns |= {"length_m": row_m} | {
-            k: np.where(refused, np.nan, v) for k, v in values.items()
-        }
-        for line in self.criteria if self._society else ():
-            windows = self.society.windows[line.window_m]
-            columns[f"{line.name}_ratio"] = windows.ratios(line, chainage_m, pieces.line[first])
-        return ColumnTable(columns)
+            for line in self.criteria:
+                windows = self._society.windows[line.window_m]
+                values[f"{line.name}_ratio"] = windows.ratios(line, chainage_m, pieces.line[first])
+        values = {k: np.where(self.log.refused[segment], np.nan, v) for k, v in values.items()}
+        place = {"chainage_km": chainage_m / 1000, "segment": self.route.names[segment]}
+        return ColumnTable({**place, "length_m": row_m, **values})
 
     def segments(self) -> ColumnTable:
-        """Each segment's length, pipe, frequencies and loss of life, or why it was refused."""
+        """Each segment's chainage, loss of life, pipe and frequencies, or why it was refused."""
         route, count = self.route, self.route.names.size
         values: dict[str, Any] = {"segment": route.names, "length_km": route.length_km}
-        if route.pipe is not None:
-            values |= {k: v for k, v in route.pipe.given_columns().items() if k != "length_km"}
-        for hole in ("rupture", *reversed(LEAKS)):
-            values[f"{hole}_per_km_yr"] = self.log.blanked(self.frequencies.per_km_yr[hole])
+        values["from_km"], values["to_km"] = route.legs.spans_m(count) / 1000
         if self._society is not None:
             events = self._society.events
             segment = self._society.pieces.segment[events.piece]
             loss = np.bincount(segment, events.per_yr * events.n, count).astype(float)
             values["loss_of_life_per_yr"] = self.log.blanked(loss)
+        if route.pipe is not None:
+            values |= {k: v for k, v in route.pipe.given_columns().items() if k != "length_km"}
+        for hole in ("rupture", *reversed(LEAKS)):
+            values[f"{hole}_per_km_yr"] = self.log.blanked(self.frequencies.per_km_yr[hole])
         return ColumnTable(with_status(values, self.log))
 
     def shares(self) -> ColumnTable:
         """The loss of life from each hole size, scenario and period, greatest first."""
-        losses = self.society.losses
+        losses: dict[tuple[str, str, str], float] = defaultdict(float)
+        for cause, part in self.society.losses.items():
+            losses[cause.hole, cause.scenario, cause.period] += part
         keys = sorted((key for key in losses if losses[key]), key=lambda key: -losses[key])
         loss = np.array([losses[key] for key in keys])
         labels = np.array(keys, object).reshape(-1, 3).T
@@ -340,6 +359,7 @@ class RouteResult(Tabular):
         values: dict[str, Any] = {
             "length_km": self.length_km,
             "loss_of_life_per_yr": self.loss_of_life_per_yr,
+            "loss_of_life_error_per_yr": self.loss_of_life_error_per_yr,
             "counts": self.counts,
             "greatest_n": self.greatest_n,
         }

@@ -156,6 +156,9 @@ def test_a_refused_segment_is_left_out_and_the_totals_say_so(ground):
     assert [reason.field for reason in result.refusals] == ["wall_mm", "geometry", "people"]
     assert {"length_km", "people"} <= {note.field for note in result.notes}
     assert result.status == "partial"
+    profile = result.profile()
+    for name in ("risk_at_pipe_cpm", "loss_of_life_per_km_yr", "dutch_ratio"):
+        assert np.array_equal(np.isnan(profile[name]), profile["chainage_km"] > 1)
 
 
 def test_each_segment_has_its_own_pipe(ground):
@@ -164,6 +167,24 @@ def test_each_segment_has_its_own_pipe(ground):
     result = affect.route_risk(route, None, "affect", harm="natural-gas")
     zones = affect.planning_zones(pipes, "affect", harm="natural-gas")
     assert result.risk_cpm(30, [-1000, 1000]) == close(zones.risk_cpm(30))
+
+
+def test_the_loss_of_life_carries_each_segments_sampling_error(ground):
+    pipes = affect.Pipe(diameter_mm=610, wall_mm=[7, 14], pressure_barg=70, grade="X60")
+    route = ground.route([(0, -900), (0, 0)], [(0, 0), (0, 900)], pipe=pipes)
+    rates, people = affect.pipin_frequency(pipes), ground.people([(Y, -500), (Y, 500)], [1, P])
+    result = affect.route_risk(route, people, rates, harm={"rupture": ground.certain(R)})
+    expected = 2 * HALF_CHORD / 1000 * rates.rupture_error_per_km_yr @ [1, P]
+    assert expected > 0
+    assert result.loss_of_life_error_per_yr == close(expected)
+    assert np.isnan(ground.risk(route, people, ground.certain(R)).loss_of_life_error_per_yr)
+
+
+def test_each_segment_has_its_place_along_the_chainage(ground):
+    route = ground.route([(0, 0), (0, 300)], [(0, 900), (0, 800)], None, [(0, 300), (0, 800)])
+    table = ground.risk(route, None, ground.certain(R)).segments()
+    np.testing.assert_allclose(table["from_km"], [0, 0.8, np.nan, 0.3], atol=1e-6)
+    np.testing.assert_allclose(table["to_km"], [0.3, 0.9, np.nan, 0.8], atol=1e-6)
 
 
 def test_nobody_in_reach_is_zero_and_people_on_another_map_are_an_error(ground):
