@@ -1,5 +1,6 @@
 """What only a knowledge of pipes can say of a table that has been read."""
 
+import re
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
@@ -37,6 +38,14 @@ _NOMINAL = Note(
     "114.3 mm outside. If the column has nominal sizes, give NPS or DN as its unit.",
     field="diameter_mm",
 )
+_SUMMARY = Note(
+    "may be a total",
+    "A row at the foot of the table is named like a total or an average, and is computed as a "
+    "pipe: delete it if it is not one.",
+    field="id",
+)
+_SUMMARY_NAME = re.compile(r"(grand |sub-? ?)?totals?|sum|average|avg|mean|median", re.IGNORECASE)
+_FOOT_ROWS = 10
 
 
 def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, Any]) -> Table:
@@ -110,6 +119,10 @@ def with_row_doubts(table: Table) -> Table:
             notes[note] = table[note.field] == 0
     if "diameter_mm" in table.units:
         notes[_NOMINAL] = may_be_nominal(table["diameter_mm"])
+    if "id" in table:
+        notes[_SUMMARY] = is_summary = np.zeros(len(table), bool)
+        names = table["id"][-_FOOT_ROWS:].tolist()
+        is_summary[-_FOOT_ROWS:] = [bool(_SUMMARY_NAME.fullmatch(n.strip(":."))) for n in names]
     if (length := table.decisions.get("length_km")) and length.settled and length.unit:
         sentence = f"Lengths are from column {length.header!r}, in {length.unit}."
         notes[Note("", sentence, field="length_km")] = True

@@ -69,3 +69,9 @@ def test_a_mapping_for_failures_translates_their_outcomes(cli):
     outcomes = affect.read_failures("f.csv", mapping="f.toml").origin.values("release")
     assert outcomes.tolist() == ["rupture", "leak", "leak"]
     assert cli("score f.csv --mapping f.toml -m affect").status == 0
+
+
+def test_column_is_offered_only_for_the_table_that_it_applies_to(cli):
+    Path("cover.csv").write_text("Depth (mm),F\n500,2\n1500,0.5\n")
+    assert "--column factor=" not in cli("run --example 1 --cover-table cover.csv").stderr
+    assert "main table" not in cli("run --example hse-584 --column wall=T").stderr

@@ -328,3 +328,9 @@ def test_a_records_narrative_is_no_footnote():
     assert pipes.refused.tolist() == [False, True]
     error = stop(header, f"1,{SI_PIPE},TX,", f"{'Some words. ' * 9}{remark}")
     assert "line 3 says 'The pressure rose to 850 psig'" in error.problem
+
+
+def test_a_row_of_averages_that_passes_for_a_pipe_is_noted():
+    rows = "id,OD,WT,MAOP,SMYS\nTotal spur,610,9.5,70,360\nB,410,8.5,50,290\nAverage:,510,9,60,325"
+    notes = affect.read_pipes(io.StringIO(rows)).log.text
+    assert ["may be a total" in text for text in notes] == [False, False, True]

@@ -38,6 +38,7 @@ _LONGEST_PLAIN = 30
 _EXACT_DIGITS = 15
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_LONGEST_PLAIN)])
 _OTHER_DIGIT = re.compile(r"(?![0-9])\d")
+_WIDE_MARKS = str.maketrans("\uff0e\uff0c", ".,")
 
 
 @dataclass(frozen=True)
@@ -212,7 +213,7 @@ def _read_cell(text: str, column: Column, quantity: Quantity) -> _Cell:
     if len(text) > _LONGEST_NUMBER:
         return _Cell(kind=UNREADABLE)
     if not text.isascii():
-        text = _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), text)
+        text = _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), text).translate(_WIDE_MARKS)
     cell = _one_value(text, column, quantity)
     if cell.kind >= BARE or not (both := _IN_TWO_UNITS.fullmatch(text.strip())):
         return cell

@@ -89,5 +89,6 @@ def test_numbers_read_as_an_array_are_those_read_one_by_one(ending):
 
 
 def test_digits_of_other_scripts_are_read():
-    file = io.StringIO("OD,WT,MAOP,Grade\n６１０,١٢.٧,70,X52")
-    assert affect.read_pipes(file)[0].wall_mm == 12.7
+    file = io.StringIO("OD,WT,MAOP,Grade\n６１０,١٢.٧,７０．５,X52")
+    pipe = affect.read_pipes(file)[0]
+    assert (pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg) == (610, 12.7, 70.5)

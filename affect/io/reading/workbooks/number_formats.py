@@ -76,6 +76,7 @@ class NumberFormat:
                 parts[-1].append("general" if token.lower() == "general" else token)
         self._text = list(parts.pop()) if "@" in parts[-1] else []
         self._sections = [_section(tokens) for tokens in parts[:3]] or [_Section()]
+        self._is_plain = self._sections == [_Section()]
 
     @property
     def changes_meaning(self) -> bool:
@@ -86,6 +87,8 @@ class NumberFormat:
         """A number's text. It is a :class:`Number` unless it is shown as a date or as words."""
         if not math.isfinite(value):
             return "#NUM!"
+        if self._is_plain:
+            return Number(repr(value).removesuffix(".0"))
         section = self._section_for(value)
         if section.kind == "words":
             return section.before
