@@ -8,7 +8,7 @@ from affect.io.reading.fields import Column, Meaning, Vocabulary
 from affect.pipe.grades import GRADES, grade_name
 
 _ANY_STEEL = re.compile(r"(carbon|mild|coated|bare|welded|seamless)?(steel|cs|stl|st)(pipe)?")
-_CLASS = re.compile(r"((?:location)?class(?:location)?|cl)?([1-4]|i{1,3}|iv)")
+_CLASS = re.compile(r"((?:location)?class(?:location)?|cl)?([1-4]|i{1,3}|iv)(?:location|area)?")
 _NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _PLACES = {"r": "rural", "s": "suburban", "t": "town", "urban": "town"}
 _PLACES |= {name: name for name in _PLACES.values()}

@@ -186,7 +186,10 @@ class TestValuesDecideBetweenColumns:
 class TestAssumptionsAreSaid:
     @pytest.mark.parametrize(
         ("header", "cells"),
-        [("Class Location", "1234"), ("Location", ["Class 1", "class 2", "CLASS III", "Cl. 4"])],
+        [
+            ("Class Location", "1234"),
+            ("Location", ["Class 1", "class 2 location", "CLASS III", "Cl. 4"]),
+        ],
     )
     def test_location_classes(self, header, cells):
         pipes = beside(header, *cells)

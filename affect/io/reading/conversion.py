@@ -30,7 +30,7 @@ from affect.io.reading.layout import Layout
 
 MARK_NAMES = {POINT: "point", COMMA: "comma"}
 _EITHER_MARK = [Remedy("decimal", name) for name in MARK_NAMES.values()]
-_NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
+_NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 _MOST_NAMED = 5
 
 

@@ -46,9 +46,9 @@ class Gathered:
             with closing(self._grid.rows()) as rows:
                 self.add_rows(data_rows((row for row in rows if row[0] > line), headings))
             return
-        parts: Iterator[Any]
         with closing(self._grid.blocks(line, len(self.cells))) as rows_and_blocks:
-            for kind, parts in groupby(rows_and_blocks, type):
+            runs: Iterator[tuple[type, Iterator[Any]]] = groupby(rows_and_blocks, type)
+            for kind, parts in runs:
                 if kind is Block:
                     for block in parts:
                         self._add_block(block, headings)
