@@ -94,6 +94,7 @@ def command(
         # Whole results double the memory of a large file, and a table needs only the columns.
         if plot is not None or output.kind == "html":
             results.append(result)
+        del result
 
     if output.path is not None and output.kind == "html":
         from affect.report import write_report
