@@ -15,6 +15,7 @@ from shiny import Inputs, module, render, ui
 from shiny.session import require_active_session
 
 import affect
+from affect.app.jobs import on_thread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,7 +106,7 @@ def offer(id: str, name: str | Callable[[], str], prepare: Callable[[], Writer])
         suffix = Path(name() if callable(name) else name).suffix
         notice = ui.notification_show("Writing the file…", duration=None)
         try:
-            yield await asyncio.to_thread(_written, prepare(), suffix)
+            yield await asyncio.wrap_future(on_thread(partial(_written, prepare(), suffix)))
         except affect.InputError as error:
             ui.notification_show(error.problem, duration=None, type="error")
             raise

@@ -1,9 +1,10 @@
 """Long work on a thread, with progress, and never a result for inputs that have since changed."""
 
 import asyncio
+import contextvars
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Generic, TypeVar
 
 from htmltools import Tag
@@ -14,22 +15,62 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 
 _POLL_SECONDS = 0.1
+# Not asyncio's own threads, which it would wait for after Ctrl-C.
+_THREADS = ThreadPoolExecutor(thread_name_prefix="affect-app")
+_UNFINISHED: set[object] = set()
+
+
+def on_thread(work: Callable[[], Result]) -> Future[Result]:
+    """Start some work beside the server, so that the page stays alive."""
+    future = _THREADS.submit(work)
+    _UNFINISHED.add(future)
+    future.add_done_callback(_UNFINISHED.discard)
+    return future
+
+
+def still_working() -> bool:
+    """Whether any work that :func:`on_thread` started has yet to end."""
+    return bool(_UNFINISHED)
 
 
 class _Abandoned(Exception):
     """Raised in a job's progress callback, which is the one place where it can be stopped."""
 
 
-@dataclass
 class _Run(Generic[Result]):
-    future: "asyncio.Future[Result]" = field(init=False)
-    abandoned: threading.Event = field(default_factory=threading.Event)
-    share_done: float | None = None
+    """One run of some work. ``finished`` and ``share_done`` follow it, for outputs to read."""
 
-    def report(self, done: int, total: int) -> None:
+    def __init__(self, work: Callable[[Progress], Result]) -> None:
+        self.abandoned = threading.Event()
+        self.finished = reactive.value(False)
+        self.share_done = reactive.value[float | None](None)
+        self._reported: float | None = None
+        self.future = on_thread(lambda: self._attempt(work))
+        self._watcher = asyncio.create_task(self._watch(), context=contextvars.Context())
+
+    def _attempt(self, work: Callable[[Progress], Result]) -> Result | None:
+        try:
+            return work(self._report)
+        except _Abandoned:
+            # If it were kept, its traceback would keep the library's queue of chunks running.
+            return None
+
+    def _report(self, done: int, total: int) -> None:
         if self.abandoned.is_set():
             raise _Abandoned
-        self.share_done = done / max(total, 1)
+        self._reported = done / max(total, 1)
+
+    async def _watch(self) -> None:
+        # Shiny's invalidate_later would do, but prints a traceback if its timers collide.
+        finished = False
+        while not finished:
+            await asyncio.sleep(_POLL_SECONDS)
+            async with reactive.lock():
+                if self.abandoned.is_set():
+                    return
+                self.finished.set(finished := self.future.done())
+                self.share_done.set(self._reported)
+                await reactive.flush()
 
 
 class Job(Generic[Result]):
@@ -45,13 +86,9 @@ class Job(Generic[Result]):
         @reactive.calc
         def started() -> _Run[Result] | None:
             self._abandon()
-            if (work := plan()) is None:
-                return None
-            self._latest = run = _Run[Result]()
-            run.future = asyncio.get_running_loop().run_in_executor(None, work, run.report)
-            # Nobody will ask an abandoned run for its error, and asyncio would log that.
-            run.future.add_done_callback(lambda done: done.cancelled() or done.exception())
-            return run
+            if (work := plan()) is not None:
+                self._latest = _Run(work)
+            return self._latest
 
         self._started = started
 
@@ -62,20 +99,18 @@ class Job(Generic[Result]):
 
     def progress_bar(self, doing: str) -> Tag | None:
         """A bar that keeps itself up to date while the work runs, and otherwise None."""
-        if (run := self._started()) is None or run.future.done():
+        if (run := self._started()) is None or run.finished():
             return None
-        reactive.invalidate_later(_POLL_SECONDS)
-        bar = ui.tags.progress(value=run.share_done, aria_label=doing)
+        bar = ui.tags.progress(value=run.share_done(), aria_label=doing)
         return ui.div(ui.p(f"{doing}…"), bar, class_="waiting")
 
     def result(self) -> Result:
         """The result, or the work's error. Until there is one, the output that asks is blank."""
         run = self._started()
-        if run is not None and not run.future.done():
-            reactive.invalidate_later(_POLL_SECONDS)
-        req(run is not None and run.future.done())
-        assert run is not None
-        return run.future.result()
+        result = run.future.result() if run is not None and run.finished() else None
+        req(result is not None)
+        assert result is not None
+        return result
 
     def _abandon(self) -> None:
         if self._latest is not None:

@@ -4,7 +4,9 @@ import errno
 import os
 import signal
 import socket
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import uvicorn
 
@@ -26,7 +28,7 @@ def serve(port: int, on_ready: Callable[[str], None]) -> None:
     on_ready
         Called with the page's address, once a browser can ask for it.
     """
-    with _listen(port) as listener:
+    with _listen(port) as listener, _own_temporary_folder():
         host, port = listener.getsockname()
         config = uvicorn.Config(
             OwnPageOnly(new_app(), port),
@@ -48,6 +50,18 @@ def serve(port: int, on_ready: Callable[[str], None]) -> None:
         finally:
             for number, handler in previous.items():
                 signal.signal(number, handler)
+
+
+@contextmanager
+def _own_temporary_folder() -> Iterator[None]:
+    """Gather the process's temporary files, so that a download cut short leaves none behind."""
+    previous = tempfile.tempdir
+    with tempfile.TemporaryDirectory(prefix="affect-", ignore_cleanup_errors=True) as folder:
+        tempfile.tempdir = folder
+        try:
+            yield
+        finally:
+            tempfile.tempdir = previous
 
 
 def _listen(port: int) -> socket.socket:

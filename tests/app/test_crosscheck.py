@@ -17,7 +17,7 @@ def test_a_run_shows_progress_can_be_stopped_and_gives_the_librarys_verdict(app)
     app.tab("Cross-check")
     app.has("#crosscheck :is(progress, .verdict.agree)")
 
-    # This would take many minutes, so it is sure to be caught in progress.
+    # This is hundreds of chunks of work, so it is caught in progress.
     app["#crosscheck-example"].select_option("hse-584")
     app["#crosscheck-model"].select_option("stages")
     app.shows("#crosscheck-commands", "--example hse-584 --model stages")

@@ -119,14 +119,15 @@ def test_uploads_have_a_stated_limit_and_leave_no_file(app, server):
 
 def test_ctrl_c_stops_it_cleanly_even_in_a_long_run(open_app, own_server):
     app = open_app(own_server)
-    app["#crosscheck-example"].select_option("hse-584", force=True)
-    app["#crosscheck-model"].select_option("stages", force=True)
     app.tab("Cross-check")
+    # At this precision, even the chunk that is under way takes minutes.
+    app.type("#crosscheck-rtol", "0.00001")
+    app.shows("#crosscheck-plot", "Press Run")
     app["#crosscheck-run"].click()
     app.has("#crosscheck progress")
     own_server.process.send_signal(signal.SIGINT)
     app.has("#stopped")
-    assert own_server.process.wait(120) == 0
+    assert own_server.process.wait(30) == 0
     assert own_server.log.read_text().splitlines()[1:] == ["Stopped."]
     assert list(own_server.temporary.iterdir()) == []
 

@@ -1,5 +1,7 @@
 """``affect app``: the main jobs in a browser."""
 
+import os
+import sys
 import threading
 import webbrowser
 from typing import Annotated
@@ -29,6 +31,7 @@ def command(
     `affect app --port 8000 --no-browser`
     """
     require("shiny", extra="app")
+    from affect.app.jobs import still_working
     from affect.app.server import serve
 
     def announce(address: str) -> None:
@@ -40,4 +43,8 @@ def command(
 
     serve(port, announce)
     say("Stopped.")
+    if still_working():
+        # Python would wait for the work's threads, which cannot be interrupted, to no purpose.
+        sys.stderr.flush()
+        os._exit(DONE)
     return DONE
