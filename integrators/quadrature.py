@@ -21,7 +21,7 @@ _VALUES_PER_CALL = 16_000
 _ROUNDING = 4 * float(np.finfo(float).eps)
 # An integrand that is zero at every node is searched on this many intervals before giving up.
 _SEARCH_INTERVALS = 32
-_SCALARS = (float, int)
+_SCALARS = frozenset((float, int, np.float64))
 
 
 class Status(IntEnum):
@@ -125,21 +125,24 @@ def integrate(
         raise ValueError(f"rtol must be 0 or more, not {rtol}")
     shape, (floor, *flat) = _flatten([atol, lower, *breakpoints, upper, *args])
     edges, extra = flat[: len(breakpoints) + 2], flat[len(breakpoints) + 2 :]
-    if np.count_nonzero(abs(edges[0]) + abs(edges[-1]) == math.inf):
+    infinite = abs(edges[0]) + abs(edges[-1]) == math.inf
+    if np.any(infinite) if shape else infinite:
         integrand, edges, extra = _with_finite_limits(integrand, edges, extra)
 
     rule = clenshaw_curtis(points) if closed else gauss_kronrod(points)
     batch = _Batch(integrand, extra, rule, math.prod(shape))
-    value, error, status = batch.solve(edges, rtol, floor, max_intervals)
-    return Integral(value.reshape(shape)[()], error.reshape(shape)[()], status.reshape(shape)[()])
+    found: Sequence[Any] = batch.solve(edges, rtol, floor, max_intervals)
+    if found[0].shape != shape:
+        found = [item.reshape(shape)[()] for item in found]
+    return Integral(*found)
 
 
 def _flatten(items: list[Any]) -> tuple[tuple[int, ...], list[Any]]:
     """The batch's shape, and one entry per integral. Scalars stay scalar, to be worked on once."""
-    items = [item if isinstance(item, _SCALARS) else np.asarray(item)[()] for item in items]
-    shapes = {item.shape for item in items if isinstance(item, np.ndarray)}
-    if not shapes:
+    if _SCALARS.issuperset(map(type, items)):
         return (), items
+    items = [item if isinstance(item, float | int) else np.asarray(item)[()] for item in items]
+    shapes = {item.shape for item in items if isinstance(item, np.ndarray)}
     shape = np.broadcast_shapes(*shapes)
     return shape, [
         np.broadcast_to(item, shape).ravel() if isinstance(item, np.ndarray) else item
@@ -200,10 +203,13 @@ class _Batch:
         start, width = edges[0], edges[1] - edges[0]
         value, own_error, inner_error = self._apply_rule(None, start, width)
         error = own_error + inner_error
-        status = np.zeros(self.size, np.int8)
-        done = error < np.maximum(atol, rtol * np.abs(value))
-        if np.count_nonzero(done) < self.size:
+        status = np.zeros(error.shape, np.int8)[()]
+        done = error < np.maximum(atol, rtol * abs(value))
+        if done is not np.True_ and np.count_nonzero(done) < self.size:
             rest = np.flatnonzero(~done)
+            value, error = np.atleast_1d(value, error)
+            own_error, inner_error = np.atleast_1d(own_error, inner_error)
+            status = np.atleast_1d(status)
             spans = (np.full(rest.size, _take(item, rest), float) for item in (start, width))
             intervals = _Intervals(
                 rest, next(spans), next(spans), value[rest], own_error[rest], inner_error[rest]
@@ -239,7 +245,8 @@ class _Batch:
             chunk = slice(first, first + step)
             rows = chunk if owner is None else owner[chunk]
             x = _take(start, chunk) + _take(width, chunk) * nodes
-            result = self.integrand(x, *[_take(arg, rows) for arg in self.args])
+            args = [arg[rows] if isinstance(arg, np.ndarray) else arg for arg in self.args]
+            result = self.integrand(x, *args)
             # Contiguous dot products: a matrix product would round by position in the batch.
             values = np.empty((min(step, count - first), 1, len(nodes)))
             by_node = values[:, 0].T
@@ -249,9 +256,11 @@ class _Batch:
                 result = result.value
             by_node[...] = result
             np.vecdot(values, weights, out=sums[chunk])
-        magnitude, span = np.abs(sums), abs(width)
-        error = np.maximum(magnitude[:, 1], magnitude[:, 2]) + _ROUNDING * magnitude[:, 0]
-        return sums[:, 0] * width, error * span, inner_error * span
+        # A lone integral goes on in scalars, on which NumPy is several times quicker.
+        each = 0 if owner is None and count == 1 else slice(None)
+        total, span = sums[each, 0], abs(width)
+        error = np.maximum(abs(sums[each, 1]), abs(sums[each, 2])) + _ROUNDING * abs(total)
+        return total * width, error * span, inner_error[each] * span
 
     def _refine(
         self, live: _Intervals, rtol: float, atol: Any, max_intervals: int

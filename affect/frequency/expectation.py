@@ -76,6 +76,8 @@ class Term(NamedTuple):
 
 def select(distribution: Distribution, rows: Any) -> Distribution:
     """The members of a batch of distributions that go with some rows."""
+    if not distribution.batch_shape:
+        return distribution
     return distribution.map_arrays(lambda parameter: parameter[rows])
 
 

@@ -82,6 +82,8 @@ def is_band(column: str) -> bool:
 
 def checked_hole_sizes(hole_sizes_mm: object) -> tuple[float, ...]:
     """Hole diameters as plain numbers, if they are finite, above 0 and increasing."""
+    if isinstance(hole_sizes_mm, tuple) and not hole_sizes_mm:
+        return ()
     given: list[Any] = [hole_sizes_mm]
     if isinstance(hole_sizes_mm, Iterable) and not isinstance(hole_sizes_mm, str | bytes):
         given = list(hole_sizes_mm)

@@ -219,7 +219,7 @@ def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
     # Near collapse only ln sec varies, and it tends to the logit less ln(collapse / ratio).
     at_collapse = pipe.toughness / (collapse * np.square(ratio * membrane_compliance(collapse)))
     logit = np.minimum(at_collapse + np.log(collapse / ratio), _MAX_LOGIT)
-    moving: BoolArray | bool = True
+    moving: BoolArray | np.bool_ = np.True_
     for _ in range(_MAX_NEWTON_STEPS):
         # The shortfall from collapse is kept apart from the depth, which cannot resolve it.
         odds = np.exp(logit)
@@ -237,7 +237,8 @@ def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
         step /= np.sqrt(1 + step * step / (4 + logit * logit))
         logit = logit - step * moving
         moving = moving & (abs(step) > 1e-6) & ((logit < _MAX_LOGIT) | (step > 0))
-        if not np.count_nonzero(moving):
+        # A single pipe skips the reduction, which is slow on a scalar.
+        if not (moving.any() if moving.ndim else moving):
             break
     return np.where(moving, np.nan, collapse / (1 + np.exp(-logit)))[()]
 
