@@ -120,9 +120,10 @@ def test_uploads_have_a_stated_limit_and_leave_no_file(app, server):
 def test_ctrl_c_stops_it_cleanly_even_in_a_long_run(open_app, own_server):
     app = open_app(own_server)
     app.tab("Cross-check")
-    # At this precision, even the chunk that is under way takes minutes.
-    app.type("#crosscheck-rtol", "0.00001")
-    app.shows("#crosscheck-plot", "Press Run")
+    # At this precision, the chunks that are queued would take many minutes.
+    app["#crosscheck-example"].select_option("hse-584")
+    app.type("#crosscheck-rtol", "0.0001")
+    app.shows("#crosscheck-commands", "--example hse-584 --rtol 0.0001")
     app["#crosscheck-run"].click()
     app.has("#crosscheck progress")
     own_server.process.send_signal(signal.SIGINT)
