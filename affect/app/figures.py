@@ -139,8 +139,9 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
 
     @reactive.calc
     def overlay() -> affect.Overlay | None:
-        upload = chart()
-        return upload and affect.overlay_figure(figure(), upload.open(), **settings())
+        if (upload := chart()) is None:
+            return None
+        return affect.overlay_figure(figure(), upload.open(), **settings())
 
     def drawn() -> "Figure":
         laid = overlay()
