@@ -6,7 +6,18 @@ from typing import Literal, NamedTuple
 from affect.common.errors import InputError, unknown
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
-Kind = Literal["pipes", "hse", "records", "failures", "cloud", "grid", "settings", "route"]
+Kind = Literal[
+    "pipes",
+    "hse",
+    "records",
+    "failures",
+    "cloud",
+    "grid",
+    "settings",
+    "route",
+    "people",
+    "wind-rose",
+]
 
 
 class Entry(NamedTuple):
@@ -60,8 +71,8 @@ EXAMPLES = {
         "A made-up gas pipeline, as GeoJSON",
         "This route and its village are synthetic: made up, and placed in the open sea.",
     ),
-    "synthetic-village": Entry("route", "route", "Made-up people beside that pipeline"),
-    "synthetic-wind-rose": Entry("route", "route", "A made-up wind rose, for a toxic cloud"),
+    "synthetic-village": Entry("people", "route", "Made-up people beside that pipeline"),
+    "synthetic-wind-rose": Entry("wind-rose", "route", "A made-up wind rose, for a toxic cloud"),
     "route-criteria": Entry("settings", "route", "Recalled lines for the F-N plot, to edit"),
     "thesis-building": Entry("settings", "shelter", "The thesis's reference building, to edit"),
     "zone-settings": Entry(

@@ -13,8 +13,8 @@ HOLE_LABELS = {"rupture": "rupture", "large": "large hole", "small": "small hole
 
 _FLUXES = {
     "fireball_kw_m2": "Fireball",
-    "jet_downwind_kw_m2": "Jet, downwind",
-    "jet_upwind_kw_m2": "Jet, upwind",
+    "jet_fire_downwind_kw_m2": "Jet, downwind",
+    "jet_fire_upwind_kw_m2": "Jet, upwind",
 }
 _SCENARIOS = {"fireball": "Fireball, then jet", "jet-fire": "Jet alone"}
 
@@ -44,7 +44,7 @@ def plot_fire(
     row = one_row(result.log, row)
     result.release(hole, row=row)  # Refuse an unknown hole before anything is drawn.
     if title is None:
-        fluid = str(np.ravel(result.fluid)[row]).capitalize()
+        fluid = str(np.ravel(result.fuel)[row]).capitalize()
         title = f"{fluid} fire: {pipe_sizes(result.pipe.ravel()[row])}"
     figure, (flow, flux, harm) = new_figure(1, 3, size_in=(13, 4.8), title=title)
     figure.supxlabel(plain(f"Basis: {result.basis}"), fontsize=9, color=MUTED)

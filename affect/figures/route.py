@@ -18,7 +18,9 @@ _LINE = "#b2182b"
 _POINTS, _DECADES = 1500, 6
 
 
-def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = "") -> Figure:
+def plot_fn(
+    results: RouteResult | Mapping[str, RouteResult], *, title: str | None = None
+) -> Figure:
     """Plot the F-N curve of the whole route, and of each criterion's worst window with its line.
 
     Parameters
@@ -49,7 +51,7 @@ def plot_fn(results: RouteResult | Mapping[str, RouteResult], *, title: str = ""
     rows, columns = -(-count // 3), min(count, 3)
     size_in = (max(3.9 * columns, 6), 0.8 + 3.7 * rows)
     figure, panels = new_figure(
-        rows, columns, size_in=size_in, title=title, sharex=True, sharey=True
+        rows, columns, size_in=size_in, title=title or "", sharex=True, sharey=True
     )
     greatest = max(result.society.events.n.max(initial=0) for result in named.values())
     least_n = 1.0 if greatest >= 5 or not greatest else 10 ** np.floor(np.log10(greatest) - 1)
@@ -102,7 +104,7 @@ def _draw_criterion(
     )
 
 
-def plot_route_profile(result: RouteResult, *, title: str = "") -> Figure:
+def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figure:
     """Plot the risk along the chainage, with the worst window shaded.
 
     The panels are the individual risk above the pipe and, if there are people, the loss of life
@@ -125,7 +127,9 @@ def plot_route_profile(result: RouteResult, *, title: str = "") -> Figure:
     chainage_km = profile["chainage_km"]
     has_people = result.people is not None
     count = 1 + has_people + (has_people and bool(result.criteria))
-    figure, panels = new_figure(count, size_in=(11.7, 0.9 + 1.75 * count), title=title, sharex=True)
+    figure, panels = new_figure(
+        count, size_in=(11.7, 0.9 + 1.75 * count), title=title or "", sharex=True
+    )
     extents_km = result.route.legs.extents_m() / 1000
     # A curve is broken at each gap, and where another line starts.
     breaks_km = [*extents_km[1:, 0], *(gap.chainage_m / 1000 for gap in result.route.gaps)]

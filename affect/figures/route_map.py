@@ -29,7 +29,7 @@ _CLOSE_MARGIN_M = 400.0
 _LABELS, _LABELLED_PEOPLE = 5, 20
 
 
-def plot_route_map(result: RouteResult, *, title: str = "") -> Figure:
+def plot_route_map(result: RouteResult, *, title: str | None = None) -> Figure:
     """Draw a route with its chainage, people and individual risk contours, north up.
 
     Parameters
@@ -56,7 +56,7 @@ def plot_route_map(result: RouteResult, *, title: str = "") -> Figure:
         if np.ptp(close, axis=0).max() < 0.6 * np.ptp(whole, axis=0).max():
             frames.append(close)
 
-    figure, panels, frames = _laid_out(frames, title)
+    figure, panels, frames = _laid_out(frames, title or "")
     for axes, frame in zip(panels, frames, strict=True):
         handles = _draw_ground(axes, result, frame)
         handles += _draw_pipe(axes, result, window, frame)

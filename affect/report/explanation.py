@@ -20,7 +20,7 @@ def write_explanation(
     explanation: Explanation,
     path: AnyPath,
     *,
-    title: str = "Calculation sheet",
+    title: str | None = None,
     notes: Iterable[str] = (),
     draws: int = 0,
     seed: int = 0,
@@ -55,7 +55,7 @@ def write_explanation(
     write_template(
         "explanation.html",
         path,
-        title=title,
+        title=title or "Calculation sheet",
         explanation=explanation,
         place=None if table is None else result.pipe.ravel().place(0),
         picture=base64.b64encode(picture).decode("ascii"),

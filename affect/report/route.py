@@ -28,7 +28,7 @@ def write_route_report(
     path: AnyPath,
     *,
     title: str | None = None,
-    notes: Iterable[str] | None = None,
+    notes: Iterable[str] = (),
 ) -> None:
     """Write one HTML file with a route's map, curves, inputs and limits. It needs no network.
 
@@ -38,10 +38,8 @@ def write_route_report(
         From :func:`route_risk`.
     path
         The file appears whole or not at all, and never replaces the route or its people.
-    title
-        The heading.
-    notes
-        The notes to list, by default ``result.notes``.
+    title, notes
+        A heading, and sentences of your own to add to the notes.
     """
     check_result(result, RouteResult, "route_risk")
     check_destination(path, inputs=result.files)
@@ -57,6 +55,7 @@ def write_route_report(
     if not result.log.refused.any():
         del segments["notes"]
     contours = result.contours()
+    own_notes = [notes] if isinstance(notes, str) else notes
     settings = {"Zones and event tree": result.settings, "Fire model": result.fire_settings}
     write_template(
         "route.html",
@@ -67,7 +66,7 @@ def write_route_report(
         pictures={
             k: base64.b64encode(render(v, "png", dpi=150)).decode() for k, v in pictures.items()
         },
-        notes=list(dict.fromkeys(result.notes if notes is None else notes)),
+        notes=list(dict.fromkeys([*own_notes, *result.notes])),
         refusals=refusals[:_MAX_REFUSALS],
         refused=len(refusals),
         contours=contours,

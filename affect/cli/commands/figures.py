@@ -44,7 +44,8 @@ class Against(OptionGroup):
         str | None, _against_option("UNIT", 'Of its y values, such as "per 1000 km yr".')
     ] = None
     tolerance: Annotated[
-        float | None, _against_option("NUMBER", "Exit 1 if a point is further off; by default 10%.")
+        float | None,
+        _against_option("FRACTION", "Exit 1 if a point is further off; by default 10%."),
     ] = None
     sheet: Annotated[str | None, _against_option("NAME", "Which sheet of a workbook.")] = None
     encoding: Annotated[str | None, _against_option("NAME", "Such as utf-8 or cp1252.")] = None
@@ -67,7 +68,7 @@ def command(
     ids: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[ID]...",
+            metavar="ID",
             help="Figures (5.1, A.77) or chapters (8, A, ukopa). By default, all.",
         ),
     ] = None,

@@ -38,7 +38,12 @@ class Files(OptionGroup):
     ] = None
     harm_tables: Annotated[
         Path | None,
-        option(OUTPUT_PANEL, "FILE", "Write harm, for 'affect zones --harm'.", writable=True),
+        option(
+            OUTPUT_PANEL,
+            "FILE",
+            "Write harm against distance, for --harm in zones or route.",
+            writable=True,
+        ),
     ] = None
     plot: PlotFile = None
     plot_row: PlotRow = None

@@ -36,10 +36,15 @@ class Method(OptionGroup):
         Path | None, option(_CRITERIA_PANEL, "FILE", "Like 'affect examples route-criteria'.")
     ] = None
     window: Annotated[
-        str | None, option(_CRITERIA_PANEL, "M", "The sliding window: 500 or 1.6km. Lines scale.")
+        str | None,
+        option(
+            _CRITERIA_PANEL,
+            "M",
+            "The window's length, to which the criteria are scaled: 500 or 1.6km.",
+        ),
     ] = None
     day_share: Annotated[
-        str | None, option(PEOPLE_PANEL, "SHARE", "The share of the time that is day: 0.8.")
+        str | None, option(PEOPLE_PANEL, "FRACTION", "The share of time that is day: 0.8 or 80%.")
     ] = None
     outdoors: Annotated[
         str | None, option(PEOPLE_PANEL, "DAY,NIGHT", "The shares who are outdoors: 0.1,0.01.")
@@ -76,7 +81,6 @@ class Method(OptionGroup):
 class Files(OptionGroup):
     """The outputs beside the main table."""
 
-    report: Annotated[Path | None, _file("Write a .html page: map, curves and inputs.")] = None
     fn: Annotated[Path | None, _file("Write the F-N curves.")] = None
     profile: Annotated[Path | None, _file("Write the risk along the chainage.")] = None
     segments: Annotated[Path | None, _file("Write each segment's result.")] = None
@@ -89,8 +93,6 @@ class Files(OptionGroup):
             Output(path=path)
         if self.contours is not None:
             format_of(self.contours, CONTOUR_FORMATS)
-        if self.report is not None:
-            format_of(self.report, {".html": "html", ".htm": "html"})
 
 
 def command(
@@ -105,9 +107,10 @@ def command(
     """Loss of life, the F-N curve and risk contours along a route.
 
     Each line of ROUTE is a segment, with the columns of a table of pipes. With no `--harm` or
-    `--cloud` the harm is the fire model's, which is not MISHAP or HSE's advice.
+    `--cloud` the harm is the fire model's, which is not MISHAP or HSE's advice. An .html output
+    is a full report, with the map and the curves.
 
-    `affect route --example --report route.html`
+    `affect route --example synthetic-route -o route.html`
     """
     # Only a bare file name is known to be an input, and these may have FOR= before them.
     for path in filter(None, (output.path, *vars(files).values())):
@@ -127,15 +130,16 @@ def command(
     with progress_bar("Computing") as progress:
         rates = frequencies.choose(settings)
         result = route_risk(route, people, rates, progress=progress, **options)
-    notes = [*source.notes(), *frequencies.notes(), *result.notes]
+    own_notes = [*source.notes(), *frequencies.notes()]
+    notes = [*own_notes, *result.notes]
     refusals = [f"Refused: {with_options(reason)}" for reason in result.refusals]
-    if output.kind == "html":
-        _write_report(result, output.path, notes)
+    if output.kind == "html" and output.path is not None:
+        _write_report(result, output.path, own_notes)
     else:
         output.write(result.columns(), notes=[*notes, *refusals[:1000]])
     _write_files(result, files, notes)
     say_notes(notes)
-    say_first(refusals, len(refusals), "The report lists more.")
+    say_first(refusals, len(refusals), "A report (-o FILE.html) lists more.")
     return DONE if result.status == "ok" else PARTLY_DONE
 
 
@@ -160,19 +164,17 @@ def _write_files(result: RouteResult, files: Files, notes: list[str]) -> None:
         from affect.figures.route_map import plot_route_map
 
         save_plot(plot_route_map(result), files.map)
-    _write_report(result, files.report, notes)
 
 
 def _find_contours(result: RouteResult) -> None:
-    """Under a progress bar. The result keeps them for whatever needs them next."""
+    """Find the risk contours under a progress bar. The result keeps them for later use."""
     with progress_bar("Contouring") as progress:
         result.contours(progress=progress)
 
 
-def _write_report(result: RouteResult, path: Path | None, notes: list[str]) -> None:
-    if path is not None:
-        from affect.report.route import write_route_report
+def _write_report(result: RouteResult, path: Path, notes: list[str]) -> None:
+    from affect.report.route import write_route_report
 
-        _find_contours(result)
-        write_route_report(result, path, notes=map(with_options, notes))
-        say(f"Wrote {path}")
+    _find_contours(result)
+    write_route_report(result, path, notes=map(with_options, notes))
+    say(f"Wrote {path}")

@@ -11,7 +11,7 @@ import typer
 
 from affect.cli.clouds import Surroundings
 from affect.cli.groups import OptionGroup, option
-from affect.cli.inputs import PIPE_PANEL, READING_PANEL, PipeOptions
+from affect.cli.inputs import PIPE_PANEL, READING_PANEL, PipeOptions, choose_source
 from affect.common.errors import InputError, Message, Remedy, message_of
 from affect.examples.catalogue import example_notes
 from affect.examples.files import example_path
@@ -22,9 +22,17 @@ from affect.risk.route import People, Route, cloud_footprint
 
 PEOPLE_PANEL, CLOUD_PANEL = "People", "A toxic cloud, in place of --harm"
 
-_ROUTE, _VILLAGE = "synthetic-route", "synthetic-village"
+_VILLAGE = "synthetic-village"
 _PEOPLE_ARGUMENTS = {"columns": "people_column", "crs": "people_crs", "layer": "people_layer"}
 _reading, _people = partial(option, READING_PANEL), partial(option, PEOPLE_PANEL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentOptions(PipeOptions):
+    """A route takes no length or years, so its help does not offer them."""
+
+    length: Annotated[str | None, typer.Option(hidden=True)] = None
+    years: Annotated[str | None, typer.Option(hidden=True)] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +44,10 @@ class RouteInput(OptionGroup):
         typer.Argument(metavar="ROUTE", help="Lines in GeoJSON, GeoPackage, a shapefile or KML."),
     ] = None
     example: Annotated[
-        bool, typer.Option("--example", help="In place of ROUTE, a made-up one with a village.")
-    ] = False
-    options: PipeOptions
+        str | None,
+        typer.Option(metavar="NAME", help="In place of ROUTE: synthetic-route, with its village."),
+    ] = None
+    options: SegmentOptions
     fluid: Annotated[
         str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
     ] = None
@@ -69,16 +78,11 @@ class RouteInput(OptionGroup):
     ] = None
 
     def __post_init__(self) -> None:
-        # Other commands take the example's name, so it may be typed here too.
-        if self.example and self.file not in (None, _ROUTE):
+        if self._path() is None:
             raise InputError(
-                f"both {self.file} and --example were given: leave one out",
-                kind="conflict",
-                field="example",
-            )
-        if not self.example and self.file is None:
-            raise InputError(
-                "no route was given: give a ROUTE, or --example", kind="missing", field="file"
+                "no route was given: give a ROUTE, or --example synthetic-route",
+                kind="missing",
+                field="file",
             )
         if self.options.length is not None or self.options.years is not None:
             raise InputError(
@@ -91,9 +95,12 @@ class RouteInput(OptionGroup):
         if reading and self.people is None:
             raise InputError("name the people's file with --people", kind="missing", field="people")
 
+    def _path(self) -> str | None:
+        return choose_source(self.file, self.example, ("route",))
+
     def route(self, *, rates: bool) -> Route:
         return read_route(
-            example_path(_ROUTE) if self.example else str(self.file),
+            str(self._path()),
             fill=self.options.values(),
             rates=rates,
             crs=self.crs,
@@ -121,7 +128,7 @@ class RouteInput(OptionGroup):
         return people
 
     def notes(self) -> list[str]:
-        return example_notes(_ROUTE if self.example else None)
+        return example_notes(self.example)
 
 
 def _for_people(problem: InputError | str) -> Message:
@@ -146,7 +153,7 @@ class CloudOptions(OptionGroup):
         ),
     ] = None
     mirror: Annotated[
-        bool, option(CLOUD_PANEL, None, "The grid is half of a symmetric cloud.", "--mirror")
+        bool, option(CLOUD_PANEL, None, "The grid is one half of a symmetric cloud.", "--mirror")
     ] = False
     wind_rose: Annotated[
         str | None, option(CLOUD_PANEL, "FILE", "A table of from_deg and probability.")
@@ -193,7 +200,7 @@ class CloudOptions(OptionGroup):
 
 @contextmanager
 def _without_remedies() -> Iterator[None]:
-    """The options for reading are the route's, and would not mend these tables."""
+    """Drop an error's remedies: --column and the like read the route, not a cloud or a rose."""
     try:
         yield
     except InputError as error:

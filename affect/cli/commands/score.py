@@ -46,7 +46,14 @@ def command(
     output: Output,
     model: Annotated[
         list[str] | None,
-        option(MODEL_PANEL, "NAME", "As for compare. Repeat it for several.", "--model", "-m"),
+        option(
+            MODEL_PANEL,
+            "NAME",
+            "A name from 'affect models', or a TOML file. Repeat it for several; "
+            "'stages' means all six.",
+            "--model",
+            "-m",
+        ),
     ] = None,
     by: Annotated[
         str | None, _output_option("COLUMN", "Also score each group: a column, or diameter-band.")
@@ -60,7 +67,7 @@ def command(
     edges: Annotated[
         str | None,
         typer.Option(
-            metavar="LIST",
+            metavar="A,B,C",
             help=f"Between those bands; by default {','.join(map(str, BAND_EDGES))}.",
             rich_help_panel=OUTPUT_PANEL,
         ),

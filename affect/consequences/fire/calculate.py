@@ -146,7 +146,7 @@ def fires_of(
     refused = np.ravel(log.refused)
     kept = [{} if out else by_hole for out, by_hole in zip(refused, releases, strict=True)]
     return FireResult(
-        pipe=pipe, fluid=fuels[()], settings=settings, log=log, _hole_mm=holes, _releases=kept
+        pipe=pipe, fuel=fuels[()], settings=settings, log=log, _hole_mm=holes, _releases=kept
     )
 
 

@@ -45,8 +45,8 @@ _FIGURES: dict[str, Callable[[Release], float]] = {
     "fraction_radiated": lambda one: one.flames["day"].fraction_radiated,
     "fireball_dangerous_dose_m": lambda one: one.furthest_m("fireball", "outdoors"),
     "fireball_house_ignition_m": lambda one: one.furthest_m("fireball", "piloted"),
-    "jet_dangerous_dose_m": lambda one: one.furthest_m("jet-fire", "outdoors"),
-    "jet_house_ignition_m": lambda one: one.furthest_m("jet-fire", "piloted"),
+    "jet_fire_dangerous_dose_m": lambda one: one.furthest_m("jet-fire", "outdoors"),
+    "jet_fire_house_ignition_m": lambda one: one.furthest_m("jet-fire", "piloted"),
 }
 
 
@@ -67,8 +67,8 @@ class FireResult(LoggedResult):
     ----------
     pipe
         The pipes.
-    fluid
-        The standard name of what each pipe carries.
+    fuel
+        The standard name of each pipe's ``fluid``, such as natural gas for NG.
     settings
         The :class:`FireSettings` that were used.
     log
@@ -76,7 +76,7 @@ class FireResult(LoggedResult):
     """
 
     pipe: Pipe
-    fluid: TextArray
+    fuel: TextArray
     settings: FireSettings
     log: RowLog
     _hole_mm: Mapping[str, FloatArray]
@@ -115,11 +115,13 @@ class FireResult(LoggedResult):
         "fireball_house_ignition_m",
         "The furthest that a fireball, then its jet, lights a house from a spark.",
     )
-    jet_dangerous_dose_m = _figure(
-        "jet_dangerous_dose_m", "The furthest that the jet fire alone harms someone outdoors."
+    jet_fire_dangerous_dose_m = _figure(
+        "jet_fire_dangerous_dose_m",
+        "The furthest that the jet fire alone harms someone outdoors.",
     )
-    jet_house_ignition_m = _figure(
-        "jet_house_ignition_m", "The furthest that the jet fire alone lights a house from a spark."
+    jet_fire_house_ignition_m = _figure(
+        "jet_fire_house_ignition_m",
+        "The furthest that the jet fire alone lights a house from a spark.",
     )
 
     @property
@@ -135,7 +137,7 @@ class FireResult(LoggedResult):
     @property
     def is_experimental(self) -> BoolArray:
         """Which pipes carry a fluid other than natural gas."""
-        return (np.asarray(self.fluid, object) != NATURAL_GAS.name) & ~self.log.refused
+        return (np.asarray(self.fuel, object) != NATURAL_GAS.name) & ~self.log.refused
 
     def release(self, hole: str = "rupture", *, row: int | None = None) -> Release:
         """Get the intermediate results for one break in one pipe.
@@ -315,9 +317,9 @@ class FireResult(LoggedResult):
                 flame = one.flames["day"]
                 yield {"row": at, "hole": hole, "distance_m": at_m} | {
                     "fireball_kw_m2": one.fireball.flux_kw_m2(at_m, air),
-                    "jet_downwind_kw_m2": flame.flux_kw_m2(at_m, 0.0, air, jet),
-                    "jet_crosswind_kw_m2": flame.flux_kw_m2(0.0, at_m, air, jet),
-                    "jet_upwind_kw_m2": flame.flux_kw_m2(-at_m, 0.0, air, jet),
+                    "jet_fire_downwind_kw_m2": flame.flux_kw_m2(at_m, 0.0, air, jet),
+                    "jet_fire_crosswind_kw_m2": flame.flux_kw_m2(0.0, at_m, air, jet),
+                    "jet_fire_upwind_kw_m2": flame.flux_kw_m2(-at_m, 0.0, air, jet),
                 }
 
         return self._table(parts(), named=named)
@@ -325,7 +327,7 @@ class FireResult(LoggedResult):
     def result_columns(self) -> Columns:
         """The columns that the calculation adds to the input. They are for a rupture."""
         values = {
-            "fuel": np.asarray(self.fluid, object),
+            "fuel": np.asarray(self.fuel, object),
             "phase": np.asarray(self.phase, object),
             **{name: getattr(self, name) for name in _FIGURES},
             "basis": np.array(self.basis, object),
@@ -362,7 +364,7 @@ class FireResult(LoggedResult):
     def _harm_note(self, row: int) -> str:
         """A note that names the pipe behind a harm table, lest the table be used for another."""
         pipe = self.pipe
-        fields = (self.fluid, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg, pipe.location)
+        fields = (self.fuel, pipe.diameter_mm, pipe.wall_mm, pipe.pressure_barg, pipe.location)
         fuel, diameter, wall, pressure, location = (np.asarray(each).flat[row] for each in fields)
         sizes = f"{diameter:g} x {wall:g} mm at {pressure:g} barg, {location}"
         note = f"The harm is for {fuel} in {sizes}, from the {_BASIS}."
