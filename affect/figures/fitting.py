@@ -185,7 +185,7 @@ def _tail_plot(
 
 
 def _fitted(fit: FitResult, field: str) -> list[Candidate]:
-    """In an order that does not depend on the data, so that legends agree."""
+    """The candidates that could be fitted, in a fixed order so that legends agree."""
     fitted = [candidate for candidate in fit.candidates[field] if not candidate.failure]
     return sorted(fitted, key=lambda one: (one.recipe.censored_below or 0, str(one.recipe)))
 

@@ -148,7 +148,7 @@ class _Integrals:
     def _over_depth(
         self, kink_mm: Floats, certain: FloatArray, rows: Any, args: tuple[Any, ...], rtol: float
     ) -> Integral:
-        """Gouges up to the kink need a dent to fail. Those past it are ``certain`` to."""
+        """Integrate over gouges shallower than the kink, and add the deeper, ``certain`` ones."""
         term = Term(self.damage.depth_mm, self._dented_enough, rows, args, self.dent_guard)
         shallow = expectation.up_to_kink(term, kink_mm, rtol=rtol, beside=certain)
         return Integral(shallow.value + certain, shallow.error, shallow.status)

@@ -53,7 +53,7 @@ class Scatter(Settings):
         return _distribution(self.family, mean, self.sd + self.cov * mean)
 
     def about(self, nominal: float) -> Truncated:
-        """That distribution within the bounds."""
+        """The distribution about a nominal value, truncated at its bounds."""
         low = max(self.low, _LEAST_OF_MEAN * self.mean_factor * nominal)
         return Truncated(self.unbounded(nominal), low, self.high)
 

@@ -8,10 +8,9 @@ from collections.abc import Iterable
 from markupsafe import Markup
 
 from affect.common.checks import check_result
-from affect.io.writing import format_of
-from affect.io.writing.atomic import AnyPath, check_destination
+from affect.io.writing.atomic import AnyPath
 from affect.report.mathml import mathml, with_subscripts
-from affect.report.page import write_template
+from affect.report.page import check_page_path, write_template
 from affect.studies.explain import Explanation
 from affect.studies.explain.sheet import Step
 
@@ -47,8 +46,7 @@ def write_explanation(
     check_result(explanation, Explanation, "explain")
     result = explanation.result
     table = None if result.pipe.origin is None else result.pipe.origin.table
-    check_destination(path, inputs=[table.path] if table is not None and table.path else [])
-    format_of(path, {".htm": "html", ".html": "html"})
+    check_page_path(path, inputs=[table.path] if table is not None and table.path else [])
     picture = render(plot_explanation(explanation, draws=draws, seed=seed), "png", dpi=160)
     own_notes = [notes] if isinstance(notes, str) else notes
     every_note = [*own_notes, *(() if table is None else table.notes), *result.log.summary()]

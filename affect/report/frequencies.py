@@ -10,10 +10,9 @@ from affect.common.batches import Progress
 from affect.common.notes_by_model import summaries
 from affect.frequency import FrequencyResult
 from affect.frequency.by_model import Results, by_label
-from affect.io.writing import format_of
-from affect.io.writing.atomic import AnyPath, check_destination
+from affect.io.writing.atomic import AnyPath
 from affect.report import tables, variants
-from affect.report.page import write_template
+from affect.report.page import check_page_path, write_template
 
 
 def write_report(
@@ -51,8 +50,7 @@ def write_report(
     named = by_label(results)
     pipe = next(iter(named.values())).pipe
     table = None if pipe.origin is None else pipe.origin.table
-    check_destination(path, inputs=[table.path] if table is not None and table.path else [])
-    format_of(path, {".htm": "html", ".html": "html"})
+    check_page_path(path, inputs=[table.path] if table is not None and table.path else [])
     logs = {name: result.log.rearranged(np.ravel) for name, result in named.items()}
     columns = tables.result_columns(named)
     own_notes = [notes] if isinstance(notes, str) else notes

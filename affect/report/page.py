@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from affect import __version__
-from affect.io.writing import RESULT_FORMAT, Rows, TableLike, as_rows, atomic_write
-from affect.io.writing.atomic import AnyPath
+from affect.io.writing import RESULT_FORMAT, Rows, TableLike, as_rows, atomic_write, format_of
+from affect.io.writing.atomic import AnyPath, check_destination
 from affect.io.writing.rounding import heading, is_numeric, printable, rounded
 
 MAX_ROWS = 10_000
@@ -35,6 +36,12 @@ class HtmlTable:
             rows=list(zip(*texts, strict=True)),
             size=rows.size if size is None else size,
         )
+
+
+def check_page_path(path: AnyPath, *, inputs: list[Path]) -> None:
+    """Refuse, before the work, a path that is not HTML, cannot be written, or is an input."""
+    check_destination(path, inputs=inputs)
+    format_of(path, {".htm": "html", ".html": "html"})
 
 
 def write_page(table: TableLike, path: AnyPath, *, title: str, notes: Iterable[str] = ()) -> None:

@@ -12,9 +12,9 @@ from affect.common.tabular import Columns
 from affect.figures.files import render
 from affect.figures.route import plot_fn, plot_route_profile
 from affect.figures.route_map import plot_route_map
-from affect.io.writing import as_rows, format_of
-from affect.io.writing.atomic import AnyPath, check_destination
-from affect.report.page import HtmlTable, write_template
+from affect.io.writing import as_rows
+from affect.io.writing.atomic import AnyPath
+from affect.report.page import HtmlTable, check_page_path, write_template
 from affect.risk.route import RouteResult
 from affect.risk.route.result import COUNTED
 from affect.settings import Settings
@@ -42,8 +42,7 @@ def write_route_report(
         A heading, and sentences of your own to add to the notes.
     """
     check_result(result, RouteResult, "route_risk")
-    check_destination(path, inputs=result.files)
-    format_of(path, {".htm": "html", ".html": "html"})
+    check_page_path(path, inputs=result.files)
     people, refusals = result.people, result.refusals
     plots = {"map": plot_route_map, "profile": plot_route_profile}
     pictures = {name: plot(result) for name, plot in plots.items()}

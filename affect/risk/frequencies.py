@@ -37,7 +37,7 @@ RATE_COLUMNS = {size: f"{size}_per_km_yr" for size in (*HOLES, "leak")}
 _MODELS = (Model, PipinModel, str, PathLike)
 _GIVEN = (PipinResult, FrequencyResult, HoleRates, Mapping)
 _HOLE_MM = dict(zip(LEAKS, PIPIN_MODELS["mcpipin"].hole_sizes_mm[1:], strict=True))
-# Far above any pipeline's, so the unit must be another.
+# A rate above this is far beyond any pipeline's, so it must be in another unit.
 _MAX_PER_KM_YR = 1.0
 _FIELDS_THAT_SET_FREQUENCY = (
     *("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j"),

@@ -117,7 +117,7 @@ def command(
 
     title, view = _title(source, comparison), per_incident or None
     notes = [*all_notes(points, logs), *remarks]
-    # First, so that closing the table early, as head does, does not lose it.
+    # Save the plot before printing, so that piping the table to head does not lose it.
     if plot is not None:
         from affect.figures.comparison import plot_comparison
 

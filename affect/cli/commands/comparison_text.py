@@ -72,5 +72,5 @@ def _three_digits(values: Iterable[float]) -> TextArray:
 
 
 def _stacked(name: str) -> str:
-    """A heading wraps only at spaces."""
+    """Turn a long name's first hyphen into a space, at which its heading can wrap."""
     return name.replace("-", " ", 1) if len(name.partition(" ")[0]) > _NUMBER_WIDTH else name

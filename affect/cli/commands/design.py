@@ -23,7 +23,7 @@ from affect.studies.design.calculate import refuse_likely_inches
 from affect.studies.design.result import ANSWER_COLUMNS
 from affect.studies.design.sizing import NOT_MET, THINNEST_MM
 
-# A stand-in for the unknown, which makes no pipe impossible.
+# A value for the field being solved for, at which no pipe is refused as impossible.
 _SOLVERS = {
     "wall": (least_wall, {"wall_mm": THINNEST_MM}),
     "pressure": (greatest_pressure, {"pressure_barg": 0.0}),
@@ -123,7 +123,7 @@ def _unknown(source: PipeInput) -> Literal["wall", "pressure"]:
 
 
 def _without_column(source: PipeInput, unknown: str) -> PipeInput:
-    """The --column options that suit ``affect run`` also name the column that is not read here."""
+    """Drop any --column for the field being solved for, so that the options of ``run`` work."""
     kept = [text for text in source.reading.column or [] if not re.match(rf"{unknown}\w*=", text)]
     return replace(source, reading=replace(source.reading, column=kept))
 

@@ -58,7 +58,7 @@ class Starts(OptionGroup):
 
 @dataclass(frozen=True, kw_only=True)
 class Plans(OptionGroup):
-    """What they do."""
+    """The options that say how people run, wait and shelter."""
 
     plan: Annotated[
         list[str] | None,
@@ -167,7 +167,7 @@ def _follow(grid: CloudGrid, plans: dict[str, Plan], **keywords: Any) -> EscapeR
 
 
 def _offering_mirror(note: str) -> str:
-    """In Python a one-sided grid is mirrored by a method, so its note comes with no remedy."""
+    """Add --mirror to the note on a one-sided grid. In Python the remedy is a method."""
     if message_of(note).field != "y_m":
         return note
     return Message(note, field="y_m", remedies=[Remedy("mirror")])

@@ -19,8 +19,8 @@ from affect.io.writing import atomic_write, stream_table
 def command(
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="An example to copy.")] = None,
     format: Annotated[
-        Literal["table", "csv", "json"] | None,
-        typer.Option(metavar="KIND", help="The list as table, csv or json."),
+        Literal["table", "csv", "json", "parquet"] | None,
+        typer.Option(metavar="KIND", help="The list as table, csv, json or parquet."),
     ] = None,
     path: Annotated[
         Path | None,

@@ -98,7 +98,7 @@ def command(
 
 def _write_ruptures(output: Output, result: FireResult, notes: list[str]) -> None:
     columns = result.result_columns()
-    # A file must say what it is. On screen, the line below the table does.
+    # A file carries the model's caution in its basis column. On screen it goes below the table.
     shown = brief(result.pipe, columns, _SHOWN if output.on_screen else (*_SHOWN, "basis"))
     title = f"The fire after a rupture: {result.basis}"
     output.write(beside_input(result.pipe, columns), title=title, notes=notes, shown=shown)

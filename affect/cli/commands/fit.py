@@ -156,7 +156,7 @@ def command(
     try:
         fit = fit_model(records, name=model_path.stem if model_path else "fitted", **keywords)
     except InputError:
-        # How the file was read may be why.
+        # The notes on how the file was read may explain the error.
         say_notes(notes)
         raise
     notes = list(dict.fromkeys([*notes, *fit.notes]))

@@ -88,7 +88,7 @@ def _is_affect_model(name: str) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Solver(OptionGroup):
-    """How to solve it."""
+    """The options that choose PIPIN's numerical method."""
 
     method: Annotated[
         Literal["sobol", "monte-carlo", "form"],

@@ -50,7 +50,7 @@ def command(
     results = list(in_turn(lambda model, progress: vary(model, progress=progress), chosen))
 
     ratios = [table for result in results for table in _ratios(result)]
-    # A screen has room for the model's name or for the leaks.
+    # A screen has room for the column of model names or that of leaks, but not both.
     names = [name for name in ratios[0] if not name.startswith("leak" if chosen[1:] else "model")]
     logs = {result.base.model.name: result.base.log for result in results}
     notes = _notes(results, as_ratios=output.kind == "table")

@@ -48,7 +48,7 @@ class Line(OptionGroup):
 
 @dataclass(frozen=True, kw_only=True)
 class Development(OptionGroup):
-    """Where it would be, and who would be there."""
+    """A proposed development's distance from the pipe, and its sensitivity level."""
 
     distance: Annotated[
         str | None, option(_DEVELOPMENT_PANEL, "M", "Its distance from the pipe: 120 or 400ft.")
@@ -200,7 +200,7 @@ def _notes(result: ZonesResult, development: Development) -> list[str]:
 def _write_zones(output: Output, result: ZonesResult, place: Development, notes: list[str]) -> None:
     columns = result.result_columns(**place.keywords())
     shown = [*_ZONE_COLUMNS, *(["zone", "advice"] if place.keywords() else ["risk_at_pipe_cpm"])]
-    # A file must say what it is. On screen, the line below the table does.
+    # A file carries the model's caution in its basis column. On screen it goes below the table.
     shown += ["status"] if output.on_screen else ["status", "model", "basis"]
     short, whole = brief(result.pipe, columns, shown), beside_input(result.pipe, columns)
     short = short.select([name for name in short.names if name not in _FREQUENCY_ERRORS])

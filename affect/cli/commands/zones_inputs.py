@@ -183,7 +183,7 @@ class HarmOptions(OptionGroup):
 
 
 def _is_model(source: str) -> bool:
-    """A table that is named "fire" was read before that model existed, and still is."""
+    """Whether --harm names a built-in model. An existing file called "fire" is a table."""
     return source == NATURAL_GAS or (source == FIRE and not _is_file(source))
 
 

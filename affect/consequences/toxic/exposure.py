@@ -80,7 +80,7 @@ class Exposure:
 
     @classmethod
     def joined(cls, parts: Sequence["Exposure"]) -> "Exposure":
-        """One after another, for the same people."""
+        """Join exposures of the same people, in order of time, into one."""
         return cls(
             np.hstack([part.start_s for part in parts]),
             np.hstack([part.duration_s for part in parts]),

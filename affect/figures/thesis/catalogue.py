@@ -150,7 +150,7 @@ class Omission(NamedTuple):
 
     @property
     def figures(self) -> str:
-        """As people write them: 2.4 to 2.6, 7.20."""
+        """The figures' numbers as prose, such as "2.4 to 2.6, 7.20"."""
         return re.sub(r"(\w+)\.(\d+)-", r"\1.\2 to \1.", self.ids.replace(" ", ", "))
 
 

@@ -176,7 +176,7 @@ class UkopaPipe(ThesisFigure):
 
 
 def _tough_pipe(wall_mm: float) -> Pipe:
-    """Thesis Table 8.5."""
+    """The 167 J pipe of the thesis's Table 8.5, with its pressure yet to be set."""
     return Pipe(diameter_mm=610, wall_mm=wall_mm, pressure_barg=0, grade="L450", charpy_j=167)
 
 

@@ -45,7 +45,7 @@ PART_WALL = (Defect(1350, 0.14), Defect(480, 0.54), Defect(20, 0.63))  # Table 4
 
 
 class Level2Diagram(ThesisFigure):
-    """Thesis 3.1.1.6."""
+    """The failure assessment diagram of BS 7910 level 2 (thesis 3.1.1.6)."""
 
     subject = "The failure assessment curve of BS 7910 level 2"
     conditions = "Cut off for L450; a defect below the curve is acceptable"
@@ -62,7 +62,7 @@ class Level2Diagram(ThesisFigure):
 
 
 class TwoDiagrams(Level2Diagram):
-    """Thesis 4.2.2.1."""
+    """The diagrams of BS 7910 level 2 and PD 6493 together (thesis 4.2.2.1)."""
 
     subject = "The failure assessment curves of BS 7910 level 2 and PD 6493"
     conditions = "L450, with no cut-off; NG-18 implies the curve of PD 6493"

@@ -19,7 +19,7 @@ from affect.studies.fleet.diameters import DIAMETER_BANDS_MM
 
 
 class StressShares(ThesisFigure):
-    """Thesis 4.1."""
+    """The membrane and bending shares of the hoop stress (thesis 4.1)."""
 
     subject = "Membrane and bending shares of Lamé's hoop stress at the bore"
     conditions = "610 mm; the shares are the same at any pressure"
@@ -40,7 +40,7 @@ class StressShares(ThesisFigure):
 
 
 class LeakBoundary(ThesisFigure):
-    """Thesis 8.4."""
+    """The boundary between leak and rupture, against wall thickness (thesis 8.4)."""
 
     subject = "Operating stress, and the stress above which a 508 mm defect ruptures"
     conditions = "610 mm, 135 barg, L450; past the crossing the defect only leaks"
@@ -106,7 +106,7 @@ class FailureCounts(ThesisFigure):
 
 
 class Ventilation(ThesisFigure):
-    """Thesis 9.1.4."""
+    """A building's air changes, against wind speed (thesis 9.1.4)."""
 
     subject = "Ventilation of a building against wind speed"
     conditions = "The building of Table 9.2 at 293 K, with no CO2 inside or out"

@@ -260,7 +260,7 @@ def _with_refusals(log: RowLog, route: Route) -> RowLog:
 
 
 def _check_any_left(log: RowLog, route: Route) -> None:
-    """For a fluid that does not burn, a route can also take a cloud."""
+    """Refuse a route with no segment left, and suggest a cloud if its fluid does not burn."""
     try:
         features.check_any_left(log, route.names, route.source)
     except InputError as error:

@@ -64,7 +64,7 @@ class Legs:
         return self.divided(np.ceil(self.length_m / longest_m - 1e-6).clip(1).astype(np.intp))
 
     def divided(self, counts: IndexArray) -> "Legs":
-        """Each leg in a number of equal pieces."""
+        """Cut each leg into its own count of equal pieces."""
         leg = np.repeat(np.arange(counts.size), counts)
         place = np.arange(leg.size) - (np.cumsum(counts) - counts)[leg]
         stride_m = ((self.end_m - self.start_m) / counts[:, None])[leg]

@@ -31,7 +31,7 @@ class Disc:
     def cases(
         self, east_m: FloatArray, north_m: FloatArray, distance_m: FloatArray
     ) -> Iterator[tuple[float, Any, FloatArray]]:
-        """As for a plume, with one case."""
+        """Yield one case: its probability of 1, the points in reach, and the harm at each."""
         at = np.flatnonzero(distance_m <= self.reach_m)
         yield 1.0, at, np.interp(distance_m[at], self._distance_m, self._probability)
 

@@ -20,7 +20,7 @@ from affect.risk.route.route import Route
 PERIODS = ("day", "night")
 
 _WIDEST_CELL_M, _FINEST_CELL_M, _ENOUGH_CELLS = 25.0, 5.0, 10_000
-# People who are all further away than this are on another map.
+# If everyone is further away than this, the two files cannot be of the same place.
 _FURTHEST_M = 50_000.0
 _MOST_PEOPLE = 1e9
 # Distances to the route are estimated from points this far apart along it.

@@ -32,7 +32,7 @@ class Cause(NamedTuple):
 
 
 class _Pairs(NamedTuple):
-    """Some ``pieces`` of one kind, and the offset from each ``release`` to each ``point`` near."""
+    """Pieces of one kind of pipe, with the offset from each release to each point in reach."""
 
     kind: int
     pieces: IndexArray
@@ -73,7 +73,7 @@ class Releases:
         steady = np.array_equal(*crowd.counts)
         for pairs in self._pairs(pieces, crowd.xy_m, progress):
             distance_m = np.hypot(pairs.east_m, pairs.north_m)
-            # Outcomes that harm the same people alike are one event.
+            # Outcomes that give each person the same chance of harm are merged into one event.
             alike: dict[tuple[Shape, int], list[Outcome]] = defaultdict(list)
             for outcome in self.hazards.kinds[pairs.kind]:
                 alike[outcome.shape, 0 if steady else PERIODS.index(outcome.period)].append(outcome)

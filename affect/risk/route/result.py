@@ -37,7 +37,7 @@ _PROFILE_STEP_M, _PROFILE_ROWS = 25.0, 4000
 
 
 class Society(NamedTuple):
-    """What a result has only if people were given."""
+    """The societal risk of a route, which is computed only if people were given."""
 
     crowd: Crowd
     pieces: Legs

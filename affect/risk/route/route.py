@@ -121,7 +121,7 @@ class Route:
         return route
 
     def _lacking_pipe(self, why: Message, stand_in: Pipe) -> Self:
-        """For a reader: the route of a file that describes no pipe, but may give rates."""
+        """A copy with no pipe, for a file that has rates but no sizes. ``why`` says so."""
         route = copy.copy(self)
         route.pipe, route._lacking = None, (why, stand_in)
         return route

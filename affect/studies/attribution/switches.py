@@ -85,7 +85,7 @@ class Switchboard:
 
 
 def _written_out(model: Model, rural: bool) -> Model:
-    """The same model on one kind of land, with no distribution that stands for another."""
+    """The model for rural or other land, with its sizes of gouges in dents stated in full."""
     local = model.replace(suburban=None, suburban_factor=None) if rural else model.off_rural_land()
     damage = DentDamage.of(local)
     return local.replace(
@@ -94,7 +94,7 @@ def _written_out(model: Model, rural: bool) -> Model:
 
 
 def _position(field: str) -> int:
-    """Damage first, then limit states, and the rate last, as the calculation runs."""
+    """A field's place in the order of changes: damage, then limit states, then the rate."""
     if field in _ORDER:
         return _ORDER.index(field)
     return len(_ORDER) + (field in _REACHES["weights"])

@@ -263,7 +263,7 @@ class CrossCheck(Tabular):
         return self.pipe.columns() | self.result_columns()
 
     def __bool__(self) -> bool:
-        # Or else ``assert crosscheck(pipe)`` could never fail.
+        # Without this, ``assert crosscheck(pipe)`` could never fail.
         return self.passed
 
     def __repr__(self) -> str:

@@ -114,6 +114,6 @@ class DesignResult(LoggedResult):
 
     def __repr__(self) -> str:
         shown = {name: getattr(self, name) for name in (self.unknown, "design_factor", "verdict")}
-        # Many digits, since a rounded answer may miss the target.
+        # Show many digits, since a rounded answer may miss the target.
         lines = listing(shown, ".10g")
         return outline(f"DesignResult of {self.frequency.model.name}", lines, self.log)

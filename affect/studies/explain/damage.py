@@ -140,7 +140,7 @@ def _middles(edges: FloatArray) -> FloatArray:
 
 
 def _depth_hazards(depths: Distribution, wall_mm: float) -> FloatArray:
-    """Cells that are fine both through the wall and through the distribution."""
+    """Edges of the cells of depth, as cumulative hazards, fine in both depth and probability."""
     through_wall = depths.cumulative_hazard(np.linspace(0, wall_mm, _DEPTH_CELLS))
     deepest = np.max(through_wall[through_wall < 700], initial=0)
     even = np.linspace(0, 1, _DEPTH_CELLS) ** 2

@@ -48,7 +48,7 @@ def auc(scores: FloatArray, happened: BoolArray, *, less: FloatArray | None = No
 
 
 def _wins(scores: FloatArray, happened: BoolArray) -> FloatArray:
-    """For each case, the share of the other kind that it is rightly ordered against."""
+    """For a rupture, the share of leaks scored below it; for a leak, of ruptures above it."""
     wins = np.empty(scores.size)
     wins[happened] = _share_below(scores[happened], scores[~happened])
     wins[~happened] = 1 - _share_below(scores[~happened], scores[happened])
