@@ -31,7 +31,7 @@ OTHER_COMMANDS = {
     "score": "--example synthetic-failures",
     "shelter": "--example synthetic-cloud --wind 5",
     "escape": "--example synthetic-cloud-grid --start 300,0",
-    "route": "--example --rate rupture=1e-5 --harm natural-gas --step 5",
+    "route": "--example synthetic-route --rate rupture=1e-5 --harm natural-gas --step 5",
 }
 ALL_COMMANDS = [name for section in COMMANDS.values() for name in section]
 
@@ -150,8 +150,7 @@ def test_design_finds_one_wall_for_a_thesis_example(cli):
     assert row["rupture_per_km_yr"] == pytest.approx(1e-6, rel=0.01)
 
 
-# A route has one example, so its --example takes no name.
-@pytest.mark.parametrize("name", sorted({*PIPE_COMMANDS, *OTHER_COMMANDS} - {"route"}))
+@pytest.mark.parametrize("name", sorted({*PIPE_COMMANDS, *OTHER_COMMANDS}))
 def test_only_examples_that_a_command_takes_are_offered(cli, name):
     takes_hse = name in ("compare", "pipin", "zones", "fire")
     pipes = "1, 2, 3, 4, 5, 6, hse-584, " + "hse-21, " * takes_hse
