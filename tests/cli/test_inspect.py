@@ -75,3 +75,16 @@ def test_column_is_offered_only_for_the_table_that_it_applies_to(cli):
     Path("cover.csv").write_text("Depth (mm),F\n500,2\n1500,0.5\n")
     assert "--column factor=" not in cli("run --example 1 --cover-table cover.csv").stderr
     assert "main table" not in cli("run --example hse-584 --column wall=T").stderr
+
+
+@pytest.mark.parametrize(
+    ("kind", "example"),
+    [
+        ("failures", "synthetic-failures"),
+        ("records", "synthetic-damage"),
+        ("cloud", "synthetic-cloud"),
+        ("cloud-grid", "synthetic-cloud-grid"),
+    ],
+)
+def test_each_kind_takes_its_own_examples(cli, kind, example):
+    assert cli(f"inspect --kind {kind} --example {example}").status == 0

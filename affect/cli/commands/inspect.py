@@ -16,17 +16,20 @@ from affect.io.writing import as_rows, write_text
 
 
 def command(
-    options: PipeOptions,
-    reading: PipeReading,
+    *,
     file: File = None,
     example: Example = None,
     kind: Annotated[
         Literal["pipes", "failures", "records", "cloud", "cloud-grid"],
         typer.Option(metavar="NAME", help="pipes, failures, records, cloud or cloud-grid."),
     ] = "pipes",
+    options: PipeOptions,
+    reading: PipeReading,
     format: Annotated[
-        Literal["table", "csv", "json"] | None,
-        typer.Option(metavar="KIND", help="table, csv or json.", rich_help_panel=OUTPUT_PANEL),
+        Literal["table", "csv", "json", "parquet"] | None,
+        typer.Option(
+            metavar="KIND", help="table, csv, json or parquet.", rich_help_panel=OUTPUT_PANEL
+        ),
     ] = None,
     path: Annotated[
         Path | None,
@@ -49,8 +52,8 @@ def command(
     """
     saves_mapping = path is not None and path.suffix.casefold() == ".toml"
     output = Output(format=format, path=None if saves_mapping else path)
-    if (source := choose_source(file, example, ("pipes",))) is None:
-        raise InputError("there is no table to inspect: give a FILE", kind="missing", field="file")
+    if (source := choose_source(file, example, ["grid" if kind == "cloud-grid" else kind])) is None:
+        raise InputError("no table was given: give a FILE", kind="missing", field="file")
     with progress_bar("Reading") as progress:
         fill, keywords = options.values(), reading.keywords()
         found = inspect_table(source, kind=kind, fill=fill, progress=progress, **keywords)
