@@ -42,7 +42,7 @@ def matching(search: str) -> list[affect.ThesisFigure]:
 
 
 def _labels(figures: list[affect.ThesisFigure]) -> dict[str, str]:
-    """Many figures differ only in their example, which comes first in their conditions."""
+    """Each figure's label in the list. It names the example, in which alone many differ."""
     return {f.id: f"{f.id} · {f.subject}. {f.conditions.partition(':')[0]}" for f in figures}
 
 
