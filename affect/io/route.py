@@ -312,7 +312,7 @@ def _placed(source: str, notes: list[str]) -> list[Message]:
 
 @contextmanager
 def _naming(source: str) -> Iterator[None]:
-    """An error about the coordinates does not know which file they came from."""
+    """Add the file's name to an error about its coordinate system."""
     try:
         yield
     except InputError as error:
