@@ -11,6 +11,9 @@ from affect.common.arrays import or_else
 from affect.common.errors import Message
 from affect.common.notes import Mask, Note, RowLog
 from affect.common.table import Table
+from affect.common.units import folded
+from affect.io.pipe_words import is_not_steel
+from affect.io.reading.cells import distinct_texts
 from affect.io.reading.fields import Field, column_remedy
 from affect.pipe.fields import check_range
 from affect.pipe.grades import yields_mpa
@@ -46,6 +49,7 @@ _SUMMARY = Note(
 )
 _SUMMARY_NAME = re.compile(r"(grand |sub-? ?)?totals?|sum|average|avg|mean|median", re.IGNORECASE)
 _FOOT_ROWS = 10
+_MATERIAL = re.compile(r"(pipe(line)?)?(material|matl?)(type|code|name)?")
 
 
 def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, Any]) -> Table:
@@ -126,5 +130,21 @@ def with_row_doubts(table: Table) -> Table:
     if (length := table.decisions.get("length_km")) and length.settled and length.unit:
         sentence = f"Lengths are from column {length.header!r}, in {length.unit}."
         notes[Note("", sentence, field="length_km")] = True
+    notes |= _other_materials(table)
     found = {note: where for note, where in notes.items() if np.any(where)}
     return replace(table, row_notes=table.row_notes | found)
+
+
+def _other_materials(table: Table) -> dict[Note, Mask]:
+    """A register of mixed materials gives plastic no grade, and a default would make it steel."""
+    notes: dict[Note, Mask] = {}
+    for header, cells in table.typed.items():
+        if header not in table.headers.values() and _MATERIAL.fullmatch(folded(header)):
+            texts, codes = distinct_texts(cells)
+            sentence = (
+                f"Column {header!r} names a material that is not steel, and the models are only "
+                "for steel: leave such rows out."
+            )
+            note = Note("may not be steel", sentence, field="grade")
+            notes[note] = np.array([is_not_steel(text) for text in texts], bool)[codes]
+    return notes

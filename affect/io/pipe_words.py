@@ -8,6 +8,9 @@ from affect.io.reading.fields import Column, Meaning, Vocabulary
 from affect.pipe.grades import GRADES, grade_name
 
 _ANY_STEEL = re.compile(r"(carbon|mild|coated|bare|welded|seamless)?(steel|cs|stl|st)(pipe)?")
+_NOT_STEEL = re.compile(
+    r"\b([hlm]dpe|pe ?\d*|u?pvc|grp|gre|ci|di|plastic|poly\w*|iron|copper|composite|cement)\b"
+)
 _CLASS = re.compile(r"((?:location)?class(?:location)?|cl)?([1-4]|i{1,3}|iv)(?:location|area)?")
 _NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _PLACES = {"r": "rural", "s": "suburban", "t": "town", "urban": "town"}
@@ -27,6 +30,18 @@ _BY_CLASS = {
     for numbers, place in (("12", "rural"), ("34", "suburban"))
     for number in numbers
 }
+
+
+def is_not_steel(material: str) -> bool:
+    """Whether a material is plainly something else. Steel with a plastic coating is steel.
+
+    >>> [is_not_steel(text) for text in ("PE 100", "Cast iron", "Steel, PE coated", "X52 PE", "")]
+    [True, True, False, False, False]
+    """
+    words = re.sub(r"[\W_]+", " ", material.casefold())
+    if any(_ANY_STEEL.fullmatch(word) or grade_name(word) for word in words.split()):
+        return False
+    return bool(_NOT_STEEL.search(words))
 
 
 def _grade(text: str, _column: Column) -> Meaning | None:

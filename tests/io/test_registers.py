@@ -337,3 +337,12 @@ def test_a_row_of_averages_that_passes_for_a_pipe_is_noted():
     rows = "id,OD,WT,MAOP,SMYS\nTotal spur,610,9.5,70,360\nB,410,8.5,50,290\nAverage:,510,9,60,325"
     notes = affect.read_pipes(io.StringIO(rows)).log.text
     assert ["may be a total" in text for text in notes] == [False, False, True]
+
+
+@pytest.mark.parametrize("header", ["Material", "PIPE_MATERIAL", "Material type"])
+def test_plastic_that_takes_the_default_grade_is_noted(header):
+    materials = ["Steel", "PE100", "Ductile Iron", "steel (PE coated)", ""]
+    rows = [f"OD,WT,MAOP,Grade,{header}", "610,9.5,70,X52,CS"]
+    rows += [f"315,18,7,,{material}" for material in materials]
+    notes = affect.read_pipes(io.StringIO("\n".join(rows)), grade="X42").log.text
+    assert [row for row, text in enumerate(notes) if "may not be steel" in text] == [2, 3]
