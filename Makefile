@@ -32,8 +32,9 @@ lint: .venv/installed-lint
 docs: .venv/installed-docs
 	$(BIN)/python docs/site/build.py
 
+# A missed target fails the run, but does not stop the scripts after it.
 benchmarks: .venv/installed-benchmarks
-	set -e; for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script; done
+	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || missed=1; done; exit $${missed:-0}
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("AFFECT needs Python 3.11 or later: name one, as in make PYTHON=python3.12")'
