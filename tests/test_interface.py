@@ -17,3 +17,8 @@ def test_computing_loads_no_plotting_or_terminal_library():
         "print(*{'matplotlib', 'pandas', 'rich', 'typer'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
+
+
+def test_the_package_runs_as_the_command():
+    printed = subprocess.check_output([sys.executable, "-m", "affect", "--version"], text=True)
+    assert printed.strip() == f"affect {affect.__version__}"
