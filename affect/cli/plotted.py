@@ -21,7 +21,7 @@ PlotRow = Annotated[
 
 
 def check_plot_models(plot: Path | None, count: int) -> None:
-    """Call it before the work, to fail early."""
+    """Refuse a plot of several models. Call it before the work, to fail early."""
     if plot is not None and count > 1:
         raise InputError(
             f"--plot draws one model, not {count}: give one --model, or no --plot",

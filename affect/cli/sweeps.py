@@ -87,7 +87,7 @@ class SweepOptions(OptionGroup):
         )
 
     def _stand_ins(self, source: PipeInput, column: str | None) -> dict[str, float]:
-        """What the sweep sets in full, the user need not give."""
+        """Placeholders for the fields that the sweep sets, so that the user need not give them."""
         has_range = self.values is not None or None not in (self.first, self.last)
         needless = [column] * has_range
         if column == "design_factor" or self.design_factor is not None:

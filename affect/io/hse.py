@@ -215,14 +215,14 @@ def _opening(grid: Grid) -> list[tuple[int, list[str]]]:
 
 
 def _header_line(grid: Grid) -> int:
-    """0 if there is none. A few of its names are enough, so that a mistyped one is reported."""
+    """The header's line, or 0. Three of its names find it, so that a mistyped one is reported."""
     scatter = {_folded(name) for name in _HEADER[len(_PIPE) :]}
     found = (line for line, cells in _opening(grid) if len(scatter.intersection(cells)) > 2)
     return next(found, 0)
 
 
 def _looks_like_hse(grid: Grid) -> bool:
-    """By its title, its header, or a whole row."""
+    """Whether a file is HSE's input, judged by its title, its header or a whole row."""
     return _header_line(grid) > 0 or any(
         cells[:1] == ["distributioninputs"] or _is_whole_row(cells) for _, cells in _opening(grid)
     )

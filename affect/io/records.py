@@ -159,7 +159,7 @@ def _doubtful_sizes(table: Table) -> Iterator[Message]:
 
 
 def _unreadable(table: Table) -> dict[str, TextArray]:
-    """By field, why each cell cannot be used. Every fit needs the fault, so it takes a row's."""
+    """By field, why each cell cannot be used. A whole row's problem goes under ``fault``."""
     problems = {"fault": table.faults()}
     for name in NUMBERS:
         log = RowLog((len(table),), reasons=table.faults(name))

@@ -103,7 +103,7 @@ def doubtful_units(
 
 
 def _doubt(name: str, values: Values, *, imperial: bool) -> UnitDoubt | None:
-    """Units that make sense of a real share more of a column. Its neighbours break a tie."""
+    """Other units in which clearly more of a column is plausible. Other columns break a tie."""
     limits, typed = RANGES[name], values[name]
     own, *others = filter(None, map(limits.quantity.find, limits.suspects))
     odd = _is_odd(name, values, own, imperial=imperial)

@@ -130,7 +130,7 @@ def _open_quote(line: int) -> InputError:
 
 
 def _count_lines(file: IO[bytes], encoding: str) -> int:
-    """No fewer than there are."""
+    """An upper bound on the number of lines in a file."""
     with as_text(file, encoding) as text:
         blocks = iter(partial(text.read, _BLOCK_CHARACTERS), "")
         return 1 + sum(map(count_line_ends, blocks))

@@ -103,13 +103,13 @@ def write_text(path: AnyPath, text: str, *, inputs: Iterable[AnyPath] = ()) -> N
 
 
 def _is_device(path: Path) -> bool:
-    """Such as /dev/null or a named pipe, which must be written to and never replaced."""
+    """Whether a path is a device or a named pipe, which is written to and never replaced."""
     return path.exists() and not path.is_file()
 
 
 @contextmanager
 def _sigterm_unwinding() -> Iterator[None]:
-    """By default SIGTERM ends Python on the spot, with no ``finally`` run."""
+    """Turn SIGTERM into SystemExit, so that ``finally`` blocks can clear up."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
         yield

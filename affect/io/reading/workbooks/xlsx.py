@@ -206,7 +206,7 @@ def _always(text: str) -> Callable[[str], str]:
 
 
 def _unit_in_doubt(cell: str) -> str:
-    """Only a spreadsheet can work out which conditional format applies."""
+    """Mark a number whose conditional format may show a unit, which we cannot work out."""
     return f"{cell} (conditional format)" if type(cell) is Number else cell
 
 
