@@ -344,5 +344,5 @@ def test_plastic_that_takes_the_default_grade_is_noted(header):
     materials = ["Steel", "PE100", "Ductile Iron", "steel (PE coated)", ""]
     rows = [f"OD,WT,MAOP,Grade,{header}", "610,9.5,70,X52,CS"]
     rows += [f"315,18,7,,{material}" for material in materials]
-    notes = affect.read_pipes(io.StringIO("\n".join(rows)), grade="X42").log.text
+    notes = affect.read_pipes(io.StringIO("\n".join(rows)), fill={"grade": "X42"}).log.text
     assert [row for row, text in enumerate(notes) if "may not be steel" in text] == [2, 3]
