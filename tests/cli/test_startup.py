@@ -22,11 +22,14 @@ ONE_PIPE = ["run", "--diameter", "610", "--wall", "12.7", "--pressure", "70", "-
 
 
 def modules_after(*words):
+    """What a command loads beyond scipy.special, which in SciPy 1.15 brings scipy.linalg."""
+    peer = "import sys, scipy.special; print(*sys.modules)"
+    unavoidable = subprocess.check_output([sys.executable, "-c", peer], text=True).split()
     printed = subprocess.check_output([sys.executable, "-c", PROGRAM, *words], text=True)
     status, collecting, frozen, *modules = json.loads(printed.splitlines()[-1])
     assert (status, collecting, frozen > 0) == (0, True, True)
     assert "affect.frequency.quadrature" in modules
-    return set(modules)
+    return set(modules) - set(unavoidable)
 
 
 def test_one_pipe_loads_no_heavy_library_and_no_file_reader():
