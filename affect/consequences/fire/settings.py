@@ -58,8 +58,3 @@ class FireSettings(Settings):
             "day": Period(people.day_share, people.day_wind_m_s, people.day_outdoors),
             "night": Period(1 - people.day_share, people.night_wind_m_s, people.night_outdoors),
         }
-
-    @property
-    def period_shares(self) -> dict[str, float]:
-        """The share of the time that is ``day`` and that is ``night``."""
-        return {name: period.share for name, period in self.periods.items()}
