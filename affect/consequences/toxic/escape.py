@@ -20,19 +20,13 @@ from affect.consequences.toxic.escape_result import EscapeResult, negligible_dos
 from affect.consequences.toxic.exposure import CLOUD_TO_COME, STILL_RISING, Outcome
 from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT
-from affect.consequences.toxic.numbers import as_numbers
 from affect.consequences.toxic.paths import Journey, Scene
 from affect.consequences.toxic.plans import (
-    BEARINGS_DEG,
-    RUNNING_SPEED_M_S,
     Plan,
     PlanLike,
-    Run,
     Shelter,
-    Step,
-    Wait,
-    as_plan,
-    describe,
+    named_plans,
+    standard_plans,
 )
 from affect.consequences.toxic.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
 from affect.pipe.origin import Origin
@@ -132,7 +126,7 @@ def escape_dose(
     [[0.81, 0.0]]
     """
     check_kind("grid", grid, CloudGrid)
-    named = _named(standard_plans() if plans is None else plans)
+    named = named_plans(standard_plans() if plans is None else plans)
     common = get_building(building)
     buildings = [
         [step.building or common for step in plan if isinstance(step, Shelter)]
@@ -180,74 +174,6 @@ def escape_dose(
     return result
 
 
-def standard_plans(
-    *,
-    bearings_deg: ArrayLike = BEARINGS_DEG,
-    speed_m_s: float = RUNNING_SPEED_M_S,
-    delay_s: float = 0.0,
-    shelter: bool = True,
-) -> dict[str, Plan]:
-    """Make the usual plans: stay outdoors, shelter on the spot, and run on each bearing.
-
-    Parameters
-    ----------
-    bearings_deg
-        The directions to run in: 0 is downwind and 180 is upwind. By default every 45°.
-    speed_m_s
-        The running speed, by default 2.5 m/s (Lyons thesis, 10.2).
-    delay_s
-        The time spent outdoors before sheltering or running.
-    shelter
-        False leaves out sheltering, so that no wind speed is needed.
-
-    Returns
-    -------
-    dict
-        Each plan's steps by its name, for :func:`escape_dose`.
-
-    Examples
-    --------
-    >>> list(standard_plans(bearings_deg=[0, 90]))
-    ['stay', 'shelter', 'run 0', 'run 90']
-    """
-    bearings = as_numbers("bearings_deg", bearings_deg).ravel().tolist()
-    runs = [Run(bearing_deg=bearing, speed_m_s=speed_m_s) for bearing in bearings]
-    actions: dict[str, Step] = {"shelter": Shelter()} if shelter else {}
-    actions |= {f"run {run.bearing_deg:g}": run for run in runs}
-    delay = (Wait(duration_s=delay_s),) if delay_s else ()
-    return {"stay": (Wait(),)} | {name: (*delay, step) for name, step in actions.items()}
-
-
-def parse_plans(
-    texts: Sequence[str], *, speed_m_s: float = RUNNING_SPEED_M_S, delay_s: float = 0.0
-) -> dict[str, Plan]:
-    """Read escape plans from text.
-
-    Parameters
-    ----------
-    texts
-        Plans such as ``"wait 30 s, run 90 for 100 m, shelter"``.
-    speed_m_s
-        The speed of runs that give none, by default 2.5 m/s.
-    delay_s
-        The time spent outdoors before each plan.
-
-    Returns
-    -------
-    dict
-        Each plan's steps by its description, for :func:`escape_dose`.
-
-    Examples
-    --------
-    >>> [len(steps) for steps in parse_plans(["shelter"], delay_s=30).values()]
-    [2]
-    """
-    delay = (Wait(duration_s=delay_s),) if delay_s else ()
-    listed = [texts] if isinstance(texts, str) else texts
-    plans = [(*delay, *as_plan(text, speed_m_s)) for text in listed]
-    return {describe(plan): plan for plan in plans}
-
-
 def _points_m(
     grid: CloudGrid, x_m: ArrayLike | None, y_m: ArrayLike, starts: Table | None
 ) -> Iterable[FloatArray]:
@@ -271,27 +197,6 @@ def _points_m(
                 remedies=[Remedy("starts")],
             )
     return flat_columns(x_m=x_m, y_m=y_m).values()
-
-
-def _named(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan]:
-    if isinstance(plans, Mapping):
-        named = {str(name): as_plan(plan) for name, plan in plans.items()}
-    elif isinstance(plans, str) or not isinstance(plans, Sequence):
-        return _named([as_plan(plans)])
-    elif plans and all(isinstance(step, Step) for step in plans):
-        return _named([as_plan(plans)])  # type: ignore[arg-type]
-    else:
-        named = {}
-        for plan in map(as_plan, plans):
-            if named.setdefault(describe(plan), plan) != plan:
-                raise InputError(
-                    f"two plans read {describe(plan)!r}: name them, in a dict",
-                    kind="ambiguous",
-                    field="plans",
-                )
-    if not named:
-        raise InputError("no plan was given: give at least one", kind="missing", field="plans")
-    return named
 
 
 def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.ndarray:

@@ -1,12 +1,17 @@
 """What a person does once the release begins: waiting, running and sheltering (thesis 10.3)."""
 
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
 
 from affect.common.errors import InputError, unknown
 from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.numbers import as_numbers
 from affect.settings import Settings, parameter, thesis
 
 RUNNING_SPEED_M_S = 2.5
@@ -159,3 +164,93 @@ def _step(verb: str, match: re.Match[str], speed_m_s: float) -> Step:
         duration_s=duration_s,
     )
     return run.replace(duration_s=float(match["amount"]) / run.speed_m_s) if unit == "m" else run
+
+
+def standard_plans(
+    *,
+    bearings_deg: ArrayLike = BEARINGS_DEG,
+    speed_m_s: float = RUNNING_SPEED_M_S,
+    delay_s: float = 0.0,
+    shelter: bool = True,
+) -> dict[str, Plan]:
+    """Make the usual plans: stay outdoors, shelter on the spot, and run on each bearing.
+
+    Parameters
+    ----------
+    bearings_deg
+        The directions to run in: 0 is downwind and 180 is upwind. By default every 45°.
+    speed_m_s
+        The running speed, by default 2.5 m/s (Lyons thesis, 10.2).
+    delay_s
+        The time spent outdoors before sheltering or running.
+    shelter
+        False leaves out sheltering, so that no wind speed is needed.
+
+    Returns
+    -------
+    dict
+        Each plan's steps by its name, for :func:`escape_dose`.
+
+    Examples
+    --------
+    >>> list(standard_plans(bearings_deg=[0, 90]))
+    ['stay', 'shelter', 'run 0', 'run 90']
+    """
+    bearings = as_numbers("bearings_deg", bearings_deg).ravel().tolist()
+    runs = [Run(bearing_deg=bearing, speed_m_s=speed_m_s) for bearing in bearings]
+    actions: dict[str, Step] = {"shelter": Shelter()} if shelter else {}
+    actions |= {f"run {run.bearing_deg:g}": run for run in runs}
+    delay = (Wait(duration_s=delay_s),) if delay_s else ()
+    return {"stay": (Wait(),)} | {name: (*delay, step) for name, step in actions.items()}
+
+
+def parse_plans(
+    texts: Sequence[str], *, speed_m_s: float = RUNNING_SPEED_M_S, delay_s: float = 0.0
+) -> dict[str, Plan]:
+    """Read escape plans from text.
+
+    Parameters
+    ----------
+    texts
+        Plans such as ``"wait 30 s, run 90 for 100 m, shelter"``.
+    speed_m_s
+        The speed of runs that give none, by default 2.5 m/s.
+    delay_s
+        The time spent outdoors before each plan.
+
+    Returns
+    -------
+    dict
+        Each plan's steps by its description, for :func:`escape_dose`.
+
+    Examples
+    --------
+    >>> [len(steps) for steps in parse_plans(["shelter"], delay_s=30).values()]
+    [2]
+    """
+    delay = (Wait(duration_s=delay_s),) if delay_s else ()
+    listed = [texts] if isinstance(texts, str) else texts
+    plans = [(*delay, *as_plan(text, speed_m_s)) for text in listed]
+    return {describe(plan): plan for plan in plans}
+
+
+def named_plans(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan]:
+    """One plan or several, by name. A plan that has no name takes its description."""
+    if isinstance(plans, Mapping):
+        named = {str(name): as_plan(plan) for name, plan in plans.items()}
+    elif isinstance(plans, str) or not isinstance(plans, Sequence):
+        return named_plans([as_plan(plans)])
+    elif plans and all(isinstance(step, Step) for step in plans):
+        return named_plans([as_plan(plans)])  # type: ignore[arg-type]
+    else:
+        named = {}
+        for plan in map(as_plan, plans):
+            if named.setdefault(describe(plan), plan) != plan:
+                raise InputError(
+                    f"two plans read {describe(plan)!r}: name them, in a dict",
+                    kind="ambiguous",
+                    field="plans",
+                )
+    if not named:
+        raise InputError("no plan was given: give at least one", kind="missing", field="plans")
+    return named
