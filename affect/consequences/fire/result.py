@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import InputError, message_of, unknown
 from affect.common.notes import RowLog
+from affect.common.numbers import as_numbers
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, ColumnTable, listing
 from affect.consequences.fire.fuels import NATURAL_GAS
@@ -399,10 +400,7 @@ def _check_name(noun: str, name: object, choices: Iterable[str], field: str) -> 
 
 
 def _from_zero(given: ArrayLike, field: str) -> FloatArray:
-    try:
-        values = np.array(given, dtype=float).ravel()
-    except (TypeError, ValueError):
-        raise InputError(f"{field} must be numbers, not {given!r:.60}", field=field) from None
+    values = as_numbers(field, given).ravel()
     if not (np.isfinite(values) & (values >= 0)).all():
         raise InputError(f"{field} must be finite and 0 or more", kind="out-of-range", field=field)
     return values

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import FloatArray
 from affect.common.errors import InputError, RowError
 from affect.common.notes import Note
+from affect.common.numbers import broadcast_numbers
 from affect.common.tabular import Columns, Tabular
 from affect.consequences.toxic.building import COLDEST_C, HOTTEST_C
-from affect.consequences.toxic.numbers import broadcast_numbers
 
 _CONCENTRATIONS = ("co2_percent", "co2_equivalent_percent")
 _SENSOR_DRIFT_PERCENT = 5.0

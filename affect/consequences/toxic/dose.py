@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.errors import InputError
+from affect.common.numbers import as_numbers
 from affect.consequences.toxic.clouds import Cloud
 from affect.consequences.toxic.exposure import Exposure
 from affect.consequences.toxic.files import GasLike, get_gas
 from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT
-from affect.consequences.toxic.numbers import as_numbers
 
 
 def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2) -> float:

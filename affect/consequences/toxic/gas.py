@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from affect.common.arrays import FloatArray
 from affect.common.errors import InputError
-from affect.consequences.toxic.numbers import as_numbers
+from affect.common.numbers import as_numbers
 from affect.settings import Settings, assumed, parameter, thesis
 
 PPM_PER_PERCENT = 1e4

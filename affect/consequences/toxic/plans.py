@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from affect.common.errors import InputError, unknown
+from affect.common.numbers import as_numbers
 from affect.consequences.toxic.building import Building
-from affect.consequences.toxic.numbers import as_numbers
 from affect.settings import Settings, parameter, thesis
 
 RUNNING_SPEED_M_S = 2.5

@@ -9,10 +9,10 @@ from scipy.optimize.elementwise import find_root
 from affect.common.arrays import FloatArray, Floats
 from affect.common.errors import InputError
 from affect.common.notes import Note
+from affect.common.numbers import as_numbers, broadcast_numbers
 from affect.consequences.toxic.building import COLDEST_C, HOTTEST_C, ZERO_CELSIUS_K, Building
 from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.toxic.gas import CO2, ToxicGas
-from affect.consequences.toxic.numbers import as_numbers, broadcast_numbers
 
 _GRAVITY_M_S2 = 9.81
 _AIR_MOLAR_MASS_G_MOL = 28.96

@@ -116,6 +116,7 @@ def test_a_small_hole_flows_in_proportion_to_its_area():
         (lambda fire: fire.harm_tables(), "row"),
         (lambda fire: fire.harm_tables(row=1), "fluid"),
         (lambda fire: fire.flow([-1]), "time_s"),
+        (lambda fire: fire.flow(np.array([2], "timedelta64[m]")), "time_s"),
         (lambda fire: fire.flux("far"), "distance_m"),
         (lambda fire: affect.pipeline_fire(pipe(), hole_mm={"pin": 0}), "hole_mm"),
         (lambda fire: affect.pipeline_fire(pipe(), hole_mm=25), "hole_mm"),
