@@ -88,7 +88,7 @@ def test_a_design_does_not_depend_on_the_rows_beside_it():
 INTERRUPTED_RUN = """
 import signal, sys
 from affect.cli import main
-from affect.io.writing import Rows
+from affect.common.rows import Rows
 
 chunks = Rows.chunks
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from affect.calibration.candidates import Candidate
-from affect.common.errors import InputError, Message, Remedy
+from affect.common.errors import Message, Remedy, missing_error, unsupported_error
 from affect.models import MODELS, Model, Sample, Samples
 from affect.models.named import ALIASES
 from affect.settings import Source, fitted
@@ -25,11 +25,10 @@ class Draft:
 
     def __post_init__(self) -> None:
         if self.base.suburban is not None or self.base.incident_rate_per_km_yr is None:
-            raise InputError(
+            raise unsupported_error(
                 f"the model {self.base.name!r} cannot be the base of a fit, which needs one "
                 "incident rate and one set of distributions: use 'affect'",
-                kind="unsupported",
-                field="base",
+                "base",
             )
 
     def set_fit(self, name: str, candidate: Candidate, size: int) -> None:
@@ -66,10 +65,8 @@ class Draft:
     def keep(self, name: str) -> None:
         """Take a value from the base, with its source and its sample size."""
         if getattr(self.base, name) is None:
-            raise InputError(
-                f"the model {self.base.name!r} has no {name} to keep: use 'affect'",
-                kind="missing",
-                field=name,
+            raise missing_error(
+                f"the model {self.base.name!r} has no {name} to keep: use 'affect'", name
             )
         source = self.base.source_of(name)
         citation = f"{source.citation}; kept from {self.base.name}".removeprefix("; ")

@@ -14,7 +14,7 @@ from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
 from affect.calibration.warnings import warnings_on_fit, warnings_on_rate
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_exposure, check_whole
-from affect.common.errors import InputError, Message, Remedy
+from affect.common.errors import InputError, Message, Remedy, conflict_error, missing_error
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 
 _DENTED = ("dented_gouge_length_mm", "dented_gouge_depth_mm")
@@ -132,27 +132,22 @@ def fit_model(
 
 def _check_choices(recipes: Mapping[str, Recipe], kept: set[str], pool: bool) -> None:
     for field in recipes.keys() & kept:
-        raise InputError(
-            f"{SHORT[field]} is both kept and given a fit: drop one of the two",
-            kind="conflict",
-            field="keep",
+        raise conflict_error(
+            f"{SHORT[field]} is both kept and given a fit: drop one of the two", "keep"
         )
     for field in (recipes.keys() | kept) & set(_DENTED if pool else ()):
-        raise InputError(
-            f"pooling leaves no {SHORT[field]} to keep or fit: drop one of the two",
-            kind="conflict",
-            field="pool",
+        raise conflict_error(
+            f"pooling leaves no {SHORT[field]} to keep or fit: drop one of the two", "pool"
         )
 
 
 def _check_rate(exposure_km_yr: float | None, incidents: int | None, rural: bool) -> None:
     if exposure_km_yr is None:
         if incidents is not None or rural:
-            raise InputError(
+            raise missing_error(
                 "incidents and rural describe a rate: give the exposure in km·yr too",
-                kind="missing",
-                field="exposure_km_yr",
-                remedies=[Remedy("exposure_km_yr")],
+                "exposure_km_yr",
+                Remedy("exposure_km_yr"),
             )
         return
     check_exposure(exposure_km_yr)
@@ -181,12 +176,11 @@ def _check_fitted(
 ) -> None:
     """Raise one error for everything that failed, so that one more run is enough."""
     if not cleaned.incidents:
-        raise InputError(
+        raise missing_error(
             f"no gouge or dent from external interference is left in {records.name}."
             f"{_left_out(cleaned, EVERY_FIT)} Reword its entries, or set a column aside.",
-            kind="missing",
-            field="records",
-            remedies=[Remedy("columns", {"cause": ""})] if "cause" in records.given else [],
+            "records",
+            *([Remedy("columns", {"cause": ""})] if "cause" in records.given else []),
         )
     failures = {
         field: (f"as {recipes[field]}, " if field in recipes else "")

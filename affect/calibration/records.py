@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, Message
+from affect.common.errors import Message, conflict_error
 from affect.common.tabular import Columns, Tabular
 
 NUMBERS = (
@@ -153,10 +153,8 @@ def _common_size(cells: dict[str, TextArray]) -> int:
     shapes = {field: column.shape for field, column in cells.items() if column.ndim}
     if len(set(shapes.values())) != 1 or len(shape := next(iter(shapes.values()))) != 1:
         found = ", ".join(f"{field} {shape}" for field, shape in shapes.items()) or "no lists"
-        raise InputError(
-            f"the records' fields must be lists of one length, but there are {found}",
-            kind="conflict",
-            field="records",
+        raise conflict_error(
+            f"the records' fields must be lists of one length, but there are {found}", "records"
         )
     return shape[0]
 

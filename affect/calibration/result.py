@@ -15,7 +15,7 @@ from affect.calibration.records import DamageRecords
 from affect.calibration.variables import SHORT, field_named
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Message, message_of
+from affect.common.errors import Message, message_of, unsupported_error
 from affect.common.outcomes import FREQUENCIES, outcome_column
 from affect.common.tabular import Columns, Tabular, listing
 from affect.frequency import FrequencyResult, failure_frequency
@@ -171,10 +171,8 @@ class FitResult(Tabular):
             return self.columns()
         check_kind("pipe", pipe, Pipe)
         if pipe.size != 1:
-            raise InputError(
-                f"the table of candidates is for one pipe, not {pipe.size:,}: pick one",
-                kind="unsupported",
-                field="pipe",
+            raise unsupported_error(
+                f"the table of candidates is for one pipe, not {pipe.size:,}: pick one", "pipe"
             )
         columns, alternatives = self.columns(), self.spread(pipe.ravel()[0]).alternatives
         fits = zip(columns["variable"], columns["fit"], strict=True)

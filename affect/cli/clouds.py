@@ -10,13 +10,13 @@ import typer
 
 from affect.cli.groups import OptionGroup
 from affect.cli.inputs import Example, File, Reading, choose_source
-from affect.common.errors import InputError
+from affect.common.errors import missing_error
+from affect.common.rows import Rows, as_rows
 from affect.common.tabular import Columns
 from affect.common.units import SPEED_M_S, parse_quantity
 from affect.consequences.toxic import CO2
 from affect.consequences.toxic.files import get_building, get_gas
 from affect.examples.catalogue import EXAMPLES, example_notes
-from affect.io.writing import Rows, as_rows
 
 _PANEL = "Wind, building and gas"
 
@@ -32,10 +32,8 @@ class CloudInput(OptionGroup):
     def source(self, *, example: str) -> str:
         """The path to read. ``example`` names the one that suits the command."""
         if (source := choose_source(self.file, self.example, [EXAMPLES[example].kind])) is None:
-            raise InputError(
-                f"no cloud was given: give a FILE, or --example {example}",
-                kind="missing",
-                field="source",
+            raise missing_error(
+                f"no cloud was given: give a FILE, or --example {example}", "source"
             )
         return source
 
@@ -80,10 +78,8 @@ class Surroundings(OptionGroup):
 
     def wind_m_s(self) -> float:
         if self.wind is None:
-            raise InputError(
-                "the wind drives a building's ventilation: give it, as in --wind 5",
-                kind="missing",
-                field="wind_m_s",
+            raise missing_error(
+                "the wind drives a building's ventilation: give it, as in --wind 5", "wind_m_s"
             )
         return parse_quantity(self.wind, SPEED_M_S, name="--wind")
 

@@ -14,8 +14,9 @@ from typing import TypeVar
 
 from affect.cli.remedies import with_options
 from affect.common.batches import Progress, step_of
-from affect.io.writing import TableLike, stream_table
-from affect.io.writing.rounding import printable
+from affect.common.rounding import printable
+from affect.common.rows import TableLike
+from affect.io.writing import stream_table
 from affect.io.writing.terminal import WIDTH
 
 _MAX_LISTED = 20

@@ -10,7 +10,7 @@ import typer
 
 from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup, option
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error, unsupported_error
 from affect.examples.catalogue import EXAMPLES, Kind, check_example
 from affect.examples.files import example_path
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
@@ -144,16 +144,14 @@ class PipeInput(OptionGroup):
         path = self.path(("pipes", "hse") if hse else ("pipes",))
         values, keywords = self.options.values(), self.reading.keywords()
         if path is None and any(keywords.values()):
-            raise InputError(
-                "--column, --mapping, --sheet, --decimal and --encoding need a FILE to read",
-                kind="conflict",
+            raise conflict_error(
+                "--column, --mapping, --sheet, --decimal and --encoding need a FILE to read"
             )
         if not self.given:
-            raise InputError(
+            raise missing_error(
                 "no pipes were given: give a FILE, or --example hse-584, or --diameter, --wall, "
                 "--pressure and --grade",
-                kind="missing",
-                field="file",
+                "file",
             )
         if unmapped:
             from affect.io.reading.mapping import as_mapping
@@ -187,9 +185,7 @@ def _read(path: str, keywords: dict[str, Any], *, hse: bool) -> Pipe:
 
         # Only the start of a stream would tell, and that has been read.
         if Path(path).is_file() and is_hse_file(path):
-            raise InputError(
-                f"{path} is in MCPIPIN's format: give it to affect pipin, zones or compare",
-                kind="unsupported",
-                field="file",
+            raise unsupported_error(
+                f"{path} is in MCPIPIN's format: give it to affect pipin, zones or compare", "file"
             ) from None
         raise

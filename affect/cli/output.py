@@ -12,17 +12,10 @@ import typer
 from affect.cli.console import progress_bar, say
 from affect.cli.groups import OptionGroup, option
 from affect.cli.remedies import with_options
-from affect.common.errors import InputError
-from affect.io.writing import (
-    FORMATS,
-    Rows,
-    TableLike,
-    as_rows,
-    format_of,
-    stream_table,
-    write_table,
-)
-from affect.io.writing.rounding import printable
+from affect.common.errors import InputError, conflict_error
+from affect.common.rounding import printable
+from affect.common.rows import Rows, TableLike, as_rows
+from affect.io.writing import FORMATS, format_of, stream_table, write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,10 +55,8 @@ class Output(OptionGroup):
         if self.format not in (None, kind):
             raise InputError(f"--format {self.format} contradicts -o {self.path}: leave one out")
         if kind == "parquet" and self.path is None and sys.stdout.isatty():
-            raise InputError(
-                "Parquet is not text, so a terminal cannot show it: add -o FILE.parquet",
-                kind="conflict",
-                field="format",
+            raise conflict_error(
+                "Parquet is not text, so a terminal cannot show it: add -o FILE.parquet", "format"
             )
 
     @property

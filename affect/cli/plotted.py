@@ -7,7 +7,13 @@ import numpy as np
 import typer
 
 from affect.cli.output import OUTPUT_PANEL
-from affect.common.errors import InputError, Remedy, unknown
+from affect.common.errors import (
+    Remedy,
+    ambiguous_error,
+    conflict_error,
+    missing_error,
+    unknown,
+)
 from affect.pipe import Pipe
 
 PlotRow = Annotated[
@@ -23,19 +29,15 @@ PlotRow = Annotated[
 def check_plot_models(plot: Path | None, count: int) -> None:
     """Refuse a plot of several models. Call it before the work, to fail early."""
     if plot is not None and count > 1:
-        raise InputError(
-            f"--plot draws one model, not {count}: give one --model, or no --plot",
-            kind="conflict",
-            field="plot",
+        raise conflict_error(
+            f"--plot draws one model, not {count}: give one --model, or no --plot", "plot"
         )
 
 
 def plotted_row(pipe: Pipe, plot: Path | None, wanted: str | None) -> int:
     """The position of the row to plot. Call it before the work, to fail early."""
     if plot is None and wanted is not None:
-        raise InputError(
-            "--plot-row chooses the pipe of a plot: add --plot FILE", kind="missing", field="plot"
-        )
+        raise missing_error("--plot-row chooses the pipe of a plot: add --plot FILE", "plot")
     return 0 if plot is None else chosen_row(pipe, wanted, what="plot", field="plot_row")
 
 
@@ -46,19 +48,14 @@ def chosen_row(pipe: Pipe, wanted: str | None, *, what: str, field: str) -> int:
     kind, names = pipe.row_names()
     labels = np.array([str(name) for name in names.tolist()], dtype=object)
     if wanted is None:
-        raise InputError(
-            f"the {what} is of one pipe: choose its {kind}",
-            remedies=[Remedy(field, labels[0])],
-            kind="missing",
-            field=field,
+        raise missing_error(
+            f"the {what} is of one pipe: choose its {kind}", field, Remedy(field, labels[0])
         )
     found = np.flatnonzero(labels == wanted)
     if not found.size:
         raise unknown(kind, wanted, labels[:1000], field=field)
     if found.size > 1:
-        raise InputError(
-            f"{found.size} rows have the id {wanted!r}: give the one for the {what} its own",
-            kind="ambiguous",
-            field=field,
+        raise ambiguous_error(
+            f"{found.size} rows have the id {wanted!r}: give the one for the {what} its own", field
         )
     return int(found[0])

@@ -10,9 +10,9 @@ from affect.cli.remedies import with_options
 from affect.cli.running import DONE, NOT_DONE, PARTLY_DONE
 from affect.common.notes import RowLog
 from affect.common.notes_by_model import reasons_for, summaries
+from affect.common.rows import Rows, join_rows
 from affect.common.tabular import Columns
 from affect.io.tables import beside_input
-from affect.io.writing import Rows, join_rows
 from affect.pipe import Pipe
 
 Logs = RowLog | Mapping[str, RowLog]

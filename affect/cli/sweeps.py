@@ -6,7 +6,7 @@ from typing import Annotated
 
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import PipeInput
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import Remedy, conflict_error, missing_error
 from affect.io.pipe_fields import PIPE_FIELDS
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
@@ -45,10 +45,8 @@ class SweepOptions(OptionGroup):
     def read(self, source: PipeInput) -> tuple[Pipe, Sweep | None]:
         """The pipes and the sweep. A thesis example sweeps its own walls unless told otherwise."""
         if self.design_factor is not None and source.options.pressure is not None:
-            raise InputError(
-                "--design-factor sets the pressure: leave out --pressure",
-                kind="conflict",
-                field="design_factor",
+            raise conflict_error(
+                "--design-factor sets the pressure: leave out --pressure", "design_factor"
             )
         column = None if self.sweep is None else sweep_column(self.sweep)
         example = thesis_number(source)
@@ -58,12 +56,7 @@ class SweepOptions(OptionGroup):
         if column is None and any(
             item is not None for item in (self.first, self.last, self.points, self.values)
         ):
-            raise InputError(
-                "say what these values are of",
-                kind="missing",
-                field="sweep",
-                remedies=[Remedy("sweep", "wall")],
-            )
+            raise missing_error("say what these values are of", "sweep", Remedy("sweep", "wall"))
         if example is None:
             fixed = self._stand_ins(source, column)
             # A file may still have those columns, which must be known so as not to be echoed.

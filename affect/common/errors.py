@@ -2,23 +2,36 @@
 
 import difflib
 from collections.abc import Callable, Iterable, Sequence
-from typing import Self
+from typing import Protocol, Self
 
-from distributions.errors import InputError, Kind, Remedy, with_remedies
-
-__all__ = [
-    "InputError",
-    "Kind",
-    "Message",
-    "Remedy",
-    "RowError",
-    "UnclearTableError",
-    "message_of",
-    "unknown",
-]
+from distributions.errors import (
+    InputError as InputError,
+    Kind as Kind,
+    Remedy as Remedy,
+    with_remedies,
+)
 
 # A traceback should show the name that users catch it by.
 InputError.__module__ = "affect"
+
+
+class _Constructor(Protocol):
+    def __call__(self, text: str, field: str | None = None, /, *fixes: Remedy) -> InputError: ...
+
+
+def _of_kind(kind: Kind) -> _Constructor:
+    """A function that makes one kind of error from its message, its field and its remedies."""
+    return lambda text, field=None, *fixes: InputError(text, kind=kind, field=field, remedies=fixes)
+
+
+ambiguous_error = _of_kind("ambiguous")
+conflict_error = _of_kind("conflict")
+file_error = _of_kind("file")
+missing_error = _of_kind("missing")
+range_error = _of_kind("out-of-range")
+size_error = _of_kind("too-large")
+unit_error = _of_kind("unit")
+unsupported_error = _of_kind("unsupported")
 
 
 class Message(str):

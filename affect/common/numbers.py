@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, unit_error
 
 
 def as_numbers(name: str, values: ArrayLike) -> FloatArray:
@@ -16,10 +16,8 @@ def as_numbers(name: str, values: ArrayLike) -> FloatArray:
             return np.asarray(np.ma.filled(array.astype(float), np.nan))
     except (TypeError, ValueError):
         raise InputError(f"{name} must hold only numbers", field=name) from None
-    raise InputError(
-        f"{name} holds dates or durations: give plain numbers, with times in seconds",
-        kind="unit",
-        field=name,
+    raise unit_error(
+        f"{name} holds dates or durations: give plain numbers, with times in seconds", name
     )
 
 
@@ -30,6 +28,4 @@ def broadcast_numbers(**given: ArrayLike) -> dict[str, FloatArray]:
         return dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
     except ValueError:
         shapes = ", ".join(f"{name} {values.shape}" for name, values in arrays.items())
-        raise InputError(
-            f"these shapes do not broadcast together: {shapes}", kind="conflict"
-        ) from None
+        raise conflict_error(f"these shapes do not broadcast together: {shapes}") from None

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, ambiguous_error, range_error, unit_error
 from affect.common.numerals import COMMA, read_number
 
 CONVERTED_DIGITS = 14
@@ -140,14 +140,10 @@ def parse_quantity(
         raise InputError(f"{problem}: give a number, such as {example}", field=field)
     if reading.ambiguous and reading.mark == COMMA:
         either = f"{reading.value * 1000:g} or {reading.value:g}"
-        raise InputError(
-            f"{problem}, which could be {either}: write one of those", kind="ambiguous", field=field
-        )
+        raise ambiguous_error(f"{problem}, which could be {either}: write one of those", field)
     unit = quantity.find(reading.unit) if reading.unit else quantity.unit
     if unit is None:
-        raise InputError(
-            f"{problem}, and {quantity.not_a_unit(reading.unit)}", kind="unit", field=field
-        )
+        raise unit_error(f"{problem}, and {quantity.not_a_unit(reading.unit)}", field)
     if reading.is_fraction and not unit.takes_fractions:
         raise InputError(
             f"{problem}: only inches can be a fraction, so write a decimal number", field=field
@@ -156,7 +152,7 @@ def parse_quantity(
     if math.isnan(value):
         raise InputError(f"{problem}{NOT_A_SIZE}", kind="unknown", field=field)
     if math.isinf(value):
-        raise InputError(f"{problem}, which is too large", kind="out-of-range", field=field)
+        raise range_error(f"{problem}, which is too large", field)
     return value if unit.is_own else float(f"{value:.{CONVERTED_DIGITS}g}")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, RowError
+from affect.common.errors import InputError, RowError, missing_error
 from affect.common.tabular import Columns, Tabular, listing
 from affect.consequences.toxic import EscapeResult, ShelterResult
 
@@ -62,11 +62,10 @@ class HarmTable(Tabular):
     ) -> None:
         distances, harms = _column("distance_m", distance_m), _column("probability", probability)
         if distances.size != harms.size or distances.size < 2:
-            raise InputError(
+            raise missing_error(
                 "a harm table needs two or more distances, each with a probability, not "
                 f"{distances.size} and {harms.size}",
-                kind="missing",
-                field="distance_m",
+                "distance_m",
             )
         _check_rows(distances, harms)
         vars(self).update(distance_m=distances, probability=harms, name=name)
@@ -91,10 +90,8 @@ class HarmTable(Tabular):
         else:
             name, columns = "the escape result", result.best_columns()
         if "distance_m" not in columns or np.isnan(columns["distance_m"]).any():
-            raise InputError(
-                f"{name} has no distances: give its cloud a column distance_m",
-                kind="missing",
-                field="distance_m",
+            raise missing_error(
+                f"{name} has no distances: give its cloud a column distance_m", "distance_m"
             )
         order = np.argsort(columns["distance_m"])
         try:

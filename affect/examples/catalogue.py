@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import unknown, unsupported_error
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 
 Kind = Literal[
@@ -94,9 +94,7 @@ def check_example(name: str, kinds: Collection[Kind]) -> None:
         problem = "holds settings, not a table" if is_settings else f"is for affect {entry.command}"
         *others, last = usable
         choices = f"{', '.join(others)} or {last}" if others else last
-        raise InputError(
-            f"{name} {problem}: use the example {choices}", kind="unsupported", field="example"
-        )
+        raise unsupported_error(f"{name} {problem}: use the example {choices}", "example")
 
 
 def example_notes(name: str | None) -> list[str]:

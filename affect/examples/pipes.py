@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error
 from affect.common.table import Table
 from affect.examples.catalogue import check_example, example_notes
 from affect.examples.files import example_path
@@ -58,10 +58,8 @@ def example_pipes(
         pipes = read_any_pipes(example_path(name), fill=fill, fixed=fixed, extra=extra, **options)
         return pipes.described(f"example {name}", example_notes(name))
     if given := [key for key, value in options.items() if value and key != "progress"]:
-        raise InputError(
-            f"example {name} is not a file, so {given[0]} has no use: leave it out",
-            kind="conflict",
-            field=given[0],
+        raise conflict_error(
+            f"example {name} is not a file, so {given[0]} has no use: leave it out", given[0]
         )
     example, changes = thesis_example(name), parse_values(fill or {})
     replaced = {*fixed, "grade"} if "smys_mpa" in changes else fixed

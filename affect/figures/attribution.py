@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
-from affect.common.errors import InputError
+from affect.common.errors import missing_error
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.figures import style
 from affect.figures.one_pipe import one_row, pipe_sizes
@@ -63,7 +63,7 @@ def plot_attribution(
     check_result(attribution, Attribution, "attribute_changes")
     outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
     if not outcomes:
-        raise InputError("give at least one outcome", kind="missing", field="outcomes")
+        raise missing_error("give at least one outcome", "outcomes")
     for outcome in outcomes:
         check_outcome(outcome)
     comparison, breakdowns = attribution.comparison, attribution.breakdowns

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.checks import check_result
-from affect.common.errors import InputError
+from affect.common.errors import missing_error
 from affect.common.outcomes import OUTCOMES
 from affect.figures.style import (
     GRID,
@@ -66,9 +66,7 @@ def plot_comparison(
     check_result(comparison, Comparison, "compare")
     outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
     if not outcomes:
-        raise InputError(
-            f"give at least one outcome: {', '.join(OUTCOMES)}", kind="missing", field="outcomes"
-        )
+        raise missing_error(f"give at least one outcome: {', '.join(OUTCOMES)}", "outcomes")
     per_incident = comparison.per_incident if per_incident is None else per_incident
     columns = [comparison.quantity_name(outcome, per_incident) for outcome in outcomes]
     swept, count = comparison.sweep is not None, comparison.pipe_count

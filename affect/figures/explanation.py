@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result, check_whole
-from affect.common.errors import InputError
+from affect.common.errors import range_error
 from affect.figures import style
 from affect.figures.damage_map import DamageMap, odds, scientific
 from affect.figures.one_pipe import pipe_sizes
@@ -57,11 +57,7 @@ def plot_explanation(
     check_whole("draws", draws, 0)
     check_whole("seed", seed, 0)
     if draws > _MAX_DRAWS:
-        raise InputError(
-            f"a picture holds up to {_MAX_DRAWS:,} draws, not {draws:,}",
-            kind="out-of-range",
-            field="draws",
-        )
+        raise range_error(f"a picture holds up to {_MAX_DRAWS:,} draws, not {draws:,}", "draws")
     figure, (gouges, dents) = style.new_figure(1, 2, size_in=(11, 6.1))
     figure.set_layout_engine(None)
     for axes, left in [(gouges, _LEFT), (dents, _RIGHT)]:

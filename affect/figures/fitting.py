@@ -9,7 +9,7 @@ from affect.calibration.candidates import Candidate
 from affect.calibration.variables import VARIABLES, field_named
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_kind, check_result
-from affect.common.errors import InputError
+from affect.common.errors import InputError, missing_error, unsupported_error
 from affect.common.outcomes import outcome_column
 from affect.figures.style import (
     INK,
@@ -108,10 +108,8 @@ def plot_fit_spread(
     check_kind("pipe", pipe, Pipe)
     column = outcome_column(outcome)
     if pipe.size != 1:
-        raise InputError(
-            f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one",
-            kind="unsupported",
-            field="pipe",
+        raise unsupported_error(
+            f"the plot sweeps the wall of one pipe, not of {pipe.size:,}: pick one", "pipe"
         )
     pipe = pipe.ravel()[0]
     thinnest_mm = pipe.wall_mm * np.clip(pipe.design_factor / _USUAL_DESIGN_FACTOR, 0.4, 1)
@@ -145,9 +143,7 @@ def plot_fit_spread(
 def _check_fitted(fit: FitResult) -> None:
     check_result(fit, FitResult, "fit_model")
     if not fit.chosen:
-        raise InputError(
-            "every distribution was kept, so there is no fit to plot", kind="missing", field="fit"
-        )
+        raise missing_error("every distribution was kept, so there is no fit to plot", "fit")
 
 
 def _probability_plot(

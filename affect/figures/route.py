@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.checks import check_result
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error
 from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
 from affect.risk.route import Criterion, RouteResult
 from affect.risk.route.result import COUNTED
@@ -37,15 +37,13 @@ def plot_fn(
     """
     named = dict(results) if isinstance(results, Mapping) else {"": results}
     if not named:
-        raise InputError("give one or more results to plot", kind="missing", field="results")
+        raise missing_error("give one or more results to plot", "results")
     for result in named.values():
         check_result(result, RouteResult, "route_risk")
     first = next(iter(named.values()))
     if any((r.criteria, r.counts) != (first.criteria, first.counts) for r in named.values()):
-        raise InputError(
-            "the results differ in their criteria or in what N counts: plot them apart",
-            kind="conflict",
-            field="results",
+        raise conflict_error(
+            "the results differ in their criteria or in what N counts: plot them apart", "results"
         )
     count = 1 + len(first.criteria)
     rows, columns = -(-count // 3), min(count, 3)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from affect.common.checks import check_result
-from affect.common.errors import InputError
+from affect.common.errors import size_error
 from affect.common.tabular import Columns
 from affect.figures import style
 from affect.studies.score import Scores
@@ -51,11 +51,10 @@ def plot_scores(
     bands, totals = scores.calibration(by, edges=edges).columns(), scores.summary(by).columns()
     rows = np.flatnonzero(totals["model"] != BASELINE)
     if rows.size > _MAX_PANELS:
-        raise InputError(
+        raise size_error(
             f"the plot would have {rows.size:,} panels, and {_MAX_PANELS} fit: take fewer models "
             "or groups",
-            kind="too-large",
-            field="by",
+            "by",
         )
     across = rows.size if rows.size <= 3 else math.ceil(math.sqrt(rows.size))
     down = math.ceil(rows.size / across)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error
 from affect.common.outcomes import OUTCOMES
 from affect.figures.style import (
     INK,
@@ -51,15 +51,11 @@ def plot_uncertainty(
     check_result(result, UncertaintyResult, "frequency_uncertainty")
     computed = np.flatnonzero(~result.log.refused)
     if not computed.size:
-        raise InputError(
-            "every pipe was refused, so there is nothing to plot", kind="missing", field="result"
-        )
+        raise missing_error("every pipe was refused, so there is nothing to plot", "result")
     count = result.pipe.size
     names = result.pipe.row_names().labels() if labels is None else np.ravel(labels)
     if names.size != count:
-        raise InputError(
-            f"labels has {names.size} values for {count} pipes", kind="conflict", field="labels"
-        )
+        raise conflict_error(f"labels has {names.size} values for {count} pipes", "labels")
     if title is None:
         title = (
             f"{result.estimate.model.name}: {100 * result.level:g}% bands for sampling error, "

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, ambiguous_error, conflict_error
 from affect.frequency.result import FrequencyResult
 
 Results = FrequencyResult | Iterable[FrequencyResult]
@@ -15,10 +15,8 @@ def by_label(results: Results) -> dict[str, FrequencyResult]:
     if not listed or not all(isinstance(result, FrequencyResult) for result in listed):
         raise InputError("give a result of failure_frequency, or a list of them", field="results")
     if not all(listed[0].pipe.same_as(result.pipe) for result in listed):
-        raise InputError(
-            "the results are for different pipes: compute them as one batch",
-            kind="conflict",
-            field="results",
+        raise conflict_error(
+            "the results are for different pipes: compute them as one batch", "results"
         )
     uses = Counter(result.model.name for result in listed)
     named = {
@@ -26,9 +24,7 @@ def by_label(results: Results) -> dict[str, FrequencyResult]:
         for result in listed
     }
     if len(named) < len(listed):
-        raise InputError(
-            "two results have the same model name and method: rename one model",
-            kind="ambiguous",
-            field="results",
+        raise ambiguous_error(
+            "two results have the same model name and method: rename one model", "results"
         )
     return named

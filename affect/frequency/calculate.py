@@ -9,7 +9,7 @@ import numpy as np
 
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_kind, check_rtol, check_whole
-from affect.common.errors import InputError, Remedy, unknown
+from affect.common.errors import Remedy, conflict_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import incident_rate
 from affect.frequency.case import PARTS, Case, Probabilities
@@ -164,11 +164,10 @@ def _backend(
     check_rtol(rtol)
     if method == "quadrature":
         if samples is not None or sampling != "importance":
-            raise InputError(
+            raise conflict_error(
                 "samples and sampling need the method monte-carlo: choose it too",
-                kind="conflict",
-                field="method",
-                remedies=[Remedy("method", "monte-carlo")],
+                "method",
+                Remedy("method", "monte-carlo"),
             )
         return partial(_integrate, rtol or _DEFAULT_RTOL[method])
     check_whole("seed", seed, 0)
@@ -189,11 +188,10 @@ def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(pipe.shape, model.batch_shape)
     except ValueError:
-        raise InputError(
+        raise conflict_error(
             f"the pipe's shape {pipe.shape} and the shape of the model's parameters "
             f"{model.batch_shape} do not broadcast together",
-            kind="conflict",
-            field="model",
+            "model",
         ) from None
 
 

@@ -10,7 +10,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, range_error, size_error
 
 HOLE_SIZES_MM = (25.4, 76.2, 152.4)
 """The hole diameters at which British Gas's Hazard Analysis splits leaks: 1, 3 and 6 inches."""
@@ -95,15 +95,11 @@ def checked_hole_sizes(hole_sizes_mm: object) -> tuple[float, ...]:
     # Round as the columns' names do, so that no two bands get the same name.
     sizes = tuple(float(f"{float(size):.12g}") for size in given)
     if not all(smaller < larger for smaller, larger in pairwise((0, *sizes, math.inf))):
-        raise InputError(
-            f"hole sizes must be finite, above 0 and increasing, not {list(sizes)}",
-            kind="out-of-range",
-            field="hole_sizes_mm",
+        raise range_error(
+            f"hole sizes must be finite, above 0 and increasing, not {list(sizes)}", "hole_sizes_mm"
         )
     if len(sizes) > _MOST_SIZES:
-        raise InputError(
-            f"give at most {_MOST_SIZES} hole sizes, not {len(sizes)}",
-            kind="too-large",
-            field="hole_sizes_mm",
+        raise size_error(
+            f"give at most {_MOST_SIZES} hole sizes, not {len(sizes)}", "hole_sizes_mm"
         )
     return sizes

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, file_error
 from affect.io.hse import is_hse_file, read_hse
 from affect.io.pipe_values import Typed, parse_fill
 from affect.io.pipes import PipeTable, read_pipes
@@ -58,11 +58,10 @@ def read_any_pipes(
     values = parse_fill(fill)
     chosen = [name for name in ("columns", "mapping", "decimal") if options.get(name)]
     if refused := [*sorted(values.keys() - _NOT_IN_HSE_FILES), *chosen]:
-        raise InputError(
+        raise conflict_error(
             "HSE's input file has fixed fields: add only a Charpy energy, a cover factor or a "
             "protection factor, and give no columns, mapping or decimal mark",
-            kind="conflict",
-            field=refused[0],
+            refused[0],
         )
     pipes = read_hse(source, fixed=values, sheet=sheet, encoding=encoding)
     return PipeTable(pipes.table, values | dict(fixed)) if fixed else pipes
@@ -75,7 +74,7 @@ def _buffered(source: Any) -> Source:
         with path.open("rb") as stream:
             content = stream.read(MAX_FILE_BYTES + 1)
     elif (stream := sys.stdin if source == "-" else source) is None or stream.closed:
-        raise InputError(f"{source_name(source)} is closed: name a file", kind="file")
+        raise file_error(f"{source_name(source)} is closed: name a file")
     else:
         content = (stream.buffer if source == "-" else stream).read(MAX_FILE_BYTES + 1)
     buffer = io.StringIO(content) if isinstance(content, str) else io.BytesIO(content)

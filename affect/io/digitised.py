@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, ambiguous_error, missing_error, range_error
 from affect.common.numerals import read_number
 from affect.io.reading.grids import Grid, too_large
 from affect.io.reading.sources import Source, open_grids, source_name
@@ -50,7 +50,7 @@ def read_digitised(
             lines = _best_lines(grids)
         datasets = [dataset for dataset in _datasets(lines) if dataset.x.size]
         if not datasets:
-            raise InputError(f"it has no points: {_LAYOUTS}", kind="missing", field="source")
+            raise missing_error(f"it has no points: {_LAYOUTS}", "source")
     except InputError as error:
         raise error.at(source_name(source)) from None
     return datasets
@@ -61,11 +61,10 @@ def _best_lines(grids: Iterable[Grid]) -> list[_Line]:
     found = {grid: _filled_lines(grid) for grid in grids if not grid.hidden}
     sheets = [grid.sheet for grid, lines in found.items() if grid.sheet and _numeric_share(lines)]
     if len(sheets) > 1:
-        raise InputError(
+        raise ambiguous_error(
             f"several sheets hold numbers: choose from {', '.join(sheets)}",
-            kind="ambiguous",
-            field="sheet",
-            remedies=[Remedy("sheet", sheets[0])],
+            "sheet",
+            Remedy("sheet", sheets[0]),
         )
     lines = max(found.values(), key=_numeric_share, default=[])
     if all(len(row) == 1 for _, row in lines):  # WebPlotDigitizer can also part them by spaces.
@@ -121,10 +120,9 @@ def _required(line: int, row: list[str], column: int) -> float:
             field="source",
         )
     if value and not 1 / _LARGEST < abs(value) < _LARGEST:
-        raise InputError(
+        raise range_error(
             f"line {line}, column {column + 1} is {value:g}, which is on no chart: check the axes",
-            kind="out-of-range",
-            field="source",
+            "source",
         )
     return value
 

@@ -2,7 +2,13 @@
 
 from typing import Any
 
-from affect.common.errors import InputError, Message, Remedy
+from affect.common.errors import (
+    Message,
+    Remedy,
+    ambiguous_error,
+    conflict_error,
+    missing_error,
+)
 from affect.common.units import words
 from affect.io.pipes import PipeTable, read_pipes
 from affect.io.reading.fields import Field
@@ -47,28 +53,25 @@ def read_failures(source: Source, **options: Any) -> PipeTable:
     pipes = read_pipes(source, extra=(*options.pop("extra", ()), *OUTCOME_FIELDS), **options)
     table = pipes.table
     if table.repeated_by:
-        raise InputError(
+        raise conflict_error(
             f"{table.source}: these are earlier results, with a row for each {table.repeated_by}, "
             "so each failure would count several times. Give the original table",
-            kind="conflict",
-            field="source",
+            "source",
         )
     found = [table.headers[field.name] for field in OUTCOME_FIELDS if field.name in table]
     if not found:
-        raise InputError(
+        raise missing_error(
             f"{table.source}: no column gives the outcome. Add or point to release, which says "
             "leak, puncture or rupture",
-            kind="missing",
-            field="release",
-            remedies=[Remedy("columns", {"release": "HEADER"})],
+            "release",
+            Remedy("columns", {"release": "HEADER"}),
         )
     if len(found) > 1:
-        raise InputError(
+        raise ambiguous_error(
             f"{table.source}: both {found[0]!r} and {found[1]!r} could give the outcome. Leave one "
             "unread",
-            kind="ambiguous",
-            field="release",
-            remedies=[Remedy("columns", {"ruptured": ""})],
+            "release",
+            Remedy("columns", {"ruptured": ""}),
         )
     header = table.headers.get("pressure_barg", "")
     if _PRESSURE_LIMITS.isdisjoint(words(header)):

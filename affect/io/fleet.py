@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from affect.common.checks import check_result
+from affect.common.rows import Rows, join_rows
 from affect.io.tables import result_table
-from affect.io.writing import Rows, join_rows
 from affect.studies.fleet import FleetResult
 
 

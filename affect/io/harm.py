@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.common.errors import InputError, Remedy, RowError, unknown
+from affect.common.errors import Remedy, RowError, ambiguous_error, unknown
 from affect.common.table import Table
 from affect.common.units import FRACTION, LENGTH_M, folded
 from affect.consequences.harm import HarmTable
@@ -140,12 +140,11 @@ def _part(table: Table, key: str, rows: NDArray[np.intp]) -> HarmTable:
     if key not in KEYS:
         raise unknown("hole size and scenario", key, KEYS, field="harm").at(table.place(rows[0]))
     if len(set(table["basis"][rows])) > 1:
-        raise InputError(
+        raise ambiguous_error(
             f"{table.source} has the harm of several pipes: save one pipe's, or let the zones run "
             "the fire model for each",
-            kind="ambiguous",
-            field="harm",
-            remedies=[Remedy("harm", "fire")],
+            "harm",
+            Remedy("harm", "fire"),
         )
     with placing_errors(table):
         try:
@@ -174,9 +173,8 @@ def _one_table(table: Table) -> HarmTable:
 
 def _refuse_several_plans(table: Table) -> None:
     if len(set(table["plan"])) > 1 and np.unique(table["distance_m"]).size < len(table):
-        raise InputError(
+        raise ambiguous_error(
             f"{table.source} has several plans for each distance: run the escape model again, "
             "keeping only the best plan or giving a single one",
-            kind="ambiguous",
-            field="plan",
+            "plan",
         )

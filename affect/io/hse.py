@@ -13,7 +13,14 @@ from typing import Any
 import numpy as np
 
 from affect import __version__
-from affect.common.errors import InputError, Kind, Message, message_of
+from affect.common.errors import (
+    InputError,
+    Kind,
+    Message,
+    conflict_error,
+    message_of,
+    missing_error,
+)
 from affect.common.table import Table
 from affect.io.pipes import PipeTable
 from affect.io.reading.grids import TEXT, Grid
@@ -174,10 +181,8 @@ def hse_text(result: PipinResult, labels: Sequence[str] | None = None) -> str:
     """The text that :func:`write_hse` writes for a result, with the same ``labels``."""
     pipe = result.pipe.ravel()
     if labels is not None and len(labels) != pipe.size:
-        raise InputError(
-            f"there are {len(labels)} labels for {pipe.size} pipes: give one each",
-            kind="conflict",
-            field="labels",
+        raise conflict_error(
+            f"there are {len(labels)} labels for {pipe.size} pipes: give one each", "labels"
         )
     columns: dict[str, Any] = {
         "runid": result.run_ids if labels is None else np.array(labels, object),
@@ -235,10 +240,8 @@ def _is_whole_row(cells: list[str]) -> bool:
 def _data_rows(grid: Grid) -> list[tuple[int, list[str]]]:
     header_line, rows = _header_line(grid), []
     if not header_line:
-        raise InputError(
-            f"{grid.line_word} 2 must be HSE's header: {', '.join(_HEADER)}",
-            kind="missing",
-            field="header",
+        raise missing_error(
+            f"{grid.line_word} 2 must be HSE's header: {', '.join(_HEADER)}", "header"
         )
     for line, raw in grid.rows():
         cells = [cell.strip() for cell in raw]
@@ -249,9 +252,8 @@ def _data_rows(grid: Grid) -> list[tuple[int, list[str]]]:
         elif line > header_line and cells:
             rows.append((line, cells))
     if not rows:
-        raise InputError(
-            f"no pipes follow the header on {grid.line_word} {header_line}: add some",
-            kind="missing",
+        raise missing_error(
+            f"no pipes follow the header on {grid.line_word} {header_line}: add some"
         )
     return rows
 

@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from affect.common import units
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Message, message_of
+from affect.common.errors import (
+    Message,
+    ambiguous_error,
+    conflict_error,
+    message_of,
+    missing_error,
+)
 from affect.common.notes import Index, RowLog
 from affect.common.table import Table
 from affect.io.pipe_fields import ID_FIELD
@@ -82,20 +88,16 @@ def read_monte_carlo(source: Source, pipes: Pipe | None = None, **options: Any) 
         return read_pipes(source, extra=RESULT_FIELDS, **options)
     check_kind("pipes", pipes, Pipe)
     if unused := sorted(options.keys() & {"fill", "fixed"}):
-        raise InputError(
-            f"these pipes have been read already: give {unused[0]} to read_pipes",
-            kind="conflict",
-            field=unused[0],
+        raise conflict_error(
+            f"these pipes have been read already: give {unused[0]} to read_pipes", unused[0]
         )
     return _joined(pipes.ravel(), read_table(source, [ID_FIELD, *RESULT_FIELDS], **options))
 
 
 def _joined(pipes: Pipe, results: Table) -> Pipe:
     if (origin := pipes.origin) is None or not pipes.size:
-        raise InputError(
-            "there are no pipes with ids to match rows by: give pipes from a file, or none",
-            kind="missing",
-            field="id",
+        raise missing_error(
+            "there are no pipes with ids to match rows by: give pipes from a file, or none", "id"
         )
     rows, texts = _matching_rows(origin, results), pipes.log.text
 
@@ -122,16 +124,15 @@ def _matching_rows(pipes: Origin, results: Table) -> NDArray[np.intp]:
     """Each result's position among the pipes, or -1."""
     for table in (pipes.table, results):
         if "id" not in table:
-            raise InputError(
+            raise missing_error(
                 f"{table.source} has no id column to match rows by. Add one, or leave the pipes "
                 f"out if {results.source} has their columns too",
-                kind="missing",
-                field="id",
+                "id",
             )
     row_of: dict[str, int] = {}
     for row, name in enumerate(pipes.ids.tolist()):
         if name and row_of.setdefault(name, row) != row:
-            raise InputError(
-                f"the id {name!r} is used twice: change one", kind="ambiguous", field="id"
-            ).at(pipes.table.place(pipes.rows[row]))
+            raise ambiguous_error(f"the id {name!r} is used twice: change one", "id").at(
+                pipes.table.place(pipes.rows[row])
+            )
     return np.array([row_of.get(name, -1) for name in results["id"].tolist()], np.intp)

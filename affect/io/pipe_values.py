@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from affect.common.arrays import BoolArray
-from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.errors import InputError, Message, Remedy, conflict_error, missing_error, unknown
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.common.units import parse_quantity
@@ -88,11 +88,10 @@ def one_pipe(typed: Typed, fixed: Mapping[str, float]) -> Pipe:
         missing.append(_BY_NAME["grade"])
         names.append("grade or smys")
     if missing:
-        raise InputError(
+        raise missing_error(
             f"this pipe also needs {', '.join(names)}",
-            kind="missing",
-            field=missing[0].name,
-            remedies=[Remedy(field.key) for field in missing],
+            missing[0].name,
+            *([Remedy(field.key) for field in missing]),
         )
     # A stand-in need not be plausible.
     _check_units({name: value for name, value in values.items() if name not in fixed})
@@ -105,7 +104,7 @@ def parse_values(typed: Typed) -> dict[str, Any]:
     for key, value in typed.items():
         name = _field(key).name
         if name in values and value is not None:
-            raise InputError(f"{name} is given twice: keep one", kind="conflict", field=name)
+            raise conflict_error(f"{name} is given twice: keep one", name)
         if value is not None:
             values[name] = parse_value(name, value)
     return {field.name: values[field.name] for field in _FIELDS if field.name in values}
@@ -118,10 +117,9 @@ def parse_fill(fill: Typed | None, fixed: Collection[str] = ()) -> dict[str, Any
     values = parse_values(fill or {})
     _check_units(values)
     if name := next((name for name in values if name in fixed), None):
-        raise InputError(
+        raise conflict_error(
             f"{_BY_NAME[name].key} is what this calculation finds or fixes: give no value for it",
-            kind="conflict",
-            field=name,
+            name,
         )
     return values
 
@@ -153,12 +151,11 @@ def _gaps(table: Table, name: str) -> BoolArray:
 
 def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> Table:
     if not gaps.any():
-        raise InputError(
+        raise conflict_error(
             f"a value for {field.key} only fills gaps, and every row has its own. "
             "Leave it out, or set the file's column aside",
-            kind="conflict",
-            field=field.name,
-            remedies=[column_remedy(field, "")],
+            field.name,
+            column_remedy(field, ""),
         )
     text = f"{value:.12g}" if field.quantity else str(value)
     symbol = field.quantity.unit.symbol if field.quantity else ""

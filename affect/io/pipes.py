@@ -9,7 +9,7 @@ import numpy as np
 
 from affect.common import units
 from affect.common.batches import Progress
-from affect.common.errors import InputError, message_of, unknown
+from affect.common.errors import InputError, conflict_error, message_of, unknown
 from affect.common.notes import RowLog
 from affect.common.table import Table
 from affect.io.pipe_doubts import with_mislabels, with_row_doubts, with_unit_doubts
@@ -241,11 +241,7 @@ def read_cover_table(
     cover_mm, factor = table["cover_mm"][order], table["factor"][order]
     if (repeats := np.flatnonzero(np.diff(cover_mm) == 0)).size:
         row = max(order[repeats[0] : repeats[0] + 2])
-        raise InputError(
-            f"{table.place(row)}: this depth is given twice: keep one",
-            kind="conflict",
-            field="cover_mm",
-        )
+        raise conflict_error(f"{table.place(row)}: this depth is given twice: keep one", "cover_mm")
     # A table may start near the surface, so its deepest row is the one that shows its unit.
     log = RowLog((1,))
     refuse_wrong_units({"cover_mm": cover_mm[-1:]}, log, table.units, table.assumed)

@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from affect.common.errors import InputError, Message, Remedy, message_of
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    ambiguous_error,
+    message_of,
+    missing_error,
+)
 from affect.common.table import Table
 from affect.common.units import FRACTION, NUMBER, Quantity, Unit, folded
 from affect.io.gis.cut_names import cut_name_notes, restore_names
@@ -149,11 +156,10 @@ def read_route(
         lacking = message_of(error) if has_part else _NO_PIPE.saying(f"{source}: {_NO_PIPE}")
     _check_whole(pipes.table, found)
     if rates and not any(field.name in pipes.table for field in RATE_FIELDS):
-        raise InputError(
+        raise missing_error(
             f"{source}: no column gives a rate. Name one rupture_per_km_yr, or point to it",
-            kind="missing",
-            field="frequencies",
-            remedies=[Remedy("columns", {"rupture": "HEADER:per km yr"})],
+            "frequencies",
+            Remedy("columns", {"rupture": "HEADER:per km yr"}),
         )
     chosen = bool(columns or mapping or lacking)
     cut = cut_name_notes(found, pipes.table, PIPE_FIELDS, restored, chosen=chosen)
@@ -216,15 +222,12 @@ def read_people(
     _check_whole(table, found)
     counts = {field.name: table[field.name] for field in _PEOPLE_FIELDS[1:]}
     if not any(name in table for name in counts):
-        raise InputError(
+        raise missing_error(
             f"{source}: no column gives people or a density, and no occupancy is assumed. Add one, "
             "or point to it",
-            kind="missing",
-            field="people",
-            remedies=[
-                Remedy("columns", {"people": "HEADER"}),
-                Remedy("columns", {"density": "HEADER:per km2"}),
-            ],
+            "people",
+            Remedy("columns", {"people": "HEADER"}),
+            Remedy("columns", {"density": "HEADER:per km2"}),
         )
     cut = list(cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns or mapping)))
     with _naming(source):
@@ -298,11 +301,10 @@ def _check_whole(table: Table, layer: Layer) -> None:
     """The table reader leaves out rows such as totals, which would put the others out of step."""
     if len(table) != len(layer.rows):
         number = np.setdiff1d(np.arange(1, len(layer.rows) + 1), table.lines)[0]
-        raise InputError(
+        raise ambiguous_error(
             f"{table.source}, feature {number}: its attributes read as a heading or a total. "
             "Rename it, or delete it",
-            kind="ambiguous",
-            field="id",
+            "id",
         )
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error
+from affect.common.rows import Rows, as_rows, join_rows
 from affect.common.tabular import Columns
-from affect.io.writing import Rows, as_rows, join_rows
-from affect.io.writing.typed import typed_rows
 from affect.pipe import Pipe
+from affect.pipe.typed import typed_rows
 
 
 def input_table(pipe: Pipe, *, unused: Iterable[str] = ()) -> Rows:
@@ -85,10 +85,8 @@ def result_table(results: Any, **options: Any) -> Rows:
         raise InputError("give the result of a calculation on pipes, or a list", field="results")
     pipe = listed[0].pipe
     if not all(pipe.same_as(each.pipe) for each in listed):
-        raise InputError(
-            "the results are for different pipes: compute them as one batch",
-            kind="conflict",
-            field="results",
+        raise conflict_error(
+            "the results are for different pipes: compute them as one batch", "results"
         )
     parts = [part for each in listed for part in _parts(each, options)]
     inputs = input_table(pipe, unused=getattr(listed[0], "unused_fields", ()))
@@ -98,11 +96,7 @@ def result_table(results: Any, **options: Any) -> Rows:
 def _interleaved(tables: list[Columns]) -> Rows:
     """The first row of each table, then the second of each, and so on."""
     if len({as_rows(table).size for table in tables}) > 1:
-        raise InputError(
-            "the results have different rows: make a table of each",
-            kind="conflict",
-            field="results",
-        )
+        raise conflict_error("the results have different rows: make a table of each", "results")
     return join_rows({}, tables)
 
 

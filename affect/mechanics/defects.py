@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import BoolArray, FloatArray, Floats
 from affect.common.checks import check_kind
-from affect.common.errors import InputError
+from affect.common.errors import range_error
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, listing
@@ -200,11 +200,7 @@ def assess_bs7910(
     [False  True]
     """
     if not (isinstance(width_mm, Real) and width_mm > 0):
-        raise InputError(
-            f"width_mm must be one number above 0, not {width_mm!r}",
-            kind="out-of-range",
-            field="width_mm",
-        )
+        raise range_error(f"width_mm must be one number above 0, not {width_mm!r}", "width_mm")
     pipe, length, depth, log = _admit(pipe, length_mm, depth_mm, needs_charpy=True)
     log.refuse(
         length >= width_mm,

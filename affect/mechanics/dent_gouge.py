@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, Floats, or_else
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error
 from affect.mechanics.roots import find_root
 from affect.settings import Settings, parameter, thesis
 from distributions.arguments import named_parameters
@@ -76,10 +76,9 @@ class DentGouge(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.bending <= _MAX_Y1_OVER_Y2 * self.membrane:
-            raise InputError(
+            raise conflict_error(
                 f"bending must be over {_MAX_Y1_OVER_Y2} times membrane, or a deeper dent is safer",
-                kind="conflict",
-                field="bending",
+                "bending",
             )
 
     def toughness(self, charpy_j: Floats) -> FloatArray:

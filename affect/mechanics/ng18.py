@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, Floats
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error, range_error
 from affect.settings import Settings, parameter, thesis
 from distributions.arguments import named_parameters
 
@@ -51,11 +51,10 @@ class FlowStress(Settings):
         super().__post_init__()
         # Giving only tensile_multiple leaves the default multiple of yield on top of it.
         if self.tensile_multiple and self.yield_multiple + self.tensile_multiple > _MAX_MULTIPLES:
-            raise InputError(
+            raise conflict_error(
                 f"{self.yield_multiple:g} of yield plus {self.tensile_multiple:g} of tensile "
                 "strength is no flow stress: the terms add, so lower yield_multiple too",
-                kind="conflict",
-                field="yield_multiple",
+                "yield_multiple",
             )
 
     def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
@@ -107,27 +106,21 @@ class Folias(Settings):
         # Critical sizes are unique only if a longer gouge never bulges less.
         peak_z = math.sqrt(self.quadratic / (-2 * self.quartic)) if self.quartic < 0 else math.inf
         if (self.switch_z or math.inf) > peak_z:
-            raise InputError(
-                f"M falls past z = {peak_z:.3g}: set switch_z below that, and beyond",
-                kind="out-of-range",
-                field="switch_z",
+            raise range_error(
+                f"M falls past z = {peak_z:.3g}: set switch_z below that, and beyond", "switch_z"
             )
         if self.switch_z is None:
             if self.beyond:
-                raise InputError(
-                    "beyond needs switch_z, the z at which it takes over",
-                    kind="missing",
-                    field="switch_z",
+                raise missing_error(
+                    "beyond needs switch_z, the z at which it takes over", "switch_z"
                 )
         elif len(self.beyond) != 3 or min(self.beyond[1:]) < 0 or max(self.beyond[1:]) == 0:
             raise InputError(
                 "beyond must be [a, b, c], with b and c at least 0 and not both 0", field="beyond"
             )
         elif self._long(self.switch_z) < self._short(self.switch_z) - 1e-12:
-            raise InputError(
-                "M steps down at switch_z: raise the first number in beyond",
-                kind="conflict",
-                field="beyond",
+            raise conflict_error(
+                "M steps down at switch_z: raise the first number in beyond", "beyond"
             )
 
     def factor(self, z: Floats) -> FloatArray:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from affect.common.arrays import FloatArray, Floats
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, range_error
 from affect.settings import Settings, parameter, published
 from distributions.arguments import named_parameters
 
@@ -50,9 +50,7 @@ class R6Curve(Settings):
         if len(self.rho) != 4 or self.rho[1] <= 0:
             raise InputError("rho must be four numbers, [a, b, c, d], with b above 0", field="rho")
         if self.rho_zero_lr <= self.rho_full_lr:
-            raise InputError(
-                "rho_zero_lr must be above rho_full_lr", kind="conflict", field="rho_zero_lr"
-            )
+            raise conflict_error("rho_zero_lr must be above rho_full_lr", "rho_zero_lr")
 
     def kr(self, lr: Floats) -> FloatArray:
         """The highest Kr that is safe at this Lr."""
@@ -125,9 +123,7 @@ class DentCrack(Settings):
         super().__post_init__()
         for name in ("membrane_shape", "bending_shape"):
             if not (terms := getattr(self, name)) or terms[0] <= 0:
-                raise InputError(
-                    f"{name} must start with a number above 0", kind="out-of-range", field=name
-                )
+                raise range_error(f"{name} must start with a number above 0", name)
 
     def linear_depth_mm(self, hoop_mpa: FloatArray, dent_mm: FloatArray) -> FloatArray:
         """MCPIPIN's micro-crack."""

@@ -5,7 +5,14 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import (
+    InputError,
+    ambiguous_error,
+    conflict_error,
+    missing_error,
+    unknown,
+    unsupported_error,
+)
 from affect.models.model import Model
 from affect.models.named import ALIASES, GROUPS, MODELS
 from affect.settings import from_table, to_toml
@@ -48,10 +55,8 @@ def get_model(model: ModelLike) -> Model:
         return named
     if model in GROUPS:
         members = ", ".join(GROUPS[str(model)])
-        raise InputError(
-            f"{model!r} is several models, and one is needed: choose from {members}",
-            kind="ambiguous",
-            field="model",
+        raise ambiguous_error(
+            f"{model!r} is several models, and one is needed: choose from {members}", "model"
         )
     if is_toml_path(model):
         return load_model(model)
@@ -85,13 +90,11 @@ def get_models(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
         members = GROUPS[item] if isinstance(item, str) and item in GROUPS else [item]
         for model in map(get_model, members):
             if found.setdefault(model.name, model) != model:
-                raise InputError(
-                    f"two different models are named {model.name!r}: rename one",
-                    kind="conflict",
-                    field="model",
+                raise conflict_error(
+                    f"two different models are named {model.name!r}: rename one", "model"
                 )
     if not found:
-        raise InputError("no model was given: name at least one", kind="missing", field="model")
+        raise missing_error("no model was given: name at least one", "model")
     return list(found.values())
 
 
@@ -119,10 +122,8 @@ def load_model(path: str | PathLike[str]) -> Model:
         if (base := _named(base_name)) is None:
             raise unknown("base", base_name, MODELS).at(path)
     elif "gouge_length_mm" not in table:
-        raise InputError(
-            f'{path}: add base = "affect", or another model, as the first line',
-            kind="missing",
-            field="base",
+        raise missing_error(
+            f'{path}: add base = "affect", or another model, as the first line', "base"
         )
 
     name = table.setdefault("name", Path(path).stem)
@@ -152,10 +153,9 @@ def model_to_toml(model: ModelLike) -> str:
 
 
 def _pipin_refusal(name: object) -> InputError:
-    return InputError(
+    return unsupported_error(
         f"{name} is HSE's model, PIPIN, which has its own calculation: choose an AFFECT model here",
-        kind="unsupported",
-        field="model",
+        "model",
     )
 
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
@@ -47,10 +47,8 @@ class CoverTable(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self.cover_mm) != len(self.factor) or len(self.factor) < 2:
-            raise InputError(
-                "a cover table needs two or more depths, with one factor for each",
-                kind="conflict",
-                field="factor",
+            raise conflict_error(
+                "a cover table needs two or more depths, with one factor for each", "factor"
             )
         for shallower, deeper in pairwise(self.cover_mm):
             if deeper <= shallower:
@@ -232,10 +230,8 @@ class Model(Settings):
                 field="dent_force_kn",
             )
         if self.suburban is not None and self.suburban_factor is not None:
-            raise InputError(
-                "give suburban or suburban_factor, and set the other to none",
-                kind="conflict",
-                field="suburban_factor",
+            raise conflict_error(
+                "give suburban or suburban_factor, and set the other to none", "suburban_factor"
             )
 
     def replace(self, source: Source = USER, /, **changes: Any) -> Self:
@@ -294,10 +290,8 @@ class Model(Settings):
         changed = self.replace(source, incident_rate_per_km_yr=rate_per_km_yr)
         before, after = self.incident_rate_per_km_yr, changed.incident_rate_per_km_yr
         if after is None:
-            raise InputError(
-                "the incident rate is missing: give a number above 0",
-                kind="missing",
-                field="incident_rate_per_km_yr",
+            raise missing_error(
+                "the incident rate is missing: give a number above 0", "incident_rate_per_km_yr"
             )
         if self.suburban is None or before is None:
             return changed
@@ -326,10 +320,8 @@ class Model(Settings):
             return np.broadcast_shapes(*shapes.values())
         except ValueError:
             found = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
-            raise InputError(
-                f"the parameters' shapes do not broadcast together: {found}",
-                kind="conflict",
-                field="model",
+            raise conflict_error(
+                f"the parameters' shapes do not broadcast together: {found}", "model"
             ) from None
 
     @cached_property

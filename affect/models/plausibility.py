@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, range_error
 from distributions import Distribution, Lognormal, Truncated
 
 # Assumed. At hundreds of times the published medians, these catch only typing and unit mistakes.
@@ -40,10 +40,9 @@ def check_sizes(distributions: Mapping[str, Distribution]) -> None:
             problem = f"nine in ten are under {np.min(upper):.3g} {unit}"
         else:
             continue
-        raise InputError(
+        raise range_error(
             f"{field} describes no real damage, since {problem}: {_advice(distribution, unit)}",
-            kind="out-of-range",
-            field=field,
+            field,
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError, Message, message_of, unknown
+from affect.common.errors import InputError, Message, conflict_error, message_of, unknown
 from affect.common.notes import RowLog
 
 REQUIRED = ("diameter_mm", "wall_mm", "pressure_barg")
@@ -73,8 +73,8 @@ def common_shape(fields: dict[str, Any]) -> tuple[int, ...]:
         return np.broadcast_shapes(*shapes.values()) if shapes else ()
     except ValueError:
         found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise InputError(
-            f"the fields' shapes do not broadcast together: {found}", kind="conflict", field="pipe"
+        raise conflict_error(
+            f"the fields' shapes do not broadcast together: {found}", "pipe"
         ) from None
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray, Floats, TextArray, or_else
-from affect.common.errors import InputError, unknown
+from affect.common.errors import conflict_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.pipe.fields import spread
 
@@ -116,9 +116,7 @@ def grade_or_blank(text: str) -> str:
     name = grade_name(text) if text.strip() else ""
     if name is None and len(both := {grade_name(part) for part in text.split("/")} - {None}) > 1:
         steels = " and ".join(sorted(map(str, both)))
-        raise InputError(
-            f"the grade names both {steels}, which differ: keep one", kind="conflict", field="grade"
-        )
+        raise conflict_error(f"the grade names both {steels}, which differ: keep one", "grade")
     if name is None:
         raise unknown("grade", text, GRADES)
     return name

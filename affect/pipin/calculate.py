@@ -10,7 +10,7 @@ import numpy as np
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, run_jobs
 from affect.common.checks import check_kind, check_rtol, check_whole
-from affect.common.errors import InputError, unknown
+from affect.common.errors import conflict_error, unknown
 from affect.common.notes import Note
 from affect.pipe import Pipe
 from affect.pipin.conditional import by_sobol
@@ -142,10 +142,8 @@ def _plan(method: Method, rtol: float | None, seed: int, samples: int | None) ->
         raise unknown("method", method, get_args(Method))
     if method == "form":
         if rtol is not None or samples is not None:
-            raise InputError(
-                "rtol and samples are for sampling: leave them out for FORM",
-                kind="conflict",
-                field="method",
+            raise conflict_error(
+                "rtol and samples are for sampling: leave them out for FORM", "method"
             )
         import_openturns()
         return _Plan(method, 0, None, 0)

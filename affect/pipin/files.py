@@ -4,7 +4,7 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, missing_error, unknown
 from affect.models import MODELS, Model, get_model
 from affect.models.named import ALIASES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
@@ -93,10 +93,8 @@ def pipin_to_toml(model: PipinLike = "mcpipin") -> str:
 def _load(path: str | PathLike[str]) -> PipinModel:
     table = read_toml(path, file_format=_FORMAT, version=_VERSION)
     if "base" not in table:
-        raise InputError(
-            f'{path}: add base = "mcpipin" or base = "pipinv3" as the first line',
-            kind="missing",
-            field="base",
+        raise missing_error(
+            f'{path}: add base = "mcpipin" or base = "pipinv3" as the first line', "base"
         )
     name = str(table.pop("base"))
     if name.casefold() not in PIPIN_MODELS:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import Remedy, conflict_error, unsupported_error
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, ColumnTable, Tabular, listing
@@ -148,11 +148,8 @@ class PipinResult(LoggedResult):
     def design_point_table(self) -> ColumnTable:
         """FORM's ``design_points``, with each pipe's ``id`` and ``model`` in place of ``row``."""
         if self.design_points is None:
-            raise InputError(
-                "only FORM has design points",
-                kind="unsupported",
-                field="method",
-                remedies=[Remedy("method", "form")],
+            raise unsupported_error(
+                "only FORM has design points", "method", Remedy("method", "form")
             )
         columns = self.design_points.columns()
         row = columns.pop("row")
@@ -188,10 +185,9 @@ class PipinResult(LoggedResult):
 
     def _excess(self, sampled: PipinResult) -> Columns:
         if not self.pipe.same_as(sampled.pipe) or self.all_causes != sampled.all_causes:
-            raise InputError(
+            raise conflict_error(
                 "the results are for different pipes or causes: compute both from the same",
-                kind="conflict",
-                field="against",
+                "against",
             )
         columns = {}
         for hole, reference in sampled.holes_per_km_yr.items():

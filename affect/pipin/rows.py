@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.common.errors import InputError, message_of
+from affect.common.errors import InputError, conflict_error, message_of, range_error
 from affect.common.notes import Note, RowLog
 from affect.pipe import Pipe
 from affect.pipin.holes import HOLES
@@ -201,25 +201,21 @@ def _check_bounds(case: Case, notes: list[Note], *, from_file: bool) -> None:
         where = "in this row" if from_file else f"in [scatter.{name}] of a model file"
         scatter, mean = getattr(case.model.scatter, name), case.mean(name)
         if not (mean > 0 and scatter.low <= mean <= scatter.high):
-            raise InputError(
+            raise range_error(
                 f"the mean of {name}, {mean:.4g}, is outside PIPIN's bounds of {scatter.low:g} to "
                 f"{scatter.high:g}: check it, or widen them {where}",
-                kind="out-of-range",
-                field=name,
+                name,
             )
         if scatter.sd > mean:
-            raise InputError(
+            raise range_error(
                 f"the standard deviation of {name}, {scatter.sd:g}, is above its mean, "
                 f"{mean:.4g}: correct it {where}",
-                kind="out-of-range",
-                field=name,
+                name,
             )
         try:
             share_cut = scatter.about(case.nominal[name]).share_cut
         except ValueError as error:
-            raise InputError(
-                f"for {name}, {error}: widen the bounds {where}", kind="out-of-range", field=name
-            ) from None
+            raise range_error(f"for {name}, {error}: widen the bounds {where}", name) from None
         if share_cut > _NOTABLE_SHARE_CUT:
             explanation = f"PIPIN's bounds discard over 1% of {name}, which shifts its mean."
             notes.append(Note(f"{name} cut by its bounds", explanation, field=name))
@@ -228,21 +224,18 @@ def _check_bounds(case: Case, notes: list[Note], *, from_file: bool) -> None:
 def _check_sound(case: Case, notes: list[Note]) -> None:
     diameter_mm, wall_mm = case.mean("diameter_mm"), case.mean("wall_mm")
     if 2 * wall_mm >= diameter_mm:
-        raise InputError(
-            f"the mean wall, {wall_mm:.4g} mm, leaves no bore: check the wall",
-            kind="conflict",
-            field="wall_mm",
+        raise conflict_error(
+            f"the mean wall, {wall_mm:.4g} mm, leaves no bore: check the wall", "wall_mm"
         )
     if diameter_mm - 2 * wall_mm < case.model.hole_sizes_mm[-1]:
         notes.append(_NARROW)
     hoop_mpa = case.mean("pressure_barg") * (diameter_mm - wall_mm) / (20 * wall_mm)
     flow_mpa = (case.mean("smys_mpa") + case.mean("smts_mpa")) / 2
     if hoop_mpa >= flow_mpa:
-        raise InputError(
+        raise range_error(
             f"the mean hoop stress, {hoop_mpa:.4g} MPa, reaches the mean flow stress, "
             f"{flow_mpa:.4g} MPa, so the undamaged pipe fails: check the pressure and wall",
-            kind="out-of-range",
-            field="pressure_barg",
+            "pressure_barg",
         )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error
 from affect.settings import Settings, parameter, published
 from distributions import Lognormal, Normal, Truncated
 
@@ -41,11 +41,7 @@ class Scatter(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.high <= self.low:
-            raise InputError(
-                f"high, {self.high:g}, must be above low, {self.low:g}",
-                kind="conflict",
-                field="high",
-            )
+            raise conflict_error(f"high, {self.high:g}, must be above low, {self.low:g}", "high")
 
     def unbounded(self, nominal: float) -> Normal | Lognormal:
         """The distribution for a pipe with this nominal value, before the bounds."""

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from affect.common.batches import Progress, run_jobs
-from affect.common.errors import InputError
+from affect.common.errors import InputError, file_error
 from affect.common.tabular import Columns
 from affect.figures.files import PLOT_FORMATS, render
 from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, thesis_figures
@@ -69,7 +69,7 @@ def picture_formats(formats: str | Iterable[str]) -> list[str]:
 def make_folder(folder: Path) -> None:
     """Make the folder for some figures, unless it is there."""
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file: give a folder for the figures", kind="file")
+        raise file_error(f"{folder} is a file: give a folder for the figures")
     folder.mkdir(parents=True, exist_ok=True)
 
 

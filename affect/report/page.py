@@ -10,9 +10,10 @@ from typing import Any
 import jinja2
 
 from affect import __version__
-from affect.io.writing import RESULT_FORMAT, Rows, TableLike, as_rows, atomic_write, format_of
+from affect.common.rounding import heading, is_numeric, printable, rounded
+from affect.common.rows import RESULT_FORMAT, Rows, TableLike, as_rows
+from affect.io.writing import atomic_write, format_of
 from affect.io.writing.atomic import AnyPath, check_destination
-from affect.io.writing.rounding import heading, is_numeric, printable, rounded
 
 MAX_ROWS = 10_000
 """Browsers slow down beyond this. A longer table says what it leaves out."""

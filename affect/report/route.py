@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from affect.common.checks import check_result
+from affect.common.rows import as_rows
 from affect.common.tabular import Columns
 from affect.figures.files import render
 from affect.figures.route import plot_fn, plot_route_profile
 from affect.figures.route_map import plot_route_map
-from affect.io.writing import as_rows
 from affect.io.writing.atomic import AnyPath
 from affect.report.page import HtmlTable, check_page_path, write_template
 from affect.risk.route import RouteResult

@@ -11,11 +11,11 @@ import numpy as np
 from affect.common.notes import RowLog
 from affect.common.notes_by_model import reasons_for
 from affect.common.outcomes import FREQUENCIES
+from affect.common.rows import as_rows, join_rows
 from affect.common.table import Table
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
 from affect.frequency.case import PARTS
-from affect.io.writing import as_rows, join_rows
 from affect.models import Model
 from affect.pipe import Pipe
 from affect.report.page import MAX_ROWS, HtmlTable

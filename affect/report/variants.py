@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from affect.common.batches import Progress, step_of
+from affect.common.rows import as_rows, join_rows
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
-from affect.io.writing import as_rows, join_rows
 from affect.report.page import HtmlTable
 from affect.studies.limit_states import LimitStateEffect, limit_state_effect
 

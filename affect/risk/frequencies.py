@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, Floats, TextArray
-from affect.common.errors import InputError, Remedy, unknown
+from affect.common.errors import InputError, Remedy, conflict_error, missing_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
@@ -90,10 +90,8 @@ def hole_frequencies(
     leak_hole_mm = settings.leak_hole_mm
     in_file = isinstance(source, str) and source == FILE
     if options["rtol"] is not None and (in_file or isinstance(source, _GIVEN)):
-        raise InputError(
-            "rtol is for a model, and these frequencies are given: leave it out",
-            kind="conflict",
-            field="rtol",
+        raise conflict_error(
+            "rtol is for a model, and these frequencies are given: leave it out", "rtol"
         )
     if in_file:
         return _from_file(pipe, leak_hole_mm)
@@ -124,19 +122,16 @@ def hole_frequencies(
 def _check_same(pipe: Pipe, other: Pipe) -> None:
     """Refuse frequencies that were computed for other pipes, which would give wrong zones."""
     if pipe.shape != other.shape:
-        raise InputError(
-            "the frequencies are those of other pipes: give the result's own .pipe",
-            kind="conflict",
-            field="frequencies",
+        raise conflict_error(
+            "the frequencies are those of other pipes: give the result's own .pipe", "frequencies"
         )
     for name in _FIELDS_THAT_SET_FREQUENCY:
         ours, theirs = (np.asarray(getattr(each, name)) for each in (pipe, other))
         if not np.array_equal(ours, theirs, equal_nan=ours.dtype == float):
-            raise InputError(
+            raise conflict_error(
                 f"the frequencies are those of other pipes, with another {name}: compute them "
                 "again, or give the result's own .pipe",
-                kind="conflict",
-                field=name,
+                name,
             )
 
 
@@ -183,11 +178,10 @@ def _from_affect(result: FrequencyResult, settings: ZoneSettings) -> Frequencies
 def _sizes_of_bands(result: FrequencyResult, log: RowLog) -> dict[str, float]:
     """Each class of hole takes the widest diameter of its band."""
     if len(result.hole_sizes_mm) != len(LEAKS):
-        raise InputError(
+        raise conflict_error(
             "the settings split leaks by hole size: compute the frequencies with three "
             f"hole_sizes_mm, such as {list(_HOLE_MM.values())}, or give the model itself",
-            kind="conflict",
-            field="frequencies",
+            "frequencies",
         )
     pin, small, large = result.hole_sizes_mm
     explanation = (
@@ -206,11 +200,10 @@ def _from_file(pipe: Pipe, leak_hole_mm: float) -> Frequencies:
         if origin is not None and name in origin.table
     }
     if not given:
-        raise InputError(
+        raise missing_error(
             "no rates were read with these pipes: read a file that has a column such as "
             "rupture_per_km_yr, in Python with read_pipes_with_rates",
-            kind="missing",
-            field="frequencies",
+            "frequencies",
         )
     log.note(_CHECK_CAUSES)
     return _from_rates(*_checked_rates(pipe, given), log, leak_hole_mm)
@@ -251,18 +244,15 @@ def _from_rates(
 def _checked_rates(pipe: Pipe, given: Mapping[str, ArrayLike]) -> tuple[Pipe, dict[str, Any]]:
     """The pipe and its rates, in their common shape."""
     if not given:
-        raise InputError(
-            f"no rates were given: give some of {', '.join(HOLES)}, or leak",
-            kind="missing",
-            field="frequencies",
+        raise missing_error(
+            f"no rates were given: give some of {', '.join(HOLES)}, or leak", "frequencies"
         )
     for hole in given.keys() - {*HOLES, "leak"}:
         raise unknown("hole size", hole, [*HOLES, "leak"], field="frequencies")
     if "leak" in given and not given.keys().isdisjoint(LEAKS):
-        raise InputError(
+        raise conflict_error(
             "leak stands for pin, small and large together: give it or them, not both",
-            kind="conflict",
-            field="frequencies",
+            "frequencies",
         )
     try:
         rates = {hole: np.array(rate, dtype=float) for hole, rate in given.items()}

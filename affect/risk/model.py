@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import Remedy, conflict_error
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire import FireResult, FireSettings
 from affect.consequences.fire.calculate import fires_of, pipe_fuels
@@ -84,11 +84,10 @@ def risk_model(
     check_kind("pipe", pipe, Pipe)
     settings, harms = as_zone_settings(settings), Harms.of(NATURAL_GAS if harm is None else harm)
     if fire_settings is not None and harms.model != FIRE:
-        raise InputError(
+        raise conflict_error(
             "the fire settings are for the fire model: choose it, or leave them out",
-            kind="conflict",
-            field="fire_settings",
-            remedies=[Remedy("harm", FIRE)],
+            "fire_settings",
+            Remedy("harm", FIRE),
         )
     fire_settings = as_fire_settings(fire_settings, field="fire_settings")
     first = step_of(progress, 0, 2) if harms.model == FIRE else progress

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, conflict_error, missing_error, range_error
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, ColumnTable, listing
@@ -187,10 +187,9 @@ class ZonesResult(LoggedResult):
             A line for each pipe and distance, with its ``risk_cpm``, ``zone`` and ``advice``.
         """
         if sensitivity_level not in tuple(_ADVISED_AGAINST):
-            raise InputError(
+            raise range_error(
                 f"the sensitivity level is 1, 2, 3 or 4, not {sensitivity_level!r}",
-                kind="out-of-range",
-                field="sensitivity_level",
+                "sensitivity_level",
             )
         at_m, rows = (array.ravel() for array in self._paired(distance_m))
         edges_m = np.reshape(list(self.zones_m.values()), (len(ZONES), -1))[:, rows]
@@ -251,11 +250,10 @@ class ZonesResult(LoggedResult):
     def _development(self, distance_m: float | None, level: int | None) -> Columns:
         if distance_m is None:
             if level is not None:
-                raise InputError(
+                raise missing_error(
                     "a sensitivity level needs the development's distance: add it",
-                    kind="missing",
-                    field="distance_m",
-                    remedies=[Remedy("distance_m")],
+                    "distance_m",
+                    Remedy("distance_m"),
                 )
             return {}
         found = self.advice(distance_m, sensitivity_level=1 if level is None else level)
@@ -273,21 +271,16 @@ class ZonesResult(LoggedResult):
         try:
             at_m, rows = np.broadcast_arrays(at_m, rows)
         except ValueError:
-            raise InputError(
+            raise conflict_error(
                 f"distances of shape {at_m.shape} do not go with pipes of shape {rows.shape}: "
                 "for every pair, use transect()",
-                kind="conflict",
-                field="distance_m",
+                "distance_m",
             ) from None
         return at_m, rows
 
     def _checked_row(self, row: int) -> int:
         if not (isinstance(row, Integral) and 0 <= row < self.pipe.size):
-            raise InputError(
-                f"row must be from 0 to {self.pipe.size - 1}, not {row!r}",
-                kind="out-of-range",
-                field="row",
-            )
+            raise range_error(f"row must be from 0 to {self.pipe.size - 1}, not {row!r}", "row")
         return row
 
     def _table(self, columns: Columns, *, named: bool = False) -> ColumnTable:
@@ -313,10 +306,8 @@ def _distances_m(given: ArrayLike) -> FloatArray:
             f"a distance is a number of metres, not {given!r}", field="distance_m"
         ) from None
     if (wrong := distance_m[~(np.isfinite(distance_m) & (distance_m >= 0))]).size:
-        raise InputError(
-            f"a distance from the pipe must be 0 m or more, not {wrong[0]:g}",
-            kind="out-of-range",
-            field="distance_m",
+        raise range_error(
+            f"a distance from the pipe must be 0 m or more, not {wrong[0]:g}", "distance_m"
         )
     return distance_m
 

@@ -7,7 +7,15 @@ from typing import Any, Final, Literal, Self
 
 import numpy as np
 
-from affect.common.errors import InputError, Remedy, message_of, unknown
+from affect.common.errors import (
+    InputError,
+    Remedy,
+    conflict_error,
+    message_of,
+    missing_error,
+    unknown,
+    unsupported_error,
+)
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire import FireResult
 from affect.consequences.fire.release import FIRES
@@ -81,40 +89,31 @@ class Harms:
                 raise unknown("hole size or scenario", key, KEYS, field="harm")
             group, scenario = KEYS[key]
             if (group, scenario) in tables:
-                raise InputError(
-                    f"{scenario} has two harm tables: leave one out", kind="conflict", field="harm"
-                )
+                raise conflict_error(f"{scenario} has two harm tables: leave one out", "harm")
             if not (isinstance(given, str) and given in MODELS):
                 tables[group, scenario] = _as_table(given)
             elif scenario == RELEASE:
                 models[group] = given
             else:
-                raise InputError(
-                    f"{given} is for a hole size or for all, not for {key}",
-                    kind="unsupported",
-                    field="harm",
+                raise unsupported_error(
+                    f"{given} is for a hole size or for all, not for {key}", "harm"
                 )
         model = next(iter(models.values()), None)
         if len(set(models.values())) > 1:
-            raise InputError(
-                f"{NATURAL_GAS} and {FIRE} are two models of one thing: keep one",
-                kind="conflict",
-                field="harm",
+            raise conflict_error(
+                f"{NATURAL_GAS} and {FIRE} are two models of one thing: keep one", "harm"
             )
         if model and any(table.toxic for table in tables.values()):
-            raise InputError(
-                f"a toxic cloud and {model} are not one fluid: leave one out",
-                kind="conflict",
-                field="harm",
+            raise conflict_error(
+                f"a toxic cloud and {model} are not one fluid: leave one out", "harm"
             )
         harms = cls(tables, model, frozenset(models))
         for hole in HOLES:
             if harms.table(hole, RELEASE) and any(harms.table(hole, name) for name in SCENARIOS):
-                raise InputError(
+                raise conflict_error(
                     f"{hole} has a harm table for any release, and another for a scenario: give "
                     "each table its hole size, or each its scenario",
-                    kind="conflict",
-                    field="harm",
+                    "harm",
                 )
         return harms
 
@@ -139,10 +138,8 @@ def tables_for(key: str, tables: Mapping[str, HarmTable]) -> dict[str, HarmTable
         if group in _groups(KEYS[name][0]) and scenario in (RELEASE, KEYS[name][1])
     }
     if not found:
-        raise InputError(
-            f"the file has no table for {key}, but only for {', '.join(tables)}",
-            kind="missing",
-            field="harm",
+        raise missing_error(
+            f"the file has no table for {key}, but only for {', '.join(tables)}", "harm"
         )
     return found
 
@@ -188,10 +185,8 @@ def risk_terms(
         jet_fire = _screening_curve(hole, frequencies, settings, log) if screened else None
         terms += _hole_terms(hole, own, own.get("jet-fire", jet_fire), settings, log)
     if not terms:
-        raise InputError(
-            "no scenario that can happen has any harm: check the harm and event tree",
-            kind="missing",
-            field="harm",
+        raise missing_error(
+            "no scenario that can happen has any harm: check the harm and event tree", "harm"
         )
     log.note(_SCREENING, harms.model == NATURAL_GAS)
     for note in _table_notes(harms, frequencies.pipe.size):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error
 from affect.risk.screening import Householder, JetFire
 from affect.settings import Settings, assumed, from_table, parameter, published, read_toml, to_toml
 
@@ -68,10 +68,8 @@ class Criteria(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.inner_cpm >= self.middle_cpm >= self.outer_cpm:
-            raise InputError(
-                "the risks must not rise from inner_cpm to middle_cpm to outer_cpm",
-                kind="conflict",
-                field="criteria",
+            raise conflict_error(
+                "the risks must not rise from inner_cpm to middle_cpm to outer_cpm", "criteria"
             )
 
     @property

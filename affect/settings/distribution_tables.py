@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, missing_error, unknown, unsupported_error
 from distributions import (
     FAMILIES,
     Distribution,
@@ -26,9 +26,7 @@ def distribution_from_table(table: Mapping[str, Any], current: Any) -> Distribut
     family = values.pop("family", getattr(current, "family", None))
     offered = [*FAMILIES, ExceedanceTable.family, SciPyDistribution.family]
     if family is None:
-        raise InputError(
-            f"family is missing: give one of {', '.join(offered)}", kind="missing", field="family"
-        )
+        raise missing_error(f"family is missing: give one of {', '.join(offered)}", "family")
     if (name := str(family).casefold()) not in offered:
         raise unknown("family", family, offered)
     if name == ExceedanceTable.family:
@@ -51,9 +49,7 @@ def _parametric(family: str, values: dict[str, Any], current: Any) -> Distributi
     single = not any(isinstance(value, list) for value in values.values())
     if family == SciPyDistribution.family:
         if "name" not in values:
-            raise InputError(
-                'name is missing: add SciPy\'s, such as name = "fisk"', kind="missing", field="name"
-            )
+            raise missing_error('name is missing: add SciPy\'s, such as name = "fisk"', "name")
         if not single:
             raise InputError("each parameter takes one number, not a list", field="family")
         return SciPyDistribution.named(values.pop("name"), values)
@@ -74,10 +70,8 @@ def _parametric(family: str, values: dict[str, Any], current: Any) -> Distributi
 def distribution_to_table(distribution: Distribution) -> dict[str, Any]:
     """The table that reads back as the same distribution."""
     if distribution.batch_shape:
-        raise InputError(
-            "a distribution with array parameters cannot be saved: pick one",
-            kind="unsupported",
-            field="model",
+        raise unsupported_error(
+            "a distribution with array parameters cannot be saved: pick one", "model"
         )
     if type(distribution) is Truncated:
         table = distribution_to_table(distribution.parent)
@@ -90,10 +84,9 @@ def distribution_to_table(distribution: Distribution) -> dict[str, Any]:
     else:
         readable = type(distribution) in (ExceedanceTable, FAMILIES.get(distribution.family))
     if not readable:
-        raise InputError(
+        raise unsupported_error(
             f"{distribution!r} is defined by your own code, which a file cannot hold: tabulate "
             "it as an ExceedanceTable",
-            kind="unsupported",
-            field="model",
+            "model",
         )
     return {"family": distribution.family, **distribution.parameters}

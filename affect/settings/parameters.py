@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple, Self, Union, get_args, get_origin, 
 
 import numpy as np
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, range_error, unknown
 from distributions import Distribution, as_distribution
 
 
@@ -299,9 +299,7 @@ def _checked_number(name: str, value: Any, kind: type, limits: dict[str, float])
         and limits.get("at least", -math.inf) <= number <= limits.get("at most", math.inf)
     ):
         wanted = " and ".join(f"{words} {limit:g}" for words, limit in limits.items())
-        raise InputError(
-            f"{name} must be {wanted if math.isfinite(number) else 'finite'}, not {number:g}",
-            kind="out-of-range",
-            field=name,
+        raise range_error(
+            f"{name} must be {wanted if math.isfinite(number) else 'finite'}, not {number:g}", name
         )
     return number

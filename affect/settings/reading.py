@@ -10,7 +10,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import (
+    InputError,
+    conflict_error,
+    file_error,
+    missing_error,
+    size_error,
+    unknown,
+    unsupported_error,
+)
 from affect.settings.distribution_tables import distribution_from_table
 from affect.settings.parameters import Settings, Source, declared_fields, fitted, without_none
 from distributions import Distribution
@@ -63,36 +71,24 @@ def parse_toml(path: str | PathLike[str]) -> dict[str, Any]:
         with Path(path).open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(
-            f"cannot read {path}: {error.strerror}. Check the path.", kind="file", field="path"
-        ) from None
+        raise file_error(f"cannot read {path}: {error.strerror}. Check the path.", "path") from None
     except ValueError:
-        raise InputError(
-            f"{str(path)!r} cannot be a file's name", kind="file", field="path"
-        ) from None
+        raise file_error(f"{str(path)!r} cannot be a file's name", "path") from None
     if len(data) > _MAX_BYTES:
-        raise InputError(
-            f"{path} is over 1 MB, too large for a file of parameters",
-            kind="too-large",
-            field="path",
-        )
+        raise size_error(f"{path} is over 1 MB, too large for a file of parameters", "path")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))  # PowerShell's ">"
     try:
         text = data.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
-        raise InputError(
-            f"{path} is not UTF-8 text: save it again as UTF-8", kind="file", field="path"
-        ) from None
+        raise file_error(f"{path} is not UTF-8 text: save it again as UTF-8", "path") from None
     for fault, pattern in _OVERSIZED.items():
         if match := pattern.search(text):
             line = text.count("\n", 0, match.end()) + 1
-            raise InputError(
-                f"{path}, line {line}, has {fault}: correct it", kind="too-large", field="path"
-            )
+            raise size_error(f"{path}, line {line}, has {fault}: correct it", "path")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}", kind="file", field="path") from None
+        raise file_error(f"{path} is not valid TOML: {error}", "path") from None
 
 
 def without_format(
@@ -100,10 +96,8 @@ def without_format(
 ) -> dict[str, Any]:
     """Check a file's ``format`` and ``format_version``, and remove them from its table."""
     if (found := table.pop("format", file_format)) != file_format:
-        raise InputError(
-            f"{path} has format {found!r}: give an {file_format} file here",
-            kind="conflict",
-            field="format",
+        raise conflict_error(
+            f"{path} has format {found!r}: give an {file_format} file here", "format"
         )
     found = table.pop("format_version", 1)
     if isinstance(found, bool) or not isinstance(found, int | float) or found < 1 or found % 1:
@@ -114,11 +108,10 @@ def without_format(
             field="format_version",
         )
     if found > version:
-        raise InputError(
+        raise unsupported_error(
             f"{path} has format_version {found!r}, and this release reads up to {version}: "
             "upgrade affect-pipelines, or correct the file",
-            kind="unsupported",
-            field="format_version",
+            "format_version",
         )
     return table
 
@@ -157,7 +150,7 @@ def from_table(
             return base.overlay(values)
         for name, (field, _) in declared.items():
             if name not in values and field.default is dataclasses.MISSING:
-                raise InputError(f"{name} is missing: add it", kind="missing", field=name)
+                raise missing_error(f"{name} is missing: add it", name)
         return kind(**values)
 
 

@@ -13,7 +13,7 @@ from affect.io.pipe_fields import PIPE_FIELDS
 from affect.io.pipe_values import parse_pipe
 from affect.io.pipes import read_cover_table, read_pipes
 from affect.io.writing import write_table
-from affect.io.writing.typed import typed_rows
+from affect.pipe.typed import typed_rows
 
 BASE = {"diameter_mm": 508, "wall_mm": 12.7, "pressure_barg": 70, "grade": "X60"}
 PSI_BAR = constants.psi / constants.bar

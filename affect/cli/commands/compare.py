@@ -15,7 +15,7 @@ from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.reporting import all_notes, brief, report
 from affect.cli.sweeps import SweepOptions, thesis_number
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error
 from affect.common.outcomes import OUTCOMES
 from affect.io.tables import result_table
 from affect.studies.compare import Comparison, compare
@@ -68,19 +68,13 @@ def command(
     `affect compare --example 4 --sweep design-factor --plot stages.png`
     """
     if level is not None and not bands:
-        raise InputError("--level is for bands: add --bands", kind="conflict", field="level")
+        raise conflict_error("--level is for bands: add --bands", "level")
     if bands and changes and plot is None:
-        raise InputError(
-            "--changes shows no bands: leave one out, or add --plot FILE",
-            kind="conflict",
-            field="bands",
-        )
+        raise conflict_error("--changes shows no bands: leave one out, or add --plot FILE", "bands")
     others = {"changes": changes, "bands": bands, "per_incident": per_incident}
     if attribution and (other := next((name for name, on in others.items() if on), None)):
-        raise InputError(
-            f"--attribution does not go with --{other.replace('_', '-')}: leave one out",
-            kind="conflict",
-            field=other,
+        raise conflict_error(
+            f"--attribution does not go with --{other.replace('_', '-')}: leave one out", other
         )
     chosen, adjustments = get_any_models(models.model or "stages"), models.adjustments()
     pipe, sweep = sweeping.read(source)

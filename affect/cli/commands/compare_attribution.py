@@ -9,9 +9,9 @@ from affect.cli.console import progress_bar, say_not_written, wrapped
 from affect.cli.output import Output, save_plot
 from affect.cli.reporting import all_notes, report
 from affect.common.outcomes import OUTCOMES
+from affect.common.rounding import MISSING, printable
+from affect.common.rows import Rows, as_rows
 from affect.io.tables import result_table
-from affect.io.writing import Rows, as_rows
-from affect.io.writing.rounding import MISSING, printable
 from affect.studies.attribution import Attribution, attribute_changes
 from affect.studies.compare import Comparison
 

@@ -8,9 +8,9 @@ from affect.cli.console import wrapped
 from affect.cli.output import Output
 from affect.common.arrays import TextArray
 from affect.common.outcomes import OUTCOMES
+from affect.common.rounding import MISSING, printable
+from affect.common.rows import Rows, as_rows
 from affect.common.tabular import Columns
-from affect.io.writing import Rows, as_rows
-from affect.io.writing.rounding import MISSING, printable
 from affect.studies.compare import Comparison
 
 _NUMBER_WIDTH = 8

@@ -14,12 +14,12 @@ from affect.cli.options import METHOD_PANEL, ModelOptions, Samples, Sampling, Se
 from affect.cli.output import Output, PlotFile, plot_option, save_plot
 from affect.cli.reporting import all_notes, brief, report
 from affect.cli.running import PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error
+from affect.common.rows import Rows, as_rows
 from affect.common.units import folded
 from affect.io.monte_carlo import RESULT_FIELDS, read_monte_carlo
 from affect.io.reading.mapping import as_mapping
 from affect.io.tables import result_table
-from affect.io.writing import Rows, as_rows
 from affect.pipe import Pipe
 from affect.studies.crosscheck import (
     CrossCheck,
@@ -112,10 +112,8 @@ def command(
     keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **models.adjustments()}
     if check.against is None:
         if check.shared_draws:
-            raise InputError(
-                "--shared-draws describes a table of results: add --against TABLE",
-                kind="conflict",
-                field="shared_draws",
+            raise conflict_error(
+                "--shared-draws describes a table of results: add --against TABLE", "shared_draws"
             )
         pipe = source.pipes()
         output.check_size(pipe.size * len(chosen))
@@ -123,10 +121,8 @@ def command(
             result = crosscheck(pipe, chosen, **keywords, **asdict(sampling), progress=progress)
     else:
         if sampling != SamplingOptions(seed=sampling.seed):
-            raise InputError(
-                "--against draws no samples: leave out --rtol, --samples, --sampling",
-                kind="conflict",
-                field="table",
+            raise conflict_error(
+                "--against draws no samples: leave out --rtol, --samples, --sampling", "table"
             )
         pipe = _read_against(check.against, source)
         result = crosscheck_table(

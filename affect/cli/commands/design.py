@@ -13,10 +13,10 @@ from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
 from affect.cli.reporting import all_notes, brief, report
 from affect.cli.running import PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import missing_error
+from affect.common.rows import Rows
 from affect.common.units import FREQUENCY_PER_KM_YR, LENGTH_MM, parse_quantity
 from affect.io.tables import result_table
-from affect.io.writing import Rows
 from affect.pipe import Pipe
 from affect.studies.design import DesignResult, greatest_pressure, least_wall
 from affect.studies.design.calculate import refuse_likely_inches
@@ -107,11 +107,10 @@ def _targets(rupture: str | None, total: str | None, length: str | None) -> dict
         if text is not None
     }
     if not targets:
-        raise InputError(
+        raise missing_error(
             "there is no target: give --target-rupture or --target-total (such as 1e-6, "
             "per km yr), or --defect-length",
-            kind="missing",
-            field="targets",
+            "targets",
         )
     return targets
 

@@ -13,7 +13,14 @@ from affect.cli.console import progress_bar, say, say_first, say_notes
 from affect.cli.groups import OptionGroup, option
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.errors import InputError, Message, Remedy, message_of
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    message_of,
+    range_error,
+)
 from affect.common.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
 from affect.consequences.toxic import (
     CloudGrid,
@@ -43,11 +50,7 @@ class Starts(OptionGroup):
 
     def keywords(self) -> dict[str, Any]:
         if self.start and self.starts:
-            raise InputError(
-                "both --start and --starts were given: leave one out",
-                kind="conflict",
-                field="starts",
-            )
+            raise conflict_error("both --start and --starts were given: leave one out", "starts")
         if self.starts is not None:
             return {"starts": read_starts(self.starts)}
         if self.start:
@@ -79,22 +82,16 @@ class Plans(OptionGroup):
         speed_m_s = parse_quantity(self.speed, SPEED_M_S, name="--speed")
         delay_s = parse_quantity(self.delay, TIME_S, name="--delay")
         if not delay_s >= 0:
-            raise InputError(
-                f"--delay must be 0 or more, not {self.delay}", kind="out-of-range", field="delay_s"
-            )
+            raise range_error(f"--delay must be 0 or more, not {self.delay}", "delay_s")
         if not speed_m_s > 0:
-            raise InputError(
-                f"--speed must be above 0, not {self.speed}", kind="out-of-range", field="speed_m_s"
-            )
+            raise range_error(f"--speed must be above 0, not {self.speed}", "speed_m_s")
         if not self.plan:
             bearings = self.bearing or BEARINGS_DEG
             return standard_plans(
                 bearings_deg=bearings, speed_m_s=speed_m_s, delay_s=delay_s, shelter=shelter
             )
         if self.bearing:
-            raise InputError(
-                "--plan gives its own bearings: leave out --bearing", kind="conflict", field="plans"
-            )
+            raise conflict_error("--plan gives its own bearings: leave out --bearing", "plans")
         return parse_plans(self.plan, speed_m_s=speed_m_s, delay_s=delay_s)
 
 

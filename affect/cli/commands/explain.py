@@ -13,10 +13,10 @@ from affect.cli.options import MODEL_PANEL, MethodOptions, ModelOptions, only_mo
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.plotted import chosen_row
 from affect.cli.reporting import all_notes, report
-from affect.common.errors import InputError
+from affect.common.errors import InputError, missing_error
+from affect.common.rounding import printable
 from affect.io.tables import input_table, result_table
 from affect.io.writing.atomic import atomic_write
-from affect.io.writing.rounding import printable
 from affect.studies.explain import explain
 
 
@@ -62,9 +62,7 @@ def command(
     `affect explain --example 1 --wall 15 -o sheet.html`
     """
     if draws and plot is None and output.kind != "html":
-        raise InputError(
-            "--draws are laid over the picture: add --plot FILE", kind="missing", field="plot"
-        )
+        raise missing_error("--draws are laid over the picture: add --plot FILE", "plot")
     model = only_model(models.load())
     pipes = source.pipes(one_wall=True)
     position = chosen_row(pipes, row, what="sheet", field="row")

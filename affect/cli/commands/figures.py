@@ -17,7 +17,7 @@ from affect.cli.console import progress_bar, say, say_notes, wrapped
 from affect.cli.groups import OptionGroup, option
 from affect.cli.output import Output, save_plot
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error
 from affect.figures.thesis import ThesisFigure, overlay_figure, plot_overlay
 from affect.figures.thesis.catalogue import OMISSIONS, thesis_figures
 from affect.report.gallery import make_folder, picture_formats, write_figures
@@ -52,10 +52,8 @@ class Against(OptionGroup):
 
     def __post_init__(self) -> None:
         if self.against is None and (given := self.keywords()):
-            raise InputError(
-                f"--{next(iter(given))} is for a digitised chart: add --against FILE",
-                kind="missing",
-                field="against",
+            raise missing_error(
+                f"--{next(iter(given))} is for a digitised chart: add --against FILE", "against"
             )
 
     def keywords(self) -> dict[str, Any]:
@@ -102,10 +100,9 @@ def command(
     figures = thesis_figures(ids or ())
     if overlay.against is not None:
         if len(figures) > 1 or list_only:
-            raise InputError(
+            raise conflict_error(
                 "--against takes one figure and no --list: affect figures 7.14 --against FILE",
-                kind="conflict",
-                field="against",
+                "against",
             )
         return _overlay(figures[0], overlay, folder, formats or [])
     if list_only:
@@ -138,10 +135,9 @@ def _overlay(figure: ThesisFigure, options: Against, folder: Path, formats: list
     stem = f"figure-{figure.id}-against"
     tables = {folder / f"{stem}.csv": overlay, folder / f"{stem}-points.csv": overlay.points}
     if any(path.exists() and overlay.path and path.samefile(overlay.path) for path in tables):
-        raise InputError(
+        raise conflict_error(
             f"{overlay.path} would be overwritten: rename it, or choose another folder with -o",
-            kind="conflict",
-            field="against",
+            "against",
         )
     make_folder(folder)
     Output(format=printed).write(overlay)

@@ -16,7 +16,7 @@ from affect.cli.options import refuse_pipin
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, plot_option, save_plot
 from affect.cli.remedies import with_options
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error
 from affect.common.units import EXPOSURE_KM_YR, parse_quantity
 from affect.examples.catalogue import example_notes
 from affect.io.pipe_values import parse_pipe
@@ -77,9 +77,7 @@ class FitOptions(OptionGroup):
                     f"--choose {text} must be like gouge-depth=lognormal-ml-0.5", field="choose"
                 )
             if choose.setdefault(variable, fit) != fit:
-                raise InputError(
-                    f"--choose gives {variable} twice: keep one", kind="conflict", field="choose"
-                )
+                raise conflict_error(f"--choose gives {variable} twice: keep one", "choose")
         keep = [name for text in self.keep or () for name in text.split(",")]
         refuse_pipin([self.base])
         keywords = vars(self) | {"choose": choose, "keep": keep}
@@ -142,10 +140,8 @@ def command(
     `affect fit --example synthetic-damage --exposure-km-yr 763289 -o ours.toml`
     """
     if (source := choose_source(file, example, ["records"])) is None:
-        raise InputError(
-            "no records were given: give a FILE, or --example synthetic-damage",
-            kind="missing",
-            field="file",
+        raise missing_error(
+            "no records were given: give a FILE, or --example synthetic-damage", "file"
         )
     _check_name(model_path)
     candidates_file, left_out_file = Output(path=candidates), Output(path=left_out)

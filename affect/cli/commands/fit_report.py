@@ -8,8 +8,9 @@ from typing import Any
 from affect.calibration.result import FitResult, FitSpread
 from affect.cli.console import print_section, wrapped
 from affect.common.outcomes import OUTCOMES
-from affect.io.writing import as_rows, stream_table
-from affect.io.writing.rounding import printable
+from affect.common.rounding import printable
+from affect.common.rows import as_rows
+from affect.io.writing import stream_table
 
 
 def print_report(fit: FitResult, spread: FitSpread) -> None:

@@ -11,7 +11,7 @@ from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import check_plot_models
 from affect.cli.reporting import all_notes, report
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error
 from affect.common.units import NUMBER, parse_quantity
 from affect.io.fleet import largest_segments
 from affect.io.tables import result_table
@@ -55,26 +55,16 @@ def command(
     """
     of_segments = per_segment or top is not None
     if per_segment and top is not None:
-        raise InputError(
-            "--per-segment and --top are two different tables: choose one",
-            kind="conflict",
-            field="top",
-        )
+        raise conflict_error("--per-segment and --top are two different tables: choose one", "top")
     if of_segments and plot is None and (by or observed_leaks or observed_ruptures):
-        raise InputError(
-            "--by and observed counts are for the totals, not --per-segment or --top",
-            kind="conflict",
-            field="by",
+        raise conflict_error(
+            "--by and observed counts are for the totals, not --per-segment or --top", "by"
         )
     if rank_by is not None and top is None and not output.on_screen:
-        raise InputError(
-            "--rank-by orders the largest segments: add --top N", kind="missing", field="top"
-        )
+        raise missing_error("--rank-by orders the largest segments: add --top N", "top")
     if not source.given:
-        raise InputError(
-            "no network was given: give a FILE, or --example synthetic-network",
-            kind="missing",
-            field="file",
+        raise missing_error(
+            "no network was given: give a FILE, or --example synthetic-network", "file"
         )
     chosen = models.load()
     check_plot_models(plot, len(chosen))
@@ -123,5 +113,5 @@ def _counts(flag: str, texts: list[str] | None) -> dict[str, float] | None:
     parts = [text.rpartition("=") for text in texts]
     counts = {g.strip() or ALL: parse_quantity(n, NUMBER, name=flag) for g, _, n in parts}
     if len(counts) < len(texts):
-        raise InputError(f"{flag} gives two counts for one group: leave one out", kind="conflict")
+        raise conflict_error(f"{flag} gives two counts for one group: leave one out")
     return counts

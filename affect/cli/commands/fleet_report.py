@@ -9,8 +9,8 @@ from affect.cli.console import print_section
 from affect.cli.reporting import brief
 from affect.common.errors import Message
 from affect.common.notes_by_model import attributed
+from affect.common.rows import Rows, join_rows
 from affect.io.fleet import ranked
-from affect.io.writing import Rows, join_rows
 from affect.studies.fleet import FleetResult, FleetTotals
 
 _EXPECTED = ("expected_leaks", "expected_ruptures")

@@ -10,9 +10,10 @@ from affect.cli.inputs import Example, File, PipeOptions, PipeReading, choose_so
 from affect.cli.output import OUTPUT_PANEL, Output
 from affect.cli.remedies import with_options
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import missing_error
+from affect.common.rows import as_rows
 from affect.io.inspection import Inspection, inspect_table
-from affect.io.writing import as_rows, write_text
+from affect.io.writing import write_text
 
 
 def command(
@@ -53,7 +54,7 @@ def command(
     saves_mapping = path is not None and path.suffix.casefold() == ".toml"
     output = Output(format=format, path=None if saves_mapping else path)
     if (source := choose_source(file, example, ["grid" if kind == "cloud-grid" else kind])) is None:
-        raise InputError("no table was given: give a FILE", kind="missing", field="file")
+        raise missing_error("no table was given: give a FILE", "file")
     with progress_bar("Reading") as progress:
         fill, keywords = options.values(), reading.keywords()
         found = inspect_table(source, kind=kind, fill=fill, progress=progress, **keywords)

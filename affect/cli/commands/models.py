@@ -10,7 +10,8 @@ from affect.cli.console import say, wrapped
 from affect.cli.groups import OptionGroup
 from affect.cli.output import FILE_FORMATS, Output, data_stream
 from affect.common.errors import InputError
-from affect.io.writing import as_rows, write_text
+from affect.common.rows import as_rows
+from affect.io.writing import write_text
 from affect.models import MODELS, STAGES, Model, model_to_toml
 from affect.pipin import PipinModel, get_any_model, pipin_to_toml
 from affect.settings.listing import parameter_columns

@@ -18,7 +18,7 @@ from affect.cli.options import (
 )
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, data_stream, save_plot
 from affect.cli.reporting import all_notes, brief, report
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, unsupported_error
 from affect.io.hse import hse_text, write_hse
 from affect.io.tables import beside_input
 from affect.models import get_models
@@ -72,10 +72,8 @@ def _pipin_model(name: str) -> PipinModel:
     except InputError:
         if not _is_affect_model(name):
             raise
-    raise InputError(
-        f"{name} is not a version of PIPIN: use affect run --model {name}",
-        kind="unsupported",
-        field="model",
+    raise unsupported_error(
+        f"{name} is not a version of PIPIN: use affect run --model {name}", "model"
     )
 
 
@@ -111,10 +109,8 @@ class Solver(OptionGroup):
 
     def __post_init__(self) -> None:
         if self.method != "form" and (self.against_sampling or self.design_points):
-            raise InputError(
-                "--against-sampling and --design-points need --method form: add it",
-                kind="conflict",
-                field="method",
+            raise conflict_error(
+                "--against-sampling and --design-points need --method form: add it", "method"
             )
 
     def runs(self) -> list[dict[str, Any]]:
@@ -159,10 +155,8 @@ def command(
     """
     model = parameters.load()
     if solver.against_sampling and output.kind == "hse":
-        raise InputError(
-            "HSE's format has no columns for --against-sampling: use --format csv",
-            kind="conflict",
-            field="format",
+        raise conflict_error(
+            "HSE's format has no columns for --against-sampling: use --format csv", "format"
         )
     points_output = Output(path=solver.design_points)
     pipe = source.pipes(hse=True)

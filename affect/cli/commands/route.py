@@ -13,7 +13,7 @@ from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, plot_option, save_plot
 from affect.cli.remedies import with_options
 from affect.cli.running import DONE, PARTLY_DONE
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error
 from affect.common.units import FRACTION, LENGTH_M, Quantity, parse_quantity
 from affect.io.gis.writing import CONTOUR_FORMATS, write_contours
 from affect.io.writing import check_destination, format_of
@@ -116,11 +116,9 @@ def command(
     for path in filter(None, (output.path, *vars(files).values())):
         check_destination(path, inputs=[*harm.sources().values(), *clouds.sources().values()])
     if clouds.cloud and (harm.harm or harm.harm_column):
-        raise InputError(
-            "--cloud and --harm each give the harm: keep one", kind="conflict", field="harm"
-        )
+        raise conflict_error("--cloud and --harm each give the harm: keep one", "harm")
     if (files.fn or files.plot) and not (source.people or source.example):
-        raise InputError("an F-N curve needs --people: add it", kind="missing", field="people")
+        raise missing_error("an F-N curve needs --people: add it", "people")
     settings = frequencies.adjusted(as_zone_settings(method.settings))
     options: dict[str, Any] = {"settings": settings, "default_fluid": source.fluid}
     options |= method.keywords()

@@ -12,7 +12,14 @@ import typer
 from affect.cli.clouds import Surroundings
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import PIPE_PANEL, READING_PANEL, PipeOptions, choose_source
-from affect.common.errors import InputError, Message, Remedy, message_of
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    message_of,
+    missing_error,
+)
 from affect.examples.catalogue import example_notes
 from affect.examples.files import example_path
 from affect.io.clouds import read_cloud_grid
@@ -79,21 +86,18 @@ class RouteInput(OptionGroup):
 
     def __post_init__(self) -> None:
         if self._path() is None:
-            raise InputError(
-                "no route was given: give a ROUTE, or --example synthetic-route",
-                kind="missing",
-                field="file",
+            raise missing_error(
+                "no route was given: give a ROUTE, or --example synthetic-route", "file"
             )
         if self.options.length is not None or self.options.years is not None:
-            raise InputError(
+            raise conflict_error(
                 "lengths come from the map, and results are for a year: leave out --length and "
                 "--years",
-                kind="conflict",
-                field="length_km",
+                "length_km",
             )
         reading = self.people_column or self.people_layer or self.people_crs
         if reading and self.people is None:
-            raise InputError("name the people's file with --people", kind="missing", field="people")
+            raise missing_error("name the people's file with --people", "people")
 
     def _path(self) -> str | None:
         return choose_source(self.file, self.example, ("route",))
@@ -164,10 +168,8 @@ class CloudOptions(OptionGroup):
         if not self.cloud and (
             self.mirror or self.wind_rose or self.surroundings != Surroundings()
         ):
-            raise InputError(
-                "the wind, building and gas are for a cloud: add --cloud FILE",
-                kind="missing",
-                field="cloud",
+            raise missing_error(
+                "the wind, building and gas are for a cloud: add --cloud FILE", "cloud"
             )
 
     def sources(self) -> dict[str, str]:
@@ -177,11 +179,7 @@ class CloudOptions(OptionGroup):
             size, _, path = item.partition("=")
             size, path = (size, path) if path and size in (*HOLES, "leak") else ("rupture", item)
             if size in found:
-                raise InputError(
-                    f"--cloud is given twice for {size}: leave one out",
-                    kind="conflict",
-                    field="cloud",
-                )
+                raise conflict_error(f"--cloud is given twice for {size}: leave one out", "cloud")
             found[size] = path
         return found
 

@@ -9,13 +9,13 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.reporting import all_notes, brief, report
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error
 from affect.common.outcomes import OUTCOMES
+from affect.common.rows import Rows
 from affect.common.units import LENGTH_MM, parse_quantity
 from affect.frequency.case import PARTS
 from affect.frequency.hole_sizes import HOLE_SIZES_MM, checked_hole_sizes, is_band
 from affect.io.tables import beside_input, input_table
-from affect.io.writing import Rows
 from affect.models import Model
 from affect.pipe import Pipe
 
@@ -76,11 +76,10 @@ def command(
     if title is not None and plot is None and output.kind != "html":
         raise InputError("--title is for a report or a plot: add -o FILE.html or --plot FILE")
     if limit_states and (output.kind != "html" or output.path is None):
-        raise InputError(
+        raise conflict_error(
             "--limit-states is for a report: add -o FILE.html, or for a table of each limit "
             "state's frequencies use --model limit-states",
-            kind="conflict",
-            field="limit_states",
+            "limit_states",
         )
     holes_mm = _hole_sizes_mm(hole_sizes)
     chosen, pipe = models.load(), source.pipes()

@@ -11,14 +11,14 @@ from affect.cli.inputs import PipeInput
 from affect.cli.options import MODEL_PANEL, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.reporting import all_notes, brief, report
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error
+from affect.common.rows import Rows, as_rows
 from affect.common.tabular import Columns, ColumnTable
 from affect.common.units import FRACTION, parse_quantity
 from affect.examples.catalogue import example_notes
 from affect.io.failures import read_failures
 from affect.io.pipes import PipeTable
 from affect.io.tables import result_table
-from affect.io.writing import Rows, as_rows
 from affect.models import DEFAULT_MODEL
 from affect.studies.compare.models import get_any_models
 from affect.studies.score import score_models
@@ -83,10 +83,8 @@ def command(
     `affect score --example synthetic-failures -m stages --plot calibration.png`
     """
     if calibration and per_failure:
-        raise InputError(
-            "--calibration and --per-failure are different tables: leave one out",
-            kind="conflict",
-            field="per_failure",
+        raise conflict_error(
+            "--calibration and --per-failure are different tables: leave one out", "per_failure"
         )
     limits = BAND_EDGES
     if edges is not None:
@@ -120,10 +118,8 @@ def command(
 
 def _read(source: PipeInput) -> PipeTable:
     if (path := source.path(("failures",))) is None:
-        raise InputError(
-            "no failures were given: give a FILE, or --example synthetic-failures",
-            kind="missing",
-            field="file",
+        raise missing_error(
+            "no failures were given: give a FILE, or --example synthetic-failures", "file"
         )
     with progress_bar("Reading") as progress:
         keywords = {"fill": source.options.values(), **source.reading.keywords()}

@@ -13,7 +13,7 @@ from affect.cli.options import ModelOptions
 from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, check_plot_models, plotted_row
 from affect.cli.reporting import all_notes, brief, report
-from affect.common.errors import InputError
+from affect.common.errors import range_error
 from affect.common.outcomes import OUTCOMES
 from affect.common.tabular import Columns
 from affect.common.units import FRACTION, parse_quantity
@@ -37,10 +37,8 @@ def command(
     """
     fraction = parse_quantity(change, FRACTION, name="--change")
     if not 0 < fraction < 1:
-        raise InputError(
-            f"--change is {change}: give a share between 0 and 100%, such as 10%",
-            kind="out-of-range",
-            field="change",
+        raise range_error(
+            f"--change is {change}: give a share between 0 and 100%, such as 10%", "change"
         )
     chosen = models.load()
     check_plot_models(plot, len(chosen))

@@ -15,10 +15,10 @@ from affect.cli.output import Output, PlotFile, save_plot
 from affect.cli.plotted import check_plot_models
 from affect.cli.reporting import all_notes, brief, report
 from affect.common.outcomes import OUTCOMES
+from affect.common.rows import Rows, as_rows
 from affect.common.tabular import Columns
 from affect.common.units import FRACTION, parse_quantity
 from affect.io.tables import result_table
-from affect.io.writing import Rows, as_rows
 from affect.pipe import Pipe
 from affect.studies.uncertainty import UncertaintyResult, frequency_uncertainty
 from affect.studies.uncertainty.replicates import check_model

@@ -13,7 +13,7 @@ from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
 from affect.cli.plotted import PlotRow, plotted_row
 from affect.cli.reporting import all_notes, brief, report
 from affect.cli.running import DONE
-from affect.common.errors import InputError
+from affect.common.errors import missing_error, range_error
 from affect.common.units import LENGTH_M, parse_quantity
 from affect.io.tables import beside_input
 from affect.io.writing import check_destination
@@ -66,17 +66,11 @@ class Development(OptionGroup):
 
     def __post_init__(self) -> None:
         if self.sensitivity_level is not None and self.distance is None:
-            raise InputError(
-                "--sensitivity-level needs the development's --distance: add it",
-                kind="missing",
-                field="distance_m",
+            raise missing_error(
+                "--sensitivity-level needs the development's --distance: add it", "distance_m"
             )
         if self.distance_m < 0:
-            raise InputError(
-                f"--distance must be 0 or more, not {self.distance}",
-                kind="out-of-range",
-                field="distance_m",
-            )
+            raise range_error(f"--distance must be 0 or more, not {self.distance}", "distance_m")
 
     @property
     def distance_m(self) -> float:
@@ -140,10 +134,8 @@ def command(
     if frequencies.count and not source.given:
         unused = (line, harm, development, replace(files, settings=None))
         if rtol is not None or any(group != type(group)() for group in unused):
-            raise InputError(
-                "without a pipe there are only rates: give a FILE or a pipe too",
-                kind="missing",
-                field="pipe",
+            raise missing_error(
+                "without a pipe there are only rates: give a FILE or a pipe too", "pipe"
             )
         return _write_rates(frequencies, settings, output)
 

@@ -7,7 +7,15 @@ from typing import Annotated, Any
 
 from affect.cli.groups import OptionGroup, option
 from affect.cli.options import MODEL_PANEL, ModelOptions, only_model, with_cover_table
-from affect.common.errors import InputError, Message, Remedy, message_of, unknown
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    message_of,
+    missing_error,
+    unknown,
+)
 from affect.common.units import (
     EXPOSURE_KM_YR,
     FREQUENCY_PER_KM_YR,
@@ -73,16 +81,12 @@ class FrequencyOptions(ModelOptions):
         ways = {"a model": modelled, "--rate": self.rate, "--count": self.count}
         ways["--rates-in-file"] = self.rates_in_file
         if len(given := [name for name, value in ways.items() if value]) > 1:
-            raise InputError(
-                f"{' and '.join(given)} each give the frequencies: keep one",
-                kind="conflict",
-                field="frequencies",
+            raise conflict_error(
+                f"{' and '.join(given)} each give the frequencies: keep one", "frequencies"
             )
         if bool(self.count) != (self.exposure_km_yr is not None):
-            raise InputError(
-                "give both options, as in --count pin=49 --exposure-km-yr 591282",
-                kind="missing",
-                field="exposure_km_yr",
+            raise missing_error(
+                "give both options, as in --count pin=49 --exposure-km-yr 591282", "exposure_km_yr"
             )
 
     @property
@@ -120,11 +124,7 @@ class FrequencyOptions(ModelOptions):
             return only_model(self.load())
         if self.incident_rate is not None or self.hole_sizes:
             flag = "--hole-sizes" if self.hole_sizes else "--incident-rate"
-            raise InputError(
-                f"{flag} is for AFFECT's models: add --model affect",
-                kind="conflict",
-                field="model",
-            )
+            raise conflict_error(f"{flag} is for AFFECT's models: add --model affect", "model")
         return with_cover_table([model], self.cover_table)[0]
 
 
@@ -159,11 +159,7 @@ class HarmOptions(OptionGroup):
         sources = self.sources()
         files = [source for source in dict.fromkeys(sources.values()) if not _is_model(source)]
         if self.harm_column and not files:
-            raise InputError(
-                "--harm-column is for reading a table: add --harm FILE",
-                kind="missing",
-                field="harm",
-            )
+            raise missing_error("--harm-column is for reading a table: add --harm FILE", "harm")
         read = {file: self._tables(file) for file in files}
         harm: dict[str, Any] = {}
         # The narrowest comes last, to replace what a file of several tables has for it.
@@ -233,6 +229,6 @@ def _by_key(pairs: Iterable[Any], flag: str, kind: str, keys: Iterable[str]) -> 
         if key not in keys:
             raise unknown(kind, typed, keys).at(flag)
         if key in found:
-            raise InputError(f"{flag} is given twice for {key}: leave one out", kind="conflict")
+            raise conflict_error(f"{flag} is given twice for {key}: leave one out")
         found[key] = value
     return found

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, unsupported_error
 from affect.common.extras import require
 from affect.consequences.fire.fuels import NATURAL_GAS, Fuel
 
@@ -151,11 +151,10 @@ def _path(conditions: Conditions, *, isentropic: bool) -> tuple[FloatArray, Floa
 
 def _rejected(conditions: Conditions, why: object) -> InputError:
     fuel, pressure_pa, temperature_k, air_pressure_pa = conditions
-    return InputError(
+    return unsupported_error(
         f"CoolProp cannot follow {fuel.name} from {(pressure_pa - air_pressure_pa) / 1e5:g} barg "
         f"and {temperature_k:g} K: check the pressure, or move it a little ({why!s:.100})",
-        kind="unsupported",
-        field="pressure_barg",
+        "pressure_barg",
     )
 
 

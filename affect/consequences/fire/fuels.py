@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import unknown, unsupported_error
 from affect.consequences.fluids import NATURAL_GAS_NAMES, plain_name
 from affect.settings import Settings, Source, parameter, recalled, second_hand
 
@@ -93,4 +93,4 @@ def get_fuel(name: object) -> Fuel:
     else:
         choices = ["natural-gas", *(fuel.name for fuel in _OTHERS)]
         raise unknown("fluid", name, choices, field="fluid")
-    raise InputError(f"the fluid {str(name)!r} {problem}", kind="unsupported", field="fluid")
+    raise unsupported_error(f"the fluid {str(name)!r} {problem}", "fluid")

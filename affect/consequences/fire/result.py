@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, message_of, unknown
+from affect.common.errors import InputError, message_of, range_error, unknown
 from affect.common.notes import RowLog
 from affect.common.numbers import as_numbers
 from affect.common.results import LoggedResult, outline, with_status
@@ -402,5 +402,5 @@ def _check_name(noun: str, name: object, choices: Iterable[str], field: str) -> 
 def _from_zero(given: ArrayLike, field: str) -> FloatArray:
     values = as_numbers(field, given).ravel()
     if not (np.isfinite(values) & (values >= 0)).all():
-        raise InputError(f"{field} must be finite and 0 or more", kind="out-of-range", field=field)
+        raise range_error(f"{field} must be finite and 0 or more", field)
     return values

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, missing_error, range_error
 from affect.settings import Settings, parameter, thesis
 
 ZERO_CELSIUS_K = 273.15
@@ -77,10 +77,8 @@ class Building(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.openings:
-            raise InputError(
-                "openings is empty: no building is airtight, so give at least one",
-                kind="missing",
-                field="openings",
+            raise missing_error(
+                "openings is empty: no building is airtight, so give at least one", "openings"
             )
         for number, opening in enumerate(self.openings, start=1):
             top_m = opening.sill_m + opening.height_m
@@ -88,18 +86,16 @@ class Building(Settings):
                 fix = "lower its sill_m or height_m"
                 if self.openings == _REFERENCE_WINDOWS:
                     fix = "it is one of the reference building's windows, so give your own openings"
-                raise InputError(
+                raise conflict_error(
                     f"opening {number} reaches {top_m:g} m, above the building's height_m of "
                     f"{self.height_m:g}: {fix}",
-                    kind="conflict",
-                    field="openings",
+                    "openings",
                 )
             if opening.width_m > 2 * (self.length_m + self.width_m):
-                raise InputError(
+                raise conflict_error(
                     f"opening {number} is {opening.width_m:g} m wide, more than all four walls: "
                     "give its width_m in metres",
-                    kind="conflict",
-                    field="openings",
+                    "openings",
                 )
 
     @property
@@ -122,9 +118,5 @@ class Building(Settings):
             The 10 × 10 × 5 m building with those windows.
         """
         if not area_m2 > 0:
-            raise InputError(
-                f"a window's area must be above 0 m², not {area_m2:g}",
-                kind="out-of-range",
-                field="area_m2",
-            )
+            raise range_error(f"a window's area must be above 0 m², not {area_m2:g}", "area_m2")
         return cls(openings=_reference_windows(area_m2))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, RowError
+from affect.common.errors import RowError, conflict_error, missing_error
 from affect.common.notes import Note
 from affect.common.numbers import broadcast_numbers
 from affect.common.tabular import Columns, Tabular
@@ -214,10 +214,8 @@ class CloudGrid(Tabular):
     def mirrored(self) -> CloudGrid:
         """The whole of a symmetric cloud, from a grid that covers one side of y = 0."""
         if self.y_m[0] < 0 < self.y_m[-1]:
-            raise InputError(
-                "the grid already covers both sides of y = 0, so it cannot be mirrored",
-                kind="conflict",
-                field="y_m",
+            raise conflict_error(
+                "the grid already covers both sides of y = 0, so it cannot be mirrored", "y_m"
             )
         half = self.columns()
         off_axis = half["y_m"] != 0
@@ -272,11 +270,7 @@ def flat_columns(**given: ArrayLike) -> dict[str, FloatArray]:
     rows = {name: values.flatten() for name, values in broadcast_numbers(**given).items()}
     for name, values in rows.items():
         if not values.size:
-            raise InputError(
-                f"there are no values of {' and '.join(rows)}: give some",
-                kind="missing",
-                field=name,
-            )
+            raise missing_error(f"there are no values of {' and '.join(rows)}: give some", name)
         _refuse(name, values, ~np.isfinite(values), "and must be a finite number")
     return rows
 
@@ -316,10 +310,8 @@ def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray],
     axes = {name: np.unique(values) for name, values in coordinates.items()}
     for name, axis in axes.items():
         if axis.size < 2:
-            raise InputError(
-                f"a grid needs two or more values of {name}, not only {axis[0]:g}",
-                kind="missing",
-                field=name,
+            raise missing_error(
+                f"a grid needs two or more values of {name}, not only {axis[0]:g}", name
             )
     shape = [axis.size for axis in axes.values()]
     indices = [np.searchsorted(axes[name], values) for name, values in coordinates.items()]
@@ -341,10 +333,9 @@ def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray],
     if missing := int(np.prod(shape)) - cells.size:
         # Sorted cells equal their own positions up to the first hole.
         first = np.count_nonzero(cells == np.arange(cells.size))
-        raise InputError(
+        raise missing_error(
             f"the grid has holes: {missing:,} of its {' × '.join(map(str, shape))} points "
             f"{'is' if missing == 1 else 'are'} missing, the first at {point(int(first))}. "
-            "Give every x with every y at every time.",
-            kind="missing",
+            "Give every x with every y at every time."
         )
     return axes, order

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, conflict_error, missing_error, range_error
 from affect.common.notes import Note, RowLog
 from affect.common.table import Table
 from affect.consequences.toxic.building import Building
@@ -133,11 +133,8 @@ def escape_dose(
         for plan in named.values()
     ]
     if wind_m_s is None and any(buildings):
-        raise InputError(
-            "sheltering depends on the wind speed: give it",
-            kind="missing",
-            field="wind_m_s",
-            remedies=[Remedy("wind_m_s")],
+        raise missing_error(
+            "sheltering depends on the wind speed: give it", "wind_m_s", Remedy("wind_m_s")
         )
     wind_m_s = None if wind_m_s is None else one_wind_speed(wind_m_s)
     scene = Scene(grid, get_gas(gas), common, wind_m_s)
@@ -181,20 +178,17 @@ def _points_m(
         if not (isinstance(starts, Table) and "x_m" in starts and "y_m" in starts):
             raise InputError("starts come from read_starts: or give x_m and y_m", field="starts")
         if x_m is not None or np.any(y_m):
-            raise InputError(
-                "starts takes the place of x_m and y_m: give one or the other",
-                kind="conflict",
-                field="starts",
+            raise conflict_error(
+                "starts takes the place of x_m and y_m: give one or the other", "starts"
             )
         x_m, y_m = starts["x_m"], starts["y_m"]
     elif x_m is None:
         x_m = grid.x_m[grid.x_m >= 0]
         if not x_m.size or not (np.any(y_m) or grid.y_m[0] <= 0 <= grid.y_m[-1]):
-            raise InputError(
+            raise missing_error(
                 "the grid misses the centreline (x ≥ 0, y = 0): give a starting point",
-                kind="missing",
-                field="x_m",
-                remedies=[Remedy("starts")],
+                "x_m",
+                Remedy("starts"),
             )
     return flat_columns(x_m=x_m, y_m=y_m).values()
 
@@ -211,7 +205,7 @@ def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.nda
         )
 
     if outside.all():
-        raise InputError(reason((0,)), kind="out-of-range", field="x_m")
+        raise range_error(reason((0,)), "x_m")
     log.refuse(outside[:, None], reason, kind="out-of-range", field="x_m")
     return np.flatnonzero(~outside)
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import conflict_error, range_error
 from affect.common.numbers import as_numbers
 from affect.settings import Settings, assumed, parameter, thesis
 
@@ -59,24 +59,20 @@ class ToxicGas(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.slod <= self.slot:
-            raise InputError(
-                f"slod ({self.slod:g}) must be greater than slot ({self.slot:g})",
-                kind="conflict",
-                field="slod",
+            raise conflict_error(
+                f"slod ({self.slod:g}) must be greater than slot ({self.slot:g})", "slod"
             )
         if self.slot_lethality >= 0.5:
-            raise InputError(
+            raise range_error(
                 "slot_lethality is a fraction below 0.5, such as 0.03, not "
                 f"{self.slot_lethality:g}",
-                kind="out-of-range",
-                field="slot_lethality",
+                "slot_lethality",
             )
         if math.log(self.slot / 60) > self.exponent * math.log(1e6):
-            raise InputError(
+            raise conflict_error(
                 f"an hour in pure {self.name} would not reach slot = {self.slot:g} with "
                 f"exponent = {self.exponent:g}: give slot and slod for that exponent",
-                kind="conflict",
-                field="exponent",
+                "exponent",
             )
 
     @property
@@ -104,11 +100,7 @@ class ToxicGas(Settings):
         """
         dose = as_numbers("dose", dose)
         if (dose < 0).any():
-            raise InputError(
-                f"a dose cannot be negative, as {np.nanmin(dose):g} is",
-                kind="out-of-range",
-                field="dose",
-            )
+            raise range_error(f"a dose cannot be negative, as {np.nanmin(dose):g} is", "dose")
         with np.errstate(divide="ignore"):
             return ndtr(self.probit_slope * (np.log(dose) - math.log(self.slod)))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, ambiguous_error, conflict_error, missing_error, unknown
 from affect.common.numbers import as_numbers
 from affect.consequences.toxic.building import Building
 from affect.settings import Settings, parameter, thesis
@@ -122,10 +122,9 @@ def as_plan(plan: PlanLike, speed_m_s: float = RUNNING_SPEED_M_S) -> Plan:
         )
     for step in steps[:-1]:
         if step.duration_s is None:
-            raise InputError(
+            raise conflict_error(
                 f"'{step}' lasts to the end, so no step can follow it: say how long. {_EXAMPLE}",
-                kind="conflict",
-                field="plans",
+                "plans",
             )
     return steps
 
@@ -246,11 +245,9 @@ def named_plans(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -
         named = {}
         for plan in map(as_plan, plans):
             if named.setdefault(describe(plan), plan) != plan:
-                raise InputError(
-                    f"two plans read {describe(plan)!r}: name them, in a dict",
-                    kind="ambiguous",
-                    field="plans",
+                raise ambiguous_error(
+                    f"two plans read {describe(plan)!r}: name them, in a dict", "plans"
                 )
     if not named:
-        raise InputError("no plan was given: give at least one", kind="missing", field="plans")
+        raise missing_error("no plan was given: give at least one", "plans")
     return named

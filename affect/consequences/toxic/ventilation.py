@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 
 from affect.common.arrays import FloatArray, Floats
-from affect.common.errors import InputError
+from affect.common.errors import InputError, range_error
 from affect.common.notes import Note
 from affect.common.numbers import as_numbers, broadcast_numbers
 from affect.consequences.toxic.building import COLDEST_C, HOTTEST_C, ZERO_CELSIUS_K, Building
@@ -151,9 +151,5 @@ def _within(name: str, values: ArrayLike, low: float, high: float) -> FloatArray
     numbers = as_numbers(name, values)
     outside = numbers[~((numbers >= low) & (numbers <= high))]
     if outside.size:
-        raise InputError(
-            f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}",
-            kind="out-of-range",
-            field=name,
-        )
+        raise range_error(f"{name} must be from {low:g} to {high:g}, not {outside[0]:g}", name)
     return numbers

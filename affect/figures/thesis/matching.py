@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, conflict_error
 from affect.common.units import folded, words
 from affect.figures.thesis.chart import Curve
 from affect.models import DEFAULT_MODEL
@@ -19,11 +19,10 @@ def match_curves(names: Sequence[str], curves: Sequence[Curve]) -> list[int]:
     found = [_match(name, curves) for name in names]
     for later, position in enumerate(found):
         if (first := found.index(position)) != later:
-            raise InputError(
+            raise conflict_error(
                 f"{names[first]!r} and {names[later]!r} both mean {curves[position].name!r}: "
                 f"join or rename them. {_choices(curves)}",
-                kind="conflict",
-                field="curve",
+                "curve",
             )
     return found
 

@@ -10,7 +10,15 @@ import numpy as np
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_fraction
-from affect.common.errors import InputError, Message, Remedy
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    range_error,
+    unit_error,
+    unsupported_error,
+)
 from affect.common.tabular import Columns, ColumnTable, Tabular
 from affect.common.units import FREQUENCY_PER_KM_YR, Quantity, Unit
 from affect.figures.thesis.catalogue import thesis_figure
@@ -159,10 +167,8 @@ def overlay_figure(
         figure = thesis_figure(figure)
     chart = figure.chart
     if chart.kind == "bars":
-        raise InputError(
-            f"{figure.name} is {figure.origin}, so an overlay would test nothing",
-            kind="unsupported",
-            field="figure",
+        raise unsupported_error(
+            f"{figure.name} is {figure.origin}, so an overlay would test nothing", "figure"
         )
     scale = _scale(chart, unit)
     datasets = read_digitised(source, sheet=sheet, encoding=encoding)
@@ -185,10 +191,9 @@ def _names(datasets: list[Dataset], curve: str | Sequence[str] | None) -> list[s
         return [dataset.name for dataset in datasets]
     names = list(map(str, curve)) if isinstance(curve, list | tuple) else [str(curve)]
     if len(names) != len(datasets):
-        raise InputError(
+        raise conflict_error(
             f"name one curve for each of its datasets, in turn: {len(datasets)}, not {len(names)}",
-            kind="conflict",
-            field="curve",
+            "curve",
         )
     return names
 
@@ -204,7 +209,7 @@ def _scale(chart: Chart, unit: str | None) -> float:
     if unit is None:
         return 1.0
     if (found := _quantity(chart).find(str(unit))) is None:
-        raise InputError(_quantity(chart).not_a_unit(unit), kind="unit", field="unit")
+        raise unit_error(_quantity(chart).not_a_unit(unit), "unit")
     return found.scale
 
 
@@ -214,11 +219,10 @@ def _overlaid(figure: ThesisFigure, position: int, dataset: Dataset) -> Overlaid
     x, theirs, lines = dataset.x[order], dataset.y[order], dataset.lines[order]
     if chart.is_logarithmic and (theirs <= 0).any():
         at = np.argmax(theirs <= 0)
-        raise InputError(
+        raise range_error(
             f"line {lines[at]}: y is {theirs[at]:g}, which no log axis has. Digitise the chart "
             "with y as a log scale",
-            kind="out-of-range",
-            field="source",
+            "source",
         )
     ours = np.full(x.size, np.nan)
     if (possible := x >= 0).any():
@@ -226,11 +230,10 @@ def _overlaid(figure: ThesisFigure, position: int, dataset: Dataset) -> Overlaid
             ours[possible] = figure.chart_at(x[possible]).curves[position].y
     if not np.isfinite(ours).all():
         at = np.argmin(np.isfinite(ours))
-        raise InputError(
+        raise range_error(
             f"line {lines[at]}: the figure has no value where {chart.x_column} is {x[at]:g}, and "
             f"is drawn from {_span(chart)}. Check the x axis and its unit, or remove the point",
-            kind="out-of-range",
-            field=chart.x_column,
+            chart.x_column,
         )
     return OverlaidCurve(chart.curves[position], x, theirs, ours)
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from affect.common.errors import InputError
+from affect.common.errors import file_error, missing_error, unsupported_error
 from affect.common.extras import require
 from affect.io.gis.layer import Layer
 from affect.risk.route.libraries import pyogrio, shapely
@@ -27,13 +27,12 @@ _SPATIAL_INDEX = re.compile(
 def shapefile_layers(path: Path) -> list[Layer]:
     """A shapefile, which GDAL would read without its attributes and say nothing."""
     if path.suffix.casefold() != ".shp":
-        raise InputError("it is part of a shapefile: give the file that ends in .shp", kind="file")
+        raise file_error("it is part of a shapefile: give the file that ends in .shp")
     for suffix, holds in ((".dbf", "attributes"), (".shx", "index")):
         if not any(path.with_suffix(each).is_file() for each in (suffix, suffix.upper())):
-            raise InputError(
+            raise missing_error(
                 f"its {holds} file, {path.with_suffix(suffix).name}, is missing: put it beside it",
-                kind="missing",
-                field="path",
+                "path",
             )
     return [replace(layer, cuts_names=True) for layer in _layers(path)]
 
@@ -46,28 +45,27 @@ def geopackage_layers(path: Path) -> list[Layer]:
                 "SELECT name, rootpage, sql FROM sqlite_master WHERE type = 'table'"
             ).fetchall()
     except sqlite3.Error as error:
-        raise InputError(f"it is a damaged GeoPackage ({error})", kind="file") from None
+        raise file_error(f"it is a damaged GeoPackage ({error})") from None
     if all(name != "gpkg_contents" for name, _, _ in tables):
-        raise InputError("it is a database, but not a GeoPackage: save it as one", kind="file")
+        raise file_error("it is a database, but not a GeoPackage: save it as one")
     for name, page, sql in tables:
         if not page and not _SPATIAL_INDEX.match(sql):
-            raise InputError(
+            raise unsupported_error(
                 f"its table {name!r} is virtual, and may stand for another file: export the layer "
-                "to a GeoPackage of its own",
-                kind="unsupported",
+                "to a GeoPackage of its own"
             )
     return _layers(path)
 
 
 def _layers(path: Path) -> list[Layer]:
     if pyogrio.util.vsi_path(str(path)) != str(path):
-        raise InputError("GDAL would take its name for an archive's: rename it", kind="file")
+        raise file_error("GDAL would take its name for an archive's: rename it")
     errors = require("pyogrio.errors", extra="route")
     try:
         with warnings.catch_warnings(action="ignore"):  # Such as of heights, which are not wanted.
             return [_layer(path, name) for name, kind in pyogrio.list_layers(path) if kind]
     except (errors.DataSourceError, errors.DataLayerError, UnicodeError) as error:
-        raise InputError(f"it is damaged, and cannot be read ({error})", kind="file") from None
+        raise file_error(f"it is damaged, and cannot be read ({error})") from None
 
 
 def _layer(path: Path, name: str) -> Layer:

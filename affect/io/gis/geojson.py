@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import file_error
 from affect.io.gis.layer import Layer
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import DEGREES
@@ -17,12 +17,12 @@ def geojson_layer(path: Path) -> Layer:
     try:
         content = json.loads(path.read_bytes(), object_hook=_packed)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not valid GeoJSON ({error})", kind="file") from None
+        raise file_error(f"it is not valid GeoJSON ({error})") from None
     if isinstance(content, _Geometry):
         content = {"type": "Feature", "geometry": content}
     features = [content] if content.get("type") == "Feature" else content.get("features")
     if not isinstance(features, list):
-        raise InputError("it is JSON, but not GeoJSON: it has no list of features", kind="file")
+        raise file_error("it is JSON, but not GeoJSON: it has no list of features")
     features = [each if isinstance(each, dict) else {} for each in features]
     found = (each.get("geometry") for each in features)
     texts = np.array([text if isinstance(text, _Geometry) else None for text in found], object)

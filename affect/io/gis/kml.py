@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from affect.common.errors import InputError
+from affect.common.errors import file_error
 from affect.io.gis.layer import Layer
 from affect.io.reading.grids import MAX_FILE_BYTES, too_large
 from affect.risk.route.libraries import shapely
@@ -28,9 +28,9 @@ def kmz_layers(path: Path) -> list[Layer]:
                 raise too_large(f"{_MAX_UNPACKED_BYTES >> 20:,} MiB unpacked")
             contents = [archive.read(member) for member in members]
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError(f"it cannot be unzipped ({error})", kind="file") from None
+        raise file_error(f"it cannot be unzipped ({error})") from None
     if not contents:
-        raise InputError("it is a zip file with no KML: unzip it, and give the .shp", kind="file")
+        raise file_error("it is a zip file with no KML: unzip it, and give the .shp")
     return [layer for content in contents for layer in kml_layers(content)]
 
 
@@ -39,9 +39,9 @@ def kml_layers(content: bytes) -> list[Layer]:
     try:
         root = ElementTree.fromstring(content)
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"it is not valid KML ({error})", kind="file") from None
+        raise file_error(f"it is not valid KML ({error})") from None
     if root.tag.rpartition("}")[2] != "kml":
-        raise InputError("it is XML, but not KML: save it as GeoPackage or GeoJSON", kind="file")
+        raise file_error("it is XML, but not KML: save it as GeoPackage or GeoJSON")
     folders: dict[str, list[ElementTree.Element]] = defaultdict(list)
     for parent in root.iter():
         if placemarks := parent.findall("{*}Placemark"):

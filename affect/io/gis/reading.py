@@ -9,7 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    ambiguous_error,
+    file_error,
+    missing_error,
+    unknown,
+)
 from affect.io.gis import binary, geojson, kml
 from affect.io.gis.layer import Layer
 from affect.io.reading.grids import MAX_FILE_BYTES, too_large
@@ -40,7 +48,7 @@ def read_layer(
         return _with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)
     except OSError as error:
         problem = f"it cannot be read ({error.strerror or error}): check its name and folder"
-        raise InputError(problem, kind="file").at(str(path)) from None
+        raise file_error(problem).at(str(path)) from None
     except InputError as error:
         raise error.at(str(path)) from None
 
@@ -48,7 +56,7 @@ def read_layer(
 def _layers(path: Path) -> tuple[list[Layer], bool]:
     """A file's layers, and whether they are only folders. Its content decides its format."""
     if not path.is_file():
-        raise InputError(f"there is no such file: give {_FORMATS}", kind="file")
+        raise file_error(f"there is no such file: give {_FORMATS}")
     if path.stat().st_size > MAX_FILE_BYTES:
         raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB")
     with path.open("rb") as file:
@@ -64,7 +72,7 @@ def _layers(path: Path) -> tuple[list[Layer], bool]:
         return [geojson.geojson_layer(path)], False
     if text.startswith(b"<"):
         return kml.kml_layers(path.read_bytes()), True
-    raise InputError(f"this is not a GIS file that can be read: give {_FORMATS}", kind="file")
+    raise file_error(f"this is not a GIS file that can be read: give {_FORMATS}")
 
 
 def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merge: bool) -> Layer:
@@ -73,16 +81,15 @@ def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merg
         raise unknown("layer", name, names, field="layer")
     offered = [each for each in layers if name in (None, each.name) and each.rows]
     if not offered:
-        raise InputError("it has no features", kind="missing", field="geometry")
+        raise missing_error("it has no features", "geometry")
     # With none of the right type, the first layer is read so that its features can say why.
     usable = [e for e in offered if np.isin(shapely.get_type_id(e.shapes), types).any()]
     usable = usable or offered[:1]
     if len(usable) > 1 and not merge:
-        raise InputError(
+        raise ambiguous_error(
             f"it has several layers that would do ({some([e.name for e in usable])}): choose one",
-            kind="ambiguous",
-            field="layer",
-            remedies=[Remedy("layer", usable[0].name)],
+            "layer",
+            Remedy("layer", usable[0].name),
         )
     notes = []
     if len(offered) > 1:
@@ -107,12 +114,11 @@ def _with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
         crs = default_crs
     if crs is None:
         if stated is None:
-            raise InputError(
+            raise missing_error(
                 "it names no known coordinate system, as when a shapefile has lost its .prj: "
                 "give the system",
-                kind="missing",
-                field="crs",
-                remedies=[Remedy("crs", "EPSG:CODE")],
+                "crs",
+                Remedy("crs", "EPSG:CODE"),
             )
         return replace(layer, crs=stated)
     chosen, notes = coordinate_system(crs), layer.notes

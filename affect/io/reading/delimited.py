@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, file_error
 from affect.io.reading.grids import MAX_LINE_CHARACTERS, Block, Grid, Row, Rows, too_large
 from affect.io.reading.plain_rows import count_line_ends, split_plain_rows
 
@@ -124,9 +124,7 @@ def _swallows_rows(row: list[str], width: int, delimiter: str) -> bool:
 
 
 def _open_quote(line: int) -> InputError:
-    return InputError(
-        f'a quotation mark (") on line {line} is not closed: close it or remove it', kind="file"
-    )
+    return file_error(f'a quotation mark (") on line {line} is not closed: close it or remove it')
 
 
 def _count_lines(file: IO[bytes], encoding: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, size_error
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1_000
@@ -71,6 +71,4 @@ class Grid:
 
 def too_large(limit: str) -> InputError:
     """The error for a file that is over a limit, such as ``"1,000 columns"``."""
-    return InputError(
-        f"it is over the limit of {limit}: split it, or remove what is not needed", kind="too-large"
-    )
+    return size_error(f"it is over the limit of {limit}: split it, or remove what is not needed")

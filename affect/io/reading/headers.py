@@ -3,7 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from affect.common.errors import InputError, Message, unknown
+from affect.common.errors import (
+    InputError,
+    Message,
+    conflict_error,
+    missing_error,
+    unit_error,
+    unknown,
+)
 from affect.common.numerals import read_number
 from affect.common.units import folded
 from affect.io.reading.fields import Column, Field, column_remedy
@@ -31,11 +38,10 @@ class Matcher:
         self.fields = [field for field in fields if self.choices.get(field.name) != ""]
         for field in fields:
             if field.required and self.choices.get(field.name) == "":
-                raise InputError(
+                raise missing_error(
                     f"{field.key} is needed: say which column holds it",
-                    kind="missing",
-                    field=field.name,
-                    remedies=[column_remedy(field, "HEADER")],
+                    field.name,
+                    column_remedy(field, "HEADER"),
                 )
 
     def score(self, row: Sequence[str]) -> tuple[bool, int]:
@@ -133,11 +139,7 @@ def _by_name(
                 f'give the header of {name} as text, or "" for none, not {header!r}', field=argument
             )
         if chosen.setdefault(field.name, header.strip()) != header.strip():
-            raise InputError(
-                f"a column is chosen for {field.key} twice: keep one",
-                kind="conflict",
-                field=argument,
-            )
+            raise conflict_error(f"a column is chosen for {field.key} twice: keep one", argument)
     return chosen
 
 
@@ -159,9 +161,7 @@ def _in_unit(column: Column, text: str) -> Column:
         return column
     qualifier = column.qualifier if column.qualifier in quantity.qualifiers else ""
     if (unit := quantity.find(text, qualifier) or quantity.find(text)) is None:
-        raise InputError(
-            f"for {field.key}, {quantity.not_a_unit(text)}", kind="unit", field=field.name
-        )
+        raise unit_error(f"for {field.key}, {quantity.not_a_unit(text)}", field.name)
     overruled = column.unit not in (None, unit)
     settled = replace(column, unit=unit, unit_reason="given", fixed=True, overruled=overruled)
     return replace(settled, qualifier=qualifier, unit_choices=(), problem=None)

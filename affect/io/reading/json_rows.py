@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import IO, Any
 
-from affect.common.errors import InputError
+from affect.common.errors import ambiguous_error, file_error
 from affect.io.reading.delimited import as_text
 from affect.io.reading.grids import (
     MAX_COLUMNS,
@@ -71,7 +71,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     row = dict(pairs)
     if len(row) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"a row has the key {key!r} twice: keep one", kind="ambiguous")
+        raise ambiguous_error(f"a row has the key {key!r} twice: keep one")
     return row
 
 
@@ -98,13 +98,11 @@ def _objects(file: IO[bytes], encoding: str) -> Iterator[dict[str, Any]]:
             for record in _records(_Scanner(text)):
                 row = _properties(record) if _is_feature(record) else record
                 if not isinstance(row, dict):
-                    raise InputError(f"row {number} is not a JSON object: {_SHAPE}", kind="file")
+                    raise file_error(f"row {number} is not a JSON object: {_SHAPE}")
                 yield row
                 number += 1
         except _NotJsonError as error:
-            raise InputError(
-                f"row {number} is not valid JSON ({error}): {_SHAPE}", kind="file"
-            ) from None
+            raise file_error(f"row {number} is not valid JSON ({error}): {_SHAPE}") from None
 
 
 def _properties(feature: dict[str, Any]) -> Any:
@@ -119,7 +117,7 @@ def _records(scanner: "_Scanner") -> Iterator[Any]:
     if scanner.take("["):
         yield from _items(scanner)
         if scanner.peek():
-            raise InputError(f"there is more after the end of the list: {_SHAPE}", kind="file")
+            raise file_error(f"there is more after the end of the list: {_SHAPE}")
         return
     # Only the first object is taken apart key by key, in case it holds all the rows.
     if scanner.take("{"):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, ambiguous_error, missing_error
 from affect.common.numerals import read_number
 from affect.common.units import folded
 from affect.io.reading.fields import Column
@@ -97,7 +97,7 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
     gathered.add_rows(iter(leading))
     gathered.add_below(last_line, headings)
     if not (count := gathered.count):
-        raise InputError("it has headers but no rows: add the values under them", kind="missing")
+        raise missing_error("it has headers but no rows: add the values under them")
     if progress is not None:
         progress(total, total)
     return Layout(
@@ -123,18 +123,17 @@ def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:
     complete = [header for header in complete if not header.grid.hidden] or complete
     if len(complete) > 1 and complete[0].grid.sheet is not None:
         names = ", ".join(repr(header.grid.sheet) for header in complete)
-        raise InputError(
+        raise ambiguous_error(
             f"several sheets have the columns ({names}): choose one",
-            kind="ambiguous",
-            field="sheet",
-            remedies=[Remedy("sheet", complete[0].grid.sheet)],
+            "sheet",
+            Remedy("sheet", complete[0].grid.sheet),
         )
     if not complete:
         for header in found:
             if header.error:
                 raise header.error
         if not any(header.score[2] for header in found):
-            raise InputError("it is empty: give a row of headers, then the values", kind="missing")
+            raise missing_error("it is empty: give a row of headers, then the values")
     return max(complete or found, key=lambda header: header.score)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any, Self
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, conflict_error, unknown
 from affect.common.units import folded
 from affect.settings.reading import read_toml
 from affect.settings.writing import toml_value
@@ -75,10 +75,8 @@ class ColumnMapping:
             meant: dict[str, str] = {}
             for typed, meaning in pairs.items():
                 if meant.setdefault(cell_key(typed), meaning) != meaning:
-                    raise InputError(
-                        f"{name}.values gives {typed!r} two meanings: keep one",
-                        kind="conflict",
-                        field="mapping",
+                    raise conflict_error(
+                        f"{name}.values gives {typed!r} two meanings: keep one", "mapping"
                     )
 
     def without(self, names: Sequence[str]) -> Self:

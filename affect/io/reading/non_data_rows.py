@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from affect.common.errors import InputError, Message
+from affect.common.errors import Message, conflict_error
 from affect.common.notes import Note
 from affect.common.units import folded
 from affect.io.reading.conversion import Conversion
@@ -55,10 +55,9 @@ def check_non_data_rows(
     for row in rows[:_MOST_EXAMINED].tolist():
         cells = [str(column[row]) for column in layout.cells]
         if _changes_columns(cells, matcher, conversion):
-            raise InputError(
+            raise conflict_error(
                 f"{layout.grid.line_word} {layout.lines[row]} gives other headers or units for "
-                "the rows below it: put those rows in a file or sheet of their own",
-                kind="conflict",
+                "the rows below it: put those rows in a file or sheet of their own"
             )
         # A footnote starts its row and has little beside it. A record's narrative is not one.
         if len(filled := list(filter(str.strip, cells))) <= 2:

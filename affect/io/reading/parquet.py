@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 import polars as pl
 
-from affect.common.errors import InputError, Message
+from affect.common.errors import Message, file_error
 from affect.io.reading.grids import (
     MAX_CELLS,
     MAX_COLUMNS,
@@ -93,6 +93,4 @@ def _damage_reported() -> Iterator[None]:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         reason = str(error).partition("\n")[0]
-        raise InputError(
-            f"the Parquet file is damaged ({reason:.100}): save it again", kind="file"
-        ) from None
+        raise file_error(f"the Parquet file is damaged ({reason:.100}): save it again") from None

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, conflict_error, file_error, size_error
 from affect.io.reading.delimited import delimited_grids
 from affect.io.reading.encodings import find_encoding
 from affect.io.reading.grids import MAX_FILE_BYTES, Grid, too_large
@@ -61,19 +61,18 @@ def open_grids(source: Source, *, sheet: str | None, encoding: str | None) -> It
         with _seekable(source) as file:
             yield _grids(file, sheet, encoding)
     except FileNotFoundError:
-        raise InputError("there is no such file: check its name and folder", kind="file") from None
+        raise file_error("there is no such file: check its name and folder") from None
     except IsADirectoryError:
-        raise InputError("this is a folder: name a file in it", kind="file") from None
+        raise file_error("this is a folder: name a file in it") from None
     except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror or error})", kind="file") from None
+        raise file_error(f"it cannot be read ({error.strerror or error})") from None
     except MemoryError:
-        raise InputError("there is not enough memory for it: split it", kind="too-large") from None
+        raise size_error("there is not enough memory for it: split it") from None
     except UnicodeError:
-        raise InputError(
+        raise file_error(
             "its text cannot be decoded: save it as UTF-8, or give its encoding",
-            kind="file",
-            field="encoding",
-            remedies=[Remedy("encoding")],
+            "encoding",
+            Remedy("encoding"),
         ) from None
 
 
@@ -89,11 +88,9 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
         return workbook_grids(file, sheet, zipped=start.startswith(_ZIP_MARK))
     for mark, kind in _OTHER_MARKS.items():
         if start.startswith(mark):
-            raise InputError(f"this is {kind}: give the table as CSV, xlsx or JSON", kind="file")
+            raise file_error(f"this is {kind}: give the table as CSV, xlsx or JSON")
     if sheet is not None:
-        raise InputError(
-            "this is not a workbook, so it has no sheets: name none", kind="conflict", field="sheet"
-        )
+        raise conflict_error("this is not a workbook, so it has no sheets: name none", "sheet")
     if start.startswith(_PARQUET_MARK) and b"\0" in start:
         from affect.io.reading.parquet import parquet_grid
 
@@ -102,9 +99,7 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
     encoding, notes = find_encoding(file, encoding)
     text = start.decode(encoding, "ignore").lstrip("\ufeff \t\r\n")
     if "\0" in text.rstrip("\0"):
-        raise InputError(
-            "this is not text or a workbook: give the table as CSV, xlsx or JSON", kind="file"
-        )
+        raise file_error("this is not text or a workbook: give the table as CSV, xlsx or JSON")
     if is_json(file, encoding):
         return [json_grid(file, encoding, notes)]
     return delimited_grids(file, encoding, notes)
@@ -116,7 +111,7 @@ def _seekable(source: Source) -> Iterator[IO[bytes]]:
     if path is None:
         stream = getattr(sys.stdin, "buffer", sys.stdin) if source == "-" else source
         if stream is None:
-            raise InputError("it is closed: name a file", kind="file")
+            raise file_error("it is closed: name a file")
         with _copied(stream) as copy:
             yield copy
         return

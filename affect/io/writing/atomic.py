@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, file_error
 
 AnyPath = str | os.PathLike[str]
 
@@ -27,34 +27,22 @@ def check_destination(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> None:
     """Refuse a path that cannot be written, or that is one of ``inputs`` under any name."""
     path = as_path(path)
     if path.is_dir():
-        raise InputError(
-            f"{path} is a folder: give the name of a file to write", kind="file", field="path"
-        )
+        raise file_error(f"{path} is a folder: give the name of a file to write", "path")
     if not path.parent.is_dir():
-        raise InputError(
-            f"cannot write {path}: there is no folder {path.parent}. Create it first.",
-            kind="file",
-            field="path",
+        raise file_error(
+            f"cannot write {path}: there is no folder {path.parent}. Create it first.", "path"
         )
     if path.exists():
         sources = [Path(source).expanduser() for source in inputs]
         if any(source.exists() and path.samefile(source) for source in sources):
-            raise InputError(
-                f"{path} is an input, and would be lost: give the output another name",
-                kind="conflict",
-                field="path",
+            raise conflict_error(
+                f"{path} is an input, and would be lost: give the output another name", "path"
             )
         if not os.access(path, os.W_OK):
-            raise InputError(
-                f"cannot write {path}: it is read-only. Choose another name.",
-                kind="file",
-                field="path",
-            )
+            raise file_error(f"cannot write {path}: it is read-only. Choose another name.", "path")
     if not _is_device(path) and not os.access(path.resolve().parent, os.W_OK):
-        raise InputError(
-            f"cannot write {path}: its folder is read-only. Choose another folder.",
-            kind="file",
-            field="path",
+        raise file_error(
+            f"cannot write {path}: its folder is read-only. Choose another folder.", "path"
         )
 
 
@@ -82,10 +70,9 @@ def atomic_write(path: AnyPath, *, inputs: Iterable[AnyPath] = ()) -> Iterator[B
                 os.fsync(file.fileno())
             draft.replace(target)
         except PermissionError as error:
-            raise InputError(
+            raise file_error(
                 f"cannot write {path}: {error.strerror}. If another program has it open, close it.",
-                kind="file",
-                field="path",
+                "path",
             ) from None
         except OSError as error:
             # The user knows the file by its own name, not the draft's.

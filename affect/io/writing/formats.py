@@ -7,8 +7,8 @@ from typing import TextIO, cast
 
 from affect.common.batches import Progress
 from affect.common.errors import InputError, unknown
+from affect.common.rows import Rows, TableLike, as_rows
 from affect.io.writing.atomic import AnyPath, as_path, atomic_write
-from affect.io.writing.rows import Rows, TableLike, as_rows
 from affect.io.writing.terminal import write_aligned
 from affect.io.writing.text import csv_blocks, write_csv, write_json
 

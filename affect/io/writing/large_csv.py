@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.batches import Progress
+from affect.common.cells import CSV_SPECIALS, cells, csv_cells, csv_lines, csv_text
+from affect.common.rows import Rows
 from affect.common.tabular import Columns
-from affect.io.writing.cells import CSV_SPECIALS, cells, csv_cells, csv_lines, csv_text
-from affect.io.writing.rows import Rows
 
 # Each call of Polars has a fixed cost, which smaller chunks would feel.
 _CHUNK_CELLS = 600_000

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from affect import __version__
 from affect.common.batches import Progress
-from affect.io.writing.cells import DECIMAL, Cell, cells
-from affect.io.writing.rows import RESULT_FORMAT, Rows
+from affect.common.cells import DECIMAL, Cell, cells
+from affect.common.rows import RESULT_FORMAT, Rows
 
 # Larger whole numbers would lose digits as floats.
 _LARGEST_WHOLE = 2**53

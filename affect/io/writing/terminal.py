@@ -10,8 +10,8 @@ from typing import TextIO
 from rich.cells import cell_len, chop_cells
 
 from affect.common.batches import Progress
-from affect.io.writing.rounding import heading, is_numeric, printable, rounded
-from affect.io.writing.rows import Rows
+from affect.common.rounding import heading, is_numeric, printable, rounded
+from affect.common.rows import Rows
 
 WIDTH = 80
 

@@ -8,8 +8,8 @@ from typing import Any, TextIO
 from numpy.typing import NDArray
 
 from affect.common.batches import Progress
-from affect.io.writing.cells import Cell, cells, csv_lines, csv_text, numerals_as_numbers
-from affect.io.writing.rows import Rows
+from affect.common.cells import Cell, cells, csv_lines, csv_text, numerals_as_numbers
+from affect.common.rows import Rows
 
 # With fewer cells, importing Polars takes longer than it saves.
 _CELLS_FOR_POLARS = 300_000

@@ -16,10 +16,10 @@ from openpyxl.utils import get_column_letter
 
 from affect import __version__
 from affect.common.batches import Progress
-from affect.common.errors import InputError
-from affect.io.writing.cells import Cell, cells, numerals_as_numbers
-from affect.io.writing.rounding import rounded
-from affect.io.writing.rows import RESULT_FORMAT, Rows
+from affect.common.cells import Cell, cells, numerals_as_numbers
+from affect.common.errors import size_error
+from affect.common.rounding import rounded
+from affect.common.rows import RESULT_FORMAT, Rows
 
 MAX_ROWS = 1_048_576 - 1
 MAX_COLUMNS = 16_384
@@ -41,10 +41,9 @@ def check_size(rows: int, columns: int = 0) -> None:
     """Refuse a table that Excel could not open."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS:
         found = f"{rows:,} rows" if rows > MAX_ROWS else f"{columns:,} columns"
-        raise InputError(
+        raise size_error(
             f"a worksheet holds {MAX_ROWS:,} rows of {MAX_COLUMNS:,} columns, and this table has "
-            f"{found}: write a .csv or .parquet file instead",
-            kind="too-large",
+            f"{found}: write a .csv or .parquet file instead"
         )
 
 

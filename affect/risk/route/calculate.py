@@ -10,7 +10,7 @@ import numpy as np
 
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.errors import InputError, Message, Remedy, conflict_error, range_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.settings import FireSettings
@@ -174,10 +174,8 @@ def route_risk(
         found, log, (basis, known) = model.frequencies, model.log, _basis(model)
     _check_any_left(log, route)
     if counts is not None and known not in (counts, UNSTATED):
-        raise InputError(
-            f"this harm counts {known}, and not {counts}: counts is for your own tables",
-            kind="conflict",
-            field="counts",
+        raise conflict_error(
+            f"this harm counts {known}, and not {counts}: counts is for your own tables", "counts"
         )
 
     releases = Releases(route, hazards)
@@ -220,10 +218,8 @@ def _check_options(window_m: object, step_m: object, counts: object) -> None:
     limits = {"window_m": (window_m, 10, 1e6), "step_m": (step_m, 0.01, LONGEST_STEP_M)}
     for name, (value, least, most) in limits.items():
         if value is not None and not (isinstance(value, Real) and least <= float(value) <= most):
-            raise InputError(
-                f"{name} must be from {least:g} to {most:,.0f} metres, not {value!r}",
-                kind="out-of-range",
-                field=name,
+            raise range_error(
+                f"{name} must be from {least:g} to {most:,.0f} metres, not {value!r}", name
             )
     if counts not in (None, *get_args(Counted)):
         raise unknown("kind of harm", counts, get_args(Counted), field="counts")
@@ -232,10 +228,8 @@ def _check_options(window_m: object, step_m: object, counts: object) -> None:
 def _check_used(**arguments: tuple[object, bool, str]) -> None:
     for name, (value, used, user) in arguments.items():
         if value is not None and not used:
-            raise InputError(
-                f"{name} is for {user}, and would change nothing: leave it out",
-                kind="conflict",
-                field=name,
+            raise conflict_error(
+                f"{name} is for {user}, and would change nothing: leave it out", name
             )
 
 

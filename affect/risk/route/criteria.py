@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error
 from affect.settings import Settings, from_table, parameter, read_toml
 
 _FORMAT, _VERSION = "affect-route-criteria", 1
@@ -64,11 +64,7 @@ class Criterion(Settings):
                 field="name",
             )
         if not 2 <= len(self.n) == len(self.frequency_per_yr):
-            raise InputError(
-                "a line needs two or more n, each with a frequency_per_yr",
-                kind="missing",
-                field="n",
-            )
+            raise missing_error("a line needs two or more n, each with a frequency_per_yr", "n")
         if (np.diff(self.n) <= 0).any() or (np.diff(self.frequency_per_yr) > 0).any():
             raise InputError("n must rise, and frequency_per_yr must not: sort them", field="n")
 
@@ -158,7 +154,5 @@ def as_criteria(given: CriteriaLike) -> tuple[Criterion, ...]:
             "criteria are a list of affect.Criterion, or a TOML path", field="criteria"
         )
     if len({line.name for line in lines}) < len(lines):
-        raise InputError(
-            "two criteria have one name: rename one", kind="conflict", field="criteria"
-        )
+        raise conflict_error("two criteria have one name: rename one", "criteria")
     return lines

@@ -10,7 +10,7 @@ from scipy.ndimage import map_coordinates
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Message, Remedy, RowError
+from affect.common.errors import InputError, Message, Remedy, RowError, missing_error, range_error
 from affect.common.tabular import Columns, Tabular
 from affect.consequences.toxic import CO2, Cloud, CloudGrid, shelter_dose
 from affect.consequences.toxic.exposure import STILL_RISING
@@ -61,11 +61,10 @@ class WindRose(Tabular):
                 problem = f"the probability is {share:g}: give 0 or more"
                 raise RowError(row, problem, kind="out-of-range", field="probability")
         if not abs(shares.sum() - 1) <= 0.02:
-            raise InputError(
+            raise range_error(
                 f"the wind rose's probabilities add up to {shares.sum():.4g}, and not 1: share out "
                 "any calms, and if they are in percent say so in the header",
-                kind="out-of-range",
-                field="probability",
+                "probability",
             )
         vars(self).update(from_deg=degrees % 360, probability=shares / shares.sum())
 
@@ -125,7 +124,7 @@ class Footprint:
         if not all(a.size > 1 and np.isfinite(a).all() and (np.diff(a) > 0).all() for a in (x, y)):
             raise InputError("x_m and y_m must each have two or more rising values", field="x_m")
         if not ((harm >= 0) & (harm <= 1)).all():
-            raise InputError("probabilities must be 0 to 1", kind="out-of-range", field="outdoors")
+            raise range_error("probabilities must be 0 to 1", "outdoors")
         vars(self).update(x_m=x, y_m=y, outdoors=harm[0], indoors=harm[1], notes=notes)
 
     def __repr__(self) -> str:
@@ -184,11 +183,10 @@ def cloud_footprint(
     """
     check_kind("grid", grid, CloudGrid)
     if not grid.y_m[0] < 0 < grid.y_m[-1]:
-        raise InputError(
+        raise missing_error(
             "the cloud's grid covers one side of y = 0 only: if the cloud is symmetric, mirror it",
-            kind="missing",
-            field="y_m",
-            remedies=[Remedy("mirror")],
+            "y_m",
+            Remedy("mirror"),
         )
     building, gas = get_building(building), get_gas(gas)
     notes = [note.message() for note in grid.notes]

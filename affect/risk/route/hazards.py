@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, Remedy, unknown
+from affect.common.errors import Remedy, conflict_error, unknown
 from affect.common.notes import Note
 from affect.consequences.fire.settings import Period
 from affect.pipin import HOLES
@@ -114,10 +114,9 @@ def footprints_in(harm: Any) -> dict[str, Footprint]:
     if not any(clouds):
         return {}
     if not all(clouds):
-        raise InputError(
+        raise conflict_error(
             "clouds cannot be mixed with other harm: give a cloud for each hole size that counts",
-            kind="conflict",
-            field="harm",
+            "harm",
         )
     for key in given.keys() - {*HOLES, "leak"}:
         raise unknown("hole size", key, [*HOLES, "leak"], field="harm")

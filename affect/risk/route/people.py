@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, Message
+from affect.common.errors import InputError, Message, range_error
 from affect.common.notes import RowLog
 from affect.risk.route import features
 from affect.risk.route.chainage import IndexArray
@@ -156,11 +156,10 @@ def crowd_near(route: Route, people: People, reach_m: float) -> Crowd:
     parts, owner = parts[drawn], usable[owner[drawn]]
     near = _is_near(parts, tree, reach_m)
     if not (near.any() or _is_near(parts, tree, _FURTHEST_M).any()):
-        raise InputError(
+        raise range_error(
             f"{people.source}: everyone is over {_FURTHEST_M / 1000:g} km from the route. Check "
             "both coordinate systems, and that x or longitude comes first",
-            kind="out-of-range",
-            field="people_crs",
+            "people_crs",
         )
     # The points of one place share its people equally, and its polygons by area.
     is_point = shapely.get_dimensions(parts) == 0

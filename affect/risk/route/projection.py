@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, range_error, unsupported_error
 from affect.common.notes import RowLog
 from affect.risk.route.libraries import pyproj, shapely
 
@@ -41,11 +41,10 @@ def transformed(shapes: Shapes, source: Any, target: Any) -> Shapes:
     try:
         transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(
+        raise unsupported_error(
             "this coordinate system cannot be placed on the Earth: give another",
-            kind="unsupported",
-            field="crs",
-            remedies=[Remedy("crs", "EPSG:CODE")],
+            "crs",
+            Remedy("crs", "EPSG:CODE"),
         ) from None
     return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T)))
 
@@ -60,12 +59,11 @@ def in_degrees(shapes: Shapes, crs: Any, log: RowLog) -> Shapes:
     """Geometries in longitude and latitude. One that cannot be placed is refused, and is None."""
     if not fits(shapes, crs):
         x, y = shapely.get_coordinates(shapes)[0]
-        raise InputError(
+        raise range_error(
             f"coordinates such as ({x:.7g}, {y:.7g}) are impossible in {crs.name}, which is in "
             f"units of {crs.axis_info[0].unit_name}: give the true coordinate system",
-            kind="out-of-range",
-            field="crs",
-            remedies=[Remedy("crs", "EPSG:CODE")],
+            "crs",
+            Remedy("crs", "EPSG:CODE"),
         )
     placed = transformed(shapes, crs, DEGREES)
     off = _off_the_earth(placed)

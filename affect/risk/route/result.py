@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Message, Remedy, message_of
+from affect.common.errors import InputError, Message, Remedy, message_of, missing_error
 from affect.common.notes import RowLog
 from affect.common.results import with_status
 from affect.common.tabular import Columns, ColumnTable, Tabular, listing
@@ -90,11 +90,10 @@ class RouteResult(Tabular):
     def society(self) -> Society:
         """The events and windows behind the societal risk. It raises if there are no people."""
         if self._society is None:
-            raise InputError(
+            raise missing_error(
                 "societal risk needs the people near the route: give them",
-                kind="missing",
-                field="people",
-                remedies=[Remedy("people")],
+                "people",
+                Remedy("people"),
             )
         return self._society
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Message, Remedy
+from affect.common.errors import Message, Remedy, conflict_error, range_error
 from affect.common.notes import RowLog
 from affect.pipe import Pipe
 from affect.risk.route import features
@@ -142,11 +142,10 @@ class Route:
     def _for_each(self, pipe: Pipe) -> Pipe:
         check_kind("pipe", pipe, Pipe)
         if pipe.shape not in ((), (1,), self.names.shape):
-            raise InputError(
+            raise conflict_error(
                 f"give one pipe, or one for each of the {self.names.size:,} segments, not "
                 f"{pipe.size:,}",
-                kind="conflict",
-                field="pipe",
+                "pipe",
             )
         return pipe if pipe.shape == self.names.shape else pipe.broadcast_to(self.names.shape)
 
@@ -157,11 +156,8 @@ class Route:
             problem = f"is under {10 * SNAP_M:g} m long in {self.crs.name}: check"
         else:
             return
-        raise InputError(
-            f"the route {problem} its coordinate system",
-            kind="out-of-range",
-            field="crs",
-            remedies=[Remedy("crs", "EPSG:CODE")],
+        raise range_error(
+            f"the route {problem} its coordinate system", "crs", Remedy("crs", "EPSG:CODE")
         )
 
     def _findings(self) -> Iterator[Message]:

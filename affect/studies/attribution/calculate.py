@@ -9,7 +9,7 @@ import numpy as np
 
 from affect.common.batches import Progress, in_chunks, step_of
 from affect.common.checks import check_result, check_rtol
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import Remedy, missing_error, unsupported_error
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, outcome_column
 from affect.frequency import FrequencyResult, failure_frequency
@@ -87,10 +87,8 @@ def attribute_changes(
     options: dict[str, Any] = {"rtol": rtol, "executor": executor}
     pairs = list(_pairs(comparison, options))
     if not pairs:
-        raise InputError(
-            "attribution needs two models, or a model that grew from another",
-            kind="missing",
-            field="models",
+        raise missing_error(
+            "attribution needs two models, or a model that grew from another", "models"
         )
     breakdowns = (
         _breakdown(*pair, options, step_of(progress, step, len(pairs)))
@@ -106,18 +104,16 @@ def _pairs(
     results = {}
     for name, result in comparison.results.items():
         if not isinstance(result, FrequencyResult):
-            raise InputError(
+            raise unsupported_error(
                 f"{name} shares no parameters with AFFECT's models, so its difference cannot be "
                 "attributed: leave it out",
-                kind="unsupported",
-                field="models",
+                "models",
             )
         if result.method != "quadrature":
-            raise InputError(
+            raise unsupported_error(
                 "attribution needs quadrature, as sampling error would pass for an effect",
-                kind="unsupported",
-                field="method",
-                remedies=[Remedy("method", "quadrature")],
+                "method",
+                Remedy("method", "quadrature"),
             )
         results[name] = result
     if len(results) == 2:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.errors import InputError, unknown
+from affect.common.errors import missing_error, unknown
 from affect.common.notes import RowLog
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.common.results import outline, with_status
@@ -100,7 +100,7 @@ class Attribution(Tabular):
         check_outcome(outcome)
         if model is None and len(self.breakdowns) > 1:
             names = ", ".join(self.logs)
-            raise InputError(f"say which model: {names}", kind="missing", field="model")
+            raise missing_error(f"say which model: {names}", "model")
         return (self.breakdowns[0] if model is None else self[model]).factors[outcome]
 
     @property

@@ -13,7 +13,15 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress, step_of
-from affect.common.errors import InputError, Message, Remedy
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    missing_error,
+    range_error,
+    unsupported_error,
+)
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.frequency.result import Method
 from affect.frequency.sampling import Sampling
@@ -110,9 +118,7 @@ def compare(
             field="pipe",
         )
     if not given.size:
-        raise InputError(
-            "there are no pipes to compare the models on", kind="missing", field="pipe"
-        )
+        raise missing_error("there are no pipes to compare the models on", "pipe")
     if pipe is None and sweep is not None:
         given = given[0]
     chosen = get_any_models(models)
@@ -169,16 +175,11 @@ def _points(
     pipe: Pipe, sweep: str | Sweep | None, values: ArrayLike | None, design_factor: float | None
 ) -> tuple[Pipe, Sweep | None]:
     if sweep is None and values is not None:
-        raise InputError(
-            "values needs a sweep to say what they are",
-            kind="missing",
-            field="sweep",
-            remedies=[Remedy("sweep", "wall")],
+        raise missing_error(
+            "values needs a sweep to say what they are", "sweep", Remedy("sweep", "wall")
         )
     if isinstance(sweep, Sweep) and values is not None:
-        raise InputError(
-            "a planned sweep has its own values: leave these out", kind="conflict", field="values"
-        )
+        raise conflict_error("a planned sweep has its own values: leave these out", "values")
     if sweep is None:
         plan = sweep_within(pipe)
     else:
@@ -190,16 +191,13 @@ def _points(
     if design_factor is None:
         return pipe, plan
     if not isinstance(design_factor, Real) or not 0 <= float(design_factor) < np.inf:
-        raise InputError(
-            f"the design factor must be a number, 0 or more, not {design_factor!r}",
-            kind="out-of-range",
-            field="design_factor",
+        raise range_error(
+            f"the design factor must be a number, 0 or more, not {design_factor!r}", "design_factor"
         )
     if plan is not None and plan.column in ("pressure_barg", "design_factor"):
-        raise InputError(
+        raise conflict_error(
             "a held design factor sets the pressure, so neither can be swept: leave one out",
-            kind="conflict",
-            field="design_factor",
+            "design_factor",
         )
     return at_design_factor(pipe, design_factor), plan
 
@@ -223,10 +221,8 @@ def _labels(
     listed = [labels] if isinstance(labels, str) else labels
     names = np.array([str(label) for label in listed], dtype=object)
     if names.size != given.size:
-        raise InputError(
-            f"there are {names.size} labels for {given.size} pipes: give one each",
-            kind="conflict",
-            field="labels",
+        raise conflict_error(
+            f"there are {names.size} labels for {given.size} pipes: give one each", "labels"
         )
     return np.repeat(names, points.size // given.size).reshape(points.shape)
 
@@ -235,11 +231,10 @@ def _banded(models: list[AnyModel]) -> list[Model]:
     """The models that can be given an uncertainty band."""
     banded = [m for m in models if isinstance(m, Model) and has_rate(m) and has_sample_sizes(m)]
     if not banded:
-        raise InputError(
+        raise unsupported_error(
             "bands need a model with an incident rate and sample sizes: "
             "add split-distributions, or a fitted model",
-            kind="unsupported",
-            field="bands",
+            "bands",
         )
     return banded
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, unknown
+from affect.common.errors import conflict_error, missing_error, unknown
 from affect.frequency import FrequencyResult
 from affect.models import MODELS, Model, ModelLike, get_models
 from affect.models.named import ALIASES, GROUPS
@@ -30,15 +30,13 @@ def get_any_models(models: AnyModelLike | Iterable[AnyModelLike]) -> list[AnyMod
     ):
         for model in _resolve(item):
             if found.setdefault(model.name, model) != model:
-                raise InputError(
-                    f"two different models are named {model.name!r}: rename one",
-                    kind="conflict",
-                    field="models",
+                raise conflict_error(
+                    f"two different models are named {model.name!r}: rename one", "models"
                 )
             if isinstance(model, Model):
                 check_one_model(model)
     if not found:
-        raise InputError("no model was given: name at least one", kind="missing", field="models")
+        raise missing_error("no model was given: name at least one", "models")
     return list(found.values())
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from affect.common import units
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, Remedy, message_of
+from affect.common.errors import InputError, Remedy, conflict_error, message_of, range_error
 from affect.pipe import Pipe
 from affect.studies.compare.sweep import Sweep, evenly_spaced, pressure_at_barg, sweep_column
 
@@ -74,19 +74,16 @@ def plan_sweep(
     column = sweep_column(sweep)
     if values is not None:
         if (first, last, points) != (None, None, None):
-            raise InputError(
-                "give a sweep's values, or its ends and number of points, but not both",
-                kind="conflict",
-                field="values",
+            raise conflict_error(
+                "give a sweep's values, or its ends and number of points, but not both", "values"
             )
         return Sweep(column, _listed(values, column), check_units=True)
 
     count = DEFAULT_POINTS if points is None else points
     if not isinstance(count, Integral) or not 2 <= count <= MAX_POINTS:
-        raise InputError(
+        raise range_error(
             f"a sweep has a whole number of points from 2 to {MAX_POINTS:,}, not {count!r}",
-            kind="out-of-range",
-            field="points",
+            "points",
         )
     start, stop = default_range or _range_to_suit(pipe, column)
     if first is not None:
@@ -94,11 +91,11 @@ def plan_sweep(
     if last is not None:
         stop = _number(last, column, "last", "the sweep's last value")
     if start == stop or (start > stop and None in (first, last)):
-        raise InputError(
+        raise conflict_error(
             f"the sweep would run from {start:g} to {stop:g}: give both ends, and apart",
-            kind="conflict",
-            field="last" if first is None else "first",
-            remedies=[Remedy("first"), Remedy("last")],
+            "last" if first is None else "first",
+            Remedy("first"),
+            Remedy("last"),
         )
     given = (first, last) != (None, None)
     return Sweep(column, evenly_spaced(start, stop, int(count)), check_units=given)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, unknown
+from affect.common.errors import range_error, unknown
 from affect.common.notes import RowLog
 from affect.pipe import Pipe
 from affect.pipe.plausibility import refuse_wrong_units
@@ -126,10 +126,8 @@ def swept(pipe: Pipe, sweep: Sweep) -> Pipe:
 def at_design_factor(pipe: Pipe, design_factor: ArrayLike) -> Pipe:
     """The same pipes, at the pressure that gives this design factor."""
     if (least := np.min(design_factor)) >= _PERCENTAGES_FROM:
-        raise InputError(
-            f"a design factor is a fraction, such as 0.72, and not {least:g}",
-            kind="out-of-range",
-            field="design_factor",
+        raise range_error(
+            f"a design factor is a fraction, such as 0.72, and not {least:g}", "design_factor"
         )
     with np.errstate(all="ignore"):
         pressure_barg = pressure_at_barg(pipe, design_factor)

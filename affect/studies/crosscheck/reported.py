@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error
 from affect.common.notes import Index, Note, RowLog
 from affect.common.outcomes import OUTCOMES
 from affect.studies.crosscheck.scores import HITS_AT_BOUND
@@ -57,12 +57,11 @@ class Reported(NamedTuple):
             numbers, column_of(table, "model", size, object) if "model" in table else None
         )
         if not any(map(reported._forms, OUTCOMES)):
-            raise InputError(
+            raise missing_error(
                 "no Monte Carlo results were found: give leak_per_km_yr with "
                 "leak_error_per_km_yr, or p_leak with p_leak_error, or either or leak_hits "
                 "with samples; and likewise for rupture or total",
-                kind="missing",
-                field="table",
+                "table",
             )
         return reported
 
@@ -148,10 +147,8 @@ def column_of(table: Any, name: str, size: int, kind: type) -> Any:
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a column of numbers ({error})", field=name) from None
     if values.size not in (1, size):
-        raise InputError(
-            f"{name} has {values.size} values for {size} pipes: give one for each",
-            kind="conflict",
-            field=name,
+        raise conflict_error(
+            f"{name} has {values.size} values for {size} pipes: give one for each", name
         )
     return np.broadcast_to(values, size)
 

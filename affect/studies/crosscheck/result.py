@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, Message
+from affect.common.errors import Message, range_error
 from affect.common.notes import RowLog
 from affect.common.tabular import Columns, Tabular
 from affect.frequency.case import PARTS
@@ -31,10 +31,8 @@ FALSE_ALARM_RATE = 0.001
 
 def check_false_alarm_rate(rate: float) -> None:
     if not 0 < rate < 0.5:
-        raise InputError(
-            f"the false alarm rate must be above 0 and below 0.5, not {rate}",
-            kind="out-of-range",
-            field="false_alarm_rate",
+        raise range_error(
+            f"the false alarm rate must be above 0 and below 0.5, not {rate}", "false_alarm_rate"
         )
 
 

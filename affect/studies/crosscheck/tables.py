@@ -7,7 +7,7 @@ import numpy as np
 
 from affect.common.arrays import TextArray
 from affect.common.checks import check_kind
-from affect.common.errors import InputError, message_of, unknown
+from affect.common.errors import InputError, ambiguous_error, message_of, missing_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.common.tabular import Columns, Tabular
 from affect.frequency import failure_frequency
@@ -125,10 +125,8 @@ def crosscheck_table(
 def _results_read_with(pipe: Pipe, log: RowLog) -> tuple[Columns, Reported]:
     """The results that were read with the pipes."""
     if (origin := pipe.origin) is None:
-        raise InputError(
-            "there are no results to check: give a table, or pipes from read_monte_carlo",
-            kind="missing",
-            field="table",
+        raise missing_error(
+            "there are no results to check: give a table, or pipes from read_monte_carlo", "table"
         )
     names = ("model", *NUMBER_COLUMNS, *HIT_COLUMNS, *_SIZES)
     table = {name: origin.values(name) for name in names if name in origin.table}
@@ -189,10 +187,8 @@ def _models_of_rows(
             log.note(Note("", text, kind="assumed", field="model"), names == "")
         names[(names == "") | overridden] = only
     elif column is None:
-        raise InputError(
-            "the table has no model column to choose by: give one model",
-            kind="ambiguous",
-            field="models",
+        raise ambiguous_error(
+            "the table has no model column to choose by: give one model", "models"
         )
     log.refuse(names == "", "the model is blank: name one", kind="missing", field="model")
     advice = "For a model of your own, give its file or the model to compare with."

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_fraction, check_kind
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error, missing_error, range_error
 from affect.common.notes import Note
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
@@ -167,16 +167,10 @@ def _targets(*values: ArrayLike | None) -> Targets:
                 f"the target {name} must be a number, not {value!r}", field=name
             ) from None
         if not np.all(np.isfinite(targets[name]) & (targets[name] > 0)):
-            raise InputError(
-                f"the target {name} must be finite and above 0, not {value}",
-                kind="out-of-range",
-                field=name,
-            )
+            raise range_error(f"the target {name} must be finite and above 0, not {value}", name)
     if not targets:
-        raise InputError(
-            f"there is no target: give one or more of {', '.join(names)}",
-            kind="missing",
-            field="targets",
+        raise missing_error(
+            f"there is no target: give one or more of {', '.join(names)}", "targets"
         )
     return targets
 
@@ -200,10 +194,8 @@ def _design(
     try:
         shape = np.broadcast_shapes(pipe.shape, *(target.shape for target in targets.values()))
     except ValueError:
-        raise InputError(
-            f"the targets do not broadcast to the pipe's shape {pipe.shape}",
-            kind="conflict",
-            field="targets",
+        raise conflict_error(
+            f"the targets do not broadcast to the pipe's shape {pipe.shape}", "targets"
         ) from None
     pipe = pipe.broadcast_to(shape) if shape else pipe
     targets = {name: np.broadcast_to(target, shape) for name, target in targets.items()}

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import TextArray
 from affect.common.checks import check_result
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import Remedy, conflict_error, missing_error
 from affect.frequency import FrequencyResult
 from affect.models.requirements import check_has_rate
 from affect.pipe import Pipe
@@ -59,12 +59,11 @@ def expected_failures(
     check_result(frequency, FrequencyResult, "failure_frequency")
     check_has_rate(frequency.model)
     if frequency.repeats_pipes:
-        raise InputError(
+        raise conflict_error(
             f"{frequency.model.name} has array parameters that repeat each segment, so a total "
             "would count it several times: give one model for each value, or one value for each "
             "segment",
-            kind="conflict",
-            field="model",
+            "model",
         )
     pipe = frequency.pipe
     check_segments(pipe)
@@ -106,11 +105,10 @@ def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
         column_name(pipe, by)
     origin = pipe.origin
     if origin is not None and (name := origin.table.repeated_by) and _may_repeat(origin):
-        raise InputError(
+        raise conflict_error(
             f"this earlier output has a row for each segment and {name}, so a total would count "
             f"each segment several times: keep one {name}'s rows, or use the original file",
-            kind="conflict",
-            field=name,
+            name,
         ).at(origin.source)
     if not np.isnan(pipe.length_km).all():
         return
@@ -122,15 +120,13 @@ def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
         for warning in origin.table.held_back():
             if warning.field == "length_km" and "length_km" not in origin.changed:
                 sentence = f"{origin.source}: no segment has a length. {warning.removesuffix('.')}"
-                raise InputError(
-                    sentence, kind="missing", field="length_km", remedies=warning.remedies
-                )
+                raise missing_error(sentence, "length_km", *warning.remedies)
         sentence = (
             f"{origin.source}: no segment has a length with a unit. Add a column length_km, "
             "point to the column that has it, or give one length for all"
         )
         remedies.insert(0, Remedy("columns", {"length": "HEADER:km"}))
-    raise InputError(sentence, kind="missing", field="length_km", remedies=remedies)
+    raise missing_error(sentence, "length_km", *remedies)
 
 
 def _may_repeat(origin: Origin) -> bool:
@@ -147,9 +143,5 @@ def _labels(pipe: Pipe, labels: ArrayLike | None) -> TextArray:
         return pipe.row_names().labels()
     flat = np.asarray(labels, dtype=object).ravel()
     if flat.size != pipe.size:
-        raise InputError(
-            f"labels has {flat.size} values for {pipe.size} segments",
-            kind="conflict",
-            field="labels",
-        )
+        raise conflict_error(f"labels has {flat.size} values for {pipe.size} segments", "labels")
     return flat

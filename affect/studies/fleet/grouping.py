@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, unknown
+from affect.common.errors import conflict_error, unknown
 from affect.pipe import Pipe
 from affect.studies.fleet.diameters import BAND_ORDER, diameter_band
 
@@ -78,9 +78,7 @@ def _labels(pipe: Pipe, by: ArrayLike) -> NDArray[Any]:
     if not isinstance(by, str):
         labels = np.ravel(by)
         if labels.size != pipe.size:
-            raise InputError(
-                f"by has {labels.size} labels for {pipe.size} segments", kind="conflict", field="by"
-            )
+            raise conflict_error(f"by has {labels.size} labels for {pipe.size} segments", "by")
         return labels
     if by == BY_BAND:
         return diameter_band(np.ravel(pipe.diameter_mm))

@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.errors import InputError, Message, Remedy, unknown
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    missing_error,
+    range_error,
+    unknown,
+)
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.common.results import LoggedResult
@@ -98,11 +106,7 @@ class FleetResult(LoggedResult):
         """
         check_outcome(outcome)
         if count < 1:
-            raise InputError(
-                f"ask for 1 or more of the largest segments, not {count}",
-                kind="out-of-range",
-                field="count",
-            )
+            raise range_error(f"ask for 1 or more of the largest segments, not {count}", "count")
         expected = self._expected()[outcome]
         counted = np.flatnonzero(~self.log.refused)
         return counted[np.argsort(-expected[counted], kind="stable")[:count]]
@@ -228,11 +232,10 @@ class FleetResult(LoggedResult):
     def _observed(self, name: str, given: Observed, groups: Groups, notes: _Caveats) -> FloatArray:
         """The count for each group, NaN where it is not known, adding any caveats to ``notes``."""
         if self.per_year:
-            raise InputError(
+            raise missing_error(
                 f"{name} can be compared only over known years: give the years",
-                kind="missing",
-                field="years",
-                remedies=[Remedy("fill", {"years": None})],
+                "years",
+                Remedy("fill", {"years": None}),
             )
         left_out = self.log.refused
         if isinstance(given, Mapping) or np.ndim(given) == 0:
@@ -242,10 +245,8 @@ class FleetResult(LoggedResult):
             return counts
         counts = _numbers(name, given).ravel()
         if counts.size != left_out.size:
-            raise InputError(
-                f"{name} has {counts.size} values for {left_out.size} segments",
-                kind="conflict",
-                field=name,
+            raise conflict_error(
+                f"{name} has {counts.size} values for {left_out.size} segments", name
             )
         usable = _is_count(counts)
         self._note_rows(
@@ -286,11 +287,7 @@ def _by_group(name: str, given: Mapping[str, Any], groups: Groups) -> FloatArray
         if str(group) not in position:
             raise unknown("group", group, position, field=name)
         if not _is_count(number := _numbers(name, count)):
-            raise InputError(
-                f"{name} must be a whole number, 0 or more, not {count}",
-                kind="out-of-range",
-                field=name,
-            )
+            raise range_error(f"{name} must be a whole number, 0 or more, not {count}", name)
         counts[position[str(group)]] = number
     if ALL not in given and counts.size > 1:
         counts[-1] = counts[:-1].sum()

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import BoolArray
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import InputError, Remedy, conflict_error, missing_error
 from affect.common.notes import RowLog
 from affect.common.units import folded
 from affect.pipe import Pipe
@@ -26,11 +26,10 @@ def outcomes_of(pipe: Pipe, ruptured: ArrayLike | None) -> tuple[BoolArray, RowL
     origin = pipe.origin
     name = next((name for name in _WORDS if origin is not None and name in origin.table), None)
     if origin is None or name is None:
-        raise InputError(
+        raise missing_error(
             "the pipes have no outcomes: read them with read_failures, or say which ruptured",
-            kind="missing",
-            field="ruptured",
-            remedies=[Remedy("ruptured")],
+            "ruptured",
+            Remedy("ruptured"),
         )
     cells, (leaks, ruptures, offered) = np.ravel(origin.values(name)), _WORDS[name]
     # Folding would drop the sign of -1, which often stands for "not known".
@@ -48,10 +47,9 @@ def outcomes_of(pipe: Pipe, ruptured: ArrayLike | None) -> tuple[BoolArray, RowL
 def _given(pipe: Pipe, ruptured: ArrayLike) -> BoolArray:
     values = np.asarray(ruptured, object)
     if values.shape != pipe.shape:
-        raise InputError(
+        raise conflict_error(
             f"ruptured has the shape {values.shape}, and the pipes {pipe.shape}: give one for each",
-            kind="conflict",
-            field="ruptured",
+            "ruptured",
         )
     numbers = np.array(values.ravel().tolist())
     if numbers.dtype.kind not in "biuf" or not np.isin(numbers, (0, 1)).all():

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.errors import InputError, Message
+from affect.common.errors import Message, missing_error, range_error
 from affect.common.notes import RowLog
 from affect.common.results import with_status
 from affect.common.tabular import Columns, ColumnTable, Tabular, listing
@@ -123,9 +123,7 @@ class Scores(Tabular):
     def _groups(self, by: ArrayLike | None) -> Iterator[tuple[_Row, BoolArray]]:
         """Each group's cell in a table, if there are groups, and its scored rows."""
         if not self.scored.any():
-            raise InputError(
-                "no failure could be scored: see each row's notes", kind="missing", field="pipe"
-            )
+            raise missing_error("no failure could be scored: see each row's notes", "pipe")
         groups = group_rows(self.pipe, by)
         for position, name in enumerate(groups.names[:-1]):
             if (members := self.scored & (groups.member == position)).any():
@@ -193,11 +191,7 @@ def _checked_limits(edges: Sequence[float]) -> FloatArray:
     except (TypeError, ValueError):
         limits = np.zeros(2)
     if not np.all(np.diff(limits) > 0):
-        raise InputError(
-            f"the edges must rise, and lie between 0 and 1, not {edges!r}",
-            kind="out-of-range",
-            field="edges",
-        )
+        raise range_error(f"the edges must rise, and lie between 0 and 1, not {edges!r}", "edges")
     return limits
 
 

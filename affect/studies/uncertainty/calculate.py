@@ -13,7 +13,7 @@ import numpy as np
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_fraction, check_whole
-from affect.common.errors import InputError, Remedy
+from affect.common.errors import Remedy, range_error
 from affect.common.notes import Note
 from affect.common.outcomes import OUTCOMES
 from affect.frequency import failure_frequency
@@ -137,17 +137,12 @@ def _check_options(level: float, replicates: int, seed: int) -> None:
     check_whole("seed", seed, 0)
     least = max(_MIN_REPLICATES, round(2 * _MIN_BEYOND_LIMIT / (1 - level)))
     if least > _MAX_REPLICATES:
-        raise InputError(
-            f"a level of {level} needs too many replicates: lower it",
-            kind="out-of-range",
-            field="level",
-        )
+        raise range_error(f"a level of {level} needs too many replicates: lower it", "level")
     if not isinstance(replicates, Integral) or not least <= replicates <= _MAX_REPLICATES:
-        raise InputError(
+        raise range_error(
             f"for a {100 * level:g}% band, replicates must be a whole number from {least:,} "
             f"to {_MAX_REPLICATES:,}, not {replicates!r}",
-            kind="out-of-range",
-            field="replicates",
+            "replicates",
         )
 
 

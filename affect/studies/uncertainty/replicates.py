@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError
+from affect.common.errors import missing_error, unsupported_error
 from affect.models import Model, Sample
 from affect.models.requirements import check_has_rate, check_one_model
 from distributions import Distribution
@@ -85,19 +85,17 @@ def variance_shares(frequencies: FloatArray, drawn: Replicates) -> FloatArray:
 def check_model(model: Model) -> None:
     """Refuse a model that cannot be given a band."""
     if not has_sample_sizes(model):
-        raise InputError(
+        raise missing_error(
             f"the model {model.name!r} has no sample sizes, so its uncertainty is not known: use "
             "'affect' or a model fitted to records, or add a [samples] table to the model file",
-            kind="missing",
-            field="samples",
+            "samples",
         )
     check_has_rate(model)
     if model.suburban is not None:
-        raise InputError(
+        raise unsupported_error(
             f"the model {model.name!r} has separate suburban damage, which has no sample sizes: "
             "use a suburban_factor in its place",
-            kind="unsupported",
-            field="suburban",
+            "suburban",
         )
     check_one_model(model)
 
@@ -106,11 +104,10 @@ def _refit(
     field: str, fitted: Distribution, sample: Sample, count: int, generator: np.random.Generator
 ) -> Distribution:
     if fitted.family not in FITTED_FAMILIES:
-        raise InputError(
+        raise unsupported_error(
             f"{field} is {fitted.family}, which cannot be refitted: make it "
             f"{' or '.join(FITTED_FAMILIES)}, or set samples.{field} to none",
-            kind="unsupported",
-            field=field,
+            field,
         )
     try:
         return bootstrap_fits(
@@ -122,10 +119,9 @@ def _refit(
             censored_below=sample.censored_below,
         )
     except FitError as error:
-        raise InputError(
+        raise unsupported_error(
             f"samples of {field} cannot be refitted, since {error}: check samples.{field}",
-            kind="unsupported",
-            field=f"samples.{field}",
+            f"samples.{field}",
         ) from None
 
 

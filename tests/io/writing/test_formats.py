@@ -10,9 +10,10 @@ from python_calamine import CalamineWorkbook
 
 import affect
 from affect.common.errors import InputError
+from affect.common.rows import Rows, as_rows, join_rows
 from affect.io.reading.fields import Field
 from affect.io.reading.table import read_table
-from affect.io.writing import Rows, as_rows, join_rows, stream_table, write_table
+from affect.io.writing import stream_table, write_table
 from affect.io.writing.workbook import write_workbook
 
 TEXTS = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\x00"), max_size=12)
@@ -122,7 +123,7 @@ def test_chunks_leave_no_seam(monkeypatch, format):
     results = [{"y": np.arange(7) + 10 * model} for model in range(3)]
     rows = join_rows({"x": np.arange(7)}, results)
     whole = streamed(rows, format)
-    monkeypatch.setattr("affect.io.writing.rows._CHUNK_CELLS", 8)
+    monkeypatch.setattr("affect.common.rows._CHUNK_CELLS", 8)
     assert streamed(rows, format) == whole
     assert rows.columns()["y"].tolist() == [x + 10 * model for x in range(7) for model in range(3)]
 

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings, strategies as st
 
+from affect.common.cells import csv_lines
 from affect.common.errors import Message
-from affect.io.writing import as_rows, large_csv, stream_table, write_table
-from affect.io.writing.cells import csv_lines
+from affect.common.rows import as_rows
+from affect.io.writing import large_csv, stream_table, write_table
 
 AWKWARD = st.text("=+-@'\",; \t\r\n\x00\x1c\x85\xa0\u2003.1eEa\u0663é", max_size=5)
 TEXTS = AWKWARD | st.text(max_size=8)

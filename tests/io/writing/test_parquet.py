@@ -8,7 +8,8 @@ from hypothesis import given, settings, strategies as st
 
 import affect
 from affect.cli import main
-from affect.io.writing import as_rows, write_table
+from affect.common.rows import as_rows
+from affect.io.writing import write_table
 from affect.io.writing.parquet import write_parquet
 
 PIPES = "id,OD (mm),WT,MAOP,grade,code\n=A,610,12.70,70,X52,007\n2,24 in,,70,X52,1\n"

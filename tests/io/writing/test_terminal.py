@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import given, strategies as st
 from rich.cells import cell_len
 
+from affect.common.rounding import rounded
 from affect.io.writing import stream_table
-from affect.io.writing.rounding import rounded
 
 TEXTS = st.text("ab _1.管\x1b\n\t", max_size=120)
 COLUMNS = st.lists(TEXTS, min_size=2, max_size=2) | st.lists(st.floats(), min_size=2, max_size=2)

@@ -7,7 +7,7 @@ from hypothesis import given, settings, strategies as st
 from affect.cli import main
 from affect.common.numerals import read_number
 from affect.common.units import LENGTH_MM
-from affect.io.writing.typed import _with_points
+from affect.pipe.typed import _with_points
 
 
 def test_columns_that_a_run_does_not_use_keep_their_released_types(tmp_path):

@@ -10,7 +10,7 @@ from typing import IO
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
 
-from affect.common.errors import InputError, unknown
+from affect.common.errors import InputError, file_error, unknown
 from affect.io.reading.grids import MAX_FILE_BYTES, Grid, Rows, too_large
 from affect.io.reading.workbooks.ods import ods_tabs
 from affect.io.reading.workbooks.sheets import Tab
@@ -60,7 +60,7 @@ def _zipped_tabs(archive: ZipFile) -> list[Tab]:
         return tabs
     if "content.xml" in names and (tabs := ods_tabs(archive)):
         return tabs
-    raise InputError("this is not an xlsx workbook: save the table as xlsx or CSV", kind="file")
+    raise file_error("this is not an xlsx workbook: save the table as xlsx or CSV")
 
 
 def _grid(tab: Tab) -> Grid:
@@ -85,4 +85,4 @@ def _damage_reported() -> Iterator[None]:
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"the workbook is damaged ({error}): save it again", kind="file") from None
+        raise file_error(f"the workbook is damaged ({error}): save it again") from None

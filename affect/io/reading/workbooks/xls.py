@@ -6,7 +6,7 @@ from typing import IO, Any
 
 import xlrd
 
-from affect.common.errors import InputError
+from affect.common.errors import file_error
 from affect.io.reading.workbooks.number_formats import BUILT_IN, NumberFormat
 from affect.io.reading.workbooks.sheets import Allowance, Area, Sheet, Tab, packed
 
@@ -21,10 +21,9 @@ def xls_tabs(file: IO[bytes]) -> list[Tab]:
     except MemoryError:
         raise
     except Exception:  # xlrd meets damage with whatever error follows from it.
-        raise InputError(
+        raise file_error(
             "this is a workbook with a password, a damaged one, or another kind of Office file: "
-            "save the table as xlsx or CSV, with no password",
-            kind="file",
+            "save the table as xlsx or CSV, with no password"
         ) from None
     parsed = cache(partial(NumberFormat, from_1904=bool(book.datemode)))
     codes = BUILT_IN | {

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.numerals import read_number
+from affect.common.rows import Rows, cells_at
 from affect.common.table import Table
 from affect.common.units import Unit
-from affect.io.writing.rows import Rows, cells_at
 
 _SAME = 1e-6
 # Room for the 17 digits of a float after a few zeros.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.io.writing.cells import NUMBER, Cell, cells
+from affect.common.cells import NUMBER, Cell, cells
 
 MISSING = "-"
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.batches import Progress
-from affect.common.errors import InputError
+from affect.common.errors import InputError, ambiguous_error
 from affect.common.tabular import Columns, Tabular
 
 RESULT_FORMAT = 1
@@ -77,9 +77,7 @@ def as_rows(table: TableLike) -> Rows:
     pairs = [(str(name), _as_column(values)) for name, values in table.items()]
     columns = dict(pairs)
     if len(columns) < len(pairs):
-        raise InputError(
-            "two columns have the same name: rename one", kind="ambiguous", field="table"
-        )
+        raise ambiguous_error("two columns have the same name: rename one", "table")
     if len({column.shape for column in columns.values()}) > 1 or any(
         column.ndim > 1 for column in columns.values()
     ):
