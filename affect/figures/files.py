@@ -1,6 +1,7 @@
-"""A figure as a PNG, SVG or PDF file."""
+"""A plot as a PNG, SVG or PDF file."""
 
 import io
+import re
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from affect.io.writing import atomic_write
 
 PLOT_FORMATS = ("png", "svg", "pdf")
 _DPI = 130
+_PER_INCH = {"in": 1, "mm": 25.4, "cm": 2.54, "pt": 72.27}
+_NARROWEST_IN, _WIDEST_IN = 3, 20
 
 
 def plot_format(path: str | PathLike[str]) -> str:
@@ -21,16 +24,45 @@ def plot_format(path: str | PathLike[str]) -> str:
     return extension
 
 
-def render(figure: Figure, file_format: str, *, dpi: float = _DPI) -> bytes:
-    """A figure as the bytes of a PNG, SVG or PDF file, with no date in it."""
+def plot_width_in(text: str) -> float:
+    """A plot's width in inches, from a number and its unit: mm, cm, in, or TeX's pt.
+
+    >>> plot_width_in("3.5in"), plot_width_in("127 mm")
+    (3.5, 5.0)
+    """
+    match = re.fullmatch(r"\s*(\d+[.,]?\d*)\s*(mm|cm|in|pt)\s*", str(text).casefold())
+    if match is None:
+        raise InputError(
+            f"a plot's width needs a number and a unit, such as 89mm or 3.5in, not {text!r}",
+            field="width",
+        )
+    width_in = float(match[1].replace(",", ".")) / _PER_INCH[match[2]]
+    if not _NARROWEST_IN <= round(width_in, 6) <= _WIDEST_IN:
+        raise InputError(
+            f"a plot's width must be from {_NARROWEST_IN}in (76.2mm) to {_WIDEST_IN}in (508mm), "
+            f"not {text}",
+            field="width",
+        )
+    return width_in
+
+
+def render(
+    figure: Figure, file_format: str, *, dpi: float = _DPI, width: str | None = None
+) -> bytes:
+    """A plot as the bytes of a PNG, SVG or PDF file, with no date in it."""
+    if width is not None:
+        figure.set_figwidth(plot_width_in(width))
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, dpi=dpi, metadata=undated)
     return buffer.getvalue()
 
 
-def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
-    """Write a figure as PNG, SVG or PDF, by the file's extension."""
-    content = render(figure, plot_format(path))
+def save_plot(figure: Figure, path: str | PathLike[str], *, width: str | None = None) -> None:
+    """Write a plot as PNG, SVG or PDF, by the file's extension."""
+    content = render(figure, plot_format(path), width=width)
     with atomic_write(path) as file:
         file.write(content)
+
+
+save_figure = save_plot
