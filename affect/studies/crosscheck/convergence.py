@@ -16,7 +16,7 @@ from affect.frequency import failure_frequency
 from affect.frequency.sampling import Sampling
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.pipe import Pipe
-from affect.studies.crosscheck.rows import plain_models
+from affect.studies.crosscheck.calculate import plain_models
 
 _SAMPLINGS: tuple[Sampling, ...] = ("importance", "plain")
 _SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)
