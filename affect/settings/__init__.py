@@ -1,5 +1,6 @@
 """Parameter sets that carry their sources, check themselves, and read and write TOML."""
 
+from affect.settings.formats import TomlFormat
 from affect.settings.parameters import (
     USER,
     Parameter,
@@ -22,6 +23,7 @@ __all__ = [
     "Parameter",
     "Settings",
     "Source",
+    "TomlFormat",
     "assumed",
     "fitted",
     "from_table",

@@ -1,8 +1,11 @@
 """Declaring parameters: meaning, limits and where each value comes from."""
 
 import dataclasses
+import inspect
 import math
+import re
 import sys
+import textwrap
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field
 from numbers import Integral, Real
@@ -118,12 +121,21 @@ class Settings:
 
     Fields may be numbers, text, booleans, literals, distributions, other settings, tuples of
     those, or optional. They are checked against their type and limits on construction.
+
+    Describe each field once, in its :func:`parameter`. A subclass's docstring gains a Parameters
+    section made from those, for ``help()`` and the API reference.
     """
 
     # Each source is stored with its value, so that a changed value does not keep the old source.
     _sources: Mapping[str, tuple[Any, Source]] = field(
         default_factory=dict, repr=False, compare=False
     )
+
+    def __init_subclass__(cls) -> None:
+        # This runs before @dataclass, while the class still holds its fields as attributes.
+        fields = {name: f for name, f in vars(cls).items() if isinstance(f, dataclasses.Field)}
+        if cls.__doc__ and "Parameters\n" not in cls.__doc__:
+            cls.__doc__ = _with_parameters(inspect.cleandoc(cls.__doc__), fields)
 
     def __post_init__(self) -> None:
         for name, (declared, hint) in declared_fields(type(self)).items():
@@ -237,6 +249,28 @@ class Settings:
             if not isinstance(name, str) or name not in known:
                 problem = unknown("parameter", name, known).problem
                 raise _NoSuchParameter(problem, kind="unknown", field=str(name))
+
+
+def _with_parameters(docstring: str, fields: Mapping[str, dataclasses.Field[Any]]) -> str:
+    """A docstring with a Parameters section for these fields, ahead of its other sections."""
+    entries = [
+        f"{name}\n{textwrap.indent(textwrap.fill(_described(declared), 88), '    ')}"
+        for name, declared in fields.items()
+        if "description" in declared.metadata
+    ]
+    if not entries:
+        return docstring
+    summary, *sections = re.split(r"\n\n(?=[\w ]+\n-{3,}\n)", docstring)
+    return "\n\n".join([summary, "\n".join(["Parameters", "----------", *entries]), *sections])
+
+
+def _described(declared: dataclasses.Field[Any]) -> str:
+    """A field's meaning, followed by its default and that default's source if it is plain."""
+    meaning, default = declared.metadata["description"].rstrip("."), declared.default
+    if not isinstance(default, str | Real):
+        return f"{meaning}."
+    source = declared.metadata["source"]
+    return f"{meaning}. By default {default!r}{'' if source == USER else f' ({source})'}."
 
 
 def _as_source(source: object) -> Source:
