@@ -83,22 +83,11 @@ def toughness(charpy_j: Floats, wall_mm: Floats) -> FloatArray:
 
 @expects("lr and max_lr must be numbers or arrays that broadcast together", "lr")
 def level2_curve(lr: ArrayLike, max_lr: ArrayLike = math.inf) -> FloatArray:
-    """The level 2 failure assessment curve of BS 7910:2005.
+    """The level 2 failure assessment curve of BS 7910:2005: the greatest Kr that is safe.
 
-    Kr = (1 − 0.14·Lr²)·(0.3 + 0.7·exp(−0.65·Lr⁶)), from chapter 3 of the Lyons thesis.
-
-    Parameters
-    ----------
-    lr
-        Reference stress over yield strength.
-    max_lr
-        The cut-off for plastic collapse, which is (σY + σU) / (2·σY). By default there is none.
-
-    Returns
-    -------
-    numpy.ndarray
-        The greatest stress intensity over toughness, Kr, that a defect withstands. It is 0 past
-        the cut-off, and never negative.
+    Kr = (1 − 0.14·Lr²)·(0.3 + 0.7·exp(−0.65·Lr⁶)), from chapter 3 of the Lyons thesis. Kr is stress
+    intensity over toughness, and ``lr`` is reference stress over yield strength. The curve is never
+    negative. It is 0 past ``max_lr``, the cut-off for plastic collapse, which is (σY + σU)/(2·σY).
 
     Examples
     --------

@@ -52,54 +52,15 @@ class DentForce(Settings):
         smys_mpa: Floats,
         smts_mpa: Floats,
     ) -> FloatArray:
-        """Find the force that leaves a dent 1 mm deep in a pipe.
-
-        Parameters
-        ----------
-        diameter_mm, wall_mm, pressure_barg
-            The pipe's outside diameter, wall thickness and pressure.
-        smys_mpa, smts_mpa
-            Its yield and tensile strengths.
-
-        Returns
-        -------
-        numpy.ndarray
-            coefficient·sqrt(Res) in kN, for :meth:`force_kn` and :meth:`dent_depth_mm`.
-        """
+        """The force in kN that leaves a dent 1 mm deep in a pipe: coefficient·sqrt(Res)."""
         stiffened_mm = wall_mm + self.pressure_factor * pressure_barg / 10 * diameter_mm / smts_mpa
         resistance = np.sqrt(smys_mpa * self.tooth_length_mm * wall_mm) * stiffened_mm
         return self.coefficient * np.sqrt(resistance)
 
     def force_kn(self, dent_depth_mm: Floats, unit_force_kn: Floats) -> FloatArray:
-        """Find the force that leaves a dent of a given depth.
-
-        Parameters
-        ----------
-        dent_depth_mm
-            The depth, measured with the pipe at pressure.
-        unit_force_kn
-            The force for a dent of 1 mm, from :meth:`unit_force_kn`.
-
-        Returns
-        -------
-        numpy.ndarray
-            The force in kN.
-        """
+        """The force that leaves a dent of this depth at pressure, given :meth:`unit_force_kn`."""
         return unit_force_kn * np.power(dent_depth_mm, self.exponent)
 
     def dent_depth_mm(self, force_kn: Floats, unit_force_kn: Floats) -> FloatArray:
-        """Find the depth of the dent that a given force leaves.
-
-        Parameters
-        ----------
-        force_kn
-            The excavator's force.
-        unit_force_kn
-            The force for a dent of 1 mm, from :meth:`unit_force_kn`.
-
-        Returns
-        -------
-        numpy.ndarray
-            The depth in mm, with the pipe at pressure.
-        """
+        """The depth at pressure of the dent that a force leaves, given :meth:`unit_force_kn`."""
         return np.power(force_kn / unit_force_kn, 1 / self.exponent)

@@ -82,18 +82,7 @@ class DentGouge(Settings):
             )
 
     def toughness(self, charpy_j: Floats) -> FloatArray:
-        """Find the part of G that depends only on the steel.
-
-        Parameters
-        ----------
-        charpy_j
-            The 2/3-size Charpy energy.
-
-        Returns
-        -------
-        numpy.ndarray
-            G·σc²·d, in MPa²·mm.
-        """
+        """The part of G that depends only on the 2/3-size Charpy energy: G·σc²·d, in MPa²·mm."""
         energy = np.exp((np.log(_FT_LBF_PER_J * charpy_j) - self.k1) / self.k2)
         elastic = 1.5 * math.pi * self.youngs_modulus_mpa / self.charpy_area_mm2
         return self.unit_factor * elastic * energy

@@ -58,18 +58,7 @@ class FlowStress(Settings):
             )
 
     def mpa(self, smys_mpa: Floats, smts_mpa: Floats) -> Floats:
-        """Find the flow stress of a steel.
-
-        Parameters
-        ----------
-        smys_mpa, smts_mpa
-            Its yield and tensile strengths.
-
-        Returns
-        -------
-        float or numpy.ndarray
-            The flow stress in MPa.
-        """
+        """The flow stress in MPa of a steel with these yield and tensile strengths."""
         return self.yield_multiple * smys_mpa + self.tensile_multiple * smts_mpa + self.offset_mpa
 
 
@@ -124,36 +113,14 @@ class Folias(Settings):
             )
 
     def factor(self, z: Floats) -> FloatArray:
-        """Find the Folias factor of a defect.
-
-        Parameters
-        ----------
-        z
-            The defect's full length over sqrt(R·t).
-
-        Returns
-        -------
-        numpy.ndarray
-            The factor M, which is 1 or more.
-        """
+        """The Folias factor M of a defect whose full length is ``z`` times sqrt(R·t)."""
         if self.switch_z is None:
             return self._short(z)
         short = self._short(np.minimum(z, self.switch_z))
         return np.where(np.less_equal(z, self.switch_z), short, self._long(z))
 
     def smallest_z(self, factor: Floats) -> FloatArray:
-        """Find the shortest defect that reaches a given Folias factor.
-
-        Parameters
-        ----------
-        factor
-            The factor M, which must be finite and 1 or more.
-
-        Returns
-        -------
-        numpy.ndarray
-            The defect's full length over sqrt(R·t).
-        """
+        """The least length, over sqrt(R·t), with a given Folias factor, finite and 1 or more."""
         if self.switch_z is None:
             return self._invert_short(factor)
         at_switch = self._short(self.switch_z)

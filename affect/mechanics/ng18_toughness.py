@@ -28,18 +28,9 @@ def toughness(charpy_j: Floats) -> FloatArray:
 def strip_yield_curve(sr: ArrayLike) -> FloatArray:
     """The failure assessment curve that toughness-dependent NG-18 implies, which is PD 6493's.
 
-    Kr = Sr / sqrt(8/π² · ln sec(π·Sr/2)), from chapter 3 of the Lyons thesis.
-
-    Parameters
-    ----------
-    sr
-        Reference stress over flow stress.
-
-    Returns
-    -------
-    numpy.ndarray
-        The greatest stress intensity over toughness, Kr, that a defect withstands. It is 0 from
-        Sr = 1, where the section collapses.
+    Kr = Sr / sqrt(8/π² · ln sec(π·Sr/2)), from chapter 3 of the Lyons thesis. Kr is the greatest
+    stress intensity over toughness that a defect withstands, and ``sr`` is reference stress over
+    flow stress. The curve is 0 from Sr = 1, where the section collapses.
 
     Examples
     --------

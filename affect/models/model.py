@@ -11,15 +11,14 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, conflict_error, missing_error
+from affect.common.errors import InputError, conflict_error, missing_error, range_error
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
-from affect.models.plausibility import check_sizes
 from affect.models.samples import Samples
 from affect.settings import USER, Settings, Source, assumed, parameter, thesis
 from affect.settings.parameters import declared_fields
-from distributions import Distribution
+from distributions import Distribution, Lognormal, Truncated
 from distributions.arguments import named_parameters
 
 _THESIS = thesis("2.5 and 5.1")
@@ -81,7 +80,7 @@ class SuburbanDamage(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_sizes({"gouge_depth_mm": self.gouge_depth_mm})
+        _check_sizes({"gouge_depth_mm": self.gouge_depth_mm})
 
 
 @named_parameters
@@ -222,7 +221,7 @@ class Model(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_sizes(self.distributions)
+        _check_sizes(self.distributions)
         if (self.dent_depth_mm is None) == (self.dent_force_kn is None):
             raise InputError(
                 "give one of dent_depth_mm and dent_force_kn, and set the other to none",
@@ -336,18 +335,7 @@ class Model(Settings):
         return min(float(np.min(spread, initial=np.inf)) for spread in spreads)
 
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
-        """Apply a function to each array parameter of the distributions.
-
-        Parameters
-        ----------
-        function
-            Takes one parameter's array and returns its replacement, such as a slice of it.
-
-        Returns
-        -------
-        Model
-            The changed model, or this one if it has no array parameters.
-        """
+        """This model with a function, such as a slice, applied to each array parameter."""
         if not self.batch_shape:
             return self
         changes: dict[str, Any] = {k: v.map_arrays(function) for k, v in self.distributions.items()}
@@ -357,17 +345,9 @@ class Model(Settings):
         return self.replace(**changes)
 
     def dent_bulging(self, z: FloatArray) -> FloatArray | None:
-        """Find the Folias factor that the dent term applies to a gouge in a dent.
+        """The Folias factor that the dent term gives a gouge ``z`` times sqrt(R·t) long.
 
-        Parameters
-        ----------
-        z
-            The gouge's full length over sqrt(R·t).
-
-        Returns
-        -------
-        numpy.ndarray or None
-            None if the model takes such gouges as endless.
+        It is None if the model takes gouges in dents as endless.
         """
         return self.folias.factor(z) if self.dent_term == "finite-gouge" else None
 
@@ -377,3 +357,53 @@ class Model(Settings):
             return self
         fields = {name: getattr(self.suburban, name) for name in declared_fields(SuburbanDamage)}
         return self.replace(suburban=None, **fields)
+
+
+# Assumed. At hundreds of times the published medians, these catch only typing and unit mistakes.
+_GREATEST_MEDIAN = {
+    "gouge_length_mm": 1e5,
+    "dented_gouge_length_mm": 1e5,
+    "gouge_depth_mm": 200.0,
+    "dented_gouge_depth_mm": 200.0,
+    "dent_depth_mm": 2e3,
+    "dent_force_kn": 2e4,
+}
+# Nine sizes in ten must be under this multiple of the greatest median.
+_GREATEST_SPREAD = 1e3
+_LEAST_SIZE = 1e-9
+
+
+def _check_sizes(distributions: Mapping[str, Distribution]) -> None:
+    """Refuse the first absurd distribution among these, which are named by their fields."""
+    for field, distribution in distributions.items():
+        greatest, unit = _GREATEST_MEDIAN[field], "kN" if field.endswith("_kn") else "mm"
+        median, upper = distribution.median_and_upper_decile
+        if np.shape(median) != distribution.batch_shape:
+            raise InputError(
+                f"{field} gives {np.size(median)} answers for one size: annotate the fields that "
+                "differ from pipe to pipe as float, and no others",
+                field=field,
+            )
+        if not np.all(median <= greatest):
+            problem = f"its median is {np.max(median):.3g} {unit}"
+        elif not np.all(upper <= _GREATEST_SPREAD * greatest):
+            problem = f"one in ten is over {np.max(upper):.3g} {unit}"
+        elif np.any(upper < _LEAST_SIZE):
+            problem = f"nine in ten are under {np.min(upper):.3g} {unit}"
+        else:
+            continue
+        raise range_error(
+            f"{field} describes no real damage, since {problem}: {_advice(distribution, unit)}",
+            field,
+        )
+
+
+def _advice(distribution: Distribution, unit: str) -> str:
+    if isinstance(distribution, Truncated):
+        return _advice(distribution.parent, unit)
+    if isinstance(distribution, Lognormal):
+        return (
+            "log_mean and log_sd are those of the natural logarithm. For a plain mean and "
+            "deviation, write mean and sd in a file, or call Lognormal.from_mean_and_sd"
+        )
+    return f"check its parameters, and that they are in {unit}"

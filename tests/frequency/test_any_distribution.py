@@ -9,7 +9,7 @@ from scipy import stats
 
 import affect
 from distributions import ExceedanceTable, Gamma, Lognormal, Normal, Truncated, Uniform, Weibull
-from validation.any_distribution.trials import RTOL, run_trial
+from validation.any_distribution import RTOL, run_trial
 
 AFFECT = affect.get_model("affect")
 TABLE = ExceedanceTable(sizes=[0.5, 1, 2, 4, 8], exceedance=[0.6, 0.3, 0.1, 0.03, 0.004])

@@ -13,9 +13,14 @@ from affect.common.errors import Remedy, missing_error, unsupported_error
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, outcome_column
 from affect.frequency import FrequencyResult, failure_frequency
-from affect.studies.attribution.mixtures import every_mixture, has_effect, shapley_values
+from affect.studies.attribution.mixtures import (
+    MAX_CHANGES,
+    Switchboard,
+    every_mixture,
+    has_effect,
+    shapley_values,
+)
 from affect.studies.attribution.result import Attribution, Breakdown
-from affect.studies.attribution.switches import MAX_CHANGES, Switchboard
 from affect.studies.compare import Comparison
 from affect.studies.compare.models import has_rate, quantity
 
