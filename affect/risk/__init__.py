@@ -2,7 +2,7 @@
 
 from affect.consequences.harm import HarmTable
 from affect.risk.calculate import planning_zones
-from affect.risk.counts import rates_from_counts
+from affect.risk.frequencies import rates_from_counts
 from affect.risk.result import ZonesResult
 from affect.risk.settings import ZoneSettings, load_zone_settings, zone_settings_to_toml
 

@@ -1,7 +1,5 @@
 """From a pipe to its planning zones."""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -10,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, in_chunks
+from affect.common.errors import InputError
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire.files import FireSettingsLike
+from affect.consequences.fluids import from_file
 from affect.pipe import Pipe
 from affect.risk.frequencies import FrequenciesLike
 from affect.risk.integral import Risk
-from affect.risk.line import proximities_m
 from affect.risk.model import RiskModel, risk_model
 from affect.risk.result import ZonesResult
 from affect.risk.scenarios import HarmLike
@@ -26,6 +25,12 @@ _CHUNK_SIZE = 2000
 _OUTER_OVER_MIDDLE = 4 / 3
 
 _NOT_FOUND = Note("no zones found", "The risk could not be worked out.", kind="unconverged")
+_NO_PROXIMITY = Note(
+    "",
+    "No building proximity distance was given. HSE's zones are never smaller than it.",
+    kind="missing",
+    field="proximity_m",
+)
 _PROXIMITY = Note(
     "set by proximity distance",
     "The building proximity distance, and not the risk, sets one or more of the zones.",
@@ -118,7 +123,7 @@ def planning_zones(
     )
     found, settings, log = model.frequencies, model.settings, model.log
     pipe = found.pipe
-    least_m = proximities_m(pipe, proximity_m, default_proximity_m, log)
+    least_m = _proximities_m(pipe, proximity_m, default_proximity_m, log)
 
     def flat(by_hole: dict[str, FloatArray]) -> dict[str, FloatArray]:
         return {hole: np.where(log.refused, np.nan, v).ravel() for hole, v in by_hole.items()}
@@ -148,6 +153,29 @@ def planning_zones(
         log=log,
         _risk=risk,
     )
+
+
+def _proximities_m(
+    pipe: Pipe, given: ArrayLike | None, default: float | None, log: RowLog
+) -> FloatArray:
+    """Each pipe's building proximity distance, or 0 with a note if it has none."""
+    if given is None:
+        given = from_file(pipe, "proximity_m", log, blank=np.nan)
+    try:
+        stated_m = np.broadcast_to(np.array(given, dtype=float), pipe.shape)
+        found_m = np.where(np.isnan(stated_m), np.array(default, dtype=float), stated_m)
+    except (TypeError, ValueError):
+        raise InputError(
+            "proximity_m must be one number, or one for each pipe", field="proximity_m"
+        ) from None
+    log.refuse(
+        (found_m < 0) | np.isinf(found_m),
+        lambda row: f"the proximity distance is {found_m[row]:g} m: give one of 0 or more",
+        kind="out-of-range",
+        field="proximity_m",
+    )
+    log.note(_NO_PROXIMITY, np.isnan(found_m))
+    return np.nan_to_num(found_m)
 
 
 def _by_risk_m(risk: Risk, settings: ZoneSettings) -> FloatArray:

@@ -3,23 +3,30 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from affect.common.arrays import TextArray
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind
 from affect.common.errors import Remedy, conflict_error
 from affect.common.notes import Note, RowLog
-from affect.consequences.fire import FireResult, FireSettings
+from affect.consequences.fire import FireResult, FireSettings, fuels
 from affect.consequences.fire.calculate import fires_of, pipe_fuels
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
-from affect.consequences.fluids import fluids
+from affect.consequences.fluids import (
+    NATURAL_GAS_NAMES,
+    UNSTATED,
+    assume_natural_gas,
+    fluids,
+    is_among,
+)
 from affect.pipe import Pipe
 from affect.risk.frequencies import Frequencies, FrequenciesLike, hole_frequencies
 from affect.risk.integral import Term
-from affect.risk.line import admit_natural_gas, require_own_event_tree
 from affect.risk.scenarios import FIRE, NATURAL_GAS, HarmLike, Harms, risk_terms
 from affect.risk.screening import SCREENING
-from affect.risk.settings import ZoneSettings, ZoneSettingsLike, as_zone_settings
+from affect.risk.settings import EventTree, ZoneSettings, ZoneSettingsLike, as_zone_settings
 
 _SCREENING_SETTINGS = Note(
     "",
@@ -28,6 +35,12 @@ _SCREENING_SETTINGS = Note(
     kind="ignored",
     field="settings",
     remedies=(Remedy("fire_settings"),),
+)
+_ONE_TREE = Note(
+    "",
+    "Your event tree is used for every fluid here, natural gas included.",
+    kind="assumed",
+    field="event_tree",
 )
 _HOLE_SETTINGS = Note(
     "",
@@ -96,14 +109,14 @@ def risk_model(
     pipe, log, fires = found.pipe, found.log.copy(), None
     if harms.model == NATURAL_GAS:
         carried = fluids(pipe, fluid, default_fluid, log)
-        admit_natural_gas(pipe, carried, log, chosen=harm is not None)
+        _admit_natural_gas(pipe, carried, log, chosen=harm is not None)
     elif harms.model == FIRE:
-        fuels = pipe_fuels(pipe, fluids(pipe, fluid, default_fluid, log), log)
-        require_own_event_tree(fuels, settings.event_tree, log)
+        burnt = pipe_fuels(pipe, fluids(pipe, fluid, default_fluid, log), log)
+        _require_own_event_tree(burnt, settings.event_tree, log)
         _note_unused(settings, fire_settings, log)
         second = step_of(progress, 1, 2)
         fires = fires_of(
-            pipe, fuels, found.hole_mm, fire_settings, log, executor=executor, progress=second
+            pipe, burnt, found.hole_mm, fire_settings, log, executor=executor, progress=second
         )
         log = log.copy()
     terms = risk_terms(harms, found, settings, log, fires)
@@ -119,3 +132,39 @@ def _note_unused(settings: ZoneSettings, fire_settings: FireSettings, log: RowLo
         _SCREENING_SETTINGS, (person, settings.jet_fire) != (usual.householder, usual.jet_fire)
     )
     log.note(_HOLE_SETTINGS, fire_settings.outflow.hole_mm != FireSettings().outflow.hole_mm)
+
+
+def _admit_natural_gas(pipe: Pipe, stated: TextArray, log: RowLog, *, chosen: bool) -> None:
+    """Refuse other fluids. Unless the model was ``chosen``, say that gas is being assumed."""
+    unstated = is_among(stated, UNSTATED)
+    log.refuse(
+        ~unstated & ~is_among(stated, NATURAL_GAS_NAMES),
+        lambda row: (
+            f"the fluid is {str(stated[row])!r}, and the screening model is only for natural gas: "
+            "give a harm table, for CO2 from the shelter or escape model, or for a fluid that "
+            "burns try the fire model"
+        ),
+        kind="unsupported",
+        field="fluid",
+        remedies=[Remedy("harm")],
+    )
+    if not chosen:
+        assume_natural_gas(pipe, unstated, log, Remedy("harm", "natural-gas"))
+
+
+def _require_own_event_tree(burnt: TextArray, tree: EventTree, log: RowLog) -> None:
+    """Refuse the fuels other than natural gas, unless the user has given an event tree."""
+    others = (burnt != fuels.NATURAL_GAS.name) & ~log.refused
+    if any(entry.source.basis != "published" for entry in tree.parameters()):
+        log.note(_ONE_TREE, np.any(others) and np.any(burnt == fuels.NATURAL_GAS.name))
+        return
+    log.refuse(
+        others,
+        lambda row: (
+            f"the event tree is HSE's for natural gas, and does not hold for {burnt[row]}: put "
+            "your own chances of ignition under [event_tree] in the zone settings"
+        ),
+        kind="missing",
+        field="event_tree",
+        remedies=[Remedy("settings")],
+    )

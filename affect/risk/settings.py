@@ -138,17 +138,10 @@ ZoneSettingsLike = ZoneSettings | str | PathLike[str] | None
 
 
 def load_zone_settings(path: str | PathLike[str]) -> ZoneSettings:
-    """Read the settings of the planning zones from a TOML file.
+    """Read the :class:`ZoneSettings` of the planning zones from a TOML file.
 
-    Parameters
-    ----------
-    path
-        A file like that of :func:`zone_settings_to_toml`. It need only hold what differs.
-
-    Returns
-    -------
-    ZoneSettings
-        The file's values, and the defaults for the rest.
+    The file is like that of :func:`zone_settings_to_toml`, and need only hold what differs from
+    the defaults.
     """
     table = read_toml(path, file_format=_FORMAT, version=_VERSION)
     return from_table(ZoneSettings, table, base=ZoneSettings(), place=str(path))
@@ -168,14 +161,7 @@ def as_zone_settings(settings: ZoneSettingsLike) -> ZoneSettings:
 def zone_settings_to_toml(settings: ZoneSettingsLike = None) -> str:
     """Write out the zones' settings as TOML, to edit and read with :func:`load_zone_settings`.
 
-    Parameters
-    ----------
-    settings
-        A :class:`ZoneSettings` or a TOML path. Leave it out for the default settings.
-
-    Returns
-    -------
-    str
-        The text of the file, with each setting's meaning and source in a comment.
+    Each setting has its meaning and source in a comment. With no ``settings``, they are the
+    defaults.
     """
     return to_toml(as_zone_settings(settings), file_format=_FORMAT, version=_VERSION)
