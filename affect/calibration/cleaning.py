@@ -74,7 +74,7 @@ class LeftOut(NamedTuple):
 
     @property
     def reasons(self) -> tuple[str, ...]:
-        """The most exact reason for each row."""
+        """Why each of these records was left out of the fit."""
         return self.problems or (self.reason,) * self.rows.size
 
 

@@ -1,12 +1,13 @@
 """Choosing among the candidate fits, and making a model of the choices."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
 from affect.calibration.candidates import Candidate, Recipe, rank_candidates
 from affect.calibration.cleaning import EVERY_FIT, CleanRecords, clean
-from affect.calibration.draft import Draft
 from affect.calibration.populations import compare_populations
 from affect.calibration.records import DamageRecords
 from affect.calibration.result import FitResult
@@ -14,9 +15,19 @@ from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
 from affect.calibration.warnings import warnings_on_fit, warnings_on_rate
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_exposure, check_whole
-from affect.common.errors import InputError, Message, Remedy, conflict_error, missing_error
-from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.common.errors import (
+    InputError,
+    Message,
+    Remedy,
+    conflict_error,
+    missing_error,
+    unsupported_error,
+)
+from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike, Sample, Samples, get_model
+from affect.models.named import ALIASES
+from affect.settings import Source, fitted
 
+_RATE = "incident_rate_per_km_yr"
 _DENTED = ("dented_gouge_length_mm", "dented_gouge_depth_mm")
 
 
@@ -85,7 +96,7 @@ def fit_model(
     kept = {field_named(key, KEEPABLE) for key in ([keep] if isinstance(keep, str) else keep)}
     _check_choices(recipes, kept, pool)
     _check_rate(exposure_km_yr, incidents, rural)
-    draft = Draft(get_model(base), records.name)
+    draft = _Draft(get_model(base), records.name)
 
     cleaned = clean(records, draft.base.force_relation)
     samples = _pooled(cleaned.values) if pool else cleaned.values
@@ -106,7 +117,7 @@ def fit_model(
     if "gouge_share" not in kept:
         draft.set_share(cleaned.plain_gouges, cleaned.dented_gouges)
     if exposure_km_yr is None:
-        draft.keep("incident_rate_per_km_yr")
+        draft.keep(_RATE)
     else:
         draft.set_rate(incidents, cleaned.incidents, exposure_km_yr, rural=rural)
 
@@ -128,6 +139,103 @@ def fit_model(
         population_tests=tests,
         notes=[*notes, *warnings_on_rate(model, draft.base)],
     )
+
+
+@dataclasses.dataclass
+class _Draft:
+    """The values in which the fitted model differs from ``base``, each with its source.
+
+    ``origin`` is the name of the records.
+    """
+
+    base: Model
+    origin: str
+    notes: list[Message] = dataclasses.field(default_factory=list)
+    _values: dict[str, tuple[Any, Source]] = dataclasses.field(default_factory=dict)
+    _samples: dict[str, tuple[Any, Source]] = dataclasses.field(default_factory=dict)
+    _kept: list[str] = dataclasses.field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.base.suburban is not None or self.base.incident_rate_per_km_yr is None:
+            raise unsupported_error(
+                f"the model {self.base.name!r} cannot be the base of a fit, which needs one "
+                "incident rate and one set of distributions: use 'affect'",
+                "base",
+            )
+
+    def set_fit(self, name: str, candidate: Candidate, size: int) -> None:
+        recipe = candidate.recipe
+        sample = Sample(size=size, method=recipe.method, censored_below=recipe.censored_below)
+        how = f"{recipe} on {size:,} records of {self.origin}"
+        self._set(name, candidate.distribution, how, sample)
+        if name == "dent_force_kn" and self.base.dent_depth_mm is not None:
+            self._set("dent_depth_mm", None, f"the dents of {self.origin} are fitted as forces")
+
+    def pool(self, names: tuple[str, ...]) -> None:
+        for name in names:
+            self._set(name, None, f"pooled with the plain gouges of {self.origin}")
+
+    def set_share(self, plain: int, dented: int) -> None:
+        total = plain + dented
+        how = f"{plain:,} of {total:,} gouges in {self.origin}"
+        self._set("gouge_share", plain / total, how, total)
+
+    def set_rate(self, given: int | None, faults: int, km_yr: float, *, rural: bool) -> None:
+        counted = f"{given:,} stated incidents" if given else f"{faults:,} faults of {self.origin}"
+        incidents = given or faults
+        self._set(_RATE, incidents / km_yr, f"{counted} in {km_yr:,.10g} km·yr", incidents)
+        if not rural:
+            self._set("suburban_factor", None, f"the rate of {self.origin} pools all land")
+            sentence = (
+                "The rate is taken to pool rural and suburban land, so location will have no "
+                "effect. If it is of rural land alone, say so."
+            )
+            self.notes.append(
+                Message(sentence, kind="assumed", field="rural", remedies=[Remedy("rural", True)])
+            )
+
+    def keep(self, name: str) -> None:
+        """Take a value from the base, with its source and its sample size."""
+        if getattr(self.base, name) is None:
+            raise missing_error(
+                f"the model {self.base.name!r} has no {name} to keep: use 'affect'", name
+            )
+        source = self.base.source_of(name)
+        citation = f"{source.citation}; kept from {self.base.name}".removeprefix("; ")
+        self._values[name] = (getattr(self.base, name), source._replace(citation=citation))
+        self._kept.append(name)
+        if self.base.samples is not None:
+            source = self.base.samples.source_of(name, self.base.source_of("samples"))
+            self._samples[name] = (getattr(self.base.samples, name), source)
+        sentence, remedies = f"{name} is kept from {self.base.name}", []
+        if name == _RATE:
+            sentence += ": for your own, give the exposure in km·yr"
+            remedies.append(Remedy("exposure_km_yr"))
+        self.notes.append(Message(f"{sentence}.", kind="assumed", field=name, remedies=remedies))
+
+    def finish(self, name: str) -> Model:
+        """The model. It never takes a published model's name."""
+        if name.casefold() in {*MODELS, *ALIASES} or name == self.base.name:
+            name = f"{name} (fitted)"
+        samples = Samples()
+        for key, (sample, source) in self._samples.items():
+            samples = samples.replace(source, **{key: sample})
+        kept = f", keeping {', '.join(self._kept)} from {self.base.name}" if self._kept else ""
+        model = self.base.replace(
+            name=name,
+            description=f"Fitted to {self.origin}{kept}",
+            samples=samples,
+            **{key: value for key, (value, _) in self._values.items()},
+        )
+        for key, (_, source) in self._values.items():
+            model = model.credit(source, key)
+        others = f", or for kept values as in {self.base.name}" if self._kept else ""
+        return model.credit(fitted(f"counted in {self.origin}{others}"), "samples")
+
+    def _set(self, name: str, value: Any, how: str, sample: Sample | int | None = None) -> None:
+        self._values[name] = (value, fitted(how))
+        if sample is not None:
+            self._samples[name] = (sample, fitted(f"counted in {self.origin}"))
 
 
 def _check_choices(recipes: Mapping[str, Recipe], kept: set[str], pool: bool) -> None:

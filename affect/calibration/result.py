@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -116,13 +118,15 @@ class FitResult(Tabular):
     population_tests: Sequence[PopulationTest]
     notes: Sequence[str]
 
-    def spread(self, pipe: Pipe) -> FitSpread:
+    def spread(self, pipe: Pipe, *, executor: Executor | None = None) -> FitSpread:
         """Find how much the choice of fit changes a prediction (Lyons thesis, 7.6).
 
         Parameters
         ----------
         pipe
             One pipe or a batch.
+        executor
+            As for :func:`failure_frequency`.
 
         Returns
         -------
@@ -130,17 +134,16 @@ class FitResult(Tabular):
             The frequencies per km·yr with each candidate fit in turn swapped into the model. Its
             ``limits(variable)`` are the lowest and highest, and ``factor(variable)`` their ratio.
         """
+        predict = partial(failure_frequency, pipe, executor=executor)
         alternatives = {
             variable: {
-                str(one.recipe): failure_frequency(
-                    pipe, self.model.replace(**{variable: one.distribution})
-                )
+                str(one.recipe): predict(self.model.replace(**{variable: one.distribution}))
                 for one in candidates
                 if not one.failure
             }
             for variable, candidates in self.candidates.items()
         }
-        return FitSpread(chosen=failure_frequency(pipe, self.model), alternatives=alternatives)
+        return FitSpread(chosen=predict(self.model), alternatives=alternatives)
 
     def columns(self) -> Columns:
         rows = [

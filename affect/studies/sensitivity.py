@@ -20,6 +20,7 @@ from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.models.requirements import check_has_rate, check_one_model
 from affect.pipe import Pipe
+from affect.studies.adjusted_models import adjusted
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
 _IF_GIVEN = ("cover_mm", "cover_factor", "protection_factor")
@@ -153,6 +154,7 @@ def frequency_sensitivity(
     model: ModelLike = DEFAULT_MODEL,
     *,
     change: float = 0.1,
+    incident_rate_per_km_yr: float | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> SensitivityResult:
@@ -169,6 +171,8 @@ def frequency_sensitivity(
         A name, the path of a TOML file, or a :class:`Model`.
     change
         Between 0 and 1: 0.1 is 10% either way. The elasticities do not depend on it.
+    incident_rate_per_km_yr
+        Damage incidents per km·yr on rural land, in place of the model's.
     executor, progress
         Where to run, and what to call with the work done and its total.
 
@@ -184,7 +188,7 @@ def frequency_sensitivity(
     >>> result.inputs[abs(result.elasticity["total"][:-1]).argmax()]
     'wall_mm'
     """
-    model = get_model(model)
+    (model,) = adjusted([get_model(model)], incident_rate_per_km_yr, None)
     check_fraction("change", change)
     check_one_model(model)
     check_has_rate(model)

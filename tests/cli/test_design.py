@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+import affect
+
 STEEL = "--diameter 610 --grade L450"
 
 
@@ -64,10 +66,14 @@ def test_a_high_design_factor_is_pointed_out(cli):
     assert "hoop stress is over 0.8 of yield" in out.stderr
 
 
-def test_a_bare_diameter_that_could_be_inches_is_refused(cli):
-    question = "design --pressure 70 --grade X52 --target-rupture 1e-6 --diameter"
-    assert "could be in inches" in cli(question, "48").stderr
-    assert cli(question, "48mm").status == 0
+def test_a_diameter_that_could_be_inches_gets_python_s_answer_and_warning(cli):
+    question = "design --pressure 70 --grade X52 --target-rupture 1e-6 --format json --diameter"
+    pipe = affect.Pipe(diameter_mm=48, wall_mm=1, pressure_barg=70, grade="X52")
+    design, out = affect.least_wall(pipe, rupture_per_km_yr=1e-6), cli(question, "48")
+    assert out.json()[0]["least_wall_mm"] == pytest.approx(design.wall_mm, rel=1e-12)
+    assert "small bore" in design.notes
+    assert "24 in pipeline" in out.stderr
+    assert "24 in pipeline" not in cli(question, "48in").stderr
 
 
 def test_one_row_of_a_file_is_plotted(cli):

@@ -19,7 +19,6 @@ from affect.common.units import FREQUENCY_PER_KM_YR, LENGTH_MM, parse_quantity
 from affect.io.tables import result_table
 from affect.pipe import Pipe
 from affect.studies.design import DesignResult, greatest_pressure, least_wall
-from affect.studies.design.calculate import refuse_likely_inches
 from affect.studies.design.result import ANSWER_COLUMNS
 from affect.studies.design.sizing import NOT_MET, THINNEST_MM
 
@@ -67,8 +66,6 @@ def command(
     pipe = _without_column(source, find).pipes(fixed=stand_in)
     row = plotted_row(pipe, plot, plot_row)
     output.check_size(pipe.size * len(chosen))
-    if find == "wall" and (source.options.diameter or "").strip()[-1:].isdigit():
-        pipe = refuse_likely_inches(pipe)
     notes = []
     if getattr(source.options, find):
         # The table echoes it, as it would a file's column.

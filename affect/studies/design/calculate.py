@@ -9,20 +9,17 @@ from numpy.typing import ArrayLike
 
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_fraction, check_kind
-from affect.common.errors import InputError, conflict_error, missing_error, range_error
+from affect.common.errors import conflict_error, missing_error, range_error
 from affect.common.notes import Note
+from affect.common.numbers import as_numbers
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.models.requirements import check_has_rate, check_one_model
 from affect.pipe import Pipe
+from affect.pipe.sizes import may_be_inches
+from affect.studies.adjusted_models import adjusted
 from affect.studies.design.result import DesignResult
-from affect.studies.design.sizing import (
-    MET_THROUGHOUT,
-    THINNEST_MM,
-    Question,
-    Targets,
-    solve,
-)
+from affect.studies.design.sizing import MET_THROUGHOUT, THINNEST_MM, Question, Targets, solve
 
 _CHUNK_SIZE = 256
 _LARGEST_PIPE_IN = 60
@@ -31,6 +28,14 @@ _AT_LIMIT = Note(
     "set by the search limit, not the target",
     "The target is met throughout the search, so the answer is only its limit: the greatest "
     f"design factor allowed, or a wall of {THINNEST_MM:g} mm.",
+)
+# Elsewhere the wall shows whether 24 meant inches. Here there is no wall to tell by.
+_SMALL_BORE = Note(
+    "small bore",
+    f"This wall is for a tube of {_LARGEST_PIPE_IN} mm or less, far smaller than a pipeline. "
+    "A 24 in pipeline has a diameter of 609.6 mm.",
+    kind="unit",
+    field="diameter_mm",
 )
 _NOT_MONOTONIC = Note(
     "not monotonic",
@@ -46,6 +51,7 @@ def least_wall(
     total_per_km_yr: ArrayLike | None = None,
     defect_length_mm: ArrayLike | None = None,
     max_design_factor: float = 1.0,
+    incident_rate_per_km_yr: float | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> DesignResult:
@@ -68,6 +74,8 @@ def least_wall(
         The length of a through-wall defect that must leak and not rupture.
     max_design_factor
         The greatest hoop stress to allow, over yield strength.
+    incident_rate_per_km_yr
+        Damage incidents per km·yr on rural land, in place of the model's.
     executor, progress
         Where to run, and what to call with the work done and its total.
 
@@ -86,11 +94,16 @@ def least_wall(
     24.94 mm, design factor 0.37
     """
     targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
-    question = Question("wall_mm", get_model(model), max_design_factor)
+    (model,) = adjusted([get_model(model)], incident_rate_per_km_yr, None)
     check_kind("pipe", pipe, Pipe)
     if _has_bare_diameter_and_no_wall(pipe):
-        pipe = refuse_likely_inches(pipe)
-    return _design(question, pipe, targets, executor, progress)
+        pipe = _refuse_likely_inches(pipe)
+    question = Question("wall_mm", model, max_design_factor)
+    result = _design(question, pipe, targets, executor, progress)
+    if pipe.origin is None:
+        diameter_mm = result.pipe.diameter_mm
+        result.log.note(_SMALL_BORE, (diameter_mm <= _LARGEST_PIPE_IN) & may_be_inches(diameter_mm))
+    return result
 
 
 def greatest_pressure(
@@ -101,6 +114,7 @@ def greatest_pressure(
     total_per_km_yr: ArrayLike | None = None,
     defect_length_mm: ArrayLike | None = None,
     max_design_factor: float = 1.0,
+    incident_rate_per_km_yr: float | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> DesignResult:
@@ -121,6 +135,8 @@ def greatest_pressure(
         The length of a through-wall defect that must leak and not rupture.
     max_design_factor
         The greatest hoop stress to allow, over yield strength.
+    incident_rate_per_km_yr
+        Damage incidents per km·yr on rural land, in place of the model's.
     executor, progress
         Where to run, and a function to call with the work done and its total.
 
@@ -131,11 +147,12 @@ def greatest_pressure(
         pressure.
     """
     targets = _targets(rupture_per_km_yr, total_per_km_yr, defect_length_mm)
-    question = Question("pressure_barg", get_model(model), max_design_factor)
+    (model,) = adjusted([get_model(model)], incident_rate_per_km_yr, None)
+    question = Question("pressure_barg", model, max_design_factor)
     return _design(question, pipe, targets, executor, progress)
 
 
-def refuse_likely_inches(pipe: Pipe) -> Pipe:
+def _refuse_likely_inches(pipe: Pipe) -> Pipe:
     """The pipes, with those refused whose diameter was typed with no unit and could be inches."""
     log, diameter_mm = pipe.log.copy(), pipe.diameter_mm
     log.refuse(
@@ -160,12 +177,7 @@ def _targets(*values: ArrayLike | None) -> Targets:
     for name, value in zip(names, values, strict=True):
         if value is None:
             continue
-        try:
-            targets[name] = np.array(value, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"the target {name} must be a number, not {value!r}", field=name
-            ) from None
+        targets[name] = as_numbers(name, value)
         if not np.all(np.isfinite(targets[name]) & (targets[name] > 0)):
             raise range_error(f"the target {name} must be finite and above 0, not {value}", name)
     if not targets:

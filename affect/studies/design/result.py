@@ -14,10 +14,7 @@ from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, listing
 from affect.frequency import FrequencyResult
 from affect.pipe import Pipe
-from affect.studies.design.sizing import (
-    Targets,
-    Unknown,
-)
+from affect.studies.design.sizing import Targets, Unknown
 
 ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
 

@@ -1,6 +1,9 @@
-"""Solving for a wall or a pressure: the range searched, the test, and why it can fail."""
+"""Solving for a wall or a pressure: the range searched, the test, and why it can fail.
 
-from collections.abc import Iterator
+The frequency need not be monotonic, so the whole range is scanned before a root is refined.
+"""
+
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -12,14 +15,13 @@ from affect.common.errors import Message
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
 from affect.pipe import Pipe
-from affect.studies.design.search import Search, search
 
 Unknown = Literal["wall_mm", "pressure_barg"]
 Targets = dict[str, FloatArray]
 
 # Assumed: the walls searched. Past a quarter of the diameter a pipe is no thin shell at all.
 THINNEST_MM, _THICKEST_MM, _THICKEST_OVER_DIAMETER = 1.0, 100.0, 0.25
-_SCAN_POINTS = 17
+_SCAN_POINTS, _RTOL = 17, 1e-8
 # Ten times the quadrature's tolerance, so that an answer still passes when it is run again.
 _MARGIN = 1e-7
 
@@ -51,6 +53,49 @@ class Question(NamedTuple):
         if self.unknown == "pressure_barg":
             return 20 * pipe.wall_mm * hoop_mpa / pipe.diameter_mm
         return np.maximum(THINNEST_MM, pipe.pressure_barg * pipe.diameter_mm / (20 * hoop_mpa))
+
+
+class Search(NamedTuple):
+    """For each row, the most stressed value that meets the target, or else the nearest miss.
+
+    ``met`` says whether any trial meets it, ``throughout`` whether all do, and ``not_monotonic``
+    whether a trial with less stress than the answer misses it.
+    """
+
+    value: FloatArray
+    met: BoolArray
+    throughout: BoolArray
+    not_monotonic: BoolArray
+
+
+def search(excess: Callable[[FloatArray, Any], FloatArray], trials: FloatArray) -> Search:
+    """Scan each row of ``trials``, from most to least stressed, and refine the first that passes.
+
+    A value passes if ``excess(values, rows)`` is 0 or less. Every answer was itself seen to pass.
+
+    >>> search(lambda x, rows: 2 - x * x, np.array([[0.0, 1.0, 2.0]])).value.round(4)
+    array([1.4142])
+    """
+    from scipy.optimize.elementwise import find_root
+
+    count, points = trials.shape
+    rows = np.arange(count)
+    scanned = excess(trials.ravel(), rows.repeat(points)).reshape(trials.shape)
+    passes = scanned <= 0
+    passed = passes.sum(axis=1)
+    met = passed > 0
+    first = np.where(met, passes.argmax(axis=1), scanned.argmin(axis=1))
+    value = trials[rows, first]
+
+    inside = np.flatnonzero(met & (first > 0))
+    if inside.size:
+        ends = np.sort([trials[inside, first[inside] - 1], value[inside]], axis=0)
+        root = find_root(excess, tuple(ends), args=(inside,), tolerances={"xrtol": _RTOL})
+        # The root itself may lie on either side, so take the end of its bracket that passes.
+        (low, high), (at_low, at_high) = root.bracket, root.f_bracket
+        low_is_best = (at_low <= 0) & ((at_high > 0) | (at_low >= at_high))
+        value[inside] = np.where(low_is_best, low, high)
+    return Search(value, met, passed == points, met & (passed < points - first))
 
 
 def solve(

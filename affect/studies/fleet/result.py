@@ -90,19 +90,9 @@ class FleetResult(LoggedResult):
         return self.expected_leaks + self.expected_ruptures
 
     def largest(self, count: int = 10, *, outcome: str = "rupture") -> NDArray[np.intp]:
-        """Find the segments with the most expected failures.
+        """The indexes of the ``count`` segments with the most expected failures, largest first.
 
-        Parameters
-        ----------
-        count
-            How many segments to find.
-        outcome
-            What to rank them by: ``"leak"``, ``"rupture"`` or ``"total"``.
-
-        Returns
-        -------
-        numpy.ndarray
-            Their indexes, with the largest first.
+        They are ranked by ``outcome``, which is ``"leak"``, ``"rupture"`` or ``"total"``.
         """
         check_outcome(outcome)
         if count < 1:

@@ -19,6 +19,7 @@ from affect.common.outcomes import OUTCOMES
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, ModelLike, get_model
 from affect.pipe import Pipe
+from affect.studies.adjusted_models import adjusted
 from affect.studies.uncertainty.replicates import (
     INPUTS,
     Replicates,
@@ -53,6 +54,7 @@ def frequency_uncertainty(
     level: float = 0.9,
     replicates: int = 2000,
     seed: int = 0,
+    incident_rate_per_km_yr: float | None = None,
     rtol: float | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -75,6 +77,9 @@ def frequency_uncertainty(
         The share of the replicates between the limits, with equal shares on either side.
     replicates, seed
         How many sets of records to draw and refit, and the seed of the random numbers.
+    incident_rate_per_km_yr
+        Damage incidents per km·yr on rural land, in place of the model's. The band
+        leaves out this rate's own error, which is not known.
     rtol, executor, progress
         As for :func:`failure_frequency`.
 
@@ -92,7 +97,7 @@ def frequency_uncertainty(
     2
     """
     _check_options(level, replicates, seed)
-    model = get_model(model)
+    (model,) = adjusted([get_model(model)], incident_rate_per_km_yr, None)
     drawn = draw_replicates(model, replicates, seed)
     estimate = failure_frequency(pipe, model, rtol=rtol, executor=executor)
 

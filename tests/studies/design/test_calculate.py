@@ -105,7 +105,7 @@ def test_the_rate_s_factors_count():
         ({}, "no target"),
         ({"total_per_km_yr": 0}, "above 0"),
         ({"total_per_km_yr": np.nan}, "finite"),
-        ({"total_per_km_yr": "low"}, "must be a number"),
+        ({"total_per_km_yr": "low"}, "only numbers"),
         ({"total_per_km_yr": 1e-6, "max_design_factor": 72}, "at most 1"),
         ({"total_per_km_yr": 1e-6, "model": "cosham"}, "no incident rate"),
         ({"total_per_km_yr": [1, 2], "defect_length_mm": [1, 2, 3]}, "broadcast"),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from affect.studies.design.search import search
+from affect.studies.design.sizing import search
 
 TRIALS = np.linspace(0, 8, 17)[np.newaxis]
 
