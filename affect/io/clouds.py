@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
-from affect.common.batches import Progress
 from affect.common.errors import Message, message_of
 from affect.common.notes import Note
 from affect.common.table import Table
@@ -13,8 +12,7 @@ from affect.consequences.toxic.clouds import Cloud, CloudGrid
 from affect.io.pipe_fields import ID_FIELD
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices
-from affect.io.reading.mapping import MappingLike
+from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 
@@ -53,16 +51,8 @@ GRID_FIELDS = (
 )
 
 
-def read_cloud(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    progress: Progress | None = None,
-) -> Cloud:
+@lists_read_options
+def read_cloud(source: Source, **options: Unpack[ReadOptions]) -> Cloud:
     """Read a toxic cloud's concentration and temperature against time.
 
     The file has ``time_s``, ``co2_percent`` and ``temperature_c``, in any units that the headers
@@ -87,31 +77,14 @@ def read_cloud(
     >>> len(read_cloud(affect.example_path("synthetic-cloud")).records())
     8
     """
-    table = read_table(
-        source,
-        CLOUD_FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        progress=progress,
-    )
+    table = read_table(source, CLOUD_FIELDS, **options)
     table.raise_if_refused()
     with placing_errors(table):
         return Cloud(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
-def read_cloud_grid(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    progress: Progress | None = None,
-) -> CloudGrid:
+@lists_read_options
+def read_cloud_grid(source: Source, **options: Unpack[ReadOptions]) -> CloudGrid:
     """Read a toxic cloud's concentration on a grid, with a row for each point and time.
 
     The file has ``x_m``, ``y_m``, ``time_s`` and ``co2_percent``, in any units that the headers
@@ -130,22 +103,14 @@ def read_cloud_grid(
     CloudGrid
         The cloud, for :func:`escape_dose`.
     """
-    table = read_table(
-        source,
-        GRID_FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        progress=progress,
-    )
+    table = read_table(source, GRID_FIELDS, **options)
     table.raise_if_refused()
     with placing_errors(table):
         return CloudGrid(**{name: table[name] for name in table.headers}, notes=_notes(table))
 
 
-def read_starts(source: Source, **options: Any) -> Table:
+@lists_read_options
+def read_starts(source: Source, **options: Unpack[ReadOptions]) -> Table:
     """Read the places where people are, for the ``starts`` of :func:`escape_dose`.
 
     The file has ``x_m`` and ``y_m``, in any unit that the headers give, and perhaps ``id``. One bad
@@ -155,8 +120,8 @@ def read_starts(source: Source, **options: Any) -> Table:
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
-    **options
-        As for :func:`read_cloud`.
+    columns, mapping, sheet, decimal, encoding, progress
+        As for :func:`read_pipes`.
 
     Returns
     -------

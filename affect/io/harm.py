@@ -1,6 +1,7 @@
 """Reading tables of harm against distance."""
 
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,7 @@ from affect.common.units import FRACTION, LENGTH_M, folded
 from affect.consequences.harm import HarmTable
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices
-from affect.io.reading.mapping import MappingLike
+from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.risk.scenarios import KEYS
@@ -33,15 +33,8 @@ _FIELDS = (
 _SET_FIELDS = (*_FIELDS, Field("hole"), Field("scenario"), Field("basis"))
 
 
-def read_harm_table(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> HarmTable:
+@lists_read_options
+def read_harm_table(source: Source, **options: Unpack[ReadOptions]) -> HarmTable:
     """Read a table of the probability of harm against distance.
 
     The file has ``distance_m`` and ``probability``, in any units that the headers give, or is a
@@ -51,7 +44,7 @@ def read_harm_table(
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
-    columns, mapping, sheet, decimal, encoding
+    columns, mapping, sheet, decimal, encoding, progress
         As for :func:`read_pipes`.
 
     Returns
@@ -65,34 +58,19 @@ def read_harm_table(
     >>> read_harm_table(StringIO("Distance (ft),Harm (%)\\n0,80\\n500,0")).columns()
     {'distance_m': array([  0. , 152.4]), 'probability': array([0.8, 0. ])}
     """
-    table = read_table(
-        source,
-        _FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    table = read_table(source, _FIELDS, **options)
     return _one_table(table)
 
 
-def read_harm_tables(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> dict[str, HarmTable]:
+@lists_read_options
+def read_harm_tables(source: Source, **options: Unpack[ReadOptions]) -> dict[str, HarmTable]:
     """Read one pipe's harm tables from a file that also has the columns ``hole`` and ``scenario``.
 
     Parameters
     ----------
     source
         A file such as the table of :meth:`FireResult.harm`.
-    columns, mapping, sheet, decimal, encoding
+    columns, mapping, sheet, decimal, encoding, progress
         As for :func:`read_pipes`.
 
     Returns
@@ -112,15 +90,7 @@ def read_harm_tables(
     >>> list(read_harm_tables(file))
     ['rupture.fireball', 'pin.jet-fire']
     """
-    table = read_table(
-        source,
-        _SET_FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    table = read_table(source, _SET_FIELDS, **options)
     if not ("hole" in table and "scenario" in table):
         return {"all": _one_table(table)}
     table.raise_if_refused()

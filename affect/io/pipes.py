@@ -3,22 +3,24 @@
 import copy
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 
 from affect.common import units
-from affect.common.batches import Progress
 from affect.common.errors import InputError, conflict_error, message_of, unknown
 from affect.common.notes import RowLog
 from affect.common.table import Table
-from affect.io.pipe_doubts import with_mislabels, with_row_doubts, with_unit_doubts
+from affect.io.pipe_doubts import (
+    with_mislabels,
+    with_row_doubts,
+    with_unit_doubts,
+    without_earlier_results,
+)
 from affect.io.pipe_fields import COVER_FIELD, ID_FIELD, INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import Typed, filled, parse_fill
-from affect.io.previous_results import without_earlier_results
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices
-from affect.io.reading.mapping import MappingLike, as_mapping
+from affect.io.reading.mapping import MappingLike, ReadOptions, as_mapping, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table, survey_table
 from affect.models import CoverTable
@@ -66,20 +68,7 @@ class PipeTable(Pipe):
         self._adopt(Origin.whole(table, changed=fixed))
 
     def described(self, source: str, notes: Iterable[str] = ()) -> Self:
-        """Give the pipes' source another name, and more notes.
-
-        Parameters
-        ----------
-        source
-            What messages are to call the file.
-        notes
-            Sentences to put before the table's own notes.
-
-        Returns
-        -------
-        PipeTable
-            A copy with the same pipes.
-        """
+        """A copy whose messages call the file ``source``, with ``notes`` before the table's."""
         assert self.origin is not None
         table = replace(self.table, source=source, notes=(*notes, *self.table.notes))
         pipes = copy.copy(self)
@@ -95,18 +84,14 @@ class PipeTable(Pipe):
         return "\n  ".join([*lines, *(message_of(note).worded() for note in self.table.notes)])
 
 
+@lists_read_options
 def read_pipes(
     source: Source,
     *,
     fill: Typed | None = None,
     fixed: Mapping[str, float] | None = None,
     extra: Sequence[Field] = (),
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[ReadOptions],
 ) -> PipeTable:
     """Read pipes from CSV, TSV, a workbook or JSON rows, in whatever units the file gives.
 
@@ -159,18 +144,7 @@ def read_pipes(
                 f"fixed takes one {name} for every row. For several, use replace().", field="fixed"
             )
     values = parse_fill(fill, fixed)
-    table = survey_pipes(
-        source,
-        values | dict.fromkeys(fixed, np.nan),
-        fixed,
-        extra,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        progress=progress,
-    )
+    table = survey_pipes(source, values | dict.fromkeys(fixed, np.nan), fixed, extra, **options)
     table.raise_if_unclear()
     return PipeTable(filled(table, values), fixed)
 
@@ -202,15 +176,8 @@ def survey_pipes(
     return with_unit_doubts(table, fields, given)
 
 
-def read_cover_table(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> CoverTable:
+@lists_read_options
+def read_cover_table(source: Source, **options: Unpack[ReadOptions]) -> CoverTable:
     """Read a table of factors on the incident rate, by depth of cover.
 
     The file has ``cover_mm`` and ``factor``. The depths may be in any order and any unit of length.
@@ -219,7 +186,7 @@ def read_cover_table(
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
-    columns, mapping, sheet, decimal, encoding
+    columns, mapping, sheet, decimal, encoding, progress
         As for :func:`read_pipes`.
 
     Returns
@@ -227,15 +194,7 @@ def read_cover_table(
     CoverTable
         The factors by depth in mm, for a model's ``cover_table``.
     """
-    table = read_table(
-        source,
-        _COVER_TABLE_FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    table = read_table(source, _COVER_TABLE_FIELDS, **options)
     table.raise_if_refused()
     order = np.argsort(table["cover_mm"])
     cover_mm, factor = table["cover_mm"][order], table["factor"][order]

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from affect.calibration.candidates import MIN_RECORDS
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
 from affect.common.arrays import TextArray
-from affect.common.batches import Progress
 from affect.common.errors import Message
 from affect.common.notes import RowLog
 from affect.common.table import Table
@@ -18,8 +17,7 @@ from affect.common.units import LENGTH_MM
 from affect.io.pipe_doubts import with_unit_doubts
 from affect.io.pipe_fields import PIPE_FIELDS
 from affect.io.reading.fields import Field, column_remedy
-from affect.io.reading.headers import Choices
-from affect.io.reading.mapping import MappingLike
+from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import survey_table
 from affect.pipe.plausibility import refuse_wrong_units
@@ -72,16 +70,8 @@ RECORD_FIELDS = (
 )
 
 
-def read_records(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    progress: Progress | None = None,
-) -> DamageRecords:
+@lists_read_options
+def read_records(source: Source, **options: Unpack[ReadOptions]) -> DamageRecords:
     """Read damage records, one defect a row, from any file that :func:`read_pipes` could read.
 
     It needs ``fault``, ``type``, ``length_mm`` and ``depth_mm``; :class:`DamageRecords` lists the
@@ -106,16 +96,7 @@ def read_records(
     >>> read_records(StringIO(text)).length_mm
     array([101.6])
     """
-    table = survey_table(
-        source,
-        RECORD_FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        progress=progress,
-    )
+    table = survey_table(source, RECORD_FIELDS, **options)
     table = checked_records(table)
     table.raise_if_unclear()
     fields: dict[str, Any] = {name: table[name] for name in FIELDS if name in table}

@@ -47,20 +47,7 @@ class Origin:
 
     @classmethod
     def whole(cls, table: Table, changed: Iterable[str] = ()) -> Self:
-        """Make the origin of a batch that has one pipe for each row of a table.
-
-        Parameters
-        ----------
-        table
-            The table that was read.
-        changed
-            The fields whose values did not come from the table.
-
-        Returns
-        -------
-        Origin
-            With every row, in order.
-        """
+        """The origin of one pipe for each row, whose ``changed`` fields are not the table's."""
         return cls(table, np.arange(len(table)), frozenset(changed))
 
     @property
@@ -79,49 +66,23 @@ class Origin:
         return self.values("id")
 
     def values(self, name: str) -> NDArray[Any]:
-        """Get each pipe's value of a field that the reader looked for.
+        """Each pipe's value of a field that the reader looked for, such as ``"fluid"``.
 
-        Parameters
-        ----------
-        name
-            The field, such as ``"id"`` or ``"fluid"``.
-
-        Returns
-        -------
-        numpy.ndarray
-            The values, in the unit of the field's name. NaN or blank where the file has none.
+        Numbers are in the unit of the field's name. They are NaN, and text is blank, where the
+        file gives no value.
         """
         return self.table[name][self.rows]
 
     def checked_values(self, name: str, log: RowLog) -> NDArray[Any]:
-        """Get a field's :meth:`values` for a calculation, and :meth:`check` them.
-
-        Parameters
-        ----------
-        name
-            The field.
-        log
-            The calculation's log, which gets the refusals and notes.
-
-        Returns
-        -------
-        numpy.ndarray
-            Each pipe's value.
-        """
+        """A field's :meth:`values`, after :meth:`check` has put its doubts into the ``log``."""
         self.check(name, log)
         return self.values(name)
 
     def check(self, name: str, log: RowLog, where: Mask = True) -> None:
-        """Refuse the rows whose cell for a field could not be read, and pass on its notes.
+        """Refuse in ``log`` the rows whose cell for a field could not be read, and add its notes.
 
-        Parameters
-        ----------
-        name
-            The field. Nothing is logged if it has been changed since it was read.
-        log
-            The calculation's log, which gets the refusals and notes.
-        where
-            The rows that need the field. By default all.
+        ``where`` marks the rows that need the field. Nothing is logged for a field that has been
+        given other values since it was read.
         """
         if name in self.changed:
             return
@@ -130,13 +91,7 @@ class Origin:
         self._note(log, lambda field: field == name, where)
 
     def note_rows(self, log: RowLog) -> None:
-        """Pass on the reader's notes about the fields that every calculation uses.
-
-        Parameters
-        ----------
-        log
-            The pipes' log, which gets the notes.
-        """
+        """Add to ``log`` the reader's notes about the fields that every calculation uses."""
         self._note(log, lambda field: field not in self.table.incidental | self.changed, True)
 
     def _note(self, log: RowLog, concerns: Callable[[str | None], bool], where: Mask) -> None:
@@ -146,33 +101,11 @@ class Origin:
                 log.note(note, np.reshape(own, log.shape)[()] & where)
 
     def cells(self, header: str) -> TextArray:
-        """Get each pipe's cell in one of the file's columns.
-
-        Parameters
-        ----------
-        header
-            The column's header, as in the file.
-
-        Returns
-        -------
-        numpy.ndarray
-            The cells as they were typed.
-        """
+        """Each pipe's cell in the column with this header, as it was typed."""
         return self.table.typed[header][self.rows]
 
     def other_columns(self, fields: Collection[str]) -> Columns:
-        """Get the file's columns, apart from those of some fields.
-
-        Parameters
-        ----------
-        fields
-            The fields to leave out. Those that have been changed are left out too.
-
-        Returns
-        -------
-        dict
-            One-dimensional arrays of the cells as they were typed, by header.
-        """
+        """The file's columns as typed, by header, except those of ``fields`` and changed ones."""
         taken = {*fields, *(self.table.headers.get(name) for name in {*fields, *self.changed})}
         rows = np.ravel(self.rows)
         return {
@@ -192,50 +125,17 @@ class Origin:
         return RowNames("id", names)
 
     def place(self, position: int) -> str:
-        """Say where a pipe is in its file.
-
-        Parameters
-        ----------
-        position
-            Its index in the flattened batch.
-
-        Returns
-        -------
-        str
-            Such as ``pipes.csv, line 7 (id A12)``.
-        """
+        """Where the pipe at a flat index is in its file: ``pipes.csv, line 7 (id A12)``."""
         row = int(np.asarray(self.rows).flat[position])
         name = self.table["id"][row] if "id" in self.table else ""
         return self.table.place(row) + (f" (id {name:.40})" if name else "")
 
     def rearranged(self, function: Callable[[Any], Any]) -> Self:
-        """Follow a batch that has been indexed, reshaped or broadcast.
-
-        Parameters
-        ----------
-        function
-            Does the same to an array.
-
-        Returns
-        -------
-        Origin
-            The origin of the rearranged batch.
-        """
+        """The origin of the batch after ``function`` has indexed, reshaped or broadcast it."""
         return replace(self, rows=np.asarray(function(self.rows)))
 
     def replaced(self, fields: Iterable[str], shape: tuple[int, ...]) -> Self | None:
-        """Follow a batch in which some fields have been replaced.
-
-        Parameters
-        ----------
-        fields, shape
-            The names of those fields, and the shape of the new batch.
-
-        Returns
-        -------
-        Origin or None
-            The new batch's origin, or None if the rows do not broadcast to its shape.
-        """
+        """The origin once some fields are replaced, or None if the rows do not fit ``shape``."""
         try:
             rows = np.broadcast_to(self.rows, shape)
         except ValueError:

@@ -199,19 +199,11 @@ class Pipe(Tabular):
         return pipe
 
     def check_field(self, name: str, log: RowLog, where: Mask = True) -> None:
-        """Refuse or note the rows whose file had a doubtful value for one field.
+        """Refuse or note in ``log`` the rows whose file had a doubtful value for one field.
 
         A cell of ``cover_mm``, ``length_km`` or ``years`` that cannot be read leaves NaN in an
-        otherwise valid pipe. A calculation that uses one of those fields calls this first.
-
-        Parameters
-        ----------
-        name
-            The field.
-        log
-            The calculation's log, which gets the refusals and notes.
-        where
-            The rows that need the field. By default all.
+        otherwise valid pipe. A calculation that uses one of those fields calls this first, and
+        marks in ``where`` the rows that need it.
         """
         if self.origin is not None:
             self.origin.check(name, log, where)
@@ -227,18 +219,7 @@ class Pipe(Tabular):
 
     @expects("give a shape that the pipes broadcast to", "shape")
     def broadcast_to(self, shape: tuple[int, ...]) -> Pipe:
-        """Repeat the pipes to fill a larger shape, by NumPy's rules of broadcasting.
-
-        Parameters
-        ----------
-        shape
-            The new shape.
-
-        Returns
-        -------
-        Pipe
-            A batch of that shape.
-        """
+        """Repeat the pipes to fill a larger shape, by NumPy's rules of broadcasting."""
         return self._rearranged(lambda array: np.broadcast_to(array, shape))
 
     def columns(self) -> Columns:
@@ -260,18 +241,7 @@ class Pipe(Tabular):
         }
 
     def same_as(self, other: Pipe) -> bool:
-        """Test whether another batch has the same pipes.
-
-        Parameters
-        ----------
-        other
-            The other batch.
-
-        Returns
-        -------
-        bool
-            True if both have the same fields, with the same values row for row.
-        """
+        """Whether another batch has the same fields, with the same values row for row."""
         if self is other:
             return True
         ours, theirs = self.field_columns(), other.field_columns()
@@ -287,18 +257,7 @@ class Pipe(Tabular):
         return self.origin.row_names()
 
     def place(self, position: int) -> str:
-        """Name a pipe as messages do.
-
-        Parameters
-        ----------
-        position
-            Its index in the flattened batch.
-
-        Returns
-        -------
-        str
-            Such as ``pipes.csv, line 7 (id A12)``, or ``pipe 3`` if it is not from a file.
-        """
+        """Name the pipe at a flat index: ``pipes.csv, line 7 (id A12)``, or else ``pipe 3``."""
         if self.origin is not None:
             return self.origin.place(position)
         return "the pipe" if self.size == 1 else f"pipe {position + 1}"

@@ -14,11 +14,8 @@ from affect.common.errors import (
 from affect.common.numerals import read_number
 from affect.common.units import folded
 from affect.io.reading.fields import Column, Field, column_remedy
-from affect.io.reading.mapping import ColumnMapping
+from affect.io.reading.mapping import Choices as Choices, ColumnMapping
 from affect.io.reading.names import find_unit, pointed_to, recognised, with_unknown_unit
-
-Choices = Mapping[str, str] | Iterable[str]
-"""``{"diameter": "PIPE_OD:in"}``, or the same as ``["diameter=PIPE_OD:in"]``."""
 
 
 class Matcher:

@@ -1,10 +1,12 @@
-"""Saved decisions on how to read a file: its columns, units, codes and words for missing."""
+"""How to read a file: the options that the readers share, and mappings that save them."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import Any, Self
+from typing import Any, Self, TypedDict, TypeVar
 
+from affect.common.batches import Progress
 from affect.common.errors import InputError, conflict_error, unknown
 from affect.common.units import folded
 from affect.settings.reading import read_toml
@@ -14,6 +16,7 @@ FORMAT, FORMAT_VERSION = "affect-mapping", 1
 
 _OPTIONS = ("sheet", "decimal", "encoding")
 _FIELD_KEYS = ("column", "unit", "values")
+_Reader = TypeVar("_Reader", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,18 +83,7 @@ class ColumnMapping:
                     )
 
     def without(self, names: Sequence[str]) -> Self:
-        """Leave some fields out of the mapping.
-
-        Parameters
-        ----------
-        names
-            The fields, such as ``["wall"]``.
-
-        Returns
-        -------
-        ColumnMapping
-            A copy without their columns, units and values.
-        """
+        """A copy without the columns, units and values of some fields, such as ``["wall"]``."""
         dropped = set(map(folded, names))
         parts: dict[str, Any] = {
             part: {
@@ -107,18 +99,7 @@ class ColumnMapping:
         return list(dict.fromkeys([*self.columns, *self.units, *self.values]))
 
     def to_toml(self, comments: Mapping[str, Sequence[str]] | None = None) -> str:
-        """Write out the mapping as TOML, to edit and then read with :func:`load_mapping`.
-
-        Parameters
-        ----------
-        comments
-            Lines of comment to put under each field, by its name.
-
-        Returns
-        -------
-        str
-            The text of the file.
-        """
+        """The text of a file for :func:`load_mapping`, with ``comments`` under their fields."""
         comments = comments or {}
         lines = [f"format = {toml_value(FORMAT)}", f"format_version = {FORMAT_VERSION}", ""]
         lines += [f"{name} = {toml_value(v)}" for name in _OPTIONS if (v := getattr(self, name))]
@@ -141,6 +122,32 @@ class ColumnMapping:
 
 MappingLike = ColumnMapping | str | PathLike[str]
 """A mapping, or the path of its file."""
+
+Choices = Mapping[str, str] | Iterable[str]
+"""``{"diameter": "PIPE_OD:in"}``, or the same as ``["diameter=PIPE_OD:in"]``."""
+
+
+class ReadOptions(TypedDict, total=False):
+    """The options that a reader passes on to ``survey_table``, which describes them."""
+
+    columns: Choices | None
+    mapping: MappingLike | None
+    sheet: str | None
+    decimal: str | None
+    encoding: str | None
+    progress: Progress | None
+
+
+def lists_read_options(reader: _Reader) -> _Reader:
+    """Make ``help()`` show the names of a reader's ``**options``."""
+    signature = inspect.signature(reader)
+    *own, _ = signature.parameters.values()
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in ReadOptions.__annotations__.items()
+    ]
+    vars(reader)["__signature__"] = signature.replace(parameters=[*own, *shared])
+    return reader
 
 
 def load_mapping(path: str | PathLike[str]) -> ColumnMapping:

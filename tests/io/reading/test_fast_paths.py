@@ -10,7 +10,7 @@ import pytest
 import affect
 from affect.common.errors import InputError
 from affect.io.pipe_fields import PIPE_FIELDS
-from affect.io.reading import cells, delimited, gathering, layout
+from affect.io.reading import cells, delimited, layout
 from affect.io.reading.fields import Column
 from affect.io.reading.grids import TEXT
 from affect.io.reading.headers import Matcher
@@ -52,13 +52,13 @@ def outcome(text, *, in_blocks):
 
 
 def test_blocks_of_any_size_hold_the_cells_that_the_csv_module_finds(monkeypatch):
-    rng, verdicts, judge = random.Random(1), [], gathering._is_all_data
+    rng, verdicts, judge = random.Random(1), [], layout._is_all_data
 
     def recorded(*arguments):
         verdicts.append(judge(*arguments))
         return verdicts[-1]
 
-    monkeypatch.setattr(gathering, "_is_all_data", recorded)
+    monkeypatch.setattr(layout, "_is_all_data", recorded)
     for _ in range(250):
         text = some_text(rng)
         monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 1 << 20)
