@@ -40,7 +40,10 @@ def expects(
 
 
 def named_parameters(kind: _Class) -> _Class:
-    """Make a keyword-only class list its parameters when one is missing, unknown or unnamed."""
+    """Make a keyword-only class list its parameters when one is missing, unknown or unnamed.
+
+    The class may have ``_conversions``, which maps names that people try to advice for them.
+    """
     initialise = kind.__init__
 
     @wraps(initialise)
@@ -66,7 +69,9 @@ def _mistaken_call(
         return ArgumentError(f"parameters must be named: {usage}", kind="ambiguous")
     for name in given:
         if name not in parameters:
-            return ArgumentError(f"unknown parameter {name!r}: {usage}", kind="unknown", field=name)
+            advice = getattr(kind, "_conversions", {}).get(name)
+            problem = f"unknown parameter {name!r}: {usage}{f'. {advice}' if advice else ''}"
+            return ArgumentError(problem, kind="unknown", field=name)
     for name, parameter in parameters.items():
         if name not in given and parameter.default is parameter.empty:
             return ArgumentError(f"{name} is missing: {usage}", kind="missing", field=name)

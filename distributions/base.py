@@ -33,7 +33,8 @@ class Distribution(ABC):
     """A continuous distribution whose parameters broadcast like NumPy arrays.
 
     A family is defined by its cumulative hazard, −ln P(X > x). Unlike the CDF, that keeps its
-    digits in both tails, and everything else follows from it.
+    digits in both tails, and everything else follows from it. The arguments of every method
+    broadcast with the parameters.
 
     To add a family, write a frozen, keyword-only dataclass with ``eq=False`` that defines
     ``cumulative_hazard``, ``from_cumulative_hazard`` and ``logpdf``. Only its fields that are
@@ -71,158 +72,51 @@ class Distribution(ABC):
 
     @abstractmethod
     def logpdf(self, x: ArrayLike) -> FloatArray:
-        """Find the natural logarithm of the probability density.
-
-        Parameters
-        ----------
-        x
-            Values of the variable, which broadcast with the parameters.
-
-        Returns
-        -------
-        numpy.ndarray
-            ln f(x), which is −inf where x cannot occur.
-        """
+        """Find the natural logarithm of the density at x. It is −inf where x cannot occur."""
 
     @abstractmethod
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
-        """Find the cumulative hazard, which keeps its digits in both tails.
-
-        Parameters
-        ----------
-        x
-            Values of the variable, which broadcast with the parameters.
-
-        Returns
-        -------
-        numpy.ndarray
-            −ln P(X > x), from 0 to infinity.
-        """
+        """Find the cumulative hazard, −ln P(X > x), which keeps its digits in both tails."""
 
     @abstractmethod
     def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
-        """Invert :meth:`cumulative_hazard`. This turns unit exponential draws into samples.
+        """Find the x at which P(X > x) = exp(−hazard), for a hazard of 0 or more.
 
-        Parameters
-        ----------
-        hazard
-            Cumulative hazards, 0 or more.
-
-        Returns
-        -------
-        numpy.ndarray
-            The x at which P(X > x) = exp(−hazard).
+        This inverts :meth:`cumulative_hazard`, and turns unit exponential draws into samples.
         """
 
     @expects_x
     def pdf(self, x: ArrayLike) -> FloatArray:
-        """Find the probability density.
-
-        Parameters
-        ----------
-        x
-            Values of the variable, which broadcast with the parameters.
-
-        Returns
-        -------
-        numpy.ndarray
-            The probability per unit of x.
-        """
+        """Find the probability density at x, per unit of x."""
         return np.exp(self.logpdf(x))
 
     @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:
-        """Find the probability of exceeding a value: the survival function.
-
-        Parameters
-        ----------
-        x
-            Values of the variable, which broadcast with the parameters.
-
-        Returns
-        -------
-        numpy.ndarray
-            P(X > x). In the far tail this is more accurate than 1 − ``cdf(x)``.
-        """
+        """Find the survival function, P(X > x). In the far tail it is better than 1 − ``cdf``."""
         return np.exp(-self.cumulative_hazard(x))
 
     def sf_at_log(self, log_x: ArrayLike) -> FloatArray:
-        """Find the survival function from the logarithm of a value, which can be quicker.
-
-        Parameters
-        ----------
-        log_x
-            Natural logarithms of values of the variable.
-
-        Returns
-        -------
-        numpy.ndarray
-            P(ln X > log_x).
-        """
+        """Find P(ln X > log_x), which some families do faster than ``sf(exp(log_x))``."""
         return self.sf(np.exp(log_x))
 
     def from_hazard_product(self, hazard: ArrayLike, share: ArrayLike) -> FloatArray:
-        """Invert the cumulative hazard at a product, which can be quicker factor by factor.
-
-        Parameters
-        ----------
-        hazard, share
-            A cumulative hazard, and the fraction of it to take. They broadcast together.
-
-        Returns
-        -------
-        numpy.ndarray
-            The same as ``from_cumulative_hazard(hazard * share)``.
-        """
+        """Find ``from_cumulative_hazard(hazard * share)``, which some families do faster."""
         return self.from_cumulative_hazard(np.multiply(hazard, share))
 
     @expects_x
     def cdf(self, x: ArrayLike) -> FloatArray:
-        """Find the cumulative probability.
-
-        Parameters
-        ----------
-        x
-            Values of the variable, which broadcast with the parameters.
-
-        Returns
-        -------
-        numpy.ndarray
-            P(X ≤ x).
-        """
+        """Find the cumulative probability, P(X ≤ x)."""
         return -np.expm1(-self.cumulative_hazard(x))
 
     @_expects_probability
     def isf(self, probability: ArrayLike) -> FloatArray:
-        """Find the value that is exceeded with a given probability: the inverse of :meth:`sf`.
-
-        Parameters
-        ----------
-        probability
-            From 0 to 1.
-
-        Returns
-        -------
-        numpy.ndarray
-            The x at which P(X > x) is that probability.
-        """
+        """Find the x that is exceeded with a probability from 0 to 1. This inverts :meth:`sf`."""
         with np.errstate(divide="ignore"):
             return self.from_cumulative_hazard(-np.log(_checked(probability)))
 
     @_expects_probability
     def ppf(self, probability: ArrayLike) -> FloatArray:
-        """Find a quantile: the inverse of :meth:`cdf`.
-
-        Parameters
-        ----------
-        probability
-            From 0 to 1.
-
-        Returns
-        -------
-        numpy.ndarray
-            The x at which P(X ≤ x) is that probability.
-        """
+        """Find the quantile x at which P(X ≤ x) is this probability. This inverts :meth:`cdf`."""
         with np.errstate(divide="ignore"):
             return self.from_cumulative_hazard(-np.log1p(-_checked(probability)))
 
@@ -278,7 +172,7 @@ class Distribution(ABC):
         return np.broadcast_shapes(*shapes) if shapes else ()
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:
-        """The shape of each field that makes this a batch."""
+        """The shape of each parameter that is an array, by its name."""
         shapes = {}
         for field in fields(self):
             value = getattr(self, field.name)
@@ -289,17 +183,9 @@ class Distribution(ABC):
         return {name: shape for name, shape in shapes.items() if shape}
 
     def map_arrays(self, function: Callable[[FloatArray], Any]) -> Self:
-        """Apply a function to each array parameter, to reshape or index a batch.
+        """Make a copy with a function applied to each array parameter, to reshape or index it.
 
-        Parameters
-        ----------
-        function
-            Takes one parameter's array and returns its replacement.
-
-        Returns
-        -------
-        Distribution
-            The changed copy, or this distribution if it has no array parameters.
+        A distribution that has no array parameters is returned as it is.
         """
         if not self.batch_shape:
             return self
@@ -322,7 +208,7 @@ class Distribution(ABC):
 
 
 def hazard_from_tails(below: FloatArray, above: FloatArray) -> FloatArray:
-    """−ln P(X > x) from P(X ≤ x) and P(X > x), by whichever is smaller and so has more digits."""
+    """Find −ln P(X > x) from P(X ≤ x) or P(X > x): the smaller of them has more digits."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(below < 0.5, -np.log1p(-below), -np.log(above))[()]
 

@@ -77,18 +77,7 @@ class InputError(ValueError):
         return super().__str__()
 
     def at(self, place: object) -> "InputError":
-        """Say where the error occurred.
-
-        Parameters
-        ----------
-        place
-            A file, a line or the like, to put before the message.
-
-        Returns
-        -------
-        InputError
-            A new error with the same kind, field and remedies.
-        """
+        """Make the same error with a place, such as a file or a line, before its message."""
         return InputError(
             f"{place}: {self.problem}", kind=self.kind, field=self.field, remedies=self.remedies
         )
@@ -98,7 +87,7 @@ class InputError(ValueError):
 
 
 def with_remedies(sentence: str, worded: Iterable[str]) -> str:
-    """A sentence, and after it in brackets the remedies as Python or a command words them.
+    """Add remedies, already worded for Python or for a command, to a sentence in brackets.
 
     >>> with_remedies("Choose a sheet.", [str(Remedy("sheet", "Pipes"))])
     "Choose a sheet (sheet='Pipes')."

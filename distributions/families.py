@@ -26,6 +26,7 @@ _LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 # Every published fit lies within these ranges. tests/frequency/test_any_distribution.py tests them.
 _GENTLE_SHAPE = (0.4, 3.0)
 _GENTLE_LOG_SD = (0.3, 2.0)
+_MOMENTS = ("mean", "sd", "std", "variance")
 
 
 @named_parameters
@@ -48,6 +49,9 @@ class Weibull(Distribution):
 
     family: ClassVar[str] = "weibull"
     positive_parameters: ClassVar[tuple[str, ...]] = ("shape", "scale")
+    _conversions: ClassVar[dict[str, str]] = dict.fromkeys(
+        _MOMENTS, "The scale is not the mean, which is scale·Γ(1 + 1 / shape)."
+    )
 
     shape: Parameter
     scale: Parameter
@@ -80,7 +84,7 @@ class Weibull(Distribution):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Gaussian(Distribution):
-    """A monotone transform of the standard normal."""
+    """The base of the normal and lognormal families, which transform a standard normal."""
 
     @abstractmethod
     def _score(self, x: ArrayLike) -> FloatArray:
@@ -88,18 +92,7 @@ class _Gaussian(Distribution):
 
     @abstractmethod
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
-        """Transform standard normal values to this distribution.
-
-        Parameters
-        ----------
-        z
-            Values of a normal variable with mean 0 and standard deviation 1.
-
-        Returns
-        -------
-        numpy.ndarray
-            The values that have the same cumulative probabilities.
-        """
+        """Transform standard normal values to the values that have the same probabilities here."""
 
     @expects_x
     def sf(self, x: ArrayLike) -> FloatArray:
@@ -161,6 +154,11 @@ class Lognormal(_Gaussian):
 
     family: ClassVar[str] = "lognormal"
     positive_parameters: ClassVar[tuple[str, ...]] = ("log_sd",)
+    _conversions: ClassVar[dict[str, str]] = dict.fromkeys(
+        (*_MOMENTS, "mu", "sigma"),
+        "Those describe ln X. For the mean and standard deviation of X itself, use "
+        "Lognormal.from_mean_and_sd(mean=..., sd=...).",
+    ) | {"median": "log_mean is the natural logarithm of the median."}
 
     log_mean: Parameter
     log_sd: Parameter
@@ -168,17 +166,10 @@ class Lognormal(_Gaussian):
     @classmethod
     @expects("mean and sd must be numbers that broadcast together, given by name")
     def from_mean_and_sd(cls, *, mean: Parameter, sd: Parameter) -> Self:
-        """Make a lognormal distribution from the moments of X, and not of its logarithm.
+        """Make a lognormal distribution from the mean and standard deviation of X, and not of ln X.
 
-        Parameters
-        ----------
-        mean, sd
-            The mean and the standard deviation of X, both above 0.
-
-        Returns
-        -------
-        Lognormal
-            With log_sd² = ln(1 + (sd / mean)²) and log_mean = ln(mean) − log_sd² / 2.
+        Both must be above 0. Then log_sd² = ln(1 + (sd / mean)²) and log_mean = ln(mean) − log_sd²
+        / 2.
         """
         for name, value in {"mean": mean, "sd": sd}.items():
             if not np.all(np.greater(value, 0) & np.isfinite(value)):
@@ -228,6 +219,7 @@ class Exponential(Distribution):
 
     family: ClassVar[str] = "exponential"
     positive_parameters: ClassVar[tuple[str, ...]] = ("mean",)
+    _conversions: ClassVar[dict[str, str]] = {"rate": "The mean is 1 / rate."}
 
     mean: Parameter
 
@@ -261,6 +253,9 @@ class Gamma(Distribution):
 
     family: ClassVar[str] = "gamma"
     positive_parameters: ClassVar[tuple[str, ...]] = ("shape", "scale")
+    _conversions: ClassVar[dict[str, str]] = dict.fromkeys(
+        _MOMENTS, "From moments, shape is (mean / sd)² and scale is sd² / mean."
+    ) | {"rate": "The scale is 1 / rate."}
 
     shape: Parameter
     scale: Parameter
@@ -306,6 +301,9 @@ class Uniform(Distribution):
     """
 
     family: ClassVar[str] = "uniform"
+    _conversions: ClassVar[dict[str, str]] = dict.fromkeys(
+        _MOMENTS, "From moments, low and high are mean ∓ sd·√3."
+    )
 
     low: Parameter
     high: Parameter

@@ -32,18 +32,18 @@ class FitError(InputError):
 
 
 class _Points(NamedTuple):
-    """Sorted samples, one a row. ``u`` is ln x, scaled to run from 0 to 1, and 0 if censored."""
+    """Sorted samples, one in each row. ``u`` is ln x scaled from 0 to 1, and is 0 if censored."""
 
     u: FloatArray
     measured: NDArray[np.bool_]
 
 
 _Equation = Callable[[FloatArray, Any], tuple[FloatArray, FloatArray]]
-"""From slopes and their rows to the best intercepts and the remaining score."""
+"""Given trial slopes, returns the likeliest intercepts, and a score that is 0 at the fit."""
 
 
 class _Paper(NamedTuple):
-    """What sets one family's probability paper apart."""
+    """A family's probability paper: its vertical axis, likelihood equation and constructor."""
 
     ordinate: Callable[[ArrayLike], FloatArray]
     equation: Callable[[_Points], _Equation]
@@ -198,7 +198,7 @@ def plotting_positions(size: int) -> FloatArray:
 
 
 def paper_ordinate(family: str, probability: ArrayLike) -> FloatArray:
-    """A cumulative probability's height on the paper that makes this family a straight line."""
+    """Find the height of a cumulative probability on a family's probability paper."""
     return _paper(family).ordinate(probability)
 
 
@@ -239,7 +239,7 @@ def _has_spread(samples: FloatArray, censored_below: float | None) -> NDArray[np
 
 
 def _least_squares(paper: _Paper, points: _Points) -> tuple[FloatArray, FloatArray]:
-    """Regress u on z. Censored values keep their ranks, but are not on the plot."""
+    """Fit the intercept and slope by regressing u on z. Censored values count only for rank."""
     u, measured = points
     z = np.broadcast_to(paper.ordinate(plotting_positions(u.shape[1])), u.shape)
     mean_z = z.mean(axis=1, where=measured)
@@ -249,7 +249,7 @@ def _least_squares(paper: _Paper, points: _Points) -> tuple[FloatArray, FloatArr
 
 
 def _most_likely(paper: _Paper, points: _Points) -> tuple[FloatArray, FloatArray]:
-    """The log-likelihood is concave in intercept and slope, so the score has one root."""
+    """Fit the intercept and slope by maximum likelihood, which is concave and has one peak."""
     from scipy.optimize import elementwise  # Slow to import, and most users never fit.
 
     equation, rows = paper.equation(points), np.arange(len(points.u))

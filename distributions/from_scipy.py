@@ -50,17 +50,7 @@ class SciPyDistribution(Distribution):
     def named(cls, name: object, arguments: Mapping[str, Any]) -> Self:
         """Make a distribution from the name of a continuous family in ``scipy.stats``.
 
-        Parameters
-        ----------
-        name
-            Such as ``"fisk"``. Any other name in that module is refused.
-        arguments
-            Its shape parameters, and optionally ``loc`` and ``scale``, by name.
-
-        Returns
-        -------
-        SciPyDistribution
-            The distribution.
+        ``arguments`` has its shape parameters by name, and optionally ``loc`` and ``scale``.
         """
         from scipy import stats
 
@@ -188,7 +178,7 @@ class SciPyDistribution(Distribution):
 
     @cached_property
     def _last_hazard_by_isf(self) -> float:
-        """How far SciPy's own inverse can be followed. Beyond that it is solved for here."""
+        """The greatest hazard at which SciPy's ``isf`` is accurate. Beyond it we bisect."""
         if not self._defines("_isf"):
             return _LAST_HAZARD_BY_CDF
         hazards = _PROBED_HAZARDS.reshape(-1, *(1 for _ in self.batch_shape))
@@ -208,7 +198,7 @@ class SciPyDistribution(Distribution):
         return self._call("ppf", 1 - 1e-6)
 
     def _bracket(self, chosen: Any, side: int) -> tuple[FloatArray, FloatArray]:
-        """The lower or the upper half of the support, for some of the points."""
+        """The ends of the lower (``side`` 0) or upper half of the support, for chosen points."""
         start, end = np.clip(self._call("support"), -_LARGEST, _LARGEST)
         ends = [np.broadcast_to(x, chosen.shape)[chosen] for x in (start, self._median, end)]
         return ends[side], ends[side + 1]
@@ -291,7 +281,10 @@ def _shape_names(generator: Any) -> list[str]:
 
 
 def _bisect(is_past: Callable[[FloatArray], Any], low: FloatArray, high: FloatArray) -> FloatArray:
-    """The least float that is past a point. Bisecting their order takes 64 steps at any scale."""
+    """Find the least float from ``low`` to ``high`` at which ``is_past`` is true.
+
+    It bisects the order of the floats and not their values, which takes 64 steps at any scale.
+    """
     first, last = (
         _order(low.astype(float).view(np.int64)),
         _order(high.astype(float).view(np.int64)),
@@ -304,5 +297,5 @@ def _bisect(is_past: Callable[[FloatArray], Any], low: FloatArray, high: FloatAr
 
 
 def _order(bits: Any) -> Any:
-    """From a float's bits to integers that sort as the floats do, or back again."""
+    """Turn the bits of floats into integers that sort as the floats do. It is its own inverse."""
     return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)

@@ -20,7 +20,7 @@ MAX_ROWS = 2000
 
 
 class _Pieces(NamedTuple):
-    """Each stretch between rows that holds some probability, and the tail."""
+    """The intervals between rows that hold some probability, and the tail beyond the last row."""
 
     start: FloatArray
     end: FloatArray

@@ -62,6 +62,7 @@ class Truncated(Distribution):
 
     @cached_property
     def _hazards(self) -> tuple[FloatArray, FloatArray]:
+        """The parent's cumulative hazard at the lower and at the upper bound."""
         return self.parent.cumulative_hazard(self.low), self.parent.cumulative_hazard(self.high)
 
     @cached_property
@@ -114,18 +115,7 @@ class Truncated(Distribution):
         return self._clip(self.parent.from_cumulative_hazard(at_low + past_low))
 
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:
-        """Transform standard normal values to this distribution.
-
-        Parameters
-        ----------
-        z
-            Values of a normal variable with mean 0 and standard deviation 1.
-
-        Returns
-        -------
-        numpy.ndarray
-            The values that have the same cumulative probabilities.
-        """
+        """Transform standard normal values to the values that have the same probabilities here."""
         if np.any(self.share_cut >= _NEGLIGIBLE_SHARE):
             above = np.exp(-self._hazards[1]) + (1 - self.share_cut) * special.ndtr(np.negative(z))
             return self._clip(self.parent.isf(np.minimum(above, 1)))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
 from affect.common.errors import InputError, RowError, missing_error
+from affect.common.numbers import as_numbers
 from affect.common.tabular import Columns, Tabular, listing
 from affect.consequences.toxic import EscapeResult, ShelterResult
 
@@ -73,17 +74,10 @@ class HarmTable(Tabular):
 
     @classmethod
     def of_result(cls, result: ShelterResult | EscapeResult) -> Self:
-        """Make a toxic harm table from the result of sheltering or escaping.
+        """Make a toxic harm table from the result of :func:`shelter_dose` or :func:`escape_dose`.
 
-        Parameters
-        ----------
-        result
-            From :func:`shelter_dose`, for a cloud with distances, or from :func:`escape_dose`.
-
-        Returns
-        -------
-        HarmTable
-            The lethality against distance in m: indoors, or with the safest plan from each start.
+        It has the lethality against distance: indoors, for a cloud that gives distances, or with
+        the safest plan from each start.
         """
         if isinstance(result, ShelterResult):
             name, columns = "the shelter result", result.columns()
@@ -118,10 +112,7 @@ class HarmTable(Tabular):
 
 
 def _column(name: str, values: ArrayLike) -> FloatArray:
-    try:
-        column = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a list of numbers ({error})", field=name) from None
+    column = np.atleast_1d(as_numbers(name, values))
     if column.ndim > 1:
         raise InputError(
             f"{name} must be one list of numbers, not of shape {column.shape}", field=name

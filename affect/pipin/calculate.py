@@ -1,4 +1,4 @@
-"""From a pipe and a version of PIPIN to frequencies by hole size."""
+"""Computing failure frequencies by hole size, for a pipe and a version of PIPIN."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -156,6 +156,7 @@ def _plan(method: Method, rtol: float | None, seed: int, samples: int | None) ->
 
 
 def _solve(plan: _Plan, case: Case) -> _Answer:
+    """Solve one case, sampling until the errors meet the tolerance or the samples run out."""
     if plan.method == "form":
         found, values = by_form(case)
         return _Answer(found, *with_errors(case, found), not np.isnan(found.value).any(), values)

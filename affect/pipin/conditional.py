@@ -28,7 +28,7 @@ _DEPTH_STRETCH = 2.0
 
 
 def by_sobol(case: Case, seed: int) -> Iterator[Probabilities]:
-    """Ever better estimates, each with twice the points of the last."""
+    """Yield estimates of the five probabilities, each from twice the points of the last."""
     for means in sobol_means(
         partial(_conditional_probabilities, case), 2 + len(_SAMPLED), seed=seed
     ):
@@ -66,6 +66,7 @@ def _load(draw: Draw, error: FloatArray) -> FloatArray:
 def _collapse(
     case: Case, draw: Draw, depth_mm: Distribution, folias: Floats, error: FloatArray
 ) -> FloatArray:
+    """The probability that a gouge is deep enough to collapse, given the other variables."""
     load, wall_mm = _load(draw, error), draw["wall_mm"]
     with np.errstate(divide="ignore", invalid="ignore"):
         boundary_mm = wall_mm * (1 - load) / (1 - load / folias)
@@ -80,6 +81,7 @@ def _collapse(
 
 
 def _dent_fracture(case: Case, draw: Draw, first: FloatArray, second: FloatArray) -> FloatArray:
+    """The probability that a gouge in a dent collapses or fractures, at two uniform draws."""
     model = case.model
     critical_mm = draw["wall_mm"] * (1 - _load(draw, draw["x_scoll"]))
     depth_mm, weight, collapse = _below(
@@ -91,6 +93,7 @@ def _dent_fracture(case: Case, draw: Draw, first: FloatArray, second: FloatArray
 
 
 def _rupture(case: Case, draw: Draw, length: Distribution, uniform: FloatArray) -> FloatArray:
+    """The probability that a crack through the wall is unstable, by collapse or by fracture."""
     excess = np.maximum(_load(draw, draw["x_fpress"]) ** -2 - 1, 0)
     critical_mm = 2 * np.sqrt(excess * draw.shell_mm2 / case.model.folias_coefficient)
     length_mm, weight, collapse = _below(length, critical_mm, uniform, 1.0)
@@ -109,7 +112,10 @@ def _fracture(case: Case, draw: Draw, point: Point) -> FloatArray:
 def _below(
     size: Distribution, limit: Floats, uniform: FloatArray, stretch: float
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Draws of a size under ``limit``, their weights, and the probability of the rest."""
+    """Draw sizes under ``limit``, and return them, their weights and P(size > limit).
+
+    A ``stretch`` above 1 draws from a longer tail, which the weights correct.
+    """
     limit_hazard = size.cumulative_hazard(limit)
     share = -np.expm1(-limit_hazard / stretch)
     hazard = -stretch * np.log1p(-uniform * share)

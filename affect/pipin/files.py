@@ -8,13 +8,12 @@ from affect.common.errors import InputError, missing_error, unknown
 from affect.models import MODELS, Model, get_model
 from affect.models.named import ALIASES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
-from affect.settings import from_table, read_toml, to_toml
+from affect.settings import TomlFormat, from_table, read_toml
 from affect.settings.reading import is_toml_path
 
 PipinLike = PipinModel | str | PathLike[str]
 
-_FORMAT = "affect-pipin"
-_VERSION = 1
+_FORMAT = TomlFormat(PipinModel, "affect-pipin")
 # For telling the kind of a file. Its loader checks the version.
 _ANY_VERSION = 1000
 
@@ -54,13 +53,13 @@ def is_pipin(model: object) -> bool:
         return model.casefold() in PIPIN_MODELS
     with suppress(InputError, OSError):
         if Path(model).is_file():
-            table = read_toml(model, file_format=_FORMAT, version=_ANY_VERSION)
+            table = read_toml(model, file_format=_FORMAT.name, version=_ANY_VERSION)
             return str(table.get("base")).casefold() in PIPIN_MODELS
     return False
 
 
 def get_any_model(model: Model | PipinLike) -> Model | PipinModel:
-    """A version of PIPIN or an AFFECT model, by its name or its TOML file."""
+    """Find a version of PIPIN or an AFFECT model, by its name or its TOML file."""
     if isinstance(model, Model | PipinModel):
         return model
     if is_pipin(model):
@@ -74,24 +73,17 @@ def get_any_model(model: Model | PipinLike) -> Model | PipinModel:
 
 
 def pipin_to_toml(model: PipinLike = "mcpipin") -> str:
-    """Write out PIPIN's parameters as TOML, to edit and then read with :func:`get_pipin_model`.
+    """Write PIPIN's parameters as the text of a TOML file, each under its meaning and source.
 
-    Parameters
-    ----------
-    model
-        ``"mcpipin"``, ``"pipinv3"``, a :class:`PipinModel` or a TOML path.
-
-    Returns
-    -------
-    str
-        The text of the file, with each parameter's meaning and source in a comment.
+    ``model`` is ``"mcpipin"``, ``"pipinv3"``, a :class:`PipinModel` or a TOML path. Edit the text,
+    and read it back with :func:`get_pipin_model`.
     """
     model = get_pipin_model(model)
-    return to_toml(model, file_format=_FORMAT, version=_VERSION, header={"base": model.version})
+    return _FORMAT.text(model, header={"base": model.version})
 
 
 def _load(path: str | PathLike[str]) -> PipinModel:
-    table = read_toml(path, file_format=_FORMAT, version=_VERSION)
+    table = _FORMAT.read(path)
     if "base" not in table:
         raise missing_error(
             f'{path}: add base = "mcpipin" or base = "pipinv3" as the first line', "base"

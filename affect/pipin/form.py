@@ -44,7 +44,7 @@ def import_openturns() -> ModuleType:
 
 
 def by_form(case: Case) -> tuple[Probabilities, list[DesignValue]]:
-    """The five probabilities, NaN where a search failed, and the design points."""
+    """Find the five probabilities, which are NaN where a search failed, and the design points."""
     probabilities, values = [], []
     for submodel in SUBMODELS:
         names, points = VARIABLES[submodel], []
@@ -66,7 +66,10 @@ def by_form(case: Case) -> tuple[Probabilities, list[DesignValue]]:
 
 
 def _margin(case: Case, submodel: str, mode: str, scores: FloatArray) -> FloatArray:
-    """Negative where the pipe fails, and in a form with no poles for the search to cross."""
+    """Find the safety margin of one mode of failure, at standard normal scores.
+
+    It is negative where the pipe fails, and has no poles for the search to cross.
+    """
     model = case.model
     draw = case.draw(VARIABLES[submodel], np.clip(scores, -_MAX_SCORE, _MAX_SCORE))
     if mode == "fracture":
@@ -108,7 +111,7 @@ def _search(margin: Margin, names: tuple[str, ...]) -> _Point:
 
 
 def _candidates(margin: Margin, names: tuple[str, ...]) -> Iterator[FloatArray]:
-    """Where each of three solvers ends, from the median and from severe damage."""
+    """Yield the point at which each of three solvers ends, from median and from severe damage."""
     ot, count = import_openturns(), len(names)
     function = ot.PythonFunction(count, 1, func_sample=lambda x: margin(np.asarray(x).T)[:, None])
     output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(count)))

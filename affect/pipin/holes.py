@@ -1,4 +1,4 @@
-"""From the five probabilities to frequencies by hole size (RR1036, section 4)."""
+"""Turning PIPIN's five probabilities into frequencies by hole size (RR1036, section 4)."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _STEP = 1e-7
 
 
 def hole_lengths_mm(case: Case) -> FloatArray:
-    """The lengths of the defects that open into the bounding hole sizes (equation 33)."""
+    """Find the defect lengths that open into the bounding hole sizes (RR1036, equation 33)."""
     model, diameter_mm, wall_mm = case.model, case.mean("diameter_mm"), case.mean("wall_mm")
     relation = model.hole_area_coefficient, model.hole_area_exponent
     return defect_length_mm(np.array(model.hole_sizes_mm), diameter_mm, wall_mm, *relation)
@@ -49,7 +49,7 @@ def frequencies_per_km_yr(
 
 
 def with_errors(case: Case, found: Probabilities) -> tuple[FloatArray, FloatArray]:
-    """Those frequencies, and their standard errors to first order."""
+    """Find the frequency of each of ``HOLES_AND_SUMS``, and its standard error to first order."""
     count = len(found.value)
     stepped = found.value[:, None] + _STEP * np.eye(count, count + 1, k=1)
     frequencies = frequencies_per_km_yr(case, stepped, found.critical_length_mm)

@@ -1,4 +1,4 @@
-"""PIPIN's failure conditions, forward: does this damage fail this pipe? (RR1036, section 2)."""
+"""PIPIN's conditions for whether given damage fails a given pipe (RR1036, section 2)."""
 
 from typing import NamedTuple
 
@@ -23,18 +23,25 @@ class Point(NamedTuple):
 
 
 def folias_factor(model: PipinModel, draw: Draw, length_mm: FloatArray) -> FloatArray:
+    """Find the Folias factor, sqrt(1 + 1.61·c²/(R·t)), of a length 2c (RR1036, equation 1)."""
     return np.sqrt(1 + model.folias_coefficient / 4 * np.square(length_mm) / draw.shell_mm2)
 
 
 def dent_folias_factor(model: PipinModel, draw: Draw) -> Floats:
-    """An infinite factor turns a gouge's limit stress into a dent's, σy·(1 − d/t)."""
+    """Find the bulging factor of a gouge in a dent, or infinity if the model applies none.
+
+    Infinity turns a gouge's limit stress into a dent's, σy·(1 − d/t) (RR1036, equation 7).
+    """
     if not model.dent_collapse_bulges:
         return np.inf
     return folias_factor(model, draw, draw["dented_gouge_length_mm"])
 
 
 def dent_point(model: PipinModel, draw: Draw, depth_mm: FloatArray, force_kn: FloatArray) -> Point:
-    """The micro-crack under a gouge of this depth, in the dent that this force makes."""
+    """Place the micro-crack under a gouge in a dent on the R6 diagram (RR1036, section 2.3).
+
+    The depth of the dent follows from the force (equations 8 and 9).
+    """
     wall_mm, crack = draw["wall_mm"], model.dent_crack
     unit_force_kn = model.force_relation.unit_force_kn(
         diameter_mm=draw["diameter_mm"],
@@ -67,7 +74,7 @@ def dent_point(model: PipinModel, draw: Draw, depth_mm: FloatArray, force_kn: Fl
 
 
 def crack_point(model: PipinModel, draw: Draw, length_mm: FloatArray) -> Point:
-    """A crack of this length through the wall."""
+    """Place a crack through the wall on the R6 diagram (RR1036, section 2.4)."""
     folias = folias_factor(model, draw, length_mm)
     intensity = stress_intensity(draw.hoop_mpa * folias, length_mm / 2) * draw["x_ki_gdr"]
     return Point(draw.hoop_over_yield * folias / draw["x_fpress"], intensity)
@@ -81,6 +88,7 @@ def critical_length_mm(model: PipinModel, draw: Draw) -> FloatArray:
 
 
 def kr(model: PipinModel, draw: Draw, point: Point) -> FloatArray:
+    """Find a defect's Kr: its stress intensity over K1c, plus the plasticity correction."""
     return point.intensity / model.toughness.k1c(draw["charpy_j"]) + point.plasticity
 
 
@@ -98,7 +106,7 @@ def fails(submodel: str, model: PipinModel, draw: Draw) -> BoolArray:
 
 
 def assessment_point(submodel: str, model: PipinModel, draw: Draw) -> Point:
-    """The point for one of the three submodels that use the R6 curve."""
+    """Place the defect of one of the three fracture submodels on the R6 diagram."""
     if submodel == "dent_fracture":
         return dent_point(model, draw, draw["dented_gouge_depth_mm"], draw["dent_force_kn"])
     length = "gouge_length_mm" if submodel == "gouge_rupture" else "dented_gouge_length_mm"

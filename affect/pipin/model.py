@@ -5,13 +5,21 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, conflict_error
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.r6 import DentCrack, R6Curve, Toughness
 from affect.models import MODELS, CoverTable
-from affect.pipin.scatter import ModelErrors, PipeScatter
 from affect.settings import Settings, assumed, inferred, parameter, published
-from distributions import Distribution, Lognormal, Weibull
+from distributions import Distribution, Lognormal, Normal, Truncated, Weibull
+
+Family = Literal["normal", "lognormal"]
+
+_PIPE = published("RR1036, Table 20 and Appendix A")
+_ERRORS = published("RR1036, Table 21")
+# A variable with no scatter is given this much, so that it needs no code of its own.
+_LEAST_COV = 1e-12
+# The equations divide by most variables, so none may reach 0.
+_LEAST_OF_MEAN = 1e-6
 
 _DAMAGE = published("RR1036, Table 19")
 _RATES = published("RR1036, paragraph 53")
@@ -28,22 +36,106 @@ _DAMAGE_SIZES = (
 _DAMAGE_DATA = (*_DAMAGE_SIZES, "gouge_rate_per_km_yr", "dent_rate_per_km_yr")
 
 
-@dataclass(frozen=True, kw_only=True)
-class HoleRates(Settings):
-    """Failure frequencies per km·yr, by HSE's four hole sizes.
+def _distribution(family: Family, mean: float, sd: float) -> Normal | Lognormal:
+    sd = max(sd, _LEAST_COV * mean)
+    if family == "normal":
+        return Normal(mean=mean, sd=sd)
+    return Lognormal.from_mean_and_sd(mean=mean, sd=sd)
 
-    Parameters
-    ----------
-    pin_per_km_yr, small_per_km_yr, large_per_km_yr
-        The frequencies of holes up to 25 mm wide, from 25 to 75 mm, and from 75 to 110 mm.
-    rupture_per_km_yr
-        The frequency of ruptures, which include any wider hole.
+
+@dataclass(frozen=True, kw_only=True)
+class Scatter(Settings):
+    """The random scatter of one property of the pipe, which is cut off at two bounds.
+
+    Its standard deviation is sd + cov·mean, before the bounds.
     """
 
-    rupture_per_km_yr: float = parameter("Ruptures", at_least=0)
-    large_per_km_yr: float = parameter("Large holes", at_least=0)
-    small_per_km_yr: float = parameter("Small holes", at_least=0)
-    pin_per_km_yr: float = parameter("Pinholes", at_least=0)
+    family: Family = parameter("normal or lognormal")
+    mean_factor: float = parameter("Mean over nominal", above=0)
+    cov: float = parameter("Standard deviation over mean", 0.0, at_least=0, at_most=1)
+    sd: float = parameter("Standard deviation, added to cov x mean", 0.0, at_least=0)
+    low: float = parameter("Lower values are discarded", at_least=0)
+    high: float = parameter(
+        "Higher values are discarded; for Charpy, HSE's 100 rises with a nominal over 20", above=0
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.high <= self.low:
+            raise conflict_error(f"high, {self.high:g}, must be above low, {self.low:g}", "high")
+
+    def unbounded(self, nominal: float) -> Normal | Lognormal:
+        """The distribution for a pipe with this nominal value, before the bounds."""
+        mean = self.mean_factor * nominal
+        return _distribution(self.family, mean, self.sd + self.cov * mean)
+
+    def about(self, nominal: float) -> Truncated:
+        """The distribution about a nominal value, truncated at its bounds."""
+        low = max(self.low, _LEAST_OF_MEAN * self.mean_factor * nominal)
+        return Truncated(self.unbounded(nominal), low, self.high)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipeScatter(Settings):
+    """The six random properties, named as the fields of a pipe that they scatter."""
+
+    diameter_mm: Scatter = parameter(
+        "Diameter", Scatter(family="normal", mean_factor=1, sd=5, low=50, high=2000), _PIPE
+    )
+    wall_mm: Scatter = parameter(
+        "Wall", Scatter(family="normal", mean_factor=1.05, sd=0.5, low=2, high=100), _PIPE
+    )
+    pressure_barg: Scatter = parameter(
+        "Pressure", Scatter(family="normal", mean_factor=1, cov=0.05, low=1, high=500), _PIPE
+    )
+    smys_mpa: Scatter = parameter(
+        "Yield", Scatter(family="lognormal", mean_factor=1.1, cov=0.08, low=100, high=1000), _PIPE
+    )
+    smts_mpa: Scatter = parameter(
+        "Tensile", Scatter(family="normal", mean_factor=1.15, cov=0.08, low=100, high=1500), _PIPE
+    )
+    charpy_j: Scatter = parameter(
+        "Charpy", Scatter(family="lognormal", mean_factor=1.1, cov=0.25, low=1, high=100), _PIPE
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelError(Settings):
+    """A random multiplier, by its own mean and standard deviation, not its logarithm's."""
+
+    family: Family = parameter("normal or lognormal", "lognormal")
+    mean: float = parameter("Mean", 1.0, at_least=0.01, at_most=100)
+    sd: float = parameter("Standard deviation", at_least=0, at_most=100)
+
+    @cached_property
+    def distribution(self) -> Truncated:
+        return Truncated(_distribution(self.family, self.mean, self.sd), _LEAST_OF_MEAN * self.mean)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelErrors(Settings):
+    """The multipliers on PIPIN's equations, under RR1036's names."""
+
+    x_lrcut: ModelError = parameter("On the collapse cut-off", ModelError(sd=0.1), _ERRORS)
+    x_sfail: ModelError = parameter("On a gouge's limit stress", ModelError(sd=0.05), _ERRORS)
+    x_scoll: ModelError = parameter("On a dent's limit stress", ModelError(sd=0.05), _ERRORS)
+    x_fpress: ModelError = parameter("On a crack's limit stress", ModelError(sd=0.05), _ERRORS)
+    x_ki_gid: ModelError = parameter("On a dent's stress intensity", ModelError(sd=0.15), _ERRORS)
+    x_ki_gdr: ModelError = parameter("On a crack's stress intensity", ModelError(sd=0.05), _ERRORS)
+    x_krfail: ModelError = parameter("On the R6 curve", ModelError(mean=1.1, sd=0.1), _ERRORS)
+    x_pcf: ModelError = parameter(
+        "On the plasticity correction", ModelError(family="normal", sd=0.15), _ERRORS
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class HoleRates(Settings):
+    """Failure frequencies per km·yr, by HSE's four hole sizes."""
+
+    rupture_per_km_yr: float = parameter("Ruptures, which include any wider hole", at_least=0)
+    large_per_km_yr: float = parameter("Large holes, 75 to 110 mm wide", at_least=0)
+    small_per_km_yr: float = parameter("Small holes, 25 to 75 mm wide", at_least=0)
+    pin_per_km_yr: float = parameter("Pinholes, up to 25 mm wide", at_least=0)
 
 
 def _rates(rupture: float, large: float, small: float, pin: float) -> HoleRates:
@@ -54,7 +146,7 @@ def _rates(rupture: float, large: float, small: float, pin: float) -> HoleRates:
 
 @dataclass(frozen=True, kw_only=True)
 class OtherCauses(Settings):
-    """Operational failure rates, the same for every pipe."""
+    """The operational failure rates of causes other than third parties, the same for every pipe."""
 
     mechanical: HoleRates = parameter("Mechanical", _rates(8e-9, 8e-9, 2e-8, 9e-5), _SLIDES)
     natural: HoleRates = parameter("Natural", _rates(2e-6, 2e-7, 2e-6, 6e-6), _SLIDES)
@@ -72,44 +164,11 @@ class PipinModel(Settings):
 
     Start from :func:`get_pipin_model`, and change what you need with :meth:`replace`. The defaults
     are MCPIPIN's. Some are inferred from HSE's results or assumed: :meth:`parameters` lists each
-    value with its source.
+    value with its source. The five distributions of damage must be Weibull or lognormal.
 
-    Parameters
-    ----------
-    version
-        ``"mcpipin"`` or ``"pipinv3"``, which selects the micro-crack correlation and the formula
-        for ruptures.
-    label
-        What results add to the version's name if any parameter is changed.
-    gouge_depth_mm, gouge_length_mm, dented_gouge_depth_mm, dented_gouge_length_mm, dent_force_kn
-        The Weibull or lognormal distributions of plain gouges, gouges in dents and dent force.
-    gouge_rate_per_km_yr, dent_rate_per_km_yr
-        The rates of plain gouges, and of gouges in dents.
-    rural_factor, suburban_factor
-        Factors on both rates by location. Towns count as suburban.
-    cover_table
-        Factors on both rates by depth of cover. PIPIN interpolates their logarithms.
-    default_cover_mm, default_charpy_j
-        The depth of cover and the 2/3-size Charpy energy for a pipe that has none.
-    every_puncture_fails
-        Whether every gouge as deep as the wall fails. False lets one survive that is deeper than
-        the Folias factor times the wall, as HSE's results imply.
-    dent_collapse_bulges
-        Whether the Folias factor applies to the collapse of a gouge in a dent.
-    folias_coefficient
-        k in M² = 1 + k·c²/(R·t), where c is the defect's half-length and R the mean radius.
-    hole_sizes_mm
-        The four diameters that bound pin, small and large holes. A wider hole is a rupture.
-    hole_area_coefficient, hole_area_exponent
-        A defect of length L opens coefficient·(L / sqrt(D·t))^exponent percent of the bore's area.
-    scatter, model_errors
-        The random scatter of the pipe's properties, and the random factors on the equations.
-    curve, toughness, dent_crack, force_relation
-        The constants of the R6 curve, the Charpy correlation, the micro-crack in a dent, and the
-        :class:`DentForce` relation.
-    other_causes
-        The :class:`HoleRates` of mechanical, natural, other and corrosion failures, which
-        ``all_causes=True`` adds. Corrosion has none by default.
+    ``version`` is ``"mcpipin"`` or ``"pipinv3"``, and selects the micro-crack correlation and the
+    formula for ruptures. ``label`` is what results add to the version's name if any parameter is
+    changed.
 
     Examples
     --------
@@ -136,13 +195,13 @@ class PipinModel(Settings):
     dent_force_kn: Distribution = parameter(
         "Dent force", Weibull(shape=2.125, scale=110.2031), _DAMAGE
     )
-    gouge_rate_per_km_yr: float = parameter("Plain gouges", 1.29e-3, _RATES, at_least=0)
-    dent_rate_per_km_yr: float = parameter("Gouges in dents", 2.07e-4, _RATES, at_least=0)
+    gouge_rate_per_km_yr: float = parameter("Rate of plain gouges", 1.29e-3, _RATES, at_least=0)
+    dent_rate_per_km_yr: float = parameter("Rate of gouges in dents", 2.07e-4, _RATES, at_least=0)
     rural_factor: float = parameter(
-        "On both rates, for rural land", 0.81, published("RR1036, Appendix B"), above=0
+        "Factor on both rates, for rural land", 0.81, published("RR1036, Appendix B"), above=0
     )
     suburban_factor: float = parameter(
-        "On both rates, for suburban land and towns",
+        "Factor on both rates, for suburban land and towns",
         4.0,
         inferred("fitted to three totals in RR1036, Tables 12 and 13"),
         above=0,
@@ -184,7 +243,9 @@ class PipinModel(Settings):
         _HOLES,
         above=0,
     )
-    hole_area_exponent: float = parameter("That exponent", 3.706, _HOLES, at_least=0.1)
+    hole_area_exponent: float = parameter(
+        "The exponent in the hole area", 3.706, _HOLES, at_least=0.1
+    )
     cover_table: CoverTable = parameter(
         "Factor on both rates by depth of cover, interpolated in its logarithm",
         CoverTable(cover_mm=(600, 1100, 1310), factor=(2.4464, 1.303, 1.0)),
@@ -202,7 +263,10 @@ class PipinModel(Settings):
             *("coefficient", "exponent", "tooth_length_mm", "pressure_factor"),
         ),
     )
-    other_causes: OtherCauses = parameter("Added for all causes", OtherCauses())
+    other_causes: OtherCauses = parameter(
+        "Rates of mechanical, natural, other and corrosion failures, added for all causes",
+        OtherCauses(),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

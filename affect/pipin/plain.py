@@ -14,7 +14,7 @@ _LENGTH_SAMPLES = 50_000
 
 
 def by_plain_sampling(case: Case, seed: int, first: int, most: int) -> Iterator[Probabilities]:
-    """Estimates from ``first`` draws of each submodel, then twice as many, up to ``most``."""
+    """Yield estimates from ``first`` draws of each submodel, doubling them up to ``most``."""
     rng = np.random.default_rng(seed)
     pipes = case.draw(PROPERTIES, rng.standard_normal((len(PROPERTIES), _LENGTH_SAMPLES)))
     length_mm = float(limit_states.critical_length_mm(case.model, pipes).mean())

@@ -1,4 +1,4 @@
-"""Each row's case and factors, with its refusals and notes."""
+"""Preparing each pipe for PIPIN: its random variables and factors, its notes, or its refusal."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -99,7 +99,7 @@ def row_models(pipe: Pipe, model: PipinModel) -> list[PipinModel]:
 
 
 def admit(pipe: Pipe, models: list[PipinModel], log: RowLog, *, all_causes: bool) -> dict[int, Row]:
-    """The rows that can be computed, by flat position. The rest are refused in ``log``."""
+    """Prepare the rows that can be computed, by flat position, and refuse the rest in ``log``."""
     pipe.check_field("cover_mm", log, np.isnan(pipe.cover_factor))
     flat, rows = pipe.ravel(), {}
     reasons = np.full(pipe.size, "", object)

@@ -1,4 +1,4 @@
-"""A distribution as a TOML table, in both directions."""
+"""Reading and writing a distribution as a TOML table."""
 
 import dataclasses
 import math
@@ -20,7 +20,10 @@ _PLAIN_MOMENTS = {"mean", "sd"}
 
 
 def distribution_from_table(table: Mapping[str, Any], current: Any) -> Distribution:
-    """The distribution that a table describes. If it keeps the family, ``current`` fills gaps."""
+    """Make the distribution that a table describes.
+
+    If the table keeps the family of ``current``, that supplies any parameters left out.
+    """
     values = dict(table)
     bounds = {bound: values.pop(key) for key, bound in _BOUNDS.items() if key in values}
     family = values.pop("family", getattr(current, "family", None))

@@ -34,42 +34,40 @@ class Source(NamedTuple):
 
 
 def published(citation: str) -> Source:
+    """Mark a value as printed in the publication cited."""
     return Source("published", citation)
 
 
 def thesis(place: str) -> Source:
+    """Mark a value as printed at this place in the Lyons thesis."""
     return published(f"Lyons thesis, {place}")
 
 
 def inferred(citation: str) -> Source:
+    """Mark a value as not printed, but found to reproduce published numbers."""
     return Source("inferred", citation)
 
 
 def second_hand(program: str) -> Source:
+    """Mark a value as seen in a public program, and not in the paper that the program cites."""
     return Source("second-hand", program)
 
 
 def recalled(origin: str) -> Source:
+    """Mark a value as remembered from the literature, and not checked."""
     return Source("recalled", origin)
 
 
 def assumed(reason: str) -> Source:
-    """Mark a value as assumed, for the listing of a model's parameters.
+    """Mark a value as assumed for a reason, in the listing of a model's parameters.
 
-    Parameters
-    ----------
-    reason
-        Why the value was chosen.
-
-    Returns
-    -------
-    Source
-        To give as the first argument of ``replace`` or ``credit``.
+    Give the result as the first argument of ``replace`` or ``credit``.
     """
     return Source("assumed", reason)
 
 
 def fitted(records: str) -> Source:
+    """Mark a value as fitted to these records."""
     return Source("fitted", records)
 
 
@@ -143,37 +141,18 @@ class Settings:
             object.__setattr__(self, name, value)
 
     def replace(self, source: Source = USER, /, **changes: Any) -> Self:
-        """Make a copy with some fields changed.
+        """Make a copy with some fields changed, and check it.
 
-        Parameters
-        ----------
-        source
-            Where the new values come from, for the listing of parameters. By default, the user.
-        **changes
-            New values, by field name.
-
-        Returns
-        -------
-        Self
-            The copy, whose values have been checked.
+        ``source`` says where the new values come from, in the listing of parameters. By default
+        they are the user's.
         """
         self._check_names(*changes)
         return dataclasses.replace(self, **changes).credit(source, *changes)
 
     def credit(self, source: Source, *names: str) -> Self:
-        """Record where some of the values come from.
+        """Make a copy that records ``source`` as the origin of the named fields.
 
-        Parameters
-        ----------
-        source
-            Their origin, such as ``affect.settings.assumed("a cautious value")``.
-        *names
-            The fields that it applies to.
-
-        Returns
-        -------
-        Self
-            A copy with the same values and the new source.
+        An example of a source is ``affect.settings.assumed("a cautious value")``.
         """
         self._check_names(*names)
         source = _as_source(source)
@@ -181,35 +160,14 @@ class Settings:
         return dataclasses.replace(self, _sources={**self._sources, **credits})
 
     def overlay(self, values: Mapping[str, Any]) -> Self:
-        """Make a copy with a user's values, of which some may be unchanged.
-
-        Parameters
-        ----------
-        values
-            Values by field name. One that equals the present value keeps its source.
-
-        Returns
-        -------
-        Self
-            The copy, with the changed values credited to the user.
-        """
+        """Make a copy with these values. Only those that differ are credited to the user."""
         self._check_names(*values)
         return self.replace(**{k: v for k, v in values.items() if v != getattr(self, k)})
 
     def source_of(self, name: str, otherwise: Source = USER) -> Source:
-        """Say where the value of a field comes from.
+        """Say where the value of a field comes from, or return ``otherwise`` if that is unknown.
 
-        Parameters
-        ----------
-        name
-            The field.
-        otherwise
-            What to return if no source is recorded for its value.
-
-        Returns
-        -------
-        Source
-            Its ``basis``, such as ``"published"`` or ``"assumed"``, and its ``citation``.
+        The answer has a ``basis``, such as ``"published"`` or ``"assumed"``, and a ``citation``.
         """
         self._check_names(name)
         declared, _ = declared_fields(type(self))[name]
@@ -220,18 +178,10 @@ class Settings:
         return declared.metadata["source"] if is_default else otherwise
 
     def parameters(self, inherited: Source = USER) -> Iterator[Parameter]:
-        """List every value, with its meaning and source.
+        """List each parameter's ``name``, ``value``, ``description`` and ``source``.
 
-        Parameters
-        ----------
-        inherited
-            The source to give for values that have none recorded.
-
-        Yields
-        ------
-        Parameter
-            A ``name``, ``value``, ``description`` and ``source``. Nested names are dotted, as in
-            ``folias.quadratic``.
+        Nested names are dotted, as in ``folias.quadratic``. A value with no recorded source is
+        given the ``inherited`` one.
         """
         for name, (declared, _) in declared_fields(type(self)).items():
             if "description" not in declared.metadata:

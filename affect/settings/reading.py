@@ -1,4 +1,4 @@
-"""From a TOML file to a parameter set."""
+"""Reading a parameter set from a TOML file."""
 
 import codecs
 import dataclasses
@@ -117,7 +117,7 @@ def without_format(
 
 
 def _line_of(key: str, path: object) -> str:
-    """Where a top-level key is, as ", line 2". The TOML parser keeps no positions."""
+    """Find the line of a top-level key, as ", line 2". The TOML parser keeps no positions."""
     with suppress(OSError, ValueError):
         # A pipe cannot be read twice.
         if (file := Path(str(path))).is_file():
@@ -155,7 +155,7 @@ def from_table(
 
 
 def _credit_fits(settings: Kind, table: Mapping[str, Any], place: str) -> Kind:
-    """Credit each fit, unless its value has been edited since."""
+    """Mark as fitted each value that the ``[fitted]`` table lists, unless it has been edited."""
     try:
         for name, fit in table[FITTED].items():
             path, given = name.split("."), table
@@ -187,6 +187,7 @@ def _errors_at(place: str) -> Iterator[None]:
 
 
 def _decode(name: str, given: Any, hint: Any, current: Any) -> Any:
+    """Turn a value from TOML into the field's type. ``current`` fills gaps in a nested table."""
     hint, optional = without_none(hint)
     if optional and given == NONE:
         return None

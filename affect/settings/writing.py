@@ -1,4 +1,4 @@
-"""From a parameter set to TOML that a person can edit."""
+"""Writing a parameter set as TOML that a person can edit."""
 
 import json
 import math
@@ -14,7 +14,7 @@ from distributions import Distribution
 def to_toml(
     settings: Settings, *, file_format: str, version: int, header: Mapping[str, Any] | None = None
 ) -> str:
-    """Every parameter, under a comment with its meaning and source. ``header`` keys come first."""
+    """Write each parameter under a comment with its meaning and source, after ``header``."""
     first = {"format": file_format, "format_version": version, **(header or {})}
     lines = [f"{key} = {toml_value(value)}" for key, value in first.items()]
     table = ""

@@ -7,7 +7,8 @@ from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from distributions import Lognormal, Normal, Weibull
+from distributions import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
+from distributions.errors import InputError
 
 PAIRS = [
     (Weibull(shape=0.6, scale=120), stats.weibull_min(0.6, scale=120)),
@@ -86,3 +87,19 @@ def test_impossible_parameters_are_named(shape):
 def test_a_percentage_is_not_taken_for_a_probability(inverse, probability):
     with pytest.raises(ValueError, match="from 0 to 1"):
         inverse(Weibull(shape=0.5, scale=1), probability)
+
+
+@pytest.mark.parametrize(
+    ("family", "given", "advice"),
+    [
+        (Lognormal, {"mean": 2, "sd": 1}, r"Lognormal\.from_mean_and_sd\(mean="),
+        (Lognormal, {"mu": 2, "sigma": 1}, "describe ln X"),
+        (Weibull, {"mean": 2, "shape": 1}, "scale is not the mean"),
+        (Gamma, {"mean": 2, "sd": 1}, r"shape is \(mean / sd\)²"),
+        (Exponential, {"rate": 2}, "mean is 1 / rate"),
+        (Uniform, {"mean": 2, "sd": 1}, "low and high are mean"),
+    ],
+)
+def test_another_parametrisation_is_refused_with_the_way_to_convert_it(family, given, advice):
+    with pytest.raises(InputError, match=advice):
+        family(**given)

@@ -6,8 +6,8 @@ import pytest
 
 from affect.pipin import PIPIN_MODELS, PipinModel
 from affect.pipin.conditional import by_sobol
+from affect.pipin.model import ModelErrors
 from affect.pipin.plain import event_of
-from affect.pipin.scatter import ModelErrors
 from affect.pipin.variables import PROPERTIES, SUBMODELS, VARIABLES, Case
 from affect.settings import from_table
 from affect.settings.parameters import declared_fields

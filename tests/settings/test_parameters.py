@@ -40,3 +40,24 @@ def test_an_impossible_value_is_refused(field, value, kind):
 def test_only_a_value_that_changes_loses_its_source():
     slab = Slab().overlay({"width_m": 3.0, "share": 0.5})
     assert [entry.source for entry in slab.parameters()] == [USER, GUESS, GUESS]
+
+
+def test_help_lists_each_setting_with_its_default_ahead_of_the_examples():
+    @dataclass(frozen=True, kw_only=True)
+    class Sign(Settings):
+        """A marker post.
+
+        Examples
+        --------
+        None yet.
+        """
+
+        height_m: float = parameter("Height", 1.5, GUESS)
+        words: str = parameter("What it says")
+
+    assert Sign.__doc__.split("\n\n") == [
+        "A marker post.",
+        "Parameters\n----------\nheight_m\n    Height. By default 1.5 (assumed: a guess).\n"
+        "words\n    What it says.",
+        "Examples\n--------\nNone yet.",
+    ]

@@ -32,7 +32,8 @@ class Air(Settings):
 def transmissivity(path_m: Floats, air: Air) -> Floats:
     """The share of a fire's radiation that water vapour and CO2 let through.
 
-    Wayne's fit, for a path of x metres, which is taken as at least 1::
+    This is Wayne's fit as the program HyRAM+ has it (second-hand), for a path of x metres, which
+    is taken as at least 1::
 
         T = 1.006 − 0.01171·w − 0.02368·w² − 0.03188·c + 0.001164·c²
         w = log10(RH·x·exp(20.386 − 5132/Ta)·288.651/Ta)        c = log10(273·x/Ta)

@@ -14,6 +14,7 @@ from affect.common.batches import Progress, run_jobs
 from affect.common.checks import check_kind
 from affect.common.errors import InputError, Message, Remedy, message_of, unknown
 from affect.common.notes import Note, RowLog
+from affect.common.numbers import as_numbers
 from affect.consequences.fire.expansion import coolprop
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.fuels import NATURAL_GAS, get_fuel
@@ -92,7 +93,8 @@ def pipeline_fire(
     log = pipe.log.copy()
     fuels = pipe_fuels(pipe, fluids(pipe, fluid, default_fluid, log), log)
     chosen = as_fire_settings(settings)
-    return fires_of(pipe, fuels, hole_mm or {}, chosen, log, executor=executor, progress=progress)
+    holes = {} if hole_mm is None else hole_mm
+    return fires_of(pipe, fuels, holes, chosen, log, executor=executor, progress=progress)
 
 
 def pipe_fuels(pipe: Pipe, stated: TextArray, log: RowLog) -> TextArray:
@@ -119,7 +121,7 @@ def fires_of(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> FireResult:
-    """The fires of the rows that ``log`` has not refused. Equal releases are computed once."""
+    """Compute the fires of the rows that ``log`` has not refused, each distinct release once."""
     holes = _hole_sizes_mm(pipe, hole_mm, settings, log)
     cases = _cases(pipe, fuels, holes, log)
     distinct = list(dict.fromkeys(case for row in cases.values() for case in row.values()))
@@ -161,16 +163,12 @@ def _hole_sizes_mm(
     pipe: Pipe, given: Mapping[str, ArrayLike], settings: FireSettings, log: RowLog
 ) -> dict[str, FloatArray]:
     usual = settings.outflow.hole_mm
-    try:
-        sizes = {
-            hole: np.broadcast_to(np.array(size, dtype=float), pipe.shape)
-            for hole, size in {**usual, **given}.items()
-        }
-    except (TypeError, ValueError):
-        raise InputError(
-            "hole_mm is a dict, with one diameter or one for each pipe, as in {'pin': 10}",
-            field="hole_mm",
-        ) from None
+    if not isinstance(given, Mapping):
+        raise InputError("hole_mm is a dict of diameters, as in {'pin': 10}", field="hole_mm")
+    sizes = {
+        hole: as_numbers(f"hole_mm[{hole!r}]", size, shape=pipe.shape, field="hole_mm")
+        for hole, size in {**usual, **given}.items()
+    }
     for hole, size_mm in sizes.items():
         if hole not in usual:
             raise unknown("hole size", hole, usual, field="hole_mm")
@@ -186,7 +184,7 @@ def _hole_sizes_mm(
 def _cases(
     pipe: Pipe, fuels: TextArray, holes: dict[str, FloatArray], log: RowLog
 ) -> dict[int, dict[str, Case]]:
-    """The releases of each row that can have a fire, by its flat position and by hole size."""
+    """List the releases to compute for each row that is not refused, by position and hole size."""
     bore_mm = log.blanked(pipe.diameter_mm) - 2 * pipe.wall_mm
     log.refuse(
         pipe.pressure_barg < _LEAST_PRESSURE_BARG,

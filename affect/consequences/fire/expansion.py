@@ -132,7 +132,7 @@ def _phase(fluid: Any) -> str:
 
 
 def _path(conditions: Conditions, *, isentropic: bool) -> tuple[FloatArray, FloatArray]:
-    """Falling pressures, and the density at each: at constant entropy, or else enthalpy."""
+    """Find falling pressures and the density at each, at constant entropy or else enthalpy."""
     library, fluid = coolprop(), _at_rest(conditions)
     points = _GAS_POINTS if conditions.fuel == NATURAL_GAS else _LIQUID_POINTS
     pressure_pa = np.geomspace(conditions.pressure_pa, conditions.air_pressure_pa, points)

@@ -47,7 +47,7 @@ class Fireball(NamedTuple):
     emissive_power_kw_m2: float
 
     def view_factor(self, distance_m: Floats) -> Floats:
-        """R²/(r² + R²), for a surface on the ground that faces the centre."""
+        """Find the view factor, R²/(r² + R²), of a surface on the ground that faces the centre."""
         return self.radius_m**2 / (distance_m**2 + self.radius_m**2)
 
     def flux_kw_m2(self, distance_m: Floats, air: Air) -> Floats:
@@ -61,7 +61,8 @@ class Fireball(NamedTuple):
 def fireball(outflow: Outflow, fuel: Fuel, settings: FireballSettings) -> Fireball:
     """The fireball that holds all that escapes while it burns, up to the greatest mass.
 
-    The radius is scaled from propane's by the moles n of burnt gas in a gram (assumed)::
+    The constants 0.45 and 29 are from the program NeqSim (second-hand), and 2.6 and 300 t are
+    recalled. The radius is scaled from propane's by the moles n of burnt gas in a gram (assumed)::
 
         M = min(M(tb), 300 t)          tb = min(0.45·M^⅓, 2.6·M^(1/6))
         R = 29·(n/n_propane)^⅓·(M/1000)^⅓

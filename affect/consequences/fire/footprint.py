@@ -42,7 +42,9 @@ class Footprint(NamedTuple):
 
 
 def rays(directions: int) -> tuple[FloatArray, FloatArray]:
-    """Angles from downwind in radians, and each one's share. Mirror images are counted once.
+    """List wind directions as angles from downwind in radians, with the share that each has.
+
+    Two that mirror each other are listed once, with twice the share.
 
     >>> rays(4)[1]
     array([0.25, 0.5 , 0.25])
@@ -53,7 +55,7 @@ def rays(directions: int) -> tuple[FloatArray, FloatArray]:
 
 
 def footprints(exposure: Exposure, ray_share: FloatArray) -> dict[str, Footprint]:
-    """The footprint of each of ``EFFECTS``. None may reach the exposure's last distance."""
+    """Find the footprint of each of ``EFFECTS``. None may reach the exposure's last distance."""
     grid_m = exposure.distance_m
     affected = exposure.effects(*np.broadcast_arrays(np.arange(ray_share.size)[:, None], grid_m))
     effect, ray, cell = np.nonzero(affected[..., :-1] != affected[..., 1:])
@@ -82,7 +84,7 @@ def _refined_m(
 
 
 def mean_harm(weighted: Iterable[tuple[float, Footprint]]) -> tuple[FloatArray, FloatArray]:
-    """Distances, and the weighted mean of some footprints at each, as the rows of a harm table.
+    """Find the weighted mean of some footprints, as the distances and values of a harm table.
 
     >>> disc = Footprint(np.array([10.0]), np.array([1.0]))
     >>> mean_harm([(0.5, disc)])

@@ -71,7 +71,7 @@ class JetFlame(NamedTuple):
 
     @property
     def tilted_length_m(self) -> float:
-        """The part beyond the lift-off b: sqrt(Lf² − (b·sin θ)²) − b·cos θ."""
+        """The length of the axis beyond the lift-off b: sqrt(Lf² − (b·sin θ)²) − b·cos θ."""
         tilt, lift_off_m = math.radians(self.tilt_deg), self.lift_off_m
         return math.sqrt(
             self.length_m**2 - (lift_off_m * math.sin(tilt)) ** 2
@@ -94,6 +94,8 @@ class JetFlame(NamedTuple):
 def emitters(settings: JetSettings) -> tuple[FloatArray, FloatArray]:
     """Each point source's place along the axis, from 0 to 1, and its share of the radiation.
 
+    The shares rise and fall linearly along the flame, as in the program HyRAM+ (second-hand).
+
     >>> emitters(JetSettings(emitters=2))
     (array([0.25, 0.75]), array([0.25, 0.75]))
     """
@@ -114,7 +116,9 @@ def jet_flame(
 ) -> JetFlame:
     """The flame of a steady flow Q that leaves at a speed uj, in a wind U.
 
-    ::
+    These are Chamberlain's equations as the program fireSIM has them (second-hand). W is the
+    fuel's stoichiometric fraction, Lf the length, Fs the share of the heat that is radiated, θ
+    the tilt in degrees and b the lift-off::
 
         Ds = sqrt(4·Q/(π·ρa·uj))          N = (g/(Ds·uj)²)^⅓          v = U/uj
         0.024·N·Ds·Y^(5/3) + 0.2·Y^⅔ = (2.85/W)^⅔          L0 = Y·Ds, in still air
@@ -145,6 +149,7 @@ def jet_flame(
 
 
 def _length_in_diameters(richardson: float, fuel: Fuel, settings: JetSettings) -> float:
+    """Solve Chamberlain's equation for Y, the length in still air over the source's diameter."""
     from scipy.optimize import brentq
 
     needed = (settings.mixing / fuel.stoichiometric_fraction) ** (2 / 3)

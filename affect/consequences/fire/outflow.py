@@ -57,7 +57,10 @@ class Break(NamedTuple):
 
 
 class WilsonFlow(NamedTuple):
-    """Wilson's double exponential: Q = Q0/(1 + α)·(exp(−t/(α²·β)) + α·exp(−t/β))."""
+    """The flow from a gas pipeline, by Wilson's double exponential (second-hand, from pyELDQM).
+
+    Q = Q0/(1 + α)·(exp(−t/(α²·β)) + α·exp(−t/β)).
+    """
 
     initial_kg_s: float
     alpha: float
@@ -94,7 +97,7 @@ Outflow = WilsonFlow | SimilarityFlow
 
 
 def pipe_break(bore_mm: float, hole_mm: float | None, settings: OutflowSettings) -> Break:
-    """A hole of diameter d in a bore D, or for None a rupture, whose opening K is 1.
+    """Describe a hole of diameter d in a bore D, or for None a rupture, whose opening K is 1.
 
     The friction is Darcy's factor for fully rough flow (recalled)::
 
@@ -128,7 +131,8 @@ def wilson_flow(state: FluidState, broken: Break, length_m: float) -> WilsonFlow
 def similarity_flow(state: FluidState, broken: Break, friction_flux: float) -> SimilarityFlow:
     """The flow of any fluid, which may boil, from an endless pipe.
 
-    It starts at the first flux, and tends to the similarity solution whose constant is g::
+    It starts at the first flux, and tends to the similarity solution whose constant is g. It is
+    derived for this package, and is not from a publication::
 
         Q0 = 2·A·min(K·Gn, Gw)          τ = (2·D/f)·(2·A·g/Q0)³
     """

@@ -21,7 +21,10 @@ def _wood(description: str, default: float) -> Any:
 
 
 class Ignition(NamedTuple):
-    """Wood lights once ∫ (max(I − I0, 0)/C)^(1/m) dt reaches 1."""
+    """The constants of wood's ignition by heat, recalled from Lawson and Simms's tests.
+
+    Wood in a flux I lights once ∫ (max(I − I0, 0)/C)^(1/m) dt reaches 1.
+    """
 
     threshold_kw_m2: float
     exponent: float
@@ -107,7 +110,10 @@ class Exposure:
             return np.where(remaining <= 0, 1 / early, self.fireball_s + remaining / late)
 
     def dose(self, ray: NDArray[np.intp], at_m: FloatArray, start_s: Any = 0.0) -> FloatArray:
-        """∫ I^(4/3) dt for a person who runs to shelter, and sets off at ``start_s``."""
+        """Find the thermal dose, ∫ I^(4/3) dt, of a person who runs to shelter at ``start_s``.
+
+        A dose of 1000 (kW/m²)^(4/3)·s is dangerous (Hirst and Pointer 2002).
+        """
         speed_m_s = self.people.running_speed_m_s
         # The runner has reached this point when the fireball gives way to the jet.
         turn_m = at_m + np.clip((self.fireball_s - start_s) * speed_m_s, 0, self.run_m)

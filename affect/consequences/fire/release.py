@@ -1,4 +1,4 @@
-"""One break in one pipe, from its outflow to its footprints."""
+"""Computing the outflow, fires and footprints of one break in one pipe."""
 
 import math
 from dataclasses import dataclass

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, message_of, range_error, unknown
+from affect.common.errors import InputError, message_of, unknown
 from affect.common.notes import RowLog
 from affect.common.numbers import as_numbers
 from affect.common.results import LoggedResult, outline, with_status
@@ -278,7 +278,7 @@ class FireResult(LoggedResult):
             A line for each pipe, hole size and time, with ``flow_kg_s`` from both sides together,
             and ``mass_kg`` released so far.
         """
-        at_s = _TIMES_S if time_s is None else _from_zero(time_s, "time_s")
+        at_s = _TIMES_S if time_s is None else as_numbers("time_s", time_s, at_least=0).ravel()
         parts = (
             {"row": at, "hole": hole, "time_s": at_s}
             | {"flow_kg_s": one.outflow.flow_kg_s(at_s), "mass_kg": one.outflow.mass_kg(at_s)}
@@ -307,14 +307,14 @@ class FireResult(LoggedResult):
             The flux in kW/m² from the fireball, and from the jet fire in the day's wind: downwind,
             crosswind and upwind.
         """
-        given_m = None if distance_m is None else _from_zero(distance_m, "distance_m")
+        given_m = None if distance_m is None else as_numbers("distance_m", distance_m, at_least=0)
         air, jet = self.settings.air, self.settings.jet
 
         def parts() -> Iterator[dict[str, Any]]:
             for at, hole, one in self._each(row):
                 harm_m = max(one.furthest_m(scenario, "outdoors") for scenario in FIRES)
                 end_m = _BEYOND_HARM * max(harm_m, one.fireball.radius_m)
-                at_m = np.linspace(0, end_m, _FLUX_POINTS) if given_m is None else given_m
+                at_m = np.linspace(0, end_m, _FLUX_POINTS) if given_m is None else given_m.ravel()
                 flame = one.flames["day"]
                 yield {"row": at, "hole": hole, "distance_m": at_m} | {
                     "fireball_kw_m2": one.fireball.flux_kw_m2(at_m, air),
@@ -397,10 +397,3 @@ class FireResult(LoggedResult):
 def _check_name(noun: str, name: object, choices: Iterable[str], field: str) -> None:
     if name not in list(choices):
         raise unknown(noun, name, choices, field=field)
-
-
-def _from_zero(given: ArrayLike, field: str) -> FloatArray:
-    values = as_numbers(field, given).ravel()
-    if not (np.isfinite(values) & (values >= 0)).all():
-        raise range_error(f"{field} must be finite and 0 or more", field)
-    return values

@@ -24,15 +24,8 @@ class Period(NamedTuple):
 class FireSettings(Settings):
     """The constants of the fire model. Few are published: :meth:`parameters` gives each source.
 
-    Parameters
-    ----------
-    air, heat_of_combustion_mj_kg
-        The atmosphere, and the heat of each fuel.
-    outflow, fireball, jet
-        The pipeline and its holes, and the two kinds of fire.
-    houses, people
-        When a house catches fire; and the dangerous dose, the run to shelter, and the weather by
-        day and by night.
+    ``outflow`` describes the pipeline and its holes. ``people`` has the dangerous dose, the run to
+    shelter, and the weather by day and by night.
 
     Examples
     --------

@@ -2,9 +2,9 @@
 
 from affect.consequences.toxic.building import Building, Opening
 from affect.consequences.toxic.clouds import Cloud, CloudGrid
-from affect.consequences.toxic.dose import toxic_dose
 from affect.consequences.toxic.escape import escape_dose
 from affect.consequences.toxic.escape_result import EscapeResult
+from affect.consequences.toxic.exposure import toxic_dose
 from affect.consequences.toxic.files import building_to_toml, gas_to_toml, load_building, load_gas
 from affect.consequences.toxic.gas import CO2, ToxicGas
 from affect.consequences.toxic.plans import Run, Shelter, Wait, parse_plans, standard_plans

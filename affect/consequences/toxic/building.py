@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from affect.common.errors import conflict_error, missing_error, range_error
+from affect.common.checks import check_range
+from affect.common.errors import conflict_error, missing_error
 from affect.settings import Settings, parameter, thesis
 
 ZERO_CELSIUS_K = 273.15
@@ -17,14 +18,7 @@ _TABLE_9_2 = thesis("Table 9.2")
 class Opening(Settings):
     """A rectangular window, door or crack in a wall.
 
-    Parameters
-    ----------
-    pressure_coefficient
-        Cp of its wall: 0.7 facing the wind, and -0.2 in the lee.
-    sill_m, width_m, height_m
-        Its lower edge above the ground, its width, and its height from that edge.
-    discharge_coefficient
-        Cd, by default 0.61.
+    Cp is the wall's wind pressure coefficient, and Cd the opening's discharge coefficient.
     """
 
     pressure_coefficient: float = parameter(
@@ -52,16 +46,8 @@ _REFERENCE_WINDOWS = _reference_windows(0.02125)
 class Building(Settings):
     """A building as one well-mixed room, wholly inside the cloud.
 
-    The defaults are the reference building of the Lyons thesis, Table 9.2.
-
-    Parameters
-    ----------
-    length_m, width_m, height_m
-        The room, by default 10 × 10 × 5 m.
-    temperature_k
-        Indoors at the start, by default 293 K.
-    openings
-        One or more of :class:`Opening`. By default two small windows to windward, two in the lee.
+    The defaults are the reference building of the Lyons thesis, Table 9.2, which has two small
+    windows to windward and two in the lee. ``openings`` is one or more of :class:`Opening`.
     """
 
     length_m: float = parameter("Length", 10.0, _TABLE_9_2, above=0)
@@ -107,16 +93,7 @@ class Building(Settings):
     def with_windows(cls, area_m2: float) -> "Building":
         """Make the reference building with windows of another size (Lyons thesis, Table 9.5).
 
-        Parameters
-        ----------
-        area_m2
-            The area of each of its four square windows. The reference building has 0.02125 m².
-
-        Returns
-        -------
-        Building
-            The 10 × 10 × 5 m building with those windows.
+        ``area_m2`` is the area of each of its four square windows, which is usually 0.02125 m².
         """
-        if not area_m2 > 0:
-            raise range_error(f"a window's area must be above 0 m², not {area_m2:g}", "area_m2")
+        check_range("a window's area in m²", area_m2, above=0, field="area_m2")
         return cls(openings=_reference_windows(area_m2))

@@ -197,15 +197,7 @@ class CloudGrid(Tabular):
     def lattice_m(self, x_count: int = 28, y_count: int = 13) -> tuple[FloatArray, FloatArray]:
         """Choose evenly spaced points inside the grid, as starting points for a map.
 
-        Parameters
-        ----------
-        x_count, y_count
-            The numbers of points along the wind and across it.
-
-        Returns
-        -------
-        x_m, y_m : numpy.ndarray
-            Their coordinates, each of shape (y_count, x_count).
+        It returns their x and their y, each of shape (y_count, x_count).
         """
         axes = ((self.x_m, x_count), (self.y_m, y_count))
         x_m, y_m = np.meshgrid(*(np.linspace(a[0], a[-1], 2 * n + 1)[1::2] for a, n in axes))
@@ -239,7 +231,7 @@ def _ranges(columns: dict[str, FloatArray]) -> str:
 
 
 def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tuple[Note, ...]]:
-    """Flat columns of possible values, with notes on what was clipped or looks wrong."""
+    """Check and flatten a cloud's columns, with notes on what was clipped or looks wrong."""
     rows = flat_columns(**{name: v for name, v in given.items() if v is not None})
     if "temperature_c" in rows:
         celsius = rows["temperature_c"]
@@ -266,7 +258,7 @@ def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tup
 
 
 def flat_columns(**given: ArrayLike) -> dict[str, FloatArray]:
-    """Finite numbers, broadcast together and flattened."""
+    """Broadcast arguments together and flatten them, refusing any that are not finite numbers."""
     rows = {name: values.flatten() for name, values in broadcast_numbers(**given).items()}
     for name, values in rows.items():
         if not values.size:
@@ -306,7 +298,7 @@ def _check_times(time_s: FloatArray, rows: np.ndarray, where: str, advice: str) 
 
 
 def _as_grid(coordinates: dict[str, FloatArray]) -> tuple[dict[str, FloatArray], np.ndarray]:
-    """The axes, and the order of rows that fills them with the last varying fastest."""
+    """Find a grid's axes, and the order of rows that fills it with the last axis fastest."""
     axes = {name: np.unique(values) for name, values in coordinates.items()}
     for name, axis in axes.items():
         if axis.size < 2:

@@ -174,6 +174,7 @@ def escape_dose(
 def _points_m(
     grid: CloudGrid, x_m: ArrayLike | None, y_m: ArrayLike, starts: Table | None
 ) -> Iterable[FloatArray]:
+    """Choose the x and y of the starting points, from the arguments or else from the grid."""
     if starts is not None:
         if not (isinstance(starts, Table) and "x_m" in starts and "y_m" in starts):
             raise InputError("starts come from read_starts: or give x_m and y_m", field="starts")
@@ -194,7 +195,7 @@ def _points_m(
 
 
 def _admit(grid: CloudGrid, x: FloatArray, y: FloatArray, log: RowLog) -> np.ndarray:
-    """The starting points that are on the grid. The others are refused."""
+    """Refuse the starting points that are off the grid, and return the positions of the rest."""
     (left, right), (bottom, top) = grid.x_m[[0, -1]], grid.y_m[[0, -1]]
     outside = (x < left) | (x > right) | (y < bottom) | (y > top)
 

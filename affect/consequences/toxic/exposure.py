@@ -1,5 +1,7 @@
 """What people breathe over time, and the dose that it adds up to."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,11 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
+from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 
 from affect.common.arrays import BoolArray, FloatArray
+from affect.common.errors import InputError
 from affect.common.notes import Note
-from affect.consequences.toxic.gas import ToxicGas
+from affect.common.numbers import as_numbers
+from affect.consequences.toxic.clouds import Cloud
+from affect.consequences.toxic.files import GasLike, get_gas
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, ToxicGas
 
 NODES = np.linspace(0, 1, 4)
 """Where in each piece the concentration is held, as fractions of its duration."""
@@ -36,7 +43,7 @@ _FINE = np.linspace(0, 1, 513)
 
 
 def _basis(fractions: FloatArray) -> FloatArray:
-    """Weights, on a new last axis, that take a piece's four values to its value at a fraction."""
+    """Find the weights that interpolate a piece's four values at fractions of its duration."""
     return polynomial.polyvander(fractions, 3) @ _TO_COEFFICIENTS
 
 
@@ -46,7 +53,7 @@ def node_times(edges_s: FloatArray) -> FloatArray:
 
 
 class Outcome(NamedTuple):
-    """One value for each person. A time is NaN if the event never comes."""
+    """Each person's dose, peak and times to each event. A time is NaN if the event never comes."""
 
     dose: FloatArray
     time_to_slot_s: FloatArray
@@ -69,17 +76,18 @@ class Exposure:
     gas: ToxicGas
 
     @classmethod
-    def on_edges(cls, edges_s: FloatArray, ppm: FloatArray, gas: ToxicGas) -> "Exposure":
+    def on_edges(cls, edges_s: FloatArray, ppm: FloatArray, gas: ToxicGas) -> Exposure:
+        """Make an exposure from the times between pieces, and each piece's four values."""
         edges_s = np.broadcast_to(edges_s, (len(ppm), edges_s.shape[-1]))
         return cls(edges_s[:, :-1], np.diff(edges_s), ppm, gas)
 
     @classmethod
-    def linear(cls, time_s: FloatArray, ppm: FloatArray, gas: ToxicGas) -> "Exposure":
-        """From values, by person and time, that are linear in between."""
+    def linear(cls, time_s: FloatArray, ppm: FloatArray, gas: ToxicGas) -> Exposure:
+        """Make an exposure from concentrations, by person and time, that are linear in between."""
         return cls.on_edges(time_s, ppm[:, :-1, None] + np.diff(ppm)[..., None] * NODES, gas)
 
     @classmethod
-    def joined(cls, parts: Sequence["Exposure"]) -> "Exposure":
+    def joined(cls, parts: Sequence[Exposure]) -> Exposure:
         """Join exposures of the same people, in order of time, into one."""
         return cls(
             np.hstack([part.start_s for part in parts]),
@@ -88,8 +96,8 @@ class Exposure:
             parts[0].gas,
         )
 
-    def between(self, start_s: FloatArray, end_s: FloatArray) -> "Exposure":
-        """The part that falls between each person's two times."""
+    def between(self, start_s: FloatArray, end_s: FloatArray) -> Exposure:
+        """Keep the part of each person's exposure that falls between their start and end times."""
         first = np.clip(self.start_s, start_s[:, None], end_s[:, None])
         duration = np.clip(self.start_s + self.duration_s, start_s[:, None], end_s[:, None]) - first
         cut = (duration > 0) & (duration < self.duration_s)
@@ -101,7 +109,7 @@ class Exposure:
 
     @cached_property
     def cumulative_dose(self) -> FloatArray:
-        """The dose at the start of each piece, and at the end of the last."""
+        """The dose ∫ cⁿ dt at the start of each piece and the end of the last (thesis 9.2)."""
         ppm = np.maximum(self.ppm @ _basis((_GAUSS_POINTS + 1) / 2).T, 0)
         doses = ppm**self.gas.exponent @ (_GAUSS_WEIGHTS / 2) * self.duration_s / 60
         return np.cumulative_sum(doses, axis=1, include_initial=True)
@@ -121,7 +129,7 @@ class Exposure:
         return np.where(self.duration_s > 0, highest, -1)
 
     def _finely(self, piece: np.ndarray) -> tuple[FloatArray, FloatArray]:
-        """Times and concentrations, closely spaced, through one piece for each person."""
+        """Sample one chosen piece for each person closely, and return times and concentrations."""
         index = np.arange(len(piece)), piece
         times = self.start_s[index][:, None] + self.duration_s[index][:, None] * _FINE
         return times, np.maximum(self.ppm[index] @ _basis(_FINE).T, 0)
@@ -154,3 +162,37 @@ def _first_crossing(times: FloatArray, values: FloatArray, level: float) -> Floa
 def still_rising(dose: FloatArray, final_ppm: FloatArray, gas: ToxicGas) -> BoolArray:
     """Whether the cloud is present at the end, and another hour of it would add 1% to the dose."""
     return (final_ppm > gas.trace_ppm) & (60 * final_ppm**gas.exponent > 0.01 * dose)
+
+
+def toxic_dose(*, time_s: ArrayLike, co2_percent: ArrayLike, gas: GasLike = CO2) -> float:
+    """Find the toxic dose from a record of concentration against time (Lyons thesis, 9.2).
+
+    The dose is ∫ cⁿ dt, with c in ppm and t in minutes. For CO2, n is 8.
+
+    Parameters
+    ----------
+    time_s
+        Two or more rising times.
+    co2_percent
+        The concentration by volume at each time, whatever the gas. It is linear in between.
+    gas
+        A :class:`ToxicGas` or a TOML path. By default CO2.
+
+    Returns
+    -------
+    float
+        The dose in ppmⁿ·min. :meth:`ToxicGas.lethality` turns it into the fraction who die.
+
+    Examples
+    --------
+    >>> dose = toxic_dose(time_s=[0, 600], co2_percent=10)
+    >>> print(f"{dose:.3g} {CO2.lethality(dose):.2f}")
+    1e+41 0.37
+    """
+    if max(as_numbers("time_s", time_s).ndim, as_numbers("co2_percent", co2_percent).ndim) > 1:
+        raise InputError(
+            "toxic_dose takes one record: give time_s and co2_percent as flat lists", field="time_s"
+        )
+    ((_, times, air),) = Cloud(time_s=time_s, co2_percent=co2_percent, temperature_c=0).records()
+    ppm = np.atleast_2d(air.co2_percent * PPM_PER_PERCENT)
+    return float(Exposure.linear(times, ppm, get_gas(gas)).cumulative_dose[0, -1])

@@ -2,70 +2,43 @@
 
 from os import PathLike
 
-from affect.common.errors import InputError
 from affect.consequences.toxic.building import Building
 from affect.consequences.toxic.gas import ToxicGas
-from affect.settings import from_table, read_toml, to_toml
+from affect.settings import TomlFormat
 from affect.settings.writing import toml_value
 
 BuildingLike = Building | str | PathLike[str] | None
 GasLike = ToxicGas | str | PathLike[str]
 
-_BUILDING_FORMAT, _GAS_FORMAT = "affect-building", "affect-gas"
-_VERSION = 1
+_BUILDING_FORMAT = TomlFormat(Building, "affect-building", default=Building())
+_GAS_FORMAT = TomlFormat(ToxicGas, "affect-gas")
 
 
 def get_building(building: BuildingLike) -> Building:
-    """A building, the one in a TOML file, or for None the thesis's."""
-    if isinstance(building, str | PathLike):
-        return load_building(building)
-    if not isinstance(building, Building | None):
-        raise InputError(
-            f"a building is an affect.Building or a TOML path, not {building!r}", field="building"
-        )
-    return building or Building()
+    """Return the building given, or the one in a TOML file, or for None the thesis's."""
+    return _BUILDING_FORMAT.get(building, "building")
 
 
 def get_gas(gas: GasLike) -> ToxicGas:
-    """A gas, or the one in a TOML file."""
-    if isinstance(gas, str | PathLike):
-        return load_gas(gas)
-    if not isinstance(gas, ToxicGas):
-        raise InputError(f"a gas is an affect.ToxicGas or a TOML path, not {gas!r}", field="gas")
-    return gas
+    """Return the gas given, or the one in a TOML file."""
+    return _GAS_FORMAT.get(gas, "gas")
 
 
 def load_building(path: str | PathLike[str]) -> Building:
-    """Read a building from a TOML file.
+    """Read a building from a TOML file like that of :func:`building_to_toml`.
 
-    Parameters
-    ----------
-    path
-        A file like that of :func:`building_to_toml`.
-
-    Returns
-    -------
-    Building
-        The file's values, with those of the thesis's reference building for the rest.
+    Whatever the file leaves out is as in the thesis's reference building.
     """
-    table = read_toml(path, file_format=_BUILDING_FORMAT, version=_VERSION)
-    return from_table(Building, table, place=str(path))
+    return _BUILDING_FORMAT.load(path)
 
 
 def building_to_toml(building: Building) -> str:
-    """Write out a building as TOML, to edit and then read with :func:`load_building`.
+    """Write a building as the text of a TOML file, with each parameter's meaning in a comment.
 
-    Parameters
-    ----------
-    building
-        A :class:`Building`.
-
-    Returns
-    -------
-    str
-        The text of the file, with each parameter's meaning in a comment.
+    Edit it, and read it back with :func:`load_building`.
     """
-    text = to_toml(building, file_format=_BUILDING_FORMAT, version=_VERSION)
+    building = get_building(building)
+    text = _BUILDING_FORMAT.text(building)
     # The openings come last, on one long line. A table for each is easier to edit.
     lines = [text.partition("\nopenings = ")[0]]
     for opening in building.openings:
@@ -77,34 +50,16 @@ def building_to_toml(building: Building) -> str:
 
 
 def load_gas(path: str | PathLike[str]) -> ToxicGas:
-    """Read a toxic gas from a TOML file.
+    """Read a toxic gas from a TOML file like that of :func:`gas_to_toml`.
 
-    Parameters
-    ----------
-    path
-        A file like that of :func:`gas_to_toml`. It must give its own toxic constants: none are
-        taken from CO2.
-
-    Returns
-    -------
-    ToxicGas
-        The gas.
+    The file must give its own toxic constants: none are taken from CO2.
     """
-    table = read_toml(path, file_format=_GAS_FORMAT, version=_VERSION)
-    return from_table(ToxicGas, table, place=str(path))
+    return _GAS_FORMAT.load(path)
 
 
 def gas_to_toml(gas: ToxicGas) -> str:
-    """Write out a toxic gas as TOML, to edit and then read with :func:`load_gas`.
+    """Write a toxic gas as the text of a TOML file, with each parameter's meaning and source.
 
-    Parameters
-    ----------
-    gas
-        A :class:`ToxicGas`, such as :data:`CO2`.
-
-    Returns
-    -------
-    str
-        The text of the file, with each parameter's meaning and source in a comment.
+    Edit it, and read it back with :func:`load_gas`.
     """
-    return to_toml(gas, file_format=_GAS_FORMAT, version=_VERSION)
+    return _GAS_FORMAT.text(get_gas(gas))

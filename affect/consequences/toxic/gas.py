@@ -23,22 +23,9 @@ class ToxicGas(Settings):
 
     Dose is ∫ cⁿ dt, with c in ppm by volume and t in minutes (Lyons thesis, 9.2).
 
-    The probit line runs through SLOT and SLOD. For CO2 the thesis prints it rounded, as
-    0.82·ln(dose) − 72.41, which would give 63% at SLOD.
-
-    Parameters
-    ----------
-    name, molar_mass_g_mol
-        The gas's name in results, and its molar mass, which sets the density of its cloud.
-    exponent
-        The power n of the concentration in the dose.
-    slot, slod
-        The specified level of toxicity (SLOT) and the significant likelihood of death (SLOD), as
-        doses in ppmⁿ·min. SLOD kills half of those exposed.
-    slot_lethality
-        The fraction that SLOT kills, by default 0.03.
-    background_ppm
-        The concentration indoors at the start.
+    The probit line runs through the specified level of toxicity (SLOT) and the significant
+    likelihood of death (SLOD). For CO2 the thesis prints it rounded, as 0.82·ln(dose) − 72.41,
+    which would give 63% at SLOD. The molar mass sets the density of the cloud.
 
     Examples
     --------
@@ -86,17 +73,10 @@ class ToxicGas(Settings):
         return 5 - self.probit_slope * math.log(self.slod)
 
     def lethality(self, dose: ArrayLike) -> FloatArray:
-        """Find the fraction of an average population that a dose kills.
+        """Find the fraction of an average population that a dose in ppmⁿ·min kills.
 
-        Parameters
-        ----------
-        dose
-            In ppmⁿ·min, 0 or more.
-
-        Returns
-        -------
-        numpy.ndarray
-            Φ(b·ln(dose / SLOD)), where Φ is the standard normal CDF and b is ``probit_slope``.
+        It is Φ(b·ln(dose / SLOD)), where Φ is the standard normal CDF and b is ``probit_slope``
+        (Lyons thesis, 9.2).
         """
         dose = as_numbers("dose", dose)
         if (dose < 0).any():

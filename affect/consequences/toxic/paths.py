@@ -12,8 +12,8 @@ from affect.consequences.toxic.building import ZERO_CELSIUS_K, Building
 from affect.consequences.toxic.clouds import Air, CloudGrid
 from affect.consequences.toxic.exposure import Exposure, Outcome, node_times, still_rising
 from affect.consequences.toxic.gas import PPM_PER_PERCENT, ToxicGas
-from affect.consequences.toxic.indoors import indoor_air
 from affect.consequences.toxic.plans import Plan, Run, Shelter, Wait
+from affect.consequences.toxic.ventilation import indoor_air
 
 
 class Journey(NamedTuple):
@@ -22,7 +22,7 @@ class Journey(NamedTuple):
     outcome: Outcome
     left_grid_s: FloatArray
     edge_dose: FloatArray
-    """From standing, to the end of the record, where the grid cut the path short; or else 0."""
+    """The dose from standing where the grid cut the path short until the record ends, or else 0."""
     rising_at_end: BoolArray
     cloud_to_come: BoolArray
     left_in_cloud: BoolArray
@@ -39,7 +39,7 @@ class Scene:
     wind_m_s: float | None
 
     def follow(self, plan: Plan, start_m: FloatArray) -> Journey:
-        """Everyone follows the plan until the record ends or they leave the grid."""
+        """Follow a plan from each start, until the record ends or the person leaves the grid."""
         now_s, last_s = self.grid.time_s[[0, -1]]
         position_m, left_s = start_m, np.full(len(start_m), np.inf)
         parts, final_ppm = [], np.zeros(len(start_m))
@@ -65,6 +65,7 @@ class Scene:
     def _journey(
         self, exposure: Exposure, end_m: FloatArray, left_s: FloatArray, indoor_ppm: FloatArray
     ) -> Journey:
+        """Sum up an exposure, and test whether the grid or the record has cut it short."""
         gas, time_s = self.gas, self.grid.time_s
         left, end_s = np.isfinite(left_s), np.minimum(left_s, time_s[-1])
         then_ppm = self._ppm(np.column_stack([end_m, end_s]))
@@ -101,7 +102,7 @@ class Scene:
     def _outdoors(
         self, position_m: FloatArray, velocity: FloatArray, start_s: float, end_s: FloatArray
     ) -> Exposure:
-        """A straight leg, cut wherever it meets a grid line or one of the grid's times."""
+        """Find the exposure on a straight leg, cut at each of the grid's lines and times."""
         grid = self.grid
         cuts = [np.full((len(end_s), 1), start_s), np.tile(grid.time_s, (len(end_s), 1))]
         for lines, origin, speed in zip((grid.x_m, grid.y_m), position_m.T, velocity, strict=True):
@@ -120,7 +121,7 @@ class Scene:
         return Exposure.on_edges(edges_s, ppm, self.gas)
 
     def _indoors(self, position_m: FloatArray, building: Building) -> Exposure:
-        """Buildings at these places, over the whole record."""
+        """Find the exposure inside a building at each place, over the whole record."""
         assert self.wind_m_s is not None
         values = self.grid.values
         mean = self._at(values["co2_percent"], position_m)
@@ -138,7 +139,7 @@ class Scene:
         return np.divide(ahead_m, velocity, out=never, where=velocity != 0).min(axis=1)
 
     def _at(self, values: FloatArray, position_m: FloatArray) -> FloatArray:
-        """A gridded quantity at fixed places, by place and time."""
+        """Interpolate a gridded quantity at fixed places, and return it by place and time."""
         return RegularGridInterpolator((self.grid.x_m, self.grid.y_m), values)(position_m)
 
     @cached_property

@@ -17,20 +17,14 @@ from affect.settings import Settings, parameter, thesis
 RUNNING_SPEED_M_S = 2.5
 BEARINGS_DEG = (0.0, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0)
 
-_UNTIL = "; none means to the end"
+_DURATION = "How long it lasts; None means to the end of the cloud's record"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Wait(Settings):
-    """A step of an escape plan: stand still outdoors.
+    """A step of an escape plan: stand still outdoors."""
 
-    Parameters
-    ----------
-    duration_s
-        How long to wait. By default, to the end of the cloud's record.
-    """
-
-    duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
+    duration_s: float | None = parameter(_DURATION, None, at_least=0)
 
     def __str__(self) -> str:
         return "stay" if self.duration_s is None else f"wait {self.duration_s:g} s"
@@ -38,19 +32,13 @@ class Wait(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Run(Settings):
-    """A step of an escape plan: move in a straight line.
+    """A step of an escape plan: move in a straight line."""
 
-    Parameters
-    ----------
-    bearing_deg
-        0 is downwind (+x), 90 is along +y and 180 is upwind.
-    speed_m_s, duration_s
-        By default 2.5 m/s, to the end of the record.
-    """
-
-    bearing_deg: float = parameter("Angle from +x towards +y", at_least=-360, at_most=360)
+    bearing_deg: float = parameter(
+        "0 is downwind (+x), 90 is along +y and 180 is upwind", at_least=-360, at_most=360
+    )
     speed_m_s: float = parameter("Speed", RUNNING_SPEED_M_S, thesis("10.2"), above=0, at_most=100)
-    duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
+    duration_s: float | None = parameter(_DURATION, None, at_least=0)
 
     @property
     def velocity_m_s(self) -> tuple[float, float]:
@@ -71,17 +59,12 @@ class Shelter(Settings):
     """A step of an escape plan: enter a building on the spot.
 
     The building has been taking in gas since the cloud reached it, so its air may not be clean.
-
-    Parameters
-    ----------
-    duration_s
-        By default, to the end of the record.
-    building
-        By default, the one given to :func:`escape_dose`.
     """
 
-    duration_s: float | None = parameter(f"How long{_UNTIL}", None, at_least=0)
-    building: Building | None = parameter("Its own building; none means the common one", None)
+    duration_s: float | None = parameter(_DURATION, None, at_least=0)
+    building: Building | None = parameter(
+        "The building; None means the one given to escape_dose", None
+    )
 
     def __str__(self) -> str:
         return "shelter" if self.duration_s is None else f"shelter {self.duration_s:g} s"
@@ -106,7 +89,7 @@ _EXAMPLE = "Write steps like 'wait 30 s, run 90 for 100 m at 2 m/s, shelter 20 m
 
 
 def as_plan(plan: PlanLike, speed_m_s: float = RUNNING_SPEED_M_S) -> Plan:
-    """A plan's steps. In text, runs are at ``speed_m_s`` unless they give their own.
+    """Turn text or steps into a plan. A run in text that gives no speed has ``speed_m_s``.
 
     >>> describe(as_plan("wait 1 min, run crosswind for 100 m, shelter"))
     'wait 60 s, run 90 for 40 s, shelter'
@@ -130,6 +113,7 @@ def as_plan(plan: PlanLike, speed_m_s: float = RUNNING_SPEED_M_S) -> Plan:
 
 
 def describe(plan: Plan) -> str:
+    """Write a plan as text, in the form that :func:`as_plan` reads."""
     return ", ".join(map(str, plan))
 
 
@@ -234,7 +218,7 @@ def parse_plans(
 
 
 def named_plans(plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan]:
-    """One plan or several, by name. A plan that has no name takes its description."""
+    """Turn one plan or several into plans by name. One with no name takes its description."""
     if isinstance(plans, Mapping):
         named = {str(name): as_plan(plan) for name, plan in plans.items()}
     elif isinstance(plans, str) or not isinstance(plans, Sequence):

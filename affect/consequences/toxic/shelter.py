@@ -21,9 +21,13 @@ from affect.consequences.toxic.exposure import (
 )
 from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
 from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, ToxicGas
-from affect.consequences.toxic.indoors import indoor_air
 from affect.consequences.toxic.shelter_result import ShelterHistory, ShelterResult
-from affect.consequences.toxic.ventilation import NO_CROSS_FLOW, lacks_cross_flow, one_wind_speed
+from affect.consequences.toxic.ventilation import (
+    NO_CROSS_FLOW,
+    indoor_air,
+    lacks_cross_flow,
+    one_wind_speed,
+)
 
 _VALUES_PER_JOB = 200_000
 
@@ -111,7 +115,7 @@ def shelter_dose(
 def _cut_short(
     histories: Sequence[ShelterHistory], dose: FloatArray, gas: ToxicGas
 ) -> tuple[BoolArray, BoolArray]:
-    """Where the dose is still rising at the end, and where the cloud has yet to arrive."""
+    """Find the distances where the dose is still rising at the end, and those not yet reached."""
     outdoors = [history.outdoor.co2_equivalent_percent * PPM_PER_PERCENT for history in histories]
     outdoor_ppm, highest_ppm = np.transpose([(ppm[-1], ppm.max()) for ppm in outdoors])
     indoor_percent = np.array([history.indoor.co2_equivalent_percent[-1] for history in histories])
@@ -126,7 +130,7 @@ def _begins_in_cloud(history: ShelterHistory) -> bool:
 
 
 def _batches(cloud: Cloud) -> Iterator[tuple[list[float], FloatArray, Air]]:
-    """Neighbouring distances that share their times, which can be solved together."""
+    """Group neighbouring distances that share their times, so that they are solved together."""
     for _, alike in groupby(cloud.records(), key=lambda record: record[1].tobytes()):
         distances, times, air = zip(*alike, strict=True)
         size = max(1, min(256, _VALUES_PER_JOB // times[0].size))
@@ -143,7 +147,7 @@ def _solve(
     wind_m_s: float,
     gas: ToxicGas,
 ) -> tuple[list[ShelterHistory], Outcome, FloatArray]:
-    """The histories, the outcome indoors and the dose outdoors."""
+    """Solve a batch of distances for their histories, indoor outcomes and outdoor doses."""
     indoors = indoor_air(time_s, outside, building, wind_m_s, gas)
     exposure, edges_s = indoors.exposure(), indoors.time_s[::3]
     histories = [
