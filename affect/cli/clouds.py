@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-import typer
 
-from affect.cli.groups import OptionGroup
+from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import Example, File, Reading, choose_source
 from affect.common.errors import missing_error
 from affect.common.rows import Rows, as_rows
@@ -18,7 +18,7 @@ from affect.consequences.toxic import CO2
 from affect.consequences.toxic.files import get_building, get_gas
 from affect.examples.catalogue import EXAMPLES, example_notes
 
-_PANEL = "Wind, building and gas"
+_option = partial(option, "Wind, building and gas")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,29 +50,22 @@ class Surroundings(OptionGroup):
     """``--wind``, ``--building`` and ``--gas``."""
 
     wind: Annotated[
-        str | None,
-        typer.Option(
-            metavar="M/S",
-            help="The wind speed that the cloud was modelled in: 5 or 10mph.",
-            rich_help_panel=_PANEL,
-        ),
+        str | None, _option("M/S", "The wind speed that the cloud was modelled in: 5 or 10mph.")
     ] = None
     building: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="A TOML file, in place of the thesis's building. "
+        _option(
+            "FILE",
+            "A TOML file, in place of the thesis's building. "
             "For one to edit: affect examples thesis-building",
-            rich_help_panel=_PANEL,
         ),
     ] = None
     gas: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="A TOML file of toxic constants, in place of those of CO2. "
+        _option(
+            "FILE",
+            "A TOML file of toxic constants, in place of those of CO2. "
             "For one to edit: affect examples co2-gas",
-            rich_help_panel=_PANEL,
         ),
     ] = None
 

@@ -388,7 +388,7 @@ class FireResult(LoggedResult):
         return ColumnTable(columns)
 
     def __repr__(self) -> str:
-        shown = ["fluid", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m"]
+        shown = ["fuel", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m"]
         shown += ["fireball_dangerous_dose_m", "fireball_house_ignition_m", "status"]
         lines = listing({name: getattr(self, name) for name in shown})
         return outline(f"FireResult for a rupture: {self.basis}", lines, self.log)

@@ -128,3 +128,8 @@ def test_mistakes_name_their_field(call, field):
     with pytest.raises(affect.InputError) as caught:
         call(fire)
     assert caught.value.field == field
+
+
+def test_a_result_can_be_printed():
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=70, grade="X60")
+    assert "not MISHAP" in repr(affect.pipeline_fire(pipe, fluid="natural gas"))

@@ -63,7 +63,7 @@ def test_another_gas_inherits_nothing_from_co2(saved):
 def test_a_path_serves_as_a_building_and_other_things_do_not(saved):
     halved = air_changes_per_hour(5, building=saved("length_m = 20"))
     assert halved == pytest.approx(air_changes_per_hour(5) / 2)
-    with pytest.raises(InputError, match="building must be an affect.Building"):
+    with pytest.raises(InputError, match="Building or a TOML path"):
         air_changes_per_hour(5, building={"length_m": 20})
-    with pytest.raises(InputError, match="a gas is"):
+    with pytest.raises(InputError, match="ToxicGas or a TOML path"):
         air_changes_per_hour(5, gas=None)
