@@ -27,21 +27,12 @@ class DentForce(Settings):
 
     The relation is in the Lyons thesis, 2.6.2 and 5.5. The exponent and the pressure factor are
     from Goodfellow and others, IPC2018-78767.
-
-    Parameters
-    ----------
-    coefficient, exponent
-        The leading coefficient, and the power of the dent depth.
-    tooth_length_mm
-        The length of the excavator's tooth.
-    pressure_factor
-        How much internal pressure stiffens the pipe.
     """
 
     coefficient: float = parameter("Leading coefficient", 0.49, _THESIS, above=0)
     exponent: float = parameter("Power of dent depth", 0.42, _SLIDES, above=0)
     tooth_length_mm: float = parameter("Length of the excavator tooth", 80.0, _THESIS, above=0)
-    pressure_factor: float = parameter("Stiffening by pressure", 0.7, _SLIDES, at_least=0)
+    pressure_factor: float = parameter("Stiffening by internal pressure", 0.7, _SLIDES, at_least=0)
 
     def unit_force_kn(
         self,

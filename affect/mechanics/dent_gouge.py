@@ -47,21 +47,8 @@ class DentGouge(Settings):
 
     Y1 and Y2 are the compliance functions of an edge crack, which are polynomials in d/t. Lengths
     are in mm, stresses in MPa, and the 2/3-size Charpy energy Cv in J. The model was calibrated on
-    walls of 6.6 to 16.4 mm, diameters of 323.9 to 1066.8 mm, and 15 to 70.5 J.
-
-    Parameters
-    ----------
-    k1, k2
-        The intercept and slope of the Charpy correlation. The defaults were refitted to predict
-        dent depth; the original fit has 1.9 and 0.57.
-    flow_multiple
-        Flow stress over yield strength.
-    youngs_modulus_mpa, charpy_area_mm2
-        Young's modulus E, and the fracture area A of a 2/3-size Charpy specimen.
-    unit_factor
-        The factor that converts the imperial fit to these units.
-    membrane, bending
-        How much a dent lowers the membrane stress, and raises the bending stress.
+    walls of 6.6 to 16.4 mm, diameters of 323.9 to 1066.8 mm, and 15 to 70.5 J. The default k1 and
+    k2 were refitted to predict dent depth; the original fit has 1.9 and 0.57.
     """
 
     k1: float = parameter("Intercept of the Charpy correlation", 2.049, _REFITTED)

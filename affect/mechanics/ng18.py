@@ -27,15 +27,8 @@ class FlowStress(Settings):
     """The rule for flow stress in the NG-18 equations: the stress at which steel collapses.
 
     σF = yield_multiple·σY + tensile_multiple·σU + offset_mpa. The default is 1.15·σY (Lyons thesis,
-    equation 2.4).
-
-    Parameters
-    ----------
-    yield_multiple, tensile_multiple
-        The multiples of the yield strength σY and the tensile strength σU. The terms add, so lower
-        the first if you give the second.
-    offset_mpa
-        A constant to add, such as the 68.95 MPa of σY + 68.95.
+    equation 2.4). The terms add, so lower the multiple of the yield strength σY if you give one of
+    the tensile strength σU.
 
     Examples
     --------
@@ -69,15 +62,8 @@ class Folias(Settings):
 
     M = sqrt(1 + quadratic·z² + quartic·z⁴), where z = L / sqrt(R·t) for a defect of full length L
     in a pipe of outside radius R and wall t. The default is sqrt(1 + 0.26·z²) (Lyons thesis,
-    equation 2.35). M must not fall as z grows.
-
-    Parameters
-    ----------
-    quadratic, quartic
-        The coefficients of z² and z⁴.
-    switch_z, beyond
-        An optional second branch: past ``switch_z``, M = a + b·z + c·z², where ``beyond`` holds
-        a, b and c.
+    equation 2.35). Past ``switch_z``, if that is given, M = a + b·z + c·z² instead. M must not fall
+    as z grows.
 
     Examples
     --------

@@ -15,13 +15,12 @@ from affect.common.errors import (
 )
 from affect.models.model import Model
 from affect.models.named import ALIASES, GROUPS, MODELS
-from affect.settings import from_table, to_toml
+from affect.settings import TomlFormat, from_table
 from affect.settings.reading import is_toml_path, parse_toml, without_format
 
 ModelLike = Model | str | PathLike[str]
 
-_FORMAT = "affect-model"
-_VERSION = 1
+_FORMAT = TomlFormat(Model, "affect-model")
 # PIPIN is built on this package, so it is known here only by these names.
 _PIPIN_FORMAT, _PIPIN_NAMES = "affect-pipin", ("mcpipin", "pipinv3")
 
@@ -115,7 +114,7 @@ def load_model(path: str | PathLike[str]) -> Model:
     table = parse_toml(path)
     if table.get("format") == _PIPIN_FORMAT or str(table.get("base")).casefold() in _PIPIN_NAMES:
         raise _pipin_refusal(path)
-    table = without_format(table, path, file_format=_FORMAT, version=_VERSION)
+    table = without_format(table, path, file_format=_FORMAT.name, version=_FORMAT.version)
     base = None
     if "base" in table:
         base_name = table.pop("base")
@@ -149,7 +148,7 @@ def model_to_toml(model: ModelLike) -> str:
     base = model.name if model.name in MODELS else model.grows_from
     header = {"base": base} if base in MODELS else {}
     header |= {"name": model.name, "description": model.description}
-    return to_toml(model, file_format=_FORMAT, version=_VERSION, header=header)
+    return _FORMAT.text(model, header)
 
 
 def _pipin_refusal(name: object) -> InputError:

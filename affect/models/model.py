@@ -31,13 +31,6 @@ class CoverTable(Settings):
 
     The factor is interpolated linearly between the depths. Outside them the nearest factor is used.
     A pipe's own ``cover_factor`` takes precedence over the table.
-
-    Parameters
-    ----------
-    cover_mm
-        Two or more depths of cover, increasing.
-    factor
-        The factor at each depth, above 0.
     """
 
     cover_mm: tuple[float, ...] = parameter("Depths of cover, increasing", at_least=0)
@@ -63,20 +56,11 @@ class SuburbanDamage(Settings):
     """The damage on suburban and town land, for a model that was fitted to it separately.
 
     For pipes off rural land, these values replace the :class:`Model` fields of the same names.
-
-    Parameters
-    ----------
-    gouge_depth_mm
-        The distribution of the depth of plain gouges.
-    gouge_share
-        The share of incidents that leave a gouge and no dent, from 0 to 1.
-    incident_rate_per_km_yr
-        Damage incidents per km·yr.
     """
 
     gouge_depth_mm: Distribution = parameter("Depth of plain gouges")
     gouge_share: float = parameter("Share of incidents with no dent", at_least=0, at_most=1)
-    incident_rate_per_km_yr: float = parameter("Damage incidents", above=0)
+    incident_rate_per_km_yr: float = parameter("Damage incidents per km yr", above=0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -97,51 +81,8 @@ class Model(Settings):
     be a :class:`Distribution` or a frozen one of SciPy's. Its parameters may be arrays, which
     broadcast against the pipe. :meth:`parameters` lists each value with its source.
 
-    Parameters
-    ----------
-    name, description
-        What results call the model, and a line about it.
-    grows_from
-        The name of its parent model, against which :func:`compare` takes ratios.
-    gouge_length_mm, gouge_depth_mm
-        The distributions of a gouge's full axial length and of its depth.
-    dented_gouge_length_mm, dented_gouge_depth_mm
-        The same for gouges in dents. None means that they are like other gouges.
-    dent_depth_mm, dent_force_kn
-        The distribution of dent depth at pressure, or of the force that makes the dent. Give
-        exactly one.
-    rerounding_factor
-        A dent's depth with no pressure, over its depth at pressure.
-    gouge_share
-        The share of incidents that leave a gouge and no dent, from 0 to 1.
-    incident_rate_per_km_yr
-        Damage incidents per km·yr. With None the model gives probabilities only.
-    suburban_factor, suburban
-        The suburban or town rate over the rural one, or else separate :class:`SuburbanDamage`. With
-        neither, location has no effect.
-    default_charpy_j
-        The 2/3-size Charpy energy for a pipe that has none.
-    max_gouge_length_mm
-        Longer gouges are taken never to fail. None means no limit.
-    boundary_rule
-        The limit state that separates leaks from ruptures: ``"ng18"``, ``"ng18-toughness"`` or
-        ``"bs7910"``.
-    gouge_rule
-        The limit state at which a plain gouge breaks through: ``"ng18"`` or ``"bs7910"``.
-    dent_term
-        ``"complete"`` counts every gouge in a dent that fails, and takes it as endless.
-        ``"nested"`` leaves out those that would fail with no dent, as the PIE model does.
-        ``"finite-gouge"`` allows for the gouge's length.
-    flow_stress, folias
-        The :class:`FlowStress` and the :class:`Folias` factor of the NG-18 equations.
-    boundary_folias
-        A different Folias factor for separating leaks from ruptures. None means ``folias``.
-    dent_gouge, force_relation
-        The constants of the :class:`DentGouge` fracture model and the :class:`DentForce` relation.
-    cover_table
-        A :class:`CoverTable` of factors on the rate. With None, depth of cover is not used.
-    samples
-        The :class:`Samples` behind the fits, which :func:`frequency_uncertainty` needs.
+    Results call the model by its ``name``, and ``description`` is a line about it. ``grows_from``
+    names its parent, against which :func:`compare` takes ratios.
 
     Examples
     --------
@@ -155,7 +96,7 @@ class Model(Settings):
     description: str = ""
     grows_from: str | None = None
 
-    gouge_length_mm: Distribution = parameter("Length of gouges")
+    gouge_length_mm: Distribution = parameter("Full axial length of gouges")
     gouge_depth_mm: Distribution = parameter("Depth of gouges")
     dented_gouge_length_mm: Distribution | None = parameter(
         "Length of gouges in dents; none means as other gouges", None, _THESIS
@@ -176,7 +117,7 @@ class Model(Settings):
         "Share of incidents with no dent", 0.82, thesis("Table 2.11"), at_least=0, at_most=1
     )
     incident_rate_per_km_yr: float | None = parameter(
-        "Damage incidents; none gives probabilities only", None, above=0
+        "Damage incidents per km yr; none gives probabilities only", None, above=0
     )
     suburban_factor: float | None = parameter(
         "Suburban or town rate over rural; none means no factor", None, _THESIS, above=0
@@ -197,8 +138,8 @@ class Model(Settings):
         "When a plain gouge fails: 'ng18' or 'bs7910'", "ng18", _THESIS
     )
     dent_term: Literal["complete", "nested", "finite-gouge"] = parameter(
-        "'nested' leaves out gouges in dents that would fail with no dent, and 'finite-gouge' "
-        "allows for their length; 'complete' does neither",
+        "'complete' counts every gouge in a dent that fails, and takes it as endless; 'nested' "
+        "leaves out those that would fail with no dent; 'finite-gouge' allows for their length",
         "complete",
         _THESIS,
     )
@@ -209,9 +150,13 @@ class Model(Settings):
     )
     dent_gouge: DentGouge = parameter("Dent-gouge fracture model", DentGouge())
     force_relation: DentForce = parameter("Dent force against depth", DentForce())
-    suburban: SuburbanDamage | None = parameter("Separate suburban damage", None, _THESIS)
+    suburban: SuburbanDamage | None = parameter(
+        "Separate suburban damage, in place of suburban_factor", None, _THESIS
+    )
     cover_table: CoverTable | None = parameter(
-        "Factor by depth of cover", None, thesis("8.1.1, applies none")
+        "Factor on the rate by depth of cover; none means that cover is not used",
+        None,
+        thesis("8.1.1, applies none"),
     )
     samples: Samples | None = parameter(
         "The records behind the fits; none means not known",
