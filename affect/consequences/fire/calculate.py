@@ -18,6 +18,7 @@ from affect.common.numbers import as_numbers
 from affect.consequences.fire.expansion import coolprop
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.fuels import NATURAL_GAS, get_fuel
+from affect.consequences.fire.outflow import LONGEST_KM
 from affect.consequences.fire.release import Case, Release, release
 from affect.consequences.fire.result import FireResult
 from affect.consequences.fire.settings import FireSettings
@@ -34,6 +35,13 @@ _LOW_PRESSURE = Note(
     "stays in the pipe.",
     kind="outside-tests",
     field="pressure_barg",
+)
+_LENGTH_CAPPED = Note(
+    f"length taken as {LONGEST_KM:g} km",
+    f"The length_km in the settings was replaced by {LONGEST_KM:g} km, which is about as far as a "
+    "pressure wave goes in 30 s: the outflow model does not hold for more.",
+    kind="ignored",
+    field="length_km",
 )
 _EXPERIMENTAL = Note(
     "experimental fluid",
@@ -144,6 +152,8 @@ def fires_of(
     log.refuse(reasons != "", lambda row: reasons[row])
     log.note(_provenance(settings))
     log.note(_LOW_PRESSURE, pipe.pressure_barg <= _LOW_PRESSURE_BARG)
+    is_long = settings.outflow.length_km > LONGEST_KM
+    log.note(_LENGTH_CAPPED, is_long & (fuels == NATURAL_GAS.name))
     log.note(_EXPERIMENTAL, fuels != NATURAL_GAS.name)
     refused = np.ravel(log.refused)
     kept = [{} if out else by_hole for out, by_hole in zip(refused, releases, strict=True)]

@@ -10,6 +10,12 @@ from affect.common.arrays import Floats
 from affect.consequences.fire.expansion import FluidState
 from affect.settings import Settings, assumed, parameter, recalled
 
+LONGEST_KM = 12.0
+"""The most pipe that Wilson's model is given: about what a pressure wave crosses in 30 s (assumed).
+
+Pipe beyond that cannot affect the fire, yet the model would double the flow at 30 s for 100 km.
+"""
+
 _HSE = recalled("HSE's practice")
 
 

@@ -12,7 +12,13 @@ from affect.consequences.fire.fireball import Fireball, fireball
 from affect.consequences.fire.footprint import Footprint, footprints, mean_harm, rays
 from affect.consequences.fire.fuels import NATURAL_GAS, Fuel
 from affect.consequences.fire.jet import JetFlame, jet_flame
-from affect.consequences.fire.outflow import Outflow, pipe_break, similarity_flow, wilson_flow
+from affect.consequences.fire.outflow import (
+    LONGEST_KM,
+    Outflow,
+    pipe_break,
+    similarity_flow,
+    wilson_flow,
+)
 from affect.consequences.fire.people import Exposure
 from affect.consequences.fire.settings import FireSettings
 
@@ -115,7 +121,7 @@ def _outflow(case: Case, settings: FireSettings) -> tuple[FluidState, Outflow]:
     conditions = Conditions(case.fuel, pressure_pa, line.temperature_k, air_pa)
     state, broken = fluid_state(conditions), pipe_break(case.bore_mm, case.hole_mm, line)
     if case.fuel == NATURAL_GAS:
-        return state, wilson_flow(state, broken, 1000 * line.length_km)
+        return state, wilson_flow(state, broken, 1000 * min(line.length_km, LONGEST_KM))
     return state, similarity_flow(state, broken, friction_flux(conditions))
 
 

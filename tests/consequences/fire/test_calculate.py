@@ -133,3 +133,19 @@ def test_mistakes_name_their_field(call, field):
 def test_a_result_can_be_printed():
     pipe = affect.Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=70, grade="X60")
     assert "not MISHAP" in repr(affect.pipeline_fire(pipe, fluid="natural gas"))
+
+
+def test_pipe_that_no_pressure_wave_has_reached_adds_no_flow():
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=70, grade="X60")
+    usual = affect.FireSettings()
+    near, far = (
+        affect.pipeline_fire(
+            pipe,
+            fluid="methane",
+            settings=usual.replace(outflow=usual.outflow.replace(length_km=km)),
+        )
+        for km in (12, 100)
+    )
+    assert 30 * near.release().state.sound_speed_m_s == pytest.approx(12_000, rel=0.05)
+    assert far.flow_30s_kg_s == near.flow_30s_kg_s
+    assert (near.notes, far.notes) == ("", "length taken as 12 km")
