@@ -5,6 +5,11 @@ from .calibration import (
     FitResult as FitResult,
     fit_model as fit_model,
 )
+from .common.account import (
+    Account as Account,
+    account_of as account_of,
+    result_table as result_table,
+)
 from .common.errors import InputError as InputError, Message as Message, Remedy as Remedy
 from .consequences.fire import (
     FireResult as FireResult,
@@ -44,6 +49,7 @@ from .figures.crosscheck import plot_convergence as plot_convergence, plot_parit
 from .figures.design import plot_design as plot_design
 from .figures.escape import plot_escape as plot_escape
 from .figures.explanation import plot_explanation as plot_explanation
+from .figures.files import save_plot as save_plot
 from .figures.fire import plot_fire as plot_fire
 from .figures.fitting import plot_fit_spread as plot_fit_spread, plot_fits as plot_fits
 from .figures.fleet import plot_fleet as plot_fleet
@@ -101,8 +107,7 @@ from .io.route import (
     read_route as read_route,
     read_wind_rose as read_wind_rose,
 )
-from .io.tables import result_table as result_table
-from .io.writing import write_table as write_table
+from .io.writing import write_record as write_record, write_table as write_table
 from .mechanics.bs7910 import level2_curve as level2_curve
 from .mechanics.defects import (
     DefectAssessment as DefectAssessment,

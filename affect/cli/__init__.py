@@ -10,7 +10,7 @@ import typer
 
 from affect import __version__
 from affect.cli.help import Command
-from affect.cli.running import guarded, new_app, starting_the_program
+from affect.cli.running import WORDS, guarded, new_app, starting_the_program
 
 COMMANDS = {
     "Main jobs": {
@@ -49,6 +49,7 @@ _EPILOG = "Try: affect run --example hse-584\n\nFor a command's options: affect 
 def main(args: Sequence[str] | None = None) -> int:
     """Run ``affect`` and return its exit status."""
     words = list(sys.argv[1:] if args is None else args) or ["--help"]
+    WORDS.set(words)
 
     def start() -> None:
         with starting_the_program() if args is None else nullcontext():

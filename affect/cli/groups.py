@@ -14,7 +14,7 @@ from typer.models import OptionInfo
 
 from affect.cli.help import Command
 from affect.cli.parsing import lenient
-from affect.cli.running import DONE, guarded, new_app, stopping_on_closed_pipe
+from affect.cli.running import DONE, INPUT_FILES, guarded, new_app, stopping_on_closed_pipe
 from affect.common.errors import InputError
 from affect.examples.files import example_paths
 from affect.io.writing import check_destination
@@ -103,6 +103,7 @@ def _check_outputs(values: dict[str, Any], output_names: list[str]) -> None:
         for item in (value if isinstance(value, list | tuple) else [value])
         if isinstance(item, str | Path) and _is_file(item)
     ]
+    INPUT_FILES.set([Path(item).expanduser() for item in inputs])
     for position, path in enumerate(outputs):
         if path == Path("-"):
             raise InputError("- is not a file to write: for standard output, leave the option out")

@@ -1,21 +1,34 @@
-"""Where a command's table and plot go."""
+"""The one way out of a command: its table, plot, record, notes and exit status."""
 
 import io
+import os
+import shlex
 import sys
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
 
-import typer
-
-from affect.cli.console import progress_bar, say
+from affect.cli.console import (
+    MAX_LISTED,
+    print_section,
+    progress_bar,
+    say,
+    say_first,
+    say_not_written,
+    say_notes,
+    wrapped,
+)
 from affect.cli.groups import OptionGroup, option
 from affect.cli.remedies import with_options
+from affect.cli.running import DONE, INPUT_FILES, NOT_DONE, PARTLY_DONE, WORDS
+from affect.common.account import Account, Plot, TableAccount, account_of
 from affect.common.errors import InputError, conflict_error
 from affect.common.rounding import printable
 from affect.common.rows import Rows, TableLike, as_rows
-from affect.io.writing import FORMATS, format_of, stream_table, write_table
+from affect.io.writing import FORMATS, format_of, stream_table, write_record, write_table
+from affect.io.writing.formats import write_with_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,32 +39,38 @@ FILE_FORMATS = FORMATS | {".html": "html"}
 _MAX_ROWS_ON_SCREEN = 1000
 
 
+output_option = partial(option, OUTPUT_PANEL)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Output(OptionGroup):
-    """``--format`` and ``-o``."""
+    """``--format``, ``-o``, ``--record`` and ``--all-notes``."""
 
     format: Annotated[
         Literal["table", "csv", "json", "parquet"] | None,
-        typer.Option(
-            metavar="KIND",
-            help="table (rounded, the default), csv, json or parquet.",
-            rich_help_panel=OUTPUT_PANEL,
-        ),
+        output_option("KIND", "table (rounded, the default), csv, json or parquet."),
     ] = None
     path: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
+        output_option(
+            "FILE",
+            "Write a .csv, .json, .xlsx, .parquet, .txt or .tex table, or an .html report.",
+            *("--output", "-o"),
             writable=True,
-            metavar="FILE",
-            help="Write a .csv, .json, .xlsx, .parquet, .html or .txt file.",
-            rich_help_panel=OUTPUT_PANEL,
         ),
     ] = None
+    record: Annotated[
+        Path | None,
+        output_option("FILE", "Write what it takes to repeat this run, as .json.", writable=True),
+    ] = None
+    all_notes: Annotated[bool, output_option(None, "Give every note in full.", "--all-notes")] = (
+        False
+    )
 
     def __post_init__(self) -> None:
         kind = self.kind
+        if self.record is not None:
+            format_of(self.record, {".json": "json"})
         if self.format not in (None, kind):
             raise InputError(f"--format {self.format} contradicts -o {self.path}: leave one out")
         if kind == "parquet" and self.path is None and sys.stdout.isatty():
@@ -61,7 +80,7 @@ class Output(OptionGroup):
 
     @property
     def kind(self) -> str:
-        """``table``, ``csv``, ``json``, ``xlsx``, ``parquet`` or ``html``."""
+        """``table``, ``csv``, ``json``, ``xlsx``, ``parquet``, ``tex`` or ``html``."""
         if self.path is None or (self.format and self.path.suffix.casefold() not in FILE_FORMATS):
             return self.format or "table"
         return format_of(self.path, FILE_FORMATS)
@@ -78,6 +97,69 @@ class Output(OptionGroup):
 
             check_size(rows)
 
+    def present(self, results: Any, **options: Any) -> int:
+        """Write and say all that was asked for, and return the exit status.
+
+        ``results`` and ``options`` are as for ``account_of``.
+        """
+        account = account_of(results, **options, command=_command())
+        if self.record is not None:
+            write_record(account, self.record)
+            say(f"Wrote {self.record}")
+        self.write_account(account)
+        # A log beside a bare table is the only place where the notes stand.
+        stand_elsewhere = self.on_screen or self.kind in ("html", "xlsx", "parquet")
+        briefly = (stand_elsewhere or sys.stderr.isatty()) and not self.all_notes
+        say_notes(account.notes(), briefly=briefly)
+        reasons, count = account.refusals(MAX_LISTED)
+        refusals = (f"Refused: {with_options(reason)}" for reason in reasons)
+        say_first(refusals, count, "The notes column has each reason.")
+        for sentence in account.shortfalls():
+            say(sentence, "warning")
+        if headline := account.headline():
+            say(headline, account.verdict())
+        if not account.computed():
+            return NOT_DONE
+        return DONE if account.complete() else PARTLY_DONE
+
+    def write_beside(
+        self, main: Any, path: Path | None, table: Callable[[], TableLike], title: str
+    ) -> None:
+        """If a path was given, write another table there, with the main result's notes."""
+        if path is not None:
+            side = TableAccount([as_rows(table())], main=account_of(main), title=title)
+            Output(path=path).write_account(replace(side, command=_command()))
+
+    def write_account(self, account: Account[Any]) -> None:
+        """Write only the table or the report."""
+        if self.path is None:
+            self._print_account(account)
+            return
+        if self.kind == "html":
+            from affect.report import write_report
+
+            write_report(account, self.path)
+        else:
+            with progress_bar("Writing") as progress:
+                write_table(account, self.path, format=self.kind, progress=progress)
+        say(f"Wrote {self.path}")
+
+    def _print_account(self, account: Account[Any]) -> None:
+        if self.kind == "parquet":
+            with progress_bar("Writing") as bar:
+                write_with_record(
+                    account.table(), account, sys.stdout.buffer, "parquet", progress=bar
+                )
+        elif not self.on_screen:
+            self._print(account.table())
+        else:
+            if caption := account.caption():
+                print(*map(wrapped, printable(caption).split("\n")), "", sep="\n")
+            self._print(account.short_table())
+            for part in account.sections() if account.computed() else ():
+                if part.place == "screen":
+                    print_section(part.heading, part.table, part.bullets)
+
     def write(
         self,
         table: TableLike,
@@ -92,28 +174,12 @@ class Output(OptionGroup):
         ``shown`` is the rounded table, or the names of its columns; the other formats get the
         whole table.
         """
-        rows, notes = as_rows(table), [with_options(note) for note in notes]
+        rows = as_rows(table)
         if shown is not None and self.kind == "table":
             rows = shown if isinstance(shown, Rows) else rows.select(shown)
-        if self.path is None:
-            self._print(rows, notes)
-            return
-        if self.kind == "html":
-            from affect.report.page import write_page
+        self.write_account(TableAccount([rows], title=title, own_notes=list(notes)))
 
-            write_page(rows, self.path, title=title or "Results", notes=notes)
-        else:
-            with progress_bar("Writing") as progress:
-                write_table(rows, self.path, format=self.kind, notes=notes, progress=progress)
-        say(f"Wrote {self.path}")
-
-    def _print(self, rows: Rows, notes: list[str]) -> None:
-        if self.kind == "parquet":
-            from affect.io.writing.parquet import write_parquet
-
-            with progress_bar("Writing") as progress:
-                write_parquet(rows, sys.stdout.buffer, notes, progress)
-            return
+    def _print(self, rows: Rows) -> None:
         on_terminal = sys.stdout.isatty()
         stream = sys.stdout if self.kind == "table" else data_stream()
         shown = rows.head(_MAX_ROWS_ON_SCREEN) if on_terminal and self.format is None else rows
@@ -122,6 +188,19 @@ class Output(OptionGroup):
         sys.stdout.flush()
         if shown.size < rows.size:
             say(f"That is {shown.size:,} of {rows.size:,} rows. For all, add -o results.csv.")
+
+
+def _command() -> dict[str, Any]:
+    """The command as it was typed, but for the folders of its files."""
+
+    def without_folder(word: str) -> str:
+        flag, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
+        folder, name = os.path.split(value)
+        in_folder = name and os.path.isdir(os.path.expanduser(folder))  # noqa: PTH111, PTH112
+        return flag + equals + (name if in_folder else value)
+
+    line = shlex.join(["affect", *map(without_folder, WORDS.get())])
+    return {"line": line, "files": INPUT_FILES.get()}
 
 
 class _Printable(io.StringIO):
@@ -154,6 +233,45 @@ def plot_option(flag: str, help: str) -> Any:
 PlotFile = Annotated[
     Path | None, plot_option("--plot", "Draw a plot in a .png, .svg or .pdf file.")
 ]
+
+
+def _checked_width(width: str | None) -> str | None:
+    if width is not None:
+        from affect.figures.files import plot_width_in
+
+        plot_width_in(width)
+    return width
+
+
+Width = Annotated[
+    str | None,
+    output_option("WIDTH", "Lay plots out for a column: 89mm or 3.5in.", callback=_checked_width),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlottedOutput(Output):
+    """The same, with ``--plot`` and ``--width``."""
+
+    plot: PlotFile = None
+    width: Width = None
+
+    def present(self, results: Any, **options: Any) -> int:
+        account = account_of(results, **options)
+        # The plot comes first, so that piping the table to head does not lose it.
+        if self.plot is not None:
+            self.draw(account.plot() if account.computed() else None, self.plot)
+        return super().present(account)
+
+    def draw(self, plot: Plot | None, path: Path | None) -> None:
+        """If a path was given, draw a plot there, or say that there is none."""
+        if plot is None or path is None:
+            say_not_written(path)
+            return
+        from affect.figures import files
+
+        files.save_plot(plot.draw(), path, width=self.width)
+        say(f"Wrote {path}")
 
 
 def save_plot(figure: "Figure", path: Path) -> None:

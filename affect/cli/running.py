@@ -7,8 +7,10 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
 
 import typer
 
@@ -17,6 +19,10 @@ from affect.cli.remedies import with_options
 from affect.common.errors import InputError
 
 DONE, PARTLY_DONE, NOT_DONE = 0, 1, 2
+
+WORDS: ContextVar[Sequence[str]] = ContextVar("words", default=())
+INPUT_FILES: ContextVar[Sequence[Path]] = ContextVar("input_files", default=())
+"""What was typed after ``affect``, and the files that it names to be read, for the record."""
 
 
 class _Stopped(BaseException):

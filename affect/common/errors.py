@@ -14,6 +14,8 @@ from distributions.errors import (
 # A traceback should show the name that users catch it by.
 InputError.__module__ = "affect"
 
+_ROUTINE = ("assumed", "outside-tests", "caution")
+
 
 class _Constructor(Protocol):
     def __call__(self, text: str, field: str | None = None, /, *fixes: Remedy) -> InputError: ...
@@ -49,6 +51,12 @@ class Message(str):
         The argument, column or parameter that it is about, such as ``"wall_mm"``, or None.
     remedies
         A :class:`Remedy` for each argument that would fix it.
+    warning
+        Whether it must stand out: something that was given was not used, was replaced, or was read
+        in a way that moves the number. By default only the kinds ``"assumed"``,
+        ``"outside-tests"`` and ``"caution"`` are routine.
+    label
+        A few words that may stand for a routine note where there is little room.
 
     Examples
     --------
@@ -57,10 +65,12 @@ class Message(str):
     ('ambiguous', "Choose a sheet (sheet='Pipes').")
     """
 
-    __slots__ = ("field", "kind", "remedies")
+    __slots__ = ("field", "kind", "label", "remedies", "warning")
     kind: Kind
     field: str | None
     remedies: tuple[Remedy, ...]
+    warning: bool
+    label: str
 
     def __new__(
         cls,
@@ -69,9 +79,13 @@ class Message(str):
         kind: Kind = "caution",
         field: str | None = None,
         remedies: Iterable[Remedy] = (),
+        warning: bool | None = None,
+        label: str = "",
     ) -> Self:
         message = super().__new__(cls, sentence)
         message.kind, message.field, message.remedies = kind, field, tuple(remedies)
+        message.warning = kind not in _ROUTINE if warning is None else warning
+        message.label = label
         return message
 
     def saying(self, sentence: str) -> "Message":
@@ -85,9 +99,9 @@ class Message(str):
         Returns
         -------
         Message
-            That text, with the same kind, field and remedies.
+            That text, with everything else the same.
         """
-        return Message(sentence, kind=self.kind, field=self.field, remedies=self.remedies)
+        return Message(sentence, **{name: getattr(self, name) for name in Message.__slots__})
 
     def worded(self, wording: Callable[[Remedy], str] = str) -> str:
         """Give the sentence together with its remedies.

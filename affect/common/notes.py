@@ -1,8 +1,9 @@
 """What there is to say about each row of a batch: notes, refusals and non-convergence."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ class Note:
 
     An empty ``label`` keeps the note off the rows, and an empty ``explanation`` is for what a
     file's own notes have said. The kind ``unconverged`` also sets the rows' status.
-    ``kind``, ``field`` and ``remedies`` are as in :class:`InputError`.
+    ``kind``, ``field``, ``remedies`` and ``warning`` are as in :class:`Message`. A ``brief`` stands
+    for the sentence where there is little room, as the ``label`` does by default.
     """
 
     label: str
@@ -31,11 +33,20 @@ class Note:
     kind: Kind = "caution"
     remedies: tuple[Remedy, ...] = dataclasses.field(default=(), compare=False)
     field: str | None = None
+    warning: bool | None = None
+    brief: str = ""
 
     def message(self, scope: str = "") -> Message:
         """The full sentence, with a few words on which rows it applies to."""
         sentence = f"{self.explanation.removesuffix('.')}{scope}."
-        return Message(sentence, kind=self.kind, field=self.field, remedies=self.remedies)
+        return Message(
+            sentence,
+            kind=self.kind,
+            field=self.field,
+            remedies=self.remedies,
+            warning=self.warning,
+            label=self.brief or self.label,
+        )
 
 
 @dataclass
@@ -107,13 +118,14 @@ class RowLog:
         return np.zeros(self.shape, bool)[()] if self.reasons is None else self.reasons != ""
 
     @property
+    def unconverged(self) -> BoolArray:
+        masks = (mask for note, mask in self.masks.items() if note.kind == "unconverged")
+        return reduce(np.logical_or, masks, np.False_) & ~self.refused
+
+    @property
     def status(self) -> TextArray:
         """``ok``, ``unconverged`` or ``refused`` for each row."""
-        code = 2 * self.refused
-        for note, mask in self.masks.items():
-            if note.kind == "unconverged":
-                code = np.maximum(code, mask)
-        return _STATUSES[code]
+        return _STATUSES[2 * self.refused + self.unconverged]
 
     @property
     def text(self) -> TextArray:
@@ -139,3 +151,32 @@ class RowLog:
                 scope = f" ({count:,} of {computed.size:,} rows)" if computed.size > 1 else ""
                 lines.append(note.message(scope))
         return lines
+
+
+def summaries(logs: Mapping[str, RowLog]) -> list[Message]:
+    """The notes in full, from one log for each model."""
+    return attributed({name: log.summary() for name, log in logs.items()})
+
+
+def reasons_for(row: int, logs: Mapping[str, RowLog]) -> list[Message]:
+    """Why one row was refused."""
+    return attributed(
+        {
+            name: [log.reasons[row]] if log.reasons is not None and log.reasons[row] else []
+            for name, log in logs.items()
+        }
+    )
+
+
+def attributed(said: Mapping[str, Iterable[str]]) -> list[Message]:
+    """What not every model says is marked with those that do."""
+    speakers: dict[Message, list[str]] = {}
+    for name, sentences in said.items():
+        for sentence in sentences:
+            speakers.setdefault(message_of(sentence), []).append(name)
+    return [
+        sentence
+        if len(names) >= len(said)
+        else sentence.saying(f"For {', '.join(names)}: {sentence}")
+        for sentence, names in speakers.items()
+    ]

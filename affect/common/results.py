@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from affect.common.account import Result
 from affect.common.arrays import TextArray
 from affect.common.notes import RowLog
-from affect.common.tabular import Columns, Tabular
+from affect.common.tabular import Columns
 
 
-class LoggedResult(Tabular):
+class LoggedResult(Result):
     """A result whose ``log`` says what became of each row."""
 
     log: RowLog

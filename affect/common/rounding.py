@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.cells import NUMBER, Cell, cells
+from affect.common.rows import Rows
+from affect.common.tabular import Columns
 
 MISSING = "-"
 
@@ -46,6 +48,22 @@ def is_numeric(texts: list[str]) -> bool:
     """Whether a column is mostly numbers, and so reads best aligned to the right."""
     present = [text for text in texts if text not in ("", MISSING)]
     return not present or 2 * sum(bool(NUMBER.fullmatch(text)) for text in present) > len(present)
+
+
+def rounded_columns(rows: Rows, chunk: Columns | None = None) -> dict[str, list[str]]:
+    """Every column of a table, or of one ``chunk`` of it, as text for people."""
+    return {
+        name: [_in_format(value, rows.formats[name]) for value in cells(column)]
+        if name in rows.formats
+        else rounded(name, column)
+        for name, column in (chunk or rows.columns()).items()
+    }
+
+
+def _in_format(value: Cell, number_format: str) -> str:
+    if not isinstance(value, float):
+        return _text(value)
+    return format(value, number_format).removesuffix(".") if value else "0"
 
 
 def rounded(name: str, column: NDArray[Any]) -> list[str]:

@@ -1,9 +1,9 @@
 """A table whose rows are made a chunk at a time, so that a large one is never held twice."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from affect.common.batches import Progress
 from affect.common.errors import InputError, ambiguous_error
 from affect.common.tabular import Columns, Tabular
+
+if TYPE_CHECKING:
+    from affect.common.account import Account
 
 RESULT_FORMAT = 1
 """The version of the result columns and of the files' shapes."""
@@ -25,6 +28,8 @@ class Rows(Tabular):
     Columns that were read as text are written as text, but for numerals in two kinds of them:
     ``numeric`` columns in JSON and workbooks, and ``carried`` ones in workbooks, if that
     changes nothing that was typed. The table never replaces the ``files`` that it came from.
+    ``formats`` says how to round some columns for people, as in ``{"z": ".2f"}``, and ``account``
+    has the notes and the record of the result that the table belongs to.
     """
 
     names: tuple[str, ...]
@@ -33,6 +38,8 @@ class Rows(Tabular):
     numeric: frozenset[str] = frozenset()
     carried: frozenset[str] = frozenset()
     files: tuple[Path, ...] = ()
+    formats: Mapping[str, str] = field(default_factory=dict)
+    account: "Account[Any] | None" = None
 
     def select(self, names: Iterable[str]) -> "Rows":
         """The table with only the columns in ``names``, in that order. Unknown ones are skipped."""
@@ -87,6 +94,17 @@ def as_rows(table: TableLike) -> Rows:
         )
     size = len(pairs[0][1]) if pairs else 0
     return Rows(tuple(columns), size, lambda name, rows: cells_at(columns[name], rows))
+
+
+def of_records(records: Sequence[Mapping[str, Any]]) -> Rows:
+    """A row for each mapping, which is blank in the columns that it lacks."""
+    names = dict.fromkeys(name for record in records for name in record)
+    return as_rows({name: [record.get(name, np.nan) for record in records] for name in names})
+
+
+def formatted(table: TableLike, formats: Mapping[str, str]) -> Rows:
+    """A table in which people see some columns in their own format, such as ``".2f"``."""
+    return replace(as_rows(table), formats=formats)
 
 
 def join_rows(inputs: TableLike, results: Sequence[Columns], *, drop: Iterable[str] = ()) -> Rows:

@@ -41,6 +41,9 @@ class Table(Tabular):
     ----------
     source, path
         What messages call the file, and where it is unless it was a stream.
+    sha256, sheet, meanings
+        For the record: the file's digest when it was read, its sheet, and by field, what a mapping
+        said that cells stand for.
     headers
         The header of each field that was found.
     units, assumed
@@ -86,6 +89,9 @@ class Table(Tabular):
     decisions: dict[str, Decision] = field(default_factory=dict)
     problems: tuple[Message, ...] = ()
     repeated_by: str | None = None
+    sha256: str | None = None
+    sheet: str | None = None
+    meanings: dict[str, dict[str, str]] = field(default_factory=dict)
     _faults: dict[str | None, TextArray] = field(default_factory=dict)
 
     @property

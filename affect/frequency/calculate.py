@@ -63,6 +63,7 @@ def failure_frequency(
     sampling: Sampling = "importance",
     samples: int | None = None,
     hole_sizes_mm: Iterable[float] = (),
+    incident_rate_per_km_yr: float | None = None,
     executor: Executor | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
@@ -95,6 +96,8 @@ def failure_frequency(
     hole_sizes_mm
         Increasing hole diameters, such as :data:`HOLE_SIZES_MM`, at which to split the leaks. See
         :attr:`FrequencyResult.leaks_by_hole_size`.
+    incident_rate_per_km_yr
+        A rural rate of damage in place of the model's, as :meth:`Model.with_incident_rate` sets it.
     executor, chunk_size
         A ``concurrent.futures`` executor to run on (by default up to four threads), and how many
         pipes to send at a time. Neither changes the numbers.
@@ -114,8 +117,11 @@ def failure_frequency(
     """
     check_kind("pipe", pipe, Pipe)
     model = get_model(model)
+    if incident_rate_per_km_yr is not None:
+        model = model.with_incident_rate(incident_rate_per_km_yr)
     holes_mm = checked_hole_sizes(hole_sizes_mm)
-    backend = partial(_backend(method, rtol, seed, sampling, samples), hole_sizes_mm=holes_mm)
+    numerics = _numerics(method, rtol, seed, sampling, samples)
+    backend = partial(_backend(numerics), hole_sizes_mm=holes_mm)
     bands = len(holes_mm) + 1 if holes_mm else 0
     given_size = pipe.size
     if model.batch_shape:
@@ -148,15 +154,17 @@ def failure_frequency(
         critical_length_mm=length_mm,
         log=log,
         repeats_pipes=pipe.size > given_size,
+        numerics=numerics,
         hole_sizes_mm=holes_mm,
         hole_parts=tuple(zip(by_band[:bands], by_band[bands:], strict=True)),
         **dict(zip(PARTS, whole, strict=True)),
     )
 
 
-def _backend(
+def _numerics(
     method: Method, rtol: float | None, seed: int, sampling: Sampling, samples: int | None
-) -> Backend:
+) -> dict[str, Any]:
+    """The arguments that the method uses, checked and with their defaults."""
     if not isinstance(method, str) or method not in _METHODS:
         raise unknown("method", method, _METHODS)
     if not isinstance(sampling, str) or sampling not in ESTIMATORS:
@@ -169,13 +177,20 @@ def _backend(
                 "method",
                 Remedy("method", "monte-carlo"),
             )
-        return partial(_integrate, rtol or _DEFAULT_RTOL[method])
+        return {"method": method, "rtol": rtol or _DEFAULT_RTOL[method]}
     check_whole("seed", seed, 0)
     if samples is None:
         rtol = rtol or _DEFAULT_RTOL[method]
         samples = _MAX_SAMPLES if rtol >= _DEFAULT_RTOL[method] else _MAX_FINE_SAMPLES
     check_whole("samples", samples, 100)
-    return partial(by_sampling, SamplingPlan(sampling, seed, samples, rtol or 0.0))
+    return {"method": method, "rtol": rtol, "seed": seed, "sampling": sampling, "samples": samples}
+
+
+def _backend(used: dict[str, Any]) -> Backend:
+    if used["method"] == "quadrature":
+        return partial(_integrate, used["rtol"])
+    plan = SamplingPlan(used["sampling"], used["seed"], used["samples"], used["rtol"] or 0.0)
+    return partial(by_sampling, plan)
 
 
 def _integrate(

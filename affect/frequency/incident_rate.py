@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from affect.common.arrays import FloatArray, Floats, or_else
+from affect.common.arrays import BoolArray, FloatArray, Floats, or_else
 from affect.common.errors import Remedy
 from affect.common.notes import Note, RowLog
 from affect.models import Model
@@ -21,10 +21,11 @@ _POOLED_RATE = Note(
     "The model's rate pools rural and suburban land: location has no effect.",
     kind="ignored",
     field="location",
+    warning=False,
 )
 _COVER_UNUSED = Note(
     "",
-    "Depth of cover was not used. To allow for it, give a cover_factor or a cover table.",
+    "The depth of cover that you gave was not used: give a cover_factor or a cover table.",
     kind="ignored",
     field="cover_mm",
 )
@@ -89,11 +90,19 @@ def _rural_rate_only(rate_per_km_yr: float) -> Note:
     )
 
 
+def _has_cover(pipe: Pipe) -> BoolArray:
+    """Whether a depth of cover was given, even one that could not be read."""
+    in_file = (
+        pipe.origin is not None and pipe.origin.table.faults("cover_mm")[pipe.origin.rows] != ""
+    )
+    return ~np.isnan(pipe.cover_mm) | in_file
+
+
 def cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
     """A row's own factor, or else the table's, or else 1."""
     needed, table = np.isnan(pipe.cover_factor), model.cover_table
     if table is None:
-        log.note(_COVER_UNUSED, needed)
+        log.note(_COVER_UNUSED, needed & _has_cover(pipe))
         return or_else(pipe.cover_factor, 1.0)
     pipe.check_field("cover_mm", log, needed)
     outside = (pipe.cover_mm < table.cover_mm[0]) | (pipe.cover_mm > table.cover_mm[-1])

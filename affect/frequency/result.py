@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from affect.common.arrays import FloatArray, Floats
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.tabular import Columns, listing
+from affect.frequency.account import FrequencyAccount
 from affect.frequency.case import PARTS
 from affect.frequency.hole_sizes import HoleBand
 from affect.models import Model
@@ -53,6 +55,8 @@ class FrequencyResult(LoggedResult):
     ----------
     pipe, model, method, seed
         The inputs of the calculation. The seed is None for quadrature.
+    numerics
+        The method, and the tolerance, seed and limit on samples that it used, by name.
     gouge_leak, gouge_rupture, dent_leak, dent_rupture
         The four parts: the ``probability`` of a leak or a rupture, with its ``error``, given a
         plain gouge or given a gouge in a dent.
@@ -85,6 +89,9 @@ class FrequencyResult(LoggedResult):
     repeats_pipes: bool = False
     hole_sizes_mm: tuple[float, ...] = ()
     hole_parts: tuple[tuple[Part, Part], ...] = ()
+    numerics: Mapping[str, Any] = field(default_factory=dict)
+
+    _account = FrequencyAccount
 
     @property
     def p_leak(self) -> FloatArray:
@@ -200,6 +207,14 @@ class FrequencyResult(LoggedResult):
 
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
+
+    def __getattr__(self, name: str) -> FloatArray:
+        """The other result columns, such as ``gouge_leak_per_km_yr``, in the shape of the pipe."""
+        if name.startswith(("gouge_", "dent_", "leak_", "p_leak_")) and name not in PARTS:
+            columns = self.result_columns(details=True)
+            if name in columns:
+                return columns[name].reshape(self.pipe.shape)[()]
+        raise AttributeError(f"a FrequencyResult has no {name!r}", name=name, obj=self)
 
     def _mix(self, gouge: FloatArray, dent: FloatArray) -> FloatArray:
         return self.gouge_share * gouge + (1 - self.gouge_share) * dent

@@ -1,44 +1,13 @@
 """The table that a command writes: the input as it was typed, and then the results."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from affect.common.errors import InputError, conflict_error
 from affect.common.rows import Rows, as_rows, join_rows
 from affect.common.tabular import Columns
 from affect.pipe import Pipe
-from affect.pipe.typed import typed_rows
-
-
-def input_table(pipe: Pipe, *, unused: Iterable[str] = ()) -> Rows:
-    """A row for each pipe: its file's cells as typed, or else the fields that it was given.
-
-    A field that has been replaced since the file was read comes last, with its new values,
-    unless it is among those that the calculation left ``unused``.
-    """
-    if (origin := pipe.origin) is None:
-        return as_rows(pipe.given_columns())
-    typed, positions = typed_rows(origin.table), np.ravel(origin.rows)
-    replaced = origin.changed.difference(unused)
-    changed = {n: cells for n, cells in pipe.given_columns().items() if n in replaced}
-    stale = {*replaced, *(origin.table.headers.get(name) for name in replaced)}
-
-    def take(name: str, rows: NDArray[np.intp]) -> NDArray[Any]:
-        return changed[name][rows] if name in changed else typed.take(name, positions[rows])
-
-    return replace(
-        typed,
-        names=(*(name for name in typed.names if name not in stale), *changed),
-        size=pipe.size,
-        take=take,
-        numeric=typed.numeric - stale,
-        carried=typed.carried - stale,
-        files=(origin.table.path,) if origin.table.path else (),
-    )
+from affect.pipe.account import input_table as input_table
 
 
 def beside_input(

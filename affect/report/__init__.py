@@ -1,5 +1,5 @@
-"""Results as self-contained HTML pages. Only the full report loads Matplotlib."""
+"""Results as self-contained HTML pages. Only a page with a plot loads Matplotlib."""
 
-from affect.report.frequencies import write_report
+from affect.report.pages import write_report
 
 __all__ = ["write_report"]

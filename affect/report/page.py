@@ -1,6 +1,7 @@
-"""Self-contained HTML pages: the shared frame, and a page that is just one table."""
+"""Self-contained HTML pages: the frame, tables and pictures that all share."""
 
-from collections.abc import Iterable, Iterator
+import base64
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -10,10 +11,12 @@ from typing import Any
 import jinja2
 
 from affect import __version__
-from affect.common.rounding import heading, is_numeric, printable, rounded
-from affect.common.rows import RESULT_FORMAT, Rows, TableLike, as_rows
+from affect.common.account import Plot
+from affect.common.rounding import heading, is_numeric, printable, rounded_columns
+from affect.common.rows import RESULT_FORMAT, TableLike, as_rows
 from affect.io.writing import atomic_write, format_of
 from affect.io.writing.atomic import AnyPath, check_destination
+from affect.report import mathml
 
 MAX_ROWS = 10_000
 """Browsers slow down beyond this. A longer table says what it leaves out."""
@@ -29,13 +32,16 @@ class HtmlTable:
     size: int
 
     @classmethod
-    def of(cls, rows: Rows, *, size: int | None = None) -> "HtmlTable":
-        texts = [rounded(name, column) for name, column in rows.head(MAX_ROWS).columns().items()]
+    def of(cls, table: "TableLike | HtmlTable") -> "HtmlTable":
+        if isinstance(table, HtmlTable):
+            return table
+        rows = as_rows(table)
+        texts = rounded_columns(rows.head(MAX_ROWS)).values()
         return cls(
             headings=[heading(name) for name in rows.names],
             numeric=[any(column) and is_numeric(column) for column in texts],
             rows=list(zip(*texts, strict=True)),
-            size=rows.size if size is None else size,
+            size=rows.size,
         )
 
 
@@ -45,10 +51,11 @@ def check_page_path(path: AnyPath, *, inputs: list[Path]) -> None:
     format_of(path, {".htm": "html", ".html": "html"})
 
 
-def write_page(table: TableLike, path: AnyPath, *, title: str, notes: Iterable[str] = ()) -> None:
-    """Write any table, with its notes, as one HTML file."""
-    content = HtmlTable.of(as_rows(table))
-    write_template("page.html", path, title=title, table=content, notes=list(dict.fromkeys(notes)))
+def _picture(plot: Plot) -> str:
+    """A PNG in base 64, which stays small however many points it has."""
+    from affect.figures.files import render
+
+    return base64.b64encode(render(plot.draw(), "png", dpi=160)).decode("ascii")
 
 
 def write_template(name: str, path: AnyPath, **values: Any) -> None:
@@ -67,6 +74,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.globals.update(version=__version__, result_format=RESULT_FORMAT)
-    environment.filters["count"] = "{:,}".format
+    environment.globals.update(version=__version__, result_format=RESULT_FORMAT, maths=mathml)
+    environment.filters.update(count="{:,}".format, rounded=HtmlTable.of, picture=_picture)
     return environment

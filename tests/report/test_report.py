@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import affect
+from affect.common.account import TableAccount
 from affect.common.errors import InputError
-from affect.report.page import write_page
+from affect.common.rows import as_rows
 
 PIPES = """\
 id,OD (in),wall_mm,pressure_barg,grade,<i>owner</i>
@@ -95,14 +96,20 @@ def test_results_for_different_pipes_are_refused(tmp_path):
 
 def test_a_plain_page(tmp_path):
     table = {"<a>": ["<b>", "d"], "x_per_km_yr": [1.23456e-5, np.nan]}
-    write_page(table, tmp_path / "p.html", title="T", notes=["<c>", "<c>"])
+    affect.write_report(
+        TableAccount([as_rows(table)]), tmp_path / "p.html", title="T", notes=["<c>", "<c>"]
+    )
     page = (tmp_path / "p.html").read_text(encoding="utf-8")
     assert cells(page) == [["<b>", "1.235e-05"], ["d", "-"]]
     assert (page.count("&lt;c&gt;"), page.count("<a>")) == (1, 0)
 
 
 def test_a_page_of_one_row_lists_it_downwards(tmp_path):
-    write_page({"wall_mm": [12.7], "grade": ["X52"]}, tmp_path / "p.html", title="T")
+    affect.write_report(
+        TableAccount([as_rows({"wall_mm": [12.7], "grade": ["X52"]})]),
+        tmp_path / "p.html",
+        title="T",
+    )
     assert cells((tmp_path / "p.html").read_text(encoding="utf-8")) == [["12.7", "mm"], ["X52", ""]]
 
 

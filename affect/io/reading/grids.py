@@ -67,6 +67,7 @@ class Grid:
     hidden: bool = False
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
+    sha256: str | None = None
 
 
 def too_large(limit: str) -> InputError:

@@ -1,11 +1,13 @@
 """From a path or a stream to grids of cells, whatever the format."""
 
+import hashlib
 import io
 import os
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -59,7 +61,8 @@ def open_grids(source: Source, *, sheet: str | None, encoding: str | None) -> It
         encoding = "utf-8"
     try:
         with _seekable(source) as file:
-            yield _grids(file, sheet, encoding)
+            grids, sha256 = _grids(file, sheet, encoding), _sha256(file)
+            yield [replace(grid, sha256=sha256) for grid in grids]
     except FileNotFoundError:
         raise file_error("there is no such file: check its name and folder") from None
     except IsADirectoryError:
@@ -103,6 +106,15 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
     if is_json(file, encoding):
         return [json_grid(file, encoding, notes)]
     return delimited_grids(file, encoding, notes)
+
+
+def _sha256(file: IO[bytes]) -> str:
+    position, digest = file.tell(), hashlib.sha256()
+    file.seek(0)
+    while block := file.read(1 << 20):
+        digest.update(block)
+    file.seek(position)
+    return digest.hexdigest()
 
 
 @contextmanager

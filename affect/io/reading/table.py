@@ -127,6 +127,9 @@ def survey_table(
         unread=tuple(name for name, choice in matcher.choices.items() if not choice),
         decisions=findings.decisions,
         problems=tuple(findings.problems),
+        sha256=layout.grid.sha256,
+        sheet=layout.grid.sheet,
+        meanings=meanings,
         _faults=findings.faults,
     )
 
@@ -160,7 +163,7 @@ def _note_assumed_units(conversion: Conversion, findings: Findings) -> None:
 
 def _no_unit(taken: str) -> Message:
     sentence = f"No unit was given, so these are assumed: {taken}."
-    return Message(sentence, kind="assumed", field="columns")
+    return Message(sentence, kind="assumed", field="columns", warning=True)
 
 
 def table_of(columns: Columns, fields: Sequence[Field], source: str) -> Table:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from affect import __version__
 from affect.common.batches import Progress
 from affect.common.cells import DECIMAL, Cell, cells
+from affect.common.record import Record
 from affect.common.rows import RESULT_FORMAT, Rows
 
 # Larger whole numbers would lose digits as floats.
@@ -19,9 +20,13 @@ _LARGEST_WHOLE = 2**53
 
 
 def write_parquet(
-    rows: Rows, file: BinaryIO, notes: Iterable[str] = (), progress: Progress | None = None
+    rows: Rows,
+    file: BinaryIO,
+    notes: Iterable[str],
+    record: Record,
+    progress: Progress | None = None,
 ) -> None:
-    """Missing numbers are null. The version and the notes go into the file's metadata.
+    """Missing numbers are null. The notes and the record go into the file's metadata.
 
     An input column that was used as numbers is stored as floats, unless some cell is not a plain
     number, such as ``24 in``. It is then text, as the user's other columns are, so nothing is lost.
@@ -37,6 +42,7 @@ def write_parquet(
         "format_version": str(RESULT_FORMAT),
         "written_by": f"AFFECT {__version__}",
         "notes": json.dumps(list(dict.fromkeys(notes))),
+        "record": json.dumps(record),
     }
     frame = pl.DataFrame(dict(zip(_encodable(list(columns)), columns.values(), strict=True)))
     # Polars would report a full disk or a closed pipe as an error of its own, not an OSError.

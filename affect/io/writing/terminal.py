@@ -10,7 +10,7 @@ from typing import TextIO
 from rich.cells import cell_len, chop_cells
 
 from affect.common.batches import Progress
-from affect.common.rounding import heading, is_numeric, printable, rounded
+from affect.common.rounding import heading, is_numeric, printable, rounded_columns
 from affect.common.rows import Rows
 
 WIDTH = 80
@@ -53,7 +53,7 @@ class _Column:
 def write_aligned(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
     """One row is listed downwards. Columns that do not fit follow in further blocks."""
     for number, chunk in enumerate(rows.chunks(progress)):
-        texts = {name: rounded(name, column) for name, column in chunk.items()}
+        texts = rounded_columns(rows, chunk)
         lines = _listing(texts) if rows.size == 1 else _table(texts)
         stream.write("\n" * bool(number) + "".join(f"{line.rstrip()}\n" for line in lines))
     if not rows.size:

@@ -17,7 +17,8 @@ from openpyxl.utils import get_column_letter
 from affect import __version__
 from affect.common.batches import Progress
 from affect.common.cells import Cell, cells, numerals_as_numbers
-from affect.common.errors import size_error
+from affect.common.errors import Message, size_error
+from affect.common.record import Record, as_text, flattened
 from affect.common.rounding import rounded
 from affect.common.rows import RESULT_FORMAT, Rows
 
@@ -48,9 +49,13 @@ def check_size(rows: int, columns: int = 0) -> None:
 
 
 def write_workbook(
-    rows: Rows, file: BinaryIO, notes: Iterable[str] = (), progress: Progress | None = None
+    rows: Rows,
+    file: BinaryIO,
+    notes: Iterable[Message],
+    record: Record,
+    progress: Progress | None = None,
 ) -> None:
-    """The rows on a first sheet, and the version and the notes on a second.
+    """The rows on a first sheet, and the notes and the record on a second.
 
     openpyxl makes the workbook but for the rows, on which it is several times slower.
     """
@@ -60,7 +65,7 @@ def write_workbook(
     sheet = book.worksheets[0]
     sheet.title = "Results"
     _write_header(sheet, rows)
-    _write_about(book.create_sheet("About"), notes)
+    _write_about(book.create_sheet("About"), notes, record)
     styles = _Styles.of(sheet)
     book.save(frame := io.BytesIO())
     large = rows.size * len(rows.names) > _CELLS_WITHOUT_ZIP64
@@ -136,14 +141,23 @@ def _extent(rows: Rows) -> str:
     return f"A1:{get_column_letter(max(1, len(rows.names)))}{rows.size + 1}"
 
 
-def _write_about(sheet: Any, notes: Iterable[str]) -> None:
+def _write_about(sheet: Any, notes: Iterable[Message], record: Record) -> None:
     sheet.column_dimensions["A"].width = 16
     sheet.column_dimensions["B"].width = 120
     sheet.append(["format", "affect-result"])
     sheet.append(["format_version", str(RESULT_FORMAT)])
     sheet.append(["written by", f"AFFECT {__version__}"])
-    for note in dict.fromkeys(notes):
-        sheet.append(["note", _text_cell(sheet, note)])
+    lines = [("note", f"Warning: {n}" if n.warning else str(n)) for n in dict.fromkeys(notes)]
+    lines += flattened(record)
+    entries = [("field", f["name"], each) for f in record["inputs"] for each in f.get("fields", ())]
+    entries += [("parameter", n, each) for n, own in record["parameters"].items() for each in own]
+    for label, owner, entry in entries:
+        given = {
+            key: item for key, item in entry.items() if item not in ("", {}) and key != "meaning"
+        }
+        lines.append((label, f"{owner}; {as_text(given)}"))
+    for line in lines:
+        sheet.append([_text_cell(sheet, text) for text in line])
 
 
 def _only_numerals(rows: Rows) -> bool:

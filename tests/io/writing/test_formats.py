@@ -9,12 +9,13 @@ from hypothesis import given, settings, strategies as st
 from python_calamine import CalamineWorkbook
 
 import affect
+from affect.common.account import TableAccount
 from affect.common.errors import InputError
 from affect.common.rows import Rows, as_rows, join_rows
 from affect.io.reading.fields import Field
 from affect.io.reading.table import read_table
 from affect.io.writing import stream_table, write_table
-from affect.io.writing.workbook import write_workbook
+from affect.io.writing.formats import write_with_record
 
 TEXTS = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\x00"), max_size=12)
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1"]
@@ -153,7 +154,7 @@ def test_joining_replaces_old_results_and_keeps_a_registers_own_columns():
 @settings(max_examples=20, deadline=None, derandomize=True)
 def test_two_other_programs_read_a_workbook_back_exactly(records):
     table = dict(zip("abc", map(list, zip(*records, strict=True)), strict=True))
-    write_workbook(as_rows(table), file := io.BytesIO())
+    write_with_record(rows := as_rows(table), TableAccount([rows]), file := io.BytesIO(), "xlsx")
     assert list(openpyxl.load_workbook(file, read_only=True)["Results"].values)[1:] == records
     file.seek(0)
     rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()

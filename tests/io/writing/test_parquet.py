@@ -16,7 +16,7 @@ PIPES = "id,OD (mm),WT,MAOP,grade,code\n=A,610,12.70,70,X52,007\n2,24 in,,70,X52
 
 
 def read_back(table):
-    write_parquet(as_rows(table), file := io.BytesIO())
+    write_parquet(as_rows(table), file := io.BytesIO(), [], {})
     return pl.read_parquet(file.getvalue())
 
 

@@ -1,0 +1,108 @@
+"""The report of any result."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from affect.common.account import Account, Section, account_of
+from affect.common.batches import Progress
+from affect.common.errors import conflict_error
+from affect.common.record import Record, as_text, flattened, without_folders
+from affect.common.rows import Rows, as_rows, of_records
+from affect.frequency import FrequencyResult
+from affect.io.writing.atomic import AnyPath
+from affect.report.page import check_page_path, write_template
+
+_MOST_REFUSALS = 1000
+_LONG_ROWS = 30
+
+
+def write_report(
+    results: Any,
+    path: AnyPath,
+    *,
+    title: str | None = None,
+    notes: Iterable[str] = (),
+    details: bool = False,
+    limit_states: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> None:
+    """Write any result as one printable HTML file, which needs no network.
+
+    It has the headline, the warnings, the plot, the short table, the notes, the limits, and the
+    record of the run with every parameter and its source.
+
+    Parameters
+    ----------
+    results
+        The result of any calculation, or several for the same pipes under different models.
+    path
+        The ``.html`` file to write. It is never left half written, and never replaces an input.
+    title, notes
+        A heading, and sentences of your own to add to the notes.
+    details
+        For frequencies, list the gouge and dent parts and the critical length too.
+    limit_states
+        For frequencies, also say how far they move under the other limit states, as
+        :func:`limit_state_effect` finds it. That takes a few milliseconds for each pipe and model.
+    progress
+        Called with how much of that work is done, and its total.
+    options
+        Others for this kind of result, as for :func:`account_of`.
+    """
+    given = {"title": title, "details": details}
+    given_notes = [notes] if isinstance(notes, str) else list(notes)
+    options |= {name: value for name, value in {**given, "own_notes": given_notes}.items() if value}
+    account = account_of(results, **options)
+    check_page_path(path, inputs=account.files())
+    if limit_states:
+        from affect.studies.limit_states import limit_state_sections
+
+        if not isinstance(account.result, FrequencyResult):
+            raise conflict_error("limit_states is for failure_frequency's results", "limit_states")
+        account = account_of(account, own_sections=limit_state_sections(account.results, progress))
+    write_template(account.template, path, **_contents(account))
+
+
+def _contents(account: Account[Any]) -> dict[str, Any]:
+    """What the template shows. A report's readers have no use for the folders of its inputs."""
+    files, record, computed = account.files(), account.record(), account.computed()
+    sections = [account.main_section()]
+    sections += [*account.sections(), *account.own_sections] if computed else []
+    refusals, refused = account.refusals(_MOST_REFUSALS)
+    return {
+        "account": account,
+        "title": without_folders(account.heading(), files),
+        "headline": without_folders(account.headline(), files),
+        "cards": account.cards() if computed else [],
+        "plot": account_of(account, title="").plot() if computed else None,
+        "body": [section for section in sections if not _comes_last(section)],
+        "appendix": [section for section in sections if _comes_last(section)],
+        "notes": [note.saying(without_folders(note, files)) for note in account.notes()],
+        "refusals": [without_folders(reason, files) for reason in refusals],
+        "refused": refused,
+        "record": flattened(record),
+        "readings": [(f["name"], _texts(f["fields"])) for f in record["inputs"] if f.get("fields")],
+        "parameters": _parameters(record["parameters"]),
+    }
+
+
+def _comes_last(section: Section) -> bool:
+    """A long table must not bury the notes and the limits."""
+    size = 0 if section.table is None else as_rows(section.table).size
+    return section.place == "appendix" or size > _LONG_ROWS
+
+
+def _parameters(listed: dict[str, list[Record]]) -> list[tuple[str, Rows]]:
+    """Each set's own parameters, and then those that all of several share."""
+    first, *others = listed.values() or [[]]
+    shared = [row for row in first if others and all(row in rows for rows in others)]
+    own = {name: [row for row in rows if row not in shared] for name, rows in listed.items()}
+    tables = [*own.items(), ("Shared by all these models", shared)]
+    return [(name, _texts(rows)) for name, rows in tables if rows]
+
+
+def _texts(records: list[Record]) -> Rows:
+    """Values with all their digits, but for columns that are blank throughout."""
+    rows = of_records([{key: as_text(item) for key, item in each.items()} for each in records])
+    return rows.select(name for name, cells in rows.columns().items() if any(cells))
