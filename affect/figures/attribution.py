@@ -1,6 +1,5 @@
 """The plot of an attribution: a waterfall, curves along a sweep, or the spread over many pipes."""
 
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,6 +30,7 @@ _LABELS = {
 }
 
 
+@style.own_look()
 def plot_attribution(
     attribution: Attribution,
     outcomes: str | Sequence[str] = OUTCOMES,
@@ -80,7 +80,7 @@ def plot_attribution(
         len(breakdowns),
         len(outcomes),
         size_in=(4.2 + 2.6 * len(outcomes), 0.9 + 0.7 * curves + sum(heights_in)),
-        title=title if row is None else "",
+        title=title,
         sharey="row",
         height_ratios=heights_in,
     )
@@ -97,28 +97,8 @@ def plot_attribution(
             _draw_curves(axes, attribution, breakdown, outcome, changes)
         else:
             _draw_spread(axes, breakdown, outcome)
-    if row is not None:
-        _lay_out(figure, title)
     style.add_legend(figure, columns=2 + len(outcomes) // 2 * 2)
     return figure
-
-
-def _lay_out(figure: Figure, title: str) -> None:
-    """Fixed margins, in inches, with which a waterfall draws in half the time."""
-    width, height = figure.get_size_inches()
-    lines = textwrap.wrap(title, int(10.5 * width))[:2]
-    figure.suptitle(style.plain("\n".join(lines)), y=1 - 0.1 / height, color=style.INK, size=12)
-    figure.set_layout_engine(None)
-    top, bottom, gap = 0.45 + 0.2 * len(lines), 0.55, 0.9
-    rows = figure.axes[0].get_gridspec().nrows  # type: ignore[union-attr]
-    panel = (height - top - bottom - gap * (rows - 1)) / rows
-    margins = {"left": 2.1 / width, "right": 1 - 0.3 / width, "wspace": 0.1}
-    figure.subplots_adjust(
-        top=1 - top / height, bottom=bottom / height, hspace=gap / panel, **margins
-    )
-    for axes in figure.axes:
-        axes.yaxis.set_label_coords(0, 0)
-        axes.xaxis.set_label_coords(0.5, -0.3 / (height * axes.get_position().height))
 
 
 def _label(change: str) -> str:

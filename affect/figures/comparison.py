@@ -11,19 +11,8 @@ from affect.common.arrays import BoolArray, FloatArray
 from affect.common.checks import check_result
 from affect.common.errors import missing_error
 from affect.common.outcomes import OUTCOMES
-from affect.figures.style import (
-    GRID,
-    MUTED,
-    LineStyle,
-    add_legend,
-    axis_label,
-    log_scale,
-    marked_points,
-    model_styles,
-    new_figure,
-    plain,
-    tick_label,
-)
+from affect.figures import style
+from affect.figures.style import MUTED
 from affect.models import DEFAULT_MODEL
 from affect.pipin import PipinResult
 from affect.studies.compare import Comparison
@@ -35,6 +24,7 @@ _MAX_NAMED_PIPES = 12
 _MAX_SHARED_DECADES = 7
 
 
+@style.own_look()
 def plot_comparison(
     comparison: Comparison,
     outcomes: str | Sequence[str] = OUTCOMES,
@@ -72,7 +62,7 @@ def plot_comparison(
     swept, count = comparison.sweep is not None, comparison.pipe_count
     rows = count if swept and count <= _MAX_PANEL_ROWS else 1
     shared_scale = _decades(comparison, columns) <= _MAX_SHARED_DECADES
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         rows,
         len(columns),
         size_in=(4.6 + 2.3 * len(columns), 2 + 2.8 * rows),
@@ -92,7 +82,7 @@ def plot_comparison(
             _draw_ranked(axes, comparison, columns[index], styles)
         axes.set_title(heading, fontsize=10)
         _finish(axes, per_incident)
-    add_legend(figure, columns=3 if len(columns) > 1 else 2)
+    style.add_legend(figure, columns=3 if len(columns) > 1 else 2)
     return figure
 
 
@@ -103,9 +93,9 @@ def _decades(comparison: Comparison, columns: list[str]) -> float:
     return float(np.ptp(np.concatenate(shown))) if all(map(len, shown)) else np.inf
 
 
-def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str, LineStyle]:
+def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str, style.LineStyle]:
     """The models' styles, with labels that note refused points and models that are not shown."""
-    styles = model_styles(comparison.results)
+    styles = style.model_styles(comparison.results)
     for name, values in comparison.values(column).items():
         result, remarks = comparison.results[name], []
         if isinstance(result, PipinResult):
@@ -130,7 +120,7 @@ def _limits(comparison: Comparison, name: str, column: str) -> list[FloatArray]:
 
 
 def _band_label(comparison: Comparison, name: str) -> str:
-    return plain(f"{name}, {100 * comparison.bands[name].level:g}% band")
+    return style.plain(f"{name}, {100 * comparison.bands[name].level:g}% band")
 
 
 def _shade(axes: Axes, comparison: Comparison, name: str, colour: str, *curves: Any) -> None:
@@ -139,7 +129,7 @@ def _shade(axes: Axes, comparison: Comparison, name: str, colour: str, *curves: 
 
 
 def _draw_sweep(
-    axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle], row: int
+    axes: Axes, comparison: Comparison, column: str, styles: dict[str, style.LineStyle], row: int
 ) -> str:
     """Draw one pipe's curves, or the median's, and return what to add to the heading."""
     assert comparison.sweep is not None
@@ -161,11 +151,11 @@ def _draw_sweep(
         y = curve(values)
         # Markers go on the computed points, so that a lone one still shows.
         shown = np.flatnonzero(y > 0)
-        marked = shown[marked_points(shown.size)].tolist() if shown.size else None
+        marked = shown[style.marked_points(shown.size)].tolist() if shown.size else None
         axes.plot(x, y, markevery=marked, **styles[name])
         if limits := _limits(comparison, name, column):
             _shade(axes, comparison, name, styles[name]["color"], x, *map(curve, limits))
-    axes.set_xlabel(axis_label(comparison.sweep.column))
+    axes.set_xlabel(style.axis_label(comparison.sweep.column))
     return heading
 
 
@@ -183,7 +173,7 @@ def _always_possible(comparison: Comparison) -> BoolArray:
 
 
 def _draw_dots(
-    axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle]
+    axes: Axes, comparison: Comparison, column: str, styles: dict[str, style.LineStyle]
 ) -> None:
     count = comparison.pipe_count
     offsets = 0.7 * ((np.arange(len(styles)) + 0.5) / len(styles) - 0.5)
@@ -199,16 +189,16 @@ def _draw_dots(
     axes.grid(visible=False, axis="x")
     slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     if count == 1:
-        axes.set_xticks(offsets, [tick_label(name) for name in styles], **slanted)
+        axes.set_xticks(offsets, [style.tick_label(name) for name in styles], **slanted)
         axes.set_xlim(-0.37, 0.37)
     else:
         axes.set_xticks(range(count), _pipe_names(comparison), **slanted)
         axes.set_xticks(np.arange(count - 1) + 0.5, minor=True)
-        axes.grid(which="minor", axis="x", color=GRID)
+        axes.grid(which="minor", axis="x", color=style.GRID)
 
 
 def _draw_ranked(
-    axes: Axes, comparison: Comparison, column: str, styles: dict[str, LineStyle]
+    axes: Axes, comparison: Comparison, column: str, styles: dict[str, style.LineStyle]
 ) -> None:
     chosen = _always_possible(comparison)
     count = int(chosen.sum())
@@ -219,7 +209,10 @@ def _draw_ranked(
 
     for name, values in comparison.values(column).items():
         axes.plot(
-            x, curve(values), markevery=marked_points(count) if count else None, **styles[name]
+            x,
+            curve(values),
+            markevery=style.marked_points(count) if count else None,
+            **styles[name],
         )
         if limits := _limits(comparison, name, column):
             _shade(axes, comparison, name, styles[name]["color"], x, *map(curve, limits))
@@ -228,12 +221,15 @@ def _draw_ranked(
 
 def _pipe_names(comparison: Comparison) -> list[str]:
     assert comparison.labels is not None
-    return [tick_label(name) for name in comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]]
+    return [
+        style.tick_label(name)
+        for name in comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]
+    ]
 
 
 def _finish(axes: Axes, per_incident: bool) -> None:
     if any(np.any(np.greater(line.get_ydata(), 0)) for line in axes.lines):
-        log_scale(axes)
+        style.log_scale(axes)
     else:
         axes.text(0.5, 0.6, "zero or refused", transform=axes.transAxes, ha="center", color=MUTED)
         axes.tick_params(left=False, labelleft=False)

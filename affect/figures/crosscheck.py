@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from affect.common.arrays import BoolArray
 from affect.common.checks import check_result
-from affect.figures.style import INK, add_legend, log_scale, new_figure, series_style
+from affect.figures import style
+from affect.figures.style import INK
 from affect.studies.crosscheck import Convergence, CrossCheck
 
 _Z_95 = 1.96
@@ -17,6 +18,7 @@ _WIDEST_PERCENT = 30
 _MARGIN = 1.1
 
 
+@style.own_look()
 def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     """Plot Monte Carlo against quadrature, and beside it the z-scores of their differences.
 
@@ -36,30 +38,30 @@ def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     """
     check_result(result, CrossCheck, "crosscheck")
     title = result.summary()[0] if title is None else title
-    figure, (parity, scores) = new_figure(1, 2, title=title, sharex=True)
+    figure, (parity, scores) = style.new_figure(1, 2, title=title, sharex=True)
     size = 5 if result.model.size < _CROWDED else 2
     for index, (name, c) in enumerate(result.finest.items()):
-        style = series_style(index, name.replace("_", " ").capitalize())
-        style |= {"linestyle": "none", "markersize": size, "linewidth": 0.8}
+        look = style.series_style(index, name.replace("_", " ").capitalize())
+        look |= {"linestyle": "none", "markersize": size, "linewidth": 0.8}
         seen = (c.quadrature > 0) & (c.monte_carlo > 0)
         x, y, bars = c.quadrature[seen], c.monte_carlo[seen], _Z_95 * c.monte_carlo_error[seen]
-        parity.vlines(x, np.maximum(y - bars, y / 100), y + bars, style["color"], linewidth=0.8)
-        parity.plot(x, y, **style)
-        scores.plot(c.quadrature, c.z, **style)
+        parity.vlines(x, np.maximum(y - bars, y / 100), y + bars, look["color"], linewidth=0.8)
+        parity.plot(x, y, **look)
+        scores.plot(c.quadrature, c.z, **look)
         if (unseen := (c.quadrature > 0) & (c.monte_carlo == 0)).any():
-            style.update(marker="v", markerfacecolor="none", label=f"{style['label']}: no hits")
-            parity.plot(c.quadrature[unseen], c.monte_carlo_error[unseen], **style)
+            look.update(marker="v", markerfacecolor="none", label=f"{look['label']}: no hits")
+            parity.plot(c.quadrature[unseen], c.monte_carlo_error[unseen], **look)
 
     if parity.dataLim.xmax > 0:
-        log_scale(parity, "both")
-        log_scale(scores, "x")
+        style.log_scale(parity, "both")
+        style.log_scale(scores, "x")
     ends = parity.get_xlim()
     parity.plot(ends, ends, color=INK, linewidth=0.8, zorder=1, scalex=False, label="Equal")
     parity.set_ylabel("Monte Carlo (probability)")
     _mark_limits(scores, result)
     for axes in (parity, scores):
         axes.set_xlabel("Quadrature (probability)")
-    add_legend(figure, columns=4)
+    style.add_legend(figure, columns=4)
     return figure
 
 
@@ -72,6 +74,7 @@ def _mark_limits(axes: Axes, result: CrossCheck) -> None:
     axes.set_ylabel("z-score (Monte Carlo higher is positive)")
 
 
+@style.own_look()
 def plot_convergence(convergence: Convergence, *, title: str | None = None) -> Figure:
     """Plot Monte Carlo's difference from quadrature against the number of samples.
 
@@ -90,7 +93,7 @@ def plot_convergence(convergence: Convergence, *, title: str | None = None) -> F
     check_result(convergence, Convergence, "monte_carlo_convergence")
     if title is None:
         title = f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"
-    figure, panels = new_figure(2, 2, size_in=(9.5, 6.8), title=title, sharex=True)
+    figure, panels = style.new_figure(2, 2, size_in=(9.5, 6.8), title=title, sharex=True)
     for axes, part in zip(panels, dict.fromkeys(convergence.part), strict=True):
         rows = convergence.part == part
         exact = convergence.quadrature[rows][0]
@@ -98,13 +101,13 @@ def plot_convergence(convergence: Convergence, *, title: str | None = None) -> F
         axes.axhline(0, color=INK, linewidth=0.8)
         if exact > 0:
             _draw_estimates(axes, convergence, rows)
-    log_scale(panels[0], "x")
+    style.log_scale(panels[0], "x")
     panels[0].set_xlim(convergence.samples.min() / 1.5, convergence.samples.max() * 1.5)
     for axes in panels[2:]:
         axes.set_xlabel("Samples")
     for axes in panels[::2]:
         axes.set_ylabel("Difference from quadrature (%)")
-    add_legend(figure, columns=3)
+    style.add_legend(figure, columns=3)
     return figure
 
 
@@ -118,15 +121,15 @@ def _draw_estimates(axes: Axes, convergence: Convergence, rows: BoolArray) -> No
         percent = 100 * (value / exact - 1)
         bars = 100 * _Z_95 * convergence.monte_carlo_error[own] / exact
         seen = value > 0
-        style = series_style(index, f"{sampling.capitalize()} sampling")
-        style.update(linestyle="none")
-        axes.errorbar(samples[seen], percent[seen], bars[seen], capsize=2, **style)
+        look = style.series_style(index, f"{sampling.capitalize()} sampling")
+        look.update(linestyle="none")
+        axes.errorbar(samples[seen], percent[seen], bars[seen], capsize=2, **look)
         reach = max(reach, (abs(percent) + bars)[seen].max(initial=0))
         off_scale = abs(percent) > _MARGIN * _WIDEST_PERCENT
         if off_scale.any():
             reach = _WIDEST_PERCENT
             edge = np.sign(percent[off_scale]) * _WIDEST_PERCENT
-            style.update(marker="x", label=f"{style['label']}: no hits, or off scale")
-            axes.plot(samples[off_scale], edge, **style)
+            look.update(marker="x", label=f"{look['label']}: no hits, or off scale")
+            axes.plot(samples[off_scale], edge, **look)
     reach = _MARGIN * min(reach, _WIDEST_PERCENT)
     axes.set_ylim(-reach, reach)

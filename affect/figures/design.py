@@ -11,6 +11,7 @@ from affect.studies.design import DesignResult
 from affect.studies.design.sizing import Question
 
 
+@style.own_look()
 def plot_design(
     result: DesignResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:

@@ -10,18 +10,14 @@ from affect.consequences.toxic import EscapeResult, Run, Wait
 from affect.consequences.toxic.exposure import Exposure
 from affect.consequences.toxic.gas import PPM_PER_PERCENT
 from affect.consequences.toxic.plans import Plan
+from affect.figures import style
 from affect.figures.shelter import ring_lower_bounds
-from affect.figures.style import (
-    INK,
-    MUTED,
-    add_legend,
-    new_figure,
-    series_style,
-)
+from affect.figures.style import INK, MUTED
 
 _CLOUD, _CORE = "#e9eff5", "#c5d4e3"
 
 
+@style.own_look()
 def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
     """Map which escape plan is safest from each starting point.
 
@@ -38,7 +34,7 @@ def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
         Two maps, in metres from the release: the safest plan, and the lethality with that plan.
     """
     check_result(result, EscapeResult, "escape_dose")
-    figure, (actions, remaining) = new_figure(
+    figure, (actions, remaining) = style.new_figure(
         2,
         1,
         size_in=(11, 9),
@@ -57,13 +53,21 @@ def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
         axes.set_ylabel("Crosswind, y (m)")
     _draw_actions(actions, result, best["plan"], x, y)
     dots = remaining.scatter(
-        x, y, 55, best["lethality"], cmap="YlOrRd", vmin=0, vmax=1, edgecolors=MUTED, linewidths=0.4
+        x,
+        y,
+        55,
+        best["lethality"],
+        cmap="YlOrRd",
+        vmin=0,
+        vmax=1,
+        edgecolors=MUTED,
+        linewidths=0.4,
     )
     figure.colorbar(dots, ax=remaining, format=PercentFormatter(1), pad=0.01)
     actions.set_title("The safest plan", fontsize=11)
     remaining.set_title("Lethality with that plan", fontsize=11)
     remaining.set_xlabel("Downwind, x (m)")
-    add_legend(figure, columns=4)
+    style.add_legend(figure, columns=4)
     return figure
 
 
@@ -93,7 +97,7 @@ def _draw_actions(
     marked = [name for name, bearing in bearings.items() if bearing is None]
     for index, name in enumerate(marked):
         if (where := best == name).any():
-            (line,) = axes.plot(x[where], y[where], **series_style(index, name))
+            (line,) = axes.plot(x[where], y[where], **style.series_style(index, name))
             line.set_linestyle("none")
     if (running := np.array([bearings[name] is not None for name in best])).any():
         angle = np.radians(np.array([bearings[name] for name in best[running]]))

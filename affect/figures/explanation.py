@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result, check_whole
@@ -28,6 +29,7 @@ _LEFT, _RIGHT, _WIDTH = 0.075, 0.575, 0.405
 _BOTTOM, _HEIGHT = 0.275, 0.535
 
 
+@style.own_look()
 def plot_explanation(
     explanation: Explanation, *, draws: int = 0, seed: int = 0, title: str | None = None
 ) -> Figure:
@@ -72,10 +74,12 @@ def plot_explanation(
     plain, dented = (damage.failing_sizes[kind] for kind in KINDS)
     _draw_sizes(gouges, Spread.of(damage.distributions("gouge")[0]), plain.length_mm)
     _draw_sizes(dents, Spread.of(damage.distributions("dent")[1]), dented.depth_mm)
-    for left, (length, depth) in [(_LEFT, plain), (_RIGHT, dented)]:
+    for axes, (length, depth) in [(gouges, plain), (dents, dented)]:
         if length.median >= 0:
-            text = f"Those that fail: {_sized(length, 'long')}, {_sized(depth, 'deep')}"
-            figure.text(left, 0.07, text, color=INK, fontsize=9)
+            text = f"Those that fail: {_sized(length, 'long')},\n{_sized(depth, 'deep')}"
+            axes.annotate(
+                text, (0, 0), (0, -68), "axes fraction", "offset points", va="top", size=9
+            )
 
     key = (
         "Grey contours: the share of such hits that are larger on both axes. "
@@ -213,17 +217,19 @@ def _draw_dents(axes: Axes, explanation: Explanation) -> None:
 
 def _draw_sizes(axes: Axes, every: Spread, failing: Spread) -> None:
     """Under a panel and on its scale, the central 90% of all gouges and of those that fail."""
-    look: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-    left, right = axes.get_xlim()
-    for y, name, spread, colour in [
-        (-0.22, "all hits", every, "#a6a6a6"),
-        (-0.29, "failures", failing, INK),
+    (left, right), inches = axes.get_xlim(), axes.figure.dpi_scale_trans
+    for drop_pt, name, spread, colour in [
+        (45, "all hits", every, "#a6a6a6"),
+        (59, "failures", failing, INK),
     ]:
-        axes.text(-0.02, y, name, transform=axes.transAxes, size=9, ha="right", va="center")
+        below = axes.get_xaxis_transform() + ScaledTranslation(0, -drop_pt / 72, inches)
+        look: dict[str, Any] = {"transform": below, "clip_on": False}
+        place = (0, 0), (-6, -drop_pt), "axes fraction", "offset points"
+        axes.annotate(name, *place, size=9, ha="right", va="center")
         ends = np.clip([spread.low, spread.high], left, right)
-        axes.plot(ends, [y, y], color=colour, linewidth=5, solid_capstyle="butt", **look)
+        axes.plot(ends, [0, 0], color=colour, linewidth=5, solid_capstyle="butt", **look)
         if left <= spread.median <= right:
-            axes.plot(spread.median, y, "o", color=colour, mfc="white", ms=7, mew=1.5, **look)
+            axes.plot(spread.median, 0, "o", color=colour, mfc="white", ms=7, mew=1.5, **look)
 
 
 def _draw_hits(axes: Axes, hits: Draws, x: FloatArray, y: FloatArray) -> None:
@@ -237,11 +243,8 @@ def _draw_hits(axes: Axes, hits: Draws, x: FloatArray, y: FloatArray) -> None:
 
 
 def _name_axes(axes: Axes, heading: str, along: str, upward: str) -> None:
-    # Given positions spare Matplotlib from measuring every tick label to find them.
     axes.set_title(heading, loc="left", fontsize=12, color=INK, y=1, pad=7)
     axes.set(xlabel=along, ylabel=upward)
-    axes.xaxis.set_label_coords(0.5, -0.085)
-    axes.yaxis.set_label_coords(-0.1, 0.5)
 
 
 def _chance(explanation: Explanation, kind: str) -> float:

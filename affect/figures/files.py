@@ -5,13 +5,16 @@ import re
 from os import PathLike
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from affect.common.errors import InputError
+from affect.figures.layout import PRINT_DPI, laid_out
+from affect.figures.style import drawing
 from affect.io.writing import atomic_write
 
 PLOT_FORMATS = ("png", "svg", "pdf")
-_DPI = 130
+_SCREEN_DPI = 130
 _PER_INCH = {"in": 1, "mm": 25.4, "cm": 2.54, "pt": 72.27}
 _NARROWEST_IN, _WIDEST_IN = 3, 20
 
@@ -47,19 +50,33 @@ def plot_width_in(text: str) -> float:
 
 
 def render(
-    figure: Figure, file_format: str, *, dpi: float = _DPI, width: str | None = None
+    figure: Figure, file_format: str, *, dpi: float | None = None, width: str | None = None
 ) -> bytes:
     """A plot as the bytes of a PNG, SVG or PDF file, with no date in it."""
-    if width is not None:
-        figure.set_figwidth(plot_width_in(width))
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
+    dpi = dpi or (_SCREEN_DPI if width is None else PRINT_DPI)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=dpi, metadata=undated)
+    with drawing(figure), rc_context({"savefig.bbox": "standard"}):
+        if width is not None:
+            figure = laid_out(figure, plot_width_in(width))
+        Figure.savefig(figure, buffer, format=file_format, dpi=dpi, metadata=undated)
     return buffer.getvalue()
 
 
 def save_plot(figure: Figure, path: str | PathLike[str], *, width: str | None = None) -> None:
-    """Write a plot as PNG, SVG or PDF, by the file's extension."""
+    """Write a plot as PNG, SVG or PDF, by the file's extension. A PDF embeds TrueType fonts.
+
+    Parameters
+    ----------
+    figure
+        Any of AFFECT's plots, with any changes that you have made to it. It keeps its own layout.
+    path
+        The file to write.
+    width
+        The width on the page, such as ``"89mm"`` or ``"3.5in"``. The plot is laid out again for
+        it, with no type under 7 pt: panels are stacked and text is wrapped as needed, and the
+        height follows. A PNG then has 300 dots per inch.
+    """
     content = render(figure, plot_format(path), width=width)
     with atomic_write(path) as file:
         file.write(content)

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from affect.common.checks import check_result
 from affect.consequences.fire import FireResult
+from affect.figures import style
 from affect.figures.one_pipe import one_row, pipe_sizes
-from affect.figures.style import MUTED, LineStyle, log_scale, new_figure, plain, series_style
 
 HOLE_LABELS = {"rupture": "rupture", "large": "large hole", "small": "small hole", "pin": "pinhole"}
 
@@ -19,6 +19,7 @@ _FLUXES = {
 _SCENARIOS = {"fireball": "Fireball, then jet", "jet-fire": "Jet alone"}
 
 
+@style.own_look()
 def plot_fire(
     result: FireResult, *, row: int | None = None, hole: str = "rupture", title: str | None = None
 ) -> Figure:
@@ -46,30 +47,29 @@ def plot_fire(
     if title is None:
         fluid = str(np.ravel(result.fuel)[row]).capitalize()
         title = f"{fluid} fire: {pipe_sizes(result.pipe.ravel()[row])}"
-    figure, (flow, flux, harm) = new_figure(1, 3, size_in=(13, 4.8), title=title)
-    figure.supxlabel(plain(f"Basis: {result.basis}"), fontsize=9, color=MUTED)
+    figure, (flow, flux, harm) = style.new_figure(1, 3, size_in=(13, 4.8), title=title)
+    figure.supxlabel(style.plain(f"Basis: {result.basis}"), fontsize=9, color=style.MUTED)
     _draw_flow(flow, result, row)
     _draw_flux(flux, result, row, hole)
     _draw_harm(harm, result, row, hole)
     harm.set_xlim(flux.get_xlim())
     for axes in (flow, flux, harm):
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, frameon=False, fontsize=9
-        )
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 3.6}
+        axes.legend(ncols=2, frameon=False, fontsize=9, columnspacing=1, **below)
     return figure
 
 
-def _curve_style(index: int, label: str) -> LineStyle:
-    return series_style(index, label) | {"marker": ""}
+def _curve_style(index: int, label: str) -> style.LineStyle:
+    return style.series_style(index, label) | {"marker": ""}
 
 
 def _draw_flow(axes: Axes, result: FireResult, row: int) -> None:
     table = result.flow(row=row)
     for index, (hole, label) in enumerate(HOLE_LABELS.items()):
         own = table["hole"] == hole
-        style = _curve_style(index, label.capitalize())
-        axes.plot(table["time_s"][own], table["flow_kg_s"][own], **style)
-    log_scale(axes)
+        look = _curve_style(index, label.capitalize())
+        axes.plot(table["time_s"][own], table["flow_kg_s"][own], **look)
+    style.log_scale(axes)
     axes.set_xlim(0, table["time_s"].max())
     axes.set(xlabel="Time (s)", ylabel="Flow from both sides (kg/s)")
     axes.set_title("Outflow", fontsize=10)
@@ -82,8 +82,8 @@ def _draw_flux(axes: Axes, result: FireResult, row: int, hole: str) -> None:
     for index, (name, label) in enumerate(_FLUXES.items()):
         axes.plot(distance_m, table[name][own], **_curve_style(index, label))
     least_kw_m2 = result.settings.houses.piloted_kw_m2
-    axes.axhline(least_kw_m2, color=MUTED, linewidth=0.8, label="Least that lights a house")
-    log_scale(axes)
+    axes.axhline(least_kw_m2, color=style.MUTED, linewidth=0.8, label="Least that lights a house")
+    style.log_scale(axes)
     axes.set_xlim(0, distance_m.max())
     axes.set(xlabel="Distance from the break (m)", ylabel="Heat flux (kW/m²)")
     wind_m_s = result.settings.people.day_wind_m_s

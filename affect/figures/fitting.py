@@ -11,16 +11,8 @@ from affect.common.arrays import FloatArray
 from affect.common.checks import check_kind, check_result
 from affect.common.errors import InputError, missing_error, unsupported_error
 from affect.common.outcomes import outcome_column
-from affect.figures.style import (
-    INK,
-    MUTED,
-    LineStyle,
-    add_legend,
-    axis_label,
-    log_scale,
-    new_figure,
-    series_style,
-)
+from affect.figures import style
+from affect.figures.style import INK, MUTED
 from affect.pipe import Pipe
 from distributions.fitting import FITTED_FAMILIES, paper_ordinate, plotting_positions
 
@@ -30,6 +22,7 @@ _MAX_POINTS = 1000
 _DASHES = {None: "solid", 0.5: (0, (5, 2)), 1.0: (0, (1, 1.5))}
 
 
+@style.own_look()
 def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None = None) -> Figure:
     """Plot the damage records against their candidate fits.
 
@@ -58,7 +51,7 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
             kind="unknown",
             field="variable",
         )
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         len(fields),
         3,
         size_in=(12, 1.5 + 2.9 * len(fields)),
@@ -76,11 +69,12 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
             _probability_plot(axes, fit, field, family, *points)
         _tail_plot(tail, fit, field, *points)
         for axes in (*papers, tail):
-            axes.set_xlabel(axis_label(field))
-    add_legend(figure, columns=5)
+            axes.set_xlabel(style.axis_label(field))
+    style.add_legend(figure, columns=5)
     return figure
 
 
+@style.own_look()
 def plot_fit_spread(
     fit: FitResult, pipe: Pipe, *, outcome: str = "total", title: str | None = None
 ) -> Figure:
@@ -122,21 +116,21 @@ def plot_fit_spread(
             f"What the choice of fit is worth: {pipe.diameter_mm:.5g} mm, "
             f"{pipe.pressure_barg:.4g} barg, yield strength {pipe.smys_mpa:.4g} MPa"
         )
-    figure, panels = new_figure(-(-count // columns), columns, title=title, sharey=True)
+    figure, panels = style.new_figure(-(-count // columns), columns, title=title, sharey=True)
     for axes, (field, results) in zip(panels, spread.alternatives.items(), strict=False):
         for candidate in _fitted(fit, field):
             result = results[str(candidate.recipe)]
             axes.plot(walls_mm, getattr(result, column), **_style(candidate))
         _mark_chosen(axes, walls_mm, getattr(spread.chosen, column))
-        axes.set_title(f"Fits to {axis_label(field).partition(' (')[0].lower()}", fontsize=10)
-        axes.set_xlabel(axis_label("wall_mm"))
+        axes.set_title(f"Fits to {style.axis_label(field).partition(' (')[0].lower()}", fontsize=10)
+        axes.set_xlabel(style.axis_label("wall_mm"))
         if np.any(getattr(spread.chosen, column) > 0):
-            log_scale(axes)
+            style.log_scale(axes)
     for axes in panels[::columns]:
-        axes.set_ylabel(axis_label(column))
+        axes.set_ylabel(style.axis_label(column))
     for axes in panels[count:]:
         axes.remove()
-    add_legend(figure, columns=min(5, 1 + 2 * columns))
+    style.add_legend(figure, columns=min(5, 1 + 2 * columns))
     return figure
 
 
@@ -158,7 +152,7 @@ def _probability_plot(
             axes.plot(sizes, heights, **_style(candidate))
             if candidate is fit.chosen[field]:
                 _mark_chosen(axes, sizes, heights)
-    log_scale(axes, "x")
+    style.log_scale(axes, "x")
     axes.set_yticks(paper_ordinate(family, _PERCENTS / 100), [f"{p:g}" for p in _PERCENTS])
     axes.set(xlim=(values[0] / 1.5, values[-1] * 1.5), ylim=heights, ylabel="Smaller (%)")
     axes.set_title(f"{family.capitalize()} probability plot", fontsize=10)
@@ -173,7 +167,7 @@ def _tail_plot(
         if candidate.distribution:
             axes.plot(sizes, candidate.distribution.sf(sizes), **_style(candidate))
     _mark_chosen(axes, sizes, fit.model.distributions[field].sf(sizes))
-    log_scale(axes)
+    style.log_scale(axes)
     axes.set(xlim=(0, sizes[-1]), ylim=((1 - ranks[-1]) / 30, 1.2), ylabel="Share larger")
     axes.set_title(
         f"Tail: {fit.values[field].size:,} records, {fit.chosen[field].recipe} chosen", fontsize=10
@@ -186,12 +180,12 @@ def _fitted(fit: FitResult, field: str) -> list[Candidate]:
     return sorted(fitted, key=lambda one: (one.recipe.censored_below or 0, str(one.recipe)))
 
 
-def _style(candidate: Candidate) -> LineStyle:
+def _style(candidate: Candidate) -> style.LineStyle:
     """Colour for the family and method, and dashes for the censoring."""
     family, method, censored_below = candidate.recipe
     index = 2 * FITTED_FAMILIES.index(family) + (method == "least-squares")
     dashes = _DASHES.get(censored_below, "dashdot")
-    return series_style(index, str(candidate.recipe)) | {"marker": "", "linestyle": dashes}
+    return style.series_style(index, str(candidate.recipe)) | {"marker": "", "linestyle": dashes}
 
 
 def _mark_records(axes: Axes, x: FloatArray, y: FloatArray) -> None:

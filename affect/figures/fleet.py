@@ -18,6 +18,7 @@ _RARE = 0.2
 _Outcomes = dict[str, tuple[FloatArray, PoissonComparison | None]]
 
 
+@style.own_look()
 def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
     """Draw a network's expected leaks and ruptures, with any that were observed.
 

@@ -38,6 +38,7 @@ class _Measure(NamedTuple):
         return np.ravel(rate * result.gouge_share * probability).item()
 
 
+@style.own_look()
 def plot_frequencies(results: Results, *, title: str | None = None) -> Figure:
     """Plot the leak and rupture frequencies of one or more models, for the same pipes.
 

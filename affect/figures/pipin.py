@@ -21,6 +21,7 @@ _DOTS: style.LineStyle = {**_NO_LINE, "markersize": 3, "alpha": 0.5}
 _Positions = NDArray[np.intp]
 
 
+@style.own_look()
 def plot_pipin(result: PipinResult, *, title: str | None = None) -> Figure:
     """Draw the frequencies of pinholes, small holes, large holes and ruptures.
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from affect.common.checks import check_result
 from affect.common.errors import conflict_error, missing_error
-from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
+from affect.figures import style
+from affect.figures.style import INK, MUTED
 from affect.risk.route import Criterion, RouteResult
 from affect.risk.route.result import COUNTED
 
@@ -18,6 +19,7 @@ _LINE = "#b2182b"
 _POINTS, _DECADES = 1500, 6
 
 
+@style.own_look()
 def plot_fn(
     results: RouteResult | Mapping[str, RouteResult], *, title: str | None = None
 ) -> Figure:
@@ -48,7 +50,7 @@ def plot_fn(
     count = 1 + len(first.criteria)
     rows, columns = -(-count // 3), min(count, 3)
     size_in = (max(3.9 * columns, 6), 0.8 + 3.7 * rows)
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         rows, columns, size_in=size_in, title=title or "", sharex=True, sharey=True
     )
     greatest = max(result.society.events.n.max(initial=0) for result in named.values())
@@ -65,20 +67,20 @@ def plot_fn(
     for axes, line in zip(panels, (None, *first.criteria), strict=False):
         column = "frequency_per_yr" if line is None else f"{line.name}_window_per_yr"
         for index, (name, curve) in enumerate(curves.items()):
-            style: dict[str, Any] = series_style(index, name) | {"marker": "", "linewidth": 2}
+            look: dict[str, Any] = style.series_style(index, name) | {"marker": "", "linewidth": 2}
             # Zero is drawn below the axis, so that a curve drops off the plot at its greatest N.
-            axes.plot(n, np.maximum(curve[column], bottom / 10), **style)
+            axes.plot(n, np.maximum(curve[column], bottom / 10), **look)
         if line is None:
             axes.set_title(f"Whole route\n{first.length_km:,.4g} km", fontsize=10)
         else:
             _draw_criterion(axes, line, named, most_n)
-        log_scale(axes, "both")
+        style.log_scale(axes, "both")
         axes.set(xlim=(least_n, most_n), ylim=(bottom, top), xlabel=f"N, {COUNTED[first.counts]}")
     for axes in panels[count:]:
-        axes.set_visible(False)
+        axes.remove()
     for axes in panels[::columns]:
         axes.set_ylabel("Frequency of N or more (per yr)")
-    add_legend(figure, columns=max(2 * columns, 4))
+    style.add_legend(figure, columns=max(2 * columns, 4))
     return figure
 
 
@@ -98,10 +100,11 @@ def _draw_criterion(
     if not any(window.ratio for window in windows):
         below = f"No event reaches N = {line.n[0]:g}"
     axes.set_title(
-        plain(f"Worst {line.window_m / 1000:g} km: {line.label:.32}\n{below}"), fontsize=10
+        style.plain(f"Worst {line.window_m / 1000:g} km: {line.label:.32}\n{below}"), fontsize=10
     )
 
 
+@style.own_look()
 def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figure:
     """Plot the risk along the chainage, with the worst window shaded.
 
@@ -125,7 +128,7 @@ def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figu
     chainage_km = profile["chainage_km"]
     has_people = result.people is not None
     count = 1 + has_people + (has_people and bool(result.criteria))
-    figure, panels = new_figure(
+    figure, panels = style.new_figure(
         count, size_in=(11.7, 0.9 + 1.75 * count), title=title or "", sharex=True
     )
     extents_km = result.route.legs.extents_m() / 1000
@@ -135,10 +138,10 @@ def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figu
 
     def draw(axes: Axes, column: str, index: int = 0, label: str = "") -> None:
         x, y = (np.insert(v, breaks, np.nan) for v in (chainage_km, profile[column]))
-        style: dict[str, Any] = series_style(index, label) | {"marker": ""}
-        axes.plot(x, y, **style)
+        look: dict[str, Any] = style.series_style(index, label) | {"marker": ""}
+        axes.plot(x, y, **look)
         if not label:
-            axes.fill_between(x, y, color=style["color"], alpha=0.15, linewidth=0)
+            axes.fill_between(x, y, color=look["color"], alpha=0.15, linewidth=0)
 
     draw(panels[0], "risk_at_pipe_cpm")
     panels[0].set_ylabel("Individual risk\nat the pipe (cpm)")
@@ -162,5 +165,5 @@ def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figu
             )
     panels[-1].set(xlim=(0, extents_km[-1, 1]), xlabel="Chainage (km)")
     figure.align_ylabels()
-    add_legend(figure, columns=5)
+    style.add_legend(figure, columns=5)
     return figure

@@ -14,7 +14,8 @@ from matplotlib.ticker import MaxNLocator
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
-from affect.figures.style import INK, MUTED, new_figure, tick_label
+from affect.figures import style
+from affect.figures.style import INK, MUTED
 from affect.risk.route import RouteResult
 from affect.risk.route.chainage import Legs
 from affect.risk.route.libraries import shapely
@@ -29,6 +30,7 @@ _CLOSE_MARGIN_M = 400.0
 _LABELS, _LABELLED_PEOPLE = 5, 20
 
 
+@style.own_look()
 def plot_route_map(result: RouteResult, *, title: str | None = None) -> Figure:
     """Draw a route with its chainage, people and individual risk contours, north up.
 
@@ -96,7 +98,7 @@ def _laid_out(frames: list[FloatArray], title: str) -> tuple[Figure, list[Axes],
         first_in = float(np.clip(7 / tall, 3.4, 5.8))
         sizes = [(first_in, 7.0), (_WIDTH_IN - first_in, 7.0)]
         ratios = [size[0] for size in sizes]
-        figure, panels = new_figure(
+        figure, panels = style.new_figure(
             1, 2, size_in=(_WIDTH_IN, 7.7), title=title, width_ratios=ratios
         )
     else:
@@ -104,7 +106,9 @@ def _laid_out(frames: list[FloatArray], title: str) -> tuple[Figure, list[Axes],
         sizes = [(_WIDTH_IN, height) for height in heights[: len(frames)]]
         ratios = [size[1] for size in sizes]
         size_in = (_WIDTH_IN, sum(ratios) + 0.35 * len(frames) + 0.2)
-        figure, panels = new_figure(len(frames), size_in=size_in, title=title, height_ratios=ratios)
+        figure, panels = style.new_figure(
+            len(frames), size_in=size_in, title=title, height_ratios=ratios
+        )
     filled = []
     for axes, frame, size in zip(panels, frames, sizes, strict=True):
         half_m = np.array(size) * (np.ptp(frame, axis=0) / size).max() / 2
@@ -141,7 +145,7 @@ def _draw_ground(axes: Axes, result: RouteResult, frame: FloatArray) -> list[Any
     axes.scatter(x_m, y_m, area, _PEOPLE, linewidths=0, zorder=2, rasterized=True)
     largest = np.flatnonzero(shown & (people >= _LABELLED_PEOPLE))
     for at in largest[np.argsort(-people[largest])][: _LABELS if points_per_m > 0.2 else 0]:
-        label = f"{tick_label(result.people.names[at], 24)}\n{people[at]:,.0f} people"
+        label = f"{style.tick_label(result.people.names[at], 24)}\n{people[at]:,.0f} people"
         centre_m = shapely.get_coordinates(
             shapely.clip_by_rect(places[at], *frame.ravel()).centroid
         )

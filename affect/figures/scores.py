@@ -21,6 +21,7 @@ _MAX_PANELS = 24
 _POINTS: style.LineStyle = {"linestyle": "", "linewidth": 1.3, "markersize": 7}
 
 
+@style.own_look()
 def plot_scores(
     scores: Scores,
     by: ArrayLike | None = None,

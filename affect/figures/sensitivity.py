@@ -25,6 +25,7 @@ _INPUT_LABELS = {
 }
 
 
+@style.own_look()
 def plot_tornado(
     result: SensitivityResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:

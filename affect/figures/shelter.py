@@ -9,20 +9,14 @@ from affect.common.arrays import BoolArray
 from affect.common.checks import check_result
 from affect.consequences.toxic import ShelterResult
 from affect.consequences.toxic.shelter_result import ShelterHistory
-from affect.figures.style import (
-    INK,
-    MUTED,
-    add_legend,
-    log_scale,
-    new_figure,
-    plain,
-    series_style,
-)
+from affect.figures import style
+from affect.figures.style import INK, MUTED
 
 _MOST_CURVES = 8
 _DOSE_DECADES_BELOW_SLOT = 6
 
 
+@style.own_look()
 def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
     """Plot the air and the dose in a building against time, and lethality against distance.
 
@@ -44,22 +38,22 @@ def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
     check_result(result, ShelterResult, "shelter_dose")
     if title is None:
         title = f"Sheltering from {result.gas.name}, wind {result.wind_m_s:g} m/s\n{result.verdict}"
-    figure, panels = new_figure(3, 2, size_in=(11, 10), title=title)
+    figure, panels = style.new_figure(3, 2, size_in=(11, 10), title=title)
     chosen = np.unique(np.linspace(0, len(result.histories) - 1, _MOST_CURVES).round())
     for index, position in enumerate(chosen.astype(int)):
         history = result.histories[position]
         label = "" if np.isnan(history.distance_m) else f"{history.distance_m:g} m"
-        style = series_style(index, label)
-        style["marker"] = "none"
+        look = style.series_style(index, label)
+        look["marker"] = "none"
         if index >= 6:  # The shared colours and dashes both repeat after six.
-            style["color"] = (INK, MUTED)[index - 6]
+            look["color"] = (INK, MUTED)[index - 6]
         for axes, (name, values) in zip(panels, _curves(history).items(), strict=True):
             if axes is not panels[-1] or chosen.size == 1:
-                axes.plot(history.time_s / 60, values, **style)
-                axes.set(xlabel="Time (min)", ylabel=plain(name))
+                axes.plot(history.time_s / 60, values, **look)
+                axes.set(xlabel="Time (min)", ylabel=style.plain(name))
     panels[2].set_ylim(0, 1.1 * panels[2].get_ylim()[1])
     _mark_toxic_loads(panels[4], result)
-    add_legend(figure, columns=_MOST_CURVES)
+    style.add_legend(figure, columns=_MOST_CURVES)
     if chosen.size > 1:
         _lethality_by_distance(panels[-1], result)
     panels[-1].set_ylim(-0.05, 1.05)
@@ -85,7 +79,7 @@ def _mark_toxic_loads(axes: Axes, result: ShelterResult) -> None:
     gas, highest = result.gas, float(result.dose.max())
     floor = min(gas.slot, highest or gas.slot) / 10**_DOSE_DECADES_BELOW_SLOT
     axes.set_ylim(floor, 10 * max(gas.slod, highest))
-    log_scale(axes)
+    style.log_scale(axes)
     axes.minorticks_off()
     for name, dose, side in (("SLOT", gas.slot, "top"), ("SLOD", gas.slod, "bottom")):
         axes.axhline(dose, color=MUTED, linewidth=0.8)
@@ -105,5 +99,5 @@ def _lethality_by_distance(axes: Axes, result: ShelterResult) -> None:
 
 def ring_lower_bounds(axes: Axes, x: np.ndarray, y: np.ndarray, lower_bound: BoolArray) -> None:
     if lower_bound.any():
-        style = {"markersize": 13, "mfc": "none", "mec": "#b2182b", "label": "Lower bound"}
-        axes.plot(x[lower_bound], y[lower_bound], "o", **style)  # type: ignore[arg-type]
+        look = {"markersize": 13, "mfc": "none", "mec": "#b2182b", "label": "Lower bound"}
+        axes.plot(x[lower_bound], y[lower_bound], "o", **look)  # type: ignore[arg-type]

@@ -1,17 +1,22 @@
-"""One look for every plot, made without pyplot and without touching Matplotlib's settings."""
+"""One look for every plot, made without pyplot, whatever Matplotlib style is in use."""
 
+import io
 import math
+import warnings
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from threading import RLock
 from typing import Any, Literal
 
+from matplotlib import font_manager, rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.axis import XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import Formatter
-
-from affect.figures.files import render
 
 LineStyle = dict[str, Any]
 """Keyword arguments for ``Axes.plot``."""
@@ -66,11 +71,70 @@ _UNITS |= {unit: unit for unit in ("barg", "mm", "km", "m", "s", "ppm")}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-class _NotebookFigure(Figure):
-    """A figure that a notebook shows as a picture, though it was made without pyplot."""
+# The colours are chosen for white paper and the layouts for these sizes, so a user's style is
+# set aside. Their typeface and their options for files still hold.
+_OURS = ("axes", "xtick", "ytick", "grid", "legend", "lines", "patch", "hatch", "text", "figure")
+_SETTINGS: Any = {key: rcParamsDefault[key] for key in rcParamsDefault if key.startswith(_OURS)}
+_SETTINGS |= {"font.size": 10, "savefig.facecolor": "auto", "pdf.fonttype": 42}
+_SETTINGS_LOCK = RLock()  # Matplotlib has one set of settings for all threads.
+
+
+@contextmanager
+def own_look() -> Iterator[None]:
+    """Set the user's Matplotlib style aside for a while. It decorates every plot function."""
+    with _SETTINGS_LOCK, rc_context(_SETTINGS):
+        yield
+
+
+@contextmanager
+def drawing(figure: Figure) -> Iterator[None]:
+    """Draw in our own look, with a font for each character or one warning of those with none."""
+    with own_look(), warnings.catch_warnings():
+        missing = {character for text in figure.findobj(Text) for character in _add_fonts(text)}
+        if missing:
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+    if missing:
+        warnings.warn(
+            f"No installed font has {' '.join(sorted(missing)[:10])}, so the plot shows boxes "
+            "instead. Install a font for that script, such as Noto Sans, or change the text.",
+            stacklevel=4,
+        )
+
+
+def _add_fonts(text: Text) -> Iterator[str]:
+    """Let a text fall back on fonts that have its characters, and yield those that none has."""
+    for character in sorted(c for c in set(text.get_text()) if not c.isascii()):
+        family = _family_with(character)
+        if family is None:
+            yield character
+        elif family not in text.get_fontfamily():
+            text.set_fontfamily([*text.get_fontfamily(), family])
+
+
+@cache
+def _family_with(character: str) -> str | None:
+    """The name of an installed font that has this character, by choice Matplotlib's own."""
+    fonts = [font for font in font_manager.fontManager.ttflist if font.style == "normal"]
+    for font in sorted(fonts, key=lambda font: (font.name != "DejaVu Sans", font.name)):
+        # Last Resort has a box for every character.
+        if font.weight == 400 and not font.name.startswith("Last Resort"):
+            with suppress(OSError, RuntimeError):  # Matplotlib's list outlives removed fonts.
+                if font_manager.get_font(font.fname).get_char_index(ord(character)):
+                    return font.name
+    return None
+
+
+class _Plot(Figure):
+    """A figure that keeps its look when it is saved, and that a notebook shows as a picture."""
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        with drawing(self):
+            super().savefig(*args, **options)
 
     def _repr_png_(self) -> bytes:
-        return render(self, "png", dpi=100)
+        self.savefig(picture := io.BytesIO(), format="png", dpi=100)
+        return picture.getvalue()
 
 
 class _LogLabels(Formatter):
@@ -110,7 +174,7 @@ def new_figure(
     >>> figure, (axes,) = new_figure(title="Costs in $ and $")
     """
     size_in = size_in or (2.8 + 4.2 * columns, 1.4 + 3.2 * rows)
-    figure = _NotebookFigure(figsize=size_in, layout="constrained", facecolor="white")
+    figure = _Plot(figsize=size_in, layout="constrained", facecolor="white")
     FigureCanvasAgg(figure)
     if title:
         figure.suptitle(plain(title), color=INK, fontsize=12, wrap=True)

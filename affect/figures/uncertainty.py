@@ -11,23 +11,15 @@ from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
 from affect.common.errors import conflict_error, missing_error
 from affect.common.outcomes import OUTCOMES
-from affect.figures.style import (
-    INK,
-    MUTED,
-    LineStyle,
-    add_legend,
-    axis_label,
-    log_scale,
-    new_figure,
-    series_style,
-    tick_label,
-)
+from affect.figures import style
+from affect.figures.style import INK, MUTED
 from affect.studies.uncertainty import UncertaintyResult
 
 _MAX_LABELLED_PIPES = 12
 _HATCHES = ("", "///", "", "...", "", "xxx", "", "\\\\\\")
 
 
+@style.own_look()
 def plot_uncertainty(
     result: UncertaintyResult, *, labels: ArrayLike | None = None, title: str | None = None
 ) -> Figure:
@@ -61,7 +53,9 @@ def plot_uncertainty(
             f"{result.estimate.model.name}: {100 * result.level:g}% bands for sampling error, "
             "not for the choice of family or the limit states"
         )
-    figure, panels = new_figure(2, len(OUTCOMES), size_in=(12, 7.5), title=title, sharex="col")
+    figure, panels = style.new_figure(
+        2, len(OUTCOMES), size_in=(12, 7.5), title=title, sharex="col"
+    )
     few = computed.size <= _MAX_LABELLED_PIPES
     for outcome, upper, lower in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
         middle = np.ravel(getattr(result.estimate, f"{outcome}_per_km_yr"))
@@ -73,16 +67,16 @@ def plot_uncertainty(
         else:
             upper.fill_between(position, low, high, color=MUTED, alpha=0.3, lw=0, label="Band")
         upper.plot(position, middle[rows], "o" if few else "-", color=INK, label="Prediction")
-        upper.set_ylabel(axis_label(f"{outcome}_per_km_yr"))
+        upper.set_ylabel(style.axis_label(f"{outcome}_per_km_yr"))
         if np.any(high > 0):
-            log_scale(upper)
+            style.log_scale(upper)
         shares = {name: np.ravel(s)[rows] for name, s in result.variance_shares[outcome].items()}
         _stack(lower, position, shares, few)
         lower.set_xlabel("Pipe" if few else f"Pipes, in order of {outcome} frequency")
         if few:
-            ticks = [tick_label(names[row], longest=20) for row in rows]
+            ticks = [style.tick_label(names[row], longest=20) for row in rows]
             lower.set_xticks(position, ticks, rotation=45, ha="right")
-    add_legend(figure, columns=5)
+    style.add_legend(figure, columns=5)
     return figure
 
 
@@ -90,12 +84,12 @@ def _stack(axes: Axes, position: FloatArray, shares: dict[str, FloatArray], few:
     bottom = np.zeros(position.size)
     for index, (name, share) in enumerate(shares.items()):
         top = bottom + 100 * np.nan_to_num(share)
-        look: LineStyle = {
-            "facecolor": series_style(index)["color"] if name != "gouge_share" else MUTED,
+        look: style.LineStyle = {
+            "facecolor": style.series_style(index)["color"] if name != "gouge_share" else MUTED,
             "hatch": _HATCHES[index],
             "edgecolor": "white",
             "linewidth": 0,
-            "label": axis_label(name),
+            "label": style.axis_label(name),
         }
         if few:
             axes.bar(position, top - bottom, 0.6, bottom, **look)

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
+from affect.figures import style
 from affect.figures.fire import HOLE_LABELS
 from affect.figures.one_pipe import one_row, pipe_sizes
-from affect.figures.style import INK, MUTED, add_legend, log_scale, new_figure, plain, series_style
+from affect.figures.style import INK, MUTED
 from affect.risk import ZonesResult
 
 _POINTS = 601
@@ -19,6 +20,7 @@ _SHADES = ("#f0b8a8", "#f7dcb4", "#fbf3d0")
 _DEPTH = 100
 
 
+@style.own_look()
 def plot_transect(
     result: ZonesResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
@@ -51,17 +53,17 @@ def plot_transect(
 
     if title is None:
         title = f"Risk transect: {pipe_sizes(result.pipe.ravel()[row])}"
-    figure, (axes,) = new_figure(size_in=(7.6, 5.2), title=title)
+    figure, (axes,) = style.new_figure(size_in=(7.6, 5.2), title=title)
     model = np.ravel(result.model_names)[row]
-    axes.set_title(plain(f"Harm: {result.basis}\nFrequencies: {model}"), fontsize=9.5)
+    axes.set_title(style.plain(f"Harm: {result.basis}\nFrequencies: {model}"), fontsize=9.5)
     _draw_risks(axes, transect, floor_cpm)
     _draw_zones(axes, edges_m, levels_cpm)
-    log_scale(axes)
+    style.log_scale(axes)
     axes.set_xlim(0, end_m)
     axes.set_ylim(floor_cpm, 3 * max(levels_cpm[0], transect["risk_cpm"].max()))
     axes.set_xlabel("Distance from the pipe (m)")
     axes.set_ylabel("Individual risk (chances per million a year)")
-    add_legend(figure)
+    style.add_legend(figure)
     return figure
 
 
@@ -70,14 +72,14 @@ def _draw_risks(axes: Axes, transect: dict[str, FloatArray], floor_cpm: float) -
     for name, risk_cpm in transect.items():
         by_hole[name.partition("_")[0]].append(risk_cpm)
 
-    def draw(risk_cpm: FloatArray, **style: object) -> None:
+    def draw(risk_cpm: FloatArray, **look: object) -> None:
         # Zero is drawn below the axis, so that a curve runs off the plot and does not just stop.
-        axes.plot(transect["distance_m"], np.maximum(risk_cpm, floor_cpm / 10), **style)  # type: ignore[arg-type]
+        axes.plot(transect["distance_m"], np.maximum(risk_cpm, floor_cpm / 10), **look)  # type: ignore[arg-type]
 
     draw(transect["risk_cpm"], color=INK, linewidth=2.6, label="Total")
     for index, (hole, label) in enumerate(HOLE_LABELS.items(), start=1):
         if np.max(risk_cpm := np.sum(by_hole[hole], axis=0)) > floor_cpm:
-            draw(risk_cpm, **series_style(index, label.capitalize()) | {"marker": ""})
+            draw(risk_cpm, **style.series_style(index, label.capitalize()) | {"marker": ""})
 
 
 def _draw_zones(axes: Axes, edges_m: dict[str, float], levels_cpm: tuple[float, ...]) -> None:

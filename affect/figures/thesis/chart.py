@@ -9,17 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.arrays import FloatArray
-from affect.figures.style import (
-    MUTED,
-    LineStyle,
-    add_legend,
-    axis_label,
-    log_scale,
-    marked_points,
-    new_figure,
-)
+from affect.figures import style
+from affect.figures.style import LineStyle
 
-_TAG_SPACING = 0.045  # Of the height of the axes.
+_TAG_SPACING = 0.055  # Of the height of the axes.
 _HATCHES = ("", "///", "...")
 
 
@@ -54,18 +47,19 @@ class Chart:
         return self.kind in ("log", "survival")
 
 
+@style.own_look()
 def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
     """A chart as a figure."""
-    figure, (axes,) = new_figure(size_in=(7.2, 5.2), title=title)
-    axes.set_title(subtitle, fontsize=9, color=MUTED, y=1)
-    axes.set(xlabel=chart.x_label or axis_label(chart.x_column), ylabel=chart.y_label)
+    figure, (axes,) = style.new_figure(size_in=(7.2, 5.2), title=title)
+    axes.set_title(subtitle, fontsize=9, color=style.MUTED, y=1)
+    axes.set(xlabel=chart.x_label or style.axis_label(chart.x_column), ylabel=chart.y_label)
     if chart.kind == "bars":
         _draw_bars(axes, chart)
     else:
         draw_lines(axes, chart)
     labels = [curve.style["label"] for curve in chart.curves]
     columns = 3 if max(map(len, labels)) < 24 and len(labels) != 4 else 2
-    add_legend(figure, columns=columns)
+    style.add_legend(figure, columns=columns)
     # Every chart has the same parts, so fixed margins serve, and halve the time to draw.
     legend_lines = math.ceil(len(labels) / columns) * (1 + labels[0].count("\n"))
     figure.set_layout_engine(None)
@@ -77,9 +71,9 @@ def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
 def draw_lines(axes: Axes, chart: Chart) -> None:
     """The curves of a chart, on the scale that suits its kind."""
     for curve in chart.curves:
-        axes.plot(chart.x, curve.y, markevery=marked_points(len(chart.x)), **curve.style)
+        axes.plot(chart.x, curve.y, markevery=style.marked_points(len(chart.x)), **curve.style)
     if chart.is_logarithmic:
-        log_scale(axes)
+        style.log_scale(axes)
     else:
         values = np.concatenate([curve.y for curve in chart.curves])
         # A ratio is read against 1, and anything else against 0.

@@ -10,6 +10,7 @@ from affect.figures.thesis.chart import draw_lines
 from affect.figures.thesis.overlay import Overlay
 
 
+@style.own_look()
 def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
     """Draw a reader's digitised points over our curves, with their ratios to ours below.
 
