@@ -126,18 +126,7 @@ class DamageRecords(Tabular):
         return {field: getattr(self, field) for field in self.given}
 
     def place(self, row: int) -> str:
-        """Name a record as messages do.
-
-        Parameters
-        ----------
-        row
-            Its position, counted from 0.
-
-        Returns
-        -------
-        str
-            Its line in the file, such as ``log.csv, line 7``, or else its number from 1.
-        """
+        """What messages call the record at position ``row``, such as ``log.csv, line 7``."""
         if self.lines is None:
             return f"{self.name}, record {row + 1}"
         return f"{self.name}, line {self.lines[row]}"

@@ -89,17 +89,10 @@ class SensitivityResult(LoggedResult):
         return self.base.pipe
 
     def ratios(self, outcome: str = "total") -> tuple[FloatArray, FloatArray]:
-        """Find the changed frequencies as multiples of the unchanged one.
+        """The frequency with each input lowered, and with each raised, over the unchanged one.
 
-        Parameters
-        ----------
-        outcome
-            ``"leak"``, ``"rupture"`` or ``"total"``.
-
-        Returns
-        -------
-        lowered, raised : numpy.ndarray
-            The ratios with each input lowered, and raised. NaN where the unchanged frequency is 0.
+        ``outcome`` is ``"leak"``, ``"rupture"`` or ``"total"``. A ratio is NaN where the unchanged
+        frequency is 0.
         """
         name = outcome_column(outcome)
         base = np.expand_dims(getattr(self.base, name), -1)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_fraction, check_kind
-from affect.common.errors import conflict_error, missing_error, range_error
+from affect.common.errors import conflict_error, missing_error
 from affect.common.notes import Note
 from affect.common.numbers import as_numbers
 from affect.frequency import failure_frequency
@@ -173,13 +173,11 @@ def _has_bare_diameter_and_no_wall(pipe: Pipe) -> bool:
 
 def _targets(*values: ArrayLike | None) -> Targets:
     names = ("rupture_per_km_yr", "total_per_km_yr", "defect_length_mm")
-    targets = {}
-    for name, value in zip(names, values, strict=True):
-        if value is None:
-            continue
-        targets[name] = as_numbers(name, value)
-        if not np.all(np.isfinite(targets[name]) & (targets[name] > 0)):
-            raise range_error(f"the target {name} must be finite and above 0, not {value}", name)
+    targets = {
+        name: as_numbers(f"the target {name}", value, field=name, above=0)
+        for name, value in zip(names, values, strict=True)
+        if value is not None
+    }
     if not targets:
         raise missing_error(
             f"there is no target: give one or more of {', '.join(names)}", "targets"

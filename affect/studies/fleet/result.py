@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import (
-    InputError,
     Message,
     Remedy,
     conflict_error,
@@ -21,6 +20,7 @@ from affect.common.errors import (
     unknown,
 )
 from affect.common.notes import Note, RowLog
+from affect.common.numbers import as_numbers
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.common.results import LoggedResult
 from affect.common.tabular import Columns
@@ -233,7 +233,7 @@ class FleetResult(LoggedResult):
             for group in np.flatnonzero((groups.count(left_out) > 0) & ~np.isnan(counts)):
                 notes[group].append(Message("The observed count may include the rows left out."))
             return counts
-        counts = _numbers(name, given).ravel()
+        counts = as_numbers(name, given).ravel()
         if counts.size != left_out.size:
             raise conflict_error(
                 f"{name} has {counts.size} values for {left_out.size} segments", name
@@ -259,13 +259,6 @@ class FleetResult(LoggedResult):
         return repr(self.totals()).replace("FleetTotals", "FleetResult", 1)
 
 
-def _numbers(name: str, values: Any) -> FloatArray:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be counts ({error})", field=name) from None
-
-
 def _is_count(values: FloatArray) -> Any:
     return np.isfinite(values) & (values >= 0) & (values == np.round(values))
 
@@ -276,7 +269,7 @@ def _by_group(name: str, given: Mapping[str, Any], groups: Groups) -> FloatArray
     for group, count in given.items():
         if str(group) not in position:
             raise unknown("group", group, position, field=name)
-        if not _is_count(number := _numbers(name, count)):
+        if not _is_count(number := as_numbers(name, count)):
             raise range_error(f"{name} must be a whole number, 0 or more, not {count}", name)
         counts[position[str(group)]] = number
     if ALL not in given and counts.size > 1:
