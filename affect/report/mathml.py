@@ -1,11 +1,12 @@
 """A calculation sheet's equations as MathML, which browsers set with no script or download."""
 
 import ast
+import math
 import re
 
 from markupsafe import Markup, escape
 
-from affect.studies.explain.sheet import number
+from affect.studies.explain.sheet import Step, number
 
 _LETTERS = {"sigma": "σ", "lambda": "λ", "pi": "π", "Phi": "Φ", "inf": "∞", "acos": "arccos"}
 _SIGNS: dict[type[ast.operator], str] = {ast.Add: "+", ast.Sub: "−"}
@@ -29,6 +30,13 @@ def mathml(equation: str) -> Markup:
 def with_subscripts(text: str) -> Markup:
     """A sentence in which symbols such as ``L_c`` are set as they are in the equations."""
     return Markup(_SYMBOL_IN_TEXT.sub(r"<i>\1</i><sub>\2</sub>", str(escape(text))))
+
+
+def error_and_unit(step: Step) -> Markup:
+    """What follows a step's value."""
+    error = "" if math.isnan(step.error) else f"± {step.error:.1e} "
+    unit = re.sub(r"\^([\d.]+)", r"<sup>\1</sup>", step.unit.replace("km yr", "km·yr"))
+    return Markup(error + unit)
 
 
 def _pieces(node: ast.expr) -> list[str]:

@@ -1,5 +1,6 @@
 """``affect models``: the models, and any one's parameters with their sources."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,35 +9,55 @@ import typer
 
 from affect.cli.console import say, wrapped
 from affect.cli.groups import OptionGroup
-from affect.cli.output import FILE_FORMATS, Output, data_stream
+from affect.cli.output import FILE_FORMATS, Output, data_stream, output_option
+from affect.common.account import Account
 from affect.common.errors import InputError
-from affect.common.rows import as_rows
-from affect.io.writing import write_text
+from affect.common.rows import Rows, as_rows
+from affect.io.writing import write_record, write_text
 from affect.models import MODELS, STAGES, Model, model_to_toml
 from affect.pipin import PipinModel, get_any_model, pipin_to_toml
 from affect.settings.listing import parameter_columns
 
+_SHOWN_OF_MODELS = ("name", "stage", "description")
+_SHOWN_OF_PARAMETERS = ("parameter", "value", "basis", "source")
 _PIPIN = {
     "mcpipin": "For pipin and zones: HSE's model, as report RR1036 gives it",
     "pipinv3": "For pipin and zones: HSE's version 3, on stand-in damage data",
 }
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Listing(Account[Rows]):
+    """A table of models or of one ``model``'s parameters, and the columns that people read."""
+
+    shown: tuple[str, ...]
+    model: Model | PipinModel | None = None
+
+    def short_table(self) -> Rows:
+        return self.result.select(self.shown)
+
+    def settings(self) -> Mapping[str, Model | PipinModel]:
+        return {} if self.model is None else {self.model.name: self.model}
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Destination(OptionGroup):
     format: Annotated[
         Literal["toml", "table", "csv", "json", "parquet"] | None,
-        typer.Option(metavar="KIND", help="toml, table, csv, json or parquet."),
+        output_option("KIND", "toml, table, csv, json or parquet."),
     ] = None
     path: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
+        output_option(
+            "FILE",
+            "Write a .toml file, or a table as .csv, .json, .xlsx, .parquet, .html, .tex or .txt.",
+            *("--output", "-o"),
             writable=True,
-            metavar="FILE",
-            help="Write a .toml file, or a table as .csv, .json, .xlsx, .parquet, .html or .txt.",
         ),
+    ] = None
+    record: Annotated[
+        Path | None,
+        output_option("FILE", "Write the versions and parameters, as .json.", writable=True),
     ] = None
 
     def __post_init__(self) -> None:
@@ -52,7 +73,7 @@ class _Destination(OptionGroup):
         """Where a table goes, or None if TOML was asked for."""
         if self.format == "toml" or self._suffix == ".toml":
             return None
-        return Output(format=self.format, path=self.path)
+        return Output(format=self.format, path=self.path, record=self.record)
 
 
 def command(
@@ -68,24 +89,25 @@ def command(
     `affect models split-distributions -o mine.toml`
     """
     output = destination.table()
-    if name is None and output is not None:
-        _list(output)
-    elif name is None:
-        raise InputError("TOML holds one model, so name it: affect models affect -o mine.toml")
-    elif output is None or destination == _Destination():
-        _write_toml(get_any_model(name), destination.path)
-    else:
-        _tabulate(get_any_model(name), output)
+    if name is None:
+        if output is None:
+            raise InputError("TOML holds one model, so name it: affect models affect -o mine.toml")
+        output.present(_Listing([_every_model()], title="Models", shown=_SHOWN_OF_MODELS))
+        if output.on_screen:
+            say("For one model's parameters and sources: affect models NAME")
+        return
+    model = get_any_model(name)
+    table, title = as_rows(parameter_columns(model)), f"Model {model.name}"
+    listing = _Listing([table], title=title, shown=_SHOWN_OF_PARAMETERS, model=model)
+    if output is not None and (destination.format or destination.path):
+        output.present(listing)
+        return
+    if destination.record is not None:
+        write_record(listing, destination.record)
+    _write_toml(model, destination.path)
 
 
-def _tabulate(model: Model | PipinModel, output: Output) -> None:
-    columns = parameter_columns(model)
-    sources = [str(entry.source) for entry in model.parameters()]
-    brief = {"parameter": columns["parameter"], "value": columns["value"], "source": sources}
-    output.write(columns, title=f"Model {model.name}", shown=as_rows(brief))
-
-
-def _list(output: Output) -> None:
+def _every_model() -> Rows:
     stages = {name: number for number, name in enumerate(STAGES, start=1)}
     models, names, blanks = MODELS.values(), [*MODELS, *_PIPIN], [None] * len(_PIPIN)
     table = {
@@ -95,9 +117,7 @@ def _list(output: Output) -> None:
         "incident_rate_per_km_yr": [*(model.incident_rate_per_km_yr for model in models), *blanks],
         "description": [*(model.description for model in models), *_PIPIN.values()],
     }
-    output.write(table, title="Models", shown=["name", "stage", "description"])
-    if output.on_screen:
-        say("For one model's parameters and sources: affect models NAME")
+    return as_rows(table)
 
 
 def _write_toml(model: Model | PipinModel, path: Path | None) -> None:

@@ -13,6 +13,7 @@ from affect.common.errors import Remedy, missing_error, unsupported_error
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, outcome_column
 from affect.frequency import FrequencyResult, failure_frequency
+from affect.frequency.calculate import _DEFAULT_RTOL as DEFAULT_RTOL
 from affect.studies.attribution.mixtures import (
     MAX_CHANGES,
     Switchboard,
@@ -99,7 +100,8 @@ def attribute_changes(
         _breakdown(*pair, options, step_of(progress, step, len(pairs)))
         for step, pair in enumerate(pairs)
     )
-    return Attribution(comparison=comparison, breakdowns=tuple(breakdowns))
+    numerics = {"method": "quadrature", "rtol": rtol or DEFAULT_RTOL["quadrature"]}
+    return Attribution(comparison=comparison, breakdowns=tuple(breakdowns), numerics=numerics)
 
 
 def _pairs(

@@ -1,23 +1,32 @@
 """The result of an attribution."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from affect.common.account import Plot, Result
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.errors import missing_error, unknown
+from affect.common.errors import Message, missing_error, unknown
 from affect.common.notes import RowLog
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.common.results import outline, with_status
-from affect.common.tabular import Columns, Tabular, listing
+from affect.common.rows import Rows, formatted, join_rows
+from affect.common.tabular import Columns, listing
+from affect.frequency.account import MODEL_LIMITS, span
 from affect.models import Model
 from affect.models.named import ALIASES
 from affect.pipe import Pipe
+from affect.pipe.account import PipeAccount, input_table
 from affect.studies.compare import Comparison
 
 NO_CHANGE = "none"
+_HOW = (
+    "The factors of a pipe multiply to the ratio of the two models. Each is the geometric mean "
+    "of a change's effect, over all the orders in which the changes can be made."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -57,8 +66,84 @@ class Breakdown:
         return outline(f"Factors on the total, from {self.heading}", lines, self.log)
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AttributionAccount(PipeAccount["Attribution"]):
+    """``outcome`` is the one to plot and to name in the headline. By default all are plotted."""
+
+    outcome: str | None = None
+
+    subject = "The factor due to each change between models"
+
+    @property
+    def pipe(self) -> Pipe:
+        return self.result.comparison.pipe
+
+    def named_logs(self) -> Mapping[str, RowLog]:
+        return self.result.logs
+
+    def place(self, row: int) -> str:
+        return self.result.comparison.place(row)
+
+    def headline(self) -> str:
+        check_outcome(outcome := self.outcome or "total")
+        found = [
+            (np.nanmax(abs(np.log(factors))), change, each.heading, factors)
+            for each in self.result.breakdowns
+            for change, factors in each.factors[outcome].items()
+            if np.isfinite(factors).any()
+        ]
+        if not found:
+            return f"No change has a factor on the {outcome} frequency."
+        _, change, pair, factors = max(found, key=lambda item: item[0])
+        return (
+            f"The largest effect is that of {change}, from {pair}: it multiplies the {outcome} "
+            f"frequency by {span(factors, '.3g')}."
+        )
+
+    def table(self) -> Rows:
+        return join_rows(input_table(self.result.pipe), [self.result.result_columns()])
+
+    def short_table(self) -> Rows:
+        """What names each row, and its factors."""
+        comparison, points = self.result.comparison, self.result.points
+        columns, shown = self.result.result_columns(), {}
+        if comparison.labels is not None:
+            shown["id"] = np.ravel(comparison.labels)[points]
+        if (sweep := comparison.sweep) is not None:
+            shown[sweep.column] = np.array(sweep.texts, object)[points % sweep.values.size]
+        if len(self.result.breakdowns) > 1:
+            shown["model"] = columns["model"]
+        factors = {outcome: columns[f"{outcome}_factor"] for outcome in OUTCOMES}
+        shown |= {"change": columns["change"], **factors}
+        return formatted(shown, dict.fromkeys(factors, "#.3g"))
+
+    def caption(self) -> str:
+        """It names each pair, since a model's parent is not always the one listed before it."""
+        pairs = ",\n".join(f"from {each.heading}" for each in self.result.breakdowns)
+        return (
+            f"{self.title or self.result.comparison.conditions}\nFactor due to each change, {pairs}"
+        )
+
+    def plot(self) -> Plot:
+        return Plot("plot_attribution", self.result, self.outcome or OUTCOMES, title=self.title)
+
+    def remarks(self) -> list[str]:
+        label = "a pipe's factors multiply to the ratio of the models"
+        return [*super().remarks(), Message(_HOW, label=label)]
+
+    def limits(self) -> list[str]:
+        return [*super().limits(), *MODEL_LIMITS]
+
+    def settings(self) -> Mapping[str, Model]:
+        pairs = ((each.model_before, each.model_after) for each in self.result.breakdowns)
+        return {model.name: model for pair in pairs for model in pair}
+
+    def arguments(self) -> Mapping[str, Any]:
+        return {**self.result.numerics, **self.pipe_arguments()}
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Attribution(Tabular):
+class Attribution(Result):
     """The factor by which each change between models moves the frequencies.
 
     As a table it has a row for each pipe, pair of models and change. A change that has no effect
@@ -70,10 +155,15 @@ class Attribution(Tabular):
         What was attributed, with its pipes and its sweep.
     breakdowns
         One for each pair of models. ``attribution[name]`` is the one that ends at that model.
+    numerics
+        The method and tolerance by which the mixtures of the models were computed.
     """
 
     comparison: Comparison
     breakdowns: tuple[Breakdown, ...]
+    numerics: Mapping[str, Any] = field(default_factory=dict)
+
+    _account = AttributionAccount
 
     def __getitem__(self, model: str) -> Breakdown:
         found = {breakdown.model_after.name: breakdown for breakdown in self.breakdowns}

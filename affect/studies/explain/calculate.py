@@ -49,7 +49,7 @@ def explain(
     Returns
     -------
     Explanation
-        Print it, or give it to :func:`write_table`, :func:`write_explanation` for a page, or
+        Print it, or give it to :func:`write_table`, :func:`write_report` for a page, or
         :func:`plot_explanation` for a picture of the damage that fails this pipe.
 
     Examples

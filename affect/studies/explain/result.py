@@ -1,23 +1,84 @@
 """The result of explaining one pipe's frequency."""
 
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
+from affect.common.account import Account, Plot, Result, account_of
 from affect.common.errors import unknown
-from affect.common.tabular import Columns, Tabular
+from affect.common.rows import Rows, formatted
+from affect.common.table import Table
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
+from affect.settings import Settings
 from affect.studies.compare.sweep import common_conditions
 from affect.studies.explain.damage import Damage
-from affect.studies.explain.sheet import Step
+from affect.studies.explain.sheet import DIGITS, Step
 
 _WIDTH = 80
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ExplanationAccount(Account["Explanation"]):
+    """``draws`` and ``seed`` lay random damage over the picture, as for ``plot_explanation``."""
+
+    draws: int = 0
+    seed: int = 0
+
+    subject = "Calculation sheet"
+    template = "explanation.html"
+
+    @cached_property
+    def frequency(self) -> Account[Any]:
+        """The account of the calculation that the sheet sets out."""
+        return account_of(self.result.result)
+
+    def headline(self) -> str:
+        return self.frequency.headline()
+
+    def text(self) -> str:
+        return repr(self.result)
+
+    def short_table(self) -> Rows:
+        steps = formatted(self.table(), {"value": f".{DIGITS}g"})
+        return steps.select(["description", "symbol", "value", "unit"])
+
+    def plot(self) -> Plot:
+        title = self.title or None
+        return Plot("plot_explanation", self.result, draws=self.draws, seed=self.seed, title=title)
+
+    def remarks(self) -> list[str]:
+        # A sheet is not joined to the input's columns, so it replaces none of them.
+        return [note for note in self.frequency.notes() if note.field != "results"]
+
+    def shortfalls(self) -> list[str]:
+        return self.frequency.shortfalls()
+
+    def method(self) -> list[str]:
+        return self.frequency.method()
+
+    def limits(self) -> list[str]:
+        return self.frequency.limits()
+
+    def inputs(self) -> list[Table]:
+        return self.frequency.inputs()
+
+    def settings(self) -> Mapping[str, Settings]:
+        return self.frequency.settings()
+
+    def arguments(self) -> Mapping[str, Any]:
+        pipe = self.result.result.pipe
+        row = {} if pipe.origin is None else {"row": pipe.ravel().place(0)}
+        return {**row, **self.frequency.arguments()}
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Explanation(Tabular):
+class Explanation(Result):
     """Every step from one pipe's inputs to its failure frequency.
 
     Printed, it is a calculation sheet. As a table it has one step a row, and
@@ -40,6 +101,8 @@ class Explanation(Tabular):
     steps: tuple[Step, ...]
     functions: dict[str, str]
     damage: Damage
+
+    _account = ExplanationAccount
 
     def __getitem__(self, name: str) -> Step:
         steps = {step.name: step for step in self.steps}
