@@ -9,7 +9,7 @@ import numpy as np
 
 from affect.common.account import Plot, Result
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.errors import Message, missing_error, unknown
+from affect.common.errors import Message, conflict_error, missing_error, unknown
 from affect.common.notes import RowLog
 from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.common.results import outline, with_status
@@ -74,6 +74,10 @@ class AttributionAccount(PipeAccount["Attribution"]):
 
     subject = "The factor due to each change between models"
 
+    def __post_init__(self) -> None:
+        if not all(self.result.pipe.same_as(each.pipe) for each in self.results[1:]):
+            raise conflict_error("the results have different rows: make a table of each", "results")
+
     @property
     def pipe(self) -> Pipe:
         return self.result.comparison.pipe
@@ -101,7 +105,7 @@ class AttributionAccount(PipeAccount["Attribution"]):
         )
 
     def table(self) -> Rows:
-        return join_rows(input_table(self.result.pipe), [self.result.result_columns()])
+        return join_rows(input_table(self.result.pipe), [r.result_columns() for r in self.results])
 
     def short_table(self) -> Rows:
         """What names each row, and its factors."""
@@ -120,9 +124,8 @@ class AttributionAccount(PipeAccount["Attribution"]):
     def caption(self) -> str:
         """It names each pair, since a model's parent is not always the one listed before it."""
         pairs = ",\n".join(f"from {each.heading}" for each in self.result.breakdowns)
-        return (
-            f"{self.title or self.result.comparison.conditions}\nFactor due to each change, {pairs}"
-        )
+        conditions = self.title or self.result.comparison.conditions
+        return f"{conditions}.\nFactor due to each change, {pairs}."
 
     def plot(self) -> Plot:
         return Plot("plot_attribution", self.result, self.outcome or OUTCOMES, title=self.title)
