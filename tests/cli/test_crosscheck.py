@@ -90,7 +90,7 @@ def test_results_are_matched_to_pipes_by_id_and_a_wrong_one_is_named(cli):
 def test_results_given_as_the_file_do_not_seem_to_have_been_checked(cli, header):
     Path("mine.csv").write_text(f"od,wt,maop,grade,{header}\n610,12.7,135,L450,0.5\n")
 
-    assert "use --against FILE" in cli("crosscheck mine.csv --samples 1000").stderr
+    assert "as the table (--against)" in cli("crosscheck mine.csv --samples 1000").stderr
 
 
 def test_the_largest_z_score_is_placed_as_the_table_names_it(cli):

@@ -16,6 +16,7 @@ from affect.common.checks import check_kind
 from affect.common.errors import (
     InputError,
     Message,
+    Remedy,
     ambiguous_error,
     message_of,
     missing_error,
@@ -136,6 +137,7 @@ def crosscheck(
         false_alarm_rate=false_alarm_rate,
         models={model.name: model for model in chosen},
         remarks=_unchecked_results(pipe),
+        numerics=estimate.numerics,
     )
 
 
@@ -148,7 +150,8 @@ def _unchecked_results(pipe: Pipe) -> tuple[Message, ...]:
     kept = any(_RESULT_HEADER.search(h) and not _HISTORY_HEADER.search(h) for h in table.typed)
     if not (dropped or kept):
         return ()
-    return (Message("The results in the file are not checked.", kind="ignored", field="table"),)
+    sentence = "The results in the file are not checked. To check them, give them as the table."
+    return (Message(sentence, kind="ignored", field="table", remedies=[Remedy("table")]),)
 
 
 def crosscheck_table(

@@ -2,28 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from affect.common.account import Account, Plot, Result
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import InputError
-from affect.common.tabular import Columns, Tabular
+from affect.common.rows import Rows, formatted
+from affect.common.tabular import Columns
 from affect.frequency import failure_frequency
 from affect.frequency.sampling import Sampling
-from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.pipe import Pipe
 from affect.studies.crosscheck.calculate import plain_models
 
 _SAMPLINGS: tuple[Sampling, ...] = ("importance", "plain")
 _SAMPLES = (1_000, 3_000, 10_000, 30_000, 100_000, 300_000)
+_NUMBERS = ("quadrature", "monte_carlo", "monte_carlo_error")
+
+
+class ConvergenceAccount(Account["Convergence"]):
+    """How near each way of sampling comes to quadrature."""
+
+    subject = "Convergence of Monte Carlo"
+
+    def headline(self) -> str:
+        result = self.result
+        most = result.samples.max()
+        last = (result.samples == most) & (result.sampling == "importance")
+        last &= result.quadrature > 0
+        off = abs(result.monte_carlo[last] / result.quadrature[last] - 1).max(initial=0)
+        return f"At {most:,} draws, importance sampling is within {off:.2%} of quadrature."
+
+    def short_table(self) -> Rows:
+        return formatted(self.table(), dict.fromkeys(_NUMBERS[:2], ".3e"))
+
+    def plot(self) -> Plot:
+        return Plot("plot_convergence", self.result, title=self.title)
+
+    def settings(self) -> Mapping[str, Model]:
+        return self.result.models
+
+    def arguments(self) -> Mapping[str, Any]:
+        return self.result.arguments
 
 
 @dataclass(frozen=True, repr=False)
-class Convergence(Tabular):
+class Convergence(Result):
     """Monte Carlo estimates for one pipe at several sample counts, beside the quadrature values.
 
     :func:`monte_carlo_convergence` returns it. Each array has an entry for each way of sampling,
@@ -43,6 +73,8 @@ class Convergence(Tabular):
         The probability of that outcome, given that kind of damage, by each method.
     monte_carlo_error
         One standard error, or a 95% upper bound where no sample failed.
+    models, arguments
+        For the record: the :class:`Model` by its name, and the pipe's fields and the seed.
     """
 
     model: TextArray
@@ -52,9 +84,13 @@ class Convergence(Tabular):
     quadrature: FloatArray
     monte_carlo: FloatArray
     monte_carlo_error: FloatArray
+    models: Mapping[str, Model] = field(default_factory=dict)
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    _account = ConvergenceAccount
 
     def columns(self) -> Columns:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {n: getattr(self, n) for n in ("model", "sampling", "part", "samples", *_NUMBERS)}
 
 
 def monte_carlo_convergence(
@@ -104,4 +140,8 @@ def monte_carlo_convergence(
             for name, part in result.parts.items()
         ]
     kinds = (object, object, object, np.int64, float, float, float)
-    return Convergence(*map(np.array, zip(*rows, strict=True), kinds))
+    columns: list[Any] = list(map(np.array, zip(*rows, strict=True), kinds))
+    arguments = {name: cells.item() for name, cells in pipe.given_columns().items()}
+    return replace(
+        Convergence(*columns), models={model.name: model}, arguments=arguments | {"seed": seed}
+    )

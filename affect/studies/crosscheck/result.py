@@ -8,21 +8,22 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from operator import itemgetter
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from affect.common.account import Result
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import Message, range_error
 from affect.common.notes import RowLog
-from affect.common.tabular import Columns, Tabular
+from affect.common.tabular import Columns
 from affect.frequency.case import PARTS
 from affect.models import Model
 from affect.pipe import Pipe
+from affect.studies.crosscheck.account import CrossCheckAccount, Place, disagreement, summarise
 from affect.studies.crosscheck.reported import NUMBER_COLUMNS
 from affect.studies.crosscheck.scores import Bias, Estimates, detectable, pool, z_limit
-from affect.studies.crosscheck.summary import Place, disagreement, summarise
 
 Verdict = Literal["agree", "disagree", "inconclusive"]
 
@@ -37,7 +38,7 @@ def check_false_alarm_rate(rate: float) -> None:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class CrossCheck(Tabular):
+class CrossCheck(Result):
     """The verdict on whether quadrature and Monte Carlo agree, with the z-scores behind it.
 
     :func:`crosscheck` and :func:`crosscheck_table` return it, with one row for each pipe and model.
@@ -69,6 +70,8 @@ class CrossCheck(Tabular):
         Each :class:`Model` that was used, by name.
     remarks
         Cautions about the check as a whole.
+    numerics
+        The tolerance and seed of our own sampling, if there was any.
     """
 
     pipe: Pipe
@@ -82,7 +85,9 @@ class CrossCheck(Tabular):
     shared_draws: bool = False
     models: Mapping[str, Model] = field(default_factory=dict)
     remarks: tuple[Message, ...] = ()
+    numerics: Mapping[str, Any] = field(default_factory=dict)
 
+    _account = CrossCheckAccount
     # Input columns of these names are dropped, as they could be mistaken for quadrature's results.
     superseded_columns: ClassVar[tuple[str, ...]] = NUMBER_COLUMNS
 
@@ -215,19 +220,9 @@ class CrossCheck(Tabular):
         return np.select([self.outliers, some & every, some], words, "untested").astype(object)
 
     def summary(self, place: Place | None = None) -> list[str]:
-        """State the verdict and the reasons for it.
+        """State the verdict and the reasons for it, in sentences.
 
-        Parameters
-        ----------
-        place
-            A function that names a pipe from its position in the input. By default
-            :meth:`Pipe.place`.
-
-        Returns
-        -------
-        list of str
-            Sentences on the verdict, the z-scores, any bias, and how small an error would be
-            caught.
+        ``place`` names a pipe from its position in the input. By default it is :meth:`Pipe.place`.
         """
         return summarise(self, place or self.input_pipe.place)
 

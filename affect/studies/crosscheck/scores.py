@@ -56,6 +56,12 @@ class Estimates:
         return np.where(unsurprising, np.nan, z_score(self.hits, self.expected_hits))
 
     @property
+    @np.errstate(divide="ignore", invalid="ignore")
+    def ratio(self) -> FloatArray:
+        """Monte Carlo over quadrature. NaN where quadrature is 0."""
+        return np.where(self.quadrature > 0, self.monte_carlo / self.quadrature, np.nan)
+
+    @property
     def both_zero(self) -> BoolArray:
         return (self.quadrature == 0) & (self.monte_carlo == 0)
 

@@ -97,6 +97,8 @@ def score_models(
         rupture_share={name: np.where(scored, share, np.nan) for name, share in shares.items()},
         logs=logs,
         remarks=tuple(r for r in comparison.remarks if r.field not in _RATE_FIELDS),
+        models={name: result.model for name, result in comparison.results.items()},
+        seed=seed,
     )
 
 

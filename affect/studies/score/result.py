@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from affect.common.account import Plot, Result, Section
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.errors import Message, missing_error, range_error
+from affect.common.errors import Message, missing_error, range_error, unknown
 from affect.common.notes import RowLog
 from affect.common.results import with_status
-from affect.common.tabular import Columns, ColumnTable, Tabular, listing
+from affect.common.rows import Rows, as_rows, formatted
+from affect.common.tabular import Columns, ColumnTable, listing
 from affect.pipe import Pipe
+from affect.pipe.account import PipeAccount
+from affect.settings import Settings
 from affect.studies.fleet.grouping import group_rows
 from affect.studies.score.statistics import auc, share_interval
 
@@ -24,10 +28,100 @@ BAND_EDGES: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4, 0.7)
 BASELINE = "design factor alone"
 
 _Row = dict[str, Any]
+View = Literal["failures", "summary", "calibration"]
+
+_MEANING = Message(
+    "The ratio is ruptures over those expected, with its 95% interval. The AUC is the chance that "
+    "a rupture was ranked above a leak, so 0.5 is guessing. This tests the split between leaks and "
+    "ruptures, and not how often pipes fail."
+)
+_MEANING_IN_FILES = Message(
+    "The Brier score is the mean squared error of the predicted shares, so lower is better. The "
+    "AUC gain is a row's AUC less the first model's. Each error is one standard error.",
+    label="files add Brier scores and errors",
+)
+_SUMMARY_FORMATS = {"expected_ruptures": ".1f"}
+_SUMMARY_FORMATS |= dict.fromkeys(("ratio", "ratio_low", "ratio_high", "auc"), ".2f")
+_BAND_FORMATS = dict.fromkeys(
+    ("predicted_share", "observed_share", "observed_low", "observed_high"), ".2f"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ScoresAccount(PipeAccount["Scores"]):
+    """The ``view`` chooses the table: the ``"failures"``, ``"summary"`` or ``"calibration"``.
+
+    By default, files list the failures and people see the summary. ``by`` and ``edges`` are as in
+    :meth:`Scores.calibration`.
+    """
+
+    view: View | None = None
+    by: ArrayLike | None = None
+    edges: Sequence[float] = BAND_EDGES
+
+    subject = "Models scored against failed pipes"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.view not in (None, *get_args(View)):
+            raise unknown("view", self.view, get_args(View))
+
+    def named_logs(self) -> Mapping[str, RowLog]:
+        return self.result.logs
+
+    def headline(self) -> str:
+        scores = self.result
+        if not self.computed():
+            return "No failure could be scored."
+        expected = (f"{np.nansum(p):,.1f} by {name}" for name, p in scores.rupture_share.items())
+        return (
+            f"Of {scores.scored.sum():,} failures, {scores.ruptured[scores.scored].sum():,} "
+            f"ruptured, against an expected {', '.join(expected)}."
+        )
+
+    def table(self) -> Rows:
+        if self.view == "calibration":
+            return as_rows(self.result.calibration(self.by, edges=self.edges))
+        return as_rows(self.result.summary(self.by)) if self.view == "summary" else super().table()
+
+    def short_table(self) -> Rows:
+        if self.view == "failures" or not self.computed():
+            return self.brief(["model", "scored_as", "rupture_share", "status"])
+        if self.view == "calibration":
+            return _shown(self.table(), _BAND_FORMATS)
+        return _shown(self.result.summary(self.by), _SUMMARY_FORMATS)
+
+    def sections(self) -> list[Section]:
+        if self.view in ("failures", "calibration"):
+            return []
+        bands = _shown(self.result.calibration(self.by, edges=self.edges), _BAND_FORMATS)
+        section = Section("By predicted share of ruptures", table=bands)
+        if len(self.logs) > 1 or self.by is not None:
+            return [section]
+        return [section._replace(table=bands.select(bands.names[1:]), place="screen")]
+
+    def plot(self) -> Plot:
+        return Plot("plot_scores", self.result, self.by, edges=self.edges, title=self.title)
+
+    def remarks(self) -> list[str]:
+        meanings = [_MEANING, _MEANING_IN_FILES] if self.view == "summary" else [_MEANING]
+        return [*super().remarks(), *self.result.remarks, *(meanings if self.computed() else [])]
+
+    def settings(self) -> Mapping[str, Settings]:
+        return self.result.models
+
+    def arguments(self) -> Mapping[str, Any]:
+        shown = {"by": self.by, "edges": list(self.edges)}
+        return {"seed": self.result.seed, **shown, **self.pipe_arguments()}
+
+
+def _shown(table: Rows | ColumnTable, formats: Mapping[str, str]) -> Rows:
+    names = ("group", "model", "band", "failures", "ruptures", *formats)
+    return formatted(as_rows(table).select(names), formats)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Scores(Tabular):
+class Scores(Result):
     """Models' predictions for failed pipes beside what happened, from :func:`score_models`.
 
     As a table it has a row for each model and failure. :meth:`summary` and :meth:`calibration`
@@ -45,6 +139,8 @@ class Scores(Tabular):
         By model: each row's notes, or why it was refused.
     remarks
         What to bear in mind when reading these models against one another.
+    models, seed
+        Each model by its name, and the seed of any that samples.
     """
 
     pipe: Pipe
@@ -53,6 +149,10 @@ class Scores(Tabular):
     rupture_share: Mapping[str, FloatArray]
     logs: Mapping[str, RowLog]
     remarks: tuple[Message, ...]
+    models: Mapping[str, Settings] = field(default_factory=dict)
+    seed: int = 0
+
+    _account = ScoresAccount
 
     def summary(self, by: ArrayLike | None = None) -> ColumnTable:
         """Score each model: does it expect the right number of ruptures, and in the right pipes?
@@ -146,7 +246,7 @@ class Scores(Tabular):
         ]
 
     def result_columns(self) -> Columns:
-        """The same as one table, with each failure's models together."""
+        """The columns to put after the input's, with each failure's models together."""
         parts = self.added_columns()
         return {name: np.stack([part[name] for part in parts], 1).ravel() for name in parts[0]}
 
