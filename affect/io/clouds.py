@@ -12,6 +12,7 @@ from affect.consequences.toxic.clouds import Cloud, CloudGrid
 from affect.io.pipe_fields import ID_FIELD
 from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
+from affect.io.reading.findings import as_note
 from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
@@ -134,8 +135,7 @@ def read_starts(source: Source, **options: Unpack[ReadOptions]) -> Table:
 
 
 def _notes(table: Table) -> tuple[Note, ...]:
-    said = (*map(message_of, table.notes), *_doubts(table))
-    return tuple(Note("", m, kind=m.kind, field=m.field, remedies=m.remedies) for m in said)
+    return tuple(map(as_note, (*map(message_of, table.notes), *_doubts(table))))
 
 
 def _doubts(table: Table) -> Iterator[Message]:

@@ -81,5 +81,6 @@ def read_failures(source: Source, **options: Any) -> PipeTable:
         "If so, the models will expect too many ruptures.",
         field="pressure_barg",
         remedies=[Remedy("columns", {"pressure": "HEADER"})],
+        warning=True,
     )
     return pipes.described(table.source, [note])

@@ -137,7 +137,12 @@ def read_hse(
     }
     parameters = np.array([_parameters(row) if row else {} for row in numbers])
     given = [
-        Message(f"{key} {value:g} is used for every row.", kind="assumed", field=key)
+        Message(
+            f"{key} {value:g} is used for every row.",
+            kind="assumed",
+            field=key,
+            label=f"{key} {value:g}",
+        )
         for key, value in (fixed or {}).items()
     ]
     table = Table(
@@ -152,6 +157,8 @@ def read_hse(
         line_word=grid.line_word,
         refusals=np.array(refusals, object),
         notes=(*grid.notes, *given),
+        sha256=grid.sha256,
+        sheet=grid.sheet,
     )
     return PipeTable(table, fixed or {})
 

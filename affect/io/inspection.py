@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
+from affect.common.account import Account, Result, Section, Verdict
 from affect.common.errors import Message, message_of, unknown
+from affect.common.rows import Rows, of_records
 from affect.common.table import Decision, Table
-from affect.common.tabular import Columns, Tabular
+from affect.common.tabular import Columns
 from affect.io.clouds import CLOUD_FIELDS, GRID_FIELDS
 from affect.io.failures import OUTCOME_FIELDS
 from affect.io.pipe_fields import INCIDENTAL_FIELDS, PIPE_FIELDS
@@ -74,8 +77,53 @@ class FieldReading:
     problem: Message | None
 
 
+class InspectionAccount(Account["Inspection"]):
+    subject = "How the table is read"
+
+    def headline(self) -> str:
+        found = self.result
+        size = (
+            f"{PurePath(found.source).name} has {found.rows:,} row{'s' if found.rows > 1 else ''}"
+        )
+        if found.ready:
+            return f"{size}, of which {found.refused:,} would be refused."
+        return f"{size}, and cannot be read as it is."
+
+    def verdict(self) -> Verdict:
+        return "answer" if self.result.ready else "failed"
+
+    def short_table(self) -> Rows:
+        return of_records(
+            [
+                {
+                    "field": each.name,
+                    "column": each.column or f"({each.reason})",
+                    "unit": f"{each.unit or '?'} ({each.unit_reason})" if each.unit_reason else "",
+                    "values": ", ".join(each.read or each.typed),
+                }
+                for each in self.result._listed
+            ]
+        )
+
+    def sections(self) -> list[Section]:
+        leftover = self.result.leftover
+        return (
+            [Section("Not read", bullets=[", ".join(leftover)], place="screen")] if leftover else []
+        )
+
+    def remarks(self) -> list[str]:
+        unsettled = (problem.saying(f"To settle: {problem}.") for problem in self.result.problems)
+        return [*self.result.notes, *unsettled]
+
+    def limits(self) -> list[str]:
+        return ["A wrong unit goes unnoticed if the values are plausible in it: check each one."]
+
+    def inputs(self) -> list[Table]:
+        return [] if self.result._table is None else [replace(self.result._table, notes=())]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Inspection(Tabular):
+class Inspection(Result):
     """What the reader made of a table. ``inspection["wall"]`` is one field's reading.
 
     As a table, it has a row for each field that is found or needed, and each column left over.
@@ -108,6 +156,14 @@ class Inspection(Tabular):
     notes: tuple[Message, ...]
     refused: int
     mapping: ColumnMapping
+    _table: Table | None = None
+
+    _account = InspectionAccount
+
+    @property
+    def _listed(self) -> list[FieldReading]:
+        """The fields that have a column, need one, or may have one under another header."""
+        return [each for each in self.fields if each.column or each.problem or each.candidate]
 
     @property
     def ready(self) -> bool:
@@ -118,25 +174,15 @@ class Inspection(Tabular):
         """The columns ``field``, ``column``, ``reason``, ``unit``, ``unit_reason``, and samples."""
         names = ("field", "column", "reason", "unit", "unit_reason", "typed", "read")
         rows = [
-            (
-                f.name,
-                f.column,
-                f.reason,
-                f.unit,
-                f.unit_reason,
-                " | ".join(f.typed),
-                " | ".join(f.read),
-            )
-            for f in self.fields
-            if f.column or f.problem or f.candidate
+            (f.name, f.column, f.reason, f.unit, f.unit_reason, *map(" | ".join, (f.typed, f.read)))
+            for f in self._listed
         ]
         rows += [("", header, "not read", "", "", "", "") for header in self.leftover]
         return {name: np.array([row[at] for row in rows], object) for at, name in enumerate(names)}
 
     def to_toml(self) -> str:
         """The ``mapping`` as text to save and edit, with comments on what is left to settle."""
-        worth_a_table = (f for f in self.fields if f.column or f.problem or f.candidate)
-        return self.mapping.to_toml({f.name: list(self._comments(f)) for f in worth_a_table})
+        return self.mapping.to_toml({f.name: list(self._comments(f)) for f in self._listed})
 
     def _comments(self, reading: FieldReading) -> Iterator[str]:
         offers = (r.value for said in (*self.problems, *self.notes) for r in said.remedies)
@@ -242,6 +288,7 @@ def inspect_table(
         notes=tuple(said),
         refused=int(np.count_nonzero(refused)),
         mapping=_mapping(saved, fields, table, options),
+        _table=table,
     )
 
 

@@ -31,6 +31,7 @@ _NO_PRESSURE = Note(
     "pressure is 0",
     "A pressure of 0 is used as given, but registers write 0 for not recorded: check it.",
     field="pressure_barg",
+    warning=True,
 )
 _NO_LENGTH, _NO_YEARS = (
     Note(f"{key} is 0", f"A segment whose {key} is 0 adds nothing to a total.", field=name)
@@ -41,12 +42,14 @@ _NOMINAL = Note(
     "A diameter that is a nominal size under 14 in is used as given, but NPS 4 and DN 100 are "
     "114.3 mm outside. If the column has nominal sizes, give NPS or DN as its unit.",
     field="diameter_mm",
+    warning=True,
 )
 _SUMMARY = Note(
     "may be a total",
     "A row at the foot of the table is named like a total or an average, and is computed as a "
     "pipe: delete it if it is not one.",
     field="id",
+    warning=True,
 )
 _SUMMARY_NAME = re.compile(r"(grand |sub-? ?)?totals?|sum|average|avg|mean|median", re.IGNORECASE)
 _FOOT_ROWS = 10
@@ -139,7 +142,7 @@ def with_row_doubts(table: Table) -> Table:
         is_summary[-_FOOT_ROWS:] = [bool(_SUMMARY_NAME.fullmatch(n.strip(":."))) for n in names]
     if (length := table.decisions.get("length_km")) and length.settled and length.unit:
         sentence = f"Lengths are from column {length.header!r}, in {length.unit}."
-        notes[Note("", sentence, field="length_km")] = True
+        notes[Note("", sentence, field="length_km", brief=f"lengths from {length.header!r}")] = True
     notes |= _other_materials(table)
     found = {note: where for note, where in notes.items() if np.any(where)}
     return replace(table, row_notes=table.row_notes | found)
@@ -155,7 +158,7 @@ def _other_materials(table: Table) -> dict[Note, Mask]:
                 f"Column {header!r} names a material that is not steel, and the models are only "
                 "for steel: leave such rows out."
             )
-            note = Note("may not be steel", sentence, field="grade")
+            note = Note("may not be steel", sentence, field="grade", warning=True)
             notes[note] = np.array([is_not_steel(text) for text in texts], bool)[codes]
     return notes
 
@@ -193,7 +196,7 @@ def without_earlier_results(table: Table) -> Table:
     notes = [Message(dropped, kind="ignored", field="results")]
     if table.assumed:
         again = "If the earlier run was given the units of any columns, give them again."
-        notes.append(Message(again, kind="assumed", field="columns", remedies=[Remedy("columns")]))
+        notes.append(Message(again, kind="unit", field="columns", remedies=[Remedy("columns")]))
     keys = (key for key in ("model", "input") if key in names)
     if name := next((k for k in keys if np.any(table.typed[k] != table.typed[k][0])), None):
         notes.append(
@@ -201,6 +204,7 @@ def without_earlier_results(table: Table) -> Table:
                 f"This earlier output has a row for each pipe and {name}, and each row now "
                 f"counts as a pipe. Keep one {name}'s rows, or use the original file.",
                 field=name,
+                warning=True,
             )
         )
     typed = {header: cells for header, cells in table.typed.items() if header not in names}

@@ -29,6 +29,7 @@ _BY_CLASS = {
             f"Location classes {' and '.join(numbers)} are assumed to be {place}.",
             kind="assumed",
             field="location",
+            warning=True,
         ),
     )
     for numbers, place in (("12", "rural"), ("34", "suburban"))

@@ -171,6 +171,7 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
         f"({np.count_nonzero(gaps):,} of {len(table):,} rows).",
         kind="assumed",
         field=field.name,
+        label=f"{field.key} {text}{unit} in the gaps",
     )
     return replace(
         table,

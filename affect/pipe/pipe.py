@@ -109,26 +109,11 @@ class Pipe(Tabular):
         years: ArrayLike | None = None,
         refusals: ArrayLike | None = None,
     ) -> None:
-        arguments = {
-            "diameter_mm": diameter_mm,
-            "wall_mm": wall_mm,
-            "pressure_barg": pressure_barg,
-            "grade": grade,
-            "smys_mpa": smys_mpa,
-            "smts_mpa": smts_mpa,
-            "charpy_j": charpy_j,
-            "location": location,
-            "cover_mm": cover_mm,
-            "cover_factor": cover_factor,
-            "protection_factor": protection_factor,
-            "length_km": length_km,
-            "years": years,
-            "refusals": refusals,
-        }
+        arguments = locals()
         given = {
-            name: as_field(name, value)
-            for name, value in arguments.items()
-            if value is not None or name in REQUIRED
+            name: as_field(name, arguments[name])
+            for name in (*_FIELDS, "refusals")
+            if arguments[name] is not None or name in REQUIRED
         }
         log = RowLog(common_shape(given))
         fields = _checked_fields(given, log)

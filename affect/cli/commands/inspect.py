@@ -1,19 +1,48 @@
 """``affect inspect``: how a table would be read."""
 
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-import typer
-
-from affect.cli.console import print_section, progress_bar, say, say_notes
-from affect.cli.inputs import Example, File, PipeOptions, PipeReading, choose_source
-from affect.cli.output import OUTPUT_PANEL, Output
-from affect.cli.remedies import with_options
-from affect.cli.running import DONE, PARTLY_DONE
+from affect.cli.console import progress_bar, say
+from affect.cli.groups import option
+from affect.cli.inputs import READING_PANEL, Example, File, PipeOptions, PipeReading, choose_source
+from affect.cli.output import Output, output_option
+from affect.common.account import Account
 from affect.common.errors import missing_error
-from affect.common.rows import as_rows
-from affect.io.inspection import Inspection, inspect_table
+from affect.io.inspection import inspect_table
 from affect.io.writing import write_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class MappingOutput(Output):
+    """The usual output, in which ``-o FILE.toml`` saves the mapping and still prints the table."""
+
+    path: Annotated[
+        Path | None,
+        output_option(
+            "FILE",
+            "Save a .toml mapping to edit, or write the table as other commands do.",
+            *("--output", "-o"),
+            writable=True,
+        ),
+    ] = None
+
+    @property
+    def mapping_path(self) -> Path | None:
+        return self.path if self.path and self.path.suffix.casefold() == ".toml" else None
+
+    @property
+    def kind(self) -> str:
+        return (self.format or "table") if self.mapping_path else super().kind
+
+    def write_account(self, account: Account[Any]) -> None:
+        if self.mapping_path is None:
+            super().write_account(account)
+            return
+        write_text(self.mapping_path, account.result.to_toml())
+        say(f"Wrote {self.mapping_path}")
+        replace(self, path=None).write_account(account)
 
 
 def command(
@@ -22,27 +51,11 @@ def command(
     example: Example = None,
     kind: Annotated[
         Literal["pipes", "failures", "records", "cloud", "cloud-grid"],
-        typer.Option(metavar="NAME", help="pipes, failures, records, cloud or cloud-grid."),
+        option(READING_PANEL, "NAME", "pipes, failures, records, cloud or cloud-grid."),
     ] = "pipes",
     options: PipeOptions,
     reading: PipeReading,
-    format: Annotated[
-        Literal["table", "csv", "json", "parquet"] | None,
-        typer.Option(
-            metavar="KIND", help="table, csv, json or parquet.", rich_help_panel=OUTPUT_PANEL
-        ),
-    ] = None,
-    path: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            writable=True,
-            metavar="FILE",
-            help="Save a .toml mapping to edit, or write the table as other commands do.",
-            rich_help_panel=OUTPUT_PANEL,
-        ),
-    ] = None,
+    output: MappingOutput,
 ) -> int:
     """Show each field's column and unit, some values as they were read, and what is left over.
 
@@ -51,40 +64,9 @@ def command(
 
     `affect inspect register.xlsx -o mapping.toml`
     """
-    saves_mapping = path is not None and path.suffix.casefold() == ".toml"
-    output = Output(format=format, path=None if saves_mapping else path)
     if (source := choose_source(file, example, ["grid" if kind == "cloud-grid" else kind])) is None:
         raise missing_error("no table was given: give a FILE", "file")
     with progress_bar("Reading") as progress:
         fill, keywords = options.values(), reading.keywords()
         found = inspect_table(source, kind=kind, fill=fill, progress=progress, **keywords)
-    if output.on_screen:
-        _print(found)
-    else:
-        output.write(
-            found, title=f"How {found.source} is read", notes=(*found.problems, *found.notes)
-        )
-    if path is not None and saves_mapping:
-        write_text(path, found.to_toml())
-        say(f"Wrote {path}")
-    say_notes(found.notes)
-    for problem in found.problems:
-        say(f"To settle: {with_options(problem)}")
-    return DONE if found.ready else PARTLY_DONE
-
-
-def _print(found: Inspection) -> None:
-    fields = [each for each in found.fields if each.column or each.problem or each.candidate]
-    table = {
-        "field": [each.name for each in fields],
-        "column": [each.column or f"({each.reason})" for each in fields],
-        "unit": [
-            f"{each.unit or '?'} ({each.unit_reason})" if each.unit_reason else ""
-            for each in fields
-        ],
-        "values": [", ".join(each.read or each.typed) for each in fields],
-    }
-    refused = f", of which {found.refused:,} would be refused" if found.ready else ""
-    print_section(f"{found.source} has {found.rows:,} rows{refused}.", as_rows(table))
-    if found.leftover:
-        print_section(f"Not read: {', '.join(found.leftover)}")
+    return output.present(found)

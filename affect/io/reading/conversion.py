@@ -157,18 +157,20 @@ class Conversion:
     def _say_doubts(self, column: Column, used: Sequence[Unit], typed: FloatArray) -> None:
         """Note the steps from cells to values that a user may not expect."""
         field, say = column.field, partial(self._findings.say, column.field)
-        about = Message("", kind="assumed", field=field.name)
+        about = partial(Message, kind="assumed", field=field.name)
         if any(unit.lookup for unit in used):
             sentence = f"Nominal sizes in {column.header!r} are converted to outside diameters."
-            say(about.saying(sentence), f"{field.key} from nominal size", ~np.isnan(typed))
+            label = f"{field.key} from nominal size"
+            say(about(sentence, label=label), label, ~np.isnan(typed))
         if column.overruled and column.unit:
             sentence = f"Column {column.header!r} is read in {column.unit.symbol}, as was asked."
-            say(about.saying(sentence))
+            say(about(sentence, warning=True))
         if field.missing_numbers and (nines := np.isin(typed, _NINES)).any():
             note = Message(
                 f"A {field.key} of {typed[nines][0]:g} is used as given. If it means not known, "
                 "list it as missing in a mapping.",
                 field=field.name,
+                warning=True,
             )
             say(note, f"{field.key} may be a placeholder", nines)
 
@@ -188,7 +190,7 @@ class Conversion:
                 sentence = (
                     f"Column {column.header!r} is read in {symbol}: only that fits its values."
                 )
-                note = Message(sentence, kind="assumed", field=field.name)
+                note = Message(sentence, kind="assumed", field=field.name, warning=True)
                 self._findings.say(field, note, f"{field.key} taken to be in {symbol}")
                 return fitting[0], "from the header and the values"
         elif field.no_unit == "assume":
@@ -248,6 +250,7 @@ class Conversion:
                 f"{shown(cells[row])} is read as {numbers.value[row] * 1000:.0f}.",
                 kind="assumed",
                 field=field.name,
+                warning=True,
             )
             self._findings.say(field, note, f"{field.key} read in thousands", grouped)
         numbers.value[grouped] = np.round(numbers.value[grouped] * 1000)

@@ -51,6 +51,7 @@ def find_encoding(file: IO[bytes], stated: str | None) -> tuple[str, tuple[str, 
         kind="assumed",
         field="encoding",
         remedies=[Remedy("encoding")],
+        label=f"read as {encoding}",
     )
     return encoding, (note,)
 

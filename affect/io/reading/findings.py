@@ -1,6 +1,7 @@
 """What comes to light while a table is read, and who has to hear of it."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,10 +41,9 @@ class Findings:
             self.notes.append(note)
         if label or field.incidental:
             sentence = str(note) if field.incidental else ""
-            on_rows = Note(
-                label, sentence, kind=note.kind, field=field.name, remedies=note.remedies
-            )
-            self.row_notes[on_rows] = where
+            self.row_notes[
+                replace(as_note(note), label=label, explanation=sentence, field=field.name)
+            ] = where
 
     def refuse(
         self,
@@ -73,6 +73,19 @@ class Findings:
         if not field.incidental:
             fresh = rows[~self.refused[rows]]
             self.refusals[fresh], self.refused[fresh] = faults[fresh], True
+
+
+def as_note(message: Message) -> Note:
+    """A message as a note that is said once for a batch, and not on its rows."""
+    return Note(
+        "",
+        message,
+        kind=message.kind,
+        field=message.field,
+        remedies=message.remedies,
+        warning=message.warning,
+        brief=message.label,
+    )
 
 
 def shown(text: str) -> str:

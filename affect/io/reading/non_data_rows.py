@@ -37,7 +37,8 @@ def note_short_rows(layout: Layout, findings: Findings) -> None:
             Message(
                 f"Line {layout.lines[short[0]]} has fewer cells than headers, so its last are "
                 "taken as blank: check that none has moved "
-                f"({len(short):,} of {findings.size:,} rows)."
+                f"({len(short):,} of {findings.size:,} rows).",
+                warning=True,
             )
         )
         where = np.isin(np.arange(findings.size), short)
