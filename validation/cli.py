@@ -9,7 +9,10 @@ from affect.cli.console import progress_bar, say, wrapped
 from affect.cli.groups import run_command
 from affect.cli.output import Output
 from affect.cli.running import DONE, PARTLY_DONE
+from affect.common.account import TableAccount
 from affect.common.errors import unknown
+from affect.common.rows import of_records
+from affect.io.writing import write_record
 from validation.check import Check, tally
 from validation.topics import TOPICS, run_topic
 
@@ -39,13 +42,15 @@ def command(
     rows = [(topic, check) for topic, checks in results.items() for check in checks]
     counted = tally([check for _, check in rows])
     changed = [f"{c.verdict}: {topic}: {c.name}" for topic, c in rows if not c.as_expected]
+    table = of_records([{"topic": t} | {n: getattr(c, n) for n in _COLUMNS} for t, c in rows])
+    account = TableAccount([table], title="Validation", own_notes=[counted, *changed])
 
     if output.on_screen:
         print(*_listing(results), *_overview(results), sep="\n", flush=True)
     else:
-        table = {"topic": [topic for topic, _ in rows]}
-        table |= {name: [getattr(check, name) for _, check in rows] for name in _COLUMNS}
-        output.write(table, title="Validation", notes=[counted, *changed])
+        output.write_account(account)
+    if output.record is not None:
+        write_record(account, output.record)
     say("\n".join([counted, *(changed or ["No verdict has changed."])]))
     return PARTLY_DONE if changed else DONE
 

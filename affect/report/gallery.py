@@ -9,10 +9,11 @@ from pathlib import Path
 from affect.common.batches import Progress, run_jobs
 from affect.common.errors import InputError, file_error
 from affect.common.tabular import Columns
-from affect.figures.files import PLOT_FORMATS, render
+from affect.figures.files import PLOT_FORMATS, plot_width_in, render
 from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, thesis_figures
 from affect.figures.thesis.figure import ThesisFigure
 from affect.io.writing import atomic_write, write_table
+from affect.models import ModelLike
 from affect.report.page import write_template
 
 _SIGNATURE = b'<meta name="format" content="affect-gallery">'
@@ -22,6 +23,8 @@ def write_figures(
     folder: str | PathLike[str],
     ids: str | Iterable[str] = (),
     *,
+    models: ModelLike | Iterable[ModelLike] = (),
+    width: str | None = None,
     formats: str | Iterable[str] = (),
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -34,6 +37,11 @@ def write_figures(
         Made if need be. Its ``index.html`` also shows the figures of earlier runs.
     ids
         Figures (``"5.1"``) or chapters (``"8"``, ``"A"``, ``"ukopa"``). By default, all.
+    models
+        Models to add to each figure that can take them, marked as not in the thesis. Their
+        figures are drawn in this process, since a model may hold functions that cannot be sent.
+    width
+        Lay each plot out for a column, such as ``"89mm"``, as :func:`save_plot` does.
     formats
         ``"svg"`` or ``"pdf"``, or both, to write beside each PNG.
     executor, progress
@@ -44,9 +52,12 @@ def write_figures(
     pathlib.Path
         The gallery page, ``index.html`` in the folder.
     """
-    figures, extensions = thesis_figures(ids), picture_formats(formats)
+    figures, extensions = thesis_figures(ids, models=models), picture_formats(formats)
+    if width is not None:
+        plot_width_in(width)
     index = _prepare(Path(folder))
-    jobs = ((figure, extensions) for figure in figures)
+    jobs = ((figure, extensions, width) for figure in figures)
+    executor = None if models else executor
     drawn = run_jobs(_draw, jobs, total=len(figures), executor=executor, progress=progress)
     for figure, (data, pictures) in zip(figures, drawn, strict=True):
         write_table(data, index.with_name(_file_name(figure, "csv")))
@@ -81,9 +92,13 @@ def _prepare(folder: Path) -> Path:
     return index
 
 
-def _draw(figure: ThesisFigure, extensions: list[str]) -> tuple[Columns, dict[str, bytes]]:
+def _draw(
+    figure: ThesisFigure, extensions: list[str], width: str | None
+) -> tuple[Columns, dict[str, bytes]]:
     plot = figure.plot()
-    return figure.columns(), {extension: render(plot, extension) for extension in extensions}
+    return figure.columns(), {
+        extension: render(plot, extension, width=width) for extension in extensions
+    }
 
 
 def _file_name(figure: ThesisFigure, extension: str) -> str:

@@ -1,7 +1,10 @@
+import csv
+import json
 import re
 from pathlib import Path
 
 import pytest
+from matplotlib.image import imread
 
 import affect.cli.commands.figures
 from affect.figures.thesis import overlay_figure
@@ -63,6 +66,9 @@ def test_the_list_draws_nothing_and_gives_the_reasons(cli):
         ("5 --against mine.csv", "--against"),
         ("5.1 --against mine.csv", "mine.csv"),
         ("5.1 --format jpg", "png, svg or pdf"),
+        ("5.1 --width 89", "89mm or 3.5in"),
+        ("4.1 --model pie", "cannot be added"),
+        ("5.15 --model affect", "no such distribution"),
     ],
 )
 def test_a_mistake_is_caught_before_anything_is_written(cli, options, message):
@@ -88,3 +94,22 @@ def test_an_overlay_never_overwrites_its_input(cli):
     Path("figure-2.10-against.csv").write_text("110.2,0.4")
     assert cli("figures 2.10 --against figure-2.10-against.csv -o .").status == 2
     assert Path("figure-2.10-against.csv").read_text() == "110.2,0.4"
+
+
+def test_a_users_model_is_added_and_marked_in_the_plot_the_data_and_the_record(cli):
+    Path("mine.toml").write_text('base = "affect"\nincident_rate_per_km_yr = 0.002\n')
+    out = cli("figures 7.14 8.8 --model mine.toml --width 89mm --record run.json")
+    assert out.status == 0
+    assert "Warning: No model could be added to these figures: 8.8." in out.stderr
+
+    *_, last = csv.DictReader(Path("figures/figure-7.14.csv").read_text("utf-8-sig").split())
+    times = 0.002 / affect.get_model("affect").incident_rate_per_km_yr
+    assert float(last["mine_not_in_thesis_total_per_km_yr"]) == pytest.approx(
+        times * float(last["split-distributions_total_per_km_yr"])
+    )
+    assert imread("figures/figure-7.14.png").shape[1] == int(300 * 89 / 25.4)
+    legend = affect.thesis_figure("7.14").with_models("mine.toml").plot().legends[0]
+    assert legend.get_texts()[-1].get_text() == "mine (not in the thesis)"
+    record = json.loads(Path("run.json").read_text("utf-8"))
+    assert list(record["parameters"]) == [*affect.STAGES, "mine (not in the thesis)"]
+    assert record["inputs"][0]["name"] == "mine.toml"

@@ -1,7 +1,11 @@
+import warnings
+
+import matplotlib.style
 import pytest
+from matplotlib.image import imread
 
 from affect.common.errors import InputError
-from affect.figures.files import save_figure
+from affect.figures.files import plot_width_in, render, save_plot
 from affect.figures.style import new_figure
 
 
@@ -9,11 +13,45 @@ from affect.figures.style import new_figure
     ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
 )
 def test_the_extension_picks_the_format(tmp_path, name, start):
-    save_figure(new_figure(size_in=(2, 2))[0], tmp_path / name)
+    save_plot(new_figure(size_in=(2, 2))[0], tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
 def test_another_extension_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
-        save_figure(new_figure()[0], tmp_path / "a.jpg")
+        save_plot(new_figure()[0], tmp_path / "a.jpg")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("text", ["88.9mm", "8,89 cm", "3.5IN", "252.945pt"])
+def test_a_width_may_be_in_any_usual_unit(text):
+    assert plot_width_in(text) == pytest.approx(3.5)
+
+
+@pytest.mark.parametrize("text", [89, "89", "89in", "3.5mm", "-89mm", "wide"])
+def test_a_width_with_no_unit_or_the_wrong_one_is_refused(text):
+    with pytest.raises(InputError, match="width"):
+        plot_width_in(text)
+
+
+def test_a_pdf_has_the_width_and_truetype_fonts_under_any_style(tmp_path):
+    figure, _ = new_figure(title="Leaks")
+    with matplotlib.style.context(["dark_background", {"savefig.bbox": "tight"}]):
+        pdf = render(figure, "pdf", width="3.5in")
+        figure.savefig(tmp_path / "own.pdf")
+        figure.savefig(tmp_path / "own.png", dpi=10)
+    assert b"/MediaBox [ 0 0 252 " in pdf
+    for content in (pdf, (tmp_path / "own.pdf").read_bytes()):
+        assert b"/FontFile2" in content
+        assert b"/Type3" not in content
+    assert imread(tmp_path / "own.png")[0, 0].tolist() == [1, 1, 1, 1]
+
+
+def test_a_character_comes_from_a_font_that_has_it_or_else_gets_one_plain_warning():
+    # Of Matplotlib's own fonts, STIX has the script g and DejaVu Sans lacks it.
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        render(new_figure(title="\u210a")[0], "png", dpi=20)
+    with pytest.warns(UserWarning, match="No installed font has") as caught:
+        render(new_figure(title="\U00017000 \U00017001")[0], "png", dpi=20, width="89mm")
+    assert len(caught) == 1

@@ -5,7 +5,7 @@ import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -15,11 +15,14 @@ import typer
 
 from affect.cli.console import progress_bar, say, say_notes, wrapped
 from affect.cli.groups import OptionGroup, option
-from affect.cli.output import Output, save_plot
-from affect.cli.running import DONE, PARTLY_DONE
+from affect.cli.output import PlottedOutput, Width, _command, output_option
+from affect.cli.running import DONE
+from affect.common.account import account_of
 from affect.common.errors import conflict_error, missing_error
-from affect.figures.thesis import ThesisFigure, overlay_figure, plot_overlay
+from affect.figures.thesis import ThesisFigure, overlay_figure
 from affect.figures.thesis.catalogue import OMISSIONS, thesis_figures
+from affect.figures.thesis.figure import FigureAccount
+from affect.io.writing import write_record
 from affect.report.gallery import make_folder, picture_formats, write_figures
 
 # Starting a process costs about as much as drawing this many.
@@ -85,6 +88,17 @@ def command(
     list_only: Annotated[
         bool, typer.Option("--list", help="List the figures, and those that cannot be drawn.")
     ] = False,
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Add a model's curves, marked as not in the thesis: a name or a file. Repeatable.",
+        ),
+    ] = None,
+    width: Width = None,
+    record: Annotated[
+        Path | None, output_option("FILE", "Write what it takes to repeat this run, as .json.")
+    ] = None,
     *,
     overlay: Against,
 ) -> int:
@@ -95,25 +109,38 @@ def command(
 
     `affect figures 7.14 8 -o figures`
 
+    `affect figures 7.14 --model mine.toml --width 89mm --format pdf`
+
     `affect figures 7.14 --against digitised.csv`
     """
-    figures = thesis_figures(ids or ())
+    output, models = PlottedOutput(record=record, width=width), model or []
+    figures = thesis_figures(ids or (), models=models)
     if overlay.against is not None:
         if len(figures) > 1 or list_only:
             raise conflict_error(
                 "--against takes one figure and no --list: affect figures 7.14 --against FILE",
                 "against",
             )
-        return _overlay(figures[0], overlay, folder, formats or [])
+        return _overlay(figures[0], overlay, folder, formats or [], output)
     if list_only:
         _list(figures, with_omissions=not ids)
         return DONE
     with _processes(len(figures)) as executor, progress_bar("Drawing") as progress:
         index = write_figures(
-            folder, ids or (), formats=formats or (), executor=executor, progress=progress
+            folder,
+            ids or (),
+            models=models,
+            width=width,
+            formats=formats or (),
+            executor=executor,
+            progress=progress,
         )
     say(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} with data. Open {index}")
-    say("Note: Figures are recomputed from their captions, not overlaid on the originals.")
+    account = FigureAccount(figures)
+    if record is not None:
+        write_record(account_of(account, command=_command()), record)
+        say(f"Wrote {record}")
+    say_notes(account.notes())
     return DONE
 
 
@@ -126,7 +153,9 @@ def _list(figures: list[ThesisFigure], *, with_omissions: bool) -> None:
             print(wrapped(f"{omission.figures}: {omission.reason}.", first="  ", indent="    "))
 
 
-def _overlay(figure: ThesisFigure, options: Against, folder: Path, formats: list[str]) -> int:
+def _overlay(
+    figure: ThesisFigure, options: Against, folder: Path, formats: list[str], output: PlottedOutput
+) -> int:
     assert options.against is not None
     formats = [name.casefold() for name in formats]
     printed = next((kind for kind in _TABLE_FORMATS if kind in formats), None)
@@ -140,15 +169,12 @@ def _overlay(figure: ThesisFigure, options: Against, folder: Path, formats: list
             "against",
         )
     make_folder(folder)
-    Output(format=printed).write(overlay)
+    account = account_of(overlay)
     for path, table in tables.items():
-        Output(path=path).write(table)
-    plot = plot_overlay(overlay)
+        output.write_beside(account, path, table.columns, account.heading())
     for extension in pictures:
-        save_plot(plot, folder / f"{stem}.{extension}")
-    say_notes(overlay.notes)
-    say(overlay.verdict)
-    return DONE if overlay.passed else PARTLY_DONE
+        output.draw(account.plot(), folder / f"{stem}.{extension}")
+    return replace(output, format=printed).present(account)
 
 
 @contextmanager

@@ -2,8 +2,7 @@
 
 from affect.figures.thesis.catalogue import thesis_figure, thesis_figures
 from affect.figures.thesis.figure import ThesisFigure
-from affect.figures.thesis.overlay import Overlay, overlay_figure
-from affect.figures.thesis.overlay_plot import plot_overlay
+from affect.figures.thesis.overlay import Overlay, overlay_figure, plot_overlay
 
 __all__ = [
     "Overlay",

@@ -16,7 +16,7 @@ from affect.figures.thesis.limit_states import (
     TwoDiagrams,
 )
 from affect.figures.thesis.others import FailureCounts, LeakBoundary, StressShares, Ventilation
-from affect.models import STAGES
+from affect.models import STAGES, Model, ModelLike, get_models
 
 _MODIFIED_PIE, _RE_ROUNDING, _DENT_FORCE, _NEW, _LOGNORMAL, _SPLIT = STAGES
 _HAZARD = "hazard-analysis"
@@ -217,13 +217,17 @@ def thesis_figure(figure_id: str) -> ThesisFigure:
     return _CATALOGUE[key]
 
 
-def thesis_figures(ids: str | Iterable[str] = ()) -> list[ThesisFigure]:
+def thesis_figures(
+    ids: str | Iterable[str] = (), *, models: ModelLike | Iterable[ModelLike] = ()
+) -> list[ThesisFigure]:
     """List the thesis's figures that can be recomputed.
 
     Parameters
     ----------
     ids
         Figures (``"5.1"``) or whole chapters (``"8"``, ``"A"``, ``"ukopa"``). By default, all.
+    models
+        Models to add to each figure that can take them, as by :meth:`ThesisFigure.with_models`.
 
     Returns
     -------
@@ -245,7 +249,21 @@ def thesis_figures(ids: str | Iterable[str] = ()) -> list[ThesisFigure]:
                 f"no figure of chapter {key.upper()} can be reproduced: {'; '.join(reasons)}"
             )
         chosen |= {figure.id: figure for figure in chapter or [thesis_figure(figure_id)]}
-    return list((chosen or _CATALOGUE).values())
+    figures = list((chosen or _CATALOGUE).values())
+    return _with_models(figures, get_models(models)) if models else figures
+
+
+def _with_models(figures: list[ThesisFigure], models: list[Model]) -> list[ThesisFigure]:
+    """A chapter has figures of many kinds, so it is an error only if none can take the models."""
+    errors = []
+    for index, figure in enumerate(figures):
+        try:
+            figures[index] = figure.with_models(models)
+        except InputError as error:
+            errors.append(error)
+    if len(errors) == len(figures):
+        raise errors[0]
+    return figures
 
 
 def _key(figure_id: object) -> str:

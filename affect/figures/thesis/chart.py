@@ -1,6 +1,8 @@
-"""The data of one chart, and how it is drawn."""
+"""The curves of one chart: how they are drawn, and how a reader may name them."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,21 +11,33 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.arrays import FloatArray
+from affect.common.errors import InputError, Remedy, conflict_error
+from affect.common.notes import RowLog
+from affect.common.units import folded, words
 from affect.figures import style
 from affect.figures.style import LineStyle
+from affect.models import DEFAULT_MODEL
 
 _TAG_SPACING = 0.055  # Of the height of the axes.
 _HATCHES = ("", "///", "...")
+# What the thesis's own legends call some curves, by the start of the curve's column.
+_OTHER_NAMES = {DEFAULT_MODEL: "AFFECT", "lognormal-force": "Model A"}
+_SAY_NOTHING = ("the", "model", "curve", "failure", "frequency", "probability")
+_PLACEHOLDER = re.compile(r"(defaultdataset|dataset|curve|y)?\d*")
 
 
 @dataclass(frozen=True)
 class Curve:
-    """One line or set of bars. ``column`` heads its data, and ``tag`` is written at its end."""
+    """One line or set of bars. ``column`` heads its data, and ``tag`` is written at its end.
+
+    The curve of an added model keeps the ``log`` of its notes and refusals.
+    """
 
     column: str
     y: FloatArray
     style: LineStyle
     tag: str = ""
+    log: RowLog | None = None
 
     @property
     def name(self) -> str:
@@ -58,7 +72,8 @@ def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
     else:
         draw_lines(axes, chart)
     labels = [curve.style["label"] for curve in chart.curves]
-    columns = 3 if max(map(len, labels)) < 24 and len(labels) != 4 else 2
+    longest = max(len(line) for label in labels for line in label.splitlines())
+    columns = 1 if longest > 46 else 3 if max(map(len, labels)) < 24 and len(labels) != 4 else 2
     style.add_legend(figure, columns=columns)
     # Every chart has the same parts, so fixed margins serve, and halve the time to draw.
     legend_lines = math.ceil(len(labels) / columns) * (1 + labels[0].count("\n"))
@@ -82,7 +97,7 @@ def draw_lines(axes: Axes, chart: Chart) -> None:
     if chart.kind == "survival":
         lowest = min(curve.y.min() for curve in chart.curves)
         axes.set_ylim(max(lowest / 1.5, 1e-5), 1.4)
-    if tagged := [curve for curve in chart.curves if curve.tag]:
+    if tagged := [curve for curve in chart.curves if curve.tag and curve.y[-1] > 0]:
         _tag_ends(axes, chart.x[-1], tagged)
 
 
@@ -128,3 +143,50 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
     axes.set_xticks(centres, chart.x, fontsize=8)
     axes.grid(visible=False, axis="x")
     axes.margins(y=0.1)
+
+
+def match_curves(names: Sequence[str], curves: Sequence[Curve]) -> list[int]:
+    """The position of the curve that each name stands for. No two may stand for the same one."""
+    found = [_match(name, curves) for name in names]
+    for later, position in enumerate(found):
+        if (first := found.index(position)) != later:
+            raise conflict_error(
+                f"{names[first]!r} and {names[later]!r} both mean {curves[position].name!r}: "
+                f"join or rename them. {_choices(curves)}",
+                "curve",
+            )
+    return found
+
+
+def _match(name: str, curves: Sequence[Curve]) -> int:
+    key = folded(name)
+    exact = [at for at, c in enumerate(curves) if key in (folded(c.column), folded(c.name))]
+    unnamed = _PLACEHOLDER.fullmatch(key)
+    loose = [at for at, curve in enumerate(curves) if unnamed or _describes(key, curve)]
+    if len(fitting := exact or loose) == 1:
+        return fitting[0]
+    if unnamed and key not in ("", "y"):
+        problem = f"the name {name!r} does not say which curve it is"
+    elif unnamed:
+        problem = "the points do not say which curve they are"
+    else:
+        problem = f"{name!r} fits {len(fitting) or 'none'} of the figure's curves"
+    raise InputError(
+        f"{problem}. {_choices(curves)} Rename the dataset, or name each in turn",
+        kind="ambiguous" if fitting else "unknown",
+        field="curve",
+        remedies=[Remedy("curve", curves[fitting[0] if fitting else 0].name)],
+    )
+
+
+def _describes(key: str, curve: Curve) -> bool:
+    """Whether a name is made only of the curve's own words, in any order, singular or plural."""
+    other_name = _OTHER_NAMES.get(curve.column.partition("_")[0], "")
+    own = words(f"{curve.column} {curve.name} {curve.tag} {other_name}")
+    known = {*own, *_SAY_NOTHING, *(word.removesuffix("s") for word in own), "s"}
+    longest_first = sorted(known, key=len, reverse=True)
+    return not re.sub("|".join(longest_first), "", key)
+
+
+def _choices(curves: Sequence[Curve]) -> str:
+    return f"The curves are {', '.join(repr(curve.name) for curve in curves)}."

@@ -1,16 +1,17 @@
 """Figures of the damage distributions."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from affect.common.arrays import FloatArray
-from affect.figures.style import LineStyle, model_style
+from affect.common.errors import unsupported_error
+from affect.figures.style import LineStyle, plain
 from affect.figures.thesis.chart import Chart, Curve
-from affect.figures.thesis.figure import ThesisFigure
-from affect.models import MODELS
+from affect.figures.thesis.figure import ThesisFigure, column_of
+from affect.models import MODELS, Model
 from affect.studies.compare.changes import describe_value
 from affect.studies.compare.sweep import evenly_spaced
-from distributions import Distribution
 
 # Far enough into each tail to show where the fits part company.
 _LARGEST = {
@@ -34,11 +35,6 @@ class Fit(NamedTuple):
     model: str
     kind: str = ""
 
-    def distribution(self, variable: str) -> Distribution:
-        model = MODELS[self.model]
-        owner = model.suburban if self.kind == "suburban" else model
-        return getattr(owner, f"dented_{variable}" if self.kind == "dented" else variable)
-
 
 @dataclass(frozen=True, repr=False)
 class SurvivalFigure(ThesisFigure):
@@ -57,7 +53,7 @@ class SurvivalFigure(ThesisFigure):
 
     @property
     def conditions(self) -> str:
-        models = dict.fromkeys(fit.model for fit in self.fits)
+        models = list(self._model_names())
         return f"As published for the {' and '.join(models)} model{'s' * (len(models) > 1)}"
 
     @property
@@ -67,15 +63,30 @@ class SurvivalFigure(ThesisFigure):
     def _x(self) -> FloatArray:
         return evenly_spaced(0, _LARGEST[self.variable], 161)
 
+    def _model_names(self) -> Iterable[str]:
+        return dict.fromkeys(fit.model for fit in self.fits)
+
+    def _check_can_add(self, model: Model) -> None:
+        if getattr(model, self.variable) is None:
+            raise unsupported_error(
+                f"{self.name} is of {self.variable}, and {model.name} has no such distribution",
+                "models",
+            )
+
     def chart_at(self, sizes: FloatArray, /) -> Chart:
+        fits = [(MODELS[fit.model], fit.kind) for fit in self.fits]
+        for model in self.added_models:
+            split = getattr(model, f"dented_{self.variable}", None) is not None
+            fits += [(model, kind) for kind in (("plain", "dented") if split else ("",))]
         curves = []
-        for fit in self.fits:
-            distribution, (words, fill) = fit.distribution(self.variable), _KINDS[fit.kind]
-            label = ", ".join(filter(None, (fit.model, words)))
-            style = model_style(fit.model) | fill | {"markersize": 7}
-            style["label"] = f"{label}\n{describe_value(distribution)}"
-            column = "_".join(filter(None, (fit.model, fit.kind, "p_exceeded")))
-            curves.append(Curve(column, distribution.sf(sizes), style))
+        for model, kind in fits:
+            owner = model.suburban if kind == "suburban" else model
+            name = f"dented_{self.variable}" if kind == "dented" else self.variable
+            distribution, (words, fill) = getattr(owner, name), _KINDS[kind]
+            look = self._style(model) | fill | {"markersize": 7}
+            label = ", ".join(filter(None, (look["label"], words)))
+            look["label"] = f"{label}\n{plain(describe_value(distribution))}"
+            curves.append(Curve(column_of(model, kind, "p_exceeded"), distribution.sf(sizes), look))
         return Chart(
             x_column=self.variable,
             x=sizes,

@@ -1,16 +1,17 @@
 """Figures of failure frequency."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import ClassVar
 
 from affect.common.arrays import FloatArray
-from affect.figures.style import LineStyle, axis_label, model_style
+from affect.figures.style import LineStyle, axis_label
 from affect.figures.thesis.chart import Chart, Curve
-from affect.figures.thesis.figure import ThesisFigure
-from affect.frequency import FrequencyResult, failure_frequency
-from affect.models import DEFAULT_MODEL, STAGES
+from affect.figures.thesis.figure import ADDED, ThesisFigure, column_of
+from affect.frequency import failure_frequency
+from affect.models import DEFAULT_MODEL, STAGES, Model
+from affect.models.requirements import check_has_rate
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import thesis_example
 from affect.studies.compare.sweep import Sweep, at_design_factor, evenly_spaced, swept
@@ -33,8 +34,37 @@ _FIRST_STAGES = {
 }
 
 
+class _FrequencyFigure(ThesisFigure):
+    """Failure frequencies along a sweep, by AFFECT unless a subclass names other models."""
+
+    def _model_names(self) -> Iterable[str]:
+        return [DEFAULT_MODEL]
+
+    def _check_can_add(self, model: Model) -> None:
+        check_has_rate(model)
+
+    def _curves(self, model: Model, pipes: Pipe, outcomes: tuple[str, ...]) -> list[Curve]:
+        result, curves = failure_frequency(pipes, model), []
+        log = result.log if model.name.endswith(ADDED) else None
+        for outcome in outcomes:
+            look, tag, quantity = self._style(model), "", f"{outcome}_per_km_yr"
+            if len(outcomes) > 1:
+                label = f"{look['label']}, {outcome}" if self.added_models else outcome
+                look, tag = _filled(look, _FILL_OF[outcome], label), outcome
+            curves.append(
+                Curve(column_of(model, quantity), getattr(result, quantity), look, tag, log)
+            )
+        return curves
+
+    def _chart(self, x_column: str, pipes: Pipe, outcomes: tuple[str, ...]) -> Chart:
+        curves = [c for model in self.drawn_models for c in self._curves(model, pipes, outcomes)]
+        y_label = axis_label(f"{outcomes[0]}_per_km_yr") if len(outcomes) == 1 else _ANY_FREQUENCY
+        x = getattr(pipes, x_column).round(10)
+        return Chart(x_column=x_column, x=x, y_label=y_label, curves=curves)
+
+
 @dataclass(frozen=True, repr=False)
-class ExampleFigure(ThesisFigure):
+class ExampleFigure(_FrequencyFigure):
     """Frequency against wall, for some of the thesis's examples."""
 
     models: tuple[str, ...]
@@ -66,22 +96,27 @@ class ExampleFigure(ThesisFigure):
     def _x(self) -> FloatArray:
         return thesis_example(self.examples[0], points=_POINTS).wall_mm
 
+    def _model_names(self) -> Iterable[str]:
+        return self.models
+
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
+        pipes = [swept(thesis_example(n)[0], Sweep("wall_mm", wall_mm)) for n in self.examples]
+        charts = [self._chart("wall_mm", each, self.outcomes) for each in pipes]
+        if len(charts) == 1:
+            return charts[0]
         curves = []
-        for model, (index, number) in product(self.models, enumerate(self.examples)):
-            pipes = swept(thesis_example(number)[0], Sweep("wall_mm", wall_mm))
-            result = failure_frequency(pipes, model)
-            if len(self.examples) == 1:
-                curves += _by_outcome(result, self.outcomes)
-                continue
-            column = f"{model}_example_{number}_total_per_km_yr"
-            style = _filled(model, index, f"{model}, example {number}")
-            curves.append(Curve(column, result.total_per_km_yr, style, f"{pipes.charpy_j[0]:g} J"))
-        return _frequency_chart("wall_mm", pipes, self.outcomes, curves)
+        for (at, model), (index, n) in product(
+            enumerate(self.drawn_models), enumerate(self.examples)
+        ):
+            curve, tag = charts[index].curves[at], f"{pipes[index].charpy_j[0]:g} J"
+            look = _filled(curve.style, index, f"{curve.name}, example {n}")
+            column = column_of(model, f"example_{n}_total_per_km_yr")
+            curves.append(replace(curve, column=column, style=look, tag=tag))
+        return replace(charts[0], curves=curves)
 
 
 @dataclass(frozen=True, repr=False)
-class WallTrend(ThesisFigure):
+class WallTrend(_FrequencyFigure):
     """AFFECT against wall, with the pressure raised to hold the design factor (thesis 8.2)."""
 
     design_factor: float
@@ -102,11 +137,11 @@ class WallTrend(ThesisFigure):
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         walls = Sweep("wall_mm", wall_mm)
         pipes = at_design_factor(swept(_tough_pipe(12.7), walls), self.design_factor)
-        return _trend("wall_mm", pipes)
+        return self._chart("wall_mm", pipes, ("rupture", "total"))
 
 
 @dataclass(frozen=True, repr=False)
-class DesignFactorTrend(ThesisFigure):
+class DesignFactorTrend(_FrequencyFigure):
     """AFFECT against design factor, at one wall (thesis 8.3)."""
 
     wall_mm: float
@@ -124,11 +159,11 @@ class DesignFactorTrend(ThesisFigure):
 
     def chart_at(self, design_factor: FloatArray, /) -> Chart:
         pipes = swept(_tough_pipe(self.wall_mm), Sweep("design_factor", design_factor))
-        return _trend("design_factor", pipes)
+        return self._chart("design_factor", pipes, ("rupture", "total"))
 
 
 @dataclass(frozen=True, repr=False)
-class UkopaPipe(ThesisFigure):
+class UkopaPipe(_FrequencyFigure):
     """One of the three pipes in the slides of Goodfellow and others, IPC2018-78767."""
 
     diameter_mm: float
@@ -167,12 +202,10 @@ class UkopaPipe(ThesisFigure):
             charpy_j=27,
         )
         pipes = swept(size, Sweep("design_factor", design_factor))
-        curves = [
-            curve
-            for model in ("ukopa-2018", DEFAULT_MODEL)
-            for curve in _by_outcome(failure_frequency(pipes, model), ("rupture",))
-        ]
-        return _frequency_chart("design_factor", pipes, ("rupture",), curves)
+        return self._chart("design_factor", pipes, ("rupture",))
+
+    def _model_names(self) -> Iterable[str]:
+        return ["ukopa-2018", DEFAULT_MODEL]
 
 
 def _tough_pipe(wall_mm: float) -> Pipe:
@@ -180,36 +213,8 @@ def _tough_pipe(wall_mm: float) -> Pipe:
     return Pipe(diameter_mm=610, wall_mm=wall_mm, pressure_barg=0, grade="L450", charpy_j=167)
 
 
-def _trend(x_column: str, pipes: Pipe) -> Chart:
-    outcomes = ("rupture", "total")
-    return _frequency_chart(
-        x_column, pipes, outcomes, _by_outcome(failure_frequency(pipes), outcomes)
-    )
-
-
-def _by_outcome(result: FrequencyResult, outcomes: tuple[str, ...]) -> list[Curve]:
-    model, several = result.model.name, len(outcomes) > 1
-    return [
-        Curve(
-            f"{model}_{outcome}_per_km_yr",
-            getattr(result, f"{outcome}_per_km_yr"),
-            _filled(model, _FILL_OF[outcome], outcome) if several else model_style(model),
-            outcome if several else "",
-        )
-        for outcome in outcomes
-    ]
-
-
-def _filled(model: str, fill: int, label: str) -> LineStyle:
-    return model_style(model) | _FILLS[fill] | {"markersize": 7, "label": label}
-
-
-def _frequency_chart(
-    x_column: str, pipes: Pipe, outcomes: tuple[str, ...], curves: list[Curve]
-) -> Chart:
-    y_label = axis_label(f"{outcomes[0]}_per_km_yr") if len(outcomes) == 1 else _ANY_FREQUENCY
-    x = getattr(pipes, x_column).round(10)
-    return Chart(x_column=x_column, x=x, y_label=y_label, curves=curves)
+def _filled(look: LineStyle, fill: int, label: str) -> LineStyle:
+    return look | _FILLS[fill] | {"markersize": 7, "label": label}
 
 
 def _listed(items: Sequence[object]) -> str:

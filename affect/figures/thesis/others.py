@@ -49,6 +49,9 @@ class LeakBoundary(ThesisFigure):
     def _x(self) -> FloatArray:
         return evenly_spaced(12.7, 31, 184)
 
+    def _model_names(self) -> list[str]:
+        return [DEFAULT_MODEL]
+
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         model = MODELS[DEFAULT_MODEL]
         pipe = Pipe(diameter_mm=610, wall_mm=wall_mm, pressure_barg=135, grade="L450")

@@ -1,15 +1,17 @@
 """A reader's digitised copy of a chart, set against the recomputed figure."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
+from affect.common.account import Account, Plot, Result, Section, Verdict
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_fraction
+from affect.common.checks import check_fraction, check_result
 from affect.common.errors import (
     InputError,
     Message,
@@ -19,14 +21,15 @@ from affect.common.errors import (
     unit_error,
     unsupported_error,
 )
-from affect.common.tabular import Columns, ColumnTable, Tabular
+from affect.common.tabular import Columns, ColumnTable
 from affect.common.units import FREQUENCY_PER_KM_YR, Quantity, Unit
+from affect.figures import style
 from affect.figures.thesis.catalogue import thesis_figure
-from affect.figures.thesis.chart import Chart, Curve
-from affect.figures.thesis.figure import ThesisFigure
-from affect.figures.thesis.matching import match_curves
+from affect.figures.thesis.chart import Chart, Curve, draw_lines, match_curves
+from affect.figures.thesis.figure import FigureAccount, ThesisFigure
 from affect.io.digitised import Dataset, read_digitised
 from affect.io.reading.sources import Source, source_name, source_path
+from affect.models import Model
 
 _FRACTION = Quantity("this axis", (Unit("fraction"), Unit("%", 0.01)))
 _NEAR_A_POWER_OF_TEN = math.log10(2)
@@ -52,8 +55,40 @@ class OverlaidCurve(NamedTuple):
         return float(self.ratio[np.argmax(abs(self.ratio - 1))])
 
 
+class OverlayAccount(Account["Overlay"]):
+    """The verdict on a digitised chart, with each curve's ratios and then each point's."""
+
+    subject = "A digitised chart beside ours"
+
+    def headline(self) -> str:
+        return self.result.verdict
+
+    def verdict(self) -> Verdict:
+        return "passed" if self.result.passed else "failed"
+
+    def sections(self) -> list[Section]:
+        return [Section("Each point", "Ratios are theirs over ours.", self.result.points)]
+
+    def plot(self) -> Plot:
+        return Plot("plot_overlay", self.result, title=self.title)
+
+    def remarks(self) -> list[str]:
+        return list(self.result.notes)
+
+    def files(self) -> list[Path]:
+        return [overlay.path for overlay in self.results if overlay.path]
+
+    def settings(self) -> Mapping[str, Model]:
+        return FigureAccount([self.result.figure]).settings()
+
+    def arguments(self) -> Mapping[str, Any]:
+        overlay, curves = self.result, [each.curve.name for each in self.result.curves]
+        asked = {"figure": overlay.figure.id, "curves": curves, "tolerance": overlay.tolerance}
+        return asked | overlay.reading
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Overlay(Tabular):
+class Overlay(Result):
     """A digitised chart beside ours, from :func:`overlay_figure`. Ratios are theirs over ours.
 
     As a table it has a row for each curve: ``curve``, ``points``, ``median_ratio``, and
@@ -71,6 +106,8 @@ class Overlay(Tabular):
         What to check in the file, such as a likely difference of unit.
     path
         The file that was read, unless it was a stream.
+    reading
+        The ``unit``, ``sheet`` and ``encoding`` that were given for it.
     """
 
     figure: ThesisFigure
@@ -78,6 +115,8 @@ class Overlay(Tabular):
     tolerance: float
     notes: tuple[Message, ...]
     path: Path | None
+    reading: dict[str, str | None] = field(default_factory=dict)
+    _account = OverlayAccount
 
     @property
     def disagreeing(self) -> list[str]:
@@ -182,7 +221,12 @@ def overlay_figure(
         raise error.at(source_name(source)) from None
     notes = (*_range_notes(chart, curves), *_unit_notes(chart, curves, scale))
     return Overlay(
-        figure=figure, curves=curves, tolerance=tolerance, notes=notes, path=source_path(source)
+        figure=figure,
+        curves=curves,
+        tolerance=tolerance,
+        notes=notes,
+        path=source_path(source),
+        reading={"unit": unit, "sheet": sheet, "encoding": encoding},
     )
 
 
@@ -250,7 +294,7 @@ def _range_notes(chart: Chart, curves: Sequence[OverlaidCurve]) -> list[Message]
         f"Points beyond the {chart.x_column} of {_span(chart)} that we draw: {beyond:,} of "
         f"{x.size:,}. They were compared too, so check the x axis and its unit."
     )
-    return [Message(sentence, field=chart.x_column)] if beyond else []
+    return [Message(sentence, field=chart.x_column, warning=True)] if beyond else []
 
 
 def _unit_notes(chart: Chart, curves: Sequence[OverlaidCurve], scale: float) -> list[Message]:
@@ -268,3 +312,55 @@ def _unit_notes(chart: Chart, curves: Sequence[OverlaidCurve], scale: float) -> 
     )
     remedy = Remedy("unit", units[0] if units else None)
     return [Message(sentence, kind="unit", field="unit", remedies=[remedy])]
+
+
+@style.own_look()
+def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
+    """Draw a reader's digitised points over our curves, with their ratios to ours below.
+
+    Parameters
+    ----------
+    overlay
+        The result of :func:`overlay_figure`.
+    title
+        A heading in place of the usual one.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The curves and points, in the units of the thesis's figure, and below them the ratios.
+    """
+    check_result(overlay, Overlay, "overlay_figure")
+    ours, chart = overlay.figure, overlay.figure.chart
+    if title is None:
+        title = f"{ours.name}: digitised points, and our curves as lines"
+    figure, (values, ratios) = style.new_figure(
+        2, size_in=(7.6, 7), title=title, sharex=True, height_ratios=(5, 2)
+    )
+    values.set_title(f"{ours.subject}\n{ours.conditions}", fontsize=9, color=style.MUTED)
+    # Markers are kept for the reader's points, and the legend's entries are added with them.
+    bare = {"marker": "", "label": "_"}
+    lines = [replace(c.curve, style=c.curve.style | bare) for c in overlay.curves]
+    for curve in overlay.curves:
+        look: style.LineStyle = curve.curve.style | {"label": curve.curve.name, "markersize": 7}
+        markers: style.LineStyle = look | {"linestyle": "", "label": "_", "zorder": 3}
+        values.plot([], [], **look)
+        values.plot(curve.x, curve.theirs, **markers)
+        ratios.plot(curve.x, curve.ratio, **markers)
+    draw_lines(values, replace(chart, curves=lines))
+    # The chart's own limits must not hide a point that is far from it.
+    theirs = overlay.points["theirs"]
+    bottom, top = values.get_ylim()
+    values.set_ylim(min(bottom, theirs.min() / 1.1), max(top, 1.05 * theirs.max()))
+
+    band = f"within {100 * overlay.tolerance:g}% of ours"
+    ratios.axhspan(1 - overlay.tolerance, 1 + overlay.tolerance, color=style.GRID, label=band)
+    ratios.axhline(1, color=style.MUTED, linewidth=0.8)
+    lowest, highest = overlay.points["ratio"].min(), overlay.points["ratio"].max()
+    if lowest > 0 and overlay.tolerance < 1 and (lowest < 0.2 or highest > 5):
+        style.log_scale(ratios)
+    ratios.margins(y=0.15)
+    values.set_ylabel(chart.y_label)
+    ratios.set(xlabel=chart.x_label or style.axis_label(chart.x_column), ylabel="Theirs over ours")
+    style.add_legend(figure, columns=2 if len(overlay.curves) == 3 else 3)
+    return figure
