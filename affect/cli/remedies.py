@@ -14,6 +14,7 @@ _OPTIONS = {
     "last": "--to",
     "distance_m": "--distance",
     "wind_m_s": "--wind",
+    "table": "--against",
     "harm_columns": "--harm-column",
 }
 UNIT_SUFFIX = re.compile("_(mm|barg|mpa|j|km)$")
