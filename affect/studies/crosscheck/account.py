@@ -77,11 +77,15 @@ class CrossCheckAccount(PipeAccount["CrossCheck"]):
             return self._listing({"status": self.result.log.status, "notes": self.result.log.text})
         return self._by_value() if self.result.model.size == 1 else self._by_row("ratio", "z")
 
-    def main_section(self) -> Section:
-        text = (
-            "Probabilities are per damage incident. Ours is by quadrature, and theirs by Monte "
-            "Carlo. The ratio is theirs over ours, and z is their difference in standard errors."
+    def caption(self) -> str:
+        names = list(self.result.models)
+        return (
+            f"Ours is {names[0] if len(names) == 1 else 'each model'} by quadrature, and theirs is "
+            "by Monte Carlo. A ratio is theirs over ours, and z is in standard errors."
         )
+
+    def main_section(self) -> Section:
+        text = f"{self.caption()} Leak and rupture are probabilities per damage incident."
         if self.result.model.size == 1 or not self.computed():
             return Section("Results", text, self.short_table())
         return Section("Results", text, self._by_row("ours", "theirs", "ratio", "z"))
