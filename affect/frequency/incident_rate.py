@@ -1,5 +1,7 @@
 """How often a pipe is damaged: the model's rate, by location, cover and protection."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, Floats, or_else
@@ -21,7 +23,6 @@ _POOLED_RATE = Note(
     "The model's rate pools rural and suburban land: location has no effect.",
     kind="ignored",
     field="location",
-    warning=False,
 )
 _COVER_UNUSED = Note(
     "",
@@ -55,7 +56,8 @@ def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray
     elif model.suburban_factor is not None:
         off_rural = rural * model.suburban_factor
     elif model.incident_rate_per_km_yr is not None:
-        log.note(_POOLED_RATE)
+        log.note(_POOLED_RATE, pipe.location != "rural")
+        log.note(replace(_POOLED_RATE, warning=False), pipe.location == "rural")
     rate = np.where(pipe.location == "rural", rural, off_rural)
     factor = log.blanked(cover_factor(pipe, model, log)) * or_else(pipe.protection_factor, 1.0)
     return rate * factor

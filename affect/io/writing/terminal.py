@@ -1,5 +1,6 @@
 """A table as aligned text, rounded and fitted to the terminal's width."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from affect.common.rows import Rows
 WIDTH = 80
 
 _GAP = "  "
+_AFTER_WORD = re.compile(r" |(?<=[a-z]{2}-)(?=[a-z]{2})")
 # Text is wrapped down to this width before any column moves to a second block.
 _NARROWEST_TEXT = 20
 _WIDEST_UNWRAPPED = 10
@@ -33,13 +35,18 @@ class _Column:
     def of(cls, name: str, texts: list[str]) -> "_Column":
         name = " ".join(printable(name).split())
         words, unit = heading(name)
-        width = max(map(cell_len, {*texts, *words.split(), *unit.split(), " "}))
+        width = max(map(cell_len, {*texts, *_AFTER_WORD.split(words), *unit.split(), " "}))
         numeric = width <= _NARROWEST_TEXT and is_numeric(texts)
         return cls(name, texts, numeric, min(width, WIDTH))
 
     @property
     def heading(self) -> list[str]:
-        return [line for part in heading(self.name) if part for line in _wrap(part, self.width)]
+        return [
+            line
+            for part in heading(self.name)
+            if part
+            for line in _wrap(part, self.width, at_hyphens=True)
+        ]
 
     @cached_property
     def longest_word(self) -> int:
@@ -135,8 +142,8 @@ def _lines(columns: list[_Column], wrapped: list[list[str]]) -> Iterator[str]:
         yield _GAP.join(column.pad(part) for column, part in zip(columns, parts, strict=True))
 
 
-def _wrap(text: str, width: int) -> list[str]:
+def _wrap(text: str, width: int, *, at_hyphens: bool = False) -> list[str]:
     if cell_len(text) <= width:
         return [text]
-    lines = textwrap.wrap(text, width, break_on_hyphens=False)
+    lines = textwrap.wrap(text, width, break_on_hyphens=at_hyphens)
     return [piece for line in lines for piece in chop_cells(line, width)]

@@ -168,6 +168,12 @@ def compare(
             *_ignored_by_pipin(chosen, adjustments),
         ),
         _carried=carried,
+        arguments={
+            "sweep": plan and {plan.column: plan.values},
+            "design_factor": design_factor,
+            "band_level": level if bands else None,
+            "seed": seed if bands or len(ours) < len(chosen) else None,
+        },
     )
 
 

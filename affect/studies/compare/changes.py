@@ -100,7 +100,30 @@ class Change:
         shares = [_ratio(self.ratio_errors[outcome], self.ratios[outcome]) for outcome in OUTCOMES]
         return float(np.fmax.reduce(np.ravel(shares)))
 
-    def _effect(self, outcome: str) -> str:
+    def summary(self) -> str:
+        """The names of the parameters that differ."""
+        return ", ".join(difference.parameter for difference in self.differences) or "nothing"
+
+    def factors(self, outcome: str) -> str:
+        """The least and the greatest ratio for an ``outcome``, as in ``x1.20 to x2.21``."""
+        ends = [self.statistic(outcome, name) for name in ("least", "greatest")]
+        return "-" if np.isnan(ends[0]) else " to ".join(dict.fromkeys(map(_times, ends)))
+
+    def effects(self) -> list[str]:
+        """What the change does to each outcome, and any caution about those ratios."""
+        return [*(f"Effect on {each}: {self.effect(each)}" for each in OUTCOMES), *self.cautions()]
+
+    def cautions(self) -> list[str]:
+        """What to know in reading the ratios."""
+        lines = []
+        if self.per_incident:
+            lines.append("With no rate, the ratios are of probability per incident.")
+        if self.sampled and not np.isnan(self.relative_error):
+            lines.append(f"Sampled: each has a standard error of up to {self.relative_error:.1%}.")
+        return lines
+
+    def effect(self, outcome: str) -> str:
+        """The ratios for an ``outcome`` in words, with where the least and the greatest are."""
         ratios = np.ravel(self.ratios[outcome])
         least, median, greatest = (_times(self.statistic(outcome, name)) for name in _STATISTICS)
         if np.isnan(ratios).all():
@@ -115,12 +138,7 @@ class Change:
     def __repr__(self) -> str:
         lines = [f"{self.model.description}."] if self.model.description else []
         lines += [str(item) for item in self.differences] or ["No parameter differs."]
-        if self.per_incident:
-            lines.append("With no rate, the ratios are of probability per incident.")
-        lines += [f"=> {outcome:<9}{self._effect(outcome)}" for outcome in OUTCOMES]
-        if self.sampled and not np.isnan(self.relative_error):
-            lines.append(f"Sampled: each has a standard error of up to {self.relative_error:.1%}.")
-        filled = (_filled(line) for line in lines)
+        filled = map(_filled, [*lines, *self.effects()])
         return "\n".join([f"{self.model.name}, from {self.parent.name}", *filled])
 
 

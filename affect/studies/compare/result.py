@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from affect.common.account import Result
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message, Remedy, unknown
-from affect.common.notes import RowLog
-from affect.common.notes_by_model import summaries
+from affect.common.notes import RowLog, summaries
 from affect.common.outcomes import FREQUENCIES, OUTCOMES, outcome_column
 from affect.common.results import with_status
-from affect.common.tabular import Columns, ColumnTable, Tabular
+from affect.common.tabular import Columns, ColumnTable
 from affect.frequency import FrequencyResult
 from affect.models.named import ALIASES
 from affect.pipe import Pipe
 from affect.pipin import PipinResult
+from affect.studies.compare.account import ComparisonAccount
 from affect.studies.compare.changes import Changes
 from affect.studies.compare.models import AnyResult, has_rate, quantity
 from affect.studies.compare.sweep import Sweep, common_conditions, pressure_at_barg
@@ -37,7 +38,7 @@ _LIMITS = tuple(f"{outcome}_{end}_per_km_yr" for outcome in OUTCOMES for end in 
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Comparison(Tabular):
+class Comparison(Result):
     """Several models' results for the same pipes, as :func:`compare` returns them.
 
     ``comparison[name]`` is one model's result. As a table, a comparison has a row for each point
@@ -60,6 +61,8 @@ class Comparison(Tabular):
         An :class:`UncertaintyResult` by model name, if bands were asked for.
     remarks
         Cautions about comparing these models with one another.
+    arguments
+        The sweep, the design factor, the level and the seed that were used, by name.
     """
 
     pipe: Pipe
@@ -70,6 +73,9 @@ class Comparison(Tabular):
     bands: Mapping[str, UncertaintyResult]
     remarks: tuple[Message, ...]
     _carried: Collection[str]  # The inputs that were set here, and so are carried into the table.
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    _account = ComparisonAccount
 
     def __getitem__(self, model: str) -> AnyResult:
         # "pipinv3" also finds "pipinv3 (stand-in data)".
@@ -165,7 +171,7 @@ class Comparison(Tabular):
             errors = np.array([(r.p_leak_error, r.p_rupture_error) for r in sampled])
             largest = np.max(errors[values > 0] / values[values > 0], initial=0)
             text = f"The largest standard error of a leak or rupture is {largest:.1%}."
-            hints.append(Message(text, field="rtol"))
+            hints.append(Message(text, field="rtol", label=f"errors up to {largest:.1%}"))
         if per_incident and any(isinstance(result, PipinResult) for result in results):
             text = "PIPIN gives frequencies only, so it is left out of the probabilities."
             hints.append(Message(text, kind="unsupported", field="per_incident"))
