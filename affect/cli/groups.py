@@ -1,5 +1,6 @@
 """Groups of options that are declared once and shared between commands."""
 
+import copy
 import inspect
 import os
 import sys
@@ -7,15 +8,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Annotated, Any, get_args, get_type_hints
 
 import typer
 from typer.models import OptionInfo
 
 from affect.cli.help import Command
-from affect.cli.parsing import lenient
 from affect.cli.running import DONE, INPUT_FILES, guarded, new_app, stopping_on_closed_pipe
 from affect.common.errors import InputError
+from affect.common.units import NUMBER, parse_quantity
 from affect.examples.files import example_paths
 from affect.io.writing import check_destination
 
@@ -96,13 +97,16 @@ def _call(target: Callable[..., Any], values: dict[str, Any]) -> Any:
 def _check_outputs(values: dict[str, Any], output_names: list[str]) -> None:
     """Whatever existing file another option names is taken to be an input."""
     outputs = [Path(values[name]) for name in output_names if values[name] is not None]
-    inputs = [
-        item
+    given = [
+        str(item)
         for name, value in values.items()
         if name not in output_names
         for item in (value if isinstance(value, list | tuple) else [value])
-        if isinstance(item, str | Path) and _is_file(item)
+        if isinstance(item, str | Path)
     ]
+    # A file may also be named as in KEY=FILE or FILE.py:NAME.
+    forms = (f for text in given for f in (text, text.partition("=")[2], text.rpartition(":")[0]))
+    inputs = list(filter(_is_file, forms))
     INPUT_FILES.set([Path(item).expanduser() for item in inputs])
     for position, path in enumerate(outputs):
         if path == Path("-"):
@@ -124,3 +128,36 @@ def _is_standard_input(path: Path) -> bool:
     with suppress(OSError, ValueError, AttributeError):
         return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
     return False
+
+
+def lenient(annotation: Any) -> Any:
+    """An option that also takes 1% for a share, 1e6 for a count, and a choice in any case."""
+    kind, *extras = get_args(annotation) or (annotation,)
+    if not (extras and isinstance(extras[0], OptionInfo)):
+        return annotation
+    info = copy.copy(extras[0])
+    info.case_sensitive = False
+    if kind in (int, int | None):
+        least, most, info.min, info.max = info.min, info.max, None, None
+        # Older versions of Typer need a parser to have a name, which a partial lacks.
+        info.parser = lambda text: _whole_number(text, least=least, most=most)
+    elif kind in (float, float | None):
+        info.parser = _number
+    return Annotated[kind, info]
+
+
+def _number(text: str | float) -> float:
+    try:
+        return parse_quantity(text, NUMBER, name="it")
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _whole_number(text: str | int, *, least: float | None, most: float | None) -> int:
+    # A float would round a long seed.
+    value = int(text) if str(text).isdecimal() else _number(text)
+    if value % 1 or (least is not None and value < least) or (most is not None and value > most):
+        limits = "" if least is None else f", {least} or more"
+        limits = limits if most is None else f" from {least} to {most}"
+        raise typer.BadParameter(f"it is {text}: give a whole number{limits}")
+    return int(value)

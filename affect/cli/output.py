@@ -152,6 +152,8 @@ class Output(OptionGroup):
                 )
         elif not self.on_screen:
             self._print(account.table())
+        elif text := account.text():
+            print(printable(text), flush=True)
         else:
             if caption := account.caption():
                 print(*map(wrapped, printable(caption).split("\n")), "", sep="\n")
@@ -194,7 +196,7 @@ def _command() -> dict[str, Any]:
     """The command as it was typed, but for the folders of its files."""
 
     def without_folder(word: str) -> str:
-        flag, equals, value = word.partition("=") if word.startswith("--") else ("", "", word)
+        flag, equals, value = word.partition("=") if "=" in word else ("", "", word)
         folder, name = os.path.split(value)
         in_folder = name and os.path.isdir(os.path.expanduser(folder))  # noqa: PTH111, PTH112
         return flag + equals + (name if in_folder else value)

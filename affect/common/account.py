@@ -137,6 +137,10 @@ class Account(Generic[R]):
         """What the short table shows, if its headings do not say."""
         return ""
 
+    def text(self) -> str:
+        """What a terminal or a text file shows in place of the short table, if anything."""
+        return ""
+
     def main_section(self) -> Section:
         """The short table as a report shows it."""
         return Section("Results", self.caption(), self.short_table())

@@ -16,8 +16,9 @@ def test_the_six_stages_and_their_changes_fit_the_terminal(cli, options):
     lines = out.stdout.splitlines()
     assert out.status == 0
     assert max(map(len, lines)) <= 80
-    assert sum(line.count("e-0") == 6 for line in lines) == 9
-    assert "new-distributions, from re-rounding" in lines
+    assert sum(line.count("e-") == 6 for line in lines) == 9
+    assert ["new-distributions", "re-rounding"] in [line.split()[:2] for line in lines]
+    assert len(lines + out.stderr.splitlines()) < 36
 
 
 def test_the_plot_is_of_the_outcome_asked_for(cli):
@@ -85,7 +86,7 @@ def test_swept_values_are_short_and_the_title_is_true_of_them_all(cli):
 def test_sampled_values_and_ratios_come_with_their_errors(cli):
     out = cli("compare -m re-rounding --points 2 --method monte-carlo --samples 2000")
     assert "Sampled: each has a standard error of up to" in out.stdout
-    assert "The largest standard error" in out.stderr
+    assert "errors up to" in out.stderr
 
 
 def test_a_users_rate_keeps_the_stages_related(cli):

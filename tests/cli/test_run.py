@@ -64,7 +64,8 @@ def test_the_example_fits_the_terminal_and_says_each_note_once(cli):
     assert out.status == 0
     assert out.stdout.count(" ok\n") == 584
     assert max(map(len, out.stdout.splitlines())) <= 80
-    assert out.stderr.count("No Charpy energy") == 1
+    assert out.stderr.count("Charpy 27 J assumed") == 1
+    assert cli("run --example hse-584 --all-notes").stderr.count("No Charpy energy") == 1
 
 
 def test_a_bad_row_stays_in_the_output_and_its_line_is_given(cli):

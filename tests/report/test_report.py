@@ -54,7 +54,7 @@ def test_it_has_the_results_inputs_refusals_notes_and_version(page, results):
     assert [name, "split-distributions", leak] in [row[:3] for row in rows]
     assert ["2", name, "609.6", "12.700"] in [row[:4] for row in rows]
     assert ["diameter_mm", "OD (in)", "in"] in rows
-    assert any(row[:2] == ["3", "thin"] and "inches" in row[2] for row in rows)
+    assert re.search(r"<li>pipes.csv, line 3 \(id thin\): .*inches", page)
     assert "For cosham: The model has no incident rate" in page
     assert f"AFFECT {affect.__version__} · result format 1" in page
 
@@ -104,13 +104,11 @@ def test_a_plain_page(tmp_path):
     assert (page.count("&lt;c&gt;"), page.count("<a>")) == (1, 0)
 
 
-def test_a_page_of_one_row_lists_it_downwards(tmp_path):
-    affect.write_report(
-        TableAccount([as_rows({"wall_mm": [12.7], "grade": ["X52"]})]),
-        tmp_path / "p.html",
-        title="T",
-    )
-    assert cells((tmp_path / "p.html").read_text(encoding="utf-8")) == [["12.7", "mm"], ["X52", ""]]
+def test_a_wide_table_of_one_row_is_listed_downwards(tmp_path):
+    table = as_rows({f"wall_{n}_mm": [n + 0.5] for n in range(11)})
+    affect.write_report(TableAccount([table]), tmp_path / "p.html")
+    rows = cells((tmp_path / "p.html").read_text(encoding="utf-8"))
+    assert rows[:2] == [["0.5", "mm"], ["1.5", "mm"]]
 
 
 def test_a_report_cannot_pass_for_another_format(tmp_path):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Annotated, Literal
 
-from affect.cli.commands.compare_attribution import attribute
 from affect.cli.console import progress_bar, say_not_written
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
@@ -11,6 +10,7 @@ from affect.cli.output import PlottedOutput, output_option
 from affect.cli.sweeps import SweepOptions, thesis_number
 from affect.common.account import account_of
 from affect.common.errors import conflict_error
+from affect.studies.attribution import attribute_changes
 from affect.studies.compare import Comparison, compare
 from affect.studies.compare.models import get_any_models
 
@@ -79,10 +79,9 @@ def command(
             **method.keywords(),
         )
     if attribution:
-        title = _title(source, comparison)
-        return attribute(
-            comparison, output, title=title, plot=output.plot, outcome=outcome, rtol=method.rtol
-        )
+        with progress_bar("Attributing") as progress:
+            found = attribute_changes(comparison, rtol=method.rtol, progress=progress)
+        return output.present(found, outcome=outcome, title=_title(source, comparison))
     if changes and not account_of(comparison).computed():
         say_not_written(output.path)
         output, changes = replace(output, path=None), False

@@ -92,6 +92,8 @@ def write_table(
             is_whole = not isinstance(table, Rows) or _same_shape(table, account.table())
             short = account.short_table() if is_whole else rows
             file.write(latex_table(short, account.caption() if is_whole else "").encode())
+        elif format == "table" and isinstance(table, Account) and account.text():
+            file.write(f"{account.text()}\n".encode("utf-8", "replace"))
         else:
             stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
             stream_table(rows, stream, format, progress)

@@ -17,7 +17,8 @@ from affect.common.rows import Rows
 WIDTH = 80
 
 _GAP = "  "
-_AFTER_WORD = re.compile(r" |(?<=[a-z]{2}-)(?=[a-z]{2})")
+# A heading may break here, so that the six stages fit side by side.
+_HYPHEN = re.compile(r"(?<=[a-z]{2})-(?=[a-z]{2})")
 # Text is wrapped down to this width before any column moves to a second block.
 _NARROWEST_TEXT = 20
 _WIDEST_UNWRAPPED = 10
@@ -35,18 +36,15 @@ class _Column:
     def of(cls, name: str, texts: list[str]) -> "_Column":
         name = " ".join(printable(name).split())
         words, unit = heading(name)
-        width = max(map(cell_len, {*texts, *_AFTER_WORD.split(words), *unit.split(), " "}))
+        width = max(map(cell_len, {*texts, *_HYPHEN.sub(" ", words).split(), *unit.split(), " "}))
         numeric = width <= _NARROWEST_TEXT and is_numeric(texts)
         return cls(name, texts, numeric, min(width, WIDTH))
 
     @property
     def heading(self) -> list[str]:
-        return [
-            line
-            for part in heading(self.name)
-            if part
-            for line in _wrap(part, self.width, at_hyphens=True)
-        ]
+        parts = filter(None, heading(self.name))
+        broken = (p if cell_len(p) <= self.width else _HYPHEN.sub(" ", p) for p in parts)
+        return [line for part in broken for line in _wrap(part, self.width)]
 
     @cached_property
     def longest_word(self) -> int:
@@ -142,8 +140,8 @@ def _lines(columns: list[_Column], wrapped: list[list[str]]) -> Iterator[str]:
         yield _GAP.join(column.pad(part) for column, part in zip(columns, parts, strict=True))
 
 
-def _wrap(text: str, width: int, *, at_hyphens: bool = False) -> list[str]:
+def _wrap(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
-    lines = textwrap.wrap(text, width, break_on_hyphens=at_hyphens)
+    lines = textwrap.wrap(text, width, break_on_hyphens=False)
     return [piece for line in lines for piece in chop_cells(line, width)]

@@ -10,6 +10,7 @@ import numpy as np
 from affect.common.arrays import FloatArray
 from affect.common.errors import unknown
 from affect.common.outcomes import OUTCOMES, outcome_column
+from affect.common.rounding import heading
 from affect.common.tabular import Columns, Tabular
 from affect.frequency import FrequencyResult
 from affect.models import Model
@@ -101,8 +102,8 @@ class Change:
         return float(np.fmax.reduce(np.ravel(shares)))
 
     def summary(self) -> str:
-        """The names of the parameters that differ."""
-        return ", ".join(difference.parameter for difference in self.differences) or "nothing"
+        """The parameters that differ, in words."""
+        return ", ".join(heading(each.parameter)[0] for each in self.differences) or "nothing"
 
     def factors(self, outcome: str) -> str:
         """The least and the greatest ratio for an ``outcome``, as in ``x1.20 to x2.21``."""

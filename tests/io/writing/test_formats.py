@@ -163,7 +163,7 @@ def test_two_other_programs_read_a_workbook_back_exactly(records):
 
 def test_one_note_is_not_taken_for_its_letters(tmp_path):
     write_table({"x": [1]}, tmp_path / "t.xlsx", notes="Draft")
-    assert list(openpyxl.load_workbook(tmp_path / "t.xlsx")["About"].values)[3:] == [
+    assert list(openpyxl.load_workbook(tmp_path / "t.xlsx")["About"].values)[3:-1] == [
         ("note", "Draft")
     ]
 
