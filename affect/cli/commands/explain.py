@@ -1,31 +1,17 @@
 """``affect explain``: one pipe's calculation, step by step."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from affect.cli.console import say
 from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MODEL_PANEL, MethodOptions, ModelOptions, only_model
 from affect.cli.output import PlottedOutput, output_option
 from affect.cli.plotted import chosen_row
 from affect.common.errors import InputError, missing_error
-from affect.common.rounding import printable
-from affect.io.writing import write_text
 from affect.studies.explain import explain
-
-
-class _SheetOutput(PlottedOutput):
-    def write_account(self, account: Any) -> None:
-        if self.kind != "table":
-            super().write_account(account)
-        elif self.path is None:
-            print(printable(account.text()), flush=True)
-        else:
-            write_text(self.path, f"{printable(account.text())}\n", inputs=account.files())
-            say(f"Wrote {self.path}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +30,7 @@ def command(
     source: PipeInput,
     models: OneModel,
     method: MethodOptions,
-    output: _SheetOutput,
+    output: PlottedOutput,
     row: Annotated[
         str | None,
         typer.Option(
