@@ -125,7 +125,7 @@ def fit_model(
     notes = [*records.notes, *cleaned.notes, *draft.notes]
     if pool and any(test.different for test in tests):
         sentence = "Plain gouges and gouges in dents were pooled, though a test finds they differ."
-        notes.append(Message(sentence, field="pool"))
+        notes.append(Message(sentence, field="pool", warning=True))
     for field, candidate in chosen.items():
         notes += warnings_on_fit(field, values[field], candidate, candidates[field], draft.base)
     model = draft.finish(name)
@@ -138,6 +138,15 @@ def fit_model(
         left_out=[group for group in cleaned.left_out if group.fit not in kept],
         population_tests=tests,
         notes=[*notes, *warnings_on_rate(model, draft.base)],
+        options={
+            "choose": {SHORT[field]: str(recipe) for field, recipe in recipes.items()},
+            "keep": sorted(SHORT[field] for field in kept),
+            "pool": pool,
+            "exposure_km_yr": exposure_km_yr,
+            "incidents": incidents,
+            "rural": rural,
+            "base": draft.base.name,
+        },
     )
 
 
@@ -191,7 +200,13 @@ class _Draft:
                 "effect. If it is of rural land alone, say so."
             )
             self.notes.append(
-                Message(sentence, kind="assumed", field="rural", remedies=[Remedy("rural", True)])
+                Message(
+                    sentence,
+                    kind="assumed",
+                    field="rural",
+                    remedies=[Remedy("rural", True)],
+                    label="rate pools all land",
+                )
             )
 
     def keep(self, name: str) -> None:
@@ -211,7 +226,11 @@ class _Draft:
         if name == _RATE:
             sentence += ": for your own, give the exposure in km·yr"
             remedies.append(Remedy("exposure_km_yr"))
-        self.notes.append(Message(f"{sentence}.", kind="assumed", field=name, remedies=remedies))
+        self.notes.append(
+            Message(
+                f"{sentence}.", kind="assumed", field=name, remedies=remedies, label=f"{name} kept"
+            )
+        )
 
     def finish(self, name: str) -> Model:
         """The model. It never takes a published model's name."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import Message, conflict_error
+from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular
 
 NUMBERS = (
@@ -55,9 +56,9 @@ class DamageRecords(Tabular):
         Free text. It leaves no row out, but a mention of drilling gets a note.
     name
         What the fitted model cites as its source.
-    lines, unreadable, notes
-        From a file: each row's line; by field, why a cell could not be read or else ``""``; and
-        what was assumed in reading it.
+    lines, unreadable, notes, table
+        From a file: each row's line; by field, why a cell could not be read or else ``""``;
+        what was assumed in reading it; and the table that was read, for the record of a fit.
 
     Examples
     --------
@@ -108,11 +109,13 @@ class DamageRecords(Tabular):
         lines: ArrayLike | None = None,
         unreadable: Mapping[str, ArrayLike] | None = None,
         notes: Iterable[str] = (),
+        table: Table | None = None,
     ) -> None:
         arguments = locals()
         cells = {field: np.asarray(arguments[field], object) for field in FIELDS}
         self.name, self.size, self.notes = name, _common_size(cells), tuple(notes)
         self.given = tuple(field for field in FIELDS if arguments[field] is not None)
+        self.table = table
         self.lines = None if lines is None else np.asarray(lines, int)
         self.unreadable: dict[str, TextArray] = {}
         for field, column in cells.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -10,14 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from affect.calibration.account import FitAccount, one_pipe
 from affect.calibration.candidates import Candidate
 from affect.calibration.cleaning import LeftOut
 from affect.calibration.populations import PopulationTest
 from affect.calibration.records import DamageRecords
 from affect.calibration.variables import SHORT, field_named
+from affect.common.account import Result
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_kind
-from affect.common.errors import Message, message_of, unsupported_error
+from affect.common.errors import Message, message_of
 from affect.common.outcomes import FREQUENCIES, outcome_column
 from affect.common.tabular import Columns, Tabular, listing
 from affect.frequency import FrequencyResult, failure_frequency
@@ -86,7 +88,7 @@ class FitSpread(Tabular):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FitResult(Tabular):
+class FitResult(Result):
     """The model that :func:`fit_model` fitted, with the evidence for each choice in it.
 
     As a table, it has one row for each candidate fit.
@@ -107,6 +109,8 @@ class FitResult(Tabular):
         gouges in dents (Lyons thesis, 6.2.4).
     notes
         What was assumed, and what deserves a look.
+    options
+        The arguments of :func:`fit_model` that made it.
     """
 
     model: Model
@@ -117,6 +121,9 @@ class FitResult(Tabular):
     left_out: Sequence[LeftOut]
     population_tests: Sequence[PopulationTest]
     notes: Sequence[str]
+    options: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+
+    _account = FitAccount
 
     def spread(self, pipe: Pipe, *, executor: Executor | None = None) -> FitSpread:
         """Find how much the choice of fit changes a prediction (Lyons thesis, 7.6).
@@ -156,28 +163,13 @@ class FitResult(Tabular):
         }
 
     def own_columns(self, pipe: Pipe | None = None) -> Columns:
-        """The table that :func:`result_table` gives: a row for each candidate fit.
+        """A row for each candidate fit, with what it predicts for one ``pipe`` if that is given.
 
-        Parameters
-        ----------
-        pipe
-            One pipe to predict for, with each fit alone swapped into the model. For a batch, use
-            :meth:`spread`.
-
-        Returns
-        -------
-        dict
-            This result's ``columns()``, and with a pipe its leak, rupture and total frequencies
-            per km·yr. Those are NaN for a fit that failed.
+        Each prediction swaps that fit alone into the model. For a batch, use :meth:`spread`.
         """
         if pipe is None:
             return self.columns()
-        check_kind("pipe", pipe, Pipe)
-        if pipe.size != 1:
-            raise unsupported_error(
-                f"the table of candidates is for one pipe, not {pipe.size:,}: pick one", "pipe"
-            )
-        columns, alternatives = self.columns(), self.spread(pipe.ravel()[0]).alternatives
+        columns, alternatives = self.columns(), self.spread(one_pipe(pipe)).alternatives
         fits = zip(columns["variable"], columns["fit"], strict=True)
         results = [alternatives[variable].get(fit) for variable, fit in fits]
         for name in FREQUENCIES:

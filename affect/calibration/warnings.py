@@ -31,6 +31,7 @@ def warnings_on_fit(
     if values.size < _FEW_RECORDS:
         yield Message(
             f"{name} rests on only {values.size} records: consider keeping the published fit.",
+            warning=True,
             field=field,
             remedies=[Remedy("keep", [name])],
         )
@@ -49,6 +50,7 @@ def warnings_on_fit(
                 f"{name} looks rounded: {np.mean(values == values.min()):.0%} of its records are "
                 f"{values.min():.3g} mm. That misleads the ranking and can understate the "
                 "frequencies of thick pipe. Censor between the steps.",
+                warning=True,
                 field=field,
                 remedies=[Remedy("choose", {name: str(Recipe(family, censored_below=limit_mm))})],
             )
@@ -57,6 +59,7 @@ def warnings_on_fit(
         yield Message(
             f"{chosen.recipe} is a poor fit to {name} as a whole (Anderson-Darling "
             f"{chosen.anderson_darling:.3g}): look at the plots for rounding or stray values.",
+            warning=True,
             field=field,
         )
     with_tails = [one for one in ranked if not math.isnan(one.tail_anderson_darling)]

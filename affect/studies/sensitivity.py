@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from affect.common.account import Plot, Section
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_fraction
@@ -15,11 +17,14 @@ from affect.common.errors import Message
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, outcome_column
 from affect.common.results import LoggedResult, outline, with_status
+from affect.common.rows import Rows, formatted
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult, failure_frequency
+from affect.frequency.account import span
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.models.requirements import check_has_rate, check_one_model
 from affect.pipe import Pipe
+from affect.studies.account import StudyAccount, plot_of_row
 from affect.studies.adjusted_models import adjusted
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
@@ -31,6 +36,7 @@ _LOCATION = Note(
     "rural to suburban",
     "For location, lowered means rural and raised means suburban.",
     field="location",
+    brief="location goes from rural to suburban",
 )
 _IMPOSSIBLE = Note(
     "changed pipe impossible",
@@ -45,6 +51,91 @@ _STRENGTHS_MEET = Note(
 _NOT_CONVERGED = Note(
     "tolerance not met", "An integral did not reach the tolerance.", kind="unconverged"
 )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SensitivityAccount(StudyAccount["SensitivityResult"]):
+    """``row`` is the pipe to plot."""
+
+    row: int | None = None
+
+    subject = "Sensitivity of the failure frequencies"
+
+    def frequencies(self) -> list[FrequencyResult]:
+        return [result.base for result in self.results]
+
+    def named_logs(self) -> Mapping[str, RowLog]:
+        return {base.model.name: base.log for base in self.frequencies()}
+
+    def headline(self) -> str:
+        by_input: dict[str, list[float]] = {}
+        for result in self.results:
+            for position, name in enumerate(result.inputs):
+                slopes = np.ravel(result.elasticity["total"][..., position])
+                by_input.setdefault(name, []).extend(slopes[np.isfinite(slopes)])
+        medians = {name: np.median(np.abs(slopes)) for name, slopes in by_input.items() if slopes}
+        if not medians:
+            return "" if self.computed() else "No pipe could be computed."
+        name = max(medians, key=medians.__getitem__)
+        return (
+            f"{self.scope()}, {name} is the number that matters most: 1% more changes the total "
+            f"frequency by {span(by_input[name], '+.1f')}%."
+        )
+
+    def short_table(self) -> Rows:
+        """Each changed frequency over the unchanged one."""
+        size, parts = self.pipe.size, []
+        # There is room for the column of model names or those of leaks, but not both.
+        outcomes = OUTCOMES[1:] if self.model_column else OUTCOMES
+        for result in self.results:
+            ratios = {
+                f"{outcome}_{side}": ratio.reshape(size, len(result.inputs))
+                for outcome in outcomes
+                for side, ratio in zip(("lowered", "raised"), result.ratios(outcome), strict=True)
+            }
+            for position, name in enumerate(result.inputs):
+                names = dict.fromkeys(self.model_column, result.base.model.name) | {"input": name}
+                part = {column: np.full(size, text, object) for column, text in names.items()}
+                parts.append(part | {column: each[:, position] for column, each in ratios.items()})
+        return self.brief(list(parts[0]), parts)
+
+    def caption(self) -> str:
+        return (
+            f"Each input in turn is lowered and raised by {100 * self.result.change:g}%. The table "
+            "gives each changed frequency over the unchanged one."
+        )
+
+    def plot_of(self, result: SensitivityResult, title: str | None) -> Plot | None:
+        return plot_of_row("plot_tornado", result, result.base.log, self.row, title)
+
+    def sections(self) -> list[Section]:
+        """The elasticities, if there is one pipe."""
+        sections = []
+        for result in self.results if self.pipe.size == 1 else ():
+            if not result.base.log.refused.any():
+                slopes = {o: np.ravel(result.elasticity[o])[:-1] for o in OUTCOMES}
+                unchanged = (
+                    f"{o} {getattr(result.base, outcome_column(o)).item():.3e}" for o in OUTCOMES
+                )
+                sections.append(
+                    Section(
+                        f"The % change in frequency for a 1% rise, in {result.base.model.name}",
+                        table=formatted(
+                            {"input": result.inputs[:-1], **slopes}, dict.fromkeys(slopes, ".2f")
+                        ),
+                        bullets=[f"Unchanged, per km yr: {', '.join(unchanged)}"],
+                        place="screen",
+                    )
+                )
+        return [*sections, *super().sections()]
+
+    def remarks(self) -> list[str]:
+        how = f"Each input is changed by {100 * self.result.change:g}%, with the others held."
+        changes = [note for result in self.results for note in result.change_notes()]
+        return [*super().remarks(), Message(how, label="others held"), *changes]
+
+    def arguments(self) -> Mapping[str, Any]:
+        return {"change": self.result.change, **super().arguments()}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -82,6 +173,8 @@ class SensitivityResult(LoggedResult):
     raised: FrequencyResult
     elasticity: dict[str, FloatArray]
     log: RowLog
+
+    _account = SensitivityAccount
 
     @property
     def pipe(self) -> Pipe:

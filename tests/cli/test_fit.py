@@ -65,7 +65,7 @@ def test_a_failed_fit_writes_nothing_and_its_advice_works(cli, lines):
     ("line", "message"),
     [
         ("fit", "no records were given"),
-        (f"{EXAMPLE} -o m.csv", "must end in .toml"),
+        (f"{EXAMPLE} -o m.tml", ".toml"),
         (f"{EXAMPLE} -o m.toml --choose weibull", "must be like"),
         (f"{EXAMPLE} -o m.toml --wall 2", "hoop stress|not plausible"),
         (f"{EXAMPLE} -o m.toml --spread-plot a.bmp", "must end in .png"),

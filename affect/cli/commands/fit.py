@@ -1,28 +1,23 @@
 """``affect fit``: from damage records to a model file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-import typer
-
-from affect.calibration import FitResult, fit_model
-from affect.cli.commands.fit_report import print_report
-from affect.cli.console import progress_bar, say, say_first, say_notes
+from affect.calibration import fit_model
+from affect.cli.console import progress_bar, say, say_notes
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import Example, File, Reading, choose_source
 from affect.cli.options import refuse_pipin
-from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, plot_option, save_plot
-from affect.cli.remedies import with_options
-from affect.cli.running import DONE, PARTLY_DONE
+from affect.cli.output import FILE_FORMATS, OUTPUT_PANEL, PlottedOutput, plot_option
+from affect.common.account import Plot, account_of
 from affect.common.errors import InputError, conflict_error, missing_error
 from affect.common.units import EXPOSURE_KM_YR, parse_quantity
 from affect.examples.catalogue import example_notes
 from affect.io.pipe_values import parse_pipe
 from affect.io.records import read_records
-from affect.io.tables import result_table
-from affect.io.writing import write_text
+from affect.io.writing import format_of, write_text
 from affect.models import DEFAULT_MODEL, model_to_toml
 from affect.pipe import Pipe
 
@@ -105,6 +100,26 @@ class SpreadPipe(OptionGroup):
         return parse_pipe(**vars(self) | steel)
 
 
+@dataclass(frozen=True, kw_only=True)
+class FitOutput(PlottedOutput):
+    """Here ``-o`` can also name the model's file."""
+
+    path: Annotated[
+        Path | None,
+        _file("Write the model as .toml, or else an .html report or a table.", "--output", "-o"),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.model_path is None:
+            if self.path is not None:
+                format_of(self.path, {".toml": "toml"} | FILE_FORMATS)
+            super().__post_init__()
+
+    @property
+    def model_path(self) -> Path | None:
+        return self.path if self.path and self.path.suffix.casefold() == ".toml" else None
+
+
 def command(
     *,
     file: File = None,
@@ -112,22 +127,11 @@ def command(
     options: FitOptions,
     pipe_options: SpreadPipe,
     reading: Reading,
-    model_path: Annotated[
-        Path | None, _file("Write the model, as a .toml file.", "--output", "-o")
-    ] = None,
-    format: Annotated[
-        Literal["table", "csv", "json"] | None,
-        typer.Option(
-            metavar="KIND",
-            help="table (the report, by default), or csv or json for the candidate fits.",
-            rich_help_panel=OUTPUT_PANEL,
-        ),
-    ] = None,
+    output: FitOutput,
     candidates: Annotated[
         Path | None, _file("Write every candidate fit, with its prediction.")
     ] = None,
     left_out: Annotated[Path | None, _file("Write each row that was left out, and why.")] = None,
-    plot: PlotFile = None,
     spread_plot: Annotated[
         Path | None,
         plot_option("--spread-plot", "Draw each candidate's prediction against the wall."),
@@ -143,57 +147,27 @@ def command(
         raise missing_error(
             "no records were given: give a FILE, or --example synthetic-damage", "file"
         )
-    _check_name(model_path)
-    candidates_file, left_out_file = Output(path=candidates), Output(path=left_out)
+    if (model_path := output.model_path) is not None:
+        output = replace(output, path=None)
+    for path in filter(None, [candidates, left_out]):
+        format_of(path, FILE_FORMATS)
     pipe, keywords = pipe_options.pipe(), options.keywords()
     with progress_bar("Reading") as progress:
         records = read_records(source, **reading.keywords(), progress=progress)
-    notes = [*example_notes(example), *records.notes]
     try:
         fit = fit_model(records, name=model_path.stem if model_path else "fitted", **keywords)
     except InputError:
         # The notes on how the file was read may explain the error.
-        say_notes(notes)
+        say_notes(records.notes)
         raise
-    notes = list(dict.fromkeys([*notes, *fit.notes]))
+    account = account_of(fit, pipe=pipe, own_notes=example_notes(example))
 
-    _draw(fit, pipe, plot, spread_plot)
-    if model_path is not None:
-        write_text(model_path, model_to_toml(fit.model))
-        say(f"Wrote {model_path}")
-    if candidates is not None:
-        candidates_file.write(result_table(fit, pipe=pipe), title="Candidate fits", notes=notes)
-    if left_out is not None:
-        left_out_file.write(fit.left_out_columns(), title="Records left out")
-    if (screen := Output(format=format)).on_screen:
-        print_report(fit, fit.spread(pipe))
-    else:
-        screen.write(result_table(fit, pipe=pipe))
-        for group in fit.left_out:
-            say(f"Left out of {group.fit}: {group.rows.size:,}, {group.reason}.")
-    say_notes(notes)
+    output.draw(Plot("plot_fit_spread", fit, pipe), spread_plot)
     if model_path is None:
         say("No model was saved. To save it, add -o model.toml.")
-    mistakes = fit.mistakes()
-    refusals = (f"Refused: {with_options(mistake)}" for mistake in mistakes)
-    say_first(refusals, len(mistakes), "For all, add --left-out FILE.")
-    return PARTLY_DONE if mistakes else DONE
-
-
-def _check_name(model_path: Path | None) -> None:
-    if model_path is not None and model_path.suffix.casefold() != ".toml":
-        raise InputError(
-            f"-o {model_path}: the model's name must end in .toml. For a table, use --candidates",
-            field="output",
-        )
-
-
-def _draw(fit: FitResult, pipe: Pipe, plot: Path | None, spread_plot: Path | None) -> None:
-    if plot is None and spread_plot is None:
-        return
-    from affect.figures.fitting import plot_fit_spread, plot_fits
-
-    if plot is not None:
-        save_plot(plot_fits(fit), plot)
-    if spread_plot is not None:
-        save_plot(plot_fit_spread(fit, pipe), spread_plot)
+    else:
+        write_text(model_path, model_to_toml(fit.model))
+        say(f"Wrote {model_path}")
+    output.write_beside(account, candidates, account.table, "Candidate fits")
+    output.write_beside(account, left_out, fit.left_out_columns, "Records left out")
+    return output.present(account)

@@ -3,18 +3,17 @@
 from functools import partial
 from typing import Annotated, Literal
 
-from affect.cli.commands.fleet_report import FleetReport
-from affect.cli.console import say_not_written
+from affect.cli.console import MAX_LISTED, say, say_not_written, say_notes
 from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
-from affect.cli.output import Output, PlotFile, save_plot
+from affect.cli.output import PlottedOutput
 from affect.cli.plotted import check_plot_models
-from affect.cli.reporting import all_notes, report
+from affect.cli.remedies import with_options
+from affect.cli.running import NOT_DONE
+from affect.common.account import account_of
 from affect.common.errors import conflict_error, missing_error
 from affect.common.units import NUMBER, parse_quantity
-from affect.io.fleet import largest_segments
-from affect.io.tables import result_table
 from affect.models.requirements import check_has_rate
 from affect.studies.fleet import expected_failures
 from affect.studies.fleet.calculate import check_segments
@@ -27,7 +26,7 @@ def command(
     source: PipeInput,
     models: ModelOptions,
     method: MethodOptions,
-    output: Output,
+    output: PlottedOutput,
     by: Annotated[
         str | None, _option("COLUMN", f"Group the totals by any column, or by {BY_BAND}.")
     ] = None,
@@ -47,7 +46,6 @@ def command(
         list[str] | None, _option("N", "Leaks recorded in all, or GROUP=N for each group.")
     ] = None,
     observed_ruptures: Annotated[list[str] | None, _option("N", "Likewise for ruptures.")] = None,
-    plot: PlotFile = None,
 ) -> int:
     """Expected leaks and ruptures, from each segment's length and, if given, its years.
 
@@ -56,18 +54,18 @@ def command(
     of_segments = per_segment or top is not None
     if per_segment and top is not None:
         raise conflict_error("--per-segment and --top are two different tables: choose one", "top")
-    if of_segments and plot is None and (by or observed_leaks or observed_ruptures):
+    if of_segments and output.plot is None and (by or observed_leaks or observed_ruptures):
         raise conflict_error(
             "--by and observed counts are for the totals, not --per-segment or --top", "by"
         )
-    if rank_by is not None and top is None and not output.on_screen:
+    if rank_by is not None and top is None and output.kind not in ("table", "html"):
         raise missing_error("--rank-by orders the largest segments: add --top N", "top")
     if not source.given:
         raise missing_error(
             "no network was given: give a FILE, or --example synthetic-network", "file"
         )
     chosen = models.load()
-    check_plot_models(plot, len(chosen))
+    check_plot_models(output.plot, len(chosen))
     for model in chosen:
         check_has_rate(model)
     observed = {
@@ -79,31 +77,19 @@ def command(
     output.check_size((pipe.size if per_segment else 1) * len(chosen))
     fleets = [expected_failures(frequency) for frequency in method.frequencies(pipe, chosen)]
     totals = [fleet.totals(by, **observed) for fleet in fleets]
-    logs = {fleet.frequency.model.name: fleet.log for fleet in fleets}
-    shown = FleetReport(fleets, totals, outcome)
-    write = partial(output.write, title="Expected failures")
-    if not any(each.segments[-1] for each in totals):
-        # A total of no segments would read as no risk.
-        if per_segment:
-            write(result_table(fleets), notes=all_notes(pipe, logs), shown=shown.segments())
-        say_not_written(None if per_segment else output.path, plot)
-        return report(pipe, logs)
-
-    notes = [*method.notes(), *shown.notes(with_totals=of_segments)]
-    write = partial(write, notes=[*all_notes(pipe, logs), *notes])
-    if top is not None:
-        write(largest_segments(fleets, top, outcome=outcome), shown=shown.segments(top))
-    elif per_segment:
-        write(result_table(fleets), shown=shown.segments())
+    if of_segments:
+        account = account_of(fleets, top=top, rank_by=outcome, totals=totals)
     else:
-        write(result_table(totals), shown=shown.total_names())
-        if output.on_screen:
-            shown.print_more()
-    if plot is not None:
-        from affect.figures.fleet import plot_fleet
-
-        save_plot(plot_fleet(totals[0]), plot)
-    return report(pipe, logs, notes=notes)
+        account = account_of(totals, rank_by=outcome)
+    if per_segment or account.computed():
+        return output.present(account)
+    # A total of no segments would read as no risk, so nothing is written.
+    say_not_written(output.path, output.plot, output.record)
+    say_notes(account.notes())
+    for reason in account.refusals(MAX_LISTED)[0]:
+        say(f"Refused: {with_options(reason)}")
+    say(account.headline(), "failed")
+    return NOT_DONE
 
 
 def _counts(flag: str, texts: list[str] | None) -> dict[str, float] | None:

@@ -236,4 +236,5 @@ def _design(
         frequency=frequency,
         verdict=verdict.reshape(shape)[()],
         log=frequency.log,
+        max_design_factor=question.max_design_factor,
     )

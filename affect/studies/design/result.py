@@ -2,21 +2,129 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from affect.common.account import Plot, Section, Verdict
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.notes import RowLog
 from affect.common.outcomes import FREQUENCIES
 from affect.common.results import LoggedResult, outline, with_status
+from affect.common.rounding import heading
+from affect.common.rows import Rows, as_rows, formatted, join_rows
 from affect.common.tabular import Columns, listing
 from affect.frequency import FrequencyResult
+from affect.frequency.account import span
 from affect.pipe import Pipe
+from affect.pipe.account import input_table
+from affect.studies.account import StudyAccount, plot_of_row
 from affect.studies.design.sizing import Targets, Unknown
 
 ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DesignAccount(StudyAccount["DesignResult"]):
+    """``row`` is the pipe to plot, and ``rounded`` is as in ``result_columns``.
+
+    With ``stand_in``, the pipe's own value of what was sought is left out as a mere placeholder.
+    """
+
+    rounded: bool = False
+    row: int | None = None
+    stand_in: bool = False
+
+    subject = "Design to a target"
+
+    def frequencies(self) -> list[FrequencyResult]:
+        return [result.frequency for result in self.results]
+
+    def headline(self) -> str:
+        if np.isnan(self._answers).all():
+            return "The target cannot be met." if self.computed() else "No pipe could be computed."
+        quantity, unit = heading(ANSWER_COLUMNS[self.result.unknown])
+        targets = "every target" if len(self.result.targets) > 1 else "the target"
+        return (
+            f"{self.scope()}, the {quantity} that meets {targets} is "
+            f"{span(self._answers, '.4g')} {unit}."
+        )
+
+    def columns_of(self, result: DesignResult) -> Columns:
+        return result.result_columns(rounded=self.rounded)
+
+    def input_table(self) -> Rows:
+        table = input_table(self.pipe, unused=self.result.unused_fields)
+        if self.stand_in and self.pipe.origin is None:
+            return table.select(name for name in table.names if name != self.result.unknown)
+        return table
+
+    def short_table(self) -> Rows:
+        answer = ANSWER_COLUMNS[self.result.unknown]
+        parts = [
+            part | {answer: rounded}
+            for part, rounded in zip(self.parts, self._answers, strict=True)
+        ]
+        numbers = [answer, "design_factor", "rupture_per_km_yr", "total_per_km_yr"]
+        table = join_rows(self.input_table(), parts)
+        if table.size > 1:
+            table = self.brief([*self.model_column, *numbers, "verdict"], parts)
+        return formatted(table, {answer: "#.4g"})
+
+    def plot_of(self, result: DesignResult, title: str | None) -> Plot | None:
+        return plot_of_row("plot_design", result, result.log, self.row, title)
+
+    def sections(self) -> list[Section]:
+        """The inputs are listed without the value that was sought."""
+        *plots, inputs = super().sections()
+        unused = (self.result.unknown, "design_factor")
+        table = as_rows(inputs.table or {})
+        return [
+            *plots,
+            inputs._replace(table=table.select(n for n in table.names if n not in unused)),
+        ]
+
+    def computed(self) -> bool:
+        # That a target cannot be met is an answer, even if it is the answer for every row.
+        return any(np.any(result.verdict != "") for result in self.results)
+
+    def verdict(self) -> Verdict:
+        return "failed" if np.isnan(self._answers).all() else "answer"
+
+    def method(self) -> list[str]:
+        search = (
+            "The whole range is scanned, and the first value that meets every target is refined. "
+            "A wall is shown rounded up and a pressure down, so that it meets them as shown."
+        )
+        return [search, *super().method()]
+
+    def limits(self) -> list[str]:
+        code = (
+            "This is not a design to a code. It makes no allowance for corrosion, mill tolerance, "
+            "fatigue or fracture arrest."
+        )
+        return [code, *super().limits()]
+
+    def arguments(self) -> Mapping[str, Any]:
+        result = self.result
+        asked = {"solved_for": result.unknown, "max_design_factor": result.max_design_factor}
+        targets = {
+            f"target_{name}": target if np.ptp(target) else target.flat[0]
+            for name, target in result.targets.items()
+            if target.size
+        }
+        return (
+            asked | targets | {n: v for n, v in super().arguments().items() if n != result.unknown}
+        )
+
+    @cached_property
+    def _answers(self) -> FloatArray:
+        """A row of answers for each model, rounded to the safe side."""
+        return np.array([np.ravel(result._rounded()) for result in self.results], float)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,6 +149,8 @@ class DesignResult(LoggedResult):
         ``cannot be met``. Empty for an impossible pipe.
     log
         The notes and refusals by row, from which ``status`` and ``notes`` come.
+    max_design_factor
+        The greatest hoop stress that was allowed, over yield strength.
     """
 
     pipe: Pipe
@@ -49,6 +159,9 @@ class DesignResult(LoggedResult):
     frequency: FrequencyResult
     verdict: TextArray
     log: RowLog
+    max_design_factor: float = 1.0
+
+    _account = DesignAccount
 
     @property
     def wall_mm(self) -> FloatArray:
@@ -71,19 +184,10 @@ class DesignResult(LoggedResult):
         return (self.unknown,)
 
     def result_columns(self, *, rounded: bool = False) -> Columns:
-        """Give the columns to put after the input's.
+        """The columns to put after the input's: the targets, the answer and its frequencies.
 
-        Parameters
-        ----------
-        rounded
-            Whether to give the answer as text of four figures. A wall is rounded up and a pressure
-            down, so that the printed value still meets the target.
-
-        Returns
-        -------
-        dict
-            One-dimensional arrays by name: the targets, the answer, its frequencies and the
-            verdict.
+        With ``rounded``, the answer is text of four figures. A wall is rounded up and a pressure
+        down, so that the printed value still meets the target.
         """
         values = {
             "model": np.array(self.frequency.model.name, object),

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from affect.common.account import result_table
 from affect.common.arrays import TextArray
 from affect.common.checks import check_result
 from affect.common.errors import Remedy, conflict_error, missing_error
+from affect.common.rows import Rows
 from affect.frequency import FrequencyResult
 from affect.models.requirements import check_has_rate
 from affect.pipe import Pipe
@@ -97,6 +101,43 @@ def expected_failures(
         per_year=per_year,
         log=log,
     )
+
+
+def largest_segments(
+    results: FleetResult | Sequence[FleetResult], count: int = 10, *, outcome: str = "rupture"
+) -> Rows:
+    """The rows of :func:`result_table` for the segments that add most to a network's total.
+
+    Parameters
+    ----------
+    results
+        The result of :func:`expected_failures`, or a list of them for the same segments under
+        several models.
+    count
+        How many segments to list for each model.
+    outcome
+        What they add to: ``"leak"``, ``"rupture"`` or ``"total"``.
+
+    Returns
+    -------
+    Rows
+        A table with each model's segments in turn, the largest first. A share is of a total, so the
+        last column, ``left_out_of_total``, names the segments that the total does not count.
+
+    Examples
+    --------
+    >>> import affect
+    >>> route = affect.Pipe(
+    ...     diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="X52", length_km=[1, 6, 3]
+    ... )
+    >>> fleet = affect.expected_failures(affect.failure_frequency(route))
+    >>> largest_segments(fleet, 2).columns()["rupture_share"].round(3)
+    array([0.6, 0.3])
+    """
+    fleets = list(results) if isinstance(results, Sequence) else [results]
+    for fleet in fleets:
+        check_result(fleet, FleetResult, "expected_failures")
+    return result_table(fleets, top=count, rank_by=outcome)
 
 
 def check_segments(pipe: Pipe, *, by: str | None = None) -> None:

@@ -27,6 +27,7 @@ from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
 from affect.pipe import Pipe
 from affect.pipe.origin import RowNames
+from affect.studies.fleet.account import SegmentsAccount
 from affect.studies.fleet.grouping import ALL, Groups, group_rows
 from affect.studies.fleet.poisson import compare_counts
 from affect.studies.fleet.totals import FleetTotals
@@ -68,6 +69,8 @@ class FleetResult(LoggedResult):
     exposure_km_yr: FloatArray
     per_year: bool
     log: RowLog
+
+    _account = SegmentsAccount
 
     @property
     def pipe(self) -> Pipe:
@@ -167,6 +170,12 @@ class FleetResult(LoggedResult):
             ruptures=against_ruptures,
             notes=np.array([" ".join(dict.fromkeys(basis + own)) for own in notes], dtype=object),
             caveats=tuple(dict.fromkeys(notes[-1])),
+            fleet=self,
+            options={
+                "by": by,
+                "observed_leaks": observed_leaks,
+                "observed_ruptures": observed_ruptures,
+            },
         )
 
     def result_columns(self) -> Columns:

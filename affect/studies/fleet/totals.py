@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from affect.common.account import Result
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message
 from affect.common.outcomes import OUTCOMES
-from affect.common.tabular import Columns, Tabular
+from affect.common.tabular import Columns
+from affect.pipe import Pipe
+from affect.studies.fleet.account import TotalsAccount
 from affect.studies.fleet.poisson import PoissonComparison
+
+if TYPE_CHECKING:
+    from affect.studies.fleet.result import FleetResult
 
 _MOST_SHOWN = 12
 _MOST_NAMED_CHARACTERS = 300
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FleetTotals(Tabular):
+class FleetTotals(Result):
     """A network's expected failures, summed by group, as :meth:`FleetResult.totals` returns them.
 
     Each array has an entry for each group, and a last one, ``all``, for the whole network.
@@ -45,6 +53,8 @@ class FleetTotals(Tabular):
         Cautions about each group's sums, as text.
     caveats
         The cautions about the whole network, as messages.
+    fleet, options
+        The :class:`FleetResult` that was summed, and the arguments of its ``totals``.
     """
 
     model: str
@@ -64,6 +74,16 @@ class FleetTotals(Tabular):
     ruptures: PoissonComparison | None
     notes: TextArray
     caveats: tuple[Message, ...] = ()
+    fleet: FleetResult | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    _account = TotalsAccount
+
+    @property
+    def pipe(self) -> Pipe:
+        """The segments that were summed."""
+        assert self.fleet is not None
+        return self.fleet.pipe
 
     @property
     def expected_failures(self) -> FloatArray:

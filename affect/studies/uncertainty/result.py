@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from affect.common.account import Plot, Section
 from affect.common.arrays import FloatArray
 from affect.common.notes import RowLog
+from affect.common.outcomes import OUTCOMES
 from affect.common.results import LoggedResult, outline, with_status
+from affect.common.rows import Rows, formatted, of_records
 from affect.common.tabular import Columns, ColumnTable
 from affect.frequency import FrequencyResult
+from affect.frequency.account import span
 from affect.pipe import Pipe
+from affect.studies.account import StudyAccount
+
+_PARTS = {"": "frequency", "_low": "low", "_high": "high"}
 
 
 class Band(NamedTuple):
@@ -23,6 +30,86 @@ class Band(NamedTuple):
     high: FloatArray
     low_error: FloatArray
     high_error: FloatArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UncertaintyAccount(StudyAccount["UncertaintyResult"]):
+    """The bands, and each input's share of their variance."""
+
+    subject = "Uncertainty of the failure frequencies"
+
+    def frequencies(self) -> list[FrequencyResult]:
+        return [result.estimate for result in self.results]
+
+    def headline(self) -> str:
+        if not self.computed():
+            return "No pipe could be computed."
+        totals = np.array([result.estimate.total_per_km_yr for result in self.results])
+        lows, highs = (
+            span(
+                [r.bands["total"][end] for r in self.results] / np.where(totals, totals, np.nan),
+                ".2g",
+            )
+            for end in (0, 1)
+        )
+        return (
+            f"{self.scope()}, the total is {span(totals)} per km yr. Its "
+            f"{100 * self.result.level:g}% band for sampling error is from {lows} times that up "
+            f"to {highs} times."
+        )
+
+    def short_table(self) -> Rows:
+        """A row for each pipe, or for one pipe a row for each outcome."""
+        if self.pipe.size > 1:
+            names = [f"{outcome}{part}_per_km_yr" for outcome in OUTCOMES for part in _PARTS]
+            return self.brief([*self.model_column, *names, "status"])
+        return of_records(
+            [
+                {"model": table["model"][0], "outcome": outcome}
+                | {
+                    f"{name}_per_km_yr": table[f"{outcome}{part}_per_km_yr"][0]
+                    for part, name in _PARTS.items()
+                }
+                for table in self.parts
+                for outcome in OUTCOMES
+            ]
+        )
+
+    def plot_of(self, result: UncertaintyResult, title: str | None) -> Plot | None:
+        labels = [""] if self.pipe.size == 1 and self.pipe.origin is None else None
+        plot = Plot("plot_uncertainty", result, labels=labels, title=title)
+        return None if result.log.refused.all() else plot
+
+    def sections(self) -> list[Section]:
+        scope, sections = ", as a mean over the pipes" if self.pipe.size > 1 else "", []
+        for result in (each for each in self.results if not each.log.refused.all()):
+            shares = result.mean_variance_shares()
+            percent = {"input": shares["input"]} | {o: 100 * shares[o] for o in OUTCOMES}
+            heading = f"Share of the variance (%) for {result.estimate.model.name}{scope}"
+            table = formatted(percent, dict.fromkeys(OUTCOMES, ".1f"))
+            sections.append(Section(heading, table=table, place="screen"))
+        return [*sections, *super().sections()]
+
+    def remarks(self) -> list[str]:
+        errors, first = [result.band_relative_error for result in self.results], self.result
+        if np.isnan(errors).all():
+            return super().remarks()
+        drawn = (
+            f"{100 * first.level:g}% bands from {first.replicates:,} replicates, with seed "
+            f"{first.seed}. The standard error of a limit is at most {np.nanmax(errors):.1%} of it."
+        )
+        return [*super().remarks(), drawn]
+
+    def method(self) -> list[str]:
+        bootstrap = (
+            "The bands are a parametric bootstrap. Each replicate draws damage records of the "
+            "original numbers from the model, refits them in the original way, and is integrated."
+        )
+        return [bootstrap, *super().method()]
+
+    def arguments(self) -> Mapping[str, Any]:
+        drawn = {name: getattr(self.result, name) for name in ("level", "replicates", "seed")}
+        return {**super().arguments(), **drawn}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -53,6 +140,8 @@ class UncertaintyResult(LoggedResult):
     bands: Mapping[str, Band]
     variance_shares: Mapping[str, Mapping[str, FloatArray]]
     log: RowLog
+
+    _account = UncertaintyAccount
 
     @property
     def pipe(self) -> Pipe:

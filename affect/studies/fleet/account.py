@@ -1,0 +1,176 @@
+"""What there is to say of a network's segments, and of their totals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from affect.common.account import Account, Card, Plot, Section
+from affect.common.notes import RowLog, attributed
+from affect.common.rows import Rows, join_rows
+from affect.common.tabular import Columns
+from affect.frequency import FrequencyResult
+from affect.frequency.account import sampling_notes, span
+from affect.pipe import Pipe
+from affect.studies.account import StudyAccount
+
+if TYPE_CHECKING:
+    from affect.studies.fleet.result import FleetResult
+    from affect.studies.fleet.totals import FleetTotals
+
+_EXPECTED = ("expected_leaks", "expected_ruptures")
+_LARGEST_LISTED = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _NetworkAccount(StudyAccount[Any]):
+    """``rank_by`` is the outcome by which the largest segments are found."""
+
+    rank_by: str = "rupture"
+
+    subject = "Expected failures from external interference"
+
+    @property
+    def fleets(self) -> Sequence[FleetResult]:
+        """Each model's segments."""
+        raise NotImplementedError
+
+    @property
+    def sums(self) -> Sequence[FleetTotals]:
+        """Each model's totals."""
+        raise NotImplementedError
+
+    @property
+    def pipe(self) -> Pipe:
+        return self.fleets[0].pipe
+
+    def frequencies(self) -> list[FrequencyResult]:
+        return [fleet.frequency for fleet in self.fleets]
+
+    def named_logs(self) -> Mapping[str, RowLog]:
+        return {fleet.frequency.model.name: fleet.log for fleet in self.fleets}
+
+    def headline(self) -> str:
+        if not self.computed():
+            return "No segment could be counted, so there is no total."
+        leaks, ruptures, exposure = (card.value for card in self.cards())
+        return (
+            f"{self.scope('segments')}, {leaks} leaks and {ruptures} ruptures are expected in "
+            f"{exposure} km yr."
+        )
+
+    def cards(self) -> list[Card]:
+        def in_all(name: str, number_format: str) -> str:
+            return span([getattr(totals, name)[-1] for totals in self.sums], number_format)
+
+        return [
+            Card("Expected leaks", in_all("expected_leaks", ".4g")),
+            Card("Expected ruptures", in_all("expected_ruptures", ".4g")),
+            Card("Exposure", in_all("exposure_km_yr", ",.7g"), "km yr"),
+        ]
+
+    def plot_of(self, result: Any, title: str | None) -> Plot | None:
+        totals = next(t for t, own in zip(self.sums, self.results, strict=True) if own is result)
+        return Plot("plot_fleet", totals, title=title) if totals.segments[-1] else None
+
+    def remarks(self) -> list[str]:
+        caveats = attributed({totals.model: totals.summary() for totals in self.sums})
+        return [*super().remarks(), *sampling_notes(self.frequencies()), *caveats]
+
+    def method(self) -> list[str]:
+        expected = (
+            "A segment's expected failures are its frequencies times its length and its years "
+            "(Lyons thesis, 8.1). Observed counts are set against them as Poisson counts."
+        )
+        return [*super().method(), expected]
+
+    def arguments(self) -> Mapping[str, Any]:
+        return {**super().arguments(), **self.sums[0].options}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SegmentsAccount(_NetworkAccount):
+    """Every segment, or each model's ``top`` few. The plot is of ``totals``, if they are given."""
+
+    top: int | None = None
+    totals: Sequence[FleetTotals] = ()
+
+    @property
+    def fleets(self) -> Sequence[FleetResult]:
+        return self.results
+
+    @cached_property
+    def sums(self) -> Sequence[FleetTotals]:
+        return self.totals or [fleet.totals() for fleet in self.fleets]
+
+    def table(self) -> Rows:
+        if self.top is None:
+            return super().table()
+        left_out = np.array([totals.left_out_rows[-1] for totals in self.sums], object)
+        added = {"left_out_of_total": np.tile(left_out, self.pipe.size)}
+        return self._ranked(join_rows(super().table(), [added]), self.top)
+
+    def short_table(self) -> Rows:
+        names = [*self.model_column, "exposure_km_yr", *_EXPECTED, f"{self.rank_by}_share"]
+        if self.top is None:
+            return self.brief([*names, "status"])
+        return self._ranked(self.brief(names), self.top)
+
+    def _ranked(self, table: Rows, count: int) -> Rows:
+        """Each model's largest segments, from a table with a row for each segment and model."""
+        largest = [fleet.largest(count, outcome=self.rank_by) for fleet in self.fleets]
+        order = np.concatenate([rows * len(largest) + model for model, rows in enumerate(largest)])
+        return replace(table, size=order.size, take=lambda name, at: table.take(name, order[at]))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TotalsAccount(_NetworkAccount):
+    """A row for each group and model, with the notes and refusals of the segments."""
+
+    @property
+    def fleets(self) -> Sequence[FleetResult]:
+        return [totals.fleet for totals in self.results if totals.fleet is not None]
+
+    @property
+    def sums(self) -> Sequence[FleetTotals]:
+        return self.results
+
+    def table(self) -> Rows:
+        return Account.table(self)
+
+    def columns_of(self, result: FleetTotals) -> Columns:
+        return result.columns()
+
+    def short_table(self) -> Rows:
+        sampled = self.frequencies()[0].method == "monte-carlo"
+        errors = [f"{name}_error" for name in _EXPECTED if sampled]
+        counts = ["group", *self.model_column, "segments", "left_out", "exposure_km_yr"]
+        return self.table().select([*counts, *_EXPECTED, *errors])
+
+    def sections(self) -> list[Section]:
+        """Observed against expected counts, and one model's largest segments."""
+        heading = "observed over expected, with the ratio's 95% interval"
+        sections = [
+            Section(f"{kind.capitalize()} {heading}", table=self._comparison(kind), place="screen")
+            for kind in ("leaks", "ruptures")
+            if getattr(self.result, kind) is not None
+        ]
+        if len(self.results) == 1 and self.result.segments[-1] > 1:
+            largest = SegmentsAccount(self.fleets, top=_LARGEST_LISTED, rank_by=self.rank_by)
+            noun = "failure" if self.rank_by == "total" else self.rank_by
+            heading = f"Largest shares of the expected {noun}s"
+            sections.append(Section(heading, table=largest.short_table(), place="screen"))
+        return [*sections, *super().sections()]
+
+    def _comparison(self, kind: str) -> Rows:
+        tables = [
+            {name: np.full(totals.group.size, totals.model, object) for name in self.model_column}
+            | {"expected": getattr(totals, f"expected_{kind}")}
+            | {n.replace("_", " "): cells for n, cells in getattr(totals, kind)._asdict().items()}
+            for totals in self.sums
+        ]
+        return join_rows({"group": self.result.group}, tables)
