@@ -1,9 +1,11 @@
 """Routes, the people near them, and wind roses."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -26,8 +28,7 @@ from affect.io.pipes import read_pipes
 from affect.io.placing import placing_errors
 from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
-from affect.io.reading.headers import Choices
-from affect.io.reading.mapping import MappingLike
+from affect.io.reading.mapping import Choices, MappingLike, ReadOptions, lists_read_options
 from affect.io.reading.names import recognised
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
@@ -168,6 +169,7 @@ def read_route(
         route = Route(
             found.shapes, pipes, crs=found.crs, names=pipes.table["id"], source=source, notes=notes
         )
+    _keep_source(route, found, pipes.table)
     return route if lacking is None else route._lacking_pipe(lacking, pipes)
 
 
@@ -231,7 +233,7 @@ def read_people(
         )
     cut = list(cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns or mapping)))
     with _naming(source):
-        return People(
+        people = People(
             found.shapes,
             **counts,
             crs=found.crs,
@@ -240,17 +242,12 @@ def read_people(
             notes=_placed(source, [*found.notes, *cut, *table.notes]),
             refusals=table.refusals,
         )
+    _keep_source(people, found, table)
+    return people
 
 
-def read_wind_rose(
-    source: Source,
-    *,
-    columns: Choices | None = None,
-    mapping: MappingLike | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> WindRose:
+@lists_read_options
+def read_wind_rose(source: Source, **options: Unpack[ReadOptions]) -> WindRose:
     """Read ``from_deg``, where the wind comes from, and its ``probability``, from a table.
 
     A direction is in degrees clockwise from north, or a point of the compass. One bad row raises.
@@ -261,7 +258,7 @@ def read_wind_rose(
         The path of a CSV, Excel or JSON table, or an open file.
     columns
         Headers for the two fields, as in ``{"from_deg": "Sector", "probability": "Hours:%"}``.
-    mapping, sheet, decimal, encoding
+    mapping, sheet, decimal, encoding, progress
         As for :func:`read_pipes`.
 
     Returns
@@ -275,15 +272,7 @@ def read_wind_rose(
     >>> read_wind_rose(StringIO("From,Frequency (%)\\nSW,70\\n45,30")).from_deg.tolist()
     [225.0, 45.0]
     """
-    table = read_table(
-        source,
-        _ROSE_FIELDS,
-        columns=columns,
-        mapping=mapping,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    table = read_table(source, _ROSE_FIELDS, **options)
     table.raise_if_refused()
     degrees = []
     for row, text in enumerate(table["from_deg"].tolist()):
@@ -306,6 +295,14 @@ def _check_whole(table: Table, layer: Layer) -> None:
             "Rename it, or delete it",
             "id",
         )
+
+
+def _keep_source(features: Route | People, layer: Layer, table: Table) -> None:
+    """Tell features how they were read, for the record. They have the table's notes already."""
+    with layer.files[0].open("rb") as file:
+        sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+    features._files = layer.files
+    features._table = replace(table, path=layer.files[0], sha256=sha256, sheet=layer.name, notes=())
 
 
 def _placed(source: str, notes: list[str]) -> list[Message]:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, in_chunks
-from affect.common.errors import InputError
 from affect.common.notes import Note, RowLog
+from affect.common.numbers import as_numbers
 from affect.consequences.fire.files import FireSettingsLike
 from affect.consequences.fluids import from_file
 from affect.pipe import Pipe
@@ -30,6 +30,8 @@ _NO_PROXIMITY = Note(
     "No building proximity distance was given. HSE's zones are never smaller than it.",
     kind="missing",
     field="proximity_m",
+    warning=False,
+    brief="no building proximity distance",
 )
 _PROXIMITY = Note(
     "set by proximity distance",
@@ -71,7 +73,7 @@ def planning_zones(
     pipe
         One pipe or a batch. One impossible pipe raises; in a batch its row is refused.
     frequencies
-        A version of PIPIN, which is run with all causes, or an AFFECT model: a name, a TOML path
+        A version of PIPIN, with its other causes added, or an AFFECT model: a name, a TOML path
         or the model. Or the result of either. Or rates per km·yr: a :class:`HoleRates`, or a dict
         with some of ``rupture``, ``large``, ``small`` and ``pin``, or ``leak`` for those three.
         Or ``"file"``, for the rates that :func:`read_pipes_with_rates` found beside each pipe.
@@ -141,6 +143,7 @@ def planning_zones(
     log.note(_PROXIMITY, ((zones_m > by_risk_m) & (zones_m == least_m)).any(axis=0))
     log.note(_OTHER_FLAMMABLES, (zones_m > np.maximum(by_risk_m, least_m)).any(axis=0))
     _note_zones(zones_m, settings, log)
+    model.used.arguments.update(proximity_m=proximity_m, default_proximity_m=default_proximity_m)
     return ZonesResult(
         pipe=pipe,
         settings=settings,
@@ -152,6 +155,7 @@ def planning_zones(
         hole_errors_per_km_yr={hole: e.reshape(log.shape)[()] for hole, e in errors.items()},
         log=log,
         _risk=risk,
+        _used=model.used,
     )
 
 
@@ -161,13 +165,14 @@ def _proximities_m(
     """Each pipe's building proximity distance, or 0 with a note if it has none."""
     if given is None:
         given = from_file(pipe, "proximity_m", log, blank=np.nan)
-    try:
-        stated_m = np.broadcast_to(np.array(given, dtype=float), pipe.shape)
-        found_m = np.where(np.isnan(stated_m), np.array(default, dtype=float), stated_m)
-    except (TypeError, ValueError):
-        raise InputError(
-            "proximity_m must be one number, or one for each pipe", field="proximity_m"
-        ) from None
+    stated_m = as_numbers("proximity_m", given, shape=pipe.shape)
+    default_m = as_numbers(
+        "default_proximity_m",
+        np.nan if default is None else default,
+        shape=pipe.shape,
+        field="proximity_m",
+    )
+    found_m = np.where(np.isnan(stated_m), default_m, stated_m)
     log.refuse(
         (found_m < 0) | np.isinf(found_m),
         lambda row: f"the proximity distance is {found_m[row]:g} m: give one of 0 or more",

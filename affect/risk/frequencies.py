@@ -1,7 +1,7 @@
 """Frequencies by hole size, from PIPIN, an AFFECT model, or the user's rates or counts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from os import PathLike
 from typing import Any
@@ -27,6 +27,7 @@ from affect.pipin import (
     pipin_frequency,
 )
 from affect.risk.settings import ZoneSettings, ZoneSettingsLike, as_zone_settings
+from affect.settings import fitted
 
 AnyModel = Model | PipinModel | str | PathLike[str]
 FrequenciesLike = AnyModel | PipinResult | FrequencyResult | HoleRates | Mapping[str, ArrayLike]
@@ -56,6 +57,8 @@ _AS_GIVEN = Note(
     kind="ignored",
     field="location",
 )
+_FROM_COUNTS = fitted("recorded failures, with one extra shared out")
+_COUNTED = Note("", "The rates are from your counts, with one extra failure shared out.")
 _CHECK_CAUSES = Note("", "HSE's zones count all causes: check that the file's rates do.")
 _FILE_UNUSED = Note(
     "",
@@ -68,7 +71,10 @@ _FILE_UNUSED = Note(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Frequencies:
-    """Each hole size's frequency and its error (NaN if not known), in the shape of the pipe."""
+    """Each hole size's frequency and its error (NaN if not known), in the shape of the pipe.
+
+    ``model`` and ``arguments`` are what gave them, for the record.
+    """
 
     pipe: Pipe
     names: TextArray | str
@@ -77,6 +83,8 @@ class Frequencies:
     hole_mm: Mapping[str, Floats]
     seed: int | None
     log: RowLog
+    model: Model | PipinModel | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict)
 
 
 def hole_frequencies(
@@ -97,11 +105,16 @@ def hole_frequencies(
         )
     if in_file:
         return _from_file(pipe, leak_hole_mm)
+    remarks = []
     if isinstance(source, HoleRates):
+        if all(each.source == _FROM_COUNTS for each in source.parameters()):
+            remarks.append(_COUNTED)
         source = {hole: getattr(source, f"{hole}_per_km_yr") for hole in HOLES}
     if isinstance(source, Mapping):
         pipe, rates = _checked_rates(pipe, source)
-        return _from_rates(pipe, rates, pipe.log.copy(), leak_hole_mm)
+        log = RowLog(pipe.shape, pipe.log.masks | dict.fromkeys(remarks, True), pipe.log.reasons)
+        found = _from_rates(pipe, rates, log, leak_hole_mm)
+        return replace(found, arguments={"rates_per_km_yr": source})
     if isinstance(source, PipinResult | FrequencyResult):
         _check_same(pipe, source.pipe)
     elif isinstance(model := get_any_model(source), PipinModel):
@@ -112,6 +125,11 @@ def hole_frequencies(
     found = (
         _from_pipin(source) if isinstance(source, PipinResult) else _from_affect(source, settings)
     )
+    if options["rtol"] is not None:
+        found = replace(found, arguments={**found.arguments, "rtol": options["rtol"]})
+    if found.seed is not None:
+        sentence = f"Frequencies were sampled with seed {found.seed}. Each error is of that alone."
+        found.log.note(Note("", sentence, brief=f"sampled with seed {found.seed}"))
     if pipe.origin is None:
         return found
     found.log.note(
@@ -140,9 +158,12 @@ def _check_same(pipe: Pipe, other: Pipe) -> None:
 def _from_pipin(result: PipinResult) -> Frequencies:
     log = result.log.copy()
     log.note(_THIRD_PARTY, not result.all_causes)
+    causes = "all causes" if result.model.other_causes.corrosion else "all causes but corrosion"
     return Frequencies(
         pipe=result.pipe,
-        names=result.model_names + (", all causes" if result.all_causes else ", third party"),
+        names=result.model_names + f", {causes if result.all_causes else 'third party'}",
+        model=result.model,
+        arguments={"method": result.method, "seed": result.seed},
         per_km_yr=result.holes_per_km_yr,
         error_per_km_yr={hole: getattr(result, f"{hole}_error_per_km_yr") for hole in HOLES},
         hole_mm=dict(zip(LEAKS, result.hole_sizes_mm[1:], strict=True)),
@@ -169,6 +190,8 @@ def _from_affect(result: FrequencyResult, settings: ZoneSettings) -> Frequencies
     return Frequencies(
         pipe=result.pipe,
         names=result.model.name,
+        model=result.model,
+        arguments=result.numerics,
         per_km_yr=rates,
         error_per_km_yr=errors,
         hole_mm=hole_mm,
@@ -338,7 +361,7 @@ def rates_from_counts(
     failures = {hole: count + count / shares for hole, count in seen.items()}
     failures |= {hole: weight / sum(unseen.values()) / shares for hole, weight in unseen.items()}
     rates: dict[str, Any] = {f"{h}_per_km_yr": n / exposure_km_yr for h, n in failures.items()}
-    return HoleRates(**rates)
+    return HoleRates(**rates).credit(_FROM_COUNTS, *rates)
 
 
 def _check_counts(counts: Mapping[str, float]) -> None:

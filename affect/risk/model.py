@@ -2,10 +2,13 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from os.path import isfile
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from affect.common.account import FREQUENCY_LIMITS
 from affect.common.arrays import TextArray
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind
@@ -21,12 +24,14 @@ from affect.consequences.fluids import (
     fluids,
     is_among,
 )
+from affect.models import Model
 from affect.pipe import Pipe
 from affect.risk.frequencies import Frequencies, FrequenciesLike, hole_frequencies
 from affect.risk.integral import Term
 from affect.risk.scenarios import FIRE, NATURAL_GAS, HarmLike, Harms, risk_terms
 from affect.risk.screening import SCREENING
 from affect.risk.settings import EventTree, ZoneSettings, ZoneSettingsLike, as_zone_settings
+from affect.settings import Settings
 
 _SCREENING_SETTINGS = Note(
     "",
@@ -35,6 +40,10 @@ _SCREENING_SETTINGS = Note(
     kind="ignored",
     field="settings",
     remedies=(Remedy("fire_settings"),),
+)
+_UNCERTAIN = (
+    "The frequencies and the harm are far less certain than the sums, and that uncertainty is not "
+    "in these figures."
 )
 _ONE_TREE = Note(
     "",
@@ -50,6 +59,26 @@ _HOLE_SETTINGS = Note(
 )
 
 
+class Used(NamedTuple):
+    """What a risk was computed with, for its record, and the limits that follow from that."""
+
+    settings: dict[str, Settings]
+    arguments: dict[str, Any]
+    limits: tuple[str, ...]
+
+    @classmethod
+    def of(cls, found: Frequencies, settings: ZoneSettings, **others: Any) -> Self:
+        """From the frequencies, the settings, and other arguments, of which None is not kept."""
+        model = {found.model.name: found.model} if found.model else {}
+        given = {name: value for name, value in others.items() if value is not None}
+        limits = FREQUENCY_LIMITS if isinstance(found.model, Model) else ()
+        return cls(
+            {**model, "Zones and event tree": settings},
+            {**found.arguments, **given},
+            (_UNCERTAIN, *limits),
+        )
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RiskModel:
     """What can happen along each pipe. ``terms`` has the harm as a mean over day and night.
@@ -63,6 +92,7 @@ class RiskModel:
     terms: list[Term]
     settings: ZoneSettings
     log: RowLog
+    used: Used
 
     @property
     def basis(self) -> str:
@@ -120,8 +150,29 @@ def risk_model(
         )
         log = log.copy()
     terms = risk_terms(harms, found, settings, log, fires)
+    # A table that no file holds goes into the record whole.
+    tables = {
+        ".".join(key): table.name if isfile(table.name) else table.columns()  # noqa: PTH113
+        for key, table in harms.tables.items()
+    }
+    used = Used.of(
+        found,
+        settings,
+        harm_model=harms.model,
+        harm_tables=tables,
+        fluid=fluid,
+        default_fluid=default_fluid,
+    )
+    if fires is not None:
+        used.settings["Fire model"] = fire_settings
     return RiskModel(
-        frequencies=found, harms=harms, fires=fires, terms=terms, settings=settings, log=log
+        frequencies=found,
+        harms=harms,
+        fires=fires,
+        terms=terms,
+        settings=settings,
+        log=log,
+        used=used,
     )
 
 

@@ -4,24 +4,104 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from affect.common.account import Plot
 from affect.common.arrays import FloatArray, TextArray
+from affect.common.checks import check_range
 from affect.common.errors import InputError, Remedy, conflict_error, missing_error, range_error
 from affect.common.notes import RowLog
+from affect.common.numbers import as_numbers
 from affect.common.results import LoggedResult, outline, with_status
+from affect.common.rows import Rows
 from affect.common.tabular import Columns, ColumnTable, listing
+from affect.frequency.account import span
 from affect.pipe import Pipe
+from affect.pipe.account import PipeAccount
+from affect.pipin import HOLES
 from affect.risk.integral import Risk
+from affect.risk.model import Used
 from affect.risk.screening import SCREENING
 from affect.risk.settings import ZONES, ZoneSettings
+from affect.settings import Settings
 
 _TRANSECT_POINTS = 101
 _ADVISED_AGAINST = {1: (), 2: ZONES[:1], 3: ZONES[:2], 4: ZONES}
+_METHOD = (
+    "The risk at a distance from a long, straight pipe is summed over hole sizes and scenarios: "
+    "each one's frequency, times its chance of harm integrated along the pipe. A zone ends where "
+    "the risk falls to its level, and is 0 m if that level is never reached."
+)
+_LIMIT = "This follows the method of HSE's MISHAP, but is not MISHAP or HSE's advice."
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ZonesAccount(PipeAccount["ZonesResult"]):
+    """A development's ``distance_m`` and ``sensitivity_level`` add its zone and the advice.
+
+    ``row`` is the pipe of a batch to plot, counted from 0.
+    """
+
+    distance_m: float | None = None
+    sensitivity_level: int | None = None
+    row: int | None = None
+
+    subject = "Individual risk and planning zones"
+
+    def named_logs(self) -> Mapping[str, RowLog]:
+        return {result.model_name: result.log for result in self.results}
+
+    def headline(self) -> str:
+        if not self.computed():
+            return "No pipe could be computed."
+        edges = (span([r.zones_m[zone] for r in self.results], ",.0f") for zone in ZONES)
+        inner, middle, outer = (f"{edge} m" for edge in edges)
+        return f"The inner zone reaches {inner}, the middle {middle} and the outer {outer}."
+
+    def columns_of(self, result: ZonesResult) -> Columns:
+        return result.result_columns(
+            distance_m=self.distance_m, sensitivity_level=self.sensitivity_level
+        )
+
+    def short_table(self) -> Rows:
+        place = ["risk_at_pipe_cpm"] if self.distance_m is None else ["zone", "advice"]
+        model = ["model"] if len(self.results) > 1 else []
+        short = self.brief([*model, *(f"{zone}_zone_m" for zone in ZONES), *place, "status"])
+        errors = {f"{hole}_error_per_km_yr" for hole in HOLES}
+        return short.select([name for name in short.names if name not in errors])
+
+    def caption(self) -> str:
+        models = "; ".join(dict.fromkeys(result.model_name for result in self.results))
+        bases = "; ".join(dict.fromkeys(result.basis for result in self.results))
+        return f"Frequencies: {models}. Harm: {bases}."
+
+    def plot(self) -> Plot | None:
+        row = 0 if self.pipe.size == 1 else self.row
+        if row is None or np.ravel(self.result.log.refused)[self.result._checked_row(row)]:
+            return None
+        return Plot("plot_transect", self.result, row=row, title=self.title)
+
+    def remarks(self) -> list[str]:
+        advice = "The advice is HSE's rule of 2002 applied to these zones, not HSE's answer."
+        return [*super().remarks(), *([advice] if self.sensitivity_level else [])]
+
+    def method(self) -> list[str]:
+        return [_METHOD]
+
+    def limits(self) -> list[str]:
+        return list(dict.fromkeys([_LIMIT, *(one for r in self.results for one in r._used.limits)]))
+
+    def settings(self) -> Mapping[str, Settings]:
+        return {name: each for r in self.results for name, each in r._used.settings.items()}
+
+    def arguments(self) -> Mapping[str, Any]:
+        each = {result.model_name: result._used.arguments for result in self.results}
+        place = {"distance_m": self.distance_m, "sensitivity_level": self.sensitivity_level}
+        used = self.result._used.arguments if len(self.results) == 1 else each
+        return {**used, **place, **self.pipe_arguments()}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -67,6 +147,8 @@ class ZonesResult(LoggedResult):
     hole_errors_per_km_yr: Mapping[str, FloatArray]
     log: RowLog
     _risk: Risk
+    _used: Used
+    _account = ZonesAccount
 
     @property
     def model_name(self) -> str:
@@ -90,17 +172,9 @@ class ZonesResult(LoggedResult):
         return {hole: rate.reshape(self.pipe.shape)[()] for hole, rate in rates.items()}
 
     def risk_cpm(self, distance_m: ArrayLike) -> FloatArray:
-        """Find the individual risk at a distance from the pipe.
+        """Find the risk in chances per million a year, at distances at right angles to the pipe.
 
-        Parameters
-        ----------
-        distance_m
-            Distances at right angles to the pipe, which broadcast with its shape.
-
-        Returns
-        -------
-        numpy.ndarray
-            The risk in chances per million a year.
+        The distances broadcast with the pipe's shape.
         """
         return self._risk.total_cpm(*self._paired(distance_m))[()]
 
@@ -279,8 +353,7 @@ class ZonesResult(LoggedResult):
         return at_m, rows
 
     def _checked_row(self, row: int) -> int:
-        if not (isinstance(row, Integral) and 0 <= row < self.pipe.size):
-            raise range_error(f"row must be from 0 to {self.pipe.size - 1}, not {row!r}", "row")
+        check_range("row", row, whole=True, at_least=0, at_most=self.pipe.size - 1)
         return row
 
     def _table(self, columns: Columns, *, named: bool = False) -> ColumnTable:
@@ -299,17 +372,7 @@ class ZonesResult(LoggedResult):
 
 
 def _distances_m(given: ArrayLike) -> FloatArray:
-    try:
-        distance_m = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"a distance is a number of metres, not {given!r}", field="distance_m"
-        ) from None
-    if (wrong := distance_m[~(np.isfinite(distance_m) & (distance_m >= 0))]).size:
-        raise range_error(
-            f"a distance from the pipe must be 0 m or more, not {wrong[0]:g}", "distance_m"
-        )
-    return distance_m
+    return as_numbers("a distance from the pipe", given, field="distance_m", at_least=0)
 
 
 def _percent(parts: FloatArray) -> FloatArray:

@@ -52,6 +52,7 @@ _SCREENING = Note(
     "is no fireball in it: unless you give a table for one, that scenario counts only its jet "
     "fire. Wide zones fall short of MISHAP's. The fire model has a fireball, and comes closer.",
     remedies=(Remedy("harm", FIRE),),
+    brief="a screening estimate with no fireball, which falls short of MISHAP's wide zones",
 )
 _CAPPED = Note(
     "hole limited to the rupture's flow",
@@ -70,6 +71,7 @@ _LOWER_BOUND = Note(
     "Some doses behind a harm table were cut short by the end of the record or grid, so the "
     "zones may be too small.",
     field="harm",
+    warning=True,
 )
 
 
@@ -262,10 +264,16 @@ def _screening_curve(
     )
 
 
+def as_note(remark: str) -> Note:
+    """What was said of an input, as a note on all the rows that use it."""
+    said = message_of(remark)
+    about = {name: getattr(said, name) for name in ("kind", "field", "remedies", "warning")}
+    return Note("", said, brief=said.label, **about)
+
+
 def _table_notes(harms: Harms, count: int) -> Iterator[Note]:
     for (group, scenario), table in harms.tables.items():
-        for remark in map(message_of, table.notes):
-            yield Note("", remark, kind=remark.kind, field=remark.field, remedies=remark.remedies)
+        yield from map(as_note, table.notes)
         assumed = partial(Note, "", kind="assumed", field="harm")
         if table.distance_m[0] > 0:
             yield assumed(
@@ -275,16 +283,21 @@ def _table_notes(harms: Harms, count: int) -> Iterator[Note]:
         if scenario == RELEASE and not table.toxic:
             yield assumed(
                 f"No scenario is named for {table.name}, so it follows every failure, with no "
-                "chance of ignition applied."
+                "chance of ignition applied.",
+                brief="harm follows every failure, ignited or not",
             )
         if group == "all" and not any(hole in HOLES for hole, _ in harms.tables):
             yield assumed(
                 f"No hole size is named for {table.name}, so even a pinhole does that harm. If it "
                 "is a rupture's, say so.",
                 remedies=(Remedy("harm", {"rupture": "TABLE"}),),
+                warning=True,
             )
         if count > 1:
-            yield assumed("Every pipe has the same harm tables, whatever its size and pressure.")
+            yield assumed(
+                "Every pipe has the same harm tables, whatever its size and pressure.",
+                brief="the same harm for every pipe",
+            )
         if table.toxic:
             yield _TOXIC
         if table.lower_bound:

@@ -4,17 +4,21 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from affect.common.errors import InputError, conflict_error
+from affect.common.errors import conflict_error
 from affect.risk.screening import Householder, JetFire
-from affect.settings import Settings, assumed, from_table, parameter, published, read_toml, to_toml
+from affect.settings import (
+    Settings,
+    TomlFormat,
+    assumed,
+    parameter,
+    published,
+)
 
 SCENARIOS = ("fireball", "jet-fire", "flash-fire", "no-ignition")
 """The outcomes of the event tree. A fireball or a flash fire is followed by a jet fire."""
 
 ZONES = ("inner", "middle", "outer")
 
-_FORMAT = "affect-zones"
-_VERSION = 1
 _SLIDES = published("Hirst and Pointer 2002")
 
 
@@ -93,20 +97,8 @@ class UnseenWeights(Settings):
 class ZoneSettings(Settings):
     """The settings of :func:`planning_zones`: the criteria, the event tree and the rest.
 
-    Parameters
-    ----------
-    leak_hole_mm
-        The diameter of hole that is assumed for leaks of unknown size, by default 110 mm.
-    hole_sizes
-        Whether an AFFECT model's leaks are split by their length into HSE's pinholes, small holes
-        and large ones, in place of ``leak_hole_mm``.
-        As in PIPIN, a hole over 110 mm then counts as a rupture.
-    criteria
-        The risk at each zone's edge: 10, 1 and 0.3 chances per million a year.
-    event_tree, householder, jet_fire, unseen_weights
-        The chances of ignition, the person at risk, the natural gas screening model, and the
-        weights that :func:`rates_from_counts` uses.
-        :meth:`parameters` lists their values, each with its meaning and source.
+    With ``hole_sizes``, a hole over 110 mm counts as a rupture, as in PIPIN. :meth:`parameters`
+    lists every value, with its meaning and source.
 
     Examples
     --------
@@ -135,6 +127,7 @@ class ZoneSettings(Settings):
 
 
 ZoneSettingsLike = ZoneSettings | str | PathLike[str] | None
+_FORMAT = TomlFormat(ZoneSettings, "affect-zones", default=ZoneSettings())
 
 
 def load_zone_settings(path: str | PathLike[str]) -> ZoneSettings:
@@ -143,19 +136,11 @@ def load_zone_settings(path: str | PathLike[str]) -> ZoneSettings:
     The file is like that of :func:`zone_settings_to_toml`, and need only hold what differs from
     the defaults.
     """
-    table = read_toml(path, file_format=_FORMAT, version=_VERSION)
-    return from_table(ZoneSettings, table, base=ZoneSettings(), place=str(path))
+    return _FORMAT.load(path)
 
 
 def as_zone_settings(settings: ZoneSettingsLike) -> ZoneSettings:
-    if isinstance(settings, str | PathLike):
-        return load_zone_settings(settings)
-    if not isinstance(settings, ZoneSettings | None):
-        raise InputError(
-            f"settings are an affect.ZoneSettings or a TOML path, not {settings!r}",
-            field="settings",
-        )
-    return settings or ZoneSettings()
+    return _FORMAT.get(settings, "settings")
 
 
 def zone_settings_to_toml(settings: ZoneSettingsLike = None) -> str:
@@ -164,4 +149,4 @@ def zone_settings_to_toml(settings: ZoneSettingsLike = None) -> str:
     Each setting has its meaning and source in a comment. With no ``settings``, they are the
     defaults.
     """
-    return to_toml(as_zone_settings(settings), file_format=_FORMAT, version=_VERSION)
+    return _FORMAT.text(as_zone_settings(settings))

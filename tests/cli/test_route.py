@@ -56,7 +56,7 @@ def test_the_report_says_what_is_left_out_and_keeps_text_as_text(cli):
 def test_notes_of_your_own_add_to_those_of_the_report(result, tmp_path):
     affect.write_route_report(result, tmp_path / "r.html", notes="For the March review.")
     page = html.unescape((tmp_path / "r.html").read_text())
-    assert all(note in page for note in ("For the March review.", result.notes[0]))
+    assert all(note in page for note in ("For the March review.", result.notes[-1]))
 
 
 def test_a_cloud_with_a_wind_rose(cli):

@@ -45,7 +45,7 @@ def test_rates_harm_and_advice(cli):
 def test_the_default_reports_pipins_sampling_error(cli):
     out = cli(f"{PIPE} --seed 4 --format json")
     (row,) = out.json()
-    assert row["model"] == "mcpipin, all causes"
+    assert row["model"] == "mcpipin, all causes but corrosion"
     assert 0 < row["rupture_error_per_km_yr"] <= 0.01 * row["rupture_per_km_yr"]
     assert row["middle_zone_error_m"] > 0
     assert "seed 4" in out.stderr
@@ -91,7 +91,10 @@ def test_hses_file_is_read_with_each_rows_parameters(cli):
     usual, thin = cli("pipin - --all-causes --format json", stdin=text).json()
     assert [z["pin_per_km_yr"] for z in zones] == [usual["pin_per_km_yr"], thin["pin_per_km_yr"]]
     assert thin["pin_per_km_yr"] > usual["pin_per_km_yr"]
-    assert [z["model"] for z in zones] == ["mcpipin, all causes", "mcpipin (modified), all causes"]
+    assert [z["model"] for z in zones] == [
+        "mcpipin, all causes but corrosion",
+        "mcpipin (modified), all causes but corrosion",
+    ]
     assert zones[0]["inner_zone_m"] == 70
 
 

@@ -126,7 +126,7 @@ def test_a_toml_file_may_hold_either_kind_of_model(tmp_path):
     (tmp_path / "hse.toml").write_text(pipin_to_toml())
     (tmp_path / "ours.toml").write_text('base = "affect"')
     names = [planning_zones(PIPE, tmp_path / f).model_name for f in ("hse.toml", "ours.toml")]
-    assert names == ["mcpipin, all causes", "ours"]
+    assert names == ["mcpipin, all causes but corrosion", "ours"]
 
 
 def test_shelter_and_escape_results_serve_as_harm():
@@ -221,5 +221,5 @@ def test_mistakes_about_a_development_are_named():
     result = planning_zones(PIPE, RUPTURES)
     with pytest.raises(InputError, match="1, 2, 3 or 4"):
         result.advice(10, sensitivity_level=5)
-    with pytest.raises(InputError, match="0 m or more"):
+    with pytest.raises(InputError, match="0 or more"):
         result.risk_cpm([5, -5])

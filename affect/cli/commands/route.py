@@ -7,17 +7,16 @@ from typing import Annotated, Any, Literal
 
 from affect.cli.commands.route_inputs import PEOPLE_PANEL, CloudOptions, RouteInput
 from affect.cli.commands.zones_inputs import HARM_PANEL, FrequencyOptions, HarmOptions
-from affect.cli.console import progress_bar, say, say_first, say_notes
+from affect.cli.console import progress_bar, say
 from affect.cli.groups import OptionGroup, option
 from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
-from affect.cli.output import OUTPUT_PANEL, Output, plot_option, save_plot
-from affect.cli.remedies import with_options
-from affect.cli.running import DONE, PARTLY_DONE
+from affect.cli.output import OUTPUT_PANEL, Output, PlottedOutput, plot_option
+from affect.common.account import Plot
 from affect.common.errors import conflict_error, missing_error
 from affect.common.units import FRACTION, LENGTH_M, Quantity, parse_quantity
 from affect.io.gis.writing import CONTOUR_FORMATS, write_contours
 from affect.io.writing import check_destination, format_of
-from affect.risk.route import RouteResult, route_risk
+from affect.risk.route import route_risk
 from affect.risk.settings import as_zone_settings
 
 _CRITERIA_PANEL = "Criteria"
@@ -85,7 +84,6 @@ class Files(OptionGroup):
     profile: Annotated[Path | None, _file("Write the risk along the chainage.")] = None
     segments: Annotated[Path | None, _file("Write each segment's result.")] = None
     contours: Annotated[Path | None, _file("Write risk contours as .geojson or .gpkg.")] = None
-    plot: Annotated[Path | None, plot_option("--plot", "Draw the F-N curves.")] = None
     map: Annotated[Path | None, plot_option("--map", "Draw the map.")] = None
 
     def __post_init__(self) -> None:
@@ -101,23 +99,23 @@ def command(
     harm: HarmOptions,
     clouds: CloudOptions,
     method: Method,
-    output: Output,
+    output: PlottedOutput,
     files: Files,
 ) -> int:
     """Loss of life, the F-N curve and risk contours along a route.
 
     Each line of ROUTE is a segment, with the columns of a table of pipes. With no `--harm` or
     `--cloud` the harm is the fire model's, which is not MISHAP or HSE's advice. An .html output
-    is a full report, with the map and the curves.
+    is a full report, with the map and the curves. `--plot` draws the F-N curves.
 
     `affect route --example synthetic-route -o route.html`
     """
     # Only a bare file name is known to be an input, and these may have FOR= before them.
-    for path in filter(None, (output.path, *vars(files).values())):
+    for path in filter(None, (output.path, output.plot, output.record, *vars(files).values())):
         check_destination(path, inputs=[*harm.sources().values(), *clouds.sources().values()])
     if clouds.cloud and (harm.harm or harm.harm_column):
         raise conflict_error("--cloud and --harm each give the harm: keep one", "harm")
-    if (files.fn or files.plot) and not (source.people or source.example):
+    if (files.fn or output.plot) and not (source.people or source.example):
         raise missing_error("an F-N curve needs --people: add it", "people")
     settings = frequencies.adjusted(as_zone_settings(method.settings))
     options: dict[str, Any] = {"settings": settings, "default_fluid": source.fluid}
@@ -128,51 +126,14 @@ def command(
     with progress_bar("Computing") as progress:
         rates = frequencies.choose(settings)
         result = route_risk(route, people, rates, progress=progress, **options)
-    own_notes = [*source.notes(), *frequencies.notes()]
-    notes = [*own_notes, *result.notes]
-    refusals = [f"Refused: {with_options(reason)}" for reason in result.refusals]
-    if output.kind == "html" and output.path is not None:
-        _write_report(result, output.path, own_notes)
-    else:
-        output.write(result.columns(), notes=[*notes, *refusals[:1000]])
-    _write_files(result, files, notes)
-    say_notes(notes)
-    say_first(refusals, len(refusals), "A report (-o FILE.html) lists more.")
-    return DONE if result.status == "ok" else PARTLY_DONE
-
-
-def _write_files(result: RouteResult, files: Files, notes: list[str]) -> None:
-    for path, table, title in (
-        (files.fn, result.fn_curve, "F-N curves"),
-        (files.profile, result.profile, "Risk along the chainage"),
-        (files.segments, result.segments, "Segments"),
-    ):
-        if path is not None:
-            Output(path=path).write(table().columns(), title=title, notes=notes)
-    if files.contours or files.map:
-        _find_contours(result)
+    if files.contours or files.map or output.kind == "html":
+        with progress_bar("Contouring") as progress:
+            result.contours(progress=progress)  # The result keeps them.
+    output.write_beside(result, files.fn, result.fn_curve, "F-N curves")
+    output.write_beside(result, files.profile, result.profile, "Risk along the chainage")
+    output.write_beside(result, files.segments, result.segments, "Segments")
     if files.contours is not None:
         write_contours(result, files.contours)
         say(f"Wrote {files.contours}")
-    if files.plot is not None:
-        from affect.figures.route import plot_fn
-
-        save_plot(plot_fn(result), files.plot)
-    if files.map is not None:
-        from affect.figures.route_map import plot_route_map
-
-        save_plot(plot_route_map(result), files.map)
-
-
-def _find_contours(result: RouteResult) -> None:
-    """Find the risk contours under a progress bar. The result keeps them for later use."""
-    with progress_bar("Contouring") as progress:
-        result.contours(progress=progress)
-
-
-def _write_report(result: RouteResult, path: Path, notes: list[str]) -> None:
-    from affect.report.route import write_route_report
-
-    _find_contours(result)
-    write_route_report(result, path, notes=map(with_options, notes))
-    say(f"Wrote {path}")
+    output.draw(Plot("plot_route_map", result), files.map)
+    return output.present(result)

@@ -20,7 +20,6 @@ from affect.common.errors import (
     message_of,
     missing_error,
 )
-from affect.examples.catalogue import example_notes
 from affect.examples.files import example_path
 from affect.io.clouds import read_cloud_grid
 from affect.io.route import read_people, read_route, read_wind_rose
@@ -131,17 +130,13 @@ class RouteInput(OptionGroup):
         people.notes = tuple(map(_for_people, people.notes))
         return people
 
-    def notes(self) -> list[str]:
-        return example_notes(self.example)
-
 
 def _for_people(problem: InputError | str) -> Message:
     """A reader's message, with the remedies that apply to the people's file."""
-    message = message_of(problem)
-    remedies = [
-        Remedy(_PEOPLE_ARGUMENTS.get(name, name), value) for name, value in message.remedies
-    ]
-    return Message(str(message), kind=message.kind, field=message.field, remedies=remedies)
+    said = message_of(problem)
+    message = said.saying(said)
+    message.remedies = tuple(Remedy(_PEOPLE_ARGUMENTS.get(k, k), v) for k, v in said.remedies)
+    return message
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -46,7 +46,7 @@ class FrequencyOptions(ModelOptions):
         option(
             MODEL_PANEL,
             "NAME",
-            "By default mcpipin, with all causes. Or any from 'affect models', or a TOML file.",
+            "By default mcpipin, with other causes. Or any from 'affect models', or a TOML file.",
             *("--model", "-m"),
         ),
     ] = None
@@ -112,11 +112,6 @@ class FrequencyOptions(ModelOptions):
         if self.rate:
             return _numbers(self.rate, FREQUENCY_PER_KM_YR, "--rate", example="rupture=1e-5")
         return FILE if self.rates_in_file else self._model()
-
-    def notes(self) -> list[str]:
-        if self.count:
-            return ["The rates are from your counts, with one extra failure shared out."]
-        return []
 
     def _model(self) -> AnyModel:
         name = only_model(self.model or ["mcpipin"])
@@ -202,7 +197,9 @@ def _for_harm(problem: InputError | str) -> Message:
             f"{sentence.removesuffix('.')}. To settle it, save this table as its own workbook: the "
             "options for reading a file apply only to the pipes."
         )
-    return Message(sentence, kind=message.kind, field=message.field, remedies=kept)
+    message = message.saying(sentence)
+    message.remedies = tuple(kept)
+    return message
 
 
 def _is_file(text: str) -> bool:

@@ -19,6 +19,7 @@ from affect.risk.route.libraries import pyogrio, shapely
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 SQLITE_MARK = b"SQLite format 3\x00"
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _SPATIAL_INDEX = re.compile(
     r'CREATE VIRTUAL TABLE ("[^"]+"|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE
 )
@@ -34,7 +35,9 @@ def shapefile_layers(path: Path) -> list[Layer]:
                 f"its {holds} file, {path.with_suffix(suffix).name}, is missing: put it beside it",
                 "path",
             )
-    return [replace(layer, cuts_names=True) for layer in _layers(path)]
+    beside = (path.with_suffix(s) for part in _SHAPEFILE_PARTS for s in (part, part.upper()))
+    files = tuple(file for file in beside if file.is_file())
+    return [replace(layer, cuts_names=True, files=files) for layer in _layers(path)]
 
 
 def geopackage_layers(path: Path) -> list[Layer]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from affect.common.errors import file_error
+from affect.common.errors import Message, file_error
 from affect.io.gis.layer import Layer
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import DEGREES
@@ -27,7 +27,14 @@ def geojson_layer(path: Path) -> Layer:
     found = (each.get("geometry") for each in features)
     texts = np.array([text if isinstance(text, _Geometry) else None for text in found], object)
     shapes = shapely.from_geojson(texts, on_invalid="ignore")
-    return Layer(path.stem, shapes, list(map(_attributes, features)), _crs(content.get("crs")))
+    about = content.get("description")
+    notes = (
+        (Message(f"It describes itself as {about[:200]!r}."),)
+        if about and isinstance(about, str)
+        else ()
+    )
+    rows = list(map(_attributes, features))
+    return Layer(path.stem, shapes, rows, _crs(content.get("crs")), notes)
 
 
 class _Geometry(str):

@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from affect.common.errors import Message
@@ -22,6 +23,7 @@ class Layer:
     crs: Any
     notes: tuple[Message, ...] = ()
     cuts_names: bool = False
+    files: tuple[Path, ...] = ()
 
     def table(self, source: str) -> io.StringIO:
         """The attributes as JSON rows for the table reader, with a label if they have none."""

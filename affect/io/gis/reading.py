@@ -44,8 +44,10 @@ def read_layer(
         raise InputError(f"give the path of a GIS file, not a {type(path).__name__}", field="path")
     require_libraries()
     try:
-        layers, merge = _layers(Path(path).expanduser().absolute())
-        return _with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)
+        file = Path(path).expanduser()
+        layers, merge = _layers(file.absolute())
+        found = _with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)
+        return replace(found, files=(file, *found.files))
     except OSError as error:
         problem = f"it cannot be read ({error.strerror or error}): check its name and folder"
         raise file_error(problem).at(str(path)) from None
@@ -101,7 +103,7 @@ def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merg
         usable[0],
         shapes=np.concatenate([each.shapes for each in usable]),
         rows=[row for each in usable for row in each.rows],
-        notes=tuple(notes),
+        notes=(*notes, *usable[0].notes),
     )
 
 
@@ -124,5 +126,5 @@ def _with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
     chosen, notes = coordinate_system(crs), layer.notes
     if stated is not None and not chosen.equals(stated, ignore_axis_order=True):
         sentence = f"Its coordinates are taken as {chosen.name}, though it says {stated.name}."
-        notes += (Message(sentence, kind="assumed", field="crs"),)
+        notes += (Message(sentence, kind="assumed", field="crs", warning=True),)
     return replace(layer, crs=chosen, notes=notes)

@@ -3,28 +3,34 @@
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
 
 from affect.common.batches import Progress, step_of
-from affect.common.checks import check_kind
-from affect.common.errors import InputError, Message, Remedy, conflict_error, range_error, unknown
+from affect.common.checks import check_kind, check_range
+from affect.common.errors import InputError, Message, Remedy, conflict_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.settings import FireSettings
 from affect.consequences.fluids import NATURAL_GAS_NAMES, fluids, is_among
 from affect.pipin import HoleRates
 from affect.risk.frequencies import FILE, FrequenciesLike, hole_frequencies
-from affect.risk.model import RiskModel, risk_model
+from affect.risk.model import RiskModel, Used, risk_model
 from affect.risk.route import features
-from affect.risk.route.criteria import Counted, CriteriaLike, Criterion, as_criteria
+from affect.risk.route.criteria import (
+    COUNTED,
+    UNSTATED,
+    Counted,
+    CriteriaLike,
+    Criterion,
+    as_criteria,
+)
 from affect.risk.route.footprint import Footprint, WindRose
 from affect.risk.route.hazards import disc_hazards, footprints_in, plume_hazards
 from affect.risk.route.people import People, crowd_near
 from affect.risk.route.releases import LONGEST_STEP_M, Releases
-from affect.risk.route.result import COUNTED, UNSTATED, RouteResult, Society
+from affect.risk.route.result import RouteResult, Society
 from affect.risk.route.route import Route
 from affect.risk.route.societal import Windows
 from affect.risk.scenarios import FIRE, HarmLike, Harms
@@ -35,6 +41,7 @@ _MEAN_N = Message(
     "of 0.1 give N = 5, though 10 or more are harmed one time in 40.",
     kind="assumed",
     field="n",
+    label="N is a mean, which cuts the curve's tail",
 )
 _UPPER_BOUND = Note(
     "upper bound",
@@ -42,11 +49,13 @@ _UPPER_BOUND = Note(
     "and may be many times too high. A cloud's grid and a wind rose give a better figure.",
     field="harm",
     remedies=(Remedy("cloud"),),
+    warning=True,
 )
 _CLOUD_OF_GAS = Note(
     "toxic cloud for natural gas",
     "The fluid is given as natural gas, but the toxic cloud is used and no fire is counted.",
     field="fluid",
+    warning=True,
 )
 
 
@@ -163,6 +172,13 @@ def route_risk(
         found.log.note(_CLOUD_OF_GAS, is_among(carried, NATURAL_GAS_NAMES))
         hazards = plume_hazards(found, footprints, wind_rose, fire_settings.periods)
         log, basis, known = found.log, "user's cloud, turned through a wind rose", "deaths"
+        used = Used.of(
+            found,
+            settings,
+            default_fluid=default_fluid,
+            wind_rose=wind_rose and wind_rose.columns(),
+        )
+        used.arguments["outdoors"] = {k: each.outdoors for k, each in fire_settings.periods.items()}
     else:
         options |= {
             "default_fluid": default_fluid,
@@ -171,7 +187,7 @@ def route_risk(
         model = risk_model(pipe, frequencies, harm=harm_given, settings=settings, **options)
         model = replace(model, log=_with_refusals(model.log, route))
         hazards = disc_hazards(model, fire_settings.periods)
-        found, log, (basis, known) = model.frequencies, model.log, _basis(model)
+        found, log, used, (basis, known) = model.frequencies, model.log, model.used, _basis(model)
     _check_any_left(log, route)
     if counts is not None and known not in (counts, UNSTATED):
         raise conflict_error(
@@ -193,6 +209,7 @@ def route_risk(
         settings=settings,
         fire_settings=fire_settings if is_fire else None,
         log=log,
+        _used=used,
         _releases=releases,
         _society=society,
     )
@@ -215,12 +232,10 @@ def _society(
 
 
 def _check_options(window_m: object, step_m: object, counts: object) -> None:
-    limits = {"window_m": (window_m, 10, 1e6), "step_m": (step_m, 0.01, LONGEST_STEP_M)}
-    for name, (value, least, most) in limits.items():
-        if value is not None and not (isinstance(value, Real) and least <= float(value) <= most):
-            raise range_error(
-                f"{name} must be from {least:g} to {most:,.0f} metres, not {value!r}", name
-            )
+    if window_m is not None:
+        check_range("window_m", window_m, at_least=10, at_most=1e6)
+    if step_m is not None:
+        check_range("step_m", step_m, at_least=0.01, at_most=LONGEST_STEP_M)
     if counts not in (None, *get_args(Counted)):
         raise unknown("kind of harm", counts, get_args(Counted), field="counts")
 
@@ -256,7 +271,7 @@ def _with_refusals(log: RowLog, route: Route) -> RowLog:
 def _check_any_left(log: RowLog, route: Route) -> None:
     """Refuse a route with no segment left, and suggest a cloud if its fluid does not burn."""
     try:
-        features.check_any_left(log, route.names, route.source)
+        route._check_any_left(log)
     except InputError as error:
         if error.field != "fluid":
             raise
@@ -298,7 +313,9 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
         )
     if (people := result.people) is None:
         sentence = "No people were given, so there is only individual risk."
-        yield Message(sentence, kind="missing", field="people", remedies=[Remedy("people")])
+        yield Message(
+            sentence, kind="missing", field="people", remedies=[Remedy("people")], warning=False
+        )
         return
     if (rows := people.log.refused).any():
         uncounted = np.count_nonzero(np.isnan(result.society.crowd.totals[:, rows]).all(axis=0))
@@ -311,10 +328,12 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
         )
     if not result.greatest_n:
         sentence = f"Nobody is harmed. Harm reaches {result.reach_m:,.0f} m from the pipe."
-        yield Message(sentence, field="people")
+        yield Message(sentence, field="people", warning=True)
     if not np.array_equal(*result.society.crowd.counts):
+        share = f"{result.periods['day'].share:.0%} of the time"
         yield Message(
-            f"The day's people are there for {result.periods['day'].share:.0%} of the time.",
+            f"The day's people are there for {share}.",
+            label=f"day is {share}",
             kind="assumed",
             field="day_share",
             remedies=[Remedy("day_share")],
@@ -334,4 +353,8 @@ def _on_criteria(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
             side = "high" if line.counts == "deaths" else "low"
             theirs, ours = COUNTED[line.counts], COUNTED[result.counts]
             remarks.append(f"counts {theirs} where N counts {ours}, so its ratio errs {side}")
-        yield Message(f"{sentence} {', and '.join(remarks)}.", field="criteria")
+        yield Message(
+            f"{sentence} {', and '.join(remarks)}.",
+            field="criteria",
+            label=f"{line.label}: {line.basis.partition(':')[0]}, counts {COUNTED[line.counts]}",
+        )

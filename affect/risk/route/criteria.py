@@ -18,6 +18,9 @@ _FORMAT, _VERSION = "affect-route-criteria", 1
 _SHIPPED = Path(__file__).parents[2] / "data" / "route-criteria.toml"
 
 Counted = Literal["deaths", "dangerous-doses"]
+UNSTATED = "unstated"
+COUNTED = {"deaths": "deaths", "dangerous-doses": "dangerous doses", UNSTATED: "people harmed"}
+"""What N may count, in words."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,19 +30,6 @@ class Criterion(Settings):
     It is straight between its points on log-log axes. It does not apply below the first ``n``, and
     carries on at its last slope beyond the last.
 
-    Parameters
-    ----------
-    name
-        Letters, digits and underscores. It starts the names of the result's columns.
-    n, frequency_per_yr
-        Two or more points: rising numbers of people, and frequencies that never rise.
-    window_m
-        The length of pipeline that the frequencies are for.
-    counts
-        What the line's N counts: ``"deaths"`` or ``"dangerous-doses"``.
-    title, basis
-        What plots call it, and where it comes from.
-
     Examples
     --------
     >>> line = Criterion(name="own", n=(10, 100), frequency_per_yr=(1e-4, 1e-6), counts="deaths")
@@ -47,11 +37,15 @@ class Criterion(Settings):
     1e-08
     """
 
-    name: str = parameter("The start of its columns' names")
-    n: tuple[float, ...] = parameter("Numbers of people", above=0)
-    frequency_per_yr: tuple[float, ...] = parameter("Frequency of n or more", above=0)
-    counts: Counted = parameter("What N counts")
-    window_m: float = parameter("Length of pipeline", 1000.0, at_least=10, at_most=1e6)
+    name: str = parameter("Letters, digits and underscores, which start its columns' names")
+    n: tuple[float, ...] = parameter("Two or more rising numbers of people", above=0)
+    frequency_per_yr: tuple[float, ...] = parameter(
+        "Frequency of n or more, which must never rise", above=0
+    )
+    counts: Counted = parameter("What N counts: deaths or dangerous-doses")
+    window_m: float = parameter(
+        "Length of pipeline that it is for", 1000.0, at_least=10, at_most=1e6
+    )
     title: str = parameter("What plots call it", "")
     basis: str = parameter("Where it comes from", "user")
 
@@ -74,35 +68,13 @@ class Criterion(Settings):
         return self.title or self.name
 
     def at(self, n: ArrayLike) -> FloatArray:
-        """Read the line's frequency at some numbers of people.
-
-        Parameters
-        ----------
-        n
-            Numbers of people, above 0.
-
-        Returns
-        -------
-        ndarray
-            The frequency per year for ``window_m`` of pipeline, and NaN below the line's first N.
-        """
+        """Read the line's frequency per year at ``n`` people. It is NaN below the first point."""
         x, y, wanted = np.log(self.n), np.log(self.frequency_per_yr), np.log(np.asarray(n, float))
         beyond = np.maximum(wanted - x[-1], 0) * (y[-1] - y[-2]) / (x[-1] - x[-2])
         return np.exp(np.interp(wanted, x, y, left=np.nan) + beyond)
 
     def for_window(self, window_m: float) -> "Criterion":
-        """Scale the line in proportion to another length of pipeline.
-
-        Parameters
-        ----------
-        window_m
-            The new length, in metres.
-
-        Returns
-        -------
-        Criterion
-            The line, with every frequency multiplied by the new length over the old.
-        """
+        """Make the line for ``window_m`` metres of pipeline, by scaling its frequencies."""
         scaled = tuple(f * window_m / self.window_m for f in self.frequency_per_yr)
         return self.replace(window_m=window_m, frequency_per_yr=scaled)
 

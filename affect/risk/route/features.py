@@ -1,6 +1,7 @@
 """What a route and its people share: geometries with names, any of which may be refused."""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,56 @@ import numpy as np
 from affect.common.arrays import TextArray
 from affect.common.errors import InputError, Message, message_of
 from affect.common.notes import RowLog
+from affect.common.table import Table
 from affect.risk.route.libraries import shapely
-from affect.risk.route.projection import Shapes
+from affect.risk.route.projection import Shapes, coordinate_system
 
 POINTS, LINES, POLYGONS = (0, 4), (1, 2, 5), (3, 6)
 """Shapely's numbers for the types of geometry."""
+
+
+class Features:
+    """The features of one layer: their ``names``, their ``crs`` and the ``log`` of each.
+
+    A reader adds the table and the files that they came from, for the record.
+    """
+
+    _table: Table | None = None
+    _files: tuple[Path, ...] = ()
+
+    def __init__(
+        self,
+        count: int,
+        crs: Any,
+        names: Sequence[str] | TextArray | None,
+        source: str,
+        notes: Iterable[str],
+        refusals: TextArray | None = None,
+    ) -> None:
+        given = [""] * count if names is None else list(names)
+        if len(given) != count:
+            raise InputError(f"give {count} names, one for each, not {len(given)}", field="names")
+        self.names = np.array([str(n) or f"feature {at}" for at, n in enumerate(given, 1)], object)
+        self.source, self.crs, self.notes = source, coordinate_system(crs), tuple(notes)
+        self.log = RowLog((count,), reasons=refusals)
+
+    def _refusals(self, log: RowLog) -> list[Message]:
+        """The reason for each feature that a log refuses, after its file and name."""
+        text, rows = log.text, np.flatnonzero(log.refused)
+        reasons = ((self.names[row], message_of(text[row], "invalid")) for row in rows)
+        return [why.saying(f"{self.source}, {name:.60}: {why}") for name, why in reasons]
+
+    def _check_any_left(self, log: RowLog) -> None:
+        """Raise the first reason if a log refuses every feature."""
+        if log.refused.all():
+            first, count = self._refusals(log)[0], self.names.size
+            others = f" (all {count:,} features are refused)" if count > 1 else ""
+            raise first.saying(f"{first}{others}").as_error()
+
+    def _described(self, start: str, noun: str) -> str:
+        count = self.names.size
+        heading = f"{start} {count:,} {noun}{'s' if count > 1 else ''}, from {self.source}"
+        return "\n  ".join([heading, *self._refusals(self.log)[:5], *self.notes])
 
 
 def as_shapes(given: Any, field: str) -> Shapes:
@@ -22,14 +68,6 @@ def as_shapes(given: Any, field: str) -> Shapes:
     if not listed or not shapely.is_valid_input(shapes).all():
         raise InputError(f"{field} must be one or more shapely geometries", field=field)
     return shapely.force_2d(shapes)
-
-
-def names_of(given: Sequence[str] | TextArray | None, count: int) -> TextArray:
-    """What each feature is called: its own name, or else its number."""
-    names = [""] * count if given is None else list(given)
-    if len(names) != count:
-        raise InputError(f"give {count} names, one for each, not {len(names)}", field="names")
-    return np.array([str(name) or f"feature {at}" for at, name in enumerate(names, 1)], object)
 
 
 def of_types(shapes: Shapes, types: Sequence[int], wanted: str, log: RowLog) -> Shapes:
@@ -48,24 +86,6 @@ def of_types(shapes: Shapes, types: Sequence[int], wanted: str, log: RowLog) -> 
         field="geometry",
     )
     return np.where(usable, shapes, np.array(None))
-
-
-def refusals(log: RowLog, names: TextArray, source: str) -> list[Message]:
-    """Each refused feature's reason, after its file and name."""
-    rows, text = np.flatnonzero(log.refused), log.text
-    reasons = [message_of(text[row], "invalid") for row in rows]
-    return [
-        reason.saying(f"{source}, {names[row]:.60}: {reason}")
-        for row, reason in zip(rows, reasons, strict=True)
-    ]
-
-
-def check_any_left(log: RowLog, names: TextArray, source: str) -> None:
-    """Raise the first reason if every feature is refused."""
-    if log.refused.all():
-        first = refusals(log, names, source)[0]
-        others = f" (all {len(names):,} features are refused)" if len(names) > 1 else ""
-        raise first.saying(f"{first}{others}").as_error()
 
 
 def some(items: Sequence[str], most: int = 5) -> str:

@@ -16,7 +16,7 @@ from affect.risk.model import RiskModel
 from affect.risk.route.chainage import IndexArray
 from affect.risk.route.footprint import Footprint, Plume, WindRose
 from affect.risk.route.people import PERIODS
-from affect.risk.scenarios import RELEASE
+from affect.risk.scenarios import RELEASE, as_note
 
 
 class Disc:
@@ -138,9 +138,9 @@ def plume_hazards(
         remedies = (Remedy("wind_rose"),)
         log.note(Note("", sentence, kind="assumed", field="wind_rose", remedies=remedies))
     sentence = "Every segment has the same cloud, in one wind speed, over flat ground. Nobody runs."
-    log.note(Note("", sentence, kind="assumed", field="harm"))
+    log.note(Note("", sentence, kind="assumed", field="harm", brief="one cloud, in one wind speed"))
     for remark in (note for footprint in footprints.values() for note in footprint.notes):
-        log.note(Note("", remark, kind=remark.kind, field=remark.field, remedies=remark.remedies))
+        log.note(as_note(remark))
     without = [h for h in HOLES if h not in footprints and np.any(found.per_km_yr[h] > 0)]
     if sizes := ", ".join(without):
         sentence = f"No cloud was given for these hole sizes, so their risk is left out: {sizes}."

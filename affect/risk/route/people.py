@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, Message, range_error
-from affect.common.notes import RowLog
+from affect.common.errors import Message, range_error
+from affect.common.numbers import as_numbers
 from affect.risk.route import features
 from affect.risk.route.chainage import IndexArray
 from affect.risk.route.libraries import shapely
-from affect.risk.route.projection import Shapes, coordinate_system, in_degrees
+from affect.risk.route.projection import Shapes, in_degrees
 from affect.risk.route.route import Route
 
 PERIODS = ("day", "night")
@@ -27,7 +27,7 @@ _MOST_PEOPLE = 1e9
 _POST_M = 25.0
 
 
-class People:
+class People(features.Features):
     """Places where people are: points, or polygons over which they are spread evenly.
 
     No occupancy is assumed: a place with no count is refused. :func:`read_people` reads them from
@@ -71,9 +71,7 @@ class People:
         refusals: TextArray | None = None,
     ) -> None:
         shapes = features.as_shapes(places, "places")
-        self.source, self.crs, self.notes = source, coordinate_system(crs), tuple(notes)
-        self.names = features.names_of(names, len(shapes))
-        self.log = RowLog(shapes.shape, reasons=refusals)
+        super().__init__(len(shapes), crs, names, source, notes, refusals)
         kinds = (*features.POINTS, *features.POLYGONS)
         shapes = features.of_types(shapes, kinds, "a point or a polygon", self.log)
         self.places = self._repaired(in_degrees(shapes, self.crs, self.log))
@@ -96,18 +94,13 @@ class People:
             kind="missing",
             field="people",
         )
-        features.check_any_left(self.log, self.names, source)
+        self._check_any_left(self.log)
 
     def __repr__(self) -> str:
-        count = f"{self.names.size:,} place{'s' if self.names.size > 1 else ''}"
-        refused = features.refusals(self.log, self.names, self.source)[:5]
-        return "\n  ".join([f"People at {count}, from {self.source}", *refused, *self.notes])
+        return self._described("People at", "place")
 
     def _checked(self, name: str, given: ArrayLike) -> FloatArray:
-        try:
-            values = np.broadcast_to(np.array(given, float), self.names.shape)
-        except (TypeError, ValueError):
-            raise InputError(f"{name} must be one number, or one a place", field=name) from None
+        values = as_numbers(name, given, shape=self.names.shape)
         impossible = (values < 0) | (values > _MOST_PEOPLE)
         self.log.refuse(
             impossible,
@@ -126,7 +119,7 @@ class People:
         self.log.refuse(flat, "its polygon has no area: draw it again", field="geometry")
         if names := self.names[broken & ~flat].tolist():
             sentence = f"Polygons that cross themselves were repaired: {features.some(names)}."
-            self.notes += (Message(sentence, kind="assumed", field="geometry"),)
+            self.notes += (Message(sentence, kind="assumed", field="geometry", warning=True),)
         return places
 
 

@@ -9,18 +9,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from affect.common.account import Result
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress
 from affect.common.errors import InputError, Message, Remedy, message_of, missing_error
 from affect.common.notes import RowLog
 from affect.common.results import with_status
-from affect.common.tabular import Columns, ColumnTable, Tabular, listing
+from affect.common.tabular import Columns, ColumnTable, listing
 from affect.consequences.fire.settings import FireSettings, Period
 from affect.risk.frequencies import LEAKS, Frequencies
-from affect.risk.route import features
+from affect.risk.model import Used
+from affect.risk.route.account import RouteAccount
 from affect.risk.route.chainage import Legs
 from affect.risk.route.contours import Contour, areas_above
-from affect.risk.route.criteria import Criterion
+from affect.risk.route.criteria import COUNTED as COUNTED, Criterion
 from affect.risk.route.libraries import shapely
 from affect.risk.route.people import Crowd, People
 from affect.risk.route.projection import coordinate_system, transformed
@@ -28,10 +30,6 @@ from affect.risk.route.releases import Cause, Releases
 from affect.risk.route.route import Route
 from affect.risk.route.societal import Events, Windows, WorstWindow
 from affect.risk.settings import ZONES, ZoneSettings
-
-UNSTATED = "unstated"
-COUNTED = {"deaths": "deaths", "dangerous-doses": "dangerous doses", UNSTATED: "people harmed"}
-"""What N may count, in words."""
 
 _PROFILE_STEP_M, _PROFILE_ROWS = 25.0, 4000
 
@@ -49,7 +47,7 @@ class Society(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class RouteResult(Tabular):
+class RouteResult(Result):
     """The result of :func:`route_risk`. Its own table is one row, for the whole route.
 
     Attributes
@@ -81,10 +79,12 @@ class RouteResult(Tabular):
     settings: ZoneSettings
     fire_settings: FireSettings | None
     log: RowLog
+    _used: Used
     _releases: Releases
     _society: Society | None
     _remarks: tuple[Message, ...] = ()
     _areas: list[Any] = field(default_factory=list, init=False)
+    _account = RouteAccount
 
     @property
     def society(self) -> Society:
@@ -161,10 +161,10 @@ class RouteResult(Tabular):
     @property
     def refusals(self) -> list[Message]:
         """Each segment and place that is left out, by name and with the reason."""
-        found = features.refusals(self.log, self.route.names, self.route.source)
-        if (people := self.people) is not None:
-            found += features.refusals(people.log, people.names, people.source)
-        return found
+        segments = self.route._refusals(self.log)
+        return (
+            segments if self.people is None else segments + self.people._refusals(self.people.log)
+        )
 
     @property
     def notes(self) -> list[Message]:
@@ -173,7 +173,7 @@ class RouteResult(Tabular):
         found, assessed = list(map(message_of, read)), ~self.log.refused
         for note, mask in self.log.masks.items():
             count, every = np.count_nonzero(mask & assessed), np.count_nonzero(assessed)
-            if count:
+            if count and note.explanation:
                 scope = f" ({count:,} of {every:,} segments)" if count < every else ""
                 found.append(note.message(scope))
         return [*found, *self._remarks]
@@ -194,22 +194,10 @@ class RouteResult(Tabular):
     @property
     def files(self) -> list[Path]:
         """The files that the route and the people came from, which no output may replace."""
-        sources = (Path(each.source) for each in (self.route, self.people) if each is not None)
-        return [path for path in sources if path.suffix]
+        return [path for layer in (self.route, self.people) if layer for path in layer._files]
 
     def frequency_per_yr(self, n: ArrayLike) -> FloatArray:
-        """Find F for the whole route: how often an event harms ``n`` or more people.
-
-        Parameters
-        ----------
-        n
-            Numbers of people, which need not be whole.
-
-        Returns
-        -------
-        ndarray
-            The frequency per year, in the shape of ``n``.
-        """
+        """Find F: how often a year an event on the whole route harms ``n`` or more people."""
         return self.society.events.frequency_per_yr(n)
 
     def risk_cpm(self, x: ArrayLike, y: ArrayLike, *, crs: Any = None) -> FloatArray:

@@ -9,12 +9,11 @@ import numpy as np
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.checks import check_kind
 from affect.common.errors import Message, Remedy, conflict_error, range_error
-from affect.common.notes import RowLog
 from affect.pipe import Pipe
 from affect.risk.route import features
 from affect.risk.route.chainage import SNAP_M, chained, without_overlaps
 from affect.risk.route.libraries import shapely
-from affect.risk.route.projection import LocalMap, coordinate_system, in_degrees
+from affect.risk.route.projection import LocalMap, in_degrees
 
 STAND_IN: dict[str, Any] = {
     "diameter_mm": 500,
@@ -33,7 +32,7 @@ _NO_PIPE = Message(
 _NOTED_SCALE_ERROR, _GREATEST_SCALE_ERROR = 1e-3, 1e-2
 
 
-class Route:
+class Route(features.Features):
     """The segments of a pipeline, each with a line on the map and its own pipe.
 
     The lines may come in any order and direction. They are chained where their ends lie within
@@ -75,15 +74,14 @@ class Route:
         notes: Iterable[str] = (),
     ) -> None:
         shapes = features.as_shapes(lines, "lines")
-        self.source, self.crs = source, coordinate_system(crs)
-        self.names, self.log = features.names_of(names, len(shapes)), RowLog(shapes.shape)
+        super().__init__(len(shapes), crs, names, source, notes)
         self.pipe = None if pipe is None else self._for_each(pipe)
         self._lacking = _NO_PIPE, self._for_each(Pipe(**STAND_IN))
 
         shapes = features.of_types(shapes, features.LINES, "a line", self.log)
         shapes = in_degrees(shapes, self.crs, self.log)
         self.log.refuse(shapely.length(shapes) == 0, "its line has no length", field="geometry")
-        features.check_any_left(self.log, self.names, source)
+        self._check_any_left(self.log)
         shapes[self.log.refused] = None
         self.map = LocalMap.around(shapes)
 
@@ -96,7 +94,7 @@ class Route:
         parts, part = shapely.get_parts(parts, return_index=True)
         drawn = shapely.length(parts) > 0
         self.legs, self.gaps = chained(parts[drawn], owner[order][part][drawn])
-        self.notes = (*notes, *self._findings())
+        self.notes += tuple(self._findings())
 
     @property
     def length_km(self) -> FloatArray:
@@ -104,17 +102,9 @@ class Route:
         return np.bincount(self.legs.segment, self.legs.length_m, self.names.size) / 1000
 
     def with_pipe(self, pipe: Pipe) -> Self:
-        """Put other pipes on the same route, to compare designs.
+        """Make a copy with other pipes on the same lines, to compare designs.
 
-        Parameters
-        ----------
-        pipe
-            One pipe for all, or one for each segment, as from ``route.pipe.replace(wall_mm=...)``.
-
-        Returns
-        -------
-        Route
-            A copy with the same lines, names and chainage.
+        Give one pipe for all, or one for each segment, as from ``route.pipe.replace(wall_mm=...)``.
         """
         route = copy.copy(self)
         route.pipe = self._for_each(pipe)
@@ -134,10 +124,7 @@ class Route:
         return stand_in if self.pipe is None else self.pipe
 
     def __repr__(self) -> str:
-        count = f"{self.names.size:,} segment{'s' if self.names.size > 1 else ''}"
-        heading = f"Route of {self.length_km.sum():,.2f} km in {count}, from {self.source}"
-        refused = features.refusals(self.log, self.names, self.source)[:5]
-        return "\n  ".join([heading, *refused, *self.notes])
+        return self._described(f"Route of {self.length_km.sum():,.2f} km in", "segment")
 
     def _for_each(self, pipe: Pipe) -> Pipe:
         check_kind("pipe", pipe, Pipe)
@@ -187,12 +174,14 @@ class Route:
                 f"The route has {len(found):,} branches or separate lines, and a window stays on "
                 f"one of them. Their chainages are: {features.some(found)}.",
                 field="branches",
+                label=f"{len(found):,} branches or separate lines",
             )
         if self.map.scale_error > _NOTED_SCALE_ERROR:
             yield Message(
                 f"The route spans so far that distances are out by up to "
                 f"{self.map.scale_error:.2%}. Assess it in parts to do better.",
                 field="crs",
+                warning=True,
             )
         if not self._is_in_its_region():
             yield Message(
@@ -200,6 +189,7 @@ class Route:
                 f"{self.map.latitude:.1f}°, outside the region of {self.crs.name}. Check the "
                 "coordinate system.",
                 field="crs",
+                warning=True,
             )
 
     def _is_in_its_region(self) -> bool:
