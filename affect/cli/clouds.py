@@ -1,18 +1,13 @@
 """The options that ``affect shelter`` and ``affect escape`` share."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
-
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import Example, File, Reading, choose_source
 from affect.common.errors import missing_error
-from affect.common.rows import Rows, as_rows
-from affect.common.tabular import Columns
 from affect.common.units import SPEED_M_S, parse_quantity
 from affect.consequences.toxic import CO2
 from affect.consequences.toxic.files import get_building, get_gas
@@ -36,10 +31,6 @@ class CloudInput(OptionGroup):
                 f"no cloud was given: give a FILE, or --example {example}", "source"
             )
         return source
-
-    @property
-    def name(self) -> str:
-        return self.example or ("standard input" if self.file == "-" else Path(str(self.file)).name)
 
     def notes(self) -> list[str]:
         return example_notes(self.example)
@@ -80,13 +71,3 @@ class Surroundings(OptionGroup):
         """The building and the gas."""
         building = None if self.building is None else get_building(self.building)
         return {"building": building, "gas": get_gas(self.gas or CO2)}
-
-
-def for_the_screen(table: Columns, names: Iterable[str]) -> Rows:
-    """Some columns, with lethality to four places: the far tail of a probit means nothing."""
-    rounded = {
-        name: np.array([None if np.isnan(v) else f"{v:.4f}" for v in values], dtype=object)
-        for name, values in table.items()
-        if name.endswith("lethality")
-    }
-    return as_rows(table | rounded).select(names)

@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 from affect.common.arrays import BoolArray
 from affect.common.checks import check_result
 from affect.consequences.toxic import ShelterResult
-from affect.consequences.toxic.shelter_result import ShelterHistory
+from affect.consequences.toxic.shelter import ShelterHistory
 from affect.figures import style
 from affect.figures.style import INK, MUTED
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -112,13 +111,13 @@ def pipin_frequency(
     """
     check_kind("pipe", pipe, Pipe)
     model = get_pipin_model(model)
-    solve = partial(_solve, _plan(method, rtol, seed, samples))
+    plan = _plan(method, rtol, seed, samples)
     models = row_models(pipe, model)
     log = pipe.log.copy()
     rows = admit(pipe, models, log, all_causes=all_causes)
 
-    jobs = ((row.case,) for row in rows.values())
-    solved = run_jobs(solve, jobs, total=len(rows), executor=executor, progress=progress)
+    jobs = ((plan, row.case) for row in rows.values())
+    solved = run_jobs(_solve, jobs, total=len(rows), executor=executor, progress=progress)
     answers = dict(zip(rows, solved, strict=True))
 
     failed = np.isin(np.arange(pipe.size), [at for at in answers if not answers[at].converged])
@@ -133,6 +132,7 @@ def pipin_frequency(
         all_causes=all_causes,
         design_points=_design_points(answers) if method == "form" else None,
         log=log,
+        numerics={"method": method} if method == "form" else plan._asdict(),
         **_numbers(pipe, rows, answers),
     )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, get_type_hints
 
 import numpy as np
@@ -13,8 +13,10 @@ from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Remedy, conflict_error, unsupported_error
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline, with_status
-from affect.common.tabular import Columns, ColumnTable, Tabular, listing
+from affect.common.side_table import SideTable
+from affect.common.tabular import Columns, Tabular, listing
 from affect.pipe import Pipe
+from affect.pipin.account import PipinAccount
 from affect.pipin.holes import HOLES
 from affect.pipin.model import PipinModel
 from affect.pipin.variables import SUBMODELS
@@ -91,6 +93,8 @@ class PipinResult(LoggedResult):
         The name of each row's parameters, which a row of HSE's file may have changed.
     samples
         The number of draws for each row.
+    numerics
+        The ``method``, ``seed``, ``rtol`` and ``samples`` that give these numbers again.
     design_points
         For FORM, the design points and importance factors; otherwise None.
     log
@@ -127,6 +131,9 @@ class PipinResult(LoggedResult):
     samples: FloatArray
     design_points: DesignPoints | None
     log: RowLog
+    numerics: Mapping[str, Any] = field(default_factory=dict)
+
+    _account = PipinAccount
 
     @property
     def model_name(self) -> str:
@@ -145,7 +152,7 @@ class PipinResult(LoggedResult):
             return self.pipe.row_names().names
         return origin.row_names().names if "id" in origin.table else np.ravel(origin.rows) + 1
 
-    def design_point_table(self) -> ColumnTable:
+    def design_point_table(self) -> SideTable:
         """FORM's ``design_points``, with each pipe's ``id`` and ``model`` in place of ``row``."""
         if self.design_points is None:
             raise unsupported_error(
@@ -157,7 +164,7 @@ class PipinResult(LoggedResult):
             "id": self.run_ids[row],
             "model": np.asarray(self.model_names, object).ravel()[row],
         }
-        return ColumnTable(names | columns)
+        return SideTable(names | columns, self, "Design points")
 
     def result_columns(self, *, against: PipinResult | None = None) -> Columns:
         """Give the columns to put after the input's.

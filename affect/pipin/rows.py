@@ -24,6 +24,8 @@ _OWN_PARAMETERS = Note(
     "convergence and iter are not used: rtol sets the precision.",
     kind="ignored",
     field="rtol",
+    warning=False,
+    brief="scatter and hole sizes from HSE's file",
 )
 _TOUGH = Note(
     "tougher than HSE's cases",
@@ -41,6 +43,7 @@ _INFERRED_SUBURBAN = Note(
 _TOWN = Note(
     "town taken as suburban",
     "PIPIN has no factor for towns, so the suburban is used.",
+    warning=True,
     kind="assumed",
     field="location",
 )
@@ -55,10 +58,12 @@ _COVER_OFF_TABLE = Note(
     "The depth of cover is outside the table, whose nearest factor is used.",
     kind="outside-tests",
     field="cover_mm",
+    warning=True,
 )
 _HIGH_DESIGN_FACTOR = Note(
     f"design factor over {_MAX_DESIGN_FACTOR}",
     f"The hoop stress is over {_MAX_DESIGN_FACTOR} of yield: check the pressure, wall and grade.",
+    warning=True,
     field="pressure_barg",
 )
 _NARROW = Note(
@@ -136,6 +141,7 @@ def _row(
                 f"stand-ins are used for {stand_ins}.",
                 kind="assumed",
                 field="model",
+                warning=True,
             )
         )
     nominal = {name: float(getattr(pipes, name)[at]) for name in PROPERTIES}
@@ -218,7 +224,7 @@ def _check_bounds(case: Case, notes: list[Note], *, from_file: bool) -> None:
             raise range_error(f"for {name}, {error}: widen the bounds {where}", name) from None
         if share_cut > _NOTABLE_SHARE_CUT:
             explanation = f"PIPIN's bounds discard over 1% of {name}, which shifts its mean."
-            notes.append(Note(f"{name} cut by its bounds", explanation, field=name))
+            notes.append(Note(f"{name} cut by its bounds", explanation, field=name, warning=True))
 
 
 def _check_sound(case: Case, notes: list[Note]) -> None:

@@ -7,26 +7,34 @@ from typing import Annotated, Literal
 import typer
 
 from affect.cli.console import say
-from affect.cli.output import Output, data_stream
-from affect.common.errors import InputError, unknown
+from affect.cli.output import Output, data_stream, output_option
+from affect.common.account import TableAccount
+from affect.common.errors import InputError, conflict_error, unknown
+from affect.common.rows import Rows, as_rows
 from affect.examples.catalogue import EXAMPLES
 from affect.examples.files import example_paths
 from affect.examples.pipes import example_pipes
-from affect.io.tables import input_table
 from affect.io.writing import atomic_write, stream_table
+from affect.pipe.account import input_table
+
+
+class _Listing(TableAccount):
+    def short_table(self) -> Rows:
+        return self.table().select(["name", "command", "description"])
 
 
 def command(
     name: Annotated[str | None, typer.Argument(metavar="NAME", help="An example to copy.")] = None,
     format: Annotated[
         Literal["table", "csv", "json", "parquet"] | None,
-        typer.Option(metavar="KIND", help="The list as table, csv, json or parquet."),
+        output_option("KIND", "The list as table, csv, json or parquet."),
     ] = None,
     path: Annotated[
         Path | None,
-        typer.Option(
-            "--output", "-o", writable=True, metavar="FILE", help="Write the example, or the list."
-        ),
+        output_option("FILE", "Write the example, or the list.", "--output", "-o", writable=True),
+    ] = None,
+    record: Annotated[
+        Path | None, output_option("FILE", "With the list: its record, as .json.", writable=True)
     ] = None,
 ) -> None:
     """List the example files, or copy one as a pattern for your own.
@@ -34,8 +42,10 @@ def command(
     `affect examples hse-584 -o pipes.csv`
     """
     if name is None:
-        _list(Output(format=format, path=path))
+        _list(Output(format=format, path=path, record=record))
         return
+    if record is not None:
+        raise conflict_error("copying an example computes nothing: leave out --record", "record")
     if name not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)
     content = _content(name)
@@ -70,6 +80,6 @@ def _list(output: Output) -> None:
         "command": [entry.command for entry in EXAMPLES.values()],
         "description": [entry.description for entry in EXAMPLES.values()],
     }
-    output.write(table, title="Examples", shown=["name", "command", "description"])
+    output.present(_Listing([as_rows(table)], title="Examples"))
     if output.on_screen:
         say("Use one with --example NAME, or copy it with: affect examples NAME -o FILE")

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from affect.cli.console import in_turn, say, say_not_written
+from affect.cli.console import in_turn, say
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import PipeInput
 from affect.cli.options import (
@@ -16,23 +16,12 @@ from affect.cli.options import (
     only_model,
     with_cover_table,
 )
-from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, data_stream, save_plot
-from affect.cli.reporting import all_notes, brief, report
+from affect.cli.output import Output, PlottedOutput, data_stream, output_option
+from affect.common.account import Account
 from affect.common.errors import InputError, conflict_error, unsupported_error
 from affect.io.hse import hse_text, write_hse
-from affect.io.tables import beside_input
 from affect.models import get_models
-from affect.pipin import (
-    HOLES,
-    PipinModel,
-    PipinResult,
-    get_pipin_model,
-    pipin_frequency,
-)
-from affect.pipin.variables import SUBMODELS
-
-# These would bury the frequencies in the rounded table. The other formats have them.
-_PROBABILITY_ERRORS = {f"p_{submodel}_error" for submodel in SUBMODELS}
+from affect.pipin import PipinModel, get_pipin_model, pipin_frequency
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,15 +111,13 @@ class Solver(OptionGroup):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PipinOutput(Output):
+class PipinOutput(PlottedOutput):
     """The usual formats, and HSE's."""
 
     format: Annotated[
         Literal["table", "csv", "json", "parquet", "hse"] | None,
-        option(
-            OUTPUT_PANEL,
-            "KIND",
-            "table (rounded, the default), csv, json, parquet, or hse (per metre-year).",
+        output_option(
+            "KIND", "table (rounded, the default), csv, json, parquet, or hse (per metre-year)."
         ),
     ] = None  # type: ignore[assignment]
 
@@ -139,14 +126,17 @@ class PipinOutput(Output):
         as_text = self.path is None or self.path.suffix.casefold() in (".csv", ".txt")
         return "hse" if self.format == "hse" and as_text else super().kind
 
+    def write_account(self, account: Account[Any]) -> None:
+        if self.kind != "hse":
+            super().write_account(account)
+        elif self.path is None:
+            data_stream().write(hse_text(account.result))
+        else:
+            write_hse(account.result, self.path)
+            say(f"Wrote {self.path}")
 
-def command(
-    source: PipeInput,
-    parameters: Parameters,
-    solver: Solver,
-    output: PipinOutput,
-    plot: PlotFile = None,
-) -> int:
+
+def command(source: PipeInput, parameters: Parameters, solver: Solver, output: PipinOutput) -> int:
     """Frequencies by hole size, from HSE's MCPIPIN and PIPINV3.
 
     FILE is a table of pipes, or HSE's own input file. HSE counts any hole over 110 mm as a rupture.
@@ -158,52 +148,12 @@ def command(
         raise conflict_error(
             "HSE's format has no columns for --against-sampling: use --format csv", "format"
         )
-    points_output = Output(path=solver.design_points)
+    Output(path=solver.design_points)  # An unknown format is refused before the work.
     pipe = source.pipes(hse=True)
     output.check_size(pipe.size)
     solve = partial(pipin_frequency, pipe, model, all_causes=parameters.all_causes)
-    results = list(in_turn(lambda run, progress: solve(**run, progress=progress), solver.runs()))
-    logs = {str(result.method): result.log for result in results}
-    notes = _notes(results)
-    _write(output, results, [*all_notes(pipe, logs), *notes])
+    result, *sampled = in_turn(lambda run, progress: solve(**run, progress=progress), solver.runs())
     if solver.design_points is not None:
-        points = results[0].design_point_table().columns()
-        points_output.write(points, title="Design points", notes=all_notes(pipe, results[0].log))
-    if results[0].log.refused.all():
-        say_not_written(plot)
-    elif plot is not None:
-        from affect.figures.pipin import plot_pipin
-
-        save_plot(plot_pipin(results[0]), plot)
-    return report(pipe, logs, notes=notes)
-
-
-def _notes(results: list[PipinResult]) -> list[str]:
-    result = results[0]
-    if result.log.refused.all():
-        return []
-    causes = "all causes" if result.all_causes else "third-party damage"
-    notes = [f"These frequencies are for {causes}, from {result.model_name}."]
-    if results[-1].seed is not None:
-        notes.append(f"Sampled with seed {results[-1].seed}. Each error is one standard error.")
-    return notes
-
-
-def _write(output: PipinOutput, results: list[PipinResult], notes: list[str]) -> None:
-    result = results[0]
-    if output.kind == "hse":
-        if output.path is None:
-            data_stream().write(hse_text(result))
-        else:
-            write_hse(result, output.path)
-            say(f"Wrote {output.path}")
-        return
-    sampled = results[1] if len(results) > 1 else None
-    columns = result.result_columns(against=sampled)
-    shown = [f"{hole}_{'per_km_yr' if sampled is None else 'excess_percent'}" for hole in HOLES]
-    # A table that is copied away from its notes must still say whose numbers it holds.
-    if set(result.model_names) != {"mcpipin"}:
-        shown.insert(0, "model")
-    short = brief(result.pipe, columns, [*shown, "status"])
-    short = short.select([name for name in short.names if name not in _PROBABILITY_ERRORS])
-    output.write(beside_input(result.pipe, columns), title="PIPIN", notes=notes, shown=short)
+        points = result.design_point_table()
+        output.write_beside(result, solver.design_points, points.columns, points.title)
+    return output.present(result, against=sampled[0] if sampled else None)

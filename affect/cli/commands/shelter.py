@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from affect.cli.clouds import CloudInput, Surroundings, for_the_screen
-from affect.cli.console import print_section, progress_bar, say, say_notes
-from affect.cli.output import OUTPUT_PANEL, Output, PlotFile, save_plot
+from affect.cli.clouds import CloudInput, Surroundings
+from affect.cli.console import progress_bar
+from affect.cli.output import Output, PlottedOutput, output_option
+from affect.common.account import account_of
 from affect.consequences.toxic import shelter_dose
 from affect.io.clouds import read_cloud
 
@@ -15,18 +14,14 @@ from affect.io.clouds import read_cloud
 def command(
     cloud: CloudInput,
     surroundings: Surroundings,
-    output: Output,
+    output: PlottedOutput,
     history: Annotated[
         Path | None,
-        typer.Option(
-            writable=True,
-            metavar="FILE",
-            help="Also write the air, dose and lethality against time.",
-            rich_help_panel=OUTPUT_PANEL,
+        output_option(
+            "FILE", "Also write the air, dose and lethality against time.", writable=True
         ),
     ] = None,
-    plot: PlotFile = None,
-) -> None:
+) -> int:
     """Dose and lethality indoors at each distance in a cloud, and the safe distance.
 
     FILE has time_s, co2_percent and temperature_c, and optionally distance_m and
@@ -36,25 +31,13 @@ def command(
     """
     source, wind_m_s = cloud.source(example="synthetic-cloud"), surroundings.wind_m_s()
     settings = surroundings.keywords()
-    history_output = None if history is None else Output(path=history)
+    Output(path=history)  # An unknown format is refused before the work.
     with progress_bar("Reading") as progress:
         outdoors = read_cloud(source, **cloud.reading.keywords(), progress=progress)
     with progress_bar("Computing") as progress:
         result = shelter_dose(outdoors, wind_m_s=wind_m_s, **settings, progress=progress)
-
-    title, notes = f"Sheltering from {cloud.name}", [*cloud.notes(), *result.log.summary()]
-    table = result.columns()
-    shown = for_the_screen(table, [name for name in table if name != "notes"])
-    output.write(table, title=title, notes=[result.verdict, *notes], shown=shown)
-    if output.on_screen:
-        print_section(result.verdict)
-    if history_output is not None:
-        history_output.write(result.history_columns(), title=title, notes=notes)
-    if plot is not None:
-        from affect.figures.shelter import plot_shelter
-
-        heading = f"{title}, wind {wind_m_s:g} m/s\n{result.verdict}"
-        save_plot(plot_shelter(result, title=heading), plot)
-    say_notes(notes)
-    if not output.on_screen:
-        say(result.verdict)
+    account = account_of(result, own_notes=cloud.notes())
+    if history is not None:
+        table = result.history_table()
+        output.write_beside(account, history, table.columns, table.title)
+    return output.present(account)

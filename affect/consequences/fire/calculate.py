@@ -47,6 +47,7 @@ _EXPERIMENTAL = Note(
     "experimental fluid",
     "Fluids other than natural gas are experimental: their results have not been checked against "
     "a fire, and blast and flash fires are left out.",
+    warning=True,
     kind="outside-tests",
     field="fluid",
 )
@@ -229,4 +230,5 @@ def _provenance(settings: FireSettings) -> Note:
         "The fire model follows MISHAP's method, but is not MISHAP or HSE's advice, and is not "
         "conservative for big rural pipes. Most of its constants are recalled or second-hand, "
         f"and were not checked against a publication: {marks}.",
+        brief="recalled constants, not MISHAP",
     )

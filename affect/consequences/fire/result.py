@@ -15,7 +15,9 @@ from affect.common.errors import InputError, message_of, unknown
 from affect.common.notes import RowLog
 from affect.common.numbers import as_numbers
 from affect.common.results import LoggedResult, outline, with_status
-from affect.common.tabular import Columns, ColumnTable, listing
+from affect.common.side_table import SideTable
+from affect.common.tabular import Columns, listing
+from affect.consequences.fire.account import SHOWN, FireAccount
 from affect.consequences.fire.fuels import NATURAL_GAS
 from affect.consequences.fire.release import FIRES, Release
 from affect.consequences.fire.settings import FireSettings
@@ -82,6 +84,8 @@ class FireResult(LoggedResult):
     log: RowLog
     _hole_mm: Mapping[str, FloatArray]
     _releases: Sequence[Mapping[str, Release]]
+
+    _account = FireAccount
 
     flow_0s_kg_s = _figure(
         "flow_0s_kg_s", "The first flow from a rupture, from both ends together."
@@ -191,16 +195,8 @@ class FireResult(LoggedResult):
     def harm_tables(self, *, row: int | None = None) -> dict[str, HarmTable]:
         """Get the :meth:`harm_table` of every hole size and fire, for one pipe.
 
-        Parameters
-        ----------
-        row
-            Which pipe of a batch, counted from 0.
-
-        Returns
-        -------
-        dict
-            Tables by names such as ``"rupture.fireball"``, as :func:`planning_zones` takes them for
-            ``harm``.
+        The names are like ``"rupture.fireball"``, as :func:`planning_zones` takes them for
+        ``harm``. ``row`` chooses the pipe of a batch, counted from 0.
         """
         return {
             f"{hole}.{scenario}": self.harm_table(hole, scenario, row=row)
@@ -208,20 +204,12 @@ class FireResult(LoggedResult):
             for scenario in FIRES
         }
 
-    def harm(self, *, row: int | None = None, named: bool = False) -> ColumnTable:
+    def harm(self, *, row: int | None = None, named: bool = False) -> SideTable:
         """Tabulate the probability of harm against distance, for every hole size and fire.
 
-        Parameters
-        ----------
-        row
-            Which pipe of a batch, counted from 0. By default all that were not refused.
-        named
-            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
-
-        Returns
-        -------
-        ColumnTable
-            The harm tables one under another, in the form that :func:`read_harm_tables` reads.
+        The tables stand one under another, in the form that :func:`read_harm_tables` reads. ``row``
+        chooses one pipe of a batch, counted from 0, in place of all that were not refused.
+        ``named`` labels the lines by each pipe's id or line, in place of a column ``row``.
         """
 
         def parts() -> Iterator[dict[str, Any]]:
@@ -232,23 +220,13 @@ class FireResult(LoggedResult):
                     curve = {"distance_m": distance_m, "probability": probability}
                     yield names | curve | {"basis": self._harm_note(at)}
 
-        return self._table(parts(), named=named)
+        return self._table(parts(), "Harm tables", named=named)
 
-    def holes(self, *, row: int | None = None, named: bool = False) -> ColumnTable:
-        """Tabulate the flows, fire sizes and harm distances for every hole size.
+    def holes(self, *, row: int | None = None, named: bool = False) -> SideTable:
+        """Tabulate the flows, fire sizes and harm distances, with a line for each hole size.
 
-        Parameters
-        ----------
-        row
-            Which pipe of a batch, counted from 0. By default all that were not refused.
-        named
-            Whether to label the lines by each pipe's id or line, in place of a column ``row``.
-
-        Returns
-        -------
-        ColumnTable
-            A line for each pipe and hole size, with the figures that this result gives for a
-            rupture.
+        ``row`` chooses one pipe of a batch, counted from 0, in place of all that were not refused.
+        ``named`` labels the lines by each pipe's id or line, in place of a column ``row``.
         """
         parts = (
             {"row": at, "hole": hole}
@@ -256,11 +234,11 @@ class FireResult(LoggedResult):
             | {name: figure(one) for name, figure in _FIGURES.items()}
             for at, hole, one in self._each(row)
         )
-        return self._table(parts, named=named)
+        return self._table(parts, "Fires by hole size", named=named)
 
     def flow(
         self, time_s: ArrayLike | None = None, *, row: int | None = None, named: bool = False
-    ) -> ColumnTable:
+    ) -> SideTable:
         """Tabulate the outflow against time, for every hole size.
 
         Parameters
@@ -274,7 +252,7 @@ class FireResult(LoggedResult):
 
         Returns
         -------
-        ColumnTable
+        SideTable
             A line for each pipe, hole size and time, with ``flow_kg_s`` from both sides together,
             and ``mass_kg`` released so far.
         """
@@ -284,11 +262,11 @@ class FireResult(LoggedResult):
             | {"flow_kg_s": one.outflow.flow_kg_s(at_s), "mass_kg": one.outflow.mass_kg(at_s)}
             for at, hole, one in self._each(row)
         )
-        return self._table(parts, named=named)
+        return self._table(parts, "Outflow", named=named)
 
     def flux(
         self, distance_m: ArrayLike | None = None, *, row: int | None = None, named: bool = False
-    ) -> ColumnTable:
+    ) -> SideTable:
         """Tabulate the heat flux on the ground against distance, for every hole size.
 
         Parameters
@@ -303,7 +281,7 @@ class FireResult(LoggedResult):
 
         Returns
         -------
-        ColumnTable
+        SideTable
             The flux in kW/m² from the fireball, and from the jet fire in the day's wind: downwind,
             crosswind and upwind.
         """
@@ -323,7 +301,7 @@ class FireResult(LoggedResult):
                     "jet_fire_upwind_kw_m2": flame.flux_kw_m2(-at_m, 0.0, air, jet),
                 }
 
-        return self._table(parts(), named=named)
+        return self._table(parts(), "Heat flux", named=named)
 
     def result_columns(self) -> Columns:
         """The columns that the calculation adds to the input. They are for a rupture."""
@@ -371,8 +349,8 @@ class FireResult(LoggedResult):
         note = f"The harm is for {fuel} in {sizes}, from the {_BASIS}."
         return note if fuel == NATURAL_GAS.name else f"{note} {_NOT_NATURAL_GAS}"
 
-    def _table(self, parts: Iterable[dict[str, Any]], *, named: bool) -> ColumnTable:
-        """Parts with the same columns, one under another. Single values are repeated."""
+    def _table(self, parts: Iterable[dict[str, Any]], title: str, *, named: bool) -> SideTable:
+        """Stack parts that have the same columns into a table. Single values are repeated."""
         pieces: dict[str, list[Any]] = {}
         basis = self.basis
         for part in parts:
@@ -385,12 +363,10 @@ class FireResult(LoggedResult):
             rows, (heading, names) = columns.pop("row"), self.pipe.row_names()
             if self.pipe.origin is not None or self.pipe.size > 1:
                 columns = {heading: names[rows]} | columns
-        return ColumnTable(columns)
+        return SideTable(columns, self, title)
 
     def __repr__(self) -> str:
-        shown = ["fuel", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m"]
-        shown += ["fireball_dangerous_dose_m", "fireball_house_ignition_m", "status"]
-        lines = listing({name: getattr(self, name) for name in shown})
+        lines = listing({name: getattr(self, name) for name in SHOWN})
         return outline(f"FireResult for a rupture: {self.basis}", lines, self.log)
 
 

@@ -8,8 +8,7 @@ from affect.consequences.toxic.exposure import toxic_dose
 from affect.consequences.toxic.files import building_to_toml, gas_to_toml, load_building, load_gas
 from affect.consequences.toxic.gas import CO2, ToxicGas
 from affect.consequences.toxic.plans import Run, Shelter, Wait, parse_plans, standard_plans
-from affect.consequences.toxic.shelter import shelter_dose
-from affect.consequences.toxic.shelter_result import ShelterResult
+from affect.consequences.toxic.shelter import ShelterResult, shelter_dose
 from affect.consequences.toxic.ventilation import air_changes_per_hour
 
 __all__ = [

@@ -12,6 +12,7 @@ from affect.common.arrays import FloatArray
 from affect.common.errors import RowError, conflict_error, missing_error
 from affect.common.notes import Note
 from affect.common.numbers import broadcast_numbers
+from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular
 from affect.consequences.toxic.building import COLDEST_C, HOTTEST_C
 
@@ -22,6 +23,7 @@ _EQUIVALENT_TOO_LOW = Note(
     "The equivalent concentration, which alone sets the dose, peaks below the mean. "
     "Fluctuations can only raise it: check its unit.",
     field="co2_equivalent_percent",
+    warning=True,
 )
 
 
@@ -57,6 +59,8 @@ class Cloud(Tabular):
         The temperature of the air outside.
     notes
         Notes to pass on to results, such as those from reading a file.
+    table
+        The table that it was read from, if any, for the record of a result.
 
     Attributes
     ----------
@@ -75,6 +79,7 @@ class Cloud(Tabular):
 
     values: dict[str, FloatArray]
     notes: tuple[Note, ...]
+    table: Table | None
 
     def __init__(
         self,
@@ -85,6 +90,7 @@ class Cloud(Tabular):
         distance_m: ArrayLike | None = None,
         co2_equivalent_percent: ArrayLike | None = None,
         notes: tuple[Note, ...] = (),
+        table: Table | None = None,
     ) -> None:
         values, found = _checked_rows(
             distance_m=distance_m,
@@ -93,8 +99,7 @@ class Cloud(Tabular):
             co2_equivalent_percent=co2_equivalent_percent,
             temperature_c=temperature_c,
         )
-        object.__setattr__(self, "values", values)
-        object.__setattr__(self, "notes", notes + found)
+        vars(self).update(values=values, notes=notes + found, table=table)
         for distance, rows in self._rows():
             where = "" if np.isnan(distance) else f" at {distance:g} m"
             advice = "" if where else ", or add distance_m if they are from several places"
@@ -144,6 +149,8 @@ class CloudGrid(Tabular):
         The temperature of the air outside.
     notes
         Notes to pass on to results, such as those from reading a file.
+    table
+        The table that it was read from, if any, for the record of a result.
 
     Attributes
     ----------
@@ -162,6 +169,7 @@ class CloudGrid(Tabular):
     time_s: FloatArray
     values: dict[str, FloatArray]
     notes: tuple[Note, ...]
+    table: Table | None
 
     def __init__(
         self,
@@ -173,6 +181,7 @@ class CloudGrid(Tabular):
         temperature_c: ArrayLike | None = None,
         co2_equivalent_percent: ArrayLike | None = None,
         notes: tuple[Note, ...] = (),
+        table: Table | None = None,
     ) -> None:
         rows, found = _checked_rows(
             x_m=x_m,
@@ -186,8 +195,7 @@ class CloudGrid(Tabular):
         axes, order = _as_grid(coordinates)
         shape = [axis.size for axis in axes.values()]
         values = {name: column[order].reshape(shape) for name, column in rows.items()}
-        for name, value in {**axes, "values": values, "notes": notes + found}.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(axes, values=values, notes=notes + found, table=table)
 
     @property
     def toxic_percent(self) -> FloatArray:
@@ -213,7 +221,7 @@ class CloudGrid(Tabular):
         off_axis = half["y_m"] != 0
         other = half | {"y_m": -half["y_m"]}
         whole = {name: np.append(half[name], other[name][off_axis]) for name in half}
-        return CloudGrid(**whole, notes=self.notes)
+        return CloudGrid(**whole, notes=self.notes, table=self.table)
 
     def columns(self) -> Columns:
         x, y, time = np.meshgrid(self.x_m, self.y_m, self.time_s, indexing="ij")
@@ -249,7 +257,13 @@ def _checked_rows(**given: ArrayLike | None) -> tuple[dict[str, FloatArray], tup
     if clipped:
         explanation = f"Negative readings were clipped to 0 ({clipped:,} in all)."
         notes.append(
-            Note("negative readings clipped", explanation, kind="assumed", field="co2_percent")
+            Note(
+                "negative readings clipped",
+                explanation,
+                kind="assumed",
+                field="co2_percent",
+                warning=True,
+            )
         )
     mean = rows["co2_percent"]
     if rows.get("co2_equivalent_percent", mean).max() < 0.9 * mean.max():

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from copy import copy
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,19 +43,23 @@ _CUT_SHORT = (
 _LEFT_IN_CLOUD = Note(
     "lower bound: left the grid in the cloud",
     f"The path leaves the grid while still in the cloud. {_CUT_SHORT}",
+    warning=True,
 )
 _LEFT_AHEAD_OF_CLOUD = Note(
     "lower bound: left the grid ahead of the cloud",
     f"The path leaves the grid at a place that the cloud reaches later. {_CUT_SHORT}",
+    warning=True,
 )
 _FIRST_ON_THIS_GRID = Note(
     "first only on this grid",
     "The plan ranked first has more dose than one that the grid's edge cuts short, and which may "
     "prove safer: extend the grid.",
+    warning=True,
 )
 _FIRST_SO_FAR = Note(
     "first only so far",
     "The plan ranked first has a dose that the record's end cuts short, so another may be safer.",
+    warning=True,
 )
 _NO_TEMPERATURE = Note(
     "no temperature given",
@@ -71,6 +78,15 @@ _ONE_SIDED = Note(
     "The grid covers one side of y = 0 only, so crossing that line ends the exposure: "
     "if the cloud is symmetric, mirror it.",
     field="y_m",
+    remedies=(Remedy("mirror", True),),
+    warning=True,
+)
+_NO_WIND = Note(
+    "",
+    "Sheltering is left out, as it depends on the wind.",
+    kind="missing",
+    field="wind_m_s",
+    remedies=(Remedy("wind_m_s"),),
 )
 
 
@@ -84,6 +100,7 @@ def escape_dose(
     wind_m_s: float | None = None,
     building: BuildingLike = None,
     gas: GasLike = CO2,
+    mirror: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> EscapeResult:
@@ -110,6 +127,8 @@ def escape_dose(
         For plans that shelter. The building may be a TOML path, and is by default the thesis's.
     gas
         A :class:`ToxicGas` or a TOML path. By default CO2.
+    mirror
+        Whether the grid is one half of a symmetric cloud, to be mirrored in y = 0.
     executor, progress
         Where to run, and what to call with the work done and its total.
 
@@ -126,6 +145,7 @@ def escape_dose(
     [[0.81, 0.0]]
     """
     check_kind("grid", grid, CloudGrid)
+    grid = grid.mirrored() if mirror else grid
     named = named_plans(standard_plans() if plans is None else plans)
     common = get_building(building)
     buildings = [
@@ -150,6 +170,9 @@ def escape_dose(
     log.note(_LEFT_AHEAD_OF_CLOUD, journeys.left_ahead_of_cloud)
     _note_the_scene(scene, buildings, log)
     log.note(_NO_SHELTER, not any(buildings) and (wind_m_s is not None or building is not None))
+    log.note(_NO_WIND, wind_m_s is None and len(named) > 1)
+    lattice = dict(zip(("x_m", "y_m"), grid.lattice_m(), strict=True))
+    again = partial(escape_dose, grid, named, wind_m_s=wind_m_s, building=common, gas=scene.gas)
     result = EscapeResult(
         grid=grid,
         gas=scene.gas,
@@ -166,6 +189,9 @@ def escape_dose(
         lower_bound=ends_early | journeys.left_in_cloud | journeys.left_ahead_of_cloud,
         log=log,
         origin=None if starts is None else Origin.whole(starts),
+        wind_m_s=wind_m_s if any(buildings) else None,
+        building=common if any(buildings) else None,
+        _on_lattice=partial(again, **lattice) if x_m is None and starts is None else None,
     )
     _note_the_ranking(result, ends_early)
     return result
@@ -222,6 +248,7 @@ def _note_the_scene(scene: Scene, buildings: list[list[Building]], log: RowLog) 
         "",
         f"Plans begin at the grid's first time, {grid.time_s[0]:g} s, and not at 0 s.",
         field="time_s",
+        warning=True,
     )
     log.note(late, grid.time_s[0] != 0)
     for note in grid.notes:
@@ -252,9 +279,10 @@ def _follow_all(
     chunks = in_chunks(rows, size)
     starts_m = np.column_stack([x_m, y_m])
     jobs = [(plan, starts_m[chunk]) for plan in plans for chunk in chunks]
-    parts = list(
-        run_jobs(scene.follow, jobs, total=len(jobs), executor=executor, progress=progress)
-    )
+    grid = copy(scene.grid)
+    vars(grid)["table"] = None  # Or the cells of the whole file would go out with every job.
+    follow = replace(scene, grid=grid).follow
+    parts = list(run_jobs(follow, jobs, total=len(jobs), executor=executor, progress=progress))
 
     def gather(*pieces: np.ndarray) -> np.ndarray:
         found = np.concatenate(pieces).reshape(len(plans), rows.size).T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,8 @@ from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.notes import RowLog
 from affect.common.results import LoggedResult, outline
 from affect.common.tabular import Columns
+from affect.consequences.toxic.account import EscapeAccount
+from affect.consequences.toxic.building import Building
 from affect.consequences.toxic.clouds import CloudGrid
 from affect.consequences.toxic.gas import ToxicGas
 from affect.consequences.toxic.plans import Plan, Run
@@ -58,6 +60,9 @@ class EscapeResult(LoggedResult):
         The notes and refusals by row, from which ``status`` and ``notes`` come.
     origin
         For starting points from :func:`read_starts`, each one's line and id; else None.
+    wind_m_s, building
+        The wind speed, and the :class:`Building` of steps that have none of their own. Both are
+        None if no plan shelters.
     """
 
     grid: CloudGrid
@@ -75,6 +80,11 @@ class EscapeResult(LoggedResult):
     lower_bound: BoolArray
     log: RowLog
     origin: Origin | None = None
+    wind_m_s: float | None = None
+    building: Building | None = None
+    _on_lattice: Callable[[], EscapeResult] | None = None
+
+    _account = EscapeAccount
 
     @property
     def lethality(self) -> FloatArray:
@@ -110,11 +120,11 @@ class EscapeResult(LoggedResult):
         return np.where(self.log.refused[:, 0], "", self._names[self.order[:, 0]])
 
     def columns(self) -> Columns:
-        """One row for each starting point and plan, safest first."""
+        """Give the table, with a row for each starting point and plan, safest first."""
         return self._columns(self.order)
 
     def best_columns(self) -> Columns:
-        """One row for each starting point: its safest plan."""
+        """Give the table with one row for each starting point, which is its safest plan."""
         return self._columns(self.order[:, :1])
 
     @property
@@ -123,18 +133,7 @@ class EscapeResult(LoggedResult):
         return self.log.rearranged(lambda rows: np.take_along_axis(rows, self.order[:, :1], 1))
 
     def own_columns(self, *, best: bool = False) -> Columns:
-        """Give the table that :func:`result_table` returns.
-
-        Parameters
-        ----------
-        best
-            Whether to keep only the safest plan from each starting point.
-
-        Returns
-        -------
-        dict
-            One-dimensional arrays by column name, with a row for each starting point and plan.
-        """
+        """Give the columns of :func:`result_table`. With ``best``, only the safest plans are kept."""
         return self.best_columns() if best else self.columns()
 
     def _columns(self, plans: np.ndarray) -> Columns:

@@ -28,12 +28,14 @@ STILL_RISING = Note(
     "The record ends while the dose is still rising, so dose and lethality are lower bounds: "
     "extend it until the air is clean, indoors too.",
     field="time_s",
+    warning=True,
 )
 CLOUD_TO_COME = Note(
     "lower bound: cloud yet to arrive",
     "The record ends with the cloud still upwind, and yet to arrive, so dose and lethality are "
     "lower bounds: extend it until the cloud has passed.",
     field="time_s",
+    warning=True,
 )
 
 _TO_COEFFICIENTS = np.linalg.inv(polynomial.polyvander(NODES, 3))
