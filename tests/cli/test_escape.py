@@ -35,7 +35,7 @@ def test_speed_delay_and_mirror_set_the_time_in_the_cloud(cli):
     assert {row["plan"]: row["dose_ppm8_min"] for row in out.json()} == pytest.approx(
         {"run 270": 2e40, "stay": 1e41}
     )
-    assert "add --wind" in out.stderr
+    assert "depends on the wind (--wind)" in out.stderr
     assert "still in the cloud" in out.stderr
 
 

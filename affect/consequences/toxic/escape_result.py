@@ -133,7 +133,7 @@ class EscapeResult(LoggedResult):
         return self.log.rearranged(lambda rows: np.take_along_axis(rows, self.order[:, :1], 1))
 
     def own_columns(self, *, best: bool = False) -> Columns:
-        """Give the columns of :func:`result_table`. With ``best``, only the safest plans are kept."""
+        """Give the columns of :func:`result_table`, or with ``best`` only the safest plans."""
         return self.best_columns() if best else self.columns()
 
     def _columns(self, plans: np.ndarray) -> Columns:
