@@ -1,3 +1,4 @@
+import json
 from itertools import product
 from pathlib import Path
 
@@ -106,3 +107,18 @@ def test_python_gives_the_commands_table(cli, same_table):
 def test_a_one_sided_grid_is_offered_the_mirror(cli):
     assert "--mirror" in cli("escape - --start 100,0", stdin=EVEN_HALF).stderr
     assert "--mirror" not in cli("escape - --start 100,0 --mirror", stdin=EVEN_HALF).stderr
+
+
+def test_the_record_holds_what_it_takes_to_repeat_the_run(cli):
+    Path("grid.csv").write_text(EVEN_HALF)
+    cli("escape grid.csv --start 100,0 --bearing 90 --delay 30 --wind 4 --mirror --record r.json")
+    record = json.loads(Path("r.json").read_text(encoding="utf-8"))
+    assert [file["name"] for file in record["inputs"]] == ["grid.csv"]
+    assert record["arguments"] == {
+        "wind_m_s": 4,
+        "mirror": True,
+        "plans": {"stay": "stay", "shelter": "wait 30 s, shelter", "run 90": "wait 30 s, run 90"},
+        "x_m": [100],
+        "y_m": [0],
+    }
+    assert list(record["parameters"]) == ["building", "gas"]

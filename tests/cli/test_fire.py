@@ -70,3 +70,9 @@ def test_both_commands_take_the_settings(cli):
         cli(f"{ZONES} --harm fire {more}").json() for more in ("", "--fire-settings fire.toml")
     )
     assert small["outer_zone_m"] < 0.6 * usual["outer_zone_m"]
+
+
+def test_python_writes_a_side_table_with_the_notes_and_record_of_its_result():
+    holes = affect.account_of(affect.pipeline_fire(affect.read_pipes("pipes.csv")).holes())
+    assert any("not MISHAP" in note for note in holes.notes())
+    assert holes.record()["inputs"][0]["name"] == "pipes.csv"

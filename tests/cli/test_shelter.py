@@ -27,7 +27,7 @@ def test_the_example_is_labelled_and_its_lethality_dies_away(cli):
 def test_the_table_fits_a_terminal_and_the_history_and_plot_are_written(cli):
     out = cli(f"{EXAMPLE} --history history.csv --plot plot.svg")
     assert max(map(len, out.stdout.splitlines())) <= 80
-    assert "Safe distance" in out.stdout
+    assert "Safe distance: 300 m" in out.stderr
     assert "synthetic-cloud" in Path("plot.svg").read_text(encoding="utf-8")
     last = list(csv.DictReader(Path("history.csv").read_text("utf-8-sig").splitlines()))[-1]
     assert (float(last["distance_m"]), float(last["time_s"])) == (1000, 7200)

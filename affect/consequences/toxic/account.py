@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from affect.common.account import Account, Plot, Section
-from affect.common.errors import Message
+from affect.common.errors import Message, Remedy
 from affect.common.rows import Rows, formatted
 from affect.common.table import Table
 from affect.common.tabular import Columns
@@ -23,6 +23,12 @@ if TYPE_CHECKING:
 
 # The far tail of a probit means nothing, so people see lethality to four places.
 _FORMATS = {"lethality": ".4f", "outdoor_lethality": ".4f"}
+_NO_SHELTERING = Message(
+    "Sheltering is left out, as it depends on the wind.",
+    kind="missing",
+    field="wind_m_s",
+    remedies=[Remedy("wind_m_s")],
+)
 _DOSE = (
     "The dose is the concentration, raised to the gas's exponent and summed over time. Lethality "
     "follows the probit line through the specified level of toxicity (SLOT) and the significant "
@@ -127,7 +133,10 @@ class EscapeAccount(Account["EscapeResult"]):
 
     def remarks(self) -> list[str]:
         logs = (result.best_log if self.best else result.log for result in self.results)
-        return [note for log in logs for note in log.summary()]
+        remarks: list[str] = [note for log in logs for note in log.summary()]
+        if self.result.wind_m_s is None and len(self.result.plans) > 1:
+            remarks.append(_NO_SHELTERING)
+        return remarks
 
     def refusals(self, most: int) -> tuple[list[Message], int]:
         log, origin = self.result.log, self.result.origin

@@ -81,13 +81,6 @@ _ONE_SIDED = Note(
     remedies=(Remedy("mirror", True),),
     warning=True,
 )
-_NO_WIND = Note(
-    "",
-    "Sheltering is left out, as it depends on the wind.",
-    kind="missing",
-    field="wind_m_s",
-    remedies=(Remedy("wind_m_s"),),
-)
 
 
 def escape_dose(
@@ -170,7 +163,6 @@ def escape_dose(
     log.note(_LEFT_AHEAD_OF_CLOUD, journeys.left_ahead_of_cloud)
     _note_the_scene(scene, buildings, log)
     log.note(_NO_SHELTER, not any(buildings) and (wind_m_s is not None or building is not None))
-    log.note(_NO_WIND, wind_m_s is None and len(named) > 1)
     lattice = dict(zip(("x_m", "y_m"), grid.lattice_m(), strict=True))
     again = partial(escape_dose, grid, named, wind_m_s=wind_m_s, building=common, gas=scene.gas)
     result = EscapeResult(
@@ -189,7 +181,7 @@ def escape_dose(
         lower_bound=ends_early | journeys.left_in_cloud | journeys.left_ahead_of_cloud,
         log=log,
         origin=None if starts is None else Origin.whole(starts),
-        wind_m_s=wind_m_s if any(buildings) else None,
+        wind_m_s=wind_m_s,
         building=common if any(buildings) else None,
         _on_lattice=partial(again, **lattice) if x_m is None and starts is None else None,
     )

@@ -61,8 +61,8 @@ class EscapeResult(LoggedResult):
     origin
         For starting points from :func:`read_starts`, each one's line and id; else None.
     wind_m_s, building
-        The wind speed, and the :class:`Building` of steps that have none of their own. Both are
-        None if no plan shelters.
+        The wind speed, if one was given, and the :class:`Building` of steps that have none of their
+        own, if any plan shelters.
     """
 
     grid: CloudGrid
