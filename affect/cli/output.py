@@ -103,9 +103,7 @@ class Output(OptionGroup):
         ``results`` and ``options`` are as for ``account_of``.
         """
         account = account_of(results, **options, command=_command())
-        if self.record is not None:
-            write_record(account, self.record)
-            say(f"Wrote {self.record}")
+        self.write_record(account)
         self.write_account(account)
         # A log beside a bare table is the only place where the notes stand.
         stand_elsewhere = self.on_screen or self.kind in ("html", "xlsx", "parquet")
@@ -121,6 +119,12 @@ class Output(OptionGroup):
         if not account.computed():
             return NOT_DONE
         return DONE if account.complete() else PARTLY_DONE
+
+    def write_record(self, results: Any) -> None:
+        """Write the record, if it was asked for."""
+        if self.record is not None:
+            write_record(account_of(results, command=_command()), self.record)
+            say(f"Wrote {self.record}")
 
     def write_beside(
         self, main: Any, path: Path | None, table: Callable[[], TableLike], title: str

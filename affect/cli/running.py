@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -60,7 +61,8 @@ def guarded(start: Callable[[], object]) -> int:
     """The exit status of ``start``. What is not a fault of the program shows no traceback."""
     _tolerate_any_text()
     try:
-        with _stopping_on_signals():
+        with _stopping_on_signals(), warnings.catch_warnings():
+            warnings.showwarning = _say_warning
             return _status(start)
     except InputError as error:
         message = f"Error: {with_options(error)}"
@@ -90,6 +92,13 @@ def _status(start: Callable[[], object]) -> int:
     except SystemExit as stop:
         return int(stop.code or DONE)
     return DONE
+
+
+def _say_warning(message: Warning | str, *_place: object, **_others: object) -> None:
+    """A library's warning is shown as ours are, without a file and line of its source."""
+    from affect.cli.console import say
+
+    say(f"Warning: {message}", "warning")
 
 
 def _last_words(message: str) -> None:

@@ -41,6 +41,8 @@ class Table(Tabular):
     ----------
     source, path
         What messages call the file, and where it is unless it was a stream.
+    joined
+        Other tables that gave values to these rows.
     sha256, sheet, meanings
         For the record: the file's digest when it was read, its sheet, and by field, what a mapping
         said that cells stand for.
@@ -89,6 +91,7 @@ class Table(Tabular):
     decisions: dict[str, Decision] = field(default_factory=dict)
     problems: tuple[Message, ...] = ()
     repeated_by: str | None = None
+    joined: tuple["Table", ...] = ()
     sha256: str | None = None
     sheet: str | None = None
     meanings: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -106,7 +106,8 @@ class PipeAccount(Account[R]):
         return not all(log.refused.all() for log in self.logs.values())
 
     def inputs(self) -> list[Table]:
-        return [] if self.pipe.origin is None else [self.pipe.origin.table]
+        origin = self.pipe.origin
+        return [] if origin is None else [*origin.table.joined, origin.table]
 
     def pipe_arguments(self) -> dict[str, Any]:
         """For the record, the fields of the pipes that no file holds."""
