@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-import typer
-
 from affect.cli.console import in_turn
-from affect.cli.groups import OptionGroup
+from affect.cli.groups import OptionGroup, option
 from affect.common.errors import InputError
 from affect.common.units import FREQUENCY_PER_KM_YR, parse_quantity
 from affect.frequency import FrequencyResult, failure_frequency
@@ -21,31 +20,16 @@ MODEL_PANEL, METHOD_PANEL = "Model", "Method"
 _Item = TypeVar("_Item")
 _AnyModel = TypeVar("_AnyModel", bound=Settings)
 
+_model_option, _method_option = partial(option, MODEL_PANEL), partial(option, METHOD_PANEL)
+
 Rtol = Annotated[
     float | None,
-    typer.Option(
-        metavar="NUMBER",
-        help="Relative error: by default 1e-8 for quadrature, and 0.01 for Monte Carlo.",
-        rich_help_panel=METHOD_PANEL,
-    ),
+    _method_option("NUMBER", "Relative error: by default 1e-8, or 0.01 for Monte Carlo."),
 ]
-Seed = Annotated[
-    int,
-    typer.Option(
-        metavar="N", help="Seed of the random numbers.", min=0, rich_help_panel=METHOD_PANEL
-    ),
-]
-Sampling = Annotated[
-    Literal["importance", "plain"],
-    typer.Option(metavar="KIND", help="importance or plain.", rich_help_panel=METHOD_PANEL),
-]
+Seed = Annotated[int, _method_option("N", "Seed of the random numbers.", min=0)]
+Sampling = Annotated[Literal["importance", "plain"], _method_option("KIND", "importance or plain.")]
 Samples = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N",
-        help="Draws for each part. With --rtol, the most to draw.",
-        rich_help_panel=METHOD_PANEL,
-    ),
+    int | None, _method_option("N", "Draws for each part. With --rtol, the most to draw.")
 ]
 
 
@@ -55,31 +39,20 @@ class ModelOptions(OptionGroup):
 
     model: Annotated[
         list[str] | None,
-        typer.Option(
-            "--model",
-            "-m",
-            metavar="NAME",
-            help="A name from 'affect models', or a TOML file. Repeat it for several; "
+        _model_option(
+            "NAME",
+            "A name from 'affect models', or a TOML file. Repeat it for several; "
             "'stages' means all six, 'all' every published one but PIPIN, and "
             "'limit-states' AFFECT with its three variants.",
-            rich_help_panel=MODEL_PANEL,
+            *("--model", "-m"),
         ),
     ] = None
     incident_rate: Annotated[
         str | None,
-        typer.Option(
-            metavar="PER_KM_YR",
-            help="Damage incidents per km yr on rural land, in place of the model's.",
-            rich_help_panel=MODEL_PANEL,
-        ),
+        _model_option("PER_KM_YR", "Rural damage incidents, in place of the model's rate."),
     ] = None
     cover_table: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Factors on that rate by depth, in the columns cover_mm and factor.",
-            rich_help_panel=MODEL_PANEL,
-        ),
+        Path | None, _model_option("FILE", "Factors on that rate, in columns cover_mm and factor.")
     ] = None
 
     def load(self, default: str | Sequence[str] = DEFAULT_MODEL) -> list[Model]:
@@ -113,10 +86,7 @@ class MethodOptions(OptionGroup):
     """How to compute: the keyword arguments of ``failure_frequency``."""
 
     method: Annotated[
-        Literal["quadrature", "monte-carlo"],
-        typer.Option(
-            metavar="NAME", help="quadrature or monte-carlo.", rich_help_panel=METHOD_PANEL
-        ),
+        Literal["quadrature", "monte-carlo"], _method_option("NAME", "quadrature or monte-carlo.")
     ] = "quadrature"
     rtol: Rtol = None
     seed: Seed = 0

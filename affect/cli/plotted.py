@@ -4,9 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-import typer
 
-from affect.cli.output import OUTPUT_PANEL
+from affect.cli.output import output_option
 from affect.common.errors import (
     Remedy,
     ambiguous_error,
@@ -18,11 +17,7 @@ from affect.pipe import Pipe
 
 PlotRow = Annotated[
     str | None,
-    typer.Option(
-        metavar="ID",
-        help="Which pipe of a file to plot: its id, or its line if the file has no ids.",
-        rich_help_panel=OUTPUT_PANEL,
-    ),
+    output_option("ID", "Which pipe of a file to plot: its id, or its line if it has none."),
 ]
 
 

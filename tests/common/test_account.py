@@ -12,7 +12,11 @@ from hypothesis import given, strategies as st
 import affect
 from affect.io.writing.latex import escaped
 
-PIPES = "id,OD (in),T,MAOP (psig),Steel,cover (m)\nR&D_1,24,0.5,1000,3592,1.1\n<b>1e5,24,1,1000,X60,\n"
+PIPES = """\
+id,OD (in),T,MAOP (psig),Steel,cover (m)
+R&D_1,24,0.5,1000,3592,1.1
+<b>1e5,24,1,1000,X60,
+"""
 MAPPING = affect.ColumnMapping(
     columns={"wall": "T", "grade": "Steel"}, units={"wall": "in"}, values={"grade": {"3592": "X52"}}
 )

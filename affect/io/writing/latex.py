@@ -12,9 +12,17 @@ _SYMBOLS |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\texta
 _SYMBOLS |= {"<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "`": r"\`{}"}
 # After a line break, LaTeX would take a bracket or a star for an argument.
 _SYMBOLS |= {"[": "{[}", "*": "{*}", "·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$"}
-_SYMBOLS |= {"°": r"$^\circ$", "μ": r"$\mu$", "−": "$-$", "–": "--", "—": "---", "’": "'", "⁄": "/"}
+_SYMBOLS |= {
+    "°": r"$^\circ$",
+    "μ": r"$\mu$",
+    "µ": r"$\mu$",
+    "−": "$-$",
+    "–": "--",
+    "—": "---",
+    "’": "'",
+}
 _SYMBOLS |= {"ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}"}
-_SYMBOLS |= {"ł": r"\l{}", "Ł": r"\L{}", "£": r"\pounds{}"}
+_SYMBOLS |= {"ł": r"\l{}", "Ł": r"\L{}", "£": r"\pounds{}", "²": "$^2$", "³": "$^3$", "₂": "$_2$"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
@@ -34,8 +42,8 @@ def latex_table(rows: Rows, caption: str = "") -> str:
         layout = "".join("r" if is_numeric(column) else "l" for column in texts.values())
         head = [list(map(_stacked, words)), [f"({unit})" if unit else "" for unit in units]]
         body = list(zip(*cells.values(), strict=True))
-    if caption:
-        head.insert(0, [rf"\multicolumn{{{len(layout)}}}{{c}}{{{escaped(caption)}}}"])
+    spanning = rf"\multicolumn{{{len(layout)}}}{{c}}"
+    head[:0] = [[f"{spanning}{{{escaped(line)}}}"] for line in caption.splitlines()]
     head_lines = [" & ".join(line) + r" \\" for line in head if any(line)]
     lines = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
     lines += [*head_lines, r"\midrule", *(" & ".join(line) + r" \\" for line in body)]
@@ -49,7 +57,7 @@ def escaped(text: str) -> str:
     R\&D\_1 \'{e} {[}U+7BA1]
     """
     pieces: list[str] = []
-    for character in unicodedata.normalize("NFKD", " ".join(printable(text).split())):
+    for character in unicodedata.normalize("NFD", " ".join(printable(text).split())):
         if character in _ACCENTS and pieces:
             pieces.append(f"\\{_ACCENTS[character]}{{{pieces.pop()}}}")
         else:
@@ -62,7 +70,7 @@ def _stacked(words: str) -> str:
     """A long heading on two lines, so that the six stages fit across a page."""
     if len(words) <= 10 or not (gap := re.search(r"(?<=\w)[- ](?=\w)", words)):
         return words
-    return rf"\shortstack[r]{{{words[: gap.end()].strip()}\\{words[gap.end() :]}}}"
+    return rf"\shortstack[r]{{{words[: gap.end()].strip()}\\\smash{{{words[gap.end() :]}}}\vphantom{{d}}}}"
 
 
 def _number(text: str) -> str:
