@@ -23,7 +23,7 @@ from affect.common.rows import TableLike
 from affect.io.writing import stream_table
 from affect.io.writing.terminal import WIDTH
 
-_MAX_LISTED = MAX_LISTED = 20
+MAX_LISTED = 20
 _ROUTINE_LINES = 3
 _COLOURS = {"warning": "yellow", "partial": "yellow", "passed": "green", "failed": "red"}
 _Item = TypeVar("_Item")
@@ -59,10 +59,10 @@ def say_notes(notes: Iterable[str], *, briefly: bool = False) -> None:
 
 def say_first(messages: Iterable[str], count: int, where_to_look: str) -> None:
     """Write the first few of ``count`` messages, and where the others are."""
-    for message in islice(messages, _MAX_LISTED):
+    for message in islice(messages, MAX_LISTED):
         say(message)
-    if count > _MAX_LISTED:
-        say(f"... and {count - _MAX_LISTED:,} more. {where_to_look}")
+    if count > MAX_LISTED:
+        say(f"... and {count - MAX_LISTED:,} more. {where_to_look}")
 
 
 def say_not_written(*paths: Path | None) -> None:

@@ -111,17 +111,6 @@ class MethodOptions(OptionGroup):
             models,
         )
 
-    def notes(self) -> list[str]:
-        """What it takes to repeat the result, unless it is by the default quadrature."""
-        limits = {"rtol": self.rtol, "samples": self.samples}
-        given = "".join(f", {name} {value}" for name, value in limits.items() if value is not None)
-        if self.method == "quadrature":
-            return [f"Quadrature{given}."] if given else []
-        return [
-            f"Monte Carlo with {self.sampling} sampling, seed {self.seed}{given}. "
-            "Each error is one standard error."
-        ]
-
 
 def only_model(models: Sequence[_Item]) -> _Item:
     """The model, for a command that takes just one."""

@@ -4,7 +4,7 @@ import io
 import os
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -31,7 +31,7 @@ from affect.io.writing import FORMATS, format_of, stream_table, write_record, wr
 from affect.io.writing.formats import write_with_record
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
 
 OUTPUT_PANEL = "Output"
 
@@ -166,25 +166,6 @@ class Output(OptionGroup):
                 if part.place == "screen":
                     print_section(part.heading, part.table, part.bullets)
 
-    def write(
-        self,
-        table: TableLike,
-        *,
-        title: str = "",
-        notes: Iterable[str] = (),
-        shown: Sequence[str] | Rows | None = None,
-    ) -> None:
-        """Write the table. Saying the notes on standard error is left to the caller.
-
-        ``title`` heads a page, and ``notes`` go into a page, a workbook or a Parquet file.
-        ``shown`` is the rounded table, or the names of its columns; the other formats get the
-        whole table.
-        """
-        rows = as_rows(table)
-        if shown is not None and self.kind == "table":
-            rows = shown if isinstance(shown, Rows) else rows.select(shown)
-        self.write_account(TableAccount([rows], title=title, own_notes=list(notes)))
-
     def _print(self, rows: Rows) -> None:
         on_terminal = sys.stdout.isatty()
         stream = sys.stdout if self.kind == "table" else data_stream()
@@ -278,11 +259,3 @@ class PlottedOutput(Output):
 
         files.save_plot(plot.draw(), path, width=self.width)
         say(f"Wrote {path}")
-
-
-def save_plot(figure: "Figure", path: Path) -> None:
-    """Write a plot, and say so."""
-    from affect.figures.files import save_figure
-
-    save_figure(figure, path)
-    say(f"Wrote {path}")

@@ -13,7 +13,7 @@ from affect.examples.pipes import example_pipes
 from affect.io.any_pipes import read_any_pipes
 from affect.io.pipe_values import parse_pipe, parse_value
 from affect.io.pipes import read_pipes
-from affect.io.tables import input_table
+from affect.pipe.account import input_table
 from affect.pipe.thesis_examples import thesis_example
 
 PIPE = {"diameter": "24in", "wall": "1/2 in", "pressure": "7 MPa", "grade": "X52"}

@@ -14,10 +14,12 @@ from affect.calibration.candidates import Recipe, rank_candidates
 from affect.cli.console import progress_bar
 from affect.cli.groups import run_command
 from affect.cli.output import Output
+from affect.common.account import TableAccount
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, run_jobs
 from affect.common.errors import InputError
 from affect.common.outcomes import OUTCOMES
+from affect.common.rows import as_rows
 from affect.common.tabular import Columns
 from affect.frequency import failure_frequency
 from affect.models import Model, Sample, get_model
@@ -135,7 +137,7 @@ def command(
     table: Columns = dict(
         zip(names, map(np.array, zip(*_rows(coverage), strict=True)), strict=True)
     )
-    output.write(table, title="Coverage of the 90% band")
+    output.present(TableAccount([as_rows(table)], title="Coverage of the 90% band"))
 
 
 if __name__ == "__main__":

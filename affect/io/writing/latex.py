@@ -70,7 +70,8 @@ def _stacked(words: str) -> str:
     """A long heading on two lines, so that the six stages fit across a page."""
     if len(words) <= 10 or not (gap := re.search(r"(?<=\w)[- ](?=\w)", words)):
         return words
-    return rf"\shortstack[r]{{{words[: gap.end()].strip()}\\\smash{{{words[gap.end() :]}}}\vphantom{{d}}}}"
+    first, second = words[: gap.end()].strip(), words[gap.end() :]
+    return rf"\shortstack[r]{{{first}\\\smash{{{second}}}\vphantom{{d}}}}"
 
 
 def _number(text: str) -> str:
