@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Unpack
+from typing import TypeVar, Unpack
 
 from affect.common.errors import Message, message_of
-from affect.common.notes import Note
 from affect.common.table import Table
 from affect.common.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
 from affect.consequences.toxic.clouds import Cloud, CloudGrid
@@ -16,6 +15,8 @@ from affect.io.reading.findings import as_note
 from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
+
+_Cloud = TypeVar("_Cloud", Cloud, CloudGrid)
 
 _TIME = Field("time_s", TIME_S, ("t", "elapsed time", "time after release"), required=True)
 _MEAN = Field(
@@ -78,10 +79,7 @@ def read_cloud(source: Source, **options: Unpack[ReadOptions]) -> Cloud:
     >>> len(read_cloud(affect.example_path("synthetic-cloud")).records())
     8
     """
-    table = read_table(source, CLOUD_FIELDS, **options)
-    table.raise_if_refused()
-    with placing_errors(table):
-        return Cloud(**{name: table[name] for name in table.headers}, notes=_notes(table))
+    return _cloud(Cloud, read_table(source, CLOUD_FIELDS, **options))
 
 
 @lists_read_options
@@ -104,10 +102,7 @@ def read_cloud_grid(source: Source, **options: Unpack[ReadOptions]) -> CloudGrid
     CloudGrid
         The cloud, for :func:`escape_dose`.
     """
-    table = read_table(source, GRID_FIELDS, **options)
-    table.raise_if_refused()
-    with placing_errors(table):
-        return CloudGrid(**{name: table[name] for name in table.headers}, notes=_notes(table))
+    return _cloud(CloudGrid, read_table(source, GRID_FIELDS, **options))
 
 
 @lists_read_options
@@ -134,8 +129,11 @@ def read_starts(source: Source, **options: Unpack[ReadOptions]) -> Table:
     return replace(table, notes=placed_notes(table))
 
 
-def _notes(table: Table) -> tuple[Note, ...]:
-    return tuple(map(as_note, (*map(message_of, table.notes), *_doubts(table))))
+def _cloud(kind: type[_Cloud], table: Table) -> _Cloud:
+    table.raise_if_refused()
+    notes = tuple(map(as_note, (*map(message_of, table.notes), *_doubts(table))))
+    with placing_errors(table):
+        return kind(**{name: table[name] for name in table.headers}, notes=notes, table=table)
 
 
 def _doubts(table: Table) -> Iterator[Message]:

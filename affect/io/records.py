@@ -106,6 +106,7 @@ def read_records(source: Source, **options: Unpack[ReadOptions]) -> DamageRecord
         lines=table.lines,
         unreadable=_unreadable(table),
         notes=table.notes,
+        table=table,
     )
 
 
