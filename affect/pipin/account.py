@@ -49,7 +49,7 @@ class PipinAccount(PipeAccount["PipinResult"]):
 
     against: PipinResult | None = None
 
-    subject = "Failure frequencies by hole size, from HSE's PIPIN"
+    subject = "PIPIN's failure frequencies by hole size"
 
     @property
     def _runs(self) -> dict[str, PipinResult]:
@@ -68,10 +68,17 @@ class PipinAccount(PipeAccount["PipinResult"]):
         return result.result_columns(against=self.against)
 
     def short_table(self) -> Rows:
-        measure = "per_km_yr" if self.against is None else "excess_percent"
+        return self._listing("per_km_yr" if self.against is None else "excess_percent")
+
+    def main_section(self) -> Section:
+        beside = "error_per_km_yr" if self.against is None else "excess_percent"
+        return Section("Results", table=self._listing("per_km_yr", beside))
+
+    def _listing(self, *measures: str) -> Rows:
+        numbers = [f"{hole}_{measure}" for hole in HOLES for measure in measures]
         # A table that is copied away from its notes must still say whose numbers it holds.
         model = ["model"] if {r.model_name for r in self.results} != {"mcpipin"} else []
-        short = self.brief([*model, *(f"{hole}_{measure}" for hole in HOLES), "status"])
+        short = self.brief([*model, *numbers, "status"])
         clutter = {f"{name}_error" for name in self.result.probability_errors}
         return short.select(name for name in short.names if name not in clutter)
 

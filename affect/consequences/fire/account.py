@@ -62,8 +62,8 @@ class FireAccount(PipeAccount["FireResult"]):
         )
         count = self.pipe.size - self.refused_rows.size
         return (
-            f"A rupture that ignites at once harms people outdoors out to {harm} m, and lights "
-            f"houses out to {houses} m{f', over {count:,} pipes' if count > 1 else ''}."
+            f"A rupture that ignites at once harms people outdoors within {harm} m, and lights "
+            f"houses within {houses} m{f', over {count:,} pipes' if count > 1 else ''}."
         )
 
     def short_table(self) -> Rows:

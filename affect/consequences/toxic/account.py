@@ -123,8 +123,10 @@ class EscapeAccount(Account["EscapeResult"]):
 
     def sections(self) -> list[Section]:
         text = "A bearing of 0 is downwind, 90 is along +y and 180 is upwind."
-        plans = [f"{name}: {describe(plan)}" for name, plan in self.result.plans.items()]
-        return [Section("Plans", text, bullets=plans)]
+        if self.result._on_lattice is not None:
+            text += " The map is of starts spread over the grid, and not of those in the table."
+        steps = {name: describe(plan) for name, plan in self.result.plans.items()}
+        return [Section("Plans", text, bullets=[f"{n}: {s}" for n, s in steps.items() if n != s])]
 
     def plot(self) -> Plot:
         # The default starts lie on one line, which would make a poor map.

@@ -29,6 +29,12 @@ class Opening(Settings):
     height_m: float = parameter("Height, from its lower edge to its upper", above=0)
     discharge_coefficient: float = parameter("Cd", 0.61, _TABLE_9_2, above=0, at_most=1)
 
+    def __str__(self) -> str:
+        return (
+            f"{self.width_m:.12g} × {self.height_m:.12g} m at {self.sill_m:.12g} m "
+            f"(Cp {self.pressure_coefficient:.12g}, Cd {self.discharge_coefficient:.12g})"
+        )
+
 
 def _reference_windows(area_m2: float) -> tuple[Opening, ...]:
     side_m = math.sqrt(area_m2)
