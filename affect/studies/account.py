@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from affect.common.account import Plot, R, Section
+from affect.common.account import Plot, R, Section, account_of
 from affect.common.notes import RowLog
+from affect.common.rounding import rounded_columns
 from affect.frequency import FrequencyResult
 from affect.frequency.account import MODEL_LIMITS, inputs_section, method_of, numerics_of
 from affect.models import Model
 from affect.pipe.account import PipeAccount
+
+_ROWS_IN_REPR = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +66,22 @@ class StudyAccount(PipeAccount[R]):
 
     def arguments(self) -> Mapping[str, Any]:
         return numerics_of(self.frequencies()) | self.pipe_arguments()
+
+
+def outlined(result: object) -> str:
+    """A result's repr: its headline, the top of its short table, and its notes."""
+    account = account_of(result)
+    table = account.short_table()
+    columns = rounded_columns(table.head(_ROWS_IN_REPR))
+    if table.size == 1:
+        lines = [f"{name}: {cell}" for name, (cell,) in columns.items()]
+    else:
+        padded = [[c.rjust(max(map(len, [n, *cs]))) for c in (n, *cs)] for n, cs in columns.items()]
+        lines = ["  ".join(row) for row in zip(*padded, strict=True)]
+    if table.size > _ROWS_IN_REPR:
+        lines.append(f"... {table.size:,} rows in all")
+    said = [note.worded() for note in (*account.refusals(1)[0], *account.notes())]
+    return "\n  ".join([f"{type(result).__name__}: {account.headline()}", *lines, *said])
 
 
 def plot_of_row(

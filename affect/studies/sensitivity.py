@@ -16,7 +16,7 @@ from affect.common.checks import check_fraction
 from affect.common.errors import Message
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, outcome_column
-from affect.common.results import LoggedResult, outline, with_status
+from affect.common.results import LoggedResult, with_status
 from affect.common.rows import Rows, formatted
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult, failure_frequency
@@ -24,7 +24,7 @@ from affect.frequency.account import span
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.models.requirements import check_has_rate, check_one_model
 from affect.pipe import Pipe
-from affect.studies.account import StudyAccount, plot_of_row
+from affect.studies.account import StudyAccount, outlined, plot_of_row
 from affect.studies.adjusted_models import adjusted
 
 _ALWAYS = ("diameter_mm", "wall_mm", "pressure_barg", "smys_mpa", "smts_mpa", "charpy_j")
@@ -223,16 +223,7 @@ class SensitivityResult(LoggedResult):
         repeated = {name: column.repeat(len(self.inputs)) for name, column in given.items()}
         return repeated | self.result_columns()
 
-    def __repr__(self) -> str:
-        heading = f"SensitivityResult of {self.base.model.name}"
-        if self.pipe.shape:
-            heading += f", for {self.pipe.size:,} pipes"
-            return outline(heading, [f"inputs: {', '.join(self.inputs)}"], self.base.log)
-        lines = [f"{'elasticity':<18}" + "".join(f"{name:>9}" for name in OUTCOMES)]
-        for position, name in enumerate(self.inputs[:-1]):
-            cells = (f"{self.elasticity[outcome][position]:9.2f}" for outcome in OUTCOMES)
-            lines.append(f"{name:<18}{''.join(cells)}")
-        return outline(heading, lines, self.base.log)
+    __repr__ = outlined
 
 
 def frequency_sensitivity(

@@ -28,6 +28,7 @@ _AT_LIMIT = Note(
     "set by the search limit, not the target",
     "The target is met throughout the search, so the answer is only its limit: the greatest "
     f"design factor allowed, or a wall of {THINNEST_MM:g} mm.",
+    warning=True,
 )
 # Elsewhere the wall shows whether 24 meant inches. Here there is no wall to tell by.
 _SMALL_BORE = Note(
@@ -40,6 +41,7 @@ _SMALL_BORE = Note(
 _NOT_MONOTONIC = Note(
     "not monotonic",
     "Some thicker walls or lower pressures miss the target: check the value that you adopt.",
+    warning=True,
 )
 
 

@@ -14,15 +14,15 @@ from affect.common.account import Plot, Section, Verdict
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.notes import RowLog
 from affect.common.outcomes import FREQUENCIES
-from affect.common.results import LoggedResult, outline, with_status
+from affect.common.results import LoggedResult, with_status
 from affect.common.rounding import heading
 from affect.common.rows import Rows, as_rows, formatted, join_rows
-from affect.common.tabular import Columns, listing
+from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
 from affect.frequency.account import span
 from affect.pipe import Pipe
 from affect.pipe.account import input_table
-from affect.studies.account import StudyAccount, plot_of_row
+from affect.studies.account import StudyAccount, outlined, plot_of_row
 from affect.studies.design.sizing import Targets, Unknown
 
 ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
@@ -213,8 +213,4 @@ class DesignResult(LoggedResult):
         ]
         return np.array(texts, dtype=object).reshape(self.log.shape)
 
-    def __repr__(self) -> str:
-        shown = {name: getattr(self, name) for name in (self.unknown, "design_factor", "verdict")}
-        # Show many digits, since a rounded answer may miss the target.
-        lines = listing(shown, ".10g")
-        return outline(f"DesignResult of {self.frequency.model.name}", lines, self.log)
+    __repr__ = outlined

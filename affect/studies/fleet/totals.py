@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -16,13 +15,13 @@ from affect.common.errors import Message
 from affect.common.outcomes import OUTCOMES
 from affect.common.tabular import Columns
 from affect.pipe import Pipe
+from affect.studies.account import outlined
 from affect.studies.fleet.account import TotalsAccount
 from affect.studies.fleet.poisson import PoissonComparison
 
 if TYPE_CHECKING:
     from affect.studies.fleet.result import FleetResult
 
-_MOST_SHOWN = 12
 _MOST_NAMED_CHARACTERS = 300
 
 
@@ -121,14 +120,4 @@ class FleetTotals(Result):
         last = ("left_out", "left_out_km", "left_out_rows", "notes")
         return values | {name: getattr(self, name) for name in last}
 
-    def __repr__(self) -> str:
-        lines = [f"FleetTotals of {self.model}: expected leaks and ruptures"]
-        width = max(map(len, self.group))
-        for row in zip(self.group, self.expected_leaks, self.expected_ruptures, strict=True):
-            lines.append(f"  {row[0]:<{width}} {row[1]:10.4g} {row[2]:10.4g}")
-        if len(lines) > _MOST_SHOWN + 3:
-            lines[_MOST_SHOWN + 1 : -1] = [f"  ... {self.group.size - 1:,} groups in all"]
-        if self.left_out[-1]:
-            names = textwrap.shorten(self.left_out_rows[-1], 200, placeholder=" ...")
-            lines.append(f"  Left out ({self.left_out[-1]:,}): {names}")
-        return "\n".join([*lines, f"  {self.notes[-1]}"]).rstrip()
+    __repr__ = outlined

@@ -37,6 +37,7 @@ _SCOPE = Note(
     "",
     "The band covers sampling error within the model's families of distribution. It does not "
     "cover the choice of family, nor the error of the limit states.",
+    brief="sampling error only",
 )
 _NOT_CONVERGED = Note(
     "a replicate missed the tolerance",

@@ -12,13 +12,13 @@ from affect.common.account import Plot, Section
 from affect.common.arrays import FloatArray
 from affect.common.notes import RowLog
 from affect.common.outcomes import OUTCOMES
-from affect.common.results import LoggedResult, outline, with_status
+from affect.common.results import LoggedResult, with_status
 from affect.common.rows import Rows, formatted, of_records
 from affect.common.tabular import Columns, ColumnTable
 from affect.frequency import FrequencyResult
 from affect.frequency.account import span
 from affect.pipe import Pipe
-from affect.studies.account import StudyAccount
+from affect.studies.account import StudyAccount, outlined
 
 _PARTS = {"": "frequency", "_low": "low", "_high": "high"}
 
@@ -213,16 +213,4 @@ class UncertaintyResult(LoggedResult):
     def columns(self) -> Columns:
         return self.pipe.columns() | self.result_columns()
 
-    def __repr__(self) -> str:
-        heading = (
-            f"UncertaintyResult of {self.estimate.model.name}: {100 * self.level:g}% bands "
-            f"from {self.replicates:,} replicates, seed {self.seed}"
-        )
-        lines = []
-        for outcome, band in self.bands.items():
-            middle = getattr(self.estimate, f"{outcome}_per_km_yr")
-            rows = zip(*(np.ravel(item)[:2] for item in (middle, band.low, band.high)), strict=True)
-            shown = ["{:.2e} ({:.2e} to {:.2e})".format(*row) for row in rows]
-            more = ", ..." if middle.size > len(shown) else ""
-            lines.append(f"{outcome + '_per_km_yr':<18} {', '.join(shown)}{more}")
-        return outline(heading, lines, self.log)
+    __repr__ = outlined
