@@ -135,7 +135,8 @@ class FitAccount(Account["FitResult"]):
     def _candidates(self, variable: str) -> Section:
         fit, rows = self.result, []
         for candidate in (one for one in fit.candidates[variable] if not one.failure):
-            row = _described(candidate) | {"AD": candidate.anderson_darling}
+            row = _described(candidate)
+            row["AD"] = candidate.anderson_darling
             if not math.isnan(candidate.tail_anderson_darling):
                 row["tail_AD"] = candidate.tail_anderson_darling
             if self._spread is not None:

@@ -19,8 +19,7 @@ from affect.pipe import Pipe
 from affect.studies.account import StudyAccount
 
 if TYPE_CHECKING:
-    from affect.studies.fleet.result import FleetResult
-    from affect.studies.fleet.totals import FleetTotals
+    from affect.studies.fleet.result import FleetResult, FleetTotals
 
 _EXPECTED = ("expected_leaks", "expected_ruptures")
 _LARGEST_LISTED = 5
@@ -58,9 +57,11 @@ class _NetworkAccount(StudyAccount[Any]):
         if not self.computed():
             return "No segment could be counted, so there is no total."
         leaks, ruptures, exposure = (card.value for card in self.cards())
+        left_out = max(totals.left_out[-1] for totals in self.sums)
+        but = f", not counting {left_out:,} left out" if left_out else ""
         return (
             f"{self.scope('segments')}, {leaks} leaks and {ruptures} ruptures are expected in "
-            f"{exposure} km yr."
+            f"{exposure} km yr{but}."
         )
 
     def cards(self) -> list[Card]:
