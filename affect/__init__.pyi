@@ -83,7 +83,6 @@ from .io.clouds import (
     read_starts as read_starts,
 )
 from .io.failures import read_failures as read_failures
-from .io.fleet import largest_segments as largest_segments
 from .io.gis.writing import write_contours as write_contours
 from .io.harm import read_harm_table as read_harm_table, read_harm_tables as read_harm_tables
 from .io.hse import read_hse as read_hse, write_hse as write_hse
@@ -204,6 +203,7 @@ from .studies.fleet import (
     FleetResult as FleetResult,
     FleetTotals as FleetTotals,
     expected_failures as expected_failures,
+    largest_segments as largest_segments,
 )
 from .studies.limit_states import (
     LimitStateEffect as LimitStateEffect,

@@ -111,7 +111,9 @@ class Output(OptionGroup):
         say_notes(account.notes(), briefly=briefly)
         reasons, count = account.refusals(MAX_LISTED)
         refusals = (f"Refused: {with_options(reason)}" for reason in reasons)
-        say_first(refusals, count, "The notes column has each reason.")
+        say_first(
+            refusals, count, "A report lists more, and a table of rows has each one's reason."
+        )
         for sentence in account.shortfalls():
             say(sentence, "warning")
         if headline := account.headline():

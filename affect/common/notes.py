@@ -119,7 +119,7 @@ class RowLog:
 
     @property
     def unconverged(self) -> BoolArray:
-        masks = (mask for note, mask in self.masks.items() if note.kind == "unconverged")
+        masks: Any = (mask for note, mask in self.masks.items() if note.kind == "unconverged")
         return reduce(np.logical_or, masks, np.False_) & ~self.refused
 
     @property

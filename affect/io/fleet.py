@@ -1,3 +1,0 @@
-"""Where ``largest_segments`` was."""
-
-from affect.studies.fleet import largest_segments as largest_segments
