@@ -13,8 +13,7 @@ from affect.io.pipes import read_pipes
 from affect.pipe import Pipe
 from affect.pipin import pipin_frequency
 from affect.risk import HarmTable, ZoneSettings, planning_zones, rates_from_counts
-from affect.risk.screening import JetFire
-from affect.risk.settings import EventTree
+from affect.risk.settings import EventTree, JetFire
 from validation.check import Check
 from validation.tables import read_columns
 from validation.wording import each

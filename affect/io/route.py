@@ -301,8 +301,9 @@ def _keep_source(features: Route | People, layer: Layer, table: Table) -> None:
     """Tell features how they were read, for the record. They have the table's notes already."""
     with layer.files[0].open("rb") as file:
         sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+    sheet = None if layer.name == layer.files[0].stem else layer.name
     features._files = layer.files
-    features._table = replace(table, path=layer.files[0], sha256=sha256, sheet=layer.name, notes=())
+    features._table = replace(table, path=layer.files[0], sha256=sha256, sheet=sheet, notes=())
 
 
 def _placed(source: str, notes: list[str]) -> list[Message]:

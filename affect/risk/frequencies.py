@@ -32,7 +32,7 @@ from affect.settings import fitted
 AnyModel = Model | PipinModel | str | PathLike[str]
 FrequenciesLike = AnyModel | PipinResult | FrequencyResult | HoleRates | Mapping[str, ArrayLike]
 
-LEAKS = ("pin", "small", "large")
+LEAKS: tuple[str, ...] = ("pin", "small", "large")
 FILE = "file"
 """Stands for the rates in the pipes' own file."""
 RATE_COLUMNS = {size: f"{size}_per_km_yr" for size in (*HOLES, "leak")}

@@ -29,8 +29,13 @@ from affect.pipe import Pipe
 from affect.risk.frequencies import Frequencies, FrequenciesLike, hole_frequencies
 from affect.risk.integral import Term
 from affect.risk.scenarios import FIRE, NATURAL_GAS, HarmLike, Harms, risk_terms
-from affect.risk.screening import SCREENING
-from affect.risk.settings import EventTree, ZoneSettings, ZoneSettingsLike, as_zone_settings
+from affect.risk.settings import (
+    SCREENING,
+    EventTree,
+    ZoneSettings,
+    ZoneSettingsLike,
+    as_zone_settings,
+)
 from affect.settings import Settings
 
 _SCREENING_SETTINGS = Note(

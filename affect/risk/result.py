@@ -24,8 +24,7 @@ from affect.pipe.account import PipeAccount
 from affect.pipin import HOLES
 from affect.risk.integral import Risk
 from affect.risk.model import Used
-from affect.risk.screening import SCREENING
-from affect.risk.settings import ZONES, ZoneSettings
+from affect.risk.settings import SCREENING, ZONES, ZoneSettings
 from affect.settings import Settings
 
 _TRANSECT_POINTS = 101
@@ -58,8 +57,10 @@ class ZonesAccount(PipeAccount["ZonesResult"]):
         if not self.computed():
             return "No pipe could be computed."
         edges = (span([r.zones_m[zone] for r in self.results], ",.0f") for zone in ZONES)
-        inner, middle, outer = (f"{edge} m" for edge in edges)
-        return f"The inner zone reaches {inner}, the middle {middle} and the outer {outer}."
+        said = (
+            f"{z} {'none' if m == '0' else f'{m} m'}" for z, m in zip(ZONES, edges, strict=True)
+        )
+        return f"Planning zones: {', '.join(said)}."
 
     def columns_of(self, result: ZonesResult) -> Columns:
         return result.result_columns(

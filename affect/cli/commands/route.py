@@ -15,7 +15,7 @@ from affect.common.account import Plot
 from affect.common.errors import conflict_error, missing_error
 from affect.common.units import FRACTION, LENGTH_M, Quantity, parse_quantity
 from affect.io.gis.writing import CONTOUR_FORMATS, write_contours
-from affect.io.writing import check_destination, format_of
+from affect.io.writing import format_of
 from affect.risk.route import route_risk
 from affect.risk.settings import as_zone_settings
 
@@ -110,9 +110,6 @@ def command(
 
     `affect route --example synthetic-route -o route.html`
     """
-    # Only a bare file name is known to be an input, and these may have FOR= before them.
-    for path in filter(None, (output.path, output.plot, output.record, *vars(files).values())):
-        check_destination(path, inputs=[*harm.sources().values(), *clouds.sources().values()])
     if clouds.cloud and (harm.harm or harm.harm_column):
         raise conflict_error("--cloud and --harm each give the harm: keep one", "harm")
     if (files.fn or output.plot) and not (source.people or source.example):

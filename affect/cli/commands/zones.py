@@ -16,7 +16,6 @@ from affect.common.account import TableAccount
 from affect.common.errors import missing_error, range_error
 from affect.common.rows import as_rows
 from affect.common.units import LENGTH_M, parse_quantity
-from affect.io.writing import check_destination
 from affect.pipin import HOLES
 from affect.risk import planning_zones
 from affect.risk.settings import as_zone_settings
@@ -125,9 +124,6 @@ def command(
 
     `affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60 --harm fire`
     """
-    # Only a bare file name is known to be an input, and --harm may put FOR= before it.
-    for path in filter(None, (output.path, files.transect, files.shares)):
-        check_destination(path, inputs=harm.sources().values())
     settings = frequencies.adjusted(as_zone_settings(files.settings))
     if frequencies.count and not source.given:
         unused = (line, harm, development, replace(files, settings=None))

@@ -28,11 +28,8 @@ def geojson_layer(path: Path) -> Layer:
     texts = np.array([text if isinstance(text, _Geometry) else None for text in found], object)
     shapes = shapely.from_geojson(texts, on_invalid="ignore")
     about = content.get("description")
-    notes = (
-        (Message(f"It describes itself as {about[:200]!r}."),)
-        if about and isinstance(about, str)
-        else ()
-    )
+    about = about[:200].rstrip(".") if isinstance(about, str) else ""
+    notes = (Message(f"Its description is {about!r}.", label=about.split(":")[0]),) if about else ()
     rows = list(map(_attributes, features))
     return Layer(path.stem, shapes, rows, _crs(content.get("crs")), notes)
 

@@ -75,19 +75,20 @@ class RouteAccount(Account["RouteResult"]):
         if worst := result.worst_of_all:
             sentence += (
                 f" The worst window, {worst.from_km:.2f} to {worst.to_km:.2f} km, is at "
-                f"{worst.ratio:.3g} times the line '{worst.criterion.label}'."
+                f"{worst.ratio:.3g} times the line '{worst.criterion.label}', which counts "
+                f"{COUNTED[worst.criterion.counts]}."
             )
         return sentence
 
     def cards(self) -> list[Card]:
         result, most = self.result, self.result.greatest_n
-        reach = f"harm reaches {result.reach_m:,.0f} m"
-        cards = [Card("Length assessed", f"{result.length_km:,.2f} km", reach)]
-        if result.people is not None:
-            cards += [
-                Card(f"Expected {self._counted}", f"{result.loss_of_life_per_yr:.3g}", "a year"),
-                Card("Largest event", format(most, ",.0f" if most > 99 else ".3g"), self._counted),
-            ]
+        if result.people is None:
+            return []
+        reach = f"{self._counted}; harm reaches {result.reach_m:,.0f} m"
+        cards = [
+            Card(f"Expected {self._counted}", f"{result.loss_of_life_per_yr:.3g}", "a year"),
+            Card("Largest event", format(most, ",.0f" if most > 99 else ".3g"), reach),
+        ]
         for line, ratio, n, from_km, to_km in result.worst.values():
             where = f"the line, at N = {n:.4g}, from {from_km:.2f} to {to_km:.2f} km"
             detail = where if ratio else f"no event reaches N = {line.n[0]:g}"
