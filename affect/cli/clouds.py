@@ -10,7 +10,8 @@ from affect.cli.inputs import Example, File, Reading, choose_source
 from affect.common.errors import missing_error
 from affect.common.units import SPEED_M_S, parse_quantity
 from affect.consequences.toxic import CO2
-from affect.consequences.toxic.files import get_building, get_gas
+from affect.consequences.toxic.building import get_building
+from affect.consequences.toxic.gas import get_gas
 from affect.examples.catalogue import EXAMPLES, example_notes
 
 _option = partial(option, "Wind, building and gas")

@@ -1,10 +1,13 @@
-"""Writing a parameter set as TOML that a person can edit."""
+"""Writing out a parameter set: as TOML that a person can edit, or as a table."""
 
 import json
 import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from affect.common.tabular import Columns
 from affect.settings.distribution_tables import distribution_to_table
 from affect.settings.parameters import Settings, declared_fields
 from affect.settings.reading import FITTED, NONE
@@ -61,3 +64,24 @@ def toml_value(value: Any) -> str:
     return json.dumps(NONE if value is None else value, ensure_ascii=False).replace(
         "\x7f", "\\u007f"
     )
+
+
+def parameter_columns(settings: Settings) -> Columns:
+    """Each parameter with its value, its meaning and where it comes from."""
+    entries = list(settings.parameters())
+    columns = {
+        "parameter": [entry.name for entry in entries],
+        "value": [_value(entry.value) for entry in entries],
+        "meaning": [entry.description for entry in entries],
+        "basis": [entry.source.basis for entry in entries],
+        "source": [entry.source.citation for entry in entries],
+    }
+    return {name: np.array(values, dtype=object) for name, values in columns.items()}
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_value, value)) or "none"
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "none" if value is None else str(value)

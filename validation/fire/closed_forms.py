@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.integrate import dblquad, quad
 
+from affect.consequences.fire.effects import Exposure, Houses, People, footprints
 from affect.consequences.fire.expansion import FluidState
 from affect.consequences.fire.fireball import Fireball
-from affect.consequences.fire.footprint import footprints
 from affect.consequences.fire.outflow import Break, Outflow, similarity_flow, wilson_flow
-from affect.consequences.fire.people import Exposure, Houses, People
 from validation.check import Check
 
 # Round numbers, near those of methane at 70 barg in a pipe of 600 mm.

@@ -104,11 +104,13 @@ def command(
     sheltering = any(isinstance(step, Shelter) for plan in chosen.values() for step in plan)
     needs_wind = sheltering or surroundings.wind is not None
     wind_m_s = surroundings.wind_m_s() if needs_wind else None
-    keywords = surroundings.keywords() | starts.keywords() | {"mirror": mirror}
+    keywords = surroundings.keywords() | starts.keywords()
     with progress_bar("Reading") as progress:
         grid = read_cloud_grid(source, **cloud.reading.keywords(), progress=progress)
     with progress_bar("Computing") as progress:
-        result = escape_dose(grid, chosen, wind_m_s=wind_m_s, **keywords, progress=progress)
+        result = escape_dose(
+            grid, chosen, wind_m_s=wind_m_s, mirror=mirror, **keywords, progress=progress
+        )
     return output.present(result, best=best, own_notes=cloud.notes())
 
 

@@ -12,7 +12,7 @@ from affect.cli.options import MODEL_PANEL
 from affect.cli.output import Output, PlottedOutput, output_option
 from affect.cli.plotted import PlotRow, plotted_row
 from affect.consequences.fire import pipeline_fire
-from affect.consequences.fire.files import as_fire_settings
+from affect.consequences.fire.settings import as_fire_settings
 
 _file = partial(output_option, "FILE", writable=True)
 

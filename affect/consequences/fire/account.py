@@ -16,7 +16,7 @@ from affect.pipe.account import PipeAccount
 from affect.settings import Settings
 
 if TYPE_CHECKING:
-    pass
+    from affect.consequences.fire.result import FireResult  # noqa: F401
 
 SHOWN = (
     *("fuel", "flow_30s_kg_s", "fireball_radius_m", "flame_length_m"),

@@ -16,12 +16,11 @@ from affect.common.errors import InputError, Message, Remedy, message_of, unknow
 from affect.common.notes import Note, RowLog
 from affect.common.numbers import as_numbers
 from affect.consequences.fire.expansion import coolprop
-from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
 from affect.consequences.fire.fuels import NATURAL_GAS, get_fuel
 from affect.consequences.fire.outflow import LONGEST_KM
 from affect.consequences.fire.release import Case, Release, release
 from affect.consequences.fire.result import FireResult
-from affect.consequences.fire.settings import FireSettings
+from affect.consequences.fire.settings import FireSettings, FireSettingsLike, as_fire_settings
 from affect.consequences.fluids import UNSTATED, assume_natural_gas, fluids, is_among
 from affect.pipe import Pipe
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray
+from affect.consequences.fire.effects import Exposure, Footprint, footprints, mean_harm, rays
 from affect.consequences.fire.expansion import Conditions, FluidState, fluid_state, friction_flux
 from affect.consequences.fire.fireball import Fireball, fireball
-from affect.consequences.fire.footprint import Footprint, footprints, mean_harm, rays
 from affect.consequences.fire.fuels import NATURAL_GAS, Fuel
 from affect.consequences.fire.jet import JetFlame, jet_flame
 from affect.consequences.fire.outflow import (
@@ -19,7 +19,6 @@ from affect.consequences.fire.outflow import (
     similarity_flow,
     wilson_flow,
 )
-from affect.consequences.fire.people import Exposure
 from affect.consequences.fire.settings import FireSettings
 
 FIRES = ("fireball", "jet-fire")

@@ -1,15 +1,16 @@
-"""Every constant of the fire model, each with its source."""
+"""Every constant of the fire model with its source, and the TOML file that holds them."""
 
 from dataclasses import dataclass
+from os import PathLike
 from typing import NamedTuple
 
 from affect.consequences.fire.air import Air
+from affect.consequences.fire.effects import Houses, People
 from affect.consequences.fire.fireball import FireballSettings
 from affect.consequences.fire.fuels import HeatsOfCombustion
 from affect.consequences.fire.jet import JetSettings
 from affect.consequences.fire.outflow import OutflowSettings
-from affect.consequences.fire.people import Houses, People
-from affect.settings import Settings, parameter
+from affect.settings import Settings, TomlFormat, parameter
 
 
 class Period(NamedTuple):
@@ -51,3 +52,34 @@ class FireSettings(Settings):
             "day": Period(people.day_share, people.day_wind_m_s, people.day_outdoors),
             "night": Period(1 - people.day_share, people.night_wind_m_s, people.night_outdoors),
         }
+
+
+FireSettingsLike = FireSettings | str | PathLike[str] | None
+
+_FORMAT = TomlFormat(FireSettings, "affect-fire", default=FireSettings())
+
+
+def load_fire_settings(path: str | PathLike[str]) -> FireSettings:
+    """Read the fire model's settings from a TOML file like that of :func:`fire_settings_to_toml`.
+
+    The file need only hold what differs from the defaults.
+    """
+    return _FORMAT.load(path)
+
+
+def as_fire_settings(settings: FireSettingsLike, *, field: str = "settings") -> FireSettings:
+    """Return the settings given, or those in a TOML file, or for None the defaults."""
+    return _FORMAT.get(settings, field)
+
+
+def fire_settings_to_toml(settings: FireSettingsLike = None) -> str:
+    """Write the fire model's settings as TOML, each under its meaning and source.
+
+    ``settings`` is a :class:`FireSettings` or a TOML path. Leave it out for the defaults.
+
+    Examples
+    --------
+    >>> fire_settings_to_toml().splitlines()[:2]
+    ['format = "affect-fire"', 'format_version = 1']
+    """
+    return _FORMAT.text(as_fire_settings(settings))

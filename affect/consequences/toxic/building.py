@@ -1,11 +1,13 @@
-"""A building: one well-mixed room and the openings in its walls (thesis 9.1)."""
+"""A building as one well-mixed room with openings (thesis 9.1), and its TOML file."""
 
 import math
 from dataclasses import dataclass
+from os import PathLike
 
 from affect.common.checks import check_range
 from affect.common.errors import conflict_error, missing_error
-from affect.settings import Settings, parameter, thesis
+from affect.settings import Settings, TomlFormat, parameter, thesis
+from affect.settings.writing import toml_value
 
 ZERO_CELSIUS_K = 273.15
 COLDEST_C, HOTTEST_C = -200.0, 150.0
@@ -103,3 +105,37 @@ class Building(Settings):
         """
         check_range("a window's area in m²", area_m2, above=0, field="area_m2")
         return cls(openings=_reference_windows(area_m2))
+
+
+BuildingLike = Building | str | PathLike[str] | None
+_FORMAT = TomlFormat(Building, "affect-building", default=Building())
+
+
+def get_building(building: BuildingLike) -> Building:
+    """Return the building given, or the one in a TOML file, or for None the thesis's."""
+    return _FORMAT.get(building, "building")
+
+
+def load_building(path: str | PathLike[str]) -> Building:
+    """Read a building from a TOML file like that of :func:`building_to_toml`.
+
+    Whatever the file leaves out is as in the thesis's reference building.
+    """
+    return _FORMAT.load(path)
+
+
+def building_to_toml(building: Building) -> str:
+    """Write a building as the text of a TOML file, with each parameter's meaning in a comment.
+
+    Edit it, and read it back with :func:`load_building`.
+    """
+    building = get_building(building)
+    text = _FORMAT.text(building)
+    # The openings come last, on one long line. A table for each is easier to edit.
+    lines = [text.partition("\nopenings = ")[0]]
+    for opening in building.openings:
+        lines += ["", "[[openings]]"]
+        lines += [
+            f"{p.name} = {toml_value(p.value)}  # {p.description}" for p in opening.parameters()
+        ]
+    return "\n".join(lines) + "\n"

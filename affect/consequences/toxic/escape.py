@@ -17,12 +17,11 @@ from affect.common.checks import check_kind
 from affect.common.errors import InputError, Remedy, conflict_error, missing_error, range_error
 from affect.common.notes import Note, RowLog
 from affect.common.table import Table
-from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.building import Building, BuildingLike, get_building
 from affect.consequences.toxic.clouds import CloudGrid, flat_columns
 from affect.consequences.toxic.escape_result import EscapeResult, negligible_dose
 from affect.consequences.toxic.exposure import CLOUD_TO_COME, STILL_RISING, Outcome
-from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
-from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, GasLike, get_gas
 from affect.consequences.toxic.paths import Journey, Scene
 from affect.consequences.toxic.plans import (
     Plan,

@@ -17,8 +17,7 @@ from affect.common.errors import InputError
 from affect.common.notes import Note
 from affect.common.numbers import as_numbers
 from affect.consequences.toxic.clouds import Cloud
-from affect.consequences.toxic.files import GasLike, get_gas
-from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, ToxicGas
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, GasLike, ToxicGas, get_gas
 
 NODES = np.linspace(0, 1, 4)
 """Where in each piece the concentration is held, as fractions of its duration."""

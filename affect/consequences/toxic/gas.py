@@ -1,9 +1,10 @@
-"""What a toxic gas does to people: dose, dangerous toxic loads and lethality (thesis 9.2)."""
+"""A toxic gas's dangerous doses and lethality (thesis 9.2), and its TOML file."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from os import PathLike
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from scipy.special import ndtr, ndtri
 from affect.common.arrays import FloatArray
 from affect.common.errors import conflict_error, range_error
 from affect.common.numbers import as_numbers
-from affect.settings import Settings, assumed, parameter, thesis
+from affect.settings import Settings, TomlFormat, assumed, parameter, thesis
 
 PPM_PER_PERCENT = 1e4
 
@@ -114,3 +115,28 @@ CO2 = (
     .credit(thesis("Table 9.2"), "background_ppm")
     .credit(assumed("the usual value"), "molar_mass_g_mol")
 )
+
+
+GasLike = ToxicGas | str | PathLike[str]
+_FORMAT = TomlFormat(ToxicGas, "affect-gas")
+
+
+def get_gas(gas: GasLike) -> ToxicGas:
+    """Return the gas given, or the one in a TOML file."""
+    return _FORMAT.get(gas, "gas")
+
+
+def load_gas(path: str | PathLike[str]) -> ToxicGas:
+    """Read a toxic gas from a TOML file like that of :func:`gas_to_toml`.
+
+    The file must give its own toxic constants: none are taken from CO2.
+    """
+    return _FORMAT.load(path)
+
+
+def gas_to_toml(gas: ToxicGas) -> str:
+    """Write a toxic gas as the text of a TOML file, with each parameter's meaning and source.
+
+    Edit it, and read it back with :func:`load_gas`.
+    """
+    return _FORMAT.text(get_gas(gas))

@@ -19,7 +19,7 @@ from affect.common.side_table import SideTable
 from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular, listing
 from affect.consequences.toxic.account import ShelterAccount
-from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.building import Building, BuildingLike, get_building
 from affect.consequences.toxic.clouds import Air, Cloud
 from affect.consequences.toxic.exposure import (
     CLOUD_TO_COME,
@@ -28,8 +28,7 @@ from affect.consequences.toxic.exposure import (
     Outcome,
     still_rising,
 )
-from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
-from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, ToxicGas
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, GasLike, ToxicGas, get_gas
 from affect.consequences.toxic.ventilation import (
     NO_CROSS_FLOW,
     indoor_air,

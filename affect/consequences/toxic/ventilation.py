@@ -15,11 +15,17 @@ from affect.common.arrays import FloatArray, Floats
 from affect.common.errors import InputError
 from affect.common.notes import Note
 from affect.common.numbers import as_numbers, broadcast_numbers
-from affect.consequences.toxic.building import COLDEST_C, HOTTEST_C, ZERO_CELSIUS_K, Building
+from affect.consequences.toxic.building import (
+    COLDEST_C,
+    HOTTEST_C,
+    ZERO_CELSIUS_K,
+    Building,
+    BuildingLike,
+    get_building,
+)
 from affect.consequences.toxic.clouds import Air
 from affect.consequences.toxic.exposure import Exposure, node_times
-from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
-from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, ToxicGas
+from affect.consequences.toxic.gas import CO2, PPM_PER_PERCENT, GasLike, ToxicGas, get_gas
 
 _GRAVITY_M_S2 = 9.81
 _AIR_MOLAR_MASS_G_MOL = 28.96
