@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from affect.cli.commands.route_inputs import PEOPLE_PANEL, CloudOptions, RouteInput
-from affect.cli.commands.zones_inputs import HARM_PANEL, FrequencyOptions, HarmOptions
+from affect.cli.commands.zones_inputs import HARM_PANEL, HarmOptions, RiskOptions
 from affect.cli.console import progress_bar, say
 from affect.cli.groups import OptionGroup, option
-from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
+from affect.cli.options import METHOD_PANEL
 from affect.cli.output import OUTPUT_PANEL, Output, PlottedOutput, plot_option
 from affect.common.account import Plot
 from affect.common.errors import conflict_error, missing_error
@@ -17,7 +17,6 @@ from affect.common.units import FRACTION, LENGTH_M, Quantity, parse_quantity
 from affect.io.gis.writing import CONTOUR_FORMATS, write_contours
 from affect.io.writing import format_of
 from affect.risk.route import route_risk
-from affect.risk.settings import as_zone_settings
 
 _CRITERIA_PANEL = "Criteria"
 _file = partial(option, OUTPUT_PANEL, "FILE", writable=True)
@@ -48,27 +47,18 @@ class Method(OptionGroup):
     outdoors: Annotated[
         str | None, option(PEOPLE_PANEL, "DAY,NIGHT", "The shares who are outdoors: 0.1,0.01.")
     ] = None
-    settings: Annotated[
-        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
-    ] = None
-    fire_settings: Annotated[
-        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples fire-settings'.")
-    ] = None
     step: Annotated[
         str | None, option(METHOD_PANEL, "M", "The longest piece of pipe for one release, up to 5.")
     ] = None
-    rtol: Annotated[
-        float | None, option(METHOD_PANEL, "NUMBER", "Relative error; for PIPIN, 0.01.")
-    ] = None
-    seed: Seed = 0
 
     def keywords(self) -> dict[str, Any]:
         def number(text: str | None, quantity: Quantity, flag: str) -> float | None:
             return None if text is None else parse_quantity(text, quantity, name=flag)
 
         shares = [number(t, FRACTION, "--outdoors") for t in (self.outdoors or "").split(",") if t]
-        plain = ("counts", "criteria", "fire_settings", "rtol", "seed")
-        return {name: getattr(self, name) for name in plain} | {
+        return {
+            "counts": self.counts,
+            "criteria": self.criteria,
             "window_m": number(self.window, LENGTH_M, "--window"),
             "step_m": number(self.step, LENGTH_M, "--step"),
             "day_share": number(self.day_share, FRACTION, "--day-share"),
@@ -95,7 +85,7 @@ class Files(OptionGroup):
 
 def command(
     source: RouteInput,
-    frequencies: FrequencyOptions,
+    risk: RiskOptions,
     harm: HarmOptions,
     clouds: CloudOptions,
     method: Method,
@@ -114,15 +104,12 @@ def command(
         raise conflict_error("--cloud and --harm each give the harm: keep one", "harm")
     if (files.fn or output.plot) and not (source.people or source.example):
         raise missing_error("an F-N curve needs --people: add it", "people")
-    settings = frequencies.adjusted(as_zone_settings(method.settings))
-    options: dict[str, Any] = {"settings": settings, "default_fluid": source.fluid}
-    options |= method.keywords()
+    options = risk.keywords() | method.keywords()
     options |= clouds.keywords() if clouds.cloud else {"harm": harm.read()}
     with progress_bar("Reading"):
-        route, people = source.route(rates=frequencies.rates_in_file), source.near()
+        route, people = source.route(rates=risk.frequencies.rates_in_file), source.near()
     with progress_bar("Computing") as progress:
-        rates = frequencies.choose(settings)
-        result = route_risk(route, people, rates, progress=progress, **options)
+        result = route_risk(route, people, progress=progress, **options)
     if files.contours or files.map or output.kind == "html":
         with progress_bar("Contouring") as progress:
             result.contours(progress=progress)  # The result keeps them.

@@ -11,7 +11,7 @@ import typer
 
 from affect.cli.clouds import Surroundings
 from affect.cli.groups import OptionGroup, option
-from affect.cli.inputs import PIPE_PANEL, READING_PANEL, PipeOptions, choose_source
+from affect.cli.inputs import READING_PANEL, PipeOptions, choose_source
 from affect.common.errors import (
     InputError,
     Message,
@@ -54,9 +54,6 @@ class RouteInput(OptionGroup):
         typer.Option(metavar="NAME", help="In place of ROUTE: synthetic-route, with its village."),
     ] = None
     options: SegmentOptions
-    fluid: Annotated[
-        str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
-    ] = None
     people: Annotated[
         str | None, _people("FILE", "Points or polygons with people, day and night, or a density.")
     ] = None

@@ -1,44 +1,25 @@
 """``affect zones``: individual risk and land-use planning zones."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from affect.cli.commands.zones_inputs import FrequencyOptions, HarmOptions
+from affect.cli.commands.zones_inputs import HarmOptions, RiskOptions
 from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup, option
 from affect.cli.inputs import PIPE_PANEL, PipeInput
-from affect.cli.options import METHOD_PANEL, MODEL_PANEL, Seed
 from affect.cli.output import OUTPUT_PANEL, Output, PlottedOutput
 from affect.cli.plotted import PlotRow, plotted_row
 from affect.common.account import TableAccount
 from affect.common.errors import missing_error, range_error
 from affect.common.rows import as_rows
 from affect.common.units import LENGTH_M, parse_quantity
+from affect.io.rates import RATE_FIELDS
 from affect.pipin import HOLES
 from affect.risk import planning_zones
-from affect.risk.settings import as_zone_settings
 
 _DEVELOPMENT_PANEL = "A development"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Line(OptionGroup):
-    """What the zones need to know of a pipe, beyond what the frequencies do."""
-
-    fluid: Annotated[
-        str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
-    ] = None
-    proximity: Annotated[str | None, option(PIPE_PANEL, "M", "Building proximity distance.")] = None
-
-    def keywords(self) -> dict[str, Any]:
-        """The options fill the file's gaps."""
-        keywords: dict[str, Any] = {"default_fluid": self.fluid}
-        if self.proximity is not None:
-            proximity_m = parse_quantity(self.proximity, LENGTH_M, name="--proximity")
-            keywords["default_proximity_m"] = proximity_m
-        return keywords
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,15 +60,8 @@ class Development(OptionGroup):
 
 @dataclass(frozen=True, kw_only=True)
 class Files(OptionGroup):
-    """The settings, and the outputs beside the main table."""
+    """The outputs beside the main table."""
 
-    settings: Annotated[
-        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
-    ] = None
-    fire_settings: Annotated[
-        Path | None,
-        option(MODEL_PANEL, "FILE", "For --harm fire: like 'affect examples fire-settings'."),
-    ] = None
     transect: Annotated[
         Path | None, option(OUTPUT_PANEL, "FILE", "Write risk against distance.", writable=True)
     ] = None
@@ -104,17 +78,14 @@ class Files(OptionGroup):
 
 def command(
     source: PipeInput,
-    line: Line,
-    frequencies: FrequencyOptions,
+    risk: RiskOptions,
     harm: HarmOptions,
     development: Development,
     output: PlottedOutput,
     files: Files,
-    rtol: Annotated[
-        float | None,
-        option(METHOD_PANEL, "NUMBER", "Relative error; for PIPIN, 0.01."),
+    proximity: Annotated[
+        str | None, option(PIPE_PANEL, "M", "Building proximity distance.")
     ] = None,
-    seed: Seed = 0,
 ) -> int:
     """Individual risk beside a pipe, and its inner, middle and outer planning zones.
 
@@ -124,36 +95,28 @@ def command(
 
     `affect zones --diameter 610 --wall 9.5 --pressure 70 --grade X60 --harm fire`
     """
-    settings = frequencies.adjusted(as_zone_settings(files.settings))
-    if frequencies.count and not source.given:
-        unused = (line, harm, development, replace(files, settings=None))
-        if rtol is not None or output.plot or any(group != type(group)() for group in unused):
+    options = risk.keywords()
+    if risk.frequencies.count and not source.given:
+        given = (risk.fluid, risk.fire_settings, risk.rtol, proximity, output.plot)
+        if any(given) or any(group != type(group)() for group in (harm, development, files)):
             raise missing_error(
                 "without a pipe there are only rates: give a FILE or a pipe too", "pipe"
             )
-        rates = frequencies.counted(settings)
+        rates = options["frequencies"]
         table = as_rows({f"{h}_per_km_yr": getattr(rates, f"{h}_per_km_yr") for h in HOLES})
         note = "One extra failure is shared out, so no rate is 0. For zones, give a pipe too."
         return output.present(TableAccount([table], title="Rates from counts", own_notes=[note]))
 
-    harms = harm.read()
-    pipe = source.pipes(extra=frequencies.fields, hse=True)
-    row = plotted_row(pipe, output.plot, files.plot_row) if output.plot or files.plot_row else None
+    options["harm"] = harm.read()
+    if proximity is not None:
+        options["default_proximity_m"] = parse_quantity(proximity, LENGTH_M, name="--proximity")
+    pipe = source.pipes(extra=RATE_FIELDS if risk.frequencies.rates_in_file else (), hse=True)
+    row = plotted_row(pipe, output.plot, files.plot_row)
     output.check_size(pipe.size)
     with progress_bar("Computing") as progress:
-        result = planning_zones(
-            pipe,
-            frequencies.choose(settings),
-            harm=harms,
-            **line.keywords(),
-            settings=settings,
-            fire_settings=files.fire_settings,
-            rtol=rtol,
-            seed=seed,
-            progress=progress,
-        )
+        result = planning_zones(pipe, progress=progress, **options)
     transect = partial(result.transect, named=True)
     output.write_beside(result, files.transect, transect, "Risk transect")
     shares = partial(result.shares, development.distance_m, named=True)
     output.write_beside(result, files.shares, shares, "Shares of the risk")
-    return output.present(result, row=row, **development.keywords())
+    return output.present(result, row=row if output.plot else None, **development.keywords())

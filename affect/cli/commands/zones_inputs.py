@@ -1,12 +1,21 @@
 """The options of ``affect zones`` that say where frequencies and harm come from."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from affect.cli.groups import OptionGroup, option
-from affect.cli.options import MODEL_PANEL, ModelOptions, only_model, with_cover_table
+from affect.cli.inputs import PIPE_PANEL
+from affect.cli.options import (
+    METHOD_PANEL,
+    MODEL_PANEL,
+    ModelOptions,
+    Seed,
+    only_model,
+    with_cover_table,
+)
 from affect.common.errors import (
     InputError,
     Message,
@@ -24,12 +33,11 @@ from affect.common.units import (
     parse_quantity,
 )
 from affect.io.harm import read_harm_tables
-from affect.io.rates import RATE_FIELDS
-from affect.io.reading.fields import Field
-from affect.pipin import HoleRates, PipinModel, get_any_model
+from affect.pipin import PipinModel, get_any_model
 from affect.risk import HarmTable, ZoneSettings, rates_from_counts
 from affect.risk.frequencies import FILE, RATE_COLUMNS, AnyModel, FrequenciesLike
 from affect.risk.scenarios import FIRE, KEYS, NATURAL_GAS, RELEASE, HarmLike, tables_for
+from affect.risk.settings import as_zone_settings
 
 RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
 
@@ -89,26 +97,13 @@ class FrequencyOptions(ModelOptions):
                 "give both options, as in --count pin=49 --exposure-km-yr 591282", "exposure_km_yr"
             )
 
-    @property
-    def fields(self) -> list[Field]:
-        """What to read from the file of pipes."""
-        return list(RATE_FIELDS) if self.rates_in_file else []
-
-    def adjusted(self, settings: ZoneSettings) -> ZoneSettings:
-        return settings.replace(hole_sizes=True) if self.hole_sizes else settings
-
-    def counted(self, settings: ZoneSettings) -> HoleRates:
-        return rates_from_counts(
-            _numbers(self.count or [], NUMBER, "--count", example="pin=49"),
-            exposure_km_yr=parse_quantity(
-                str(self.exposure_km_yr), EXPOSURE_KM_YR, name="--exposure-km-yr"
-            ),
-            settings=settings,
-        )
-
     def choose(self, settings: ZoneSettings) -> FrequenciesLike:
         if self.count:
-            return self.counted(settings)
+            counts = _numbers(self.count, NUMBER, "--count", example="pin=49")
+            km_yr = parse_quantity(
+                str(self.exposure_km_yr), EXPOSURE_KM_YR, name="--exposure-km-yr"
+            )
+            return rates_from_counts(counts, exposure_km_yr=km_yr, settings=settings)
         if self.rate:
             return _numbers(self.rate, FREQUENCY_PER_KM_YR, "--rate", example="rupture=1e-5")
         return FILE if self.rates_in_file else self._model()
@@ -121,6 +116,35 @@ class FrequencyOptions(ModelOptions):
             flag = "--hole-sizes" if self.hole_sizes else "--incident-rate"
             raise conflict_error(f"{flag} is for AFFECT's models: add --model affect", "model")
         return with_cover_table([model], self.cover_table)[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskOptions(OptionGroup):
+    """The frequencies, the fluid and the settings, which the zones and a route both take."""
+
+    frequencies: FrequencyOptions
+    fluid: Annotated[
+        str | None, option(PIPE_PANEL, "NAME", "What it carries: natural-gas, CO2, ...")
+    ] = None
+    settings: Annotated[
+        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples zone-settings'.")
+    ] = None
+    fire_settings: Annotated[
+        Path | None, option(MODEL_PANEL, "FILE", "Like 'affect examples fire-settings'.")
+    ] = None
+    rtol: Annotated[
+        float | None, option(METHOD_PANEL, "NUMBER", "Relative error; for PIPIN, 0.01.")
+    ] = None
+    seed: Seed = 0
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments that ``planning_zones`` and ``route_risk`` share."""
+        settings = as_zone_settings(self.settings)
+        if self.frequencies.hole_sizes:
+            settings = settings.replace(hole_sizes=True)
+        plain = {name: getattr(self, name) for name in ("fire_settings", "rtol", "seed")}
+        rates = self.frequencies.choose(settings)
+        return {"frequencies": rates, "settings": settings, "default_fluid": self.fluid, **plain}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,10 +227,7 @@ def _for_harm(problem: InputError | str) -> Message:
 
 
 def _is_file(text: str) -> bool:
-    try:
-        return Path(text).is_file()
-    except OSError:
-        return False
+    return os.path.isfile(text)  # noqa: PTH113 (it takes any text)
 
 
 def _numbers(items: list[str], quantity: Quantity, flag: str, *, example: str) -> dict[str, float]:
