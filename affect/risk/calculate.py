@@ -10,7 +10,7 @@ from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, in_chunks
 from affect.common.notes import Note, RowLog
 from affect.common.numbers import as_numbers
-from affect.consequences.fire.files import FireSettingsLike
+from affect.consequences.fire.settings import FireSettingsLike
 from affect.consequences.fluids import from_file
 from affect.pipe import Pipe
 from affect.risk.frequencies import FrequenciesLike

@@ -16,7 +16,7 @@ from affect.common.errors import Remedy, conflict_error
 from affect.common.notes import Note, RowLog
 from affect.consequences.fire import FireResult, FireSettings, fuels
 from affect.consequences.fire.calculate import fires_of, pipe_fuels
-from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
+from affect.consequences.fire.settings import FireSettingsLike, as_fire_settings
 from affect.consequences.fluids import (
     NATURAL_GAS_NAMES,
     UNSTATED,

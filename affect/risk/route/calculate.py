@@ -11,8 +11,7 @@ from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind, check_range
 from affect.common.errors import InputError, Message, Remedy, conflict_error, unknown
 from affect.common.notes import Note, RowLog
-from affect.consequences.fire.files import FireSettingsLike, as_fire_settings
-from affect.consequences.fire.settings import FireSettings
+from affect.consequences.fire.settings import FireSettings, FireSettingsLike, as_fire_settings
 from affect.consequences.fluids import NATURAL_GAS_NAMES, fluids, is_among
 from affect.pipin import HoleRates
 from affect.risk.frequencies import FILE, FrequenciesLike, hole_frequencies

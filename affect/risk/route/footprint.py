@@ -13,8 +13,9 @@ from affect.common.checks import check_kind
 from affect.common.errors import InputError, Message, Remedy, RowError, missing_error, range_error
 from affect.common.tabular import Columns, Tabular
 from affect.consequences.toxic import CO2, Cloud, CloudGrid, shelter_dose
+from affect.consequences.toxic.building import BuildingLike, get_building
 from affect.consequences.toxic.exposure import STILL_RISING
-from affect.consequences.toxic.files import BuildingLike, GasLike, get_building, get_gas
+from affect.consequences.toxic.gas import GasLike, get_gas
 
 _WIDEST_SECTOR_DEG, _FINEST_TURN_DEG = 45.0, 5.0
 _FINE_POINTS = 800
