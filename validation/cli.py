@@ -12,7 +12,6 @@ from affect.cli.running import DONE, PARTLY_DONE
 from affect.common.account import TableAccount
 from affect.common.errors import unknown
 from affect.common.rows import of_records
-from affect.io.writing import write_record
 from validation.check import Check, tally
 from validation.topics import TOPICS, run_topic
 
@@ -49,8 +48,7 @@ def command(
         print(*_listing(results), *_overview(results), sep="\n", flush=True)
     else:
         output.write_account(account)
-    if output.record is not None:
-        write_record(account, output.record)
+    output.write_record(account)
     say("\n".join([counted, *(changed or ["No verdict has changed."])]))
     return PARTLY_DONE if changed else DONE
 

@@ -4,17 +4,18 @@ import io
 import re
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from affect.common.errors import InputError
-from affect.figures.layout import PRINT_DPI, laid_out
+from affect.figures.layout import laid_out
 from affect.figures.style import drawing
 from affect.io.writing import atomic_write
 
 PLOT_FORMATS = ("png", "svg", "pdf")
-_SCREEN_DPI = 130
+_SCREEN_DPI, _PRINT_DPI = 130, 300
 _PER_INCH = {"in": 1, "mm": 25.4, "cm": 2.54, "pt": 72.27}
 _NARROWEST_IN, _WIDEST_IN = 3, 20
 
@@ -54,9 +55,11 @@ def render(
 ) -> bytes:
     """A plot as the bytes of a PNG, SVG or PDF file, with no date in it."""
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
-    dpi = dpi or (_SCREEN_DPI if width is None else PRINT_DPI)
+    dpi = dpi or (_SCREEN_DPI if width is None else _PRINT_DPI)
     buffer = io.BytesIO()
-    with drawing(figure), rc_context({"savefig.bbox": "standard"}):
+    # Hinted text changes its length with the resolution, so it might not fit where it was measured.
+    exact: Any = {"savefig.bbox": "standard", "text.hinting": "no_hinting"}
+    with drawing(figure), rc_context({} if width is None else exact):
         if width is not None:
             figure = laid_out(figure, plot_width_in(width))
         Figure.savefig(figure, buffer, format=file_format, dpi=dpi, metadata=undated)

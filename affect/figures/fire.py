@@ -47,15 +47,15 @@ def plot_fire(
     if title is None:
         fluid = str(np.ravel(result.fuel)[row]).capitalize()
         title = f"{fluid} fire: {pipe_sizes(result.pipe.ravel()[row])}"
-    figure, (flow, flux, harm) = style.new_figure(1, 3, size_in=(13, 4.8), title=title)
+    figure, (flow, flux, harm) = style.new_figure(1, 3, size_in=(13, 5.1), title=title)
     figure.supxlabel(style.plain(f"Basis: {result.basis}"), fontsize=9, color=style.MUTED)
     _draw_flow(flow, result, row)
     _draw_flux(flux, result, row, hole)
     _draw_harm(harm, result, row, hole)
     harm.set_xlim(flux.get_xlim())
     for axes in (flow, flux, harm):
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 3.6}
-        axes.legend(ncols=2, frameon=False, fontsize=9, columnspacing=1, **below)
+        below: style.LineStyle = {"bbox_to_anchor": (0.5, 0), "borderaxespad": 3.6}
+        axes.legend(loc="upper center", frameon=False, fontsize=9, **below)
     return figure
 
 

@@ -14,7 +14,6 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator
 
-PRINT_DPI = 300
 _SMALLEST_TYPE_PT = 7
 _SMALLEST_SCALE = 0.78
 # Panels are stacked rather than squeezed to less than this share of their own width.
@@ -30,7 +29,6 @@ def laid_out(original: Figure, width_in: float) -> Figure:
     """
     figure = copy.deepcopy(original)
     FigureCanvasAgg(figure)
-    figure.set_dpi(PRINT_DPI)  # Text is a little wider or narrower at each resolution.
     squeeze = width_in / figure.get_figwidth()
     _scale_type(figure, float(np.clip(squeeze, _SMALLEST_SCALE, 1)))
     heights_in = _arrange_panels(figure, squeeze)

@@ -11,6 +11,7 @@ from matplotlib.text import Text
 
 import affect
 from affect.examples.files import example_path
+from affect.figures.files import render
 from affect.figures.layout import laid_out
 
 PIPE = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="X60")
@@ -95,7 +96,7 @@ def drawn_texts(figure, monkeypatch):
             boxes[text] = Text.get_window_extent(text)
 
     monkeypatch.setattr(Text, "draw", record)
-    figure.draw_without_rendering()
+    render(figure, "png", dpi=figure.dpi, width="89mm")
     return boxes
 
 
@@ -106,8 +107,9 @@ def drawn_texts(figure, monkeypatch):
 def test_a_plot_fits_a_column_and_is_legible(name, monkeypatch):
     with matplotlib.style.context(HOSTILE_STYLE):
         original = plot(name)
-    figure = laid_out(original, 89 / 25.4)
-    boxes, page = drawn_texts(figure, monkeypatch), figure.bbox.padded(0.5)
+        boxes = drawn_texts(original, monkeypatch)
+    figure = next(iter(boxes)).figure
+    page = figure.bbox.padded(0.5)
 
     assert figure.get_figwidth() == 89 / 25.4 < original.get_figwidth()
     assert min(text.get_fontsize() for text in boxes) >= 7

@@ -4,8 +4,8 @@ The dispersion runs behind Tables 9.4, 9.6, 10.2 and 10.3 are private, so those 
 """
 
 from validation.check import Check
-from validation.shelter import closed_forms, convergence, published
+from validation.shelter import independent, published
 
 
 def checks() -> list[Check]:
-    return [*published.checks(), *closed_forms.checks(), *convergence.checks()]
+    return [*published.checks(), *independent.checks()]

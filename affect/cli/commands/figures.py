@@ -15,14 +15,13 @@ import typer
 
 from affect.cli.console import progress_bar, say, say_notes, wrapped
 from affect.cli.groups import OptionGroup, option
-from affect.cli.output import PlottedOutput, Width, _command, output_option
+from affect.cli.output import PlottedOutput, Width, output_option
 from affect.cli.running import DONE
 from affect.common.account import account_of
 from affect.common.errors import conflict_error, missing_error
 from affect.figures.thesis import ThesisFigure, overlay_figure
 from affect.figures.thesis.catalogue import OMISSIONS, thesis_figures
 from affect.figures.thesis.figure import FigureAccount
-from affect.io.writing import write_record
 from affect.report.gallery import make_folder, picture_formats, write_figures
 
 # Starting a process costs about as much as drawing this many.
@@ -137,9 +136,7 @@ def command(
         )
     say(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} with data. Open {index}")
     account = FigureAccount(figures)
-    if record is not None:
-        write_record(account_of(account, command=_command()), record)
-        say(f"Wrote {record}")
+    output.write_record(account)
     say_notes(account.notes())
     return DONE
 

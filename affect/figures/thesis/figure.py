@@ -22,6 +22,8 @@ from affect.models.requirements import check_one_model
 
 ADDED = " (not in the thesis)"
 """What follows the name of an added model, in a legend."""
+# A model's curves differ in the fill of their markers, so these must have one.
+_ADDED_MARKERS = "*hH8<>"
 
 
 class _OwnPlot(Plot):
@@ -129,7 +131,11 @@ class ThesisFigure(Result):
         return [*(MODELS[name] for name in self._model_names()), *self.added_models]
 
     def _style(self, model: Model) -> style.LineStyle:
-        return style.model_styles(each.name for each in self.drawn_models)[model.name]
+        look = style.model_styles(each.name for each in self.drawn_models)[model.name]
+        added = [each.name for each in self.added_models]
+        if model.name in added:
+            look["marker"] = _ADDED_MARKERS[added.index(model.name) % len(_ADDED_MARKERS)]
+        return look
 
     @property
     @abstractmethod

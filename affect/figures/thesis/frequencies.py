@@ -6,12 +6,12 @@ from itertools import product
 from typing import ClassVar
 
 from affect.common.arrays import FloatArray
+from affect.common.errors import missing_error
 from affect.figures.style import LineStyle, axis_label
 from affect.figures.thesis.chart import Chart, Curve
 from affect.figures.thesis.figure import ADDED, ThesisFigure, column_of
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, STAGES, Model
-from affect.models.requirements import check_has_rate
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import thesis_example
 from affect.studies.compare.sweep import Sweep, at_design_factor, evenly_spaced, swept
@@ -41,7 +41,12 @@ class _FrequencyFigure(ThesisFigure):
         return [DEFAULT_MODEL]
 
     def _check_can_add(self, model: Model) -> None:
-        check_has_rate(model)
+        if model.incident_rate_per_km_yr is None:
+            raise missing_error(
+                f"{model.name} has no incident rate, so it gives no frequencies: set "
+                "incident_rate_per_km_yr in a model based on it",
+                "models",
+            )
 
     def _curves(self, model: Model, pipes: Pipe, outcomes: tuple[str, ...]) -> list[Curve]:
         result, curves = failure_frequency(pipes, model), []
