@@ -97,7 +97,7 @@ def _height_in(axes: Axes, cell_in: float, tallest_in: float) -> float:
     if axes.get_aspect() != "auto":  # A map, which must keep its shape.
         return cell_in * axes.get_data_ratio()
     place: Any = axes.get_subplotspec()
-    page_in = axes.figure.bbox.size / axes.figure.dpi
+    page_in = np.divide(axes.figure.bbox.size, axes.figure.dpi)
     width_in, height_in = place.get_position(axes.figure).size * page_in
     names = len(axes.get_yticks()) * isinstance(axes.yaxis.get_major_locator(), FixedLocator)
     wanted_in = min(height_in, cell_in * height_in / width_in, tallest_in)
@@ -136,7 +136,7 @@ def _headings_and_keys(figure: Figure) -> tuple[list[Any], list[Any]]:
     handles = {label: handle for pairs in drawn for handle, label in pairs}
     for legend in list(figure.legends):
         labels = [text.get_text() for text in legend.get_texts()]
-        keys = [handles.get(*pair) for pair in zip(labels, legend.legend_handles, strict=True)]
+        keys: Any = [handles.get(*pair) for pair in zip(labels, legend.legend_handles, strict=True)]
         look: dict[str, Any] = {"loc": "lower center", "frameon": False, "borderaxespad": 0}
         look |= {"prop": legend.get_texts()[0].get_fontproperties(), "handlelength": 3}
         for columns in range(min(len(labels), 8), 0, -1):

@@ -20,7 +20,7 @@ from affect.consequences.toxic import (
     escape_dose,
     shelter_dose,
 )
-from affect.consequences.toxic.clouds import Air, CloudGrid
+from affect.consequences.toxic.clouds import Air
 from affect.examples.files import example_path
 from affect.io.clouds import read_cloud, read_cloud_grid
 from validation.check import Check

@@ -84,7 +84,7 @@ class SurvivalFigure(ThesisFigure):
             name = f"dented_{self.variable}" if kind == "dented" else self.variable
             distribution, (words, fill) = getattr(owner, name), _KINDS[kind]
             look = self._style(model) | fill | {"markersize": 7}
-            label = ", ".join(filter(None, (look["label"], words)))
+            label = ", ".join(filter(None, (plain(model.name), words)))
             look["label"] = f"{label}\n{plain(describe_value(distribution))}"
             curves.append(Curve(column_of(model, kind, "p_exceeded"), distribution.sf(sizes), look))
         return Chart(
