@@ -8,10 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result
-from affect.common.errors import missing_error
-from affect.common.outcomes import OUTCOMES, check_outcome
+from affect.common.outcomes import OUTCOMES
 from affect.figures import style
+from affect.figures.comparison import listed_outcomes
 from affect.figures.one_pipe import one_row, pipe_sizes
 from affect.studies.attribution.result import Attribution, Breakdown
 
@@ -30,7 +29,7 @@ _LABELS = {
 }
 
 
-@style.own_look()
+@style.plot_of(Attribution, "attribute_changes")
 def plot_attribution(
     attribution: Attribution,
     outcomes: str | Sequence[str] = OUTCOMES,
@@ -60,12 +59,7 @@ def plot_attribution(
     matplotlib.figure.Figure
         With a row of panels for each pair of models.
     """
-    check_result(attribution, Attribution, "attribute_changes")
-    outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
-    if not outcomes:
-        raise missing_error("give at least one outcome", "outcomes")
-    for outcome in outcomes:
-        check_outcome(outcome)
+    outcomes = listed_outcomes(outcomes)
     comparison, breakdowns = attribution.comparison, attribution.breakdowns
     conditions = comparison.conditions
     if row is not None:

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.checks import check_result
 from affect.common.errors import missing_error
-from affect.common.outcomes import OUTCOMES
+from affect.common.outcomes import OUTCOMES, check_outcome
 from affect.figures import style
 from affect.figures.style import MUTED
 from affect.models import DEFAULT_MODEL
@@ -24,7 +23,7 @@ _MAX_NAMED_PIPES = 12
 _MAX_SHARED_DECADES = 7
 
 
-@style.own_look()
+@style.plot_of(Comparison, "compare")
 def plot_comparison(
     comparison: Comparison,
     outcomes: str | Sequence[str] = OUTCOMES,
@@ -53,10 +52,7 @@ def plot_comparison(
     matplotlib.figure.Figure
         Frequencies per km·yr, or probabilities per incident. Save it with its ``savefig`` method.
     """
-    check_result(comparison, Comparison, "compare")
-    outcomes = [outcomes] if isinstance(outcomes, str) else list(outcomes)
-    if not outcomes:
-        raise missing_error(f"give at least one outcome: {', '.join(OUTCOMES)}", "outcomes")
+    outcomes = listed_outcomes(outcomes)
     per_incident = comparison.per_incident if per_incident is None else per_incident
     columns = [comparison.quantity_name(outcome, per_incident) for outcome in outcomes]
     swept, count = comparison.sweep is not None, comparison.pipe_count
@@ -84,6 +80,16 @@ def plot_comparison(
         _finish(axes, per_incident)
     style.add_legend(figure, columns=3 if len(columns) > 1 else 2)
     return figure
+
+
+def listed_outcomes(outcomes: str | Sequence[str]) -> list[str]:
+    """The outcomes that are to have a panel each."""
+    listed = [outcomes] if isinstance(outcomes, str) else list(outcomes)
+    if not listed:
+        raise missing_error(f"give at least one outcome: {', '.join(OUTCOMES)}", "outcomes")
+    for outcome in listed:
+        check_outcome(outcome)
+    return listed
 
 
 def _decades(comparison: Comparison, columns: list[str]) -> float:

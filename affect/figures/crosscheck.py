@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.arrays import BoolArray
-from affect.common.checks import check_result
 from affect.figures import style
 from affect.figures.style import INK
 from affect.studies.crosscheck import Convergence, CrossCheck
@@ -18,7 +17,7 @@ _WIDEST_PERCENT = 30
 _MARGIN = 1.1
 
 
-@style.own_look()
+@style.plot_of(CrossCheck, "crosscheck")
 def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     """Plot Monte Carlo against quadrature, and beside it the z-scores of their differences.
 
@@ -36,7 +35,6 @@ def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         Two panels, against the probability per damage incident by quadrature.
     """
-    check_result(result, CrossCheck, "crosscheck")
     title = result.summary()[0] if title is None else title
     figure, (parity, scores) = style.new_figure(1, 2, title=title, sharex=True)
     size = 5 if result.model.size < _CROWDED else 2
@@ -74,7 +72,7 @@ def _mark_limits(axes: Axes, result: CrossCheck) -> None:
     axes.set_ylabel("z-score (Monte Carlo higher is positive)")
 
 
-@style.own_look()
+@style.plot_of(Convergence, "monte_carlo_convergence")
 def plot_convergence(convergence: Convergence, *, title: str | None = None) -> Figure:
     """Plot Monte Carlo's difference from quadrature against the number of samples.
 
@@ -90,7 +88,6 @@ def plot_convergence(convergence: Convergence, *, title: str | None = None) -> F
     matplotlib.figure.Figure
         A panel for each of the four parts, with differences in percent and their 95% intervals.
     """
-    check_result(convergence, Convergence, "monte_carlo_convergence")
     if title is None:
         title = f"Monte Carlo of {convergence.model[0]}, closing in on quadrature"
     figure, panels = style.new_figure(2, 2, size_in=(9.5, 6.8), title=title, sharex=True)

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from affect.common.checks import check_result
 from affect.figures import style
 from affect.figures.one_pipe import one_row
 from affect.frequency import failure_frequency
@@ -11,7 +10,7 @@ from affect.studies.design import DesignResult
 from affect.studies.design.sizing import Question
 
 
-@style.own_look()
+@style.plot_of(DesignResult, "least_wall or greatest_pressure")
 def plot_design(
     result: DesignResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
@@ -31,7 +30,6 @@ def plot_design(
     matplotlib.figure.Figure
         A panel for each target: a frequency per km·yr, or the critical defect length in mm.
     """
-    check_result(result, DesignResult, "least_wall or greatest_pressure")
     row = one_row(result.log, row)
     model, unknown = result.frequency.model, result.unknown
     pipe = result.frequency.pipe.ravel()[row]

@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from affect.common.checks import check_result
 from affect.consequences.toxic import EscapeResult, Run, Wait
 from affect.consequences.toxic.exposure import Exposure
 from affect.consequences.toxic.gas import PPM_PER_PERCENT
@@ -17,7 +16,7 @@ from affect.figures.style import INK, MUTED
 _CLOUD, _CORE = "#e9eff5", "#c5d4e3"
 
 
-@style.own_look()
+@style.plot_of(EscapeResult, "escape_dose")
 def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
     """Map which escape plan is safest from each starting point.
 
@@ -33,7 +32,6 @@ def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         Two maps, in metres from the release: the safest plan, and the lethality with that plan.
     """
-    check_result(result, EscapeResult, "escape_dose")
     figure, (actions, remaining) = style.new_figure(
         2,
         1,
@@ -111,13 +109,7 @@ def _draw_actions(
             zorder=2.5,
         )
         axes.plot(
-            [],
-            [],
-            linestyle="none",
-            marker=r"$\rightarrow$",
-            color=INK,
-            ms=12,
-            label="run this way",
+            [], [], ls="none", marker=r"$\rightarrow$", color=INK, ms=12, label="run this way"
         )
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result, check_whole
+from affect.common.checks import check_whole
 from affect.common.errors import range_error
 from affect.figures import style
 from affect.figures.damage_map import DamageMap, odds, scientific
@@ -29,7 +29,7 @@ _LEFT, _RIGHT, _WIDTH = 0.075, 0.575, 0.405
 _BOTTOM, _HEIGHT = 0.275, 0.535
 
 
-@style.own_look()
+@style.plot_of(Explanation, "explain")
 def plot_explanation(
     explanation: Explanation, *, draws: int = 0, seed: int = 0, title: str | None = None
 ) -> Figure:
@@ -55,7 +55,6 @@ def plot_explanation(
     matplotlib.figure.Figure
         Its axes are the two panels.
     """
-    check_result(explanation, Explanation, "explain")
     check_whole("draws", draws, 0)
     check_whole("seed", seed, 0)
     if draws > _MAX_DRAWS:

@@ -83,6 +83,3 @@ def save_plot(figure: Figure, path: str | PathLike[str], *, width: str | None = 
     content = render(figure, plot_format(path), width=width)
     with atomic_write(path) as file:
         file.write(content)
-
-
-save_figure = save_plot

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from affect.common.checks import check_result
 from affect.consequences.fire import FireResult
 from affect.figures import style
 from affect.figures.one_pipe import one_row, pipe_sizes
@@ -19,7 +18,7 @@ _FLUXES = {
 _SCENARIOS = {"fireball": "Fireball, then jet", "jet-fire": "Jet alone"}
 
 
-@style.own_look()
+@style.plot_of(FireResult, "pipeline_fire")
 def plot_fire(
     result: FireResult, *, row: int | None = None, hole: str = "rupture", title: str | None = None
 ) -> Figure:
@@ -41,7 +40,6 @@ def plot_fire(
     matplotlib.figure.Figure
         Three panels: flow in kg/s, heat flux in kW/m², and the probability of a dangerous dose.
     """
-    check_result(result, FireResult, "pipeline_fire")
     row = one_row(result.log, row)
     result.release(hole, row=row)  # Refuse an unknown hole before anything is drawn.
     if title is None:

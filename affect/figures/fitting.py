@@ -8,7 +8,7 @@ from affect.calibration import FitResult
 from affect.calibration.candidates import Candidate
 from affect.calibration.variables import VARIABLES, field_named
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_kind, check_result
+from affect.common.checks import check_kind
 from affect.common.errors import InputError, missing_error, unsupported_error
 from affect.common.outcomes import outcome_column
 from affect.figures import style
@@ -22,7 +22,7 @@ _MAX_POINTS = 1000
 _DASHES = {None: "solid", 0.5: (0, (5, 2)), 1.0: (0, (1, 1.5))}
 
 
-@style.own_look()
+@style.plot_of(FitResult, "fit_model")
 def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None = None) -> Figure:
     """Plot the damage records against their candidate fits.
 
@@ -74,7 +74,7 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
     return figure
 
 
-@style.own_look()
+@style.plot_of(FitResult, "fit_model")
 def plot_fit_spread(
     fit: FitResult, pipe: Pipe, *, outcome: str = "total", title: str | None = None
 ) -> Figure:
@@ -135,7 +135,6 @@ def plot_fit_spread(
 
 
 def _check_fitted(fit: FitResult) -> None:
-    check_result(fit, FitResult, "fit_model")
     if not fit.chosen:
         raise missing_error("every distribution was kept, so there is no fit to plot", "fit")
 

@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.checks import check_result
 from affect.figures import style
 from affect.studies.fleet import FleetTotals
 from affect.studies.fleet.poisson import PoissonComparison
@@ -18,7 +17,7 @@ _RARE = 0.2
 _Outcomes = dict[str, tuple[FloatArray, PoissonComparison | None]]
 
 
-@style.own_look()
+@style.plot_of(FleetTotals, "expected_failures(...).totals(by)")
 def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
     """Draw a network's expected leaks and ruptures, with any that were observed.
 
@@ -37,7 +36,6 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         The expected numbers of leaks and of ruptures.
     """
-    check_result(totals, FleetTotals, "expected_failures(...).totals(by)")
     rows = np.arange(max(totals.group.size - 1, 1))
     heading = f"Expected failures{' in one year' if totals.per_year else ''}, {totals.model}"
     if rows.size > _MAX_GROUPS:

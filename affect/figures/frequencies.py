@@ -14,11 +14,11 @@ from affect.frequency import FrequencyResult
 from affect.frequency.by_model import Results, by_label
 
 _OUTCOMES = ("leak", "rupture")
-_MOST_NAMED = 25
-_MOST_POINTS = 5000
+MOST_NAMED = 25
+MOST_POINTS = 5000
 _DECADES = 7
-_NO_LINE: style.LineStyle = {"linestyle": "none"}
-_DOTS: style.LineStyle = {**_NO_LINE, "markersize": 3, "alpha": 0.5, "label": ""}
+NO_LINE: style.LineStyle = {"linestyle": "none"}
+DOTS: style.LineStyle = {**NO_LINE, "markersize": 3, "alpha": 0.5, "label": ""}
 
 
 class _Measure(NamedTuple):
@@ -60,7 +60,7 @@ def plot_frequencies(results: Results, *, title: str | None = None) -> Figure:
     named = by_label(results)
     measure = _Measure(any(r.model.incident_rate_per_km_yr is None for r in named.values()))
     size = next(iter(named.values())).pipe.size
-    draw = _one_pipe if size == 1 else _by_name if size <= _MOST_NAMED else _many_pipes
+    draw = _one_pipe if size == 1 else _by_name if size <= MOST_NAMED else _many_pipes
     figure = draw(named, measure, _default_title(named) if title is None else title)
     style.add_legend(figure)
     return figure
@@ -100,7 +100,7 @@ def _by_name(named: dict[str, FrequencyResult], measure: _Measure, title: str) -
     for axes, outcome in zip(panels, _OUTCOMES, strict=True):
         values = {name: measure.of(result, outcome)[computed] for name, result in named.items()}
         for (name, value), shift in zip(values.items(), shifts, strict=True):
-            axes.plot(value, np.arange(value.size) + shift, **styles[name] | _NO_LINE)
+            axes.plot(value, np.arange(value.size) + shift, **styles[name] | NO_LINE)
         axes.set_xlabel(style.axis_label(measure.column(outcome)))
         top_decades(axes, "x", list(values.values()))
         # Bands show which pipe a shifted marker belongs to.
@@ -116,8 +116,8 @@ def _many_pipes(named: dict[str, FrequencyResult], measure: _Measure, title: str
     for outcome, by_wall, by_rank in zip(_OUTCOMES, panels[::2], panels[1::2], strict=True):
         values = {name: measure.of(result, outcome) for name, result in named.items()}
         for name, value in values.items():
-            wall_mm, step = np.ravel(named[name].pipe.wall_mm), -(-value.size // _MOST_POINTS)
-            by_wall.plot(wall_mm[::step], value[::step], **styles[name] | _DOTS)
+            wall_mm, step = np.ravel(named[name].pipe.wall_mm), -(-value.size // MOST_POINTS)
+            by_wall.plot(wall_mm[::step], value[::step], **styles[name] | DOTS)
             thinned = f", one pipe in {step}" if step > 1 else ""
             by_wall.set_xlabel(style.axis_label("wall_mm") + thinned)
             ranked = -np.sort(-value[np.isfinite(value)])

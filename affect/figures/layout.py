@@ -18,6 +18,8 @@ _SMALLEST_TYPE_PT = 7
 _SMALLEST_SCALE = 0.78
 # Panels are stacked rather than squeezed to less than this share of their own width.
 _TIGHTEST_SQUEEZE = 0.55
+# A unit stays in one piece, and with its number.
+_UNBROKEN = re.compile(r"\(.{,14}\)|\d (× |mm|barg|MPa|J)")
 _PAD_IN, _NAMED_ROW_IN, _LOWEST_PANEL_IN = 0.06, 0.19, 1.1
 
 
@@ -197,8 +199,7 @@ def _wrap(text: Text, room: float) -> None:
     """Break each line of a text evenly, into as few as are no longer than ``room`` pixels."""
     wrapped = []
     for line in text.get_text().split("\n"):
-        # A short unit in brackets stays in one piece.
-        joined = re.sub(r"\(.{,14}\)", lambda unit: unit[0].replace(" ", "\xa0"), line)
+        joined = _UNBROKEN.sub(lambda words: words[0].replace(" ", "\xa0"), line)
         for count in range(1, len(line) // 4 + 2):
             longest_word = min(max(map(len, joined.split(" "))), 24)
             widths = range(max(len(line) // count, longest_word, 1), len(line) + 2)

@@ -5,23 +5,25 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result
 from affect.figures import style
-from affect.figures.frequencies import named_rows, top_decades
+from affect.figures.frequencies import (
+    DOTS,
+    MOST_NAMED,
+    MOST_POINTS,
+    NO_LINE,
+    named_rows,
+    top_decades,
+)
 from affect.figures.one_pipe import one_row, pipe_sizes
 from affect.pipin import PipinResult
 
 _HOLES = ("pin", "small", "large", "rupture")
 _FREQUENCY = "Failure frequency (per km·yr)"
-_MOST_NAMED = 25
-_MOST_POINTS = 5000
-_NO_LINE: style.LineStyle = {"linestyle": "none"}
-_DOTS: style.LineStyle = {**_NO_LINE, "markersize": 3, "alpha": 0.5}
 
 _Positions = NDArray[np.intp]
 
 
-@style.own_look()
+@style.plot_of(PipinResult, "pipin_frequency")
 def plot_pipin(result: PipinResult, *, title: str | None = None) -> Figure:
     """Draw the frequencies of pinholes, small holes, large holes and ruptures.
 
@@ -40,7 +42,6 @@ def plot_pipin(result: PipinResult, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         The frequencies per km·yr, by hole size.
     """
-    check_result(result, PipinResult, "pipin_frequency")
     refused = np.ravel(result.log.refused)
     if refused.all():
         one_row(result.log, 0)
@@ -48,7 +49,7 @@ def plot_pipin(result: PipinResult, *, title: str | None = None) -> Figure:
     if title is None:
         causes = "all causes" if result.all_causes else "third-party damage"
         title = f"Failures by hole size, from {result.model_name}: {causes}"
-    draw = _one_pipe if rows.size == 1 else _by_name if rows.size <= _MOST_NAMED else _by_wall
+    draw = _one_pipe if rows.size == 1 else _by_name if rows.size <= MOST_NAMED else _by_wall
     figure = draw(result, _labels(result, rows), rows, title)
     style.add_legend(figure, columns=4)
     return figure
@@ -94,9 +95,7 @@ def _by_name(result: PipinResult, labels: dict[str, str], rows: _Positions, titl
     figure, (axes,) = named_rows(list(map(str, names[rows])), title, row_in=0.3, columns=1)
     values = _values(result, rows)
     for index, label in enumerate(labels.values()):
-        axes.plot(
-            values[index], np.arange(rows.size), **style.series_style(index, label) | _NO_LINE
-        )
+        axes.plot(values[index], np.arange(rows.size), **style.series_style(index, label) | NO_LINE)
     axes.set(xlabel=_FREQUENCY, ylabel="Pipe" if heading == "pipe" else f"Pipe, by {heading}")
     top_decades(axes, "x", values)
     return figure
@@ -104,10 +103,10 @@ def _by_name(result: PipinResult, labels: dict[str, str], rows: _Positions, titl
 
 def _by_wall(result: PipinResult, labels: dict[str, str], rows: _Positions, title: str) -> Figure:
     figure, panels = style.new_figure(2, 2, size_in=(9.6, 7), title=title, sharex=True, sharey=True)
-    step = -(-rows.size // _MOST_POINTS)
+    step = -(-rows.size // MOST_POINTS)
     values, wall_mm = _values(result, rows[::step]), np.ravel(result.pipe.wall_mm)[rows[::step]]
     for index, (axes, label) in enumerate(zip(panels, labels.values(), strict=True)):
-        axes.plot(wall_mm, values[index], **style.series_style(index) | _DOTS)
+        axes.plot(wall_mm, values[index], **style.series_style(index) | DOTS)
         axes.set_title(label, loc="left", fontsize=10)
     top_decades(panels[1], "y", values)
     for axes in panels[::2]:

@@ -104,7 +104,7 @@ def _draw_criterion(
     )
 
 
-@style.own_look()
+@style.plot_of(RouteResult, "route_risk")
 def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figure:
     """Plot the risk along the chainage, with the worst window shaded.
 
@@ -123,7 +123,6 @@ def plot_route_profile(result: RouteResult, *, title: str | None = None) -> Figu
     Figure
         One to three panels, against the chainage in km.
     """
-    check_result(result, RouteResult, "route_risk")
     profile = result.profile().columns()
     chainage_km = profile["chainage_km"]
     has_people = result.people is not None

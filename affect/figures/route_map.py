@@ -13,7 +13,6 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result
 from affect.figures import style
 from affect.figures.style import INK, MUTED
 from affect.risk.route import RouteResult
@@ -30,7 +29,7 @@ _CLOSE_MARGIN_M = 400.0
 _LABELS, _LABELLED_PEOPLE = 5, 20
 
 
-@style.own_look()
+@style.plot_of(RouteResult, "route_risk")
 def plot_route_map(result: RouteResult, *, title: str | None = None) -> Figure:
     """Draw a route with its chainage, people and individual risk contours, north up.
 
@@ -46,7 +45,6 @@ def plot_route_map(result: RouteResult, *, title: str | None = None) -> Figure:
     Figure
         The whole route, and a close view of the worst window if that is a small part of it.
     """
-    check_result(result, RouteResult, "route_risk")
     legs, worst = result.route.legs, result.worst_of_all
     whole = _frame(np.vstack([legs.start_m, legs.end_m]), result.reach_m)
     window = np.zeros((0, 2, 2))

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from affect.common.checks import check_result
 from affect.common.errors import size_error
 from affect.common.tabular import Columns
 from affect.figures import style
@@ -21,7 +20,7 @@ _MAX_PANELS = 24
 _POINTS: style.LineStyle = {"linestyle": "", "linewidth": 1.3, "markersize": 7}
 
 
-@style.own_look()
+@style.plot_of(Scores, "score_models")
 def plot_scores(
     scores: Scores,
     by: ArrayLike | None = None,
@@ -48,7 +47,6 @@ def plot_scores(
     matplotlib.figure.Figure
         The observed share of ruptures against the predicted share.
     """
-    check_result(scores, Scores, "score_models")
     bands, totals = scores.calibration(by, edges=edges).columns(), scores.summary(by).columns()
     rows = np.flatnonzero(totals["model"] != BASELINE)
     if rows.size > _MAX_PANELS:

@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result
 from affect.common.outcomes import OUTCOMES
 from affect.figures import style
 from affect.figures.one_pipe import one_row, pipe_sizes
@@ -25,7 +24,7 @@ _INPUT_LABELS = {
 }
 
 
-@style.own_look()
+@style.plot_of(SensitivityResult, "frequency_sensitivity")
 def plot_tornado(
     result: SensitivityResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
@@ -47,7 +46,6 @@ def plot_tornado(
     matplotlib.figure.Figure
         A panel for each outcome, with each changed frequency as a multiple of the unchanged one.
     """
-    check_result(result, SensitivityResult, "frequency_sensitivity")
     base, count = result.base, len(result.inputs)
     row = one_row(base.log, row)
     if title is None:

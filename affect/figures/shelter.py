@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from affect.common.arrays import BoolArray
-from affect.common.checks import check_result
 from affect.consequences.toxic import ShelterResult
 from affect.consequences.toxic.shelter import ShelterHistory
 from affect.figures import style
@@ -16,7 +15,7 @@ _MOST_CURVES = 8
 _DOSE_DECADES_BELOW_SLOT = 6
 
 
-@style.own_look()
+@style.plot_of(ShelterResult, "shelter_dose")
 def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
     """Plot the air and the dose in a building against time, and lethality against distance.
 
@@ -35,7 +34,6 @@ def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
         Six panels: concentration outdoors and indoors, air changes, indoor temperature, dose and
         lethality.
     """
-    check_result(result, ShelterResult, "shelter_dose")
     if title is None:
         title = f"Sheltering from {result.gas.name}, wind {result.wind_m_s:g} m/s\n{result.verdict}"
     figure, panels = style.new_figure(3, 2, size_in=(11, 10), title=title)

@@ -4,11 +4,12 @@ import io
 import math
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, wraps
+from inspect import signature
 from threading import RLock
-from typing import Any, Literal
+from typing import Any, Literal, ParamSpec
 
 from matplotlib import font_manager, rc_context, rcParamsDefault
 from matplotlib.axes import Axes
@@ -18,6 +19,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter
 
+from affect.common.checks import check_result
+
+P = ParamSpec("P")
 LineStyle = dict[str, Any]
 """Keyword arguments for ``Axes.plot``."""
 
@@ -81,9 +85,25 @@ _SETTINGS_LOCK = RLock()  # Matplotlib has one set of settings for all threads.
 
 @contextmanager
 def own_look() -> Iterator[None]:
-    """Set the user's Matplotlib style aside for a while. It decorates every plot function."""
+    """Set the user's Matplotlib style aside, in a block or a decorated function."""
     with _SETTINGS_LOCK, rc_context(_SETTINGS):
         yield
+
+
+def plot_of(kind: type, maker: str) -> Callable[[Callable[P, Figure]], Callable[P, Figure]]:
+    """Make a plot function draw in our own look, and refuse any result but that of ``maker``."""
+
+    def decorate(function: Callable[P, Figure]) -> Callable[P, Figure]:
+        @wraps(function)
+        def plot(*args: P.args, **keywords: P.kwargs) -> Figure:
+            result, *_ = signature(function).bind(*args, **keywords).args
+            check_result(result, kind, maker)
+            with own_look():
+                return function(*args, **keywords)
+
+        return plot
+
+    return decorate
 
 
 @contextmanager

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result
 from affect.common.errors import conflict_error, missing_error
 from affect.common.outcomes import OUTCOMES
 from affect.figures import style
@@ -19,7 +18,7 @@ _MAX_LABELLED_PIPES = 12
 _HATCHES = ("", "///", "", "...", "", "xxx", "", "\\\\\\")
 
 
-@style.own_look()
+@style.plot_of(UncertaintyResult, "frequency_uncertainty")
 def plot_uncertainty(
     result: UncertaintyResult, *, labels: ArrayLike | None = None, title: str | None = None
 ) -> Figure:
@@ -40,7 +39,6 @@ def plot_uncertainty(
     matplotlib.figure.Figure
         For each outcome, the bands per km·yr, and below them each input's share of the variance.
     """
-    check_result(result, UncertaintyResult, "frequency_uncertainty")
     computed = np.flatnonzero(~result.log.refused)
     if not computed.size:
         raise missing_error("every pipe was refused, so there is nothing to plot", "result")

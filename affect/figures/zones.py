@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_result
 from affect.figures import style
 from affect.figures.fire import HOLE_LABELS
 from affect.figures.one_pipe import one_row, pipe_sizes
@@ -20,7 +19,7 @@ _SHADES = ("#f0b8a8", "#f7dcb4", "#fbf3d0")
 _DEPTH = 100
 
 
-@style.own_look()
+@style.plot_of(ZonesResult, "planning_zones")
 def plot_transect(
     result: ZonesResult, *, row: int | None = None, title: str | None = None
 ) -> Figure:
@@ -41,7 +40,6 @@ def plot_transect(
     matplotlib.figure.Figure
         The risk in chances per million a year, in total and by hole size.
     """
-    check_result(result, ZonesResult, "planning_zones")
     row = one_row(result.log, row)
     coarse = result.transect(row=row)
     edges_m = {zone: float(np.ravel(edge_m)[row]) for zone, edge_m in result.zones_m.items()}

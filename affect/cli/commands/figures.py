@@ -28,6 +28,7 @@ from affect.report.gallery import make_folder, picture_formats, write_figures
 _FIGURES_PER_PROCESS = 8
 _MAX_PROCESSES = 8
 _TABLE_FORMATS: tuple[Literal["table", "csv", "json"], ...] = ("table", "csv", "json")
+_FORMAT_HELP = "svg or pdf, beside the PNG. Repeatable. With --against, also csv or json to print."
 
 _against_option = partial(option, "Against a chart that you have digitised")
 
@@ -68,30 +69,20 @@ def command(
     ids: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="ID",
-            help="Figures (5.1, A.77) or chapters (8, A, ukopa). By default, all.",
+            metavar="ID", help="Figures (5.1, A.77) or chapters (8, A, ukopa). By default, all."
         ),
     ] = None,
     folder: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
+        Path, output_option("DIR", "The folder to write to.", "--output", "-o")
     ] = Path("figures"),
-    formats: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--format",
-            metavar="KIND",
-            help="svg or pdf, beside the PNG. Repeatable. "
-            "With --against, also csv or json to print.",
-        ),
-    ] = None,
+    formats: Annotated[list[str] | None, output_option("KIND", _FORMAT_HELP, "--format")] = None,
     list_only: Annotated[
-        bool, typer.Option("--list", help="List the figures, and those that cannot be drawn.")
+        bool, option("Options", None, "List the figures, and those that cannot be drawn.", "--list")
     ] = False,
     model: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="Add a model's curves, marked as not in the thesis: a name or a file. Repeatable.",
+        option(
+            "Options", "NAME", "Add a model or its file, marked as not in the thesis. Repeatable."
         ),
     ] = None,
     width: Width = None,

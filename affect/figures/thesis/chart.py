@@ -19,6 +19,7 @@ from affect.figures.style import LineStyle
 from affect.models import DEFAULT_MODEL
 
 _TAG_SPACING = 0.055  # Of the height of the axes.
+_LEADER = {"arrowstyle": "-", "lw": 0.5, "relpos": (0, 0.5), "shrinkB": 5}
 _HATCHES = ("", "///", "...")
 # What the thesis's own legends call some curves, by the start of the curve's column.
 _OTHER_NAMES = {DEFAULT_MODEL: "AFFECT", "lognormal-force": "Model A"}
@@ -116,13 +117,7 @@ def _tag_ends(axes: Axes, last_x: float, curves: list[Curve]) -> None:
             va="center",
             size=9,
             color=colour,
-            arrowprops={
-                "arrowstyle": "-",
-                "color": colour,
-                "lw": 0.5,
-                "relpos": (0, 0.5),
-                "shrinkB": 5,
-            },
+            arrowprops={"color": colour, **_LEADER},
         )
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from affect.common.account import Account, Plot, Result, Section, Verdict
 from affect.common.arrays import FloatArray
-from affect.common.checks import check_fraction, check_result
+from affect.common.checks import check_fraction
 from affect.common.errors import (
     InputError,
     Message,
@@ -314,7 +314,7 @@ def _unit_notes(chart: Chart, curves: Sequence[OverlaidCurve], scale: float) -> 
     return [Message(sentence, kind="unit", field="unit", remedies=[remedy])]
 
 
-@style.own_look()
+@style.plot_of(Overlay, "overlay_figure")
 def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
     """Draw a reader's digitised points over our curves, with their ratios to ours below.
 
@@ -330,7 +330,6 @@ def plot_overlay(overlay: Overlay, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         The curves and points, in the units of the thesis's figure, and below them the ratios.
     """
-    check_result(overlay, Overlay, "overlay_figure")
     ours, chart = overlay.figure, overlay.figure.chart
     if title is None:
         title = f"{ours.name}: digitised points, and our curves as lines"
