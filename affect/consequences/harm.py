@@ -125,35 +125,21 @@ def _check_rows(distance_m: FloatArray, probability: FloatArray) -> None:
     before_m, harm_before = -np.inf, np.nan
     for row, (at_m, harm) in enumerate(zip(distance_m.tolist(), probability.tolist(), strict=True)):
         if not 0 <= at_m < np.inf:
-            raise RowError(
-                row,
-                f"the distance is {at_m:g} m: it must be finite and 0 or more",
-                kind="out-of-range",
-                field="distance_m",
-            )
+            problem = f"the distance is {at_m:g} m: it must be finite and 0 or more"
+            raise RowError(row, problem, kind="out-of-range", field="distance_m")
         if not 0 <= harm <= 1:
-            hint = (
-                ". If it is in percent, say so in the header or divide by 100" if harm > 1 else ""
-            )
-            raise RowError(
-                row,
-                f"the probability of harm is {harm:g}: it must be 0 to 1{hint}",
-                kind="out-of-range",
-                field="probability",
-            )
+            problem = f"the probability of harm is {harm:g}: it must be 0 to 1"
+            if harm > 1:
+                problem += ". If it is in percent, say so in the header or divide by 100"
+            raise RowError(row, problem, kind="out-of-range", field="probability")
         if at_m < before_m:
-            raise RowError(
-                row,
-                f"{at_m:g} m comes after {before_m:g} m: sort the table by rising distance",
-                field="distance_m",
-            )
+            problem = f"{at_m:g} m comes after {before_m:g} m: sort the table by rising distance"
+            raise RowError(row, problem, field="distance_m")
         if at_m == before_m and harm >= harm_before:
-            raise RowError(
-                row,
-                f"{at_m:g} m is repeated, and not as a step down in harm: keep one of its rows",
-                kind="conflict",
-                field="distance_m",
+            problem = (
+                f"{at_m:g} m is repeated, and not as a step down in harm: keep one of its rows"
             )
+            raise RowError(row, problem, kind="conflict", field="distance_m")
         before_m, harm_before = at_m, harm
     if harm_before > _NEGLIGIBLE * probability.max():
         raise RowError(

@@ -16,7 +16,6 @@ from affect.settings.parameters import (
     thesis,
 )
 from affect.settings.reading import from_table, read_toml
-from affect.settings.writing import to_toml
 
 __all__ = [
     "USER",
@@ -34,5 +33,4 @@ __all__ = [
     "recalled",
     "second_hand",
     "thesis",
-    "to_toml",
 ]

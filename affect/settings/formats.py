@@ -7,7 +7,7 @@ from typing import Any, Generic
 
 from affect.common.errors import InputError
 from affect.settings.reading import Kind, from_table, read_toml
-from affect.settings.writing import to_toml
+from affect.settings.writing import parameter_lines, toml_value
 
 
 @dataclass(frozen=True)
@@ -45,4 +45,6 @@ class TomlFormat(Generic[Kind]):
 
     def text(self, settings: Kind, header: Mapping[str, Any] | None = None) -> str:
         """The text of a file that holds the settings, with the keys of ``header`` first."""
-        return to_toml(settings, file_format=self.name, version=self.version, header=header)
+        first = {"format": self.name, "format_version": self.version, **(header or {})}
+        lines = [f"{key} = {toml_value(value)}" for key, value in first.items()]
+        return "\n".join([*lines, *parameter_lines(settings)]) + "\n"

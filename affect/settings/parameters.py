@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple, Self, Union, get_args, get_origin, 
 
 import numpy as np
 
+from affect.common.checks import Limits
 from affect.common.errors import InputError, range_error, unknown
 from distributions import Distribution, as_distribution
 
@@ -102,7 +103,7 @@ def parameter(
     at_most: float | None = None,
 ) -> Any:
     """Declare a field of a :class:`Settings` class. ``source`` is that of the default."""
-    limits = {"above": above, "at least": at_least, "at most": at_most}
+    limits = {"above": above, "at_least": at_least, "at_most": at_most}
     return field(
         default=default,
         metadata={
@@ -277,12 +278,8 @@ def _checked_number(name: str, value: Any, kind: type, limits: dict[str, float])
         wanted = "whole number" if kind is int else "number"
         raise InputError(f"{name} must be a {wanted}, not {value!r}", field=name)
     number = math.inf if isinstance(value, int) and abs(value) > sys.float_info.max else kind(value)
-    if not (
-        math.isfinite(number)
-        and number > limits.get("above", -math.inf)
-        and limits.get("at least", -math.inf) <= number <= limits.get("at most", math.inf)
-    ):
-        wanted = " and ".join(f"{words} {limit:g}" for words, limit in limits.items())
+    if not Limits(**limits).admit(number):
+        wanted = " and ".join(f"{n.replace('_', ' ')} {limit:g}" for n, limit in limits.items())
         raise range_error(
             f"{name} must be {wanted if math.isfinite(number) else 'finite'}, not {number:g}", name
         )

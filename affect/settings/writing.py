@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,9 @@ from affect.settings.reading import FITTED, NONE
 from distributions import Distribution
 
 
-def to_toml(
-    settings: Settings, *, file_format: str, version: int, header: Mapping[str, Any] | None = None
-) -> str:
-    """Write each parameter under a comment with its meaning and source, after ``header``."""
-    first = {"format": file_format, "format_version": version, **(header or {})}
-    lines = [f"{key} = {toml_value(value)}" for key, value in first.items()]
-    table = ""
+def parameter_lines(settings: Settings) -> list[str]:
+    """The lines of TOML for each parameter, under a comment with its meaning and source."""
+    lines, table = [], ""
     # TOML wants a table's own keys before its sub-tables.
     for entry in sorted(settings.parameters(), key=lambda entry: entry.name.split(".")[:-1]):
         parent, _, key = entry.name.rpartition(".")
@@ -29,7 +24,7 @@ def to_toml(
             lines += ["", f"[{table}]"]
         comment = " ".join(f"{entry.description} ({entry.source})".split())
         lines += ["", f"# {comment}", f"{key} = {toml_value(entry.value)}"]
-    return "\n".join([*lines, *_fitted_table(settings)]) + "\n"
+    return [*lines, *_fitted_table(settings)]
 
 
 def _fitted_table(settings: Settings) -> list[str]:

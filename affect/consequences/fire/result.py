@@ -36,26 +36,13 @@ _NOT_NATURAL_GAS = (
     "zone rules for other flammables with them."
 )
 
-_FIGURES: dict[str, Callable[[Release], float]] = {
-    "flow_0s_kg_s": lambda one: one.outflow.initial_kg_s,
-    "flow_30s_kg_s": lambda one: float(one.outflow.flow_kg_s(30.0)),
-    "fireball_mass_kg": lambda one: one.fireball.mass_kg,
-    "fireball_duration_s": lambda one: one.fireball.duration_s,
-    "fireball_radius_m": lambda one: one.fireball.radius_m,
-    "flame_length_m": lambda one: one.flames["day"].length_m,
-    "flame_lift_off_m": lambda one: one.flames["day"].lift_off_m,
-    "flame_tilt_deg": lambda one: one.flames["day"].tilt_deg,
-    "fraction_radiated": lambda one: one.flames["day"].fraction_radiated,
-    "fireball_dangerous_dose_m": lambda one: one.furthest_m("fireball", "outdoors"),
-    "fireball_house_ignition_m": lambda one: one.furthest_m("fireball", "piloted"),
-    "jet_fire_dangerous_dose_m": lambda one: one.furthest_m("jet-fire", "outdoors"),
-    "jet_fire_house_ignition_m": lambda one: one.furthest_m("jet-fire", "piloted"),
-}
 
+class _Figure(property):
+    """A figure of any one release, which as a property is that of each pipe's rupture."""
 
-def _figure(name: str, doc: str) -> Any:
-    """A property that gives one of ``_FIGURES`` for each pipe's rupture."""
-    return property(lambda result: result._of_ruptures(_FIGURES[name]), doc=doc)
+    def __init__(self, of_release: Callable[[Release], float], doc: str) -> None:
+        super().__init__(lambda result: result._of_ruptures(of_release))
+        self.of_release, self.__doc__ = of_release, doc
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -87,45 +74,55 @@ class FireResult(LoggedResult):
 
     _account = FireAccount
 
-    flow_0s_kg_s = _figure(
-        "flow_0s_kg_s", "The first flow from a rupture, from both ends together."
+    flow_0s_kg_s = _Figure(
+        lambda one: one.outflow.initial_kg_s,
+        "The first flow from a rupture, from both ends together.",
     )
-    flow_30s_kg_s = _figure(
-        "flow_30s_kg_s", "The flow from both ends together, 30 s after a rupture."
+    flow_30s_kg_s = _Figure(
+        lambda one: float(one.outflow.flow_kg_s(30.0)),
+        "The flow from both ends together, 30 s after a rupture.",
     )
-    fireball_mass_kg = _figure(
-        "fireball_mass_kg", "The mass of fuel in the fireball, if the rupture ignites at once."
+    fireball_mass_kg = _Figure(
+        lambda one: one.fireball.mass_kg,
+        "The mass of fuel in the fireball, if the rupture ignites at once.",
     )
-    fireball_duration_s = _figure("fireball_duration_s", "How long the fireball burns.")
-    fireball_radius_m = _figure(
-        "fireball_radius_m", "The radius of the fireball, which is a sphere on the ground."
+    fireball_duration_s = _Figure(
+        lambda one: one.fireball.duration_s, "How long the fireball burns."
     )
-    flame_length_m = _figure(
-        "flame_length_m", "From the break to the tip of the jet flame, in the day's wind."
+    fireball_radius_m = _Figure(
+        lambda one: one.fireball.radius_m,
+        "The radius of the fireball, which is a sphere on the ground.",
     )
-    flame_lift_off_m = _figure(
-        "flame_lift_off_m", "How far the jet rises before the day's wind tilts it."
+    flame_length_m = _Figure(
+        lambda one: one.flames["day"].length_m,
+        "From the break to the tip of the jet flame, in the day's wind.",
     )
-    flame_tilt_deg = _figure(
-        "flame_tilt_deg", "The jet flame's angle from the vertical, in the day's wind."
+    flame_lift_off_m = _Figure(
+        lambda one: one.flames["day"].lift_off_m,
+        "How far the jet rises before the day's wind tilts it.",
     )
-    fraction_radiated = _figure(
-        "fraction_radiated", "The share of the jet flame's heat that is radiated."
+    flame_tilt_deg = _Figure(
+        lambda one: one.flames["day"].tilt_deg,
+        "The jet flame's angle from the vertical, in the day's wind.",
     )
-    fireball_dangerous_dose_m = _figure(
-        "fireball_dangerous_dose_m",
+    fraction_radiated = _Figure(
+        lambda one: one.flames["day"].fraction_radiated,
+        "The share of the jet flame's heat that is radiated.",
+    )
+    fireball_dangerous_dose_m = _Figure(
+        lambda one: one.furthest_m("fireball", "outdoors"),
         "The furthest that a fireball, then its jet, harms someone outdoors.",
     )
-    fireball_house_ignition_m = _figure(
-        "fireball_house_ignition_m",
+    fireball_house_ignition_m = _Figure(
+        lambda one: one.furthest_m("fireball", "piloted"),
         "The furthest that a fireball, then its jet, lights a house from a spark.",
     )
-    jet_fire_dangerous_dose_m = _figure(
-        "jet_fire_dangerous_dose_m",
+    jet_fire_dangerous_dose_m = _Figure(
+        lambda one: one.furthest_m("jet-fire", "outdoors"),
         "The furthest that the jet fire alone harms someone outdoors.",
     )
-    jet_fire_house_ignition_m = _figure(
-        "jet_fire_house_ignition_m",
+    jet_fire_house_ignition_m = _Figure(
+        lambda one: one.furthest_m("jet-fire", "piloted"),
         "The furthest that the jet fire alone lights a house from a spark.",
     )
 
@@ -368,6 +365,9 @@ class FireResult(LoggedResult):
     def __repr__(self) -> str:
         lines = listing({name: getattr(self, name) for name in SHOWN})
         return outline(f"FireResult for a rupture: {self.basis}", lines, self.log)
+
+
+_FIGURES = {n: f.of_release for n, f in vars(FireResult).items() if isinstance(f, _Figure)}
 
 
 def _check_name(noun: str, name: object, choices: Iterable[str], field: str) -> None:

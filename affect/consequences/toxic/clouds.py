@@ -285,22 +285,14 @@ def _refuse(name: str, values: FloatArray, bad: np.ndarray, problem: str) -> Non
     if (count := np.count_nonzero(bad)) > 0:
         first = int(bad.argmax())
         others = f" ({count:,} rows are like this)" if count > 1 else ""
-        raise RowError(
-            first,
-            f"{name} is {values[first]:g}, {problem}{others}",
-            kind="out-of-range",
-            field=name,
-        )
+        reason = f"{name} is {values[first]:g}, {problem}{others}"
+        raise RowError(first, reason, kind="out-of-range", field=name)
 
 
 def _check_times(time_s: FloatArray, rows: np.ndarray, where: str, advice: str) -> None:
     if rows.size < 2:
-        raise RowError(
-            rows[0],
-            f"there is only one time{where}, and a dose needs two",
-            kind="missing",
-            field="time_s",
-        )
+        reason = f"there is only one time{where}, and a dose needs two"
+        raise RowError(rows[0], reason, kind="missing", field="time_s")
     if (backwards := np.flatnonzero(np.diff(time_s[rows]) <= 0)).size:
         earlier, later = rows[backwards[0]], rows[backwards[0] + 1]
         raise RowError(
