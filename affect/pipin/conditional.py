@@ -66,7 +66,10 @@ def _load(draw: Draw, error: FloatArray) -> FloatArray:
 def _collapse(
     case: Case, draw: Draw, depth_mm: Distribution, folias: Floats, error: FloatArray
 ) -> FloatArray:
-    """The probability that a gouge is deep enough to collapse, given the other variables."""
+    """The probability that a gouge is deep enough to collapse, given the other variables.
+
+    The critical depth solves equations 3 to 7 of RR1036.
+    """
     load, wall_mm = _load(draw, error), draw["wall_mm"]
     with np.errstate(divide="ignore", invalid="ignore"):
         boundary_mm = wall_mm * (1 - load) / (1 - load / folias)

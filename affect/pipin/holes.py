@@ -24,10 +24,10 @@ def hole_lengths_mm(case: Case) -> FloatArray:
 def frequencies_per_km_yr(
     case: Case, probabilities: FloatArray, critical_length_mm: float
 ) -> FloatArray:
-    """The frequency of each of ``HOLES_AND_SUMS`` before location and cover.
+    """Find the frequency of each of ``HOLES_AND_SUMS``, before the location and cover factors.
 
     ``probabilities`` has a row for each submodel, and a column for each set to be converted.
-    RR1036 equations 43 and 44; for PIPINV3, Chaplin 2018 equations 18 and 19.
+    MCPIPIN uses equations 43 and 44 of RR1036, and PIPINV3 equations 18 and 19 of Chaplin 2018.
     """
     model, lengths_mm = case.model, hole_lengths_mm(case)
     gouge, dent_collapse, dent_fracture, gouge_rupture, dent_rupture = probabilities

@@ -93,7 +93,7 @@ def kr(model: PipinModel, draw: Draw, point: Point) -> FloatArray:
 
 
 def fails(submodel: str, model: PipinModel, draw: Draw) -> BoolArray:
-    """Which draws fail in one of the five submodels."""
+    """Test which draws fail in one of the five submodels (RR1036, sections 2.2 to 2.4)."""
     if submodel == "gouge":
         folias = folias_factor(model, draw, draw["gouge_length_mm"])
         return _collapses(model, draw, draw["gouge_depth_mm"], folias, draw["x_sfail"])
@@ -116,6 +116,10 @@ def assessment_point(submodel: str, model: PipinModel, draw: Draw) -> Point:
 def _collapses(
     model: PipinModel, draw: Draw, depth_mm: FloatArray, folias: Floats, error: FloatArray
 ) -> BoolArray:
+    """Test whether the ligament under a gouge collapses (RR1036, equations 3 to 7).
+
+    A negative limit stress is a failure too (paragraph 20).
+    """
     ratio = depth_mm / draw["wall_mm"]
     with np.errstate(divide="ignore", invalid="ignore"):
         limit_mpa = draw["smys_mpa"] * (1 - ratio) / (1 - ratio / folias) * error

@@ -82,7 +82,7 @@ class Draw(dict[str, FloatArray]):
 
     @cached_property
     def cutoff(self) -> FloatArray:
-        """The Lr at which a ligament collapses."""
+        """The load ratio Lr at which a ligament collapses (RR1036, equation 6)."""
         return (1 + self["smts_mpa"] / self["smys_mpa"]) / 2 * self["x_lrcut"]
 
 

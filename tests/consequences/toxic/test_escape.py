@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -187,3 +189,9 @@ def test_only_the_plan_that_enters_a_one_sided_building_is_noted():
 
 def test_one_bearing_needs_no_list():
     assert list(standard_plans(bearings_deg=90, shelter=False)) == ["stay", "run 90"]
+
+
+def test_an_executor_changes_no_dose():
+    with ThreadPoolExecutor(2) as executor:
+        shared = escape_dose(PLUME, wind_m_s=5, executor=executor)
+    np.testing.assert_array_equal(shared.dose, escape_dose(PLUME, wind_m_s=5).dose)
