@@ -30,8 +30,10 @@ FREQUENCY_LIMITS = (
     "No frequency has been checked against a published chart.",
     "Against real failures, AFFECT under-predicts ruptures where it calls them rare, so do not "
     "rely on a small share of ruptures.",
-    "Only axial gouges and gouges in dents are covered. Damage to fittings, drilling in error and "
-    "severed pipe are left out (Lyons thesis, 8.1), as are corrosion and ground movement.",
+    "Only axial gouges and gouges in dents are covered. Damage to fittings and severed pipe are "
+    "left out (Lyons thesis, 8.1), as are corrosion and ground movement.",
+    "Drilling in error is left out too. The thesis's seven punctures in 785,350 km yr are 8.9e-6 "
+    "leaks per km yr at any wall, which for thick walls outweighs the model's whole total.",
     "Depth of cover changes nothing unless a cover factor or a cover table is given.",
     "Stated errors are numerical only. The choice of equations and damage data matters far more.",
 )

@@ -67,7 +67,7 @@ def flattened(record: Mapping[str, Any]) -> list[tuple[str, str]]:
     for file in record["inputs"]:
         about = [f"{key} {file[key]}" for key in ("sheet", "sha256") if file.get(key)]
         lines.append(("input", ", ".join([file["name"], *about])))
-    lines += [(name.replace("_", " "), value) for name, value in record["arguments"].items()]
+    lines += record["arguments"].items()
     return [(label, as_text(value)) for label, value in lines if value not in (None, [], {})]
 
 

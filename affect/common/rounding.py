@@ -15,7 +15,7 @@ MISSING = "-"
 
 _DIGITS = 4
 _LARGE = 1e9
-_UNIT = re.compile(r"_(per_\w+|mm|m|km|barg|mpa|j|kn|kg|kg_s|m_s|s|ppm|ppm[\d.]+_min|percent)$")
+_UNIT = re.compile(r"_(per_\w+|mm|m|km|barg|mpa|j|kn|kg|kg_s|m_s|s|ppm|ppm[\d.]+_min|percent|deg)$")
 _SPELLINGS = {"mpa": "MPa", "j": "J", "kn": "kN", "percent": "%", "kg_s": "kg/s", "m_s": "m/s"}
 # Control characters, and the marks that reverse the direction of the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

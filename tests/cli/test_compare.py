@@ -101,7 +101,7 @@ def test_a_users_rate_keeps_the_stages_related(cli):
 
 
 def test_pipin_and_bands_come_with_their_caveats(cli):
-    out = cli("compare --wall 12.7 --example 1 -m mcpipin -m affect --bands")
+    out = cli("compare --wall 12.7 --example 1 -m mcpipin -m affect --bands --all-notes")
     assert "split-distributions high" in out.stdout
     assert "any hole over 110 mm as a rupture" in out.stderr
     assert "not cover the choice of family" in out.stderr

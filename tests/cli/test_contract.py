@@ -102,7 +102,7 @@ def test_a_summary_of_no_rows_is_not_written_and_says_so(cli, line):
     ("line", "message"),
     [
         ("-", "it has headers but no rows"),
-        ("- -o out.xls", "end it in .csv, .json, .xlsx, .parquet, .txt or .html"),
+        ("- -o out.xls", "end it in .csv, .json, .xlsx, .parquet, .tex, .txt or .html"),
         ("- -o none/out.csv", "there is no folder none"),
         ("--example synthetic-cloud", "is for affect shelter: use the example 1, 2,"),
         ("--example 1 --pressure 900 --length 1", "psig|leave it out"),

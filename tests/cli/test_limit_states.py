@@ -52,7 +52,7 @@ def test_the_report_says_what_the_equation_is_worth_only_on_request(cli):
 
     plain, more = (Path(name).read_text("utf-8") for name in ("plain.html", "more.html"))
     # The worked values give pipe A 2.777927e-5 ruptures under BS 7910, and AFFECT gives 6.636e-6.
-    for text in ('id="limit-states"', "4.186", "leak over 152.4 mm", "cut-off"):
+    for text in ("choice of equation is worth", "4.186", "leak over 152.4 mm", "cut-off"):
         assert text in more
         assert text not in plain
 

@@ -130,7 +130,9 @@ def test_a_terminal_gets_progress_and_none_of_the_users_control_codes(monkeypatc
 
 
 def test_a_log_gets_no_progress(cli, pipes):
-    assert all(line.startswith("Note: ") for line in cli("run", pipes).stderr.splitlines())
+    *notes, headline = cli("run", pipes).stderr.splitlines()
+    assert all(line.startswith(("Note", "Warning")) for line in notes)
+    assert headline.startswith("split-distributions gives")
 
 
 def test_a_terminal_is_told_of_the_rows_it_does_not_get(monkeypatch, capsys):

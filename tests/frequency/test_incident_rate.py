@@ -36,7 +36,7 @@ def test_no_rate_gives_probabilities_only():
 def test_cover_is_unused_without_a_table_and_that_is_said_once():
     result = failure_frequency(PIPE.replace(cover_mm=[500, 3000]))
     assert_allclose(result.incident_rate_per_km_yr, 9.03e-4)
-    assert sum("cover was not used" in line for line in result.log.summary()) == 1
+    assert sum("cover that you gave was not used" in line for line in result.log.summary()) == 1
 
 
 def test_a_rows_factor_beats_the_table_and_protection_multiplies():

@@ -96,6 +96,8 @@ def write_table(
             file.write(f"{account.text()}\n".encode("utf-8", "replace"))
         else:
             stream = cast(TextIO, codecs.getwriter("utf-8")(file, "replace"))
+            if format == "table" and isinstance(table, Account) and account.caption():
+                stream.write(f"{account.caption()}\n\n")
             stream_table(rows, stream, format, progress)
 
 

@@ -103,7 +103,8 @@ class Change:
 
     def summary(self) -> str:
         """The parameters that differ, in words."""
-        return ", ".join(heading(each.parameter)[0] for each in self.differences) or "nothing"
+        names = dict.fromkeys(each.parameter.partition(".")[0] for each in self.differences)
+        return ", ".join(heading(name)[0] for name in names) or "nothing"
 
     def factors(self, outcome: str) -> str:
         """The least and the greatest ratio for an ``outcome``, as in ``x1.20 to x2.21``."""
