@@ -88,7 +88,7 @@ class _Gaussian(Distribution):
 
     @abstractmethod
     def _score(self, x: ArrayLike) -> FloatArray:
-        """The standard normal value that is exceeded with probability P(X ≤ x)."""
+        """The standard normal z for which Φ(z) = P(X > x)."""
 
     @abstractmethod
     def from_standard_normal(self, z: ArrayLike) -> FloatArray:

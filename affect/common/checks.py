@@ -93,5 +93,5 @@ def check_rtol(rtol: object) -> None:
 
 
 def check_exposure(exposure_km_yr: object) -> None:
-    """Refuse an exposure that no count of failures can be divided by."""
+    """Refuse an exposure in km·yr that is not one finite number above 0."""
     check_range("the exposure in km·yr", exposure_km_yr, above=0, field="exposure_km_yr")

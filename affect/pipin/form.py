@@ -138,7 +138,7 @@ def _candidates(margin: Margin, names: tuple[str, ...]) -> Iterator[FloatArray]:
 
 
 def _union(first: _Point, second: _Point | None = None) -> float:
-    """The probability beyond either of two tangent planes."""
+    """Find the probability of failing in either of two modes, each taken as its tangent plane."""
     if second is None:
         return float(special.ndtr(-first.beta))
     if np.isnan(first.beta + second.beta):

@@ -243,7 +243,7 @@ class PipinResult(LoggedResult):
 
     @property
     def model_name(self) -> str:
-        """The name of the parameters, or of each set that the rows have."""
+        """The name of the model, or the names joined by "and" if the rows have several."""
         return " and ".join(dict.fromkeys(np.ravel(self.model_names))) or self.model.name
 
     @property

@@ -54,7 +54,7 @@ class Case:
         return getattr(self.model.scatter, name).mean_factor * self.nominal[name]
 
     def draw(self, names: tuple[str, ...], scores: FloatArray) -> "Draw":
-        """The named variables at these standard normal scores, one row each."""
+        """Find the values of the named variables from standard normal scores, a row for each."""
         pairs = zip(names, scores, strict=True)
         return Draw({name: self.variables[name].from_standard_normal(z) for name, z in pairs})
 
@@ -77,7 +77,8 @@ class Draw(dict[str, FloatArray]):
 
     @cached_property
     def shell_mm2(self) -> FloatArray:
-        """R·t, which normalises the square of a length."""
+        """The mean radius times the wall, R·t, by which the Folias factor divides a length squared.
+        """
         return self.radius_mm * self["wall_mm"]
 
     @cached_property

@@ -108,7 +108,7 @@ class Exposure:
     houses: Houses
 
     def ignition_s(self, ray: NDArray[np.intp], at_m: FloatArray, wood: Ignition) -> FloatArray:
-        """When a house lights, or infinity if it never does."""
+        """Find the time at which a house catches fire, or infinity if it never does."""
         early = wood.rate_per_s(np.interp(at_m, self.distance_m, self.fireball_kw_m2))
         late = wood.rate_per_s(self._on_rays(self.jet_kw_m2, ray, at_m))
         remaining = 1 - early * self.fireball_s

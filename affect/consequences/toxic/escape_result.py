@@ -24,7 +24,7 @@ _RANKING_DECIMALS = 6
 
 
 def negligible_dose(grid: CloudGrid, gas: ToxicGas) -> float:
-    """The dose from a trace of gas throughout the record."""
+    """The dose from breathing ``gas.trace_ppm`` for the whole record, which counts as none."""
     return float(gas.trace_ppm**gas.exponent * np.ptp(grid.time_s) / 60)
 
 
@@ -88,12 +88,12 @@ class EscapeResult(LoggedResult):
 
     @property
     def lethality(self) -> FloatArray:
-        """The fraction who die."""
+        """The fraction of people who die, by starting point and plan."""
         return self.gas.lethality(self.dose)
 
     @property
     def distance_m(self) -> FloatArray:
-        """How far each starting point is from the release, at the origin."""
+        """The distance of each starting point from the release, which is at (0, 0)."""
         return np.hypot(self.x_m, self.y_m)
 
     @cached_property

@@ -99,7 +99,7 @@ class ToxicGas(Settings):
 
     @property
     def high_ppm(self) -> float:
-        """The concentration above which leaving the grid cuts a dose short: 1.6% for CO2."""
+        """The concentration above which a dose is marked as cut short by the grid: 1.6% for CO2."""
         return self.background_ppm + 0.25 * self._slot_in_an_hour_ppm
 
     @property

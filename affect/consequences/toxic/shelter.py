@@ -149,7 +149,7 @@ class ShelterResult(Result):
 
     @property
     def verdict(self) -> str:
-        """The safe distance in a sentence or two, with what qualifies it."""
+        """The safe distance in a sentence or two, which say if it is only a lower bound."""
         safe, distances = self._first_safe, self.distance_m
         unsettled = self.lower_bound[safe:].any()
         caveat = " The record ends too soon, so this is a lower bound." if unsettled else ""
