@@ -77,8 +77,7 @@ class Draw(dict[str, FloatArray]):
 
     @cached_property
     def shell_mm2(self) -> FloatArray:
-        """The mean radius times the wall, R·t, by which the Folias factor divides a length squared.
-        """
+        """The mean radius times the wall, R·t, as it appears in the Folias factor."""
         return self.radius_mm * self["wall_mm"]
 
     @cached_property
