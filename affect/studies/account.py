@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Any
 
 from affect.common.account import Plot, R, Section, account_of
@@ -12,7 +13,7 @@ from affect.frequency.account import MODEL_LIMITS, inputs_section, method_of, nu
 from affect.models import Model
 from affect.pipe.account import PipeAccount
 
-_ROWS_IN_REPR = 12
+_ROWS_IN_REPR = 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +70,7 @@ class StudyAccount(PipeAccount[R]):
 
 
 def outlined(result: object) -> str:
-    """A result's repr: its headline, the top of its short table, and its notes."""
+    """A result's repr: its headline, the top of its short table, and its warnings."""
     account = account_of(result)
     table = account.short_table()
     columns = rounded_columns(table.head(_ROWS_IN_REPR))
@@ -80,7 +81,8 @@ def outlined(result: object) -> str:
         lines = ["  ".join(row) for row in zip(*padded, strict=True)]
     if table.size > _ROWS_IN_REPR:
         lines.append(f"... {table.size:,} rows in all")
-    said = [note.worded() for note in (*account.refusals(1)[0], *account.notes())]
+    warnings = [note for note in account.notes() if note.warning]
+    said = [shorten(note.worded(), 200) for note in (*account.refusals(1)[0], *warnings)]
     return "\n  ".join([f"{type(result).__name__}: {account.headline()}", *lines, *said])
 
 

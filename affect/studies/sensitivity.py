@@ -130,6 +130,8 @@ class SensitivityAccount(StudyAccount["SensitivityResult"]):
         return [*sections, *super().sections()]
 
     def remarks(self) -> list[str]:
+        if not self.computed():
+            return []
         how = f"Each input is changed by {100 * self.result.change:g}%, with the others held."
         changes = [note for result in self.results for note in result.change_notes()]
         return [*super().remarks(), Message(how, label="others held"), *changes]

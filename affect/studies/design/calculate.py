@@ -38,6 +38,16 @@ _SMALL_BORE = Note(
     kind="unit",
     field="diameter_mm",
 )
+# Published: seven drill punctures in 785,350 km·yr, which the thesis leaves out of every model.
+_DRILLING_PER_KM_YR = 7 / 785_350
+_BELOW_DRILLING = Note(
+    "below drilling in error",
+    "The total aimed at or reached is below what drilling in error gives alone: 8.9e-06 leaks per "
+    "km yr in UK records (95% interval 3.6e-06 to 1.8e-05), whatever the wall. No model includes "
+    "that, so add it to the total.",
+    field="total_per_km_yr",
+    warning=True,
+)
 _NOT_MONOTONIC = Note(
     "not monotonic",
     "Some thicker walls or lower pressures miss the target: check the value that you adopt.",
@@ -231,6 +241,8 @@ def _design(
     frequency = failure_frequency(designed, question.model, executor=executor)
     frequency.log.note(_AT_LIMIT, (verdict == MET_THROUGHOUT).reshape(shape))
     frequency.log.note(_NOT_MONOTONIC, not_monotonic.reshape(shape))
+    least = np.fmin(frequency.total_per_km_yr, targets.get("total_per_km_yr", np.nan))
+    frequency.log.note(_BELOW_DRILLING, least < _DRILLING_PER_KM_YR)
     return DesignResult(
         pipe=pipe,
         unknown=question.unknown,

@@ -99,6 +99,17 @@ def test_the_rate_s_factors_count():
     assert slabbed.wall_mm == pytest.approx(least_wall(PIPE, rupture_per_km_yr=1e-6).wall_mm)
 
 
+def test_a_total_below_drilling_in_error_is_warned_of():
+    pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450")
+    # Seven punctures in 785,350 km·yr are 8.913e-6.
+    design = least_wall(pipe, total_per_km_yr=[8.9e-6, 9e-6])
+    assert ["drilling" in notes for notes in design.notes] == [True, False]
+    (warning,) = (
+        note for note in least_wall(pipe, defect_length_mm=508).log.summary() if note.warning
+    )
+    assert "8.9e-06" in warning
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
