@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +23,8 @@ _VALUES_PER_CALL = 16_000
 _ROUNDING = 4 * float(np.finfo(float).eps)
 # An integrand that is zero at every node is searched on this many intervals before giving up.
 _SEARCH_INTERVALS = 32
+# A share of the way between the limits that is unlikely to be a singular point.
+_ORDINARY_PLACE = 0.381966
 _SCALARS = frozenset((float, int, np.float64))
 
 
@@ -42,6 +46,9 @@ class Status(IntEnum):
 class Integral:
     """The results of a batch of integrals, in the shape of the batch.
 
+    Integrals can be added, subtracted and multiplied, by each other or by numbers, and divided by
+    numbers. Their errors and their worst status carry through. ``float`` gives a lone one's value.
+
     Attributes
     ----------
     value, error
@@ -59,9 +66,45 @@ class Integral:
         """Whether each integral met its tolerance."""
         return self.status == Status.CONVERGED.value
 
-    def __mul__(self, factor: FloatArray) -> Integral:
-        """The integral times an exact factor, as when it is weighted inside another."""
-        return Integral(self.value * factor, self.error * abs(factor), self.status)
+    # An array on the left of an operator then leaves the work to the methods below.
+    __array_ufunc__ = None
+
+    def __mul__(self, factor: Integral | FloatArray | float) -> Integral:
+        if not isinstance(factor, Integral):
+            return Integral(self.value * factor, self.error * abs(factor), self.status)
+        error = self.error * abs(factor.value) + factor.error * (abs(self.value) + self.error)
+        return Integral(self.value * factor.value, error, np.maximum(self.status, factor.status))
+
+    def __add__(self, term: Integral | FloatArray | float) -> Integral:
+        if not isinstance(term, Integral):
+            return Integral(self.value + term, self.error + np.zeros_like(term), self.status)
+        status = np.maximum(self.status, term.status)
+        return Integral(self.value + term.value, self.error + term.error, status)
+
+    __rmul__, __radd__ = __mul__, __add__
+
+    def __neg__(self) -> Integral:
+        return self * -1.0
+
+    def __sub__(self, term: Integral | FloatArray | float) -> Integral:
+        return self + -term
+
+    def __rsub__(self, term: FloatArray | float) -> Integral:
+        return -self + term
+
+    def __truediv__(self, divisor: FloatArray | float) -> Integral:
+        return self * (1 / divisor)
+
+    def __float__(self) -> float:
+        if np.size(self.value) != 1:
+            raise TypeError(
+                f"these are {np.size(self.value):,} integrals, not one: take their .value. Inside "
+                "an integrand there is one for each node, so return them as they are"
+            )
+        if not self.converged:
+            ending = Status(self.status.item()).name
+            warnings.warn(f"the integral ended as {ending}", RuntimeWarning, stacklevel=2)
+        return float(self.value.item())
 
 
 Integrand = Callable[..., FloatArray | Integral]
@@ -79,6 +122,7 @@ def integrate(
     points: int = 21,
     closed: bool = False,
     max_intervals: int = 200,
+    self_contained: bool = False,
 ) -> Integral:
     """Integrate ``integrand(x, *args)`` from ``lower`` to ``upper``, for a batch of cases.
 
@@ -92,6 +136,9 @@ def integrate(
         Elementwise. ``x`` has one row per node and one column per interval, or a single column
         that all intervals share; array ``args`` have one entry per interval. To nest, return the
         inner :class:`Integral`: its error is integrated too, so give it a tighter tolerance.
+        Arrays that it takes from outside, such as an outer integral's ``x``, join the batch. It
+        is then called on the whole batch each time, with the nodes along a new first axis, which
+        is slower than passing them in ``args``.
     lower, upper
         Either may be infinite, with the mass at a distance of order 1 from the other.
     args
@@ -109,6 +156,9 @@ def integrate(
         integrand at its limits, but finds steps and kinks that were not given as breakpoints.
     max_intervals
         An integral stops bisecting, unconverged, once it has this many intervals.
+    self_contained
+        A promise that the integrand has no arrays but ``x`` and ``args``. It saves the one call,
+        at a single point, that looks for others.
 
     Returns
     -------
@@ -120,6 +170,15 @@ def integrate(
     >>> result = integrate(lambda x, k: np.exp(-k * x), 0, np.inf, args=([1, 2, 4],))
     >>> result.value.round(8), result.converged
     (array([1.  , 0.5 , 0.25]), array([ True,  True,  True]))
+
+    An inner integral may use the outer variable directly, or more quickly through ``args``:
+
+    >>> round(float(integrate(lambda x: integrate(lambda y: x * y, 0, x), 0, 1)), 8)
+    0.125
+    >>> def inner(x):
+    ...     return integrate(lambda y, x: x * y, 0, x, args=(x,))
+    >>> round(float(0.8 * integrate(inner, 0, 1) + 1), 8)
+    1.1
     """
     if not rtol >= 0:
         raise ValueError(f"rtol must be 0 or more, not {rtol}")
@@ -130,7 +189,16 @@ def integrate(
         integrand, edges, extra = _with_finite_limits(integrand, edges, extra)
 
     rule = clenshaw_curtis(points) if closed else gauss_kronrod(points)
-    batch = _Batch(integrand, extra, rule, math.prod(shape))
+    per_call = _VALUES_PER_CALL // points
+    if not self_contained and (outside := _shape_from_outside(integrand, edges, extra)):
+        given = [_shaped(item, shape) for item in (floor, *edges)]
+        extra = [_shaped(item, shape) for item in extra]
+        shape = np.broadcast_shapes(shape, outside)
+        floor, *edges = (np.broadcast_to(item, shape).ravel() for item in given)
+        integrand = _on_whole_batch(integrand, extra, _between(edges).reshape(shape))
+        extra = [np.arange(math.prod(shape))]
+        per_call = max(per_call, math.prod(shape))
+    batch = _Batch(integrand, extra, rule, math.prod(shape), per_call)
     found: Sequence[Any] = batch.solve(edges, rtol, floor, max_intervals)
     if found[0].shape != shape:
         found = [item.reshape(shape)[()] for item in found]
@@ -152,6 +220,53 @@ def _flatten(items: list[Any]) -> tuple[tuple[int, ...], list[Any]]:
 
 def _take(values: Any, index: IndexArray | slice) -> Any:
     return values[index] if isinstance(values, np.ndarray) else values
+
+
+def _shaped(values: Any, shape: tuple[int, ...]) -> Any:
+    return values.reshape(shape) if isinstance(values, np.ndarray) else values
+
+
+def _between(edges: list[Any]) -> Any:
+    """A point between each integral's limits."""
+    return edges[0] + _ORDINARY_PLACE * (edges[-1] - edges[0])
+
+
+def _shape_from_outside(integrand: Integrand, edges: list[Any], args: list[Any]) -> tuple[int, ...]:
+    """The shape of the arrays that an integrand closes over, which its value at one point has."""
+    if not all(map(np.size, (*edges, *args))):
+        return ()
+    first = slice(1)
+    with np.errstate(all="ignore"):
+        x = np.reshape(_take(_between(edges), first), (1, 1))
+        result = integrand(x, *(_take(arg, first) for arg in args))
+    shape = np.shape(result.value if isinstance(result, Integral) else result)
+    return tuple(dropwhile(lambda length: length == 1, shape))
+
+
+def _on_whole_batch(integrand: Integrand, args: list[Any], idle_x: FloatArray) -> Integrand:
+    """An integrand that closes over arrays, as one of ``x`` and each interval's integral.
+
+    Those arrays cannot be cut to suit the unfinished intervals. So each call covers the whole
+    batch, with one interval of each integral, or with ``idle_x`` for those that have none left.
+    """
+
+    def of_owners(x: FloatArray, owner: IndexArray) -> Integral:
+        x = np.broadcast_to(x, (len(x), owner.size))
+        parts, waiting = np.zeros((2, *x.shape)), np.arange(owner.size)
+        while waiting.size:
+            served, first = np.unique(owner[waiting], return_index=True)
+            nodes = np.tile(idle_x.ravel(), (len(x), 1))
+            nodes[:, served] = x[:, waiting[first]]
+            nodes = nodes.reshape(-1, *idle_x.shape)
+            result = integrand(nodes, *args)
+            found = (result.value, result.error) if isinstance(result, Integral) else (result, 0.0)
+            for part, values in zip(parts, found, strict=True):
+                by_owner = np.broadcast_to(values, nodes.shape).reshape(len(x), -1)
+                part[:, waiting[first]] = by_owner[:, served]
+            waiting = np.delete(waiting, first)
+        return Integral(parts[0], parts[1], np.zeros(x.shape, np.int8))
+
+    return of_owners
 
 
 def _with_finite_limits(
@@ -192,6 +307,7 @@ class _Batch:
     args: list[Any]
     rule: Rule
     size: int
+    intervals_per_call: int
 
     def solve(
         self, edges: list[Any], rtol: float, atol: Any, max_intervals: int
@@ -240,7 +356,7 @@ class _Batch:
         count = self.size if owner is None else owner.size
         sums = np.empty((count, 3))
         inner_error = np.zeros(count)
-        step = _VALUES_PER_CALL // len(nodes)
+        step = self.intervals_per_call
         for first in range(0, count, step):
             chunk = slice(first, first + step)
             rows = chunk if owner is None else owner[chunk]
