@@ -29,8 +29,11 @@ _SEEDS = 50
 _T_95 = 2.131
 _VERSION_3 = {"pin": 1.46, "small": 0.70, "large": 0.66, "rupture": 0.60}
 _KNOWN = {
-    "gouge": "Ours is higher, most of all in wide, highly stressed pipe. The cause is not known.",
-    "dent_fracture": "Ours is slightly low throughout, by about HSE's own standard error.",
+    "gouge": "Ours is higher, most of all in wide, highly stressed pipe. RR1036 disagrees with "
+    "itself: we match the repeated runs of its Appendix E, so Appendix B, which is headed version "
+    "1.1 of 2008, may be from other code (inferred).",
+    "dent_fracture": "Ours is slightly low throughout, by about HSE's own standard error. Several "
+    "readings of the fracture model's error would close the gap, and the text settles none.",
 }
 
 
@@ -41,7 +44,7 @@ def checks() -> list[Check]:
     return [
         *(check for name in SUBMODELS for check in _probability(name, cases, published)),
         _frequencies(cases, published),
-        _six_totals(),
+        *_six_pipelines(),
         _every_puncture(pipes, published),
         _version_3(pipes, published),
         _formulas(pipes, cases, published),
@@ -102,20 +105,37 @@ def _frequencies(cases: list[PipinResult], published: Any) -> Check:
     )
 
 
-def _six_totals() -> Check:
+def _six_pipelines() -> list[Check]:
     table = read_columns("hse-6-totals.csv")
     names = ("diameter_mm", "wall_mm", "pressure_barg", "grade", "cover_mm", "location")
-    pipes = Pipe(**{name: table[name] for name in names})
-    ratio = pipin_frequency(pipes, rtol=0.005).total_per_km_yr / (1000 * table["total_per_m_yr"])
+    result = pipin_frequency(Pipe(**{name: table[name] for name in names}), samples=_POINTS)
+    totals = result.total_per_km_yr / (1000 * table["total_per_m_yr"])
+    by_hole = np.array(list(result.holes_per_km_yr.values())) / _published_per_km_yr(table)
+    scatter = np.array([table[f"{h}_sd_per_m_yr"] / table[f"{h}_per_m_yr"] for h in HOLES])
     rural = table["location"] == "rural"
-    return Check(
-        name="Total frequencies of six more pipelines",
-        source="RR1036, Tables 12 and 13",
-        published="Our own limit: within 10% of HSE's",
-        ours=f"{span(ratio[rural])} times for the rural three, and {span(ratio[~rural])} for "
-        "the suburban three, which are no independent test: two factors were fitted to them",
-        holds=bool(abs(ratio - 1).max() <= 0.1),
-    )
+
+    def worded(ratio: FloatArray) -> str:
+        return (
+            f"{span(ratio[..., rural])} times for the rural three, and {span(ratio[..., ~rural])} "
+            "for the suburban three, which are no independent test: two factors were fitted to them"
+        )
+
+    return [
+        Check(
+            name="Total frequencies of six more pipelines",
+            source="RR1036, Tables 12 and 13",
+            published="Our own limit: within 10% of HSE's",
+            ours=worded(totals),
+            holds=bool(abs(totals - 1).max() <= 0.1),
+        ),
+        Check(
+            name="Their 24 frequencies by hole size, against the means of twelve runs",
+            source="RR1036, Appendix E, Tables 17 and 18",
+            published=f"Single runs scatter by {span(scatter, '.1%')}; our own limit is 2%",
+            ours=worded(by_hole),
+            holds=bool(abs(by_hole - 1).max() <= 0.02),
+        ),
+    ]
 
 
 def _over_published(pipes: Pipe, model: PipinModel, published: Any) -> FloatArray:

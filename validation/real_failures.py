@@ -10,6 +10,7 @@ from affect.examples.pipes import example_pipes
 from affect.frequency import failure_frequency
 from affect.mechanics.defects import assess_ng18
 from affect.pipe import Pipe
+from affect.pipe.thesis_examples import thesis_example
 from affect.studies.fleet.poisson import compare_counts
 from validation.check import Check
 from validation.tables import read_columns
@@ -20,7 +21,7 @@ _GOUGES = "Lyons thesis, Tables 6.3 to 6.5 and 6.11"
 
 
 def checks() -> list[Check]:
-    return [*_failures_by_wall(), *_recorded_gouges()]
+    return [*_failures_by_wall(), _drilling(), *_recorded_gouges()]
 
 
 def _failures_by_wall() -> list[Check]:
@@ -58,6 +59,23 @@ def _failures_by_wall() -> list[Check]:
             context_only=True,
         ),
     ]
+
+
+def _drilling() -> Check:
+    """The thesis leaves out seven drill punctures, and takes them as independent of the wall."""
+    exposure_km_yr = 785_350
+    drilled = compare_counts(7.0, exposure_km_yr)
+    total_per_km_yr = failure_frequency(thesis_example(1)[-1]).total_per_km_yr
+    return Check(
+        name="Drilling in error, which no model counts, outweighs AFFECT's total at a thick wall",
+        source="Lyons thesis, 6.3 and Table 8.2",
+        published=f"7 punctures in {exposure_km_yr:,} km yr: {drilled.ratio:.1e} per km yr, with a "
+        f"95% interval of {drilled.ratio_low:.1e} to {drilled.ratio_high:.1e}",
+        ours=f"That is {drilled.ratio / total_per_km_yr:.0f} times the {total_per_km_yr:.1e} of "
+        "example 1 at 25.4 mm",
+        holds=bool(drilled.ratio_low > total_per_km_yr),
+        context_only=True,
+    )
 
 
 def _recorded_gouges() -> list[Check]:

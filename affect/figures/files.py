@@ -1,17 +1,19 @@
 """A plot as a PNG, SVG or PDF file."""
 
+import copy
 import io
 import re
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from affect.common.errors import InputError
+from affect.common.errors import InputError, unknown
 from affect.figures.layout import laid_out
-from affect.figures.style import drawing
+from affect.figures.style import drawing, own_look
+from affect.figures.us_units import in_us_units
 from affect.io.writing import atomic_write
 
 PLOT_FORMATS = ("png", "svg", "pdf")
@@ -66,7 +68,13 @@ def render(
     return buffer.getvalue()
 
 
-def save_plot(figure: Figure, path: str | PathLike[str], *, width: str | None = None) -> None:
+def save_plot(
+    figure: Figure,
+    path: str | PathLike[str],
+    *,
+    width: str | None = None,
+    units: Literal["metric", "us"] = "metric",
+) -> None:
     """Write a plot as PNG, SVG or PDF, by the file's extension. A PDF embeds TrueType fonts.
 
     Parameters
@@ -79,7 +87,14 @@ def save_plot(figure: Figure, path: str | PathLike[str], *, width: str | None = 
         The width on the page, such as ``"89mm"`` or ``"3.5in"``. The plot is laid out again for
         it, with no type under 7 pt: panels are stacked and text is wrapped as needed, and the
         height follows. A PNG then has 300 dots per inch.
+    units
+        With ``"us"``, sizes, pressures and strengths are labelled in US customary units.
     """
+    if units not in ("metric", "us"):
+        raise unknown("units", units, ["metric", "us"])
+    if units == "us":
+        with own_look():
+            figure = in_us_units(copy.deepcopy(figure))
     content = render(figure, plot_format(path), width=width)
     with atomic_write(path) as file:
         file.write(content)

@@ -55,3 +55,13 @@ def test_a_character_comes_from_a_font_that_has_it_or_else_gets_one_plain_warnin
     with pytest.warns(UserWarning, match="No installed font has") as caught:
         render(new_figure(title="\U00017000 \U00017001")[0], "png", dpi=20, width="89mm")
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("width", [None, "89mm"])
+def test_us_units_reach_the_file_and_leave_the_plot_alone(tmp_path, width):
+    figure, (axes,) = new_figure()
+    axes.set(xlabel="Wall thickness (mm)", xlim=(0, 25.4))
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        save_plot(figure, tmp_path / "a.svg", width=width, units="us")
+    assert "Wall thickness (in)" in (tmp_path / "a.svg").read_text("utf-8")
+    assert axes.get_xlabel() == "Wall thickness (mm)"

@@ -152,3 +152,39 @@ def test_figures_are_found_by_any_spelling_or_by_chapter():
 def test_a_figure_that_is_not_on_offer_says_why(figure_id, message):
     with pytest.raises(InputError, match=message):
         thesis_figures(figure_id)
+
+
+def found(search):
+    return {figure.id for figure in thesis_figures(search=search)}
+
+
+@pytest.mark.parametrize(
+    ("search", "reason"),
+    [("9.1", "a diagram"), ("Figure 6.3", "private"), ("7.1", "private"), ("zebra", "fewer words")],
+)
+def test_a_search_that_finds_nothing_says_why(search, reason):
+    with pytest.raises(InputError, match=reason):
+        found(search)
+
+
+def test_a_search_finds_an_example_an_axis_a_chapter_or_a_model():
+    assert {"5.2", "5.4", "7.15", "A.8"} <= found("example 4")
+    assert not {"5.1", "5.3", "7.14", "A.9", "4.1"} & found("Example 4")
+    others = [f for f in thesis_figures() if not isinstance(f, ExampleFigure)]
+    not_by_wall = {figure.id for figure in others if figure.chart.x_column != "wall_mm"}
+    assert found("wall thickness") == found("") - not_by_wall
+    assert found("chapter 3") == found("3") == {"3.1"}
+    assert found("cosham") == {"2.10"}
+    assert found("12.7") == {"8.7"}
+
+
+@pytest.mark.parametrize("figure_id", ["5.1", "5.3", "2.2"])
+def test_the_curves_of_one_model_have_their_own_dashes(figure_id):
+    assert len({curve.style["linestyle"] for curve in thesis_figure(figure_id).chart.curves}) == 3
+
+
+def test_the_gap_between_the_force_distributions_can_be_read_off_figure_7_2():
+    (axes,) = thesis_figure("7.2").plot().axes
+    weibull, lognormal = (line.get_ydata() for line in axes.lines)
+    assert axes.get_yscale() == "linear"
+    assert max(weibull - lognormal) == pytest.approx(0.35, abs=0.005)  # Lyons thesis, 7.3

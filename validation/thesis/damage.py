@@ -1,6 +1,7 @@
 """The thesis's remarks on damage, and a second source for its dent-gouge equation."""
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.stats import kstwobign
 
 from affect.common.arrays import FloatArray
@@ -18,7 +19,13 @@ _ANNEX_O = "CSA Z662 Annex O, second-hand"
 
 
 def checks() -> list[Check]:
-    return [_depth_of_failing_gouges(), _critical_values(), *_annex_o()]
+    return [
+        _depth_of_failing_gouges(),
+        _crossing_of_depths(),
+        _long_gouges(),
+        _critical_values(),
+        *_annex_o(),
+    ]
 
 
 def _depth_of_failing_gouges() -> Check:
@@ -42,6 +49,31 @@ def _share_deeper(pipe: Pipe, depth_mm: float) -> FloatArray:
     critical_mm = pipe.wall_mm * ng18.critical_depth_ratio(stress_ratio, folias)
     failing, deeper = model.gouge_depth_mm.sf([critical_mm, np.maximum(critical_mm, depth_mm)])
     return deeper.sum(axis=0) / failing.sum(axis=0)
+
+
+def _crossing_of_depths() -> Check:
+    new, old = (get_model(name).gouge_depth_mm for name in ("new-distributions", "re-rounding"))
+    depth_mm = brentq(lambda depth_mm: new.sf(depth_mm) - old.sf(depth_mm), 2, 15)
+    return Check(
+        name="Where the depths of New Distributions become likelier than those of Re-Rounding",
+        source="Lyons thesis, 5.8 and Figure 5.14",
+        published="Above about 6 mm",
+        ours=f"Above {depth_mm:.2f} mm",
+        holds=round(depth_mm) == 6 and bool(new.sf(15) > old.sf(15)),
+    )
+
+
+def _long_gouges() -> Check:
+    model = get_model("affect")
+    lengths = [model.distributions[name] for name in ("gouge_length_mm", "dented_gouge_length_mm")]
+    share = np.dot([model.gouge_share, 1 - model.gouge_share], [d.cdf(508) for d in lengths])
+    return Check(
+        name="Share of gouges that are shorter than 508 mm",
+        source="Lyons thesis, 8.4",
+        published="About 90%, read as to the nearest 5%",
+        ours=f"{share:.1%}, of AFFECT's plain gouges and gouges in dents together",
+        holds=round(20 * share) == 18,
+    )
 
 
 def _critical_values() -> Check:

@@ -16,7 +16,7 @@ from affect.studies.design import least_wall
 from affect.studies.fleet.diameters import diameter_band
 from validation.check import Check
 from validation.tables import read_columns
-from validation.wording import span
+from validation.wording import each, span
 
 
 def checks() -> list[Check]:
@@ -29,7 +29,7 @@ def checks() -> list[Check]:
         _diminishing_benefit_of_wall(),
         *_rise_with_design_factor(),
         *_growing_harm_of_design_factor(),
-        _leaks_by_diameter(),
+        *_failures_by_diameter(),
     ]
 
 
@@ -199,17 +199,44 @@ def _to_the_half_order(orders: FloatArray, about: float) -> bool:
     return bool(np.all(np.round(2 * orders) == 2 * about))
 
 
-def _leaks_by_diameter() -> Check:
-    bands = read_columns("thesis-tables-8.2-8.3.csv")
-    published = bands["affect_leaks"] / bands["exposure_km_yr"]
+def _failures_by_diameter() -> list[Check]:
+    """HSE's 584 pipelines stand in for the thesis's 2,252, with the same exposure in each band."""
+    bands = read_columns("thesis-tables-8.2-8.4.csv")
     pipes = read_pipes(example_path("hse-584")).replace(location="rural")
-    leaks, band_of = failure_frequency(pipes).leak_per_km_yr, diameter_band(pipes.diameter_mm)
-    ratios = np.array([leaks[band_of == band].mean() for band in bands["band"]]) / published
-    return Check(
-        name="Leaks per km yr by diameter band are within a factor of 2, on another fleet",
-        source="Lyons thesis, 8.1, Tables 8.2 and 8.3",
-        published=f"{span(published, '.1e')}, for 2,252 pipelines",
-        ours=f"{span(ratios, '.2f')} of those, for HSE's 584 pipelines, unweighted and all rural",
-        holds=bool(np.all((ratios > 0.5) & (ratios < 2))),
-        context_only=True,
+    result, band_of = failure_frequency(pipes), diameter_band(pipes.diameter_mm)
+    leaks, ruptures = (
+        np.array([rate[band_of == band].mean() for band in bands["band"]]) * bands["exposure_km_yr"]
+        for rate in (result.leak_per_km_yr, result.rupture_per_km_yr)
     )
+    their_leaks, their_ruptures = bands["affect_leaks"], bands["affect_ruptures"]
+    share = ruptures.sum() / (leaks + ruptures).sum()
+    their_share = their_ruptures.sum() / (their_leaks + their_ruptures).sum()
+    rows = {
+        "Leaks per km yr by diameter band are": (
+            f"{span(their_leaks / bands['exposure_km_yr'], '.1e')}, for 2,252 pipelines",
+            f"{span(leaks / their_leaks, '.2f')} of those, for HSE's 584 pipelines, "
+            "unweighted and all rural",
+            leaks / their_leaks,
+        ),
+        "Ruptures by diameter band are": (
+            each(their_ruptures),
+            each(ruptures),
+            ruptures / their_ruptures,
+        ),
+        "All ruptures, and their share of failures, are": (
+            f"{their_ruptures.sum():.2f} and {their_share:.3f}",
+            f"{ruptures.sum():.2f} and {share:.3f}",
+            np.array([ruptures.sum() / their_ruptures.sum(), share / their_share]),
+        ),
+    }
+    return [
+        Check(
+            name=f"{what} within a factor of 2, on another fleet",
+            source="Lyons thesis, 8.1, Tables 8.2 to 8.4",
+            published=published,
+            ours=ours,
+            holds=bool(np.all((ratios > 0.5) & (ratios < 2))),
+            context_only=True,
+        )
+        for what, (published, ours, ratios) in rows.items()
+    ]

@@ -30,9 +30,11 @@ def checks() -> list[Check]:
         *_re_rounding(totals),
         *_dent_force(totals),
         *_new_distributions(totals),
-        _lognormal_force(totals),
+        *_why_new_distributions_differs(totals),
+        *_lognormal_force(totals),
         *_models_a_and_b(totals),
         *_split_distributions(totals),
+        _span_of_stages(),
     ]
 
 
@@ -172,14 +174,92 @@ def _new_distributions(totals: Totals) -> list[Check]:
     ]
 
 
-def _lognormal_force(totals: Totals) -> Check:
+def _why_new_distributions_differs(totals: Totals) -> list[Check]:
+    ratios = totals["new-distributions"] / totals["re-rounding"]
+    gouge, dent = _failure_chances("new-distributions") / _failure_chances("re-rounding")
+    by_charpy = _by_charpy(ratios)
+    falls_more = by_charpy[-1] > by_charpy[0]
+    return [
+        Check(
+            name="Plain gouges fail more often by New Distributions than by Re-Rounding",
+            source="Lyons thesis, 5.8",
+            published="More often, in examples 1 to 6",
+            ours=f"At {_count(gouge > 1)}",
+            holds=bool(np.all(gouge > 1)),
+        ),
+        Check(
+            name="Gouges in dents fail more often by Re-Rounding than by New Distributions",
+            source="Lyons thesis, 5.8",
+            published="More often, in examples 1 to 6",
+            ours=f"At {_count(dent < 1)}: {each(np.sum(dent < 1, axis=1), 'd')} in examples 1 to 6",
+            holds=bool(np.all(dent < 1)),
+            known_disagreement="It fails at many points, and throughout example 6. The thesis "
+            "argues it from the shapes of the distributions, and prints no values.",
+        ),
+        Check(
+            name="New Distributions and Re-Rounding are very similar in examples 1 and 2",
+            source="Lyons thesis, 5.8",
+            published="Very similar; our limit is a factor of 1.5",
+            ours=f"{span(ratios[:2], '.2f')} times it",
+            holds=bool(np.all(abs(np.log(ratios[:2])) < np.log(1.5))),
+        ),
+        Check(
+            name="Re-Rounding falls more with toughness than New Distributions",
+            source="Lyons thesis, 5.8",
+            published="More, read as from 27 to 167 J at each wall of both pipes",
+            ours=f"At {_count(falls_more)}",
+            holds=bool(np.all(falls_more)),
+            known_disagreement="It holds but at the thinnest wall of the 610 mm pipe, 12.7 mm.",
+        ),
+    ]
+
+
+def _failure_chances(model: str) -> FloatArray:
+    """The chances that a plain gouge and a gouge in a dent fail, by example and wall."""
+    parts = [failure_frequency(thesis_example(n), model).parts for n in THESIS_EXAMPLES]
+    return np.array(
+        [
+            [p[f"{kind}_leak"].probability + p[f"{kind}_rupture"].probability for p in parts]
+            for kind in ("gouge", "dent")
+        ]
+    )
+
+
+def _lognormal_force(totals: Totals) -> list[Check]:
     ratios = totals["lognormal-force"] / totals["new-distributions"]
+    own_fall, earlier_fall = (
+        totals[model][:, _THINNEST] / totals[model][:, _THICKEST]
+        for model in ("lognormal-force", "dent-force")
+    )
+    return [
+        Check(
+            name="Lognormal Force is below New Distributions",
+            source="Lyons thesis, 7.2",
+            published="Below it",
+            ours=f"{span(ratios)} times it",
+            holds=bool(np.all(ratios < 1)),
+        ),
+        Check(
+            name="Lognormal Force falls less with wall than Dent Force",
+            source="Lyons thesis, 7.2",
+            published="Less, in examples 1 to 6",
+            ours=f"{span(own_fall, '.0f')} times, against {span(earlier_fall, '.0f')}",
+            holds=bool(np.all(own_fall < earlier_fall)),
+        ),
+    ]
+
+
+def _span_of_stages() -> Check:
+    """This is the only ratio between stages that the text puts a number to."""
+    pipe = thesis_example(1)[0].replace(wall_mm=20)
+    totals = [failure_frequency(pipe, stage).total_per_km_yr for stage in STAGES]
+    orders = float(np.ptp(np.log10(totals)))
     return Check(
-        name="Lognormal Force is below New Distributions",
-        source="Lyons thesis, 7.2",
-        published="Below it",
-        ours=f"{span(ratios)} times it",
-        holds=bool(np.all(ratios < 1)),
+        name="The six stages of Figure 7.14 span about an order of magnitude at 20 mm",
+        source="Lyons thesis, 7.6",
+        published="About one order, as Models C and E do",
+        ours=f"A factor of {10**orders:.1f}, or {orders:.2f} orders",
+        holds=round(2 * orders) == 2,
     )
 
 

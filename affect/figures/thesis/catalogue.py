@@ -26,6 +26,7 @@ _LENGTH, _DEPTH, _DENT, _FORCE = (
     "dent_depth_mm",
     "dent_force_kn",
 )
+_EXAMPLE, _WORD = re.compile(r"examples?\s*(\d+)"), re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+")
 _RECORDS = "the records, which are private"
 
 
@@ -98,6 +99,7 @@ _FIGURES = [
         _FORCE,
         (Fit(_DENT_FORCE), Fit(_LOGNORMAL)),
         f"{_RECORDS}, and a Weibull fit to them whose parameters it does not give",
+        linear=True,  # Section 7.3 reads a gap of 0.35 off it, which a log axis would hide.
     ),
     SurvivalFigure("7.8", _LENGTH, (Fit(_SPLIT, "plain"),), _RECORDS),
     SurvivalFigure("7.9", _DEPTH, (Fit(_SPLIT, "plain"),), _RECORDS),
@@ -207,7 +209,7 @@ def thesis_figure(figure_id: str) -> ThesisFigure:
     --------
     >>> figure = thesis_figure("7.14")
     >>> figure.caption
-    'Total frequency against wall, by all six stages. Example 1: 610 mm, 135 barg, ...'
+    'Total frequency against wall thickness, by all six stages. Example 1: 610 mm, ...'
     """
     key = _key(figure_id)
     if key in _REASONS:
@@ -218,7 +220,7 @@ def thesis_figure(figure_id: str) -> ThesisFigure:
 
 
 def thesis_figures(
-    ids: str | Iterable[str] = (), *, models: ModelLike | Iterable[ModelLike] = ()
+    ids: str | Iterable[str] = (), *, search: str = "", models: ModelLike | Iterable[ModelLike] = ()
 ) -> list[ThesisFigure]:
     """List the thesis's figures that can be recomputed.
 
@@ -226,6 +228,10 @@ def thesis_figures(
     ----------
     ids
         Figures (``"5.1"``) or whole chapters (``"8"``, ``"A"``, ``"ukopa"``). By default, all.
+    search
+        Keep only the figures that this text finds: a figure's number, a chapter, or words such as
+        ``"example 4"`` or ``"rupture wall thickness"``. If it finds none, :class:`InputError`
+        says why, such as that the figure cannot be drawn.
     models
         Models to add to each figure that can take them, as by :meth:`ThesisFigure.with_models`.
 
@@ -238,6 +244,8 @@ def thesis_figures(
     --------
     >>> [figure.id for figure in thesis_figures(["3", "7.14"])]
     ['3.1', '7.14']
+    >>> [figure.id for figure in thesis_figures("7", search="six stages, example 4")]
+    ['7.15']
     """
     chosen: dict[str, ThesisFigure] = {}
     for figure_id in ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]:
@@ -250,7 +258,40 @@ def thesis_figures(
             )
         chosen |= {figure.id: figure for figure in chapter or [thesis_figure(figure_id)]}
     figures = list((chosen or _CATALOGUE).values())
+    figures = _found(figures, search) if search.strip() else figures
     return _with_models(figures, get_models(models)) if models else figures
+
+
+def _found(figures: list[ThesisFigure], search: str) -> list[ThesisFigure]:
+    """The figures of that number or chapter, or else those that have all those words."""
+    key = re.sub(r"^(chapter|appendix)\s*", "", _key(search))
+    numbers = {*_CATALOGUE, *_REASONS}
+    if key in numbers or key in map(chapter_of, numbers):
+        named = {figure.id for figure in thesis_figures(key)}
+        found = [figure for figure in figures if figure.id in named]
+    else:
+        found = [figure for figure in figures if _has_words(figure, search.casefold())]
+    if not found:
+        raise InputError(
+            f"no figure has the number or the words {search.strip()!r}: try fewer words",
+            kind="unknown",
+            field="search",
+        )
+    return found
+
+
+def _has_words(figure: ThesisFigure, search: str) -> bool:
+    """A number must match whole, so that 27 is not found in 127. A word may be begun or plural."""
+    examples = {int(number) for number in _EXAMPLE.findall(search)}
+    if not examples <= set(figure.examples if isinstance(figure, ExampleFigure) else ()):
+        return False
+    models = " ".join(model.name for model in figure.drawn_models)
+    own = _WORD.findall(f"{figure.name} {figure.caption} {models}".casefold())
+    return all(
+        word in own
+        or (word.isalpha() and any(w.startswith(word.removesuffix("s") or word) for w in own))
+        for word in _WORD.findall(_EXAMPLE.sub("", search))
+    )
 
 
 def _with_models(figures: list[ThesisFigure], models: list[Model]) -> list[ThesisFigure]:

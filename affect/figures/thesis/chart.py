@@ -18,6 +18,12 @@ from affect.figures import style
 from affect.figures.style import LineStyle
 from affect.models import DEFAULT_MODEL
 
+# A model keeps its colour and marker, so its several curves differ in their dashes and fill.
+VARIANTS: tuple[LineStyle, ...] = (
+    {"linestyle": "solid"},
+    {"linestyle": (0, (4, 2)), "markerfacecolor": "white"},
+    {"linestyle": (0, (1, 1.5)), "fillstyle": "left", "markerfacecoloralt": "white"},
+)
 _TAG_SPACING = 0.055  # Of the height of the axes.
 _LEADER = {"arrowstyle": "-", "lw": 0.5, "relpos": (0, 0.5), "shrinkB": 5}
 _HATCHES = ("", "///", "...")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from affect.common.arrays import FloatArray
 from affect.common.errors import unsupported_error
 from affect.figures.style import LineStyle, plain
-from affect.figures.thesis.chart import Chart, Curve
+from affect.figures.thesis.chart import VARIANTS, Chart, Curve
 from affect.figures.thesis.figure import ThesisFigure, column_of
 from affect.models import MODELS, Model
 from affect.studies.compare.changes import describe_value
@@ -22,10 +22,10 @@ _LARGEST = {
 }
 _KINDS: dict[str, tuple[str, LineStyle]] = {
     "": ("", {}),
-    "plain": ("plain gouges", {}),
-    "rural": ("plain gouges, rural", {}),
-    "suburban": ("plain gouges, suburban", {"fillstyle": "left", "markerfacecoloralt": "white"}),
-    "dented": ("gouges in dents", {"markerfacecolor": "white"}),
+    "plain": ("plain gouges", VARIANTS[0]),
+    "rural": ("plain gouges, rural", VARIANTS[0]),
+    "suburban": ("plain gouges, suburban", VARIANTS[2]),
+    "dented": ("gouges in dents", VARIANTS[1]),
 }
 
 
@@ -43,6 +43,7 @@ class SurvivalFigure(ThesisFigure):
     variable: str
     fits: tuple[Fit, ...]
     left_out: str = ""
+    linear: bool = False
 
     @property
     def subject(self) -> str:
@@ -92,5 +93,5 @@ class SurvivalFigure(ThesisFigure):
             x=sizes,
             y_label="Probability of being exceeded",
             curves=curves,
-            kind="survival",
+            kind="linear" if self.linear else "survival",
         )

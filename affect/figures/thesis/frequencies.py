@@ -8,7 +8,7 @@ from typing import ClassVar
 from affect.common.arrays import FloatArray
 from affect.common.errors import missing_error
 from affect.figures.style import LineStyle, axis_label
-from affect.figures.thesis.chart import Chart, Curve
+from affect.figures.thesis.chart import VARIANTS, Chart, Curve
 from affect.figures.thesis.figure import ADDED, ThesisFigure, column_of
 from affect.frequency import failure_frequency
 from affect.models import DEFAULT_MODEL, STAGES, Model
@@ -19,13 +19,7 @@ from affect.studies.compare.sweep import Sweep, at_design_factor, evenly_spaced,
 _POINTS = 33
 _ANY_FREQUENCY = "Failure frequency (per km·yr)"
 _DESIGN_FACTORS = evenly_spaced(0.1, 0.72, 32)
-# A model keeps its colour and dashes, so its several curves differ in their markers' fill.
-_FILLS: tuple[LineStyle, ...] = (
-    {},
-    {"markerfacecolor": "white"},
-    {"fillstyle": "left", "markerfacecoloralt": "white"},
-)
-_FILL_OF = {"total": 0, "leak": 1, "rupture": 2}
+_OUTCOME_ORDER = ("total", "leak", "rupture")
 _FIRST_STAGES = {
     STAGES[:3]: "the first three stages",
     STAGES[:4]: "the first four stages",
@@ -55,7 +49,7 @@ class _FrequencyFigure(ThesisFigure):
             look, tag, quantity = self._style(model), "", f"{outcome}_per_km_yr"
             if len(outcomes) > 1:
                 label = f"{look['label']}, {outcome}" if self.added_models else outcome
-                look, tag = _filled(look, _FILL_OF[outcome], label), outcome
+                look, tag = _variant(look, _OUTCOME_ORDER.index(outcome), label), outcome
             curves.append(
                 Curve(column_of(model, quantity), getattr(result, quantity), look, tag, log)
             )
@@ -79,7 +73,7 @@ class ExampleFigure(_FrequencyFigure):
     @property
     def subject(self) -> str:
         by = _FIRST_STAGES.get(self.models) or _listed(self.models)
-        return f"{_listed(self.outcomes).capitalize()} frequency against wall, by {by}"
+        return f"{_listed(self.outcomes).capitalize()} frequency against wall thickness, by {by}"
 
     @property
     def conditions(self) -> str:
@@ -114,7 +108,7 @@ class ExampleFigure(_FrequencyFigure):
             enumerate(self.drawn_models), enumerate(self.examples)
         ):
             curve, tag = charts[index].curves[at], f"{pipes[index].charpy_j[0]:g} J"
-            look = _filled(curve.style, index, f"{curve.name}, example {n}")
+            look = _variant(curve.style, index, f"{curve.name}, example {n}")
             column = column_of(model, f"example_{n}_total_per_km_yr")
             curves.append(replace(curve, column=column, style=look, tag=tag))
         return replace(charts[0], curves=curves)
@@ -128,7 +122,7 @@ class WallTrend(_FrequencyFigure):
 
     @property
     def subject(self) -> str:
-        return "Rupture and total frequency against wall, by AFFECT"
+        return "Rupture and total frequency against wall thickness, by AFFECT"
 
     @property
     def conditions(self) -> str:
@@ -218,8 +212,8 @@ def _tough_pipe(wall_mm: float) -> Pipe:
     return Pipe(diameter_mm=610, wall_mm=wall_mm, pressure_barg=0, grade="L450", charpy_j=167)
 
 
-def _filled(look: LineStyle, fill: int, label: str) -> LineStyle:
-    return look | _FILLS[fill] | {"markersize": 7, "label": label}
+def _variant(look: LineStyle, index: int, label: str) -> LineStyle:
+    return look | VARIANTS[index] | {"markersize": 7, "label": label}
 
 
 def _listed(items: Sequence[object]) -> str:

@@ -96,8 +96,8 @@ class RatioToBs7910(ThesisFigure):
 
     conditions = "610 mm, L450, Charpy 66.67 J; pressure set for 324 MPa at the bore"
     remark = (
-        "The thinnest wall is assumed. The thesis also words the ratio as BS 7910 over NG-18, "
-        "but the values that it quotes are NG-18 over BS 7910."
+        "The least wall thickness is assumed. The thesis also words the ratio as BS 7910 over "
+        "NG-18, but the values that it quotes are NG-18 over BS 7910."
     )
 
     @property

@@ -21,8 +21,8 @@ from affect.studies.fleet.diameters import DIAMETER_BANDS_MM
 class StressShares(ThesisFigure):
     """The membrane and bending shares of the hoop stress (thesis 4.1)."""
 
-    subject = "Membrane and bending shares of Lamé's hoop stress at the bore"
-    conditions = "610 mm; the shares are the same at any pressure"
+    subject = "Membrane and bending shares of Lamé's hoop stress, against wall thickness"
+    conditions = "At the bore of a 610 mm pipe; the shares are the same at any pressure"
     remark = "The range of wall is assumed."
 
     def _x(self) -> FloatArray:
@@ -44,7 +44,7 @@ class LeakBoundary(ThesisFigure):
 
     subject = "Operating stress, and the stress above which a 508 mm defect ruptures"
     conditions = "610 mm, 135 barg, L450; past the crossing the defect only leaks"
-    remark = "The range of wall is assumed."
+    remark = "The range of wall thickness is assumed."
 
     def _x(self) -> FloatArray:
         return evenly_spaced(12.7, 31, 184)
