@@ -20,7 +20,8 @@ _SMALLEST_SCALE = 0.78
 _TIGHTEST_SQUEEZE = 0.55
 # A unit stays in one piece, and with its number.
 _UNBROKEN = re.compile(r"\(.{,14}\)|\d (× |mm|barg|MPa|J)")
-_PAD_IN, _NAMED_ROW_IN, _LOWEST_PANEL_IN = 0.06, 0.19, 1.1
+_PAD_IN, _LINE_IN, _LOWEST_PANEL_IN = 0.06, 0.12, 1.1
+_NARROW_IN, _LONGEST_NAME = 4.5, 25
 
 
 def laid_out(original: Figure, width_in: float) -> Figure:
@@ -101,9 +102,20 @@ def _height_in(axes: Axes, cell_in: float, tallest_in: float) -> float:
     place: Any = axes.get_subplotspec()
     page_in = np.divide(axes.figure.bbox.size, axes.figure.dpi)
     width_in, height_in = place.get_position(axes.figure).size * page_in
-    names = len(axes.get_yticks()) * isinstance(axes.yaxis.get_major_locator(), FixedLocator)
     wanted_in = min(height_in, cell_in * height_in / width_in, tallest_in)
-    return float(max(wanted_in, _NAMED_ROW_IN * names, min(height_in, _LOWEST_PANEL_IN)))
+    return float(max(wanted_in, _fold_row_names(axes, cell_in), min(height_in, _LOWEST_PANEL_IN)))
+
+
+def _fold_row_names(axes: Axes, cell_in: float) -> float:
+    """Break long names of rows, which would crowd out the data, and return the inches they need."""
+    if not isinstance(axes.yaxis.get_major_locator(), FixedLocator):
+        return 0
+    names = [label.get_text() for label in axes.get_yticklabels()]
+    if cell_in < _NARROW_IN and max(map(len, names), default=0) > _LONGEST_NAME:
+        names = [textwrap.fill(name, _LONGEST_NAME - 5) for name in names]
+        axes.set_yticks(axes.get_yticks(), names)
+    lines = max((name.count("\n") + 1 for name in names), default=0)
+    return len(names) * (_PAD_IN + _LINE_IN * lines)
 
 
 def _label_each(places: dict[Axes, Any], panels: list[Axes], across: int) -> None:
