@@ -167,7 +167,13 @@ def read_route(
     notes = _placed(source, [*found.notes, *cut, *(() if lacking else pipes.table.notes)])
     with _naming(source):
         route = Route(
-            found.shapes, pipes, crs=found.crs, names=pipes.table["id"], source=source, notes=notes
+            found.shapes,
+            pipes,
+            crs=found.crs,
+            names=pipes.table["id"],
+            source=source,
+            notes=notes,
+            refusals=found.refusals(),
         )
     _keep_source(route, found, pipes.table)
     return route if lacking is None else route._lacking_pipe(lacking, pipes)
@@ -240,7 +246,7 @@ def read_people(
             names=table["id"],
             source=source,
             notes=_placed(source, [*found.notes, *cut, *table.notes]),
-            refusals=table.refusals,
+            refusals=found.refusals(table.refusals),
         )
     _keep_source(people, found, table)
     return people
@@ -307,7 +313,7 @@ def _keep_source(features: Route | People, layer: Layer, table: Table) -> None:
 
 
 def _placed(source: str, notes: list[str]) -> list[Message]:
-    return [message_of(note).saying(f"{source}: {note}") for note in notes]
+    return [message_of(note).saying(f"{source}: {note}") for note in notes if note]
 
 
 @contextmanager

@@ -14,8 +14,7 @@ from affect.cli.output import OUTPUT_PANEL, Output, PlottedOutput, plot_option
 from affect.common.account import Plot
 from affect.common.errors import conflict_error, missing_error
 from affect.common.units import FRACTION, LENGTH_M, Quantity, parse_quantity
-from affect.io.gis.writing import CONTOUR_FORMATS, write_contours
-from affect.io.writing import format_of
+from affect.io.gis.writing import check_contour_path, write_contours
 from affect.risk.route import route_risk
 
 _CRITERIA_PANEL = "Criteria"
@@ -80,7 +79,7 @@ class Files(OptionGroup):
         for path in (self.fn, self.profile, self.segments):
             Output(path=path)
         if self.contours is not None:
-            format_of(self.contours, CONTOUR_FORMATS)
+            check_contour_path(self.contours)
 
 
 def command(

@@ -6,10 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from affect.common.errors import Message, file_error
+from affect.common.errors import Message, file_error, unsupported_error
 from affect.io.gis.layer import Layer
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import DEGREES
+
+_GEOMETRY_TYPES = (
+    *(f"{many}{kind}" for many in ("", "Multi") for kind in ("Point", "LineString", "Polygon")),
+    "GeometryCollection",
+)
 
 
 def geojson_layer(path: Path) -> Layer:
@@ -18,14 +23,17 @@ def geojson_layer(path: Path) -> Layer:
         content = json.loads(path.read_bytes(), object_hook=_packed)
     except (ValueError, RecursionError) as error:
         raise file_error(f"it is not valid GeoJSON ({error})") from None
-    if isinstance(content, _Geometry):
-        content = {"type": "Feature", "geometry": content}
+    if not {"spatialReference", "geometryType"}.isdisjoint(content):
+        raise unsupported_error(
+            "it is Esri JSON: export it as GeoJSON, or ask the server for f=geojson"
+        )
+    if content.get("type") in _GEOMETRY_TYPES:
+        content = {"type": "Feature", "geometry": content, "crs": content.get("crs")}
     features = [content] if content.get("type") == "Feature" else content.get("features")
     if not isinstance(features, list):
         raise file_error("it is JSON, but not GeoJSON: it has no list of features")
     features = [each if isinstance(each, dict) else {} for each in features]
-    found = (each.get("geometry") for each in features)
-    texts = np.array([text if isinstance(text, _Geometry) else None for text in found], object)
+    texts = np.array([_as_text(each.get("geometry")) for each in features], object)
     shapes = shapely.from_geojson(texts, on_invalid="ignore")
     about = content.get("description")
     about = about[:200].rstrip(".") if isinstance(about, str) else ""
@@ -34,20 +42,21 @@ def geojson_layer(path: Path) -> Layer:
     return Layer(path.stem, shapes, rows, _crs(content.get("crs")), notes)
 
 
-class _Geometry(str):
-    """A geometry as text again, which takes a tenth of the memory of its lists."""
-
-    __slots__ = ()
-
-
-def _packed(item: dict[str, Any]) -> Any:
-    if "coordinates" in item and "type" in item:
-        return _Geometry(
-            json.dumps({"type": item["type"], "coordinates": _flat(item["coordinates"])})
-        )
-    if item.get("type") == "GeometryCollection":
-        return _Geometry('{"type": "GeometryCollection", "geometries": []}')
+def _packed(item: dict[str, Any]) -> dict[str, Any]:
+    """Turn a feature's geometry back into text, which takes a tenth of the memory of its lists."""
+    if item.get("type") == "Feature" and "geometry" in item:
+        item["geometry"] = _as_text(item["geometry"])
     return item
+
+
+def _as_text(geometry: Any) -> str | None:
+    if not isinstance(geometry, dict):
+        return geometry if isinstance(geometry, str) else None
+    if isinstance(members := geometry.get("geometries"), list):
+        texts = ",".join(_as_text(member) or "null" for member in members)
+        return f'{{"type": "GeometryCollection", "geometries": [{texts}]}}'
+    flat = _flat(geometry.get("coordinates"))
+    return json.dumps({"type": geometry.get("type"), "coordinates": flat})
 
 
 def _flat(coordinates: Any) -> Any:

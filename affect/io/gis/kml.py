@@ -1,61 +1,103 @@
-"""KML and KMZ. Each folder is a layer, every value is text, and no link is followed."""
+"""KML and KMZ. Each folder is a layer, every value is text, and no other file is opened."""
 
+import posixpath
 import re
 import zipfile
 import zlib
 from collections import defaultdict
+from html import unescape
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import numpy as np
 
-from affect.common.errors import file_error
+from affect.common.errors import Message, file_error
 from affect.io.gis.layer import Layer
 from affect.io.reading.grids import MAX_FILE_BYTES, too_large
+from affect.risk.route.features import some
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import DEGREES
 
 _MAX_UNPACKED_BYTES = MAX_FILE_BYTES // 4
+# macOS adds a file of its own, named ._NAME, for each one that it zips.
+_KML_NAME = re.compile(r"(.*/)?(?!\._)[^/]*\.kml", re.IGNORECASE)
+_TABLE_ROW, _TABLE_CELL = (
+    re.compile(rf"<{tag}\b[^<>]*>", re.IGNORECASE) for tag in ("tr", "t[dh]")
+)
+_TAG = re.compile(r"<[^<>]*>")
 
 
 def kmz_layers(path: Path) -> list[Layer]:
-    """The layers of every KML file in a zip archive."""
+    """The layers of an archive's main KML file, and of those in the archive that it links to."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = [m for m in archive.infolist() if m.filename.casefold().endswith(".kml")]
+            members = [m for m in archive.infolist() if _KML_NAME.fullmatch(m.filename)]
             if sum(member.file_size for member in members) > _MAX_UNPACKED_BYTES:
                 raise too_large(f"{_MAX_UNPACKED_BYTES >> 20:,} MiB unpacked")
-            contents = [archive.read(member) for member in members]
+            contents = {member.filename: archive.read(member) for member in members}
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise file_error(f"it cannot be unzipped ({error})") from None
     if not contents:
         raise file_error("it is a zip file with no KML: unzip it, and give the .shp")
-    return [layer for content in contents for layer in kml_layers(content)]
+    # The main file is the first at the top of the archive, as in Google Earth.
+    return kml_layers(contents, min(contents, key=lambda name: name.count("/")))
 
 
-def kml_layers(content: bytes) -> list[Layer]:
-    """The placemarks of each folder, however deep."""
+def kml_layers(contents: dict[str, bytes], main: str) -> list[Layer]:
+    """The placemarks of each folder, however deep. Links are followed only within ``contents``."""
+    folders: dict[str, list[ElementTree.Element]] = defaultdict(list)
+    read, outside = [main], []
+    for name in read:
+        root = _parsed(contents[name])
+        for parent in root.iter():
+            if placemarks := parent.findall("{*}Placemark"):
+                folders[parent.findtext("{*}name") or "unnamed"] += placemarks
+        for link in root.iterfind(".//{*}NetworkLink"):
+            address = unquote(link.findtext(".//{*}href", "").strip())
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(name), address))
+            if target not in contents:
+                outside.append(f"{address:.100}")
+            elif target not in read:
+                read.append(target)
+    left_out = {
+        "It links to files that were not read, so their features are left out": outside,
+        f"Only {main} and its links are read, and not": [n for n in contents if n not in read],
+    }
+    notes = tuple(
+        Message(f"{start}: {some(names)}.", kind="ignored", field="path")
+        for start, names in left_out.items()
+        if names
+    )
+    if outside and not folders:
+        raise file_error(f"it only links to other files ({some(outside)}): give one of those")
+    return [
+        Layer(name, np.fromiter(map(_shape, marks), object), list(map(_row, marks)), DEGREES, notes)
+        for name, marks in folders.items()
+    ]
+
+
+def _parsed(content: bytes) -> ElementTree.Element:
     try:
         root = ElementTree.fromstring(content)
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise file_error(f"it is not valid KML ({error})") from None
     if root.tag.rpartition("}")[2] != "kml":
         raise file_error("it is XML, but not KML: save it as GeoPackage or GeoJSON")
-    folders: dict[str, list[ElementTree.Element]] = defaultdict(list)
-    for parent in root.iter():
-        if placemarks := parent.findall("{*}Placemark"):
-            folders[parent.findtext("{*}name") or "unnamed"] += placemarks
-    return [
-        Layer(name, np.fromiter(map(_shape, marks), object), list(map(_attributes, marks)), DEGREES)
-        for name, marks in folders.items()
-    ]
+    return root
 
 
-def _attributes(placemark: ElementTree.Element) -> dict[str, Any]:
-    row = {"label": placemark.findtext("{*}name")}
-    row |= {e.get("name", ""): e.findtext("{*}value") for e in placemark.iterfind(".//{*}Data")}
-    return row | {e.get("name", ""): e.text for e in placemark.iterfind(".//{*}SimpleData")}
+def _row(placemark: ElementTree.Element) -> dict[str, Any]:
+    """A placemark's data, or else the table in its description, which is how ArcGIS exports."""
+    row = {e.get("name", ""): e.findtext("{*}value") for e in placemark.iterfind(".//{*}Data")}
+    row |= {e.get("name", ""): e.text for e in placemark.iterfind(".//{*}SimpleData")}
+    if not row:
+        for line in _TABLE_ROW.split(placemark.findtext("{*}description", ""))[1:]:
+            cells = [unescape(_TAG.sub("", cell)).strip() for cell in _TABLE_CELL.split(line)[1:]]
+            if len(cells) == 2 and cells[0]:
+                row[cells[0]] = None if cells[1] == "<Null>" else cells[1]
+    return {"label": placemark.findtext("{*}name"), **row}
 
 
 def _shape(placemark: ElementTree.Element) -> Any:

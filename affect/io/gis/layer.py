@@ -2,10 +2,13 @@
 
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from affect.common.arrays import TextArray
 from affect.common.errors import Message
 from affect.risk.route.projection import Shapes
 
@@ -15,7 +18,10 @@ NUMBER = "feature number"
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Geometries (None where unreadable), the attributes of each, and the system they claim."""
+    """Geometries (None where unreadable), the attributes of each, and the system they claim.
+
+    ``faults`` has the reason for refusing some features, by their position.
+    """
 
     name: str
     shapes: Shapes
@@ -24,6 +30,14 @@ class Layer:
     notes: tuple[Message, ...] = ()
     cuts_names: bool = False
     files: tuple[Path, ...] = ()
+    faults: dict[int, Message] = field(default_factory=dict)
+
+    def refusals(self, others: TextArray | None = None) -> TextArray:
+        """Each feature's fault, or else its reason among ``others``, or else a blank."""
+        reasons = np.full(len(self.rows), "", object) if others is None else others.astype(object)
+        for row, why in self.faults.items():
+            reasons[row] = why
+        return reasons
 
     def table(self, source: str) -> io.StringIO:
         """The attributes as JSON rows for the table reader, with a label if they have none."""

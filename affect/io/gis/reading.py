@@ -21,7 +21,7 @@ from affect.common.errors import (
 from affect.io.gis import binary, geojson, kml
 from affect.io.gis.layer import Layer
 from affect.io.reading.grids import MAX_FILE_BYTES, too_large
-from affect.risk.route.features import some
+from affect.risk.route.features import parts_of, some
 from affect.risk.route.libraries import require_libraries, shapely
 from affect.risk.route.projection import coordinate_system, fits
 
@@ -65,7 +65,7 @@ def _layers(path: Path) -> tuple[list[Layer], bool]:
         start = file.read(4096)
     if start.startswith(binary.SHAPEFILE_MARK):
         return binary.shapefile_layers(path), False
-    if start.startswith(binary.SQLITE_MARK):
+    if binary.is_database(path):
         return binary.geopackage_layers(path), False
     if zipfile.is_zipfile(path):
         return kml.kmz_layers(path), True
@@ -73,7 +73,7 @@ def _layers(path: Path) -> tuple[list[Layer], bool]:
     if text.startswith(b"{"):
         return [geojson.geojson_layer(path)], False
     if text.startswith(b"<"):
-        return kml.kml_layers(path.read_bytes()), True
+        return kml.kml_layers({path.name: path.read_bytes()}, path.name), True
     raise file_error(f"this is not a GIS file that can be read: give {_FORMATS}")
 
 
@@ -85,7 +85,9 @@ def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merg
     if not offered:
         raise missing_error("it has no features", "geometry")
     # With none of the right type, the first layer is read so that its features can say why.
-    usable = [e for e in offered if np.isin(shapely.get_type_id(e.shapes), types).any()]
+    usable = [
+        e for e in offered if np.isin(shapely.get_type_id(parts_of(e.shapes)[0]), types).any()
+    ]
     usable = usable or offered[:1]
     if len(usable) > 1 and not merge:
         raise ambiguous_error(
@@ -94,10 +96,11 @@ def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merg
             Remedy("layer", usable[0].name),
         )
     notes = []
-    if len(offered) > 1:
-        sentence = (
-            f"Of its {len(offered)} layers, these were read: {some([e.name for e in usable])}."
-        )
+    if others := [each.name for each in offered if each not in usable]:
+        sentence = f"These layers have other kinds of geometry, and were not read: {some(others)}."
+        notes.append(Message(sentence, field="layer", label=f"{some(others, 2)} not read"))
+    if len(usable) > 1:
+        sentence = f"These folders are all read: {some([each.name for each in usable])}."
         notes.append(Message(sentence, kind="assumed", field="layer"))
     return replace(
         usable[0],

@@ -1,17 +1,26 @@
 """Risk contours as GeoJSON or a GeoPackage. A shapefile would cut the names of their columns."""
 
-import tempfile
-from pathlib import Path
+import io
+import re
 
 import numpy as np
 
 from affect.common.checks import check_result
+from affect.common.errors import InputError, conflict_error
+from affect.io.gis.binary import geopackage_tables, is_database, journals, opened
 from affect.io.writing import atomic_write, format_of
-from affect.io.writing.atomic import AnyPath
+from affect.io.writing.atomic import AnyPath, as_path
 from affect.risk.route import RouteResult
+from affect.risk.route.features import some
 from affect.risk.route.libraries import pyogrio, shapely
 
-CONTOUR_FORMATS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG"}
+_DRIVERS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG"}
+_LAYER = "risk_contours"
+# Our layer, its spatial index, and the tables that any GeoPackage keeps about its layers.
+_OWN_TABLE = re.compile(
+    rf"{_LAYER}|rtree_{_LAYER}_geom(_node|_parent|_rowid)?|sqlite_\w+|gpkg_(contents|extensions"
+    r"|geometry_columns|ogr_contents|spatial_ref_sys|tile_matrix(_set)?|metadata(_reference)?)"
+)
 
 
 def write_contours(result: RouteResult, path: AnyPath) -> None:
@@ -26,10 +35,11 @@ def write_contours(result: RouteResult, path: AnyPath) -> None:
         From :func:`route_risk`.
     path
         A ``.geojson`` file, which is in degrees, or a ``.gpkg`` file, which is in the route's own
-        coordinate system. It appears whole or not at all.
+        coordinate system. It appears whole or not at all. A GeoPackage that holds anything else, or
+        that another program has open, is refused and left as it is.
     """
     check_result(result, RouteResult, "route_risk")
-    driver = format_of(path, CONTOUR_FORMATS)
+    driver = check_contour_path(path)
     crs = result.route.crs.to_wkt() if driver == "GPKG" else "EPSG:4326"
     contours = [each for each in result.contours(crs)[::-1] if each.area_ha > 0]
     columns = {
@@ -38,20 +48,46 @@ def write_contours(result: RouteResult, path: AnyPath) -> None:
         "area_ha": np.array([each.area_ha for each in contours], float),
         "counts": np.full(len(contours), result.counts, object),
     }
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, f"contours.{driver.lower()}")
-        pyogrio.raw.write(
-            draft,
-            shapely.to_wkb(np.array([each.shape for each in contours], object)),
-            list(columns.values()),
-            list(columns),
-            layer="risk_contours",
-            driver=driver,
-            geometry_type="MultiPolygon",
-            promote_to_multi=True,
-            crs=crs,
-            # Older GIS programs warn of any later version of GeoPackage.
-            **({"VERSION": "1.2"} if driver == "GPKG" else {"RFC7946": "YES"}),
+    # In memory, since GDAL does not report every write that fails for want of room.
+    draft = io.BytesIO()
+    pyogrio.raw.write(
+        draft,
+        shapely.to_wkb(np.array([each.shape for each in contours], object)),
+        list(columns.values()),
+        list(columns),
+        layer=_LAYER,
+        driver=driver,
+        geometry_type="MultiPolygon",
+        promote_to_multi=True,
+        crs=crs,
+        # Older GIS programs warn of any later version of GeoPackage.
+        **({"VERSION": "1.2"} if driver == "GPKG" else {"RFC7946": "YES"}),
+    )
+    with atomic_write(path, inputs=result.files) as file:
+        file.write(draft.getvalue())
+        check_contour_path(path)  # It may have been opened while the contours were found.
+
+
+def check_contour_path(path: AnyPath) -> str:
+    """Refuse a path whose replacement would lose data, and return the GDAL driver for it."""
+    driver, file = format_of(path, _DRIVERS), as_path(path).resolve()
+    if driver == "GPKG" and (beside := journals(file)):
+        raise conflict_error(
+            f"{path} is open in another program, or was not closed ({beside[0].name} is beside "
+            "it), and writing would corrupt it: close it there, or give another name",
+            "path",
         )
-        with atomic_write(path, inputs=result.files) as file:
-            file.write(draft.read_bytes())
+    if file.is_file() and is_database(file):
+        try:
+            with opened(file) as (_, database):
+                others = [n for n in geopackage_tables(database) if not _OWN_TABLE.fullmatch(n)]
+        except InputError as error:
+            raise error.at(f"{path} is kept") from None
+        if others:
+            layers = [name for name in others if not name.startswith("rtree_")] or others
+            raise conflict_error(
+                f"{path} has other layers ({some(layers)}), which would be lost: give the contours "
+                "a file of their own",
+                "path",
+            )
+    return driver

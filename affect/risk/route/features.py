@@ -10,11 +10,13 @@ from affect.common.arrays import TextArray
 from affect.common.errors import InputError, Message, message_of
 from affect.common.notes import RowLog
 from affect.common.table import Table
+from affect.risk.route.chainage import IndexArray
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import Shapes, coordinate_system
 
 POINTS, LINES, POLYGONS = (0, 4), (1, 2, 5), (3, 6)
 """Shapely's numbers for the types of geometry."""
+_FIRST_MULTIPLE, _COLLECTION = 4, 7
 
 
 class Features:
@@ -70,8 +72,28 @@ def as_shapes(given: Any, field: str) -> Shapes:
     return shapely.force_2d(shapes)
 
 
+def parts_of(shapes: Shapes) -> tuple[Shapes, IndexArray]:
+    """The single points, lines and polygons in some geometries, and which one each is from."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) >= _FIRST_MULTIPLE).any():
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        owner = owner[whole]
+    drawn = ~shapely.is_empty(parts)
+    return parts[drawn], owner[drawn]
+
+
 def of_types(shapes: Shapes, types: Sequence[int], wanted: str, log: RowLog) -> Shapes:
-    """The geometries, with None for each that is missing or of another type, which is refused."""
+    """The geometries, with None for each that is missing or of another type, which is refused.
+
+    A collection stands for its parts, if they are all of one wanted kind but for labelling points.
+    """
+    shapes = shapes.copy()
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
+        parts, _ = parts_of(shapes[row : row + 1])
+        dimensions = shapely.get_dimensions(parts)
+        if len(kinds := set(dimensions.tolist()) - {0}) <= 1 and parts.size:
+            join = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
+            shapes[row] = join[kind := max(kinds, default=0)](parts[dimensions == kind])
     log.refuse(
         shapely.get_num_coordinates(shapes) == 0,
         "it has no geometry, or one that cannot be read: draw it again, or delete it",

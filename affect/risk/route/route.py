@@ -48,8 +48,9 @@ class Route(features.Features):
         harm tables.
     crs
         The coordinate system of the lines, such as ``"EPSG:27700"``.
-    names, source, notes
-        What to call each segment and the whole, and what to pass on to the result.
+    names, source, notes, refusals
+        What to call each segment and the whole, what to pass on to the result, and a reason for
+        each segment that is already known to be unusable.
 
     Attributes
     ----------
@@ -72,9 +73,10 @@ class Route(features.Features):
         names: Sequence[str] | TextArray | None = None,
         source: str = "the route",
         notes: Iterable[str] = (),
+        refusals: TextArray | None = None,
     ) -> None:
         shapes = features.as_shapes(lines, "lines")
-        super().__init__(len(shapes), crs, names, source, notes)
+        super().__init__(len(shapes), crs, names, source, notes, refusals)
         self.pipe = None if pipe is None else self._for_each(pipe)
         self._lacking = _NO_PIPE, self._for_each(Pipe(**STAND_IN))
 
