@@ -1,9 +1,9 @@
 """The frequencies and the harm of a batch of pipes, paired scenario by scenario."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os.path import isfile
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,12 +64,13 @@ _HOLE_SETTINGS = Note(
 )
 
 
-class Used(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Used:
     """What a risk was computed with, for its record, and the limits that follow from that."""
 
-    settings: dict[str, Settings]
-    arguments: dict[str, Any]
-    limits: tuple[str, ...]
+    settings: dict[str, Settings] = field(default_factory=dict)
+    arguments: dict[str, Any] = field(default_factory=dict)
+    limits: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, found: Frequencies, settings: ZoneSettings, **others: Any) -> Self:

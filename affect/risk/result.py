@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -148,7 +148,7 @@ class ZonesResult(LoggedResult):
     hole_errors_per_km_yr: Mapping[str, FloatArray]
     log: RowLog
     _risk: Risk
-    _used: Used
+    _used: Used = field(default_factory=Used)
     _account = ZonesAccount
 
     @property

@@ -78,12 +78,20 @@ def test_a_system_in_feet(tmp_path):
     assert 1000 * route.length_km == pytest.approx([expected_m], rel=1e-5)
 
 
-def test_projs_network_is_turned_off(tmp_path):
+@pytest.mark.parametrize("enabled", [True, False])
+def test_projs_network_is_off_while_it_works_and_is_left_as_it_was(tmp_path, monkeypatch, enabled):
     path = geojson(tmp_path / "a.geojson", (LINE, PIPE))  # In WGS 84, which needs no grid.
-    pyproj.network.set_network_enabled(True)
+    seen, transform = set(), pyproj.Transformer.transform
+
+    def watched(*arguments, **options):
+        seen.add(pyproj.network.is_network_enabled())
+        return transform(*arguments, **options)
+
+    monkeypatch.setattr(pyproj.Transformer, "transform", watched)
+    pyproj.network.set_network_enabled(enabled)
     try:
         affect.read_route(path)
-        assert not pyproj.network.is_network_enabled()
+        assert (seen, pyproj.network.is_network_enabled()) == ({False}, enabled)
     finally:
         pyproj.network.set_network_enabled(False)
 

@@ -161,8 +161,8 @@ class RouteAccount(Account["RouteResult"]):
         return [*_LIMITS, *fire, *self.result._used.limits]
 
     def inputs(self) -> list[Table]:
-        layers = (self.result.route, self.result.people)
-        return [layer._table for layer in layers if layer and layer._table is not None]
+        layers = (self.result.route, self.result.people, self.result._wind_rose)
+        return [each._table for each in layers if each is not None and each._table is not None]
 
     def files(self) -> list[Path]:
         return self.result.files

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind, check_range
@@ -25,15 +26,19 @@ from affect.risk.route.criteria import (
     Criterion,
     as_criteria,
 )
-from affect.risk.route.footprint import Footprint, WindRose
+from affect.risk.route.footprint import Footprint, Plume, WindRose
 from affect.risk.route.hazards import disc_hazards, footprints_in, plume_hazards
-from affect.risk.route.people import People, crowd_near
+from affect.risk.route.libraries import shapely
+from affect.risk.route.people import Crowd, People
 from affect.risk.route.releases import LONGEST_STEP_M, Releases
 from affect.risk.route.result import RouteResult, Society
 from affect.risk.route.route import Route
 from affect.risk.route.societal import Windows
 from affect.risk.scenarios import FIRE, HarmLike, Harms
 from affect.risk.settings import ZoneSettingsLike, as_zone_settings
+
+# A datum shift is warned of if its error may be more than this share of the reach of the harm.
+_NOTED_SHIFT = 0.05
 
 _MEAN_N = Message(
     "N is the mean number harmed by an event, which cuts the curve's tail: 50 people at a chance "
@@ -112,7 +117,7 @@ def route_risk(
         night. By default they are those of the fire settings: 0.8, and (0.1, 0.01).
     step_m
         The longest piece near people, from 0.01 to 5 m. By default it is 5 m, and down to 0.05 m
-        for a job that is small enough.
+        for a job that is small enough. Harm that is under 50 m wide always gets shorter pieces.
     default_fluid
         What the segments carry where the route's file does not say.
     settings, fire_settings
@@ -144,6 +149,7 @@ def route_risk(
     check_kind("route", route, Route)
     if people is not None:
         check_kind("people", people, People)
+        route._check_datum(people.crs, "the people", "people_crs", people.source)
     lines = as_criteria(criteria)
     _check_options(window_m, step_m, counts)
     lines = lines if window_m is None else tuple(line.for_window(window_m) for line in lines)
@@ -193,6 +199,8 @@ def route_risk(
             f"this harm counts {known}, and not {counts}: counts is for your own tables", "counts"
         )
 
+    # A line is no duplicate of one that has been refused, or that was given other rates.
+    route = route._telling_apart(log.refused, *(found.per_km_yr.values() if own_rates else ()))
     releases = Releases(route, hazards)
     society = None
     if people is not None:
@@ -211,6 +219,7 @@ def route_risk(
         _used=used,
         _releases=releases,
         _society=society,
+        _wind_rose=wind_rose,
     )
     return replace(result, _remarks=tuple(_remarks(result, scaled=window_m is not None)))
 
@@ -222,9 +231,10 @@ def _society(
     step_m: float | None,
     progress: Progress | None,
 ) -> Society:
-    crowd = crowd_near(releases.route, people, releases.hazards.reach_m)
-    pieces, step_m = releases.pieces_for(crowd.xy_m, step_m)
-    events, losses = releases.events(pieces, crowd, progress)
+    crowd = Crowd(releases.route, people, releases.hazards)
+    tree = KDTree(crowd.xy_m)
+    pieces, step_m = releases.pieces_for(tree, step_m, crowd)
+    events, losses = releases.events(pieces, tree, crowd, progress)
     windows = {m: Windows(pieces, events, m) for m in {line.window_m for line in lines}}
     worst = {line.name: windows[line.window_m].worst(line) for line in lines}
     return Society(crowd, pieces, step_m, events, losses, windows, worst)
@@ -310,6 +320,7 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
             field="counts",
             remedies=[Remedy("counts", "deaths")],
         )
+    yield from _on_datums(result)
     if (people := result.people) is None:
         sentence = "No people were given, so there is only individual risk."
         yield Message(
@@ -325,10 +336,16 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
             kind="missing",
             field="people",
         )
+    crowd, shapes = result.society.crowd, result._releases.hazards.shapes
     if not result.greatest_n:
-        sentence = f"Nobody is harmed. Harm reaches {result.reach_m:,.0f} m from the pipe."
-        yield Message(sentence, field="people", warning=True)
-    if not np.array_equal(*result.society.crowd.counts):
+        yield Message(_why_nobody(result, people), field="people", warning=True)
+    if crowd.has_cells and any(isinstance(s, Plume) and s.scale_m < crowd.cell_m for s in shapes):
+        sentence = (
+            f"People in polygons are counted in cells of {crowd.cell_m:.2g} m, which are too "
+            "coarse for the smallest cloud: for its share of the risk, assess it alone."
+        )
+        yield Message(sentence, field="harm", warning=True)
+    if not np.array_equal(*crowd.totals[:, crowd.counted]):
         share = f"{result.periods['day'].share:.0%} of the time"
         yield Message(
             f"The day's people are there for {share}.",
@@ -339,6 +356,44 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
         )
     yield _MEAN_N
     yield from _on_criteria(result, scaled=scaled)
+
+
+def _why_nobody(result: RouteResult, people: People) -> str:
+    """Say how near the nearest person is, so that a misplaced layer shows."""
+    crowd, legs = result.society.crowd, result.route.legs
+    peopled = crowd.counted[crowd.totals[:, crowd.counted].any(axis=0)]
+    if not peopled.size:
+        return f"Nobody is harmed: every count in {people.source} is 0."
+    ends_m = np.stack([legs.start_m, legs.end_m], axis=1)[~result.log.refused[legs.segment]]
+    (place, _), apart_m = shapely.STRtree(shapely.linestrings(ends_m)).query_nearest(
+        crowd.places_m[peopled], return_distance=True, all_matches=False
+    )
+    name = people.names[peopled[place[apart_m.argmin()]]]
+    reach = f"harm reaches {result.reach_m:,.0f} m" if result.reach_m else "no release does harm"
+    return (
+        f"Nobody is harmed. The nearest person ({name:.60}) is {apart_m.min():,.0f} m from the "
+        f"pipe that was assessed, and {reach}. If that is not so, check the coordinate systems."
+    )
+
+
+def _on_datums(result: RouteResult) -> Iterator[Message]:
+    """How each layer was moved to WGS 84, and whether that could move it against the other."""
+    route, people = result.route, result.people
+    apart = people is not None and people.crs.datum != route.crs.datum
+    for layer in (route, people) if people and apart else (route,):
+        if (shift := route._datum_shift(layer.crs)) is None:
+            continue
+        good = f"good to {shift.accuracy_m:g} m" if shift.accuracy_m > 0 else "of unstated accuracy"
+        how = f"is shifted to WGS 84 by {shift.name!r}, which is {good}"
+        if shift.ballpark:
+            how, good = "has no known shift to WGS 84, so true north is approximate", "not known"
+        effect = "The layers may be that far out of line" if apart else "That changes no distance"
+        yield Message(
+            f"{layer.source}: the datum of {layer.crs.name} {how}. {effect}.",
+            field="crs",
+            label=f"datum shift {good}",
+            warning=apart and not shift.accuracy_m <= _NOTED_SHIFT * result.reach_m,
+        )
 
 
 def _on_criteria(result: RouteResult, *, scaled: bool) -> Iterator[Message]:

@@ -92,8 +92,17 @@ class Legs:
         return spans
 
 
-def without_overlaps(lines: Shapes) -> tuple[Shapes, list[tuple[int, int, float]]]:
-    """Lines with no stretch drawn twice, and each (line, the line it repeats, metres removed)."""
+class Overlap(NamedTuple):
+    """A stretch that a ``later`` line shares with an ``earlier`` one, and if they are alike."""
+
+    later: int
+    earlier: int
+    length_m: float
+    alike: bool
+
+
+def without_repeats(lines: Shapes, kind: IndexArray) -> tuple[Shapes, list[Overlap]]:
+    """Lines with no stretch drawn twice for one ``kind`` of pipe, and every overlap of any kind."""
     lines, found = lines.copy(), []
     pairs = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=SNAP_M / 2)
     for later, earlier in sorted(pairs[:, pairs[0] > pairs[1]].T.tolist()):
@@ -101,25 +110,45 @@ def without_overlaps(lines: Shapes) -> tuple[Shapes, list[tuple[int, int, float]
         shared_m = lines[later].intersection(corridor).length
         shorter_m = min(lines[later].length, lines[earlier].length)
         if shared_m > max(min(_LEAST_OVERLAP_M, 0.9 * shorter_m), SNAP_M):
-            rest = shapely.get_parts(lines[later].difference(corridor))
-            lines[later] = shapely.MultiLineString(list(rest[shapely.length(rest) > SNAP_M]))
-            found.append((later, earlier, shared_m))
+            found.append(Overlap(later, earlier, shared_m, bool(kind[later] == kind[earlier])))
+            if found[-1].alike:
+                rest = shapely.get_parts(lines[later].difference(corridor))
+                lines[later] = shapely.MultiLineString(list(rest[shapely.length(rest) > SNAP_M]))
     return lines, found
 
 
-def chained(parts: Shapes, segment: IndexArray) -> tuple[Legs, list[Gap]]:
+def tiers(lines: Shapes, kind: IndexArray, overlaps: list[Overlap]) -> IndexArray:
+    """A tier for each line, so that pipes which share most of a centreline are chained apart.
+
+    Of two such lines, that whose kind of pipe has less length in all moves up.
+    """
+    length_m, tier = shapely.length(lines), np.zeros(len(lines), np.intp)
+    total_m, shared_m = np.bincount(kind, length_m)[kind], np.zeros(len(lines))
+    pairs = []
+    for overlap in (each for each in overlaps if not each.alike):
+        minor, major = sorted(overlap[:2], key=lambda line: (total_m[line], -kind[line]))
+        shared_m[minor] += overlap.length_m
+        pairs.append((minor, major))
+    for minor, major in sorted(pairs, key=lambda pair: (-total_m[pair[0]], kind[pair[0]])):
+        if shared_m[minor] > length_m[minor] / 2:
+            tier[minor] = max(tier[minor], tier[major] + 1)
+    return tier
+
+
+def chained(parts: Shapes, segment: IndexArray, tier: IndexArray) -> tuple[Legs, list[Gap]]:
     """Order and turn single lines, longest run first. A gap counts in the chainage.
 
     The first run links the furthest ends of the network, and each branch is another. A run's
-    chainage rises in the direction in which most of it was drawn.
+    chainage rises in the direction in which most of it was drawn. Only lines of one ``tier`` join.
     """
-    parts, whole = _cut_at_branches(parts)
+    parts, whole = _cut_at_branches(parts, tier)
     segment = segment[whole]
     points = [shapely.get_coordinates(part) for part in shapely.remove_repeated_points(parts)]
     # Part i has the ends 2i and 2i + 1, so end ^ 1 is a part's other end.
     ends_m = np.array([xy[at] for xy in points for at in (0, -1)])
     lengths_m = shapely.length(parts)
-    joined = _joints(ends_m, lengths_m)
+    heights_m = np.repeat(tier[whole], 2) * 2 * LONGEST_GAP_M
+    joined = _joints(np.column_stack([ends_m, heights_m]), lengths_m)
     runs = sorted(_runs(joined, lengths_m), key=lambda run: -lengths_m[run // 2].sum())
 
     rows, gaps, at_m = [], [], 0.0
@@ -149,13 +178,14 @@ def chained(parts: Shapes, segment: IndexArray) -> tuple[Legs, list[Gap]]:
     return legs, gaps
 
 
-def _cut_at_branches(parts: Shapes) -> tuple[Shapes, IndexArray]:
+def _cut_at_branches(parts: Shapes, tier: IndexArray) -> tuple[Shapes, IndexArray]:
     """Lines cut wherever another ends on them, and the line that each piece came from."""
     substring = require("shapely.ops", extra="route").substring
     ends = np.concatenate([shapely.get_point(parts, at) for at in (0, -1)])
     end, part = shapely.STRtree(parts).query(ends, "dwithin", SNAP_M)
     along_m = shapely.line_locate_point(parts[part], ends[end])
     inside = (along_m > SNAP_M) & (along_m < shapely.length(parts)[part] - SNAP_M)
+    inside &= np.tile(tier, 2)[end] == tier[part]
     pieces = [[each] for each in parts]
     for at in np.unique(part[inside]):
         feet_m = np.sort(along_m[inside & (part == at)])
@@ -177,7 +207,7 @@ def _joints(ends_m: FloatArray, lengths_m: FloatArray) -> dict[int, int]:
 
     def within(distance_m: float, among: IndexArray) -> list[tuple[int, int]]:
         pairs = among[KDTree(ends_m[among]).query_pairs(distance_m, output_type="ndarray")]
-        apart_m = np.hypot(*(ends_m[pairs[:, 0]] - ends_m[pairs[:, 1]]).T)
+        apart_m = np.linalg.norm(ends_m[pairs[:, 0]] - ends_m[pairs[:, 1]], axis=1)
         return list(map(tuple, pairs[np.argsort(apart_m, kind="stable")].tolist()))
 
     # Ends that coincide come first, or a piece shorter than the snap would be stepped over.

@@ -1,6 +1,6 @@
 """A toxic cloud as a footprint on the ground, which a wind rose turns through each direction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,8 @@ from scipy.ndimage import map_coordinates
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_kind
 from affect.common.errors import InputError, Message, Remedy, RowError, missing_error, range_error
+from affect.common.numbers import as_numbers
+from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular
 from affect.consequences.toxic import CO2, Cloud, CloudGrid, shelter_dose
 from affect.consequences.toxic.building import BuildingLike, get_building
@@ -36,6 +38,8 @@ class WindRose(Tabular):
         Where the wind comes **from**, clockwise from true north: 270 is a west wind.
     probability
         The share of the time for each, adding up to 1 within 2%. By default they are equal.
+    notes
+        What to pass on to the result.
 
     Examples
     --------
@@ -45,15 +49,19 @@ class WindRose(Tabular):
 
     from_deg: FloatArray
     probability: FloatArray
+    notes: tuple[str, ...]
+    _table: Table | None = None
 
-    def __init__(self, from_deg: ArrayLike, probability: ArrayLike | None = None) -> None:
-        try:
-            degrees = np.array(from_deg, float).ravel()
-            equal = 1 / max(degrees.size, 1)
-            given = np.array(equal if probability is None else probability, float)
-            shares = np.broadcast_to(given, degrees.shape)
-        except (TypeError, ValueError):
-            raise InputError("give one probability for each direction", field="wind_rose") from None
+    def __init__(
+        self,
+        from_deg: ArrayLike,
+        probability: ArrayLike | None = None,
+        *,
+        notes: Iterable[str] = (),
+    ) -> None:
+        degrees = as_numbers("from_deg", from_deg, field="wind_rose").ravel()
+        given = 1 / max(degrees.size, 1) if probability is None else probability
+        shares = as_numbers("probability", given, shape=degrees.shape, field="wind_rose")
         for row, (degree, share) in enumerate(zip(degrees, shares, strict=True)):
             if not 0 <= degree <= 360 or degree % 360 in degrees[:row] % 360:
                 problem = f"the direction is {degree:g}°: give each once, from 0 to 360"
@@ -67,7 +75,9 @@ class WindRose(Tabular):
                 "any calms, and if they are in percent say so in the header",
                 "probability",
             )
-        vars(self).update(from_deg=degrees % 360, probability=shares / shares.sum())
+        vars(self).update(
+            from_deg=degrees % 360, probability=shares / shares.sum(), notes=tuple(notes)
+        )
 
     def turns(self) -> tuple[FloatArray, FloatArray]:
         """The bearings in degrees towards which a cloud is turned, and the share of each."""
@@ -134,7 +144,10 @@ class Footprint:
 
 
 class Plume:
-    """A footprint for people who are outdoors for a share of the time, under a wind rose."""
+    """A footprint for people who are outdoors for a share of the time, under a wind rose.
+
+    It harms nobody beyond ``reach_m``. Its peak would do as much harm within ``scale_m``.
+    """
 
     def __init__(self, footprint: Footprint, outdoors: float, rose: WindRose) -> None:
         self._x_m, self._y_m = footprint.x_m, footprint.y_m
@@ -147,6 +160,8 @@ class Plume:
             for axis, at in ((self._x_m, rows), (self._y_m, columns))
         )
         self.reach_m = float(np.hypot(abs(x_m).max(axis=0), abs(y_m).max(axis=0)).max(initial=0))
+        area_m2 = np.trapezoid(np.trapezoid(self._harm, self._y_m), self._x_m)
+        self.scale_m = float(np.sqrt(area_m2 / np.pi / (self._harm.max() or 1)))
         self._box_m = [(a.min(initial=np.inf), a.max(initial=-np.inf)) for a in (x_m, y_m)]
 
     def cases(

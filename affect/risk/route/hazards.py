@@ -1,7 +1,8 @@
 """What can happen on each segment, how often, and whom it would harm."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,18 +16,34 @@ from affect.risk.frequencies import LEAKS, Frequencies
 from affect.risk.model import RiskModel
 from affect.risk.route.chainage import IndexArray
 from affect.risk.route.footprint import Footprint, Plume, WindRose
-from affect.risk.route.people import PERIODS
 from affect.risk.scenarios import RELEASE, as_note
+
+PERIODS = ("day", "night")
 
 
 class Disc:
-    """Harm that is the same in every direction, and linear between distances."""
+    """Harm that is the same in every direction, and linear between distances.
+
+    There is none beyond ``reach_m``. Its peak would do as much harm along a line of ``scale_m``.
+    """
 
     def __init__(self, distance_m: FloatArray, probability: FloatArray) -> None:
         # Harm runs on to the row after the last that has any.
         end = np.flatnonzero(probability).max(initial=-1) + 2
         self._distance_m, self._probability = distance_m[:end], probability[:end]
         self.reach_m = float(self._distance_m[-1])
+        self.scale_m = float(np.trapezoid(probability, distance_m) / (probability.max() or 1))
+
+    @cached_property
+    def moment_m2(self) -> Callable[[Any], FloatArray]:
+        """The function ∫ harm·r dr, from the release to a distance within reach."""
+        from scipy.interpolate import PPoly
+
+        wide = np.flatnonzero(np.diff(self._distance_m))
+        from_m, harm = self._distance_m[wide], self._probability[wide]
+        slope = np.diff(self._probability)[wide] / np.diff(self._distance_m)[wide]
+        powers = np.array([slope, harm + slope * from_m, harm * from_m])
+        return PPoly(powers, np.append(from_m, self.reach_m)).antiderivative()
 
     def cases(
         self, east_m: FloatArray, north_m: FloatArray, distance_m: FloatArray
@@ -71,14 +88,28 @@ class Hazards:
         kind = [kinds.setdefault(outcomes, len(kinds)) for outcomes in harmful]
         return cls(list(kinds), np.array(kind))
 
+    @cached_property
+    def shapes(self) -> set[Shape]:
+        return {outcome.shape for outcomes in self.kinds for outcome in outcomes}
+
     @property
     def reach_m(self) -> float:
         """The distance beyond which nothing does harm."""
-        return max((o.shape.reach_m for outcomes in self.kinds for o in outcomes), default=0.0)
+        return max((shape.reach_m for shape in self.shapes), default=0.0)
+
+    @property
+    def scale_m(self) -> float:
+        """The size of the widest harm, without its faint tail."""
+        return max((shape.scale_m for shape in self.shapes), default=0.0)
 
     @property
     def turns_with_wind(self) -> bool:
-        return any(isinstance(o.shape, Plume) for outcomes in self.kinds for o in outcomes)
+        return any(isinstance(shape, Plume) for shape in self.shapes)
+
+    def sizes_m(self, segment: IndexArray) -> FloatArray:
+        """A row of the greatest reach on each of some segments, and one of the greatest scale."""
+        sizes_m = [[(0, 0), *((o.shape.reach_m, o.shape.scale_m) for o in k)] for k in self.kinds]
+        return np.array([np.max(each, axis=0) for each in sizes_m], float)[self.kind[segment]].T
 
     def by_shape(self, kind: int) -> dict[Shape, float]:
         """The frequency per m·yr of each shape of harm, for the risk to someone always there."""
@@ -139,7 +170,7 @@ def plume_hazards(
         log.note(Note("", sentence, kind="assumed", field="wind_rose", remedies=remedies))
     sentence = "Every segment has the same cloud, in one wind speed, over flat ground. Nobody runs."
     log.note(Note("", sentence, kind="assumed", field="harm", brief="one cloud, in one wind speed"))
-    for remark in (note for footprint in footprints.values() for note in footprint.notes):
+    for remark in (note for each in (rose, *footprints.values()) for note in each.notes):
         log.note(as_note(remark))
     without = [h for h in HOLES if h not in footprints and np.any(found.per_km_yr[h] > 0)]
     if sizes := ", ".join(without):

@@ -1,30 +1,30 @@
 """The people near a route, by day and by night."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
-from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message, range_error
 from affect.common.numbers import as_numbers
 from affect.risk.route import features
 from affect.risk.route.chainage import IndexArray
+from affect.risk.route.hazards import Disc, Hazards, Shape
 from affect.risk.route.libraries import shapely
-from affect.risk.route.projection import Shapes, in_degrees
+from affect.risk.route.polygons import Corridor, Outlines
+from affect.risk.route.projection import Shapes, in_degrees, made_valid
 from affect.risk.route.route import Route
 
-PERIODS = ("day", "night")
-
+# Cells are used for harm that is this many of them wide, and are cut to suit the widest harm.
+_CELLS_IN_A_DISC, _CELLS_IN_THE_WIDEST, _CELLS_IN_A_CLOUD = 10, 16, 4
 _WIDEST_CELL_M, _FINEST_CELL_M, _ENOUGH_CELLS = 25.0, 5.0, 10_000
+# A polygon that is no wider than this many cells is quicker to count in cells than by its outline.
+_CELLS_IN_A_BUILDING = 5
 # If everyone is further away than this, the two files cannot be of the same place.
 _FURTHEST_M = 50_000.0
 _MOST_PEOPLE = 1e9
-# Distances to the route are estimated from points this far apart along it.
-_POST_M = 25.0
 
 
 class People(features.Features):
@@ -74,7 +74,7 @@ class People(features.Features):
         super().__init__(len(shapes), crs, names, source, notes, refusals)
         kinds = (*features.POINTS, *features.POLYGONS)
         shapes = features.of_types(shapes, kinds, "a point or a polygon", self.log)
-        self.places = self._repaired(in_degrees(shapes, self.crs, self.log))
+        self.places = in_degrees(self._repaired(shapes), self.crs, self.log)
 
         people = self._checked("people", people)
         self.density_per_km2 = self._checked("density_per_km2", density_per_km2)
@@ -111,10 +111,9 @@ class People(features.Features):
         return np.where(impossible, np.nan, values)
 
     def _repaired(self, places: Shapes) -> Shapes:
-        broken = (shapely.get_dimensions(places) == 2) & ~shapely.is_valid(places)
-        places[broken] = shapely.make_valid(
-            places[broken], method="structure", keep_collapsed=False
-        )
+        is_polygon = (shapely.get_dimensions(places) == 2) & np.isfinite(shapely.length(places))
+        broken = is_polygon & ~shapely.is_valid(places)
+        places = made_valid(places, broken)
         flat = broken & (shapely.area(places) == 0)
         self.log.refuse(flat, "its polygon has no area: draw it again", field="geometry")
         if names := self.names[broken & ~flat].tolist():
@@ -123,84 +122,83 @@ class People(features.Features):
         return places
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Crowd:
-    """People on a route's map. Those whom harm can reach are at points, with a count a period.
+    """People on a route's map, arranged for counting those whom a release harms.
 
-    ``places_m`` and ``totals`` are for every place, near or not, and NaN where not known.
+    Points stay as they are. Harm that is the same in every direction is summed along the outlines
+    of polygons, though buildings are cut into cells wherever the harm is much wider than a cell.
+    Under a cloud every polygon is cut into cells.
+
+    Attributes
+    ----------
+    places_m, totals
+        Every place, near or not, and its people in each period; NaN where not known.
+    xy_m, counts
+        The points and then the cells that harm can reach, and their people in each period.
     """
 
-    xy_m: FloatArray
-    counts: FloatArray
-    places_m: Shapes
-    totals: FloatArray
+    def __init__(self, route: Route, people: People, hazards: Hazards) -> None:
+        self.places_m = route.map.to_metres(people.places)
+        by_density = people.density_per_km2 * shapely.area(self.places_m) / 1e6
+        self.totals = np.where(np.isnan(people.counts), by_density, people.counts)
+        placed = np.isfinite(shapely.bounds(self.places_m)).all(axis=1)
+        self.counted = np.flatnonzero(~people.log.refused & placed)
+        places = self.places_m[self.counted]
+        parts, owner = features.parts_of(made_valid(places, ~shapely.is_valid(places)))
+        # The points of one place share its people equally, and its polygons by area.
+        is_point = shapely.get_dimensions(parts) == 0
+        whole = np.bincount(owner, np.where(is_point, 1, shapely.area(parts)))
+        each = self.totals[:, self.counted[owner]] / whole[owner]
+
+        corridor, reach_m = Corridor(route.legs), hazards.reach_m
+        near = corridor.may_reach(parts, reach_m)
+        if not (near.any() or corridor.may_reach(parts, _FURTHEST_M).any()):
+            raise range_error(
+                f"{people.source}: everyone is over {_FURTHEST_M / 1000:g} km from the route. "
+                "Check both coordinate systems, and that x or longitude comes first",
+                "people_crs",
+            )
+        points, polygons = near & is_point, near & ~is_point & (reach_m > 0)
+        self.cell_m = _cell_m(hazards, route, shapely.area(parts[polygons]).sum())
+        narrow = {shape for shape in hazards.shapes if not self._suits_cells(shape)}
+        low, high = np.split(shapely.bounds(parts), 2, axis=1)
+        small = (high - low).max(axis=1) <= _CELLS_IN_A_BUILDING * self.cell_m
+        cut = polygons & (small | hazards.turns_with_wind) & (narrow != hazards.shapes)
+        cells, of = corridor.cells(parts[cut], self.cell_m, reach_m)
+
+        self.xy_m = shapely.get_coordinates(np.append(parts[points], shapely.centroid(cells)))
+        self.counts = np.hstack([each[:, points], each[:, cut][:, of] * shapely.area(cells)])
+        self.has_cells, self._is_point = bool(cells.size), np.arange(len(self.xy_m)) < points.sum()
+        self.outlines = Outlines(parts[polygons & ~cut], each[:, polygons & ~cut], reach_m)
+        narrow_m = max((shape.reach_m for shape in narrow), default=0)
+        cut[cut] = corridor.may_reach(parts[cut], narrow_m) if narrow else False
+        self._buildings = Outlines(parts[cut], each[:, cut], narrow_m)
+        self._narrow_m = narrow_m
+
+    def edges_near(self, release_m: FloatArray, reach_m: FloatArray) -> IndexArray:
+        """How many edges of polygons may be summed for a release at each point."""
+        close = self._buildings.edges_near(release_m, np.minimum(reach_m, self._narrow_m))
+        return close + self.outlines.edges_near(release_m, reach_m)
+
+    def at_points(self, shape: Shape, period: int) -> FloatArray:
+        """The people at ``xy_m`` who are counted there for one shape of harm."""
+        return self.counts[period] * (self._is_point | self._suits_cells(shape))
+
+    def in_polygons(self, shape: Shape, period: int, release_m: FloatArray) -> FloatArray:
+        """The mean number of the others whom a release at each point harms."""
+        if not isinstance(shape, Disc):
+            return np.zeros(len(release_m))
+        summed = [self.outlines, *(() if self._suits_cells(shape) else [self._buildings])]
+        return np.sum([outlines.harmed(shape, release_m, period) for outlines in summed], axis=0)
+
+    def _suits_cells(self, shape: Shape) -> bool:
+        return not isinstance(shape, Disc) or shape.scale_m >= _CELLS_IN_A_DISC * self.cell_m
 
 
-def crowd_near(route: Route, people: People, reach_m: float) -> Crowd:
-    """Put people on the route's map, and spread each polygon over cells of at most 25 m."""
-    places = route.map.to_metres(people.places)
-    by_density = people.density_per_km2 * shapely.area(places) / 1e6
-    totals = np.where(np.isnan(people.counts), by_density, people.counts)
-    tree = KDTree(route.legs.cut(_POST_M).middle_m)
-
-    usable = np.flatnonzero(~people.log.refused & np.isfinite(shapely.bounds(places)).all(axis=1))
-    parts, owner = shapely.get_parts(places[usable], return_index=True)
-    drawn = ~shapely.is_empty(parts)
-    parts, owner = parts[drawn], usable[owner[drawn]]
-    near = _is_near(parts, tree, reach_m)
-    if not (near.any() or _is_near(parts, tree, _FURTHEST_M).any()):
-        raise range_error(
-            f"{people.source}: everyone is over {_FURTHEST_M / 1000:g} km from the route. Check "
-            "both coordinate systems, and that x or longitude comes first",
-            "people_crs",
-        )
-    # The points of one place share its people equally, and its polygons by area.
-    is_point = shapely.get_dimensions(parts) == 0
-    whole = np.bincount(owner, np.where(is_point, 1, shapely.area(parts)), len(places))
-    corridor_m2 = 2 * reach_m * (route.legs.length_m.sum() + 2 * reach_m)
-    area_m2 = min(shapely.area(parts[near]).sum(), corridor_m2)
-    cell_m = np.clip(np.sqrt(area_m2 / _ENOUGH_CELLS), _FINEST_CELL_M, _WIDEST_CELL_M)
-    cells, owner = _in_cells(parts[near], owner[near], cell_m, tree, reach_m)
-    share = np.where(shapely.get_dimensions(cells) == 0, 1, shapely.area(cells)) / whole[owner]
-    return Crowd(
-        xy_m=shapely.get_coordinates(shapely.centroid(cells)),
-        counts=totals[:, owner] * share,
-        places_m=places,
-        totals=totals,
-    )
-
-
-def _is_near(shapes: Shapes, posts: KDTree, distance_m: float) -> BoolArray:
-    """Whether each shape may be within a distance of the route, by the circle around its bounds."""
-    low, high = np.split(shapely.bounds(shapes), 2, axis=1)
-    allowed_m = distance_m + (_POST_M + np.hypot(*(high - low).T)) / 2
-    found_m, _ = posts.query((low + high) / 2, distance_upper_bound=allowed_m.max(initial=0) + 1)
-    return found_m <= allowed_m
-
-
-def _in_cells(
-    shapes: Shapes, owner: IndexArray, cell_m: float, tree: KDTree, reach_m: float
-) -> tuple[Shapes, IndexArray]:
-    """Halve polygons until each piece fits a cell. Pieces out of reach go, so a county is cheap."""
-    cells, owners = [shapes[:0]], [owner[:0]]
-    while shapes.size:
-        bounds = shapely.bounds(shapes)
-        sides_m = bounds[:, 2:] - bounds[:, :2]
-        small = sides_m.max(axis=1) <= cell_m
-        cells.append(shapes[small])
-        owners.append(owner[small])
-        halve = ~small
-        wide = sides_m.max(axis=1) > reach_m / 4
-        halve[wide & ~small] = _is_near(shapes[wide & ~small], tree, reach_m)
-        shapes, owner, bounds, sides_m = (a[halve] for a in (shapes, owner, bounds, sides_m))
-
-        rows, axis = np.arange(len(shapes)), sides_m.argmax(axis=1)
-        low, high = bounds.copy(), bounds.copy()
-        low[rows, axis + 2] = high[rows, axis] = bounds[rows, axis] + sides_m[rows, axis] / 2
-        halves = shapely.box(*np.vstack([low, high]).T)
-        ragged = np.tile(shapely.area(shapes) < sides_m.prod(axis=1) * (1 - 1e-9), 2)
-        halves[ragged] = shapely.intersection(np.tile(shapes, 2)[ragged], halves[ragged])
-        shapes, half = shapely.get_parts(halves, return_index=True)
-        solid = shapely.area(shapes) > 0
-        shapes, owner = shapes[solid], np.tile(owner, 2)[half][solid]
-    return np.concatenate(cells), np.concatenate(owners)
+def _cell_m(hazards: Hazards, route: Route, area_m2: float) -> float:
+    """The widest cell. Under a cloud a small area gets finer ones, since they cost little."""
+    if not hazards.turns_with_wind:
+        return min(max(hazards.scale_m / _CELLS_IN_THE_WIDEST, _FINEST_CELL_M), _WIDEST_CELL_M)
+    corridor_m2 = 2 * hazards.reach_m * (route.legs.length_m.sum() + 2 * hazards.reach_m)
+    affordable_m = max(np.sqrt(min(area_m2, corridor_m2) / _ENOUGH_CELLS), _FINEST_CELL_M)
+    return float(min(affordable_m, _WIDEST_CELL_M, hazards.scale_m / _CELLS_IN_A_CLOUD))

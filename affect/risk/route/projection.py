@@ -1,13 +1,15 @@
 """From any coordinate system to longitude and latitude, and from those to true metres."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.common.arrays import FloatArray
+from affect.common.arrays import BoolArray, FloatArray
 from affect.common.errors import InputError, Remedy, range_error, unsupported_error
 from affect.common.notes import RowLog
 from affect.risk.route.libraries import pyproj, shapely
@@ -17,6 +19,8 @@ Shapes = NDArray[np.object_]
 
 DEGREES = "OGC:CRS84"
 _EARTH_RADIUS_M = 6_371_000.0
+# An edge of this length bends by under 1 cm between one map and another, outside the Arctic.
+_LONGEST_EDGE_M = 500.0
 
 
 def coordinate_system(crs: Any) -> Any:
@@ -35,18 +39,90 @@ def coordinate_system(crs: Any) -> Any:
     return found
 
 
-def transformed(shapes: Shapes, source: Any, target: Any) -> Shapes:
-    """Flat geometries in another system, with x before y in both. No datum grid is fetched."""
+@contextmanager
+def _transformer(source: Any, target: Any) -> Iterator[Any]:
+    """A transformer with x before y in both systems. While it is in use no grid is fetched."""
+    was_enabled = pyproj.network.is_network_enabled()
     pyproj.network.set_network_enabled(False)
     try:
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        yield pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise unsupported_error(
             "this coordinate system cannot be placed on the Earth: give another",
             "crs",
             Remedy("crs", "EPSG:CODE"),
         ) from None
-    return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T)))
+    finally:
+        pyproj.network.set_network_enabled(was_enabled)
+
+
+def transformed(shapes: Shapes, source: Any, target: Any) -> Shapes:
+    """Flat geometries with each vertex moved to another system."""
+    with _transformer(source, target) as transformer:
+        return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T)))
+
+
+class DatumShift(NamedTuple):
+    """How PROJ moves a system's datum to WGS 84. ``accuracy_m`` is NaN if it is not stated.
+
+    A ``ballpark`` shift is no shift at all, for want of a known one, and may be 100s of metres out.
+    """
+
+    name: str
+    accuracy_m: float
+    ballpark: bool
+
+
+def datum_shift(crs: Any, points: Shapes) -> DatumShift | None:
+    """The least accurate shift at some points in degrees, or None if the datum is WGS 84."""
+    shifts = []
+    with _transformer(crs, DEGREES) as transformer:
+        for x, y in shapely.get_coordinates(transformed(points, DEGREES, crs)):
+            # PROJ may choose an operation for each point, by the regions in which they hold.
+            transformer.transform(x, y)
+            used = (
+                transformer if transformer.accuracy >= 0 else transformer.get_last_used_operation()
+            )
+            steps = [step for step in used.description.split(" + ") if " to " in step]
+            ballpark = "ballpark" in used.description.casefold()
+            if used.accuracy:
+                accuracy_m = used.accuracy if used.accuracy > 0 else np.nan
+                shifts.append(DatumShift(" and ".join(steps), accuracy_m, ballpark))
+    return max(shifts, key=lambda s: (s.ballpark, np.nan_to_num(s.accuracy_m)), default=None)
+
+
+def made_valid(shapes: Shapes, broken: BoolArray) -> Shapes:
+    """Geometries with the ``broken`` ones repaired. Parts with no length or area are dropped."""
+    shapes = shapes.copy()
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def _metres_a_unit(crs: Any) -> float:
+    return crs.axis_info[0].unit_conversion_factor * (_EARTH_RADIUS_M if crs.is_geographic else 1)
+
+
+def _is_torn(shapes: Shapes, crs: Any) -> BoolArray:
+    """Whether each geometry runs from one side of a map of the world to the other."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    return (east - west) * _metres_a_unit(crs) > np.pi * _EARTH_RADIUS_M
+
+
+def _in_short_edges(shapes: Shapes, crs: Any) -> Shapes:
+    """An edge is straight in its own system (RFC 7946, 3.1.1), so it is divided before it moves.
+
+    One that jumps across the antimeridian is taken to go the short way round.
+    """
+    shapes = shapes.copy()
+    if crs.is_geographic:
+        torn, turn = _is_torn(shapes, crs), 2 * np.pi * _EARTH_RADIUS_M / _metres_a_unit(crs)
+        shapes[torn] = shapely.transform(shapes[torn], lambda xy: xy + (xy < 0) * (turn, 0))
+    longest = _LONGEST_EDGE_M / _metres_a_unit(crs)
+    long = (shapely.length(shapes) > longest) & ~_is_torn(shapes, crs)
+    # GEOS cannot divide a line that has a part of no length, or a polygon that crosses itself.
+    sound = made_valid(shapes[long], ~shapely.is_valid(shapes[long]))
+    shapes[long] = shapely.segmentize(sound, longest)
+    return shapes
 
 
 def fits(shapes: Shapes, crs: Any) -> bool:
@@ -65,19 +141,17 @@ def in_degrees(shapes: Shapes, crs: Any, log: RowLog) -> Shapes:
             "crs",
             Remedy("crs", "EPSG:CODE"),
         )
-    placed = transformed(shapes, crs, DEGREES)
-    off = _off_the_earth(placed)
+    off = _off_the_earth(transformed(shapes, crs, DEGREES))
     log.refuse(
         off,
         f"its coordinates are impossible in {crs.name}: correct them",
         kind="out-of-range",
         field="geometry",
     )
-    placed[off] = None
-    return placed
+    return transformed(_in_short_edges(np.where(off, np.array(None), shapes), crs), crs, DEGREES)
 
 
-def _off_the_earth(shapes: Shapes) -> NDArray[np.bool_]:
+def _off_the_earth(shapes: Shapes) -> BoolArray:
     coordinates, owner = shapely.get_coordinates(shapes, return_index=True)
     possible = (np.abs(coordinates) <= (360, 90)).all(axis=1)
     return np.bincount(owner[~possible], minlength=len(shapes)) > 0
@@ -120,6 +194,19 @@ class LocalMap:
 
     def to_degrees(self, shapes: Shapes) -> Shapes:
         return transformed(shapes, self.crs, DEGREES)
+
+    def polygons_in(self, polygons: Shapes, crs: Any) -> Shapes:
+        """Polygons of this map in another system, cut in two where they cross the antimeridian."""
+        moved = transformed(_in_short_edges(polygons, self.crs), self.crs, crs)
+        for row in np.flatnonzero(_is_torn(moved, crs)):
+            degrees = pyproj.CRS(DEGREES)
+            whole = self.to_degrees(_in_short_edges(polygons[row : row + 1], self.crs))
+            sides = shapely.box([0, 180], -90, [180, 360], 90)
+            west, east = shapely.intersection(_in_short_edges(whole, degrees), sides)
+            parts = shapely.get_parts([west, shapely.transform(east, lambda xy: xy - (360, 0))])
+            cut = shapely.multipolygons(parts[shapely.area(parts) > 0])
+            moved[row] = transformed(np.array([cut]), DEGREES, crs)[0]
+        return moved
 
     def north_rad(self, xy_m: FloatArray) -> FloatArray:
         """How far clockwise of the map's y axis true north lies, at some points."""

@@ -10,9 +10,10 @@ from scipy.spatial import KDTree
 
 from affect.common.arrays import FloatArray
 from affect.common.batches import Progress
+from affect.common.errors import size_error
 from affect.risk.route.chainage import IndexArray, Legs
-from affect.risk.route.hazards import Hazards, Outcome, Shape, mean_harm
-from affect.risk.route.people import PERIODS, Crowd
+from affect.risk.route.hazards import PERIODS, Hazards, Outcome, Shape, mean_harm
+from affect.risk.route.people import Crowd
 from affect.risk.route.route import Route
 from affect.risk.route.societal import Events
 
@@ -20,6 +21,13 @@ LONGEST_STEP_M = 5.0
 # A small job is cut up to a hundred times finer, for as long as it stays within this much work.
 _FINEST, _PIECES, _PAIRS = 100, 30_000, 3_000_000
 _PAIRS_AT_ONCE = 300_000
+# However large the job, the widest harm of a release spans this many pieces.
+_STEPS_IN_HARM = 10
+# An edge of a polygon is as much work as this many points.
+_POINTS_AN_EDGE = 4
+# Beyond these a job would need over 2 GB, or over ten minutes.
+_MOST_PIECES, _MOST_EVENTS, _MOST_PAIRS = 2_000_000, 10_000_000, 2_000_000_000
+_SAMPLE = 200
 
 
 class Cause(NamedTuple):
@@ -49,41 +57,61 @@ class Releases:
     route: Route
     hazards: Hazards
 
-    def pieces_for(self, xy_m: FloatArray, step_m: float | None = None) -> tuple[Legs, float]:
-        """The route in pieces, and the greatest length of those within reach of some points."""
+    def pieces_for(
+        self, tree: KDTree, step_m: float | None = None, crowd: Crowd | None = None
+    ) -> tuple[Legs, float]:
+        """The route in pieces, and the greatest length of those within reach of people.
+
+        ``tree`` holds the points that people are at, and the ``crowd`` adds its polygons.
+        """
+        _check_size(self.route.legs.length_m.sum() / LONGEST_STEP_M, _MOST_PIECES, "releases")
         pieces = self.route.legs.cut(LONGEST_STEP_M)
-        near = KDTree(xy_m).query_ball_point(
-            pieces.middle_m, self.hazards.reach_m + LONGEST_STEP_M, return_length=True
-        )
+        reach_m, scale_m = self.hazards.sizes_m(pieces.segment)
+        middle_m, reach_m = pieces.middle_m, reach_m + LONGEST_STEP_M
+        # Even counting the pairs is slow if there are far too many, so a sample goes first.
+        every = 1 + reach_m.size // _SAMPLE
+        sampled = _work(tree, crowd, middle_m[::every], reach_m[::every])
+        _check_size(every * sampled.sum() / 2, _MOST_PAIRS, "pairs of a release and a place")
+        near = _work(tree, crowd, middle_m, reach_m)
         if step_m is None:
             room = min(_PIECES / max(int(np.count_nonzero(near)), 1), _PAIRS / max(near.sum(), 1))
             finer = int(np.clip(room, 1, _FINEST))
         else:
             finer = int(np.ceil(LONGEST_STEP_M / step_m))
-        return pieces.divided(np.where(near > 0, finer, 1)), LONGEST_STEP_M / finer
+        needed = _STEPS_IN_HARM * LONGEST_STEP_M / np.where(scale_m > 0, scale_m, np.inf)
+        counts = np.where(near > 0, np.maximum(finer, np.ceil(needed).clip(max=_FINEST)), 1)
+        _check_size(counts.sum(), _MOST_PIECES, "releases")
+        _check_size(counts @ near, _MOST_PAIRS, "pairs of a release and a place")
+        least = counts[near > 0].min() if near.any() else finer
+        return pieces.divided(counts.astype(np.intp)), float(LONGEST_STEP_M / least)
 
     def events(
-        self, pieces: Legs, crowd: Crowd, progress: Progress | None
+        self, pieces: Legs, tree: KDTree, crowd: Crowd, progress: Progress | None
     ) -> tuple[Events, dict[Cause, float]]:
         """Every event that harms someone, and the loss of life from each cause."""
         found: list[tuple[FloatArray, FloatArray, IndexArray]]
         found = [(np.zeros(0), np.zeros(0), np.zeros(0, np.intp))]
         losses: dict[Cause, float] = defaultdict(float)
-        length_m = pieces.length_m
-        steady = np.array_equal(*crowd.counts)
-        for pairs in self._pairs(pieces, crowd.xy_m, progress):
+        length_m, middle_m, count = pieces.length_m, pieces.middle_m, 0
+        steady = np.array_equal(*crowd.totals[:, crowd.counted])
+        for done, pairs in self._pairs(pieces, tree, crowd, progress):
+            # A job that is plainly heading for too many events stops early.
+            if count > _MOST_EVENTS * min(1, 0.1 + 2 * done):
+                _check_size(count / done, _MOST_EVENTS, "events")
             distance_m = np.hypot(pairs.east_m, pairs.north_m)
             # Outcomes that give each person the same chance of harm are merged into one event.
             alike: dict[tuple[Shape, int], list[Outcome]] = defaultdict(list)
             for outcome in self.hazards.kinds[pairs.kind]:
                 alike[outcome.shape, 0 if steady else PERIODS.index(outcome.period)].append(outcome)
             for (shape, period), outcomes in alike.items():
-                per_m_yr, people = sum(o.per_m_yr for o in outcomes), crowd.counts[period]
+                per_m_yr, people = sum(o.per_m_yr for o in outcomes), crowd.at_points(shape, period)
+                in_polygons = crowd.in_polygons(shape, period, middle_m[pairs.pieces])
                 for share, at, harm in shape.cases(pairs.east_m, pairs.north_m, distance_m):
                     harmed = people[pairs.point[at]] * harm
-                    n = np.asarray(np.bincount(pairs.release[at], harmed), float)
+                    n = in_polygons + np.bincount(pairs.release[at], harmed, pairs.pieces.size)
                     n, piece = n[n > 0], pairs.pieces[np.flatnonzero(n > 0)]
                     found.append((n, per_m_yr * share * length_m[piece], piece))
+                    count += n.size
                     people_m = share * float(n @ length_m[piece])
                     for o in outcomes:
                         cause = Cause(o.hole, o.scenario, o.period, pairs.kind)
@@ -92,9 +120,10 @@ class Releases:
 
     def risk_per_yr(self, xy_m: FloatArray) -> FloatArray:
         """The chance of harm in a year to someone who is always at each point of the map."""
-        pieces, _ = self.pieces_for(xy_m)
+        tree = KDTree(xy_m)
+        pieces, _ = self.pieces_for(tree)
         length_m, risk = pieces.length_m, np.zeros(len(xy_m))
-        for pairs in self._pairs(pieces, xy_m, None):
+        for _, pairs in self._pairs(pieces, tree, None, None):
             per_m_yr = sum(
                 frequency * mean_harm(shape, pairs.east_m, pairs.north_m)
                 for shape, frequency in self.hazards.by_shape(pairs.kind).items()
@@ -102,15 +131,17 @@ class Releases:
             np.add.at(risk, pairs.point, per_m_yr * length_m[pairs.pieces][pairs.release])
         return risk
 
-    def _pairs(self, pieces: Legs, xy_m: FloatArray, progress: Progress | None) -> Iterator[_Pairs]:
-        """Releases with the points in their reach, a bounded number at a time."""
-        tree, middle_m = KDTree(xy_m), pieces.middle_m
-        kinds = self.hazards.kinds
-        reach_m = np.array([max((o.shape.reach_m for o in each), default=0) for each in kinds])
-        kind = self.hazards.kind[pieces.segment]
-        near = tree.query_ball_point(middle_m, reach_m[kind], return_length=True)
+    def _pairs(
+        self, pieces: Legs, tree: KDTree, crowd: Crowd | None, progress: Progress | None
+    ) -> Iterator[tuple[float, _Pairs]]:
+        """Batches of releases with the points in their reach, each after the share that it ends."""
+        middle_m, kind, xy_m = pieces.middle_m, self.hazards.kind[pieces.segment], tree.data
+        reach_m, _ = self.hazards.sizes_m(pieces.segment)
+        near = _work(tree, crowd, middle_m, reach_m)
+        if crowd is not None:
+            near[crowd.outlines.around(middle_m)[0]] += 1
         order = np.argsort(kind, kind="stable")
-        order = order[(near[order] > 0) & (reach_m[kind[order]] > 0)]
+        order = order[(near[order] > 0) & (reach_m[order] > 0)]
         if not order.size:
             return
         done = np.cumsum(near[order])
@@ -120,7 +151,7 @@ class Releases:
         for count, batch in enumerate(batches, 1):
             own = int(kind[batch[0]])
             close = KDTree(middle_m[batch]).sparse_distance_matrix(
-                tree, reach_m[own], output_type="ndarray"
+                tree, reach_m[batch[0]], output_type="ndarray"
             )
             release, point = np.ascontiguousarray(close["i"]), np.ascontiguousarray(close["j"])
             east_m, north_m = (
@@ -128,9 +159,24 @@ class Releases:
             )
             if north is not None:
                 east_m, north_m = to_true_north(east_m, north_m, north[batch][release])
-            yield _Pairs(own, batch, release, point, east_m, north_m)
+            yield count / len(batches), _Pairs(own, batch, release, point, east_m, north_m)
             if progress is not None:
                 progress(count, len(batches))
+
+
+def _work(tree: KDTree, crowd: Crowd | None, xy_m: FloatArray, reach_m: FloatArray) -> IndexArray:
+    """How many points are in reach of each release, with edges counted at their cost in points."""
+    near = tree.query_ball_point(xy_m, reach_m, return_length=True)
+    return near if crowd is None else near + _POINTS_AN_EDGE * crowd.edges_near(xy_m, reach_m)
+
+
+def _check_size(count: float, most: int, what: str) -> None:
+    if count > most:
+        raise size_error(
+            f"this needs about {count:.2g} {what}, and the limit is {most:.2g}: assess the route "
+            "in parts, or use a longer step, or end the harm table where its harm is negligible",
+            "step_m",
+        )
 
 
 def to_true_north(

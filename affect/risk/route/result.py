@@ -23,9 +23,10 @@ from affect.risk.route.account import RouteAccount
 from affect.risk.route.chainage import Legs
 from affect.risk.route.contours import Contour, areas_above
 from affect.risk.route.criteria import COUNTED as COUNTED, Criterion
+from affect.risk.route.footprint import WindRose
 from affect.risk.route.libraries import shapely
 from affect.risk.route.people import Crowd, People
-from affect.risk.route.projection import coordinate_system, transformed
+from affect.risk.route.projection import coordinate_system
 from affect.risk.route.releases import Cause, Releases
 from affect.risk.route.route import Route
 from affect.risk.route.societal import Events, Windows, WorstWindow
@@ -79,9 +80,10 @@ class RouteResult(Result):
     settings: ZoneSettings
     fire_settings: FireSettings | None
     log: RowLog
-    _used: Used
+    _used: Used = field(default_factory=Used)
     _releases: Releases
     _society: Society | None
+    _wind_rose: WindRose | None = None
     _remarks: tuple[Message, ...] = ()
     _areas: list[Any] = field(default_factory=list, init=False)
     _account = RouteAccount
@@ -216,7 +218,7 @@ class RouteResult(Result):
             The risk in chances per million a year, in the shape of ``x`` and ``y``.
         """
         points = np.asarray(shapely.points(*np.broadcast_arrays(x, y)))
-        system = self.route.crs if crs is None else coordinate_system(crs)
+        system = self._system(crs, "the points")
         xy_m = shapely.get_coordinates(self.route.map.to_metres(points.ravel(), system))
         if len(xy_m) != points.size or not np.isfinite(xy_m).all():
             raise InputError(f"x and y must be coordinates in {system.name}", field="x")
@@ -238,12 +240,11 @@ class RouteResult(Result):
             Innermost first, each with a ``zone``, ``risk_cpm``, ``area_ha`` and a shapely
             ``shape``, which is empty if the level is never reached.
         """
-        levels_cpm = self.settings.criteria.levels_cpm
+        levels_cpm, system = self.settings.criteria.levels_cpm, self._system(crs, "the contours")
         if not self._areas:
             per_yr = [level / 1e6 / self.settings.householder.presence for level in levels_cpm]
             self._areas.extend(areas_above(self._releases, per_yr, progress))
-        system = self.route.crs if crs is None else coordinate_system(crs)
-        shapes = transformed(np.array(self._areas, object), self.route.map.crs, system)
+        shapes = self.route.map.polygons_in(np.array(self._areas, object), system)
         areas_ha = [area.area / 1e4 for area in self._areas]
         return list(map(Contour, ZONES, levels_cpm, areas_ha, shapes))
 
@@ -367,6 +368,11 @@ class RouteResult(Result):
         row = {name: values[0] for name, values in self.columns().items()}
         said = [message.worded() for message in (*self.refusals[:5], *self.notes)]
         return "\n  ".join([f"RouteResult for {self.route.source}", *listing(row), *said])
+
+    def _system(self, crs: Any, what: str) -> Any:
+        system = self.route.crs if crs is None else coordinate_system(crs)
+        self.route._check_datum(system, what, "crs")
+        return system
 
     def _risk_cpm(self, xy_m: FloatArray) -> FloatArray:
         return 1e6 * self.settings.householder.presence * self._releases.risk_per_yr(xy_m)

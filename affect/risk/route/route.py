@@ -5,15 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.checks import check_kind
-from affect.common.errors import Message, Remedy, conflict_error, range_error
+from affect.common.errors import Message, Remedy, ambiguous_error, conflict_error, range_error
 from affect.pipe import Pipe
 from affect.risk.route import features
-from affect.risk.route.chainage import SNAP_M, chained, without_overlaps
+from affect.risk.route.chainage import SNAP_M, IndexArray, Overlap, chained, tiers, without_repeats
 from affect.risk.route.libraries import shapely
-from affect.risk.route.projection import LocalMap, in_degrees
+from affect.risk.route.projection import DatumShift, LocalMap, datum_shift, in_degrees
 
 STAND_IN: dict[str, Any] = {
     "diameter_mm": 500,
@@ -29,6 +30,14 @@ _NO_PIPE = Message(
     kind="missing",
     field="pipe",
 )
+_ON_OVERLAPS = {
+    True: "Duplicates of one pipe count once: {}. If they are two pipelines in one trench, draw "
+    "them at least 1 m apart.",
+    False: "Different pipes lie on one centreline, and each counts unless it is refused: {}. If "
+    "one has replaced the other, delete the old one.",
+}
+_LABELS = ("id", "length_km")
+_DATUM_POINTS = 20
 _NOTED_SCALE_ERROR, _GREATEST_SCALE_ERROR = 1e-3, 1e-2
 
 
@@ -36,8 +45,9 @@ class Route(features.Features):
     """The segments of a pipeline, each with a line on the map and its own pipe.
 
     The lines may come in any order and direction. They are chained where their ends lie within
-    1 m, and a stretch that is drawn twice counts once. A segment with no usable line is refused.
-    :func:`read_route` makes a route from a GIS file.
+    1 m. A stretch that is drawn twice for the same pipe counts once, and different pipes on one
+    centreline all count. A segment with no usable line is refused. :func:`read_route` makes a route
+    from a GIS file.
 
     Parameters
     ----------
@@ -87,16 +97,11 @@ class Route(features.Features):
         shapes[self.log.refused] = None
         self.map = LocalMap.around(shapes)
 
-        parts, owner = shapely.get_parts(self.map.to_metres(shapes), return_index=True)
-        self._check_extent(parts)
-        # Of two lines on one stretch the earlier is kept, so those with a sound pipe go first.
-        order = np.argsort(self._pipe_for(needed=False).refused[owner], kind="stable")
-        parts, overlaps = without_overlaps(parts[order])
-        self._overlaps = [(owner[order[a]], owner[order[b]], m) for a, b, m in overlaps]
-        parts, part = shapely.get_parts(parts, return_index=True)
-        drawn = shapely.length(parts) > 0
-        self.legs, self.gaps = chained(parts[drawn], owner[order][part][drawn])
-        self.notes += tuple(self._findings())
+        self._parts, self._owner = features.parts_of(self.map.to_metres(shapes))
+        self._check_extent(self._parts)
+        self._overlaps: list[Overlap] = []
+        self._findings: tuple[Message, ...] = ()
+        self._lay(self._kinds())
 
     @property
     def length_km(self) -> FloatArray:
@@ -110,7 +115,68 @@ class Route(features.Features):
         """
         route = copy.copy(self)
         route.pipe = self._for_each(pipe)
+        return route._telling_apart()
+
+    def _kinds(self, *others: ArrayLike) -> IndexArray:
+        """A number that segments share if their pipes, their files' values and ``others`` agree."""
+        pipe = self._pipe_for(needed=False)
+        columns = [
+            *others,
+            pipe.refused,
+            *(v for k, v in pipe.columns().items() if k not in _LABELS),
+        ]
+        if pipe.origin is not None:
+            values = pipe.origin.table.values.items()
+            columns += [cells[pipe.origin.rows] for name, cells in values if name not in _LABELS]
+        rows = zip(*(np.broadcast_to(c, self.names.shape).tolist() for c in columns), strict=True)
+        return np.unique([repr(row) for row in rows], return_inverse=True)[1]
+
+    def _telling_apart(self, *others: ArrayLike) -> Self:
+        """The route, chained again if its pipes or ``others`` change which lines are duplicates."""
+        if not self._overlaps:
+            return self
+        kind, route = self._kinds(*others), self
+        if any(each.alike != (kind[each.later] == kind[each.earlier]) for each in self._overlaps):
+            route = copy.copy(self)
+            route._lay(kind)
         return route
+
+    def _lay(self, kind: IndexArray) -> None:
+        """Drop duplicates, chain the rest, and put what was found among the notes."""
+        owner = self._owner
+        lines, overlaps = without_repeats(self._parts, kind[owner])
+        self._overlaps = [
+            each._replace(later=owner[each.later], earlier=owner[each.earlier]) for each in overlaps
+        ]
+        parts, line = shapely.get_parts(lines, return_index=True)
+        parts, line = (each[shapely.length(parts) > 0] for each in (parts, line))
+        self.legs, self.gaps = chained(
+            parts, owner[line], tiers(lines, kind[owner], overlaps)[line]
+        )
+        given = [note for note in self.notes if note not in self._findings]
+        self._findings = tuple(self._found())
+        self.notes = (*given, *self._findings)
+
+    def _datum_shift(self, crs: Any) -> DatumShift | None:
+        """How a system is moved to WGS 84 along this route."""
+        legs = np.linspace(0, self.legs.line.size - 1, _DATUM_POINTS).astype(int)
+        return datum_shift(crs, self.map.to_degrees(shapely.points(self.legs.start_m[legs])))
+
+    def _check_datum(self, crs: Any, what: str, field: str, source: str = "") -> None:
+        """Refuse to set ``what``, in another system, beside the route if PROJ could only guess."""
+        if crs in (self.crs, self.map.crs):
+            return
+        ours, theirs = (bool(s and s.ballpark) for s in map(self._datum_shift, (self.crs, crs)))
+        if (ours or theirs) and not (ours and theirs and self.crs.datum == crs.datum):
+            source, system, field = (
+                (self.source, self.crs, "crs") if ours else (source or what, crs, field)
+            )
+            raise ambiguous_error(
+                f"{source}: PROJ knows no shift here for the datum of {system.name}, so {what} "
+                "could be hundreds of metres out against the route: give the system's true code",
+                field,
+                Remedy(field, "EPSG:CODE"),
+            )
 
     def _lacking_pipe(self, why: Message, stand_in: Pipe) -> Self:
         """A copy with no pipe, for a file that has rates but no sizes. ``why`` says so."""
@@ -149,16 +215,18 @@ class Route(features.Features):
             f"the route {problem} its coordinate system", "crs", Remedy("crs", "EPSG:CODE")
         )
 
-    def _findings(self) -> Iterator[Message]:
+    def _found(self) -> Iterator[Message]:
         names = self.names
-        if self._overlaps:
-            found = [f"{names[a]} repeats {m:,.0f} m of {names[b]}" for a, b, m in self._overlaps]
-            yield Message(
-                f"Duplicates count once, with the pipe of the second named: {features.some(found)}."
-                " If two pipelines share a trench, draw them at least 1 m apart.",
-                kind="ignored",
-                field="duplicates",
-            )
+        for alike, sentence in _ON_OVERLAPS.items():
+            if found := [
+                f"{names[later]} and {names[earlier]} share {shared_m:,.0f} m"
+                for later, earlier, shared_m, same in self._overlaps
+                if same == alike
+            ]:
+                said = sentence.format(features.some(found))
+                yield Message(
+                    said, kind="ignored" if alike else "caution", field="duplicates", warning=True
+                )
         if self.gaps:
             found = [
                 f"{gap.length_m:,.0f} m at {gap.chainage_m / 1000:.2f} km, between "

@@ -144,7 +144,10 @@ def test_distances_hold_over_1000_km(ground, bearing):
     geod = pyproj.Geod(ellps="WGS84")
     longitude, latitude, _ = geod.fwd([10] * 101, [53] * 101, [bearing] * 101, np.arange(101) * 1e4)
     route = affect.Route(shapely.LineString(np.transpose([longitude, latitude])), crs="EPSG:4326")
-    assert route.legs.length_m == close(np.full(100, 1e4))
+    ends = route.map.to_degrees(shapely.points([route.legs.start_m, route.legs.end_m]).ravel())
+    start, end = np.split(shapely.get_coordinates(ends), 2)
+    assert route.legs.length_m == close(geod.inv(*start.T, *end.T)[2])
+    assert route.length_km == close([1000])
 
 
 def test_a_refused_segment_is_left_out_and_the_totals_say_so(ground):

@@ -15,8 +15,7 @@ def fields(route):
 
 def test_pieces_are_chained_snapped_and_their_gaps_reported(ground):
     route = ground.route([(0, 2000), (0, 1050)], [(0, 0), (0, 400)], [(0.5, 400), (0, 1000)])
-    assert route.legs.segment.tolist() == [1, 2, 0]
-    assert route.legs.chainage_m == pytest.approx([0, 400, 1050], abs=0.01)
+    assert route.legs.spans_m(3)[0] == pytest.approx([1050, 0, 400], abs=0.01)
     assert [gap.length_m for gap in route.gaps] == pytest.approx([50])
     assert fields(route) == ["gaps"]
 
