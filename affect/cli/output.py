@@ -244,6 +244,9 @@ class PlottedOutput(Output):
 
     plot: PlotFile = None
     width: Width = None
+    units: Annotated[
+        Literal["metric", "us"], output_option("KIND", "Label plots in metric or us units.")
+    ] = "metric"
 
     def present(self, results: Any, **options: Any) -> int:
         account = account_of(results, **options)
@@ -259,5 +262,5 @@ class PlottedOutput(Output):
             return
         from affect.figures import files
 
-        files.save_plot(plot.draw(), path, width=self.width)
+        files.save_plot(plot.draw(), path, width=self.width, units=self.units)
         say(f"Wrote {path}")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 from affect.common.errors import InputError, Message, conflict_error, message_of, unknown
-from affect.common.record import Record, record_of
+from affect.common.record import Record, record_of, without_folders
 from affect.common.rounding import heading, rounded_columns
 from affect.common.rows import Rows, TableLike, as_rows, join_rows
 from affect.common.table import Table
@@ -152,7 +152,7 @@ class Account(Generic[R]):
         return []
 
     def plot(self) -> Plot | None:
-        """The main plot, whose ``draw()`` gives a Matplotlib figure, or None if there is none."""
+        """The main plot, if there is one. :func:`save_plot` takes it; ``draw()`` gives a figure."""
         return None
 
     def remarks(self) -> list[str]:
@@ -224,6 +224,7 @@ class Account(Generic[R]):
         after = after if short.size > _NOTEBOOK_ROWS else []
         after += [f"Warning: {note.worded()}" for note in self.notes() if note.warning]
         after += [f"Refused: {reason}" for reason in self.refusals(1)[0]]
+        after = [without_folders(sentence, self.files()) for sentence in after]
         # Jupyter would take text between two dollar signs for mathematics.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{tagged("b", [self.headline()])}</p>'

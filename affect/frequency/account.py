@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from affect.frequency.result import FrequencyResult
 
 _DETAILS = (*(f"{p}_per_km_yr" for p in PARTS), "critical_length_mm", "incident_rate_per_km_yr")
-_NUMBERS = (*FREQUENCIES, "leak_error_per_km_yr", "rupture_error_per_km_yr", "p_leak", "p_rupture")
 _HIGHEST, _MOST_INPUT_COLUMNS, _MOST_LETTERED = 10, 14, 10_000
 
 MODEL_LIMITS = (
@@ -72,16 +71,15 @@ class FrequencyAccount(PipeAccount["FrequencyResult"]):
             return "No pipe could be computed."
         rated = [r for r in self.results if r.model.incident_rate_per_km_yr is not None]
         results, unit = rated or self.results, "per km yr" if rated else "per damage incident"
-        spans = (
-            span([getattr(r, f"{o}_per_km_yr" if rated else f"p_{o}") for r in results])
-            for o in ("leak", "rupture")
-        )
-        who = (
-            f"{results[0].model.name} gives" if len(results) == 1 else f"{len(results)} models give"
-        )
+        leaks, ruptures = (_amount(results, outcome, bool(rated)) for outcome in OUTCOMES[:2])
+        who = f"{results[0].model.name} gives"
+        if len(results) > 1:
+            who = f"{len(results)} models give"
         count = self.pipe.size - self.refused_rows.size
         scope = f", over {count:,} pipes" if count > 1 else ""
-        return "{} {} leaks and {} ruptures {}{}.".format(who, *spans, unit, scope)
+        others = ", ".join(r.model.name for r in self.results if r not in results)
+        no_rate = f" That leaves out {others}, with no incident rate." if others else ""
+        return self.qualified(f"{who} {leaks} and {ruptures} {unit}{scope}.{no_rate}")
 
     def columns_of(self, result: FrequencyResult) -> Columns:
         return result.result_columns(details=self.details)
@@ -123,9 +121,12 @@ class FrequencyAccount(PipeAccount["FrequencyResult"]):
 
     def main_section(self) -> Section:
         """Every result, with letters in place of the short notes."""
-        numbers = list(_NUMBERS)
-        if any(result.model.incident_rate_per_km_yr is None for result in self.results):
-            numbers += ["p_leak_error", "p_rupture_error"]
+        numbers = [*FREQUENCIES, "p_leak", "p_rupture"]
+        # Quadrature's errors are in the ninth digit, unless it did not converge.
+        if any(r.method != "quadrature" or r.log.unconverged.any() for r in self.results):
+            has_rates = all(r.model.incident_rate_per_km_yr is not None for r in self.results)
+            errors = "{}_error_per_km_yr" if has_rates else "p_{}_error"
+            numbers += map(errors.format, OUTCOMES[:2])
         rows = self._listing([*numbers, "status", "notes"])
         listed = rows.select(["status", "notes"]).head(_MOST_LETTERED).columns()
         labels = [
@@ -197,6 +198,20 @@ class FrequencyAccount(PipeAccount["FrequencyResult"]):
             ]
             sections.append(Section("Highest rupture frequencies", table=of_records(highest)))
         return sections
+
+
+def _amount(results: Sequence[FrequencyResult], outcome: str, per_km_yr: bool) -> str:
+    """The range of an outcome in words. A zero that only sampling gave is a bound, not a value."""
+    name = f"{outcome}{{}}_per_km_yr" if per_km_yr else f"p_{outcome}{{}}"
+    values, errors = (
+        np.array([getattr(r, name.format(part)) for r in results]) for part in ("", "_error")
+    )
+    unseen = (values == 0) & (errors > 0)
+    if not unseen.any():
+        return f"{span(values)} {outcome}s"
+    if not (values > 0).any():
+        return f"under {errors[unseen].max():.1e} {outcome}s (none was seen)"
+    return f"from none seen to {np.nanmax(values):.2e} {outcome}s"
 
 
 def span(values: Any, number_format: str = ".2e") -> str:

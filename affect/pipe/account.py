@@ -102,6 +102,11 @@ class PipeAccount(Account[R]):
             sentences.append(f"Unconverged: {count:,} of {size * len(self.logs):,} results.")
         return sentences
 
+    def qualified(self, headline: str) -> str:
+        """The headline, with a caution if it rests on unconverged results."""
+        unsure = any(log.unconverged.any() for log in self.logs.values())
+        return f"{headline} Some of this is unconverged." if unsure else headline
+
     def computed(self) -> bool:
         return not all(log.refused.all() for log in self.logs.values())
 

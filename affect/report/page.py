@@ -1,6 +1,7 @@
 """Self-contained HTML pages: the frame, tables and pictures that all share."""
 
 import base64
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from affect import __version__
 from affect.common.account import Plot
@@ -51,6 +53,12 @@ def check_page_path(path: AnyPath, *, inputs: list[Path]) -> None:
     format_of(path, {".htm": "html", ".html": "html"})
 
 
+def _unbroken(text: str) -> Markup:
+    """Text in which no line may break inside a number such as 4.9e-06."""
+    safe = str(escape(printable(text)))
+    return Markup(re.sub(r"[\d.]+e-\d+", r'<span class="number">\g<0></span>', safe))
+
+
 def _picture(plot: Plot) -> str:
     """A PNG in base 64, which stays small however many points it has."""
     from affect.figures.files import render
@@ -75,5 +83,7 @@ def _environment() -> jinja2.Environment:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.globals.update(version=__version__, result_format=RESULT_FORMAT, maths=mathml)
-    environment.filters.update(count="{:,}".format, rounded=HtmlTable.of, picture=_picture)
+    environment.filters.update(
+        count="{:,}".format, rounded=HtmlTable.of, picture=_picture, unbroken=_unbroken
+    )
     return environment

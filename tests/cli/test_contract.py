@@ -49,7 +49,7 @@ def run(cli):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Rendering is most of a plot's cost, and is tested with each figure."""
-    monkeypatch.setattr("affect.figures.files.save_plot", lambda figure, path, width: None)
+    monkeypatch.setattr("affect.figures.files.save_plot", lambda figure, path, **_: None)
 
 
 def rows_of(path):

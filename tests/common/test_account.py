@@ -74,6 +74,25 @@ def test_cover_is_a_warning_only_where_one_was_given(result):
     assert [(note.field, note.warning) for note in notes] == [("charpy_j", False)]
 
 
+def test_a_headline_gives_no_unseen_failure_as_a_zero():
+    thick = PIPE.replace(wall_mm=25)
+    result = affect.failure_frequency(thick, method="monte-carlo", sampling="plain", samples=100)
+    headline = affect.account_of(result).headline()
+    assert f"under {result.rupture_error_per_km_yr:.1e} ruptures (none was seen)" in headline
+    assert "unconverged" in headline
+
+
+def test_a_headline_says_which_models_it_leaves_out():
+    results = [affect.failure_frequency(PIPE, name) for name in ("affect", "cosham", "pie")]
+    assert "leaves out cosham" in affect.account_of(results).headline()
+
+
+def test_what_is_shared_names_no_folder(result):
+    comparison = affect.compare(result.pipe, ["affect", "pie"])
+    assert "pipes.csv" in affect.account_of(comparison).headline()
+    assert "private" not in comparison._repr_html_()
+
+
 def test_a_notebook_shows_the_headline_and_users_text_as_text(result):
     shown = result._repr_html_()
     assert affect.account_of(result).headline() in shown

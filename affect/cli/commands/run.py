@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from affect.cli.console import progress_bar
+from affect.cli.console import progress_bar, say_notes
 from affect.cli.inputs import PipeInput
 from affect.cli.options import MethodOptions, ModelOptions
 from affect.cli.output import PlottedOutput, output_option
-from affect.common.errors import InputError, conflict_error
+from affect.common.errors import InputError, Message, conflict_error
 from affect.common.units import LENGTH_MM, parse_quantity
 from affect.frequency.hole_sizes import HOLE_SIZES_MM, checked_hole_sizes
 
@@ -62,6 +62,8 @@ def command(
 
         with progress_bar("Trying other limit states") as progress:
             sections = limit_state_sections(results, progress)
+    if method.seed and method.method == "quadrature":
+        say_notes([Message("--seed was not used: quadrature draws nothing.", kind="ignored")])
     return output.present(results, details=details, title=title, own_sections=sections)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from affect.common.account import Plot, Section
+from affect.common.errors import Message
 from affect.common.notes import RowLog
 from affect.common.rows import Rows, as_rows
 from affect.frequency.account import inputs_section, span
@@ -86,6 +87,13 @@ class FireAccount(PipeAccount["FireResult"]):
         # A report leaves out a plot's title, but of a batch it is what says which pipe is drawn.
         title = self.title if self.title or self.pipe.size == 1 else None
         return Plot("plot_fire", self.result, row=row, title=title)
+
+    def remarks(self) -> list[str]:
+        fields = ("cover_mm", "cover_factor", "protection_factor")
+        given = [name for name in fields if not np.isnan(getattr(self.pipe, name)).all()]
+        text = f"Not used, since a fire's size does not depend on them: {', '.join(given)}."
+        unused = [Message(text, kind="ignored", field=given[0])] if given else []
+        return [*super().remarks(), *unused]
 
     def method(self) -> list[str]:
         return [_METHOD]

@@ -135,7 +135,8 @@ def write_with_record(
     if format == "xlsx":
         from affect.io.writing.workbook import write_workbook
 
-        write_workbook(rows, file, said, account.record(), progress)
+        answer = without_folders(" ".join([account.headline(), *account.shortfalls()]), files)
+        write_workbook(rows, file, said, account.record(), progress, answer=answer.strip())
     else:
         from affect.io.writing.parquet import write_parquet
 

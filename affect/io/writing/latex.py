@@ -6,6 +6,8 @@ import unicodedata
 from affect.common.rounding import MISSING, heading, is_numeric, printable, rounded_columns
 from affect.common.rows import Rows
 
+_PREAMBLE = r"""% Needs \usepackage{booktabs}.
+% If it is wider than the page, put it in \resizebox{\linewidth}{!}{...}, from graphicx."""
 _POWER = re.compile(r"(-?[\d.]+)e([-+]\d+)")
 _SYMBOLS = {character: f"\\{character}" for character in "#$%&_{}"}
 _SYMBOLS |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -45,7 +47,7 @@ def latex_table(rows: Rows, caption: str = "") -> str:
     spanning = rf"\multicolumn{{{len(layout)}}}{{c}}"
     head[:0] = [[f"{spanning}{{{escaped(line)}}}"] for line in caption.splitlines()]
     head_lines = [" & ".join(line) + r" \\" for line in head if any(line)]
-    lines = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
+    lines = [_PREAMBLE, rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
     lines += [*head_lines, r"\midrule", *(" & ".join(line) + r" \\" for line in body)]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 

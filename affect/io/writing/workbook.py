@@ -54,6 +54,8 @@ def write_workbook(
     notes: Iterable[Message],
     record: Record,
     progress: Progress | None = None,
+    *,
+    answer: str = "",
 ) -> None:
     """The rows on a first sheet, and the notes and the record on a second.
 
@@ -65,7 +67,7 @@ def write_workbook(
     sheet = book.worksheets[0]
     sheet.title = "Results"
     _write_header(sheet, rows)
-    _write_about(book.create_sheet("About"), notes, record)
+    _write_about(book.create_sheet("About"), answer, notes, record)
     styles = _Styles.of(sheet)
     book.save(frame := io.BytesIO())
     large = rows.size * len(rows.names) > _CELLS_WITHOUT_ZIP64
@@ -141,13 +143,14 @@ def _extent(rows: Rows) -> str:
     return f"A1:{get_column_letter(max(1, len(rows.names)))}{rows.size + 1}"
 
 
-def _write_about(sheet: Any, notes: Iterable[Message], record: Record) -> None:
+def _write_about(sheet: Any, answer: str, notes: Iterable[Message], record: Record) -> None:
     sheet.column_dimensions["A"].width = 16
     sheet.column_dimensions["B"].width = 120
     sheet.append(["format", "affect-result"])
     sheet.append(["format_version", str(RESULT_FORMAT)])
     sheet.append(["written by", f"AFFECT {__version__}"])
     lines = [("note", f"Warning: {n}" if n.warning else str(n)) for n in dict.fromkeys(notes)]
+    lines += [("headline", answer)] if answer else []
     lines += flattened(record)
     entries = [("field", f["name"], each) for f in record["inputs"] for each in f.get("fields", ())]
     entries += [("parameter", n, each) for n, own in record["parameters"].items() for each in own]

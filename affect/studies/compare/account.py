@@ -11,6 +11,7 @@ import numpy as np
 from affect.common.account import Plot, Section
 from affect.common.notes import RowLog
 from affect.common.outcomes import OUTCOMES
+from affect.common.record import without_folders
 from affect.common.rows import Rows, as_rows, formatted, of_records
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
@@ -53,6 +54,9 @@ class ComparisonAccount(PipeAccount["Comparison"]):
         return self.result.place(row)
 
     def headline(self) -> str:
+        return self.qualified(without_folders(self._spread(), self.files()))
+
+    def _spread(self) -> str:
         """How far apart the models are, at the point where they differ most."""
         comparison, outcome = self.result, self.outcome or "total"
         values = comparison.values(comparison.quantity_name(outcome, self._view))
