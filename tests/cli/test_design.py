@@ -101,3 +101,18 @@ def test_mistakes_are_named(cli, options, message):
 def test_a_plot_with_no_answer_is_said_to_be_missing(cli):
     out = cli("design --diameter 610 --pressure 70 --grade X52 --target-total 1e-30 --plot a.png")
     assert "a.png was not written" in out.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (
+            "--wall 12.7 --target-total 1e-6 -m affect -m dent-force",
+            "at most 1e-06 failures per km yr. It cannot be met under split-distributions. The "
+            "greatest pressure that meets it is",
+        ),
+        ("--pressure 5 --target-rupture 1e-2", "met all the way to the search's limit of 1 mm"),
+    ],
+)
+def test_the_headline_gives_no_answer_that_the_target_did_not_set(cli, options, said):
+    assert said in cli(f"design --diameter 610 --grade X52 {options}").stderr

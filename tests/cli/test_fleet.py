@@ -122,3 +122,15 @@ def test_an_output_with_a_row_for_each_model_is_not_added_up(cli):
     out = cli("fleet six.csv")
     assert (out.status, out.stdout) == (2, "")
     assert "count each segment several times" in out.stderr
+
+
+def test_the_headline_says_what_sampling_missed_and_what_the_record_shows(cli):
+    thick = "fleet --diameter 610 --wall 30 --pressure 20 --grade L450 --length 100 --years 10"
+    out = cli(f"{thick} --method monte-carlo --sampling plain --samples 1000")
+    assert "Sampling saw no ruptures" in out.stderr
+    assert " 0 ruptures" not in out.stderr
+    out = cli(f"fleet {PIPE} --length 100 --years 10 --observed-ruptures 2")
+    assert (
+        f"ruptures are {2 / (1000 * RUPTURE):.3g} times those expected, which is beyond"
+        in out.stderr
+    )

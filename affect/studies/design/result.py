@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from affect.common.account import Plot, Section, Verdict
-from affect.common.arrays import FloatArray, TextArray
+from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.notes import RowLog
 from affect.common.outcomes import FREQUENCIES
 from affect.common.results import LoggedResult, with_status
@@ -23,9 +24,14 @@ from affect.frequency.account import span
 from affect.pipe import Pipe
 from affect.pipe.account import input_table
 from affect.studies.account import StudyAccount, outlined, plot_of_row
-from affect.studies.design.sizing import Targets, Unknown
+from affect.studies.design.sizing import MET, MET_THROUGHOUT, NOT_MET, Targets, Unknown
 
 ANSWER_COLUMNS = {"wall_mm": "least_wall_mm", "pressure_barg": "greatest_pressure_barg"}
+_TARGETS = {
+    "rupture_per_km_yr": "at most {} ruptures per km yr",
+    "total_per_km_yr": "at most {} failures per km yr",
+    "defect_length_mm": "only a leak from a defect of {} mm",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,14 +51,29 @@ class DesignAccount(StudyAccount["DesignResult"]):
         return [result.frequency for result in self.results]
 
     def headline(self) -> str:
-        if np.isnan(self._answers).all():
-            return "The target cannot be met." if self.computed() else "No pipe could be computed."
+        """The target, where it cannot be met, and the answers that it sets."""
+        if not self.computed():
+            return "No pipe could be computed."
+        verdicts = np.array([np.ravel(result.verdict) for result in self.results])
         quantity, unit = heading(ANSWER_COLUMNS[self.result.unknown])
-        targets = "every target" if len(self.result.targets) > 1 else "the target"
-        return (
-            f"{self.scope()}, the {quantity} that meets {targets} is "
-            f"{span(self._answers, '.4g')} {unit}."
+        targets = (_TARGETS[name].format(span(to, "g")) for name, to in self.result.targets.items())
+        sentences = {
+            NOT_MET: "It cannot be met {0}.",
+            MET: f"The {quantity} that meets it is {{1}} {unit} {{0}}.",
+            MET_THROUGHOUT: f"It is met all the way to the search's limit of {{1}} {unit} {{0}}.",
+        }
+        found = (
+            sentence.format(self._where(these), span(self._answers[these], ".4g"))
+            for verdict, sentence in sentences.items()
+            if (these := verdicts == verdict).any()
         )
+        return " ".join([f"The target is {' and '.join(targets)}.", *found])
+
+    def _where(self, these: BoolArray) -> str:
+        """The models and the number of pipes that have any of these results."""
+        names = ", ".join(compress(self.model_names, these.any(axis=1)))
+        count, size = np.count_nonzero(these.any(axis=0)), self.pipe.size
+        return f"under {names}" + (f", for {count:,} of {size:,} pipes" if size > 1 else "")
 
     def columns_of(self, result: DesignResult) -> Columns:
         return result.result_columns(rounded=self.rounded)
@@ -93,7 +114,8 @@ class DesignAccount(StudyAccount["DesignResult"]):
         return any(np.any(result.verdict != "") for result in self.results)
 
     def verdict(self) -> Verdict:
-        return "failed" if np.isnan(self._answers).all() else "answer"
+        missing = np.isnan(self._answers)
+        return "failed" if missing.all() else "partial" if missing.any() else "answer"
 
     def method(self) -> list[str]:
         search = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from affect.studies.fleet.result import FleetResult, FleetTotals
 
 _EXPECTED = ("expected_leaks", "expected_ruptures")
+_KINDS = ("leaks", "ruptures")
 _LARGEST_LISTED = 5
+_SIGNIFICANT = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,20 +61,57 @@ class _NetworkAccount(StudyAccount[Any]):
         leaks, ruptures, exposure = (card.value for card in self.cards())
         left_out = max(totals.left_out[-1] for totals in self.sums)
         but = f", not counting {left_out:,} left out" if left_out else ""
-        return (
+        expected = (
             f"{self.scope('segments')}, {leaks} leaks and {ruptures} ruptures are expected in "
             f"{exposure} km yr{but}."
         )
+        sentences = [expected, *(s for kind in _KINDS for s in self._doubts(kind))]
+        if any(log.unconverged.any() for log in self.logs.values()):
+            sentences.append("Some segments are unconverged, so the sums are rough.")
+        return " ".join(sentences)
 
     def cards(self) -> list[Card]:
-        def in_all(name: str, number_format: str) -> str:
-            return span([getattr(totals, name)[-1] for totals in self.sums], number_format)
-
+        exposure = span([totals.exposure_km_yr[-1] for totals in self.sums], ",.7g")
         return [
-            Card("Expected leaks", in_all("expected_leaks", ".4g")),
-            Card("Expected ruptures", in_all("expected_ruptures", ".4g")),
-            Card("Exposure", in_all("exposure_km_yr", ",.7g"), "km yr"),
+            *(Card(f"Expected {kind}", self._expected(kind)) for kind in _KINDS),
+            Card("Exposure", exposure, "km yr"),
         ]
+
+    def _expected(self, kind: str) -> str:
+        """The network's sum. Where sampling saw none, the sum of the segments' upper bounds."""
+        if not self._unseen(kind):
+            return span([getattr(totals, f"expected_{kind}")[-1] for totals in self.sums], ".4g")
+        names = [f"{kind.removesuffix('s')}{part}_per_km_yr" for part in ("", "_error")]
+        most = (
+            np.nansum([np.ravel(getattr(fleet.frequency, n)) * fleet.exposure_km_yr for n in names])
+            for fleet in self.fleets
+        )
+        return f"under {max(most):.2g}"
+
+    def _unseen(self, kind: str) -> bool:
+        sums = (getattr(totals, f"expected_{kind}")[-1] for totals in self.sums)
+        return self.frequencies()[0].method == "monte-carlo" and 0 in sums
+
+    def _doubts(self, kind: str) -> Iterator[str]:
+        """Whether sampling saw none, and how the record compares, in all and where it is worst."""
+        if self._unseen(kind):
+            yield f"Sampling saw no {kind}, so that is only an upper bound."
+        if getattr(self.sums[0], kind) is None:
+            return
+        ratios, p_values = (
+            np.array([getattr(getattr(totals, kind), name) for totals in self.sums])
+            for name in ("ratio", "p_value")
+        )
+        surprise = np.where(ratios >= 0, p_values, 1).min(axis=0)
+        worst, last = int(np.argmin(surprise[:-1])) if surprise.size > 1 else 0, surprise.size - 1
+        for at in dict.fromkeys([last, worst if surprise[worst] < _SIGNIFICANT else last]):
+            if (ratios[:, at] >= 0).any():
+                where = "" if at == last else f" in {self.sums[0].group[at]}"
+                chance = "beyond" if surprise[at] < _SIGNIFICANT else "within"
+                yield (
+                    f"Observed {kind}{where} are {span(ratios[:, at], '.3g')} times those "
+                    f"expected, which is {chance} chance."
+                )
 
     def plot_of(self, result: Any, title: str | None) -> Plot | None:
         totals = next(t for t, own in zip(self.sums, self.results, strict=True) if own is result)
@@ -157,7 +196,7 @@ class TotalsAccount(_NetworkAccount):
         heading = "observed over expected, with the ratio's 95% interval"
         sections = [
             Section(f"{kind.capitalize()} {heading}", table=self._comparison(kind), place="screen")
-            for kind in ("leaks", "ruptures")
+            for kind in _KINDS
             if getattr(self.result, kind) is not None
         ]
         if len(self.results) == 1 and self.result.segments[-1] > 1:
