@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from affect.frequency import HOLE_SIZES_MM, failure_frequency
-from affect.frequency.critical_sizes import critical_depth_mm
 from affect.frequency.validity import admit
 from affect.mechanics.defects import assess_bs7910, assess_ng18
 from affect.mechanics.holes import defect_length_mm
@@ -74,7 +73,7 @@ def _critical_depth_mm(row: Any) -> Any:
     pipe, model = _pipe(row), get_model(_model_of(row))
     if model.boundary_rule != "ng18-toughness":
         case = admit(pipe, model, pipe.log.copy())
-        return critical_depth_mm(case, model, row["length_mm"])
+        return model.rules.gouge.critical_depth_mm(case, row["length_mm"])
     # No frequency model has this rule for a gouge, so search the assessment of one defect.
     from scipy.optimize import brentq
 

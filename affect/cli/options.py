@@ -1,17 +1,22 @@
 """The options that choose models and a method."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
-from functools import partial
+import runpy
+import sys
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import redirect_stdout
+from dataclasses import asdict, dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from affect.cli.console import in_turn
 from affect.cli.groups import OptionGroup, option
-from affect.common.errors import InputError
+from affect.common.errors import InputError, file_error, missing_error
 from affect.common.units import FREQUENCY_PER_KM_YR, parse_quantity
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import DEFAULT_MODEL, CoverTable, Model, get_models
+from affect.models.files import PYTHON_FILE
 from affect.pipe import Pipe
 from affect.settings import Settings, Source
 
@@ -41,7 +46,8 @@ class ModelOptions(OptionGroup):
         list[str] | None,
         _model_option(
             "NAME",
-            "A name from 'affect models', or a TOML file. Repeat it for several; "
+            "A name from 'affect models', a TOML file, or a Python FILE.py[:NAME] to run. "
+            "Repeat it for several; "
             "'stages' means all six, 'all' every published one but PIPIN, and "
             "'limit-states' AFFECT with its three variants.",
             *("--model", "-m"),
@@ -55,10 +61,14 @@ class ModelOptions(OptionGroup):
         Path | None, _model_option("FILE", "Factors on that rate, in columns cover_mm and factor.")
     ] = None
 
+    def given(self) -> list[str | Model]:
+        """What ``--model`` names, with the model of each Python file in the file's place."""
+        return with_python_models(self.model or ())
+
     def load(self, default: str | Sequence[str] = DEFAULT_MODEL) -> list[Model]:
         """The models asked for, in order, each once."""
         try:
-            models = get_models(self.model or default)
+            models = get_models(self.given() or default)
         except InputError:
             refuse_pipin(self.model or ())
             raise
@@ -110,6 +120,51 @@ class MethodOptions(OptionGroup):
             lambda model, progress: failure_frequency(pipe, model, **keywords, progress=progress),
             models,
         )
+
+
+def with_python_models(names: Iterable[str]) -> list[str | Model]:
+    """Run each ``FILE.py`` or ``FILE.py:NAME`` that was typed, and put its model in its place.
+
+    This is the only place where a model's code is run. Give it nothing that came from a file.
+    """
+    run = cache(_run_file)
+    found: list[str | Model] = []
+    for typed in names:
+        if not (match := PYTHON_FILE.fullmatch(typed)):
+            found.append(typed)
+            continue
+        path, name = Path(match["path"]).expanduser(), match["name"] or "model"
+        models = {key: value for key, value in run(path).items() if isinstance(value, Model)}
+        if name not in models:
+            choices = "".join(f", or give {path}:{other}" for other in models)
+            raise missing_error(
+                f"{path} has no Model called {name}: end it with {name} = "
+                f'affect.get_model("affect").replace(...){choices}',
+                "model",
+            )
+        model = models[name]
+        if model.name.endswith(" (modified)"):  # Like a TOML file, it may leave the name out.
+            model = replace(model, name=match["name"] or path.stem)
+        found.append(model)
+    return found
+
+
+def _run_file(path: Path) -> dict[str, Any]:
+    """The names that a Python file defines. What it prints is kept out of the results."""
+    if not path.is_file():
+        raise file_error(f"cannot read {path}: there is no such file. Check the path.", "model")
+    folder = str(path.resolve().parent)
+    sys.path.append(folder)  # For the modules beside it. Coming last, they hide none of ours.
+    try:
+        with redirect_stdout(sys.stderr):
+            return runpy.run_path(str(path))
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
+        what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise file_error(f"{path}{''.join(lines[-1:])}: {what}", "model") from None
+    finally:
+        sys.path.remove(folder)
 
 
 def only_model(models: Sequence[_Item]) -> _Item:

@@ -19,7 +19,7 @@ from affect.common.rows import Rows, join_rows, of_records
 from affect.common.tabular import Columns
 from affect.frequency.case import PARTS
 from affect.frequency.hole_sizes import is_band
-from affect.models import Model
+from affect.models import DEFAULT_MODEL, MODELS, Model
 from affect.pipe import Pipe
 from affect.pipe.account import PipeAccount
 
@@ -262,13 +262,12 @@ def method_of(results: Sequence[FrequencyResult]) -> list[str]:
 
 
 def _other_rules(model: Model) -> Iterable[str]:
-    if model.gouge_rule == "bs7910":
-        yield f"In {model.name}, BS 7910 level 2 decides instead whether a plain gouge fails."
-    if model.boundary_rule != "ng18":
-        rule = "BS 7910 level 2" if model.boundary_rule == "bs7910" else "toughness-dependent NG-18"
-        yield f"In {model.name}, {rule} parts leaks from ruptures."
-    if model.dent_term == "finite-gouge":
-        yield f"In {model.name}, the dent-gouge model allows for the gouge's length."
+    """A sentence for each way in which a model departs from the outline of the method."""
+    for rule, usual in zip(model.rules, MODELS[DEFAULT_MODEL].rules, strict=True):
+        if rule.title != usual.title:
+            yield f"In {model.name}, it is {rule.title} that {rule.job}."
+    if model.gouge_correlation or model.dented_gouge_correlation:
+        yield f"In {model.name}, a gouge's length and depth are correlated, by a Gaussian copula."
 
 
 def inputs_section(pipe: Pipe) -> Section:

@@ -9,11 +9,10 @@ import numpy as np
 
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_kind, check_rtol, check_whole
-from affect.common.errors import Remedy, conflict_error, unknown
+from affect.common.errors import Remedy, conflict_error, size_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import incident_rate
 from affect.frequency.case import PARTS, Case, Probabilities
-from affect.frequency.critical_sizes import critical_length_mm
 from affect.frequency.hole_sizes import checked_hole_sizes
 from affect.frequency.quadrature import by_quadrature
 from affect.frequency.result import FrequencyResult, Method, Part
@@ -25,15 +24,16 @@ from affect.pipe import Pipe
 Backend = Callable[..., Probabilities]
 
 _METHODS = get_args(Method)
-_DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
+DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
 # The most draws for each part. A part that cannot happen uses them all, so the larger limit is kept
 # for an rtol finer than the default.
 _MAX_SAMPLES, _MAX_FINE_SAMPLES = 2_000_000, 8_000_000
+_MOST_SAMPLES = 10_000_000_000
 
 _NOT_CONVERGED = {
     "quadrature": Note(
         "tolerance not met",
-        "An integral did not reach the tolerance: see its error, or loosen rtol.",
+        "An integral did not reach the tolerance: see its error, or loosen the tolerance.",
         kind="unconverged",
         field="rtol",
         remedies=(Remedy("rtol"),),
@@ -136,7 +136,7 @@ def failure_frequency(
     else:
         # Scalars take the same path as a chunk, and NumPy is several times quicker on them.
         local = model if pipe.location == "rural" else model.off_rural_land()
-        found, length_mm = backend(case, local, None), critical_length_mm(case, model)
+        found, length_mm = backend(case, local, None), model.rules.boundary.critical_length_mm(case)
 
     log.note(_NOT_CONVERGED[method], ~found.converged.all(axis=0))
     if method == "monte-carlo":
@@ -177,12 +177,17 @@ def _numerics(
                 "method",
                 Remedy("method", "monte-carlo"),
             )
-        return {"method": method, "rtol": rtol or _DEFAULT_RTOL[method]}
+        return {"method": method, "rtol": rtol or DEFAULT_RTOL[method]}
     check_whole("seed", seed, 0)
     if samples is None:
-        rtol = rtol or _DEFAULT_RTOL[method]
-        samples = _MAX_SAMPLES if rtol >= _DEFAULT_RTOL[method] else _MAX_FINE_SAMPLES
+        rtol = rtol or DEFAULT_RTOL[method]
+        samples = _MAX_SAMPLES if rtol >= DEFAULT_RTOL[method] else _MAX_FINE_SAMPLES
     check_whole("samples", samples, 100)
+    if samples > _MOST_SAMPLES:
+        raise size_error(
+            f"samples is {samples:,}, which would take hours: give {_MOST_SAMPLES:,} at most",
+            "samples",
+        )
     return {"method": method, "rtol": rtol, "seed": seed, "sampling": sampling, "samples": samples}
 
 
@@ -217,9 +222,12 @@ def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
         return requested
     if method == "monte-carlo":
         return 4
-    if model.dent_term != "complete":
-        return 128
-    return 4096 if model.gouge_rule == "ng18" else 1024
+    rules = model.rules
+    size = min(rule.pipes_at_once for rule in rules)
+    correlated = model.gouge_correlation or model.dented_gouge_correlation
+    if rules.dent.uses_length or (rules.nested and (correlated or not rules.dent.kinks_known)):
+        size //= 32  # A double integral.
+    return size // 4 if correlated else size
 
 
 def _solve_batch(
@@ -255,6 +263,6 @@ def _solve_batch(
     for (_, rows), answer in zip(chunks, answers, strict=True):
         for whole, piece in zip(found, answer, strict=True):
             whole[:, rows] = piece
-        length_mm[rows] = critical_length_mm(flat.take(rows), model)
+        length_mm[rows] = model.rules.boundary.critical_length_mm(flat.take(rows))
     shaped = Probabilities(*(item.reshape(parts, *pipe.shape) for item in found))
     return shaped, length_mm.reshape(pipe.shape)[()]

@@ -1,58 +1,98 @@
 """What both backends are given, and what they give back."""
 
-from typing import Any, NamedTuple
+import math
+from typing import Any, NamedTuple, Self
 
-from affect.common.arrays import FloatArray
+import numpy as np
+from scipy import special
+
+from affect.common.arrays import FloatArray, Floats
 from affect.models import Model
+from affect.models.rules.base import ENDLESS_MM, Case as Case
 from distributions import Distribution
 
 PARTS = ("gouge_leak", "gouge_rupture", "dent_leak", "dent_rupture")
 
-
-class Case(NamedTuple):
-    """Valid pipes, with nothing missing: all scalars, or all one-dimensional."""
-
-    diameter_mm: FloatArray
-    wall_mm: FloatArray
-    pressure_barg: FloatArray
-    hoop_stress_mpa: FloatArray
-    smys_mpa: FloatArray
-    smts_mpa: FloatArray
-    charpy_j: FloatArray
-
-    def take(self, rows: Any) -> "Case":
-        return Case(*(field[rows] for field in self))
-
-    def stress_ratio(self, model: Model) -> FloatArray:
-        """Hoop stress over the NG-18 flow stress."""
-        return self.hoop_stress_mpa / model.flow_stress.mpa(self.smys_mpa, self.smts_mpa)
-
-    def unit_force_kn(self, model: Model) -> FloatArray:
-        return model.force_relation.unit_force_kn(
-            diameter_mm=self.diameter_mm,
-            wall_mm=self.wall_mm,
-            pressure_barg=self.pressure_barg,
-            smys_mpa=self.smys_mpa,
-            smts_mpa=self.smts_mpa,
-        )
+GREATEST_SCORE = 38.0
+"""A normal probability underflows beyond this many standard deviations."""
 
 
-class DentDamage(NamedTuple):
-    """The three distributions of the dent term. ``dent`` is of force or of depth."""
+class Hits(NamedTuple):
+    """The random sizes of one kind of damage, from a model.
+
+    Attributes
+    ----------
+    length_mm, depth_mm
+        The distributions of the gouge.
+    correlation
+        That of their normal scores: the parameter of a Gaussian copula.
+    dent
+        The distribution of the dent's force or of its depth at pressure; None for a plain gouge.
+    """
 
     length_mm: Distribution
     depth_mm: Distribution
-    dent: Distribution
+    correlation: float
+    dent: Distribution | None = None
 
     @classmethod
-    def of(cls, model: Model) -> "DentDamage":
-        dent = model.dent_force_kn or model.dent_depth_mm
-        assert dent is not None
+    def of(cls, model: Model, *, dented: bool) -> Self:
+        if not dented:
+            return cls(model.gouge_length_mm, model.gouge_depth_mm, model.gouge_correlation)
+        own = model.dented_gouge_correlation
         return cls(
             model.dented_gouge_length_mm or model.gouge_length_mm,
             model.dented_gouge_depth_mm or model.gouge_depth_mm,
-            dent,
+            model.gouge_correlation if own is None else own,
+            model.dent_force_kn or model.dent_depth_mm,
         )
+
+    @property
+    def distributions(self) -> list[Distribution]:
+        return [self.length_mm, self.depth_mm, *([self.dent] if self.dent else [])]
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of one size's score, given the other's."""
+        return math.sqrt((1 - self.correlation) * (1 + self.correlation))
+
+    def sizes(self, length: FloatArray, depth: FloatArray, *dent: FloatArray) -> list[FloatArray]:
+        """Turn independent unit exponential draws into a length, a depth and any dent."""
+        if self.correlation:
+            length = hazard_at(self.correlation * score_at(depth) + self.spread * score_at(length))
+        return list(map(size_at, self.distributions, (length, depth, *dent)))
+
+    def between(self, low_score: Floats, high_score: Floats, other_score: Floats) -> FloatArray:
+        """The chance that one size's score lies between two, given the score of the other size."""
+        low, high = (
+            (score - self.correlation * other_score) / self.spread
+            for score in (low_score, high_score)
+        )
+        # Reflected into the lower tail, where a difference keeps its digits.
+        sign = np.where(low > 0, -1.0, 1.0)
+        return np.maximum(sign * (special.ndtr(sign * high) - special.ndtr(sign * low)), 0.0)
+
+
+def size_at(distribution: Distribution, hazard: Floats) -> FloatArray:
+    """The size with a cumulative hazard. A normal distribution's negative sizes count as none."""
+    return np.clip(distribution.from_cumulative_hazard(hazard), 0.0, ENDLESS_MM)
+
+
+def score_at(hazard: Floats) -> FloatArray:
+    """The standard normal value that has this cumulative hazard."""
+    return -special.ndtri_exp(np.negative(hazard))
+
+
+def hazard_at(score: Floats) -> FloatArray:
+    """The cumulative hazard of a standard normal value."""
+    return -special.log_ndtr(-np.clip(score, -GREATEST_SCORE, GREATEST_SCORE))
+
+
+def unpressurised_mm(case: Case, model: Model, dent: Floats) -> Floats:
+    """The depth with no pressure of a dent that the model draws, by its force or at pressure."""
+    if model.dent_force_kn is None:
+        return model.rerounding_factor * dent
+    return model.rules.dent.dent_mm(case, dent)
 
 
 class Probabilities(NamedTuple):

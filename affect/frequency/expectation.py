@@ -8,6 +8,9 @@ That suits gentle distributions, as all the published ones are. With a narrow, b
 one, failure can set in as a step or a kink, which those nodes can miss. Such terms are *guarded*:
 they are integrated by a rule with nodes at the ends of each interval. The chance of failure is
 monotone in size, so a step cannot hide between two nodes, and bisection closes in on it.
+
+A rule whose kinks are not known makes a term *rough*. It keeps the substitutions, but has nodes at
+the ends too. Correlated sizes are integrated over a normal score, by :func:`by_score`.
 """
 
 import math
@@ -18,6 +21,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.frequency.case import GREATEST_SCORE, hazard_at, score_at
+from affect.models.rules.base import ENDLESS_MM, LEAST_MM
 from distributions import Distribution
 from integrators import Integral, integrate
 
@@ -36,8 +41,7 @@ _GUARD_POINTS = 17
 _GUARD_INTERVALS, _INTERVALS_PER_JUMP = 400, 30
 # Memory is bounded by solving no more integrals at once than could fill this many intervals.
 _INTERVALS_AT_ONCE = 1_000_000
-# A closed rule has nodes at sizes of 0 and infinity. These values stand in for them.
-_LEAST_SIZE, _GREATEST_SIZE = 1e-30, 1e30
+_SCORE_CUTS = (-16.0, -9.0, -6.0, -4.0, -2.0, 0.0, 2.0, 4.0, 6.0, 9.0, 16.0)
 
 
 class Guard(NamedTuple):
@@ -72,6 +76,7 @@ class Term(NamedTuple):
     rows: Any
     args: Sequence[Any]
     guard: Guard = Guard()
+    rough: bool = False
 
 
 def select(distribution: Distribution, rows: Any) -> Distribution:
@@ -99,12 +104,12 @@ def below(term: Term, size: Floats, *, kinks: Sequence[Floats], rtol: float) -> 
         breakpoints=[np.sqrt(_hazard(term, kink) / (top + UNDERFLOW)) for kink in kinks],
         rtol=rtol,
         atol=UNDERFLOW,
-        points=39,
+        **_nodes(term, 39, 49),
     )
 
 
 def above(
-    term: Term, size: Floats, limit: float | None, *, kinks: Sequence[Floats], rtol: float
+    term: Term, size: Floats, limit: Floats | None, *, kinks: Sequence[Floats], rtol: float
 ) -> Integral:
     """The expectation over sizes from ``size`` to ``limit``, with v = V + c·s/sqrt(1 − s)."""
     if term.guard.needed is not False:
@@ -113,7 +118,7 @@ def above(
     bottom = _hazard(term, size)
 
     def integrand(s: FloatArray, bottom: Floats, rows: Any, *args: Any) -> FloatArray | Integral:
-        rest = 1 - s
+        rest = np.maximum(1 - s, 1e-6)  # Nearer to 1, the weight underflows anyway.
         stretch = _TAIL_SCALE / np.sqrt(rest)
         excess = s * stretch
         size = select(term.distribution, rows).from_cumulative_hazard(bottom + excess)
@@ -132,7 +137,7 @@ def above(
         breakpoints=[position(kink) for kink in kinks],
         rtol=rtol,
         atol=UNDERFLOW,
-        points=33,
+        **_nodes(term, 33, 49),
     )
     return given_above * np.exp(-bottom)
 
@@ -159,8 +164,64 @@ def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: FloatArray) -> 
         args=(_hazard(term, size), term.rows, *term.args),
         rtol=rtol,
         atol=rtol * beside + UNDERFLOW,
-        points=71,
+        **_nodes(term, 71, 97),
     )
+
+
+def by_score(
+    term: Term,
+    least: Floats | None,
+    most: Floats | None,
+    *,
+    kinks: Sequence[Floats],
+    rtol: float,
+    beside: Floats = 0.0,
+    mean: Floats = 0.0,
+    sd: float = 1.0,
+) -> Integral:
+    """The expectation between two sizes, whose normal score has this ``mean`` and ``sd``.
+
+    The conditional is also given that ``score``. With a correlation, failure may rest on either
+    tail, so both are cut into pieces. ``rtol`` applies to the sum of the result and ``beside``.
+    """
+    distribution = select(term.distribution, term.rows)
+    least, most = -np.inf if least is None else least, np.inf if most is None else most
+
+    def integrand(
+        u: FloatArray, mean: Floats, least: Floats, most: Floats, rows: Any, *args: Any
+    ) -> FloatArray | Integral:
+        score = mean + sd * u
+        size = select(term.distribution, rows).from_cumulative_hazard(hazard_at(score))
+        found = term.conditional(_within(size, least, most), rows, *args, score=score)
+        return found * (np.exp(-u * u / 2) / math.sqrt(2 * math.pi))
+
+    def position(size: Floats) -> FloatArray:
+        u = (score_at(distribution.cumulative_hazard(size)) - mean) / sd
+        return np.clip(u, -GREATEST_SCORE, GREATEST_SCORE)
+
+    return integrate(
+        integrand,
+        position(least),
+        position(most),
+        args=(mean, least, most, term.rows, *term.args),
+        breakpoints=[*map(position, (0.0, *kinks, *distribution.density_jumps)), *_SCORE_CUTS],
+        rtol=rtol,
+        atol=rtol * beside + term.guard.resolution + UNDERFLOW,
+        points=_GUARD_POINTS,
+        closed=True,
+        self_contained=True,
+        max_intervals=term.guard.max_intervals,
+    )
+
+
+def _nodes(term: Term, smooth: int, rough: int) -> dict[str, Any]:
+    """The options of ``integrate`` for a term, given the points for each kind."""
+    return {"points": rough if term.rough else smooth, "closed": term.rough, "self_contained": True}
+
+
+def _within(size: FloatArray, least: Floats, most: Floats) -> FloatArray:
+    """A closed rule has nodes at its limits, which may be 0 and infinity or just past a step."""
+    return np.clip(np.minimum(np.maximum(size, least), most), LEAST_MM, ENDLESS_MM)
 
 
 def _guarded(
@@ -175,7 +236,7 @@ def _guarded(
     """The expectation between two sizes, by the closed rule in the rows that need it."""
     bottom = 0.0 if least is None else _hazard(term, least)
     top = _MAX_HAZARD if most is None else _hazard(term, most)
-    limits = (_LEAST_SIZE if least is None else least, _GREATEST_SIZE if most is None else most)
+    limits = (LEAST_MM if least is None else least, ENDLESS_MM if most is None else most)
     atol = rtol * beside + term.guard.resolution * (np.exp(-bottom) - np.exp(-top)) + UNDERFLOW
     columns = (bottom, top, atol, *limits, term.rows, *term.args, *kinks)
     shape = np.broadcast_shapes(*map(np.shape, columns))
@@ -218,8 +279,7 @@ def _closed(
         hazard: FloatArray, least: Floats, most: Floats, rows: Any, *args: Any
     ) -> FloatArray | Integral:
         size = select(term.distribution, rows).from_cumulative_hazard(hazard)
-        size = np.clip(np.minimum(np.maximum(size, least), most), _LEAST_SIZE, _GREATEST_SIZE)
-        return term.conditional(size, rows, *args) * np.exp(-hazard)
+        return term.conditional(_within(size, least, most), rows, *args) * np.exp(-hazard)
 
     # Negative sizes count as no size, which is one more kink.
     marks = map(distribution.cumulative_hazard, (0.0, *kinks, *distribution.density_jumps))
@@ -233,6 +293,7 @@ def _closed(
         atol=atol,
         points=_GUARD_POINTS,
         closed=True,
+        self_contained=True,
         max_intervals=term.guard.max_intervals,
     )
 

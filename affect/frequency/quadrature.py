@@ -1,5 +1,6 @@
 """Failure probabilities as integrals up to and beyond the critical sizes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -8,13 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray, Floats
-from affect.frequency import critical_sizes, expectation
-from affect.frequency.case import Case, DentDamage, Probabilities
-from affect.frequency.critical_sizes import critical_length_mm
+from affect.frequency import expectation
+from affect.frequency.case import Case, Hits, Probabilities, score_at
 from affect.frequency.expectation import UNDERFLOW, Guard, Term, select
-from affect.mechanics import dent_gouge, holes
-from affect.mechanics.dent_gouge import DentedPipe
+from affect.mechanics import holes
 from affect.models import Model
+from affect.models.rules.base import ENDLESS_MM, Rule
 from distributions import Distribution
 from integrators import Integral
 
@@ -34,10 +34,8 @@ def by_quadrature(
     """
     with np.errstate(over="ignore", divide="ignore"):
         spans = _spans(case, model, hole_sizes_mm)
-        integrals = _Integrals(case, model, spans, max(rtol - _ROUNDING, _TIGHTEST_AIM))
-        gouge, dent = integrals.gouge(), _DENT_TERMS[model.dent_term](integrals)
-        gouge = _with_tail_error(gouge, spans, model.gouge_length_mm, model.gouge_depth_mm)
-        dent = _with_tail_error(dent, spans, *integrals.damage)
+        aim = max(rtol - _ROUNDING, _TIGHTEST_AIM)
+        gouge, dent = (kind(case, model, spans, aim).parts() for kind in (_Gouges, _Dents))
     parts = (*gouge[:2], *dent[:2], *gouge[2:], *dent[2:])
     value = np.array([part.value for part in parts])
     error = np.array([part.error for part in parts]) + _ROUNDING * value
@@ -53,7 +51,8 @@ class _Span(NamedTuple):
 
 def _spans(case: Case, model: Model, hole_sizes_mm: Sequence[float]) -> list[_Span]:
     """The lengths that leak, those that rupture, and those that leak through each size of hole."""
-    boundary_mm, longest_mm = critical_length_mm(case, model), model.max_gouge_length_mm
+    rule, longest_mm = model.rules.boundary, model.max_gouge_length_mm
+    boundary_mm = _threshold(rule, rule.critical_length_mm(case))
     if longest_mm is not None:
         boundary_mm = np.minimum(boundary_mm, longest_mm)
     spans = [_Span(None, boundary_mm), _Span(boundary_mm, longest_mm)]
@@ -66,113 +65,198 @@ def _spans(case: Case, model: Model, hole_sizes_mm: Sequence[float]) -> list[_Sp
     return spans
 
 
-class _Integrals:
-    """The integrals of one model for a batch of pipes. Each method gives one for each span."""
+class _Integrals(ABC):
+    """The integrals for one kind of damage, under one model, for a batch of pipes.
+
+    Where length and depth are correlated, each integrand is given the ``score`` of its size.
+    """
+
+    dented: bool
 
     def __init__(self, case: Case, model: Model, spans: list[_Span], rtol: float) -> None:
         self.case, self.model, self.spans, self.rtol = case, model, spans, rtol
+        self.rules, self.hits = model.rules, Hits.of(model, dented=self.dented)
         self.rows = np.arange(case.wall_mm.size) if model.batch_shape else 0
-        self.damage = DentDamage.of(model)
-        self.gouge_guard = Guard.of(model.gouge_length_mm, model.gouge_depth_mm)
-        self.dent_guard = Guard.of(*self.damage)
-        self.curve = critical_sizes.depth_curve(case, model)
-        self.kinks_mm = self.curve.kinks_mm()
-        self.dented = critical_sizes.dented_pipe(case, model)
-        # The dent variable, depth at pressure or force, is unit·(H/D)^power.
-        unit, self.dent_power = case.diameter_mm / model.rerounding_factor, 1.0
-        if model.dent_force_kn is not None:
-            unit = model.force_relation.force_kn(unit, case.unit_force_kn(model))
-            self.dent_power = model.force_relation.exponent
-        self.dent_args = (case.wall_mm, np.log(unit), *self.dented)
+        self.guard = Guard.of(*self.hits.distributions)
 
-    def gouge(self) -> list[Integral]:
-        """∫ f_L(L)·S_d(d_crit(L)) dL."""
+    def parts(self) -> list[Integral]:
+        """The probability of a failure with a length in each span."""
+        return _with_tail_error(self._integrals(), self.spans, *self.hits.distributions)
 
-        def deep_enough(length_mm: FloatArray, rows: Any, *args: Any) -> FloatArray:
-            return select(self.model.gouge_depth_mm, rows).sf(self.curve.depth_mm(length_mm, *args))
+    @abstractmethod
+    def _integrals(self) -> list[Integral]: ...
 
-        term = Term(
-            self.model.gouge_length_mm, deep_enough, self.rows, self.curve.args, self.gouge_guard
-        )
-        return self._over_length(term, self.kinks_mm)
-
-    def complete_dent(self) -> list[Integral]:
-        """∫ f_d(d)·S_X(X_crit(d)) dd over all depths, shared out by length."""
-        dentless_mm = self.case.wall_mm * dent_gouge.dentless_depth_ratio(self.dented)
-        certain = self.damage.depth_mm.sf(dentless_mm)
-        fails = self._over_depth(dentless_mm, certain, self.rows, self.dent_args, self.rtol)
-        return [fails * _share(self.damage.length_mm, span) for span in self.spans]
-
-    def nested_dent(self) -> list[Integral]:
-        """∫ f_L(L) ∫ f_d(d)·S_X(X_crit(d)) dd dL, with depths up to d_crit(L) only."""
-        count = len(self.curve.args)
-
-        def inner(
-            length_mm: FloatArray, rows: Any, dentless_mm: FloatArray, *args: Any
-        ) -> Integral:
-            deepest_mm = self.curve.depth_mm(length_mm, *args[:count])
-            kink_mm = np.minimum(deepest_mm, dentless_mm)
-            depths = select(self.damage.depth_mm, rows)
-            certain = np.maximum(depths.sf(kink_mm) - depths.sf(deepest_mm), 0.0)
-            return self._over_depth(kink_mm, certain, rows, args[count:], _INNER_SHARE * self.rtol)
-
-        dentless_mm = self.case.wall_mm * dent_gouge.dentless_depth_ratio(self.dented)
-        args = (dentless_mm, *self.curve.args, *self.dent_args)
-        term = Term(self.damage.length_mm, inner, self.rows, args, self.dent_guard)
-        return self._over_length(term, self.kinks_mm)
-
-    def finite_gouge_dent(self) -> list[Integral]:
-        """∫ f_L(L) ∫ f_d(d)·S_X(X_crit(d, L)) dd dL over all depths."""
-
-        def inner(length_mm: FloatArray, rows: Any, shell_mm: Floats, *args: Any) -> Integral:
-            wall_mm, _, *dented = args
-            bulging = self.model.dent_bulging(length_mm / shell_mm)
-            dentless_mm = wall_mm * dent_gouge.dentless_depth_ratio(DentedPipe(*dented), bulging)
-            certain = select(self.damage.depth_mm, rows).sf(dentless_mm)
-            rtol = _INNER_SHARE * self.rtol
-            return self._over_depth(dentless_mm, certain, rows, (*args, bulging), rtol)
-
-        args = (critical_sizes.shell_length_mm(self.case), *self.dent_args)
-        kinks_mm = critical_sizes.folias_kinks_mm(self.case, self.model)
-        term = Term(self.damage.length_mm, inner, self.rows, args, self.dent_guard)
-        return self._over_length(term, kinks_mm)
-
-    def _over_length(self, term: Term, kinks_mm: list[FloatArray]) -> list[Integral]:
+    def _over_length(
+        self, conditional: expectation.Conditional, args: Sequence[Any], *rules: Rule
+    ) -> list[Integral]:
+        """∫ f_L(L)·conditional(L) dL over each span, where it has the kinks of these rules."""
+        rough = not all(rule.kinks_known for rule in rules)
+        term = Term(self.hits.length_mm, conditional, self.rows, args, self.guard, rough)
+        kinks = [kink for rule in rules for kink in rule.kinks_mm(self.case)]
+        if self.hits.correlation:
+            return [expectation.by_score(term, *s, kinks=kinks, rtol=self.rtol) for s in self.spans]
         return [
-            expectation.below(term, longest_mm, kinks=kinks_mm, rtol=self.rtol)
+            expectation.below(term, longest_mm, kinks=kinks, rtol=self.rtol)
             if shortest_mm is None
-            else expectation.above(term, shortest_mm, longest_mm, kinks=kinks_mm, rtol=self.rtol)
+            else expectation.above(term, shortest_mm, longest_mm, kinks=kinks, rtol=self.rtol)
             for shortest_mm, longest_mm in self.spans
         ]
 
-    def _over_depth(
-        self, kink_mm: Floats, certain: FloatArray, rows: Any, args: tuple[Any, ...], rtol: float
+    def _critical_depth_mm(self, case: Case, length_mm: FloatArray) -> FloatArray:
+        return _threshold(self.rules.gouge, self.rules.gouge.critical_depth_mm(case, length_mm))
+
+    def _deeper(self, depth_mm: Floats, rows: Any, score: Any) -> FloatArray:
+        """The chance of a deeper gouge, given the score of its length if that matters."""
+        depths = select(self.hits.depth_mm, rows)
+        if score is None:
+            return depths.sf(depth_mm)
+        return self.hits.between(score_at(depths.cumulative_hazard(depth_mm)), np.inf, score)
+
+
+class _Gouges(_Integrals):
+    """∫ f_L(L)·S_d(d_crit(L)) dL."""
+
+    dented = False
+
+    def _integrals(self) -> list[Integral]:
+        def deep_enough(length_mm: FloatArray, rows: Any, *case: Any, score: Any = None) -> Any:
+            return self._deeper(self._critical_depth_mm(Case(*case), length_mm), rows, score)
+
+        return self._over_length(deep_enough, self.case, self.rules.gouge)
+
+
+class _Dents(_Integrals):
+    """∫ f_d(d)·S_X(X_crit(d)) dd, inside an integral over length if length matters to failure."""
+
+    dented = True
+
+    def _integrals(self) -> list[Integral]:
+        case, model, rule = self.case, self.model, self.rules.dent
+        # The dent variable X, depth at pressure or force, is unit·(H/D)^power.
+        unit, self.power = case.diameter_mm / model.rerounding_factor, 1.0
+        if model.dent_force_kn is not None:
+            unit, self.power = rule.force_kn(case, case.diameter_mm), model.force_relation.exponent
+        args = (np.log(unit), *case)
+        if rule.uses_length or (self.rules.nested and self.hits.correlation):
+            rules = (rule, self.rules.gouge) if self.rules.nested else (rule,)
+            return self._over_length(self._at_length, args, *rules)
+
+        depths_mm = self._depths_mm(case, ENDLESS_MM)
+        if self.hits.correlation:
+            return [self._correlated(span, *depths_mm, args) for span in self.spans]
+        rtol = _INNER_SHARE * self.rtol if self.rules.nested else self.rtol
+        certain = 0.0 if self.rules.nested else self.hits.depth_mm.sf(depths_mm[1])
+        fails = self._over_depth(*depths_mm, certain, self.rows, (ENDLESS_MM, *args), rtol)
+        if self.rules.nested:
+            known = (fails.value, fails.error, *depths_mm, *args)
+            return self._over_length(self._nested_at_length, known, self.rules.gouge)
+        return [fails * _share(self.hits.length_mm, span) for span in self.spans]
+
+    def _depths_mm(self, case: Case, length_mm: Floats) -> tuple[FloatArray, FloatArray]:
+        """The depth that needs no dent, and the one from which failure is certain."""
+        dentless_mm = self.rules.dent.dentless_depth_mm(case, length_mm)
+        return dentless_mm, self.rules.dent.certain_depth_mm(case, dentless_mm)
+
+    def _at_length(
+        self, length_mm: FloatArray, rows: Any, *args: Any, score: Any = None
     ) -> Integral:
-        """Integrate over gouges shallower than the kink, and add the deeper, ``certain`` ones."""
-        term = Term(self.damage.depth_mm, self._dented_enough, rows, args, self.dent_guard)
-        shallow = expectation.up_to_kink(term, kink_mm, rtol=rtol, beside=certain)
-        return Integral(shallow.value + certain, shallow.error, shallow.status)
+        """The chance that a gouge of this length fails in its dent."""
+        case, beyond = Case(*args[1:]), 0.0
+        depths_mm: Sequence[FloatArray] = self._depths_mm(case, length_mm)
+        if self.rules.nested:
+            deepest_mm = self._critical_depth_mm(case, length_mm)
+            depths_mm = [np.minimum(depth_mm, deepest_mm) for depth_mm in depths_mm]
+            beyond = self._deeper(deepest_mm, rows, score)
+        certain = np.maximum(self._deeper(depths_mm[1], rows, score) - beyond, 0.0)
+        rtol = _INNER_SHARE * self.rtol
+        return self._over_depth(*depths_mm, certain, rows, (length_mm, *args), rtol, score)
+
+    def _nested_at_length(
+        self,
+        length_mm: FloatArray,
+        rows: Any,
+        shallow: Floats,
+        shallow_error: Floats,
+        dentless_mm: Floats,
+        certain_mm: Floats,
+        *args: Any,
+    ) -> Integral:
+        """As ``_at_length``, given the integral up to ``certain_mm``, which no length changes.
+
+        It is found again only where a plain gouge fails at a lesser depth than that.
+        """
+        deepest_mm = self._critical_depth_mm(Case(*args[1:]), length_mm)
+        certain = self._deeper(certain_mm, rows, None) - self._deeper(deepest_mm, rows, None)
+        value = shallow + np.maximum(certain, 0.0)
+        error = np.full(value.shape, shallow_error)
+        if (short := deepest_mm < certain_mm).any():
+            every = (np.minimum(dentless_mm, deepest_mm), deepest_mm, rows, length_mm, *args)
+            kink_mm, end_mm, some, *rest = (np.broadcast_to(x, short.shape)[short] for x in every)
+            found = self._over_depth(kink_mm, end_mm, 0.0, some, rest, _INNER_SHARE * self.rtol)
+            value[short], error[short] = found.value, found.error
+        return Integral(value, error, np.zeros(value.shape, np.int8))
+
+    def _correlated(
+        self, span: _Span, dentless_mm: Floats, certain_mm: Floats, args: Sequence[Any]
+    ) -> Integral:
+        """∫ f_d(d)·S_X(X_crit(d))·P(a length in the span | d) dd."""
+
+        def in_span(_mm: Floats, _rows: Any, low: Floats, high: Floats, *, score: Any) -> Any:
+            return self.hits.between(low, high, score)
+
+        def fails(depth_mm: Floats, rows: Any, low: Any, high: Any, *args: Any, score: Any) -> Any:
+            return self._dented_enough(depth_mm, rows, *args) * self.hits.between(low, high, score)
+
+        scores = [
+            open_end if end_mm is None else score_at(self.hits.length_mm.cumulative_hazard(end_mm))
+            for end_mm, open_end in zip(span, (-np.inf, np.inf), strict=True)
+        ]
+        term = Term(self.hits.depth_mm, in_span, self.rows, scores, self.guard)
+        deep = expectation.by_score(term, certain_mm, None, kinks=(), rtol=self.rtol / 2)
+        term = term._replace(conditional=fails, args=(*scores, ENDLESS_MM, *args))
+        return deep + expectation.by_score(
+            term, None, certain_mm, kinks=[dentless_mm], rtol=self.rtol / 2, beside=deep.value
+        )
+
+    def _over_depth(
+        self,
+        dentless_mm: Floats,
+        certain_mm: Floats,
+        certain: Floats,
+        rows: Any,
+        args: Sequence[Any],
+        rtol: float,
+        score: Any = None,
+    ) -> Integral:
+        """Integrate over gouges up to ``certain_mm``, and add the deeper, ``certain`` ones."""
+        rough = not self.rules.dent.kinks_known
+        term = Term(self.hits.depth_mm, self._dented_enough, rows, args, self.guard, rough)
+        if score is not None:
+            given = {"mean": self.hits.correlation * score, "sd": self.hits.spread}
+            found = expectation.by_score(
+                term, None, certain_mm, kinks=[dentless_mm], rtol=rtol, beside=certain, **given
+            )
+        elif rough:
+            found = expectation.above(term, dentless_mm, certain_mm, kinks=(), rtol=rtol / 2)
+            beside = certain + found.value
+            found += expectation.up_to_kink(term, dentless_mm, rtol=rtol / 2, beside=beside)
+        else:
+            found = expectation.up_to_kink(term, dentless_mm, rtol=rtol, beside=certain)
+        return Integral(found.value + certain, found.error, found.status)
 
     def _dented_enough(
-        self,
-        depth_mm: FloatArray,
-        rows: Any,
-        wall_mm: Floats,
-        log_unit: Floats,
-        *dented: Any,
+        self, depth_mm: Floats, rows: Any, length_mm: Floats, log_unit: Floats, *case: Any, **_: Any
     ) -> FloatArray:
-        """S_X(X_crit(d)). After the fields of a ``DentedPipe`` may come a Folias factor."""
-        count = len(DentedPipe._fields)
-        pipe, bulging = DentedPipe(*dented[:count]), dented[count:]
-        ratio = dent_gouge.critical_dent_ratio(pipe, depth_mm / wall_mm, *bulging)
-        return select(self.damage.dent, rows).sf_at_log(log_unit + self.dent_power * np.log(ratio))
+        """S_X(X_crit(d, L))."""
+        assert self.hits.dent is not None
+        ratio = self.rules.dent.critical_dent_ratio(Case(*case), length_mm, depth_mm)
+        chance = select(self.hits.dent, rows).sf_at_log(log_unit + self.power * np.log(ratio))
+        return chance if self.rules.dent.kinks_known else np.where(ratio == 0, 1.0, chance)
 
 
-_DENT_TERMS = {
-    "complete": _Integrals.complete_dent,
-    "nested": _Integrals.nested_dent,
-    "finite-gouge": _Integrals.finite_gouge_dent,
-}
+def _threshold(rule: Rule, size_mm: FloatArray) -> FloatArray:
+    """A critical size of 0 must take in a distribution's negative sizes, which count as 0."""
+    return size_mm if rule.kinks_known else np.where(size_mm == 0, -np.inf, size_mm)[()]
 
 
 def _with_tail_error(

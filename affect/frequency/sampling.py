@@ -14,11 +14,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray
-from affect.frequency import conditions
-from affect.frequency.case import Case, DentDamage, Probabilities
+from affect.frequency.case import Case, Hits, Probabilities, unpressurised_mm
 from affect.mechanics.holes import hole_diameter_mm
 from affect.models import Model
-from distributions import Distribution
+from affect.models.rules.base import ENDLESS_MM, LEAST_MM
 from integrators import Estimate, importance_sampling, plain_sampling
 from integrators.monte_carlo import Event
 
@@ -27,8 +26,6 @@ ESTIMATORS: dict[str, Callable[..., Estimate]] = {
     "importance": importance_sampling,
     "plain": plain_sampling,
 }
-# Longer than any pipeline, and short enough that no power of it overflows.
-_LONGEST_MM = 1e30
 
 
 @dataclass(frozen=True)
@@ -71,7 +68,7 @@ def by_sampling(
     for position, row in enumerate(rows):
         trial = _Trial(case.take(position), model.map_arrays(partial(np.take, indices=position)))
         for part, (dented, outcome) in enumerate(parts):
-            event: Event = partial(trial.dent if dented else trial.gouge, outcome)
+            event: Event = partial(trial.counts, outcome, Hits.of(trial.model, dented=dented))
             estimate = ESTIMATORS[plan.sampling](
                 event,
                 3 if dented else 2,
@@ -82,7 +79,7 @@ def by_sampling(
             if estimate.hits:
                 converged = not plan.rtol or estimate.error <= plan.rtol * estimate.value
             else:
-                converged = outcome.rupture and not trial.can_rupture()
+                converged = not trial.is_possible(outcome)
             at = part, position
             result.value[at], result.error[at] = estimate.value, estimate.error
             result.converged[at], result.samples[at] = converged, estimate.samples
@@ -101,38 +98,18 @@ class _Trial:
     case: Case
     model: Model
 
-    def gouge(self, outcome: _Outcome, length: FloatArray, depth: FloatArray) -> BoolArray:
-        length_mm = _size(self.model.gouge_length_mm, length)
-        depth_mm = _size(self.model.gouge_depth_mm, depth)
-        fails = conditions.gouge_fails(self.case, self.model, length_mm, depth_mm)
-        return fails & self._ends_as(outcome, length_mm)
-
-    def dent(
-        self, outcome: _Outcome, length: FloatArray, depth: FloatArray, dent: FloatArray
-    ) -> BoolArray:
-        case, model, damage = self.case, self.model, DentDamage.of(self.model)
-        length_mm, depth_mm = _size(damage.length_mm, length), _size(damage.depth_mm, depth)
-        at_pressure_mm = drawn = _size(damage.dent, dent)
-        if model.dent_force_kn is not None:
-            at_pressure_mm = model.force_relation.dent_depth_mm(drawn, case.unit_force_kn(model))
-        dent_mm = model.rerounding_factor * at_pressure_mm
-        fails = conditions.dented_gouge_fails(case, model, length_mm, depth_mm, dent_mm)
-        return fails & self._ends_as(outcome, length_mm)
-
-    def can_rupture(self) -> bool:
-        """Whether even the longest gouge that counts would rupture."""
-        longest_mm = np.array(self.model.max_gouge_length_mm or _LONGEST_MM)
-        return bool(self._ends_as(_Outcome(True), longest_mm))
-
-    def _ends_as(self, outcome: _Outcome, length_mm: FloatArray) -> BoolArray:
-        """Whether a failure of this length is counted as the outcome."""
-        counts = conditions.ruptures(self.case, self.model, length_mm) == outcome.rupture
+    def counts(self, outcome: _Outcome, hits: Hits, *draws: FloatArray) -> BoolArray:
+        """Whether each hit fails the pipe with this outcome."""
+        length_mm, depth_mm, *dent = hits.sizes(*draws)
+        dent_mm = unpressurised_mm(self.case, self.model, *dent) if dent else None
+        fails = self.model.rules.fails(self.case, length_mm, depth_mm, dent_mm)
+        counts = fails & (self.model.rules.boundary.fails(self.case, length_mm) == outcome.rupture)
         if outcome.holes_mm is not None:
             hole_mm = hole_diameter_mm(length_mm, self.case.diameter_mm, self.case.wall_mm)
             counts &= (outcome.holes_mm[0] < hole_mm) & (hole_mm <= outcome.holes_mm[1])
-        return counts & (length_mm <= (self.model.max_gouge_length_mm or np.inf))
+        return counts
 
-
-def _size(distribution: Distribution, draw: FloatArray) -> FloatArray:
-    # A normal distribution's negative sizes count as no size.
-    return np.clip(distribution.from_cumulative_hazard(draw), 0.0, _LONGEST_MM)
+    def is_possible(self, outcome: _Outcome) -> bool:
+        """False for a rupture if even the longest gouge leaks, and likewise for a leak."""
+        length_mm = (self.model.max_gouge_length_mm or ENDLESS_MM) if outcome.rupture else LEAST_MM
+        return bool(self.model.rules.boundary.fails(self.case, length_mm) == outcome.rupture)

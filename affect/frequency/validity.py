@@ -1,15 +1,16 @@
 """Which pipes a model must refuse, and which lie outside the tests behind its equations."""
 
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, reduce
+from itertools import chain
 
 import numpy as np
 
 from affect.common.arrays import or_else
 from affect.common.notes import Note, RowLog
 from affect.frequency.case import Case
-from affect.mechanics.bs7910 import Section
-from affect.mechanics.defects import refuse_without_toughness
 from affect.models import Model
+from affect.models.rules.base import Tested
 from affect.pipe import Pipe
 
 _MAX_DESIGN_FACTOR = 0.8
@@ -33,37 +34,34 @@ _VERY_SMALL = Note(
     kind="unit",
     field="diameter_mm",
 )
-# Thesis 3.1: the ranges of the full-scale tests.
-_TESTED = [
-    (
-        field,
-        low,
-        high,
-        Note(
-            f"{name} outside tests",
-            f"{name[0].upper()}{name[1:]} is outside the {low} to {high} {unit} "
-            f"of the {tests} tests.",
-            kind="outside-tests",
-            field=field,
-        ),
-    )
-    for field, name, low, high, unit, tests in [
-        ("wall_mm", "wall", 6.6, 16.4, "mm", "dent-gouge"),
-        ("wall_mm", "wall", 6.4, 15.6, "mm", "part-wall NG-18"),
-        ("wall_mm", "wall", 4.9, 21.9, "mm", "through-wall NG-18"),
-        ("diameter_mm", "diameter", 323.9, 1066.8, "mm", "dent-gouge"),
-        ("charpy_j", "Charpy", 15, 70.5, "J", "dent-gouge"),
-    ]
-]
+_FINITE_GOUGE_UNUSED = Note(
+    "",
+    "The dent_term finite-gouge was not used: a dent_rule of your own must name length_mm instead.",
+    kind="ignored",
+    field="dent_term",
+)
+_WORDS_AND_UNITS = {
+    "wall_mm": ("wall", "mm"),
+    "diameter_mm": ("diameter", "mm"),
+    "charpy_j": ("Charpy", "J"),
+    "pressure_barg": ("pressure", "barg"),
+    "smys_mpa": ("yield strength", "MPa"),
+}
 
 
 def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
     """Fill in the pipe's gaps from the model, and log its refusals and notes."""
-    hoop_mpa = pipe.hoop_stress_mpa
-    smys_mpa, smts_mpa = log.blanked(pipe.smys_mpa), log.blanked(pipe.smts_mpa)
-    flow_mpa = np.minimum(
-        model.flow_stress.mpa(smys_mpa, smts_mpa), model.dent_gouge.flow_multiple * smys_mpa
+    hoop_mpa, smys_mpa = pipe.hoop_stress_mpa, log.blanked(pipe.smys_mpa)
+    case = Case(
+        pipe.diameter_mm,
+        pipe.wall_mm,
+        pipe.pressure_barg,
+        hoop_mpa,
+        smys_mpa,
+        log.blanked(pipe.smts_mpa),
+        or_else(pipe.charpy_j, np.float64(model.default_charpy_j)),
     )
+    flow_mpa = reduce(np.minimum, (rule.flow_mpa(case) for rule in model.rules))
     log.refuse(
         hoop_mpa >= flow_mpa,
         lambda row: (
@@ -74,39 +72,34 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
         field="pressure_barg",
     )
     log.note(_charpy_assumed(model.default_charpy_j), np.isnan(pipe.charpy_j))
-    case = Case(
-        pipe.diameter_mm,
-        pipe.wall_mm,
-        pipe.pressure_barg,
-        hoop_mpa,
-        smys_mpa,
-        smts_mpa,
-        or_else(pipe.charpy_j, np.float64(model.default_charpy_j)),
+    for rule in model.rules:
+        rule.admit(case, log)
+    log.note(
+        _FINITE_GOUGE_UNUSED,
+        np.bool_(model.rules.dent.is_own and model.dent_term == "finite-gouge"),
     )
-    if "bs7910" in (model.boundary_rule, model.gouge_rule):
-        _refuse_outside_bs7910(case, log)
     log.note(_HIGH_DESIGN_FACTOR, hoop_mpa > _MAX_DESIGN_FACTOR * smys_mpa)
-    for field, low, high, note in _TESTED:
-        value = getattr(case, field)
-        log.note(note, (value < low) | (value > high))
+    for tested, note in _outside_tests(*(rule.tested for rule in model.rules)):
+        value = getattr(case, tested.field)
+        log.note(note, (value < tested.low) | (value > tested.high))
     log.note(_VERY_THICK, case.wall_mm > _MAX_TOUGH_WALL_MM)
     log.note(_VERY_SMALL, case.diameter_mm < _LEAST_USUAL_DIAMETER_MM)
     return case
 
 
-def _refuse_outside_bs7910(case: Case, log: RowLog) -> None:
-    section = Section.of(Case(*map(log.blanked, case)))
-    lr = section.undamaged_lr
-    log.refuse(
-        lr >= section.max_lr,
-        lambda row: (
-            f"the reference stress, {lr[row]:.4g} of yield, reaches BS 7910's cut-off of "
-            f"{section.max_lr[row]:.4g}, so the undamaged pipe fails: check the pressure and wall"
-        ),
-        kind="out-of-range",
-        field="pressure_barg",
-    )
-    refuse_without_toughness(section, case.charpy_j, log)
+@cache
+def _outside_tests(*ranges: Sequence[Tested]) -> list[tuple[Tested, Note]]:
+    """The note for each range of the rules' tests, with those on one field together."""
+    notes = []
+    for field, (words, unit) in _WORDS_AND_UNITS.items():
+        for tested in (each for each in chain(*ranges) if each.field == field):
+            sentence = (
+                f"{words[0].upper()}{words[1:]} is outside the {tested.low} to {tested.high} "
+                f"{unit} of the {tested.tests} tests."
+            )
+            note = Note(f"{words} outside tests", sentence, kind="outside-tests", field=field)
+            notes.append((tested, note))
+    return notes
 
 
 @cache

@@ -8,13 +8,15 @@ assessed at its deepest point. Stress intensity and toughness are in N/mm^1.5.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, Floats
+from affect.mechanics.case import Case
 from affect.mechanics.lame import membrane_and_bending_mpa
+from affect.pipe import Pipe
 from distributions.arguments import expects
 
 MPA_ROOT_M = math.sqrt(1000)
@@ -22,21 +24,6 @@ MPA_ROOT_M = math.sqrt(1000)
 
 _FOLIAS_QUADRATIC = 0.40
 _FULL_OVER_TWO_THIRDS = 1.5
-
-
-class _Pipe(Protocol):
-    @property
-    def diameter_mm(self) -> FloatArray: ...
-    @property
-    def wall_mm(self) -> FloatArray: ...
-    @property
-    def pressure_barg(self) -> FloatArray: ...
-    @property
-    def smys_mpa(self) -> FloatArray: ...
-    @property
-    def smts_mpa(self) -> FloatArray: ...
-    @property
-    def charpy_j(self) -> FloatArray: ...
 
 
 class Section(NamedTuple):
@@ -51,7 +38,7 @@ class Section(NamedTuple):
     toughness: FloatArray
 
     @classmethod
-    def of(cls, pipe: _Pipe) -> Self:
+    def of(cls, pipe: Case | Pipe) -> Self:
         """The section of a pipe, with Lamé's stresses and the toughness from its Charpy energy."""
         wall_mm, smys_mpa = pipe.wall_mm, pipe.smys_mpa
         stresses_mpa = membrane_and_bending_mpa(

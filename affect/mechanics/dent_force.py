@@ -32,7 +32,9 @@ class DentForce(Settings):
     coefficient: float = parameter("Leading coefficient", 0.49, _THESIS, above=0)
     exponent: float = parameter("Power of dent depth", 0.42, _SLIDES, above=0)
     tooth_length_mm: float = parameter("Length of the excavator tooth", 80.0, _THESIS, above=0)
-    pressure_factor: float = parameter("Stiffening by internal pressure", 0.7, _SLIDES, at_least=0)
+    pressure_factor: float = parameter(
+        "Stiffening by pressure, which is in MPa", 0.7, _SLIDES, at_least=0
+    )
 
     def unit_force_kn(
         self,

@@ -17,6 +17,7 @@ import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, Floats, or_else
 from affect.common.errors import conflict_error
+from affect.mechanics.case import Case
 from affect.mechanics.roots import find_root
 from affect.settings import Settings, parameter, thesis
 from distributions.arguments import named_parameters
@@ -87,30 +88,21 @@ def bending_compliance(depth_ratio: Floats) -> Floats:
     return 1.12 + x * (-1.39 + x * (7.32 + x * (-13.1 + x * 14.0)))
 
 
-def dented_gouge_fails(
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def failure_stress_mpa(
     constants: DentGouge,
-    *,
-    gouge_depth_mm: FloatArray,
-    dent_depth_mm: FloatArray,
-    diameter_mm: Floats,
-    wall_mm: Floats,
-    hoop_stress_mpa: Floats,
-    smys_mpa: Floats,
-    charpy_j: Floats,
+    pipe: Case,
+    depth_mm: Floats,
+    dent_mm: Floats,
     folias_factor: FloatArray | None = None,
-) -> BoolArray:
-    """Whether σH > σc·(2/π)·arccos(exp(−G/B²)), or the ligament collapses."""
-    x = gouge_depth_mm / wall_mm
-    collapse_mpa = constants.flow_multiple * smys_mpa * strength_left(x, folias_factor)
-    dent_ratio = dent_depth_mm / diameter_mm
+) -> FloatArray:
+    """σc·(2/π)·arccos(exp(−G/B²)), for a gouge that is shallower than the wall."""
+    x, dent_ratio = depth_mm / pipe.wall_mm, dent_mm / pipe.diameter_mm
+    collapse_mpa = constants.flow_multiple * pipe.smys_mpa * strength_left(x, folias_factor)
     membrane = membrane_compliance(x) * (1 - constants.membrane * dent_ratio)
-    bending = bending_compliance(x) * (constants.bending * diameter_mm / 2 / wall_mm) * dent_ratio
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        g = constants.toughness(charpy_j) / (collapse_mpa**2 * gouge_depth_mm)
-        failure_mpa = (
-            collapse_mpa * (2 / math.pi) * np.arccos(np.exp(-g / (membrane + bending) ** 2))
-        )
-    return (hoop_stress_mpa >= collapse_mpa) | (hoop_stress_mpa > failure_mpa)
+    bending = bending_compliance(x) * constants.bending * dent_mm / (2 * pipe.wall_mm)
+    g = constants.toughness(pipe.charpy_j) / (collapse_mpa**2 * depth_mm)
+    return collapse_mpa * (2 / math.pi) * np.arccos(np.exp(-g / (membrane + bending) ** 2))
 
 
 class DentedPipe(NamedTuple):
@@ -122,21 +114,12 @@ class DentedPipe(NamedTuple):
     membrane: float
 
     @classmethod
-    def of(
-        cls,
-        constants: DentGouge,
-        *,
-        diameter_mm: FloatArray,
-        wall_mm: FloatArray,
-        hoop_stress_mpa: FloatArray,
-        smys_mpa: FloatArray,
-        charpy_j: FloatArray,
-    ) -> Self:
-        flow_mpa = constants.flow_multiple * smys_mpa
+    def of(cls, constants: DentGouge, pipe: Case) -> Self:
+        flow_mpa = constants.flow_multiple * pipe.smys_mpa
         return cls(
-            hoop_stress_mpa / flow_mpa,
-            constants.toughness(charpy_j) / (flow_mpa * flow_mpa * wall_mm),
-            constants.bending * diameter_mm / (2 * wall_mm),
+            pipe.hoop_stress_mpa / flow_mpa,
+            constants.toughness(pipe.charpy_j) / (flow_mpa * flow_mpa * pipe.wall_mm),
+            constants.bending * pipe.diameter_mm / (2 * pipe.wall_mm),
             constants.membrane,
         )
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.common.arrays import FloatArray, Floats
 from affect.common.errors import InputError, conflict_error, missing_error, range_error
 from affect.settings import Settings, parameter, thesis
 from distributions.arguments import named_parameters
@@ -135,18 +135,6 @@ class Folias(Settings):
 def shell_length_mm(diameter_mm: Floats, wall_mm: Floats) -> FloatArray:
     """sqrt(R·t), the length that normalises a gouge."""
     return np.sqrt(diameter_mm / 2 * wall_mm)
-
-
-def ruptures(stress_ratio: Floats, folias_factor: FloatArray) -> BoolArray:
-    """Whether a through-wall defect extends: σH > σF / M."""
-    return stress_ratio > 1 / folias_factor
-
-
-def gouge_fails(
-    stress_ratio: Floats, folias_factor: FloatArray, depth_ratio: FloatArray
-) -> BoolArray:
-    """Whether a gouge breaks through: σH > σF·(1 − x)/(1 − x/M), or it is as deep as the wall."""
-    return (depth_ratio >= 1) | (stress_ratio * (1 - depth_ratio / folias_factor) > 1 - depth_ratio)
 
 
 def critical_z(stress_ratio: Floats, folias: Folias) -> FloatArray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from affect.common.arrays import FloatArray, Floats
 
-_MAX_STEPS = 200
+_MAX_STEPS, _RATIONAL_STEPS = 200, 8
 _RTOL = 2 * float(np.finfo(float).eps)
 
 
@@ -22,11 +22,16 @@ def find_root(
     args: Sequence[Floats] = (),
     *,
     atol: float = 0.0,
+    rtol: float = _RTOL,
+    rising: bool = False,
 ) -> FloatArray:
-    """Where ``function(x, *args)`` changes sign between two limits, to the last digit or ``atol``.
+    """Where ``function(x, *args)`` changes sign between two limits, by default to the last digit.
 
     Uses Chandrupatla's method (Advances in Engineering Software 28, 1997). Everything broadcasts,
     and no root depends on the rest of the batch. NaN where both limits give the same sign.
+
+    A function that is known to be ``rising`` gives the nearer limit in that case, and NaN only if
+    it falls through 0. Its first steps fit a ratio of two lines, as suits most margins.
 
     >>> print(find_root(lambda x, k: x * x - k, 0.0, 3.0, [np.array([4.0, 16.0])]))
     [ 2. nan]
@@ -37,7 +42,10 @@ def find_root(
     roots = np.full(new.size, np.nan)
     live, share = np.arange(new.size), np.full(new.size, 0.5)
     going = ((f_new > 0) & (f_far <= 0)) | ((f_new <= 0) & (f_far > 0))
-    for _ in range(_MAX_STEPS):
+    if rising:
+        roots = np.where(f_new > 0, np.where(f_far > 0, new, np.nan), far)
+        going &= f_far > 0
+    for step in range(_MAX_STEPS):
         if not going.all():
             state = (live, share, new, far, f_new, f_far, *extra)
             live, share, new, far, f_new, f_far, *extra = (item[going] for item in state)
@@ -51,12 +59,16 @@ def find_root(
         new, f_new = x, f_x
 
         roots[live] = best = np.where(abs(f_new) < abs(f_far), new, far)
-        least_share = (_RTOL * abs(best) + atol) / abs(far - new)
+        least_share = (rtol * abs(best) + atol) / abs(far - new)
         going = (least_share < 0.5) & (f_new != 0)
-        # Inverse quadratic interpolation where the three points allow it, and else bisection.
-        xi, phi = (new - far) / (old - far), (f_new - f_far) / (f_old - f_far)
-        by_old = (old - new) / (far - new) * f_far / (f_old - f_new)
-        share = f_new / (f_old - f_far) * (by_old - f_old / (f_far - f_new))
-        share = np.where((phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi), share, 0.5)
+        # Interpolation where the three points allow it, and else bisection.
+        if rising and step < _RATIONAL_STEPS:
+            odds = f_new / f_far * (new - old) / (old - far) * (f_old - f_far) / (f_old - f_new)
+            share = np.where((odds >= 0) & (odds < np.inf), odds / (1 + odds), 0.5)
+        else:
+            xi, phi = (new - far) / (old - far), (f_new - f_far) / (f_old - f_far)
+            by_old = (old - new) / (far - new) * f_far / (f_old - f_new)
+            share = f_new / (f_old - f_far) * (by_old - f_old / (f_far - f_new))
+            share = np.where((phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi), share, 0.5)
         share = np.minimum(np.maximum(share, least_share), 1 - least_share)
     return roots.reshape(shape)[()]

@@ -1,6 +1,7 @@
 """Finding a model by name or path, and the TOML file format."""
 
 import dataclasses
+import re
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -19,6 +20,9 @@ from affect.settings import TomlFormat, from_table
 from affect.settings.reading import is_toml_path, parse_toml, without_format
 
 ModelLike = Model | str | PathLike[str]
+
+PYTHON_FILE = re.compile(r"(?P<path>.+\.py)(?::(?P<name>\w+))?", re.IGNORECASE)
+"""How the command line names a model in a Python file. Nothing in the library runs one."""
 
 _FORMAT = TomlFormat(Model, "affect-model")
 # PIPIN is built on this package, so it is known here only by these names.
@@ -57,7 +61,7 @@ def get_model(model: ModelLike) -> Model:
         raise ambiguous_error(
             f"{model!r} is several models, and one is needed: choose from {members}", "model"
         )
-    if is_toml_path(model):
+    if is_model_path(model):
         return load_model(model)
     if str(model).casefold() in _PIPIN_NAMES:
         raise _pipin_refusal(model)
@@ -111,6 +115,12 @@ def load_model(path: str | PathLike[str]) -> Model:
     Model
         If the file gives no ``name``, the model is named after the file.
     """
+    if PYTHON_FILE.fullmatch(str(path)):
+        raise unsupported_error(
+            f"{path} is Python code, which is run only if it is named on the command line: give "
+            "a TOML file here, or import the file yourself and pass its model",
+            "model",
+        )
     table = parse_toml(path)
     if table.get("format") == _PIPIN_FORMAT or str(table.get("base")).casefold() in _PIPIN_NAMES:
         raise _pipin_refusal(path)
@@ -145,10 +155,22 @@ def model_to_toml(model: ModelLike) -> str:
         The text of the file, with each parameter's meaning and source in a comment.
     """
     model = get_model(model)
+    for rule in model.rules:
+        if rule.is_own:
+            raise unsupported_error(
+                f"the {rule.field} of {model.name} is {rule.title}, and a TOML file holds no code, "
+                "so that opening one is always safe: keep this model in a Python file",
+                rule.field,
+            )
     base = model.name if model.name in MODELS else model.grows_from
     header = {"base": base} if base in MODELS else {}
     header |= {"name": model.name, "description": model.description}
     return _FORMAT.text(model, header)
+
+
+def is_model_path(name: str | PathLike[str]) -> bool:
+    """Whether a name that matches no model is meant as a file's path."""
+    return bool(PYTHON_FILE.fullmatch(str(name))) or is_toml_path(name)
 
 
 def _pipin_refusal(name: object) -> InputError:

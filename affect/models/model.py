@@ -2,26 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.common.errors import InputError, conflict_error, missing_error, range_error
+from affect.common.checks import check_range
+from affect.common.errors import (
+    InputError,
+    conflict_error,
+    missing_error,
+    range_error,
+    unknown,
+    unsupported_error,
+)
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
+from affect.models.rules import RULES, Rules
+from affect.models.rules.own import Margin, OwnFunction
 from affect.models.samples import Samples
-from affect.settings import USER, Settings, Source, assumed, parameter, thesis
+from affect.settings import USER, Parameter, Settings, Source, assumed, parameter, thesis
 from affect.settings.parameters import declared_fields
 from distributions import Distribution, Lognormal, Truncated
 from distributions.arguments import named_parameters
 
+DentTerm = Literal["complete", "nested", "finite-gouge"]
+CHOICES = {field: tuple(names) for field, names in RULES.items()} | {
+    "dent_term": get_args(DentTerm)
+}
+"""The names that each of a model's switches takes."""
+
 _THESIS = thesis("2.5 and 5.1")
+
+
+def _choices(field: str) -> str:
+    return f"{', '.join(map(repr, CHOICES[field]))}, or in Python a function"
 
 
 @named_parameters
@@ -84,6 +104,15 @@ class Model(Settings):
     Results call the model by its ``name``, and ``description`` is a line about it. ``grows_from``
     names its parent, against which :func:`compare` takes ratios.
 
+    A rule of your own is a function of arrays that returns a margin, below zero where the pipe
+    fails. It takes a ``pipe``, which has ``diameter_mm``, ``wall_mm``, ``pressure_barg``,
+    ``smys_mpa``, ``smts_mpa``, ``charpy_j`` and ``hoop_stress_mpa``. Then it takes by name:
+
+    - as ``gouge_rule``, ``length_mm`` and ``depth_mm``;
+    - as ``boundary_rule``, ``length_mm``;
+    - as ``dent_rule``, any of ``length_mm``, ``depth_mm``, ``dent_mm`` (with no pressure) and
+      ``force_kn``.
+
     Examples
     --------
     >>> import affect
@@ -103,6 +132,12 @@ class Model(Settings):
     )
     dented_gouge_depth_mm: Distribution | None = parameter(
         "Depth of gouges in dents; none means as other gouges", None, _THESIS
+    )
+    gouge_correlation: float = parameter(
+        "Correlation of the normal scores of a gouge's length and depth", 0.0, _THESIS
+    )
+    dented_gouge_correlation: float | None = parameter(
+        "That correlation for gouges in dents; none means as other gouges", None, _THESIS
     )
     dent_depth_mm: Distribution | None = parameter(
         "Dent depth at pressure; give this or the force", None, _THESIS
@@ -131,13 +166,16 @@ class Model(Settings):
     max_gouge_length_mm: float | None = parameter(
         "Longer gouges never fail; none means no limit", None, _THESIS, above=0
     )
-    boundary_rule: Literal["ng18", "ng18-toughness", "bs7910"] = parameter(
-        "What parts leaks from ruptures: 'ng18', 'ng18-toughness' or 'bs7910'", "ng18", _THESIS
+    boundary_rule: str | Margin = parameter(
+        f"What parts leaks from ruptures: {_choices('boundary_rule')}", "ng18", _THESIS
     )
-    gouge_rule: Literal["ng18", "bs7910"] = parameter(
-        "When a plain gouge fails: 'ng18' or 'bs7910'", "ng18", _THESIS
+    gouge_rule: str | Margin = parameter(
+        f"When a plain gouge fails: {_choices('gouge_rule')}", "ng18", _THESIS
     )
-    dent_term: Literal["complete", "nested", "finite-gouge"] = parameter(
+    dent_rule: str | Margin = parameter(
+        f"When a gouge in a dent fails: {_choices('dent_rule')}", "dent-gouge", _THESIS
+    )
+    dent_term: DentTerm = parameter(
         "'complete' counts every gouge in a dent that fails, and takes it as endless; 'nested' "
         "leaves out those that would fail with no dent; 'finite-gouge' allows for their length",
         "complete",
@@ -165,8 +203,17 @@ class Model(Settings):
     )
 
     def __post_init__(self) -> None:
+        for field, names in RULES.items():
+            given = getattr(self, field)
+            if not (callable(given) or (isinstance(given, str) and given in names)):
+                raise unknown(field, given, names)
         super().__post_init__()
         _check_sizes(self.distributions)
+        for field in ("gouge_correlation", "dented_gouge_correlation"):
+            check_range(field, getattr(self, field) or 0.0, above=-1, below=1)
+        for field, value in {"model": self, **vars(self)}.items():
+            check_not_overridden(field, value)
+        _ = self.rules  # This checks the arguments of a user's functions.
         if (self.dent_depth_mm is None) == (self.dent_force_kn is None):
             raise InputError(
                 "give one of dent_depth_mm and dent_force_kn, and set the other to none",
@@ -247,6 +294,32 @@ class Model(Settings):
         suburban = self.suburban.replace(source, incident_rate_per_km_yr=ratio * after)
         return changed.replace(self.source_of("suburban"), suburban=suburban)
 
+    @cached_property
+    def rules(self) -> Rules:
+        """The limit states ``gouge``, ``boundary`` and ``dent``, to call for their margins.
+
+        They take the arguments that a rule of your own does, so that yours can build on them.
+
+        Examples
+        --------
+        >>> import affect
+        >>> rules, pipe = affect.get_model("affect").rules, affect.thesis_example(1)[0]
+        >>> print(f"{rules.gouge(pipe, length_mm=200, depth_mm=3):.1f} MPa")
+        130.5 MPa
+        >>> print(rules.dent(pipe, depth_mm=3, dent_mm=60) < 0)
+        True
+        """
+        return Rules.of(self)
+
+    def parameters(self, inherited: Source = USER) -> Iterator[Parameter]:
+        """List each parameter's ``name``, ``value``, ``description`` and ``source``.
+
+        Nested names are dotted, as in ``folias.quadratic``. A rule that is a function is listed
+        by its name. A value with no recorded source is given the ``inherited`` one.
+        """
+        for entry in super().parameters(inherited):
+            yield entry._replace(value=OwnFunction(entry.value)) if callable(entry.value) else entry
+
     @property
     def distributions(self) -> Mapping[str, Distribution]:
         """The distributions that are set, by field name."""
@@ -316,6 +389,25 @@ _GREATEST_MEDIAN = {
 # Nine sizes in ten must be under this multiple of the greatest median.
 _GREATEST_SPREAD = 1e3
 _LEAST_SIZE = 1e-9
+
+
+def check_not_overridden(field: str, value: object) -> None:
+    """Refuse a subclass that redefines part of one of this package's sets of parameters.
+
+    Its closed-form inverses, its sources and its saved file would all still be the original's.
+    """
+    if not isinstance(value, Settings):
+        return
+    lineage = type(value).__mro__
+    ours = next(kind for kind in lineage if kind.__module__.startswith("affect."))
+    theirs = {name for kind in lineage[: lineage.index(ours)] for name in vars(kind)}
+    if redefined := sorted(name for name in theirs if name[:2] != "__" and hasattr(ours, name)):
+        raise unsupported_error(
+            f"{lineage[0].__name__} overrides {', '.join(redefined)} of {ours.__name__}, which "
+            "would be used only in part, and credited to the original's source: give constants "
+            "as arguments, and write a new equation as a gouge_rule, boundary_rule or dent_rule",
+            field,
+        )
 
 
 def _check_sizes(distributions: Mapping[str, Distribution]) -> None:

@@ -9,7 +9,7 @@ def check_has_rate(model: Model) -> None:
     if model.incident_rate_per_km_yr is None:
         raise missing_error(
             f"{model.name} has no incident rate, so it gives no frequencies: choose another "
-            "model, or give it a rate by Model.with_incident_rate",
+            "model, or give it a rate",
             "incident_rate_per_km_yr",
             Remedy("rate_per_km_yr"),
         )

@@ -6,7 +6,7 @@ import re
 
 from markupsafe import Markup, escape
 
-from affect.studies.explain.sheet import Step, number
+from affect.models.rules.sheet import Step, number
 
 _LETTERS = {"sigma": "σ", "lambda": "λ", "pi": "π", "Phi": "Φ", "inf": "∞", "acos": "arccos"}
 _SIGNS: dict[type[ast.operator], str] = {ast.Add: "+", ast.Sub: "−"}

@@ -197,7 +197,12 @@ def limit_state_sections(
 def _variants(model: Model) -> dict[str, Model]:
     """The model under each set of rules but its own."""
     dent_term = "complete" if model.dent_term == "finite-gouge" else model.dent_term
-    published = {"boundary_rule": "ng18", "gouge_rule": "ng18", "dent_term": dent_term}
+    published = {
+        "boundary_rule": "ng18",
+        "gouge_rule": "ng18",
+        "dent_rule": "dent-gouge",
+        "dent_term": dent_term,
+    }
     own = {field: getattr(model, field) for field in published}
     return {
         name: model.replace(name=f"{model.name} with {name}", **(published | rules))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import affect
-from affect.frequency import critical_sizes
+from affect.frequency.case import Case
 from affect.mechanics import bs7910_critical, dent_gouge, ng18, ng18_toughness
 
 AFFECT, *VARIANTS = affect.get_models("limit-states")
@@ -114,12 +114,10 @@ def test_bs7910_refuses_a_pipe_past_its_cut_off_or_with_no_toughness(rule, chang
 
 @each_variant
 def test_a_dent_is_needed_up_to_the_dentless_depth(model):
-    case = critical_sizes.Case(*map(np.float64, (762, 9.5, 34, 762 * 34 / 190, 450, 535, 15)))
-    depth_mm = critical_sizes.dentless_depth_mm(case, model, 80.0)
+    case = Case(*map(np.float64, (762, 9.5, 34, 762 * 34 / 190, 450, 535, 15)))
+    depth_mm = model.rules.dent.dentless_depth_mm(case, 80.0)
 
-    dents_mm = critical_sizes.critical_dent_mm(
-        case, model, depth_mm * np.array([0.999, 1.001]), 80.0
-    )
+    dents_mm = model.rules.dent.critical_dent_mm(case, 80.0, depth_mm * np.array([0.999, 1.001]))
 
     assert dents_mm[0] > 0 == dents_mm[1]
 

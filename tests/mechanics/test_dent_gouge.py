@@ -3,32 +3,31 @@ import pytest
 from hypothesis import given, strategies as st
 
 from affect.mechanics import dent_gouge
+from affect.mechanics.case import Case
 from affect.mechanics.dent_gouge import DentedPipe, DentGouge
 
-pipes = st.fixed_dictionaries(
-    {
-        "diameter_mm": st.floats(150, 1500),
-        "wall_mm": st.floats(3, 60),
-        "hoop_stress_mpa": st.floats(1.5, 495),
-        "smys_mpa": st.just(450.0),
-        "charpy_j": st.floats(4, 400),
-    }
+pipes = st.builds(
+    Case,
+    diameter_mm=st.floats(150, 1500),
+    wall_mm=st.floats(3, 60),
+    pressure_barg=st.none(),
+    hoop_stress_mpa=st.floats(1.5, 495),
+    smys_mpa=st.just(450.0),
+    smts_mpa=st.none(),
+    charpy_j=st.floats(4, 400),
 )
 EITHER_SIDE = np.array([1 - 1e-6, 1 + 1e-6])
 
 
 def fails(pipe, depth_ratio, dent_ratio):
-    return dent_gouge.dented_gouge_fails(
-        DentGouge(),
-        gouge_depth_mm=depth_ratio * pipe["wall_mm"],
-        dent_depth_mm=dent_ratio * pipe["diameter_mm"],
-        **pipe,
-    ).tolist()
+    sizes_mm = depth_ratio * pipe.wall_mm, dent_ratio * pipe.diameter_mm
+    failure_mpa = dent_gouge.failure_stress_mpa(DentGouge(), pipe, *sizes_mm)
+    return (failure_mpa < pipe.hoop_stress_mpa).tolist()
 
 
 @given(pipe=pipes, share=st.floats(0.01, 0.95))
 def test_critical_dent_is_where_failure_begins(pipe, share):
-    dented = DentedPipe.of(DentGouge(), **pipe)
+    dented = DentedPipe.of(DentGouge(), pipe)
     depth_ratio = share * dent_gouge.dentless_depth_ratio(dented)
     critical = dent_gouge.critical_dent_ratio(dented, depth_ratio)
     assert fails(pipe, depth_ratio, critical * EITHER_SIDE) == [False, True]
@@ -36,7 +35,7 @@ def test_critical_dent_is_where_failure_begins(pipe, share):
 
 @given(pipe=pipes)
 def test_dentless_depth_is_where_failure_needs_no_dent(pipe):
-    dented = DentedPipe.of(DentGouge(), **pipe)
+    dented = DentedPipe.of(DentGouge(), pipe)
     depths = dent_gouge.dentless_depth_ratio(dented) * EITHER_SIDE
     assert fails(pipe, depths, 0.0) == [False, True]
     assert dent_gouge.critical_dent_ratio(dented, depths)[1] == 0

@@ -4,7 +4,9 @@ from hypothesis import given, strategies as st
 
 import affect
 from affect.mechanics import ng18
+from affect.mechanics.case import Case
 
+AFFECT = affect.get_model("affect")
 FACTORS = [
     affect.Folias(),
     affect.get_model("hazard-analysis").folias,
@@ -14,17 +16,23 @@ stress_ratios = st.floats(0.002, 0.99)
 BELOW, ABOVE = 1 - 1e-7, 1 + 1e-7
 
 
+def stressed(ratio):
+    return Case(500.0, 10.0, None, ratio * 1.15 * 400, 400.0, 500.0, 27.0)
+
+
 @pytest.mark.parametrize("folias", FACTORS)
 @given(ratio=stress_ratios)
 def test_critical_length_is_where_ruptures_begin(folias, ratio):
-    z = ng18.critical_z(ratio, folias)
-    assert ng18.ruptures(ratio, folias.factor(z * np.array([BELOW, ABOVE]))).tolist() == [0, 1]
+    rule, case = AFFECT.replace(folias=folias).rules.boundary, stressed(ratio)
+    lengths_mm = rule.critical_length_mm(case) * np.array([BELOW, ABOVE])
+    assert rule.fails(case, lengths_mm).tolist() == [0, 1]
 
 
-@given(ratio=stress_ratios, factor=st.floats(1, 1e3))
-def test_critical_depth_is_where_gouges_begin_to_fail(ratio, factor):
-    depths = ng18.critical_depth_ratio(ratio, factor) * np.array([BELOW, ABOVE])
-    assert ng18.gouge_fails(ratio, factor, depths).tolist() == [0, 1]
+@given(ratio=stress_ratios, length_mm=st.floats(0, 1e5))
+def test_critical_depth_is_where_gouges_begin_to_fail(ratio, length_mm):
+    rule, case = AFFECT.rules.gouge, stressed(ratio)
+    depths_mm = rule.critical_depth_mm(case, length_mm) * np.array([BELOW, ABOVE])
+    assert rule.fails(case, length_mm, depths_mm).tolist() == [0, 1]
 
 
 def test_a_step_in_the_factor_puts_the_boundary_at_the_step():
@@ -60,4 +68,4 @@ def test_a_gouge_is_measured_against_the_radius():
 
 
 def test_a_gouge_as_deep_as_the_wall_fails_with_no_pressure():
-    assert ng18.gouge_fails(0.0, 2.0, np.array([0.999, 1])).tolist() == [False, True]
+    assert AFFECT.rules.gouge.fails(stressed(0), 99, np.array([9.99, 10])).tolist() == [0, 1]

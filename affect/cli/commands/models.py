@@ -9,6 +9,7 @@ import typer
 
 from affect.cli.console import say, wrapped
 from affect.cli.groups import OptionGroup
+from affect.cli.options import with_python_models
 from affect.cli.output import FILE_FORMATS, Output, data_stream, output_option
 from affect.common.account import Account
 from affect.common.errors import InputError
@@ -16,7 +17,7 @@ from affect.common.rows import Rows, as_rows
 from affect.io.writing import write_record, write_text
 from affect.models import MODELS, STAGES, Model, model_to_toml
 from affect.pipin import PipinModel, get_any_model, pipin_to_toml
-from affect.settings.listing import parameter_columns
+from affect.settings.writing import parameter_columns
 
 _SHOWN_OF_MODELS = ("name", "stage", "description")
 _SHOWN_OF_PARAMETERS = ("parameter", "value", "basis", "source")
@@ -79,7 +80,8 @@ class _Destination(OptionGroup):
 def command(
     destination: _Destination,
     name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="A model's name, or a TOML file.")
+        str | None,
+        typer.Argument(metavar="NAME", help="A model's name, a TOML file, or a .py file."),
     ] = None,
 ) -> None:
     """List the models, or show one: every parameter, with its meaning and source.
@@ -96,7 +98,7 @@ def command(
         if output.on_screen:
             say("For one model's parameters and sources: affect models NAME")
         return
-    model = get_any_model(name)
+    model = get_any_model(*with_python_models([name]))
     table, title = as_rows(parameter_columns(model)), f"Model {model.name}"
     listing = _Listing([table], title=title, shown=_SHOWN_OF_PARAMETERS, model=model)
     if output is not None and (destination.format or destination.path):

@@ -13,7 +13,7 @@ from affect.common.errors import Remedy, missing_error, unsupported_error
 from affect.common.notes import Note, RowLog
 from affect.common.outcomes import OUTCOMES, outcome_column
 from affect.frequency import FrequencyResult, failure_frequency
-from affect.frequency.calculate import _DEFAULT_RTOL as DEFAULT_RTOL
+from affect.frequency.calculate import DEFAULT_RTOL
 from affect.studies.attribution.mixtures import (
     MAX_CHANGES,
     Switchboard,

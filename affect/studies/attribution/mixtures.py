@@ -11,7 +11,7 @@ import numpy as np
 from affect.common.arrays import BoolArray, FloatArray
 from affect.common.notes import Note, RowLog
 from affect.frequency import failure_frequency, incident_rate
-from affect.frequency.case import DentDamage
+from affect.frequency.case import Hits
 from affect.models import Model
 from affect.pipe import Pipe
 from affect.settings.parameters import declared_fields
@@ -22,8 +22,8 @@ Reach = Literal["weights", "gouge", "dent", "both"]
 
 _DENT = ("dent_depth_mm", "dent_force_kn")
 _RATE = ("incident_rate_per_km_yr", "suburban_factor", "cover_table")
-_GOUGE_SIZES = ("gouge_length_mm", "gouge_depth_mm")
-_DENTED_SIZES = ("dented_gouge_length_mm", "dented_gouge_depth_mm")
+_GOUGE_SIZES = ("gouge_length_mm", "gouge_depth_mm", "gouge_correlation")
+_DENTED_SIZES = ("dented_gouge_length_mm", "dented_gouge_depth_mm", "dented_gouge_correlation")
 _DENTING = ("rerounding_factor", *_DENT, "force_relation")
 _LABELS = ("name", "description", "grows_from", "samples")
 
@@ -31,7 +31,7 @@ _LABELS = ("name", "description", "grows_from", "samples")
 _REACHES: dict[Reach, tuple[str, ...]] = {
     "weights": (*_RATE, "gouge_share"),
     "gouge": _GOUGE_SIZES,
-    "dent": (*_DENTED_SIZES, *_DENTING, "dent_term"),
+    "dent": (*_DENTED_SIZES, *_DENTING, "dent_term", "dent_rule"),
 }
 _GROUPS = {
     "denting": _DENTING,
@@ -85,7 +85,7 @@ class Switchboard:
     def _reach(self, switch: Switch) -> Reach:
         """Which integrals a change can move. ``weights`` means none of them."""
         # Of the dent terms, only the nested one asks whether a plain gouge would fail.
-        nested = "nested" in (self.before.dent_term, self.after.dent_term)
+        nested = self.before.rules.nested or self.after.rules.nested
         if switch.fields == ("gouge_rule",) and not nested:
             return "gouge"
         found = (reach for reach, fields in _REACHES.items() if set(switch.fields) <= set(fields))
@@ -95,9 +95,11 @@ class Switchboard:
 def _written_out(model: Model, rural: bool) -> Model:
     """The model for rural or other land, with its sizes of gouges in dents stated in full."""
     local = model.replace(suburban=None, suburban_factor=None) if rural else model.off_rural_land()
-    damage = DentDamage.of(local)
+    hits = Hits.of(local, dented=True)
     return local.replace(
-        dented_gouge_length_mm=damage.length_mm, dented_gouge_depth_mm=damage.depth_mm
+        dented_gouge_length_mm=hits.length_mm,
+        dented_gouge_depth_mm=hits.depth_mm,
+        dented_gouge_correlation=hits.correlation,
     )
 
 
@@ -110,7 +112,7 @@ def _position(field: str) -> int:
 
 _NOT_CONVERGED = Note(
     "tolerance not met",
-    "An integral of a mixed model did not reach the tolerance: loosen rtol.",
+    "An integral of a mixed model did not reach the tolerance: loosen it.",
     kind="unconverged",
     field="rtol",
 )

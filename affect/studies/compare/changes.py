@@ -206,7 +206,7 @@ def describe_value(value: Any) -> str:
         return f"{value.family.capitalize()}({', '.join(named)})"
     if isinstance(value, tuple):
         return f"[{', '.join(map(describe_value, value))}]"
-    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else "none" if value is None else str(value)
 
 
 def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:

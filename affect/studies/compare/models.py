@@ -9,10 +9,10 @@ from affect.common.arrays import FloatArray
 from affect.common.errors import conflict_error, missing_error, unknown
 from affect.frequency import FrequencyResult
 from affect.models import MODELS, Model, ModelLike, get_models
+from affect.models.files import is_model_path
 from affect.models.named import ALIASES, GROUPS
 from affect.models.requirements import check_one_model
 from affect.pipin import PIPIN_MODELS, PipinModel, PipinResult, get_pipin_model, is_pipin
-from affect.settings.reading import is_toml_path
 
 AnyModel = Model | PipinModel
 AnyModelLike = ModelLike | PipinModel
@@ -67,6 +67,6 @@ def combined_error(result: FrequencyResult, first: FloatArray, second: FloatArra
 def _resolve(item: Any) -> list[AnyModel]:
     if is_pipin(item):
         return [get_pipin_model(item)]
-    if isinstance(item, str) and item.casefold() not in _NAMES and not is_toml_path(item):
+    if isinstance(item, str) and item.casefold() not in _NAMES and not is_model_path(item):
         raise unknown("model", item, _NAMES)
     return [*get_models([item])]

@@ -4,21 +4,22 @@ import math
 
 import numpy as np
 
-from affect.common.checks import check_kind
-from affect.common.errors import InputError
+from affect.common.checks import check_kind, check_range
+from affect.common.errors import InputError, conflict_error, missing_error
 from affect.common.notes import RowLog
 from affect.frequency import FrequencyResult, failure_frequency
+from affect.frequency.case import Case
 from affect.frequency.incident_rate import cover_factor
 from affect.frequency.result import Method
 from affect.frequency.sampling import Sampling
 from affect.frequency.validity import admit
-from affect.models import DEFAULT_MODEL, ModelLike, get_model
+from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.models.requirements import check_one_model
+from affect.models.rules.sheet import Sheet
 from affect.pipe import Pipe
-from affect.studies.explain import dents, gouges, probabilities
-from affect.studies.explain.damage import Damage
+from affect.studies.explain import steps
+from affect.studies.explain.damage import Damage, Gouge
 from affect.studies.explain.result import Explanation
-from affect.studies.explain.sheet import Sheet
 
 
 def explain(
@@ -30,6 +31,10 @@ def explain(
     seed: int = 0,
     sampling: Sampling = "importance",
     samples: int | None = None,
+    length_mm: float | None = None,
+    depth_mm: float | None = None,
+    dent_mm: float | None = None,
+    force_kn: float | None = None,
 ) -> Explanation:
     """Set out the failure frequency of one pipe as a sheet that can be checked with a calculator.
 
@@ -45,6 +50,11 @@ def explain(
         A name, the path of a TOML file, or a :class:`Model`.
     method, rtol, seed, sampling, samples
         How to find the four probabilities, as for :func:`failure_frequency`.
+    length_mm, depth_mm
+        A gouge to work through, in place of the one that the sheet would choose. The sheet then
+        says whether it holds, leaks or ruptures.
+    dent_mm, force_kn
+        The dent that this gouge lies in: its depth with no pressure, or the force that made it.
 
     Returns
     -------
@@ -72,19 +82,39 @@ def explain(
         pipe, model, method=method, rtol=rtol, seed=seed, sampling=sampling, samples=samples
     )
     local = model if pipe.location == "rural" else model.off_rural_land()
-    damage = Damage(admit(pipe, model, RowLog(())), local)
+    case = admit(pipe, model, RowLog(()))
+    sizes = {"length_mm": length_mm, "depth_mm": depth_mm, "dent_mm": dent_mm, "force_kn": force_kn}
+    damage = Damage(case, local, _given(case, model, sizes))
 
     sheet = Sheet()
     _inputs(sheet, result, damage)
     with np.errstate(all="ignore"):
-        gouges.add_steps(sheet, damage, float(result.critical_length_mm))
-        dents.add_steps(sheet, damage)
-        probabilities.add_steps(sheet, result, damage)
+        steps.add_gouge(sheet, damage, float(result.critical_length_mm))
+        steps.add_dent(sheet, damage)
+        if damage.given is not None:
+            steps.add_given(sheet, damage, damage.given)
+        steps.add_probabilities(sheet, result, damage)
     _weights(sheet, result)
     _frequencies(sheet, result)
     _failing_sizes(sheet, damage)
-    functions = probabilities.functions(result, damage, sheet)
+    functions = steps.functions(result, damage, sheet)
     return Explanation(result=result, steps=tuple(sheet.steps), functions=functions, damage=damage)
+
+
+def _given(case: Case, model: Model, sizes: dict[str, float | None]) -> Gouge | None:
+    """The gouge to work through, if any of its sizes was given."""
+    given = {name: size for name, size in sizes.items() if size is not None}
+    if not given:
+        return None
+    for name, size in given.items():
+        check_range(name, size, above=0, at_most=1e9)
+    for name in sorted({"length_mm", "depth_mm"} - given.keys()):
+        raise missing_error("to work through a gouge, give both its length and its depth", name)
+    if "force_kn" in given:
+        if "dent_mm" in given:
+            raise conflict_error("give the dent's depth or its force, not both", "force_kn")
+        given["dent_mm"] = model.rules.dent.dent_mm(case, given.pop("force_kn")).item()
+    return Gouge(**{name: float(size) for name, size in given.items()})
 
 
 def _inputs(sheet: Sheet, result: FrequencyResult, damage: Damage) -> None:
@@ -106,7 +136,7 @@ def _inputs(sheet: Sheet, result: FrequencyResult, damage: Damage) -> None:
 
 def _weights(sheet: Sheet, result: FrequencyResult) -> None:
     sheet.section = "Probability per damage incident"
-    source = probabilities.source_on_land(result, "gouge_share")
+    source = steps.source_on_land(result, "gouge_share")
     sheet.add("gouge_share", "Share of incidents with no dent", "w", result.gouge_share, "", source)
     for outcome in ("leak", "rupture"):
         sheet.add(
@@ -125,7 +155,7 @@ def _frequencies(sheet: Sheet, result: FrequencyResult) -> None:
     sheet.section = "Frequency"
     unit, name = "per km yr", "incident_rate_per_km_yr"
     local = model if pipe.location == "rural" else model.off_rural_land()
-    source = probabilities.source_on_land(result, name)
+    source = steps.source_on_land(result, name)
     sheet.add(
         f"model_{name}", "The model's incident rate", "lambda_0", getattr(local, name), unit, source
     )

@@ -15,10 +15,10 @@ from affect.common.rows import Rows, formatted
 from affect.common.table import Table
 from affect.common.tabular import Columns
 from affect.frequency import FrequencyResult
+from affect.models.rules.sheet import DIGITS, Step
 from affect.settings import Settings
 from affect.studies.compare.sweep import common_conditions
 from affect.studies.explain.damage import Damage
-from affect.studies.explain.sheet import DIGITS, Step
 
 _WIDTH = 80
 
@@ -39,7 +39,10 @@ class ExplanationAccount(Account["Explanation"]):
         return account_of(self.result.result)
 
     def headline(self) -> str:
-        return self.frequency.headline()
+        damage, headline = self.result.damage, self.frequency.headline()
+        if damage.given is None:
+            return headline
+        return f"The given damage {damage.outcome(damage.given)}. Over all damage, {headline}"
 
     def text(self) -> str:
         return repr(self.result)
@@ -74,7 +77,8 @@ class ExplanationAccount(Account["Explanation"]):
     def arguments(self) -> Mapping[str, Any]:
         pipe = self.result.result.pipe
         row = {} if pipe.origin is None else {"row": pipe.ravel().place(0)}
-        return {**row, **self.frequency.arguments()}
+        given = self.result.damage.given
+        return {**row, **(given._asdict() if given else {}), **self.frequency.arguments()}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -1,0 +1,239 @@
+"""A user's function as a rule, with guards so that a faulty one never gives a number."""
+
+from __future__ import annotations
+
+import inspect
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
+
+import numpy as np
+
+from affect.common.arrays import FloatArray, Floats
+from affect.common.batches import in_chunks
+from affect.common.errors import InputError
+from affect.common.notes import Note, RowLog
+from affect.models.rules.base import (
+    DEEPEST,
+    ENDLESS_MM,
+    LEAST_MM,
+    BoundaryRule,
+    Case,
+    DentRule,
+    GougeRule,
+    Rule,
+)
+from affect.settings import Source
+
+if TYPE_CHECKING:
+    from affect.models.model import Model
+
+_TRIALS_AT_ONCE = 30_000
+
+
+@runtime_checkable
+class Margin(Protocol):
+    """A function of a pipe and of damage, given by name, that is below 0 where the pipe fails."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any: ...
+
+
+@dataclass(frozen=True, repr=False)
+class OwnFunction:
+    """A user's function in a listing of parameters, which reads the same in every run."""
+
+    function: Any
+
+    def __repr__(self) -> str:
+        function, bound = self.function, ""
+        if isinstance(function, partial):
+            named = ", ".join(f"{name}={value!r}" for name, value in function.keywords.items())
+            function, bound = function.func, f"({named})"
+        return (
+            f"the user's function {getattr(function, '__name__', type(function).__name__)}{bound}"
+        )
+
+
+class _OwnRule(Rule):
+    """``offered`` names the damage that the function may ask for."""
+
+    offered: ClassVar[tuple[str, ...]]
+    is_own = True
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.function = getattr(model, self.field)
+        self.title = repr(OwnFunction(self.function))
+        self.source = Source("user", f"{self.title}, solved numerically")
+        try:
+            signature = inspect.signature(self.function)
+            named = signature.parameters
+            takes_any = any(each.kind is each.VAR_KEYWORD for each in named.values())
+            self.asked = [name for name in self.offered if takes_any or name in named]
+            signature.bind(None, **dict.fromkeys(self.asked))
+        except (TypeError, ValueError) as error:
+            wanted = f"must take the pipe, and then by name any of {', '.join(self.offered)}"
+            raise self._fault(f"{wanted}: {error}") from None
+
+    def admit(self, case: Case, log: RowLog) -> None:
+        """Try the function on each pipe, over the whole range of damage."""
+        flat, doomed = Case(*map(np.ravel, case)), np.zeros(log.shape, bool)
+        size = np.broadcast(*self._trials(flat.take(np.s_[:1, None, None, None])).values()).size
+        for rows in in_chunks(np.flatnonzero(~log.refused), _TRIALS_AT_ONCE // max(size, 1)):
+            doomed.flat[rows] = self._check(flat.take(rows[:, None, None, None]))
+        about = f"The {self.field} is {self.title}"
+        tests = f"{about}, whose range of validity is not known."
+        log.note(Note("", tests, field=self.field, brief=f"{self.field} is your own"))
+        fails = f"{about}, which fails the pipe however slight the damage."
+        label = f"{self.field} fails the undamaged pipe"
+        log.note(Note(label, fails, field=self.field, warning=True), doomed)
+
+    def _trials(self, pipe: Case) -> dict[str, Any]:
+        """Damage on three axes, least first. More on the last axis must never be safer."""
+        raise NotImplementedError
+
+    def _check(self, pipe: Case) -> Any:
+        """Raise unless the margin is a sound one. Returns whether each pipe fails undamaged."""
+        damage = self._trials(pipe)
+        margin = self._margin(pipe, **damage)
+        least, most = margin[:, 0, 0, 0], margin[:, -1, -1, -1]
+        for at in (0, 0, 0, 0), tuple(n // 2 for n in margin.shape), (-1, -1, -1, -1):
+            one, sizes = _at(pipe, damage, at)
+            if not np.isclose(self._margin(one, **sizes), margin[at], rtol=1e-6):
+                raise self._fault(
+                    f"gives one margin alone and another in an array, {self._place(one, sizes)}: "
+                    "work on each element by itself, with np.minimum and not np.min"
+                )
+        for row in np.flatnonzero((least < 0) & (most > least))[:1]:
+            raise self._fault(
+                f"fails the undamaged pipe, {self._place(*_at(pipe, damage, (row, 0, 0, 0)))}, and "
+                "rises with damage: reverse its sign, so that it is below zero for a failure"
+            )
+        for *others, last in np.argwhere((margin[..., :-1] < 0) & (margin[..., 1:] >= 0))[:1]:
+            one, failing = _at(pipe, damage, (*others, last))
+            holding = self._sizes(_at(pipe, damage, (*others, last + 1))[1])
+            raise self._fault(
+                f"gets safer with more damage. It fails {self._place(one, failing)}, but holds at "
+                f"{holding}: keep its margin below zero once the pipe has failed"
+            )
+        return least < 0
+
+    def _margin(self, pipe: Case, **damage: Floats) -> FloatArray:
+        """Call the function on arrays of one shape, and refuse anything but a number for each."""
+        fields = [getattr(pipe, name) for name in Case._fields]
+        shape = np.broadcast(*fields, *damage.values()).shape
+        # The pipe is read-only and the damage is copied, so that the function can spoil neither.
+        pipe = Case(*(np.broadcast_to(field, shape) for field in fields))
+        deepest = {"depth_mm": DEEPEST * pipe.wall_mm}
+        damage = {
+            name: np.minimum(np.maximum(size, LEAST_MM), deepest.get(name, ENDLESS_MM))
+            for name, size in damage.items()
+        }
+        try:
+            margin = self._ask(pipe, damage)
+        except Exception as error:
+            raise self._fault(self._failure(pipe, damage, error)) from error
+        if margin.dtype.kind not in "fiu" or margin.shape not in ((), shape):
+            raise self._fault(
+                f"gives values of type {margin.dtype} and shape {margin.shape}, for damage of "
+                f"shape {shape}: return a margin for each, such as strength less load"
+            )
+        margin = np.broadcast_to(margin.astype(float, copy=False), shape)
+        if (unknown := np.isnan(margin)).any():
+            place = self._place(*_at(pipe, damage, tuple(np.argwhere(unknown)[0])))
+            raise self._fault(f"gives NaN {place}: give any damage a margin, which may be infinite")
+        return margin
+
+    @np.errstate(all="ignore")  # The branch that np.where discards is often NaN.
+    def _ask(self, pipe: Case, damage: dict[str, Any]) -> Any:
+        shape = pipe.wall_mm.shape
+        sizes = {name: np.full(shape, damage[name]) for name in self.asked}
+        return np.asarray(self.function(pipe, **sizes))
+
+    def _failure(self, pipe: Case, damage: dict[str, Any], error: Exception) -> str:
+        """Why the function raised an error: at some damage, or because it was given arrays."""
+        for at in np.ndindex(pipe.wall_mm.shape):
+            one, sizes = _at(pipe, damage, at)
+            try:
+                self._ask(one, sizes)
+            except Exception as alone:
+                return f"raised {alone!r} {self._place(one, sizes)}: correct it"
+        return (
+            f"cannot take arrays, and raised {error!r}: use np.sqrt, np.minimum and np.where in "
+            "place of math.sqrt, min and if"
+        )
+
+    def _sizes(self, damage: dict[str, Any]) -> str:
+        sizes = {name: damage[name] if damage[name] > 1e-20 else 0 for name in self.asked}
+        return ", ".join(f"{name} = {size:.4g}" for name, size in sizes.items()) or "any damage"
+
+    def _place(self, pipe: Case, damage: dict[str, Any]) -> str:
+        return (
+            f"at {self._sizes(damage)} in a pipe of {pipe.diameter_mm:g} x {pipe.wall_mm:g} mm at "
+            f"{pipe.pressure_barg:g} barg"
+        )
+
+    def _fault(self, problem: str) -> InputError:
+        name = self.model.name
+        return InputError(f"the {self.field} of {name}, {self.title}, {problem}", field=self.field)
+
+
+class OwnBoundary(_OwnRule, BoundaryRule):
+    offered = ("length_mm",)
+
+    def __call__(self, pipe: Case, length_mm: Floats) -> FloatArray:
+        return self._margin(pipe, length_mm=length_mm)
+
+    def _trials(self, pipe: Case) -> dict[str, Any]:
+        return {"length_mm": np.r_[LEAST_MM, np.geomspace(1, 1e5, 120), 1e8, 1e17]}
+
+
+class OwnGouge(_OwnRule, GougeRule):
+    offered = ("length_mm", "depth_mm")
+
+    def __call__(self, pipe: Case, length_mm: Floats, depth_mm: Floats) -> FloatArray:
+        return self._margin(pipe, length_mm=length_mm, depth_mm=depth_mm)
+
+    def _trials(self, pipe: Case) -> dict[str, Any]:
+        depth_mm = pipe.wall_mm * DEEPEST * _staggered(10, 26)
+        return {"length_mm": np.geomspace(1, 1e4, 10)[:, None], "depth_mm": depth_mm}
+
+
+class OwnDent(_OwnRule, DentRule):
+    offered = ("length_mm", "depth_mm", "dent_mm", "force_kn")
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.uses_length = "length_mm" in self.asked
+        self.dentless_condition = f"solved numerically from {self.title}"
+
+    def __call__(
+        self, pipe: Case, *, depth_mm: Floats, dent_mm: Floats, length_mm: Floats = ENDLESS_MM
+    ) -> FloatArray:
+        force = {"force_kn": self.force_kn(pipe, dent_mm)} if "force_kn" in self.asked else {}
+        return self._margin(pipe, length_mm=length_mm, depth_mm=depth_mm, dent_mm=dent_mm, **force)
+
+    def _trials(self, pipe: Case) -> dict[str, Any]:
+        shares = _staggered(12, 26)
+        dent_mm = 0.05 * pipe.diameter_mm * shares / (1 + 1e-15 - shares)
+        return {
+            "length_mm": np.geomspace(1, 1e4, 6 if self.uses_length else 1)[:, None, None],
+            "depth_mm": pipe.wall_mm * DEEPEST * np.linspace(0, 1, 12)[:, None],
+            "dent_mm": dent_mm,
+            "force_kn": self.force_kn(pipe, dent_mm),
+        }
+
+
+KINDS = {kind.field: kind for kind in (OwnBoundary, OwnGouge, OwnDent)}
+
+
+def _staggered(rows: int, columns: int) -> FloatArray:
+    """Rows of shares from 0 to 1. Each is shifted, so that together they leave only small gaps."""
+    shifts = np.arange(rows)[:, None] / rows
+    return np.clip((np.arange(columns) - shifts) / (columns - 2), 0, 1)
+
+
+def _at(pipe: Case, damage: dict[str, Any], index: tuple[Any, ...]) -> tuple[Case, dict[str, Any]]:
+    """One pipe and its damage, out of arrays that broadcast together."""
+    arrays = [array[index] for array in np.broadcast_arrays(*pipe, *damage.values())]
+    return Case(*arrays[: len(pipe)]), dict(zip(damage, arrays[len(pipe) :], strict=True))
