@@ -1,6 +1,7 @@
 """The options that say which pipes to assess, and how to read a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,16 @@ import typer
 
 from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup, option
-from affect.common.errors import InputError, conflict_error, missing_error, unsupported_error
+from affect.cli.remedies import for_side_table
+from affect.cli.running import WORDS
+from affect.cli.unclear import with_command
+from affect.common.errors import (
+    InputError,
+    UnclearTableError,
+    conflict_error,
+    missing_error,
+    unsupported_error,
+)
 from affect.examples.catalogue import EXAMPLES, Kind, check_example
 from affect.examples.files import example_path
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
@@ -45,6 +55,22 @@ def choose_source(file: str | None, example: str | None, kinds: Sequence[Kind]) 
         return file
     check_example(example, kinds)
     return None if example in THESIS_EXAMPLES else str(example_path(example))
+
+
+@contextmanager
+def side_table(**arguments: str) -> Iterator[None]:
+    """Word the errors of reading a table that is not a command's main one, with its own options.
+
+    ``side_table(columns="cover_column")`` offers ``--cover-column`` in place of ``--column``.
+    """
+    try:
+        yield
+    except UnclearTableError as error:
+        problems = [for_side_table(problem, arguments) for problem in error.problems]
+        reworded = UnclearTableError(error.source, problems)
+        raise with_command(reworded, "affect", WORDS.get()) from None
+    except InputError as error:
+        raise for_side_table(error, arguments).as_error() from None
 
 
 @dataclass(frozen=True, kw_only=True)

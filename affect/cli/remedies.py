@@ -1,9 +1,10 @@
 """The library's remedies, worded as a command's options."""
 
 import re
+import sys
 from collections.abc import Mapping
 
-from affect.common.errors import InputError, Remedy, message_of
+from affect.common.errors import InputError, Message, Remedy, message_of
 
 # Every other argument is the option of the same name, with hyphens.
 _OPTIONS = {
@@ -15,7 +16,6 @@ _OPTIONS = {
     "distance_m": "--distance",
     "wind_m_s": "--wind",
     "table": "--against",
-    "harm_columns": "--harm-column",
 }
 UNIT_SUFFIX = re.compile("_(mm|barg|mpa|j|km)$")
 
@@ -40,16 +40,49 @@ def as_option(remedy: Remedy) -> str:
     if value is None or value is True:
         return flag
     if isinstance(value, Mapping):
-        return " ".join(f"{flag} {quoted(f'{key}={item}')}" for key, item in value.items())
+        return " ".join(f"{flag} {quoted(_inert(f'{key}={item}'))}" for key, item in value.items())
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
     return f"{flag} {quoted(str(value))}"
 
 
 def quoted(word: str) -> str:
-    """Double quotes suit every shell, unless the word has something that expands inside them."""
-    if re.fullmatch(r"[\w=:.,/-]+", word):
+    """A word as it is typed in this system's shells: on Windows, both cmd and PowerShell."""
+    on_windows = sys.platform == "win32"
+    if re.fullmatch(r"[\w=:./\\-]+" if on_windows else r"[\w=:.,/-]+", word):
         return word
+    if on_windows:
+        # Backslashes are plain there, unless a quotation mark follows.
+        return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'
     if re.search(r'["$`!\\]', word):
         return "'" + word.replace("'", "'\\''") + "'"
     return f'"{word}"'
+
+
+def _inert(choice: str) -> str:
+    """A choice of column that names the same header, with nothing that a shell would act on.
+
+    Headers are matched without their punctuation, so it can be spelled out or left out.
+    """
+    if sys.platform == "win32":
+        choice = re.sub("[$`!]", " ", choice.replace('"', " in ").replace("%", " percent "))
+    return " ".join(choice.split())
+
+
+def for_side_table(problem: InputError | str, arguments: Mapping[str, str]) -> Message:
+    """A reader's message, with the remedies that a command has for a table beside its main one.
+
+    ``arguments`` has the command's own name for each of the reader's options that it offers.
+    """
+    said = message_of(problem)
+    kept = [
+        Remedy(arguments.get(name, name), value)
+        for name, value in said.remedies
+        if name in arguments or name not in ("columns", "mapping", "sheet", "decimal", "encoding")
+    ]
+    advice = ". To settle it, change this table, or save it as its own workbook"
+    message = said.saying(
+        said if len(kept) == len(said.remedies) else said.removesuffix(".") + advice
+    )
+    message.remedies = tuple(kept)
+    return message

@@ -20,19 +20,20 @@ def with_command(error: UnclearTableError, program: str, words: Sequence[str]) -
         lines = [error.problem.partition("\n")[0]]
         lines += [f"  - {with_options(problem)}" for problem in error.problems]
     lines += [f"Also: {with_options(advice)}" for advice in error.advice]
-    for remedy in error.remedies[:1]:
-        if isinstance(remedy.value, dict):
-            columns = remedy.value | _advised_units(error, program.split()[-1])
-            typed = map(quoted, _without(words, columns))
-            command = " ".join([program, *typed, as_option(Remedy("columns", columns))])
-            blanks = " and ".join(dict.fromkeys(re.findall(r"[=:](HEADER|UNIT)\b", command)))
-            lines.append(f"Fill in {blanks}, and run:" if blanks else "If that is right, run:")
-            lines.append(f"  {command}")
+    first = (remedy for problem in error.problems for remedy in problem.remedies[:1])
+    if argument := next((name for name, value in first if isinstance(value, dict)), None):
+        chosen = next(value for _, value in error.remedies if isinstance(value, dict))
+        columns = chosen | _advised_units(error, program.split()[-1])
+        typed = map(quoted, _without(words, as_option(Remedy(argument)), columns))
+        command = " ".join([program, *typed, as_option(Remedy(argument, columns))])
+        blanks = " and ".join(dict.fromkeys(re.findall(r"[=:](HEADER|UNIT)\b", command)))
+        lines.append(f"Fill in {blanks}, and run:" if blanks else "If that is right, run:")
+        lines.append(f"  {command}")
     return InputError("\n".join(lines), kind=error.kind, field=error.field)
 
 
 def of_side_table(error: UnclearTableError) -> InputError:
-    """The error for a table such as ``--cover-table``, which ``--column`` does not apply to."""
+    """The error for a table that has no option to choose its columns."""
     if Path(error.source) in example_paths().values():
         return error
     advice = "--column and --mapping are for the main table, so change the headers in this one."
@@ -51,12 +52,12 @@ def _advised_units(error: UnclearTableError, command: str) -> dict[str, str]:
     }
 
 
-def _without(words: Sequence[str], fields: Collection[str]) -> list[str]:
-    """The words, less any ``--column`` for the fields that are about to get another."""
+def _without(words: Sequence[str], flag: str, fields: Collection[str]) -> list[str]:
+    """The words, less any use of the ``flag`` for the fields that are about to get another."""
     kept: list[str] = []
     for word in words:
-        choice = word.removeprefix("--column=")
-        is_choice = choice != word or kept[-1:] == ["--column"]
+        choice = word.removeprefix(f"{flag}=")
+        is_choice = choice != word or kept[-1:] == [flag]
         if is_choice and UNIT_SUFFIX.sub("", choice.partition("=")[0].casefold()) in fields:
             kept = kept if choice != word else kept[:-1]
         else:

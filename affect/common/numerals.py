@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import NamedTuple
 
 NO_MARK, POINT, COMMA = 0, 1, 2
@@ -16,6 +17,7 @@ _INCH_FRACTION = re.compile(
     r"(?:(?P<whole>[0-9]{1,3})[ -])?(?P<top>[0-9]{1,2})/(?P<bottom>2|4|8|16|32|64)\s*"
     r"(?P<unit>[^0-9.,\s].*)?"
 )
+_VULGAR_FRACTION = re.compile(r"[ -]?([¼-¾⅛-⅞])")
 _NOMINAL_SIZE = re.compile(r"(?P<unit>NPS|DN)[\s-]*(?P<size>[0-9].*?)\"?", re.IGNORECASE)
 _WRITTEN_WITH = {
     mark: re.compile(
@@ -48,6 +50,9 @@ def read_number(text: str) -> Reading | None:
     >>> read_number("1.219,2 mm")
     Reading(value=1219.2, mark=2, ambiguous=False, unit='mm', is_fraction=False)
     """
+    if not text.isascii():
+        text = _VULGAR_FRACTION.sub(lambda part: f" {unicodedata.normalize('NFKC', part[1])}", text)
+        text = text.replace("⁄", "/")
     text = text.strip()
     if match := _NOMINAL_SIZE.fullmatch(text):
         text = f"{match['size']} {match['unit']}"

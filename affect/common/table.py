@@ -1,5 +1,7 @@
 """A user's table once it has been read: values, cells as typed, and each row's place."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -8,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import TextArray
-from affect.common.errors import Message, UnclearTableError, message_of
+from affect.common.errors import InputError, Message, RowError, UnclearTableError, message_of
 from affect.common.notes import Mask, Note
 from affect.common.tabular import Columns, Tabular
 from affect.common.units import Unit
@@ -28,6 +30,14 @@ class Decision(NamedTuple):
     unit_reason: str = ""
     settled: bool = True
     given_unit: str = ""
+
+
+class UnitUse(NamedTuple):
+    """The rows of a column that are in one unit, and whether each of them states it itself."""
+
+    unit: Unit
+    rows: Mask = True
+    in_cells: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -50,6 +60,8 @@ class Table(Tabular):
         The header of each field that was found.
     units, assumed
         The unit of each field whose cells all share one, and the fields for which none was given.
+    unit_uses
+        Each of a field's units, with the rows that are in it.
     lines
         The line of the file, or the row of the sheet, that each row came from.
     refusals
@@ -83,6 +95,7 @@ class Table(Tabular):
     line_word: str
     refusals: TextArray
     notes: tuple[str, ...]
+    unit_uses: dict[str, list[UnitUse]] = field(default_factory=dict)
     row_notes: dict[Note, Mask] = field(default_factory=dict)
     incidental: frozenset[str] = frozenset()
     carried: frozenset[str] = frozenset()
@@ -124,6 +137,31 @@ class Table(Tabular):
         for name in sorted(self.incidental & self._faults.keys()):
             said += [next((fault for fault in self._faults[name] if fault), Message(""))]
         return [message for message in said if message.remedies]
+
+    def with_problem(self, problem: Message) -> Self:
+        """The table with one more thing to settle before it can be used."""
+        return replace(self, problems=(*self.problems, problem))
+
+    def as_side_table(self) -> Self:
+        """The table with its name in front of each note, for a result that has other inputs.
+
+        The notes lose their remedies, which would pass for arguments of the main table's reader.
+        """
+        placed = [message_of(note).saying(f"{self.source}: {note}") for note in self.notes]
+        for note in placed:
+            note.remedies = ()
+        return replace(self, notes=tuple(placed))
+
+    @contextmanager
+    def placing_errors(self) -> Iterator[None]:
+        """Give an error in what is built from the table its name, or the line of one row."""
+        try:
+            yield
+        except RowError as error:
+            fault = InputError(error.reason, kind=error.kind, field=error.field)
+            raise fault.at(self.place(error.row)) from None
+        except InputError as error:
+            raise error.at(self.source) from None
 
     def raise_if_unclear(self) -> None:
         """Stop with all the table's problems at once."""

@@ -26,6 +26,9 @@ _SIGNS = {"%": " percent ", "/": " per ", "⁄": " per ", "µ": "u", "μ": "u"}
 _SIGNS |= dict.fromkeys(("''", "′′", '"', "”"), " in ") | dict.fromkeys("'′’", " ft ")
 _SIGN = re.compile("|".join(_SIGNS))
 _WORD = re.compile(r"[^\W_]+")
+_PERCENT = re.compile(r"(?<![a-z])(pct|per cent|percentage)(?![a-z])")
+# After a number, as in "110% test pressure", it is part of the name.
+_NAMES_PERCENTAGE = re.compile(r"(?<![0-9] )(?<![0-9])(percent(?!ile)|\bpct|pct\b)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -37,7 +40,7 @@ def words(text: str) -> list[str]:
     """
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
     text = _SIGN.sub(lambda sign: _SIGNS[sign[0]], _CAMEL_HUMP.sub(" ", text))
-    return _WORD.findall(text.casefold())
+    return _WORD.findall(_PERCENT.sub("percent", text.casefold()))
 
 
 @lru_cache(maxsize=4096)
@@ -46,11 +49,21 @@ def folded(text: str) -> str:
     return "".join(words(text))
 
 
+def names_percentage(text: str) -> bool:
+    """Whether a header or a unit says that its values are percentages, in any spelling.
+
+    >>> [names_percentage(text) for text in ("Depth %WT", "MAOPPCT", "110% test pressure")]
+    [True, True, False]
+    """
+    return bool(_NAMES_PERCENTAGE.search(" ".join(words(text))))
+
+
 @dataclass(frozen=True)
 class Unit:
     """A value in this unit is ``value * scale + offset`` in its quantity's own unit.
 
     Nominal sizes have a ``lookup`` instead, which gives NaN for a value that is not among them.
+    A unit that is a ``share_of`` another field gives a fraction, to multiply by that field.
     """
 
     symbol: str
@@ -58,6 +71,7 @@ class Unit:
     offset: float = 0.0
     spellings: tuple[str, ...] = ()
     lookup: Callable[[Any], Any] | None = None
+    share_of: str = ""
 
     def convert(self, value: Any) -> Any:
         return value * self.scale + self.offset if self.lookup is None else self.lookup(value)
@@ -77,7 +91,8 @@ class Quantity:
 
     ``qualifiers`` are words that change a unit from anywhere in a header, as "absolute" does in
     "Absolute pressure (bar)". They are looked up as the end of a unit's spelling. A column
-    of them is headed by the field's name and one of ``qualifier_headers``.
+    of them is headed by the field's name and one of ``qualifier_headers``. ``named`` has
+    words that stand for numbers, as the points of the compass do.
 
     >>> flux = Quantity("heat flux", (Unit("kW/m2"), Unit("W/m2", 1e-3)))
     >>> parse_quantity("14700 W/m²", flux)
@@ -88,6 +103,7 @@ class Quantity:
     units: tuple[Unit, ...]
     qualifiers: tuple[str, ...] = ()
     qualifier_headers: tuple[str, ...] = ()
+    named: tuple[tuple[str, float], ...] = ()
 
     @property
     def unit(self) -> Unit:
@@ -95,7 +111,7 @@ class Quantity:
 
     def find(self, text: str, qualifier: str = "") -> Unit | None:
         """The unit that is spelled so, in any case or spacing."""
-        return self._by_spelling.get(folded(text) + folded(qualifier))
+        return self._by_spelling.get(folded(text) + folded(qualifier) or text.strip())
 
     def to(self, symbol: str) -> "Quantity":
         """The same quantity, delivered in another of its units."""
@@ -118,7 +134,7 @@ class Quantity:
 
     @cached_property
     def _by_spelling(self) -> dict[str, Unit]:
-        pairs = ((folded(s), unit) for unit in self.units for s in (unit.symbol, *unit.spellings))
+        pairs = ((folded(s) or s, u) for u in self.units for s in (u.symbol, *u.spellings))
         return {key: unit for key, unit in pairs if key}
 
 
@@ -213,7 +229,8 @@ def _frequency_units() -> Iterator[Unit]:
 
 
 NUMBER = Quantity("number", (_unit("|count|number|factor|ratio"), _unit("%", 0.01)))
-FRACTION = Quantity("probability", (_unit("|fraction|probability"), _unit("%|pct|pc", 0.01)))
+COUNT = Quantity("count", (_unit("|count|number"),))
+FRACTION = Quantity("probability", (_unit("|fraction|probability"), _unit("%|pc", 0.01)))
 EXPOSURE_KM_YR = Quantity(
     "exposure", (Unit("km yr"), Unit("m yr", 1e-3), Unit("mile yr", 1.609344))
 )
@@ -283,7 +300,7 @@ TEMPERATURE_C = Quantity(
 CONCENTRATION_PERCENT = Quantity(
     "concentration",
     (
-        _unit("%|pct|vol%|%vol|% v/v|mol%|volume %|% by volume"),
+        _unit("%|vol%|%vol|% v/v|mol%|volume %|% by volume"),
         _unit("ppm|ppmv|ppm v/v", 1e-4),
         _unit("fraction|volume fraction|vol fraction|vol frac|mole fraction|mol/mol|v/v", 100),
     ),

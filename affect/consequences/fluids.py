@@ -17,17 +17,25 @@ UNSTATED = ("", "none", "nan", "na", "gas")
 _USUAL_GAS_BARG = 85.0
 
 _TABLE_FOR_CO2 = "a harm table from the shelter or escape model"
+_REPLACED = Note(
+    "file's fluid replaced",
+    "The fluid that was given is used in place of the one in the file.",
+    kind="ignored",
+    field="fluid",
+)
 
 
 def fluids(pipe: Pipe, given: ArrayLike | None, default: str | None, log: RowLog) -> TextArray:
     """What each pipe carries, as it was typed."""
-    if given is None:
-        given = from_file(pipe, "fluid", log, blank="")
+    own = from_file(pipe, "fluid", log if given is None else log.copy(), blank="")
     try:
-        stated = np.broadcast_to(np.array(given, dtype=object), pipe.shape)
-        return np.where(is_among(stated, UNSTATED), np.array(default, object), stated)
+        stated = np.broadcast_to(np.array(own if given is None else given, object), pipe.shape)
+        carried = np.where(is_among(stated, UNSTATED), np.array(default, object), stated)
     except ValueError:
         raise InputError("fluid must be one name, or one for each pipe", field="fluid") from None
+    if given is not None:
+        log.note(_REPLACED, (stated != own) & ~is_among(np.array(own, object), UNSTATED))
+    return carried
 
 
 def assume_natural_gas(pipe: Pipe, unstated: BoolArray, log: RowLog, remedy: Remedy) -> None:

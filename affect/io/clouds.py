@@ -1,16 +1,26 @@
-"""Reading clouds, and the places that people start from."""
+"""Reading clouds, the winds that turn them, and the places that people start from."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar, Unpack
 
-from affect.common.errors import Message, message_of
+import numpy as np
+
+from affect.common.errors import InputError, Message, message_of
 from affect.common.table import Table
-from affect.common.units import CONCENTRATION_PERCENT, LENGTH_M, TEMPERATURE_C, TIME_S
+from affect.common.units import (
+    CONCENTRATION_PERCENT,
+    FRACTION,
+    LENGTH_M,
+    TEMPERATURE_C,
+    TIME_S,
+    Quantity,
+    Unit,
+)
 from affect.consequences.toxic.clouds import Cloud, CloudGrid
+from affect.io.pipe_doubts import with_own_columns_kept
 from affect.io.pipe_fields import ID_FIELD
-from affect.io.placing import placed_notes, placing_errors
-from affect.io.reading.fields import Field
+from affect.io.reading.fields import Field, column_remedy
 from affect.io.reading.findings import as_note
 from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
@@ -50,6 +60,44 @@ GRID_FIELDS = (
     _MEAN,
     _EQUIVALENT,
     Field("temperature_c", TEMPERATURE_C, _TEMPERATURES),
+)
+
+_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_TOWARDS = ("to", "toward", "towards")
+_ANGLES = (
+    Unit("", spellings=("deg", "degree", "degrees", "°")),
+    Unit("rad", 180 / np.pi, spellings=("radian", "radians")),
+    Unit("sectors", spellings=("sector", "sector number")),
+)
+_DIRECTION_DEG = Quantity(
+    "direction",
+    (
+        *_ANGLES,
+        *(
+            Unit(
+                f"{unit.symbol or 'deg'} to",
+                unit.scale,
+                180,
+                tuple(name + to for name in (unit.symbol, *unit.spellings) for to in _TOWARDS),
+            )
+            for unit in _ANGLES
+        ),
+    ),
+    _TOWARDS,
+    named=tuple((name, 22.5 * at) for at, name in enumerate(_COMPASS.split())),
+)
+_DIRECTIONS = (
+    "from",
+    "wind from",
+    "direction",
+    "direction from",
+    "wind direction",
+    "wind direction from",
+)
+_DIRECTION = Field("from_deg", _DIRECTION_DEG, _DIRECTIONS, required=True)
+_ROSE_FIELDS = (
+    _DIRECTION,
+    Field("probability", FRACTION, ("frequency", "share", "time"), required=True),
 )
 
 
@@ -126,13 +174,47 @@ def read_starts(source: Source, **options: Unpack[ReadOptions]) -> Table:
     """
     table = read_table(source, [ID_FIELD, *_POSITION], **options)
     table.raise_if_refused()
-    return replace(table, notes=placed_notes(table))
+    return with_own_columns_kept(table).as_side_table()
+
+
+def rose_table(source: Source, **options: Unpack[ReadOptions]) -> Table:
+    """A wind rose's table, with each ``from_deg`` in degrees, whichever way it was given."""
+    table = read_table(source, _ROSE_FIELDS, **options)
+    table.raise_if_refused()
+    header, degrees = table.headers["from_deg"], table["from_deg"]
+    unit = table.unit_uses["from_deg"][0].unit
+    typed = np.unique(degrees - unit.offset)
+    are_sectors = typed[0] in (0, 1) and np.all(np.diff(typed) == 1)
+    if unit.symbol.startswith("sectors"):
+        if not are_sectors:
+            sentence = "number the sectors from 0 or 1, and give a row for each"
+            raise InputError(sentence, field="from_deg").at(table.source)
+        degrees = (degrees - degrees.min()) * 360 / typed.size + unit.offset
+    elif (
+        typed.size > 2
+        and (are_sectors or typed[-1] < 6.3)
+        and not table.decisions["from_deg"].given_unit
+    ):
+        what = "sectors, numbered clockwise from one centred on north" if are_sectors else "radians"
+        problem = Message(
+            f"column {header!r} spans too little for degrees. If it has {what}, give that unit",
+            kind="unit",
+            field="from_deg",
+            remedies=[column_remedy(_DIRECTION, header, "sectors" if are_sectors else "rad")],
+        )
+        table.with_problem(problem).raise_if_unclear()
+    notes = [note for note in map(message_of, table.notes) if note.field != "columns"]
+    if unit.offset:
+        sentence = f"Column {header!r} is read as where the wind blows to, and is turned by 180°."
+        notes.append(Message(sentence, kind="assumed", field="from_deg", warning=True))
+    values = table.values | {"from_deg": degrees % 360 if unit.offset else degrees}
+    return replace(table, values=values, notes=tuple(notes)).as_side_table()
 
 
 def _cloud(kind: type[_Cloud], table: Table) -> _Cloud:
     table.raise_if_refused()
     notes = tuple(map(as_note, (*map(message_of, table.notes), *_doubts(table))))
-    with placing_errors(table):
+    with table.placing_errors():
         return kind(**{name: table[name] for name in table.headers}, notes=notes, table=table)
 
 

@@ -6,11 +6,10 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from affect.common.errors import Remedy, RowError, ambiguous_error, unknown
+from affect.common.errors import Message, Remedy, ambiguous_error, unknown
 from affect.common.table import Table
 from affect.common.units import FRACTION, LENGTH_M, folded
 from affect.consequences.harm import HarmTable
-from affect.io.placing import placed_notes, placing_errors
 from affect.io.reading.fields import Field
 from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
@@ -28,9 +27,12 @@ _FIELDS = (
     # These two mark the results of the shelter and escape models.
     Field("lower_bound"),
     Field("plan"),
+    # These tell the fire model's tables apart, and say which pipe they are for.
+    Field("hole"),
+    Field("scenario"),
+    Field("basis"),
 )
-# These tell the fire model's tables apart, and say which pipe they are for.
-_SET_FIELDS = (*_FIELDS, Field("hole"), Field("scenario"), Field("basis"))
+_KEY_FIELDS = ("hole", "scenario")
 
 
 @lists_read_options
@@ -59,12 +61,20 @@ def read_harm_table(source: Source, **options: Unpack[ReadOptions]) -> HarmTable
     {'distance_m': array([  0. , 152.4]), 'probability': array([0.8, 0. ])}
     """
     table = read_table(source, _FIELDS, **options)
-    return _one_table(table)
+    table.raise_if_refused()
+    if (keys := set(_keys(table))) - {"all"}:
+        note = Message(
+            f"It is marked as for {', '.join(sorted(keys))}, but serves whatever it is given for.",
+            kind="ignored",
+            field="harm",
+        )
+        table = replace(table, notes=(*table.notes, note))
+    return _part(table, np.arange(len(table)))
 
 
 @lists_read_options
 def read_harm_tables(source: Source, **options: Unpack[ReadOptions]) -> dict[str, HarmTable]:
-    """Read one pipe's harm tables from a file that also has the columns ``hole`` and ``scenario``.
+    """Read one pipe's harm tables from a file that may have a ``hole`` and a ``scenario``.
 
     Parameters
     ----------
@@ -77,7 +87,7 @@ def read_harm_tables(source: Source, **options: Unpack[ReadOptions]) -> dict[str
     -------
     dict
         The ``harm`` for :func:`planning_zones`, with keys such as ``"rupture.fireball"``. A file
-        that holds a single table gives it under ``"all"``.
+        that names neither gives its table under ``"all"``.
 
     Examples
     --------
@@ -90,54 +100,47 @@ def read_harm_tables(source: Source, **options: Unpack[ReadOptions]) -> dict[str
     >>> list(read_harm_tables(file))
     ['rupture.fireball', 'pin.jet-fire']
     """
-    table = read_table(source, _SET_FIELDS, **options)
-    if not ("hole" in table and "scenario" in table):
-        return {"all": _one_table(table)}
+    table = read_table(source, _FIELDS, **options)
     table.raise_if_refused()
-    pairs = zip(table["hole"], table["scenario"], strict=True)
-    keys = np.array([f"{hole}.{scenario}".casefold().replace("_", "-") for hole, scenario in pairs])
-    if (keys == keys[0]).all():
-        return {"all": _one_table(table)}
-    tables = {
-        key: _part(table, key, np.flatnonzero(keys == key)) for key in dict.fromkeys(keys.tolist())
-    }
-    notes = (*placed_notes(table), *filter(None, dict.fromkeys(table["basis"].tolist())))
-    return {key: replace(part, notes=notes) for key, part in tables.items()}
+    keys = np.array(_keys(table))
+    parts = {key: np.flatnonzero(keys == key) for key in dict.fromkeys(keys.tolist())}
+    for key, rows in parts.items():
+        if key not in KEYS:
+            error = unknown("hole size or scenario", key, KEYS, field="harm")
+            error.remedies = (Remedy("columns", {n: "" for n in _KEY_FIELDS if n in table}),)
+            raise error.at(table.place(rows[0]))
+    return {key: _part(table, rows) for key, rows in parts.items()}
 
 
-def _part(table: Table, key: str, rows: NDArray[np.intp]) -> HarmTable:
+def _keys(table: Table) -> list[str]:
+    """What each row is for, such as ``rupture.fireball`` or ``rupture``, or else ``all``."""
+    rows = zip(*(table[name].tolist() for name in _KEY_FIELDS), strict=True)
+    return [
+        "-".join(".".join(filter(None, row)).casefold().replace("_", " ").split()) or "all"
+        for row in rows
+    ]
+
+
+def _part(table: Table, rows: NDArray[np.intp]) -> HarmTable:
     """The table that some of a file's rows make."""
-    if key not in KEYS:
-        raise unknown("hole size and scenario", key, KEYS, field="harm").at(table.place(rows[0]))
-    if len(set(table["basis"][rows])) > 1:
+    _refuse_several_plans(table)
+    if len(bases := set(table["basis"][rows].tolist())) > 1:
         raise ambiguous_error(
             f"{table.source} has the harm of several pipes: save one pipe's, or let the zones run "
             "the fire model for each",
             "harm",
             Remedy("harm", "fire"),
         )
-    with placing_errors(table):
-        try:
-            return HarmTable(
-                table["distance_m"][rows], table["probability"][rows], name=table.source
-            )
-        except RowError as error:
-            place = int(rows[error.row])
-            raise RowError(place, error.reason, kind=error.kind, field=error.field) from None
-
-
-def _one_table(table: Table) -> HarmTable:
-    table.raise_if_refused()
-    _refuse_several_plans(table)
     toxic = "lower_bound" in table and "lethality" in folded(table.headers["probability"])
-    with placing_errors(table):
+    side = table.as_side_table()
+    with replace(table, lines=table.lines[rows]).placing_errors():
         return HarmTable(
-            table["distance_m"],
-            table["probability"],
+            table["distance_m"][rows],
+            table["probability"][rows],
             name=table.source,
             toxic=toxic,
-            lower_bound=toxic and not _TRUE.isdisjoint(map(folded, table["lower_bound"])),
-            notes=placed_notes(table),
+            lower_bound=toxic and not _TRUE.isdisjoint(map(folded, table["lower_bound"][rows])),
+            notes=(*side.notes, *filter(None, bases)),
         )
 
 

@@ -14,6 +14,8 @@ from affect.common.table import Decision, Table
 from affect.common.tabular import Columns
 from affect.io.clouds import CLOUD_FIELDS, GRID_FIELDS
 from affect.io.failures import OUTCOME_FIELDS
+from affect.io.monte_carlo import RESULT_FIELDS
+from affect.io.pipe_doubts import with_unit_doubts
 from affect.io.pipe_fields import INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import Typed, filled, parse_fill
 from affect.io.pipes import PipeTable, survey_pipes
@@ -29,6 +31,11 @@ from affect.settings.writing import toml_value
 KINDS = {
     "pipes": (*PIPE_FIELDS, *INCIDENTAL_FIELDS),
     "failures": (*PIPE_FIELDS, *INCIDENTAL_FIELDS, *OUTCOME_FIELDS),
+    # The pipes of Monte Carlo results may be in another file.
+    "monte-carlo": (
+        *(replace(f, required=False, needed_without="") for f in PIPE_FIELDS),
+        *RESULT_FIELDS,
+    ),
     "records": RECORD_FIELDS,
     "cloud": CLOUD_FIELDS,
     "cloud-grid": GRID_FIELDS,
@@ -166,6 +173,11 @@ class Inspection(Result):
         return [each for each in self.fields if each.column or each.problem or each.candidate]
 
     @property
+    def sheet(self) -> str | None:
+        """The sheet that was read, if the table is in a workbook."""
+        return None if self._table is None else self._table.sheet
+
+    @property
     def ready(self) -> bool:
         """Whether the table can be read as it is."""
         return not self.problems
@@ -235,11 +247,11 @@ def inspect_table(
     source
         A path, ``"-"`` for standard input, or an open file, which is read to its end.
     kind
-        What the table holds: ``"pipes"``, ``"failures"``, ``"records"``, ``"cloud"`` or
-        ``"cloud-grid"``.
+        What the table holds: ``"pipes"``, ``"failures"``, ``"monte-carlo"``,
+        ``"records"``, ``"cloud"`` or ``"cloud-grid"``.
     fill, mapping, options
-        As for :func:`read_pipes`, such as ``columns`` and ``sheet``. Only pipes and failures take
-        ``fill``.
+        As for :func:`read_pipes`, such as ``columns`` and ``sheet``. Only pipes, failures and
+        records take ``fill``.
 
     Returns
     -------
@@ -256,13 +268,14 @@ def inspect_table(
     if kind not in KINDS:
         raise unknown("kind", kind, KINDS)
     fields, saved = KINDS[kind], as_mapping(mapping)
+    values = parse_fill(fill)
     if has_pipes := kind in ("pipes", "failures"):
-        values = parse_fill(fill)
-        extra = (*options.pop("extra", ()), *(OUTCOME_FIELDS if kind == "failures" else ()))
+        extra = (*options.pop("extra", ()), *fields[len(PIPE_FIELDS) :])
         table = survey_pipes(source, values, extra=extra, mapping=saved, **options)
     else:
         table = survey_table(source, fields, mapping=saved, **options)
-        table = checked_records(table) if kind == "records" else table
+        table = checked_records(table, values) if kind == "records" else table
+        table = with_unit_doubts(table, fields, {}) if kind == "monte-carlo" else table
     refused, notes = table.refusals != "", []
     if has_pipes and not table.problems:
         pipes = PipeTable(filled(table, values), {})
@@ -363,7 +376,9 @@ def _mapping(
     columns, units = {field.key: "" for field in fields if field.name in table.unread}, {}
     for field in fields:
         decision = table.decisions.get(field.name)
-        if decision and decision.settled:
+        # A named column would silence the others that are found by their values.
+        is_sought = bool(field.signs and field.vocabulary)
+        if decision and decision.settled and (decision.reason == "given" or not is_sought):
             columns[field.key] = decision.header
             if decision.given_unit:
                 units[field.key] = decision.given_unit

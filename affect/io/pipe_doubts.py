@@ -11,9 +11,7 @@ from affect.common.arrays import or_else
 from affect.common.errors import Message, Remedy
 from affect.common.notes import Mask, Note, RowLog
 from affect.common.table import Table
-from affect.common.units import folded
 from affect.frequency.hole_sizes import is_band
-from affect.io.pipe_fields import is_not_steel
 from affect.io.reading.cells import distinct_texts
 from affect.io.reading.fields import Field, column_remedy
 from affect.pipe.fields import check_range
@@ -53,7 +51,6 @@ _SUMMARY = Note(
 )
 _SUMMARY_NAME = re.compile(r"(grand |sub-? ?)?totals?|sum|average|avg|mean|median", re.IGNORECASE)
 _FOOT_ROWS = 10
-_MATERIAL = re.compile(r"(pipe(line)?)?(material|matl?)(type|code|name)?")
 _OUR_SPELLING = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 # A register may have a model and a status of its own. Only a result has these between them.
 _FREQUENCY = re.compile(
@@ -63,6 +60,7 @@ _FREQUENCY = re.compile(
 # The ranked table of a network has one column after its notes.
 _CLOSING = ("status", "notes", "left_out_of_total")
 _MAX_NAMED = 4
+_STATUSES = frozenset(("ok", "refused", "unconverged"))
 
 
 def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, Any]) -> Table:
@@ -81,7 +79,11 @@ def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, 
             f"{in_words(doubt.units)}, give that unit",
             kind="unit",
             field=name,
-            remedies=[column_remedy(field, decision.header, doubt.units[0].symbol)],
+            remedies=[
+                column_remedy(
+                    field, decision.header, doubt.units[0].symbol if doubt.is_clear else "UNIT"
+                )
+            ],
         )
         unclear = decision._replace(unit="", unit_reason=f"perhaps {in_words(doubt.units)}")
         table = replace(table, decisions=table.decisions | {name: unclear})
@@ -90,7 +92,7 @@ def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, 
             log.refuse(~np.isnan(table[name]), problem)
             table = table.with_faults(name, log.text)
         else:
-            table = replace(table, problems=(*table.problems, problem))
+            table = table.with_problem(problem)
     return table
 
 
@@ -124,7 +126,7 @@ def with_row_doubts(table: Table) -> Table:
     """
     for name in table.incidental & {"cover_mm", "length_km", "years"} & table.headers.keys():
         log = RowLog((len(table),), reasons=table.faults(name))
-        refuse_wrong_units({name: table[name]}, log, table.units, table.assumed)
+        refuse_wrong_units({name: table[name]}, log, table.unit_uses, table.assumed)
         check_range(name, table[name], log)
         if log.refused.any():
             table = table.with_faults(name, log.text)
@@ -143,24 +145,8 @@ def with_row_doubts(table: Table) -> Table:
     if (length := table.decisions.get("length_km")) and length.settled and length.unit:
         sentence = f"Lengths are from column {length.header!r}, in {length.unit}."
         notes[Note("", sentence, field="length_km", brief=f"lengths from {length.header!r}")] = True
-    notes |= _other_materials(table)
     found = {note: where for note, where in notes.items() if np.any(where)}
     return replace(table, row_notes=table.row_notes | found)
-
-
-def _other_materials(table: Table) -> dict[Note, Mask]:
-    """A register of mixed materials gives plastic no grade, and a default would make it steel."""
-    notes: dict[Note, Mask] = {}
-    for header, cells in table.typed.items():
-        if header not in table.headers.values() and _MATERIAL.fullmatch(folded(header)):
-            texts, codes = distinct_texts(cells)
-            sentence = (
-                f"Column {header!r} names a material that is not steel, and the models are only "
-                "for steel: leave such rows out."
-            )
-            note = Note("may not be steel", sentence, field="grade", warning=True)
-            notes[note] = np.array([is_not_steel(text) for text in texts], bool)[codes]
-    return notes
 
 
 def result_headers(headers: Iterable[str]) -> list[str]:
@@ -183,6 +169,31 @@ def result_headers(headers: Iterable[str]) -> list[str]:
         if "status" in names[first:]:
             found.update(range(first, max(found)))
     return [names[at] for at in sorted(found)]
+
+
+def with_own_columns_kept(table: Table) -> Table:
+    """Rename the user's own ``model``, ``status`` and ``notes``, which results would replace.
+
+    A file whose statuses are all ours is an earlier result, and so are those columns.
+    """
+    if "status" in table.typed and _STATUSES.issuperset(distinct_texts(table.typed["status"])[0]):
+        return table
+    renamed = {}
+    for name in ("model", "status", "notes"):
+        if name in table.typed and name not in table.headers.values():
+            renamed[name] = f"{name}_in_file"
+            while renamed[name] in table.typed:
+                renamed[name] += "_"
+    notes = [
+        Message(
+            f"The file's own column {old!r} is kept as {new}.",
+            field=old,
+            label=f"{old} kept as {new}",
+        )
+        for old, new in renamed.items()
+    ]
+    typed = {renamed.get(header, header): cells for header, cells in table.typed.items()}
+    return replace(table, typed=typed, notes=(*table.notes, *notes))
 
 
 def without_earlier_results(table: Table) -> Table:

@@ -1,73 +1,20 @@
-"""The columns that a table of pipes may have: their headers, and the words in their cells."""
+"""The columns that a table of pipes may have, and the headers that each goes by."""
 
-import re
 from functools import partial
 
 from affect.common import units
-from affect.common.notes import Note
-from affect.common.units import folded
-from affect.io.reading.fields import Column, Field, Meaning, Vocabulary
-from affect.pipe.grades import GRADES, grade_name
+from affect.io.pipe_words import (
+    FLUID_WORDS,
+    GRADE_WORDS,
+    LOCATION_WORDS,
+    MATERIAL_WORDS,
+    names_fluids,
+    names_materials,
+    names_protection,
+)
+from affect.io.reading.fields import Field
 from affect.pipe.plausibility import RANGES
 from affect.pipe.sizes import DIAMETER_MM, NOMINAL
-
-_ANY_STEEL = re.compile(r"(carbon|mild|coated|bare|welded|seamless)?(steel|cs|stl|st)(pipe)?")
-_NOT_STEEL = re.compile(
-    r"\b([hlm]dpe|pe ?\d*|u?pvc|grp|gre|ci|di|plastic|poly\w*|iron|copper|composite|cement)\b"
-)
-_CLASS = re.compile(r"((?:location)?class(?:location)?|cl)?([1-4]|i{1,3}|iv)(?:location|area)?")
-_NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_PLACES = {"r": "rural", "s": "suburban", "t": "town", "urban": "town"}
-_PLACES |= {name: name for name in _PLACES.values()}
-
-# Assumed, from the number of buildings near the pipe that defines each class.
-_BY_CLASS = {
-    number: Meaning(
-        place,
-        Note(
-            f"class {' or '.join(numbers)} taken as {place}",
-            f"Location classes {' and '.join(numbers)} are assumed to be {place}.",
-            kind="assumed",
-            field="location",
-            warning=True,
-        ),
-    )
-    for numbers, place in (("12", "rural"), ("34", "suburban"))
-    for number in numbers
-}
-
-
-def is_not_steel(material: str) -> bool:
-    """Whether a material is plainly something else. Steel with a plastic coating is steel.
-
-    >>> [is_not_steel(text) for text in ("PE 100", "Cast iron", "Steel, PE coated", "X52 PE", "")]
-    [True, True, False, False, False]
-    """
-    words = re.sub(r"[\W_]+", " ", material.casefold())
-    if any(_ANY_STEEL.fullmatch(word) or grade_name(word) for word in words.split()):
-        return False
-    return bool(_NOT_STEEL.search(words))
-
-
-def _grade(text: str, _column: Column) -> Meaning | None:
-    if grade_name(text):
-        return Meaning(text)
-    return Meaning("") if _ANY_STEEL.fullmatch(folded(text)) else None
-
-
-def _location(text: str, column: Column) -> Meaning | None:
-    """A bare number is a US or Canadian class only where the header or the user says so."""
-    key = folded(re.sub(r"[.,]0+$", "", text))
-    if key in _PLACES:
-        return Meaning(_PLACES[key])
-    if text.startswith("-") or not (match := _CLASS.fullmatch(key)):
-        return None
-    is_class = match[1] or column.chosen or "class" in folded(column.header)
-    return _BY_CLASS[_NUMERALS.get(match[2], match[2])] if is_class else None
-
-
-GRADE_WORDS = Vocabulary(tuple(GRADES), _grade)
-LOCATION_WORDS = Vocabulary(("rural", "suburban", "town"), _location)
 
 
 def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
@@ -162,6 +109,7 @@ PIPE_FIELDS = (
         "charpy_j",
         units.CHARPY_J,
         _names(f"{_CHARPY}, {_TOUGHNESS}", _MINIMUM),
+        possible=RANGES["charpy_j"].usual,
         caution="It is taken as 2/3 size unless marked full size: convert any other size first.",
     ),
     _field(
@@ -173,7 +121,7 @@ PIPE_FIELDS = (
     ),
     COVER_FIELD,
     _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
-    _field("protection_factor", units.NUMBER, ("slab factor",)),
+    _field("protection_factor", units.NUMBER, ("slab factor",), signs=names_protection),
     # Registers give lengths in metres, kilometres and miles alike, and any of them looks right.
     _field(
         "length_km",
@@ -193,14 +141,26 @@ PIPE_FIELDS = (
     ),
 )
 
-# What some calculations need to know of a pipe, beside its own fields.
+# What else calculations need to know of a pipe, beside its own fields.
 INCIDENTAL_FIELDS = (
     Field(
         "fluid",
         None,
         ("substance", "product", "medium", "commodity", "contents"),
+        vocabulary=FLUID_WORDS,
+        signs=names_fluids,
         first_alias_wins=True,
         incidental=True,
+        carried=True,
+    ),
+    # Every calculation needs steel, so this one refuses its rows at once.
+    Field(
+        "material",
+        None,
+        _names("material, material type, material code, material name, matl, mat"),
+        vocabulary=MATERIAL_WORDS,
+        signs=names_materials,
+        first_alias_wins=True,
         carried=True,
     ),
     Field(
@@ -213,7 +173,7 @@ INCIDENTAL_FIELDS = (
     *(
         _field(
             f"observed_{kind}",
-            units.NUMBER,
+            units.COUNT,
             (f"{kind} observed", f"recorded {kind}", f"historical {kind}"),
             incidental=True,
             carried=True,

@@ -9,9 +9,10 @@ import numpy as np
 
 from affect.common.arrays import BoolArray
 from affect.common.errors import InputError, Message, Remedy, conflict_error, missing_error, unknown
-from affect.common.notes import RowLog
-from affect.common.table import Table
-from affect.common.units import parse_quantity
+from affect.common.notes import Mask, RowLog
+from affect.common.numerals import read_number
+from affect.common.table import Table, UnitUse
+from affect.common.units import Unit, parse_quantity
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.reading.fields import Field, column_remedy
 from affect.io.reading.grids import TEXT
@@ -26,6 +27,12 @@ _BY_NAME = {name: field for field in _FIELDS for name in (field.key, field.name)
 _STEEL = {"grade", "smys_mpa"}
 # A row that gives any of these has no gap in the field: a grade speaks for its strengths.
 _SPEAKS_FOR = {"grade": _STEEL, "smys_mpa": _STEEL, "smts_mpa": {"grade", "smts_mpa"}}
+
+
+class _Stated(float):
+    """A value in its field's unit that remembers the ``unit`` in which it was typed."""
+
+    unit: Unit
 
 
 def parse_value(field: str, value: float | str) -> float | str:
@@ -106,7 +113,7 @@ def parse_values(typed: Typed) -> dict[str, Any]:
         if name in values and value is not None:
             raise conflict_error(f"{name} is given twice: keep one", name)
         if value is not None:
-            values[name] = parse_value(name, value)
+            values[name] = value if isinstance(value, _Stated) else _parsed(name, value)
     return {field.name: values[field.name] for field in _FIELDS if field.name in values}
 
 
@@ -138,8 +145,22 @@ def _field(name: str) -> Field:
     return _BY_NAME[name]
 
 
+def _parsed(name: str, typed: float | str) -> float | str:
+    value, quantity = parse_value(name, typed), _BY_NAME[name].quantity
+    reading = read_number(typed) if isinstance(typed, str) else None
+    if quantity and reading and (unit := quantity.find(reading.unit)):
+        value = _Stated(value)
+        value.unit = unit
+    return value
+
+
+def _uses(value: object, rows: Mask = True) -> list[UnitUse]:
+    return [UnitUse(value.unit, rows, in_cells=True)] if isinstance(value, _Stated) else []
+
+
 def _check_units(values: Mapping[str, Any]) -> None:
-    refuse_wrong_units({name: np.array(value) for name, value in values.items()}, RowLog(shape=()))
+    arrays = {name: np.array(value) for name, value in values.items()}
+    refuse_wrong_units(arrays, RowLog(shape=()), {name: _uses(v) for name, v in values.items()})
 
 
 def _gaps(table: Table, name: str) -> BoolArray:
@@ -166,6 +187,7 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
     column_unit = table.units.get(field.name)
     is_bare = field.name not in table or (column_unit is not None and column_unit.is_own)
     typed = np.where(gaps, np.array(text if is_bare else text + unit, TEXT), cells)
+    uses = [*_uses(value, gaps), *table.unit_uses.get(field.name, ())]
     note = Message(
         f"{field.key} {text}{unit} is used where the file gives none "
         f"({np.count_nonzero(gaps):,} of {len(table):,} rows).",
@@ -177,6 +199,7 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
         table,
         values=table.values | {field.name: np.where(gaps, value, table[field.name])},
         typed=table.typed | {header: typed},
+        unit_uses=table.unit_uses | {field.name: uses},
         headers=table.headers | {field.name: header},
         notes=(*table.notes, note),
     )

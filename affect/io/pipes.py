@@ -8,26 +8,29 @@ from typing import Any, Self, Unpack
 import numpy as np
 
 from affect.common import units
-from affect.common.errors import InputError, conflict_error, message_of, unknown
+from affect.common.errors import InputError, Message, conflict_error, message_of, unknown
 from affect.common.notes import RowLog
-from affect.common.table import Table
+from affect.common.table import Table, UnitUse
 from affect.io.pipe_doubts import (
     with_mislabels,
+    with_own_columns_kept,
     with_row_doubts,
     with_unit_doubts,
     without_earlier_results,
 )
 from affect.io.pipe_fields import COVER_FIELD, ID_FIELD, INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import Typed, filled, parse_fill
-from affect.io.reading.fields import Field
+from affect.io.reading.fields import Field, column_remedy
 from affect.io.reading.mapping import MappingLike, ReadOptions, as_mapping, lists_read_options
 from affect.io.reading.sources import Source
-from affect.io.reading.table import read_table, survey_table
+from affect.io.reading.table import survey_table
 from affect.models import CoverTable
 from affect.pipe import Pipe
 from affect.pipe.origin import Origin
 from affect.pipe.plausibility import refuse_wrong_units
 
+# Assumed. Pipes lie about a metre deep, so a table that ends above this is in cm or inches.
+_LEAST_DEEPEST_MM = 600
 _TEXTS = {"grade", "location"}
 _COVER_TABLE_FIELDS = (
     Field("cover_mm", units.LENGTH_MM, (*COVER_FIELD.aliases, "depth"), required=True),
@@ -53,13 +56,13 @@ class PipeTable(Pipe):
     table: Table
 
     def __init__(self, table: Table, fixed: Mapping[str, float]) -> None:
-        table = with_row_doubts(without_earlier_results(table))
+        table = with_row_doubts(with_own_columns_kept(without_earlier_results(table)))
         own = (field.name for field in PIPE_FIELDS if field is not ID_FIELD)
         fields: dict[str, Any] = {name: table[name] for name in own if name in table}
         fields |= {name: fields[name].astype(object, copy=False) for name in _TEXTS & fields.keys()}
         log = RowLog((len(table),), reasons=table.refusals)
         main = {name: value for name, value in fields.items() if name not in table.incidental}
-        refuse_wrong_units(main, log, table.units, table.assumed)
+        refuse_wrong_units(main, log, table.unit_uses, table.assumed)
         if log.reasons is not table.refusals:
             table = with_mislabels(table)
         fields |= {name: np.full(len(table), value) for name, value in fixed.items()}
@@ -194,7 +197,18 @@ def read_cover_table(source: Source, **options: Unpack[ReadOptions]) -> CoverTab
     CoverTable
         The factors by depth in mm, for a model's ``cover_table``.
     """
-    table = read_table(source, _COVER_TABLE_FIELDS, **options)
+    table = survey_table(source, _COVER_TABLE_FIELDS, **options)
+    if "cover_mm" in table.assumed and not np.any(table["cover_mm"] >= _LEAST_DEEPEST_MM):
+        header = table.headers["cover_mm"]
+        table = table.with_problem(
+            Message(
+                f"column {header!r} has no unit, and is too shallow to be in mm: give the unit",
+                kind="unit",
+                field="cover_mm",
+                remedies=[column_remedy(_COVER_TABLE_FIELDS[0], header, "UNIT")],
+            )
+        )
+    table.raise_if_unclear()
     table.raise_if_refused()
     order = np.argsort(table["cover_mm"])
     cover_mm, factor = table["cover_mm"][order], table["factor"][order]
@@ -203,10 +217,9 @@ def read_cover_table(source: Source, **options: Unpack[ReadOptions]) -> CoverTab
         raise conflict_error(f"{table.place(row)}: this depth is given twice: keep one", "cover_mm")
     # A table may start near the surface, so its deepest row is the one that shows its unit.
     log = RowLog((1,))
-    refuse_wrong_units({"cover_mm": cover_mm[-1:]}, log, table.units, table.assumed)
+    stated = {name: [UnitUse(unit)] for name, unit in table.units.items()}
+    refuse_wrong_units({"cover_mm": cover_mm[-1:]}, log, stated, table.assumed)
     if log.refused[0]:
         raise message_of(log.text[0]).as_error().at(table.place(order[-1]))
-    try:
+    with table.placing_errors():
         return CoverTable(cover_mm=tuple(cover_mm.tolist()), factor=tuple(factor.tolist()))
-    except InputError as error:
-        raise error.at(table.source) from None

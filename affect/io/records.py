@@ -1,6 +1,6 @@
 """Tables of damage records, with the UKOPA Fault Database's names (thesis Appendix B)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -10,12 +10,13 @@ import numpy as np
 from affect.calibration.candidates import MIN_RECORDS
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
 from affect.common.arrays import TextArray
-from affect.common.errors import Message
+from affect.common.errors import Message, Remedy
 from affect.common.notes import RowLog
-from affect.common.table import Table
-from affect.common.units import LENGTH_MM
+from affect.common.table import Table, UnitUse
+from affect.common.units import LENGTH_MM, Unit, folded
 from affect.io.pipe_doubts import with_unit_doubts
-from affect.io.pipe_fields import PIPE_FIELDS
+from affect.io.pipe_fields import INCIDENTAL_FIELDS, PIPE_FIELDS
+from affect.io.pipe_values import filled, parse_fill
 from affect.io.reading.fields import Field, column_remedy
 from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
@@ -42,11 +43,30 @@ _FAULTS = [
     f"{noun} {label}" for noun in ("fault", "incident") for label in ("number", "no", "id", "ref")
 ]
 
+
+def _percent_of(name: str, listed: str) -> Unit:
+    symbol, *others = (f"% {of}{word}" for word in listed.split(", ") for of in ("", "of "))
+    backwards = (f"{word} %" for word in listed.split(", "))
+    return Unit(symbol, 0.01, spellings=(*others, *backwards), share_of=name)
+
+
+# Inspection tools list metal loss as a percentage of the wall, and dents as one of the diameter.
+_PERCENT = Unit("%", 0.01, share_of="wall_mm")
+_DEPTH_MM = replace(
+    LENGTH_MM,
+    units=(
+        *LENGTH_MM.units,
+        _percent_of("wall_mm", "WT, wall, wall thickness, NWT, t"),
+        _percent_of("diameter_mm", "OD, diameter, D"),
+        _PERCENT,
+    ),
+)
+
 RECORD_FIELDS = (
     _needed("fault", None, (*_FAULTS, "incident")),
     _needed("type", None, ("defect type", "damage type", "type of defect", "type of damage")),
     _needed("length_mm", LENGTH_MM, ("defect length", "damage length", "axial length")),
-    _needed("depth_mm", LENGTH_MM, ("defect depth", "damage depth")),
+    _needed("depth_mm", _DEPTH_MM, ("defect depth", "damage depth")),
     *(
         replace(
             field,
@@ -58,6 +78,7 @@ RECORD_FIELDS = (
         for field in PIPE_FIELDS
         if field.name in _FAULT_LISTING
     ),
+    *(field for field in INCIDENTAL_FIELDS if field.name == "material"),
     _optional("cause", None, ("fault cause", "damage cause", "cause of damage")),
     _optional("component", None, ("affected component",)),
     _optional("extent", None, ("fault extent of damage", "extent of damage")),
@@ -71,7 +92,9 @@ RECORD_FIELDS = (
 
 
 @lists_read_options
-def read_records(source: Source, **options: Unpack[ReadOptions]) -> DamageRecords:
+def read_records(
+    source: Source, *, damaged_wall: float | str | None = None, **options: Unpack[ReadOptions]
+) -> DamageRecords:
     """Read damage records, one defect a row, from any file that :func:`read_pipes` could read.
 
     It needs ``fault``, ``type``, ``length_mm`` and ``depth_mm``; :class:`DamageRecords` lists the
@@ -81,6 +104,9 @@ def read_records(source: Source, **options: Unpack[ReadOptions]) -> DamageRecord
     ----------
     source
         A path, ``"-"`` for standard input, or an open file.
+    damaged_wall
+        The wall of the pipes whose rows give none, in mm or as text such as ``"0.375 in"``. A
+        depth that is a percentage of the wall needs it.
     columns, mapping, sheet, decimal, encoding, progress
         As for :func:`read_pipes`.
 
@@ -97,7 +123,7 @@ def read_records(source: Source, **options: Unpack[ReadOptions]) -> DamageRecord
     array([101.6])
     """
     table = survey_table(source, RECORD_FIELDS, **options)
-    table = checked_records(table)
+    table = checked_records(table, parse_fill({"wall": damaged_wall}))
     table.raise_if_unclear()
     fields: dict[str, Any] = {name: table[name] for name in FIELDS if name in table}
     return DamageRecords(
@@ -110,11 +136,46 @@ def read_records(source: Source, **options: Unpack[ReadOptions]) -> DamageRecord
     )
 
 
-def checked_records(table: Table) -> Table:
-    """A table of records, with a problem for each column whose assumed unit is unlikely."""
+def checked_records(table: Table, fill: Mapping[str, Any]) -> Table:
+    """The records with their gaps filled, depths in mm, and any unlikely unit as a problem."""
     pipe_sizes = [field for field in RECORD_FIELDS if field.name in _FAULT_LISTING]
-    table = with_unit_doubts(table, pipe_sizes, {})
+    table = filled(with_unit_doubts(table, pipe_sizes, fill), fill)
+    for name in NUMBERS:
+        log = RowLog((len(table),), reasons=table.faults(name))
+        refuse_wrong_units({name: table[name]}, log, table.unit_uses, table.assumed)
+        if log.refused.any():
+            table = table.with_faults(name, log.text)
+    for use in table.unit_uses.get("depth_mm", ()):
+        table = _with_depths_in_mm(table, use) if use.unit.share_of else table
     return replace(table, problems=(*table.problems, *_doubtful_sizes(table)))
+
+
+def _with_depths_in_mm(table: Table, use: UnitUse) -> Table:
+    """Multiply the depths that are a share of the wall or the diameter by their row's own."""
+    whole, header = use.unit.share_of, table.headers["depth_mm"]
+    noun = whole.removesuffix("_mm")
+    lacking = Message(
+        f"the depth in column {header!r} is a percentage of the {noun}: give the {noun} too",
+        kind="missing",
+        field="depth_mm",
+        remedies=[Remedy("damaged_wall", "MM")] if noun == "wall" else [],
+    )
+    depth_mm = np.where(use.rows, table["depth_mm"] * table[whole], table["depth_mm"])
+    log = RowLog((len(table),), reasons=table.faults("depth_mm"))
+    if use.unit == _PERCENT:
+        is_dent = np.array(["dent" in folded(text) for text in table["type"].tolist()])
+        reason = "a dent's depth in % may be of the diameter: give the unit as % OD or % WT"
+        log.refuse(is_dent & use.rows, reason, kind="ambiguous", field="depth_mm")
+    log.refuse(np.isnan(depth_mm) & ~np.isnan(table["depth_mm"]), lacking)
+    note = Message(
+        f"Depths in {use.unit.symbol} in column {header!r} are converted by each row's {noun}.",
+        kind="assumed",
+        field="depth_mm",
+        warning=True,
+    )
+    table = replace(table, values=table.values | {"depth_mm": depth_mm}, notes=(*table.notes, note))
+    table = table.with_faults("depth_mm", log.text)
+    return table if whole in table else table.with_problem(lacking)
 
 
 def _doubtful_sizes(table: Table) -> Iterator[Message]:
@@ -142,9 +203,5 @@ def _doubtful_sizes(table: Table) -> Iterator[Message]:
 
 def _unreadable(table: Table) -> dict[str, TextArray]:
     """By field, why each cell cannot be used. A whole row's problem goes under ``fault``."""
-    problems = {"fault": table.faults()}
-    for name in NUMBERS:
-        log = RowLog((len(table),), reasons=table.faults(name))
-        refuse_wrong_units({name: table[name]}, log, table.units, table.assumed)
-        problems[name] = log.text
-    return problems
+    of_row = np.where(table.faults() != "", table.faults(), table.faults("material"))
+    return {name: table.faults(name) for name in FIELDS} | {"fault": of_row}

@@ -124,7 +124,7 @@ class Pipe(Tabular):
             self.wall_mm >= self.diameter_mm / 2,
             lambda row: (
                 f"a wall of {self.wall_mm[row]:g} mm leaves no bore in a diameter of "
-                f"{self.diameter_mm[row]:g} mm: check both, and their units"
+                f"{self.diameter_mm[row]:g} mm: check both"
             ),
             kind="conflict",
             field="wall_mm",

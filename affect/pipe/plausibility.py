@@ -1,13 +1,15 @@
 """Values that only make sense in another unit. They are refused, never corrected."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray
-from affect.common.notes import Index, RowLog
+from affect.common.errors import Message
+from affect.common.notes import Index, Mask, RowLog
+from affect.common.table import UnitUse
 from affect.common.units import (
     CHARPY_J,
     LENGTH_MM,
@@ -42,7 +44,9 @@ RANGES = {
         "pressure", PRESSURE_BARG, (0, 700), (2, 250), ("barg", "psig", "kPa", "Pa")
     ),
     "charpy_j": _Range("Charpy energy", CHARPY_J, (0, 1000), (5, 400), ()),
-    "cover_mm": _Range("cover", LENGTH_MM, (10, 100_000), (300, 4000), ("mm", "m", "ft", "in")),
+    "cover_mm": _Range(
+        "cover", LENGTH_MM, (10, 100_000), (300, 4000), ("mm", "m", "ft", "in", "cm")
+    ),
     "years": _Range("time in service", TIME_YEARS, (0, 200), (1, 100), ()),
 }
 _LEAST_UNLABELLED_MM = {"diameter_mm": 20, "cover_mm": 100}
@@ -60,26 +64,38 @@ Values = Mapping[str, FloatArray]
 
 
 class UnitDoubt(NamedTuple):
-    """How many of a column's values need another unit, one of them, and the likely units."""
+    """How many of a column's values need another unit, one of them, and the likely units.
+
+    The first of those ``is_clear`` if it is the only one, or the only imperial one in a file that
+    has other imperial units.
+    """
 
     rows: int
     example: float
     units: list[Unit]
+    is_clear: bool
 
 
 def refuse_wrong_units(
     values: Values,
     log: RowLog,
-    units: Mapping[str, Unit] | None = None,
+    uses: Mapping[str, Sequence[UnitUse]] | None = None,
     assumed: Collection[str] = (),
 ) -> None:
-    """Refuse the rows of pipe fields that were typed in ``units``, some of them ``assumed``."""
+    """Refuse the rows whose values no pipe has, and quote each in the unit that it was typed in.
+
+    ``uses`` has those units by field. ``assumed`` names the fields for which none was given.
+    """
     for name, limits in RANGES.items():
-        if name in values:
-            unit = (units or {}).get(name, limits.quantity.unit)
+        left: Mask = name in values
+        for use in (*(uses or {}).get(name, ()), None):
+            if not np.any(left):
+                break
+            unit, rows, _ = use or UnitUse(limits.quantity.unit)
             for where, context in _slips(name, values, unit, assumed=name in assumed):
-                reason = partial(_reason, limits, values[name], unit, context)
-                log.refuse(where, reason, kind="unit", field=name)
+                reason = partial(_reason, name, values, None if name in assumed else use, context)
+                log.refuse(where & rows & left, reason, kind="unit", field=name)
+            left = left & np.logical_not(rows)
 
 
 def doubtful_units(
@@ -122,7 +138,8 @@ def _doubt(name: str, values: Values, *, imperial: bool) -> UnitDoubt | None:
         return None
     best = min(ranks.values())[0]
     likely = [unit for unit in sorted(ranks, key=ranks.__getitem__) if ranks[unit][0] == best]
-    return UnitDoubt(count, float(typed[odd][0]), likely)
+    favoured = [unit for unit in likely if imperial and unit.symbol in _IMPERIAL] or likely
+    return UnitDoubt(count, float(typed[odd][0]), likely, len(favoured) == 1)
 
 
 def _is_odd(name: str, values: Values, unit: Unit, *, imperial: bool) -> BoolArray:
@@ -133,6 +150,9 @@ def _is_odd(name: str, values: Values, unit: Unit, *, imperial: bool) -> BoolArr
         odd |= _hoop_stress_mpa(values) > _GREATEST_DESIGN_FACTOR * values["smys_mpa"]
     if name == "diameter_mm" and imperial and unit.is_own:
         odd |= (value > 0) & (value <= _SMALL_BORE_MM) & may_be_inches(value)
+    if name == "cover_mm" and np.any(given := value > 0):
+        # One shallow pipe is possible, but a whole column of them is in cm or inches.
+        odd |= given & (np.median(value[given]) < RANGES[name].usual[0])
     return odd
 
 
@@ -168,9 +188,12 @@ def _hoop_stress_mpa(values: Values) -> FloatArray:
         return values["pressure_barg"] * _ratio(values) / 20
 
 
-def _reason(limits: _Range, value: FloatArray, unit: Unit, context: str, row: Index) -> str:
-    typed = (float(value[row]) - unit.offset) / unit.scale
-    low, high = limits.usual
+def _reason(name: str, values: Values, stated: UnitUse | None, context: str, row: Index) -> str:
+    """Why a value is refused. Another unit is suggested only if the value states none itself."""
+    limits = RANGES[name]
+    unit = stated.unit if stated else limits.quantity.unit
+    typed = (float(values[name][row]) - unit.offset) / unit.scale
+    value, (low, high) = f"a {limits.noun} of {typed:g} {unit.symbol}", limits.usual
     likely = [
         other
         for symbol in limits.suspects
@@ -178,8 +201,16 @@ def _reason(limits: _Range, value: FloatArray, unit: Unit, context: str, row: In
         and other != unit
         and low <= other.convert(typed) <= high
     ]
-    fix = f"if it is in {in_words(likely)}, give that unit" if likely else "check it and its unit"
-    return f"a {limits.noun} of {typed:g} {unit.symbol} is not plausible{context}: {fix}"
+    # Any high pressure in psig would be a usual one in kPa, which is no sign of a slip.
+    if stated and (stated.in_cells or (name == "pressure_barg" and not unit.is_own)):
+        likely = []
+    if likely:
+        return f"{value} is not plausible{context}: if it is in {in_words(likely)}, give that unit"
+    if not stated:
+        return f"{value} is not plausible{context}: check it and its unit"
+    bursts = name == "pressure_barg" and _hoop_stress_mpa(values)[row] > _GREATEST_HOOP_STRESS_MPA
+    fault = "would burst this pipe" if bursts else f"is not plausible{context}"
+    return Message(f"{value} {fault}: check it", kind="out-of-range", field=name)
 
 
 def in_words(units: Collection[Unit]) -> str:

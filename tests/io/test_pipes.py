@@ -96,13 +96,13 @@ def test_a_register_may_have_several_labels_and_a_material():
 @pytest.mark.parametrize(
     ("cells", "advice"),
     [
-        ({"Charpy at 0C": 40}, {"charpy": "Charpy at 0C"}),
-        ({"Toughness": "high"}, {"charpy": "Toughness"}),
+        ({"Charpy at 0C": 40}, [("columns", {"charpy": "Charpy at 0C:UNIT"})]),
+        ({"Toughness": "high"}, []),
     ],
 )
 def test_a_column_that_could_not_be_used_is_mentioned(cells, advice):
     (note,) = one_row(cells).table.notes
-    assert note.remedies == (("columns", advice),)
+    assert list(note.remedies) == advice
 
 
 @pytest.mark.parametrize(
@@ -141,12 +141,12 @@ def test_unusual_but_real_pipes_pass():
 
 
 @given(
-    st.lists(st.sampled_from(["12.7", "", "-1", "NULL", "0.5", "thick", "0", "9,5"]), min_size=1)
+    st.lists(st.sampled_from(["12.7", "", "-1", "NULL", "0.5", "thick", "0", "9.5"]), min_size=1)
 )
 def test_a_bad_row_neither_stops_the_others_nor_vanishes(walls):
     pipes = read("OD;WT (mm);MAOP;Grade\n" + "".join(f"508;{wall};70;X60\n" for wall in walls))
     assert pipes.table.columns()["WT (mm)"].tolist() == walls
-    assert pipes.refused.tolist() == [wall not in ("12.7", "9,5") for wall in walls]
+    assert pipes.refused.tolist() == [wall not in ("12.7", "9.5") for wall in walls]
 
 
 def test_the_result_is_a_pipe_that_keeps_its_labels():
@@ -204,7 +204,7 @@ def test_a_cover_table_in_any_order_and_unit():
 )
 def test_a_faulty_cover_table_is_refused_whole(rows, message):
     with pytest.raises(InputError, match=message):
-        read_cover_table(io.StringIO(f"depth,factor\n{rows}"))
+        read_cover_table(io.StringIO(f"depth_mm,factor\n{rows}"))
 
 
 @pytest.mark.parametrize(

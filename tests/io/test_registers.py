@@ -166,7 +166,7 @@ class TestValuesDecideBetweenColumns:
     def test_a_material_beside_a_strength(self):
         header = "OD (in),WT (in),MAOP (psig),SMYS (ksi),Material"
         assert not read(header, "18,0.3,800,52,Carbon steel", "18,0.3,800,52,STEEL").refused.any()
-        assert faults(read(header, "18,0.3,800,52,Steel", "6,0.6,60,52,PE").log) == ["", "grade"]
+        assert faults(read(header, "18,0.3,800,52,Steel", "6,0.6,60,52,PE").log) == ["", "material"]
 
     def test_an_empty_column_gives_way(self):
         assert read("OD,WT,MAOP,MOP,Grade", "610,9.5,,70,X52").pressure_barg[0] == 70
@@ -339,10 +339,10 @@ def test_a_row_of_averages_that_passes_for_a_pipe_is_noted():
     assert ["may be a total" in text for text in notes] == [False, False, True]
 
 
-@pytest.mark.parametrize("header", ["Material", "PIPE_MATERIAL", "Material type"])
-def test_plastic_that_takes_the_default_grade_is_noted(header):
+@pytest.mark.parametrize("header", ["Material", "PIPE_MATERIAL", "Material type", "CODE_7"])
+def test_plastic_that_takes_the_default_grade_is_refused(header):
     materials = ["Steel", "PE100", "Ductile Iron", "steel (PE coated)", ""]
     rows = [f"OD,WT,MAOP,Grade,{header}", "610,9.5,70,X52,CS"]
     rows += [f"315,18,7,,{material}" for material in materials]
     notes = affect.read_pipes(io.StringIO("\n".join(rows)), fill={"grade": "X42"}).log.text
-    assert [row for row, text in enumerate(notes) if "may not be steel" in text] == [2, 3]
+    assert [row for row, text in enumerate(notes) if "only for steel" in text] == [2, 3]

@@ -50,8 +50,10 @@ def command(
     file: File = None,
     example: Example = None,
     kind: Annotated[
-        Literal["pipes", "failures", "records", "cloud", "cloud-grid"],
-        option(READING_PANEL, "NAME", "pipes, failures, records, cloud or cloud-grid."),
+        Literal["pipes", "failures", "monte-carlo", "records", "cloud", "cloud-grid"],
+        option(
+            READING_PANEL, "NAME", "pipes, failures, monte-carlo, records, cloud or cloud-grid."
+        ),
     ] = "pipes",
     options: PipeOptions,
     reading: PipeReading,

@@ -1,7 +1,5 @@
 """The options of ``affect route`` that name its route, people and clouds."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,13 +9,10 @@ import typer
 
 from affect.cli.clouds import Surroundings
 from affect.cli.groups import OptionGroup, option
-from affect.cli.inputs import READING_PANEL, PipeOptions, choose_source
+from affect.cli.inputs import READING_PANEL, PipeOptions, choose_source, side_table
+from affect.cli.remedies import for_side_table
 from affect.common.errors import (
-    InputError,
-    Message,
-    Remedy,
     conflict_error,
-    message_of,
     missing_error,
 )
 from affect.examples.files import example_path
@@ -29,7 +24,12 @@ from affect.risk.route import People, Route, cloud_footprint
 PEOPLE_PANEL, CLOUD_PANEL = "People", "A toxic cloud, in place of --harm"
 
 _VILLAGE = "synthetic-village"
-_PEOPLE_ARGUMENTS = {"columns": "people_column", "crs": "people_crs", "layer": "people_layer"}
+_PEOPLE_ARGUMENTS = {
+    "columns": "people_column",
+    "crs": "people_crs",
+    "layer": "people_layer",
+    "decimal": "decimal",
+}
 _reading, _people = partial(option, READING_PANEL), partial(option, PEOPLE_PANEL)
 
 
@@ -113,7 +113,7 @@ class RouteInput(OptionGroup):
     def near(self) -> People | None:
         if (path := self.people or (example_path(_VILLAGE) if self.example else None)) is None:
             return None
-        try:
+        with side_table(**_PEOPLE_ARGUMENTS):
             people = read_people(
                 path,
                 crs=self.people_crs,
@@ -122,18 +122,8 @@ class RouteInput(OptionGroup):
                 columns=self.people_column or None,
                 decimal=self.decimal,
             )
-        except InputError as error:
-            raise _for_people(error).as_error() from None
-        people.notes = tuple(map(_for_people, people.notes))
+        people.notes = tuple(for_side_table(note, _PEOPLE_ARGUMENTS) for note in people.notes)
         return people
-
-
-def _for_people(problem: InputError | str) -> Message:
-    """A reader's message, with the remedies that apply to the people's file."""
-    said = message_of(problem)
-    message = said.saying(said)
-    message.remedies = tuple(Remedy(_PEOPLE_ARGUMENTS.get(k, k), v) for k, v in said.remedies)
-    return message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,20 +138,34 @@ class CloudOptions(OptionGroup):
             "A grid as for 'affect escape', by default a rupture's. Repeat it for other sizes.",
         ),
     ] = None
+    cloud_column: Annotated[
+        list[str] | None, option(CLOUD_PANEL, "FIELD=HEADER", "As in co2=Conc:ppm.")
+    ] = None
     mirror: Annotated[
         bool, option(CLOUD_PANEL, None, "The grid is one half of a symmetric cloud.", "--mirror")
     ] = False
     wind_rose: Annotated[
         str | None, option(CLOUD_PANEL, "FILE", "A table of from_deg and probability.")
     ] = None
+    wind_rose_column: Annotated[
+        list[str] | None, option(CLOUD_PANEL, "FIELD=HEADER", "As in from_deg=Sector:sectors.")
+    ] = None
     surroundings: Surroundings
 
     def __post_init__(self) -> None:
         if not self.cloud and (
-            self.mirror or self.wind_rose or self.surroundings != Surroundings()
+            self.mirror
+            or self.cloud_column
+            or self.wind_rose
+            or self.surroundings != Surroundings()
         ):
             raise missing_error(
                 "the wind, building and gas are for a cloud: add --cloud FILE", "cloud"
+            )
+
+        if self.wind_rose_column and not self.wind_rose:
+            raise missing_error(
+                "--wind-rose-column is for a table: add --wind-rose FILE", "wind_rose"
             )
 
     def sources(self) -> dict[str, str]:
@@ -178,20 +182,16 @@ class CloudOptions(OptionGroup):
     def keywords(self) -> dict[str, Any]:
         """The ``harm`` and ``wind_rose`` of ``route_risk``."""
         around = {"wind_m_s": self.surroundings.wind_m_s(), **self.surroundings.keywords()}
-        with _without_remedies():
-            rose = None if self.wind_rose is None else read_wind_rose(self.wind_rose)
-            grids = {size: read_cloud_grid(path) for size, path in self.sources().items()}
+        with side_table(columns="wind_rose_column"):
+            path, columns = self.wind_rose, self.wind_rose_column
+            rose = None if path is None else read_wind_rose(path, columns=columns)
+        with side_table(columns="cloud_column"):
+            grids = {
+                size: read_cloud_grid(path, columns=self.cloud_column)
+                for size, path in self.sources().items()
+            }
         harm = {
             size: cloud_footprint(grid.mirrored() if self.mirror else grid, **around)
             for size, grid in grids.items()
         }
         return {"harm": harm, "wind_rose": rose}
-
-
-@contextmanager
-def _without_remedies() -> Iterator[None]:
-    """Drop an error's remedies: --column and the like read the route, not a cloud or a rose."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.problem, kind=error.kind, field=error.field) from None

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from affect.cli.groups import OptionGroup, option
-from affect.cli.inputs import PIPE_PANEL
+from affect.cli.inputs import PIPE_PANEL, side_table
 from affect.cli.options import (
     METHOD_PANEL,
     MODEL_PANEL,
@@ -18,10 +18,7 @@ from affect.cli.options import (
 )
 from affect.common.errors import (
     InputError,
-    Message,
-    Remedy,
     conflict_error,
-    message_of,
     missing_error,
     unknown,
 )
@@ -34,15 +31,12 @@ from affect.common.units import (
 )
 from affect.io.harm import read_harm_tables
 from affect.pipin import PipinModel, get_any_model
-from affect.risk import HarmTable, ZoneSettings, rates_from_counts
+from affect.risk import ZoneSettings, rates_from_counts
 from affect.risk.frequencies import FILE, RATE_COLUMNS, AnyModel, FrequenciesLike
 from affect.risk.scenarios import FIRE, KEYS, NATURAL_GAS, RELEASE, HarmLike, tables_for
 from affect.risk.settings import as_zone_settings
 
 RATES_PANEL, HARM_PANEL = "Your own frequencies, in place of a model", "Harm"
-
-# These options are about the file of pipes, so they cannot settle a problem with a harm table.
-_FOR_THE_PIPES = {"sheet", "decimal", "encoding"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,7 +157,7 @@ class HarmOptions(OptionGroup):
     ] = None
     harm_column: Annotated[
         list[str] | None,
-        option(HARM_PANEL, "FIELD=HEADER", "As in probability=outdoor_lethality."),
+        option(HARM_PANEL, "FIELD=HEADER", "As in probability=outdoor_lethality or distance=R:ft."),
     ] = None
 
     def sources(self) -> dict[str, str]:
@@ -179,22 +173,13 @@ class HarmOptions(OptionGroup):
         files = [source for source in dict.fromkeys(sources.values()) if not _is_model(source)]
         if self.harm_column and not files:
             raise missing_error("--harm-column is for reading a table: add --harm FILE", "harm")
-        read = {file: self._tables(file) for file in files}
+        with side_table(columns="harm_column"):
+            read = {file: read_harm_tables(file, columns=self.harm_column) for file in files}
         harm: dict[str, Any] = {}
         # The narrowest comes last, to replace what a file of several tables has for it.
         for key, source in sorted(sources.items(), key=lambda item: _narrowness(item[0])):
             harm |= tables_for(key, read[source]) if source in read else {key: source}
         return harm or None
-
-    def _tables(self, file: str) -> dict[str, HarmTable]:
-        try:
-            tables = read_harm_tables(file, columns=self.harm_column or None)
-        except InputError as error:
-            raise _for_harm(error).as_error() from None
-        return {
-            key: replace(table, notes=tuple(map(_for_harm, table.notes)))
-            for key, table in tables.items()
-        }
 
 
 def _is_model(source: str) -> bool:
@@ -205,25 +190,6 @@ def _is_model(source: str) -> bool:
 def _narrowness(key: str) -> tuple[bool, bool, bool]:
     group, scenario = KEYS[key]
     return group != "all", group != "leak", scenario != RELEASE
-
-
-def _for_harm(problem: InputError | str) -> Message:
-    """A reader's message, with only the remedies that this command has for a harm table."""
-    message = message_of(problem)
-    kept = [
-        Remedy("harm_columns", remedy.value) if remedy.argument == "columns" else remedy
-        for remedy in message.remedies
-        if remedy.argument not in _FOR_THE_PIPES
-    ]
-    sentence = str(message)
-    if len(kept) < len(message.remedies):
-        sentence = (
-            f"{sentence.removesuffix('.')}. To settle it, save this table as its own workbook: the "
-            "options for reading a file apply only to the pipes."
-        )
-    message = message.saying(sentence)
-    message.remedies = tuple(kept)
-    return message
 
 
 def _is_file(text: str) -> bool:

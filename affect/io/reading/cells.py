@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.numerals import COMMA, NO_MARK, POINT, read_number
-from affect.common.units import Quantity, folded
+from affect.common.units import Quantity, Unit, folded
 from affect.io.reading.fields import Column, Field
+from affect.io.reading.grids import Number
 from affect.io.reading.mapping import cell_key
 
 BARE, MISSING, UNREADABLE, UNKNOWN_UNIT, TWO_VALUES = -1, -2, -3, -4, -5
@@ -50,11 +51,9 @@ class Numbers:
     ambiguous: BoolArray
     kind: NDArray[np.int8]
 
-    @property
-    def evidence(self) -> set[int]:
-        """The decimal marks that some cell cannot be read without."""
-        sure = ~self.ambiguous
-        return {mark for mark in (POINT, COMMA) if np.any(sure & (self.mark == mark))}
+    def witnesses(self, mark: int) -> int:
+        """How many cells can only be read with this decimal mark."""
+        return int(np.count_nonzero(~self.ambiguous & (self.mark == mark)))
 
 
 class _Cell(NamedTuple):
@@ -90,12 +89,22 @@ def distinct_texts(cells: TextArray) -> tuple[list[str], NDArray[np.int32]]:
     return list(positions), codes
 
 
-def translated(cells: TextArray, meanings: Mapping[str, str]) -> TextArray:
+def translated(cells: TextArray, meanings: Mapping[str, str], field: Field) -> TextArray:
     """Cells with what they stand for in their place. The ``meanings`` are by ``cell_key``."""
     if not meanings:
         return cells
+    if field.quantity:
+        meanings = {key: _without_mark(meaning) for key, meaning in meanings.items()}
     texts, codes = distinct_texts(cells)
     return np.array([meanings.get(cell_key(text), text) for text in texts], cells.dtype)[codes]
+
+
+def _without_mark(meaning: str) -> str:
+    """A mapping's number 9.525 as 9525e-3, which is the same under either decimal mark."""
+    whole, _, part = meaning.partition(".")
+    return (
+        f"{whole}{part}e-{len(part)}" if type(meaning) is Number and part.isdecimal() else meaning
+    )
 
 
 def is_missing(text: str, field: Field) -> bool:
@@ -107,6 +116,14 @@ def is_missing(text: str, field: Field) -> bool:
 def _placeholders(is_label: bool, numbers: tuple[float, ...]) -> frozenset[str]:
     words = _MISSING_WORDS if is_label else _MISSING_VALUES
     return words | {f"{number:g}{end}" for number in numbers for end in ("", ".0")}
+
+
+def fits(typed: FloatArray, unit: Unit, field: Field) -> bool:
+    """Whether most of a column's numbers are possible for a field, if they are in this unit."""
+    low, high = field.possible or (-np.inf, np.inf)
+    with np.errstate(all="ignore"):
+        values = unit.convert(typed[~np.isnan(typed)])
+    return bool(2 * np.count_nonzero((values >= low) & (values <= high)) > values.size)
 
 
 def with_row_units(cells: TextArray, units: TextArray, column: Column) -> TextArray:
@@ -149,7 +166,7 @@ def read_numbers(
         # Where cells carry a unit, most carry the same one as the first.
         ending = chunk[0].lstrip("0123456789.,")
         kind = read(f"1{ending}").kind
-        if kind >= 0 and not any(map(str.isdigit, ending)):
+        if kind >= 0 and not any(map(str.isnumeric, ending)):
             marked = np.strings.endswith(chunk, ending)
             digits = np.where(marked, np.strings.replace(chunk, ending, "", 1), "")
             numbers.kind[start : start + _CHUNK] = kind
@@ -210,8 +227,10 @@ def _read_cell(text: str, column: Column, quantity: Quantity) -> _Cell:
     text = text.rstrip("\0")
     if _is_missing(text):
         return _Cell(kind=MISSING)
-    if len(text) > _LONGEST_NUMBER:
+    if len(text) > _LONGEST_NUMBER or "?" in text:
         return _Cell(kind=UNREADABLE)
+    if quantity.named and folded(text) in (named := dict(quantity.named)):
+        return _Cell(named[folded(text)])
     if not text.isascii():
         text = _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), text).translate(_WIDE_MARKS)
     cell = _one_value(text, column, quantity)

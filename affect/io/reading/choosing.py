@@ -1,50 +1,107 @@
 """Which column to read for each field, judged by its header and then by its values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from affect.common.arrays import TextArray
-from affect.common.errors import Message, message_of, unknown
+from affect.common.errors import Message, Remedy, message_of, unknown
 from affect.common.table import Decision
-from affect.io.reading.cells import distinct_texts, is_missing
+from affect.io.reading.cells import BARE, MISSING, distinct_texts, fits, is_missing, read_numbers
 from affect.io.reading.fields import Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.headers import Matcher
 from affect.io.reading.layout import Layout
-from affect.io.reading.names import pointed_to, resembles
+from affect.io.reading.names import foreign_unit, pointed_to, resembles
 
 _SAMPLE = 500
 _MOST_LISTED = 20
 
+CellsOf = Callable[[Column], TextArray]
+"""Gives a column's cells, after any translation by a mapping."""
+
+
+class _Offer(NamedTuple):
+    """A column that may hold a field, and the argument that would have it read rightly."""
+
+    header: str
+    position: int
+    remedy: Remedy
+
 
 def choose_columns(
-    layout: Layout, matcher: Matcher, cells: Mapping[Column, TextArray], findings: Findings
+    layout: Layout, matcher: Matcher, cells: CellsOf, findings: Findings
 ) -> list[Column]:
-    """One column for each field that has one. What stands in the way goes into ``findings``."""
+    """The columns to read: one for each field, and any more whose values are plainly a field's.
+
+    What stands in the way goes into ``findings``.
+    """
     fitting: dict[str, list[Column]] = {field.name: [] for field in matcher.fields}
     for column in layout.columns:
         fitting[column.field.name].append(column)
+
+    def is_needed(field: Field) -> bool:
+        return field.required or not fitting.get(field.needed_without, not field.needed_without)
+
     columns = []
     for field in matcher.fields:
-        needed = field.required or not fitting.get(field.needed_without, not field.needed_without)
         candidates = fitting[field.name]
-        likely = [column for column in candidates if _holds_field(column, cells[column])]
+        likely = [column for column in candidates if _holds_field(column, cells(column))]
         # The only column for a number that is needed is read, so that each row says what is wrong.
-        if not likely and (needed or field.incidental):
+        if not likely and (is_needed(field) or field.incidental):
             likely = [column for column in candidates if not _is_foreign(column)]
         if likely:
             columns += _only(likely, cells, findings)
         elif candidates:
-            _set_aside(candidates[0], cells[candidates[0]], findings)
+            _set_aside(candidates[0], cells(candidates[0]), findings)
+
+    read = {column.index for column in columns}
+    unread = [(at, header) for at, header in enumerate(layout.given_headers) if at not in read]
+    for field in matcher.fields:
+        if field.signs and field.vocabulary and field.name not in matcher.choices:
+            for at, header in unread:
+                column = Column(field, at, header or f"column {at + 1}", by_values=True)
+                if _has_signs(column, cells(column)):
+                    columns.append(_taken(column, findings))
 
     taken = {at for column in layout.columns for at in (column.index, column.unit_index)}
-    spare = [at for at, header in enumerate(layout.given_headers) if header and at not in taken]
+    spare = [(at, header) for at, header in unread if header and at not in taken]
     for field in matcher.fields:
         if not fitting[field.name]:
-            needed = not fitting.get(field.needed_without, not field.needed_without)
-            _absent(field, needed or field.required, layout, spare, matcher, findings)
+            offer = next(filter(None, (_offer(field, *each, cells) for each in spare)), None)
+            _absent(field, is_needed(field), offer, layout, matcher, findings)
     return columns
+
+
+def _sample(cells: TextArray) -> TextArray:
+    """Some cells from all through a column, which are not all blank unless the column is."""
+    sample = cells[:: 1 + cells.size // _SAMPLE]
+    if sample.size == cells.size or np.any(sample != ""):
+        return sample
+    return _sample(cells[cells != ""])
+
+
+def _has_signs(column: Column, cells: TextArray) -> bool:
+    field = column.field
+    texts = {text.strip() for text in _sample(cells).tolist() if not is_missing(text, field)}
+    return bool(texts and field.signs and field.signs(column.header, texts))
+
+
+def _taken(column: Column, findings: Findings) -> Column:
+    """Record that a column is read for its values. Beside another, it is a second witness."""
+    field, earlier = column.field, findings.decisions.get(column.field.name)
+    if earlier is None or not earlier.settled:
+        findings.decisions[field.name] = Decision(column.header, column.index, "by its values")
+    if field.incidental:
+        note = Message(
+            f"Column {column.header!r} is read as the {field.key}, which its values name.",
+            kind="assumed",
+            field=field.name,
+            label=f"{field.key} from {shown(column.header)}",
+        )
+        findings.say(field, note)
+    return column
 
 
 def _holds_field(column: Column, cells: TextArray) -> bool:
@@ -53,7 +110,7 @@ def _holds_field(column: Column, cells: TextArray) -> bool:
         return True
     if _is_foreign(column):
         return False
-    share = _share_that_fit(column, cells[:: 1 + cells.size // _SAMPLE])
+    share = _share_that_fit(column, _sample(cells))
     if not share and cells.size >= _SAMPLE and np.any(cells != ""):
         share = _share_that_fit(column, cells)
     return share is None or share > 0.5 * column.weak
@@ -83,17 +140,21 @@ def _share_that_fit(column: Column, cells: TextArray) -> float | None:
     return (broken + sum(map(bool, meanings))) / len(texts)
 
 
-def _only(
-    candidates: list[Column], cells: Mapping[Column, TextArray], findings: Findings
-) -> list[Column]:
+def _only(candidates: list[Column], cells: CellsOf, findings: Findings) -> list[Column]:
     """The best of the columns that fit a field, or nothing if there is a tie or a problem."""
     field = candidates[0].field
     if field.first_alias_wins:
         candidates = [min(candidates, key=lambda column: column.rank)]
     if len(candidates) > 1:
-        # An empty column gives way to any other, and a vague name to an exact one.
+        # An empty column gives way to any other, a vague name to an exact one, a share to a size.
         grades = [
-            (not np.any(cells[c] != ""), c.weak, c.shortened, c.problem is not None)
+            (
+                not np.any(cells(c) != ""),
+                c.weak,
+                c.shortened,
+                c.problem is not None,
+                bool(c.unit and c.unit.share_of),
+            )
             for c in candidates
         ]
         candidates = [
@@ -127,12 +188,12 @@ def _set_aside(column: Column, cells: TextArray, findings: Findings) -> None:
     else:
         example = next((text for text in cells.tolist() if not is_missing(text, field)), "")
         why = f"values such as {shown(example)} do not give a {field.key}"
-    advice = "translate its values in a mapping" if field.vocabulary else "point to it"
+    advice = "point to it" if _is_foreign(column) else "translate its values in a mapping"
     note = Message(
         f"Column {header!r} was not read: {why}. If it is the {field.key}, {advice}.",
         kind="ignored",
         field=field.name,
-        remedies=[] if field.vocabulary else [column_remedy(field, header)],
+        remedies=[column_remedy(field, header)] if _is_foreign(column) else [],
     )
     findings.decisions[field.name] = Decision(header, column.index, "set aside", settled=False)
     findings.say(field, note, f"column {shown(header)} not read", cells != "")
@@ -141,21 +202,18 @@ def _set_aside(column: Column, cells: TextArray, findings: Findings) -> None:
 def _absent(
     field: Field,
     needed: bool,
+    offer: _Offer | None,
     layout: Layout,
-    spare: Sequence[int],
     matcher: Matcher,
     findings: Findings,
 ) -> None:
     """Record that no header names a field, and which unread column may hold it all the same."""
     named = [header for header in layout.given_headers if header]
+    caution = f" {field.caution}" if field.caution and offer else ""
     if choice := matcher.choices.get(field.name):
         error = unknown("column", choice.rpartition(":")[0] or choice, named, field=field.name)
         findings.problems.append(message_of(error.at(f"for {field.key}")))
-        return
-    columns = (Column(field, at, layout.given_headers[at]) for at in spare)
-    guess = next((c for c in columns if _may_hold(c, layout.cells[c.index])), None)
-    caution = f" {field.caution}" if field.caution and guess else ""
-    if needed:
+    elif needed:
         other = next((f for f in matcher.fields if f.name == field.needed_without), None)
         listed = ", ".join(map(shown, named[:_MOST_LISTED]))
         more = ", ..." if len(named) > _MOST_LISTED else ""
@@ -165,34 +223,56 @@ def _absent(
                 f"{listed}{more}.{caution} Name it {field.name}, or point to it",
                 kind="missing",
                 field=field.name,
-                remedies=[column_remedy(field, guess.header if guess else "HEADER")],
+                remedies=[offer.remedy if offer else column_remedy(field, "HEADER")],
             )
         )
-    elif guess:
-        lacks_unit = field.no_unit != "assume" and not pointed_to(field, 0, guess.header).unit
+    elif offer:
+        advice = "point to it" if offer.remedy.value else "give its words numbers in a mapping"
         note = Message(
-            f"Column {guess.header!r} was not read.{caution} "
-            f"If it is the {field.key}, point to it.",
+            f"Column {offer.header!r} was not read.{caution} If it is the {field.key}, {advice}.",
             kind="ignored",
             field=field.name,
-            remedies=[column_remedy(field, guess.header, "UNIT" if lacks_unit else "")],
+            remedies=[offer.remedy],
         )
-        label = f"column {shown(guess.header)} not read"
-        findings.say(field, note, label, layout.cells[guess.index] != "")
+        label = f"column {shown(offer.header)} not read"
+        findings.say(field, note, label, layout.cells[offer.position] != "")
 
 
-def _may_hold(column: Column, cells: TextArray) -> bool:
-    """Whether a column under another name looks like the field's."""
-    field = column.field
-    alike = not field.first_alias_wins and resembles(column.header, field)
-    if not alike and field.vocabulary is None:
-        return False
-    share = _share_that_fit(column, cells[:: 1 + cells.size // _SAMPLE])
-    if share is None:
-        return alike and field.quantity is None
-    if not alike and field.vocabulary is not None:
-        # One value all the way down, such as "A" or "S", could mean anything.
-        texts = set(cells[:_SAMPLE].tolist()) if share > 0.5 else ()
-        meanings = (field.vocabulary.meaning(text.strip(), column) for text in texts)
-        return len({meaning.text for meaning in meanings if meaning}) > 1
-    return share > 0.5
+def _offer(field: Field, at: int, header: str, cells: CellsOf) -> _Offer | None:
+    """A column under another name that looks like the field's, tried on its values first."""
+    if field.first_alias_wins:
+        return None
+    alike, column = resembles(header, field), Column(field, at, header)
+    if field.quantity is None:
+        may_hold = (alike or field.vocabulary) and _has_words(
+            column, _sample(cells(column)), alike=alike
+        )
+        return _Offer(header, at, column_remedy(field, header)) if may_hold else None
+    has_signs = field.signs is not None and _has_signs(column, cells(column))
+    if not (alike or has_signs):
+        return None
+    tried = pointed_to(field, at, header)
+    numbers = read_numbers(_sample(cells(column)), tried, field.quantity, None)
+    typed = numbers.value[numbers.kind == BARE]
+    lacks_unit = tried.unit is None and typed.size > 0
+    if (
+        2 * np.count_nonzero(numbers.kind >= BARE) > np.count_nonzero(numbers.kind != MISSING)
+        and not tried.is_percentage
+        and not (tried.problem and foreign_unit(header))
+        and not (lacks_unit and not any(fits(typed, unit, field) for unit in field.quantity.units))
+    ):
+        unit = "UNIT" if lacks_unit and field.quantity.unit.symbol else ""
+        return _Offer(header, at, column_remedy(field, header, unit))
+    return _Offer(header, at, Remedy("mapping")) if has_signs else None
+
+
+def _has_words(column: Column, cells: TextArray, *, alike: bool) -> bool:
+    """Whether a column's text could be a field's. An unlike header needs more evidence."""
+    vocabulary, share = column.field.vocabulary, _share_that_fit(column, cells)
+    if vocabulary is None or share is None:
+        return alike
+    if alike or share <= 0.5:
+        return share > 0.5
+    # One value all the way down, such as "A" or "S", could mean anything.
+    meanings = (vocabulary.meaning(text.strip(), column) for text in set(cells.tolist()))
+    return len({meaning.text for meaning in meanings if meaning}) > 1

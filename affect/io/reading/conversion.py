@@ -1,14 +1,14 @@
 """Settling each column's decimal mark and unit, and refusing the cells that stay in doubt."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import Message, Remedy
-from affect.common.notes import Note
 from affect.common.numerals import COMMA, NO_MARK, POINT, read_number
+from affect.common.table import UnitUse
 from affect.common.tabular import Columns
 from affect.common.units import CONVERTED_DIGITS, NOT_A_SIZE, Quantity, Unit, words
 from affect.io.reading.cells import (
@@ -19,12 +19,13 @@ from affect.io.reading.cells import (
     UNREADABLE,
     Numbers,
     distinct_texts,
+    fits,
     is_missing,
     read_numbers,
     read_texts,
     with_row_units,
 )
-from affect.io.reading.fields import Column, Meaning, Vocabulary, column_remedy
+from affect.io.reading.fields import Column, Meaning, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.layout import Layout
 
@@ -32,6 +33,8 @@ MARK_NAMES = {POINT: "point", COMMA: "comma"}
 _EITHER_MARK = [Remedy("decimal", name) for name in MARK_NAMES.values()]
 _NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 _MOST_NAMED = 5
+# One cell may be a slip of the keys, so it takes two witnesses to settle a decimal mark.
+_LEAST_LEAD = 2
 
 
 class Conversion:
@@ -45,7 +48,9 @@ class Conversion:
     ) -> None:
         self.values: Columns = {}
         self.units: dict[str, Unit] = {}
+        self.unit_uses: dict[str, list[UnitUse]] = {}
         self.assumed: dict[str, Unit] = {}
+        self._standard: dict[str, TextArray] = {}
         self.columns = list(cells)
         self._layout, self._decimal, self._findings = layout, decimal, findings
         self._cells = {
@@ -59,52 +64,64 @@ class Conversion:
             for column, own in self._cells.items()
             if (quantity := column.field.quantity)
         }
-        marks = {column: found.evidence for column, found in numbers.items()}
-        everywhere = set[int]().union(*marks.values())
-        # A stray cell in an incidental column must not put the others in doubt.
-        main = set[int]().union(*(m for column, m in marks.items() if not column.field.incidental))
-        if layout.grid.delimiter == ";":
-            main = main or set[int]().union(*(m for c, m in marks.items() if not c.field.carried))
+        self._witnesses = {
+            column: (found.witnesses(POINT), found.witnesses(COMMA))
+            for column, found in numbers.items()
+        }
         for column in cells:
             field = column.field
             if field.quantity:
-                elsewhere = (main or everywhere) if field.incidental else main
-                self._add_numbers(column, field.quantity, numbers.pop(column), elsewhere)
+                self._add_numbers(column, field.quantity, numbers.pop(column))
                 continue
-            if field.vocabulary:
-                self.values[field.name] = self._meanings(column, field.vocabulary)
-            else:
+            if field.first_alias_wins and not field.vocabulary:
                 self.values[field.name] = read_texts(cells[column], field)
+            else:
+                self._add_words(column)
             self._refuse_missing(column, self.values[field.name] == "")
 
-    def _meanings(self, column: Column, vocabulary: Vocabulary) -> TextArray:
-        """What each cell stands for. Text that is not known stays, for the caller to refuse."""
-        field = column.field
-        typed, codes = distinct_texts(self._cells[column])
+    def _add_words(self, column: Column) -> None:
+        """Store what each cell stands for. Unknown text stays, for the caller to refuse."""
+        field, cells = column.field, self._cells[column]
+        refuse = partial(self._findings.refuse, field, cells)
+        typed, codes = distinct_texts(cells)
         texts = ["" if is_missing(text, field) else text.strip() for text in typed]
-        found = [vocabulary.meaning(text, column) if text else Meaning("") for text in texts]
-        notes: dict[Note, list[int]] = {}
-        for code, meaning in enumerate(found):
-            if meaning and meaning.note:
-                notes.setdefault(meaning.note, []).append(code)
-        self._findings.row_notes |= {note: np.isin(codes, at) for note, at in notes.items()}
-        strange = [code for code, meaning in enumerate(found) if meaning is None]
-        if np.count_nonzero(np.isin(codes, strange)) > 1:
-            named = ", ".join(shown(texts[code]) for code in strange[:_MOST_NAMED])
-            note = Message(
-                f"Column {column.header!r} has values that are not a known {field.key}: {named}"
-                f"{', ...' if len(strange) > _MOST_NAMED else ''}. A mapping can translate them.",
-                kind="unknown",
-                field=field.name,
-                remedies=[Remedy("mapping")],
-            )
-            self._findings.say(field, note)
-        meant = [m.text if m else text for m, text in zip(found, texts, strict=True)]
-        return np.array(meant, object)[codes]
+        meanings = [_meaning(text, column) for text in texts]
+        found = [m or Meaning(text) for m, text in zip(meanings, texts, strict=True)]
 
-    def _add_numbers(
-        self, column: Column, quantity: Quantity, numbers: Numbers, elsewhere: set[int]
-    ) -> None:
+        def rows(chosen: Iterable[object]) -> BoolArray:
+            return np.fromiter(chosen, bool)[codes]
+
+        for note in dict.fromkeys(meaning.note for meaning in found if meaning.note):
+            self._findings.row_notes[note] = rows(meaning.note == note for meaning in found)
+        unread = [column_remedy(field, "")] if column.by_values else []
+        for fault in dict.fromkeys(meaning.fault for meaning in found if meaning.fault):
+            where = rows(meaning.fault == fault for meaning in found)
+            refuse(where, f" in column {shown(column.header)}, {fault}", "unsupported", unread)
+        if any(doubts := ["?" in text for text in texts]):
+            refuse(rows(doubts), ", which is in doubt: settle it, or leave it blank", "ambiguous")
+        strange = [text for text, meaning in zip(texts, meanings, strict=True) if meaning is None]
+        if strange and np.count_nonzero(rows(m is None for m in meanings)) >= (
+            1 if field.signs else 2
+        ):
+            self._findings.say(field, _unknown_words(column, strange))
+
+        values = np.array([meaning.text for meaning in found], object)[codes]
+        if field.signs:
+            standard = np.array([meaning.standard for meaning in found], object)[codes]
+            if (earlier := self._standard.get(field.name)) is not None:
+                first = self._findings.decisions[field.name].header
+                refuse(
+                    (earlier != "") & (standard != "") & (earlier != standard),
+                    f" in column {shown(column.header)}, against {shown(first)}: choose one",
+                    "conflict",
+                    [column_remedy(field, "HEADER")],
+                )
+                values = np.where(earlier == "", values, self.values[field.name])
+                standard = np.where(earlier == "", standard, earlier)
+            self._standard[field.name] = standard
+        self.values[field.name] = values
+
+    def _add_numbers(self, column: Column, quantity: Quantity, numbers: Numbers) -> None:
         field, kind = column.field, numbers.kind
         bare = kind == BARE
         stated = [quantity.units[index] for index in np.unique(kind[kind >= 0]).tolist()]
@@ -122,27 +139,25 @@ class Conversion:
         self._refuse_missing(column, kind == MISSING)
         refuse(kind == UNREADABLE, _not_a_number)
         refuse(kind == UNKNOWN_UNIT, lambda text: _wrong_unit(text, quantity), "unit")
-        refuse(kind == TWO_VALUES, lambda _: ", and the two disagree: keep one", "conflict")
-        typed = self._with_decimal_mark(column, numbers, elsewhere)
+        refuse(kind == TWO_VALUES, ", and the two disagree: keep one", "conflict")
+        typed = self._with_decimal_mark(column, numbers)
         unit, reason = column.unit, column.unit_reason
         if unit is None and bare.any():
             unit, reason = self._unit_for_bare(column, quantity, stated, typed[bare])
-        values = np.full(typed.size, np.nan)
-        for each in stated:
-            rows = kind == quantity.units.index(each)
-            values[rows] = _converted(typed[rows], each)
-        if unit is not None:
-            values[bare] = _converted(typed[bare], unit)
+        uses = [UnitUse(each, kind == quantity.units.index(each), True) for each in stated]
+        if unit is not None and (bare.any() or not stated):
+            uses.insert(0, UnitUse(unit, bare))
         elif stated:
-            refuse(bare, lambda _: ", with no unit where other rows have one: add it", "unit")
-        refuse(np.isinf(values), lambda _: ", which is too large", "out-of-range")
-        self.values[field.name] = values
+            refuse(bare, ", with no unit where other rows have one: add it", "unit")
+        values = np.full(typed.size, np.nan)
+        for use in uses:
+            values[use.rows] = _converted(typed[use.rows], use.unit)
+        refuse(np.isinf(values), ", which is too large", "out-of-range")
+        self.values[field.name], self.unit_uses[field.name] = values, uses
 
-        used = list(
-            dict.fromkeys([*([unit] if unit and (bare.any() or not stated) else []), *stated])
-        )
+        used = list(dict.fromkeys(use.unit for use in uses))
         if any(each.lookup for each in used):
-            refuse(np.isnan(values) & ~np.isnan(typed), lambda _: NOT_A_SIZE, "unknown")
+            self._refuse_odd_sizes(column, quantity, typed, np.isnan(values) & ~np.isnan(typed))
         elif len(used) == 1:
             self.units[field.name] = used[0]
         if stated and not (unit and bare.any()):
@@ -152,19 +167,47 @@ class Conversion:
             unit=", ".join(u.symbol for u in used),
             unit_reason=reason if used or bare.any() else "",
         )
-        self._say_doubts(column, used, typed)
+        self._say_doubts(column, uses, typed)
 
-    def _say_doubts(self, column: Column, used: Sequence[Unit], typed: FloatArray) -> None:
+    def _refuse_odd_sizes(
+        self, column: Column, quantity: Quantity, typed: FloatArray, odd: BoolArray
+    ) -> None:
+        """Refuse what is no nominal size. If most of a column is none, its unit is wrong."""
+        field, nominal = column.field, column.unit
+        self._findings.refuse(field, self._cells[column], odd, NOT_A_SIZE, "unknown")
+        if nominal and 2 * np.count_nonzero(odd) > np.count_nonzero(~np.isnan(typed)):
+            plain = (unit for unit in quantity.units[:2] if fits(typed[odd], unit, field))
+            likely = min(plain, key=lambda unit: unit.scale != nominal.scale, default=None)
+            problem = Message(
+                f"column {column.header!r} is in {nominal.symbol}, but values such as "
+                f"{typed[odd][0]:g} are no such size. For outside diameters, give their unit",
+                kind="conflict",
+                field=field.name,
+                remedies=[column_remedy(field, column.header, likely.symbol if likely else "UNIT")],
+            )
+            self._findings.stop(field, problem)
+
+    def _say_doubts(self, column: Column, uses: Sequence[UnitUse], typed: FloatArray) -> None:
         """Note the steps from cells to values that a user may not expect."""
         field, say = column.field, partial(self._findings.say, column.field)
-        about = partial(Message, kind="assumed", field=field.name)
-        if any(unit.lookup for unit in used):
+        about, unit = partial(Message, kind="assumed", field=field.name), column.unit
+        if any(use.unit.lookup for use in uses):
             sentence = f"Nominal sizes in {column.header!r} are converted to outside diameters."
             label = f"{field.key} from nominal size"
             say(about(sentence, label=label), label, ~np.isnan(typed))
-        if column.overruled and column.unit:
-            sentence = f"Column {column.header!r} is read in {column.unit.symbol}, as was asked."
+        if unit and column.overruled:
+            sentence = (
+                f"Column {column.header!r} is read in {unit.symbol}, as was asked, "
+                f"though the file says {column.overruled}."
+            )
             say(about(sentence, warning=True))
+        for use in uses:
+            if unit and use.unit != unit:
+                sentence = (
+                    f"Rows of {column.header!r} that give their own unit, {use.unit.symbol}, are "
+                    f"read in that and not in {unit.symbol}."
+                )
+                say(about(sentence, warning=True), f"{field.key} in {use.unit.symbol}", use.rows)
         if field.missing_numbers and (nines := np.isin(typed, _NINES)).any():
             note = Message(
                 f"A {field.key} of {typed[nines][0]:g} is used as given. If it means not known, "
@@ -184,7 +227,7 @@ class Conversion:
         """The unit of numbers that have none in their cell or header, if that is safe; and why."""
         field = column.field
         if column.unit_choices:
-            fitting = [unit for unit in column.unit_choices if _fits(typed, unit, column)]
+            fitting = [unit for unit in column.unit_choices if fits(typed, unit, field)]
             if len(fitting) == 1:
                 symbol = fitting[0].symbol
                 sentence = (
@@ -220,29 +263,54 @@ class Conversion:
             remedies=[column_remedy(column.field, column.header, "UNIT")],
         )
 
-    def _with_decimal_mark(
-        self, column: Column, numbers: Numbers, elsewhere: set[int]
-    ) -> FloatArray:
-        """The numbers as typed, with 1,250 and 1.250 settled by the column, or else the file."""
+    def _decimal_mark(self, column: Column) -> tuple[int, int, int]:
+        """The mark that the file shows, if any, and the witnesses for a point and for a comma.
+
+        A witness is a cell that has only one reading, or the file's delimiter. Incidental columns
+        speak only for themselves, except where semicolons already make the mark doubtful.
+        """
+        delimiter = self._layout.grid.delimiter
+        heard = [
+            counts
+            for other, counts in self._witnesses.items()
+            if other is column
+            or not other.field.incidental
+            or (delimiter == ";" and not other.field.carried)
+        ]
+        # In a table of one row, a cell decides for no other.
+        points, commas = np.sum(heard, axis=0) * (_LEAST_LEAD if self._findings.size == 1 else 1)
+        points, commas = points + (delimiter == ","), commas + (delimiter == ";" and not points)
+        leads = [points - commas, *(each[0] - each[1] for each in heard)]
+        for mark, sign in ((POINT, 1), (COMMA, -1)):
+            if sign * leads[0] >= _LEAST_LEAD and all(-sign * lead < _LEAST_LEAD for lead in leads):
+                return mark, points, commas
+        return NO_MARK, points, commas
+
+    def _with_decimal_mark(self, column: Column, numbers: Numbers) -> FloatArray:
+        """The numbers as typed. The mark settles 1,250 and 1.250, and refuses cells against it."""
         field, cells, delimiter = column.field, self._cells[column], self._layout.grid.delimiter
-        own = numbers.evidence
-        evidence = own or elsewhere
-        mark = self._decimal or (next(iter(evidence)) if len(evidence) == 1 else NO_MARK)
-        # Beside commas that separate cells, another column's commas do not make 1.250 a thousand.
-        if delimiter == "," and not (self._decimal or own):
-            mark = NO_MARK if mark == COMMA else mark
-        doubtful = np.zeros_like(numbers.ambiguous) if mark else numbers.ambiguous
-        # A point is a decimal point until something hints at a language where it is not.
-        if not evidence and delimiter != ";":
-            doubtful = doubtful & (numbers.mark == COMMA)
         refuse = partial(self._findings.refuse, field, cells)
-        refuse(doubtful, _either, "ambiguous", _EITHER_MARK)
-        other_mark = (numbers.mark != NO_MARK) & (numbers.mark != mark) & bool(mark)
-        if self._decimal:
+        mark, points, commas = self._decimal_mark(column)
+        # Beside commas that separate cells, another column's commas do not make 1.250 a thousand.
+        if mark == COMMA and delimiter == "," and not self._witnesses[column][1]:
+            mark = NO_MARK
+        mark = self._decimal or mark
+        if mark:
+            other_mark = (numbers.mark != NO_MARK) & (numbers.mark != mark)
+            doubtful, grouped = other_mark & ~numbers.ambiguous, other_mark & numbers.ambiguous
             contrary = f", but the decimal mark is a {MARK_NAMES[mark]}: correct one or the other"
-            doubtful = other_mark & ~numbers.ambiguous
-            refuse(doubtful, lambda _: contrary, "conflict", [Remedy("decimal")])
-        grouped = other_mark & numbers.ambiguous
+            refuse(doubtful, contrary, "conflict", [Remedy("decimal")] if self._decimal else [])
+        else:
+            doubtful, grouped = numbers.ambiguous, np.zeros(cells.size, bool)
+            # A point is a decimal point until something hints at a language where it is not.
+            if commas <= (1 if delimiter == "," else 0) and delimiter != ";":
+                doubtful = doubtful & (numbers.mark == COMMA)
+            refuse(doubtful, _either, "ambiguous", _EITHER_MARK)
+            # Where the witnesses disagree, 1,44 beside a doubtful 1,440 may be a slip for it.
+            if points and np.any(doubtful & (numbers.mark == COMMA)):
+                doubtful = doubtful | (numbers.mark == COMMA)
+                unsure = ", and the file has both decimal marks: say which is meant"
+                refuse(doubtful, unsure, "ambiguous", _EITHER_MARK)
         if grouped.any() and not self._decimal:
             row = int(grouped.argmax())
             note = Message(
@@ -261,14 +329,25 @@ class Conversion:
         field = column.field
         if field.required and not field.may_be_blank:
             why = ", which means not known: give a value"
-            self._findings.refuse(field, self._cells[column], missing, lambda _: why, "missing")
+            self._findings.refuse(field, self._cells[column], missing, why, "missing")
 
 
-def _fits(typed: FloatArray, unit: Unit, column: Column) -> bool:
-    """Whether most of a column's numbers are possible in a unit."""
-    low, high = column.field.possible or (-np.inf, np.inf)
-    values = _converted(typed[~np.isnan(typed)], unit)
-    return bool(2 * np.count_nonzero((values >= low) & (values <= high)) > values.size)
+def _meaning(text: str, column: Column) -> Meaning | None:
+    # pandas writes the whole numbers of a column that has a gap as 1.0.
+    text = text[:-2] if text.endswith(".0") and text[:-2].isdecimal() else text
+    vocabulary = column.field.vocabulary
+    return vocabulary.meaning(text, column) if text and vocabulary else Meaning(text)
+
+
+def _unknown_words(column: Column, texts: Sequence[str]) -> Message:
+    named = ", ".join(map(shown, texts[:_MOST_NAMED])) + (", ..." if texts[_MOST_NAMED:] else "")
+    return Message(
+        f"Column {column.header!r} has values that are not a known {column.field.key}: {named}. "
+        "A mapping can translate them.",
+        kind="unknown",
+        field=column.field.name,
+        remedies=[Remedy("mapping")],
+    )
 
 
 def _converted(typed: FloatArray, unit: Unit) -> FloatArray:

@@ -1,6 +1,6 @@
 """What a caller wants from a table, and the column that holds it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -11,10 +11,16 @@ from affect.common.units import Quantity, Unit, folded, words
 
 
 class Meaning(NamedTuple):
-    """What a cell of text stands for, blank if it says nothing, and what that assumes."""
+    """What a cell of text stands for, blank if it says nothing, and what that assumes.
+
+    A ``fault`` says why its row cannot be used. The ``standard`` name is the same for every
+    spelling, so that two columns can be compared.
+    """
 
     text: str
     note: Note | None = None
+    fault: str = ""
+    standard: str = ""
 
 
 class Vocabulary(NamedTuple):
@@ -52,9 +58,12 @@ class Field:
     foreign_units
         Units which show that a column of this name holds something else.
     possible
-        The range of its values, which settles a header that leaves a choice of units.
+        The range of its values, against which a unit or a column is tried before it is offered.
     vocabulary
         For text, the values that it can have.
+    signs
+        Tells from a header and the different cells under it whether a column that is not read
+        speaks of this field. For text, every such column is read; for numbers, it is warned of.
     missing_numbers
         Placeholders that mean not known, as blanks and words such as NULL always do.
     first_alias_wins
@@ -80,6 +89,7 @@ class Field:
     foreign_units: tuple[str, ...] = ()
     possible: tuple[float, float] | None = None
     vocabulary: Vocabulary | None = None
+    signs: Callable[[str, Set[str]], bool] | None = None
     missing_numbers: tuple[float, ...] = ()
     first_alias_wins: bool = False
     incidental: bool = False
@@ -128,10 +138,11 @@ class Spelling(NamedTuple):
 class Column:
     """A place in a table that may hold a field.
 
-    It is ``chosen`` if the user named it, and ``fixed`` if they named its unit, which may have
-    ``overruled`` the header's. A header that does not settle the ``unit`` may leave
-    ``unit_choices``. ``unit_index`` is the place of a column that gives each row's unit. A column
-    with a ``problem`` cannot be read as it stands.
+    It is ``chosen`` if the user named it, and found ``by_values`` if its header said nothing. It
+    is ``fixed`` if the user named its unit, and ``overruled`` is then any other that the file
+    gave. A header that does not settle the ``unit`` may leave ``unit_choices``. ``unit_index`` is
+    the place of a column that gives each row's unit. A column with a ``problem`` cannot be read
+    as it stands, and no unit settles one that ``is_percentage`` where its field cannot be.
     """
 
     field: Field
@@ -145,11 +156,13 @@ class Column:
     unit: Unit | None = None
     unit_reason: str = "in the header"
     fixed: bool = False
-    overruled: bool = False
+    overruled: str = ""
     qualifier: str = ""
     unit_choices: tuple[Unit, ...] = ()
     unit_index: int | None = None
     problem: Message | None = None
+    is_percentage: bool = False
+    by_values: bool = False
 
 
 def column_remedy(field: Field, header: str, unit: str = "") -> Remedy:

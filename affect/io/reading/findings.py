@@ -50,11 +50,14 @@ class Findings:
         field: Field,
         cells: TextArray,
         where: BoolArray,
-        fault: Callable[[str], str],
+        fault: str | Callable[[str], str],
         kind: Kind = "invalid",
         remedies: Iterable[Remedy] = (),
     ) -> None:
-        """Refuse rows for their cell of a field. A cell, and a row, keep their first reason."""
+        """Refuse rows for their cell of a field. A cell, and a row, keep their first reason.
+
+        The ``fault`` follows the cell's text in the reason, and may be a function of that text.
+        """
         if not where.any():
             return
         faults = self.faults.setdefault(field.name, np.full(self.size, "", object))
@@ -63,7 +66,7 @@ class Findings:
         about = Message("", kind=kind, field=field.name, remedies=remedies)
         reasons = {
             text: about.saying(
-                f"{field.key} is {shown(text)}{fault(text)}"
+                f"{field.key} is {shown(text)}{fault if isinstance(fault, str) else fault(text)}"
                 if text.strip()
                 else f"{field.key} is missing: give a value"
             )

@@ -12,9 +12,9 @@ from affect.common.errors import (
     unknown,
 )
 from affect.common.numerals import read_number
-from affect.common.units import folded
+from affect.common.units import folded, names_percentage
 from affect.io.reading.fields import Column, Field, column_remedy
-from affect.io.reading.mapping import Choices as Choices, ColumnMapping
+from affect.io.reading.mapping import Choices, ColumnMapping
 from affect.io.reading.names import find_unit, pointed_to, recognised, with_unknown_unit
 
 
@@ -68,7 +68,7 @@ class Matcher:
             fitting = filter(None, (recognised(field, at, header) for at, header in free))
             for column in chosen.get(field.name, fitting):
                 unit = self._units.get(field.name)
-                found.append(_in_unit(column, unit) if unit else _with_unit_column(column, row))
+                found.append(_with_unit_column(_in_unit(column, unit) if unit else column, row))
         return found
 
 
@@ -90,10 +90,13 @@ def with_units_row(columns: Sequence[Column], row: Sequence[str]) -> list[Column
 
 def _under(column: Column, text: str) -> Column:
     """A column with the unit that stands under its header."""
-    if not text or column.fixed or (quantity := column.field.quantity) is None:
+    if not text or (quantity := column.field.quantity) is None:
         return column
-    if (unit := find_unit(quantity, text, column.qualifier)) is None:
+    unit = find_unit(quantity, text, column.qualifier)
+    if unit is None and (names_percentage(text) or not column.fixed):
         return with_unknown_unit(column, text)
+    if column.fixed:
+        return column if unit == column.unit else replace(column, overruled=text.strip("()[] "))
     if column.unit not in (None, unit):
         sentence = f"the unit under {column.header!r} is {text!r}: make the two agree"
         return replace(column, problem=Message(sentence, kind="conflict", field=column.field.name))
@@ -154,19 +157,22 @@ def _chosen(field: Field, choice: str, row: Sequence[str]) -> list[Column]:
 def _in_unit(column: Column, text: str) -> Column:
     """A column in the unit that the user gave. The header may still mark it absolute, say."""
     field = column.field
-    if (quantity := field.quantity) is None:
+    if (quantity := field.quantity) is None or column.is_percentage:
         return column
     qualifier = column.qualifier if column.qualifier in quantity.qualifiers else ""
     if (unit := quantity.find(text, qualifier) or quantity.find(text)) is None:
         raise unit_error(f"for {field.key}, {quantity.not_a_unit(text)}", field.name)
-    overruled = column.unit not in (None, unit)
+    overruled = column.unit.symbol if column.unit and column.unit != unit else ""
+    if column.unit and column.unit.share_of and not unit.share_of:
+        sentence = f"column {column.header!r} holds percentages, not {text}: give it no other unit"
+        raise conflict_error(sentence, field.name, column_remedy(field, column.header))
     settled = replace(column, unit=unit, unit_reason="given", fixed=True, overruled=overruled)
     return replace(settled, qualifier=qualifier, unit_choices=(), problem=None)
 
 
 def _with_unit_column(column: Column, headers: Sequence[str]) -> Column:
     """Databases keep a value's unit beside it, as "MAOP units" or "Charpy size"."""
-    if column.field.quantity is None or column.fixed:
+    if column.field.quantity is None:
         return column
     names = (*column.field.spellings, folded(column.header))
     ends = [

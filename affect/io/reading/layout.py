@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, zip_longest
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, TextArray
 from affect.common.batches import Progress
-from affect.common.errors import InputError, Remedy, ambiguous_error, missing_error
+from affect.common.errors import InputError, Message, Remedy, ambiguous_error, missing_error
 from affect.common.numerals import read_number
 from affect.common.units import folded
 from affect.io.reading.fields import Column
@@ -30,6 +30,8 @@ from affect.io.reading.grids import (
 from affect.io.reading.headers import Matcher, with_units_row
 
 _HEADER_SEARCH_ROWS = 100
+# Any more letters after a number make it prose, such as a date or an address.
+_LONGEST_UNIT = 6
 _CHUNK_CELLS = 4_000
 _ESCAPED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
 
@@ -68,7 +70,7 @@ class _Header(NamedTuple):
 
 def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | None) -> Layout:
     """The table under the row that names most of the fields."""
-    _, header_line, grid, _ = _best_header(grids, matcher)
+    score, header_line, grid, _ = _best_header(grids, matcher)
     total = grid.line_count()
     if total > MAX_ROWS + _HEADER_SEARCH_ROWS:
         raise too_large(f"{MAX_ROWS:,} rows")
@@ -101,6 +103,10 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
             # The units may come after a row of descriptions, but not after values.
             if any(read_number(units[c.index]) for c in columns if c.field.quantity):
                 break
+    wanted = ", ".join(field.key for field in matcher.fields if field.required and field.quantity)
+    numbers = filter(None, (read_number(cell) for _, row in leading for cell in row))
+    if wanted and not score[1] and all(len(each.unit) > _LONGEST_UNIT for each in numbers):
+        raise missing_error(f"it is not a table: no line has headers such as {wanted}")
     gathered = Gathered(grid, len(headers), columns, total, progress)
     gathered.add_rows(iter(leading))
     gathered.add_below(last_line, headings)
@@ -142,7 +148,18 @@ def _best_header(grids: Sequence[Grid], matcher: Matcher) -> _Header:
                 raise header.error
         if not any(header.score[2] for header in found):
             raise missing_error("it is empty: give a row of headers, then the values")
-    return max(complete or found, key=lambda header: header.score)
+    best = max(complete or found, key=lambda header: header.score)
+    similar = [h.grid.sheet for h in found if h is not best and h.grid.sheet and h.score[1] > 1]
+    notes = [
+        Message(
+            f"Sheet {name!r} has some of the columns too, and was not read.",
+            kind="ignored",
+            field="sheet",
+            remedies=[Remedy("sheet", name)],
+        )
+        for name in similar
+    ]
+    return best._replace(grid=replace(best.grid, notes=(*best.grid.notes, *notes)))
 
 
 def _header_of(grid: Grid, matcher: Matcher, least_cells: int) -> _Header:

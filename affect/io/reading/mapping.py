@@ -9,6 +9,7 @@ from typing import Any, Self, TypedDict, TypeVar
 from affect.common.batches import Progress
 from affect.common.errors import InputError, conflict_error, unknown
 from affect.common.units import folded
+from affect.io.reading.grids import Number
 from affect.settings.reading import read_toml
 from affect.settings.writing import toml_value
 
@@ -34,7 +35,8 @@ class ColumnMapping:
         The unit of each field's bare numbers, such as ``"in"``. It wins over the header's.
     values
         For each field, what some of its cells stand for, as ``{"grade": {"3592": "X52"}}``.
-        Case and surrounding spaces do not count, and ``""`` stands for not known.
+        Case and surrounding spaces do not count, and ``""`` stands for not known. A number
+        that is not given as text is that number, whatever the file's decimal mark.
     missing
         The file's own words and numbers for not known, in any column that is read.
     sheet, decimal, encoding
@@ -115,7 +117,8 @@ class ColumnMapping:
             for key, given in (("column", self.columns), ("unit", self.units)):
                 lines += [f"{key} = {toml_value(given[name])}"] if name in given else []
             for typed, meaning in self.values.get(name, {}).items():
-                lines.append(f"values.{toml_value(typed)} = {toml_value(meaning)}")
+                text = meaning if type(meaning) is Number else toml_value(meaning)
+                lines.append(f"values.{toml_value(typed)} = {text}")
             lines += [f"# {_on_one_line(comment)}" for comment in comments.get(name, ())]
         return "\n".join(lines) + "\n"
 
@@ -217,7 +220,7 @@ def _text(value: object, name: str) -> str:
         raise InputError(
             f"{name} must be text in quotes, and so must a name with a point in it", field="mapping"
         )
-    return str(value)
+    return value if isinstance(value, str) else Number(value)
 
 
 def _on_one_line(text: str) -> str:

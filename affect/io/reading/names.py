@@ -7,7 +7,16 @@ from dataclasses import replace
 from functools import lru_cache
 
 from affect.common.errors import Message
-from affect.common.units import Quantity, Unit, folded, words
+from affect.common.units import (
+    LENGTH_MM,
+    PRESSURE_BARG,
+    STRESS_MPA,
+    Quantity,
+    Unit,
+    folded,
+    names_percentage,
+    words,
+)
 from affect.io.reading.fields import Column, Field, Spelling, column_remedy
 
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]", re.DOTALL)
@@ -45,9 +54,18 @@ def pointed_to(field: Field, index: int, header: str) -> Column:
     places += [token for token in tokens if len(token) > 1 and token != "in"]
     unit = next(filter(None, (find_unit(quantity, text, qualifier) for text in places)), None)
     column = replace(column, unit=unit, qualifier=qualifier)
-    if unit is None and bracketed and quantity.unit.symbol:
-        return with_unknown_unit(column, bracketed)
+    if names_percentage(header) and not quantity.find("%"):
+        return with_unknown_unit(column, "%")
+    if unit is None and quantity.unit.symbol and (other := bracketed or foreign_unit(header)):
+        return with_unknown_unit(column, other)
     return column
+
+
+def foreign_unit(header: str) -> str:
+    """The last word of a header, if it is plainly a unit of length, pressure or stress."""
+    *name, last = _words(header) or ("",)
+    is_unit = any(each.find(last) for each in (LENGTH_MM, PRESSURE_BARG, STRESS_MPA))
+    return last if is_unit and name and last not in ("in", "m") else ""
 
 
 def resembles(header: str, field: Field) -> bool:
@@ -59,7 +77,12 @@ def resembles(header: str, field: Field) -> bool:
     if any(len(run) > 2 or field.required for run in runs & names.keys()):
         return True
     single = [name for name, each in names.items() if len(each.words) == 1 and len(name) > 5]
-    return any(difflib.get_close_matches(token, single, 1, 0.82) for token in tokens)
+    # Few people mistype a first letter, and "roughness" is no "toughness".
+    return any(
+        name[0] == token[0]
+        for token in tokens
+        for name in difflib.get_close_matches(token, single, 1, 0.82)
+    )
 
 
 def find_unit(quantity: Quantity, text: str, qualifier: str = "") -> Unit | None:
@@ -74,6 +97,15 @@ def with_unknown_unit(column: Column, text: str) -> Column:
     field = column.field
     assert field.quantity is not None
     skip = [] if field.required else [column_remedy(field, "")]
+    if names_percentage(text) and not field.quantity.find("%"):
+        problem = Message(
+            f"column {column.header!r} holds percentages, and no {field.quantity.name} is one: "
+            f"give the {field.key} in another column{', or leave this unread' if skip else ''}",
+            kind="conflict",
+            field=field.name,
+            remedies=skip or [column_remedy(field, "HEADER")],
+        )
+        return replace(column, problem=problem, is_percentage=True)
     problem = Message(
         f"in column {column.header!r}, {field.quantity.not_a_unit(text)}. To read it as the "
         f"{field.key}, rename it or give its unit{'; or else leave it unread' if skip else ''}",

@@ -22,6 +22,8 @@ from affect.io.reading.grids import (
 )
 
 _BLOCK_ROWS = 1 << 14
+_CALENDAR_DAYS = 90_000_000
+_TICKS_PER_DAY = {"days": 1, "ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
 
 
 def parquet_grid(file: IO[bytes]) -> Grid:
@@ -40,8 +42,7 @@ def parquet_grid(file: IO[bytes]) -> Grid:
         names = [name for name, kind in schema.items() if _has_text(kind)]
         frame = scan.select(pl.nth([schema.names().index(name) for name in names])).collect()
     # A file can store a string once and use it in every row, so its own size is no guide.
-    lengths = (_texts(each).str.len_bytes() for each in frame if not each.dtype.is_numeric())
-    if sum(each.cast(pl.Int64).sum() for each in lengths) > MAX_FILE_BYTES:
+    if sum(_text_bytes(each) for each in frame if not each.dtype.is_numeric()) > MAX_FILE_BYTES:
         raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB when unpacked")
     notes = tuple(
         Message(f"Column {name!r} holds neither text nor numbers, and is left out.", kind="ignored")
@@ -60,6 +61,14 @@ def parquet_grid(file: IO[bytes]) -> Grid:
 def _has_text(kind: pl.DataType) -> bool:
     worded = (pl.String, pl.Categorical, pl.Enum, pl.Boolean, pl.Null)
     return kind.is_numeric() or kind.is_temporal() or isinstance(kind, worded)
+
+
+def _text_bytes(column: pl.Series) -> int:
+    """The size of a column as text. Categories are counted, since spelling them out may not fit."""
+    if not isinstance(column.dtype, pl.Categorical | pl.Enum):
+        return int(_texts(column).str.len_bytes().cast(pl.Int64).sum())
+    values, counts = column.alias("cells").value_counts()
+    return int((_texts(values).str.len_bytes().cast(pl.Int64) * counts).sum())
 
 
 def _rows(frame: pl.DataFrame) -> Rows:
@@ -82,6 +91,13 @@ def _texts(column: pl.Series) -> pl.Series:
         texts = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
     elif column.dtype == pl.Duration:
         texts = column.dt.to_string("iso")
+    elif isinstance(column.dtype, pl.Date | pl.Datetime):
+        # Databases store "infinity" as a date beyond any calendar, at which Polars would panic.
+        ticks = column.to_physical()
+        per_day = _TICKS_PER_DAY[getattr(column.dtype, "time_unit", "days")]
+        dated = (ticks.cast(pl.Float64) / per_day).abs() < _CALENDAR_DAYS
+        dates = column.zip_with(dated.fill_null(False), column.clear(column.len()))
+        texts = dates.cast(pl.String).fill_null(ticks.cast(pl.String))
     else:
         texts = column.cast(pl.String)
     return texts.fill_null("")

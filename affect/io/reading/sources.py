@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from affect.common.errors import InputError, Remedy, conflict_error, file_error, size_error
+from affect.io import require_polars
 from affect.io.reading.delimited import delimited_grids
 from affect.io.reading.encodings import find_encoding
 from affect.io.reading.grids import MAX_FILE_BYTES, Grid, too_large
@@ -27,6 +29,7 @@ _OTHER_MARKS = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "compressed",
 }
+_MARKUP = re.compile(r"<(!doctype|!--|\?xml|html|head|body|table)|{\\rtf", re.IGNORECASE)
 
 
 def source_path(source: Source) -> Path | None:
@@ -47,6 +50,12 @@ def source_name(source: Source) -> str:
     if path := source_path(source):
         return str(path)
     return "standard input" if source == "-" else str(getattr(source, "name", "the input"))
+
+
+def sheet_names(source: Source) -> list[str]:
+    """The sheets that can be chosen, without reading their cells. Only a workbook has any."""
+    with open_grids(source, sheet=None, encoding=None) as grids:
+        return [grid.sheet for grid in grids if grid.sheet is not None]
 
 
 @contextmanager
@@ -86,7 +95,7 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
     file.seek(0)
     start = file.read(4096)
     if start.startswith((_ZIP_MARK, _XLS_MARK)):
-        from affect.io.reading.workbooks.opening import workbook_grids
+        from affect.io.reading.workbooks import workbook_grids
 
         return workbook_grids(file, sheet, zipped=start.startswith(_ZIP_MARK))
     for mark, kind in _OTHER_MARKS.items():
@@ -95,12 +104,17 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
     if sheet is not None:
         raise conflict_error("this is not a workbook, so it has no sheets: name none", "sheet")
     if start.startswith(_PARQUET_MARK) and b"\0" in start:
+        require_polars()
         from affect.io.reading.parquet import parquet_grid
 
         return [parquet_grid(file)]
 
     encoding, notes = find_encoding(file, encoding)
     text = start.decode(encoding, "ignore").lstrip("\ufeff \t\r\n")
+    if _MARKUP.match(text):
+        raise file_error(
+            "this is a web page or a document, not a table: save the table as CSV or xlsx"
+        )
     if "\0" in text.rstrip("\0"):
         raise file_error("this is not text or a workbook: give the table as CSV, xlsx or JSON")
     if is_json(file, encoding):

@@ -1,10 +1,12 @@
 """The one reader of users' tables."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from affect.common.arrays import TextArray
 from affect.common.batches import Progress
 from affect.common.errors import InputError, Message, unknown
 from affect.common.notes import Note
@@ -14,12 +16,12 @@ from affect.common.tabular import Columns
 from affect.io.reading.cells import translated
 from affect.io.reading.choosing import choose_columns
 from affect.io.reading.conversion import MARK_NAMES, Conversion
-from affect.io.reading.fields import Field
+from affect.io.reading.fields import Column, Field
 from affect.io.reading.findings import Findings
 from affect.io.reading.grids import TEXT
-from affect.io.reading.headers import Choices, Matcher, field_named
+from affect.io.reading.headers import Matcher, field_named
 from affect.io.reading.layout import find_layout
-from affect.io.reading.mapping import ColumnMapping, MappingLike, as_mapping, cell_key
+from affect.io.reading.mapping import Choices, ColumnMapping, MappingLike, as_mapping, cell_key
 from affect.io.reading.non_data_rows import check_non_data_rows, check_widths, note_short_rows
 from affect.io.reading.sources import Source, open_grids, source_name, source_path
 
@@ -87,11 +89,12 @@ def survey_table(
             name += f", sheet {layout.grid.sheet!r}"
         findings = Findings(layout.lines.size)
         check_widths(layout, findings)
-        cells = {
-            c: translated(layout.cells[c.index], meanings[c.field.name]) for c in layout.columns
-        }
-        chosen = choose_columns(layout, matcher, cells, findings)
-        read = {column: cells[column] for column in chosen}
+
+        @cache
+        def cells_of(column: Column) -> TextArray:
+            return translated(layout.cells[column.index], meanings[column.field.name], column.field)
+
+        read = {c: cells_of(c) for c in choose_columns(layout, matcher, cells_of, findings)}
         conversion = Conversion(layout, read, _DECIMAL_MARKS[decimal], findings)
         check_non_data_rows(layout, matcher, conversion, findings)
     except InputError as error:
@@ -115,6 +118,7 @@ def survey_table(
             if name in conversion.values or name in findings.faults
         },
         units=conversion.units,
+        unit_uses=conversion.unit_uses,
         assumed=frozenset(conversion.assumed),
         lines=layout.lines,
         line_word=layout.grid.line_word,

@@ -7,9 +7,9 @@ import pytest
 
 from affect.common import units
 from affect.common.errors import InputError
+from affect.io.reading import workbooks
 from affect.io.reading.fields import Field
 from affect.io.reading.table import read_table
-from affect.io.reading.workbooks import opening
 
 FIELDS = (
     Field("name"),
@@ -100,7 +100,7 @@ def test_a_far_cell_is_refused_before_the_sheet_is_laid_out_but_far_formatting_i
 
 def test_the_limit_is_on_the_unpacked_size(monkeypatch):
     book = workbook(A=[["x_m"], [1]])
-    monkeypatch.setattr(opening, "MAX_FILE_BYTES", len(saved(book)) + 100)
+    monkeypatch.setattr(workbooks, "MAX_FILE_BYTES", len(saved(book)) + 100)
     with pytest.raises(InputError, match="when unpacked"):
         read(book)
 

@@ -1,0 +1,199 @@
+"""The words that registers use for a pipe's steel, location, material, fluid and protection.
+
+The last three are also looked for in the columns that are not read, since a default stands for
+each of them, and no list of headers is complete.
+"""
+
+import re
+from collections.abc import Set
+from typing import NamedTuple
+
+from affect.common.notes import Note
+from affect.common.units import folded, words
+from affect.io.reading.fields import Column, Meaning, Vocabulary
+from affect.pipe.grades import GRADES, grade_name
+
+_ANY_STEEL = re.compile(r"(carbon|mild|coated|bare|welded|seamless)?(steel|cs|stl|st)(pipe)?")
+_CLASS = re.compile(r"((?:location)?class(?:location)?|cl)?([1-4]|i{1,3}|iv)(?:location|area)?")
+_NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_PLACES = {"r": "rural", "s": "suburban", "t": "town", "urban": "town"}
+_PLACES |= {name: name for name in _PLACES.values()}
+
+# Assumed, from the number of buildings near the pipe that defines each class.
+_BY_CLASS = {
+    number: Meaning(
+        place,
+        Note(
+            f"class {' or '.join(numbers)} taken as {place}",
+            f"Location classes {' and '.join(numbers)} are assumed to be {place}.",
+            kind="assumed",
+            field="location",
+            warning=True,
+        ),
+    )
+    for numbers, place in (("12", "rural"), ("34", "suburban"))
+    for number in numbers
+}
+
+
+def _any_of(listed: str) -> re.Pattern[str]:
+    return re.compile("|".join(listed.split()))
+
+
+class _Lexicon(NamedTuple):
+    """The words for one kind of thing.
+
+    A ``plain`` word names such a thing wherever it stands, and a ``vague`` one may mean something
+    else. ``others`` only describe it. Headers and cells that match ``elsewhere`` are about some
+    other part of the pipeline.
+    """
+
+    plain: re.Pattern[str]
+    vague: re.Pattern[str]
+    others: re.Pattern[str]
+    elsewhere: re.Pattern[str]
+
+    def names(self, text: str) -> list[str]:
+        """The words of a cell that name a thing, if it has no word that is foreign to the kind."""
+        named = [word for word in words(text) if not self.others.fullmatch(word)]
+        # A number may follow a plain word, as in "CO2 95%", but "gas 2019" is a label.
+        if any(map(self.plain.fullmatch, named)):
+            named = [word for word in named if not word.isdecimal()]
+        is_known = all(self.plain.fullmatch(w) or self.vague.fullmatch(w) for w in named)
+        return named if is_known else []
+
+    def fills(self, header: str, texts: Set[str]) -> bool:
+        """Whether all of a column's different cells are of the kind, or a fair share plainly so."""
+        if self.elsewhere.search(folded(header)):
+            return False
+        known = {text: names for text in texts if (names := self.names(text))}
+        is_plain = any(
+            len(words(text)) > 1 or self.plain.fullmatch(names[0]) for text, names in known.items()
+        )
+        return bool(known) and len(known) >= len(texts) * (_FAIR_SHARE if is_plain else 1)
+
+
+# Assumed. Among the codes CO1 to CO9, CO2 is no fluid.
+_FAIR_SHARE = 0.25
+_FLUIDS = _Lexicon(
+    _any_of(
+        "naturalgas natgas methane ch4 co2 (carbon)?dioxide hydrogen eth[ae]ne ethylene prop[ae]ne "
+        "propylene butane c2h[46] c3h[68] ammonia nh3 nitrogen oxygen helium chlorine h2s biogas "
+        "crude(oil)? gasoline petrol diesel kerosene naphtha condensate effluent emulsion brine "
+        "(m)?ethanol lpg lng ngl hvl hvp lvp"
+    ),
+    _any_of("gas(es)? oil fuel water air steam products? ng h2 n2 o2"),
+    _any_of(
+        "natural nat carbon sweet sour dry wet raw sales processed dense phase supercritical "
+        "liquids? liquefied gaseous anhydrous fresh salt produced refined petroleum light heavy "
+        "jet well acid mixed blend miscellaneous other and percent"
+    ),
+    _any_of("test purg cross corros inhibit"),
+)
+_NATURAL_GAS = re.compile(
+    r"(sweet|dry|sales|processed)*(naturalgas|natgas|ng|methane|ch4)(sweet|dry)*"
+    r"|(sweet|dry|sales|fuel)+gas"
+)
+_FORMULAE = {"dioxide": "co2", "carbondioxide": "co2", "hydrogen": "h2", "nitrogen": "n2"}
+
+_NOT_STEEL = (
+    r"[hlm]dpe pe\d+ pa\d+ [uc]?pvc g[fr]p gre frp rtp plastics? thermoplastic poly\w* nylon iron "
+    r"fib(re|er)(glass)? glassfib(re|er) composite alumini?um copper brass cement asbestos "
+    "cellulose"
+)
+_SHORT_FOR_NOT_STEEL = "pe pp ci di al abs concrete lead"
+_OTHER_MATERIAL = _any_of(f"{_NOT_STEEL} {_SHORT_FOR_NOT_STEEL}")
+_MATERIALS = _Lexicon(
+    _any_of(f"{_NOT_STEEL} (carbon|mild|stainless)?steel"),
+    _any_of(f"{_SHORT_FOR_NOT_STEEL} cs stl? ss"),
+    _any_of(
+        "carbon mild stainless alloy coated bare welded seamless pipe cast ductile wrought spun "
+        r"gr[ae]y high medium low density glass reinforced chloride acetate sdr\d* (80|100)"
+    ),
+    _any_of(
+        "coat ctg liner lining lined wrap insul casing sleeve slab protec cover fill surface "
+        "marker valve fitting anode"
+    ),
+)
+_COATING = _any_of("fbe coaltar bitum asphalt enamel wrap tape jacket [23]lp")
+
+_PROTECTION = _any_of("slab protect sleeve casing cased (marker|warning)tape")
+_OTHER_PROTECTION = _any_of("cathod corros coat fire frost pressure environ ^cp ^int ^ext")
+_PROTECTED = re.compile(r"\b(slab(s|bed)?|(marker|warning) tape|protecti(on|ve) plates?)\b")
+_NO = frozenset(("no", "n", "false", "0"))
+
+
+def _fluid(text: str, _column: Column) -> Meaning:
+    """Any text may be a fluid: the calculation refuses those that it does not know."""
+    if _NATURAL_GAS.fullmatch(key := folded(text)):
+        is_described = any(word in key for word in ("sweet", "dry", "sales", "processed", "fuel"))
+        return Meaning("natural gas" if is_described else text, standard="natural gas")
+    names = [_FORMULAE.get(name, name) for name in _FLUIDS.names(text)] or [key]
+    # "Gas" may mean the phase of CO2, so it contradicts nothing.
+    return Meaning(text, standard="" if key == "gas" else names[0])
+
+
+def _material(text: str, _column: Column) -> Meaning | None:
+    """Steel with a plastic coating is steel."""
+    names = words(text)
+    is_steel = grade_name(text) or any(
+        _ANY_STEEL.fullmatch(name) or name.endswith("steel") or (name[2:] and grade_name(name))
+        for name in names
+    )
+    if is_steel:
+        return Meaning(text, standard="steel")
+    if any(map(_OTHER_MATERIAL.fullmatch, names)):
+        return Meaning(
+            text, fault="and the models are only for steel: leave the row out", standard="other"
+        )
+    return None
+
+
+def names_fluids(header: str, texts: Set[str]) -> bool:
+    """Whether a column is full of fluids.
+
+    >>> names_fluids("CODE", {"NG", "CO2", "XYZ"}), names_fluids("Feature", {"Water", "Road"})
+    (True, False)
+    """
+    return _FLUIDS.fills(header, texts)
+
+
+def names_materials(header: str, texts: Set[str]) -> bool:
+    """Whether a column is full of materials for a pipe, and not for its coating.
+
+    >>> names_materials("TYPE", {"X52", "PE 100"}), names_materials("EXT", {"Polyethylene", "FBE"})
+    (True, False)
+    """
+    if any(_COATING.search(folded(text)) and "steel" not in folded(text) for text in texts):
+        return False
+    return _MATERIALS.fills(header, {text for text in texts if not grade_name(text)})
+
+
+def names_protection(header: str, texts: Set[str]) -> bool:
+    """Whether a column's header or cells say that some pipe is shielded from diggers."""
+    if _PROTECTION.search(key := folded(header)) and not _OTHER_PROTECTION.search(key):
+        return not _NO.issuperset(map(folded, texts))
+    return any(_PROTECTED.search(text.casefold()) for text in texts)
+
+
+def _grade(text: str, _column: Column) -> Meaning | None:
+    if grade_name(text):
+        return Meaning(text)
+    return Meaning("") if _ANY_STEEL.fullmatch(folded(text)) else None
+
+
+def _location(text: str, column: Column) -> Meaning | None:
+    """A bare number is a US or Canadian class only where the header or the user says so."""
+    key = folded(re.sub(r"[.,]0+$", "", text))
+    if key in _PLACES:
+        return Meaning(_PLACES[key])
+    if text.startswith("-") or not (match := _CLASS.fullmatch(key)):
+        return None
+    is_class = match[1] or column.chosen or "class" in folded(column.header)
+    return _BY_CLASS[_NUMERALS.get(match[2], match[2])] if is_class else None
+
+
+GRADE_WORDS = Vocabulary(tuple(GRADES), _grade)
+LOCATION_WORDS = Vocabulary(("rural", "suburban", "town"), _location)
+FLUID_WORDS = Vocabulary((), _fluid)
+MATERIAL_WORDS = Vocabulary(("steel", "plastic"), _material)
