@@ -103,7 +103,7 @@ class FrequencyOptions(ModelOptions):
         return FILE if self.rates_in_file else self._model()
 
     def _model(self) -> AnyModel:
-        name = only_model(self.model or ["mcpipin"])
+        name = only_model(self.given() or ["mcpipin"])
         if not isinstance(model := get_any_model(name), PipinModel):
             return only_model(self.load())
         if self.incident_rate is not None or self.hole_sizes:
