@@ -10,6 +10,7 @@ from typing import Any, Literal
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from affect.common.account import Plot
 from affect.common.errors import InputError, unknown
 from affect.figures.layout import laid_out
 from affect.figures.style import drawing, own_look
@@ -69,7 +70,7 @@ def render(
 
 
 def save_plot(
-    figure: Figure,
+    figure: Figure | Plot,
     path: str | PathLike[str],
     *,
     width: str | None = None,
@@ -81,6 +82,7 @@ def save_plot(
     ----------
     figure
         Any of AFFECT's plots, with any changes that you have made to it. It keeps its own layout.
+        It may also be the undrawn plot of an account, ``account_of(result).plot()``.
     path
         The file to write.
     width
@@ -90,6 +92,12 @@ def save_plot(
     units
         With ``"us"``, sizes, pressures and strengths are labelled in US customary units.
     """
+    figure = figure.draw() if isinstance(figure, Plot) else figure
+    if not isinstance(figure, Figure):
+        raise InputError(
+            f"give a plot, such as account_of(result).plot(), not a {type(figure).__name__}",
+            field="figure",
+        )
     if units not in ("metric", "us"):
         raise unknown("units", units, ["metric", "us"])
     if units == "us":

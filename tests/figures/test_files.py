@@ -4,6 +4,7 @@ import matplotlib.style
 import pytest
 from matplotlib.image import imread
 
+import affect
 from affect.common.errors import InputError
 from affect.figures.files import plot_width_in, render, save_plot
 from affect.figures.style import new_figure
@@ -65,3 +66,11 @@ def test_us_units_reach_the_file_and_leave_the_plot_alone(tmp_path, width):
         save_plot(figure, tmp_path / "a.svg", width=width, units="us")
     assert "Wall thickness (in)" in (tmp_path / "a.svg").read_text("utf-8")
     assert axes.get_xlabel() == "Wall thickness (mm)"
+
+
+def test_an_accounts_plot_can_be_saved_and_a_result_cannot(tmp_path):
+    figure = affect.thesis_figure("3.1")
+    save_plot(affect.account_of(figure).plot(), tmp_path / "a.pdf")
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(InputError, match="give a plot"):
+        save_plot(figure, tmp_path / "b.pdf")

@@ -149,3 +149,9 @@ def test_what_cannot_be_compared_is_refused(figure_id, text, options, kind, fiel
 def test_a_point_where_ours_is_zero_fails_unless_theirs_is_too():
     found = overlay("2.10", "5000,0.1")
     assert (found.passed, found.curves[0].worst_ratio) == (False, np.inf)
+
+
+def test_the_units_in_a_files_headers_are_used():
+    ours = thesis_figure("7.14").columns()["split-distributions_total_per_km_yr"][0]
+    text = f"Wall (in),AFFECT (per 1000 km yr)\n0.5,{1000 * ours}"
+    assert overlay_figure("7.14", StringIO(text)).points["ratio"] == pytest.approx([1])

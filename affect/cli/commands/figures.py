@@ -15,6 +15,7 @@ import typer
 
 from affect.cli.console import progress_bar, say, say_notes, wrapped
 from affect.cli.groups import OptionGroup, option
+from affect.cli.options import with_python_models
 from affect.cli.output import PlottedOutput, Width, output_option
 from affect.cli.running import DONE
 from affect.common.account import account_of
@@ -103,7 +104,8 @@ def command(
 
     `affect figures 7.14 --against digitised.csv`
     """
-    output, models = PlottedOutput(record=record, width=width), model or []
+    output = PlottedOutput(record=record, width=width)
+    models = with_python_models(model or [])
     figures = thesis_figures(ids or (), models=models)
     if overlay.against is not None:
         if len(figures) > 1 or list_only:
@@ -115,7 +117,7 @@ def command(
     if list_only:
         _list(figures, with_omissions=not ids)
         return DONE
-    with _processes(len(figures)) as executor, progress_bar("Drawing") as progress:
+    with _processes(0 if models else len(figures)) as executor, progress_bar("Drawing") as progress:
         index = write_figures(
             folder,
             ids or (),

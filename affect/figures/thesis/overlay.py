@@ -175,8 +175,9 @@ def overlay_figure(
     figure
         Its number in the thesis, such as ``"7.14"``, or the figure itself.
     source
-        A path or an open file: WebPlotDigitizer's export of all datasets, two columns with no
-        header, or a column of x and then a headed column for each curve, as in our own CSV files.
+        A path or an open file: WebPlotDigitizer's export of all datasets; a block for each curve,
+        as Engauge and gnuplot write; bare pairs; a column of curve names beside x and y; or a
+        column of x and then one for each curve, as in our own CSV files. Units in headers are read.
         Names are matched loosely, so ``Re-Rounding``, ``Model A`` and ``AFFECT`` all serve.
     curve
         The curve that the file holds, or one for each dataset in turn, in place of its own names.
@@ -210,16 +211,19 @@ def overlay_figure(
             f"{figure.name} is {figure.origin}, so an overlay would test nothing", "figure"
         )
     scale = _scale(chart, unit)
-    datasets = read_digitised(source, sheet=sheet, encoding=encoding)
+    datasets = read_digitised(source, x_column=chart.x_column, sheet=sheet, encoding=encoding)
     try:
+        scales = [
+            _scale(chart, each.y_unit or None) if unit is None else scale for each in datasets
+        ]
         positions = match_curves(_names(datasets, curve), chart.curves)
         curves = tuple(
-            _overlaid(figure, position, dataset._replace(y=scale * dataset.y))
-            for position, dataset in zip(positions, datasets, strict=True)
+            _overlaid(figure, position, dataset._replace(y=factor * dataset.y))
+            for position, dataset, factor in zip(positions, datasets, scales, strict=True)
         )
     except InputError as error:
         raise error.at(source_name(source)) from None
-    notes = (*_range_notes(chart, curves), *_unit_notes(chart, curves, scale))
+    notes = (*_range_notes(chart, curves), *_unit_notes(chart, curves, scales[0]))
     return Overlay(
         figure=figure,
         curves=curves,
