@@ -154,4 +154,4 @@ def test_a_point_where_ours_is_zero_fails_unless_theirs_is_too():
 def test_the_units_in_a_files_headers_are_used():
     ours = thesis_figure("7.14").columns()["split-distributions_total_per_km_yr"][0]
     text = f"Wall (in),AFFECT (per 1000 km yr)\n0.5,{1000 * ours}"
-    assert overlay_figure("7.14", StringIO(text)).points["ratio"] == pytest.approx([1])
+    assert overlay_figure("7.14", io.StringIO(text)).points["ratio"] == pytest.approx([1])
