@@ -120,7 +120,7 @@ def _laid_out(frames: list[FloatArray], title: str) -> tuple[Figure, list[Axes],
 def _draw_ground(axes: Axes, result: RouteResult, frame: FloatArray) -> list[Any]:
     """The contours and the people. Returns what the legend shows of them."""
     handles: list[Any] = []
-    contours = result.contours(result.route.map.crs)
+    contours = result._drawn_contours()
     for at, contour in enumerate(contours):
         if contour.area_ha:
             look: Any = {"facecolor": _FILLS[at], "edgecolor": _EDGES[at], "linewidth": 0.6}

@@ -1,10 +1,12 @@
 """Routes, the people near them, and wind roses."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import product
 from os import PathLike
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -18,22 +20,30 @@ from affect.common.errors import (
     missing_error,
 )
 from affect.common.table import Table
-from affect.common.units import FRACTION, NUMBER, Quantity, Unit, folded
+from affect.common.units import COUNT, FRACTION, Quantity, Unit, folded
 from affect.io.gis.cut_names import cut_name_notes, restore_names
 from affect.io.gis.layer import Layer
-from affect.io.gis.reading import read_layer
+from affect.io.gis.reading import is_table, read_layer, with_crs
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipe_values import Typed
 from affect.io.pipes import read_pipes
 from affect.io.placing import placing_errors
 from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
-from affect.io.reading.mapping import Choices, MappingLike, ReadOptions, lists_read_options
+from affect.io.reading.mapping import (
+    Choices,
+    MappingLike,
+    ReadOptions,
+    as_mapping,
+    lists_read_options,
+)
 from affect.io.reading.names import recognised
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.risk.route import People, Route, WindRose
 from affect.risk.route.features import LINES, POINTS, POLYGONS
+from affect.risk.route.libraries import require_libraries, shapely
+from affect.risk.route.projection import DEGREES, coordinate_system, fits
 from affect.risk.route.route import STAND_IN
 
 _NEEDED = [field for field in PIPE_FIELDS if field.name in STAND_IN]
@@ -47,7 +57,14 @@ _NO_PIPE = Message(
     ],
 )
 _WHO = ("people", "population", "pop", "persons", "occupants", "occupancy", "residents")
-_AREAS_PER_KM2 = {"km2|sq km": 1, "ha|hectare": 100, "m2|sq m": 1e6, "acre": 1e6 / 4046.8564224}
+_AREAS_PER_KM2 = {
+    "km2|sq km|square km": 1,
+    "ha|hectare": 100,
+    "m2|sq m": 1e6,
+    "acre": 1e6 / 4046.8564224,
+    "mi2|sq mi|sq mile|square mile": 1 / 1.609344**2,
+}
+# A header such as POP_SQMI is both a name of the density and its unit.
 _DENSITY = Quantity(
     "density",
     tuple(
@@ -55,25 +72,23 @@ _DENSITY = Quantity(
             f"per {areas.split('|')[0]}",
             scale,
             spellings=tuple(
-                f"{start} {area}"
-                for area in areas.split("|")
-                for start in ("per", "people per", "")
+                f"{who} {per} {area}".strip()
+                for area, per, who in product(areas.split("|"), ("per", ""), ("", *_WHO))
             ),
         )
         for areas, scale in _AREAS_PER_KM2.items()
     ),
 )
-_PEOPLE_FIELDS = (
-    ID_FIELD,
-    Field("people", NUMBER, (*_WHO, "inhabitants")),
+_PER_AREA = tuple(name for u in _DENSITY.units for name in u.spellings if name.startswith(_WHO))
+_COUNT_FIELDS = (
+    Field("people", COUNT, (*_WHO, "inhabitants")),
     *(
         Field(
             period,
-            NUMBER,
+            COUNT,
             tuple(
                 name
-                for when in (period, f"{period}time")
-                for who in _WHO
+                for when, who in product((period, f"{period}time"), _WHO)
                 for name in (when, f"{who} {when}", f"{when} {who}")
             ),
         )
@@ -82,9 +97,23 @@ _PEOPLE_FIELDS = (
     Field(
         "density_per_km2",
         _DENSITY,
-        ("dens", *(f"{who} density" for who in _WHO)),
+        ("dens", *(f"{who} density" for who in _WHO), *_PER_AREA),
         no_unit="refuse",
     ),
+)
+_PEOPLE_FIELDS = (ID_FIELD, *_COUNT_FIELDS)
+_COORDINATE = Quantity(
+    "coordinate", (Unit(""), Unit("m"), Unit("deg", spellings=("degrees", "dd")))
+)
+_AXES = {
+    ("easting", "northing"): (("east", "eastings"), ("north", "northings")),
+    ("x", "y"): (("x coord", "point x"), ("y coord", "point y")),
+    ("longitude", "latitude"): (("lon", "long", "lng"), ("lat",)),
+}
+_PLACE_FIELDS = tuple(
+    Field(name, _COORDINATE, aliases)
+    for names, others in _AXES.items()
+    for name, aliases in zip(names, others, strict=True)
 )
 _POINTS_OF_THE_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _COMPASS = {name: 22.5 * at for at, name in enumerate(_POINTS_OF_THE_COMPASS.split())}
@@ -194,14 +223,17 @@ def read_people(
     A density's header gives its unit, as in ``density_per_km2`` or ``density_per_ha``. A count
     outranks a density. A place with no count or no geometry is refused, and the rest are kept.
 
+    A plain table will do for points. Its ``longitude`` and ``latitude`` are in WGS 84, and so are
+    ``x`` and ``y`` if they can be. For ``easting`` and ``northing``, give the ``crs``.
+
     Parameters
     ----------
     path
-        A local GeoJSON, GeoPackage, shapefile, KML or KMZ file.
+        A local GeoJSON, GeoPackage, shapefile, KML or KMZ file, or a table such as CSV or Excel.
     crs
         The coordinate system, such as ``"EPSG:27700"``, whatever the file says.
     layer
-        Which layer of a GeoPackage, or folder of KML.
+        Which layer of a GeoPackage, folder of KML, or sheet of a workbook.
     decimal
         ``"point"`` or ``"comma"``, for numbers that are stored as text.
     default_crs
@@ -223,13 +255,22 @@ def read_people(
     82
     """
     source, kinds = str(path), (*POINTS, *POLYGONS)
-    found = read_layer(path, kinds, layer=layer, crs=crs, default_crs=default_crs)
-    table = read_table(
-        found.table(source), _PEOPLE_FIELDS, columns=columns, mapping=mapping, decimal=decimal
-    )
-    _check_whole(table, found)
-    counts = {field.name: table[field.name] for field in _PEOPLE_FIELDS[1:]}
-    if not any(name in table for name in counts):
+    options: dict[str, Any] = {"columns": columns, "mapping": mapping, "decimal": decimal}
+    if is_table(path):
+        table = read_table(path, (*_PEOPLE_FIELDS, *_PLACE_FIELDS), sheet=layer, **options)
+        found = _points(table, crs, default_crs)
+    else:
+        found = read_layer(path, kinds, layer=layer, crs=crs, default_crs=default_crs)
+        table = read_table(found.table(source), _PEOPLE_FIELDS, **options)
+        _check_whole(table, found)
+    counts = {field.name: table[field.name] for field in _COUNT_FIELDS if field.name in table}
+    notes = [*found.notes, *table.notes]
+    if _is_a_date(table) and "day" not in _pointed_to(columns, mapping):
+        del counts["day"]
+        sentence = f"Column {table.headers['day']!r} looks like the day of a date, so it is not read as people."
+        remedy = Remedy("columns", {"day": table.headers["day"]})
+        notes.append(Message(sentence, kind="ignored", field="day", remedies=[remedy]))
+    if not counts:
         raise missing_error(
             f"{source}: no column gives people or a density, and no occupancy is assumed. Add one, "
             "or point to it",
@@ -237,15 +278,17 @@ def read_people(
             Remedy("columns", {"people": "HEADER"}),
             Remedy("columns", {"density": "HEADER:per km2"}),
         )
-    cut = list(cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns or mapping)))
+    notes += cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns or mapping))
+    notes.append(_on_columns(table, counts))
+    lines = (f"{table.line_word} {line}" for line in table.lines.tolist())
     with _naming(source):
         people = People(
             found.shapes,
             **counts,
             crs=found.crs,
-            names=table["id"],
+            names=[name or line for name, line in zip(table["id"].tolist(), lines, strict=True)],
             source=source,
-            notes=_placed(source, [*found.notes, *cut, *table.notes]),
+            notes=_placed(source, notes),
             refusals=found.refusals(table.refusals),
         )
     _keep_source(people, found, table)
@@ -290,6 +333,62 @@ def read_wind_rose(source: Source, **options: Unpack[ReadOptions]) -> WindRose:
             raise InputError(problem, field="from_deg").at(table.place(row)) from None
     with placing_errors(table):
         return WindRose(degrees, table["probability"])
+
+
+def _points(table: Table, crs: Any, default_crs: Any) -> Layer:
+    """A table's rows as points. Longitude and latitude are preferred, unless a system is given."""
+    require_libraries()
+    pairs = [names for names in _AXES if all(name in table for name in names)]
+    if not pairs:
+        raise missing_error(
+            f"{table.source}: it is not a GIS file, and no two columns give its places. Add "
+            "longitude and latitude, or x and y, or point to them",
+            "geometry",
+            Remedy("columns", {"x": "HEADER", "y": "HEADER"}),
+        )
+    x, y = pairs[0] if crs is not None and coordinate_system(crs).is_projected else pairs[-1]
+    shapes = np.where(np.isnan(table[x] + table[y]), None, shapely.points(table[x], table[y]))
+    stated = DEGREES if x == "longitude" else None
+    guessed = x == "x" and crs is None and fits(shapes, coordinate_system(DEGREES))
+    if guessed and not (default_crs and coordinate_system(default_crs).is_geographic):
+        stated = DEGREES
+    source = Path(table.path or table.source)
+    with _naming(table.source):
+        layer = Layer(table.sheet or source.stem, shapes, [], stated, files=(source,))
+        layer = with_crs(layer, crs, default_crs)
+    sentence = (
+        f"Columns {table.headers[x]!r} and {table.headers[y]!r} give the places, in "
+        f"{layer.crs.name}."
+    )
+    remedies = [Remedy("crs", "EPSG:CODE")] if guessed else []
+    note = Message(sentence, kind="assumed", field="crs", remedies=remedies, warning=guessed)
+    return replace(layer, notes=(*layer.notes, note))
+
+
+def _is_a_date(table: Table) -> bool:
+    """Whether the column taken for the day's people is the day of the month, as in a survey."""
+    if folded(table.headers.get("day", "")) != "day" or "night" in table:
+        return False
+    days = table["day"][~np.isnan(table["day"])]
+    has_rest = not {"month", "year"}.isdisjoint(map(folded, table.typed))
+    return has_rest and bool(np.isin(days, range(1, 32)).all())
+
+
+def _pointed_to(columns: Choices | None, mapping: MappingLike | None) -> set[str]:
+    """The fields whose columns the user has named."""
+    named = [*(columns or ()), *as_mapping(mapping).columns]
+    return {folded(choice.partition("=")[0]) for choice in named}
+
+
+def _on_columns(table: Table, counts: Collection[str]) -> Message:
+    """Say which columns gave the people. One period's column alone is unusual, so it stands out."""
+    used = ", ".join(f"{table.headers[name]!r} ({name.split('_')[0]})" for name in counts)
+    return Message(
+        f"The people are from the column{'s' if len(counts) > 1 else ''} {used}.",
+        field="people",
+        label=f"people from {', '.join(table.headers[name] for name in counts)}",
+        warning=("day" in counts) != ("night" in counts),
+    )
 
 
 def _check_whole(table: Table, layer: Layer) -> None:

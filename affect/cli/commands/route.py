@@ -111,12 +111,12 @@ def command(
         result = route_risk(route, people, progress=progress, **options)
     if files.contours or files.map or output.kind == "html":
         with progress_bar("Contouring") as progress:
-            result.contours(progress=progress)  # The result keeps them.
-    output.write_beside(result, files.fn, result.fn_curve, "F-N curves")
-    output.write_beside(result, files.profile, result.profile, "Risk along the chainage")
-    output.write_beside(result, files.segments, result.segments, "Segments")
+            result._drawn_contours(progress)  # The result keeps them.
     if files.contours is not None:
         write_contours(result, files.contours)
         say(f"Wrote {files.contours}")
+    output.write_beside(result, files.fn, result.fn_curve, "F-N curves")
+    output.write_beside(result, files.profile, result.profile, "Risk along the chainage")
+    output.write_beside(result, files.segments, result.segments, "Segments")
     output.draw(Plot("plot_route_map", result), files.map)
     return output.present(result)

@@ -17,7 +17,7 @@ _GEOMETRY_TYPES = (
 )
 
 
-def geojson_layer(path: Path) -> Layer:
+def geojson_layers(path: Path) -> list[Layer]:
     """A collection of features, one feature, or a bare geometry."""
     try:
         content = json.loads(path.read_bytes(), object_hook=_packed)
@@ -37,9 +37,9 @@ def geojson_layer(path: Path) -> Layer:
     shapes = shapely.from_geojson(texts, on_invalid="ignore")
     about = content.get("description")
     about = about[:200].rstrip(".") if isinstance(about, str) else ""
-    notes = (Message(f"Its description is {about!r}.", label=about.split(":")[0]),) if about else ()
+    notes = (Message(f"Its description says: {about}."),) if about else ()
     rows = list(map(_attributes, features))
-    return Layer(path.stem, shapes, rows, _crs(content.get("crs")), notes)
+    return [Layer(path.stem, shapes, rows, _crs(content.get("crs")), notes)]
 
 
 def _packed(item: dict[str, Any]) -> dict[str, Any]:

@@ -42,10 +42,14 @@ def kmz_layers(path: Path) -> list[Layer]:
     if not contents:
         raise file_error("it is a zip file with no KML: unzip it, and give the .shp")
     # The main file is the first at the top of the archive, as in Google Earth.
-    return kml_layers(contents, min(contents, key=lambda name: name.count("/")))
+    return _folders(contents, min(contents, key=lambda name: name.count("/")))
 
 
-def kml_layers(contents: dict[str, bytes], main: str) -> list[Layer]:
+def kml_layers(path: Path) -> list[Layer]:
+    return _folders({path.name: path.read_bytes()}, path.name)
+
+
+def _folders(contents: dict[str, bytes], main: str) -> list[Layer]:
     """The placemarks of each folder, however deep. Links are followed only within ``contents``."""
     folders: dict[str, list[ElementTree.Element]] = defaultdict(list)
     read, outside = [main], []

@@ -34,7 +34,7 @@ class Layer:
 
     def refusals(self, others: TextArray | None = None) -> TextArray:
         """Each feature's fault, or else its reason among ``others``, or else a blank."""
-        reasons = np.full(len(self.rows), "", object) if others is None else others.astype(object)
+        reasons = np.full(len(self.shapes), "", object) if others is None else others.astype(object)
         for row, why in self.faults.items():
             reasons[row] = why
         return reasons

@@ -1,7 +1,8 @@
 """The features of a GeoJSON, GeoPackage, shapefile or KML file."""
 
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,6 +27,7 @@ from affect.risk.route.libraries import require_libraries, shapely
 from affect.risk.route.projection import coordinate_system, fits
 
 _FORMATS = "GeoJSON, a GeoPackage, a shapefile's .shp, KML or KMZ"
+_WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
 
 
 def read_layer(
@@ -46,7 +48,7 @@ def read_layer(
     try:
         file = Path(path).expanduser()
         layers, merge = _layers(file.absolute())
-        found = _with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)
+        found = with_crs(_chosen(layers, types, layer, merge=merge), crs, default_crs)
         return replace(found, files=(file, *found.files))
     except OSError as error:
         problem = f"it cannot be read ({error.strerror or error}): check its name and folder"
@@ -55,26 +57,41 @@ def read_layer(
         raise error.at(str(path)) from None
 
 
+def is_table(path: object) -> bool:
+    """Whether a path is of a file that holds no GIS format, and so may be a plain table."""
+    if not (isinstance(path, str | PathLike) and (file := Path(path).expanduser()).is_file()):
+        return False
+    with suppress(OSError):
+        return _reader(file) is None
+    return False
+
+
+def _reader(path: Path) -> Callable[[Path], list[Layer]] | None:
+    """What reads a file, by its content and not its name."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if start.startswith(binary.SHAPEFILE_MARK):
+        return binary.shapefile_layers
+    if binary.is_database(path):
+        return binary.geopackage_layers
+    if zipfile.is_zipfile(path):
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            if not _WORKBOOK_MEMBERS.isdisjoint(archive.namelist()):
+                return None
+        return kml.kmz_layers
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return {b"{": geojson.geojson_layers, b"<": kml.kml_layers}.get(text[:1])
+
+
 def _layers(path: Path) -> tuple[list[Layer], bool]:
-    """A file's layers, and whether they are only folders. Its content decides its format."""
+    """A file's layers, and whether they are only folders."""
     if not path.is_file():
         raise file_error(f"there is no such file: give {_FORMATS}")
     if path.stat().st_size > MAX_FILE_BYTES:
         raise too_large(f"{MAX_FILE_BYTES >> 20:,} MiB")
-    with path.open("rb") as file:
-        start = file.read(4096)
-    if start.startswith(binary.SHAPEFILE_MARK):
-        return binary.shapefile_layers(path), False
-    if binary.is_database(path):
-        return binary.geopackage_layers(path), False
-    if zipfile.is_zipfile(path):
-        return kml.kmz_layers(path), True
-    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    if text.startswith(b"{"):
-        return [geojson.geojson_layer(path)], False
-    if text.startswith(b"<"):
-        return kml.kml_layers({path.name: path.read_bytes()}, path.name), True
-    raise file_error(f"this is not a GIS file that can be read: give {_FORMATS}")
+    if (read := _reader(path)) is None:
+        raise file_error(f"this is not a GIS file that can be read: give {_FORMATS}")
+    return read(path), read in (kml.kml_layers, kml.kmz_layers)
 
 
 def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merge: bool) -> Layer:
@@ -110,7 +127,8 @@ def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merg
     )
 
 
-def _with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
+def with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
+    """The layer in its true system: ``crs``, or else its own, or else ``default_crs``."""
     try:
         stated = None if layer.crs is None else coordinate_system(layer.crs)
     except InputError:
@@ -120,8 +138,8 @@ def _with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
     if crs is None:
         if stated is None:
             raise missing_error(
-                "it names no known coordinate system, as when a shapefile has lost its .prj: "
-                "give the system",
+                "it names no known coordinate system, as with a table of eastings, or a shapefile "
+                "that has lost its .prj: give the system",
                 "crs",
                 Remedy("crs", "EPSG:CODE"),
             )

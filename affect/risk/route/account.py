@@ -13,6 +13,7 @@ from affect.common.errors import Message
 from affect.common.rows import formatted
 from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular
+from affect.risk.route.contours import why_no_contours
 from affect.risk.route.criteria import COUNTED
 from affect.settings import Settings
 
@@ -114,14 +115,12 @@ class RouteAccount(Account["RouteResult"]):
 
     def sections(self) -> list[Section]:
         result = self.result
+        text = "Individual risk in chances per million a year (cpm), and the area of each level."
+        if problem := why_no_contours(result._releases):
+            text = f"There are no contours of individual risk, since {problem}."
+        areas = None if problem else _Areas(result)
         sections = [
-            Section(
-                "Map",
-                "Individual risk, in chances per million a year (cpm), and the area that each "
-                "level covers.",
-                _Areas(result),
-                plot=Plot("plot_route_map", result),
-            ),
+            Section("Map", text, areas, plot=Plot("plot_route_map", result)),
             Section(
                 "Along the route",
                 "The chainage is marked on the map.",

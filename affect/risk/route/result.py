@@ -21,7 +21,7 @@ from affect.risk.frequencies import LEAKS, Frequencies
 from affect.risk.model import Used
 from affect.risk.route.account import RouteAccount
 from affect.risk.route.chainage import Legs
-from affect.risk.route.contours import Contour, areas_above
+from affect.risk.route.contours import Contour, areas_above, why_no_contours
 from affect.risk.route.criteria import COUNTED as COUNTED, Criterion
 from affect.risk.route.footprint import WindRose
 from affect.risk.route.libraries import shapely
@@ -225,7 +225,10 @@ class RouteResult(Result):
         return self._risk_cpm(xy_m).reshape(points.shape)[()]
 
     def contours(self, crs: Any = None, *, progress: Progress | None = None) -> list[Contour]:
-        """Contour the individual risk, on a grid whose cells are 1/120 of ``reach_m``.
+        """Contour the individual risk, on a grid whose cells are about 1/120 of ``reach_m``.
+
+        It raises if the route is so long, or the harm's tail so faint and wide, that the cells
+        would be over a quarter as wide as most of the harm.
 
         Parameters
         ----------
@@ -368,6 +371,12 @@ class RouteResult(Result):
         row = {name: values[0] for name, values in self.columns().items()}
         said = [message.worded() for message in (*self.refusals[:5], *self.notes)]
         return "\n  ".join([f"RouteResult for {self.route.source}", *listing(row), *said])
+
+    def _drawn_contours(self, progress: Progress | None = None) -> list[Contour]:
+        """The contours on the route's own map, or none if they are too large a job."""
+        if why_no_contours(self._releases):
+            return []
+        return self.contours(self.route.map.crs, progress=progress)
 
     def _system(self, crs: Any, what: str) -> Any:
         system = self.route.crs if crs is None else coordinate_system(crs)
