@@ -20,14 +20,14 @@ from affect.common.errors import (
     missing_error,
 )
 from affect.common.table import Table
-from affect.common.units import COUNT, FRACTION, Quantity, Unit, folded
+from affect.common.units import COUNT, Quantity, Unit, folded
+from affect.io.clouds import rose_table
 from affect.io.gis.cut_names import cut_name_notes, restore_names
 from affect.io.gis.layer import Layer
 from affect.io.gis.reading import is_table, read_layer, with_crs
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipe_values import Typed
 from affect.io.pipes import read_pipes
-from affect.io.placing import placing_errors
 from affect.io.rates import RATE_FIELDS
 from affect.io.reading.fields import Field
 from affect.io.reading.mapping import (
@@ -114,17 +114,6 @@ _PLACE_FIELDS = tuple(
     Field(name, _COORDINATE, aliases)
     for names, others in _AXES.items()
     for name, aliases in zip(names, others, strict=True)
-)
-_POINTS_OF_THE_COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
-_COMPASS = {name: 22.5 * at for at, name in enumerate(_POINTS_OF_THE_COMPASS.split())}
-_ROSE_FIELDS = (
-    Field(
-        "from_deg",
-        None,
-        ("from", "wind from", "wind from deg", "direction", "direction deg", "wind direction"),
-        required=True,
-    ),
-    Field("probability", FRACTION, ("frequency", "share", "time"), required=True),
 )
 
 
@@ -267,7 +256,7 @@ def read_people(
     notes = [*found.notes, *table.notes]
     if _is_a_date(table) and "day" not in _pointed_to(columns, mapping):
         del counts["day"]
-        sentence = f"Column {table.headers['day']!r} looks like the day of a date, so it is not read as people."
+        sentence = f"Column {table.headers['day']!r} looks like part of a date, and is not read."
         remedy = Remedy("columns", {"day": table.headers["day"]})
         notes.append(Message(sentence, kind="ignored", field="day", remedies=[remedy]))
     if not counts:
@@ -299,7 +288,8 @@ def read_people(
 def read_wind_rose(source: Source, **options: Unpack[ReadOptions]) -> WindRose:
     """Read ``from_deg``, where the wind comes from, and its ``probability``, from a table.
 
-    A direction is in degrees clockwise from north, or a point of the compass. One bad row raises.
+    A direction is in degrees clockwise from north, or a point of the compass. The units rad and
+    sectors may be given, and a header that says "to" is turned by 180°. One bad row raises.
 
     Parameters
     ----------
@@ -321,18 +311,11 @@ def read_wind_rose(source: Source, **options: Unpack[ReadOptions]) -> WindRose:
     >>> read_wind_rose(StringIO("From,Frequency (%)\\nSW,70\\n45,30")).from_deg.tolist()
     [225.0, 45.0]
     """
-    table = read_table(source, _ROSE_FIELDS, **options)
-    table.raise_if_refused()
-    degrees = []
-    for row, text in enumerate(table["from_deg"].tolist()):
-        try:
-            known = _COMPASS.get(folded(text))
-            degrees.append(float(text.rstrip("° ").replace(",", ".")) if known is None else known)
-        except ValueError:
-            problem = f"{text!r} is not a direction: give degrees, or a point such as SW"
-            raise InputError(problem, field="from_deg").at(table.place(row)) from None
-    with placing_errors(table):
-        return WindRose(degrees, table["probability"])
+    table = rose_table(source, **options)
+    with table.placing_errors():
+        rose = WindRose(table["from_deg"], table["probability"], notes=table.notes)
+    vars(rose).update(_table=replace(table, notes=()))
+    return rose
 
 
 def _points(table: Table, crs: Any, default_crs: Any) -> Layer:
@@ -348,13 +331,17 @@ def _points(table: Table, crs: Any, default_crs: Any) -> Layer:
         )
     x, y = pairs[0] if crs is not None and coordinate_system(crs).is_projected else pairs[-1]
     shapes = np.where(np.isnan(table[x] + table[y]), None, shapely.points(table[x], table[y]))
-    stated = DEGREES if x == "longitude" else None
     guessed = x == "x" and crs is None and fits(shapes, coordinate_system(DEGREES))
-    if guessed and not (default_crs and coordinate_system(default_crs).is_geographic):
-        stated = DEGREES
+    in_degrees = guessed or x == "longitude"
+    if in_degrees and not (default_crs and coordinate_system(default_crs).is_geographic):
+        default_crs = DEGREES
+    blank = Message("it has no coordinates: give them, or delete the row", kind="missing", field=x)
+    faults = dict.fromkeys(
+        np.flatnonzero(shapely.is_missing(shapes) & (table.refusals == "")), blank
+    )
     source = Path(table.path or table.source)
     with _naming(table.source):
-        layer = Layer(table.sheet or source.stem, shapes, [], stated, files=(source,))
+        layer = Layer(table.sheet or source.stem, shapes, [], None, files=(source,), faults=faults)
         layer = with_crs(layer, crs, default_crs)
     sentence = (
         f"Columns {table.headers[x]!r} and {table.headers[y]!r} give the places, in "
@@ -386,7 +373,7 @@ def _on_columns(table: Table, counts: Collection[str]) -> Message:
     return Message(
         f"The people are from the column{'s' if len(counts) > 1 else ''} {used}.",
         field="people",
-        label=f"people from {', '.join(table.headers[name] for name in counts)}",
+        label=f"people from {', '.join(repr(table.headers[name]) for name in counts)}",
         warning=("day" in counts) != ("night" in counts),
     )
 

@@ -14,6 +14,7 @@ from affect.common.batches import Progress, step_of
 from affect.common.checks import check_kind
 from affect.common.errors import Remedy, conflict_error
 from affect.common.notes import Note, RowLog
+from affect.common.table import Table
 from affect.consequences.fire import FireResult, FireSettings, fuels
 from affect.consequences.fire.calculate import fires_of, pipe_fuels
 from affect.consequences.fire.settings import FireSettingsLike, as_fire_settings
@@ -71,6 +72,7 @@ class Used:
     settings: dict[str, Settings] = field(default_factory=dict)
     arguments: dict[str, Any] = field(default_factory=dict)
     limits: tuple[str, ...] = ()
+    tables: list[Table] = field(default_factory=list)
 
     @classmethod
     def of(cls, found: Frequencies, settings: ZoneSettings, **others: Any) -> Self:

@@ -160,11 +160,11 @@ class RouteAccount(Account["RouteResult"]):
         return [*_LIMITS, *fire, *self.result._used.limits]
 
     def inputs(self) -> list[Table]:
-        layers = (self.result.route, self.result.people, self.result._wind_rose)
-        return [each._table for each in layers if each is not None and each._table is not None]
+        tables = [layer._table for layer in (self.result.route, self.result.people) if layer]
+        return [table for table in (*tables, *self.result._used.tables) if table is not None]
 
     def files(self) -> list[Path]:
-        return self.result.files
+        return [*self.result.files, *super().files()]
 
     def settings(self) -> Mapping[str, Settings]:
         lines = {f"Criterion {line.name}": line for line in self.result.criteria}

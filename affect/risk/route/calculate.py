@@ -177,13 +177,8 @@ def route_risk(
         found.log.note(_CLOUD_OF_GAS, is_among(carried, NATURAL_GAS_NAMES))
         hazards = plume_hazards(found, footprints, wind_rose, fire_settings.periods)
         log, basis, known = found.log, "user's cloud, turned through a wind rose", "deaths"
-        used = Used.of(
-            found,
-            settings,
-            default_fluid=default_fluid,
-            wind_rose=wind_rose and wind_rose.columns(),
-        )
-        used.arguments["outdoors"] = {k: each.outdoors for k, each in fire_settings.periods.items()}
+        used = Used.of(found, settings, default_fluid=default_fluid)
+        _add_clouds(used, footprints, wind_rose, fire_settings)
     else:
         options |= {
             "default_fluid": default_fluid,
@@ -219,9 +214,22 @@ def route_risk(
         _used=used,
         _releases=releases,
         _society=society,
-        _wind_rose=wind_rose,
     )
     return replace(result, _remarks=tuple(_remarks(result, scaled=window_m is not None)))
+
+
+def _add_clouds(
+    used: Used, footprints: Mapping[str, Footprint], rose: WindRose | None, fire: FireSettings
+) -> None:
+    """Put the clouds and the wind in the record."""
+    used.arguments["outdoors"] = {name: each.outdoors for name, each in fire.periods.items()}
+    for hole, footprint in footprints.items():
+        used.settings.update({f"{k}, for {hole}": v for k, v in footprint._used.settings.items()})
+        used.arguments[f"{hole}_cloud"] = footprint._used.arguments
+        used.tables.extend(footprint._used.tables)
+    if rose is not None:
+        used.arguments["wind_rose"] = rose.columns()
+        used.tables.extend([] if rose._table is None else [rose._table])
 
 
 def _society(

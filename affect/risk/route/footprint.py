@@ -18,6 +18,7 @@ from affect.consequences.toxic import CO2, Cloud, CloudGrid, shelter_dose
 from affect.consequences.toxic.building import BuildingLike, get_building
 from affect.consequences.toxic.exposure import STILL_RISING
 from affect.consequences.toxic.gas import GasLike, get_gas
+from affect.risk.model import Used
 
 _WIDEST_SECTOR_DEG, _FINEST_TURN_DEG = 45.0, 5.0
 _FINE_POINTS = 800
@@ -116,6 +117,7 @@ class Footprint:
     outdoors: FloatArray
     indoors: FloatArray
     notes: tuple[Message, ...]
+    _used: Used
 
     def __init__(
         self,
@@ -136,7 +138,9 @@ class Footprint:
             raise InputError("x_m and y_m must each have two or more rising values", field="x_m")
         if not ((harm >= 0) & (harm <= 1)).all():
             raise range_error("probabilities must be 0 to 1", "outdoors")
-        vars(self).update(x_m=x, y_m=y, outdoors=harm[0], indoors=harm[1], notes=notes)
+        vars(self).update(
+            x_m=x, y_m=y, outdoors=harm[0], indoors=harm[1], notes=notes, _used=Used()
+        )
 
     def __repr__(self) -> str:
         extent = f"x_m {self.x_m[0]:g} to {self.x_m[-1]:g}, y_m {self.y_m[0]:g} to {self.y_m[-1]:g}"
@@ -235,7 +239,11 @@ def cloud_footprint(
             "counts, so the risk is a lower bound: extend the grid."
         )
         notes.append(Message(sentence, kind="missing", field="x_m"))
-    return Footprint(x_m, y_m, outdoors, indoors, notes=tuple(notes))
+    footprint = Footprint(x_m, y_m, outdoors, indoors, notes=tuple(notes))
+    tables = [] if grid.table is None else [grid.table]
+    used = Used({"Building": building, "Gas": gas}, {"wind_m_s": wind_m_s}, tables=tables)
+    vars(footprint).update(_used=used)
+    return footprint
 
 
 def _bilinear(

@@ -23,7 +23,6 @@ from affect.risk.route.account import RouteAccount
 from affect.risk.route.chainage import Legs
 from affect.risk.route.contours import Contour, areas_above, why_no_contours
 from affect.risk.route.criteria import COUNTED as COUNTED, Criterion
-from affect.risk.route.footprint import WindRose
 from affect.risk.route.libraries import shapely
 from affect.risk.route.people import Crowd, People
 from affect.risk.route.projection import coordinate_system
@@ -83,7 +82,6 @@ class RouteResult(Result):
     _used: Used = field(default_factory=Used)
     _releases: Releases
     _society: Society | None
-    _wind_rose: WindRose | None = None
     _remarks: tuple[Message, ...] = ()
     _areas: list[Any] = field(default_factory=list, init=False)
     _account = RouteAccount
