@@ -71,7 +71,7 @@ class Integral:
 
     def __mul__(self, factor: Integral | FloatArray | float) -> Integral:
         if not isinstance(factor, Integral):
-            return Integral(self.value * factor, self.error * abs(factor), self.status)
+            return Integral(self.value * factor, self.error * np.abs(factor), self.status)
         error = self.error * abs(factor.value) + factor.error * (abs(self.value) + self.error)
         return Integral(self.value * factor.value, error, np.maximum(self.status, factor.status))
 
@@ -259,7 +259,9 @@ def _on_whole_batch(integrand: Integrand, args: list[Any], idle_x: FloatArray) -
             nodes[:, served] = x[:, waiting[first]]
             nodes = nodes.reshape(-1, *idle_x.shape)
             result = integrand(nodes, *args)
-            found = (result.value, result.error) if isinstance(result, Integral) else (result, 0.0)
+            found: Any = (
+                (result.value, result.error) if isinstance(result, Integral) else (result, 0)
+            )
             for part, values in zip(parts, found, strict=True):
                 by_owner = np.broadcast_to(values, nodes.shape).reshape(len(x), -1)
                 part[:, waiting[first]] = by_owner[:, served]

@@ -64,7 +64,7 @@ def _failures_by_wall() -> list[Check]:
 def _drilling() -> Check:
     """The thesis leaves out seven drill punctures, and takes them as independent of the wall."""
     exposure_km_yr = 785_350
-    drilled = compare_counts(7.0, exposure_km_yr)
+    drilled = compare_counts(np.array(7.0), np.array(exposure_km_yr))
     total_per_km_yr = failure_frequency(thesis_example(1)[-1]).total_per_km_yr
     return Check(
         name="Drilling in error, which no model counts, outweighs AFFECT's total at a thick wall",
