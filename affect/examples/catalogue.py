@@ -49,6 +49,15 @@ EXAMPLES = {
         "Made-up segments, with lengths, years and failures",
         "This network is synthetic: its segments and their histories are made up.",
     ),
+    "telling-pipes": Entry(
+        "pipes", "crosscheck", "Twelve made-up pipes, chosen to tell a program's slips apart"
+    ),
+    "synthetic-monte-carlo": Entry(
+        "pipes",
+        "crosscheck",
+        "Results for those pipes, from a program with a slip",
+        "These results are synthetic, from a sampling program in which a slip was planted.",
+    ),
     "synthetic-damage": Entry(
         "records",
         "fit",

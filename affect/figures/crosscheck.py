@@ -8,6 +8,7 @@ from affect.common.arrays import BoolArray
 from affect.figures import style
 from affect.figures.style import INK
 from affect.studies.crosscheck import Convergence, CrossCheck
+from affect.studies.crosscheck.account import verdict_line
 
 _Z_95 = 1.96
 _BAND = "#eeeeee"
@@ -35,7 +36,7 @@ def plot_parity(result: CrossCheck, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         Two panels, against the probability per damage incident by quadrature.
     """
-    title = result.summary()[0] if title is None else title
+    title = verdict_line(result) if title is None else title
     figure, (parity, scores) = style.new_figure(1, 2, title=title, sharex=True)
     size = 5 if result.model.size < _CROWDED else 2
     for index, (name, c) in enumerate(result.finest.items()):

@@ -1,6 +1,7 @@
 """Someone else's Monte Carlo results, and the pipe of each row."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -18,6 +19,7 @@ from affect.common.errors import (
 )
 from affect.common.notes import Index, RowLog
 from affect.common.table import Table
+from affect.common.units import Quantity, Unit
 from affect.io.pipe_fields import ID_FIELD
 from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
@@ -26,33 +28,53 @@ from affect.io.reading.table import read_table
 from affect.pipe import Pipe
 from affect.pipe.origin import Origin
 
-_QUANTITIES = ("leak", "rupture", "total")
-_ERRORS = ("error", "standard error", "std error", "SE", "stderr")
+_OUTCOMES = {"leak": ("leak",), "rupture": ("rupture", "full bore", "full bore rupture")}
+_DAMAGE = {"gouge": ("gouge", "plain gouge"), "dent": ("dent", "dent gouge", "dented gouge")}
+_NOUNS = _OUTCOMES | {"total": ("total", "total failure")}
+_NOUNS |= {
+    f"{damage}_{outcome}": (*(f"{kind} {outcome}" for kind in kinds), f"{outcome} {damage}")
+    for outcome in _OUTCOMES
+    for damage, kinds in _DAMAGE.items()
+}
+_ERRORS = ("error", "standard error", "std error", "SE", "stderr", "SD", "std dev", "sigma")
+_RELATIVE = ("relative error", "error relative", "relative standard error", "rel SE", "RSE", "CoV")
+# An error may have no unit, and then has its value's. The cross-check settles which that is.
+_ANY_ERROR = Quantity("error", (Unit(""), Unit("%", 0.01), *units.FREQUENCY_PER_KM_YR.units))
+
+
+class _ErrorField(Field):
+    """The error of a frequency, or one whose header does not say what kind of value it is for."""
+
+    @cached_property
+    def key(self) -> str:
+        return self.name.removesuffix("_per_km_yr")
 
 
 def _fields(quantity: str) -> list[Field]:
-    frequencies = (quantity, f"{quantity} frequency", f"{quantity} rate")
-    probabilities = (f"p {quantity}", f"{quantity} probability", f"probability of {quantity}")
-    hits = (f"{quantity} count", f"hits {quantity}", f"n {quantity}", f"n {quantity}s")
+    def named(*patterns: str) -> tuple[str, ...]:
+        return tuple(pattern.format(noun) for noun in _NOUNS[quantity] for pattern in patterns)
 
-    def errors(names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(map(" ".join, product(names, _ERRORS)))
+    def errors(names: tuple[str, ...], words: tuple[str, ...] = _ERRORS) -> tuple[str, ...]:
+        return tuple(f"{a} {b}" for pair in product(names, words) for a, b in (pair, pair[::-1]))
 
-    # With no unit, "leak" could be a frequency, a probability or a count of hits.
-    frequency = units.FREQUENCY_PER_KM_YR
+    frequencies = named("{}", "{}s", "{} frequency", "{} rate")
+    probabilities = named("p {}", "{} probability", "probability of {}")
+    relative = errors(frequencies + probabilities, _RELATIVE)
     return [
-        Field(f"{quantity}_per_km_yr", frequency, frequencies, no_unit="ignore"),
-        Field(f"{quantity}_error_per_km_yr", frequency, errors(frequencies), no_unit="ignore"),
+        # With no unit, "leak" could be a frequency, a probability or a count of hits.
+        Field(f"{quantity}_per_km_yr", units.FREQUENCY_PER_KM_YR, frequencies, no_unit="ignore"),
+        _ErrorField(f"{quantity}_error_per_km_yr", _ANY_ERROR, errors(frequencies)),
         Field(f"p_{quantity}", units.FRACTION, probabilities),
         Field(f"p_{quantity}_error", units.FRACTION, errors(probabilities)),
-        Field(f"{quantity}_hits", units.NUMBER, hits),
+        Field(f"{quantity}_relative_error", units.FRACTION, relative),
+        Field(f"{quantity}_hits", units.COUNT, named("{} count", "hits {}", "n {}", "n {}s")),
     ]
 
 
 RESULT_FIELDS = (
     Field("model"),
-    Field("samples", units.NUMBER, ("n", "trials", "draws", "iterations", "sample count")),
-    *(field for quantity in _QUANTITIES for field in _fields(quantity)),
+    Field("samples", units.COUNT, ("n", "trials", "draws", "iterations", "sample count")),
+    *(field for quantity in _NOUNS for field in _fields(quantity)),
 )
 
 
@@ -111,12 +133,13 @@ def _joined(pipes: Pipe, results: Table) -> Pipe:
     log.refuse(pipes.refused[rows], pipes_fault)
     log.refuse(results.refusals != "", lambda row: results.refusals[row])
 
-    notes = [*origin.table.notes, *results.notes]
+    notes = list(results.notes)
     if absent := np.setdiff1d(np.arange(pipes.size), rows).size:
         text = f"{results.source} has no result for {absent:,} of the pipes."
         notes.append(Message(text, kind="missing", field="id"))
     joined = pipes[rows].replace(refusals=log.reasons)
-    vars(joined).update(origin=Origin.whole(replace(results, notes=tuple(notes))))
+    table = replace(results, notes=tuple(notes), joined=(origin.table,))
+    vars(joined).update(origin=Origin.whole(table))
     return joined
 
 

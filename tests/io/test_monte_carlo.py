@@ -52,3 +52,55 @@ def test_mistakes_have_a_kind_and_field(keywords, kind, field):
     with pytest.raises(InputError) as caught:
         crosscheck_table(joined(**keywords))
     assert (caught.value.kind, caught.value.field) == (kind, field)
+
+
+def leak_of(headers, cells, **options):
+    """The probability of a leak in pipe A, and its error, as they were read."""
+    check = crosscheck_table(joined(results=f"id,{headers}\nA,{cells}\n", **options))
+    leak = check.comparisons["leak"]
+    return leak.monte_carlo[0], leak.monte_carlo_error[0]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("p_leak,se_leak", "0.02345,0.0002345"),
+        ("Leak probability (%),Leak std. dev.", "2.345,0.02345"),
+        ("p_leak (%),p_leak_error", "2.345,0.02345"),
+        ("p_leak (%),p_leak_error (%)", "2.345,0.02345"),
+        ("p_leak,Leak relative error (%)", "0.02345,1"),
+        ("Leaks (per 1000 km yr),Leaks SE", "0.02117535,0.0002117535"),
+        ("Leak rate (per km yr),SE leak (per 1000 km yr)", "2.117535e-5,0.0002117535"),
+        ("leak_hits,leak_error,samples", "2345,23.45,100000"),
+    ],
+)
+def test_an_error_with_no_unit_has_its_values(headers, cells):
+    assert leak_of(headers, cells) == pytest.approx((0.02345, 0.0002345), rel=1e-3)
+
+
+@pytest.mark.parametrize("header", ["p_leak_error (%)", "Leak SE (%)"])
+def test_an_error_in_percent_is_asked_about_and_each_answer_works(header):
+    with pytest.raises(InputError) as caught:
+        leak_of(f"p_leak,{header}", "0.02345,1")
+    errors = [
+        leak_of(f"p_leak,{header}", "0.02345,1", columns=v)[1] for _, v in caught.value.remedies
+    ]
+    assert errors == pytest.approx([0.0002345, 0.01], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("leak_per_km_yr,leak_error_per_km_yr", "0.02117535,0.0002117535"),
+        ("p_leak,p_leak_error", "2.345,0.02345"),
+    ],
+)
+def test_a_slip_of_units_is_offered_its_unit(headers, cells):
+    reason = crosscheck_table(joined(results=f"id,{headers}\nA,{cells}\n")).log.text[0]
+    ((name, value),) = reason.remedies
+    assert leak_of(headers, cells, **{name: value}) == pytest.approx((0.02345, 0.0002345), rel=1e-3)
+
+
+def test_columns_that_look_like_results_are_named_if_they_are_not_read():
+    text = "id,leak_hits,samples,FBR/km/yr,Leak notes,Observed leaks\nA,233,10000,1e-5,none,2\n"
+    assert crosscheck_table(joined(results=text)).unread == ["FBR/km/yr"]

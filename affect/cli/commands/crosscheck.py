@@ -25,6 +25,7 @@ from affect.studies.crosscheck import (
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE
 
 _check_option = partial(option, "Check")
+_EXAMPLE_RESULTS = "synthetic-monte-carlo"
 _RESULT_NAMES = {folded(name) for field in RESULT_FIELDS for name in (field.key, field.name)}
 
 
@@ -81,14 +82,17 @@ def command(
 ) -> int:
     """Check quadrature against Monte Carlo, on gouge and dent, leak and rupture.
 
-    The verdict allows for the number of comparisons, looks for a common bias, and says how large
-    an error it would have caught. The exit status is 1 unless the two agree.
+    The verdict says what it did not check, and how large an error it would have caught. Where the
+    two disagree, it lists the single changes to our model that would explain it. The exit status
+    is 1 unless they agree.
 
     `affect crosscheck --example 1 --plot parity.png`
+
+    `affect crosscheck --example synthetic-monte-carlo -o report.html`
     """
     chosen = ModelOptions(model=models.model).load()
     keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **models.adjustments()}
-    if check.against is None:
+    if check.against is None and source.example != _EXAMPLE_RESULTS:
         if check.shared_draws:
             raise conflict_error(
                 "--shared-draws describes a table of results: add --against TABLE", "shared_draws"
@@ -103,21 +107,20 @@ def command(
                 "--against draws no samples: leave out --rtol, --samples, --sampling", "table"
             )
         pipe = _read_against(check.against, source)
-        result = crosscheck_table(
-            pipe,
-            models=chosen if models.model else None,
-            shared_draws=check.shared_draws,
-            **keywords,
-        )
+        keywords |= {"models": chosen if models.model else None, "shared_draws": check.shared_draws}
+        with progress_bar("Checking") as progress:
+            result = crosscheck_table(pipe, **keywords, progress=progress)
 
     if convergence_plot is not None:
         output.draw(_convergence(result, sampling.seed), convergence_plot)
     return output.present(result)
 
 
-def _read_against(path: str, source: PipeInput) -> Pipe:
+def _read_against(path: str | None, source: PipeInput) -> Pipe:
     """Beside a FILE, each ``--column`` goes to whichever of the two tables has that field."""
     reading = source.reading
+    if path is None:
+        return source.pipes(extra=RESULT_FIELDS)
     if source.file is None and source.example is None:
         return replace(source, file=path).pipes(extra=RESULT_FIELDS)
     choices = reading.column or []

@@ -1,7 +1,7 @@
 """What there is to say of a cross-check: its verdict, the grounds for it, and its tables."""
 
 from collections.abc import Callable, Mapping
-from itertools import islice
+from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,22 +9,32 @@ import numpy as np
 from affect.common.account import Card, Plot, Section, Verdict
 from affect.common.errors import Message
 from affect.common.notes import RowLog
+from affect.common.outcomes import OUTCOMES
 from affect.common.rows import Rows, formatted, join_rows
 from affect.common.tabular import Columns
 from affect.frequency.account import inputs_section
+from affect.frequency.case import PARTS
 from affect.models import Model
 from affect.pipe import Pipe
 from affect.pipe.account import PipeAccount
-from affect.studies.crosscheck.reported import NUMBER_COLUMNS
-from affect.studies.crosscheck.scores import POWER, detectable
+from affect.studies.crosscheck.reported import NUMBER_COLUMNS, SUMS
+from affect.studies.crosscheck.scores import POWER, Estimates, detectable, pool
 
 if TYPE_CHECKING:
     from affect.studies.crosscheck.result import CrossCheck
+    from affect.studies.crosscheck.suspects import Suspect
 
 Place = Callable[[int], str]
 """Names a pipe, from its position in the input."""
 
-_MOST_NAMED_ROWS = 3
+_MOST_NAMED_ROWS = 5
+_MOST_GROUPS, _FEWEST_TELLING_VALUES = 3, 8
+_KINDS = {
+    "gouges": ("gouge_leak", "gouge_rupture"),
+    "dents": ("dent_leak", "dent_rupture"),
+    "leaks": SUMS["leak"],
+    "ruptures": SUMS["rupture"],
+}
 _FORMATS = {"ours": ".3e", "theirs": ".3e", "error": ".1e", "ratio": ".3f", "z": ".2f"}
 _METHOD = (
     "Quadrature solves each failure condition for its critical size, and integrates the damage "
@@ -33,6 +43,12 @@ _METHOD = (
     "with their number (Bonferroni), and no pool of values, by quantity or by model, may pass its "
     "own. Under 1,000 hits a z-score comes from the exact Poisson tail. A value with under 10 "
     "expected hits can disagree, but does not count as tested.",
+)
+_SEARCH = (
+    "To explain a disagreement, each parameter of the model and a factor on each field of the pipe "
+    "is fitted in turn, by weighted least squares. Each switch, each other named model and some "
+    "well-known slips are tried too. A change that restores agreement would explain the results, "
+    "which does not show that it is their cause."
 )
 _AGREEMENT = (
     "Agreement shows that two programs solve the same equations alike. It does not show that the "
@@ -54,12 +70,14 @@ class CrossCheckAccount(PipeAccount["CrossCheck"]):
         return self.result.logs
 
     def headline(self) -> str:
-        return _headline(self.result)
+        check = self.result
+        why = [_difference(check), _likeliest(check)] if check.verdict == "disagree" else []
+        return " ".join(filter(None, [verdict_line(check), *why]))
 
     def verdict(self) -> Verdict:
         if not self.result.passed:
             return "failed"
-        return "passed" if (self.result.row_verdict == "agrees").all() else "partial"
+        return "partial" if _unchecked(self.result) else "passed"
 
     def cards(self) -> list[Card]:
         check = self.result
@@ -91,22 +109,42 @@ class CrossCheckAccount(PipeAccount["CrossCheck"]):
         return Section("Results", text, self._by_row("ours", "theirs", "ratio", "z"))
 
     def sections(self) -> list[Section]:
+        check = self.result
         text = "Each error is Monte Carlo's: one standard error, or beside a 0 a 95% upper bound."
         every = Section("Every value", text, self._by_value(), place="appendix")
-        return [*([every] if self.result.model.size > 1 else []), inputs_section(self.pipe)]
+        sections = [*([every] if check.model.size > 1 else []), inputs_section(self.pipe)]
+        if check.verdict != "disagree":
+            return sections
+        found = []
+        parts = {f"{n}_ratio": c.ratio for n, c in check.comparisons.items() if n in PARTS}
+        if parts and check.model.size > 1:
+            found.append(Section("Where it differs", table=self._listing(parts), place="screen"))
+        found.append(Section("What would explain it", bullets=_explanations(check), place="screen"))
+        if check.suspects and not _cannot_choose(check):
+            best = check.suspects[0]
+            text = f"The same results, against ours with this change: {best.description}."
+            plot = Plot("plot_parity", best.after, title="")
+            found.append(Section("After that change", text, plot=plot))
+        return [*found, *sections]
 
     def plot(self) -> Plot:
         return Plot("plot_parity", self.result, title=self.title)
 
     def remarks(self) -> list[str]:
         check = self.result
-        worst = list(islice(check.disagreements(), _MOST_NAMED_ROWS))
+        most = _MOST_NAMED_ROWS if check.only_outliers_differ else 1
+        worst = list(islice(check.disagreements(), most))
         if more := np.count_nonzero(check.outliers) - len(worst):
-            worst.append(worst[0].saying(f"So do {more:,} more: see the verdict column."))
-        return [*worst, *check.remarks, *check.summary()[1:], *super().remarks()]
+            worst[-1] = worst[-1].saying(f"{worst[-1]}. The verdict column marks {more:,} more.")
+        for text, wrong in check.contradictions.items():
+            if (rows := np.flatnonzero(wrong)).size:
+                more = f", and likewise in {rows.size - 1:,} more rows" if rows.size > 1 else ""
+                place = self.place(check.input_row[rows[0]])
+                worst.append(Message(f"In {place}, {text}{more}.", kind="conflict", field="table"))
+        return [*worst, *check.remarks, *_grounds(check, self.place), *super().remarks()]
 
     def method(self) -> list[str]:
-        return list(_METHOD)
+        return [*_METHOD, *([_SEARCH] if self.result.verdict == "disagree" else [])]
 
     def limits(self) -> list[str]:
         return [_AGREEMENT, *super().limits()]
@@ -157,8 +195,12 @@ def _in_words(quantity: str) -> str:
 
 
 def summarise(check: "CrossCheck", place: Place) -> list[str]:
-    lines = [_headline(check), _scores(check, place), _bias(check), _power(check), _gaps(check)]
-    return [line for line in lines if line]
+    why = [_difference(check), *_explanations(check)] if check.verdict == "disagree" else []
+    return list(filter(None, [verdict_line(check), *_grounds(check, place), *why]))
+
+
+def _grounds(check: "CrossCheck", place: Place) -> list[str]:
+    return list(filter(None, [_scores(check, place), _bias(check), _power(check), _gaps(check)]))
 
 
 def disagreement(check: "CrossCheck", row: int) -> Message:
@@ -172,14 +214,147 @@ def disagreement(check: "CrossCheck", row: int) -> Message:
     return Message(text, kind="conflict")
 
 
-def _headline(check: "CrossCheck") -> str:
+def verdict_line(check: "CrossCheck") -> str:
+    """The verdict, and whatever it does not cover."""
     if check.log.refused.all():
         return "INCONCLUSIVE: no row could be checked."
-    return {
-        "agree": "Quadrature and {} agree.",
-        "disagree": "Quadrature and {} DISAGREE.",
-        "inconclusive": "INCONCLUSIVE: {} has too few hits to test quadrature against.",
-    }[check.verdict].format(check.source)
+    verdict, also = {
+        "agree": ("Quadrature and {} agree", ", but "),
+        "disagree": ("Quadrature and {} DISAGREE", ", and "),
+        "inconclusive": ("INCONCLUSIVE: {} has too few hits to test quadrature against", ""),
+    }[check.verdict]
+    unchecked = _unchecked(check) if also else []
+    return f"{verdict.format(check.source)}{also if unchecked else ''}{_listed(unchecked)}."
+
+
+def _unchecked(check: "CrossCheck") -> list[str]:
+    """A clause for each thing that the verdict does not cover."""
+    rows, clauses = check.row_verdict, []
+    if count := np.count_nonzero(rows == "untested"):
+        clauses.append(f"{count:,} of {rows.size:,} rows {_were(count)} not checked")
+    tested = {n for n, c in check.comparisons.items() if (c.tested | c.both_zero).any()}
+    # With the total, either outcome implies the other.
+    absent = (
+        [] if len(tested & set(OUTCOMES)) > 1 else [n for n in SUMS["total"] if n not in tested]
+    )
+    if absent:
+        apart = " apart" if "total" in tested else ""
+        clauses.append(f"{_listed([f'{name}s' for name in absent])} were not checked{apart}")
+    given = [c for name, c in check.comparisons.items() if name not in absent]
+    if count := sum(np.sum((rows != "untested") & ~c.tested & ~c.both_zero) for c in given):
+        clauses.append(f"{count:,} of the values {_were(count)} not tested")
+    if count := len(check.unread):
+        names = [*map(repr, check.unread[:2]), *([f"{count - 2} more"] if count > 2 else [])]
+        clauses.append(
+            f"the column{'s' if count > 1 else ''} {_listed(names)} {_were(count)} not read"
+        )
+    for text, wrong in check.contradictions.items():
+        clauses += [f"in {wrong.sum():,} of the rows {text}"] if wrong.any() else []
+    return clauses
+
+
+def _difference(check: "CrossCheck") -> str:
+    """Which rows, or else which parts and outcomes, agree and which do not."""
+    if check.only_outliers_differ:
+        rows = np.flatnonzero(check.outliers)
+        which = check.pipe.place(rows[0]) if rows.size == 1 else f"{rows.size:,} rows"
+        return f"The difference lies in {which} alone."
+    states = {n: _state(check, c) for n, c in check.finest.items() if not np.isnan(c.z).all()}
+    subjects: dict[str, list[str]] = {}
+    for kind, names in [*_KINDS.items(), *((f"{name}s", (name,)) for name in states)]:
+        if states.keys() >= set(names) and len(alike := {states[name] for name in names}) == 1:
+            subjects.setdefault(alike.pop(), []).append(kind.replace("_", " "))
+            states = {name: state for name, state in states.items() if name not in names}
+    clauses = "; ".join(f"{_listed(kinds)} {state}" for state, kinds in subjects.items())
+    # A small difference may show only in the pool of every value.
+    return "" if subjects.keys() == {"agree"} else f"{clauses.capitalize()}."
+
+
+def _state(check: "CrossCheck", values: Estimates) -> str:
+    """Whether one quantity agrees, is high or is low, by the limits of the whole check."""
+    seen = values.expected_hits > 0
+    counts = values.hits[seen], values.expected_hits[seen]
+    pooled = pool("", *counts, shared_draws=check.shared_draws).z if seen.sum() > 1 else 0
+    high, low = (
+        (sign * values.z > check.z_limit).any() or sign * pooled > check.bias_z_limit
+        for sign in (1, -1)
+    )
+    return (
+        "differ both ways"
+        if high and low
+        else "are high"
+        if high
+        else "are low"
+        if low
+        else "agree"
+    )
+
+
+def _groups(check: "CrossCheck") -> list[list["Suspect"]]:
+    return [list(group) for _, group in groupby(check.suspects, lambda suspect: suspect.group)]
+
+
+def _cannot_choose(check: "CrossCheck") -> bool:
+    """Whether there are so few values, or so many suspects, that a fit may well be luck."""
+    values = sum(np.count_nonzero(c.tested) for c in check.distinct.values())
+    return values < _FEWEST_TELLING_VALUES or len(_groups(check)) > _MOST_GROUPS * len(check.models)
+
+
+def _likeliest(check: "CrossCheck") -> str:
+    """The best suspect, for the verdict's line."""
+    if not check.suspects:
+        return ""
+    if _cannot_choose(check):
+        return "There are too few values to choose among the changes that would explain it."
+    count = len(check.suspects) - 1
+    others = f", as would {count} other change{'s' if count > 1 else ''}" if count else ""
+    return f"{_would_explain(check, check.suspects[0])}{others}."
+
+
+def _would_explain(check: "CrossCheck", suspect: "Suspect") -> str:
+    words = suspect.description
+    # A parameter's name stays as it is typed.
+    words = (
+        words
+        if "_" in words.split()[0] or "." in words.split()[0]
+        else words[0].upper() + words[1:]
+    )
+    return f"{words} would explain {'it' if len(check.models) == 1 else suspect.model}"
+
+
+def _explanations(check: "CrossCheck") -> list[str]:
+    """A sentence or two for each group of suspects, and what to do next."""
+    groups, sentences = _groups(check), []
+    for first, *others in groups[: _MOST_GROUPS * len(check.models)]:
+        fit = (
+            f"chi-square {first.chi_square:,.1f} on {first.degrees_of_freedom:,} degrees of freedom"
+        )
+        alike = "; ".join(other.description for other in others)
+        also = f" These pipes cannot tell that from: {alike}." if others else ""
+        sentences.append(f"{_would_explain(check, first)} ({fit}).{also}")
+    if more := len(check.suspects) - sum(map(len, groups[: len(sentences)])):
+        sentences.append(f"So would {more} more, which fit less well.")
+    if not groups and check.only_outliers_differ:
+        return ["No single change to the model would. The other rows agree, so look at the inputs."]
+    if not groups:
+        sentences.append(
+            "No single change to our model would. There may be two, or their errors may be "
+            "understated. Compare the two programs draw by draw."
+        )
+    elif _cannot_choose(check) or len(groups) > len({s.model for s in check.suspects}):
+        sentences.append(
+            "These values are too few to choose by. Run the program on the dozen pipes of the "
+            "example telling-pipes, with a million draws each, and report all four parts."
+        )
+    return sentences
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _were(count: int) -> str:
+    return "was" if count == 1 else "were"
 
 
 def _scores(check: "CrossCheck", place: Place) -> str:
@@ -198,7 +373,7 @@ def _scores(check: "CrossCheck", place: Place) -> str:
 
 
 def _bias(check: "CrossCheck") -> str:
-    if not check.biases or check.verdict == "inconclusive":
+    if not (check.biased or (check.biases and check.passed)):
         return ""
     bias = (check.biased or check.biases)[0]
     size = f"{_percent(bias.relative, sign=True)} ± {_percent(bias.error)}"

@@ -1,7 +1,6 @@
 """Our quadrature against Monte Carlo: our own, or a table of someone else's."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -32,20 +31,29 @@ from affect.models.named import ALIASES
 from affect.models.requirements import check_one_model
 from affect.pipe import Pipe
 from affect.studies.adjusted_models import adjusted
-from affect.studies.crosscheck.reported import HIT_COLUMNS, NUMBER_COLUMNS, Reported, column_of
+from affect.studies.crosscheck.reported import (
+    QUANTITIES,
+    Reported,
+    column_of,
+    share_of,
+    unread_results,
+)
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
-from affect.studies.crosscheck.scores import Estimates
+from affect.studies.crosscheck.scores import Estimates, probabilities_of
+from affect.studies.crosscheck.suspects import find_suspects
 
 # A few rows are sampled finely enough to expose 3% in any one part. Many rows expose a shared
 # error by their number, so each is sampled less.
 _FINE_RTOL, _COARSE_RTOL = 0.004, 0.01
 _MOST_FINE_ROWS = 16
-
-_RESULT_HEADER = re.compile("leak|rupture|p_total|total_per", re.IGNORECASE)
-_HISTORY_HEADER = re.compile("observed|recorded|historical", re.IGNORECASE)
-
 _SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
 _SIZES = ("diameter_mm", "wall_mm", "pressure_barg")
+_OWN_SAMPLING_ONLY = Message(
+    "The results in the file are not checked. To check them, give them as the table.",
+    kind="ignored",
+    field="table",
+    remedies=[Remedy("table")],
+)
 _BLANK = ("", "None", "nan", "<NA>")
 
 
@@ -122,6 +130,7 @@ def crosscheck(
     log = RowLog((size,))
     quadrature.copy_notes_to(log)
     monte_carlo.copy_notes_to(log)
+    unread = [] if pipe.origin is None else unread_results(pipe.origin.table)
     input_row = np.arange(pipe.size).repeat(len(chosen))
     return CrossCheck(
         pipe=pipe.ravel()[input_row],
@@ -136,22 +145,10 @@ def crosscheck(
         source=f"Monte Carlo (seed {seed})",
         false_alarm_rate=false_alarm_rate,
         models={model.name: model for model in chosen},
-        remarks=_unchecked_results(pipe),
+        remarks=(_OWN_SAMPLING_ONLY,) if unread else (),
+        unread=unread,
         numerics=estimate.numerics,
     )
-
-
-def _unchecked_results(pipe: Pipe) -> tuple[Message, ...]:
-    """Warn that results in the input file were not checked, lest the verdict be read as theirs."""
-    if pipe.origin is None:
-        return ()
-    table = pipe.origin.table
-    dropped = any(message_of(note).field == "results" for note in table.notes)
-    kept = any(_RESULT_HEADER.search(h) and not _HISTORY_HEADER.search(h) for h in table.typed)
-    if not (dropped or kept):
-        return ()
-    sentence = "The results in the file are not checked. To check them, give them as the table."
-    return (Message(sentence, kind="ignored", field="table", remedies=[Remedy("table")]),)
 
 
 def crosscheck_table(
@@ -163,6 +160,7 @@ def crosscheck_table(
     cover_table: CoverTable | None = None,
     shared_draws: bool = False,
     false_alarm_rate: float = FALSE_ALARM_RATE,
+    progress: Progress | None = None,
 ) -> CrossCheck:
     """Judge whether someone else's Monte Carlo results agree with our quadrature.
 
@@ -176,7 +174,8 @@ def crosscheck_table(
         ``leak_error_per_km_yr``, or ``p_leak`` with ``p_leak_error``. Likewise for rupture, or for
         the total. An error is one standard error, or beside a 0 it is a 95% upper bound. In place
         of errors, ``samples`` gives the number of damage incidents drawn by plain sampling,
-        and ``leak_hits`` may then stand for ``p_leak``.
+        and ``leak_hits`` may then stand for ``p_leak``. The four parts are read likewise:
+        ``gouge_leak_hits`` is out of all samples, and ``p_gouge_leak`` is given a gouge.
     models
         A ``model`` column names each row's model, among these and the named ones. One model that
         the column does not name is used for every row.
@@ -187,11 +186,14 @@ def crosscheck_table(
     false_alarm_rate
         The greatest probability that correct results are said to disagree. It is for the whole
         check, however many rows there are.
+    progress
+        Called with the changes tried and their total, in the search for ``suspects``. With it the
+        search is made at once, and otherwise when they are first asked for.
 
     Returns
     -------
     CrossCheck
-        The verdict and its z-scores. :func:`result_table` gives the command's table.
+        The verdict, its z-scores, and the ``suspects`` that would explain a disagreement.
 
     Examples
     --------
@@ -206,14 +208,15 @@ def crosscheck_table(
     pipe, table = pipe.ravel(), table.columns() if isinstance(table, Tabular) else table
     log = pipe.log.copy()
     if table is None:
-        table, reported = _results_read_with(pipe, log)
+        table, reported = _results_read_with(pipe)
     else:
-        reported = Reported.of(table, log)
+        reported = Reported.of(table, pipe.size)
     _refuse_other_pipes(pipe, table, log)
     adjustments = incident_rate_per_km_yr, cover_table
     chosen = plain_models(DEFAULT_MODEL if models is None else models, *adjustments)
     named = plain_models(MODELS.values(), *adjustments)
-    names, by_name = _models_of_rows(reported.model, chosen, named, log, by_default=models is None)
+    labels = column_of(table, "model", pipe.size, object) if "model" in table else None
+    names, by_name = _models_of_rows(labels, chosen, named, log, by_default=models is None)
 
     pieces, used = [], by_name.keys() & set(names)
     for name in used:
@@ -223,9 +226,15 @@ def crosscheck_table(
     quadrature.copy_notes_to(log)
 
     rate = quadrature.column(lambda result: result.incident_rate_per_km_yr)
-    sampled = np.array([reported.estimate(name, rate, log) for name in reported.quantities])
+    ours = {name: quadrature.estimate(name) for name in QUANTITIES}
+    gouge_share = quadrature.column(lambda result: np.asarray(result.gouge_share))
+    shares = {name: share_of(name, gouge_share) for name in QUANTITIES}
+    reported.refuse_other_units(
+        {name: value for name, (value, _) in ours.items()}, rate, shares, log
+    )
+    theirs = reported.values(rate, gouge_share, log)
     log.refuse(
-        np.isnan(sampled).all(axis=(0, 1)),
+        np.all([np.isnan(each.value) for each in theirs.values()], axis=0),
         lambda row: (
             "no result with its error or its samples: fill in the blanks"
             if rate[row] > 0
@@ -234,42 +243,51 @@ def crosscheck_table(
         kind="missing",
         field="table",
     )
-    sampled[..., log.refused] = np.nan
-    return CrossCheck(
+    comparisons = {}
+    for name, (value, error, _, form) in theirs.items():
+        # A model may leave no gouges, or no dents, and then there is nothing to compare.
+        share = np.where(log.refused | (shares[name] == 0), np.nan, shares[name])
+        comparisons[name] = Estimates(*ours[name], value / share, error / share, form)
+    check = CrossCheck(
         pipe=pipe,
         model=names,
         input_row=np.arange(pipe.size),
         incident_rate_per_km_yr=rate,
-        comparisons={
-            name: Estimates(*quadrature.estimate(name), *estimate)
-            for name, estimate in zip(reported.quantities, sampled, strict=True)
-        },
+        comparisons=comparisons,
         log=log,
         source="the table's Monte Carlo",
         false_alarm_rate=false_alarm_rate,
         shared_draws=shared_draws,
         models={name: model for name, model in by_name.items() if name in used},
+        remarks=tuple(reported.notes()),
+        unread=reported.unread,
+        contradictions={
+            text: rows & ~log.refused for text, rows in reported.contradictions.items()
+        },
+        other_models=named,
     )
+    if progress is not None:
+        vars(check)["suspects"] = find_suspects(check, progress)
+    return check
 
 
-def _results_read_with(pipe: Pipe, log: RowLog) -> tuple[Columns, Reported]:
+def _results_read_with(pipe: Pipe) -> tuple[Columns, Reported]:
     """The results that were read with the pipes."""
     if (origin := pipe.origin) is None:
         raise missing_error(
             "there are no results to check: give a table, or pipes from read_monte_carlo", "table"
         )
-    names = ("model", *NUMBER_COLUMNS, *HIT_COLUMNS, *_SIZES)
-    table = {name: origin.values(name) for name in names if name in origin.table}
+    table = {name: origin.values(name) for name in ("model", *_SIZES) if name in origin.table}
     try:
-        return table, Reported.of(table, log)
+        return table, Reported.read_from(origin.table, origin.rows)
     except InputError as error:
         # The reader's notes say why a column was passed over.
-        notes = [message_of(note) for note in origin.table.notes]
+        notes = [note for note in map(message_of, origin.table.notes) if note.remedies]
         raise InputError(
             " ".join([f"{error.problem}.", *notes]),
             kind=error.kind,
             field=error.field,
-            remedies=[remedy for note in notes for remedy in note.remedies],
+            remedies=[*error.remedies, *(fix for note in notes for fix in note.remedies)],
         ).at(origin.source) from None
 
 
@@ -344,8 +362,8 @@ class _Gathered:
     def estimate(self, name: str) -> tuple[FloatArray, FloatArray]:
         """A probability and its error; NaN where quadrature did not converge."""
         usable = self.column(lambda r: (r.status == "ok") | (r.method == "monte-carlo")) == 1
-        value = self.column(lambda result: _estimates(result)[name][0])
-        error = self.column(lambda result: _estimates(result)[name][1])
+        value = self.column(lambda result: probabilities_of(result)[name][0])
+        error = self.column(lambda result: probabilities_of(result)[name][1])
         return np.where(usable, value, np.nan), np.where(usable, error, np.nan)
 
     def copy_notes_to(self, log: RowLog) -> None:
@@ -369,12 +387,3 @@ def plain_models(
     for model in found:
         check_one_model(model)
     return found
-
-
-def _estimates(result: FrequencyResult) -> dict[str, tuple[FloatArray, FloatArray]]:
-    return {
-        "leak": (result.p_leak, result.p_leak_error),
-        "rupture": (result.p_rupture, result.p_rupture_error),
-        "total": (result.p_leak + result.p_rupture, result.p_leak_error + result.p_rupture_error),
-        **{name: (part.probability, part.error) for name, part in result.parts.items()},
-    }

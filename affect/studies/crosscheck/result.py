@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from operator import itemgetter
@@ -22,12 +22,22 @@ from affect.frequency.case import PARTS
 from affect.models import Model
 from affect.pipe import Pipe
 from affect.studies.crosscheck.account import CrossCheckAccount, Place, disagreement, summarise
-from affect.studies.crosscheck.reported import NUMBER_COLUMNS
-from affect.studies.crosscheck.scores import Bias, Estimates, detectable, pool, z_limit
+from affect.studies.crosscheck.reported import NUMBER_COLUMNS, SUMS
+from affect.studies.crosscheck.scores import (
+    Bias,
+    Estimates,
+    chance_of_scatter,
+    detectable,
+    pool,
+    z_limit,
+)
+from affect.studies.crosscheck.suspects import Suspect, find_suspects
 
 Verdict = Literal["agree", "disagree", "inconclusive"]
 
 FALSE_ALARM_RATE = 0.001
+# A common factor does not fit if chance would leave so much scatter less often than this.
+_LEAST_CHANCE = 0.001
 
 
 def check_false_alarm_rate(rate: float) -> None:
@@ -44,7 +54,7 @@ class CrossCheck(Result):
     :func:`crosscheck` and :func:`crosscheck_table` return it, with one row for each pipe and model.
     A z-score is Monte Carlo less quadrature, in standard errors; for few hits it comes from the
     exact Poisson tail. Two tests share ``false_alarm_rate`` equally. No single z-score may exceed
-    ``z_limit``, and no group of comparisons may share a bias whose z-score exceeds
+    ``z_limit``, and the mean difference of no pool of comparisons may have one over
     ``bias_z_limit``.
 
     It is true, as in ``assert check``, only if the verdict is ``agree``.
@@ -70,6 +80,11 @@ class CrossCheck(Result):
         Each :class:`Model` that was used, by name.
     remarks
         Cautions about the check as a whole.
+    unread, contradictions
+        The headers of columns that look like results and were not read; and what the table gives
+        twice over and not alike, with the rows in which it does.
+    other_models
+        The models to try among the ``suspects``. By default, the named ones.
     numerics
         The tolerance and seed of our own sampling, if there was any.
     """
@@ -85,6 +100,9 @@ class CrossCheck(Result):
     shared_draws: bool = False
     models: Mapping[str, Model] = field(default_factory=dict)
     remarks: tuple[Message, ...] = ()
+    unread: Sequence[str] = ()
+    contradictions: Mapping[str, BoolArray] = field(default_factory=dict)
+    other_models: Sequence[Model] = ()
     numerics: Mapping[str, Any] = field(default_factory=dict)
 
     _account = CrossCheckAccount
@@ -111,7 +129,7 @@ class CrossCheck(Result):
     @cached_property
     def verdict(self) -> Verdict:
         """``agree``, ``disagree``, or ``inconclusive`` if no value had samples enough to test."""
-        if self.outliers.any() or self.biased:
+        if self.outliers.any() or self._shifted():
             return "disagree"
         return "agree" if any(c.tested.any() for c in self.comparisons.values()) else "inconclusive"
 
@@ -119,6 +137,33 @@ class CrossCheck(Result):
     def passed(self) -> bool:
         """Whether the verdict is ``agree``."""
         return self.verdict == "agree"
+
+    @cached_property
+    def suspects(self) -> list[Suspect]:
+        """The single changes to our model that would give Monte Carlo's results, best first.
+
+        Each numeric parameter of the model and a factor on each field of the pipe is fitted in
+        turn. Each switch, each other named model and some well-known slips are tried as they are.
+        A suspect has a ``field``, a ``description``, its fitted ``value`` and ``error``, and its
+        ``chi_square`` on ``degrees_of_freedom``. Those of one ``group`` cannot be told apart.
+
+        The list is empty if the two agree, or if no one change restores agreement. A suspect would
+        explain the results, which does not show that it is their cause.
+        """
+        return find_suspects(self)
+
+    def of_rows(self, rows: NDArray[np.intp]) -> CrossCheck:
+        """The check of only the rows with these indices, with a verdict of its own."""
+        return replace(
+            self,
+            pipe=self.pipe[rows],
+            model=self.model[rows],
+            input_row=np.arange(rows.size),
+            incident_rate_per_km_yr=self.incident_rate_per_km_yr[rows],
+            comparisons={name: c.take(rows) for name, c in self.comparisons.items()},
+            log=self.log.rearranged(itemgetter(rows)),
+            contradictions={text: wrong[rows] for text, wrong in self.contradictions.items()},
+        )
 
     @cached_property
     def z(self) -> dict[str, FloatArray]:
@@ -153,9 +198,11 @@ class CrossCheck(Result):
 
     @property
     def finest(self) -> dict[str, Estimates]:
-        """The ``comparisons`` of the four parts, such as ``gouge_leak``, or else all of them."""
-        parts = {name: c for name, c in self.comparisons.items() if name in PARTS}
-        return parts or self.comparisons
+        """The ``comparisons``, with leak and rupture split into any parts that are known."""
+        known = {name for name, c in self.comparisons.items() if not np.isnan(c.hits).all()}
+        split = {name for name in ("leak", "rupture") if known.issuperset(SUMS[name])}
+        within = {part for name in {"leak", "rupture"} & known - split for part in SUMS[name]}
+        return {name: c for name, c in self.comparisons.items() if name not in split | within}
 
     @property
     def distinct(self) -> dict[str, Estimates]:
@@ -166,21 +213,26 @@ class CrossCheck(Result):
         others = {name: c for name, c in self.finest.items() if name != "total"}
         return others if any(c.tested.any() for c in others.values()) else self.finest
 
-    @cached_property
+    @property
     def biases(self) -> list[Bias]:
         """Monte Carlo's pooled relative difference: overall, by quantity, by model, and by both."""
+        return list(self._pools)
+
+    @cached_property
+    def _pools(self) -> dict[Bias, BoolArray]:
+        """Each of the ``biases``, and which of the ``distinct`` values it pools."""
         hits = np.array([c.hits for c in self.distinct.values()])
         expected = np.array([c.expected_hits for c in self.distinct.values()])
         names = np.array(list(self.distinct), dtype=object)[:, np.newaxis]
-        groups: dict[bytes, Bias] = {}
+        groups: dict[bytes, tuple[Bias, BoolArray]] = {}
         for model, name in product(["", *dict.fromkeys(self.model)], ["", *self.distinct]):
             members = (expected > 0) & ((names == name) | (not name))
             members &= (self.model == model) | (not model)
             if members.sum() > 1 and (key := members.tobytes()) not in groups:
                 scope = " of ".join(filter(None, [name.replace("_", " "), model])) or "everything"
                 counts = hits[members], expected[members]
-                groups[key] = pool(scope, *counts, shared_draws=self.shared_draws)
-        return list(groups.values())
+                groups[key] = pool(scope, *counts, shared_draws=self.shared_draws), members
+        return dict(groups.values())
 
     @property
     def bias_z_limit(self) -> float:
@@ -189,7 +241,26 @@ class CrossCheck(Result):
 
     @property
     def biased(self) -> list[Bias]:
-        """The pooled ``biases`` that are too large for chance, with the largest |z| first."""
+        """The pooled ``biases`` that are too large for chance, and are common to their values.
+
+        A bias is common only if that one factor brings every value into agreement. The difference
+        of a few rows from the rest is not, however far it moves the mean. The largest |z| is first.
+        """
+        return [] if self.only_outliers_differ else list(filter(self._is_common, self._shifted()))
+
+    @cached_property
+    def only_outliers_differ(self) -> bool:
+        """Whether the ``outliers`` are at most a third of the rows, and the others agree."""
+        others = np.flatnonzero(~self.outliers & ~np.isnan(self.largest_z))
+        return 0 < 2 * self.outliers.sum() <= others.size and self.of_rows(others).passed
+
+    def _is_common(self, bias: Bias) -> bool:
+        factor = np.where(self._pools[bias], 1 + bias.relative, 1)
+        values = zip(self.distinct.values(), factor, strict=True)
+        z = np.concatenate([replace(c, quadrature=f * c.quadrature).z for c, f in values])
+        return not (abs(z) > self.z_limit).any() and chance_of_scatter(z, 1) > _LEAST_CHANCE
+
+    def _shifted(self) -> list[Bias]:
         found = [bias for bias in self.biases if abs(bias.z) > self.bias_z_limit]
         return sorted(found, key=lambda bias: -abs(bias.z))
 
@@ -212,7 +283,7 @@ class CrossCheck(Result):
     def row_verdict(self) -> TextArray:
         """Each row's ``agrees``, ``disagrees``, ``partly tested`` or ``untested``.
 
-        A bias that many rows share changes ``verdict``, but not this.
+        A small difference that many rows share changes ``verdict``, but not this.
         """
         some = np.any([c.tested for c in self.comparisons.values()], axis=0)
         every = np.all([c.tested | c.both_zero for c in self.comparisons.values()], axis=0)
@@ -260,7 +331,7 @@ class CrossCheck(Result):
         return self.passed
 
     def __repr__(self) -> str:
-        lines = [*self.summary(), *self.remarks]
+        lines = [*self.summary(), *(note for note in self.remarks if note.warning)]
         if (refused := np.flatnonzero(self.log.refused)).size:
             lines.append(
                 f"Refused: {refused.size:,} of {self.model.size:,} rows. "

@@ -6,17 +6,21 @@ at a probability of b. Counts can be pooled, and have exact tails where a normal
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, ndtri
+from numpy.typing import NDArray
+from scipy.special import chdtrc, gammainc, gammaincc, ndtri
 
 from affect.common.arrays import BoolArray, FloatArray, Floats
+from affect.frequency import FrequencyResult
 
 POWER = 0.99
 """How surely an error must fail the check, to be called detectable."""
+
+FREQUENCY, PROBABILITY, HITS = range(3)
 
 HITS_AT_BOUND = -math.log(0.05)
 _MANY_HITS = 1000
@@ -29,15 +33,18 @@ _ESTIMATOR_BIAS_HITS = 2
 
 @dataclass(frozen=True)
 class Estimates:
-    """One probability per damage incident, found both ways for each row. NaN where it is not.
+    """One probability, found both ways for each row. NaN where it is not.
 
+    It is per damage incident, or for one of the four parts, given that kind of damage.
     ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.
+    ``form`` says whether each was reported as a ``FREQUENCY``, a ``PROBABILITY`` or ``HITS``.
     """
 
     quadrature: FloatArray
     quadrature_error: FloatArray
     monte_carlo: FloatArray
     monte_carlo_error: FloatArray
+    form: int | NDArray[np.intp] = PROBABILITY
 
     @cached_property
     def hits(self) -> FloatArray:
@@ -70,6 +77,11 @@ class Estimates:
         """Where there were samples enough for agreement to mean something."""
         return self.expected_hits >= _FEWEST_USEFUL_HITS
 
+    def take(self, rows: NDArray[np.intp]) -> "Estimates":
+        """The estimates of some rows."""
+        values = (getattr(self, field.name) for field in fields(self))
+        return Estimates(*(np.broadcast_to(each, self.quadrature.shape)[rows] for each in values))
+
     def _hits_at(self, probability: FloatArray) -> FloatArray:
         sampled, bound = self.monte_carlo, self.monte_carlo_error
         error = np.hypot(bound, self.quadrature_error)
@@ -87,6 +99,16 @@ class Bias(NamedTuple):
     relative: float
     error: float
     z: float
+
+
+def probabilities_of(result: FrequencyResult) -> dict[str, tuple[FloatArray, FloatArray]]:
+    """Each quantity that a cross-check compares, with its error."""
+    return {
+        "leak": (result.p_leak, result.p_leak_error),
+        "rupture": (result.p_rupture, result.p_rupture_error),
+        "total": (result.p_leak + result.p_rupture, result.p_leak_error + result.p_rupture_error),
+        **{name: (part.probability, part.error) for name, part in result.parts.items()},
+    }
 
 
 def z_score(hits: Floats, expected: Floats) -> FloatArray:
@@ -108,6 +130,12 @@ def pool(scope: str, hits: FloatArray, expected: FloatArray, *, shared_draws: bo
     error = math.hypot(error, _ESTIMATOR_BIAS_HITS * np.count_nonzero(hits >= _MANY_HITS) / total)
     z = z_score(ratio / error**2, 1 / error**2)
     return Bias(scope, hits.size, ratio - 1, error, float(z))
+
+
+def chance_of_scatter(z: FloatArray, fitted: int = 0) -> float:
+    """How often chance alone scatters z-scores this widely, after some parameters were fitted."""
+    z = z[~np.isnan(z)]
+    return float(chdtrc(z.size - fitted, z @ z)) if z.size > fitted else 1.0
 
 
 def z_limit(false_alarm_rate: float, tests: int) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from affect.common.account import account_of
 from affect.common.errors import InputError
 from affect.frequency import failure_frequency
 from affect.models import get_model
@@ -118,7 +119,8 @@ def test_zero_with_no_bound_proves_nothing():
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"p_leak": 0.01}, "no Monte Carlo results"),
+        ({"wall": 0.01}, "no Monte Carlo results"),
+        ({"p_leak": 0.01}, "p_leak has no standard error and no count of samples"),
         ({"p_leak": [0.01, 0.02], "samples": 100}, "2 values for 20 pipes"),
         ({"p_leak": "many", "samples": 100}, "column of numbers"),
         ("results.csv", "dict or DataFrame"),
@@ -158,6 +160,59 @@ def test_a_table_sorted_unlike_its_pipes_is_refused_with_that_reason():
 
     assert "no row could be checked" in repr(result)
     assert "in the order of the pipes" in repr(result)
+
+
+def test_one_wrong_row_is_no_common_bias_and_one_factor_is():
+    table = counted(0, 10_000_019)
+    assert not crosscheck_table(PIPES, table).biased
+    table["p_leak"][0] *= 1.2
+    check = crosscheck_table(PIPES, table)
+    assert (check.verdict, check.biased, check.only_outliers_differ) == ("disagree", [], True)
+
+    (common, *_) = crosscheck_table(PIPES, counted(0, 10_000_019, 1.05)).biased
+    assert (common.scope, common.relative) == ("everything", pytest.approx(0.05, abs=0.005))
+
+
+def test_parts_mean_the_same_in_every_form():
+    samples, rate = 10_000_019, EXACT.incident_rate_per_km_yr
+    hits = {n: np.round(samples * f / rate) for n, f in EXACT.parts_per_km_yr.items()}
+    shares = {name: 0.82 if "gouge" in name else 0.18 for name in hits}
+    for table in (
+        {f"{name}_hits": count for name, count in hits.items()},
+        {f"{name}_per_km_yr": rate * count / samples for name, count in hits.items()},
+        {f"p_{name}": count / samples / shares[name] for name, count in hits.items()},
+    ):
+        check = crosscheck_table(PIPES, table | {"samples": samples})
+        dents = check.comparisons["dent_leak"]
+        assert dents.hits == pytest.approx(hits["dent_leak"], rel=0.02)
+        assert check.largest_z.max() < 0.5
+        assert check.comparisons["leak"].ratio == pytest.approx(1, abs=0.01)
+
+
+def test_parts_with_no_errors_are_tested_by_those_of_their_outcomes():
+    table = failure_frequency(PIPES[:2], method="monte-carlo").result_columns(details=True)
+    assert account_of(crosscheck_table(PIPES[:2], table)).verdict() == "passed"
+    gouge, dent = "gouge_leak_per_km_yr", "dent_leak_per_km_yr"
+    assert not crosscheck_table(PIPES[:2], table | {gouge: table[dent], dent: table[gouge]})
+
+
+@pytest.mark.parametrize(
+    ("change", "clause"),
+    [
+        ({}, ""),
+        ({"p_rupture": None}, "ruptures were not checked"),
+        ({"samples": [10**9] * 19 + [0]}, "1 of 20 rows was not checked"),
+        ({"Pinhole frequency": 1e-5}, "the column 'Pinhole frequency' was not read"),
+        ({"p_total": 1.00001 * (EXACT.p_leak + EXACT.p_rupture)}, "total is not the sum"),
+        ({"leak_per_km_yr": 2e-3 * EXACT.p_leak, "p_leak_error": 1e-6}, "does not match p_leak"),
+    ],
+)
+def test_only_a_whole_check_is_green_and_the_verdict_says_what_it_left(change, clause):
+    table = {"p_leak": EXACT.p_leak, "p_rupture": EXACT.p_rupture, "samples": 10**9} | change
+    check = crosscheck_table(PIPES, {name: v for name, v in table.items() if v is not None})
+    account = account_of(check)
+    assert (check.verdict, account.verdict()) == ("agree", "partial" if clause else "passed")
+    assert clause in account.headline()
 
 
 def test_one_of_our_own_results_is_a_table():
