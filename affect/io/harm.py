@@ -10,11 +10,24 @@ from affect.common.errors import Message, Remedy, ambiguous_error, unknown
 from affect.common.table import Table
 from affect.common.units import FRACTION, LENGTH_M, folded
 from affect.consequences.harm import HarmTable
-from affect.io.reading.fields import Field
+from affect.io.reading.fields import Field, Meaning, Vocabulary
 from affect.io.reading.mapping import ReadOptions, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
+from affect.pipin import HOLES
 from affect.risk.scenarios import KEYS
+from affect.risk.settings import SCENARIOS
+
+
+def _key_field(name: str, choices: tuple[str, ...]) -> Field:
+    """What a row is for. By default it is for everything, so any header may hold it."""
+    return Field(
+        name,
+        vocabulary=Vocabulary(choices, lambda text, _: Meaning(text, standard=folded(text))),
+        signs=lambda _, texts: set(map(folded, texts)) <= set(map(folded, choices)),
+        first_alias_wins=True,
+    )
+
 
 _TRUE = frozenset(("true", "yes", "1"))
 _HARMS = (
@@ -28,8 +41,8 @@ _FIELDS = (
     Field("lower_bound"),
     Field("plan"),
     # These tell the fire model's tables apart, and say which pipe they are for.
-    Field("hole"),
-    Field("scenario"),
+    _key_field("hole", (*HOLES, "leak")),
+    _key_field("scenario", SCENARIOS),
     Field("basis"),
 )
 _KEY_FIELDS = ("hole", "scenario")
@@ -62,14 +75,7 @@ def read_harm_table(source: Source, **options: Unpack[ReadOptions]) -> HarmTable
     """
     table = read_table(source, _FIELDS, **options)
     table.raise_if_refused()
-    if (keys := set(_keys(table))) - {"all"}:
-        note = Message(
-            f"It is marked as for {', '.join(sorted(keys))}, but serves whatever it is given for.",
-            kind="ignored",
-            field="harm",
-        )
-        table = replace(table, notes=(*table.notes, note))
-    return _part(table, np.arange(len(table)))
+    return _whole(table)
 
 
 @lists_read_options
@@ -104,6 +110,8 @@ def read_harm_tables(source: Source, **options: Unpack[ReadOptions]) -> dict[str
     table.raise_if_refused()
     keys = np.array(_keys(table))
     parts = {key: np.flatnonzero(keys == key) for key in dict.fromkeys(keys.tolist())}
+    if len(parts) == 1 and keys[0] not in KEYS and "hole" not in table:
+        return {"all": _whole(table)}
     for key, rows in parts.items():
         if key not in KEYS:
             error = unknown("hole size or scenario", key, KEYS, field="harm")
@@ -119,6 +127,18 @@ def _keys(table: Table) -> list[str]:
         "-".join(".".join(filter(None, row)).casefold().replace("_", " ").split()) or "all"
         for row in rows
     ]
+
+
+def _whole(table: Table) -> HarmTable:
+    """All of a file's rows as one table, whatever they are marked as."""
+    if (keys := set(_keys(table))) - {"all"}:
+        note = Message(
+            f"This table is marked as for {', '.join(sorted(keys))}, and is used as given.",
+            kind="ignored",
+            field="harm",
+        )
+        table = replace(table, notes=(*table.notes, note))
+    return _part(table, np.arange(len(table)))
 
 
 def _part(table: Table, rows: NDArray[np.intp]) -> HarmTable:

@@ -1,6 +1,7 @@
 """Which column to read for each field, judged by its header and then by its values."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from affect.common.arrays import TextArray
 from affect.common.errors import Message, Remedy, message_of, unknown
 from affect.common.table import Decision
-from affect.io.reading.cells import BARE, MISSING, distinct_texts, fits, is_missing, read_numbers
+from affect.io.reading.cells import BARE, MISSING, fits, is_missing, read_numbers
 from affect.io.reading.fields import Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.headers import Matcher
@@ -56,17 +57,18 @@ def choose_columns(
         elif candidates:
             _set_aside(candidates[0], cells(candidates[0]), findings)
 
-    read = {column.index for column in columns}
-    unread = [(at, header) for at, header in enumerate(layout.given_headers) if at not in read]
+    headers = list(enumerate(layout.given_headers))
     for field in matcher.fields:
         if field.signs and field.vocabulary and field.name not in matcher.choices:
-            for at, header in unread:
+            # An incidental field's column is read whatever it holds, so it may yet be this one's.
+            read = {c.index for c in columns if c.field is field or not c.field.incidental}
+            for at, header in headers:
                 column = Column(field, at, header or f"column {at + 1}", by_values=True)
-                if _has_signs(column, cells(column)):
+                if at not in read and _has_signs(column, cells(column)):
                     columns.append(_taken(column, findings))
 
     taken = {at for column in layout.columns for at in (column.index, column.unit_index)}
-    spare = [(at, header) for at, header in unread if header and at not in taken]
+    spare = [(at, header) for at, header in headers if header and at not in taken]
     for field in matcher.fields:
         if not fitting[field.name]:
             offer = next(filter(None, (_offer(field, *each, cells) for each in spare)), None)
@@ -82,10 +84,19 @@ def _sample(cells: TextArray) -> TextArray:
     return _sample(cells[cells != ""])
 
 
+def _with_and_without_stray(cells: TextArray, field: Field) -> list[set[str]]:
+    """A column's different texts. If just one cell is unlike all others, also those without it.
+
+    One slip of the keys must not change what a column is taken for.
+    """
+    counts = Counter(t.strip() for t in cells.tolist() if not is_missing(t, field))
+    strays = {text for text, count in counts.items() if count == 1}
+    return [set(counts), *([counts.keys() - strays] if len(strays) == 1 < len(counts) else [])]
+
+
 def _has_signs(column: Column, cells: TextArray) -> bool:
-    field = column.field
-    texts = {text.strip() for text in _sample(cells).tolist() if not is_missing(text, field)}
-    return bool(texts and field.signs and field.signs(column.header, texts))
+    signs, readings = column.field.signs, _with_and_without_stray(_sample(cells), column.field)
+    return any(texts and signs and signs(column.header, texts) for texts in readings)
 
 
 def _taken(column: Column, findings: Findings) -> Column:
@@ -98,7 +109,7 @@ def _taken(column: Column, findings: Findings) -> Column:
             f"Column {column.header!r} is read as the {field.key}, which its values name.",
             kind="assumed",
             field=field.name,
-            label=f"{field.key} from {shown(column.header)}",
+            warning=True,
         )
         findings.say(field, note)
     return column
@@ -125,8 +136,12 @@ def _share_that_fit(column: Column, cells: TextArray) -> float | None:
     field = column.field
     if field.quantity is None and field.vocabulary is None:
         return None
-    if not (texts := [t.strip() for t in distinct_texts(cells)[0] if not is_missing(t, field)]):
-        return None
+    readings = _with_and_without_stray(cells, field)
+    return max(_share_of(texts, column) for texts in readings) if readings[0] else None
+
+
+def _share_of(texts: Set[str], column: Column) -> float:
+    field = column.field
     # A workbook's errors and formulas stand where the right values should.
     broken = sum(text[0] in "#=" for text in texts)
     if field.vocabulary is None:

@@ -68,6 +68,9 @@ class Conversion:
             column: (found.witnesses(POINT), found.witnesses(COMMA))
             for column, found in numbers.items()
         }
+        self._has_commas = any(
+            np.any(found.mark == COMMA) for c, found in numbers.items() if not c.field.incidental
+        )
         for column in cells:
             field = column.field
             if field.quantity:
@@ -303,7 +306,8 @@ class Conversion:
         else:
             doubtful, grouped = numbers.ambiguous, np.zeros(cells.size, bool)
             # A point is a decimal point until something hints at a language where it is not.
-            if commas <= (1 if delimiter == "," else 0) and delimiter != ";":
+            hinted = commas > 1 if delimiter == "," else (delimiter == ";" or self._has_commas)
+            if not hinted:
                 doubtful = doubtful & (numbers.mark == COMMA)
             refuse(doubtful, _either, "ambiguous", _EITHER_MARK)
             # Where the witnesses disagree, 1,44 beside a doubtful 1,440 may be a slip for it.

@@ -1,0 +1,418 @@
+"""A default or a guess is checked against what else the file says. All the data are synthetic."""
+
+import csv
+import io
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import polars as pl
+import pytest
+from hypothesis import given, settings, strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import affect
+from affect.common.errors import InputError
+from affect.common.notes import RowLog
+from affect.consequences.fire.calculate import pipe_fuels
+from affect.consequences.fluids import fluids
+from affect.io.clouds import rose_table
+from affect.io.reading import parquet
+from affect.io.reading.sources import sheet_names
+
+PSI_BAR = 0.0689475729
+PIPE = "OD (mm),WT (mm),MAOP (barg),Grade"
+seeded = settings(derandomize=True, deadline=None, max_examples=60)
+
+
+def table(*rows, delimiter=","):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(rows)
+    return io.StringIO(text.getvalue())
+
+
+def read(*lines, **options):
+    return affect.read_pipes(io.StringIO("\n".join(lines)), **options)
+
+
+def beside(header, *cells, **options):
+    return read(f"{PIPE},{header}", *(f"508,9.5,60,X52,{cell}" for cell in cells), **options)
+
+
+def warnings(pipes):
+    return [str(note) for note in pipes.table.notes if note.warning]
+
+
+def fuels(pipes):
+    """Each pipe's fuel, or blank where it is refused."""
+    log = pipes.log.copy()
+    names = pipe_fuels(pipes, fluids(pipes, None, None, log), log)
+    return np.where(log.refused, "", names).tolist()
+
+
+class TestStatementsThatDisagree:
+    def test_one_slip_among_thousands_is_refused_alone(self):
+        rows = [(24, 0.5, "1,440"), (24, 0.5, "1,200"), (24, 0.375, "1,000"), (24, 0.5, "1,44")]
+        file = table(("OD (in)", "WT (in)", "MAOP (psig)"), *rows)
+        pipes = affect.read_pipes(file, fill={"grade": "X65"})
+        assert pipes.refused.tolist() == [False, False, False, True]
+        assert_allclose(pipes.pressure_barg[:3], np.array([1440, 1200, 1000]) * PSI_BAR)
+        assert affect.failure_frequency(pipes[0]).rupture_per_km_yr == pytest.approx(2.043e-6, 1e-3)
+
+    def test_a_slip_settles_nothing_in_a_file_with_no_other_witness(self):
+        file = table(("OD", "WT", "MAOP (psig)"), (610, 13, "1,440"), (610, 13, "1,44"))
+        assert affect.read_pipes(file, fill={"grade": "X65"}).refused.all()
+
+    @settings(seeded, max_examples=250)
+    @given(
+        rows=st.lists(
+            st.tuples(
+                st.sampled_from(["610", "609.6", "1,067"]),
+                st.sampled_from(["13", "12.7", "15.875"]),
+                st.sampled_from(["900", "1,200", "725.5"]),
+                st.sampled_from(["S", "S", "T"]),
+            ),
+            min_size=4,
+            max_size=6,
+        ),
+        dialect=st.sampled_from([(",", ".,"), ("\t", ".,"), (";", ",."), ("\t", ",.")]),
+        at=st.integers(0, 3),
+        slip=st.sampled_from(["1,44", "1.44", "1,440", "1.440", "", "x", "0.5 in", "in", "7 MPa"]),
+    )
+    def test_spoiling_one_cell_never_changes_another_rows_number(self, rows, dialect, at, slip):
+        delimiter, marks = dialect
+        typed = [[c.translate(str.maketrans(".,", marks)) for c in row] for row in rows]
+        typed[0][at] = slip
+        header = ("OD (mm)", "WT (mm)", "MAOP (psig)", "Area")
+        file = table(header, *typed, delimiter=delimiter)
+        pipes = affect.read_pipes(file, fill={"grade": "X65"})[1:]
+        meant = np.array([[float(c.replace(",", "")) for c in row[:3]] for row in rows[1:]])
+        found = np.transpose([pipes.diameter_mm, pipes.wall_mm, pipes.pressure_barg / PSI_BAR])
+        kept = ~pipes.refused
+        # With no comma but the slip, nothing shows that a tab-separated 1.200 is a thousand.
+        kept &= delimiter != "\t" or marks == ".," or "," in "".join(np.ravel(typed[1:]))
+        assert_allclose(found[kept], meant[kept], rtol=1e-8)
+        assert "rural" not in pipes.location[kept]
+
+    @pytest.mark.parametrize("slip", ["1,44", "x", "", "70 bar", "1.2.3"])
+    def test_nor_refuses_another_row_of_a_file_that_shows_its_mark(self, slip):
+        rows = [(609.6, 15.875, "1,440"), (508.0, 12.7, "1,000"), (610, 12.7, slip)]
+        file = table(("OD (mm)", "WT (mm)", "MAOP (psig)"), *rows)
+        assert not affect.read_pipes(file, fill={"grade": "X65"}).refused[:2].any()
+
+    @pytest.mark.parametrize(
+        "option",
+        [
+            {"columns": {"pressure": "MAOP:psig"}},
+            {"mapping": affect.ColumnMapping(units={"pressure": "psig"})},
+        ],
+    )
+    def test_a_rows_own_unit_wins_over_an_option(self, option):
+        header = "OD (mm),WT (mm),Grade,MAOP,MAOP units"
+        pipes = read(header, "610,12.7,X52,1000,", "610,12.7,X52,70,bar", **option)
+        assert_allclose(pipes.pressure_barg, [1000 * PSI_BAR, 70])
+        assert "own unit, barg" in warnings(pipes)[0]
+        assert affect.failure_frequency(pipes[1]).rupture_per_km_yr == pytest.approx(1.28e-6, 1e-3)
+
+    def test_an_option_overrules_a_row_of_units_with_a_warning(self):
+        lines = ("OD,WT,MAOP,Grade", "mm,mm,bar,", "610,12.7,700,X52")
+        pipes = read(*lines, columns={"pressure": "MAOP:psig"})
+        assert pipes.pressure_barg[0] == pytest.approx(700 * PSI_BAR)
+        assert "the file says bar" in warnings(pipes)[0]
+
+    def test_a_mappings_numbers_are_numbers_and_stay_so_when_saved(self, tmp_path):
+        mapping = affect.ColumnMapping(values={"wall": {"STD": 9.525}})
+        (path := tmp_path / "codes.toml").write_text(mapping.to_toml())
+        lines = ("OD (mm);WT (mm);MAOP (barg);Grade", "610;STD;70,5;X52", "610;12,7;70,5;X52")
+        assert read(*lines, mapping=path).wall_mm.tolist() == [9.525, 12.7]
+
+    def test_sizes_that_are_not_nominal_are_offered_a_plain_unit(self):
+        lines = ("OD (NPS),WT (mm),MAOP (barg),Grade", "273.1,6.4,70,X52", "508,7.9,60,X52")
+        with pytest.raises(InputError) as stop:
+            read(*lines)
+        assert read(*lines, **dict(stop.value.remedies)).diameter_mm.tolist() == [273.1, 508]
+
+    def test_a_second_sheet_of_pipes_is_named(self, tmp_path):
+        book = openpyxl.Workbook()
+        book.active.append(PIPE.split(","))
+        book.active.append([610, 12.7, 70, "X52"])
+        book.create_sheet("South").append(["OD (mm)", "Thk", "MAOP"])
+        book.create_sheet("Key").append(["Wall", "is nominal"])
+        book.save(path := tmp_path / "two.xlsx")
+        (warning,) = warnings(affect.read_pipes(path))
+        assert "'South'" in warning
+        assert sheet_names(path) == ["Sheet", "South", "Key"]
+        assert affect.inspect_table(path).sheet == "Sheet"
+
+
+HEADERS = st.sampled_from(["CMDTY_DESC", "SUBSTANCE1", "PROD_CODE", "Area", "Length", ""]) | (
+    st.text("QXZ_7", min_size=1, max_size=6)
+)
+
+
+class TestDefaults:
+    @seeded
+    @given(
+        HEADERS,
+        st.lists(st.sampled_from(["Natural gas", "NG", "Gas", "", "Hydrogen"]), max_size=3),
+        st.sampled_from(["CO2", "Carbon dioxide", "Dense phase CO2", "Crude oil", "SALT WATER"]),
+    )
+    def test_renaming_the_fluid_never_turns_a_refusal_into_ok(self, header, others, odd):
+        named = fuels(beside("fluid", odd, *others))
+        assert named[0] == ""
+        assert fuels(beside(header, odd, *others)) == named
+
+    @seeded
+    @given(
+        HEADERS,
+        st.lists(st.sampled_from(["Steel", "Carbon steel", "CS", ""]), max_size=3),
+        st.sampled_from(["Fibreglass", "Aluminum", "PE", "PE 100", "Cast iron", "HDPE", "uPVC"]),
+    )
+    def test_renaming_the_material_never_turns_a_refusal_into_ok(self, header, others, odd):
+        for name in ("material", header):
+            pipes = beside(name, odd, *others)
+            assert pipes.refused.tolist() == [True, *[False] * len(others)]
+            assert "only for steel" in pipes.log.text[0]
+
+    def test_a_rare_fluid_is_found_in_a_long_blank_column(self):
+        assert beside("X", *[""] * 1501, "CO2", *[""] * 1500).table["fluid"][1501] == "CO2"
+
+    def test_two_columns_of_fluids_fill_each_others_gaps_and_must_agree(self):
+        pipes = beside("Product,DESC", "NG,Sweet natural gas", "Gas,Hydrogen", "NG,CO2")
+        assert fuels(pipes) == ["natural gas", "hydrogen", ""]
+        assert pipes.table.faults("fluid")[2].kind == "conflict"
+
+    def test_a_column_taken_by_mistake_can_be_left_unread(self):
+        (remedy,) = beside("Post", "Plastic").log.reasons[0].remedies
+        assert not beside("Post", "Plastic", **dict([remedy])).refused.any()
+
+    @pytest.mark.parametrize(
+        ("header", "cells"),
+        [
+            ("Coating", ["Polyethylene", "Polyethylene"]),
+            ("EXT", ["Polyethylene", "FBE"]),
+            ("Test medium", ["Water", "Nitrogen"]),
+            ("Feature", ["Water", "Road"]),
+            ("Operator", ["Northern Natural Gas"]),
+            ("Dataset", ["gas-1986", "gas-2002"]),
+            ("Code", [f"CO{number}" for number in range(1, 9)]),
+            ("Cathodic protection", ["Yes"]),
+            ("Slab", ["No", "No"]),
+            ("roughness", [0.012, 45]),
+        ],
+    )
+    def test_lookalikes_raise_no_alarm(self, header, cells):
+        pipes = beside(header, *cells)
+        assert not pipes.table.notes
+        assert not {"fluid", "material"} & pipes.table.headers.keys()
+
+    def test_a_fluid_in_place_of_the_files_is_warned_of(self):
+        pipes, log = beside("fluid", "CO2", ""), RowLog((2,))
+        fluids(pipes, "hydrogen", None, log)
+        assert log.text.tolist() == ["file's fluid replaced", ""]
+
+    @pytest.mark.parametrize(
+        ("header", "cells"),
+        [("Slab", ["Yes", "No"]), ("protection", [0.1, 1]), ("Remark", ["Concrete slab", ""])],
+    )
+    def test_a_protection_that_is_not_read_is_warned_of(self, header, cells):
+        (warning,) = warnings(beside(header, *cells))
+        assert repr(header) in warning
+
+    def test_a_mapping_turns_yes_and_no_into_factors(self):
+        mapping = affect.ColumnMapping(
+            columns={"protection_factor": "Slab"},
+            values={"protection_factor": {"Yes": 0.125, "No": 1}},
+        )
+        assert beside("Slab", "Yes", "No", mapping=mapping).protection_factor.tolist() == [0.125, 1]
+
+    @pytest.mark.parametrize(
+        ("header", "cells", "key"),
+        [
+            ("hole,scenario", "rupture,fireball", "rupture.fireball"),
+            ("hole", "Rupture", "rupture"),
+            ("Case", "rupture", "rupture"),
+            ("scenario", "base case", "all"),
+        ],
+    )
+    def test_a_harm_table_serves_what_its_rows_say(self, header, cells, key):
+        file = io.StringIO(f"{header},distance_m,probability\n{cells},0,1\n{cells},300,0")
+        assert list(affect.read_harm_tables(file)) == [key]
+
+    def test_a_cover_table_that_is_too_shallow_for_mm_stops(self):
+        text = "cover,factor\n60,2.5\n110,1\n200,0.25"
+        with pytest.raises(InputError, match="cover:UNIT"):
+            affect.read_cover_table(io.StringIO(text))
+        found = affect.read_cover_table(io.StringIO(text), columns={"cover": "cover:cm"})
+        assert found.cover_mm == (600, 1100, 2000)
+
+    def test_and_so_does_a_registers_cover_for_those_who_use_it(self):
+        assert beside("cover", 110, 120).table.faults("cover_mm")[0].kind == "unit"
+
+    def test_the_users_own_status_and_notes_are_kept(self):
+        result = affect.failure_frequency(beside("status,notes", "abandoned,river"))
+        columns = affect.result_table(result).columns()
+        kept = [columns[name][0] for name in ("status_in_file", "notes_in_file", "status")]
+        assert kept == ["abandoned", "river", "ok"]
+        assert "status_in_file" not in beside("status,notes", "ok,").table.typed
+
+
+class TestWindRoses:
+    FROM_DEG = np.arange(0, 360, 45)
+
+    def rose(self, header, cells, **options):
+        file = table((header, "frequency"), *((cell, 0.125) for cell in cells))
+        return rose_table(file, **options)
+
+    @pytest.mark.parametrize(
+        "cells", [range(1, 9), range(8), np.radians(FROM_DEG)], ids=["from 1", "from 0", "radians"]
+    )
+    def test_sectors_and_radians_stop_with_the_unit_that_reads_them(self, cells):
+        with pytest.raises(InputError) as stop:
+            self.rose("direction", cells)
+        found = self.rose("direction", cells, **dict(stop.value.remedies))
+        assert_allclose(found["from_deg"], self.FROM_DEG, atol=1e-9)
+
+    @pytest.mark.parametrize("header", ["wind direction (to)", "Direction towards (deg)"])
+    def test_where_the_wind_blows_to_is_turned_round(self, header):
+        found = self.rose(header, ["S", "225°", 270, 315, 0, 45, 90, 135])
+        assert_array_equal(found["from_deg"], self.FROM_DEG)
+        assert [note.warning for note in found.notes] == [True]
+
+    @pytest.mark.parametrize("header", ["direction", "from_deg", "Wind direction (from)"])
+    def test_degrees_need_no_note(self, header):
+        assert not self.rose(header, self.FROM_DEG).notes
+
+
+class TestDimensions:
+    @pytest.mark.parametrize("header", ["Depth %WT", "depth_pct", "Depth (percent of wall)"])
+    def test_a_depth_as_a_percentage_is_converted_by_the_wall(self, header):
+        rows = [("fault", "type", "length_mm", header, "wall_mm"), (1, "gouge", 70, 20, 12.5)]
+        rows.append((2, "gouge", 40, 10, ""))
+        assert_array_equal(affect.read_records(table(*rows)).depth_mm, [2.5, np.nan])
+        assert affect.read_records(table(*rows), damaged_wall="0.5 in").depth_mm[1] == 1.27
+        with pytest.raises(InputError, match="damaged_wall"):
+            affect.read_records(table(*(row[:4] for row in rows)))
+
+    def test_a_dents_percentage_must_say_what_of(self):
+        rows = [(1, "dent", 90, depth, 500, 10) for depth in ("2%", "2% OD", "3 mm")]
+        header = ("fault", "type", "length_mm", "depth", "diameter_mm", "wall_mm")
+        assert_array_equal(affect.read_records(table(header, *rows)).depth_mm, [np.nan, 10, 3])
+
+    def test_no_option_makes_a_percentage_a_length(self):
+        file = table(("fault", "type", "length_mm", "Depth %WT"), (1, "gouge", 70, 20))
+        with pytest.raises(InputError, match="percentages"):
+            affect.read_records(file, columns={"depth": "Depth %WT:mm"})
+
+    @pytest.mark.parametrize("header", ["MAOP (% SMYS)", "MAOP_PCT", "MAOPPCT", "MAOP per cent"])
+    @pytest.mark.parametrize("unit", ["", ":barg"])
+    def test_nor_a_pressure(self, header, unit):
+        with pytest.raises(InputError, match="percentages"):
+            read(f"OD,WT,Grade,{header}", "610,9.5,X52,72", columns={"pressure": header + unit})
+
+    @seeded
+    @given(
+        st.sampled_from(["Line pressure", "Pressure at inlet", "MAOP certified"]),
+        st.sampled_from(
+            [
+                ("barg", 1),
+                ("psig", PSI_BAR),
+                ("kPa", 0.01),
+                ("%", None),
+                ("pct", None),
+                ("mm", None),
+            ]
+        ),
+        st.sampled_from(["{} ({})", "{} {}", "{}"]),
+        st.integers(5, 40),
+    )
+    def test_an_offer_that_is_taken_up_never_misreads(self, name, unit, form, barg):
+        symbol, scale = unit
+        lines = (f"OD,WT,Grade,{form.format(name, symbol)}", f"610,12.7,X52,{barg / (scale or 1)}")
+        with pytest.raises(InputError) as stop:
+            read(*lines)
+        ((_, columns),) = stop.value.remedies
+        if columns["pressure"].endswith(("HEADER", "UNIT")):
+            assert scale is None or form == "{}"
+        else:
+            assert scale is not None
+            assert read(*lines, columns=columns).pressure_barg[0] == pytest.approx(barg)
+
+    def test_a_unit_is_not_offered_where_another_fits_as_well(self):
+        with pytest.raises(InputError, match="MAOP:UNIT"):
+            read("OD (mm),WT (mm),MAOP,Grade", "610,12.7,1000,X52", "610,12.7,1200,X52")
+
+
+class TestMessages:
+    def test_a_stated_unit_is_quoted_and_not_blamed(self):
+        typed = {"diameter": "24in", "wall": "0.375in", "pressure": "5000psig", "grade": "X52"}
+        with pytest.raises(InputError, match=r"5000 psig would burst this pipe: check it$"):
+            affect.parse_pipe(**typed)
+        with pytest.raises(InputError, match=r"0\.5 mm is not plausible: check it$"):
+            affect.parse_pipe(**typed | {"wall": "0.5 mm"})
+        for header, cell in (("MAOP (psig)", "5000"), ("MAOP", "5000 psig"), ("Owner", "")):
+            fill = None if cell else {"pressure": "5000 psig"}
+            pipes = read(f"OD (in),WT (in),Grade,{header}", f"24,0.375,X52,{cell}", fill=fill)
+            assert "5000 psig would burst" in pipes.log.text[0]
+
+    @pytest.mark.parametrize(
+        "text", ["Dear Sir,", "Dear Sir,\n12 High Street, Leeds\nYours", "<!DOCTYPE html><p>Hello"]
+    )
+    def test_a_letter_or_a_web_page_is_not_a_table(self, text):
+        with pytest.raises(InputError, match="not a table"):
+            read(text)
+
+
+class TestCells:
+    def test_fractions_in_one_character(self):
+        pipes = read("OD,WT (in),MAOP,Grade", "8⅝ in,¼,70,X52", '10 ¾",3⁄8,70,X52')
+        assert pipes.diameter_mm.tolist() == [219.075, 273.05]
+        assert pipes.wall_mm.tolist() == [6.35, 9.525]
+
+    def test_outcomes_from_pandas_are_read_and_a_doubt_is_refused(self):
+        rows = (f"508,9.5,60,X52,{cell}" for cell in ("1.0", "0.0", "yes?"))
+        pipes = affect.read_failures(io.StringIO("\n".join([f"{PIPE},ruptured", *rows])))
+        assert pipes.refused.tolist() == [False, False, True]
+        assert affect.score_models(pipes[:2], "affect").ruptured.tolist() == [True, False]
+
+    @pytest.mark.parametrize(("header", "cell"), [("location", "rural?"), ("CVN", "40 J?")])
+    def test_so_is_any_other_doubt(self, header, cell):
+        assert beside(header, cell).refused[0]
+
+
+class TestParquet:
+    def saved(self, extra):
+        pipe = dict(zip(PIPE.split(","), (610, 12.7, 70, "X52"), strict=True))
+        frame = pl.DataFrame({name: [value] * len(extra) for name, value in pipe.items()})
+        frame.with_columns(extra=extra).write_parquet(file := io.BytesIO())
+        return io.BytesIO(file.getvalue())
+
+    @pytest.mark.parametrize(("kind", "end"), [(pl.Date, 2**31 - 1), (pl.Datetime, 2**63 - 1)])
+    def test_a_date_beyond_the_calendar_is_carried_as_its_number(self, kind, end):
+        cells = affect.read_pipes(self.saved(pl.Series([end, 0, None]).cast(kind))).table.typed
+        assert [text[:10] for text in cells["extra"]] == [str(end)[:10], "1970-01-01", ""]
+
+    def test_categories_count_for_every_row(self, monkeypatch):
+        monkeypatch.setattr(parquet, "MAX_FILE_BYTES", 50_000)
+        with pytest.raises(InputError, match="over the limit"):
+            affect.read_pipes(self.saved(pl.Series(["x" * 1000] * 100, dtype=pl.Categorical)))
+
+
+def test_polars_is_not_loaded_on_a_processor_that_it_would_crash():
+    # This stands in for the warning that Polars gives as it is imported.
+    script = """if True:
+        import io, sys, warnings
+        class OldProcessor:
+            def find_spec(self, name, *_):
+                if name == "polars":
+                    warnings.warn("Missing required CPU features.", RuntimeWarning)
+        sys.meta_path.insert(0, OldProcessor())
+        import affect
+        try:
+            affect.read_pipes(io.BytesIO(b"PAR1\\0"))
+        except affect.InputError as error:
+            print(error.kind, "polars" in sys.modules)
+    """
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["not-installed", "False"]
