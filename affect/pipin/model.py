@@ -9,6 +9,7 @@ from affect.common.errors import InputError, conflict_error
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.r6 import DentCrack, R6Curve, Toughness
 from affect.models import MODELS, CoverTable
+from affect.models.model import check_not_overridden
 from affect.settings import Settings, assumed, inferred, parameter, published
 from distributions import Distribution, Lognormal, Normal, Truncated, Weibull
 
@@ -270,6 +271,8 @@ class PipinModel(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name, value in {"model": self, **vars(self)}.items():
+            check_not_overridden(name, value)
         sizes = self.hole_sizes_mm
         if len(sizes) != 4 or any(wider <= narrower for narrower, wider in pairwise(sizes)):
             raise InputError(

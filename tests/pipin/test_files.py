@@ -1,5 +1,6 @@
 import pytest
 
+import affect
 from affect.common.errors import InputError
 from affect.pipe import Pipe
 from affect.pipin import PIPIN_MODELS, get_pipin_model, pipin_frequency, pipin_to_toml
@@ -62,3 +63,14 @@ def test_pipinv3_is_stand_in_until_all_its_data_are_replaced(load):
 def test_mistakes_name_the_file_and_the_fix(load, text, message):
     with pytest.raises(InputError, match=rf"mine\.toml.*{message}"):
         load(text)
+
+
+def test_an_overridden_equation_is_not_credited_to_hse():
+    class Softer(affect.DentForce):
+        def dent_depth_mm(self, *_):
+            return 0.0
+
+    model = affect.get_pipin_model("mcpipin")
+    (field,) = [name for name, value in vars(model).items() if isinstance(value, affect.DentForce)]
+    with pytest.raises(affect.InputError, match="Softer overrides dent_depth_mm"):
+        model.replace(**{field: Softer()})

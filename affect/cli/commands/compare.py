@@ -62,7 +62,7 @@ def command(
         raise conflict_error(
             f"--attribution does not go with --{other.replace('_', '-')}: leave one out", other
         )
-    chosen, adjustments = get_any_models(models.model or "stages"), models.adjustments()
+    chosen, adjustments = get_any_models(models.given() or "stages"), models.adjustments()
     pipe, sweep = sweeping.read(source)
     if not changes:
         output.check_size(pipe.size * (sweep.values.size if sweep else 1) * len(chosen))
