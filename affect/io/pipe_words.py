@@ -108,7 +108,7 @@ _MATERIALS = _Lexicon(
     _any_of(f"{_SHORT_FOR_NOT_STEEL} cs stl? ss"),
     _any_of(
         "carbon mild stainless alloy coated bare welded seamless pipe cast ductile wrought spun "
-        r"gr[ae]y high medium low density glass reinforced chloride acetate sdr\d* (80|100)"
+        r"gr[ae]y high medium low density glass reinforced chloride acetate [uc] sdr\d* (80|100)"
     ),
     _any_of(
         "coat ctg liner lining lined wrap insul casing sleeve slab protec cover fill surface "
