@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import FloatArray
 from affect.common.errors import InputError, RowError, missing_error
 from affect.common.numbers import as_numbers
+from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular, listing
 from affect.consequences.toxic import EscapeResult, ShelterResult
 
@@ -37,6 +38,8 @@ class HarmTable(Tabular):
         Whether some of its doses were cut short, so that the harm may be greater.
     notes
         Sentences to add to the notes of any result that uses the table.
+    table
+        The table that it was read from, if any, for the record of a result.
 
     Examples
     --------
@@ -50,6 +53,7 @@ class HarmTable(Tabular):
     toxic: bool
     lower_bound: bool
     notes: tuple[str, ...]
+    table: Table | None
 
     def __init__(
         self,
@@ -60,6 +64,7 @@ class HarmTable(Tabular):
         toxic: bool = False,
         lower_bound: bool = False,
         notes: tuple[str, ...] = (),
+        table: Table | None = None,
     ) -> None:
         distances, harms = _column("distance_m", distance_m), _column("probability", probability)
         if distances.size != harms.size or distances.size < 2:
@@ -70,7 +75,7 @@ class HarmTable(Tabular):
             )
         _check_rows(distances, harms)
         vars(self).update(distance_m=distances, probability=harms, name=name)
-        vars(self).update(toxic=toxic, lower_bound=lower_bound, notes=notes)
+        vars(self).update(toxic=toxic, lower_bound=lower_bound, notes=notes, table=table)
 
     @classmethod
     def of_result(cls, result: ShelterResult | EscapeResult) -> Self:

@@ -161,6 +161,7 @@ def _part(table: Table, rows: NDArray[np.intp]) -> HarmTable:
             toxic=toxic,
             lower_bound=toxic and not _TRUE.isdisjoint(map(folded, table["lower_bound"][rows])),
             notes=(*side.notes, *filter(None, bases)),
+            table=side,
         )
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from affect.cli.clouds import CloudInput, Surroundings
 from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup, option
+from affect.cli.inputs import side_table
 from affect.cli.output import PlottedOutput, output_option
 from affect.common.checks import check_range
-from affect.common.errors import InputError, conflict_error
+from affect.common.errors import InputError, conflict_error, missing_error
 from affect.common.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
 from affect.consequences.toxic import Shelter, escape_dose, parse_plans, standard_plans
 from affect.consequences.toxic.plans import BEARINGS_DEG, RUNNING_SPEED_M_S, Plan
@@ -32,12 +33,18 @@ class Starts(OptionGroup):
     starts: Annotated[
         Path | None, _option("FILE", "Starting points, as x_m, y_m and perhaps id.")
     ] = None
+    starts_column: Annotated[
+        list[str] | None, _option("FIELD=HEADER", "A column of that file: x=East:ft.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
+        if self.starts_column and self.starts is None:
+            raise missing_error("--starts-column is for a table: add --starts FILE", "starts")
         if self.start and self.starts:
             raise conflict_error("both --start and --starts were given: leave one out", "starts")
         if self.starts is not None:
-            return {"starts": read_starts(self.starts)}
+            with side_table(columns="starts_column"):
+                return {"starts": read_starts(self.starts, columns=self.starts_column)}
         if self.start:
             x_m, y_m = np.transpose([_point(text) for text in self.start])
             return {"x_m": x_m, "y_m": y_m}

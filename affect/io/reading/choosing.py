@@ -9,7 +9,7 @@ import numpy as np
 from affect.common.arrays import TextArray
 from affect.common.errors import Message, Remedy, message_of, unknown
 from affect.common.table import Decision
-from affect.io.reading.cells import BARE, MISSING, fits, is_missing, read_numbers
+from affect.io.reading.cells import BARE, MISSING, distinct_texts, fits, is_missing, read_numbers
 from affect.io.reading.fields import Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.headers import Matcher
@@ -89,7 +89,11 @@ def _with_and_without_stray(cells: TextArray, field: Field) -> list[set[str]]:
 
     One slip of the keys must not change what a column is taken for.
     """
-    counts = Counter(t.strip() for t in cells.tolist() if not is_missing(t, field))
+    typed, codes = distinct_texts(cells)
+    counts = Counter[str]()
+    for text, count in zip(typed, np.bincount(codes).tolist(), strict=True):
+        if not is_missing(text, field):
+            counts[text.strip()] += count
     strays = {text for text, count in counts.items() if count == 1}
     return [set(counts), *([counts.keys() - strays] if len(strays) == 1 < len(counts) else [])]
 

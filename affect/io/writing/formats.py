@@ -11,6 +11,7 @@ from affect.common.batches import Progress
 from affect.common.errors import InputError, message_of, unknown
 from affect.common.record import without_folders
 from affect.common.rows import Rows, TableLike, as_rows
+from affect.io import require_polars
 from affect.io.writing.atomic import AnyPath, as_path, atomic_write, write_text
 from affect.io.writing.terminal import write_aligned
 from affect.io.writing.text import csv_blocks, write_csv, write_json
@@ -138,6 +139,7 @@ def write_with_record(
         answer = without_folders(" ".join([account.headline(), *account.shortfalls()]), files)
         write_workbook(rows, file, said, account.record(), progress, answer=answer.strip())
     else:
+        require_polars()
         from affect.io.writing.parquet import write_parquet
 
         write_parquet(rows, file, said, account.record(), progress)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from affect.common.batches import Progress
 from affect.common.cells import Cell, cells, csv_lines, csv_text, numerals_as_numbers
 from affect.common.rows import Rows
+from affect.io import polars_runs
 
 # With fewer cells, importing Polars takes longer than it saves.
 _CELLS_FOR_POLARS = 300_000
@@ -21,7 +22,7 @@ def csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[bytes]:
     Missing values are blank, and text that a spreadsheet would run starts with an apostrophe.
     """
     yield (",".join(map(csv_text, rows.names)) + "\n").encode("utf-8", "replace")
-    if rows.size * len(rows.names) >= _CELLS_FOR_POLARS:
+    if rows.size * len(rows.names) >= _CELLS_FOR_POLARS and polars_runs():
         from affect.io.writing.large_csv import large_csv_blocks
 
         yield from large_csv_blocks(rows, progress)
