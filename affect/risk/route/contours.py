@@ -67,13 +67,13 @@ def areas_above(
     tiles = grid.tiles()
     for count, (corner, rows) in enumerate(tiles.items(), 1):
         risk = grid.risk_per_yr(np.array(corner), np.concatenate(rows))
-        # Whole numbers of cells, so that neighbouring tiles meet exactly.
+        # Whole numbers of cells, and rounded points, so that neighbouring tiles meet exactly.
         x, y = (start + np.arange(grid.tile + 1.0) for start in corner)
         generator = contour_generator(x, y, risk.T, fill_type="OuterOffset")
         for polygons, level in zip(found, levels_per_yr, strict=True):
             filled: Any = generator.filled(level, np.inf)
             for points, offsets in zip(*filled, strict=True):
-                outer, *holes = np.split(points, offsets[1:-1])
+                outer, *holes = np.split(points.round(3), offsets[1:-1])
                 polygons.append(shapely.Polygon(outer, holes))
         if progress is not None:
             progress(count, len(tiles))

@@ -1,7 +1,7 @@
 """A toxic cloud as a footprint on the ground, which a wind rose turns through each direction."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -240,7 +240,7 @@ def cloud_footprint(
         )
         notes.append(Message(sentence, kind="missing", field="x_m"))
     footprint = Footprint(x_m, y_m, outdoors, indoors, notes=tuple(notes))
-    tables = [] if grid.table is None else [grid.table]
+    tables = [] if grid.table is None else [replace(grid.table, notes=())]
     used = Used({"Building": building, "Gas": gas}, {"wind_m_s": wind_m_s}, tables=tables)
     vars(footprint).update(_used=used)
     return footprint

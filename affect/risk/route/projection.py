@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -39,13 +39,19 @@ def coordinate_system(crs: Any) -> Any:
     return found
 
 
+@lru_cache(maxsize=32)
+def _made_once(source: Any, target: Any) -> Any:
+    """PROJ takes tens of milliseconds to search its database for a change of datum."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
 @contextmanager
 def _transformer(source: Any, target: Any) -> Iterator[Any]:
     """A transformer with x before y in both systems. While it is in use no grid is fetched."""
     was_enabled = pyproj.network.is_network_enabled()
     pyproj.network.set_network_enabled(False)
     try:
-        yield pyproj.Transformer.from_crs(source, target, always_xy=True)
+        yield _made_once(source, target)
     except pyproj.exceptions.ProjError:
         raise unsupported_error(
             "this coordinate system cannot be placed on the Earth: give another",
@@ -204,9 +210,10 @@ class LocalMap:
             sides = shapely.box([0, 180], -90, [180, 360], 90)
             west, east = shapely.intersection(_in_short_edges(whole, degrees), sides)
             parts = shapely.get_parts([west, shapely.transform(east, lambda xy: xy - (360, 0))])
-            cut = shapely.multipolygons(parts[shapely.area(parts) > 0])
-            moved[row] = transformed(np.array([cut]), DEGREES, crs)[0]
-        return moved
+            moved[row] = shapely.multipolygons(
+                transformed(parts[shapely.area(parts) > 0], DEGREES, crs)
+            )
+        return np.array([shapely.MultiPolygon(list(shapely.get_parts(m))) for m in moved], object)
 
     def north_rad(self, xy_m: FloatArray) -> FloatArray:
         """How far clockwise of the map's y axis true north lies, at some points."""
