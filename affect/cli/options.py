@@ -60,6 +60,15 @@ class ModelOptions(OptionGroup):
     cover_table: Annotated[
         Path | None, _model_option("FILE", "Factors on that rate, in columns cover_mm and factor.")
     ] = None
+    cover_column: Annotated[
+        list[str] | None, _model_option("FIELD=HEADER", "A column of that table: cover=Depth:cm.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.cover_column and self.cover_table is None:
+            raise missing_error(
+                "--cover-column is for a table: add --cover-table FILE", "cover_table"
+            )
 
     def given(self) -> list[str | Model]:
         """What ``--model`` names, with the model of each Python file in the file's place."""
@@ -78,11 +87,11 @@ class ModelOptions(OptionGroup):
                 models = [model.with_incident_rate(rate, source=source) for model in models]
             except InputError as error:
                 raise error.at("--incident-rate") from None
-        return get_models(with_cover_table(models, self.cover_table))
+        return get_models(with_cover_table(models, self.cover_table, self.cover_column))
 
     def adjustments(self) -> dict[str, Any]:
         """The rate and the cover table, for a study that gives them to its models itself."""
-        table = None if self.cover_table is None else _cover_table(self.cover_table)
+        table = self.cover_table and _cover_table(self.cover_table, self.cover_column)
         return {"incident_rate_per_km_yr": self._rate(), "cover_table": table}
 
     def _rate(self) -> float | None:
@@ -174,18 +183,22 @@ def only_model(models: Sequence[_Item]) -> _Item:
     return models[0]
 
 
-def with_cover_table(models: list[_AnyModel], path: Path | None) -> list[_AnyModel]:
+def with_cover_table(
+    models: list[_AnyModel], path: Path | None, columns: list[str] | None = None
+) -> list[_AnyModel]:
     """The models, with the factors of ``--cover-table`` if it was given."""
     if path is None:
         return models
-    table = _cover_table(path)
+    table = _cover_table(path, columns)
     return [model.replace(Source("user", path.name), cover_table=table) for model in models]
 
 
-def _cover_table(path: Path) -> CoverTable:
+def _cover_table(path: Path, columns: list[str] | None) -> CoverTable:
+    from affect.cli.inputs import side_table
     from affect.io.pipes import read_cover_table  # One pipe by options needs no file reader.
 
-    return read_cover_table(path)
+    with side_table(columns="cover_column"):
+        return read_cover_table(path, columns=columns)
 
 
 def refuse_pipin(names: Sequence[str]) -> None:

@@ -1,6 +1,7 @@
 """One panel of the picture of a model: two sizes of damage, and the region that fails."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -80,9 +81,16 @@ class DamageMap:
         box = np.meshgrid(across + np.linspace(0, width, 5), up + np.linspace(0, height, 3))
         self._taken.append(np.reshape(box, (2, -1)).T)
 
-    def contours(self, along: Distribution, upward: Distribution, chance: float) -> None:
-        """Curves on which P(X > x)·P(Y > y) is a power of ten, darker where damage is common.
+    def contours(
+        self,
+        along: Distribution,
+        upward: Distribution,
+        chance: float,
+        together: Callable[[float], tuple[FloatArray, FloatArray]] | None = None,
+    ) -> None:
+        """Curves on which P(X > x and Y > y) is a power of ten, darker where damage is common.
 
+        For correlated sizes, ``together`` turns a joint cumulative hazard into pairs of theirs.
         They go out far enough to pass the ``chance`` of failure, and so to reach the boundary.
         """
         reach = max(math.ceil(0.5 - math.log10(chance or 1)), 3)
@@ -90,8 +98,9 @@ class DamageMap:
         curves, left = {}, self.axes.get_xlim()[0]
         for power in range(step, reach + step, step):
             hazard = power * math.log(10)
-            x = np.maximum(along.from_cumulative_hazard(hazard * _SPLITS), left / 2)
-            y = np.maximum(upward.from_cumulative_hazard(hazard * (1 - _SPLITS)), 0)
+            pairs = together(hazard) if together else (hazard * _SPLITS, hazard * (1 - _SPLITS))
+            x = np.maximum(along.from_cumulative_hazard(pairs[0]), left / 2)
+            y = np.maximum(upward.from_cumulative_hazard(pairs[1]), 0)
             curves[power] = np.r_[left / 2, x, x[-1]], np.r_[y[0], y, 0]
             self.axes.fill_between(*curves[power], color=INK, alpha=0.05, lw=0)
             self.axes.plot(*curves[power], color=MUTED, linewidth=0.6, alpha=0.7)

@@ -119,13 +119,13 @@ def _draw_heading(figure: Figure, explanation: Explanation, title: str | None) -
 def _draw_gouges(axes: Axes, explanation: Explanation) -> None:
     damage, shares, panel = explanation.damage, explanation.shares, DamageMap(axes)
     wall_mm, critical_mm = float(damage.case.wall_mm), float(explanation.result.critical_length_mm)
-    middle_mm = critical_mm if critical_mm < 1e5 else 100.0
+    middle_mm = critical_mm if 1e-3 < critical_mm < 1e5 else 100.0
     spreads = Spread.of(damage.distributions("gouge")[0]), damage.failing_sizes["gouge"].length_mm
     marks = [size for spread in spreads for size in spread if size > 0]
     left = max(min([middle_mm / 12, *marks]) / 1.5, middle_mm / 200)
     right = min(max([middle_mm * 10, *marks]) * 1.5, middle_mm * 2000)
     longest_mm = min(damage.model.max_gouge_length_mm or right, right)
-    boundary_mm = min(critical_mm, longest_mm)
+    boundary_mm = float(np.clip(critical_mm, min(left, longest_mm), longest_mm))
     x = np.union1d(np.geomspace(left, right, _POINTS), [boundary_mm, longest_mm])
     curve, top = damage.critical_depth_mm(x), _HEADROOM * wall_mm
 
@@ -154,7 +154,7 @@ def _draw_gouges(axes: Axes, explanation: Explanation) -> None:
         panel.note(left, curve[0] - 0.03 * top, " critical depth", va="top")
     elif last_mm > 0.2 * wall_mm:
         panel.note(longest_mm, last_mm - 0.015 * top, "critical depth ", ha="right", va="top")
-    if critical_mm < longest_mm:
+    if left <= critical_mm < longest_mm:
         corner_mm = float(curve[x == critical_mm][0])
         panel.boundary([critical_mm] * 2, [corner_mm, top], 1.3)
         text = f" critical length \n {_size(critical_mm)} mm "
@@ -165,7 +165,10 @@ def _draw_gouges(axes: Axes, explanation: Explanation) -> None:
     if longest_mm < right:
         panel.mark_uncounted(longest_mm)
     panel.name_safe_region()
-    panel.contours(*damage.distributions("gouge"), _chance(explanation, "gouge"))
+    together = damage.exceeded_together if damage.model.gouge_correlation else None
+    panel.contours(*damage.distributions("gouge"), _chance(explanation, "gouge"), together)
+    if (given := damage.given) is not None and given.dent_mm is None:
+        _mark_given(panel, given.length_mm, given.depth_mm)
 
 
 def _draw_dents(axes: Axes, explanation: Explanation) -> None:
@@ -173,15 +176,18 @@ def _draw_dents(axes: Axes, explanation: Explanation) -> None:
     (lengths, depths), failing = damage.distributions("dent"), damage.failing_sizes["dent"]
     # Where length matters, the region is that of a typical gouge that fails.
     length_mm = np.fmax(failing.length_mm.median, 0) or float(lengths.ppf(0.5))
+    if (given := damage.given) is not None and given.dent_mm is not None:
+        length_mm = given.length_mm
     dentless_mm, wall_mm = float(damage.dentless_depth_mm(length_mm)), float(damage.case.wall_mm)
-    deepest_mm = float(damage.critical_depth_mm(length_mm)) if model.dent_term == "nested" else 0
+    deepest_mm = float(damage.critical_depth_mm(length_mm)) if model.rules.nested else 0
     marks = [1.5 * dentless_mm, 1.3 * deepest_mm, np.fmin(1.1 * failing.depth_mm.high, 2 * wall_mm)]
     right = max([*marks, 0.2 * wall_mm])
     steep = dentless_mm * np.geomspace(1e-6, 0.1, 20)
     x = np.union1d(np.linspace(0, right, _POINTS), [*steep, *(dentless_mm - steep), dentless_mm])
     needed = float(damage.critical_dent(0.3 * dentless_mm, length_mm))
     top = max(1.25 * needed if needed < math.inf else 0, float(damage.dent.isf(2e-3)), 1e-3)
-    curve = np.where(x < dentless_mm, np.fmin(damage.critical_dent(x, length_mm), 2 * top), 0)
+    curve = np.fmin(damage.critical_dent(x, length_mm), 2 * top)
+    curve[x == dentless_mm] = 0
 
     axes.set(xlim=(0, right), ylim=(0, top))
     size = "Dent depth at pressure (mm)" if model.dent_force_kn is None else "Dent force (kN)"
@@ -207,11 +213,21 @@ def _draw_dents(axes: Axes, explanation: Explanation) -> None:
     if deepest_mm:
         panel.mark_uncounted(deepest_mm)
     text = f" past {_size(dentless_mm)} mm,\n any dent fails"
-    if model.dent_term == "finite-gouge":
+    if model.rules.dent.uses_length:
         text = f" if {_size(length_mm)} mm long:\n{text}"
     panel.note(dentless_mm, 0.02 * top, text, va="bottom")
     panel.name_safe_region(dentless_mm / right)
     panel.contours(depths, damage.dent, _chance(explanation, "dent"))
+    if given is not None and given.dent_mm is not None:
+        _mark_given(panel, given.depth_mm, float(damage.as_drawn(given.dent_mm)))
+
+
+def _mark_given(panel: DamageMap, x: float, y: float) -> None:
+    """Put a cross on the damage that the sheet works through, if it lies within the panel."""
+    (left, right), (_, top) = panel.axes.get_xlim(), panel.axes.get_ylim()
+    if left <= x <= right and y <= top:
+        panel.axes.plot(x, y, "X", color=INK, mec="white", markersize=10, zorder=5)
+        panel.note(x, y, "   given", va="center")
 
 
 def _draw_sizes(axes: Axes, every: Spread, failing: Spread) -> None:

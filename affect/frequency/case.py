@@ -56,11 +56,25 @@ class Hits(NamedTuple):
         """The standard deviation of one size's score, given the other's."""
         return math.sqrt((1 - self.correlation) * (1 + self.correlation))
 
-    def sizes(self, length: FloatArray, depth: FloatArray, *dent: FloatArray) -> list[FloatArray]:
-        """Turn independent unit exponential draws into a length, a depth and any dent."""
+    @property
+    def dimensions(self) -> int:
+        """How many independent draws make one hit."""
+        return len(self.distributions) + bool(self.correlation)
+
+    def sizes(self, *draws: FloatArray, long: bool = False) -> list[FloatArray]:
+        """Turn ``dimensions`` unit exponential draws into a length, a depth and any dent.
+
+        Importance sampling reaches far only into a draw's upper tail. So of two correlated sizes,
+        one is drawn as it is: the length if ``long`` gouges are sought, and otherwise the depth.
+        The other's draw says how unusual it is beside that, and the last draw says which way.
+        """
+        hazards = list(draws)
         if self.correlation:
-            length = hazard_at(self.correlation * score_at(depth) + self.spread * score_at(length))
-        return list(map(size_at, self.distributions, (length, depth, *dent)))
+            first, other = (0, 1) if long else (1, 0)
+            scatter = np.copysign(score_at(draws[other] + math.log(2)), draws[-1] - math.log(2))
+            score = self.correlation * score_at(draws[first]) + self.spread * scatter
+            hazards[other] = hazard_at(score)
+        return list(map(size_at, self.distributions, hazards))
 
     def between(self, low_score: Floats, high_score: Floats, other_score: Floats) -> FloatArray:
         """The chance that one size's score lies between two, given the score of the other size."""

@@ -19,6 +19,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from affect.common.arrays import BoolArray, FloatArray, Floats
 from affect.frequency.case import GREATEST_SCORE, hazard_at, score_at
@@ -199,14 +200,16 @@ def by_score(
         u = (score_at(distribution.cumulative_hazard(size)) - mean) / sd
         return np.clip(u, -GREATEST_SCORE, GREATEST_SCORE)
 
+    low, high = position(least), position(most)
+    noise = term.guard.resolution * (special.ndtr(-low) - special.ndtr(-high))
     return integrate(
         integrand,
-        position(least),
-        position(most),
+        low,
+        high,
         args=(mean, least, most, term.rows, *term.args),
         breakpoints=[*map(position, (0.0, *kinks, *distribution.density_jumps)), *_SCORE_CUTS],
         rtol=rtol,
-        atol=rtol * beside + term.guard.resolution + UNDERFLOW,
+        atol=rtol * beside + noise + UNDERFLOW,
         points=_GUARD_POINTS,
         closed=True,
         self_contained=True,

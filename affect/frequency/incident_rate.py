@@ -13,7 +13,7 @@ from affect.pipe import Pipe
 _NO_RATE = Note(
     "no incident rate",
     "The model has no incident rate, so it gives probabilities only. For frequencies, give "
-    "it a rate by Model.with_incident_rate.",
+    "it a rate.",
     kind="missing",
     field="incident_rate_per_km_yr",
     remedies=(Remedy("rate_per_km_yr"),),
@@ -29,6 +29,12 @@ _COVER_UNUSED = Note(
     "The depth of cover that you gave was not used: give a cover_factor or a cover table.",
     kind="ignored",
     field="cover_mm",
+)
+_TABLE_OVERRULED = Note(
+    "cover table not used",
+    "A row's own cover_factor was used, in place of the cover table's factor for its depth.",
+    kind="ignored",
+    field="cover_factor",
 )
 _COVER_UNKNOWN = Note(
     "cover not given",
@@ -85,7 +91,7 @@ def _rural_rate_only(rate_per_km_yr: float) -> Note:
     return Note(
         "suburban rate unchanged",
         "Only the model's rural rate was changed, and off rural land it has a separate one. To "
-        "scale both, undo that change and then give the rate by Model.with_incident_rate.",
+        "scale both, undo that change and then give the rate by itself.",
         kind="ignored",
         field="incident_rate_per_km_yr",
         remedies=(Remedy("rate_per_km_yr", rate_per_km_yr),),
@@ -109,6 +115,7 @@ def cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
     pipe.check_field("cover_mm", log, needed)
     outside = (pipe.cover_mm < table.cover_mm[0]) | (pipe.cover_mm > table.cover_mm[-1])
     log.note(_COVER_UNKNOWN, needed & np.isnan(pipe.cover_mm))
+    log.note(_TABLE_OVERRULED, ~needed & _has_cover(pipe))
     log.note(_COVER_OFF_TABLE, needed & outside)
     from_table = np.interp(pipe.cover_mm, table.cover_mm, table.factor)
     return or_else(pipe.cover_factor, or_else(from_table, 1.0))

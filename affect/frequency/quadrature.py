@@ -23,6 +23,7 @@ _ROUNDING = 1e-13
 # Aiming lower only bisects rounding noise, which takes minutes in a nested integral.
 _TIGHTEST_AIM = 5e-13
 _INNER_SHARE = 0.25
+_EPSILON = float(np.finfo(float).eps)
 
 
 def by_quadrature(
@@ -161,15 +162,27 @@ class _Dents(_Integrals):
         self, length_mm: FloatArray, rows: Any, *args: Any, score: Any = None
     ) -> Integral:
         """The chance that a gouge of this length fails in its dent."""
-        case, beyond = Case(*args[1:]), 0.0
+        case = Case(*args[1:])
         depths_mm: Sequence[FloatArray] = self._depths_mm(case, length_mm)
         if self.rules.nested:
             deepest_mm = self._critical_depth_mm(case, length_mm)
             depths_mm = [np.minimum(depth_mm, deepest_mm) for depth_mm in depths_mm]
-            beyond = self._deeper(deepest_mm, rows, score)
-        certain = np.maximum(self._deeper(depths_mm[1], rows, score) - beyond, 0.0)
+            certain, rounding = self._between(depths_mm[1], deepest_mm, rows, score)
+        else:
+            certain, rounding = self._deeper(depths_mm[1], rows, score), 0.0
         rtol = _INNER_SHARE * self.rtol
-        return self._over_depth(*depths_mm, certain, rows, (length_mm, *args), rtol, score)
+        found = self._over_depth(*depths_mm, certain, rows, (length_mm, *args), rtol, score)
+        return replace(found, error=found.error + rounding)
+
+    def _between(
+        self, least_mm: Floats, most_mm: Floats, rows: Any, score: Any = None
+    ) -> tuple[FloatArray, Floats]:
+        """The chance of a depth between two, and the rounding error of that difference."""
+        # With no pressure both depths are the wall, and only rounding lies between them.
+        apart = most_mm > (1 + _ROUNDING) * least_mm
+        deeper = self._deeper(least_mm, rows, score)
+        rounding = 2 * _EPSILON * deeper * (1 - np.log(deeper + UNDERFLOW))
+        return np.maximum(deeper - self._deeper(most_mm, rows, score), 0) * apart, rounding * apart
 
     def _nested_at_length(
         self,
@@ -186,9 +199,8 @@ class _Dents(_Integrals):
         It is found again only where a plain gouge fails at a lesser depth than that.
         """
         deepest_mm = self._critical_depth_mm(Case(*args[1:]), length_mm)
-        certain = self._deeper(certain_mm, rows, None) - self._deeper(deepest_mm, rows, None)
-        value = shallow + np.maximum(certain, 0.0)
-        error = np.full(value.shape, shallow_error)
+        certain, rounding = self._between(certain_mm, deepest_mm, rows)
+        value, error = shallow + certain, shallow_error + rounding
         if (short := deepest_mm < certain_mm).any():
             every = (np.minimum(dentless_mm, deepest_mm), deepest_mm, rows, length_mm, *args)
             kink_mm, end_mm, some, *rest = (np.broadcast_to(x, short.shape)[short] for x in every)
@@ -233,10 +245,13 @@ class _Dents(_Integrals):
         term = Term(self.hits.depth_mm, self._dented_enough, rows, args, self.guard, rough)
         if score is not None:
             given = {"mean": self.hits.correlation * score, "sd": self.hits.spread}
+            end_mm = certain_mm * (1 - _ROUNDING)  # With no pressure, failure sets in as a step.
             found = expectation.by_score(
-                term, None, certain_mm, kinks=[dentless_mm], rtol=rtol, beside=certain, **given
+                term, None, end_mm, kinks=[dentless_mm], rtol=rtol, beside=certain, **given
             )
         elif rough:
+            # At the dentless depth itself, the critical dent is lost in rounding and slow to find.
+            dentless_mm = np.minimum(dentless_mm * (1 + 1e-10), certain_mm)
             found = expectation.above(term, dentless_mm, certain_mm, kinks=(), rtol=rtol / 2)
             beside = certain + found.value
             found += expectation.up_to_kink(term, dentless_mm, rtol=rtol / 2, beside=beside)

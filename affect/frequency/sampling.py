@@ -68,10 +68,11 @@ def by_sampling(
     for position, row in enumerate(rows):
         trial = _Trial(case.take(position), model.map_arrays(partial(np.take, indices=position)))
         for part, (dented, outcome) in enumerate(parts):
-            event: Event = partial(trial.counts, outcome, Hits.of(trial.model, dented=dented))
+            hits = Hits.of(trial.model, dented=dented)
+            event: Event = partial(trial.counts, outcome, hits)
             estimate = ESTIMATORS[plan.sampling](
                 event,
-                3 if dented else 2,
+                hits.dimensions,
                 seed=np.random.SeedSequence(plan.seed, spawn_key=(stream, int(row), part)),
                 samples=plan.samples,
                 rtol=plan.rtol,
@@ -100,7 +101,7 @@ class _Trial:
 
     def counts(self, outcome: _Outcome, hits: Hits, *draws: FloatArray) -> BoolArray:
         """Whether each hit fails the pipe with this outcome."""
-        length_mm, depth_mm, *dent = hits.sizes(*draws)
+        length_mm, depth_mm, *dent = hits.sizes(*draws, long=outcome.rupture)
         dent_mm = unpressurised_mm(self.case, self.model, *dent) if dent else None
         fails = self.model.rules.fails(self.case, length_mm, depth_mm, dent_mm)
         counts = fails & (self.model.rules.boundary.fails(self.case, length_mm) == outcome.rupture)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ from affect.common.errors import (
     unknown,
     unsupported_error,
 )
+from affect.common.table import Table
 from affect.mechanics.dent_force import DentForce
 from affect.mechanics.dent_gouge import DentGouge
 from affect.mechanics.ng18 import FlowStress, Folias
@@ -55,6 +57,8 @@ class CoverTable(Settings):
 
     cover_mm: tuple[float, ...] = parameter("Depths of cover, increasing", at_least=0)
     factor: tuple[float, ...] = parameter("The factor at each depth", above=0)
+    # The file that it was read from, for a result's notes and record.
+    _table: Table | None = dataclasses.field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -48,7 +48,12 @@ def test_a_rows_factor_beats_the_table_and_protection_multiplies():
     )
     result = failure_frequency(pipes, affect.get_model("affect").replace(cover_table=table))
     assert_allclose(result.incident_rate_per_km_yr / 9.03e-4, [0.75, 0.2, 0.5, 1])
-    assert result.notes.tolist() == ["", "", "cover outside table", "cover not given"]
+    assert result.notes.tolist() == [
+        "",
+        "cover table not used",
+        "cover outside table",
+        "cover not given",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -119,45 +119,43 @@ class _OwnRule(Rule):
         return least < 0
 
     def _margin(self, pipe: Case, **damage: Floats) -> FloatArray:
-        """Call the function on arrays of one shape, and refuse anything but a number for each."""
+        """Call the function on flat arrays, and refuse anything but a number for each element."""
         fields = [getattr(pipe, name) for name in Case._fields]
         shape = np.broadcast(*fields, *damage.values()).shape
-        # The pipe is read-only and the damage is copied, so that the function can spoil neither.
-        pipe = Case(*(np.broadcast_to(field, shape) for field in fields))
+        pipe = Case(*(_flat(field, shape) for field in fields))
         deepest = {"depth_mm": DEEPEST * pipe.wall_mm}
         damage = {
-            name: np.minimum(np.maximum(size, LEAST_MM), deepest.get(name, ENDLESS_MM))
-            for name, size in damage.items()
+            name: np.clip(_flat(damage[name], shape), LEAST_MM, deepest.get(name, ENDLESS_MM))
+            for name in self.asked
         }
         try:
             margin = self._ask(pipe, damage)
         except Exception as error:
             raise self._fault(self._failure(pipe, damage, error)) from error
-        if margin.dtype.kind not in "fiu" or margin.shape not in ((), shape):
+        if margin.dtype.kind not in "fiu" or margin.shape not in ((), pipe.wall_mm.shape):
             raise self._fault(
-                f"gives values of type {margin.dtype} and shape {margin.shape}, for damage of "
-                f"shape {shape}: return a margin for each, such as strength less load"
+                f"gives values of type {margin.dtype} and shape {margin.shape} for "
+                f"{pipe.wall_mm.size} defects: return a margin for each, such as strength less load"
             )
-        margin = np.broadcast_to(margin.astype(float, copy=False), shape)
         if (unknown := np.isnan(margin)).any():
-            place = self._place(*_at(pipe, damage, tuple(np.argwhere(unknown)[0])))
+            place = self._place(*_at(pipe, damage, (unknown.argmax(),)))
             raise self._fault(f"gives NaN {place}: give any damage a margin, which may be infinite")
-        return margin
+        return np.full(pipe.wall_mm.shape, margin, float).reshape(shape)[()]
 
     @np.errstate(all="ignore")  # The branch that np.where discards is often NaN.
     def _ask(self, pipe: Case, damage: dict[str, Any]) -> Any:
-        shape = pipe.wall_mm.shape
-        sizes = {name: np.full(shape, damage[name]) for name in self.asked}
-        return np.asarray(self.function(pipe, **sizes))
+        """The function gets copies of the damage, which it is free to change."""
+        return np.asarray(self.function(pipe, **{k: size.copy() for k, size in damage.items()}))
 
     def _failure(self, pipe: Case, damage: dict[str, Any], error: Exception) -> str:
         """Why the function raised an error: at some damage, or because it was given arrays."""
-        for at in np.ndindex(pipe.wall_mm.shape):
-            one, sizes = _at(pipe, damage, at)
+        for at in range(pipe.wall_mm.size):
+            one, sizes = pipe.take(at), {name: size[at] for name, size in damage.items()}
             try:
                 self._ask(one, sizes)
             except Exception as alone:
-                return f"raised {alone!r} {self._place(one, sizes)}: correct it"
+                if type(alone) is type(error):
+                    return f"raised {alone!r} {self._place(one, sizes)}: correct it"
         return (
             f"cannot take arrays, and raised {error!r}: use np.sqrt, np.minimum and np.where in "
             "place of math.sqrt, min and if"
@@ -225,6 +223,14 @@ class OwnDent(_OwnRule, DentRule):
 
 
 KINDS = {kind.field: kind for kind in (OwnBoundary, OwnGouge, OwnDent)}
+
+
+def _flat(values: Any, shape: tuple[int, ...]) -> FloatArray:
+    """Values in this shape, flattened. They are read-only, so that no function can spoil them."""
+    whole = values if np.shape(values) == shape else np.broadcast_to(values, shape)
+    flat = np.asarray(whole, float).ravel()
+    flat.flags.writeable = False
+    return flat
 
 
 def _staggered(rows: int, columns: int) -> FloatArray:

@@ -115,7 +115,7 @@ class Damage:
     @np.errstate(over="ignore", invalid="ignore")
     def draws(self, kind: Kind, count: int, seed: int) -> Draws:
         """Draw damage at random, and judge it as Monte Carlo does, with no critical size."""
-        hazards = np.random.default_rng([seed, KINDS.index(kind)]).standard_exponential((3, count))
+        hazards = np.random.default_rng([seed, KINDS.index(kind)]).standard_exponential((4, count))
         length_mm, depth_mm, dent = self.hits(kind)._replace(dent=self.dent).sizes(*hazards)
         dent_mm = unpressurised_mm(self.case, self.model, dent) if kind == "dent" else None
         fails = self.model.rules.fails(self.case, length_mm, depth_mm, dent_mm)

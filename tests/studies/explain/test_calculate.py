@@ -10,6 +10,7 @@ from scipy import stats
 
 import affect
 from affect import explain
+from validation.worked_values import OWN_RULES
 
 AFFECT = affect.get_model("affect")
 CALCULATOR = {name: getattr(math, name) for name in ("sqrt", "exp", "cos", "acos", "pi", "inf")}
@@ -29,7 +30,9 @@ OWN_MODELS = [
     ),
     AFFECT.replace(gouge_rule="bs7910", boundary_rule="ng18-toughness", dent_term="finite-gouge"),
 ]
+OWN_MODELS += [AFFECT.replace(name=name, **changes) for name, changes in OWN_RULES.items()]
 MODELS = [*affect.MODELS.values(), *OWN_MODELS]
+BY_NAME = {model.name: model for model in OWN_MODELS}
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
 
 
@@ -87,14 +90,16 @@ def test_that_holds_for_any_pipe(model, wall_mm, design_factor, charpy_j):
     check_arithmetic(explain(one, model, rtol=1e-4), rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["affect", "new-distributions", "pie", "affect-finite-gouge"])
+@pytest.mark.parametrize(
+    "name", ["affect", "new-distributions", "pie", "affect-finite-gouge", "blunt", "puncture"]
+)
 def test_each_integral_gives_its_value_as_printed(name):
-    explanation = explain(pipe(), name)
+    explanation = explain(pipe(), BY_NAME.get(name, name))
     damage, state = explanation.damage, {"L": 1.0}
 
     def integral(integrand, variable, low, high):
         """A fixed Gauss rule over the logarithm, whose inner integrals run along the last axis."""
-        nodes, weights = np.polynomial.legendre.leggauss(300)
+        nodes, weights = np.polynomial.legendre.leggauss(300 if name != "puncture" else 900)
         low, high = np.log(np.maximum(low, 1e-9)), np.log(np.minimum(high, 1e5))
         x = np.exp(low + (high - low) * (nodes + 1) / 2)
         state[variable] = x[:, np.newaxis] if variable == "L" else x
@@ -162,10 +167,10 @@ def test_a_root_is_followed_by_the_condition_that_it_meets(model, left, right):
     assert explanation[left].value == pytest.approx(explanation[right].value, rel=1e-6)
 
 
-@pytest.mark.parametrize("name", ["affect", "pie", "affect-finite-gouge"])
+@pytest.mark.parametrize("name", ["affect", "pie", "affect-finite-gouge", "puncture", "opposed"])
 @pytest.mark.parametrize("kind", ["gouge", "dent"])
 def test_the_sizes_that_fail_are_those_of_random_damage_that_fails(name, kind):
-    damage = explain(pipe(wall_mm=6), name).damage
+    damage = explain(pipe(wall_mm=6), BY_NAME.get(name, name)).damage
     hits = damage.draws(kind, 200_000, seed=1)
     fails = hits.leaks | hits.ruptures
     for sizes, spread in zip(hits[:2], damage.failing_sizes[kind], strict=True):
@@ -200,3 +205,57 @@ def test_a_changed_constant_is_not_credited_to_the_thesis():
     for name in ("critical_length_mm", "gouge_folias", "critical_dent_mm"):
         assert "user" in ours[name].source
         assert "user" not in published[name].source
+
+
+def test_a_users_rule_is_called_theirs_and_never_the_thesis():
+    explanation = explain(pipe(), BY_NAME["blunt"].replace(**OWN_RULES["puncture"]))
+    for name in (
+        "critical_length_mm",
+        "critical_depth_mm",
+        "dentless_depth_mm",
+        "critical_dent_mm",
+    ):
+        assert "solved numerically from the user's function" in explanation[name].description
+        assert explanation[name].source.startswith("user")
+    assert "thesis" not in explanation["p_dent_leak"].source
+
+
+@pytest.mark.parametrize(
+    ("sizes", "outcome", "negative"),
+    [
+        ({"length_mm": 100, "depth_mm": 3}, "holds", []),
+        ({"length_mm": 100, "depth_mm": 9}, "leaks", ["depth"]),
+        ({"length_mm": 400, "depth_mm": 12}, "ruptures", ["length", "depth"]),
+        ({"length_mm": 400, "depth_mm": 2, "dent_mm": 1}, "holds", ["length"]),
+        ({"length_mm": 100, "depth_mm": 2, "force_kn": 300}, "leaks", ["dent"]),
+        ({"length_mm": 100, "depth_mm": 6, "dent_mm": 0.1}, "leaks", ["dentless_depth"]),
+    ],
+)
+def test_a_given_gouge_is_worked_through(sizes, outcome, negative):
+    explanation = explain(pipe(), **sizes)
+    check_arithmetic(explanation, rel=1e-4)
+    assert explanation["gouge_length_mm"].value == sizes["length_mm"]
+    assert f"The given damage {outcome}." in affect.account_of(explanation).headline()
+    spare = [step for step in explanation.steps if step.name.startswith("spare_")]
+    assert [step.name for step in spare if step.value < 0] == [f"spare_{n}_mm" for n in negative]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "field"),
+    [
+        ({"length_mm": 100}, "depth_mm"),
+        ({"length_mm": -1, "depth_mm": 2}, "length_mm"),
+        ({"length_mm": 9, "depth_mm": 2, "dent_mm": 3, "force_kn": 4}, "force_kn"),
+    ],
+)
+def test_a_given_gouge_must_be_whole(sizes, field):
+    with pytest.raises(affect.InputError) as caught:
+        explain(pipe(), **sizes)
+    assert caught.value.field == field
+
+
+def test_a_contour_of_correlated_sizes_is_exceeded_as_often_as_it_says():
+    hazards = explain(pipe(), BY_NAME["correlated"]).damage.exceeded_together(math.log(1000))
+    scores = stats.norm.isf(np.exp(-np.transpose(hazards)))[100::40]
+    both = stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf(-scores)
+    assert both == pytest.approx(1e-3, rel=0.02)
