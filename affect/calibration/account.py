@@ -82,7 +82,14 @@ class FitAccount(Account["FitResult"]):
         if fit.left_out:
             groups = [{"of": g.fit, "rows": g.rows.size, "reason": g.reason} for g in fit.left_out]
             sections.append(Section("Records left out", table=of_records(groups)))
-        sections += [self._populations(), *map(self._candidates, fit.candidates), *self._worth()]
+        sections.append(self._populations())
+        if fit.correlations:
+            rows = [{"of": name} | found._asdict() for name, found in fit.correlations.items()]
+            table = formatted(of_records(rows), dict.fromkeys(("value", "low", "high"), ".2f"))
+            used = "in the model" if fit.options["correlate"] else "not in the model"
+            heading = f"Correlation of length and depth, with its 95% interval ({used})"
+            sections.append(Section(heading, table=table))
+        sections += [*map(self._candidates, fit.candidates), *self._worth()]
         return [section._replace(place="screen") for section in sections]
 
     def remarks(self) -> list[str]:

@@ -82,10 +82,12 @@ class LeftOut(NamedTuple):
 class CleanRecords:
     """The samples, by the model's names for them, and the counts. Gouges include unsized ones.
 
+    ``pairs`` has a row of lengths and a row of depths, for the gouges that have both.
     ``unusable`` says why a sample must not be fitted, however large it is.
     """
 
     values: dict[str, FloatArray]
+    pairs: dict[str, FloatArray]
     plain_gouges: int
     dented_gouges: int
     incidents: int
@@ -145,14 +147,20 @@ def clean(records: DamageRecords, relation: DentForce) -> CleanRecords:
     dented_faults = set(records.fault[relevant.kept & is_dent])
     in_dent = np.array([fault in dented_faults for fault in records.fault], bool)
     plain, dented = ~is_dent & ~in_dent, ~is_dent & in_dent
-    values = {}
+    values, pairs = {}, {}
     for prefix, gouges in [("", plain), ("dented_", dented)]:
-        for size, select in [("length", _lengths_mm), ("depth", _depths_mm)]:
-            name = f"{prefix}gouge_{size}_mm"
-            values[name] = select(relevant.branch(name, gouges))
+        lengths, depths = (
+            relevant.branch(f"{prefix}gouge_{n}_mm", gouges) for n in ("length", "depth")
+        )
+        values[lengths.fit], values[depths.fit] = _lengths_mm(lengths), _depths_mm(depths)
+        both = lengths.kept & depths.kept
+        pairs[f"{prefix}gouge_correlation"] = np.array([records.length_mm, records.depth_mm])[
+            :, both
+        ]
     values["dent_force_kn"] = _forces_kn(relevant.branch("dent_force_kn", is_dent), relation)
     return CleanRecords(
         values=values,
+        pairs=pairs,
         plain_gouges=int(np.sum(relevant.kept & plain)),
         dented_gouges=int(np.sum(relevant.kept & dented)),
         incidents=len(set(records.fault[relevant.kept & has_fault]))

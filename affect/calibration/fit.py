@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from affect.calibration.candidates import Candidate, Recipe, rank_candidates
+from affect.calibration.candidates import MIN_RECORDS, Candidate, Recipe, rank_candidates
 from affect.calibration.cleaning import EVERY_FIT, CleanRecords, clean
-from affect.calibration.populations import compare_populations
+from affect.calibration.populations import Correlation, compare_populations, correlations
 from affect.calibration.records import DamageRecords
 from affect.calibration.result import FitResult
 from affect.calibration.variables import KEEPABLE, SHORT, VARIABLES, field_named
-from affect.calibration.warnings import warnings_on_fit, warnings_on_rate
+from affect.calibration.warnings import warnings_on_correlation, warnings_on_fit, warnings_on_rate
 from affect.common.arrays import FloatArray
 from affect.common.checks import check_exposure, check_whole
 from affect.common.errors import (
@@ -27,7 +27,9 @@ from affect.models import DEFAULT_MODEL, MODELS, Model, ModelLike, Sample, Sampl
 from affect.models.named import ALIASES
 from affect.settings import Source, fitted
 
+_GREATEST_CORRELATION = 0.999
 _RATE = "incident_rate_per_km_yr"
+_PLAIN_PAIRS, _DENTED_PAIRS = "gouge_correlation", "dented_gouge_correlation"
 _DENTED = ("dented_gouge_length_mm", "dented_gouge_depth_mm")
 
 
@@ -37,6 +39,7 @@ def fit_model(
     choose: Mapping[str, str] | None = None,
     keep: Iterable[str] | str = (),
     pool: bool = False,
+    correlate: bool = False,
     exposure_km_yr: float | None = None,
     incidents: int | None = None,
     rural: bool = False,
@@ -60,6 +63,9 @@ def fit_model(
         ``dented-gouge-length``, ``dented-gouge-depth``, ``dent-force`` and ``gouge-share``.
     pool
         Treat plain gouges and gouges in dents as one population.
+    correlate
+        Give the model the correlation between gouges' lengths and depths. It is always reported,
+        but by default the model keeps that of ``base``, which no published model has.
     exposure_km_yr, incidents
         The incident rate per km·yr is the incidents over the exposure. By default the incidents are
         the faults in the records. With no exposure, the rate is kept from ``base``.
@@ -121,6 +127,13 @@ def fit_model(
     else:
         draft.set_rate(incidents, cleaned.incidents, exposure_km_yr, rural=rural)
 
+    pooled = {_PLAIN_PAIRS: np.hstack(list(cleaned.pairs.values()))}
+    measured = correlations(pooled if pool else cleaned.pairs)
+    if correlate:
+        draft.set_correlations(measured, pool=pool)
+    else:
+        draft.notes += warnings_on_correlation(measured)
+
     tests = compare_populations(cleaned.values)
     notes = [*records.notes, *cleaned.notes, *draft.notes]
     if pool and any(test.different for test in tests):
@@ -137,11 +150,13 @@ def fit_model(
         chosen=chosen,
         left_out=[group for group in cleaned.left_out if group.fit not in kept],
         population_tests=tests,
+        correlations=measured,
         notes=[*notes, *warnings_on_rate(model, draft.base)],
         options={
             "choose": {SHORT[field]: str(recipe) for field, recipe in recipes.items()},
             "keep": sorted(SHORT[field] for field in kept),
             "pool": pool,
+            "correlate": correlate,
             "exposure_km_yr": exposure_km_yr,
             "incidents": incidents,
             "rural": rural,
@@ -188,6 +203,21 @@ class _Draft:
         total = plain + dented
         how = f"{plain:,} of {total:,} gouges in {self.origin}"
         self._set("gouge_share", plain / total, how, total)
+
+    def set_correlations(self, measured: Mapping[str, Correlation], *, pool: bool) -> None:
+        needed = [_PLAIN_PAIRS] if pool else [_PLAIN_PAIRS, _DENTED_PAIRS]
+        for name in needed:
+            if name not in measured or abs(measured[name].value) > _GREATEST_CORRELATION:
+                raise missing_error(
+                    f"{name} cannot be fitted: it needs {MIN_RECORDS} gouges with both a length "
+                    "and a depth, which vary and are not in the very same order",
+                    "correlate",
+                    *([] if pool else [Remedy("pool", True)]),
+                )
+            how = f"normal scores of {measured[name].gouges:,} gouges in {self.origin}"
+            self._set(name, measured[name].value, how)
+        if pool:
+            self.pool((_DENTED_PAIRS,))
 
     def set_rate(self, given: int | None, faults: int, km_yr: float, *, rural: bool) -> None:
         counted = f"{given:,} stated incidents" if given else f"{faults:,} faults of {self.origin}"

@@ -1,9 +1,13 @@
-"""Whether plain gouges and gouges in dents are one population (thesis 6.2.4)."""
+"""Whether gouges are one population (thesis 6.2.4), and whether long ones are deep ones."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from affect.calibration.candidates import MIN_RECORDS
 from affect.common.arrays import FloatArray
 
 SIGNIFICANCE = 0.05
@@ -45,3 +49,33 @@ def compare_populations(values: Mapping[str, FloatArray]) -> list[PopulationTest
                 PopulationTest(variable, name, plain.size, dented.size, statistic, p_value)
             )
     return results
+
+
+class Correlation(NamedTuple):
+    """The correlation of the normal scores of gouges' lengths and depths, with its 95% interval."""
+
+    gouges: int
+    value: float
+    low: float
+    high: float
+
+
+def correlations(pairs: Mapping[str, FloatArray]) -> dict[str, Correlation]:
+    """The Gaussian copula's correlation for each set of gouges that is large and varied enough.
+
+    The scores are van der Waerden's, from ranks, so they rest on no fitted family. The interval is
+    by Fisher's transformation.
+    """
+    from scipy import stats
+
+    found = {}
+    for name, sizes in pairs.items():
+        count = sizes.shape[1]
+        if count < MIN_RECORDS or not np.ptp(sizes, axis=1).all():
+            continue
+        scores = stats.norm.ppf(stats.rankdata(sizes, axis=1) / (count + 1))
+        value = float(np.corrcoef(scores)[0, 1])
+        spread = math.tanh(stats.norm.isf(SIGNIFICANCE / 2) / math.sqrt(count - 3))
+        low, high = ((value + step) / (1 + value * step) for step in (-spread, spread))
+        found[name] = Correlation(count, value, low, high)
+    return found

@@ -14,7 +14,7 @@ import numpy as np
 from affect.calibration.account import FitAccount, one_pipe
 from affect.calibration.candidates import Candidate
 from affect.calibration.cleaning import LeftOut
-from affect.calibration.populations import PopulationTest
+from affect.calibration.populations import Correlation, PopulationTest
 from affect.calibration.records import DamageRecords
 from affect.calibration.variables import SHORT, field_named
 from affect.common.account import Result
@@ -109,6 +109,9 @@ class FitResult(Result):
         gouges in dents (Lyons thesis, 6.2.4).
     notes
         What was assumed, and what deserves a look.
+    correlations
+        By the model's field, the correlation of gouges' lengths and depths: the number of
+        ``gouges``, its ``value``, and its 95% interval from ``low`` to ``high``.
     options
         The arguments of :func:`fit_model` that made it.
     """
@@ -121,6 +124,7 @@ class FitResult(Result):
     left_out: Sequence[LeftOut]
     population_tests: Sequence[PopulationTest]
     notes: Sequence[str]
+    correlations: Mapping[str, Correlation] = dataclasses.field(default_factory=dict)
     options: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
     _account = FitAccount

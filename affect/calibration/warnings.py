@@ -1,11 +1,12 @@
 """What deserves a second look in a fit that succeeded."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from affect.calibration.candidates import Candidate, Recipe
+from affect.calibration.populations import Correlation
 from affect.calibration.variables import SHORT
 from affect.common.arrays import FloatArray
 from affect.common.errors import Message, Remedy
@@ -83,6 +84,20 @@ def warnings_on_rate(model: Model, base: Model) -> Iterator[Message]:
             kind="unit",
             field="exposure_km_yr",
         )
+
+
+def warnings_on_correlation(measured: Mapping[str, Correlation]) -> Iterator[Message]:
+    """Warn of a correlation that is beyond chance, and that the model was not given."""
+    for name, found in measured.items():
+        if found.low > 0 or found.high < 0:
+            yield Message(
+                f"The records' {name} is {found.value:.2f} (95% interval {found.low:.2f} to "
+                f"{found.high:.2f}), and is not in the model. If long gouges are deep ones, there "
+                "are more ruptures.",
+                kind="ignored",
+                field=name,
+                remedies=[Remedy("correlate", True)],
+            )
 
 
 def rounding_limit(values: FloatArray) -> float | None:

@@ -74,13 +74,15 @@ def _relabel(axis: Axis) -> None:
     if (metric := _AXIS_UNIT.search(label)) is None:
         return
     symbol, scale = _US[metric[1]]
-    low, high = sorted(axis.get_view_interval() / scale)
+    low, high = sorted(np.divide(axis.get_view_interval(), scale))
     if axis.get_scale() == "log":
         values = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)).tick_values(low, high)
     else:
         values = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high)
     ticks = {value: f"{value:.6g}" for value in np.asarray(values) if low <= value <= high}
-    for place, tick in zip(axis.get_ticklocs() / scale, axis.get_ticklabels(), strict=False):
+    for place, tick in zip(
+        np.divide(axis.get_ticklocs(), scale), axis.get_ticklabels(), strict=False
+    ):
         if named := _NAMED_TICK.fullmatch(tick.get_text()):
             ticks = {value: text for value, text in ticks.items() if value < 0.9 * place}
             ticks[place] = f"{place:.3g}{named[1]}"

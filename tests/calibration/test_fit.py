@@ -231,3 +231,27 @@ def test_the_spread_takes_the_names_that_choose_does(records):
     for variable, outcome in [("dent-force", "total"), ("gouge-depth", "leaks")]:
         with pytest.raises(InputError, match="unknown"):
             spread.factor(variable, outcome)
+
+
+def test_a_correlation_is_reported_and_applied_only_if_asked():
+    random, count = np.random.default_rng(0), 3000
+    along, other = random.normal(size=(2, 2, count))
+    deep = np.array([[0.5], [-0.3]]) * along + np.sqrt([[0.75], [0.91]]) * other
+    faults = np.arange(1, 2 * count + 1)
+    records = DamageRecords(
+        fault=[*faults, *faults[count:]],
+        type=["gouge"] * 2 * count + ["dent"] * count,
+        length_mm=[*np.exp(4 + along.ravel()), *[0] * count],
+        depth_mm=[*np.exp(-0.6 + 0.8 * deep.ravel()), *[0] * count],
+    )
+    fit = fit_model(records, keep="dent-force")
+    for found, true in zip(fit.correlations.values(), (0.5, -0.3), strict=True):
+        assert found.low < true < found.high
+        assert found.high - found.low == pytest.approx(3.92 * (1 - true**2) / count**0.5, rel=0.06)
+    assert (fit.model.gouge_correlation, fit.model.dented_gouge_correlation) == (0, None)
+    assert sum("is not in the model" in note for note in fit.notes) == 2
+
+    model = fit_model(records, keep="dent-force", correlate=True).model
+    applied = (model.gouge_correlation, model.dented_gouge_correlation)
+    assert applied == tuple(found.value for found in fit.correlations.values())
+    assert model.source_of("gouge_correlation").basis == "fitted"

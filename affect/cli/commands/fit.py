@@ -48,6 +48,12 @@ class FitOptions(OptionGroup):
     pool: Annotated[
         bool, _fitting(None, "Fit plain gouges and gouges in dents as one population.", "--pool")
     ] = False
+    correlate: Annotated[
+        bool,
+        _fitting(
+            None, "Give the model the records' correlation of length and depth.", "--correlate"
+        ),
+    ] = False
     exposure_km_yr: Annotated[
         str | None,
         _fitting("NUMBER", "The exposure behind the records, for an incident rate."),
@@ -128,6 +134,10 @@ def command(
     pipe_options: SpreadPipe,
     reading: Reading,
     output: FitOutput,
+    damaged_wall: Annotated[
+        str | None,
+        _fitting("MM", "The damaged pipes' wall, where the file gives none: for depths in %."),
+    ] = None,
     candidates: Annotated[
         Path | None, _file("Write every candidate fit, with its prediction.")
     ] = None,
@@ -153,7 +163,9 @@ def command(
         format_of(path, FILE_FORMATS)
     pipe, keywords = pipe_options.pipe(), options.keywords()
     with progress_bar("Reading") as progress:
-        records = read_records(source, **reading.keywords(), progress=progress)
+        records = read_records(
+            source, damaged_wall=damaged_wall, **reading.keywords(), progress=progress
+        )
     try:
         fit = fit_model(records, name=model_path.stem if model_path else "fitted", **keywords)
     except InputError:

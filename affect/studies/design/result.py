@@ -71,7 +71,7 @@ class DesignAccount(StudyAccount["DesignResult"]):
 
     def _where(self, these: BoolArray) -> str:
         """The models and the number of pipes that have any of these results."""
-        names = ", ".join(compress(self.model_names, these.any(axis=1)))
+        names = ", ".join(compress(self.model_names, map(np.any, these)))
         count, size = np.count_nonzero(these.any(axis=0)), self.pipe.size
         return f"under {names}" + (f", for {count:,} of {size:,} pipes" if size > 1 else "")
 

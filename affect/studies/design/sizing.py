@@ -4,8 +4,8 @@ The frequency need not be monotonic, so the whole range is scanned before a root
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, Literal, NamedTuple
+from functools import partial, reduce
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import Message
 from affect.frequency import FrequencyResult, failure_frequency
 from affect.models import Model
+from affect.models.rules.base import Case
 from affect.pipe import Pipe
 
 Unknown = Literal["wall_mm", "pressure_barg"]
@@ -44,10 +45,8 @@ class Question(NamedTuple):
         return np.minimum(_THICKEST_MM, _THICKEST_OVER_DIAMETER * pipe.diameter_mm)
 
     def most_stressed(self, pipe: Pipe) -> FloatArray:
-        flow_mpa = np.minimum(
-            self.model.flow_stress.mpa(pipe.smys_mpa, pipe.smts_mpa),
-            self.model.dent_gouge.flow_multiple * pipe.smys_mpa,
-        )
+        case = cast(Case, pipe)  # The rules ask only for its strengths.
+        flow_mpa = reduce(np.minimum, (rule.flow_mpa(case) for rule in self.model.rules))
         hoop_mpa = np.minimum(self.max_design_factor * pipe.smys_mpa, 0.999 * flow_mpa)
         hoop_mpa *= 1 - 1e-14  # so that rounding cannot carry the design factor past its limit
         if self.unknown == "pressure_barg":

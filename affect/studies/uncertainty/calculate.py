@@ -121,7 +121,9 @@ def frequency_uncertainty(
     log = estimate.log.copy()
     log.note(_SCOPE)
     log.note(_NOT_CONVERGED, unconverged.reshape(pipe.shape))
-    if fixed := [field for field in inputs_of(model) if field not in drawn.terms]:
+    fixed = [field for field in inputs_of(model) if field not in drawn.terms]
+    fixed += [n for n in ("gouge_correlation", "dented_gouge_correlation") if getattr(model, n)]
+    if fixed:
         log.note(_held_fixed(fixed))
     bands, parts = (array.reshape(array.shape[:2] + pipe.shape) for array in (limits, shares))
     names = [INPUTS[field] for field in drawn.terms]
