@@ -1,44 +1,17 @@
 """The Figures view: find one of the thesis's figures, and lay a digitised chart over it."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from htmltools import Tag, TagChild, TagList
-from shiny import Inputs, Outputs, Session, module, reactive, req, ui
+from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 import affect
-from affect.app import files, parts
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from affect.app import files, forms, parts
+from affect.io.digitised import dataset_names
 
 _OPENING = "7.14"
 _FORMATS = ("png", "svg", "pdf", "csv")
-
-
-def matching(search: str) -> list[affect.ThesisFigure]:
-    """The figures of a number or a chapter, or else those whose captions have all the words.
-
-    >>> [figure.id for figure in matching("Figure 7.14")]
-    ['7.14']
-    """
-    words = search.casefold().split()
-    try:
-        return affect.thesis_figures([search] if words else [])
-    except affect.InputError:
-        found = [
-            figure
-            for figure in affect.thesis_figures()
-            if all(word in f"{figure.name} {figure.caption}".casefold() for word in words)
-        ]
-        # For a figure that cannot be drawn, the library says why not.
-        if not found and any(letter.isdigit() for letter in search):
-            raise
-    if not found:
-        raise affect.InputError(
-            f"no caption has {search.strip()!r}: try fewer words", kind="unknown"
-        )
-    return found
 
 
 def _labels(figures: list[affect.ThesisFigure]) -> dict[str, str]:
@@ -52,9 +25,7 @@ def view() -> Tag:
     choices = _labels(affect.thesis_figures())
     return ui.div(
         parts.panel(
-            parts.text_box(
-                "search", "Find a figure", "search", placeholder="7.14, or: rupture wall"
-            ),
+            ui.input_text("search", "Find a figure", placeholder="7.14, or: rupture example 4"),
             ui.input_select("figure", "Figures", choices, selected=_OPENING, size="12"),
         ),
         ui.tags.section(
@@ -65,22 +36,7 @@ def view() -> Tag:
             ui.output_ui("plot"),
             class_="stage result",
         ),
-        parts.beside(
-            ui.output_ui("caption"),
-            ui.h2("Against your copy of the thesis"),
-            files.drop_zone("chart", "Drop a digitised chart"),
-            ui.div(
-                ui.input_select("curve", "Curve", {"": "As the file names them"}),
-                ui.div(
-                    parts.text_box("unit", "Unit of y", "unit", placeholder="as ours"),
-                    parts.text_box("tolerance", "Tolerance", "tolerance", "0.1"),
-                    parts.text_box("sheet", "Sheet", "sheet", placeholder="auto"),
-                    class_="pair",
-                ),
-                class_="with-file",
-            ),
-            ui.output_ui("verdict"),
-        ),
+        parts.beside(*map(ui.output_ui, ("caption", "zone", "sheets", "naming", "verdict"))),
         parts.commands("commands"),
         class_="view",
         id="figures",
@@ -89,11 +45,11 @@ def view() -> Tag:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session) -> None:
-    """With a chart dropped on it, the plot and the downloads are those of the overlay."""
+    """A chart belongs to the figure that it was dropped on, and its settings to that chart."""
 
     @reactive.calc
     def found() -> dict[str, affect.ThesisFigure]:
-        return {figure.id: figure for figure in matching(input.search())}
+        return {figure.id: figure for figure in affect.thesis_figures(search=input.search())}
 
     @reactive.effect
     @reactive.event(input.search, ignore_init=True)
@@ -107,49 +63,41 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     def figure() -> affect.ThesisFigure:
         return found().get(input.figure()) or next(iter(found().values()))
 
-    @reactive.calc
-    def chart() -> files.Upload | None:
-        return files.dropped(input, "chart")
+    chart_zone = files.DropZone(input, "chart", lambda: figure().id)
 
-    @reactive.calc
-    def curve_names() -> list[str]:
-        return [curve.name for curve in figure().chart.curves]
+    def chart() -> files.Upload:
+        return parts.present(chart_zone.upload())
 
-    @reactive.effect
-    def list_the_curves() -> None:
-        try:
-            req(chart())
-            choices = {"": "As the file names them"} | {name: name for name in curve_names()}
-        except affect.InputError:
-            return
-        with reactive.isolate():
-            ui.update_select("curve", choices=choices, selected=chosen_curve())
+    def sheet() -> str | None:
+        return of_file().get("sheet") or None
 
-    def chosen_curve() -> str:
-        return input.curve() if input.curve() in curve_names() else ""
+    of_file = forms.Form(input, "of_file", lambda: chart().number)
+    of_sheet = forms.Form(input, "of_sheet", lambda: (chart().number, sheet()))
+    datasets = reactive.calc(lambda: dataset_names(chart().open(), sheet=sheet()))
 
     def settings() -> dict[str, Any]:
+        chosen = of_sheet()
+        curves = [chosen.get(f"curve:{at}") for at in range(len(datasets()))]
         given = {
-            "curve": chosen_curve() or None,
-            "unit": input.unit().strip() or None,
-            "sheet": input.sheet().strip() or None,
-            "tolerance": parts.number(input.tolerance(), "the tolerance", "tolerance"),
+            "curve": any(curves) and [c or own for c, own in zip(curves, datasets(), strict=True)],
+            "unit": chosen.get("unit"),
+            "sheet": sheet(),
         }
-        return {name: value for name, value in given.items() if value is not None}
+        if given["curve"] and not all(given["curve"]):
+            raise affect.InputError("say which curve each of the datasets is", field="curve")
+        tolerance = forms.number(chosen.get("tolerance", ""), "the tolerance", "tolerance")
+        given = {name: value for name, value in given.items() if value}
+        return given if tolerance is None else given | {"tolerance": tolerance}
 
     @reactive.calc
-    def overlay() -> affect.Overlay | None:
-        if (upload := chart()) is None:
-            return None
-        return affect.overlay_figure(figure(), upload.open(), **settings())
-
-    def drawn() -> "Figure":
-        laid = overlay()
-        return figure().plot() if laid is None else affect.plot_overlay(laid)
+    def account() -> affect.Account[Any]:
+        if chart_zone.upload() is None:
+            return affect.account_of(figure())
+        return affect.account_of(affect.overlay_figure(figure(), chart().open(), **settings()))
 
     @parts.result
     def plot() -> TagChild:
-        return parts.plot(drawn(), figure().caption)
+        return parts.plot(partial(parts.drawn, account()), figure().caption)
 
     @parts.beside_result
     def caption() -> TagChild:
@@ -157,34 +105,60 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         return TagList(ui.h2(figure().name), ui.p(figure().caption), ui.p(limit, class_="hint"))
 
     @parts.beside_result
-    def verdict() -> TagChild:
-        if (laid := overlay()) is None:
-            return ui.p(
-                "Give WebPlotDigitizer's export, or a column of x and one for each curve.",
-                class_="hint",
+    def zone() -> TagChild:
+        dropped = chart_zone.drawn(f"Drop {figure().name}, digitised").add_class("main")
+        return TagList(ui.h2("Against your copy of the thesis"), dropped)
+
+    @parts.beside_result
+    def sheets() -> TagChild:
+        return of_file.around(chart().sheet_list(of_file.so_far()))
+
+    @parts.beside_result
+    def naming() -> TagChild:
+        held, curves = of_sheet.so_far(), [curve.name for curve in figure().chart.curves]
+        lists = [
+            forms.labelled(
+                f"“{name}” is the curve" if name else f"Dataset {at + 1} is the curve",
+                forms.select(
+                    f"curve:{at}",
+                    forms.named(*curves, blank="of that name" if name else "choose…"),
+                    held,
+                    data_field="curve",
+                ),
             )
-        headings = ("Curve", "Points", "Median ratio", "Worst ratio")
+            for at, name in enumerate(datasets())
+        ]
+        unit = forms.labelled("Unit of y", forms.box("unit", held, placeholder="as ours"))
+        tolerance = forms.labelled("Tolerance", forms.box("tolerance", held, placeholder="0.1"))
+        return of_sheet.around(lists, ui.div(unit, tolerance, class_="pair"))
+
+    @parts.beside_result
+    def verdict() -> TagChild:
+        if chart_zone.upload() is None:
+            hint = "Give WebPlotDigitizer's export, or a column of x and one for each curve."
+            return TagList(ui.p(hint, class_="hint"), parts.remarks(account()))
         return TagList(
-            parts.verdict(laid.verdict, "agree" if laid.passed else "disagree"),
-            parts.table(dict(zip(headings, laid.columns().values(), strict=True))),
-            parts.notes([*laid.notes, "Each ratio is your value over ours."]),
+            parts.headline(account()),
+            parts.rounded_table(account().short_table()),
+            ui.p("Each ratio is your value over ours.", class_="hint"),
+            parts.remarks(account()),
         )
+
+    def overlay() -> affect.Overlay | None:
+        return account().result if chart_zone.upload() else None
 
     @parts.beside_result
     def commands() -> TagChild:
-        upload = overlay() and chart()
-        against = parts.options(against=upload.argument, **settings()) if upload else []
+        against = parts.options(against=chart().argument, **settings()) if overlay() else []
         return parts.command("figures", figure().id, *against, "-o", "figures")
 
     def name(kind: str) -> str:
         ending = "" if overlay() is None else "-against-points" if kind == "csv" else "-against"
         return f"figure-{figure().id}{ending}.{kind}"
 
-    def writer(kind: str) -> files.Writer:
-        if kind != "csv":
-            return files.plot_writer(drawn())
+    def content(kind: str) -> files.Content:
         laid = overlay()
-        return partial(affect.write_table, figure().columns() if laid is None else laid.points)
+        return laid.points.columns() if laid and kind == "csv" else account()
 
     for kind in _FORMATS:
-        files.offer(kind, partial(name, kind), partial(writer, kind))
+        files.offer(kind, partial(name, kind), partial(content, kind))

@@ -8,8 +8,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Generic, TypeVar
 
 from htmltools import Tag
-from shiny import reactive, req, ui
+from shiny import reactive, ui
 from shiny.session import require_active_session
+
+from affect.app.parts import present
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
@@ -41,7 +43,8 @@ class _Run(Generic[Result]):
     """One run of some work. ``finished`` and ``share_done`` follow it, for outputs to read."""
 
     def __init__(self, work: Callable[[Progress], Result]) -> None:
-        self.abandoned = threading.Event()
+        self.unwanted, self.abandoned = threading.Event(), False
+        self.stopping = reactive.value(False)
         self.finished = reactive.value(False)
         self.share_done = reactive.value[float | None](None)
         self._reported: float | None = None
@@ -56,7 +59,7 @@ class _Run(Generic[Result]):
             return None
 
     def _report(self, done: int, total: int) -> None:
-        if self.abandoned.is_set():
+        if self.unwanted.is_set():
             raise _Abandoned
         self._reported = done / max(total, 1)
 
@@ -66,7 +69,7 @@ class _Run(Generic[Result]):
         while not finished:
             await asyncio.sleep(_POLL_SECONDS)
             async with reactive.lock():
-                if self.abandoned.is_set():
+                if self.abandoned:
                     return
                 self.finished.set(finished := self.future.done())
                 self.share_done.set(self._reported)
@@ -97,22 +100,34 @@ class Job(Generic[Result]):
         """Whether there is work for the present inputs, finished or not."""
         return self._started() is not None
 
+    @property
+    def stopped(self) -> bool:
+        """Whether the work was stopped before it had a result, and has now really ended."""
+        run = self._started()
+        return run is not None and run.stopping() and run.finished() and run.future.result() is None
+
+    def stop(self) -> None:
+        """End the work at its next report of progress. A finished result stays."""
+        if self._latest is not None and not self._latest.future.done():
+            self._latest.unwanted.set()
+            self._latest.stopping.set(True)
+
     def progress_bar(self, doing: str) -> Tag | None:
         """A bar that keeps itself up to date while the work runs, and otherwise None."""
         if (run := self._started()) is None or run.finished():
             return None
+        if run.stopping():
+            doing = "Stopping, once the pipes in hand are done"
         bar = ui.tags.progress(value=run.share_done(), aria_label=doing)
         return ui.div(ui.p(f"{doing}…"), bar, class_="waiting")
 
     def result(self) -> Result:
         """The result, or the work's error. Until there is one, the output that asks is blank."""
         run = self._started()
-        result = run.future.result() if run is not None and run.finished() else None
-        req(result is not None)
-        assert result is not None
-        return result
+        return present(run.future.result() if run is not None and run.finished() else None)
 
     def _abandon(self) -> None:
         if self._latest is not None:
-            self._latest.abandoned.set()
+            self._latest.unwanted.set()
+            self._latest.abandoned = True
             self._latest = None

@@ -1,15 +1,17 @@
-"""Editing a named model's distributions and switches, to make one's own."""
+"""Editing a named model's distributions, switches and numbers, to make one's own."""
 
 import dataclasses
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any, get_args, get_type_hints
 
-from htmltools import Tag, TagChild
+from htmltools import Tag
 from shiny import ui
 
 import affect
-from affect.app import parts
+from affect.app import forms
+from affect.models import CHOICES
 
 _FAMILIES: dict[str, Any] = {
     kind.family: kind
@@ -17,90 +19,133 @@ _FAMILIES: dict[str, Any] = {
 }
 _TYPES = {name: get_type_hints(affect.Model)[name] for name in affect.Model.__annotations__}
 _DISTRIBUTIONS = [n for n, t in _TYPES.items() if affect.Distribution in (t, *get_args(t))]
-_SWITCHES = [name for name, kind in _TYPES.items() if get_origin(kind) is Literal]
 _NUMBERS = [name for name, kind in _TYPES.items() if float in (kind, *get_args(kind))]
+_SUBURBAN = [f"suburban.{name}" for name in affect.SuburbanDamage.__annotations__]
 _RATE = "incident_rate_per_km_yr"
 
+Texts = Mapping[str, str]
 
-def editor(base: affect.Model) -> Tag:
-    """The controls of a form, filled with the values of ``base``."""
+
+def editor(base: affect.Model, edits: Texts) -> Tag:
+    """The controls of a form, filled with the values of ``base`` and then the ``edits``."""
     meanings = {entry.name: entry.description for entry in base.parameters()}
+    held = {**_texts(base), **edits}
 
-    def entry(name: str, *controls: TagChild) -> Tag:
-        legend, meaning = ui.tags.legend(name), ui.tags.small(meanings[name])
-        return ui.tags.fieldset(legend, meaning, ui.div(*controls), data_field=name)
+    def entry(name: str) -> Tag:
+        legend, meaning = ui.tags.legend(name), ui.tags.small(meanings.get(name, ""))
+        return ui.tags.fieldset(legend, meaning, ui.div(*_controls(name, held)))
 
-    return ui.div(
-        ui.h2("Distributions"),
-        [
-            entry(name, *_distribution_controls(name, getattr(base, name)))
-            for name in _DISTRIBUTIONS
-        ],
-        ui.h2("Switches"),
-        [entry(n, _select(n, get_args(_TYPES[n]), getattr(base, n))) for n in _SWITCHES],
-        ui.h2("Rates and factors"),
-        [entry(name, _box(name, getattr(base, name))) for name in _NUMBERS],
-        class_="editor",
-    )
+    groups = [(ui.h2(heading), [*map(entry, names)]) for heading, names in _groups(base).items()]
+    return ui.div(groups, class_="editor")
 
 
-def edited_model(base: affect.Model, name: str, form: Mapping[str, str]) -> affect.Model:
+def edited_model(base: affect.Model, name: str, edits: Texts) -> affect.Model:
     """The model that the form describes. What was not changed keeps its published source."""
     if not re.fullmatch(r"\w[\w-]{0,39}", name) or name.casefold() in ("affect", *affect.MODELS):
         raise affect.InputError(
             "give the model a name of its own, of up to 40 letters, digits and hyphens",
             field="name",
         )
-    values = _values(form) if form else {}
-    changes = {key: value for key, value in values.items() if value != getattr(base, key)}
-    if changes.get(_RATE) is not None:
-        base = base.with_incident_rate(changes.pop(_RATE))
-    return base.replace(name=name, **changes)
+    return _changed(base, changes(base, edits)).replace(name=name, grows_from=base.name)
 
 
-def _values(form: Mapping[str, str]) -> dict[str, Any]:
+def changes(base: affect.Model, edits: Texts) -> dict[str, Any]:
+    """The new value of each parameter that the edits change."""
+    held = {**_texts(base), **edits}
+    values = {name: _parsed(name, held) for names in _groups(base).values() for name in names}
+    return {name: value for name, value in values.items() if value != _value(base, name)}
+
+
+def idle_changes(base: affect.Model, edits: Texts, pipe: affect.Pipe) -> Iterator[str]:
+    """A warning for each change without which this pipe's results would be just the same."""
+
+    def results(changed: Mapping[str, Any]) -> str:
+        found = affect.failure_frequency(pipe, _changed(base, changed))
+        return repr([found.p_leak, found.p_rupture, found.total_per_km_yr])
+
+    made = changes(base, edits)
+    for name in made:
+        # Some changes cannot be undone alone, such as a dent force in place of a depth.
+        with suppress(affect.InputError):
+            if results(made) == results({key: made[key] for key in made if key != name}):
+                other = f"suburban.{name}"
+                why = f": off rural land, {base.name} uses {other}"
+                applies = base.suburban and other in _SUBURBAN and pipe.location != "rural"
+                yield f"Your change to {name} has no effect on this pipe{why if applies else ''}."
+
+
+def _groups(base: affect.Model) -> dict[str, list[str]]:
+    groups = {"Distributions": _DISTRIBUTIONS, "Switches": [*CHOICES], "Numbers": _NUMBERS}
+    return groups | ({"Off rural land": _SUBURBAN} if base.suburban else {})
+
+
+def _changed(base: affect.Model, made: Mapping[str, Any]) -> affect.Model:
+    own = {name: value for name, value in made.items() if name not in _SUBURBAN}
+    if own.get(_RATE) is not None:
+        base = base.with_incident_rate(own.pop(_RATE))
+    if base.suburban and (off := {_field(n): made[n] for n in made if n in _SUBURBAN}):
+        own["suburban"] = base.suburban.replace(**off)
+    return base.replace(**own)
+
+
+def _field(name: str) -> str:
+    return name.removeprefix("suburban.")
+
+
+def _value(model: affect.Model, name: str) -> Any:
+    return getattr(model.suburban if name in _SUBURBAN else model, _field(name))
+
+
+def _may_be_blank(name: str) -> bool:
+    return name not in _SUBURBAN and type(None) in get_args(_TYPES[name])
+
+
+def _texts(model: affect.Model) -> dict[str, str]:
+    """What each control holds for a model."""
+    values = {name: _value(model, name) for names in _groups(model).values() for name in names}
+    for name, value in dict(values).items():
+        if _field(name) in _DISTRIBUTIONS:
+            values[name] = value.family if value else "none"
+            values |= {f"{name}.{value.family}.{k}": getattr(value, k) for k in _keys(value)}
     return {
-        **{name: _distribution(name, form) for name in _DISTRIBUTIONS},
-        **{name: form[name] for name in _SWITCHES},
-        **{name: parts.number(form[name], name, name) for name in _NUMBERS},
+        n: "" if value is None else str(value).removesuffix(".0") for n, value in values.items()
     }
 
 
-def _distribution(name: str, form: Mapping[str, str]) -> affect.Distribution | None:
-    if (family := form[name]) == "none":
+def _parsed(name: str, held: Texts) -> Any:
+    if name in CHOICES:
+        return forms.chosen(forms.named(*CHOICES[name]), held[name])
+    if _field(name) in _NUMBERS:
+        if not (held[name] or _may_be_blank(name)):
+            raise affect.InputError(f"{name} is blank: give a number", kind="missing", field=name)
+        return forms.number(held[name], name, name)
+    if (family := held[name]) == "none":
         return None
-    kind = parts.chosen(_FAMILIES, family)
+    kind = forms.chosen(_FAMILIES, family)
     try:
-        values = {
-            key: parts.number(form[f"{name}.{family}.{key}"], key, name) for key in _keys(kind)
-        }
-        if blank := [key for key, value in values.items() if value is None]:
+        texts = {key: held.get(f"{name}.{family}.{key}", "") for key in _keys(kind)}
+        if blank := [key for key, text in texts.items() if not text]:
             raise affect.InputError(f"give the {' and '.join(blank)} of its {family} distribution")
-        return kind(**values)
+        return kind(**{key: forms.number(text, key, name) for key, text in texts.items()})
     except affect.InputError as error:
         raise affect.InputError(f"{name}: {error.problem}", kind=error.kind, field=name) from None
 
 
 def _keys(kind: Any) -> list[str]:
-    return [field.name for field in dataclasses.fields(kind)]
+    return [field.name for field in dataclasses.fields(kind)] if kind else []
 
 
-def _distribution_controls(name: str, value: affect.Distribution | None) -> list[Tag]:
-    """The family, and boxes for every family's parameters. ``app.js`` shows the chosen one's."""
-    may_be_none = type(None) in get_args(_TYPES[name])
-    current = "none" if value is None else value.family
-    controls = [_select(name, [*_FAMILIES, "none"] if may_be_none else [*_FAMILIES], current)]
-    for family, kind in _FAMILIES.items():
-        for key in _keys(kind):
-            box = _box(f"{name}.{family}.{key}", getattr(value, key) if family == current else None)
-            controls.append(ui.tags.label(key, box, data_family=family, hidden=family != current))
-    return controls
-
-
-def _select(name: str, choices: Iterable[str], selected: str) -> Tag:
-    return parts.form_select(name, name, {choice: choice for choice in choices}, selected)
-
-
-def _box(name: str, value: float | None) -> Tag:
-    text = "" if value is None else repr(float(value)).removesuffix(".0")
-    return ui.tags.input(name=name, value=text, class_="form-control", aria_label=name)
+def _controls(name: str, held: Texts) -> Iterator[Tag]:
+    """A distribution has boxes for every family, and ``app.js`` shows the chosen one's."""
+    if name in CHOICES:
+        yield forms.select(name, forms.named(*CHOICES[name]), held, aria_label=name)
+    elif _field(name) in _NUMBERS:
+        blank = "none" if _may_be_blank(name) else ""
+        yield forms.box(name, held, aria_label=name, placeholder=blank)
+    else:
+        families = [*_FAMILIES, "none"] if _may_be_blank(name) else [*_FAMILIES]
+        yield forms.select(name, forms.named(*families), held, aria_label=name)
+        for family, kind in _FAMILIES.items():
+            for key in _keys(kind):
+                box = forms.box(f"{name}.{family}.{key}", held, name)
+                yield ui.tags.label(key, box, data_family=family, hidden=family != held[name])

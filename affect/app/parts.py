@@ -5,67 +5,117 @@ import io
 import math
 import re
 import shlex
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from htmltools import Tag, TagChild
-from shiny import Inputs, module, render, ui
+from htmltools import Tag, TagChild, TagList
+from shiny import render, req, ui
 
 import affect
+from affect.common.rounding import heading, rounded_columns
+from affect.common.rows import as_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Value = TypeVar("Value")
+
 OUTCOMES = ("leak", "rupture", "total")
-LIMITS = (
-    "The equations are reconstructed from the thesis's text, and cover only gouges and gouges in "
-    "dents. Against real failures, AFFECT under-predicts ruptures where it calls them rare."
-)
+MOST_REFUSALS = 3
+DRAWING = threading.Lock()
+"""Matplotlib's settings are global, so a download and the page must take turns to draw."""
+
+_LIMITS = "Limits: the equations are reconstructed, and rare ruptures are under-predicted"
 _SCREEN_DPI = 160
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
 def result(function: Callable[[], TagChild]) -> render.ui:
     """An output that gives way to the message, if the input is impossible."""
-    return _output(function, problem)
+    return render.ui(wraps(function)(lambda: attempt(function)))
 
 
 def beside_result(function: Callable[[], TagChild]) -> render.ui:
     """An output that is blank if the input is impossible, since another gives the message."""
-    return _output(function, lambda _: None)
+    return render.ui(wraps(function)(lambda: attempt(function, quietly=True)))
 
 
-def _output(
-    function: Callable[[], TagChild], instead: Callable[[affect.InputError], TagChild]
-) -> render.ui:
-    @wraps(function)
-    def shown() -> TagChild:
-        try:
-            return function()
-        except affect.InputError as error:
-            return instead(error)
-
-    return render.ui(shown)
+def present(value: Value | None) -> Value:
+    """A value without which the output that asks for it is blank."""
+    req(value is not None)
+    assert value is not None
+    return value
 
 
-def problem(error: affect.InputError) -> Tag:
-    """An error's message. ``app.js`` marks the control that has the same ``data-field``."""
-    return ui.div(error.problem, class_="problem", role="alert", data_field=error.field)
+def attempt(function: Callable[[], TagChild], *, quietly: bool = False) -> TagChild:
+    """What a function draws, or else the message of its error, or ``quietly`` nothing."""
+    try:
+        return function()
+    except affect.InputError as error:
+        return None if quietly else problem(error.problem, error.field)
 
 
-def verdict(sentence: str, kind: str) -> Tag:
-    """A conclusion, coloured by its ``kind``: agree, disagree or inconclusive."""
-    return ui.p(sentence, class_=f"verdict {kind}", role="status")
+def problem(message: str, field: str | None) -> Tag:
+    """Why there is no result. ``app.js`` marks the control that has the same ``data-field``."""
+    return ui.div(str(message), class_="problem", role="alert", data_field=field)
 
 
-def plot(figure: "Figure", description: str, file_format: str = "svg") -> Tag:
+def headline(account: affect.Account[Any]) -> Tag:
+    """A result's answer or verdict. Only a check that passed whole is green."""
+    return ui.p(account.headline(), class_=f"verdict {account.verdict()}", role="status")
+
+
+def plot(draw: Callable[[], "Figure"], description: str, file_format: str = "svg") -> Tag:
     """A figure that scales to its room. PNG suits one with thousands of points."""
     picture = io.BytesIO()
-    figure.savefig(picture, format=file_format, dpi=_SCREEN_DPI)
+    with DRAWING:
+        draw().savefig(picture, format=file_format, dpi=_SCREEN_DPI)
     encoded = base64.b64encode(picture.getvalue()).decode()
     source = f"data:{_MEDIA_TYPES[file_format]};base64,{encoded}"
-    return ui.img(src=source, alt=description, class_="plot ready")
+    return ui.img(src=source, alt=description, title="Press to enlarge", class_="plot ready")
+
+
+def drawn(account: affect.Account[Any]) -> "Figure":
+    """A result's own plot."""
+    if (own := account.plot()) is None:
+        raise affect.InputError("this result has no plot", kind="missing")
+    return own.draw()
+
+
+def rounded_table(columns: Any) -> Tag:
+    """One of an account's tables, with the headings and the rounding that a command prints."""
+    texts = rounded_columns(as_rows(columns))
+    return table({" ".join(filter(None, heading(name))): cells for name, cells in texts.items()})
+
+
+def sections(account: affect.Account[Any]) -> list[Tag]:
+    """The parts of a result that a terminal would print after its table."""
+    return [
+        ui.tags.section(
+            ui.h2(part.heading),
+            ui.p(part.text) if part.text else None,
+            None if part.table is None else ui.div(rounded_table(part.table), class_="wide"),
+            ui.tags.ul([ui.tags.li(str(line)) for line in part.bullets]) if part.bullets else None,
+        )
+        for part in (account.sections() if account.computed() else ())
+        if part.place == "screen"
+    ]
+
+
+def remarks(account: affect.Account[Any], *more: TagChild) -> TagList:
+    """A result's warnings, its first refusals, its notes, any ``more``, and then its limits."""
+    said = account.notes()
+    warnings = [*account.shortfalls(), *(note for note in said if note.warning)]
+    limits = ui.tags.ul(*map(ui.tags.li, account.limits()))
+    return TagList(
+        [ui.p(str(sentence), class_="warning") for sentence in warnings],
+        notes(account.refusals(MOST_REFUSALS)[0], "Refused"),
+        notes((note for note in said if not note.warning), "Notes"),
+        *more,
+        ui.tags.details(ui.tags.summary(_LIMITS), limits, class_="notes"),
+    )
 
 
 def table(columns: Mapping[str, Iterable[Any]], headings: Iterable[Tag] | None = None) -> Tag:
@@ -90,10 +140,10 @@ def scientific(values: Iterable[float]) -> list[str]:
     return ["–" if math.isnan(value) else f"{value:.2e}" if value else "0" for value in values]
 
 
-def notes(sentences: Iterable[str], heading: str = "Notes and limits") -> Tag | None:
+def notes(sentences: Iterable[str], title: str) -> Tag | None:
     """A list of sentences, each once."""
     items = [ui.tags.li(str(sentence)) for sentence in dict.fromkeys(sentences)]
-    return ui.tags.section(ui.h2(heading), ui.tags.ul(items), class_="notes") if items else None
+    return ui.tags.section(ui.h2(title), ui.tags.ul(items), class_="notes") if items else None
 
 
 def command(*words: str) -> Tag:
@@ -131,58 +181,6 @@ def quoted(word: str) -> str:
     if re.fullmatch(r"[\w=:.,/+-]+", word):
         return word
     return shlex.quote(word) if re.search(r'["$`!\\]', word) else f'"{word}"'
-
-
-def number(text: str, name: str, field: str) -> float | None:
-    """What was typed in a box for a plain number, or None if it is blank."""
-    try:
-        return float(text) if text.strip() else None
-    except ValueError:
-        raise affect.InputError(
-            f"{name} is {text!r}: give a number, with a point for decimals", field=field
-        ) from None
-
-
-def text_box(id: str, label: TagChild, field: str, value: str = "", placeholder: str = "") -> Tag:
-    """A text input that is marked when an error names its ``field``."""
-    box = ui.input_text(id, label, value, placeholder=placeholder, spellcheck="false")
-    box.attrs["data-field"] = field
-    return box
-
-
-def form(id: str, token: str, *children: TagChild) -> Tag:
-    """Controls that the server draws, and that ``app.js`` sends together as the input ``id``."""
-    mark = ui.tags.input(type="hidden", name="token", value=token)
-    return ui.tags.form(mark, *children, data_input=module.resolve_id(id))
-
-
-def form_values(input: Inputs, id: str, token: str) -> dict[str, str]:
-    """What a :func:`form` holds, by name. It is empty until the form with this token is changed.
-
-    Without the token, what was typed in an earlier form would go on counting, unseen.
-    """
-    values = dict(input[id]()) if id in input else {}
-    return values if values.pop("token", None) == token else {}
-
-
-def form_select(
-    name: str, label: str | None, choices: Mapping[str, str], selected: str = ""
-) -> Tag:
-    """A list that is part of a form, and is not an input of its own. ``choices`` are by value."""
-    items = [
-        ui.tags.option(text, value=value, selected=value == selected)
-        for value, text in choices.items()
-    ]
-    return ui.tags.select(
-        items, name=name, class_="form-select", aria_label=label, data_shiny_no_bind_input=""
-    )
-
-
-def chosen(choices: Mapping[str, Any], key: str) -> Any:
-    """What a list's key stands for. Some of the library's names may also be paths; a key is not."""
-    if key not in choices:
-        raise affect.InputError(f"{key!r} is not on the list: choose again", kind="unknown")
-    return choices[key]
 
 
 def model_label(name: str) -> str:

@@ -1,6 +1,5 @@
 """The My pipes view: a register of pipes, how it was read, and its frequencies."""
 
-import secrets
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,10 +9,9 @@ from htmltools import Tag, TagChild, TagList
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 import affect
-from affect.app import files, parts
+from affect.app import files, forms, parts, reading
 from affect.app.jobs import Job, Progress
-from affect.app.mapping_form import FIELDS, as_mapping, field_lists, how_read
-from affect.app.results_table import Position, results_page, shown_columns
+from affect.app.results_table import Columns, ResultsTable
 
 _EXAMPLE = "hse-584"
 _ABOUT_THE_EXAMPLE = "An example: 584 UK gas pipelines, from HSE report RR1036 (Crown copyright)."
@@ -28,27 +26,21 @@ _DEFAULT_MODEL = affect.STAGES[-1]
 @module.ui
 def view() -> Tag:
     """The file and its columns, and beside them the results."""
+    buttons = {"workbook": "Workbook", "csv": "CSV", "report": "Report", "file_mapping": "Mapping"}
     return ui.div(
         parts.panel(
-            files.drop_zone("file", "Drop a register of pipes"),
-            ui.output_ui("form"),
-            ui.tags.details(
-                ui.tags.summary("Sheet, decimal mark and encoding"),
-                ui.div(
-                    parts.text_box("sheet", "Sheet", "sheet", placeholder="auto"),
-                    ui.input_select(
-                        "decimal", "Decimal mark", {"": "auto", "point": "point", "comma": "comma"}
-                    ),
-                    parts.text_box("encoding", "Encoding", "encoding", placeholder="auto"),
-                    class_="pair",
-                ),
-            ),
+            files.drop_zone("file", "Drop a register of pipes").add_class("main"),
+            reading.controls("file"),
+            files.drop_zone("saved_model", "Drop a saved model", "a .toml file"),
+            files.drop_zone("cover", "Drop a cover table", "columns cover_mm and factor"),
         ),
         ui.tags.section(
             ui.div(
-                ui.input_select("model", "Model", _MODELS, selected=_DEFAULT_MODEL),
-                ui.span("Leak, rupture and total are per km·yr.", class_="hint"),
-                files.download_buttons(workbook="Workbook", report="Report", mapping="Mapping"),
+                ui.input_select("model", "Model", _MODELS, selected=_DEFAULT_MODEL).add_class(
+                    "named-model"
+                ),
+                ui.output_ui("finding"),
+                files.download_buttons(**buttons),
                 class_="toolbar",
             ),
             ui.output_ui("table"),
@@ -63,112 +55,88 @@ def view() -> Tag:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session) -> None:
-    """The file is inspected as it comes, and again with the corrections if there are any."""
-    upload = reactive.calc(lambda: files.dropped(input, "file"))
+    """A saved model and a cover table stay for the next register, until they are removed."""
+    zone, model_zone, cover_zone = (
+        files.DropZone(input, id) for id in ("file", "saved_model", "cover")
+    )
 
     @reactive.calc
     def register() -> files.Upload:
         path = affect.example_path(_EXAMPLE)
-        return upload() or files.Upload(path.name, path.read_bytes())
+        return zone.upload() or files.Upload(path.name, path.read_bytes())
 
-    def reading() -> dict[str, Any]:
-        return {name: input[name]().strip() or None for name in ("sheet", "decimal", "encoding")}
+    read = reading.Reading(input, output, "file", register)
 
-    @reactive.calc
-    def as_it_comes() -> affect.Inspection:
-        return affect.inspect_table(register().open(), **reading())
-
-    @reactive.calc
-    def file_token() -> str:
-        register()
-        return secrets.token_hex(8)
-
-    def form_token() -> str:
-        """Corrections last while the file and its headers do, whatever else changes."""
-        return f"{file_token()}{hash(as_it_comes().headers)}"
-
-    @reactive.calc
-    def corrections() -> affect.ColumnMapping:
-        chosen = parts.form_values(input, "corrections", form_token())
-        return as_mapping(chosen, as_it_comes().headers)
-
-    @reactive.calc
-    def inspection() -> affect.Inspection:
-        if not corrections().fields:
-            return as_it_comes()
-        return affect.inspect_table(register().open(), mapping=corrections(), **reading())
+    def model() -> affect.Model:
+        own = files.saved_model(model_zone) or forms.chosen(affect.MODELS, input.model())
+        if (cover := cover_zone.upload()) is None:
+            return own
+        source = own.source_of("cover_table")._replace(basis="user", citation=cover.name)
+        return own.replace(source, cover_table=affect.read_cover_table(cover.open()))
 
     def plan() -> Callable[[Progress], affect.FrequencyResult]:
-        if problems := inspection().problems:
-            lines = ["Settle this with the lists on the left:", *(f"• {text}" for text in problems)]
-            raise affect.InputError(
-                "\n".join(lines), kind=problems[0].kind, field=problems[0].field
-            )
-        model = parts.chosen(affect.MODELS, input.model())
-        return partial(_frequencies, register(), {"mapping": corrections(), **reading()}, model)
+        return partial(_frequencies, register(), read.keywords(), model())
 
     job = Job(plan)
-    columns = reactive.calc(lambda: shown_columns(job.result()))
+    account = reactive.calc(lambda: affect.account_of(job.result()))
+    rows = ResultsTable(
+        input, "rows", lambda: (register().number, read.sheet_key()), lambda: _shown(job.result())
+    )
 
     @parts.beside_result
-    def form() -> TagChild:
-        token = form_token()
-        with reactive.isolate():
-            chosen = parts.form_values(input, "corrections", token)
-        return parts.form("corrections", token, field_lists(as_it_comes(), chosen))
-
-    def show_how_read(name: str) -> None:
-        @output(id=f"read_{name}")
-        @parts.beside_result
-        def _() -> TagChild:
-            return how_read(inspection()[name], corrections().values.get(name, {}))
-
-    for name in FIELDS:
-        show_how_read(name)
+    def finding() -> TagChild:
+        return rows.controls()
 
     @parts.result
     def table() -> TagChild:
-        at = Position(**input.position()) if "position" in input else Position()
-        return job.progress_bar("Computing") or results_page("position", columns(), at)
+        return job.progress_bar("Computing") or rows.page("Leak, rupture and total are per km·yr.")
 
     @parts.beside_result
     def notes() -> TagChild:
-        found, result = inspection(), job.result()
-        refused = np.count_nonzero(result.log.refused)
-        summary = [f"{found.source} has {found.rows:,} rows."]
-        if refused:
-            summary.append(f"Refused: {refused:,}. Sort by Status to see why.")
+        found = read.inspection()
+        summary = [f"{found.source} has {found.rows:,} rows.", account().headline()]
         if found.leftover:
             summary.append(f"Not read: {', '.join(found.leftover)}.")
-        if upload() is None:
+        if zone.upload() is None:
             summary.insert(0, _ABOUT_THE_EXAMPLE)
-        return TagList(ui.p(" ".join(summary)), parts.notes([*_notes(result), parts.LIMITS]))
+        return TagList(ui.p(" ".join(summary)), parts.remarks(account()))
 
     @parts.beside_result
     def commands() -> TagChild:
         plan()
-        source = [register().argument] if upload() else ["--example", _EXAMPLE]
+        source = [register().argument] if zone.upload() else ["--example", _EXAMPLE]
+        saved, cover = model_zone.upload(), cover_zone.upload()
+        named = None if input.model() == _DEFAULT_MODEL else input.model()
         more = parts.options(
-            mapping="mapping.toml" if corrections().fields else None,
-            model=None if input.model() == _DEFAULT_MODEL else input.model(),
-            **reading(),
+            model=saved.argument if saved else named, cover_table=cover and cover.argument
         )
-        return parts.command("run", *source, *more, "-o", "results.xlsx")
+        return parts.command("run", *source, *read.words(), *more, "-o", "results.xlsx")
 
-    files.offer(
-        "workbook", "results.xlsx", lambda: files.table_writer(job.result(), _notes(job.result()))
-    )
-    files.offer("report", "report.html", lambda: partial(affect.write_report, job.result()))
-    files.offer("mapping", "mapping.toml", lambda: files.text_writer(inspection().to_toml()))
+    files.offer("workbook", "results.xlsx", account)
+    files.offer("csv", "results.csv", account)
+    files.offer("report", "report.html", account)
 
 
 def _frequencies(
-    register: files.Upload, reading: dict[str, Any], model: affect.Model, progress: Progress
+    register: files.Upload, keywords: dict[str, Any], model: affect.Model, progress: Progress
 ) -> affect.FrequencyResult:
-    pipes = affect.read_pipes(register.open(), **reading)
+    pipes = affect.read_pipes(register.open(), **keywords)
     return affect.failure_frequency(pipes, model, progress=progress)
 
 
-def _notes(result: affect.FrequencyResult) -> list[str]:
-    origin = result.pipe.origin
-    return [*(origin.table.notes if origin else ()), *result.log.summary()]
+def _shown(result: affect.FrequencyResult) -> Columns:
+    """The columns that are worth the room, by heading."""
+    pipe, (heading, names) = result.pipe, result.pipe.row_names()
+    columns = {
+        heading.capitalize(): names,
+        "Diameter mm": pipe.diameter_mm,
+        "Wall mm": pipe.wall_mm,
+        "Pressure barg": pipe.pressure_barg,
+        "Grade": pipe.grade,
+        "Yield MPa": pipe.smys_mpa,
+        "Location": pipe.location,
+        **{name.capitalize(): getattr(result, f"{name}_per_km_yr") for name in parts.OUTCOMES},
+        "Status": result.log.status,
+        "Notes": result.log.text,
+    }
+    return {name: np.asarray(values) for name, values in columns.items()}

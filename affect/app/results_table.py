@@ -1,111 +1,127 @@
-"""A register's results, sorted and paged here so that the browser holds only one page."""
+"""A long table that is searched, sorted and paged here, so that the browser holds one page."""
 
 import json
-from typing import Any, NamedTuple
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from htmltools import Tag, TagList
 from numpy.typing import NDArray
-from shiny import module, ui
+from shiny import Inputs, reactive, ui
 
-import affect
-from affect.app import parts
+from affect.app import forms, parts
+
+Columns = Mapping[str, NDArray[Any]]
 
 ROWS_A_PAGE = 100
+_DIGITS = re.compile(r"(\d{1,99})")
+# The first press of these headings puts the greatest values, or the refused rows, at the top.
+_GREATEST_FIRST = (*parts.OUTCOMES, "status")
 
 
-class Position(NamedTuple):
-    """Which part of the table is on show. A blank ``column`` is the file's own order."""
+class ResultsTable:
+    """Columns by heading, of which the last two are Status and Notes.
 
-    column: str = ""
-    descending: bool = False
-    page: int = 0
+    The search, the order and the page belong to ``owner``, which stands for the rows' file.
+    """
 
+    def __init__(
+        self, input: Inputs, id: str, owner: Callable[[], object], columns: Callable[[], Columns]
+    ) -> None:
+        self._form, self._columns = forms.Form(input, id, owner), reactive.calc(columns)
+        self._searchable = reactive.calc(self._texts)
 
-def shown_columns(result: affect.FrequencyResult) -> dict[str, NDArray[Any]]:
-    """The columns that are worth the room, by heading."""
-    pipe, (heading, names) = result.pipe, result.pipe.row_names()
-    columns = {
-        heading.capitalize(): names,
-        "Diameter mm": pipe.diameter_mm,
-        "Wall mm": pipe.wall_mm,
-        "Pressure barg": pipe.pressure_barg,
-        "Grade": pipe.grade,
-        **{name.capitalize(): getattr(result, f"{name}_per_km_yr") for name in parts.OUTCOMES},
-        "Status": result.log.status,
-        "Notes": result.log.text,
-    }
-    return {name: np.asarray(values) for name, values in columns.items()}
+    def controls(self) -> Tag:
+        """The search box and the filter."""
+        held = self._form.so_far()
+        return self._form.around(
+            forms.box("search", held, placeholder="Find a pipe", aria_label="Find a pipe"),
+            forms.tick("refused", "Only refused", held),
+            class_="finding",
+        )
+
+    def page(self, hint: str = "") -> TagList:
+        """The rows on show, and the buttons that lead to the others, beside a ``hint``."""
+        chosen, columns = self._form(), self._columns()
+        by, way = chosen.get("sort", ""), chosen.get("way", "")
+        order = np.arange(size := len(columns["Status"]))
+        if by in columns:
+            order = row_order(columns[by], descending=way == "descending")
+        if chosen.get("refused"):
+            order = order[columns["Status"][order] == "refused"]
+        for word in chosen.get("search", "").casefold().split():
+            order = order[np.strings.find(self._searchable()[order], word) >= 0]
+
+        # Each listing has its own page, so a new search or order starts at the top.
+        page_name = f"page {[chosen.get(name) for name in ('sort', 'way', 'refused', 'search')]}"
+        last_page = max(order.size - 1, 0) // ROWS_A_PAGE
+        page = min(int(chosen.get(page_name, 0)), last_page)
+        rows = order[(start := page * ROWS_A_PAGE) : start + ROWS_A_PAGE]
+        place = f"Rows {start + 1:,} to {start + rows.size:,} of {order.size:,}"
+        place = place if rows.size else "No rows"
+
+        def heading(name: str) -> Tag:
+            descends = way != "descending" if name == by else name.lower() in _GREATEST_FIRST
+            then = {"sort": name, "way": "descending" if descends else "ascending"}
+            sorts = way if name == by else None
+            return ui.tags.th(_button(name, then), scope="col", aria_sort=sorts)
+
+        cells = {name: _cells(name, values[rows]) for name, values in columns.items()}
+        table = parts.table(cells, map(heading, cells))
+        return TagList(
+            self._form.around(
+                table, class_="rows ready", tabindex=0, role="region", aria_label="Results"
+            ),
+            self._form.around(
+                ui.span(hint, class_="hint"),
+                ui.span(place if order.size == size else f"{place} found among {size:,}"),
+                _button("Previous", {page_name: page - 1}, disabled=page == 0),
+                _button("Next", {page_name: page + 1}, disabled=page == last_page),
+                class_="pages",
+            ),
+        )
+
+    def _texts(self) -> NDArray[Any]:
+        """Each row's name and other text, in lower case."""
+        first, *others = self._columns().values()
+        columns = [first, *(column for column in others if column.dtype.kind != "f")]
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        return np.array([" ".join(map(str, row)).casefold() for row in rows], "T")
 
 
 def row_order(values: NDArray[Any], *, descending: bool) -> NDArray[np.intp]:
     """The rows by value, with ties in the file's order and missing numbers last.
 
-    Text that is all whole numbers, as ids often are, is sorted as numbers.
+    Digits within text count as numbers.
 
     >>> row_order(np.array([2, np.nan, 3]), descending=True).tolist()
     [2, 0, 1]
-    >>> row_order(np.array(["10", "9"], object), descending=False).tolist()
-    [1, 0]
+    >>> row_order(np.array(["P-10", "p-2", "9"], object), descending=False).tolist()
+    [2, 1, 0]
     """
     if values.dtype.kind not in "fi":
         texts = [str(value).casefold() for value in values.tolist()]
-        key = (lambda text: (len(text), text)) if all(map(str.isdecimal, texts)) else None
-        ranks = {text: rank for rank, text in enumerate(sorted(set(texts), key=key))}
+        ranks = {text: rank for rank, text in enumerate(sorted(set(texts), key=_natural))}
         values = np.array([ranks[text] for text in texts])
     return np.argsort(-values if descending else values, kind="stable")
 
 
-def results_page(id: str, columns: dict[str, NDArray[Any]], at: Position) -> TagList:
-    """One page of the table. Its buttons send another :class:`Position` as the input ``id``."""
+def _natural(text: str) -> tuple[list[Any], str]:
+    pieces: list[Any] = _DIGITS.split(text)
+    pieces[1::2] = map(int, pieces[1::2])
+    return pieces, text
 
-    def button(label: str, name: str, to: Position, *, disabled: bool = False) -> Tag:
-        return ui.tags.button(
-            label,
-            name=name,
-            type="button",
-            disabled=disabled,
-            data_input=module.resolve_id(id),
-            data_value=json.dumps(to._asdict()),
-        )
 
-    def heading(name: str) -> Tag:
-        is_sorted = name == at.column
-        # The first press puts the greatest frequencies, or the refused rows, at the top.
-        descending = not at.descending if is_sorted else name.lower() in (*parts.OUTCOMES, "status")
-        way = ("descending" if at.descending else "ascending") if is_sorted else None
-        return ui.tags.th(
-            button(name, name, Position(name, descending)), scope="col", aria_sort=way
-        )
+def _cells(name: str, values: NDArray[Any]) -> list[Any]:
+    """Text is cut to one line, and is whole when it is pointed at."""
+    if values.dtype.kind != "f":
+        return [ui.div(str(text), title=str(text)) for text in values.tolist()]
+    is_small = name.lower() in parts.OUTCOMES or np.any((values > 0) & (values < 1e-3))
+    return parts.scientific(values) if is_small else values.tolist()
 
-    size = len(columns["Status"])
-    order = np.arange(size)
-    if at.column in columns:
-        order = row_order(columns[at.column], descending=at.descending)
-    last_page = max(size - 1, 0) // ROWS_A_PAGE
-    page = min(max(at.page, 0), last_page)
-    start = page * ROWS_A_PAGE
-    rows = order[start : start + ROWS_A_PAGE]
-    cells = {name: values[rows].tolist() for name, values in columns.items()}
-    for name in map(str.capitalize, parts.OUTCOMES):
-        cells[name] = parts.scientific(cells[name])
-    cells["Notes"] = [
-        ui.div(str(text), title=str(text), class_=status)
-        for text, status in zip(cells["Notes"], cells["Status"], strict=True)
-    ]
-    return TagList(
-        ui.div(
-            parts.table(cells, map(heading, cells)),
-            class_="rows ready",
-            tabindex=0,
-            role="region",
-            aria_label="Results",
-        ),
-        ui.tags.nav(
-            ui.span(f"Rows {start + 1:,} to {start + rows.size:,} of {size:,}"),
-            button("Previous", "previous", at._replace(page=page - 1), disabled=page == 0),
-            button("Next", "next", at._replace(page=page + 1), disabled=page == last_page),
-            class_="pages",
-            aria_label="Pages",
-        ),
+
+def _button(label: str, choices: Mapping[str, object], *, disabled: bool = False) -> Tag:
+    return ui.tags.button(
+        label, name=label, type="button", disabled=disabled, data_choices=json.dumps(choices)
     )

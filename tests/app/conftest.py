@@ -1,6 +1,7 @@
 """A real ``affect app`` on a free loopback port, and headless Chromium to drive it."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import openpyxl
 import pytest
 
 import affect.cli
@@ -84,6 +86,22 @@ def browser():
         chromium.close()
 
 
+def contents(path):
+    """What a file holds, but for the command that wrote it, of which a download has none."""
+    if path.suffix == ".xlsx":
+        rows = (row for sheet in openpyxl.load_workbook(path) for row in sheet.values)
+        return [row for row in rows if not any(map(_is_of_the_command, row))]
+    if path.suffix == ".html":
+        lines = path.read_text(encoding="utf-8").splitlines()
+        return [line for line in lines if not _is_of_the_command(line)]
+    return path.read_bytes()
+
+
+def _is_of_the_command(text):
+    """A command also lists the saved models and mappings that its options name."""
+    return bool(re.search(r'^command$|class="command"|\.toml, sha256', str(text)))
+
+
 class App:
     """One open page, and what a user does with it."""
 
@@ -107,6 +125,10 @@ class App:
     def lacks(self, selector):
         self[selector].first.wait_for(state="hidden")
 
+    def box(self, name):
+        """The visible control of this name."""
+        return self[f"[name='{name}']:visible"]
+
     def type(self, selector, text):
         self[selector].fill(text)
         self[selector].press("Tab")
@@ -117,7 +139,6 @@ class App:
         self[f"#{zone}_chooser"].set_input_files(name)
 
     def download(self, id):
-        self.has(f"#{id}[href^=session]")
         with self.page.expect_download() as started:
             self[f"#{id}"].click()
         path = Path("downloads", started.value.suggested_filename)
@@ -126,7 +147,19 @@ class App:
 
     def rows(self, output):
         rows = self[f"#{output} tbody tr"]
-        return rows.evaluate_all("rows => rows.map(r => [...r.cells].map(c => c.textContent))")
+        return rows.evaluate_all(
+            "rows => rows.map(r => [...r.cells].map(c => c.textContent.trim()))"
+        )
+
+    def assert_the_command_gives(self, view, status=0, **files):
+        """Each download equals the file of that name, as the view's command writes it."""
+        for id, name in files.items():
+            more = [] if name.endswith(".png") else ["-o", name]
+            if more or not Path(name).exists():
+                assert self.run_command(view, *more) == status
+            assert contents(self.download(f"{view}-{id}")) == contents(Path(name)), name
+        for name in files.values():
+            Path(name).unlink()
 
     def run_command(self, view, *more, which=0):
         """Run the command that a view shows, and return its exit status."""
@@ -158,7 +191,7 @@ def open_app(browser, tmp_path, monkeypatch):
     yield open_app
     context.close()
     assert errors == []
-    hosts = {urlsplit(url).netloc for url in addresses if not url.startswith("data:")}
+    hosts = {urlsplit(url).netloc for url in addresses if not url.startswith(("data:", "blob:"))}
     assert hosts == {server.host for server, _ in servers}
     for server, already_logged in servers:
         logged = server.log.read_text()[already_logged:]

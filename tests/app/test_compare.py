@@ -18,11 +18,9 @@ def expected_rows(models=affect.STAGES, **changes):
     ]
 
 
-def assert_the_command_gives_the_downloads(app, plot):
-    assert app.run_command("compare", "-o", f"{plot}.csv") == 0
-    for kind in ("csv", "png"):
-        downloaded = app.download(f"compare-{plot}_{kind}")
-        assert downloaded.read_bytes() == Path(f"{plot}.{kind}").read_bytes()
+def assert_the_command_gives_the_downloads(app, plot, *kinds):
+    names = {f"{plot}_{kind}": f"{plot}.{kind.replace('report', 'html')}" for kind in kinds}
+    app.assert_the_command_gives("compare", **names)
 
 
 def test_the_three_plots_follow_the_keyboard_and_match_their_commands(app, capsys):
@@ -47,86 +45,143 @@ def test_the_three_plots_follow_the_keyboard_and_match_their_commands(app, capsy
         assert app[f"#compare-{plot} img"].get_attribute("src") != before
         if plot != "picture":
             assert app.rows("compare-numbers") == expected_rows(pressure=pressure)
-        assert_the_command_gives_the_downloads(app, plot)
-    assert app["#compare-example"].input_value() == ""
+        assert_the_command_gives_the_downloads(app, plot, "csv", "png", "report")
+    assert app.box("example").input_value() == ""
 
 
-def test_examples_us_units_variants_and_sweeps(app):
-    app["#compare-example"].select_option("5")
+def test_units_change_only_the_display_and_reach_every_output(app):
+    app.box("example").select_option("5")
     app.shows("#compare-commands", "--diameter 762 --wall 9.5 --pressure 34 --charpy 43")
     app.shows("#compare-commands", "--from 9.5 --to 19.1")
-
     app.page.get_by_label("US", exact=True).check()
-    app.shows("#compare-commands", "--diameter 30in --wall 0.374016in --pressure 493.128psig")
-    app.page.get_by_label("Metric").check()
+    app.shows("#compare-numbers", "30 in diameter, 0.374 in wall")
     app.shows("#compare-commands", "--diameter 762 --wall 9.5 --pressure 34 --charpy 43")
+    assert app.box("diameter").input_value() == "30"
+
+    typed = {"diameter": "24", "wall": "3/8", "pressure": "1000", "charpy": "40 J"}
+    for name, text in typed.items():
+        app.box(name).fill(text)
+    app.box("sweep").select_option("pressure")
+    app.box("first").fill("500")
+    given = '--diameter 24in --wall 3/8in --pressure 1000psig --charpy "40 J"'
+    app.shows("#compare-commands", "--sweep pressure --from 500psig")
+    app.shows("#compare-commands", given)
+    us_pipe = {"diameter": 609.6, "wall": 9.525, "pressure": 68.9475729, "charpy": 40}
+    assert app.rows("compare-numbers") == expected_rows(**us_pipe)
+    app.shows("#compare-commands", "--units us")
+    assert_the_command_gives_the_downloads(app, "curves", "png")
+
+    app.page.get_by_label("Metric").check()
+    app.shows("#compare-numbers", "609.6 mm")
+    app.shows("#compare-commands", given)
+    assert [app.box(name).input_value() for name in typed] == ["609.6", "3/8 in", "68.9476", "40 J"]
 
     app.page.get_by_label("US", exact=True).check()
-    for name, text in {"wall": "1/2", "pressure": "1000", "charpy": "40 J"}.items():
-        app.type(f"#compare-{name}", text)
-    app.type("#compare-diameter", "NPS 30")
-    app["#compare-sweep"].select_option("pressure")
-    app.type("#compare-first", "500")
-    app.page.get_by_label("Rupture", exact=True).check()
-    app.tab("Models")
-    app["#compare-models [value=affect-bs7910]"].check()
-    app.shows(
-        "#compare-commands", "affect-bs7910 --sweep pressure --from 500psig --outcome rupture"
-    )
-    us_pipe = {"diameter": 762, "wall": 12.7, "pressure": 68.9475729, "charpy": 40}
-    assert app.rows("compare-numbers") == expected_rows(
-        [*affect.STAGES, "affect-bs7910"], **us_pipe
-    )
-    assert_the_command_gives_the_downloads(app, "curves")
+    app.box("pressure").fill("5000")
+    app.shows("#compare-curves .problem", "burst")
+    assert "barg" not in app["#compare-curves"].text_content()
 
-    app.tab("Pipe")
-    app.page.get_by_label("Metric").check()
-    app.shows("#compare-commands", '"NPS 30" --wall "1/2 in" --pressure 68.9476 --charpy "40 J"')
+
+def test_back_resets_every_control(app):
+    app.box("example").select_option("6")
+    app.page.get_by_label("US", exact=True).check()
+    app.page.get_by_label("Leak", exact=True).check()
+    app.shows("#compare-commands", "--outcome leak")
+    app.page.goto(f"{app.page.url}app.css")
+    app.page.go_back()
+    app.shows("#compare-commands", "--outcome total")
+    assert app.rows("compare-numbers") == expected_rows()
+    assert [app.box(name).input_value() for name in ("example", "wall")] == ["1", "12.7"]
+    assert app.page.get_by_label("Metric").is_checked()
 
 
 def test_impossible_input_keeps_what_was_typed_and_shows_no_result(app):
     for text in ("thick", "0.5", ""):
-        app.type("#compare-wall", text)
+        app.box("wall").fill(text)
         app.has("#compare-curves .problem[data-field=wall_mm]")
-        app.has("#compare-wall[aria-invalid=true]")
-        assert app["#compare-wall"].input_value() == text
+        app.has("#compare [name=wall][aria-invalid=true]")
+        assert app.box("wall").input_value() == text
         assert not app["#compare :is(img, table, code, .downloads):visible"].count()
-        app.type("#compare-wall", "15")
-        app.has("#compare-wall[aria-invalid=false]")
-        assert app.rows("compare-numbers") == expected_rows(wall=15)
+        # The last one is corrected in another tab, where the first tab's message must not count.
+        if not text:
+            app.tab("What changed")
+        app.box("wall").fill("30")
+        app.has("#compare [name=wall][aria-invalid=false]")
+        app.has("#compare-numbers table")
+        assert app.rows("compare-numbers") == expected_rows(wall=30)
 
-    app.type("#compare-first", "3")
-    app.shows("#compare-notes", "Refused: the pipe at 3 mm wall")
+    app.tab("Curves")
+    app.shows("#compare-commands", "--from 30 --to 60")
+    app.box("first").fill("3")
+    app.shows("#compare-notes", "the pipe at 3 mm wall")
+    app.box("wall").fill("7.5")
+    app.shows("#compare-curves .problem", "no answer for this pipe")
 
 
-def test_an_edited_stage_is_compared_and_saved(app):
+def test_an_edited_stage_is_compared_saved_and_loaded(app):
     app.tab("Edit a stage")
     app["#compare-base"].select_option("dent-force")
-    app["[name=gouge_depth_mm]"].select_option("lognormal")
+    app.box("gouge_depth_mm").select_option("lognormal")
     app.has("#compare-curves .problem[data-field=gouge_depth_mm]")
     assert not app["#compare-model_file"].is_visible()
-    app.type("[name='gouge_depth_mm.lognormal.log_mean']", "-0.5")
-    app.type("[name='gouge_depth_mm.lognormal.log_sd']", "1.1")
-    app["[name=boundary_rule]"].select_option("ng18-toughness")
-    app.type("[name=gouge_share]", "0.7")
-    app.shows("#compare-edits_made", "Changed: gouge_depth_mm, gouge_share, boundary_rule.")
+    app.box("gouge_depth_mm.lognormal.log_mean").fill("-0.5")
+    app.box("gouge_depth_mm.lognormal.log_sd").fill("1.1")
+    app.box("boundary_rule").select_option("ng18-toughness")
+    app.box("gouge_correlation").fill("0.5")
+    app.shows("#compare-edits_made", "Changed: gouge_depth_mm, boundary_rule, gouge_correlation.")
 
     mine = affect.get_model("dent-force").replace(
         name="my-model",
         gouge_depth_mm=affect.Lognormal(log_mean=-0.5, log_sd=1.1),
         boundary_rule="ng18-toughness",
-        gouge_share=0.7,
+        gouge_correlation=0.5,
     )
     assert app.rows("compare-numbers") == expected_rows([*affect.STAGES, mine])
     saved = shutil.copy(app.download("compare-model_file"), ".")
     assert Path(saved).read_text(encoding="utf-8") == affect.model_to_toml(mine)
     app.tab("What changed")
     app.shows("#compare-commands", "--model dent-force --model my-model.toml --attribution")
-    assert_the_command_gives_the_downloads(app, "waterfall")
+    assert_the_command_gives_the_downloads(app, "waterfall", "csv")
 
-    # A form that is drawn afresh has none of the earlier edits, and nor has the model.
-    app["#compare-base"].select_option("")
-    app.lacks("[name=gouge_share]")
-    app["#compare-base"].select_option("dent-force")
+    # Save is pressed before the page has answered the mistake.
+    app.box("gouge_share").evaluate(
+        """box => {
+            box.value = "most";
+            box.dispatchEvent(new Event("input", {bubbles: true}));
+            document.querySelector("#compare-model_file").click();
+        }"""
+    )
+    app.shows(".shiny-notification", "Nothing was saved: gouge_share is 'most'")
+
+    # Each base keeps its own edits.
+    app["#compare-base"].select_option("hazard-analysis")
     app.shows("#compare-edits_made", "nothing yet")
-    assert app["[name=gouge_share]"].input_value() == "0.82"
+    app["#compare-base"].select_option("dent-force")
+    app.shows("#compare-edits_made", "'most'")
+    assert app.box("gouge_correlation").input_value() == "0.5"
+    app["#compare .undo"].click()
+    app.shows("#compare-edits_made", "nothing yet")
+    assert app.box("gouge_share").input_value() == "0.82"
+
+    app["#compare-base"].select_option("")
+    app.tab("Models")
+    app["#compare-saved_chooser"].set_input_files(saved)
+    app.shows("#compare-numbers", "my-model")
+    assert app.rows("compare-numbers") == expected_rows([*affect.STAGES, mine])
+    app.drop("compare-saved", "mine.py", f"open({str(Path('ran').resolve())!r}, 'w')")
+    app.shows("#compare-waterfall .problem", "never runs code")
+    assert not Path("ran").exists()
+
+
+def test_an_edit_with_no_effect_on_a_suburban_pipe_is_pointed_out(app):
+    app.box("location").select_option("suburban")
+    app.tab("Edit a stage")
+    app["#compare-base"].select_option("hazard-analysis")
+    app.box("gouge_depth_mm.weibull.scale").fill("2")
+    app.shows("#compare-notes .warning", "no effect on this pipe: off rural land")
+    app.box("suburban.gouge_depth_mm.weibull.scale").fill("2")
+    app.shows("#compare-edits_made", "suburban.gouge_depth_mm")
+    base = affect.get_model("hazard-analysis")
+    depths = affect.Weibull(shape=base.suburban.gouge_depth_mm.shape, scale=2)
+    mine = base.replace(name="my-model", suburban=base.suburban.replace(gouge_depth_mm=depths))
+    assert app.rows("compare-numbers")[-1:] == expected_rows([mine], location="suburban")

@@ -69,7 +69,7 @@ def test_nothing_from_the_page_is_a_path(app, server, tmp_path):
 
     send("compare-models", [str(model)])
     app.shows("#compare-curves .problem", "not on the list")
-    send("crosscheck-model", str(model))
+    send("crosscheck-sampling", {"": {"model": str(model)}})
     app.tab("Cross-check")
     app.shows("#crosscheck-plot .problem", "not on the list")
     send("register-file", {"name": str(pipes), "datapath": str(pipes), "size": 1, "base64": ""})
@@ -86,7 +86,7 @@ def test_a_files_text_stays_text(app):
     app.shows("#register-notes", f"Not read: {markup}")
     app.has("#register-table table")
     assert [row[0] for row in app.rows("register-table")] == [markup, "=1+1"]
-    app.shows("#register-read_grade", markup)
+    app.shows("#register [data-name=grade]", markup)
     assert not app[".injected"].count()
     assert app.run_command("register") == 1
     cell = openpyxl.load_workbook(app.download("register-workbook")).worksheets[0]["A3"]
@@ -122,7 +122,7 @@ def test_ctrl_c_stops_it_cleanly_even_in_a_long_run(open_app, own_server):
     app.tab("Cross-check")
     # At this precision, the chunks that are queued would take many minutes.
     app["#crosscheck-example"].select_option("hse-584")
-    app.type("#crosscheck-rtol", "0.0001")
+    app.box("rtol").fill("0.0001")
     app.shows("#crosscheck-commands", "--example hse-584 --rtol 0.0001")
     app["#crosscheck-run"].click()
     app.has("#crosscheck progress")
@@ -157,7 +157,7 @@ def test_the_browser_is_opened_unless_declined(monkeypatch, flags, opens):
     assert opened == ([address] if opens else [])
 
 
-def test_the_app_uses_only_public_names():
+def test_the_app_calculates_only_through_public_names():
     sources = list(Path(affect.__file__).with_name("app").glob("*.py"))
     nodes = [node for path in sources for node in ast.walk(ast.parse(path.read_bytes()))]
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
@@ -165,7 +165,18 @@ def test_the_app_uses_only_public_names():
     ours = {
         name for name in modules if name.startswith(("affect.", "distributions", "integrators"))
     }
-    assert all(name.startswith("affect.app") for name in ours)
+    # These only word and list what is shown.
+    shown = {
+        "common.rounding",
+        "common.rows",
+        "figures.us_units",
+        "io.digitised",
+        "io.reading.sources",
+        "models",
+    }
+    assert {name for name in ours if not name.startswith("affect.app")} == {
+        f"affect.{n}" for n in shown
+    }
     used = {
         node.attr
         for node in nodes
