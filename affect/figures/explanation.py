@@ -164,7 +164,8 @@ def _draw_gouges(axes: Axes, explanation: Explanation) -> None:
         panel.note(critical_mm, y, text, va="top", ha="left" if roomy else "right")
     if longest_mm < right:
         panel.mark_uncounted(longest_mm)
-    panel.name_safe_region()
+    if curve[0] > 0.1 * wall_mm:
+        panel.name_safe_region()
     together = damage.exceeded_together if damage.model.gouge_correlation else None
     panel.contours(*damage.distributions("gouge"), _chance(explanation, "gouge"), together)
     if (given := damage.given) is not None and given.dent_mm is None:
@@ -208,7 +209,7 @@ def _draw_dents(axes: Axes, explanation: Explanation) -> None:
         ]
     start_mm = np.max(x[curve > 0.75 * top], initial=0)
     centre_mm = max((start_mm + edge[-1]) / 2, start_mm + 0.23 * right)
-    name = "Leak" if leak and not rupture else "Leak or rupture"
+    name = "Leak or rupture" if bool(leak) == bool(rupture) else "Leak" if leak else "Rupture"
     panel.name_region(min(centre_mm, 0.8 * right), name, _EITHER, details)
     if deepest_mm:
         panel.mark_uncounted(deepest_mm)

@@ -143,7 +143,7 @@ def above(
     return given_above * np.exp(-bottom)
 
 
-def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: FloatArray) -> Integral:
+def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: Floats) -> Integral:
     """As :func:`below`, with a fractional power at ``size`` too: v = V·s²/(s² + c·(1 − s)⁴).
 
     The result is to be added to ``beside``, and ``rtol`` applies to the sum.

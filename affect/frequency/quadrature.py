@@ -163,20 +163,21 @@ class _Dents(_Integrals):
     ) -> Integral:
         """The chance that a gouge of this length fails in its dent."""
         case = Case(*args[1:])
-        depths_mm: Sequence[FloatArray] = self._depths_mm(case, length_mm)
+        dentless_mm, certain_mm = self._depths_mm(case, length_mm)
         if self.rules.nested:
             deepest_mm = self._critical_depth_mm(case, length_mm)
-            depths_mm = [np.minimum(depth_mm, deepest_mm) for depth_mm in depths_mm]
-            certain, rounding = self._between(depths_mm[1], deepest_mm, rows, score)
+            dentless_mm = np.minimum(dentless_mm, deepest_mm)
+            certain_mm = np.minimum(certain_mm, deepest_mm)
+            certain, rounding = self._between(certain_mm, deepest_mm, rows, score)
         else:
-            certain, rounding = self._deeper(depths_mm[1], rows, score), 0.0
-        rtol = _INNER_SHARE * self.rtol
-        found = self._over_depth(*depths_mm, certain, rows, (length_mm, *args), rtol, score)
+            certain, rounding = self._deeper(certain_mm, rows, score), np.zeros(())
+        args, rtol = (length_mm, *args), _INNER_SHARE * self.rtol
+        found = self._over_depth(dentless_mm, certain_mm, certain, rows, args, rtol, score)
         return replace(found, error=found.error + rounding)
 
     def _between(
         self, least_mm: Floats, most_mm: Floats, rows: Any, score: Any = None
-    ) -> tuple[FloatArray, Floats]:
+    ) -> tuple[FloatArray, FloatArray]:
         """The chance of a depth between two, and the rounding error of that difference."""
         # With no pressure both depths are the wall, and only rounding lies between them.
         apart = most_mm > (1 + _ROUNDING) * least_mm

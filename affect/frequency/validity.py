@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache, reduce
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -34,12 +35,6 @@ _VERY_SMALL = Note(
     kind="unit",
     field="diameter_mm",
 )
-_FINITE_GOUGE_UNUSED = Note(
-    "",
-    "The dent_term finite-gouge was not used: a dent_rule of your own must name length_mm instead.",
-    kind="ignored",
-    field="dent_term",
-)
 _WORDS_AND_UNITS = {
     "wall_mm": ("wall", "mm"),
     "diameter_mm": ("diameter", "mm"),
@@ -61,7 +56,7 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
         log.blanked(pipe.smts_mpa),
         or_else(pipe.charpy_j, np.float64(model.default_charpy_j)),
     )
-    flow_mpa = reduce(np.minimum, (rule.flow_mpa(case) for rule in model.rules))
+    flow_mpa: Any = reduce(np.minimum, (rule.flow_mpa(case) for rule in model.rules))
     log.refuse(
         hoop_mpa >= flow_mpa,
         lambda row: (
@@ -74,10 +69,6 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
     log.note(_charpy_assumed(model.default_charpy_j), np.isnan(pipe.charpy_j))
     for rule in model.rules:
         rule.admit(case, log)
-    log.note(
-        _FINITE_GOUGE_UNUSED,
-        np.bool_(model.rules.dent.is_own and model.dent_term == "finite-gouge"),
-    )
     log.note(_HIGH_DESIGN_FACTOR, hoop_mpa > _MAX_DESIGN_FACTOR * smys_mpa)
     for tested, note in _outside_tests(*(rule.tested for rule in model.rules)):
         value = getattr(case, tested.field)
@@ -90,15 +81,15 @@ def admit(pipe: Pipe, model: Model, log: RowLog) -> Case:
 @cache
 def _outside_tests(*ranges: Sequence[Tested]) -> list[tuple[Tested, Note]]:
     """The note for each range of the rules' tests, with those on one field together."""
-    notes = []
-    for field, (words, unit) in _WORDS_AND_UNITS.items():
-        for tested in (each for each in chain(*ranges) if each.field == field):
-            sentence = (
-                f"{words[0].upper()}{words[1:]} is outside the {tested.low} to {tested.high} "
-                f"{unit} of the {tested.tests} tests."
-            )
-            note = Note(f"{words} outside tests", sentence, kind="outside-tests", field=field)
-            notes.append((tested, note))
+    notes, fields = [], list(_WORDS_AND_UNITS)
+    for tested in sorted(chain(*ranges), key=lambda each: fields.index(each.field)):
+        words, unit = _WORDS_AND_UNITS[tested.field]
+        sentence = (
+            f"{words[0].upper()}{words[1:]} is outside the {tested.low} to {tested.high} {unit} "
+            f"of the {tested.tests} tests."
+        )
+        note = Note(f"{words} outside tests", sentence, kind="outside-tests", field=tested.field)
+        notes.append((tested, note))
     return notes
 
 

@@ -303,13 +303,15 @@ class Model(Settings):
         """The limit states ``gouge``, ``boundary`` and ``dent``, to call for their margins.
 
         They take the arguments that a rule of your own does, so that yours can build on them.
+        The gouge must be shallower than the wall. A margin that needs a Charpy energy is NaN for
+        a pipe that has none.
 
         Examples
         --------
         >>> import affect
         >>> rules, pipe = affect.get_model("affect").rules, affect.thesis_example(1)[0]
         >>> print(f"{rules.gouge(pipe, length_mm=200, depth_mm=3):.1f} MPa")
-        130.5 MPa
+        126.5 MPa
         >>> print(rules.dent(pipe, depth_mm=3, dent_mm=60) < 0)
         True
         """

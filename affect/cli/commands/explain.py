@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -69,7 +69,7 @@ def command(
         None if text is None else parse_quantity(text, LENGTH_MM, name=f"--{flag}")
         for flag, text in typed.items()
     )
-    sizes = {"length_mm": length_mm, "depth_mm": depth_mm, "dent_mm": dent_mm}
+    sizes: dict[str, Any] = {"length_mm": length_mm, "depth_mm": depth_mm, "dent_mm": dent_mm}
     model = only_model(models.load())
     pipes = source.pipes(one_wall=True)
     position = chosen_row(pipes, row, what="sheet", field="row")

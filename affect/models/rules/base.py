@@ -190,7 +190,9 @@ class DentRule(Rule):
     def critical_dent_ratio(self, case: Case, length_mm: Floats, depth_mm: Floats) -> FloatArray:
         """The least dent, over the diameter, that fails a gouge; infinite if none does."""
 
-        def margin(ratio: FloatArray, length: Floats, depth: Floats, *fields: FloatArray) -> Floats:
+        def margin(
+            ratio: FloatArray, length: Floats, depth: Floats, *fields: FloatArray
+        ) -> FloatArray:
             pipe = Case(*fields)
             dent_mm = _TYPICAL_DENT_RATIO * ratio * pipe.diameter_mm
             return self(pipe, length_mm=length, depth_mm=depth, dent_mm=dent_mm)
@@ -242,7 +244,7 @@ class DentRule(Rule):
 
 
 def _failing_share(
-    margin: Callable[..., Floats], args: Sequence[Floats], top: float = DEEPEST
+    margin: Callable[..., FloatArray], args: Sequence[Floats], top: float = DEEPEST
 ) -> FloatArray:
     """Where a falling margin passes 0, from 0 if it always fails to 1 if it holds up to ``top``."""
     # A margin of exactly 0 holds, and may be 0 over a whole range, so it must not end the search.
@@ -251,7 +253,7 @@ def _failing_share(
 
 
 @np.errstate(divide="ignore")
-def _failing_ratio(margin: Callable[..., Floats], args: Sequence[Floats]) -> FloatArray:
+def _failing_ratio(margin: Callable[..., FloatArray], args: Sequence[Floats]) -> FloatArray:
     """Where a falling margin passes 0, from 0 if it always fails to infinity if it never does."""
     share = _failing_share(lambda s, *rest: margin(s / (1 - s), *rest), args, _NEARLY_ONE)
     return share / (1 - share)

@@ -106,7 +106,7 @@ class BritishGasDent(DentRule):
         sheet.add("critical_dent_mm", meaning, equation, dent_mm, "mm", source)
 
     def _bulging(self, case: Case, length_mm: Floats) -> FloatArray | None:
-        return self.model.folias.factor(length_mm / shell_mm(case)) if self.uses_length else None
+        return self.model.dent_bulging(length_mm / shell_mm(case)) if self.uses_length else None
 
     def _credit(self, *names: str) -> str:
         return sources_of(self.constants, self.model.source_of("dent_gouge"), *names)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
     from affect.models.model import Model
 
 _TRIALS_AT_ONCE = 30_000
+_FINITE_GOUGE_UNUSED = Note(
+    "",
+    "The dent_term finite-gouge was not used: a dent_rule of your own must name length_mm instead.",
+    kind="ignored",
+    field="dent_term",
+)
 
 
 @runtime_checkable
@@ -45,13 +52,15 @@ class OwnFunction:
     function: Any
 
     def __repr__(self) -> str:
-        function, bound = self.function, ""
-        if isinstance(function, partial):
-            named = ", ".join(f"{name}={value!r}" for name, value in function.keywords.items())
-            function, bound = function.func, f"({named})"
-        return (
-            f"the user's function {getattr(function, '__name__', type(function).__name__)}{bound}"
-        )
+        return f"the user's function {_name_of(self.function)}"
+
+
+def _name_of(function: Any) -> str:
+    """A function's name, with any constants that are bound to it, and with no memory address."""
+    if isinstance(function, partial):
+        named = ", ".join(f"{name}={value!r}" for name, value in function.keywords.items())
+        return f"{_name_of(function.func)}({named})"
+    return re.sub(r" (object )?at 0x\w+", "", getattr(function, "__name__", None) or repr(function))
 
 
 class _OwnRule(Rule):
@@ -204,6 +213,10 @@ class OwnDent(_OwnRule, DentRule):
         super().__init__(model)
         self.uses_length = "length_mm" in self.asked
         self.dentless_condition = f"solved numerically from {self.title}"
+
+    def admit(self, case: Case, log: RowLog) -> None:
+        super().admit(case, log)
+        log.note(_FINITE_GOUGE_UNUSED, self.model.dent_term == "finite-gouge")
 
     def __call__(
         self, pipe: Case, *, depth_mm: Floats, dent_mm: Floats, length_mm: Floats = ENDLESS_MM

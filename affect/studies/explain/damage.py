@@ -127,7 +127,9 @@ class Damage:
         """Share the probability of failure out over a grid of lengths and depths."""
         lengths, depths = self.distributions(kind)
         longest = lengths.cumulative_hazard(self.model.max_gouge_length_mm or np.inf)
-        along = np.unique(np.minimum(_LENGTH_HAZARDS, longest))
+        # With a negative correlation, the gouges that fail may be the very shortest.
+        shortest = np.geomspace(1e-16, 1e-4, 150 if self.hits(kind).correlation < 0 else 0)
+        along = np.unique(np.minimum(np.append(shortest, _LENGTH_HAZARDS), longest))
         length_mm = size_at(lengths, _middles(along))[:, np.newaxis]
         down = _depth_hazards(depths, float(self.case.wall_mm))
         hits, scores = self.hits(kind), score_at(_middles(along))[:, np.newaxis]
