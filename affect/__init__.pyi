@@ -189,6 +189,8 @@ from .studies.compare import (
 from .studies.crosscheck import (
     Convergence as Convergence,
     CrossCheck as CrossCheck,
+    DamageAssessment as DamageAssessment,
+    assess_damage as assess_damage,
     crosscheck as crosscheck,
     crosscheck_table as crosscheck_table,
     monte_carlo_convergence as monte_carlo_convergence,

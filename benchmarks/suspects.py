@@ -11,7 +11,7 @@ import affect
 from validation.crosscheck import planted_slips
 
 DRAWS = 1_000_000
-TRIALS = int(sys.argv[1]) if sys.argv[1:] else 100
+TRIALS = int(sys.argv[1]) if sys.argv[1:] else 60
 
 
 def counted(pipes, charpy_factor):

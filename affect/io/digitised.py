@@ -189,7 +189,8 @@ def _headings(above: list[list[str]], width: int) -> tuple[list[str], list[str]]
     texts = [",".join(row).rstrip(",") for row in above]
     if titles := [match[1] for text in texts if (match := _GNUPLOT_TITLE.fullmatch(text))]:
         return titles[-1:], []
-    *_, title, header = [], [], *([row[0].lstrip("# "), *row[1:]] for row in above)
+    rows = [[row[0].lstrip("# "), *row[1:]] for row in above]
+    title, header = [[], [], *rows][-2:]
     if len(header) == 1:
         spaced = shlex.split(header[0].replace("'", "")) if header[0].count('"') % 2 == 0 else []
         is_header = len(spaced) == width and (width > 2 or re.match(r"[xX]$|\w+_\w+", spaced[0]))

@@ -20,6 +20,7 @@ from affect.common.errors import (
 from affect.common.notes import Index, RowLog
 from affect.common.table import Table
 from affect.common.units import Quantity, Unit
+from affect.io.digitised import FORCE_KN
 from affect.io.pipe_fields import ID_FIELD
 from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
@@ -77,8 +78,19 @@ RESULT_FIELDS = (
     *(field for quantity in _NOUNS for field in _fields(quantity)),
 )
 
+# One defect that a program drew, and what it made of it. A blank dent means a plain gouge.
+DRAW_FIELDS = (
+    Field("gouge_length_mm", units.LENGTH_MM, ("length", "defect length"), required=True),
+    Field("gouge_depth_mm", units.LENGTH_MM, ("depth", "defect depth"), required=True),
+    Field("dent_mm", units.LENGTH_MM, ("dent depth", "unpressurised dent depth")),
+    Field("force_kn", FORCE_KN, ("dent force",)),
+    Field("outcome", None, ("result", "their outcome"), required=True),
+)
 
-def read_monte_carlo(source: Source, pipes: Pipe | None = None, **options: Any) -> Pipe:
+
+def read_monte_carlo(
+    source: Source, pipes: Pipe | None = None, *, draws: bool = False, **options: Any
+) -> Pipe:
     """Read a table of Monte Carlo results, for :func:`crosscheck_table` to judge.
 
     Parameters
@@ -89,6 +101,10 @@ def read_monte_carlo(source: Source, pipes: Pipe | None = None, **options: Any) 
     pipes
         Pipes from :func:`read_pipes`, in which each row's pipe is found by its id. A row whose
         id is not there is refused. By default the table has the pipes' columns itself.
+    draws
+        Whether each row is one defect instead, for :func:`assess_damage`: its ``length_mm``,
+        ``depth_mm``, any ``dent_mm`` or ``force_kn``, and its ``outcome``. The draws of just one
+        pipe need no ids.
     options
         As for :func:`read_pipes`, such as ``columns``, ``sheet`` and ``decimal``.
 
@@ -106,14 +122,21 @@ def read_monte_carlo(source: Source, pipes: Pipe | None = None, **options: Any) 
     >>> affect.crosscheck_table(theirs).verdict
     'agree'
     """
+    fields = DRAW_FIELDS if draws else RESULT_FIELDS
     if pipes is None:
-        return read_pipes(source, extra=RESULT_FIELDS, **options)
+        return read_pipes(source, extra=fields, **options)
     check_kind("pipes", pipes, Pipe)
     if unused := sorted(options.keys() & {"fill", "fixed"}):
         raise conflict_error(
             f"these pipes have been read already: give {unused[0]} to read_pipes", unused[0]
         )
-    return _joined(pipes.ravel(), read_table(source, [ID_FIELD, *RESULT_FIELDS], **options))
+    pipes, table = pipes.ravel(), read_table(source, [ID_FIELD, *fields], **options)
+    has_ids = pipes.origin is not None and "id" in pipes.origin.table and "id" in table
+    if draws and pipes.size == 1 and not has_ids:
+        if pipes.refused[0]:
+            raise message_of(pipes.log.text[0]).as_error().at(pipes.place(0))
+        return _with_rows_of(table, pipes, np.zeros(len(table), np.intp), table.refusals)
+    return _joined(pipes, table)
 
 
 def _joined(pipes: Pipe, results: Table) -> Pipe:
@@ -137,8 +160,13 @@ def _joined(pipes: Pipe, results: Table) -> Pipe:
     if absent := np.setdiff1d(np.arange(pipes.size), rows).size:
         text = f"{results.source} has no result for {absent:,} of the pipes."
         notes.append(Message(text, kind="missing", field="id"))
-    joined = pipes[rows].replace(refusals=log.reasons)
-    table = replace(results, notes=tuple(notes), joined=(origin.table,))
+    return _with_rows_of(replace(results, notes=tuple(notes)), pipes, rows, log.reasons)
+
+
+def _with_rows_of(table: Table, pipes: Pipe, rows: NDArray[np.intp], refusals: Any) -> Pipe:
+    """The pipe of each row of a table, with that table as its origin."""
+    joined = pipes[rows].replace(refusals=refusals)
+    table = replace(table, joined=() if pipes.origin is None else (pipes.origin.table,))
     vars(joined).update(origin=Origin.whole(table))
     return joined
 

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -167,3 +168,36 @@ def test_python_gives_the_same_table_against_others_results(same_table, part, by
     check = affect.crosscheck_table(theirs[part], incident_rate_per_km_yr=0.002)
     line = f"crosscheck {'pipes.csv' if by_id else ''} --against mc.csv --incident-rate 0.002"
     same_table(line, affect.result_table(check), part)
+
+
+DRAWS = """\
+id,length_mm,depth_mm,force_kn,outcome
+007,100,2,,holds
+007,100,11,,rupture
+007,500,2,200,rupture
+B,100,2,,holds
+"""
+
+
+def test_draws_that_differ_are_listed(cli, same_table):
+    Path("draws.csv").write_text(DRAWS)
+    out = cli("crosscheck pipes.csv --draws draws.csv")
+
+    assert out.status == 1
+    assert "1 of 4 draws DIFFER" in out.stderr
+    assert re.search(r"line\s+3\b.*rupture.*leak", out.stdout, re.DOTALL)
+    draws = affect.read_monte_carlo("draws.csv", affect.read_pipes("pipes.csv"), draws=True)
+    table = affect.result_table(affect.assess_damage(draws))
+    same_table("crosscheck pipes.csv --draws draws.csv", table)
+
+
+@pytest.mark.parametrize("pipe", [ONE_PIPE, "--example 1 --wall 12.7"])
+def test_the_draws_of_one_pipe_need_no_ids(cli, pipe):
+    out = cli(f"crosscheck {pipe} --draws -", stdin="Length (in),Depth (mm),Result\n4,11,leak\n")
+    assert (out.status, "All 1 draws agree" in out.stderr) == (0, True)
+
+
+def test_the_example_names_its_slip(cli):
+    out = cli("crosscheck --example synthetic-monte-carlo -o report.html")
+    assert (out.status, "a full-size energy" in out.stderr) == (1, True)
+    assert "What would explain it" in Path("report.html").read_text("utf-8")

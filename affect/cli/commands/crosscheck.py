@@ -13,11 +13,12 @@ from affect.cli.output import PlottedOutput, plot_option
 from affect.common.account import Plot
 from affect.common.errors import conflict_error
 from affect.common.units import folded
-from affect.io.monte_carlo import RESULT_FIELDS, read_monte_carlo
+from affect.io.monte_carlo import DRAW_FIELDS, RESULT_FIELDS, read_monte_carlo
 from affect.io.reading.mapping import as_mapping
 from affect.pipe import Pipe
 from affect.studies.crosscheck import (
     CrossCheck,
+    assess_damage,
     crosscheck,
     crosscheck_table,
     monte_carlo_convergence,
@@ -26,7 +27,6 @@ from affect.studies.crosscheck.result import FALSE_ALARM_RATE
 
 _check_option = partial(option, "Check")
 _EXAMPLE_RESULTS = "synthetic-monte-carlo"
-_RESULT_NAMES = {folded(name) for field in RESULT_FIELDS for name in (field.key, field.name)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +52,14 @@ class CheckOptions(OptionGroup):
             "TABLE",
             "Check these Monte Carlo results in place of ours. They need errors, or samples "
             "beside probabilities or hits; and their pipes' columns, or ids from FILE.",
+        ),
+    ] = None
+    draws: Annotated[
+        str | None,
+        _check_option(
+            "TABLE",
+            "List the draws whose outcomes differ from ours. Each row has length_mm, depth_mm, "
+            "any dent_mm or force_kn, and its outcome: holds, leak or rupture.",
         ),
     ] = None
     shared_draws: Annotated[
@@ -91,6 +99,15 @@ def command(
     `affect crosscheck --example synthetic-monte-carlo -o report.html`
     """
     chosen = ModelOptions(model=models.model).load()
+    if check.draws is not None:
+        has_others = check != CheckOptions(draws=check.draws) or sampling != SamplingOptions()
+        if has_others or convergence_plot or len(chosen) > 1 or any(models.adjustments().values()):
+            raise conflict_error(
+                "--draws judges single defects under one --model: leave out any other model, and "
+                "the options for rates, sampling and tables of results",
+                "draws",
+            )
+        return output.present(assess_damage(_read_theirs(check.draws, source, draws=True), *chosen))
     keywords: dict[str, Any] = {"false_alarm_rate": check.false_alarm_rate, **models.adjustments()}
     if check.against is None and source.example != _EXAMPLE_RESULTS:
         if check.shared_draws:
@@ -106,7 +123,7 @@ def command(
             raise conflict_error(
                 "--against draws no samples: leave out --rtol, --samples, --sampling", "table"
             )
-        pipe = _read_against(check.against, source)
+        pipe = _read_theirs(check.against, source)
         keywords |= {"models": chosen if models.model else None, "shared_draws": check.shared_draws}
         with progress_bar("Checking") as progress:
             result = crosscheck_table(pipe, **keywords, progress=progress)
@@ -116,23 +133,25 @@ def command(
     return output.present(result)
 
 
-def _read_against(path: str | None, source: PipeInput) -> Pipe:
+def _read_theirs(path: str | None, source: PipeInput, *, draws: bool = False) -> Pipe:
     """Beside a FILE, each ``--column`` goes to whichever of the two tables has that field."""
-    reading = source.reading
+    reading, fields = source.reading, DRAW_FIELDS if draws else RESULT_FIELDS
     if path is None:
-        return source.pipes(extra=RESULT_FIELDS)
+        return source.pipes(extra=fields)
     if source.file is None and source.example is None:
-        return replace(source, file=path).pipes(extra=RESULT_FIELDS)
+        return replace(source, file=path).pipes(extra=fields)
+    names = {folded(name) for field in fields for name in (field.key, field.name)}
     choices = reading.column or []
-    own = [choice for choice in choices if folded(choice.partition("=")[0]) in _RESULT_NAMES]
+    own = [choice for choice in choices if folded(choice.partition("=")[0]) in names]
     others = [choice for choice in choices if choice not in own]
     saved = as_mapping(reading.mapping)
-    theirs = [name for name in saved.fields if folded(name) in _RESULT_NAMES]
+    theirs = [name for name in saved.fields if folded(name) in names]
     pipes = replace(source, reading=replace(reading, column=others)).pipes(unmapped=theirs)
     mapping = replace(saved, sheet=None).without([n for n in saved.fields if n not in theirs])
     return read_monte_carlo(
         path,
         pipes,
+        draws=draws,
         columns=own,
         mapping=mapping,
         decimal=reading.decimal,

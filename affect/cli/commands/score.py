@@ -6,7 +6,7 @@ from typing import Annotated
 from affect.cli.console import progress_bar, say_not_written
 from affect.cli.groups import option
 from affect.cli.inputs import PipeInput
-from affect.cli.options import MODEL_PANEL, Seed
+from affect.cli.options import MODEL_PANEL, Seed, with_python_models
 from affect.cli.output import PlottedOutput, output_option
 from affect.common.errors import conflict_error, missing_error
 from affect.common.units import FRACTION, parse_quantity
@@ -59,7 +59,7 @@ def command(
     limits = BAND_EDGES
     if edges is not None:
         limits = tuple(parse_quantity(e, FRACTION, name="--edges") for e in edges.split(","))
-    models, pipes = get_any_models(model or DEFAULT_MODEL), _read(source)
+    models, pipes = get_any_models(with_python_models(model or [DEFAULT_MODEL])), _read(source)
     with progress_bar("Computing") as progress:
         scores = score_models(pipes, models, seed=seed, progress=progress)
     if not (scores.scored.any() or per_failure):

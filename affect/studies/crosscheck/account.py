@@ -138,9 +138,17 @@ class CrossCheckAccount(PipeAccount["CrossCheck"]):
             worst[-1] = worst[-1].saying(f"{worst[-1]}. The verdict column marks {more:,} more.")
         for text, wrong in check.contradictions.items():
             if (rows := np.flatnonzero(wrong)).size:
-                more = f", and likewise in {rows.size - 1:,} more rows" if rows.size > 1 else ""
+                others = f", and likewise in {rows.size - 1:,} more rows" if rows.size > 1 else ""
                 place = self.place(check.input_row[rows[0]])
-                worst.append(Message(f"In {place}, {text}{more}.", kind="conflict", field="table"))
+                worst.append(
+                    Message(f"In {place}, {text}{others}.", kind="conflict", field="table")
+                )
+        shared = (
+            rule.title for m in check.models.values() for rule in m.rules if rule.shares_equation
+        )
+        if check.numerics and (titles := list(dict.fromkeys(shared))):
+            both = f"Both methods share the equation of {_listed(titles)}"
+            worst.append(Message(f"{both}, so only its integration is tested.", field="models"))
         return [*worst, *check.remarks, *_grounds(check, self.place), *super().remarks()]
 
     def method(self) -> list[str]:
@@ -230,7 +238,7 @@ def verdict_line(check: "CrossCheck") -> str:
 def _unchecked(check: "CrossCheck") -> list[str]:
     """A clause for each thing that the verdict does not cover."""
     rows, clauses = check.row_verdict, []
-    if count := np.count_nonzero(rows == "untested"):
+    if count := int(np.count_nonzero(rows == "untested")):
         clauses.append(f"{count:,} of {rows.size:,} rows {_were(count)} not checked")
     tested = {n for n, c in check.comparisons.items() if (c.tested | c.both_zero).any()}
     # With the total, either outcome implies the other.
@@ -296,7 +304,7 @@ def _groups(check: "CrossCheck") -> list[list["Suspect"]]:
 
 def _cannot_choose(check: "CrossCheck") -> bool:
     """Whether there are so few values, or so many suspects, that a fit may well be luck."""
-    values = sum(np.count_nonzero(c.tested) for c in check.distinct.values())
+    values = sum(int(c.tested.sum()) for c in check.distinct.values())
     return values < _FEWEST_TELLING_VALUES or len(_groups(check)) > _MOST_GROUPS * len(check.models)
 
 

@@ -1,6 +1,6 @@
 """The single changes to a model, or to its pipes, that could account for another program's results.
 
-The parameters come from the model itself and the switches from the other named models, so a new
+The parameters come from the model itself and the switches from the named models, so a new
 field needs no entry here. Only slips that no parameter expresses are listed.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, or_else
-from affect.models import Model
+from affect.models import CHOICES, Model
 from affect.pipe import Pipe
 from affect.settings import Settings
 from affect.settings.parameters import declared_fields, without_none
@@ -82,7 +82,7 @@ def changes(ours: Program, other_models: Iterable[Model]) -> list[Change]:
 
 def _known_slips(parameter: str, ours: float) -> dict[float, str]:
     """The values that well-known slips would give to a parameter, or to a factor on a field."""
-    return {
+    slips: dict[str, dict[float, str]] = {
         "charpy_j": {
             1.5: "a full-size energy for a 2/3-size one",
             2 / 3: "a 2/3-size energy reduced again",
@@ -103,7 +103,8 @@ def _known_slips(parameter: str, ours: float) -> dict[float, str]:
         "rerounding_factor": {1: "no re-rounding", 1 / (ours or 1): "dividing by the factor"},
         "gouge_share": {1 - ours: "the shares of gouges and dents exchanged"},
         "incident_rate_per_km_yr": {ours * _KM_PER_MILE: "frequencies per mile"},
-    }.get(parameter, {})
+    }
+    return slips.get(parameter, {})
 
 
 def _pipe_factors(pipe: Pipe) -> Iterator[Change]:
@@ -147,15 +148,15 @@ def _with_value(holder: Any, path: str, value: float) -> Any:
 
 
 def _switches(model: Model, others: list[Model]) -> Iterator[Change]:
-    """Each choice that another model makes differently, such as a rule or a distribution."""
+    """Each other rule, and each other distribution or set of constants that another model has."""
     for name, (declared, _) in declared_fields(Model).items():
+        values = [(f"{name} {choice!r}", choice) for choice in CHOICES.get(name, ())]
+        values += [(f"the {name} of {other.name}", getattr(other, name)) for other in others]
         seen = [getattr(model, name)]
-        for other in others if "description" in declared.metadata else ():
-            value = getattr(other, name)
+        for words, value in values if "description" in declared.metadata else ():
             if not isinstance(value, float) and value not in seen:
                 seen.append(value)
-                choice = f"{name} {value!r}" if isinstance(value, str) else f"the {name}"
-                yield _with_fields(name, f"{choice} of {other.name}", {name: value})
+                yield _with_fields(name, words, {name: value})
 
 
 def _slips(model: Model) -> Iterator[Change]:

@@ -38,7 +38,7 @@ _COLUMNS = {
     HITS: ("{}_hits", "p_{}_error"),
 }
 _RELATIVE = "{}_relative_error"
-NUMBER_COLUMNS = (
+NUMBER_COLUMNS: tuple[str, ...] = (
     *(c.format(q) for q in QUANTITIES for c in (*_COLUMNS[FREQUENCY], *_COLUMNS[PROBABILITY])),
     "samples",
 )
@@ -125,10 +125,11 @@ class Reported:
                 continue
             if (symbol := table.units[name].symbol) not in ("", "%"):
                 continue
+            # Of several values, an error belongs to the nearest on its left, and to hits last.
             place = table.decisions[name].position
-            # Of several values, an error belongs to the nearest on its left.
+            away = {v: place - table.decisions[v].position for v in values}
             fitting = [v for v in values if form == FREQUENCY or not v.endswith("_yr")] or values
-            value = min(fitting, key=lambda v: (place - table.decisions[v].position) % 10_000)
+            value = min(fitting, key=lambda v: (v.endswith("_hits"), away[v] < 0, abs(away[v])))
             unit = table.units.get(value, FRACTION.unit)
             if symbol and unit.symbol != "%" and not table.decisions[name].given_unit:
                 raise _percent_of_what(quantity, table.headers[name], value)
@@ -241,10 +242,12 @@ class Reported:
         elif whole == "total" and not (np.isnan(error) & ~np.isnan(given.error)).any():
             del found[whole]
 
+    @np.errstate(divide="ignore", invalid="ignore")
     def _value(self, name: str, rate: FloatArray, share: Floats, log: RowLog) -> Value:
         """A quantity from the first of its forms that has an error, in each row."""
         forms = self._forms(name)
-        best = Value(*np.full((3, rate.size), np.nan), form=np.full(rate.size, forms[0]))
+        blank = np.full(rate.size, np.nan)
+        best = Value(blank, blank, blank, forms[0])
         for form in forms:
             scale = {FREQUENCY: 1 / rate, PROBABILITY: share, HITS: 1.0}[form]
             wanted = np.isnan(best.value + best.error)
@@ -256,7 +259,6 @@ class Reported:
             best = Value(*(np.where(fresh, new, old) for new, old in zip(other, best, strict=True)))
         return best
 
-    @np.errstate(divide="ignore", invalid="ignore")
     def _read(
         self, name: str, form: int, scale: Floats, share: Floats, wanted: BoolArray, log: RowLog
     ) -> Value:

@@ -194,30 +194,39 @@ class _Search:
         self.chi_square = float(np.sum(self._residuals(check.comparisons) ** 2))
 
     def fit(self, change: Change) -> _Fit | None:
-        """Weighted least squares, by Gauss-Newton steps with secant slopes. None if impossible."""
+        """Weighted least squares, by Gauss-Newton steps in a trust region. None if impossible.
+
+        Slopes are secants, so a step costs one integration, and a hopeless fit is soon left.
+        """
         best = self._tried(change, change.start)
         if best is None or math.isnan(change.start):
             return best
-        step, error = _FIRST_STEP * (abs(change.start) or 1), math.inf
+        step = taken = _FIRST_STEP * (abs(change.start) or 1)
+        slope, reach = np.zeros(best.residuals.size), math.inf
         for _ in range(_MOST_STEPS):
-            if (other := self._tried(change, best.value + step)) is None:
-                step /= 2 if math.isfinite(error) else -2
+            other = self._tried(change, best.value + step)
+            is_better = other is not None and other.chi_square < best.chi_square
+            if other is not None and (is_better or abs(step) <= taken):
+                slope, taken = (other.residuals - best.residuals) / step, abs(step)
+                best = other if is_better else best
+            if other is None and not slope.any():  # The start is at a limit: look the other way.
+                step = -step
                 continue
-            slope = (other.residuals - best.residuals) / step
             if not (information := float(slope @ slope)):
-                break
-            best, taken = min(best, other, key=lambda fit: fit.chi_square), abs(step)
-            error, step = information**-0.5, -float(slope @ best.residuals) / information
+                return None
+            if is_better:
+                reach = max(reach, 2 * taken)
+            elif abs(step) > _FIRST_STEP * (abs(change.start) or 1):
+                reach = abs(step) / 3
+            error, wanted = information**-0.5, -float(slope @ best.residuals) / information
+            best, gain = best._replace(error=error), information * wanted**2
             # The slope holds only nearby, so nothing is concluded from a long step.
-            near = max(2 * error, _NEAR * abs(best.value))
-            gain = information * step**2
+            is_near = max(taken, abs(wanted)) < max(2 * error, _NEAR * abs(best.value))
             is_hopeless = best.chi_square - _DOUBT * gain > self.hopeless
-            if max(taken, abs(step)) < near and (is_hopeless or gain < _LEAST_GAIN):
+            if reach < error / 10 or (is_near and (is_hopeless or gain < _LEAST_GAIN)):
                 break
-            if best is not other:
-                step = math.copysign(min(abs(step), taken / 2), step)
-            step = math.copysign(max(abs(step), error / 100), step)
-        return best._replace(error=error)
+            step = math.copysign(np.clip(abs(wanted), error / 100, reach), wanted)
+        return best if slope.any() else None
 
     def is_plausible(self, fit: _Fit | None, least_chance: float) -> bool:
         """Whether chance could leave a fit's z-scores as scattered as they are."""
@@ -228,7 +237,7 @@ class _Search:
 
     def restores_agreement(self, fit: _Fit) -> bool:
         """Whether the whole check passes after the change, with no more scatter than chance."""
-        if not self.is_plausible(fit, _LEAST_CHANCE) or math.isinf(fit.error):
+        if not self.is_plausible(fit, _LEAST_CHANCE):
             return False
         return replace(self.check, comparisons=fit.comparisons).verdict != "disagree"
 
