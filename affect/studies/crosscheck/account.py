@@ -48,7 +48,7 @@ _SEARCH = (
     "To explain a disagreement, each parameter of the model and a factor on each field of the pipe "
     "is fitted in turn, by weighted least squares. Each switch, each other named model and some "
     "well-known slips are tried too. A change that restores agreement would explain the results, "
-    "which does not show that it is their cause."
+    "which does not show that it is their cause: two slips can mimic a third."
 )
 _AGREEMENT = (
     "Agreement shows that two programs solve the same equations alike. It does not show that the "
