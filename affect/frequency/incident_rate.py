@@ -100,10 +100,10 @@ def _rural_rate_only(rate_per_km_yr: float) -> Note:
 
 def _has_cover(pipe: Pipe) -> BoolArray:
     """Whether a depth of cover was given, even one that could not be read."""
-    in_file = (
-        pipe.origin is not None and pipe.origin.table.faults("cover_mm")[pipe.origin.rows] != ""
-    )
-    return ~np.isnan(pipe.cover_mm) | in_file
+    given, origin = ~np.isnan(pipe.cover_mm), pipe.origin
+    if origin is None or "cover_mm" not in origin.table:
+        return given
+    return given | (origin.table.faults("cover_mm")[origin.rows] != "")
 
 
 def cover_factor(pipe: Pipe, model: Model, log: RowLog) -> FloatArray:
