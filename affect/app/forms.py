@@ -78,8 +78,8 @@ def select(
 
 def tick(name: str, label: str, held: Mapping[str, str], **attributes: Any) -> Tag:
     """A tick box, whose choice is blank when it is not ticked."""
-    attributes = {"type": "checkbox", "checked": bool(held.get(name))} | attributes
-    control = ui.tags.input(**attributes)
+    attributes.setdefault("checked", bool(held.get(name)))
+    control = ui.tags.input(type=attributes.pop("type", "checkbox"), **attributes)
     return ui.tags.label(_control(control, name=name), label, class_="tick")
 
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import Message
 from affect.frequency import FrequencyResult, failure_frequency
+from affect.mechanics.case import Case
 from affect.models import Model
-from affect.models.rules.base import Case
 from affect.pipe import Pipe
 
 Unknown = Literal["wall_mm", "pressure_barg"]
