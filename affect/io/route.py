@@ -330,14 +330,15 @@ def _points(table: Table, crs: Any, default_crs: Any) -> Layer:
             Remedy("columns", {"x": "HEADER", "y": "HEADER"}),
         )
     x, y = pairs[0] if crs is not None and coordinate_system(crs).is_projected else pairs[-1]
-    shapes = np.where(np.isnan(table[x] + table[y]), None, shapely.points(table[x], table[y]))
+    shapes = shapely.points(table[x], table[y])
+    shapes[np.isnan(table[x] + table[y])] = None
     guessed = x == "x" and crs is None and fits(shapes, coordinate_system(DEGREES))
     in_degrees = guessed or x == "longitude"
     if in_degrees and not (default_crs and coordinate_system(default_crs).is_geographic):
         default_crs = DEGREES
     blank = Message("it has no coordinates: give them, or delete the row", kind="missing", field=x)
     faults = dict.fromkeys(
-        np.flatnonzero(shapely.is_missing(shapes) & (table.refusals == "")), blank
+        np.flatnonzero(shapely.is_missing(shapes) & (table.refusals == "")).tolist(), blank
     )
     source = Path(table.path or table.source)
     with _naming(table.source):

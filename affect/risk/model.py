@@ -1,8 +1,7 @@
 """The frequencies and the harm of a batch of pipes, paired scenario by scenario."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
-from os.path import isfile
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -160,7 +159,9 @@ def risk_model(
     terms = risk_terms(harms, found, settings, log, fires)
     # A table that no file holds goes into the record whole.
     tables = {
-        ".".join(key): table.name if isfile(table.name) else table.columns()  # noqa: PTH113
+        ".".join(key): table.name
+        if table.table is not None and table.table.path
+        else table.columns()
         for key, table in harms.tables.items()
     }
     used = Used.of(
@@ -171,6 +172,9 @@ def risk_model(
         fluid=fluid,
         default_fluid=default_fluid,
     )
+    # The tables' notes are in the log already.
+    read = dict.fromkeys(each.table for each in harms.tables.values())
+    used.tables.extend(replace(table, notes=()) for table in read if table is not None)
     if fires is not None:
         used.settings["Fire model"] = fire_settings
     return RiskModel(

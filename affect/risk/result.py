@@ -17,6 +17,7 @@ from affect.common.notes import RowLog
 from affect.common.numbers import as_numbers
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.rows import Rows
+from affect.common.table import Table
 from affect.common.tabular import Columns, ColumnTable, listing
 from affect.frequency.account import span
 from affect.pipe import Pipe
@@ -94,6 +95,9 @@ class ZonesAccount(PipeAccount["ZonesResult"]):
 
     def limits(self) -> list[str]:
         return list(dict.fromkeys([_LIMIT, *(one for r in self.results for one in r._used.limits)]))
+
+    def inputs(self) -> list[Table]:
+        return [*super().inputs(), *(table for r in self.results for table in r._used.tables)]
 
     def settings(self) -> Mapping[str, Settings]:
         return {name: each for r in self.results for name, each in r._used.settings.items()}

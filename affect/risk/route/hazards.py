@@ -170,7 +170,7 @@ def plume_hazards(
         log.note(Note("", sentence, kind="assumed", field="wind_rose", remedies=remedies))
     sentence = "Every segment has the same cloud, in one wind speed, over flat ground. Nobody runs."
     log.note(Note("", sentence, kind="assumed", field="harm", brief="one cloud, in one wind speed"))
-    for remark in (note for each in (rose, *footprints.values()) for note in each.notes):
+    for remark in (*rose.notes, *(note for each in footprints.values() for note in each.notes)):
         log.note(as_note(remark))
     without = [h for h in HOLES if h not in footprints and np.any(found.per_km_yr[h] > 0)]
     if sizes := ", ".join(without):

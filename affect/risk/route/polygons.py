@@ -78,7 +78,8 @@ class Outlines:
 
         point, polygon = self.around(xy_m)
         within = np.bincount(point, 2 * np.pi * whole_m2 * per_m2[polygon], len(xy_m))
-        return within + np.bincount(release, area_m2 * per_m2[self._polygon[edge]], len(xy_m))
+        beside = np.bincount(release, area_m2 * per_m2[self._polygon[edge]], len(xy_m))
+        return np.add(within, beside, dtype=float)
 
 
 class Corridor:

@@ -71,7 +71,7 @@ class Releases:
         # Even counting the pairs is slow if there are far too many, so a sample goes first.
         every = 1 + reach_m.size // _SAMPLE
         sampled = _work(tree, crowd, middle_m[::every], reach_m[::every])
-        _check_size(every * sampled.sum() / 2, _MOST_PAIRS, "pairs of a release and a place")
+        _check_size(0.8 * every * sampled.sum(), _MOST_PAIRS, "pairs of a release and a place")
         near = _work(tree, crowd, middle_m, reach_m)
         if step_m is None:
             room = min(_PIECES / max(int(np.count_nonzero(near)), 1), _PAIRS / max(near.sum(), 1))
@@ -81,7 +81,7 @@ class Releases:
         needed = _STEPS_IN_HARM * LONGEST_STEP_M / np.where(scale_m > 0, scale_m, np.inf)
         counts = np.where(near > 0, np.maximum(finer, np.ceil(needed).clip(max=_FINEST)), 1)
         _check_size(counts.sum(), _MOST_PIECES, "releases")
-        _check_size(counts @ near, _MOST_PAIRS, "pairs of a release and a place")
+        _check_size(float(counts @ near), _MOST_PAIRS, "pairs of a release and a place")
         least = counts[near > 0].min() if near.any() else finer
         return pieces.divided(counts.astype(np.intp)), float(LONGEST_STEP_M / least)
 
