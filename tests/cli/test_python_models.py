@@ -47,7 +47,7 @@ def test_a_file_is_run_once_and_its_printing_stays_out_of_the_table(cli):
         f"crosscheck {PIPE} -m mine.py --rtol 0.05",
         f"design {PIPE} -m mine.py --target-rupture 1e-5",
         f"sensitivity {PIPE} -m mine.py",
-        "models mine.py --format csv",
+        "models mine.py",
     ],
     ids=lambda line: line.split()[0],
 )

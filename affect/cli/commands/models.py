@@ -101,7 +101,8 @@ def command(
     model = get_any_model(*with_python_models([name]))
     table, title = as_rows(parameter_columns(model)), f"Model {model.name}"
     listing = _Listing([table], title=title, shown=_SHOWN_OF_PARAMETERS, model=model)
-    if output is not None and (destination.format or destination.path):
+    has_code = isinstance(model, Model) and any(rule.is_own for rule in model.rules)
+    if output is not None and (destination.format or destination.path or has_code):
         output.present(listing)
         return
     if destination.record is not None:
