@@ -161,7 +161,7 @@ class Account(Generic[R]):
 
     def notes(self) -> list[Message]:
         """Every note in full, once. Those whose ``warning`` is true come first."""
-        read = [note for table in self.inputs() for note in table.notes]
+        read = [note for table in self.tables_read() for note in table.notes]
         said = dict.fromkeys(map(message_of, [*self.own_notes, *read, *self.remarks()]))
         return sorted(said, key=lambda note: not note.warning)
 
@@ -193,9 +193,14 @@ class Account(Generic[R]):
         """The tables that were read."""
         return []
 
+    def tables_read(self) -> list[Table]:
+        """The ``inputs``, and the file of any model's cover table."""
+        covers = (getattr(each, "cover_table", None) for each in self.settings().values())
+        return [*self.inputs(), *dict.fromkeys(c._table for c in covers if c and c._table)]
+
     def files(self) -> list[Path]:
         """The files that were read, which no output may replace."""
-        return [table.path for table in self.inputs() if table.path]
+        return [table.path for table in self.tables_read() if table.path]
 
     def settings(self) -> Mapping[str, Settings]:
         """Each model or other set of parameters that was used, by name."""

@@ -29,7 +29,7 @@ _WORD_WITH_FOLDER = re.compile(r"[^\s\"'(=]*[/\\][^\s\"',;:)]+")
 
 def record_of(account: Account[Any]) -> Record:
     """The versions, command, inputs, parameters and method. It names no folder and no user."""
-    tables, files = account.inputs(), account.files()
+    tables, files = account.tables_read(), account.files()
     inputs = [_table_record(table) for table in tables]
     command = account.command or {}
     others = dict.fromkeys([*files, *command.get("files", ())])

@@ -178,7 +178,7 @@ def with_own_columns_kept(table: Table) -> Table:
     """
     if "status" in table.typed and _STATUSES.issuperset(distinct_texts(table.typed["status"])[0]):
         return table
-    renamed = {}
+    renamed: dict[str, str] = {}
     for name in ("model", "status", "notes"):
         if name in table.typed and name not in table.headers.values():
             renamed[name] = f"{name}_in_file"

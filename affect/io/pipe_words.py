@@ -45,22 +45,24 @@ class _Lexicon(NamedTuple):
 
     A ``plain`` word names such a thing wherever it stands, and a ``vague`` one may mean something
     else. ``others`` only describe it. Headers and cells that match ``elsewhere`` are about some
-    other part of the pipeline.
+    other part of the pipeline. A cell with a plain word may also have ``spare_words`` of any kind.
     """
 
     plain: re.Pattern[str]
     vague: re.Pattern[str]
     others: re.Pattern[str]
     elsewhere: re.Pattern[str]
+    spare_words: int = 0
 
     def names(self, text: str) -> list[str]:
-        """The words of a cell that name a thing, if it has no word that is foreign to the kind."""
-        named = [word for word in words(text) if not self.others.fullmatch(word)]
-        # A number may follow a plain word, as in "CO2 95%", but "gas 2019" is a label.
-        if any(map(self.plain.fullmatch, named)):
-            named = [word for word in named if not word.isdecimal()]
-        is_known = all(self.plain.fullmatch(w) or self.vague.fullmatch(w) for w in named)
-        return named if is_known else []
+        """The words of a cell that name a thing, or none if the cell is about something else."""
+        tokens = [word for word in words(text) if not self.others.fullmatch(word)]
+        named = [w for w in tokens if self.plain.fullmatch(w) or self.vague.fullmatch(w)]
+        foreign = [word for word in tokens if word not in named]
+        if any(map(self.plain.fullmatch, named)) and not self.elsewhere.search(folded(text)):
+            # "CO2 95%" is a fluid, but "gas 2019" is a label.
+            foreign = [word for word in foreign if not word.isdecimal()][self.spare_words :]
+        return [] if foreign else named
 
     def fills(self, header: str, texts: Set[str]) -> bool:
         """Whether all of a column's different cells are of the kind, or a fair share plainly so."""
@@ -89,6 +91,7 @@ _FLUIDS = _Lexicon(
         "jet well acid mixed blend miscellaneous other and percent"
     ),
     _any_of("test purg cross corros inhibit"),
+    spare_words=2,
 )
 _NATURAL_GAS = re.compile(
     r"(sweet|dry|sales|processed)*(naturalgas|natgas|ng|methane|ch4)(sweet|dry)*"

@@ -222,4 +222,8 @@ def read_cover_table(source: Source, **options: Unpack[ReadOptions]) -> CoverTab
     if log.refused[0]:
         raise message_of(log.text[0]).as_error().at(table.place(order[-1]))
     with table.placing_errors():
-        return CoverTable(cover_mm=tuple(cover_mm.tolist()), factor=tuple(factor.tolist()))
+        return CoverTable(
+            cover_mm=tuple(cover_mm.tolist()),
+            factor=tuple(factor.tolist()),
+            _table=table.as_side_table(),
+        )

@@ -160,6 +160,7 @@ def _with_depths_in_mm(table: Table, use: UnitUse) -> Table:
         field="depth_mm",
         remedies=[Remedy("damaged_wall", "MM")] if noun == "wall" else [],
     )
+    shares = table["depth_mm"][use.rows & ~np.isnan(table["depth_mm"])]
     depth_mm = np.where(use.rows, table["depth_mm"] * table[whole], table["depth_mm"])
     log = RowLog((len(table),), reasons=table.faults("depth_mm"))
     if use.unit == _PERCENT:
@@ -175,6 +176,13 @@ def _with_depths_in_mm(table: Table, use: UnitUse) -> Table:
     )
     table = replace(table, values=table.values | {"depth_mm": depth_mm}, notes=(*table.notes, note))
     table = table.with_faults("depth_mm", log.text)
+    if (
+        shares.size >= MIN_RECORDS
+        and shares.max() <= 0.01
+        and not table.decisions["depth_mm"].given_unit
+    ):
+        sentence = f"column {header!r} never exceeds 1%: if it holds fractions, multiply it by 100"
+        table = table.with_problem(Message(sentence, kind="unit", field="depth_mm"))
     return table if whole in table else table.with_problem(lacking)
 
 

@@ -90,7 +90,7 @@ class TestStatementsThatDisagree:
         meant = np.array([[float(c.replace(",", "")) for c in row[:3]] for row in rows[1:]])
         found = np.transpose([pipes.diameter_mm, pipes.wall_mm, pipes.pressure_barg / PSI_BAR])
         kept = ~pipes.refused
-        # With no comma but the slip, nothing shows that a tab-separated 1.200 is a thousand.
+        # With no comma at all, nothing shows that a tab-separated 1.200 is a thousand.
         kept &= delimiter != "\t" or marks == ".," or "," in "".join(np.ravel(typed[1:]))
         assert_allclose(found[kept], meant[kept], rtol=1e-8)
         assert "rural" not in pipes.location[kept]
@@ -114,6 +114,14 @@ class TestStatementsThatDisagree:
         assert_allclose(pipes.pressure_barg, [1000 * PSI_BAR, 70])
         assert "own unit, barg" in warnings(pipes)[0]
         assert affect.failure_frequency(pipes[1]).rupture_per_km_yr == pytest.approx(1.28e-6, 1e-3)
+
+    @pytest.mark.parametrize("header", ["P_UOM", "Units", "Q7", ""])
+    def test_a_column_of_units_is_found_by_its_values(self, header):
+        pipes = read(f"OD,WT,MAOP,Grade,{header}", "610,9.5,100,X52,psig", "610,9.5,70,X52,bar")
+        assert_allclose(pipes.pressure_barg, [100 * PSI_BAR, 70])
+
+    def test_but_not_past_other_numbers(self):
+        assert beside("Test,Units", "1500,psig").pressure_barg[0] == 60
 
     def test_an_option_overrules_a_row_of_units_with_a_warning(self):
         lines = ("OD,WT,MAOP,Grade", "mm,mm,bar,", "610,12.7,700,X52")
@@ -156,7 +164,9 @@ class TestDefaults:
     @given(
         HEADERS,
         st.lists(st.sampled_from(["Natural gas", "NG", "Gas", "", "Hydrogen"]), max_size=3),
-        st.sampled_from(["CO2", "Carbon dioxide", "Dense phase CO2", "Crude oil", "SALT WATER"]),
+        st.sampled_from(
+            ["CO2", "Carbon dioxide", "CO2 with impurities", "Crude oil", "SALT WATER"]
+        ),
     )
     def test_renaming_the_fluid_never_turns_a_refusal_into_ok(self, header, others, odd):
         named = fuels(beside("fluid", odd, *others))
@@ -195,6 +205,8 @@ class TestDefaults:
             ("Test medium", ["Water", "Nitrogen"]),
             ("Feature", ["Water", "Road"]),
             ("Operator", ["Northern Natural Gas"]),
+            ("Threat", ["CO2 corrosion"]),
+            ("State", ["IN", "IN"]),
             ("Dataset", ["gas-1986", "gas-2002"]),
             ("Code", [f"CO{number}" for number in range(1, 9)]),
             ("Cathodic protection", ["Yes"]),
@@ -299,6 +311,13 @@ class TestDimensions:
         rows = [(1, "dent", 90, depth, 500, 10) for depth in ("2%", "2% OD", "3 mm")]
         header = ("fault", "type", "length_mm", "depth", "diameter_mm", "wall_mm")
         assert_array_equal(affect.read_records(table(header, *rows)).depth_mm, [np.nan, 10, 3])
+
+    def test_fractions_under_a_percent_sign_stop(self):
+        rows = [(number, "gouge", 70, 0.2) for number in range(1, 31)]
+        with pytest.raises(InputError, match="fractions"):
+            affect.read_records(
+                table(("fault", "type", "length_mm", "Depth %"), *rows), damaged_wall=9
+            )
 
     def test_no_option_makes_a_percentage_a_length(self):
         file = table(("fault", "type", "length_mm", "Depth %WT"), (1, "gouge", 70, 20))

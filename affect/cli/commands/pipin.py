@@ -18,7 +18,7 @@ from affect.cli.options import (
 )
 from affect.cli.output import Output, PlottedOutput, data_stream, output_option
 from affect.common.account import Account
-from affect.common.errors import InputError, conflict_error, unsupported_error
+from affect.common.errors import InputError, conflict_error, missing_error, unsupported_error
 from affect.io.hse import hse_text, write_hse
 from affect.models import get_models
 from affect.pipin import PipinModel, get_pipin_model, pipin_frequency
@@ -47,12 +47,20 @@ class Parameters(OptionGroup):
     cover_table: Annotated[
         Path | None, option(MODEL_PANEL, "FILE", "Your factors: columns cover_mm and factor.")
     ] = None
+    cover_column: Annotated[
+        list[str] | None,
+        option(MODEL_PANEL, "FIELD=HEADER", "A column of that table: cover=Depth:cm."),
+    ] = None
 
     def load(self) -> PipinModel:
+        if self.cover_column and self.cover_table is None:
+            raise missing_error(
+                "--cover-column is for a table: add --cover-table FILE", "cover_table"
+            )
         model = _pipin_model(only_model(self.model or ["mcpipin"]))
         if self.every_puncture_fails:
             model = model.replace(every_puncture_fails=True)
-        return with_cover_table([model], self.cover_table)[0]
+        return with_cover_table([model], self.cover_table, self.cover_column)[0]
 
 
 def _pipin_model(name: str) -> PipinModel:

@@ -77,6 +77,7 @@ class FrequencyOptions(ModelOptions):
     ] = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         modelled = (
             self.model or self.hole_sizes or self.cover_table or self.incident_rate is not None
         )
@@ -109,7 +110,7 @@ class FrequencyOptions(ModelOptions):
         if self.incident_rate is not None or self.hole_sizes:
             flag = "--hole-sizes" if self.hole_sizes else "--incident-rate"
             raise conflict_error(f"{flag} is for AFFECT's models: add --model affect", "model")
-        return with_cover_table([model], self.cover_table)[0]
+        return with_cover_table([model], self.cover_table, self.cover_column)[0]
 
 
 @dataclass(frozen=True, kw_only=True)

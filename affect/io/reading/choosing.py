@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Set
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from affect.common.arrays import TextArray
 from affect.common.errors import Message, Remedy, message_of, unknown
+from affect.common.numerals import read_number
 from affect.common.table import Decision
+from affect.common.units import folded
 from affect.io.reading.cells import BARE, MISSING, distinct_texts, fits, is_missing, read_numbers
 from affect.io.reading.fields import Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
@@ -57,6 +60,7 @@ def choose_columns(
         elif candidates:
             _set_aside(candidates[0], cells(candidates[0]), findings)
 
+    columns = [_with_units_beside(column, layout) for column in columns]
     headers = list(enumerate(layout.given_headers))
     for field in matcher.fields:
         if field.signs and field.vocabulary and field.name not in matcher.choices:
@@ -67,7 +71,8 @@ def choose_columns(
                 if at not in read and _has_signs(column, cells(column)):
                     columns.append(_taken(column, findings))
 
-    taken = {at for column in layout.columns for at in (column.index, column.unit_index)}
+    named = [column for column in (*layout.columns, *columns) if not column.by_values]
+    taken = {at for column in named for at in (column.index, column.unit_index)}
     spare = [(at, header) for at, header in headers if header and at not in taken]
     for field in matcher.fields:
         if not fitting[field.name]:
@@ -101,6 +106,23 @@ def _with_and_without_stray(cells: TextArray, field: Field) -> list[set[str]]:
 def _has_signs(column: Column, cells: TextArray) -> bool:
     signs, readings = column.field.signs, _with_and_without_stray(_sample(cells), column.field)
     return any(texts and signs and signs(column.header, texts) for texts in readings)
+
+
+def _with_units_beside(column: Column, layout: Layout) -> Column:
+    """A column full of units gives those of the nearest numbers on its left, under any header."""
+    if (quantity := column.field.quantity) is None or column.unit_index is not None:
+        return column
+    for at in range(column.index + 1, len(layout.cells)):
+        header = folded(layout.given_headers[at])
+        readings = _with_and_without_stray(_sample(layout.cells[at]), column.field)
+        if any(map(read_number, readings[-1])):
+            break
+        # Under another header, IN may be Indiana.
+        is_named = not header or "unit" in header or "uom" in header
+        units = next((texts for texts in readings if all(map(quantity.find, texts))), set())
+        if quantity.unit.symbol and any(is_named or text[2:] for text in units):
+            return replace(column, unit_index=at)
+    return column
 
 
 def _taken(column: Column, findings: Findings) -> Column:
