@@ -112,6 +112,8 @@ def assess_ng18(
     gouge whose depth is x of the wall. Then K = M*·σH·sqrt(π·c), and σref = M*·σH.
 
     The toughness term takes no account of depth, so it fails even a scratch that is long enough.
+    The six stages use the flow-stress form instead. For a model's own rules, use
+    :func:`assess_damage`.
 
     Parameters
     ----------

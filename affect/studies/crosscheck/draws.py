@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from affect.common.account import Verdict
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.checks import check_kind
-from affect.common.errors import missing_error
+from affect.common.errors import Message, missing_error
 from affect.common.notes import Index, RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.rows import Rows, formatted, join_rows
@@ -92,7 +92,11 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
                 "size, which rounding could account for."
             )
         if (result.dent_mm > 0).any():
-            notes.append("Dents are unpressurised: a recorded depth times the re-rounding factor.")
+            # Elsewhere a dent's depth is the recorded one, so another header may well mean that.
+            origin = self.pipe.origin
+            header = origin.table.headers.get("dent_mm", "dent_mm") if origin else "dent_mm"
+            sentence = "Dents are unpressurised: a recorded depth times the re-rounding factor."
+            notes.append(Message(sentence, field="dent_mm", warning=header != "dent_mm"))
         elif result.their_outcome is not None:
             notes.append("No draw has a dent_mm or a force_kn, so each is a plain gouge.")
         return notes

@@ -208,9 +208,16 @@ class CrossCheck(Result):
     def distinct(self) -> dict[str, Estimates]:
         """The ``finest`` comparisons without the total, which shares samples with the others.
 
-        These are pooled to look for a bias. The total is kept if nothing else could be tested.
+        These are pooled to look for a bias. The total is kept if nothing else could be tested, and
+        an outcome stands for its parts if they are much less precise than it is.
         """
         others = {name: c for name, c in self.finest.items() if name != "total"}
+        hits = {name: np.nansum(c.expected_hits) for name, c in self.comparisons.items()}
+        for name in ("leak", "rupture"):
+            parts = SUMS[name]
+            if others.keys() >= set(parts) and hits[name] > 1.1 * sum(hits[p] for p in parts):
+                others = {n: c for n, c in others.items() if n not in parts}
+                others[name] = self.comparisons[name]
         return others if any(c.tested.any() for c in others.values()) else self.finest
 
     @property

@@ -192,6 +192,9 @@ def test_parts_mean_the_same_in_every_form():
 def test_parts_with_no_errors_are_tested_by_those_of_their_outcomes():
     table = failure_frequency(PIPES[:2], method="monte-carlo").result_columns(details=True)
     assert account_of(crosscheck_table(PIPES[:2], table)).verdict() == "passed"
+    bare = failure_frequency(PIPES[:2], method="monte-carlo")
+    power = [crosscheck_table(PIPES[:2], each).detectable_bias for each in (table, bare)]
+    assert power[0] == pytest.approx(power[1], rel=0.1)
     gouge, dent = "gouge_leak_per_km_yr", "dent_leak_per_km_yr"
     assert not crosscheck_table(PIPES[:2], table | {gouge: table[dent], dent: table[gouge]})
 
