@@ -165,10 +165,12 @@ def _draw_pipe(axes: Axes, result: RouteResult, window: FloatArray, frame: Float
     for label, part, colour, width in (
         ("Pipeline", lines[~refused], INK, 1.3),
         ("Worst window", window, _WINDOW, 3.2),
-        ("Refused, and left out", lines[refused], _REFUSED, 2.2),
+        ("Refused, and left out", lines[refused], _REFUSED, 3.2),
     ):
         if len(part):
-            look: Any = {"color": colour, "linewidth": width, "zorder": 3}
+            # A refused line goes underneath, so that it hides no pipe that shares its centreline.
+            zorder = 2.5 if colour == _REFUSED else 3
+            look: Any = {"color": colour, "linewidth": width, "zorder": zorder}
             axes.add_collection(LineCollection(list(part), capstyle="round", **look), autolim=False)
             handles.append(Line2D([], [], label=label, **look))
 

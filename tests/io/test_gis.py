@@ -185,6 +185,19 @@ def test_text_and_fractions_in_a_geopackages_whole_numbers(tmp_path):
     assert people.counts[0, 2:].tolist() == [2.5, 100]
 
 
+@pytest.mark.parametrize("condition", ["people > 1", "ST_MinX(geom) < 0 AND people > 1"])
+def test_a_geopackages_view_is_a_layer(tmp_path, condition):
+    path = homes(tmp_path / "a.gpkg", [1, 20])
+    run_sql(
+        path,
+        f"CREATE VIEW many AS SELECT fid, geom, people FROM a WHERE {condition}",
+        "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('many', 'features')",
+        "INSERT INTO gpkg_geometry_columns VALUES ('many', 'geom', 'POINT', 4326, 0, 0)",
+    )
+    people = affect.read_people(path, layer="many")
+    assert (people.counts[0].tolist(), bool(warnings_of(people))) == ([20], "ST_" in condition)
+
+
 def test_what_gdal_says_reaches_the_user(tmp_path):
     path = homes(tmp_path / "a.gpkg", [1])
     run_sql(path, "PRAGMA application_id = 7")

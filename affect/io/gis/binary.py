@@ -162,19 +162,21 @@ def geopackage_tables(database: sqlite3.Connection) -> list[str]:
 def geopackage_layers(path: Path) -> list[Layer]:
     """Each layer that has geometries."""
     with opened(path) as (copy, database), _through_gdal():
-        tables = geopackage_tables(database)
+        geopackage_tables(database)  # To refuse a file that GDAL must not be given.
         with warnings.catch_warnings(action="ignore"):  # Reading a layer gives them again.
             names = [name for name, kind in pyogrio.list_layers(copy) if kind]
-        layers = [_layer(copy, name, {}) for name in names]
-        for layer in (layer for layer in layers if layer.name in tables):
-            _restore_cells(layer, database)
+        layers = [_with_own_cells(_layer(copy, name, {}), database) for name in names]
     return [replace(layer, files=tuple(journals(path))) for layer in layers]
 
 
-def _restore_cells(layer: Layer, database: sqlite3.Connection) -> None:
+def _with_own_cells(layer: Layer, database: sqlite3.Connection) -> Layer:
     """SQLite lets any column hold text or a fraction, whatever its type. Put those back."""
     quoted = layer.name.replace('"', '""')
-    stored = database.execute(f'SELECT * FROM "{quoted}"')
+    try:
+        stored = database.execute(f'SELECT * FROM "{quoted}"')
+    except sqlite3.OperationalError as error:  # A view may call functions that only GDAL has.
+        sentence = f"Its numbers could not be checked for stray text ({error}): export the layer."
+        return replace(layer, notes=(*layer.notes, Message(sentence, field="layer", warning=True)))
     headers = [column[0] for column in stored.description]
     for row, cells in zip(layer.rows, stored, strict=True):
         for header, cell in zip(headers, cells, strict=True):
@@ -182,6 +184,7 @@ def _restore_cells(layer: Layer, database: sqlite3.Connection) -> None:
             is_cut = isinstance(cell, float) and isinstance(read, int | float) and read % 1 == 0
             if read is not None and (is_cut or isinstance(cell, str | bytes)):
                 row[header] = cell
+    return layer
 
 
 @contextmanager

@@ -173,7 +173,7 @@ class RouteAccount(Account["RouteResult"]):
     def arguments(self) -> Mapping[str, Any]:
         result, route = self.result, self.result.route
         found: dict[str, Any] = {
-            "route": f"{route.names.size:,} segments, in {route.crs.name}",
+            "route": f"in {route.crs.name}; segments: {route.names.size:,}",
             "distances": f"on a local map, true to {max(route.map.scale_error, 1e-5):.3%}",
             "counts": result.counts,
             "day_share": result.periods["day"].share,
@@ -182,8 +182,8 @@ class RouteAccount(Account["RouteResult"]):
             kept = ~people.log.refused
             by_day, by_night = np.nansum(result.society.crowd.totals[:, kept], axis=1)
             found["people"] = (
-                f"{by_day:,.0f} by day and {by_night:,.0f} by night, at {kept.sum():,} places, in "
-                f"{people.crs.name}"
+                f"{by_day:,.0f} by day and {by_night:,.0f} by night, in "
+                f"{people.crs.name}; places: {kept.sum():,}"
             )
             found["step_m"] = result.society.step_m
         if (error := result.loss_of_life_error_per_yr) > 0:
