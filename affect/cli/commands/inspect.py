@@ -66,7 +66,8 @@ def command(
 
     `affect inspect register.xlsx -o mapping.toml`
     """
-    if (source := choose_source(file, example, ["grid" if kind == "cloud-grid" else kind])) is None:
+    example_kind: Any = {"cloud-grid": "grid", "monte-carlo": "pipes"}.get(kind, kind)
+    if (source := choose_source(file, example, [example_kind])) is None:
         raise missing_error("no table was given: give a FILE", "file")
     with progress_bar("Reading") as progress:
         fill, keywords = options.values(), reading.keywords()

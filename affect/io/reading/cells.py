@@ -84,8 +84,12 @@ def distinct_texts(cells: TextArray) -> tuple[list[str], NDArray[np.int32]]:
     positions: dict[str, int] = defaultdict(count().__next__)
     codes = np.empty(cells.size, np.int32)
     for start in range(0, cells.size, _CHUNK):
-        typed = cells[start : start + _CHUNK].tolist()
-        codes[start : start + _CHUNK] = np.fromiter(map(positions.__getitem__, typed), np.int32)
+        chunk, found = cells[start : start + _CHUNK], codes[start : start + _CHUNK]
+        # Registers repeat one material or fluid for thousands of rows.
+        if chunk[0] == chunk[-1] == chunk[chunk.size // 2] and np.all(chunk == chunk[:1]):
+            found[:] = positions[chunk[0]]
+        else:
+            found[:] = np.fromiter(map(positions.__getitem__, chunk.tolist()), np.int32)
     return list(positions), codes
 
 

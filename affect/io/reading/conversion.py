@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.errors import Message, Remedy
@@ -50,7 +51,9 @@ class Conversion:
         self.units: dict[str, Unit] = {}
         self.unit_uses: dict[str, list[UnitUse]] = {}
         self.assumed: dict[str, Unit] = {}
-        self._standard: dict[str, TextArray] = {}
+        # By field, the number of each row's standard name, which is 0 where it has none.
+        self._standard: dict[str, NDArray[np.int32]] = {}
+        self._standard_names = {"": 0}
         self.columns = list(cells)
         self._layout, self._decimal, self._findings = layout, decimal, findings
         self._cells = {
@@ -80,7 +83,8 @@ class Conversion:
                 self.values[field.name] = read_texts(cells[column], field)
             else:
                 self._add_words(column)
-            self._refuse_missing(column, self.values[field.name] == "")
+            if field.required:
+                self._refuse_missing(column, self.values[field.name] == "")
 
     def _add_words(self, column: Column) -> None:
         """Store what each cell stands for. Unknown text stays, for the caller to refuse."""
@@ -110,17 +114,19 @@ class Conversion:
 
         values = np.array([meaning.text for meaning in found], object)[codes]
         if field.signs:
-            standard = np.array([meaning.standard for meaning in found], object)[codes]
+            names = self._standard_names
+            numbered = [names.setdefault(meaning.standard, len(names)) for meaning in found]
+            standard = np.array(numbered, np.int32)[codes]
             if (earlier := self._standard.get(field.name)) is not None:
                 first = self._findings.decisions[field.name].header
                 refuse(
-                    (earlier != "") & (standard != "") & (earlier != standard),
+                    (earlier > 0) & (standard > 0) & (earlier != standard),
                     f" in column {shown(column.header)}, against {shown(first)}: choose one",
                     "conflict",
                     [column_remedy(field, "HEADER")],
                 )
-                values = np.where(earlier == "", values, self.values[field.name])
-                standard = np.where(earlier == "", standard, earlier)
+                values = np.where(earlier == 0, values, self.values[field.name])
+                standard = np.where(earlier == 0, standard, earlier)
             self._standard[field.name] = standard
         self.values[field.name] = values
 
