@@ -17,6 +17,12 @@ UNSTATED = ("", "none", "nan", "na", "gas")
 _USUAL_GAS_BARG = 85.0
 
 _TABLE_FOR_CO2 = "a harm table from the shelter or escape model"
+_NO_GAPS = Note(
+    "",
+    "The fluid that was given only fills gaps, and every row names another, so it was not used.",
+    kind="ignored",
+    field="fluid",
+)
 _REPLACED = Note(
     "file's fluid replaced",
     "The fluid that was given is used in place of the one in the file.",
@@ -35,6 +41,8 @@ def fluids(pipe: Pipe, given: ArrayLike | None, default: str | None, log: RowLog
         raise InputError("fluid must be one name, or one for each pipe", field="fluid") from None
     if given is not None:
         log.note(_REPLACED, (stated != own) & ~is_among(np.array(own, object), UNSTATED))
+    elif default is not None and not is_among(stated, (*UNSTATED, plain_name(default))).any():
+        log.note(_NO_GAPS)
     return carried
 
 

@@ -224,6 +224,10 @@ class TestDefaults:
         fluids(pipes, "hydrogen", None, log)
         assert log.text.tolist() == ["file's fluid replaced", ""]
 
+    def test_and_so_is_one_that_fills_no_gap(self):
+        fluids(beside("fluid", "methane"), None, "CO2", log := RowLog((1,)))
+        assert [(note.kind, note.warning) for note in log.summary()] == [("ignored", True)]
+
     @pytest.mark.parametrize(
         ("header", "cells"),
         [("Slab", ["Yes", "No"]), ("protection", [0.1, 1]), ("Remark", ["Concrete slab", ""])],

@@ -216,7 +216,7 @@ class Conversion:
                     f"Rows of {column.header!r} that give their own unit, {use.unit.symbol}, are "
                     f"read in that and not in {unit.symbol}."
                 )
-                say(about(sentence, warning=True), f"{field.key} in {use.unit.symbol}", use.rows)
+                say(about(sentence, warning=True))
         if field.missing_numbers and (nines := np.isin(typed, _NINES)).any():
             note = Message(
                 f"A {field.key} of {typed[nines][0]:g} is used as given. If it means not known, "
