@@ -11,7 +11,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 import affect
 from affect.app import files, forms, parts, reading
-from affect.app.jobs import Job, Progress
+from affect.app.jobs import Job, Progress, StoppableThreads
 from affect.app.results_table import Columns, ResultsTable
 
 if TYPE_CHECKING:
@@ -48,7 +48,12 @@ def view() -> Tag:
     results = ui.navset_underline(
         ui.nav_panel("Plot", ui.div(ui.output_ui("plot"), class_="result")),
         ui.nav_panel(
-            "Table", ui.div(ui.output_ui("finding"), ui.output_ui("table"), class_="result")
+            "Table",
+            ui.div(
+                ui.div(ui.output_ui("finding"), class_="toolbar"),
+                ui.output_ui("table"),
+                class_="result",
+            ),
         ),
         ui.nav_spacer(),
         ui.nav_control(files.download_buttons(png="PNG", csv="CSV", report="Report")),
@@ -228,7 +233,8 @@ def _check_ours(
     sampling: dict[str, Any],
     progress: Progress,
 ) -> affect.CrossCheck:
-    return affect.crosscheck(pipes(), model, **sampling, progress=progress)
+    with StoppableThreads(progress) as executor:
+        return affect.crosscheck(pipes(), model, **sampling, executor=executor, progress=progress)
 
 
 def _check_theirs(

@@ -2,10 +2,13 @@
 
 import asyncio
 import contextvars
+import os
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Generic, TypeVar
+from types import FrameType
+from typing import Any, Generic, TypeVar
 
 from htmltools import Tag
 from shiny import reactive, ui
@@ -14,9 +17,9 @@ from shiny.session import require_active_session
 from affect.app.parts import present
 
 Result = TypeVar("Result")
-Progress = Callable[[int, int], None]
 
 _POLL_SECONDS = 0.1
+_MOST_THREADS = 4
 # Not asyncio's own threads, which it would wait for after Ctrl-C.
 _THREADS = ThreadPoolExecutor(thread_name_prefix="affect-app")
 _UNFINISHED: set[object] = set()
@@ -35,33 +38,65 @@ def still_working() -> bool:
     return bool(_UNFINISHED)
 
 
-class _Abandoned(Exception):
-    """Raised in a job's progress callback, which is the one place where it can be stopped."""
+class _Unwanted(Exception):
+    """Raised inside a job, to stop it."""
+
+
+class Progress:
+    """What a job reports its progress to, and is stopped by."""
+
+    def __init__(self) -> None:
+        self.unwanted = threading.Event()
+        self.share_done: float | None = None
+
+    def __call__(self, done: int, total: int) -> None:
+        if self.unwanted.is_set():
+            raise _Unwanted
+        self.share_done = done / max(total, 1)
+
+
+class StoppableThreads(ThreadPoolExecutor):
+    """An executor for sampling, which can go for minutes without a report of progress.
+
+    Python cannot end a thread, but it can watch the thread's calls, and raise at the next one.
+    """
+
+    def __init__(self, progress: Progress) -> None:
+        super().__init__(min(os.cpu_count() or 1, _MOST_THREADS))
+        self._unwanted = progress.unwanted
+
+    def submit(
+        self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any
+    ) -> Future[Any]:
+        def watched() -> Any:
+            sys.settrace(self._on_call)
+            return function(*arguments, **keywords)
+
+        return super().submit(watched)
+
+    def _on_call(self, frame: FrameType, *_: object) -> None:
+        # A distribution holds no lock and no state, so it is a safe place to be stopped in.
+        is_safe = frame.f_globals.get("__package__") == "distributions"
+        if self._unwanted.is_set() and is_safe and frame.f_code.co_name != "<module>":
+            raise _Unwanted
 
 
 class _Run(Generic[Result]):
     """One run of some work. ``finished`` and ``share_done`` follow it, for outputs to read."""
 
     def __init__(self, work: Callable[[Progress], Result]) -> None:
-        self.unwanted, self.abandoned = threading.Event(), False
-        self.stopping = reactive.value(False)
-        self.finished = reactive.value(False)
+        self.progress, self.abandoned = Progress(), False
+        self.stopping, self.finished = reactive.value(False), reactive.value(False)
         self.share_done = reactive.value[float | None](None)
-        self._reported: float | None = None
         self.future = on_thread(lambda: self._attempt(work))
         self._watcher = asyncio.create_task(self._watch(), context=contextvars.Context())
 
     def _attempt(self, work: Callable[[Progress], Result]) -> Result | None:
         try:
-            return work(self._report)
-        except _Abandoned:
+            return work(self.progress)
+        except _Unwanted:
             # If it were kept, its traceback would keep the library's queue of chunks running.
             return None
-
-    def _report(self, done: int, total: int) -> None:
-        if self.unwanted.is_set():
-            raise _Abandoned
-        self._reported = done / max(total, 1)
 
     async def _watch(self) -> None:
         # Shiny's invalidate_later would do, but prints a traceback if its timers collide.
@@ -72,7 +107,7 @@ class _Run(Generic[Result]):
                 if self.abandoned:
                     return
                 self.finished.set(finished := self.future.done())
-                self.share_done.set(self._reported)
+                self.share_done.set(self.progress.share_done)
                 await reactive.flush()
 
 
@@ -107,9 +142,9 @@ class Job(Generic[Result]):
         return run is not None and run.stopping() and run.finished() and run.future.result() is None
 
     def stop(self) -> None:
-        """End the work at its next report of progress. A finished result stays."""
+        """End the work as soon as it can be. A finished result stays."""
         if self._latest is not None and not self._latest.future.done():
-            self._latest.unwanted.set()
+            self._latest.progress.unwanted.set()
             self._latest.stopping.set(True)
 
     def progress_bar(self, doing: str) -> Tag | None:
@@ -117,7 +152,7 @@ class Job(Generic[Result]):
         if (run := self._started()) is None or run.finished():
             return None
         if run.stopping():
-            doing = "Stopping, once the pipes in hand are done"
+            doing = "Stopping"
         bar = ui.tags.progress(value=run.share_done(), aria_label=doing)
         return ui.div(ui.p(f"{doing}…"), bar, class_="waiting")
 
@@ -128,6 +163,6 @@ class Job(Generic[Result]):
 
     def _abandon(self) -> None:
         if self._latest is not None:
-            self._latest.unwanted.set()
+            self._latest.progress.unwanted.set()
             self._latest.abandoned = True
             self._latest = None

@@ -94,7 +94,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     @parts.beside_result
     def notes() -> TagChild:
         found = read.inspection()
-        summary = [f"{found.source} has {found.rows:,} rows.", account().headline()]
+        summary = [f"Rows in {found.source}: {found.rows:,}.", account().headline()]
         if found.leftover:
             summary.append(f"Not read: {', '.join(found.leftover)}.")
         if zone.upload() is None:

@@ -13,14 +13,15 @@ def test_a_run_shows_progress_can_be_stopped_and_gives_the_librarys_verdict(app)
     app.tab("Cross-check")
     app.has("#crosscheck :is(progress, .verdict.passed)")
 
-    # This is hundreds of chunks of work, so it is caught in progress.
+    # At this precision one chunk takes minutes, so Stop must not wait for it.
+    app.box("rtol").fill("0.0001")
     app["#crosscheck-example"].select_option("hse-584")
     app.box("model").select_option("stages")
-    app.shows("#crosscheck-commands", "--example hse-584 --model stages")
+    app.shows("#crosscheck-commands", "--example hse-584 --model stages --rtol 0.0001")
     app.shows("#crosscheck-plot", "Press Run")
     assert not app["#crosscheck :is(img, .verdict, .downloads):visible"].count()
     app["#crosscheck-run"].click()
-    app.has("#crosscheck progress[value]")
+    app.has("#crosscheck progress")
     app["#crosscheck-stop"].click()
     app.shows("#crosscheck-plot", "Stopped.")
 
