@@ -82,6 +82,9 @@ def use_the_register(page, times, path):
         with times.of("register, sort"):
             page.click(f"th [name={column}]")
             page.wait_for_selector(f"th[aria-sort] [name={column}]")
+    with times.of("register, search"):
+        page.fill("#register [name=search]", "P49999")
+        page.wait_for_selector("#register-table >> text=1 found")
     for name in ("workbook", "report"):
         with times.of(f"register, download the {name}"):
             with page.expect_download() as started:

@@ -73,7 +73,7 @@ def view() -> Tag:
                 "pipes' columns, or the ids of the pipes that you drop above.",
                 class_="hint",
             ),
-            files.drop_zone("saved_model", "Drop a saved model", "a .toml file"),
+            ui.output_ui("model_zone_place"),
         ),
         ui.tags.section(results, class_="stage"),
         parts.beside(ui.output_ui("verdict")),
@@ -87,7 +87,7 @@ def _how_read(id: str) -> Tag:
     mapping = files.download_buttons(**{f"{id}_mapping": "Mapping"})
     summary = ui.tags.summary("The columns that are read")
     return ui.tags.details(
-        summary, reading.controls(id), mapping, class_=f"with-file {id}", open=id == "theirs"
+        summary, reading.controls(id), mapping, class_=f"with-file {id}", open=True
     )
 
 
@@ -95,10 +95,10 @@ def _how_read(id: str) -> Tag:
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     """It runs when first shown. After a change it waits for Run, since sampling can be long.
 
-    The model and the draws of someone else's results belong to their file.
+    The model and the draws of someone else's results belong to their file, a saved model too.
     """
     own_pipes, theirs = (files.DropZone(input, id).upload for id in ("pipes", "theirs"))
-    model_zone = files.DropZone(input, "saved_model")
+    model_zone = files.DropZone(input, "saved_model", lambda: getattr(theirs(), "number", 0))
     read_pipes = reading.Reading(input, output, "pipes", own_pipes)
     read_theirs = reading.Reading(input, output, "theirs", theirs, "monte-carlo")
     of_ours = forms.Form(input, "sampling")
@@ -170,6 +170,10 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
             forms.labelled("Model", forms.select("model", models, held)).add_class("named-model"),
             forms.tick("shared_draws", "Their rows reused the same draws", held),
         )
+
+    @parts.beside_result
+    def model_zone_place() -> TagChild:
+        return model_zone.drawn("Drop a saved model", "a .toml file")
 
     def parity() -> "Figure":
         figure = parts.drawn(affect.account_of(account(), title=""))
@@ -249,12 +253,12 @@ def _check_theirs(
         # The pipes' own file has its own values for blanks.
         keywords = {name: value for name, value in keywords.items() if name != "fill"}
     rows = affect.read_monte_carlo(table.open(), pipes and pipes(), **keywords, progress=progress)
-    return affect.crosscheck_table(rows, models=model, shared_draws=shared_draws)
+    return affect.crosscheck_table(rows, models=model, shared_draws=shared_draws, progress=progress)
 
 
 def _whole(account: affect.Account[affect.CrossCheck]) -> Columns:
-    """Every column of the table that the command writes, with the verdict beside the first."""
+    """Every column of the table that the command writes, with the verdict and z-scores first."""
     columns = {name: np.asarray(cells) for name, cells in account.table().columns().items()}
     last = {"Status": columns.pop("status"), "Notes": columns.pop("notes")}
-    names = [next(iter(columns)), "verdict", *columns]
+    names = [next(iter(columns)), "verdict", *(n for n in columns if "z" in n.split("_")), *columns]
     return {name.replace("_", " "): columns[name] for name in names} | last

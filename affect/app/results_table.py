@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,9 @@ def row_order(values: NDArray[Any], *, descending: bool) -> NDArray[np.intp]:
     >>> row_order(np.array(["P-10", "p-2", "9"], object), descending=False).tolist()
     [2, 1, 0]
     """
-    if values.dtype.kind not in "fi":
+    with suppress(ValueError, TypeError):
+        values = values.astype(float)
+    if values.dtype.kind != "f":
         texts = [str(value).casefold() for value in values.tolist()]
         ranks = {text: rank for rank, text in enumerate(sorted(set(texts), key=_natural))}
         values = np.array([ranks[text] for text in texts])

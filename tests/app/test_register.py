@@ -86,6 +86,8 @@ def test_an_unclear_register_is_corrected_from_the_lists(app):
 
 def test_a_choice_stays_with_its_file_sheet_and_column(app):
     app.tab("My pipes")
+    app.drop("register-file", "letter.txt", "Dear Sir,\n\nThe pipes are enclosed.\n\nYours,\nA")
+    app.shows("#register-table .problem", "not a table")
     app.drop("register-file", "de.csv", "id;OD (mm);WT (mm);MAOP (barg);Grade\nD;610;12,7;70;X52")
     app.shows("#register-notes", "de.csv")
     app.page.get_by_label("Decimal mark").select_option("comma")
