@@ -213,8 +213,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
 
     @in_units
     def waterfall() -> TagChild:
-        untitled = affect.account_of(attributed(), title="")
-        return plot(partial(parts.drawn, untitled), untitled.headline())
+        return plot(partial(_waterfall_figure, attributed()), attributed().headline())
 
     @in_units
     def picture() -> TagChild:
@@ -305,6 +304,15 @@ def _curves_figure(
         axes.axvline(here, color="0.45", linewidth=1, linestyle=(0, (2, 3)))
         above = axes.get_xaxis_transform()
         axes.text(here, 1.01, "this pipe", transform=above, ha="center", size=9, color="0.35")
+    return figure
+
+
+def _waterfall_figure(account: affect.Account[affect.Attribution]) -> "Figure":
+    """The library's plot, laid out here since saving would draw it twice to do that."""
+    figure = parts.drawn(affect.account_of(account, title=""))
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     return figure
 
 

@@ -1,6 +1,7 @@
 """What every view shows: plots, tables, notes, problems and commands. Text is always escaped."""
 
 import base64
+import html
 import io
 import math
 import re
@@ -120,15 +121,20 @@ def remarks(account: affect.Account[Any], *more: TagChild) -> TagList:
 
 def table(columns: Mapping[str, Iterable[Any]], headings: Iterable[Tag] | None = None) -> Tag:
     """Columns by heading, rounded for reading. ``headings`` are cells to use in their place."""
-    rows = [ui.tags.tr(*map(_cell, row)) for row in zip(*columns.values(), strict=True)]
+    # As text, since tags for a page of results would take most of the time of a sort.
+    rows = (f"<tr>{''.join(map(_cell, row))}</tr>" for row in zip(*columns.values(), strict=True))
     headings = headings or (ui.tags.th(name, scope="col") for name in columns)
-    return ui.tags.table(ui.tags.thead(ui.tags.tr(*headings)), ui.tags.tbody(rows))
+    return ui.tags.table(
+        ui.tags.thead(ui.tags.tr(*headings)), ui.tags.tbody(ui.HTML("".join(rows)))
+    )
 
 
-def _cell(value: Any) -> Tag:
-    if not isinstance(value, float):
-        return ui.tags.td(value if isinstance(value, Tag) else str(value))
-    return ui.tags.td("–" if math.isnan(value) else f"{value:.5g}")
+def _cell(value: Any) -> str:
+    """Text may be cut to one line, so it is also the title that shows when it is pointed at."""
+    if isinstance(value, float):
+        return f"<td>{'–' if math.isnan(value) else format(value, '.5g')}</td>"
+    text = html.escape(str(value))
+    return f'<td><div title="{text}">{text}</div></td>'
 
 
 def scientific(values: Iterable[float]) -> list[str]:

@@ -16,7 +16,7 @@ from affect.app import forms, parts
 Columns = Mapping[str, NDArray[Any]]
 
 ROWS_A_PAGE = 100
-_DIGITS = re.compile(r"(\d{1,99})")
+_DIGITS, _LONGEST_NUMBER = re.compile(r"\d+"), 24
 # The first press of these headings puts the greatest values, or the refused rows, at the top.
 _GREATEST_FIRST = (*parts.OUTCOMES, "status")
 
@@ -105,21 +105,18 @@ def row_order(values: NDArray[Any], *, descending: bool) -> NDArray[np.intp]:
         values = values.astype(float)
     if values.dtype.kind != "f":
         texts = [str(value).casefold() for value in values.tolist()]
-        ranks = {text: rank for rank, text in enumerate(sorted(set(texts), key=_natural))}
+        ranks = {text: rank for rank, text in enumerate(sorted(dict.fromkeys(texts), key=_natural))}
         values = np.array([ranks[text] for text in texts])
     return np.argsort(-values if descending else values, kind="stable")
 
 
-def _natural(text: str) -> tuple[list[Any], str]:
-    pieces: list[Any] = _DIGITS.split(text)
-    pieces[1::2] = map(int, pieces[1::2])
-    return pieces, text
+def _natural(text: str) -> str:
+    return _DIGITS.sub(lambda digits: digits[0].zfill(_LONGEST_NUMBER), text)
 
 
 def _cells(name: str, values: NDArray[Any]) -> list[Any]:
-    """Text is cut to one line, and is whole when it is pointed at."""
     if values.dtype.kind != "f":
-        return [ui.div(str(text), title=str(text)) for text in values.tolist()]
+        return values.tolist()
     is_small = name.lower() in parts.OUTCOMES or np.any((values > 0) & (values < 1e-3))
     return parts.scientific(values) if is_small else values.tolist()
 
