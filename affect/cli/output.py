@@ -245,11 +245,14 @@ class PlottedOutput(Output):
     plot: PlotFile = None
     width: Width = None
     units: Annotated[
-        Literal["metric", "us"], output_option("KIND", "Label plots in metric or us units.")
+        Literal["metric", "us"],
+        output_option("KIND", "metric, or us for the pipe's sizes and pressure in --plot."),
     ] = "metric"
 
     def present(self, results: Any, **options: Any) -> int:
         account = account_of(results, **options)
+        if self.kind == "html" and (self.width or self.units != "metric"):
+            say("Warning: --width and --units are for plots' own files, not a report.", "warning")
         # The plot comes first, so that piping the table to head does not lose it.
         if self.plot is not None:
             self.draw(account.plot() if account.computed() else None, self.plot)

@@ -98,6 +98,7 @@ class Account(Generic[R]):
 
     subject: ClassVar[str] = "Results"
     template: ClassVar[str] = "report.html"
+    libraries: ClassVar[tuple[str, ...]] = ()
 
     @property
     def result(self) -> R:

@@ -44,6 +44,7 @@ def record_of(account: Account[Any]) -> Record:
             "python": platform.python_version(),
             "numpy": np.__version__,
             "scipy": scipy.__version__,
+            **_versions(account.libraries),
         },
         "command": command.get("line"),
         "inputs": inputs,
@@ -65,7 +66,9 @@ def flattened(record: Mapping[str, Any]) -> list[tuple[str, str]]:
     versions = ", ".join(f"{name} {number}" for name, number in record["versions"].items())
     lines = [("versions", versions), ("command", record["command"])]
     for file in record["inputs"]:
-        about = [f"{key} {file[key]}" for key in ("sheet", "sha256") if file.get(key)]
+        about = [
+            f"{key} {as_text(file[key])}" for key in ("sheet", "sha256", "filled") if file.get(key)
+        ]
         lines.append(("input", ", ".join([file["name"], *about])))
     lines += record["arguments"].items()
     return [(label, as_text(value)) for label, value in lines if value not in (None, [], {})]
@@ -80,6 +83,13 @@ def as_text(value: Any) -> str:
     if isinstance(value, float):
         return str(value).removesuffix(".0")
     return "none" if value is None else str(value)
+
+
+def _versions(libraries: Iterable[str]) -> dict[str, str]:
+    """The version of each of these optional libraries that is installed."""
+    from importlib.metadata import distributions
+
+    return {name: found.version for name in libraries for found in distributions(name=name)}
 
 
 def _name_if_file(word: str) -> str:
@@ -113,7 +123,9 @@ def _table_record(table: Table) -> Record:
                 "translations": table.meanings.get(n, {}),
             }
             for n, header in table.headers.items()
+            if n not in table.filled or header in table.given_headers
         ],
+        "filled": table.filled,
     }
 
 

@@ -51,6 +51,8 @@ class Table(Tabular):
     ----------
     source, path
         What messages call the file, and where it is unless it was a stream.
+    filled
+        By field, the value that was given for the rows that have none.
     joined
         Other tables that gave values to these rows.
     sha256, sheet, meanings
@@ -104,6 +106,7 @@ class Table(Tabular):
     decisions: dict[str, Decision] = field(default_factory=dict)
     problems: tuple[Message, ...] = ()
     repeated_by: str | None = None
+    filled: dict[str, Any] = field(default_factory=dict)
     joined: tuple["Table", ...] = ()
     sha256: str | None = None
     sheet: str | None = None

@@ -117,7 +117,8 @@ class FrequencyAccount(PipeAccount["FrequencyResult"]):
         return {result.model.name: result.model for result in self.results}
 
     def arguments(self) -> Mapping[str, Any]:
-        return numerics_of(self.results) | self.pipe_arguments()
+        holes = {"hole_sizes_mm": self.result.hole_sizes_mm} if self.result.hole_sizes_mm else {}
+        return numerics_of(self.results) | holes | self.pipe_arguments()
 
     def main_section(self) -> Section:
         """Every result, with letters in place of the short notes."""

@@ -202,4 +202,5 @@ def _filled(table: Table, field: Field, value: float | str, gaps: BoolArray) -> 
         unit_uses=table.unit_uses | {field.name: uses},
         headers=table.headers | {field.name: header},
         notes=(*table.notes, note),
+        filled=table.filled | {field.name: value},
     )

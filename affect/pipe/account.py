@@ -115,11 +115,14 @@ class PipeAccount(Account[R]):
         return [] if origin is None else [*origin.table.joined, origin.table]
 
     def pipe_arguments(self) -> dict[str, Any]:
-        """For the record, the fields of the pipes that no file holds."""
+        """For the record, the fields of the pipes that no file holds, and any choice of rows."""
         origin, given = self.pipe.origin, self.pipe.given_columns()
         names = given.keys() if origin is None else origin.changed & given.keys()
         listed = {name: cells.tolist() for name, cells in given.items() if name in names}
-        return {name: cells[0] if len(set(cells)) == 1 else cells for name, cells in listed.items()}
+        used = {name: cells[0] if len(set(cells)) == 1 else cells for name, cells in listed.items()}
+        if origin is not None and (lines := np.unique(origin.lines)).size < len(origin.table):
+            used[f"only_{origin.table.line_word}s"] = lines
+        return used
 
 
 def input_table(pipe: Pipe, *, unused: Iterable[str] = ()) -> Rows:

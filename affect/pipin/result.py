@@ -56,6 +56,7 @@ class PipinAccount(PipeAccount["PipinResult"]):
     against: PipinResult | None = None
 
     subject = "PIPIN's failure frequencies by hole size"
+    libraries = ("openturns",)
 
     @property
     def _runs(self) -> dict[str, PipinResult]:
@@ -123,8 +124,9 @@ def _summary(result: PipinResult) -> str:
     count = np.count_nonzero(np.isfinite(result.total_per_km_yr))
     if not count:
         return f"{result.model_name} gives no frequency."
+    causes = "all causes" if result.model.other_causes.corrosion else "all causes but corrosion"
     return (
-        f"From {'all causes' if result.all_causes else 'third-party damage'}, {result.model_name} "
+        f"From {causes if result.all_causes else 'third-party damage'}, {result.model_name} "
         f"gives {span(result.leak_per_km_yr)} leaks and {span(result.rupture_per_km_yr)} ruptures "
         f"per km yr{f', over {count:,} pipes' if count > 1 else ''}."
     )

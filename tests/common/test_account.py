@@ -50,6 +50,18 @@ def test_the_record_has_what_it_takes_to_repeat_a_run(result, tmp_path):
     assert "private" not in text
 
 
+def test_the_record_tells_apart_rows_and_fills_of_one_file(result):
+    def record(rows=slice(None), **options):
+        pipes = affect.read_pipes(result.pipe.origin.table.path, mapping=MAPPING, **options)
+        return affect.account_of(affect.failure_frequency(pipes[rows])).record()
+
+    assert [record(row)["arguments"]["only_lines"] for row in (0, 1)] == [[2], [3]]
+    assert "only_lines" not in record()["arguments"]
+    (source,) = record(fill={"charpy": 40})["inputs"]
+    assert source["filled"] == {"charpy_j": 40}
+    assert "charpy_j" not in [each["field"] for each in source["fields"]]
+
+
 def test_a_pipe_that_no_file_holds_is_in_the_record():
     arguments = affect.account_of(affect.failure_frequency(PIPE)).record()["arguments"]
     assert {"wall_mm": 12.7, "grade": "X52", "rtol": 1e-8}.items() <= arguments.items()

@@ -50,6 +50,7 @@ class FireAccount(PipeAccount["FireResult"]):
     with_basis: bool = False
 
     subject = "The fire after a rupture"
+    libraries = ("CoolProp",)
 
     def named_logs(self) -> Mapping[str, RowLog]:
         return {f"result {at}": result.log for at, result in enumerate(self.results, start=1)}

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from affect import __version__
 from affect.common.batches import Progress
 from affect.common.cells import DECIMAL, Cell, cells
+from affect.common.errors import Message
 from affect.common.record import Record
 from affect.common.rows import RESULT_FORMAT, Rows
 
@@ -22,7 +23,7 @@ _LARGEST_WHOLE = 2**53
 def write_parquet(
     rows: Rows,
     file: BinaryIO,
-    notes: Iterable[str],
+    notes: Sequence[Message],
     record: Record,
     progress: Progress | None = None,
 ) -> None:
@@ -42,6 +43,7 @@ def write_parquet(
         "format_version": str(RESULT_FORMAT),
         "written_by": f"AFFECT {__version__}",
         "notes": json.dumps(list(dict.fromkeys(notes))),
+        "warnings": json.dumps([note for note in notes if note.warning]),
         "record": json.dumps(record),
     }
     frame = pl.DataFrame(dict(zip(_encodable(list(columns)), columns.values(), strict=True)))
