@@ -62,18 +62,18 @@ def view() -> Tag:
         parts.panel(
             ui.input_select("example", "Pipes", _EXAMPLES).add_class("ours bundled"),
             files.drop_zone("pipes", "Drop your own pipes"),
-            _how_read("pipes"),
             ours,
             ui.h2("Someone else's Monte Carlo"),
             files.drop_zone("theirs", "Drop their results").add_class("main"),
             ui.output_ui("about_theirs"),
-            _how_read("theirs"),
             ui.p(
                 "They need errors, or samples beside probabilities or hits. They also need their "
                 "pipes' columns, or the ids of the pipes that you drop above.",
                 class_="hint",
             ),
             ui.output_ui("model_zone_place"),
+            _how_read("theirs", "How their results are read"),
+            _how_read("pipes", "How your pipes are read"),
         ),
         ui.tags.section(results, class_="stage"),
         parts.beside(ui.output_ui("verdict")),
@@ -83,9 +83,9 @@ def view() -> Tag:
     )
 
 
-def _how_read(id: str) -> Tag:
+def _how_read(id: str, title: str) -> Tag:
     mapping = files.download_buttons(**{f"{id}_mapping": "Mapping"})
-    summary = ui.tags.summary("The columns that are read")
+    summary = ui.tags.summary(title)
     return ui.tags.details(
         summary, reading.controls(id), mapping, class_=f"with-file {id}", open=True
     )
