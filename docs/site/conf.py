@@ -45,7 +45,15 @@ def _keep_bars(_app: Sphinx, _what: str, _name: str, _obj: Any, _options: Any, l
     lines[:] = [re.sub(r"(?<![\w|])\|(\w+)\|", r"∣\1∣", line) for line in lines]
 
 
+def _show_options_as_written() -> None:
+    """Sphinx pairs each default with one in the source, which has none for ``**options``."""
+    for name in affect.__all__:
+        if getattr(function := getattr(affect, name), "__kwdefaults__", None):
+            vars(function).pop("__signature__", None)
+
+
 def setup(app: Sphinx) -> None:
+    _show_options_as_written()
     app.add_lexer("csv", TextLexer)
     app.connect("autodoc-process-docstring", _keep_bars)
     # MathML needs no script and no network.
