@@ -1,8 +1,9 @@
-"""Turning the errors that a user's arguments cause in Python or NumPy into ``InputError``."""
+"""Turning mistakes in a user's arguments and subclasses into ``InputError``."""
 
 from collections.abc import Callable
+from dataclasses import is_dataclass
 from functools import wraps
-from inspect import signature
+from inspect import isabstract, signature
 from typing import Any, ParamSpec, TypeVar
 
 from distributions.errors import InputError
@@ -57,6 +58,25 @@ def named_parameters(kind: _Class) -> _Class:
 
     kind.__init__ = explained
     return kind
+
+
+def refuse_overrides(kind: type, advice: str, field: str | None = None) -> None:
+    """Refuse a user's subclass that redefines part of one of our concrete classes.
+
+    Closed forms, copies, sources and saved files would all still be the original's.
+    """
+    lineage = kind.__mro__
+    ours = next(k for k in lineage if k.__module__.startswith(("affect.", "distributions.")))
+    theirs = {name for each in lineage[: lineage.index(ours)] for name in vars(each)}
+    members = {*dir(ours), *(() if is_dataclass(ours) else ours.__annotations__)}
+    redefined = sorted(name for name in theirs & members if not name.startswith(("__", "_abc_")))
+    if redefined and not isabstract(ours):
+        raise InputError(
+            f"{kind.__name__} overrides {', '.join(redefined)} of {ours.__name__}, which would be "
+            f"used only in part, and credited to the original's source: {advice}",
+            kind="unsupported",
+            field=field,
+        )
 
 
 def _mistaken_call(

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from distributions.arguments import expects
+from distributions.arguments import expects, refuse_overrides
 from distributions.errors import InputError
 
 FloatArray = NDArray[np.float64]
@@ -44,6 +44,9 @@ class Distribution(ABC):
 
     family: ClassVar[str] = "custom"
     positive_parameters: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        refuse_overrides(cls, "give it other parameters, or subclass Distribution itself")
 
     def __post_init__(self) -> None:
         for name, given in self.parameters.items():

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from integrators.proposal import Proposal
+from integrators.proposal import Mixture, Proposal
 
 Event = Callable[..., NDArray[np.bool_]]
 Seed = int | np.random.SeedSequence | np.random.Generator
@@ -108,8 +108,21 @@ def importance_sampling(
     >>> abs(estimate.value - math.exp(-100)) < 3 * estimate.error < 0.1 * math.exp(-100)
     True
     """
+    return sample_from(Proposal, event, dimensions, seed=seed, samples=samples, rtol=rtol)
+
+
+def sample_from(
+    kind: type[Proposal | Mixture],
+    event: Event,
+    dimensions: int,
+    *,
+    seed: Seed,
+    samples: int,
+    rtol: float,
+) -> Estimate:
+    """Importance sampling from a proposal of this kind."""
     rng = np.random.default_rng(seed)
-    proposal = _learn_proposal(event, dimensions, rng)
+    proposal = _learn_proposal(kind.wide(dimensions), event, rng)
     if proposal is None:
         return plain_sampling(event, dimensions, seed=rng, samples=samples, rtol=rtol)
 
@@ -124,14 +137,16 @@ def importance_sampling(
     )
 
 
-def _learn_proposal(event: Event, dimensions: int, rng: np.random.Generator) -> Proposal | None:
+def _learn_proposal(
+    proposal: Proposal | Mixture, event: Event, rng: np.random.Generator
+) -> Proposal | Mixture | None:
     """A proposal fitted to the event, or None if the event was never seen."""
-    proposal, fitted, settled_rounds = Proposal.wide(dimensions), False, 0
+    fitted, settled_rounds = False, 0
     for _ in range(_MAX_PILOT_ROUNDS):
         draws = proposal.draw(_PILOT_SAMPLES, rng)
         hit = event(*draws.values)
         if hit.any():
-            proposal, settled = proposal.refit(draws, hit)
+            proposal, settled = proposal.refit(draws, hit, rng)
             fitted, settled_rounds = True, settled_rounds + settled
         if settled_rounds == 2:
             break

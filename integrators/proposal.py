@@ -1,11 +1,12 @@
-"""An adaptive importance-sampling density: one histogram per variable, in the manner of VEGAS."""
+"""Adaptive importance-sampling densities: histograms as in VEGAS, and a mixture of normals."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 FloatArray = NDArray[np.float64]
 
@@ -20,13 +21,19 @@ _UNWEIGHTED_SHARE = -np.diff(np.exp(-_EDGES))
 _SMOOTHING = np.array([1, 2, 3, 4, 3, 2, 1]) / 16
 _DEFENSIVE_SHARE = 0.05
 _MIN_EFFECTIVE_HITS = 40
+# The standard deviations of the normals that a mixture keeps at the origin, whatever it learns.
+_DEFENSIVE_SCALES = (1.0, 1.0, 2.0, 2.0, 3.0, 5.0, 9.0, 16.0)
+_CENTRES = 12
 
 
 class Draws(NamedTuple):
-    """Samples, one row per variable, with the log of true density over proposal density."""
+    """Samples, one row per variable, with the log of true density over proposal density.
+
+    ``places`` are the same samples in the proposal's own terms: bins, or normal scores.
+    """
 
     values: FloatArray
-    bins: NDArray[np.intp]
+    places: NDArray[Any]
     log_weight: FloatArray
 
 
@@ -60,23 +67,75 @@ class Proposal:
             log_weight -= values[axis] + self.log_density[axis][chosen]
         return Draws(values, bins, log_weight)
 
-    def refit(self, draws: Draws, hit: NDArray[np.bool_]) -> tuple[Self, bool]:
+    def refit(
+        self, draws: Draws, hit: NDArray[np.bool_], _: np.random.Generator
+    ) -> tuple[Self, bool]:
         """A better proposal, and whether it was fitted without having to flatten the weights."""
-        log_weight = draws.log_weight[hit]
-        log_weight -= log_weight.max()
-        # While a few hits carry all the weight, flatten the weights: fitting to those few would
-        # lose any other part of the region.
-        power = 1.0
-        weights = np.exp(log_weight)
-        while weights.sum() ** 2 < _MIN_EFFECTIVE_HITS * np.square(weights).sum() and power > 1e-3:
-            power *= 0.6
-            weights = np.exp(power * log_weight)
-
+        weights, settled = _flattened(draws.log_weight[hit])
         shares = np.empty(self.slots_per_bin.shape)
         for axis, slots in enumerate(self.slots_per_bin):
             # The histogram of least variance, given the other variables' histograms.
-            moment = np.bincount(draws.bins[axis][hit], weights**2, _BINS) * slots
+            moment = np.bincount(draws.places[axis][hit], weights**2, _BINS) * slots
             best = np.sqrt(np.convolve(moment, _SMOOTHING, "same"))
             shares[axis] = best / best.sum()
         mixed = (1 - _DEFENSIVE_SHARE) * shares + _DEFENSIVE_SHARE * _UNWEIGHTED_SHARE
-        return self.from_shares(mixed), power == 1.0
+        return self.from_shares(mixed), settled
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Equally likely normal densities over the normal scores of unit exponential variables.
+
+    Unlike a product of histograms, it can follow a region that lies aslant or in several pieces.
+    A quarter of it stays at the origin, so no weight exceeds 16 (Hesterberg's defensive mixture).
+    Each component is a centre plus a matrix, its ``shape``, times standard normal values.
+    """
+
+    centres: FloatArray
+    shapes: FloatArray
+
+    @classmethod
+    def wide(cls, dimensions: int) -> Self:
+        """A first proposal, wide enough to reach both common and very rare events."""
+        shapes = np.multiply.outer(_DEFENSIVE_SCALES, np.eye(dimensions))
+        return cls(np.zeros((len(shapes), dimensions, 1)), shapes)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Draws:
+        chosen = rng.integers(len(self.shapes), size=count)
+        noise = rng.standard_normal((count, self.shapes.shape[1]))
+        scores = (
+            np.einsum("nij,nj->ni", self.shapes[chosen], noise) + self.centres[chosen, :, 0]
+        ).T
+        offsets = np.linalg.inv(self.shapes) @ (scores - self.centres)
+        logs = -np.einsum("kin,kin->kn", offsets, offsets) / 2
+        logs -= np.linalg.slogdet(self.shapes).logabsdet[:, None]
+        # The floor only avoids slow underflow, and is far below rounding in the sum.
+        log_density = np.log(np.exp(np.maximum(logs, -200)).mean(axis=0))
+        log_weight = -np.square(scores).sum(axis=0) / 2 - log_density
+        return Draws(-special.log_ndtr(-scores), scores, log_weight)
+
+    def refit(
+        self, draws: Draws, hit: NDArray[np.bool_], rng: np.random.Generator
+    ) -> tuple[Self, bool]:
+        """As for :class:`Proposal`. Weighty hits become centres; half take the hits' own shape."""
+        weights, settled = _flattened(draws.log_weight[hit])
+        scores = draws.places[:, hit]
+        wide, unit = self.wide(len(scores)), np.eye(len(scores))
+        centres = rng.choice(scores.T, 2 * _CENTRES, p=weights / weights.sum())[..., None]
+        fitted = np.linalg.cholesky(np.cov(scores, aweights=weights, ddof=0) + 1e-8 * unit)
+        shapes = np.concatenate([wide.shapes, [unit, fitted] * _CENTRES])
+        return type(self)(np.concatenate([wide.centres, centres]), shapes), settled
+
+
+def _flattened(log_weight: FloatArray) -> tuple[FloatArray, bool]:
+    """Weights to fit to, and whether they are the true ones.
+
+    While a few hits carry all the weight it is spread out, as fitting to those few would lose any
+    other part of the region.
+    """
+    log_weight = log_weight - log_weight.max()
+    power, weights = 1.0, np.exp(log_weight)
+    while weights.sum() ** 2 < _MIN_EFFECTIVE_HITS * np.square(weights).sum() and power > 1e-3:
+        power *= 0.6
+        weights = np.exp(power * log_weight)
+    return weights, power == 1.0

@@ -46,8 +46,8 @@ class Status(IntEnum):
 class Integral:
     """The results of a batch of integrals, in the shape of the batch.
 
-    Integrals can be added, subtracted and multiplied, by each other or by numbers, and divided by
-    numbers. Their errors and their worst status carry through. ``float`` gives a lone one's value.
+    Arithmetic and NumPy's elementwise functions, such as ``np.exp``, work on integrals, and carry
+    their errors and their worst status through. ``float`` gives a lone one's value.
 
     Attributes
     ----------
@@ -66,8 +66,27 @@ class Integral:
         """Whether each integral met its tolerance."""
         return self.status == Status.CONVERGED.value
 
-    # An array on the left of an operator then leaves the work to the methods below.
-    __array_ufunc__ = None
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """The function of the values. Its error is how far each input's error can move it."""
+        if method != "__call__" or options or ufunc.signature or ufunc.nout > 1:
+            raise TypeError(f"this use of {ufunc.__name__} cannot carry an error: take the .value")
+        if ufunc in (np.add, np.multiply):
+            other = inputs[1] if inputs[0] is self else inputs[0]
+            return self + other if ufunc is np.add else self * other
+        values = [item.value if isinstance(item, Integral) else item for item in inputs]
+        value = ufunc(*values)
+        if value.dtype == bool:
+            return value
+        error, status = np.zeros_like(value), np.zeros(value.shape, np.int8)
+        for at, item in enumerate(inputs):
+            if isinstance(item, Integral):
+                ends = item.value - item.error, item.value + item.error
+                with np.errstate(all="ignore"):  # One end may lie outside the function's domain.
+                    moves = [
+                        abs(ufunc(*values[:at], end, *values[at + 1 :]) - value) for end in ends
+                    ]
+                error, status = error + np.fmax(*moves), np.maximum(status, item.status)
+        return Integral(value, error, status)
 
     def __mul__(self, factor: Integral | FloatArray | float) -> Integral:
         if not isinstance(factor, Integral):
@@ -92,8 +111,20 @@ class Integral:
     def __rsub__(self, term: FloatArray | float) -> Integral:
         return -self + term
 
-    def __truediv__(self, divisor: FloatArray | float) -> Integral:
+    def __truediv__(self, divisor: Integral | FloatArray | float) -> Integral:
         return self * (1 / divisor)
+
+    def __rtruediv__(self, dividend: FloatArray | float) -> Any:
+        return self**-1.0 * dividend
+
+    def __pow__(self, power: Integral | FloatArray | float) -> Any:
+        return self.__array_ufunc__(np.power, "__call__", self, power)
+
+    def __rpow__(self, base: FloatArray | float) -> Any:
+        return self.__array_ufunc__(np.power, "__call__", base, self)
+
+    def __abs__(self) -> Integral:
+        return Integral(abs(self.value), self.error, self.status)
 
     def __float__(self) -> float:
         if np.size(self.value) != 1:
@@ -164,6 +195,16 @@ def integrate(
     -------
     Integral
         The value, estimated error and status of each integral.
+
+    Notes
+    -----
+    An inner integral's ``.value`` is a plain array. The outer integral then knows nothing of its
+    error or status, and may be marked converged when it was not. Return the :class:`Integral`
+    itself, or, where ``np.where`` or a comparison needs the value, check ``converged`` yourself.
+
+    The default rule's error can be too small at a kink or a step, as in ``abs(x - y)``. Give the
+    place in ``breakpoints``, which may be the outer ``x``, or use ``closed=True``. No rule sees a
+    peak or a band that lies wholly between its nodes.
 
     Examples
     --------

@@ -13,6 +13,7 @@ from affect.common.errors import Remedy, conflict_error, size_error, unknown
 from affect.common.notes import Note, RowLog
 from affect.frequency import incident_rate
 from affect.frequency.case import PARTS, Case, Probabilities
+from affect.frequency.expectation import RESOLUTION
 from affect.frequency.hole_sizes import checked_hole_sizes
 from affect.frequency.quadrature import by_quadrature
 from affect.frequency.result import FrequencyResult, Method, Part
@@ -51,13 +52,12 @@ _NO_HITS = Note(
     "Sampling saw no leak or no rupture. That value is 0, and its error is a 95% upper bound.",
     field="samples",
 )
-_STRONG_CORRELATION = 0.8
-_MAY_BE_LOW = Note(
+_RESOLUTION = Note(
     "",
-    f"With a correlation beyond {_STRONG_CORRELATION}, importance sampling can miss some of the "
-    "damage that fails, and be low by more than its error: confirm it by plain sampling.",
-    field="sampling",
-    warning=True,
+    f"Quadrature finds any band of length or depth in your rule that holds {RESOLUTION:.0%} of the "
+    "gouges. A narrower one can be missed, and is not in the error: cross-check by Monte Carlo.",
+    field="method",
+    brief=f"bands under {RESOLUTION:.0%} of gouges can be missed",
 )
 
 
@@ -149,9 +149,8 @@ def failure_frequency(
     log.note(_NOT_CONVERGED[method], ~found.converged.all(axis=0))
     if method == "monte-carlo":
         log.note(_NO_HITS, (found.value[:2] + found.value[2:4] == 0).any(axis=0))
-        log.note(
-            _MAY_BE_LOW, sampling == "importance" and _correlation(model) > _STRONG_CORRELATION
-        )
+    elif model.rules.gouge.is_own or model.rules.dent.is_own:
+        log.note(_RESOLUTION)
     counts = found.samples if method == "monte-carlo" else [0] * len(found.value)
     parts = list(map(Part, found.value, found.error, counts))
     whole, by_band = parts[: len(PARTS)], parts[len(PARTS) :]
@@ -226,11 +225,6 @@ def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
         ) from None
 
 
-def _correlation(model: Model) -> float:
-    """The size of the model's stronger correlation."""
-    return max(abs(model.gouge_correlation), abs(model.dented_gouge_correlation or 0))
-
-
 def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
     """How many pipes to solve at a time: by default, under a second of work."""
     if requested is not None:
@@ -240,7 +234,7 @@ def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
         return 4
     rules = model.rules
     size = min(rule.pipes_at_once for rule in rules)
-    correlated = _correlation(model) > 0
+    correlated = model.gouge_correlation or model.dented_gouge_correlation
     if rules.dent.uses_length or (rules.nested and (correlated or not rules.dent.kinks_known)):
         size //= 32  # A double integral.
     return size // 4 if correlated else size

@@ -56,24 +56,12 @@ class Hits(NamedTuple):
         """The standard deviation of one size's score, given the other's."""
         return math.sqrt((1 - self.correlation) * (1 + self.correlation))
 
-    @property
-    def dimensions(self) -> int:
-        """How many independent draws make one hit."""
-        return len(self.distributions) + bool(self.correlation)
-
-    def sizes(self, *draws: FloatArray, long: bool = False) -> list[FloatArray]:
-        """Turn ``dimensions`` unit exponential draws into a length, a depth and any dent.
-
-        Importance sampling reaches far only into a draw's upper tail. So of two correlated sizes,
-        one is drawn as it is: the length if ``long`` gouges are sought, and otherwise the depth.
-        The other's draw says how unusual it is beside that, and the last draw says which way.
-        """
+    def sizes(self, *draws: FloatArray) -> list[FloatArray]:
+        """Turn independent unit exponential draws into a length, a depth and any dent."""
         hazards = list(draws)
         if self.correlation:
-            first, other = (0, 1) if long else (1, 0)
-            scatter = np.copysign(score_at(draws[other] + math.log(2)), draws[-1] - math.log(2))
-            score = self.correlation * score_at(draws[first]) + self.spread * scatter
-            hazards[other] = hazard_at(score)
+            scatter, depth = map(score_at, draws[:2])
+            hazards[0] = hazard_at(self.correlation * depth + self.spread * scatter)
         return list(map(size_at, self.distributions, hazards))
 
     def between(self, low_score: Floats, high_score: Floats, other_score: Floats) -> FloatArray:

@@ -10,7 +10,9 @@ they are integrated by a rule with nodes at the ends of each interval. The chanc
 monotone in size, so a step cannot hide between two nodes, and bisection closes in on it.
 
 A rule whose kinks are not known makes a term *rough*. It keeps the substitutions, but has nodes at
-the ends too. Correlated sizes are integrated over a normal score, by :func:`by_score`.
+the ends too. A user's rule may also change within a band of sizes and change back, so its terms are
+*searched*: cut so finely that less than ``RESOLUTION`` of the probability lies between two nodes.
+Correlated sizes are integrated over a normal score, by :func:`by_score`.
 """
 
 import math
@@ -43,6 +45,13 @@ _GUARD_INTERVALS, _INTERVALS_PER_JUMP = 400, 30
 # Memory is bounded by solving no more integrals at once than could fill this many intervals.
 _INTERVALS_AT_ONCE = 1_000_000
 _SCORE_CUTS = (-16.0, -9.0, -6.0, -4.0, -2.0, 0.0, 2.0, 4.0, 6.0, 9.0, 16.0)
+
+RESOLUTION = 0.02
+"""Any band of sizes with this share of the probability holds a node of a searched term."""
+_SEARCH_HAZARDS = -np.log([0.77, 0.47, 0.2, 0.03])
+_SEARCH_POINTS = 29
+# The nodes of up_to_kink are sparsest near this s, so a search is cut there too.
+_STEEPEST = 0.4
 
 
 class Guard(NamedTuple):
@@ -78,6 +87,7 @@ class Term(NamedTuple):
     args: Sequence[Any]
     guard: Guard = Guard()
     rough: bool = False
+    searched: bool = False
 
 
 def select(distribution: Distribution, rows: Any) -> Distribution:
@@ -102,7 +112,7 @@ def below(term: Term, size: Floats, *, kinks: Sequence[Floats], rtol: float) -> 
         0.0,
         1.0,
         args=(top, term.rows, *term.args),
-        breakpoints=[np.sqrt(_hazard(term, kink) / (top + UNDERFLOW)) for kink in kinks],
+        breakpoints=[np.sqrt(hazard / (top + UNDERFLOW)) for hazard in _cuts(term, kinks)],
         rtol=rtol,
         atol=UNDERFLOW,
         **_nodes(term, 39, 49),
@@ -126,16 +136,16 @@ def above(
         weight = np.exp(-excess) * stretch * (0.5 + 0.5 / rest)
         return term.conditional(_not_negative(size), rows, *args) * weight
 
-    def position(size: Floats) -> FloatArray:
-        square = np.square(np.maximum(_hazard(term, size) - bottom, 0) / _TAIL_SCALE)
+    def position(hazard: Floats) -> FloatArray:
+        square = np.square(np.maximum(hazard - bottom, 0) / _TAIL_SCALE)
         return (np.sqrt(square * (square + 4)) - square) / 2
 
     given_above = integrate(
         integrand,
         0.0,
-        1.0 if limit is None else position(limit),
+        1.0 if limit is None else position(_hazard(term, limit)),
         args=(bottom, term.rows, *term.args),
-        breakpoints=[position(kink) for kink in kinks],
+        breakpoints=[position(hazard) for hazard in _cuts(term, kinks)],
         rtol=rtol,
         atol=UNDERFLOW,
         **_nodes(term, 33, 49),
@@ -158,11 +168,17 @@ def up_to_kink(term: Term, size: Floats, *, rtol: float, beside: Floats) -> Inte
         scale = 1 / (rising + falling * rest)
         return _at_share(term, rising * scale, 2 * s * (1 + s) * falling * scale * scale, *args)
 
+    def position(hazard: Floats) -> FloatArray:
+        odds = np.sqrt(_KINK_SCALE * hazard / np.maximum(top - hazard, 1e-30))
+        return 2 * odds / (1 + 2 * odds + np.sqrt(1 + 4 * odds))
+
+    top = _hazard(term, size)
     return integrate(
         integrand,
         0.0,
         1.0,
-        args=(_hazard(term, size), term.rows, *term.args),
+        args=(top, term.rows, *term.args),
+        breakpoints=[*map(position, _SEARCH_HAZARDS), _STEEPEST] if term.searched else (),
         rtol=rtol,
         atol=rtol * beside + UNDERFLOW,
         **_nodes(term, 71, 97),
@@ -201,25 +217,32 @@ def by_score(
         return np.clip(u, -GREATEST_SCORE, GREATEST_SCORE)
 
     low, high = position(least), position(most)
+    cuts = [*map(position, (0.0, *kinks, *distribution.density_jumps)), *_SCORE_CUTS]
+    cuts += [(score_at(hazard) - mean) / sd for hazard in _cuts(term, ())]
     noise = term.guard.resolution * (special.ndtr(-low) - special.ndtr(-high))
     return integrate(
         integrand,
         low,
         high,
         args=(mean, least, most, term.rows, *term.args),
-        breakpoints=[*map(position, (0.0, *kinks, *distribution.density_jumps)), *_SCORE_CUTS],
+        breakpoints=cuts,
         rtol=rtol,
         atol=rtol * beside + noise + UNDERFLOW,
-        points=_GUARD_POINTS,
-        closed=True,
-        self_contained=True,
         max_intervals=term.guard.max_intervals,
+        **_nodes(term._replace(rough=True), _GUARD_POINTS, _GUARD_POINTS),
     )
 
 
 def _nodes(term: Term, smooth: int, rough: int) -> dict[str, Any]:
     """The options of ``integrate`` for a term, given the points for each kind."""
-    return {"points": rough if term.rough else smooth, "closed": term.rough, "self_contained": True}
+    points = _SEARCH_POINTS if term.searched else rough if term.rough else smooth
+    return {"points": points, "closed": term.rough, "self_contained": True}
+
+
+def _cuts(term: Term, kinks: Sequence[Floats]) -> list[Floats]:
+    """The cumulative hazards at which a term's range is first cut."""
+    searched = _SEARCH_HAZARDS if term.searched else ()
+    return [*searched, *(_hazard(term, kink) for kink in kinks)]
 
 
 def _within(size: FloatArray, least: Floats, most: Floats) -> FloatArray:
@@ -291,13 +314,11 @@ def _closed(
         bottom,
         top,
         args=(least, most, rows, *args),
-        breakpoints=[*marks, *(bottom + cut for cut in _GUARD_CUTS)],
+        breakpoints=[*marks, *_cuts(term, ()), *(bottom + cut for cut in _GUARD_CUTS)],
         rtol=rtol,
         atol=atol,
-        points=_GUARD_POINTS,
-        closed=True,
-        self_contained=True,
         max_intervals=term.guard.max_intervals,
+        **_nodes(term._replace(rough=True), _GUARD_POINTS, _GUARD_POINTS),
     )
 
 

@@ -92,7 +92,8 @@ class _Integrals(ABC):
     ) -> list[Integral]:
         """∫ f_L(L)·conditional(L) dL over each span, where it has the kinks of these rules."""
         rough = not all(rule.kinks_known for rule in rules)
-        term = Term(self.hits.length_mm, conditional, self.rows, args, self.guard, rough)
+        own = any(rule.is_own for rule in rules)
+        term = Term(self.hits.length_mm, conditional, self.rows, args, self.guard, rough, own)
         kinks = [kink for rule in rules for kink in rule.kinks_mm(self.case)]
         if self.hits.correlation:
             return [expectation.by_score(term, *s, kinks=kinks, rtol=self.rtol) for s in self.spans]
@@ -226,7 +227,8 @@ class _Dents(_Integrals):
         ]
         term = Term(self.hits.depth_mm, in_span, self.rows, scores, self.guard)
         deep = expectation.by_score(term, certain_mm, None, kinks=(), rtol=self.rtol / 2)
-        term = term._replace(conditional=fails, args=(*scores, ENDLESS_MM, *args))
+        own = self.rules.dent.is_own
+        term = term._replace(conditional=fails, args=(*scores, ENDLESS_MM, *args), searched=own)
         return deep + expectation.by_score(
             term, None, certain_mm, kinks=[dentless_mm], rtol=self.rtol / 2, beside=deep.value
         )
@@ -242,8 +244,8 @@ class _Dents(_Integrals):
         score: Any = None,
     ) -> Integral:
         """Integrate over gouges up to ``certain_mm``, and add the deeper, ``certain`` ones."""
-        rough = not self.rules.dent.kinks_known
-        term = Term(self.hits.depth_mm, self._dented_enough, rows, args, self.guard, rough)
+        rough, own = not self.rules.dent.kinks_known, self.rules.dent.is_own
+        term = Term(self.hits.depth_mm, self._dented_enough, rows, args, self.guard, rough, own)
         if score is not None:
             given = {"mean": self.hits.correlation * score, "sd": self.hits.spread}
             end_mm = certain_mm * (1 - _ROUNDING)  # With no pressure, failure sets in as a step.

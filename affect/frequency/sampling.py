@@ -19,7 +19,8 @@ from affect.mechanics.holes import hole_diameter_mm
 from affect.models import Model
 from affect.models.rules.base import ENDLESS_MM, LEAST_MM
 from integrators import Estimate, importance_sampling, plain_sampling
-from integrators.monte_carlo import Event
+from integrators.monte_carlo import Event, sample_from
+from integrators.proposal import Mixture
 
 Sampling = Literal["importance", "plain"]
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {
@@ -70,9 +71,9 @@ def by_sampling(
         for part, (dented, outcome) in enumerate(parts):
             hits = Hits.of(trial.model, dented=dented)
             event: Event = partial(trial.counts, outcome, hits)
-            estimate = ESTIMATORS[plan.sampling](
+            estimate = _estimator(plan.sampling, model, hits)(
                 event,
-                hits.dimensions,
+                len(hits.distributions),
                 seed=np.random.SeedSequence(plan.seed, spawn_key=(stream, int(row), part)),
                 samples=plan.samples,
                 rtol=plan.rtol,
@@ -92,6 +93,13 @@ def by_sampling(
     return result
 
 
+def _estimator(sampling: Sampling, model: Model, hits: Hits) -> Callable[..., Estimate]:
+    """A histogram for each size is quickest, but can lose part of a region of an unusual shape."""
+    if sampling == "importance" and (hits.correlation or any(rule.is_own for rule in model.rules)):
+        return partial(sample_from, Mixture)
+    return ESTIMATORS[sampling]
+
+
 @dataclass(frozen=True)
 class _Trial:
     """One pipe under random damage. Events take unit exponential draws, one per variable."""
@@ -101,7 +109,7 @@ class _Trial:
 
     def counts(self, outcome: _Outcome, hits: Hits, *draws: FloatArray) -> BoolArray:
         """Whether each hit fails the pipe with this outcome."""
-        length_mm, depth_mm, *dent = hits.sizes(*draws, long=outcome.rupture)
+        length_mm, depth_mm, *dent = hits.sizes(*draws)
         dent_mm = unpressurised_mm(self.case, self.model, *dent) if dent else None
         fails = self.model.rules.fails(self.case, length_mm, depth_mm, dent_mm)
         counts = fails & (self.model.rules.boundary.fails(self.case, length_mm) == outcome.rupture)

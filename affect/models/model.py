@@ -19,7 +19,6 @@ from affect.common.errors import (
     missing_error,
     range_error,
     unknown,
-    unsupported_error,
 )
 from affect.common.table import Table
 from affect.mechanics.dent_force import DentForce
@@ -31,7 +30,7 @@ from affect.models.samples import Samples
 from affect.settings import USER, Parameter, Settings, Source, assumed, parameter, thesis
 from affect.settings.parameters import declared_fields
 from distributions import Distribution, Lognormal, Truncated
-from distributions.arguments import named_parameters
+from distributions.arguments import named_parameters, refuse_overrides
 
 DentTerm = Literal["complete", "nested", "finite-gouge"]
 CHOICES = {field: tuple(names) for field, names in RULES.items()} | {
@@ -398,22 +397,10 @@ _LEAST_SIZE = 1e-9
 
 
 def check_not_overridden(field: str, value: object) -> None:
-    """Refuse a subclass that redefines part of one of this package's sets of parameters.
-
-    Its closed-form inverses, its sources and its saved file would all still be the original's.
-    """
-    if not isinstance(value, Settings):
-        return
-    lineage = type(value).__mro__
-    ours = next(kind for kind in lineage if kind.__module__.startswith("affect."))
-    theirs = {name for kind in lineage[: lineage.index(ours)] for name in vars(kind)}
-    if redefined := sorted(name for name in theirs if name[:2] != "__" and hasattr(ours, name)):
-        raise unsupported_error(
-            f"{lineage[0].__name__} overrides {', '.join(redefined)} of {ours.__name__}, which "
-            "would be used only in part, and credited to the original's source: give constants "
-            "as arguments, and write a new equation as a gouge_rule, boundary_rule or dent_rule",
-            field,
-        )
+    """Refuse a subclass that redefines part of one of this package's sets of parameters."""
+    if isinstance(value, Settings):
+        rules = "write a new equation as a gouge_rule, boundary_rule or dent_rule"
+        refuse_overrides(type(value), f"give constants as arguments, and {rules}", field)
 
 
 def _check_sizes(distributions: Mapping[str, Distribution]) -> None:

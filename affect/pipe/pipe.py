@@ -26,7 +26,7 @@ from affect.pipe.fields import (
 )
 from affect.pipe.grades import NOT_GIVEN, grade_or_blank, strengths_mpa
 from affect.pipe.origin import Origin, RowNames
-from distributions.arguments import expects, named_parameters
+from distributions.arguments import expects, named_parameters, refuse_overrides
 
 
 @named_parameters
@@ -90,6 +90,9 @@ class Pipe(Tabular):
     log: RowLog
     origin: Origin | None
     _given: dict[str, Any]
+
+    def __init_subclass__(cls) -> None:
+        refuse_overrides(cls, "write a new equation as a gouge_rule, boundary_rule or dent_rule")
 
     def __init__(
         self,

@@ -89,7 +89,23 @@ def test_a_correlation_lies_strictly_between_the_extremes(field, rho):
         AFFECT.replace(**{field: rho})
 
 
-def test_importance_sampling_warns_of_a_strong_correlation():
-    model = AFFECT.replace(dented_gouge_correlation=-0.9)
-    result = failure_frequency(PIPE, model, method="monte-carlo", samples=1000)
-    assert [note.field for note in result.log.summary() if note.warning] == ["sampling"]
+def stepped(pipe, length_mm, depth_mm):
+    return pipe.wall_mm * np.where(length_mm > 100, 0.3, 0.6) - depth_mm
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"gouge_correlation": 0.7},
+        {"gouge_correlation": -0.99},
+        {"gouge_correlation": 0.5, "gouge_rule": stepped},
+    ],
+)
+def test_the_errors_of_importance_sampling_are_honest(changes):
+    model, pipes = AFFECT.replace(**changes), PIPE.replace(wall_mm=[20] * 5)
+    sampled = failure_frequency(pipes, model, method="monte-carlo", samples=8000).parts.values()
+    exact = parts(model, pipes[0])
+    z = np.array([(p.probability - x) / p.error for p, x in zip(sampled, exact, strict=True)])
+    assert all(np.all(part.error < 0.1 * part.probability) for part in sampled)
+    assert abs(z).max() < 4
+    assert abs(z.mean()) < 3 / np.sqrt(z.size)

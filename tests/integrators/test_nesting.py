@@ -78,3 +78,32 @@ def test_arithmetic_carries_the_errors_and_the_worse_status():
 def test_a_batch_is_not_a_float():
     with pytest.raises(TypeError, match="one for each node"):
         integrate(lambda x: float(integrate(lambda y: x * y, 0, 1)), 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("function", "exact"),
+    [
+        (np.exp, math.e**2 - math.e),
+        (lambda inner: inner**2, 7 / 3),
+        (lambda inner: 2**inner, 2 / math.log(2)),
+        (lambda inner: 1 / inner, math.log(2)),
+        (lambda inner: inner / np.sqrt(inner), (2**2.5 - 2) / 3),
+        (lambda inner: abs(np.float64(1) - inner), 1 / 2),
+        (lambda inner: np.maximum(inner, 1.5), 13 / 8),
+    ],
+)
+def test_a_function_of_an_inner_integral_carries_its_error_and_status(function, exact):
+    def outer(**inner):
+        return integrate(
+            lambda x: function(integrate(lambda y: 1.5 * x * np.sqrt(y), 0, 1, **inner)), 1, 2
+        )
+
+    assert float(outer(rtol=1e-10)) == pytest.approx(exact, rel=1e-8)
+    coarse = outer(max_intervals=1)
+    assert not coarse.converged
+    assert 1e-7 < abs(coarse.value - exact) < coarse.error
+
+
+def test_the_closed_rule_bounds_its_error_at_a_kink_that_moves():
+    result = integrate(lambda x: integrate(lambda y: abs(x - y), 0, 1, closed=True), 0, 1)
+    assert abs(result.value - 1 / 3) < result.error < 1e-8

@@ -106,6 +106,7 @@ def test_a_rule_may_never_fail_or_always(margin, method):
     found = [part.probability for part in result.parts.values()]
     assert found == pytest.approx(through if margin > 0 else [0, 1, 0, 1], rel=0.03, abs=0)
     assert ("fails the undamaged pipe" in result.notes) == (margin < 0)
+    assert ("never fails" in result.notes) == (margin > 0)
     assert result.status == "ok"
 
 
@@ -213,3 +214,59 @@ class Lower(affect.FlowStress):
 def test_an_override_is_refused_with_a_pointer_to_rules(field, kind):
     with pytest.raises(affect.InputError, match=f"{kind.__name__} overrides .* dent_rule"):
         AFFECT.replace(**{field: kind()})
+
+
+@pytest.mark.parametrize(
+    ("parent", "member"),
+    [
+        (affect.Lognormal, "sf"),
+        (affect.Weibull, "cumulative_hazard"),
+        (affect.ExceedanceTable, "cdf"),
+        (affect.Pipe, "hoop_stress_mpa"),
+        (affect.Pipe, "wall_mm"),
+    ],
+)
+def test_an_override_of_a_pipe_or_a_family_is_refused(parent, member):
+    mixin = type("Mixin", (), {member: property(lambda _: 1.0)})
+    with pytest.raises(affect.InputError, match=f"Mine overrides {member} of {parent.__name__}"):
+        type("Mine", (mixin, parent), {})
+    assert type("Mine", (parent,), {"extra": 1}).extra == 1
+
+
+@pytest.mark.parametrize(
+    ("field", "rule"),
+    [
+        ("gouge_rule", lambda _, depth_mm: 5 / depth_mm),
+        ("boundary_rule", lambda _, length_mm: np.maximum(200 - length_mm, 0)),
+        ("dent_rule", lambda _, force_kn: (force_kn < 200) * 1.0),
+    ],
+)
+def test_a_rule_that_is_never_below_zero_warns(field, rule):
+    sound = failure_frequency(PIPE, AFFECT.replace(gouge_rule=gouge, boundary_rule=boundary))
+    assert not any(note.warning for note in sound.log.summary())
+    notes = failure_frequency(PIPE, AFFECT.replace(**{field: rule})).log.summary()
+    assert [note.field for note in notes if note.warning] == [field]
+
+
+@quick
+@given(st.floats(0.001, 0.97), st.sampled_from([5, 135]), st.sampled_from([0, 1e-12]))
+def test_a_band_that_holds_a_fiftieth_of_the_gouges_is_found(start, pressure_barg, rho):
+    lengths_mm = AFFECT.gouge_length_mm.ppf([start, start + 0.02])
+    depths_mm = AFFECT.dented_gouge_depth_mm.ppf([start, start + 0.02])
+    model = AFFECT.replace(
+        gouge_correlation=rho,
+        gouge_rule=lambda _, length_mm, depth_mm: (
+            np.where(np.digitize(length_mm, lengths_mm) == 1, 2, 8) - depth_mm
+        ),
+        dent_rule=lambda _, depth_mm, force_kn: (
+            np.where(np.digitize(depth_mm, depths_mm) == 1, 100, 200) - force_kn
+        ),
+    )
+    result = failure_frequency(PIPE.replace(pressure_barg=pressure_barg), model)
+    found = [part.probability for part in result.parts.values()]
+
+    through = AFFECT.dented_gouge_depth_mm.sf(12.7)
+    gouges = AFFECT.gouge_depth_mm.sf([2, 8]) @ [0.02, 0.98]
+    dents = through + AFFECT.dent_force_kn.sf([100, 200]) @ [0.02, 0.98 - through]
+    assert [sum(found[:2]), sum(found[2:])] == pytest.approx([gouges, dents], rel=1e-7)
+    assert any("2% of the gouges" in str(note) for note in result.log.summary())

@@ -86,23 +86,31 @@ class _OwnRule(Rule):
 
     def admit(self, case: Case, log: RowLog) -> None:
         """Try the function on each pipe, over the whole range of damage."""
-        flat, doomed = Case(*map(np.ravel, case)), np.zeros(log.shape, bool)
+        flat = Case(*map(np.ravel, case))
+        doomed, immune = np.zeros(log.shape, bool), np.zeros(log.shape, bool)
         size = np.broadcast(*self._trials(flat.take(np.s_[:1, None, None, None])).values()).size
         for rows in in_chunks(np.flatnonzero(~log.refused), _TRIALS_AT_ONCE // max(size, 1)):
-            doomed.flat[rows] = self._check(flat.take(rows[:, None, None, None]))
+            margin = self._checked(flat.take(rows[:, None, None, None]))
+            doomed.flat[rows] = margin[:, 0, 0, 0] < 0
+            immune.flat[rows] = margin.min(axis=(1, 2, 3)) >= 0
         about = f"The {self.field} is {self.title}"
         tests = f"{about}, whose range of validity is not known."
         log.note(Note("", tests, field=self.field, brief=f"{self.field} is your own"))
         fails = f"{about}, which fails the pipe however slight the damage."
         label = f"{self.field} fails the undamaged pipe"
         log.note(Note(label, fails, field=self.field, warning=True), doomed)
+        never = (
+            f"{about}, which was not below zero for any damage tried. Only a margin below zero is "
+            "a failure: subtract 1 from a safety factor, and do not clip a margin at 0."
+        )
+        log.note(Note(f"{self.field} never fails", never, field=self.field, warning=True), immune)
 
     def _trials(self, pipe: Case) -> dict[str, Any]:
         """Damage on three axes, least first. More on the last axis must never be safer."""
         raise NotImplementedError
 
-    def _check(self, pipe: Case) -> Any:
-        """Raise unless the margin is a sound one. Returns whether each pipe fails undamaged."""
+    def _checked(self, pipe: Case) -> FloatArray:
+        """The margin of each pipe in each trial. Raises unless it is a sound one."""
         damage = self._trials(pipe)
         margin = self._margin(pipe, **damage)
         least, most = margin[:, 0, 0, 0], margin[:, -1, -1, -1]
@@ -125,7 +133,7 @@ class _OwnRule(Rule):
                 f"gets safer with more damage. It fails {self._place(one, failing)}, but holds at "
                 f"{holding}: keep its margin below zero once the pipe has failed"
             )
-        return least < 0
+        return margin
 
     def _margin(self, pipe: Case, **damage: Floats) -> FloatArray:
         """Call the function on flat arrays, and refuse anything but a number for each element."""
