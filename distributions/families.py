@@ -179,9 +179,9 @@ class Lognormal(_Gaussian):
         log_variance = np.log1p(np.divide(sd, mean) ** 2)
         return cls(log_mean=np.log(mean) - log_variance / 2, log_sd=np.sqrt(log_variance))
 
+    @np.errstate(divide="ignore")
     def _score(self, x: ArrayLike) -> FloatArray:
-        with np.errstate(divide="ignore"):
-            return (self.log_mean - np.log(np.maximum(x, 0.0))) * (1 / self.log_sd)
+        return (self.log_mean - np.log(np.maximum(x, 0.0))) * (1 / self.log_sd)
 
     def sf_at_log(self, log_x: ArrayLike) -> FloatArray:
         return special.ndtr(np.subtract(self.log_mean, log_x) * (1 / self.log_sd))

@@ -226,7 +226,7 @@ def integrate(
     shape, (floor, *flat) = _flatten([atol, lower, *breakpoints, upper, *args])
     edges, extra = flat[: len(breakpoints) + 2], flat[len(breakpoints) + 2 :]
     infinite = abs(edges[0]) + abs(edges[-1]) == math.inf
-    if np.any(infinite) if shape else infinite:
+    if infinite.any() if isinstance(infinite, np.ndarray) else infinite:
         integrand, edges, extra = _with_finite_limits(integrand, edges, extra)
 
     rule = clenshaw_curtis(points) if closed else gauss_kronrod(points)
@@ -250,13 +250,22 @@ def _flatten(items: list[Any]) -> tuple[tuple[int, ...], list[Any]]:
     """The batch's shape, and one entry per integral. Scalars stay scalar, to be worked on once."""
     if _SCALARS.issuperset(map(type, items)):
         return (), items
-    items = [item if isinstance(item, float | int) else np.asarray(item)[()] for item in items]
+    items = [item if isinstance(item, (float, int)) else np.asarray(item)[()] for item in items]
     shapes = {item.shape for item in items if isinstance(item, np.ndarray)}
-    shape = np.broadcast_shapes(*shapes)
+    if len(shapes) > 1:
+        shape = np.broadcast_shapes(*shapes)
+        items = [np.broadcast_to(x, shape) if isinstance(x, np.ndarray) else x for x in items]
+    else:
+        shape = shapes.pop() if shapes else ()
     return shape, [
-        np.broadcast_to(item, shape).ravel() if isinstance(item, np.ndarray) else item
-        for item in items
+        _read_only(item.ravel()) if isinstance(item, np.ndarray) else item for item in items
     ]
+
+
+def _read_only(view: NDArray[Any]) -> NDArray[Any]:
+    """So that an integrand cannot change its caller's array."""
+    view.setflags(write=False)
+    return view
 
 
 def _take(values: Any, index: IndexArray | slice) -> Any:
@@ -404,7 +413,9 @@ class _Batch:
             chunk = slice(first, first + step)
             rows = chunk if owner is None else owner[chunk]
             x = _take(start, chunk) + _take(width, chunk) * nodes
-            args = [arg[rows] if isinstance(arg, np.ndarray) else arg for arg in self.args]
+            args = self.args
+            if owner is not None or count > step:
+                args = [arg[rows] if isinstance(arg, np.ndarray) else arg for arg in args]
             result = self.integrand(x, *args)
             # Contiguous dot products: a matrix product would round by position in the batch.
             values = np.empty((min(step, count - first), 1, len(nodes)))

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, in_chunks, run_jobs
 from affect.common.checks import check_kind, check_rtol, check_whole
 from affect.common.errors import Remedy, conflict_error, size_error, unknown
@@ -21,8 +22,6 @@ from affect.frequency.sampling import ESTIMATORS, Sampling, SamplingPlan, by_sam
 from affect.frequency.validity import admit
 from affect.models import DEFAULT_MODEL, Model, ModelLike, get_model
 from affect.pipe import Pipe
-
-Backend = Callable[..., Probabilities]
 
 _METHODS = get_args(Method)
 DEFAULT_RTOL = {"quadrature": 1e-8, "monte-carlo": 0.01}
@@ -129,7 +128,7 @@ def failure_frequency(
         model = model.with_incident_rate(incident_rate_per_km_yr)
     holes_mm = checked_hole_sizes(hole_sizes_mm)
     numerics = _numerics(method, rtol, seed, sampling, samples)
-    backend = partial(_backend(numerics), hole_sizes_mm=holes_mm)
+    backend = partial(_solve, numerics, holes_mm)
     bands = len(holes_mm) + 1 if holes_mm else 0
     given_size = pipe.size
     if model.batch_shape:
@@ -144,7 +143,7 @@ def failure_frequency(
     else:
         # Scalars take the same path as a chunk, and NumPy is several times quicker on them.
         local = model if pipe.location == "rural" else model.off_rural_land()
-        found, length_mm = backend(case, local, None), model.rules.boundary.critical_length_mm(case)
+        found, length_mm = backend(case, local, None)
 
     log.note(_NOT_CONVERGED[method], ~found.converged.all(axis=0))
     if method == "monte-carlo":
@@ -152,7 +151,7 @@ def failure_frequency(
     elif model.rules.gouge.is_own or model.rules.dent.is_own:
         log.note(_RESOLUTION)
     counts = found.samples if method == "monte-carlo" else [0] * len(found.value)
-    parts = list(map(Part, found.value, found.error, counts))
+    parts = [Part(found.value[at], found.error[at], count) for at, count in enumerate(counts)]
     whole, by_band = parts[: len(PARTS)], parts[len(PARTS) :]
     return FrequencyResult(
         pipe=pipe,
@@ -201,17 +200,15 @@ def _numerics(
     return {"method": method, "rtol": rtol, "seed": seed, "sampling": sampling, "samples": samples}
 
 
-def _backend(used: dict[str, Any]) -> Backend:
+def _solve(
+    used: dict[str, Any], holes_mm: tuple[float, ...], case: Case, model: Model, rows: Any
+) -> tuple[Probabilities, FloatArray]:
+    """The probabilities and the critical lengths of one chunk, by the numerics that are used."""
+    length_mm = model.rules.boundary.critical_length_mm(case)
     if used["method"] == "quadrature":
-        return partial(_integrate, used["rtol"])
+        return by_quadrature(case, model, length_mm, used["rtol"], holes_mm), length_mm
     plan = SamplingPlan(used["sampling"], used["seed"], used["samples"], used["rtol"] or 0.0)
-    return partial(by_sampling, plan)
-
-
-def _integrate(
-    rtol: float, case: Case, model: Model, _rows: Any, hole_sizes_mm: tuple[float, ...]
-) -> Probabilities:
-    return by_quadrature(case, model, rtol, hole_sizes_mm)
+    return by_sampling(plan, case, model, rows, holes_mm), length_mm
 
 
 def _common_shape(pipe: Pipe, model: Model) -> tuple[int, ...]:
@@ -241,7 +238,7 @@ def _chunk_size(requested: int | None, method: Method, model: Model) -> int:
 
 
 def _solve_batch(
-    run: Callable[..., Iterator[Probabilities]],
+    run: Callable[..., Iterator[tuple[Probabilities, FloatArray]]],
     case: Case,
     model: Model,
     pipe: Pipe,
@@ -250,7 +247,7 @@ def _solve_batch(
     parts: int,
 ) -> tuple[Probabilities, Any]:
     """The backend's answers and the critical lengths, with NaN in the refused rows."""
-    flat = Case(*(np.reshape(field, -1) for field in case))
+    flat = Case(*(field.reshape(-1) for field in case))
     computed = ~np.ravel(log.refused)
     groups = [(model, computed)]
     if model.suburban is not None:
@@ -270,9 +267,9 @@ def _solve_batch(
     found = Probabilities(*(np.full(shape, blank) for blank in (np.nan, np.nan, True, 0)))
     length_mm = np.full(pipe.size, np.nan)
     answers = run((job(*chunk) for chunk in chunks), total=len(chunks))
-    for (_, rows), answer in zip(chunks, answers, strict=True):
+    for (_, rows), (answer, critical_mm) in zip(chunks, answers, strict=True):
         for whole, piece in zip(found, answer, strict=True):
             whole[:, rows] = piece
-        length_mm[rows] = model.rules.boundary.critical_length_mm(flat.take(rows))
+        length_mm[rows] = critical_mm
     shaped = Probabilities(*(item.reshape(parts, *pipe.shape) for item in found))
     return shaped, length_mm.reshape(pipe.shape)[()]

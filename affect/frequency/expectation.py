@@ -241,8 +241,8 @@ def _nodes(term: Term, smooth: int, rough: int) -> dict[str, Any]:
 
 def _cuts(term: Term, kinks: Sequence[Floats]) -> list[Floats]:
     """The cumulative hazards at which a term's range is first cut."""
-    searched = _SEARCH_HAZARDS if term.searched else ()
-    return [*searched, *(_hazard(term, kink) for kink in kinks)]
+    hazards = [_hazard(term, kink) for kink in kinks]
+    return [*hazards, *_SEARCH_HAZARDS] if term.searched else hazards
 
 
 def _within(size: FloatArray, least: Floats, most: Floats) -> FloatArray:

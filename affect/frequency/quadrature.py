@@ -26,17 +26,19 @@ _INNER_SHARE = 0.25
 _EPSILON = float(np.finfo(float).eps)
 
 
+@np.errstate(over="ignore", divide="ignore")
 def by_quadrature(
-    case: Case, model: Model, rtol: float, hole_sizes_mm: Sequence[float] = ()
+    case: Case, model: Model, critical_mm: FloatArray, rtol: float, hole_sizes_mm: Sequence[float]
 ) -> Probabilities:
-    """The four parts, each to a relative error of ``rtol``.
+    """The four parts, each to a relative error of ``rtol``, given the critical length.
 
     With hole sizes, the gouge leaks in each band follow, and then the dent leaks in each.
     """
-    with np.errstate(over="ignore", divide="ignore"):
-        spans = _spans(case, model, hole_sizes_mm)
-        aim = max(rtol - _ROUNDING, _TIGHTEST_AIM)
-        gouge, dent = (kind(case, model, spans, aim).parts() for kind in (_Gouges, _Dents))
+    spans, aim = (
+        _spans(case, model, critical_mm, hole_sizes_mm),
+        max(rtol - _ROUNDING, _TIGHTEST_AIM),
+    )
+    gouge, dent = _Gouges(case, model, spans, aim).parts(), _Dents(case, model, spans, aim).parts()
     parts = (*gouge[:2], *dent[:2], *gouge[2:], *dent[2:])
     value = np.array([part.value for part in parts])
     error = np.array([part.error for part in parts]) + _ROUNDING * value
@@ -50,10 +52,14 @@ class _Span(NamedTuple):
     longest_mm: Any
 
 
-def _spans(case: Case, model: Model, hole_sizes_mm: Sequence[float]) -> list[_Span]:
+def _spans(
+    case: Case, model: Model, critical_mm: FloatArray, hole_sizes_mm: Sequence[float]
+) -> list[_Span]:
     """The lengths that leak, those that rupture, and those that leak through each size of hole."""
-    rule, longest_mm = model.rules.boundary, model.max_gouge_length_mm
-    boundary_mm = _threshold(rule, rule.critical_length_mm(case))
+    boundary_mm, longest_mm = (
+        _threshold(model.rules.boundary, critical_mm),
+        model.max_gouge_length_mm,
+    )
     if longest_mm is not None:
         boundary_mm = np.minimum(boundary_mm, longest_mm)
     spans = [_Span(None, boundary_mm), _Span(boundary_mm, longest_mm)]
@@ -92,7 +98,7 @@ class _Integrals(ABC):
     ) -> list[Integral]:
         """∫ f_L(L)·conditional(L) dL over each span, where it has the kinks of these rules."""
         rough = not all(rule.kinks_known for rule in rules)
-        own = any(rule.is_own for rule in rules)
+        own = rough and any(rule.is_own for rule in rules)
         term = Term(self.hits.length_mm, conditional, self.rows, args, self.guard, rough, own)
         kinks = [kink for rule in rules for kink in rule.kinks_mm(self.case)]
         if self.hits.correlation:

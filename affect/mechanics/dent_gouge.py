@@ -130,15 +130,15 @@ def fracture_resistance(pipe: DentedPipe, depth_ratio: Floats, ligament: Floats)
     return np.sqrt(pipe.toughness / (depth_ratio * log_secant)) / ligament
 
 
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
 def critical_dent_ratio(
     pipe: DentedPipe, depth_ratio: FloatArray, folias_factor: FloatArray | None = None
 ) -> FloatArray:
     """H_crit / D = max(0, (S − Y1) / (10.2·Y2·R/t − 1.8·Y1)), and 0 once the ligament collapses."""
     ligament = strength_left(depth_ratio, folias_factor)
     y1 = membrane_compliance(depth_ratio)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        margin = fracture_resistance(pipe, depth_ratio, ligament) - y1
-        ratio = margin / (pipe.bending * bending_compliance(depth_ratio) - pipe.membrane * y1)
+    margin = fracture_resistance(pipe, depth_ratio, ligament) - y1
+    ratio = margin / (pipe.bending * bending_compliance(depth_ratio) - pipe.membrane * y1)
     return np.where((ligament > pipe.stress_ratio) & (margin > 0), ratio, 0.0)
 
 
@@ -197,7 +197,7 @@ def _endless_dentless_ratio(pipe: DentedPipe) -> FloatArray:
         moving = moving & (abs(step) > 1e-6) & ((logit < _MAX_LOGIT) | (step > 0))
         # A single pipe skips the reduction, which is slow on a scalar.
         if not (moving.any() if moving.ndim else moving):
-            break
+            return collapse / (1 + np.exp(-logit))
     return np.where(moving, np.nan, collapse / (1 + np.exp(-logit)))[()]
 
 

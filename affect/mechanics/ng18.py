@@ -144,7 +144,8 @@ def critical_z(stress_ratio: Floats, folias: Folias) -> FloatArray:
     3.3968
     """
     z = folias.smallest_z(1 / np.maximum(stress_ratio, 1e-100))
-    return np.where(stress_ratio == 0, np.inf, z)[()]
+    unloaded = stress_ratio == 0
+    return z if unloaded is np.False_ else np.where(unloaded, np.inf, z)[()]
 
 
 def critical_depth_ratio(stress_ratio: Floats, folias_factor: FloatArray) -> FloatArray:

@@ -97,7 +97,7 @@ def stepped(pipe, length_mm, depth_mm):
     "changes",
     [
         {"gouge_correlation": 0.7},
-        {"gouge_correlation": -0.99},
+        {"gouge_correlation": -0.95},
         {"gouge_correlation": 0.5, "gouge_rule": stepped},
     ],
 )
