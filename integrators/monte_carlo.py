@@ -14,9 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from integrators.proposal import Mixture, Proposal
+from integrators.proposal import Event, Mixture, Proposal
 
-Event = Callable[..., NDArray[np.bool_]]
 Seed = int | np.random.SeedSequence | np.random.Generator
 
 _BLOCK = 8192
@@ -126,11 +125,7 @@ def sample_from(
     if proposal is None:
         return plain_sampling(event, dimensions, seed=rng, samples=samples, rtol=rtol)
 
-    def draw_log_weights(count: int) -> NDArray[np.float64]:
-        draws = proposal.draw(count, rng)
-        return draws.log_weight[event(*draws.values)]
-
-    estimate = _average(draw_log_weights, samples, rtol)
+    estimate = _average(lambda count: proposal.hits(event, count, rng).log_weight, samples, rtol)
     # The bound for no hits holds only for unweighted draws.
     return (
         estimate if estimate.hits else plain_sampling(event, dimensions, seed=rng, samples=samples)
@@ -143,10 +138,9 @@ def _learn_proposal(
     """A proposal fitted to the event, or None if the event was never seen."""
     fitted, settled_rounds = False, 0
     for _ in range(_MAX_PILOT_ROUNDS):
-        draws = proposal.draw(_PILOT_SAMPLES, rng)
-        hit = event(*draws.values)
-        if hit.any():
-            proposal, settled = proposal.refit(draws, hit, rng)
+        hits = proposal.hits(event, _PILOT_SAMPLES, rng)
+        if hits.log_weight.size:
+            proposal, settled = proposal.refit(hits, rng)
             fitted, settled_rounds = True, settled_rounds + settled
         if settled_rounds == 2:
             break

@@ -1,6 +1,7 @@
 """Adaptive importance-sampling densities: histograms as in VEGAS, and a mixture of normals."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 FloatArray = NDArray[np.float64]
+Event = Callable[..., NDArray[np.bool_]]
 
 _BINS = 256
 # A bin's probability is its share of these slots, so a draw is one table look-up. Each bin
@@ -26,13 +28,12 @@ _DEFENSIVE_SCALES = (1.0, 1.0, 2.0, 2.0, 3.0, 5.0, 9.0, 16.0)
 _CENTRES = 12
 
 
-class Draws(NamedTuple):
-    """Samples, one row per variable, with the log of true density over proposal density.
+class Hits(NamedTuple):
+    """The draws in which an event occurred, with the log of true density over proposal density.
 
-    ``places`` are the same samples in the proposal's own terms: bins, or normal scores.
+    ``places`` has a row for each variable, in the proposal's own terms: bins, or normal scores.
     """
 
-    values: FloatArray
     places: NDArray[Any]
     log_weight: FloatArray
 
@@ -57,7 +58,7 @@ class Proposal:
         """A first proposal, wide enough to reach both common and very rare events."""
         return cls.from_shares(np.tile(0.7 / _BINS + 0.3 * _UNWEIGHTED_SHARE, (dimensions, 1)))
 
-    def draw(self, count: int, rng: np.random.Generator) -> Draws:
+    def hits(self, event: Event, count: int, rng: np.random.Generator) -> Hits:
         values = rng.random((len(self.bin_of_slot), count))
         bins = np.empty(values.shape, np.intp)
         log_weight = np.zeros(count)
@@ -65,17 +66,16 @@ class Proposal:
             chosen = bins[axis] = table[rng.integers(table.size, size=count)]
             values[axis] = _EDGES[chosen] + _WIDTHS[chosen] * values[axis]
             log_weight -= values[axis] + self.log_density[axis][chosen]
-        return Draws(values, bins, log_weight)
+        hit = event(*values)
+        return Hits(bins[:, hit], log_weight[hit])
 
-    def refit(
-        self, draws: Draws, hit: NDArray[np.bool_], _: np.random.Generator
-    ) -> tuple[Self, bool]:
+    def refit(self, hits: Hits, _: np.random.Generator) -> tuple[Self, bool]:
         """A better proposal, and whether it was fitted without having to flatten the weights."""
-        weights, settled = _flattened(draws.log_weight[hit])
+        weights, settled = _flattened(hits.log_weight)
         shares = np.empty(self.slots_per_bin.shape)
         for axis, slots in enumerate(self.slots_per_bin):
             # The histogram of least variance, given the other variables' histograms.
-            moment = np.bincount(draws.places[axis][hit], weights**2, _BINS) * slots
+            moment = np.bincount(hits.places[axis], weights**2, _BINS) * slots
             best = np.sqrt(np.convolve(moment, _SMOOTHING, "same"))
             shares[axis] = best / best.sum()
         mixed = (1 - _DEFENSIVE_SHARE) * shares + _DEFENSIVE_SHARE * _UNWEIGHTED_SHARE
@@ -100,26 +100,25 @@ class Mixture:
         shapes = np.multiply.outer(_DEFENSIVE_SCALES, np.eye(dimensions))
         return cls(np.zeros((len(shapes), dimensions, 1)), shapes)
 
-    def draw(self, count: int, rng: np.random.Generator) -> Draws:
+    def hits(self, event: Event, count: int, rng: np.random.Generator) -> Hits:
         chosen = rng.integers(len(self.shapes), size=count)
         noise = rng.standard_normal((count, self.shapes.shape[1]))
         scores = (
             np.einsum("nij,nj->ni", self.shapes[chosen], noise) + self.centres[chosen, :, 0]
         ).T
+        scores = scores[:, event(*-special.log_ndtr(-scores))]
         offsets = np.linalg.inv(self.shapes) @ (scores - self.centres)
         logs = -np.einsum("kin,kin->kn", offsets, offsets) / 2
         logs -= np.linalg.slogdet(self.shapes).logabsdet[:, None]
         # The floor only avoids slow underflow, and is far below rounding in the sum.
         log_density = np.log(np.exp(np.maximum(logs, -200)).mean(axis=0))
         log_weight = -np.square(scores).sum(axis=0) / 2 - log_density
-        return Draws(-special.log_ndtr(-scores), scores, log_weight)
+        return Hits(scores, log_weight)
 
-    def refit(
-        self, draws: Draws, hit: NDArray[np.bool_], rng: np.random.Generator
-    ) -> tuple[Self, bool]:
+    def refit(self, hits: Hits, rng: np.random.Generator) -> tuple[Self, bool]:
         """As for :class:`Proposal`. Weighty hits become centres; half take the hits' own shape."""
-        weights, settled = _flattened(draws.log_weight[hit])
-        scores = draws.places[:, hit]
+        weights, settled = _flattened(hits.log_weight)
+        scores = hits.places
         wide, unit = self.wide(len(scores)), np.eye(len(scores))
         centres = rng.choice(scores.T, 2 * _CENTRES, p=weights / weights.sum())[..., None]
         fitted = np.linalg.cholesky(np.cov(scores, aweights=weights, ddof=0) + 1e-8 * unit)

@@ -19,8 +19,8 @@ from affect.mechanics.holes import hole_diameter_mm
 from affect.models import Model
 from affect.models.rules.base import ENDLESS_MM, LEAST_MM
 from integrators import Estimate, importance_sampling, plain_sampling
-from integrators.monte_carlo import Event, sample_from
-from integrators.proposal import Mixture
+from integrators.monte_carlo import sample_from
+from integrators.proposal import Event, Mixture
 
 Sampling = Literal["importance", "plain"]
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {
