@@ -1,8 +1,8 @@
-"""The unit of evidence."""
+"""A check: one published or required value, set beside ours."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,11 +11,12 @@ class Check:
 
     ``known_disagreement`` is empty for a statement that is expected to hold. Otherwise it says
     how we differ, and the statement is expected not to hold. ``context_only`` marks a comparison
-    of unlike things, which can catch a gross error but confirms nothing.
+    of unlike things, which can catch a gross error but confirms nothing. Checks that share a
+    ``source`` may leave it to :func:`cite`.
     """
 
     name: str
-    source: str
+    source: str = ""
     published: str
     ours: str
     holds: bool
@@ -28,12 +29,22 @@ class Check:
 
     @property
     def verdict(self) -> str:
-        """In capitals where it is not the verdict that was expected."""
+        """The outcome in a word or two, in capitals if it was not expected."""
         if self.known_disagreement:
             return "NOW HOLDS" if self.holds else "known disagreement"
         if not self.holds:
             return "FAILS"
         return "context only" if self.context_only else "holds"
+
+
+Checks = Iterator[Check]
+
+
+def cite(source: str, *found: Check | Iterable[Check]) -> Checks:
+    """File some checks, or groups of them, under the source that they test."""
+    for group in found:
+        for check in [group] if isinstance(group, Check) else group:
+            yield replace(check, source=source)
 
 
 def tally(checks: Sequence[Check]) -> str:

@@ -14,7 +14,7 @@ from affect.pipe import Pipe
 from affect.pipin import HOLES, PIPIN_MODELS, PipinModel, PipinResult, pipin_frequency
 from affect.pipin.holes import HOLES_AND_SUMS, frequencies_per_km_yr
 from affect.pipin.variables import PROPERTIES, SUBMODELS, Case
-from validation.check import Check
+from validation.check import Check, Checks, cite
 from validation.tables import read_columns
 from validation.wording import span
 
@@ -42,12 +42,12 @@ def checks() -> list[Check]:
     # A seed for each case keeps their errors independent.
     cases = [pipin_frequency(pipes[row], seed=row, samples=_POINTS) for row in range(pipes.size)]
     return [
-        *(check for name in SUBMODELS for check in _probability(name, cases, published)),
-        _frequencies(cases, published),
+        *cite(_APPENDIX_B, *(_probability(name, cases, published) for name in SUBMODELS)),
+        *cite(_APPENDIX_B, _frequencies(cases, published)),
         *_six_pipelines(),
-        _every_puncture(pipes, published),
-        _version_3(pipes, published),
-        _formulas(pipes, cases, published),
+        *cite(_APPENDIX_B, _every_puncture(pipes, published)),
+        *cite("Chaplin 2018, Table 1", _version_3(pipes, published)),
+        *cite(_APPENDIX_B, _formulas(pipes, cases, published)),
         *(_against_plain_sampling(pipes[[0, 8]], version) for version in PIPIN_MODELS),
         *(_errors_are_honest(pipes[9], version) for version in PIPIN_MODELS),
         *([_form(pipes, cases)] if find_spec("openturns") else []),
@@ -58,14 +58,13 @@ def _gather(results: list[PipinResult], name: str) -> FloatArray:
     return np.array([getattr(result, name) for result in results])
 
 
-def _probability(submodel: str, cases: list[PipinResult], published: Any) -> list[Check]:
+def _probability(submodel: str, cases: list[PipinResult], published: Any) -> Checks:
     name = f"p_{submodel}"
     ours, theirs = _gather(cases, name), published[name]
     our_error = np.array([case.probability_errors[name] for case in cases])
     z = (ours - theirs) / np.sqrt(ours * (1 - ours) / published[f"n_{submodel}"] + our_error**2)
-    each = Check(
+    yield Check(
         name=f"{name} of each of the 21 cases",
-        source=_APPENDIX_B,
         published=f"Within sampling noise: {_MAX_Z:g} standard errors of the difference",
         ours=f"Largest |z| {abs(z).max():.1f}, root-mean-square {math.sqrt(np.mean(z**2)):.1f}"
         + (f"; {span(ours / theirs)} times HSE's" if submodel == "gouge" else ""),
@@ -73,17 +72,15 @@ def _probability(submodel: str, cases: list[PipinResult], published: Any) -> lis
         known_disagreement=_KNOWN["gouge"] if submodel == "gouge" else "",
     )
     if submodel == "gouge":
-        return [each]
+        return
     pooled_z = z.sum() / math.sqrt(z.size)
-    together = Check(
+    yield Check(
         name=f"{name} has no bias across the 21 cases",
-        source=_APPENDIX_B,
         published=f"Pooled z within {_MAX_POOLED_Z:g}",
         ours=f"Pooled z {pooled_z:.1f}; the median is {np.median(ours / theirs):.3f} times HSE's",
         holds=bool(abs(pooled_z) < _MAX_POOLED_Z),
         known_disagreement=_KNOWN.get(submodel, ""),
     )
-    return [each, together]
 
 
 def _published_per_km_yr(published: Any) -> FloatArray:
@@ -98,14 +95,13 @@ def _frequencies(cases: list[PipinResult], published: Any) -> Check:
     ratio = _holes(cases) / _published_per_km_yr(published)
     return Check(
         name=f"All {ratio.size} frequencies of the 21 cases",
-        source=_APPENDIX_B,
         published="Our own limit: 0.95 to 1.12 times HSE's",
         ours=f"{span(ratio)} times",
         holds=bool(ratio.min() >= 0.95 and ratio.max() <= 1.12),
     )
 
 
-def _six_pipelines() -> list[Check]:
+def _six_pipelines() -> Checks:
     table = read_columns("hse-6-totals.csv")
     names = ("diameter_mm", "wall_mm", "pressure_barg", "grade", "cover_mm", "location")
     result = pipin_frequency(Pipe(**{name: table[name] for name in names}), samples=_POINTS)
@@ -120,22 +116,20 @@ def _six_pipelines() -> list[Check]:
             "for the suburban three, which are no independent test: two factors were fitted to them"
         )
 
-    return [
-        Check(
-            name="Total frequencies of six more pipelines",
-            source="RR1036, Tables 12 and 13",
-            published="Our own limit: within 10% of HSE's",
-            ours=worded(totals),
-            holds=bool(abs(totals - 1).max() <= 0.1),
-        ),
-        Check(
-            name="Their 24 frequencies by hole size, against the means of twelve runs",
-            source="RR1036, Appendix E, Tables 17 and 18",
-            published=f"Single runs scatter by {span(scatter, '.1%')}; our own limit is 2%",
-            ours=worded(by_hole),
-            holds=bool(abs(by_hole - 1).max() <= 0.02),
-        ),
-    ]
+    yield Check(
+        name="Total frequencies of six more pipelines",
+        source="RR1036, Tables 12 and 13",
+        published="Our own limit: within 10% of HSE's",
+        ours=worded(totals),
+        holds=bool(abs(totals - 1).max() <= 0.1),
+    )
+    yield Check(
+        name="Their 24 frequencies by hole size, against the means of twelve runs",
+        source="RR1036, Appendix E, Tables 17 and 18",
+        published=f"Single runs scatter by {span(scatter, '.1%')}; our own limit is 2%",
+        ours=worded(by_hole),
+        holds=bool(abs(by_hole - 1).max() <= 0.02),
+    )
 
 
 def _over_published(pipes: Pipe, model: PipinModel, published: Any) -> FloatArray:
@@ -148,7 +142,6 @@ def _every_puncture(pipes: Pipe, published: Any) -> Check:
     ratio = _over_published(pipes, model, published)
     return Check(
         name="The 84 frequencies if every puncture fails",
-        source=_APPENDIX_B,
         published="Above HSE's, if HSE misses the deepest gouges",
         ours=f"{span(ratio, '.2f')} times HSE's",
         holds=bool(ratio.min() > 1),
@@ -157,7 +150,7 @@ def _every_puncture(pipes: Pipe, published: Any) -> Check:
 
 
 def _version_3(pipes: Pipe, published: Any) -> Check:
-    """The paper has other damage data and other pipes, so only the order is shared."""
+    """Check only the order of the four ratios, since the paper has other data and other pipes."""
     ratio = _over_published(pipes, PIPIN_MODELS["pipinv3"], published).mean(axis=1)
     ours = [ratio[HOLES.index(hole)] for hole in _VERSION_3]
 
@@ -166,7 +159,6 @@ def _version_3(pipes: Pipe, published: Any) -> Check:
 
     return Check(
         name="PIPINV3 over MCPIPIN, as a mean ratio",
-        source="Chaplin 2018, Table 1",
         published=f"HSE's data, 584 pipelines: {listed(_VERSION_3.values())}",
         ours=f"Stand-in data, over HSE's 21 results: {listed(ours)}",
         holds=ours == sorted(ours, reverse=True),
@@ -184,7 +176,6 @@ def _formulas(pipes: Pipe, cases: list[PipinResult], published: Any) -> Check:
     worst = abs(np.transpose(ours) / _published_per_km_yr(published) - 1).max()
     return Check(
         name="HSE's probabilities, put through our frequency formulas",
-        source=_APPENDIX_B,
         published="HSE's 84 frequencies, to 1e-4",
         ours=f"Largest relative difference {worst:.1e}",
         holds=bool(worst <= 1e-4),
@@ -215,7 +206,7 @@ def _against_plain_sampling(pipes: Pipe, version: str) -> Check:
 
 
 def _errors_are_honest(pipe: Pipe, version: str) -> Check:
-    """The spread between seeds, and the distance from a far longer run, against the errors."""
+    """Test the stated errors against the spread between seeds, and against a far longer run."""
     runs = np.array([_estimates(pipin_frequency(pipe, version, seed=s)) for s in range(_SEEDS)])
     values, errors = runs[:, 0], runs[:, 1]
     reference, _ = _estimates(pipin_frequency(pipe, version, seed=_SEEDS, samples=2**18))
@@ -235,7 +226,7 @@ def _errors_are_honest(pipe: Pipe, version: str) -> Check:
 
 
 def _form(pipes: Pipe, cases: list[PipinResult]) -> Check:
-    """HSE's FORM/SORM is another program with second-order terms, so only the pattern is shared."""
+    """Check only the pattern of FORM's excess, since HSE's program has second-order terms too."""
     table, form = read_columns("hse-21-form.csv"), pipin_frequency(pipes, method="form")
     ours = 100 * (np.array(list(form.holes_per_km_yr.values())) / _holes(cases) - 1)
     theirs = np.array([table[f"{hole}_percent"] for hole in HOLES])

@@ -14,6 +14,7 @@ def test_every_verdict_is_as_expected_and_as_documented(topic):
     checks = run_topic(topic)
 
     assert [check for check in checks if not check.as_expected] == []
+    assert all(check.source for check in checks)
     assert len({check.name for check in checks}) == len(checks) > 0
     # The page prints each reason as a sentence of its own.
     assert [check.name for check in checks if check.known_disagreement[:1].islower()] == []

@@ -5,4 +5,4 @@ from validation.fire import closed_forms, mishap, worked_values
 
 
 def checks() -> list[Check]:
-    return [*closed_forms.evidence(), *worked_values.evidence(), *mishap.evidence()]
+    return [*closed_forms.checks(), *worked_values.checks(), *mishap.checks()]

@@ -10,7 +10,7 @@ from affect.consequences.fire.effects import Exposure, Houses, People, footprint
 from affect.consequences.fire.expansion import FluidState
 from affect.consequences.fire.fireball import Fireball
 from affect.consequences.fire.outflow import Break, Outflow, similarity_flow, wilson_flow
-from validation.check import Check
+from validation.check import Check, Checks, cite
 
 # Round numbers, near those of methane at 70 barg in a pipe of 600 mm.
 _GAS = FluidState("gas", 7e6, 60.0, 420.0, 14_000.0, 8000.0, 640.0)
@@ -20,19 +20,14 @@ _POWER_KW = 2e5
 _RUN_M = 75.0
 
 
-def evidence() -> list[Check]:
-    return [_view_factor(), *_mass_balance(), _runner(), _house()]
+def checks() -> list[Check]:
+    return [*cite("closed form", _view_factor(), _mass_balance(), _runner(), _house())]
 
 
 def _agrees(name: str, formula: str, ours: Any, exact: Any, limit: float) -> Check:
     worst = float(np.max(np.abs(np.divide(ours, exact) - 1)))
-    return Check(
-        name=name,
-        source="closed form",
-        published=f"{formula}, within {limit:.0e}",
-        ours=f"at most {worst:.0e} apart",
-        holds=worst < limit,
-    )
+    required, found = f"{formula}, within {limit:.0e}", f"at most {worst:.0e} apart"
+    return Check(name=name, published=required, ours=found, holds=worst < limit)
 
 
 def _view_factor() -> Check:
@@ -52,26 +47,24 @@ def _view_factor() -> Check:
     return _agrees("A fireball's view factor", "∫ cos θ1·cos θ2/(π·s²) dA", ours, summed, 1e-7)
 
 
-def _mass_balance() -> list[Check]:
+def _mass_balance() -> Checks:
     wilson = [wilson_flow(_GAS, broken, _LENGTH_M) for broken in _BREAKS]
     flows: list[Outflow] = [*wilson, *(similarity_flow(_GAS, broken, 7000.0) for broken in _BREAKS)]
     times_s = (1.0, 30.0, 900.0)
-    return [
-        _agrees(
-            "The mass that has escaped, for both kinds of outflow",
-            "∫ Q dt",
-            [flow.mass_kg(time_s) for flow in flows for time_s in times_s],
-            [quad(flow.flow_kg_s, 0, time_s)[0] for flow in flows for time_s in times_s],
-            1e-7,
-        ),
-        _agrees(
-            "Natural gas escapes until the pipe is empty",
-            "2·L·ρ0·π·D²/4",
-            [flow.mass_kg(1e9) for flow in wilson],
-            2 * _LENGTH_M * _GAS.density_kg_m3 * math.pi * 0.6**2 / 4,
-            1e-12,
-        ),
-    ]
+    yield _agrees(
+        "The mass that has escaped, for both kinds of outflow",
+        "∫ Q dt",
+        [flow.mass_kg(time_s) for flow in flows for time_s in times_s],
+        [quad(flow.flow_kg_s, 0, time_s)[0] for flow in flows for time_s in times_s],
+        1e-7,
+    )
+    yield _agrees(
+        "Natural gas escapes until the pipe is empty",
+        "2·L·ρ0·π·D²/4",
+        [flow.mass_kg(1e9) for flow in wilson],
+        2 * _LENGTH_M * _GAS.density_kg_m3 * math.pi * 0.6**2 / 4,
+        1e-12,
+    )
 
 
 def _point_source() -> Exposure:
@@ -83,14 +76,12 @@ def _point_source() -> Exposure:
 
 def _runner() -> Check:
     start_m = np.array([20.0, 60, 150, 400])
-    exact = (
-        0.6 * _POWER_KW ** (4 / 3) / 2.5 * (start_m ** (-5 / 3) - (start_m + _RUN_M) ** (-5 / 3))
-    )
+    fall = start_m ** (-5 / 3) - (start_m + _RUN_M) ** (-5 / 3)
     return _agrees(
         "The dose to someone who runs a distance d from a point source",
         "3·P^(4/3)/(5·v)·(r^(−5/3) − (r + d)^(−5/3))",
         _point_source().dose(np.zeros(start_m.size, np.intp), start_m),
-        exact,
+        0.6 * _POWER_KW ** (4 / 3) / 2.5 * fall,
         2e-3,
     )
 

@@ -14,10 +14,9 @@ from affect.pipe import Pipe
 from affect.pipin import HOLES
 from affect.risk import planning_zones
 from affect.risk.frequencies import LEAKS
-from validation.check import Check
+from validation.check import Check, Checks, cite
 from validation.tables import read_columns
 
-_SOURCE = "a separate program"
 _SIZES = ("diameter_mm", "wall_mm", "pressure_barg")
 _SCENARIOS = {"fireball": "fireball", "jet": "jet-fire"}
 _RTOL, _DISTANCE_RTOL, _DISTANCE_ATOL_M = 0.01, 0.02, 0.5
@@ -25,15 +24,17 @@ _RTOL, _DISTANCE_RTOL, _DISTANCE_ATOL_M = 0.01, 0.02, 0.5
 Values = Iterator[tuple[str, Any]]
 
 
-def evidence() -> list[Check]:
+def checks() -> list[Check]:
     table = read_columns("fire-worked-values.csv")
-    checks = []
-    for column in (table.dtype.names or ())[1:]:
-        checks += _one_pipe(column, dict(zip(table["quantity"], table[column], strict=True)))
-    return [*checks, *map(_other_fluid, read_columns("fire-other-fluids.csv"))]
+    pipes = [
+        _one_pipe(column, dict(zip(table["quantity"], table[column], strict=True)))
+        for column in (table.dtype.names or ())[1:]
+    ]
+    fluids = map(_other_fluid, read_columns("fire-other-fluids.csv"))
+    return [*cite("a separate program", *pipes, fluids)]
 
 
-def _one_pipe(column: str, given: dict[str, str]) -> list[Check]:
+def _one_pipe(column: str, given: dict[str, str]) -> Checks:
     sizes = {name: float(given[name]) for name in _SIZES}
     pipe = Pipe(**sizes, grade="X65", location=given["location"])
     fire = pipeline_fire(pipe, fluid="natural gas")
@@ -51,23 +52,19 @@ def _one_pipe(column: str, given: dict[str, str]) -> list[Check]:
         for name, ours in distances.items()
     ]
     name = column.replace("pipe_", "HSE's pipeline ")
-    return [
-        _within_one_percent(f"Flows, fireball, flame and risk of {name}", figures, given),
-        Check(
-            name=f"Radii, harm lengths and zones of {name}",
-            source=_SOURCE,
-            published=f"{len(misses)} distances, within 2% or 0.5 m",
-            ours=f"the worst uses {np.max(misses):.0%} of that allowance",
-            holds=bool(np.max(misses) <= 1),
-        ),
-    ]
+    yield _within_one_percent(f"Flows, fireball, flame and risk of {name}", figures, given)
+    yield Check(
+        name=f"Radii, harm lengths and zones of {name}",
+        published=f"{len(misses)} distances, within 2% or 0.5 m",
+        ours=f"the worst uses {np.max(misses):.0%} of that allowance",
+        holds=bool(np.max(misses) <= 1),
+    )
 
 
 def _within_one_percent(name: str, ours: dict[str, Any], given: Any) -> Check:
     worst = float(np.max([abs(value / float(given[key]) - 1) for key, value in ours.items()]))
     return Check(
         name=name,
-        source=_SOURCE,
         published=f"{len(ours)} values, within 1%",
         ours=f"at most {worst:.2%} apart",
         holds=worst <= _RTOL,

@@ -7,10 +7,4 @@ def checks() -> list[Check]:
     # Imported late, so that this package's modules can also be run with python -m.
     from validation.fitting import evidence
 
-    return [
-        *evidence.recovery(),
-        evidence.choice_of_fit(),
-        *evidence.rounded_depths(),
-        evidence.band_limits(),
-        evidence.quick_coverage(),
-    ]
+    return evidence.checks()

@@ -19,8 +19,7 @@ from affect.common.arrays import FloatArray
 from affect.common.batches import Progress, run_jobs
 from affect.common.errors import InputError
 from affect.common.outcomes import OUTCOMES
-from affect.common.rows import as_rows
-from affect.common.tabular import Columns
+from affect.common.rows import of_records
 from affect.frequency import failure_frequency
 from affect.models import Model, Sample, get_model
 from affect.pipe import Pipe
@@ -59,9 +58,10 @@ def measure_coverage(
     scale: float = 1.0,
     progress: Progress | None = None,
 ) -> Coverage:
-    """``known`` makes each fit as AFFECT's was made. ``ranked`` picks it as affect fit does.
+    """Measure how often the band holds the true frequency, over synthetic databases.
 
-    ``scale`` multiplies every sample size, and the exposure.
+    With ``known`` families each fit is made as AFFECT's was, and with ``ranked`` it is chosen as
+    ``affect fit`` chooses it. ``scale`` multiplies every sample size, and the exposure.
     """
     truth = failure_frequency(PIPES)
     true = np.array([getattr(truth, f"{outcome}_per_km_yr") for outcome in OUTCOMES])
@@ -106,11 +106,13 @@ def _refitted(families: Families, scale: float, generator: np.random.Generator) 
     )
 
 
-def _rows(coverage: Coverage) -> Iterator[tuple[object, ...]]:
+def _rows(coverage: Coverage) -> Iterator[dict[str, object]]:
+    shares = {"covered": coverage.covered, "standard_error": coverage.standard_error}
+    shares |= {"band_too_low": coverage.too_low, "band_too_high": coverage.too_high}
     for column, wall_mm in enumerate(PIPES.wall_mm):
         for row, outcome in enumerate(OUTCOMES):
-            shares = (coverage.covered, coverage.standard_error, *coverage[:2])
-            yield wall_mm, outcome, *(round(share[row, column], 4) for share in shares)
+            rounded = {name: round(share[row, column], 4) for name, share in shares.items()}
+            yield {"wall_mm": wall_mm, "outcome": outcome, **rounded}
 
 
 def command(
@@ -133,11 +135,7 @@ def command(
             scale=scale,
             progress=progress,
         )
-    names = ("wall_mm", "outcome", "covered", "standard_error", "band_too_low", "band_too_high")
-    table: Columns = dict(
-        zip(names, map(np.array, zip(*_rows(coverage), strict=True)), strict=True)
-    )
-    output.present(TableAccount([as_rows(table)], title="Coverage of the 90% band"))
+    output.present(TableAccount([of_records([*_rows(coverage)])], title="Coverage of the 90% band"))
 
 
 if __name__ == "__main__":

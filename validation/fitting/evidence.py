@@ -12,7 +12,7 @@ from affect.models import get_model
 from affect.pipe import Pipe
 from affect.studies.uncertainty import frequency_uncertainty
 from distributions import Distribution, fit_distribution
-from validation.check import Check
+from validation.check import Check, Checks
 from validation.fitting.coverage import LEVEL, PIPES, measure_coverage
 from validation.fitting.synthetic import EXAMPLE, draw, draw_records
 from validation.wording import span
@@ -30,29 +30,29 @@ _ROUNDING_MISLEADS = (
 )
 
 
-def recovery() -> list[Check]:
+def checks() -> list[Check]:
+    return [*recovery(), choice_of_fit(), *rounded_depths(), band_limits(), quick_coverage()]
+
+
+def recovery() -> Checks:
     """Many records drawn from AFFECT, sized and cleaned as real ones are, give AFFECT back."""
     columns = draw_records(_INCIDENTS, seed=1)
     fitted, truth = fit_model(DamageRecords(**columns)).model, get_model("affect")  # type: ignore[arg-type]
-    found = []
     for name, true in truth.distributions.items():
         ours = fitted.distributions[name]
         theirs, quantiles = true.isf([0.5, 0.01]), ours.isf([0.5, 0.01])
-        found.append(
-            Check(
-                name=f"{_INCIDENTS:,} synthetic incidents give back {name}",
-                source="Lyons thesis, Table 7.2",
-                published=f"{true.family}, median {theirs[0]:.3g}, 99% {theirs[1]:.3g}",
-                ours=f"{ours.family}, median {quantiles[0]:.3g}, 99% {quantiles[1]:.3g}",
-                holds=ours.family == true.family
-                and np.allclose(quantiles, theirs, rtol=_QUANTILE_RTOL, atol=0),
-            )
+        yield Check(
+            name=f"{_INCIDENTS:,} synthetic incidents give back {name}",
+            source="Lyons thesis, Table 7.2",
+            published=f"{true.family}, median {theirs[0]:.3g}, 99% {theirs[1]:.3g}",
+            ours=f"{ours.family}, median {quantiles[0]:.3g}, 99% {quantiles[1]:.3g}",
+            holds=ours.family == true.family
+            and np.allclose(quantiles, theirs, rtol=_QUANTILE_RTOL, atol=0),
         )
-    return found
 
 
 def choice_of_fit() -> Check:
-    """The recipes of Models C and E, on the synthetic example in place of the thesis's records."""
+    """Fit the synthetic example as the thesis's Models C and E were fitted, and compare them."""
     pipe = Pipe(diameter_mm=610, wall_mm=[12.7, 20, 25.4], pressure_barg=135, grade="L450")
     fit = fit_model(read_records(EXAMPLE), keep="dent-force")
     results = fit.spread(pipe).alternatives["gouge_depth_mm"]
@@ -67,7 +67,7 @@ def choice_of_fit() -> Check:
     )
 
 
-def rounded_depths() -> list[Check]:
+def rounded_depths() -> Checks:
     """Gouge depths recorded to 0.5 mm, and never as less: fitted as usual, and as advised."""
     model, generator, pipe = get_model("affect"), np.random.default_rng(3), PIPES[1]
     assert model.samples
@@ -81,27 +81,23 @@ def rounded_depths() -> list[Check]:
         limit_mm = rounding_limit(depth_mm)
         advised.append(fit_distribution(depth_mm, "lognormal", censored_below=limit_mm))
     true = failure_frequency(pipe, model).total_per_km_yr
-    found = []
     for how, fits in [("the best by Anderson-Darling", ranked), ("lognormal-ml-0.75", advised)]:
         results = [failure_frequency(pipe, model.replace(gouge_depth_mm=fit)) for fit in fits]
         ratios = np.array([result.total_per_km_yr / true for result in results])
-        found.append(
-            Check(
-                name=f"Gouge depths rounded to 0.5 mm, fitted as {how}",
-                source=f"{_ROUNDED_SAMPLES} synthetic samples of AFFECT's size",
-                published=f"a range that holds the true total, for a {pipe.wall_mm:g} mm wall",
-                ours="{1:.2f} times it at the median, from {0:.2f} to {2:.2f}".format(
-                    *np.quantile(ratios, [0, 0.5, 1])
-                ),
-                holds=bool(ratios.min() < 1 < ratios.max()),
-                known_disagreement=_ROUNDING_MISLEADS if fits is ranked else "",
-            )
+        yield Check(
+            name=f"Gouge depths rounded to 0.5 mm, fitted as {how}",
+            source=f"{_ROUNDED_SAMPLES} synthetic samples of AFFECT's size",
+            published=f"a range that holds the true total, for a {pipe.wall_mm:g} mm wall",
+            ours="{1:.2f} times it at the median, from {0:.2f} to {2:.2f}".format(
+                *np.quantile(ratios, [0, 0.5, 1])
+            ),
+            holds=bool(ratios.min() < 1 < ratios.max()),
+            known_disagreement=_ROUNDING_MISLEADS if fits is ranked else "",
         )
-    return found
 
 
 def band_limits() -> Check:
-    """Unlike the count of bands that cover, this also catches a band that is a little too wide."""
+    """Count the refitted models beyond each limit of the band, which shows if it is too wide."""
     model, generator = get_model("affect"), np.random.default_rng(4)
     sizes, count = model.samples, _BATCHED_DATABASES
     assert sizes
@@ -135,7 +131,7 @@ def band_limits() -> Check:
 
 
 def quick_coverage() -> Check:
-    """Few databases, so this catches only a band that is far too narrow or out of place."""
+    """Measure coverage on a few databases, which shows a band far too narrow or out of place."""
     covered = measure_coverage("known", databases=_DATABASES, replicates=100, seed=2).covered
     least = stats.binom.ppf(0.001, _DATABASES, LEVEL) / _DATABASES
     return Check(

@@ -1,7 +1,6 @@
 """Doses by closed forms, and by a plain second implementation that shares no code with ours."""
 
 import math
-from collections.abc import Iterator
 from itertools import pairwise
 
 import mpmath
@@ -23,7 +22,7 @@ from affect.consequences.toxic import (
 from affect.consequences.toxic.clouds import Air
 from affect.examples.files import example_path
 from affect.io.clouds import read_cloud, read_cloud_grid
-from validation.check import Check
+from validation.check import Check, Checks, cite
 
 _RTOL = 1e-4
 _WIND_M_S = 5.0
@@ -42,10 +41,11 @@ _Z_M = np.add.outer(
 
 
 def checks() -> list[Check]:
-    return [*_flows(), *_steady_cloud(), *_short_peak(), *_journeys(), *_second_implementation()]
+    exact = cite("Closed form", _flows(), _steady_cloud(), _short_peak(), _journeys())
+    return [*exact, *cite("Independent calculation", _second_implementation())]
 
 
-def _flows() -> Iterator[Check]:
+def _flows() -> Checks:
     yield _agree(
         "Air changes an hour by wind alone", 3600 * _CHANGES_PER_S, air_changes_per_hour(5)
     )
@@ -60,7 +60,7 @@ def _flows() -> Iterator[Check]:
     )
 
 
-def _steady_cloud() -> Iterator[Check]:
+def _steady_cloud() -> Checks:
     result = shelter_dose(Cloud(time_s=[0, 7200], **_STEADY), wind_m_s=_WIND_M_S)  # type: ignore[arg-type]
     name = "Steady cloud at a steady flow"
     final_percent = 20 - (20 - 0.039) * math.exp(-_CHANGES_PER_S * 7200)
@@ -79,7 +79,7 @@ def _steady_cloud() -> Iterator[Check]:
 
 
 def _indoor_dose(time_s: float) -> float:
-    """∫ (C − (C − c0)·exp(−λt))⁸ dt, term by term of the binomial series."""
+    """Find the dose ∫ (C − (C − c0)·exp(−λt))⁸ dt exactly, from its binomial series."""
     with mpmath.workdps(50):
         rate, gap = mpmath.mpf(_CHANGES_PER_S), _OUTDOOR_PPM - _START_PPM
         terms = (
@@ -93,7 +93,7 @@ def _indoor_dose(time_s: float) -> float:
         return (_OUTDOOR_PPM**8 * mpmath.mpf(time_s) + mpmath.fsum(terms)) / 60
 
 
-def _short_peak() -> Iterator[Check]:
+def _short_peak() -> Checks:
     times_s, peak = [0, 3000, 3000.5, 3001, 7200], [0.039, 0.039, 100, 0.039, 0.039]
     cloud = Cloud(
         time_s=times_s, co2_percent=0.039, co2_equivalent_percent=peak, temperature_c=19.85
@@ -107,7 +107,7 @@ def _short_peak() -> Iterator[Check]:
     yield _agree(f"{name}: rise indoors (%)", rise_percent, result.peak_co2_percent[0] - 0.039)
 
 
-def _journeys() -> Iterator[Check]:
+def _journeys() -> Checks:
     x, y, t = np.ix_([0, 1000], [-200, 0, 200], [0, 7200])
     ridge = CloudGrid(x_m=x, y_m=y, time_s=t, co2_percent=20 * (y == 0))
     ours = escape_dose(ridge, "run 30", x_m=100).dose.item()
@@ -123,33 +123,26 @@ def _journeys() -> Iterator[Check]:
 
 def _agree(name: str, expected: float, ours: float | np.ndarray) -> Check:
     error = abs(float(ours) / float(expected) - 1)
-    return Check(
-        name=name,
-        source="Closed form",
-        published=f"{float(expected):.6g}",
-        ours=f"{float(ours):.6g}",
-        holds=error < _RTOL,
-    )
+    published, found = f"{float(expected):.6g}", f"{float(ours):.6g}"
+    return Check(name=name, published=published, ours=found, holds=error < _RTOL)
 
 
-def _second_implementation() -> list[Check]:
+def _second_implementation() -> Checks:
     cloud = read_cloud(example_path("synthetic-cloud"))
-    found = []
     for wind_m_s, row in ((5.0, 0), (5.0, 5), (2.0, 2), (0.0, 0)):
         distance_m, time_s, air = cloud.records()[row]
         ours = shelter_dose(cloud, wind_m_s=wind_m_s).dose[row]
         name = f"Indoor dose at {distance_m:g} m in the synthetic cloud, wind {wind_m_s:g} m/s"
-        found.append(_within_one_percent(name, _integrated_dose(time_s, air, wind_m_s), ours))
+        yield (_within_one_percent(name, _integrated_dose(time_s, air, wind_m_s), ours))
     grid = read_cloud_grid(example_path("synthetic-cloud-grid"))
     for bearing_deg in (0, 35, 200):
         ours = escape_dose(grid, f"run {bearing_deg}", x_m=130, y_m=20).dose.item()
         name = f"Dose running on bearing {bearing_deg} through the synthetic grid"
-        found.append(_within_one_percent(name, _running_dose(grid, 130, 20, bearing_deg), ours))
-    return found
+        yield (_within_one_percent(name, _running_dose(grid, 130, 20, bearing_deg), ours))
 
 
 def _integrated_dose(time_s: FloatArray, air: Air, wind_m_s: float) -> float:
-    """The thesis's equations as written, in pascals, with a search for p0 at every step."""
+    """Find the dose by the thesis's equations (9.1), in pascals, solving for p0 at every step."""
 
     def density(fraction: float, kelvin: float) -> float:
         return 101325 * (fraction * 0.04401 + (1 - fraction) * 0.02896) / (8.314 * kelvin)
@@ -181,7 +174,7 @@ def _integrated_dose(time_s: FloatArray, air: Air, wind_m_s: float) -> float:
 
 
 def _running_dose(grid: CloudGrid, x_m: float, y_m: float, bearing_deg: float) -> float:
-    """The trapezium rule in steps of 0.01 s."""
+    """Find a runner's dose by the trapezium rule, in steps of 0.01 s."""
     time_s, angle = np.arange(0, 1000, 0.01), np.radians(bearing_deg)
     path = x_m + 2.5 * np.cos(angle) * time_s, y_m + 2.5 * np.sin(angle) * time_s, time_s
     indices = [
@@ -196,7 +189,6 @@ def _within_one_percent(name: str, reference: float, ours: float) -> Check:
     error = abs(ours / reference - 1)
     return Check(
         name=f"{name}, within 1%",
-        source="Independent calculation",
         published=f"{reference:.5g}",
         ours=f"{ours:.5g} (relative difference {error:.0e})",
         holds=bool(error < 0.01),

@@ -1,7 +1,5 @@
 """What the thesis prints, beside what we compute."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from affect.common.arrays import FloatArray
@@ -13,7 +11,7 @@ from affect.consequences.toxic import (
     air_changes_per_hour,
     escape_dose,
 )
-from validation.check import Check
+from validation.check import Check, Checks, cite
 from validation.tables import read_columns
 from validation.wording import each
 
@@ -22,16 +20,20 @@ _BEARINGS_DEG = {"downwind": 0, "crosswind": 90}
 
 
 def checks() -> list[Check]:
-    return [*_table_9_5(), *_figure_9_2(), *_toxic_loads(), *_table_10_1()]
+    return [
+        *cite("Lyons thesis, Table 9.5", _table_9_5()),
+        *cite("Lyons thesis, 9.1.4 and Figure 9.2", _figure_9_2()),
+        *_toxic_loads(),
+        *cite("Lyons thesis, Table 10.1", _table_10_1()),
+    ]
 
 
-def _table_9_5() -> Iterator[Check]:
+def _table_9_5() -> Checks:
     buildings = map(Building.with_windows, _TABLE_9_5)
     rates = np.array([air_changes_per_hour(5, colder_outside_k=10, building=b) for b in buildings])
     printed = np.array(list(_TABLE_9_5.values()))
     yield Check(
         name="Ventilation for three sizes of window, to the digits printed",
-        source="Lyons thesis, Table 9.5",
         published=f"{each(printed, 'g')} air changes an hour",
         ours=each(rates, ".3f"),
         holds=[float(f"{rate:.2g}") for rate in rates] == printed.tolist(),
@@ -40,7 +42,6 @@ def _table_9_5() -> Iterator[Check]:
     )
     yield Check(
         name="The same rates, within 4% (our limit)",
-        source="Lyons thesis, Table 9.5",
         published="as above",
         ours=each(rates / printed - 1, "+.1%"),
         holds=bool(np.allclose(rates, printed, rtol=0.04)),
@@ -48,22 +49,19 @@ def _table_9_5() -> Iterator[Check]:
     ratios = np.divide(rates[1:], rates[:-1])
     yield Check(
         name="Doubling the windows doubles the ventilation",
-        source="Lyons thesis, Table 9.5",
         published="×2 and ×2",
         ours=" and ".join(f"×{ratio:.4f}" for ratio in ratios),
         holds=bool(np.allclose(ratios, 2, rtol=0.005)),
     )
 
 
-def _figure_9_2() -> Iterator[Check]:
-    """The limits that put numbers to the thesis's words are ours."""
-    source = "Lyons thesis, 9.1.4 and Figure 9.2"
+def _figure_9_2() -> Checks:
+    """Check what the thesis says of Figure 9.2. It gives only words, so the limits are ours."""
     wind = np.arange(701) / 100
     rates = air_changes_per_hour(wind, colder_outside_k=[[10], [20], [30]])
     drift = np.abs(rates[:, wind < 1] / rates[:, :1] - 1).max()
     yield Check(
         name="Ventilation is flat below 1 m/s (within 10%), and greater for a colder outside",
-        source=source,
         published="independent of the wind",
         ours=f"changes by at most {drift:.1%}",
         holds=bool(drift < 0.1 and (np.diff(rates[:, wind < 1], axis=0) > 0).all()),
@@ -71,7 +69,6 @@ def _figure_9_2() -> Iterator[Check]:
     dips = 1 - rates[:, (wind > 1) & (wind < 2)].min(axis=1) / rates[:, wind == 1].ravel()
     yield Check(
         name="Each ventilation curve falls between 1 and 2 m/s (by over 5%)",
-        source=source,
         published="a slight dip at 10, 20 and 30 K",
         ours=each(dips, ".0%"),
         holds=bool((dips > 0.05).all()),
@@ -79,7 +76,6 @@ def _figure_9_2() -> Iterator[Check]:
     lowest = wind[rates.argmin(axis=1)]
     yield Check(
         name="Each ventilation curve is lowest between 1 and 2 m/s",
-        source=source,
         published="the dips lie in that region",
         ours=f"{each(lowest, '.2f')} m/s",
         holds=bool(((lowest > 1) & (lowest < 2)).all()),
@@ -88,14 +84,13 @@ def _figure_9_2() -> Iterator[Check]:
     spread = (np.ptp(rates, axis=0) / rates.mean(axis=0))[wind >= 3].max()
     yield Check(
         name="The three ventilation curves merge from 3 m/s (within 3%)",
-        source=source,
         published="they converge beyond about 3 m/s",
         ours=f"at most {spread:.1%} apart",
         holds=bool(spread < 0.03),
     )
 
 
-def _toxic_loads() -> Iterator[Check]:
+def _toxic_loads() -> Checks:
     for name, dose, printed in (("SLOT", 1.5e40, 0.03), ("SLOD", 1.5e41, 0.5)):
         lethality = float(CO2.lethality(dose))
         yield Check(
@@ -116,7 +111,7 @@ def _toxic_loads() -> Iterator[Check]:
     )
 
 
-def _table_10_1() -> Iterator[Check]:
+def _table_10_1() -> Checks:
     table = read_columns("thesis-table-10.1.csv")
     for wind_m_s in (5, 2):
         grid = _front(wind_m_s)
@@ -130,7 +125,6 @@ def _table_10_1() -> Iterator[Check]:
             ours = result.arrival_time_s[:, 0]
             yield Check(
                 name=f"When a front at {wind_m_s} m/s reaches someone running {direction} (±0.5 s)",
-                source="Lyons thesis, Table 10.1",
                 published=_times(printed),
                 ours=_times(ours),
                 holds=bool(np.allclose(ours, printed, rtol=0, atol=0.5, equal_nan=True)),
@@ -150,6 +144,4 @@ def _front(wind_m_s: float) -> CloudGrid:
 
 
 def _times(times_s: FloatArray) -> str:
-    if np.isnan(times_s).all():
-        return "never"
-    return f"{each(times_s, '.0f')} s"
+    return "never" if np.isnan(times_s).all() else f"{each(times_s, '.0f')} s"

@@ -12,7 +12,7 @@ from affect.models import get_model
 from affect.pipe import Pipe
 from affect.pipe.thesis_examples import THESIS_EXAMPLES, thesis_example
 from affect.settings import published
-from validation.check import Check
+from validation.check import Check, Checks, cite
 from validation.wording import each, span
 
 _ANNEX_O = "CSA Z662 Annex O, second-hand"
@@ -20,11 +20,11 @@ _ANNEX_O = "CSA Z662 Annex O, second-hand"
 
 def checks() -> list[Check]:
     return [
-        _depth_of_failing_gouges(),
-        _crossing_of_depths(),
-        _long_gouges(),
-        _critical_values(),
-        *_annex_o(),
+        *cite("Lyons thesis, 5.8", _depth_of_failing_gouges()),
+        *cite("Lyons thesis, 5.8 and Figure 5.14", _crossing_of_depths()),
+        *cite("Lyons thesis, 8.4", _long_gouges()),
+        *cite("Lyons thesis, Tables 6.7 and 6.8", _critical_values()),
+        *cite(_ANNEX_O, _annex_o()),
     ]
 
 
@@ -32,7 +32,6 @@ def _depth_of_failing_gouges() -> Check:
     shares = np.array([_share_deeper(thesis_example(n), 6.0) for n in THESIS_EXAMPLES])
     return Check(
         name="Most gouges that fail are deeper than about 6 mm",
-        source="Lyons thesis, 5.8",
         published="The majority, in examples 1 to 6",
         ours=f"{span(shares, '.0%')} of them, by Modified PIE",
         holds=bool(np.all(shares > 0.5)),
@@ -56,7 +55,6 @@ def _crossing_of_depths() -> Check:
     depth_mm = brentq(lambda depth_mm: new.sf(depth_mm) - old.sf(depth_mm), 2, 15)
     return Check(
         name="Where the depths of New Distributions become likelier than those of Re-Rounding",
-        source="Lyons thesis, 5.8 and Figure 5.14",
         published="Above about 6 mm",
         ours=f"Above {depth_mm:.2f} mm",
         holds=round(depth_mm) == 6 and bool(new.sf(15) > old.sf(15)),
@@ -69,7 +67,6 @@ def _long_gouges() -> Check:
     share = np.dot([model.gouge_share, 1 - model.gouge_share], [d.cdf(508) for d in lengths])
     return Check(
         name="Share of gouges that are shorter than 508 mm",
-        source="Lyons thesis, 8.4",
         published="About 90%, read as to the nearest 5%",
         ours=f"{share:.1%}, of AFFECT's plain gouges and gouges in dents together",
         holds=round(20 * share) == 18,
@@ -82,15 +79,14 @@ def _critical_values() -> Check:
     ours = kstwobign.isf(0.05) * np.sqrt(1 / plain + 1 / dented)
     return Check(
         name="Kolmogorov-Smirnov critical values for plain gouges against gouges in dents",
-        source="Lyons thesis, Tables 6.7 and 6.8",
         published=f"{each(printed, '.3f')}; our limit is one in the last digit",
         ours=f"{each(ours, '.4f')}, from the sample sizes at the 5% level",
         holds=bool(np.all(abs(ours - printed) < 0.001)),
     )
 
 
-def _annex_o() -> list[Check]:
-    """The Annex has the same dent-gouge equation, with another Charpy correlation.
+def _annex_o() -> Checks:
+    """Compare our dent-gouge equation with Annex O's, which has another Charpy correlation.
 
     We have its constants from two public programs, not from the standard. Agreement confirms
     how the thesis's lost equation was transcribed, and says nothing of its physics.
@@ -106,13 +102,10 @@ def _annex_o() -> list[Check]:
         "The total frequency of each of HSE's 584 pipelines": annex.total_per_km_yr
         / own.total_per_km_yr,
     }
-    return [
-        Check(
+    for what, ratio in ratios.items():
+        yield Check(
             name=f"{what} is much the same with Annex O's constants",
-            source=_ANNEX_O,
             published="K1 = 2.087 and K2 = 1/1.9, in our form; our limit is 5%",
             ours=f"With those it is {span(ratio)} times ours",
             holds=bool(np.all(abs(ratio - 1) < 0.05)),
         )
-        for what, ratio in ratios.items()
-    ]

@@ -14,22 +14,20 @@ from affect.models import get_model
 from affect.pipe import Pipe
 from affect.studies.design import least_wall
 from affect.studies.fleet.diameters import diameter_band
-from validation.check import Check
+from validation.check import Check, Checks, cite
 from validation.tables import read_columns
 from validation.wording import each, span
 
 
 def checks() -> list[Check]:
     return [
-        _recorded_gouges(),
-        _thick_wall_stresses(),
-        *_force_distributions(),
-        _leak_only_wall(),
-        _fall_with_wall(),
-        _diminishing_benefit_of_wall(),
-        *_rise_with_design_factor(),
-        *_growing_harm_of_design_factor(),
-        *_failures_by_diameter(),
+        *cite("Lyons thesis, Table 6.5", _recorded_gouges()),
+        *cite("Lyons thesis, 4.1", _thick_wall_stresses()),
+        *cite("Lyons thesis, 7.3", _force_distributions()),
+        *cite("Lyons thesis, 8.4", _leak_only_wall()),
+        *cite("Lyons thesis, 8.2", _fall_with_wall(), _diminishing_benefit_of_wall()),
+        *cite("Lyons thesis, 8.3", _rise_with_design_factor(), _growing_harm_of_design_factor()),
+        *cite("Lyons thesis, 8.1, Tables 8.2 to 8.4", _failures_by_diameter()),
     ]
 
 
@@ -39,7 +37,6 @@ def _recorded_gouges() -> Check:
     ours = [f"{_failure_stress_over_smys(*gouge[:4]):.2f}" for gouge in gouges.tolist()]
     return Check(
         name="Failure stress of nine recorded gouges, over yield",
-        source="Lyons thesis, Table 6.5",
         published=", ".join(published),
         ours=", ".join(ours),
         holds=ours == published,
@@ -60,37 +57,32 @@ def _thick_wall_stresses() -> Check:
     membrane, bending = membrane_and_bending_mpa(diameter_mm=610, wall_mm=9.5, pressure_barg=40)
     return Check(
         name="Membrane and bending stress in 610 x 9.5 mm at 40 barg",
-        source="Lyons thesis, 4.1",
         published="124.45 and 2 MPa",
         ours=f"{membrane:.2f} and {bending:.2f} MPa",
         holds=(round(float(membrane), 2), round(float(bending))) == (124.45, 2),
     )
 
 
-def _force_distributions() -> list[Check]:
+def _force_distributions() -> Checks:
     force_kn = np.linspace(1, 200, 1991)
     weibull, lognormal = (get_model(name).dent_force_kn for name in ("model-b", "lognormal-force"))
     assert weibull is not None
     assert lognormal is not None
     gap = weibull.sf(force_kn) - lognormal.sf(force_kn)
     crossing_kn, widest_kn = force_kn[np.argmax(gap > 0)], force_kn[np.argmax(gap)]
-    return [
-        Check(
-            name="Widest gap between the two distributions of dent force",
-            source="Lyons thesis, 7.3",
-            published="A probability of about 0.35",
-            ours=f"{gap.max():.3f}",
-            holds=round(float(gap.max()), 2) == 0.35,
-        ),
-        Check(
-            name="Where those two cross, and where the gap starts to close",
-            source="Lyons thesis, 7.3",
-            published="About 27 and 75 kN, as it describes a chart; our limit is 20%",
-            ours=f"{crossing_kn:.1f} and {widest_kn:.1f} kN",
-            holds=bool(np.allclose([crossing_kn, widest_kn], [27, 75], rtol=0.2)),
-            context_only=True,
-        ),
-    ]
+    yield Check(
+        name="Widest gap between the two distributions of dent force",
+        published="A probability of about 0.35",
+        ours=f"{gap.max():.3f}",
+        holds=round(float(gap.max()), 2) == 0.35,
+    )
+    yield Check(
+        name="Where those two cross, and where the gap starts to close",
+        published="About 27 and 75 kN, as it describes a chart; our limit is 20%",
+        ours=f"{crossing_kn:.1f} and {widest_kn:.1f} kN",
+        holds=bool(np.allclose([crossing_kn, widest_kn], [27, 75], rtol=0.2)),
+        context_only=True,
+    )
 
 
 def _leak_only_wall() -> Check:
@@ -99,7 +91,6 @@ def _leak_only_wall() -> Check:
     wall_mm, design_factor = float(design.wall_mm), float(design.design_factor)
     return Check(
         name="Wall from which a 508 mm defect only leaks",
-        source="Lyons thesis, 8.4",
         published="About 25 mm, design factor 0.37",
         ours=f"{wall_mm:.2f} mm, design factor {design_factor:.3f}",
         holds=(round(wall_mm), round(design_factor, 2)) == (25, 0.37),
@@ -112,7 +103,6 @@ def _fall_with_wall() -> Check:
     orders = np.log10(thin / thick)
     return Check(
         name="Fall in ruptures and the total, from a wall of 12.7 to 31 mm",
-        source="Lyons thesis, 8.2",
         published="About 1.5 orders of magnitude",
         ours=f"{span(orders, '.2f')}, at design factors 0.3, 0.5 and 0.72",
         holds=_to_the_half_order(orders, 1.5),
@@ -125,7 +115,6 @@ def _diminishing_benefit_of_wall() -> Check:
     steps = _steps(np.vstack([result.rupture_per_km_yr, result.total_per_km_yr]))
     return Check(
         name="Each step of wall buys a smaller factor than the last",
-        source="Lyons thesis, 8.2",
         published="Smaller, for ruptures and the total",
         ours=f"Of eight steps, the first multiplies by {steps[:, 0].max():.2f} or less, and the "
         f"last by {steps[:, -1].min():.2f} or more",
@@ -133,73 +122,57 @@ def _diminishing_benefit_of_wall() -> Check:
     )
 
 
-def _growing_harm_of_design_factor() -> list[Check]:
+def _growing_harm_of_design_factor() -> Checks:
     result = _sensitivity_study(wall_mm=[[19.1], [12.7]], design_factor=np.linspace(0.1, 0.72, 9))
     total, ruptures = _steps(result.total_per_km_yr), _steps(result.rupture_per_km_yr)
     added = np.diff(result.rupture_per_km_yr)
-    return [
-        Check(
-            name="Each step of design factor raises the total by a larger factor",
-            source="Lyons thesis, 8.3",
-            published="Larger",
-            ours=f"Of eight steps at 19.1 mm, the first multiplies by {total[0, 0]:.2f}, and the "
-            f"last by {total[0, -1]:.2f}",
-            holds=bool(np.all(total > 1) and np.all(np.diff(total) > 0)),
-        ),
-        Check(
-            name="Each step of design factor adds more ruptures than the last",
-            source="Lyons thesis, 8.3",
-            published="More, read as a difference",
-            ours=f"At 19.1 mm, from {added[0, 0]:.1e} to {added[0, -1]:.1e} per km yr. As factors "
-            f"the steps shrink, from {ruptures[0, 0]:.1f} to {ruptures[0, -1]:.1f}",
-            holds=bool(np.all(added > 0) and np.all(np.diff(added) > 0)),
-        ),
-    ]
+    yield Check(
+        name="Each step of design factor raises the total by a larger factor",
+        published="Larger",
+        ours=f"Of eight steps at 19.1 mm, the first multiplies by {total[0, 0]:.2f}, and the "
+        f"last by {total[0, -1]:.2f}",
+        holds=bool(np.all(total > 1) and np.all(np.diff(total) > 0)),
+    )
+    yield Check(
+        name="Each step of design factor adds more ruptures than the last",
+        published="More, read as a difference",
+        ours=f"At 19.1 mm, from {added[0, 0]:.1e} to {added[0, -1]:.1e} per km yr. As factors "
+        f"the steps shrink, from {ruptures[0, 0]:.1f} to {ruptures[0, -1]:.1f}",
+        holds=bool(np.all(added > 0) and np.all(np.diff(added) > 0)),
+    )
 
 
 def _steps(values: FloatArray) -> FloatArray:
     return values[:, 1:] / values[:, :-1]
 
 
-def _rise_with_design_factor() -> list[Check]:
+def _rise_with_design_factor() -> Checks:
     result = _sensitivity_study(wall_mm=[19.1, 12.7], design_factor=[[0.1], [0.72]])
-    found = []
     for what, (low, high), about, words in [
         ("ruptures", result.rupture_per_km_yr, 3, "About 3 orders of magnitude"),
         ("the total", result.total_per_km_yr, 1, "About 1 order of magnitude"),
     ]:
         orders = np.log10(high / low)
-        found.append(
-            Check(
-                name=f"Rise in {what}, from a design factor of 0.1 to 0.72",
-                source="Lyons thesis, 8.3",
-                published=words,
-                ours=f"{orders[0]:.2f} at 19.1 mm, {orders[1]:.2f} at 12.7 mm",
-                holds=_to_the_half_order(orders, about),
-            )
+        yield Check(
+            name=f"Rise in {what}, from a design factor of 0.1 to 0.72",
+            published=words,
+            ours=f"{orders[0]:.2f} at 19.1 mm, {orders[1]:.2f} at 12.7 mm",
+            holds=_to_the_half_order(orders, about),
         )
-    return found
 
 
 def _sensitivity_study(*, wall_mm: ArrayLike, design_factor: ArrayLike) -> FrequencyResult:
-    """AFFECT on the pipe of Table 8.5."""
+    """Run AFFECT on the pipe of the thesis's Table 8.5, at these walls and design factors."""
     pressure_barg = np.multiply(wall_mm, design_factor) * 20 * 450 / 610
-    return failure_frequency(
-        Pipe(
-            diameter_mm=610,
-            wall_mm=wall_mm,
-            pressure_barg=pressure_barg,
-            grade="L450",
-            charpy_j=167,
-        )
-    )
+    sizes = {"diameter_mm": 610, "wall_mm": wall_mm, "pressure_barg": pressure_barg}
+    return failure_frequency(Pipe(**sizes, grade="L450", charpy_j=167))
 
 
 def _to_the_half_order(orders: FloatArray, about: float) -> bool:
     return bool(np.all(np.round(2 * orders) == 2 * about))
 
 
-def _failures_by_diameter() -> list[Check]:
+def _failures_by_diameter() -> Checks:
     """HSE's 584 pipelines stand in for the thesis's 2,252, with the same exposure in each band."""
     bands = read_columns("thesis-tables-8.2-8.4.csv")
     pipes = read_pipes(example_path("hse-584")).replace(location="rural")
@@ -229,14 +202,11 @@ def _failures_by_diameter() -> list[Check]:
             np.array([ruptures.sum() / their_ruptures.sum(), share / their_share]),
         ),
     }
-    return [
-        Check(
+    for what, (published, ours, ratios) in rows.items():
+        yield Check(
             name=f"{what} within a factor of 2, on another fleet",
-            source="Lyons thesis, 8.1, Tables 8.2 to 8.4",
             published=published,
             ours=ours,
             holds=bool(np.all((ratios > 0.5) & (ratios < 2))),
             context_only=True,
         )
-        for what, (published, ours, ratios) in rows.items()
-    ]

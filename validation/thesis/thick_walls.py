@@ -9,25 +9,21 @@ from affect.figures.thesis import thesis_figure
 from affect.mechanics.defects import assess_bs7910, assess_ng18
 from affect.mechanics.ng18_toughness import strip_yield_curve
 from affect.pipe import Pipe
-from validation.check import Check
+from validation.check import Check, Checks, cite
 from validation.tables import read_columns
 from validation.wording import each, span
 
-_SOURCE = "Lyons thesis, 4.2.2"
 _SMALL_DIFFERENCE = 0.05  # Our reading of "negligible" and of "very small".
 _TWO_THIRDS_OF_FULL = 2 / 3
 
 
 def checks() -> list[Check]:
     return [
-        _figures_against_worked_values(),
-        _implied_curve(),
-        _slower_decay(),
-        _toughness_ratio(),
-        *_ratios_near_one(),
-        *_part_wall_intensity(),
-        _through_wall_tests(),
-        _part_wall_tests(),
+        *cite("Worked values, which are not published", _figures_against_worked_values()),
+        *cite("Lyons thesis, 4.2.2", _implied_curve(), _slower_decay(), _toughness_ratio()),
+        *cite("Lyons thesis, 4.2.2", _ratios_near_one(), _part_wall_intensity()),
+        *cite("Lyons thesis, 4.3.1 and Table 4.6", _through_wall_tests()),
+        *cite("Lyons thesis, 4.3.2, Tables 4.11 and 4.12", _part_wall_tests()),
     ]
 
 
@@ -53,7 +49,6 @@ def _figures_against_worked_values() -> Check:
         errors.append(abs(ours.item() / row["value"] - 1))
     return Check(
         name="Figures 4.2 to 4.7 match a separate program",
-        source="Worked values, which are not published",
         published=f"{len(errors)} points, each within 1e-6",
         ours=f"The worst is {max(errors):.1e} out",
         holds=max(errors) < 1e-6,
@@ -64,14 +59,11 @@ def _implied_curve() -> Check:
     """Each defect is put at its own failure pressure, where it must lie on the curve."""
     pipe = Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=1, grade="L450", charpy_j=27)
     length_mm = np.geomspace(50, 2000, 12)
-    failing = pipe.replace(
-        pressure_barg=assess_ng18(pipe, length_mm=length_mm).failure_pressure_barg
-    )
-    found = assess_ng18(failing, length_mm=length_mm)
+    failure_barg = assess_ng18(pipe, length_mm=length_mm).failure_pressure_barg
+    found = assess_ng18(pipe.replace(pressure_barg=failure_barg), length_mm=length_mm)
     gap = abs(found.kr - strip_yield_curve(found.lr / 1.15)).max()
     return Check(
         name="Toughness-dependent NG-18 implies the assessment curve of PD 6493",
-        source=_SOURCE,
         published="The same curve",
         ours=f"Twelve defects at their failure pressures lie within {gap:.0e} of it",
         holds=bool(gap < 1e-9),
@@ -81,14 +73,13 @@ def _implied_curve() -> Check:
 def _slower_decay() -> Check:
     lr = np.arange(1, 1200) / 1000
     level2, pd6493 = _curves("4.2", lr)
-    lower = lr[level2 < pd6493]
+    ours = "Never below"
+    if (lower := lr[level2 < pd6493]).size:
+        ours = f"It is the lower from a load ratio of {span(lower, '.2f')}"
     return Check(
         name="The level 2 curve decays more slowly than that of PD 6493",
-        source=_SOURCE,
         published="More slowly, read as never below it",
-        ours=f"It is the lower from a load ratio of {span(lower, '.2f')}"
-        if lower.size
-        else "Never below",
+        ours=ours,
         holds=not lower.size,
         known_disagreement="It is the higher only at low loads and at collapse. The thesis may "
         "mean only that it goes on past collapse, which it does.",
@@ -99,67 +90,57 @@ def _toughness_ratio() -> Check:
     ratios = _curves("4.5")
     return Check(
         name="NG-18 gives over four times the toughness of BS 7910",
-        source=_SOURCE,
         published="Over 4 times, in Figure 4.5",
         ours=f"{span(ratios, '.2f')} times",
         holds=bool(ratios.min() > 4),
     )
 
 
-def _ratios_near_one() -> list[Check]:
+def _ratios_near_one() -> Checks:
     def differences(wall_mm: FloatArray) -> FloatArray:
         return abs(np.vstack([_curves(number, wall_mm) for number in ("4.3", "4.4", "4.7")]) - 1)
 
     thin, thick = differences(np.linspace(5, 10, 6)), differences(np.array([60.0]))
-    return [
-        Check(
-            name="In thin walls the two agree on reference stress, and on through-wall intensity",
-            source=_SOURCE,
-            published=f"A negligible difference; our limit is {_SMALL_DIFFERENCE:.0%}",
-            ours=f"At most {thin.max():.1%}, from 5 to 10 mm",
-            holds=bool(thin.max() < _SMALL_DIFFERENCE),
-        ),
-        Check(
-            name="They still agree on those at a wall of 60 mm",
-            source=_SOURCE,
-            published=f"A very small difference; our limit is {_SMALL_DIFFERENCE:.0%}",
-            ours=span(thick, ".0%"),
-            holds=bool(thick.max() < _SMALL_DIFFERENCE),
-            known_disagreement="Most of the gap is between Barlow's stress, which section 4.2.1.1 "
-            "gives to NG-18, and Lamé's at the bore. The charts may have used one stress for both.",
-        ),
-    ]
+    yield Check(
+        name="In thin walls the two agree on reference stress, and on through-wall intensity",
+        published=f"A negligible difference; our limit is {_SMALL_DIFFERENCE:.0%}",
+        ours=f"At most {thin.max():.1%}, from 5 to 10 mm",
+        holds=bool(thin.max() < _SMALL_DIFFERENCE),
+    )
+    yield Check(
+        name="They still agree on those at a wall of 60 mm",
+        published=f"A very small difference; our limit is {_SMALL_DIFFERENCE:.0%}",
+        ours=span(thick, ".0%"),
+        holds=bool(thick.max() < _SMALL_DIFFERENCE),
+        known_disagreement="Most of the gap is between Barlow's stress, which section 4.2.1.1 "
+        "gives to NG-18, and Lamé's at the bore. The charts may have used one stress for both.",
+    )
 
 
-def _part_wall_intensity() -> list[Check]:
+def _part_wall_intensity() -> Checks:
     first, second, third = ratios = _curves("4.6")
     peak_mm = thesis_figure("4.6").chart.x[np.argmax(third)]
-    return [
-        Check(
-            name="NG-18 gives a long, shallow gouge over seven times the stress intensity",
-            source=_SOURCE,
-            published="Over 7 times that of BS 7910, for defect 1 at every wall",
-            ours=f"{first[0]:.1f} times at 5 mm, falling to {first.min():.2f}",
-            holds=bool(first.min() > 7),
-        ),
-        Check(
-            name="That ratio is less for shorter, deeper gouges",
-            source=_SOURCE,
-            published="Greatest for defect 1, and least for defect 3",
-            ours=f"{each(ratios[:, 0])} at 5 mm, and {each(ratios[:, -1])} at 60 mm",
-            holds=bool(np.all((first > second) & (second > third))),
-        ),
-        Check(
-            name="For the shortest gouge, that ratio rises with wall",
-            source=_SOURCE,
-            published="Rises, for defect 3",
-            ours=f"From {third[0]:.2f} to {third.max():.2f} at {peak_mm:g} mm, and then "
-            f"{third[-1]:.2f} at 60 mm",
-            holds=bool(np.all(np.diff(third) > 0)),
-            known_disagreement="It turns where the gouge becomes as deep as it is long, past which "
-            "our reconstruction holds its shape factor fixed.",
-        ),
-    ]
+    yield Check(
+        name="NG-18 gives a long, shallow gouge over seven times the stress intensity",
+        published="Over 7 times that of BS 7910, for defect 1 at every wall",
+        ours=f"{first[0]:.1f} times at 5 mm, falling to {first.min():.2f}",
+        holds=bool(first.min() > 7),
+    )
+    yield Check(
+        name="That ratio is less for shorter, deeper gouges",
+        published="Greatest for defect 1, and least for defect 3",
+        ours=f"{each(ratios[:, 0])} at 5 mm, and {each(ratios[:, -1])} at 60 mm",
+        holds=bool(np.all((first > second) & (second > third))),
+    )
+    yield Check(
+        name="For the shortest gouge, that ratio rises with wall",
+        published="Rises, for defect 3",
+        ours=f"From {third[0]:.2f} to {third.max():.2f} at {peak_mm:g} mm, and then "
+        f"{third[-1]:.2f} at 60 mm",
+        holds=bool(np.all(np.diff(third) > 0)),
+        known_disagreement="It turns where the gouge becomes as deep as it is long, past which "
+        "our reconstruction holds its shape factor fixed.",
+    )
 
 
 def _strength_ratios(
@@ -181,7 +162,6 @@ def _through_wall_tests() -> Check:
     ratios = _strength_ratios(corners[:, :-1], corners[:, -1], None)
     return Check(
         name="Failure stress by NG-18 over that by BS 7910, in thick through-wall burst tests",
-        source="Lyons thesis, 4.3.1 and Table 4.6",
         published="About 4 to 8; our limit is a range that overlaps it",
         ours=f"{span(ratios, '.1f')}, at the corners of the table's ranges",
         holds=bool(ratios.min() < 8 and ratios.max() > 4),
@@ -201,7 +181,6 @@ def _part_wall_tests() -> Check:
     ratios = _strength_ratios(vessels[:, :-2], vessels[:, -2], vessels[:, -1])
     return Check(
         name="Failure stress by NG-18 over that by BS 7910, in thick part-wall burst tests",
-        source="Lyons thesis, 4.3.2, Tables 4.11 and 4.12",
         published="From about 1 to 6.8",
         ours=f"{each(ratios)}, for the four vessels that are given in full",
         holds=bool(np.all((ratios > 1) & (ratios < 6.8))),
