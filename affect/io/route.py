@@ -148,7 +148,8 @@ def read_route(
     crs
         The coordinate system, such as ``"EPSG:27700"``, if the file names none or a wrong one.
     layer
-        Which layer of a GeoPackage, or folder of KML. By default, every folder with lines.
+        Which layer of a GeoPackage, or folder of KML with those inside it. By default, every
+        folder with lines.
 
     Returns
     -------
@@ -210,7 +211,7 @@ def read_people(
     """Read points or polygons with ``people``, ``day`` and ``night``, or a density.
 
     A density's header gives its unit, as in ``density_per_km2`` or ``density_per_ha``. A count
-    outranks a density. A place with no count or no geometry is refused, and the rest are kept.
+    outranks a density, unless it is 0. A place with no count or no geometry is refused.
 
     A plain table will do for points. Its ``longitude`` and ``latitude`` are in WGS 84, and so are
     ``x`` and ``y`` if they can be. For ``easting`` and ``northing``, give the ``crs``.
@@ -226,7 +227,8 @@ def read_people(
     decimal
         ``"point"`` or ``"comma"``, for numbers that are stored as text.
     default_crs
-        The coordinate system to use if the file names none, or claims degrees and has metres.
+        The coordinate system to use if the file names none, or claims degrees and has metres. It
+        is not used for a table's longitude and latitude.
     columns
         Headers for some fields, as in ``{"people": "RES_POP", "density": "DENS:per ha"}``.
     mapping
@@ -333,9 +335,10 @@ def _points(table: Table, crs: Any, default_crs: Any) -> Layer:
     shapes = shapely.points(table[x], table[y])
     shapes[np.isnan(table[x] + table[y])] = None
     guessed = x == "x" and crs is None and fits(shapes, coordinate_system(DEGREES))
-    in_degrees = guessed or x == "longitude"
-    if in_degrees and not (default_crs and coordinate_system(default_crs).is_geographic):
-        default_crs = DEGREES
+    doubted = False
+    if crs is None and (guessed or x == "longitude"):
+        crs, other = DEGREES, coordinate_system(default_crs or DEGREES)
+        doubted = guessed or (other.is_geographic and not other.name.startswith("WGS 84"))
     blank = Message("it has no coordinates: give them, or delete the row", kind="missing", field=x)
     faults = dict.fromkeys(
         np.flatnonzero(shapely.is_missing(shapes) & (table.refusals == "")).tolist(), blank
@@ -348,8 +351,8 @@ def _points(table: Table, crs: Any, default_crs: Any) -> Layer:
         f"Columns {table.headers[x]!r} and {table.headers[y]!r} give the places, in "
         f"{layer.crs.name}."
     )
-    remedies = [Remedy("crs", "EPSG:CODE")] if guessed else []
-    note = Message(sentence, kind="assumed", field="crs", remedies=remedies, warning=guessed)
+    remedies = [Remedy("crs", "EPSG:CODE")] if doubted else []
+    note = Message(sentence, kind="assumed", field="crs", remedies=remedies, warning=doubted)
     return replace(layer, notes=(*layer.notes, note))
 
 

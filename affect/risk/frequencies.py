@@ -60,6 +60,12 @@ _AS_GIVEN = Note(
 _FROM_COUNTS = fitted("recorded failures, with one extra shared out")
 _COUNTED = Note("", "The rates are from your counts, with one extra failure shared out.")
 _CHECK_CAUSES = Note("", "HSE's zones count all causes: check that the file's rates do.")
+SEED_UNUSED = Note(
+    "",
+    "The seed was not used, since these frequencies were given or need no sampling.",
+    kind="ignored",
+    field="seed",
+)
 _FILE_UNUSED = Note(
     "",
     "The file's own frequencies were not used, and can be in place of a model.",
@@ -91,6 +97,18 @@ def hole_frequencies(
     pipe: Pipe, source: FrequenciesLike, settings: ZoneSettings, **options: Any
 ) -> Frequencies:
     """Run a model with ``options``, or take what is given."""
+    found = _from_source(pipe, source, settings, options)
+    if found.seed is not None:
+        sentence = f"Frequencies were sampled with seed {found.seed}. Each error is of that alone."
+        found.log.note(Note("", sentence, brief=f"sampled with seed {found.seed}"))
+    if options["seed"] not in (0, found.seed):
+        found.log.note(SEED_UNUSED)
+    return found
+
+
+def _from_source(
+    pipe: Pipe, source: FrequenciesLike, settings: ZoneSettings, options: dict[str, Any]
+) -> Frequencies:
     if not isinstance(source, (*_GIVEN, *_MODELS)):
         raise InputError(
             "frequencies come from a model, its name or file, its result, or a dict of rates by "
@@ -125,11 +143,6 @@ def hole_frequencies(
     found = (
         _from_pipin(source) if isinstance(source, PipinResult) else _from_affect(source, settings)
     )
-    if options["rtol"] is not None:
-        found = replace(found, arguments={**found.arguments, "rtol": options["rtol"]})
-    if found.seed is not None:
-        sentence = f"Frequencies were sampled with seed {found.seed}. Each error is of that alone."
-        found.log.note(Note("", sentence, brief=f"sampled with seed {found.seed}"))
     if pipe.origin is None:
         return found
     found.log.note(
@@ -163,7 +176,7 @@ def _from_pipin(result: PipinResult) -> Frequencies:
         pipe=result.pipe,
         names=result.model_names + f", {causes if result.all_causes else 'third party'}",
         model=result.model,
-        arguments={"method": result.method, "seed": result.seed},
+        arguments={"all_causes": result.all_causes, **result.numerics},
         per_km_yr=result.holes_per_km_yr,
         error_per_km_yr={hole: getattr(result, f"{hole}_error_per_km_yr") for hole in HOLES},
         hole_mm=dict(zip(LEAKS, result.hole_sizes_mm[1:], strict=True)),
@@ -187,11 +200,12 @@ def _from_affect(result: FrequencyResult, settings: ZoneSettings) -> Frequencies
         leak = _size_of_leaks(settings.leak_hole_mm, log)
         hole_mm = _HOLE_MM | {leak: settings.leak_hole_mm}
         rates[leak], errors[leak] = result.leak_per_km_yr, result.leak_error_per_km_yr
+    sizes = {"hole_sizes_mm": result.hole_sizes_mm} if result.hole_sizes_mm else {}
     return Frequencies(
         pipe=result.pipe,
         names=result.model.name,
         model=result.model,
-        arguments=result.numerics,
+        arguments={**result.numerics, **sizes},
         per_km_yr=rates,
         error_per_km_yr=errors,
         hole_mm=hole_mm,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,6 +26,7 @@ from affect.pipe.account import PipeAccount
 from affect.pipin import HOLES
 from affect.risk.integral import Risk
 from affect.risk.model import Used
+from affect.risk.scenarios import shortfalls
 from affect.risk.settings import SCREENING, ZONES, ZoneSettings
 from affect.settings import Settings
 
@@ -50,6 +52,7 @@ class ZonesAccount(PipeAccount["ZonesResult"]):
     row: int | None = None
 
     subject = "Individual risk and planning zones"
+    libraries = ("CoolProp",)
 
     def named_logs(self) -> Mapping[str, RowLog]:
         return {result.model_name: result.log for result in self.results}
@@ -57,11 +60,29 @@ class ZonesAccount(PipeAccount["ZonesResult"]):
     def headline(self) -> str:
         if not self.computed():
             return "No pipe could be computed."
-        edges = (span([r.zones_m[zone] for r in self.results], ",.0f") for zone in ZONES)
-        said = (
-            f"{z} {'none' if m == '0' else f'{m} m'}" for z, m in zip(ZONES, edges, strict=True)
+        short = shortfalls(result.log for result in self.results)
+        none, least = ("none found", "at least ") if short else ("none", "")
+        edges = {zone: span([r.zones_m[zone] for r in self.results], ",.0f") for zone in ZONES}
+        said = ", ".join(f"{z} {none if m == '0' else f'{least}{m} m'}" for z, m in edges.items())
+        basis = " (a screening estimate)" if any(r.is_screening for r in self.results) else ""
+        why = f" They may be wider: {short}." if short else ""
+        return f"Planning zones{basis}: {said}.{why}{self._on_development()}"
+
+    def _on_development(self) -> str:
+        """A sentence with the advice, or else the zone, counting the pipes if they differ."""
+        if self.distance_m is None:
+            return ""
+        level = self.sensitivity_level
+        column = "zone" if level is None else "advice"
+        cells = (np.ravel(r._development(self.distance_m, level)[column]) for r in self.results)
+        found = Counter(cell for each in cells for cell in each if cell)
+        said = "; ".join(
+            f"{k} ({n:,} of {found.total():,})" if len(found) > 1 else k for k, n in found.items()
         )
-        return f"Planning zones: {', '.join(said)}."
+        place = f"{span(self.distance_m, ',g')} m"
+        if level is None:
+            return f" The zone at {place}: {said}."
+        return f" For sensitivity level {level} at {place}, the rule on these zones is: {said}."
 
     def columns_of(self, result: ZonesResult) -> Columns:
         return result.result_columns(

@@ -1,6 +1,6 @@
 """Which harm goes with each hole size and scenario."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Final, Literal, Self
@@ -66,6 +66,7 @@ _TOXIC = Note(
     kind="assumed",
     field="harm",
 )
+_LEFT_OUT = ("risk left out", "no rate for")
 _LOWER_BOUND = Note(
     "harm is a lower bound",
     "Some doses behind a harm table were cut short by the end of the record or grid, so the "
@@ -262,6 +263,20 @@ def _screening_curve(
         np.array([1, 1, person.outdoors, person.outdoors]),
         np.ravel(fire.radius_m(flow_kg_s, flux_kw_m2=person.house_ignition_kw_m2)),
     )
+
+
+def shortfalls(logs: Iterable[RowLog]) -> str:
+    """Why the risk of some computed rows may be too low, in a few words; or else a blank."""
+    labels = (
+        note.label
+        for log in logs
+        for note, mask in log.masks.items()
+        if note == _LOWER_BOUND
+        or note.label.startswith(_LEFT_OUT)
+        or note.label.endswith("left out")
+        if np.any(mask & ~log.refused)
+    )
+    return "; ".join(dict.fromkeys(labels))
 
 
 def as_note(remark: str) -> Note:

@@ -171,3 +171,21 @@ def test_python_gives_the_commands_transect_and_shares(cli):
         assert Path("ours.csv").read_bytes() == Path(f"{name}.csv").read_bytes()
     last = affect.planning_zones(result.pipe[1:], {"rupture": 1e-5})
     assert set(last.shares(named=True)["id"]) == {"B"}
+
+
+def test_the_headline_gives_its_bounds_its_basis_and_the_advice(cli):
+    def said(options):
+        out = cli(f"{PIPE} --rate rupture=1e-5 {options}")
+        return " ".join((out.stdout + out.stderr).split())
+
+    # Certain harm within 100 m gives 1 cpm at sqrt(100² − 50²) = 87 m.
+    whole = said("--rate leak=0 --harm rupture=disc.csv --distance 50 --sensitivity-level 3")
+    assert "Planning zones: inner none, middle 87 m," in whole
+    assert "level 3 at 50 m, the rule on these zones is: advise against." in whole
+    assert "seed" not in whole
+    assert "middle at least 87 m" in said("--rate leak=1e-4 --harm rupture=disc.csv")
+    cli("shelter --example synthetic-cloud --wind 1 -o cut.csv")
+    assert "may be wider: harm is a lower bound." in said("--rate leak=0 --harm rupture=cut.csv")
+    screened = said("--seed 3")
+    assert "Planning zones (a screening estimate)" in screened
+    assert "The seed was not used" in screened

@@ -326,3 +326,60 @@ def test_contours_open_in_gdal(tmp_path, name, crs):
     )
     refusal(affect.write_contours, result, tmp_path / "c.shp")
     assert refusal(affect.write_contours, result, tmp_path / "a.gpkg").kind == "conflict"
+
+
+def kml(body):
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>'
+
+
+def placemark(people, geometry="<Point><coordinates>-1.499,53.005</coordinates></Point>"):
+    data = f'<ExtendedData><Data name="people"><value>{people}</value></Data></ExtendedData>'
+    return f"<Placemark>{data}{geometry}</Placemark>"
+
+
+@pytest.mark.parametrize(("layer", "total"), [("Homes", 1011), ("Town", 1111), ("East", 110)])
+def test_a_chosen_folder_includes_those_inside_it_and_its_links(tmp_path, layer, total):
+    def named(name, *inside):
+        return f"<Folder><name>{name}</name>{''.join(inside)}</Folder>"
+
+    link = "<NetworkLink><Link><href>more.kml</href></Link></NetworkLink>"
+    homes = named("Homes", placemark(1), named("East", placemark(10)), link)
+    town = named("Town", homes, named("Schools", named("East", placemark(100))))
+    with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
+        archive.writestr("doc.kml", kml(f"<name>Homes</name>{town}{named('Farm', placemark(5))}"))
+        archive.writestr("more.kml", kml(placemark(1000)))
+    assert affect.read_people(tmp_path / "a.kmz", layer=layer).counts[0].sum() == total
+
+
+@pytest.mark.parametrize(("x", "left_out"), [(-1.4985, 0), (-1.4995, 70)])
+def test_a_point_beside_a_polygon_is_a_label_only_if_it_is_inside(tmp_path, x, left_out):
+    yard, pin = shapely.box(-1.499, 53.004, -1.498, 53.006), shapely.Point(x, 53.005)
+    ring = " ".join(f"{east},{north}" for east, north in yard.exterior.coords)
+    both = (
+        f"<MultiGeometry><Point><coordinates>{x},53.005</coordinates></Point><Polygon>"
+        f"<outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing>"
+        "</outerBoundaryIs></Polygon></MultiGeometry>"
+    )
+    (tmp_path / "a.kml").write_text(kml(placemark(70, both) + placemark(1)))
+    mixed = shapely.GeometryCollection([pin, yard])
+    geojson(tmp_path / "a.geojson", (mixed, {"people": 70}), (HOME, {"people": 1}))
+    for name in ("a.kml", "a.geojson"):
+        result = assess(affect.Route(LINE, crs=4326), affect.read_people(tmp_path / name))
+        assert result.people_left_out == left_out
+
+
+@pytest.mark.parametrize("copy", [LINE, LINE.reverse(), shapely.LineString(LINE.coords[:2])])
+def test_a_copy_in_a_file_counts_once_whatever_its_labels(tmp_path, copy):
+    rows = [PIPE | {"id": name, "drawn_by": name} for name in "ab"]
+    route = affect.read_route(geojson(tmp_path / "a.geojson", (LINE, rows[0]), (copy, rows[1])))
+    assert assess(route).length_km == pytest.approx(LENGTH_KM, rel=1e-4)
+    assert [n.kind for n in route.notes if n.field == "duplicates"] == ["ignored"]
+
+
+def test_the_routes_datum_never_moves_people_in_silence(tmp_path):
+    (tmp_path / "a.csv").write_text(f"longitude,latitude,people\n{HOME.x},{HOME.y},3\n")
+    assert affect.read_people(tmp_path / "a.csv", default_crs=4277).places[0].equals(HOME)
+    shapefile = by_gdal(tmp_path / "b.shp", HOME, {"people": 3.0})
+    shapefile.with_suffix(".prj").unlink()
+    notes = affect.read_people(shapefile, default_crs=4277).notes
+    assert [note.warning for note in notes if note.field == "crs"] == [True]

@@ -18,6 +18,7 @@ from affect.common.units import LENGTH_M, parse_quantity
 from affect.io.rates import RATE_FIELDS
 from affect.pipin import HOLES
 from affect.risk import planning_zones
+from affect.risk.frequencies import SEED_UNUSED
 
 _DEVELOPMENT_PANEL = "A development"
 
@@ -105,7 +106,8 @@ def command(
         rates = options["frequencies"]
         table = as_rows({f"{h}_per_km_yr": getattr(rates, f"{h}_per_km_yr") for h in HOLES})
         note = "One extra failure is shared out, so no rate is 0. For zones, give a pipe too."
-        return output.present(TableAccount([table], title="Rates from counts", own_notes=[note]))
+        notes = [note, *([SEED_UNUSED.message()] if risk.seed else [])]
+        return output.present(TableAccount([table], title="Rates from counts", own_notes=notes))
 
     options["harm"] = harm.read()
     if proximity is not None:

@@ -27,6 +27,7 @@ _TABLE_ROW, _TABLE_CELL = (
     re.compile(rf"<{tag}\b[^<>]*>", re.IGNORECASE) for tag in ("tr", "t[dh]")
 )
 _TAG = re.compile(r"<[^<>]*>")
+_Path = tuple[str, ...]
 
 
 def kmz_layers(path: Path) -> list[Layer]:
@@ -51,20 +52,27 @@ def kml_layers(path: Path) -> list[Layer]:
 
 def _folders(contents: dict[str, bytes], main: str) -> list[Layer]:
     """The placemarks of each folder, however deep. Links are followed only within ``contents``."""
-    folders: dict[str, list[ElementTree.Element]] = defaultdict(list)
-    read, outside = [main], []
-    for name in read:
-        root = _parsed(contents[name])
-        for parent in root.iter():
-            if placemarks := parent.findall("{*}Placemark"):
-                folders[parent.findtext("{*}name") or "unnamed"] += placemarks
-        for link in root.iterfind(".//{*}NetworkLink"):
-            address = unquote(link.findtext(".//{*}href", "").strip())
-            target = posixpath.normpath(posixpath.join(posixpath.dirname(name), address))
+    folders: dict[_Path, list[ElementTree.Element]] = defaultdict(list)
+    read, outside = {main}, []
+    waiting: list[tuple[str, _Path, ElementTree.Element]] = [(main, (), _parsed(contents[main]))]
+    while waiting:
+        file, within, element = waiting.pop()
+        name = element.findtext("{*}name") or "unnamed"
+        if placemarks := element.findall("{*}Placemark"):
+            folders[*within, name] += placemarks
+        # A document is often named after one of its folders, and the name then means that folder.
+        namesakes = element.iterfind(".//{*}Folder/{*}name") if _tag(element) == "Document" else ()
+        if _tag(element) != "kml" and name not in (*within, *(each.text for each in namesakes)):
+            within += (name,)
+        waiting += [(file, within, each) for each in element[::-1] if _tag(each) != "Placemark"]
+        if _tag(element) == "NetworkLink":
+            address = unquote(element.findtext(".//{*}href", "").strip())
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(file), address))
             if target not in contents:
                 outside.append(f"{address:.100}")
             elif target not in read:
-                read.append(target)
+                read.add(target)
+                waiting.append((target, within, _parsed(contents[target])))
     left_out = {
         "It links to files that were not read, so their features are left out": outside,
         f"Only {main} and its links are read, and not": [n for n in contents if n not in read],
@@ -77,9 +85,20 @@ def _folders(contents: dict[str, bytes], main: str) -> list[Layer]:
     if outside and not folders:
         raise file_error(f"it only links to other files ({some(outside)}): give one of those")
     return [
-        Layer(name, np.fromiter(map(_shape, marks), object), list(map(_row, marks)), DEGREES, notes)
-        for name, marks in folders.items()
+        Layer(
+            path[-1],
+            np.fromiter(map(_shape, marks), object),
+            list(map(_row, marks)),
+            DEGREES,
+            notes,
+            within=path[:-1],
+        )
+        for path, marks in folders.items()
     ]
+
+
+def _tag(element: ElementTree.Element) -> str:
+    return element.tag.rpartition("}")[2]
 
 
 def _parsed(content: bytes) -> ElementTree.Element:
@@ -87,7 +106,7 @@ def _parsed(content: bytes) -> ElementTree.Element:
         root = ElementTree.fromstring(content)
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise file_error(f"it is not valid KML ({error})") from None
-    if root.tag.rpartition("}")[2] != "kml":
+    if _tag(root) != "kml":
         raise file_error("it is XML, but not KML: save it as GeoPackage or GeoJSON")
     return root
 
@@ -105,20 +124,19 @@ def _row(placemark: ElementTree.Element) -> dict[str, Any]:
 
 
 def _shape(placemark: ElementTree.Element) -> Any:
-    """A placemark's polygons, or else its lines, or else its points, which may be only labels."""
+    """A placemark's geometry. The points beside lines can only be labels, and are left out."""
 
     def each(tag: str) -> list[ElementTree.Element]:
         return placemark.findall(f".//{{*}}{tag}")
 
     try:
-        if polygons := each("Polygon"):
-            outer, inner = "{*}outerBoundaryIs", "{*}innerBoundaryIs"
-            return shapely.MultiPolygon(
-                [(_positions(p, outer)[0], _positions(p, inner)) for p in polygons]
-            )
-        if lines := each("LineString"):
-            return shapely.MultiLineString([_positions(line)[0] for line in lines])
-        return shapely.MultiPoint([_positions(point)[0][0] for point in each("Point")])
+        outer, inner = "{*}outerBoundaryIs", "{*}innerBoundaryIs"
+        rings = [(_positions(p, outer)[0], _positions(p, inner)) for p in each("Polygon")]
+        lines = shapely.MultiLineString([_positions(line)[0] for line in each("LineString")])
+        points = shapely.MultiPoint([_positions(point)[0][0] for point in each("Point")])
+        if rings:
+            return shapely.GeometryCollection([shapely.MultiPolygon(rings), lines, points])
+        return lines or points
     except (ValueError, IndexError, shapely.errors.ShapelyError):
         return None
 

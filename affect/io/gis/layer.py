@@ -20,7 +20,8 @@ NUMBER = "feature number"
 class Layer:
     """Geometries (None where unreadable), the attributes of each, and the system they claim.
 
-    ``faults`` has the reason for refusing some features, by their position.
+    ``faults`` has the reason for refusing some features, by their position. ``within`` names the
+    folders of KML that hold this one.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Layer:
     cuts_names: bool = False
     files: tuple[Path, ...] = ()
     faults: dict[int, Message] = field(default_factory=dict)
+    within: tuple[str, ...] = ()
 
     def refusals(self, others: TextArray | None = None) -> TextArray:
         """Each feature's fault, or else its reason among ``others``, or else a blank."""

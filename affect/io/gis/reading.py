@@ -40,6 +40,7 @@ def read_layer(
 ) -> Layer:
     """The layer that has geometries of some ``types``, or all such folders of a KML file.
 
+    A ``layer`` of KML is a folder with those inside it.
     ``crs`` overrules the file. ``default_crs`` is for one that names no system, or a wrong one.
     """
     if not isinstance(path, str | PathLike):
@@ -95,10 +96,10 @@ def _layers(path: Path) -> tuple[list[Layer], bool]:
 
 
 def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merge: bool) -> Layer:
-    names = [each.name for each in layers]
+    names = list(dict.fromkeys(one for each in layers for one in (*each.within, each.name)))
     if name is not None and name not in names:
         raise unknown("layer", name, names, field="layer")
-    offered = [each for each in layers if name in (None, each.name) and each.rows]
+    offered = [each for each in layers if name in (None, each.name, *each.within) and each.rows]
     if not offered:
         raise missing_error("it has no features", "geometry")
     # With none of the right type, the first layer is read so that its features can say why.
@@ -121,6 +122,7 @@ def _chosen(layers: list[Layer], types: Sequence[int], name: str | None, *, merg
         notes.append(Message(sentence, kind="assumed", field="layer"))
     return replace(
         usable[0],
+        name=name or usable[0].name,
         shapes=np.concatenate([each.shapes for each in usable]),
         rows=[row for each in usable for row in each.rows],
         notes=(*notes, *usable[0].notes),
@@ -133,9 +135,7 @@ def with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
         stated = None if layer.crs is None else coordinate_system(layer.crs)
     except InputError:
         stated = None
-    if crs is None and default_crs is not None and not (stated and fits(layer.shapes, stated)):
-        crs = default_crs
-    if crs is None:
+    if crs is None and (default_crs is None or (stated and fits(layer.shapes, stated))):
         if stated is None:
             raise missing_error(
                 "it names no known coordinate system, as with a table of eastings, or a shapefile "
@@ -144,8 +144,13 @@ def with_crs(layer: Layer, crs: Any, default_crs: Any) -> Layer:
                 Remedy("crs", "EPSG:CODE"),
             )
         return replace(layer, crs=stated)
-    chosen, notes = coordinate_system(crs), layer.notes
-    if stated is not None and not chosen.equals(stated, ignore_axis_order=True):
+    chosen, notes = coordinate_system(default_crs if crs is None else crs), layer.notes
+    if stated is None and crs is None:
+        # Degrees look the same on any datum, so a wrong guess would never show.
+        sentence = f"It names no coordinate system, so the route's is assumed: {chosen.name}."
+        about: Any = {"remedies": [Remedy("crs", "EPSG:CODE")], "warning": chosen.is_geographic}
+        notes += (Message(sentence, kind="assumed", field="crs", **about),)
+    elif stated is not None and not chosen.equals(stated, ignore_axis_order=True):
         sentence = f"Its coordinates are taken as {chosen.name}, though it says {stated.name}."
         notes += (Message(sentence, kind="assumed", field="crs", warning=True),)
     return replace(layer, crs=chosen, notes=notes)

@@ -15,6 +15,7 @@ from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular
 from affect.risk.route.contours import why_no_contours
 from affect.risk.route.criteria import COUNTED
+from affect.risk.scenarios import shortfalls
 from affect.settings import Settings
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ class _Areas(Tabular):
 class RouteAccount(Account["RouteResult"]):
     """Its table is one row for the whole route. A report adds the curves, map and segments."""
 
+    libraries = ("CoolProp", "pyproj", "shapely")
+
     @property
     def _counted(self) -> str:
         return COUNTED[self.result.counts]
@@ -79,6 +82,9 @@ class RouteAccount(Account["RouteResult"]):
                 f"{worst.ratio:.3g} times the line '{worst.criterion.label}', which counts "
                 f"{COUNTED[worst.criterion.counts]}."
             )
+        refused = "refused segments or places" if result.refusals else ""
+        if short := "; ".join(filter(None, [shortfalls([result.log]), refused])):
+            sentence += f" That is not the whole risk: {short}."
         return sentence
 
     def cards(self) -> list[Card]:

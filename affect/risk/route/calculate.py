@@ -29,7 +29,7 @@ from affect.risk.route.criteria import (
 from affect.risk.route.footprint import Footprint, Plume, WindRose
 from affect.risk.route.hazards import disc_hazards, footprints_in, plume_hazards
 from affect.risk.route.libraries import shapely
-from affect.risk.route.people import Crowd, People
+from affect.risk.route.people import FURTHEST_M, Crowd, People
 from affect.risk.route.releases import LONGEST_STEP_M, Releases
 from affect.risk.route.result import RouteResult, Society
 from affect.risk.route.route import Route
@@ -345,6 +345,13 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
             field="people",
         )
     crowd, shapes = result.society.crowd, result._releases.hazards.shapes
+    if far := people.names[crowd.far].tolist():
+        sentence = (
+            f"{len(far):,} of {rows.size:,} places lie over {FURTHEST_M / 1000:g} km from the "
+            f"route: {features.some(far)}. Unless the file covers so wide a region, look for "
+            "swapped coordinates, or 0 in place of a blank."
+        )
+        yield Message(sentence, field="geometry", warning=True)
     if not result.greatest_n:
         yield Message(_why_nobody(result, people), field="people", warning=True)
     if crowd.has_cells and any(isinstance(s, Plume) and s.scale_m < crowd.cell_m for s in shapes):
@@ -371,7 +378,7 @@ def _why_nobody(result: RouteResult, people: People) -> str:
     crowd, legs = result.society.crowd, result.route.legs
     peopled = crowd.counted[crowd.totals[:, crowd.counted].any(axis=0)]
     if not peopled.size:
-        return f"Nobody is harmed: every count in {people.source} is 0."
+        return f"Nobody is harmed: every usable count in {people.source} is 0."
     ends_m = np.stack([legs.start_m, legs.end_m], axis=1)[~result.log.refused[legs.segment]]
     (place, _), apart_m = shapely.STRtree(shapely.linestrings(ends_m)).query_nearest(
         crowd.places_m[peopled], return_distance=True, all_matches=False

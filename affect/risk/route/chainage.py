@@ -78,6 +78,11 @@ class Legs:
             closed=self.closed,
         )
 
+    def sample(self, every: int) -> "Legs":
+        """One leg in so many."""
+        kept = {name: cells[::every] for name, cells in vars(self).items() if name != "closed"}
+        return Legs(**kept, closed=self.closed)
+
     def extents_m(self) -> FloatArray:
         """The first and last chainage of each line, in rows."""
         first = np.searchsorted(self.line, np.arange(self.closed.size))
@@ -99,6 +104,23 @@ class Overlap(NamedTuple):
     earlier: int
     length_m: float
     alike: bool
+
+
+def unfolded(lines: Shapes) -> tuple[Shapes, IndexArray]:
+    """Lines halved until none runs back over itself, and the line that each piece came from."""
+    pieces, whole = [], []
+    waiting = list(enumerate(lines))[::-1]
+    while waiting:
+        at, line = waiting.pop()
+        xy = shapely.get_coordinates(line)
+        # A stretch that is drawn twice adds to a line's length, but not to the ground it covers.
+        if len(xy) > 2 and line.length > line.buffer(SNAP_M / 2, 2).area / SNAP_M + SNAP_M:
+            halves = xy[len(xy) // 2 :], xy[: len(xy) // 2 + 1]
+            waiting += [(at, shapely.LineString(half)) for half in halves]
+        else:
+            pieces.append(line)
+            whole.append(at)
+    return np.array(pieces, object), np.array(whole)
 
 
 def without_repeats(lines: Shapes, kind: IndexArray) -> tuple[Shapes, list[Overlap]]:

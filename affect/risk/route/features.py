@@ -85,15 +85,18 @@ def parts_of(shapes: Shapes) -> tuple[Shapes, IndexArray]:
 def of_types(shapes: Shapes, types: Sequence[int], wanted: str, log: RowLog) -> Shapes:
     """The geometries, with None for each that is missing or of another type, which is refused.
 
-    A collection stands for its parts, if they are all of one wanted kind but for labelling points.
+    A collection stands for its parts, of most dimensions. Points beside lines are only labels, and
+    so is whatever lies within a polygon. What lies outside one may hold some of its people.
     """
-    shapes = shapes.copy()
+    shapes, astray = shapes.copy(), np.zeros(len(shapes), bool)
     for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
         parts, _ = parts_of(shapes[row : row + 1])
         dimensions = shapely.get_dimensions(parts)
-        if len(kinds := set(dimensions.tolist()) - {0}) <= 1 and parts.size:
-            join = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
-            shapes[row] = join[kind := max(kinds, default=0)](parts[dimensions == kind])
+        kind = dimensions.max(initial=0)
+        main, others = parts[dimensions == kind], shapely.get_coordinates(parts[dimensions < kind])
+        astray[row] = kind == 2 and not shapely.intersects_xy(main[:, None], *others.T).any(0).all()
+        join = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
+        shapes[row] = join[kind](main) if main.size else None
     log.refuse(
         shapely.get_num_coordinates(shapes) == 0,
         "it has no geometry, or one that cannot be read: draw it again, or delete it",
@@ -105,6 +108,13 @@ def of_types(shapes: Shapes, types: Sequence[int], wanted: str, log: RowLog) -> 
         ~usable,
         lambda row: f"it is a {shapes[row].geom_type}, and not {wanted}: redraw or delete it",
         kind="unsupported",
+        field="geometry",
+    )
+    log.refuse(
+        astray,
+        "it has a point or line outside its polygon, so it is unclear where its people are: make "
+        "each a feature with its own count, or delete one",
+        kind="ambiguous",
         field="geometry",
     )
     return np.where(usable, shapes, np.array(None))

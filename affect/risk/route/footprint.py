@@ -156,7 +156,7 @@ class Plume:
     def __init__(self, footprint: Footprint, outdoors: float, rose: WindRose) -> None:
         self._x_m, self._y_m = footprint.x_m, footprint.y_m
         self._harm = outdoors * footprint.outdoors + (1 - outdoors) * footprint.indoors
-        self._turns = rose.turns()
+        self.turns = rose.turns()
         # Harm is interpolated, so it runs on to the grid line beyond the last that has any.
         rows, columns = np.nonzero(self._harm > _NEGLIGIBLE * self._harm.max())
         x_m, y_m = (
@@ -173,7 +173,7 @@ class Plume:
     ) -> Iterator[tuple[float, Any, FloatArray]]:
         """For each direction: its share, the offsets that it reaches, and the harm at those."""
         (back_m, front_m), (right_m, left_m) = self._box_m
-        for towards, share in zip(np.radians(self._turns[0]), self._turns[1], strict=True):
+        for towards, share in zip(np.radians(self.turns[0]), self.turns[1], strict=True):
             x_m = east_m * np.sin(towards) + north_m * np.cos(towards)
             y_m = north_m * np.sin(towards) - east_m * np.cos(towards)
             inside = (x_m >= back_m) & (x_m <= front_m) & (y_m >= right_m) & (y_m <= left_m)

@@ -106,6 +106,11 @@ class Hazards:
     def turns_with_wind(self) -> bool:
         return any(isinstance(shape, Plume) for shape in self.shapes)
 
+    @property
+    def turns(self) -> int:
+        """How many times a cloud is turned for each release, over all hole sizes and periods."""
+        return sum(shape.turns[0].size for shape in self.shapes if isinstance(shape, Plume))
+
     def sizes_m(self, segment: IndexArray) -> FloatArray:
         """A row of the greatest reach on each of some segments, and one of the greatest scale."""
         sizes_m = [[(0, 0), *((o.shape.reach_m, o.shape.scale_m) for o in k)] for k in self.kinds]

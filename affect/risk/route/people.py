@@ -22,8 +22,8 @@ _CELLS_IN_A_DISC, _CELLS_IN_THE_WIDEST, _CELLS_IN_A_CLOUD = 10, 16, 4
 _WIDEST_CELL_M, _FINEST_CELL_M, _ENOUGH_CELLS = 25.0, 5.0, 10_000
 # A polygon that is no wider than this many cells is quicker to count in cells than by its outline.
 _CELLS_IN_A_BUILDING = 5
-# If everyone is further away than this, the two files cannot be of the same place.
-_FURTHEST_M = 50_000.0
+FURTHEST_M = 50_000.0
+"""A place further than this from the route, and out of reach, is likely to be misplaced."""
 _MOST_PEOPLE = 1e9
 
 
@@ -40,7 +40,8 @@ class People(features.Features):
     people
         The number at each place, or one number for all. NaN means not given.
     day, night
-        The numbers in those periods, where they differ from ``people``.
+        The numbers in those periods, where they differ from ``people``. If both are 0 beside a
+        count or density above 0, they are taken as blanks, with a warning.
     density_per_km2
         In place of ``people``, for a polygon.
     crs
@@ -79,7 +80,7 @@ class People(features.Features):
         people = self._checked("people", people)
         self.density_per_km2 = self._checked("density_per_km2", density_per_km2)
         by_period = np.array([self._checked("day", day), self._checked("night", night)])
-        self.counts = np.where(np.isnan(by_period), people, by_period)
+        self.counts = self._by_period(people, by_period)
         unknown, has_density = np.isnan(self.counts).any(axis=0), ~np.isnan(self.density_per_km2)
         self.log.refuse(
             unknown & has_density & (shapely.get_dimensions(self.places) == 0),
@@ -110,6 +111,18 @@ class People(features.Features):
         )
         return np.where(impossible, np.nan, values)
 
+    def _by_period(self, people: FloatArray, by_period: FloatArray) -> FloatArray:
+        """The counts by day and by night, or NaN for the density. Zeros never empty a place."""
+        counts = np.where(np.isnan(by_period), people, by_period)
+        blank = (counts == 0).all(axis=0) & ((people > 0) | (self.density_per_km2 > 0))
+        if names := self.names[blank & ~self.log.refused].tolist():
+            sentence = (
+                "Counts of 0 beside a count or density above 0 are taken as blanks, which many GIS "
+                f"files store as 0: {features.some(names)}. If nobody is there, make them all 0."
+            )
+            self.notes += (Message(sentence, kind="assumed", field="people", warning=True),)
+        return np.where(blank, np.where(people > 0, people, np.nan), counts)
+
     def _repaired(self, places: Shapes) -> Shapes:
         is_polygon = (shapely.get_dimensions(places) == 2) & np.isfinite(shapely.length(places))
         broken = is_polygon & ~shapely.is_valid(places)
@@ -133,6 +146,8 @@ class Crowd:
     ----------
     places_m, totals
         Every place, near or not, and its people in each period; NaN where not known.
+    far
+        The places that lie, wholly or partly, too far from the route to be likely.
     xy_m, counts
         The points and then the cells that harm can reach, and their people in each period.
     """
@@ -152,9 +167,13 @@ class Crowd:
 
         corridor, reach_m = Corridor(route.legs), hazards.reach_m
         near = corridor.may_reach(parts, reach_m)
-        if not (near.any() or corridor.may_reach(parts, _FURTHEST_M).any()):
+        about = near.copy()
+        about[~near] = corridor.may_reach(parts[~near], FURTHEST_M)
+        self.far = np.union1d(self.counted[owner[~about]], np.flatnonzero(~placed))
+        self.far = self.far[~people.log.refused[self.far]]
+        if not about.any():
             raise range_error(
-                f"{people.source}: everyone is over {_FURTHEST_M / 1000:g} km from the route. "
+                f"{people.source}: everyone is over {FURTHEST_M / 1000:g} km from the route. "
                 "Check both coordinate systems, and that x or longitude comes first",
                 "people_crs",
             )

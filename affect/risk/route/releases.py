@@ -23,11 +23,11 @@ _FINEST, _PIECES, _PAIRS = 100, 30_000, 3_000_000
 _PAIRS_AT_ONCE = 300_000
 # However large the job, the widest harm of a release spans this many pieces.
 _STEPS_IN_HARM = 10
-# An edge of a polygon is as much work as this many points.
-_POINTS_AN_EDGE = 4
+# A polygon's edge costs as much as this many points, and a point as this many turns of a cloud.
+_POINTS_AN_EDGE, _TURNS_A_POINT = 4, 3
 # Beyond these a job would need over 2 GB, or over ten minutes.
 _MOST_PIECES, _MOST_EVENTS, _MOST_PAIRS = 2_000_000, 10_000_000, 2_000_000_000
-_SAMPLE = 200
+_SAMPLE, _ONE_IN = 200, 53
 
 
 class Cause(NamedTuple):
@@ -71,7 +71,8 @@ class Releases:
         # Even counting the pairs is slow if there are far too many, so a sample goes first.
         every = 1 + reach_m.size // _SAMPLE
         sampled = _work(tree, crowd, middle_m[::every], reach_m[::every])
-        _check_size(0.8 * every * sampled.sum(), _MOST_PAIRS, "pairs of a release and a place")
+        most = _MOST_PAIRS // max(self.hazards.turns // _TURNS_A_POINT, 1)
+        _check_size(0.8 * every * sampled.sum(), most, "pairs of a release and a place")
         near = _work(tree, crowd, middle_m, reach_m)
         if step_m is None:
             room = min(_PIECES / max(int(np.count_nonzero(near)), 1), _PAIRS / max(near.sum(), 1))
@@ -81,7 +82,7 @@ class Releases:
         needed = _STEPS_IN_HARM * LONGEST_STEP_M / np.where(scale_m > 0, scale_m, np.inf)
         counts = np.where(near > 0, np.maximum(finer, np.ceil(needed).clip(max=_FINEST)), 1)
         _check_size(counts.sum(), _MOST_PIECES, "releases")
-        _check_size(float(counts @ near), _MOST_PAIRS, "pairs of a release and a place")
+        _check_size(float(counts @ near), most, "pairs of a release and a place")
         least = counts[near > 0].min() if near.any() else finer
         return pieces.divided(counts.astype(np.intp)), float(LONGEST_STEP_M / least)
 
@@ -89,15 +90,19 @@ class Releases:
         self, pieces: Legs, tree: KDTree, crowd: Crowd, progress: Progress | None
     ) -> tuple[Events, dict[Cause, float]]:
         """Every event that harms someone, and the loss of life from each cause."""
+        most_each = max(self.hazards.turns, *map(len, self.hazards.kinds))
+        if pieces.segment.size * most_each > _MOST_EVENTS:
+            # A sample shows in a moment whether there would be too many.
+            sampled, _ = self.events(pieces.sample(_ONE_IN), tree, crowd, None)
+            if (expected := _ONE_IN * sampled.n.size) > 1.1 * _MOST_EVENTS:
+                _check_size(expected, _MOST_EVENTS, "events")
         found: list[tuple[FloatArray, FloatArray, IndexArray]]
         found = [(np.zeros(0), np.zeros(0), np.zeros(0, np.intp))]
         losses: dict[Cause, float] = defaultdict(float)
         length_m, middle_m, count = pieces.length_m, pieces.middle_m, 0
         steady = np.array_equal(*crowd.totals[:, crowd.counted])
-        for done, pairs in self._pairs(pieces, tree, crowd, progress):
-            # A job that is plainly heading for too many events stops early.
-            if count > _MOST_EVENTS * min(1, 0.1 + 2 * done):
-                _check_size(count / done, _MOST_EVENTS, "events")
+        for pairs in self._pairs(pieces, tree, crowd, progress):
+            _check_size(count, _MOST_EVENTS, "events")
             distance_m = np.hypot(pairs.east_m, pairs.north_m)
             # Outcomes that give each person the same chance of harm are merged into one event.
             alike: dict[tuple[Shape, int], list[Outcome]] = defaultdict(list)
@@ -123,7 +128,7 @@ class Releases:
         tree = KDTree(xy_m)
         pieces, _ = self.pieces_for(tree)
         length_m, risk = pieces.length_m, np.zeros(len(xy_m))
-        for _, pairs in self._pairs(pieces, tree, None, None):
+        for pairs in self._pairs(pieces, tree, None, None):
             per_m_yr = sum(
                 frequency * mean_harm(shape, pairs.east_m, pairs.north_m)
                 for shape, frequency in self.hazards.by_shape(pairs.kind).items()
@@ -133,8 +138,8 @@ class Releases:
 
     def _pairs(
         self, pieces: Legs, tree: KDTree, crowd: Crowd | None, progress: Progress | None
-    ) -> Iterator[tuple[float, _Pairs]]:
-        """Batches of releases with the points in their reach, each after the share that it ends."""
+    ) -> Iterator[_Pairs]:
+        """Batches of releases with the points in their reach."""
         middle_m, kind, xy_m = pieces.middle_m, self.hazards.kind[pieces.segment], tree.data
         reach_m, _ = self.hazards.sizes_m(pieces.segment)
         near = _work(tree, crowd, middle_m, reach_m)
@@ -159,7 +164,7 @@ class Releases:
             )
             if north is not None:
                 east_m, north_m = to_true_north(east_m, north_m, north[batch][release])
-            yield count / len(batches), _Pairs(own, batch, release, point, east_m, north_m)
+            yield _Pairs(own, batch, release, point, east_m, north_m)
             if progress is not None:
                 progress(count, len(batches))
 

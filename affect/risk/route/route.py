@@ -1,6 +1,7 @@
 """A pipeline on the map: its segments, the pipe of each, and their order."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
@@ -12,7 +13,15 @@ from affect.common.checks import check_kind
 from affect.common.errors import Message, Remedy, ambiguous_error, conflict_error, range_error
 from affect.pipe import Pipe
 from affect.risk.route import features
-from affect.risk.route.chainage import SNAP_M, IndexArray, Overlap, chained, tiers, without_repeats
+from affect.risk.route.chainage import (
+    SNAP_M,
+    IndexArray,
+    Overlap,
+    chained,
+    tiers,
+    unfolded,
+    without_repeats,
+)
 from affect.risk.route.libraries import shapely
 from affect.risk.route.projection import DatumShift, LocalMap, datum_shift, in_degrees
 
@@ -36,7 +45,8 @@ _ON_OVERLAPS = {
     False: "Different pipes lie on one centreline, and each counts unless it is refused: {}. If "
     "one has replaced the other, delete the old one.",
 }
-_LABELS = ("id", "length_km")
+# What may differ between two drawings of one pipe.
+_LABELS = ("id", "length_km", "years", "observed_leaks", "observed_ruptures")
 _DATUM_POINTS = 20
 _NOTED_SCALE_ERROR, _GREATEST_SCALE_ERROR = 1e-3, 1e-2
 
@@ -97,8 +107,10 @@ class Route(features.Features):
         shapes[self.log.refused] = None
         self.map = LocalMap.around(shapes)
 
-        self._parts, self._owner = features.parts_of(self.map.to_metres(shapes))
-        self._check_extent(self._parts)
+        parts, owner = features.parts_of(self.map.to_metres(shapes))
+        self._check_extent(parts)
+        self._parts, whole = unfolded(parts)
+        self._owner = owner[whole]
         self._overlaps: list[Overlap] = []
         self._findings: tuple[Message, ...] = ()
         self._lay(self._kinds())
@@ -123,7 +135,7 @@ class Route(features.Features):
         columns = [
             *others,
             pipe.refused,
-            *(v for k, v in pipe.columns().items() if k not in _LABELS),
+            *(v for k, v in pipe.field_columns().items() if k not in _LABELS),
         ]
         if pipe.origin is not None:
             values = pipe.origin.table.values.items()
@@ -218,10 +230,14 @@ class Route(features.Features):
     def _found(self) -> Iterator[Message]:
         names = self.names
         for alike, sentence in _ON_OVERLAPS.items():
+            shared_m: dict[tuple[int, int], float] = defaultdict(float)
+            for overlap in (each for each in self._overlaps if each.alike == alike):
+                shared_m[overlap.later, overlap.earlier] += overlap.length_m
             if found := [
-                f"{names[later]} and {names[earlier]} share {shared_m:,.0f} m"
-                for later, earlier, shared_m, same in self._overlaps
-                if same == alike
+                f"{names[later]} retraces {length_m:,.0f} m of itself"
+                if later == earlier
+                else f"{names[later]} and {names[earlier]} share {length_m:,.0f} m"
+                for (later, earlier), length_m in shared_m.items()
             ]:
                 said = sentence.format(features.some(found))
                 yield Message(

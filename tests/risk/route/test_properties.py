@@ -242,7 +242,7 @@ def test_when_nobody_is_harmed_the_nearest_person_is_named(ground):
     assert ("(school) is 340 m" in note, note.warning) == (True, True)
 
 
-@pytest.mark.parametrize("size", ["releases", "pairs", "cells"])
+@pytest.mark.parametrize("size", ["releases", "pairs", "turned pairs", "events", "cells"])
 def test_oversized_work_is_refused(ground, size):
     route, options = ground.route([(0, 0), (0, 200_000)]), {"harm": ground.certain(300)}
     people = ground.people([(0, y) for y in range(0, 200_000, 500)], 1)
@@ -251,10 +251,16 @@ def test_oversized_work_is_refused(ground, size):
     elif size == "pairs":
         people = ground.people(np.random.default_rng(0).uniform(0, 2e5, (40_000, 2)), 1)
         options |= {"harm": ground.falling(2e5), "step_m": 1}
+    elif size == "turned pairs":  # 2e8 pairs would do for a disc, but each is turned 144 times.
+        people = ground.people([(0, y) for y in range(0, 200_000, 10)], 1)
+        options["harm"] = affect.Footprint([0, 25_000], [-500, 500], 1)
+    elif size == "events":  # Each of 200,000 releases harms someone in each of 144 turns.
+        options |= {"harm": affect.Footprint([-400, 400], [-400, 400], 1), "step_m": 1}
+        options["progress"] = lambda done, total: pytest.fail("The work was begun.")
     else:
         people = affect.People(shapely.box(-1e3, 0, 1e3, 2e5), 1e5, crs=ground.crs)
         options["harm"] = affect.Footprint([0, 60], [-5, 5], 1)
-    with pytest.raises(affect.InputError, match=size) as caught:
+    with pytest.raises(affect.InputError, match=size.split()[-1]) as caught:
         affect.route_risk(route, people, {"rupture": 1e-5}, **options)
     assert caught.value.kind == "too-large"
 
@@ -267,3 +273,45 @@ def test_the_contours_of_a_narrow_harm_are_whole(ground):
     )
     across = shapely.LineString([(450, 1000), (650, 910)])
     assert strip.intersection(across).length == pytest.approx(zones.outer_zone_m, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("line", "length_m"),
+    [
+        ([(0, -500), (0, 200), (0, -200), (0, 500)], 1000),
+        ([(0, y) for y in range(-500, 501, 5)] + [(0.2, y) for y in range(495, -501, -5)], 1000),
+        ([(0, -500), (0, 500), (900, 500), (900, -500)] * 2, 3800),
+    ],
+)
+def test_a_line_that_retraces_itself_counts_once(ground, line, length_m):
+    result = ground.risk(ground.route(line), ground.people([(60, 0)], 10), ground.certain(100))
+    assert result.length_km == pytest.approx(length_m / 1000, rel=3e-3)
+    assert result.loss_of_life_per_yr == pytest.approx(10 * F * 160, rel=3e-3)
+    assert [("retraces" in n, n.warning) for n in result.notes if n.field == "duplicates"] == [
+        (True, True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected", "warned"),
+    [
+        ({"people": 40, "day": 0, "night": 0}, [40, 40], True),
+        ({"people": 0, "density_per_km2": 3000}, [30, 30], True),
+        ({"day": 0, "night": 0, "density_per_km2": 3000}, [30, 30], True),
+        ({"people": 40, "day": 0}, [0, 40], False),
+        ({"people": 0, "day": 0, "night": 0, "density_per_km2": 0}, [0, 0], False),
+    ],
+)
+def test_zeros_never_empty_a_place_that_has_people(ground, counts, expected, warned):
+    people = affect.People(shapely.box(0, 0, 100, 100), crs=ground.crs, **counts)
+    result = ground.risk(ground.route(), people, ground.certain(200), step_m=5)
+    assert result.society.crowd.totals.ravel() == pytest.approx(expected, rel=1e-4)
+    assert any("taken as blanks" in note and note.warning for note in result.notes) == warned
+
+
+def test_far_places_are_named_even_if_others_are_harmed(ground):
+    xy = [(-1.5, 53), (53, -1.5), (0, 0), (-1.4, 53)]
+    people = affect.People(shapely.points(xy), 5, names=list("abcd"), crs=4326)
+    notes = ground.risk(ground.route(), people, ground.certain(100)).notes
+    (note,) = (each for each in notes if each.field == "geometry")
+    assert ("from the route: b; c." in note, note.warning) == (True, True)
