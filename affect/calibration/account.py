@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from affect.calibration.candidates import Candidate
+from affect.calibration.cleaning import EVERY_FIT
 from affect.common.account import Account, Plot, Section
 from affect.common.checks import check_kind
 from affect.common.errors import Message, unsupported_error
@@ -45,9 +46,11 @@ class FitAccount(Account["FitResult"]):
 
     def headline(self) -> str:
         fit = self.result
+        unused = sum(group.rows.size for group in fit.left_out if group.fit == EVERY_FIT)
         return (
             f"The model {fit.model.name!r} has {len(fit.chosen)} distributions fitted to "
-            f"{fit.records.name}, of {fit.records.size:,} records."
+            f"{fit.records.name}. Of its {fit.records.size:,} records, {unused:,} were left out of "
+            "every fit."
         )
 
     def columns_of(self, result: FitResult) -> Columns:

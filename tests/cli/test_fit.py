@@ -36,6 +36,7 @@ def test_the_report_has_every_step_and_fits_the_terminal(cli):
         assert part in out.stdout
     assert max(map(len, out.stdout.splitlines())) <= 80
     assert "No model was saved" in out.stderr
+    assert "Of its 845 records, 39 were left out of every fit." in out.stderr
 
 
 def test_a_bad_cell_is_named_and_the_rest_are_fitted(cli):
