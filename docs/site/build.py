@@ -18,16 +18,14 @@ SOURCE, SITE = ROOT / "build" / "site-source", ROOT / "build" / "site"
 
 
 def front_page() -> str:
-    """The README, whose table of pages gives the order of the site's."""
+    """The README, whose tables of pages give the order of the site's."""
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    pages = re.findall(r"\]\((docs/[\w-]+)\.md\)", readme.partition("\n## Manual\n")[2])
+    groups = re.findall(r"^\| (.+) \| For \|\n((?:\|.*\n)+)", readme, re.MULTILINE)
+    pages = {title: re.findall(r"\]\((docs/[\w-]+)\.md\)", rows) for title, rows in groups}
+    pages["Reference"] += ["commands/index", "api/index", "CONTRIBUTING"]
     notebooks = [f"notebooks/{path.stem}" for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
-    return (
-        readme
-        + contents(list(dict.fromkeys(pages)), caption="Manual")
-        + contents(notebooks, caption="Notebooks")
-        + contents(["commands/index", "api/index"], caption="Reference")
-    )
+    pages["Notebooks"] = notebooks
+    return readme + "".join(contents(names, caption=title) for title, names in pages.items())
 
 
 def with_file_names(page: str) -> str:
@@ -43,7 +41,7 @@ def main() -> int:
         shutil.copytree(ROOT / name, SOURCE / name, ignore=shutil.ignore_patterns("site", ".*"))
     for page in SOURCE.glob("docs/*.md"):
         page.write_text(with_file_names(page.read_text(encoding="utf-8")), encoding="utf-8")
-    for name in ("LICENSE", "NOTICE"):
+    for name in ("LICENSE", "NOTICE", "CITATION.cff", "CONTRIBUTING.md"):
         shutil.copy(ROOT / name, SOURCE)
     for name, text in {"index.md": front_page(), **command_pages(), **api_pages()}.items():
         (SOURCE / name).parent.mkdir(exist_ok=True)

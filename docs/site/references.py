@@ -13,25 +13,29 @@ from affect.cli import COMMANDS, command_app
 from affect.cli.help import option_sections
 
 # Each public name goes on the page of the longest module prefix that matches it.
-API_PAGES = {
+MAIN_PAGES = {
+    "Compare and explain": ("studies.compare", "studies.attribution", "studies.explain"),
+    "Thesis figures": ("figures.thesis", "report.gallery"),
+    "Cross-check": ("studies.crosscheck", "io.monte_carlo"),
     "Pipes": ("pipe", "examples"),
     "Models": ("models", "settings"),
+    "Frequencies": ("frequency",),
+    "Reading and writing": ("io", "report", "common.account"),
+    "Plots": ("figures",),
+}
+OTHER_PAGES = {
     "Distributions": ("models.families",),
     "Limit states": ("mechanics",),
-    "Frequencies": ("frequency",),
-    "Compare and explain": ("studies.compare", "studies.attribution", "studies.explain"),
-    "Thesis figures": ("figures.thesis",),
-    "Cross-check": ("studies.crosscheck",),
     "Other studies": ("studies",),
-    "Reading and writing": ("io", "report"),
-    "Plots": ("figures",),
     "Fitting": ("calibration",),
     "PIPIN": ("pipin",),
     "Consequences": ("consequences",),
     "Risk and zones": ("risk",),
-    "Routes": ("risk.route", "io.route", "io.gis"),
+    "Routes": ("risk.route", "io.route", "io.gis", "report.route"),
     "Errors and notes": ("common",),
 }
+API_PAGES = MAIN_PAGES | OTHER_PAGES
+_PARTS = {next(iter(MAIN_PAGES)): "The main jobs", next(iter(OTHER_PAGES)): "The rest"}
 # A constant cannot carry a docstring of its own.
 CONSTANTS = {
     "CO2": "The toxicity of carbon dioxide, as a `ToxicGas`.",
@@ -54,7 +58,9 @@ def api_pages() -> dict[str, str]:
     for title, names in _public_names().items():
         slug = title.lower().replace(" ", "-")
         pages[f"api/{slug}.rst"] = f"{title}\n{'=' * len(title)}\n" + "".join(map(_entry, names))
-        index += f"\n## {title}\n\n| Name | Summary |\n| --- | --- |\n"
+        if title in _PARTS:
+            index += f"\n## {_PARTS[title]}\n"
+        index += f"\n### {title}\n\n| Name | Summary |\n| --- | --- |\n"
         index += "".join(f"| {{py:obj}}`~affect.{name}` | {_summary(name)} |\n" for name in names)
     return pages | {"api/index.md": index + contents([Path(page).stem for page in pages])}
 
