@@ -217,7 +217,7 @@ def by_score(
         return np.clip(u, -GREATEST_SCORE, GREATEST_SCORE)
 
     low, high = position(least), position(most)
-    cuts = [*map(position, (0.0, *kinks, *distribution.density_jumps)), *_SCORE_CUTS]
+    cuts: list[Floats] = [*map(position, (0.0, *kinks, *distribution.density_jumps)), *_SCORE_CUTS]
     cuts += [(score_at(hazard) - mean) / sd for hazard in _cuts(term, ())]
     noise = term.guard.resolution * (special.ndtr(-low) - special.ndtr(-high))
     return integrate(
@@ -241,7 +241,7 @@ def _nodes(term: Term, smooth: int, rough: int) -> dict[str, Any]:
 
 def _cuts(term: Term, kinks: Sequence[Floats]) -> list[Floats]:
     """The cumulative hazards at which a term's range is first cut."""
-    hazards = [_hazard(term, kink) for kink in kinks]
+    hazards: list[Floats] = [_hazard(term, kink) for kink in kinks]
     return [*hazards, *_SEARCH_HAZARDS] if term.searched else hazards
 
 
