@@ -11,43 +11,44 @@ from .common.account import (
     result_table as result_table,
 )
 from .common.errors import InputError as InputError, Message as Message, Remedy as Remedy
-from .consequences.fire import (
-    FireResult as FireResult,
+from .consequences.fire.calculate import pipeline_fire as pipeline_fire
+from .consequences.fire.result import FireResult as FireResult
+from .consequences.fire.settings import (
     FireSettings as FireSettings,
     fire_settings_to_toml as fire_settings_to_toml,
     load_fire_settings as load_fire_settings,
-    pipeline_fire as pipeline_fire,
 )
-from .consequences.toxic import (
-    CO2 as CO2,
+from .consequences.toxic.building import (
     Building as Building,
-    Cloud as Cloud,
-    CloudGrid as CloudGrid,
-    EscapeResult as EscapeResult,
     Opening as Opening,
+    building_to_toml as building_to_toml,
+    load_building as load_building,
+)
+from .consequences.toxic.clouds import Cloud as Cloud, CloudGrid as CloudGrid
+from .consequences.toxic.escape import escape_dose as escape_dose
+from .consequences.toxic.escape_result import EscapeResult as EscapeResult
+from .consequences.toxic.exposure import toxic_dose as toxic_dose
+from .consequences.toxic.gas import (
+    CO2 as CO2,
+    ToxicGas as ToxicGas,
+    gas_to_toml as gas_to_toml,
+    load_gas as load_gas,
+)
+from .consequences.toxic.plans import (
     Run as Run,
     Shelter as Shelter,
-    ShelterResult as ShelterResult,
-    ToxicGas as ToxicGas,
     Wait as Wait,
-    air_changes_per_hour as air_changes_per_hour,
-    building_to_toml as building_to_toml,
-    escape_dose as escape_dose,
-    gas_to_toml as gas_to_toml,
-    load_building as load_building,
-    load_gas as load_gas,
     parse_plans as parse_plans,
-    shelter_dose as shelter_dose,
     standard_plans as standard_plans,
-    toxic_dose as toxic_dose,
 )
+from .consequences.toxic.shelter import ShelterResult as ShelterResult, shelter_dose as shelter_dose
+from .consequences.toxic.ventilation import air_changes_per_hour as air_changes_per_hour
 from .examples.files import example_path as example_path
 from .examples.pipes import example_pipes as example_pipes
 from .figures.attribution import plot_attribution as plot_attribution
 from .figures.comparison import plot_comparison as plot_comparison
 from .figures.crosscheck import plot_convergence as plot_convergence, plot_parity as plot_parity
 from .figures.design import plot_design as plot_design
-from .figures.escape import plot_escape as plot_escape
 from .figures.explanation import plot_explanation as plot_explanation
 from .figures.files import save_plot as save_plot
 from .figures.fire import plot_fire as plot_fire
@@ -59,15 +60,17 @@ from .figures.route import plot_fn as plot_fn, plot_route_profile as plot_route_
 from .figures.route_map import plot_route_map as plot_route_map
 from .figures.scores import plot_scores as plot_scores
 from .figures.sensitivity import plot_tornado as plot_tornado
-from .figures.shelter import plot_shelter as plot_shelter
-from .figures.thesis import (
-    Overlay as Overlay,
-    ThesisFigure as ThesisFigure,
-    overlay_figure as overlay_figure,
-    plot_overlay as plot_overlay,
+from .figures.thesis.catalogue import (
     thesis_figure as thesis_figure,
     thesis_figures as thesis_figures,
 )
+from .figures.thesis.figure import ThesisFigure as ThesisFigure
+from .figures.thesis.overlay import (
+    Overlay as Overlay,
+    overlay_figure as overlay_figure,
+    plot_overlay as plot_overlay,
+)
+from .figures.toxic import plot_escape as plot_escape, plot_shelter as plot_shelter
 from .figures.uncertainty import plot_uncertainty as plot_uncertainty
 from .figures.zones import plot_transect as plot_transect
 from .frequency import (
@@ -156,9 +159,11 @@ from .pipin import (
     pipin_to_toml as pipin_to_toml,
 )
 from .report import write_report as write_report
-from .report.explanation import write_explanation as write_explanation
 from .report.gallery import write_figures as write_figures
-from .report.route import write_route_report as write_route_report
+from .report.pages import (
+    write_explanation as write_explanation,
+    write_route_report as write_route_report,
+)
 from .risk import (
     HarmTable as HarmTable,
     ZoneSettings as ZoneSettings,

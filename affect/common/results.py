@@ -1,14 +1,16 @@
 """What the results of all calculations share: a status and notes by row, and a short repr."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from affect.common.account import Result
+from affect.common.account import Result, TableAccount, account_of
 from affect.common.arrays import TextArray
 from affect.common.notes import RowLog
-from affect.common.tabular import Columns
+from affect.common.rows import as_rows
+from affect.common.tabular import Columns, ColumnTable
 
 
 class LoggedResult(Result):
@@ -44,3 +46,17 @@ def outline(heading: str, lines: Iterable[str], log: RowLog) -> str:
         reason = log.text[tuple(first)]
         lines.append(f"{len(refused):,} of {log.refused.size:,} refused, as {first}: {reason}")
     return "\n  ".join([heading, *lines, *(note.worded() for note in log.summary())])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SideTable(ColumnTable, Result):
+    """Columns by name, as in ``table["flow_kg_s"]``, and the result that they belong to."""
+
+    _main: Result
+    title: str
+
+    @staticmethod
+    def _account(tables: Sequence["SideTable"]) -> TableAccount:  # type: ignore[override]
+        first = tables[0]
+        rows = [as_rows(table.columns()) for table in tables]
+        return TableAccount(rows, main=account_of(first._main), title=first.title)

@@ -13,9 +13,8 @@ from affect.common.account import Plot, Section
 from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message, Remedy, conflict_error, unsupported_error
 from affect.common.notes import RowLog
-from affect.common.results import LoggedResult, outline, with_status
+from affect.common.results import LoggedResult, SideTable, outline, with_status
 from affect.common.rows import Rows
-from affect.common.side_table import SideTable
 from affect.common.tabular import Columns, Tabular, listing
 from affect.frequency.account import inputs_section, span
 from affect.pipe import Pipe

@@ -1,5 +1,3 @@
 """Results as self-contained HTML pages. Only a page with a plot loads Matplotlib."""
 
-from affect.report.pages import write_report
-
-__all__ = ["write_report"]
+from affect.report.pages import write_report as write_report

@@ -1,16 +1,21 @@
 """The report of any result."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from affect.common.account import Account, Section, account_of
 from affect.common.batches import Progress
+from affect.common.checks import check_result
 from affect.common.errors import conflict_error
 from affect.common.record import Record, as_text, flattened, without_folders
 from affect.common.rows import Rows, as_rows, of_records
 from affect.frequency import FrequencyResult
 from affect.io.writing.atomic import AnyPath
 from affect.report.page import check_page_path, write_template
+
+if TYPE_CHECKING:
+    from affect.risk.route import RouteResult
+    from affect.studies.explain import Explanation
 
 _MOST_REFUSALS = 1000
 _LONG_ROWS = 30
@@ -106,3 +111,37 @@ def _texts(records: list[Record]) -> Rows:
     """Values with all their digits, but for columns that are blank throughout."""
     rows = of_records([{key: as_text(item) for key, item in each.items()} for each in records])
     return rows.select(name for name, cells in rows.columns().items() if any(cells))
+
+
+def write_explanation(
+    explanation: "Explanation",
+    path: AnyPath,
+    *,
+    title: str | None = None,
+    notes: Iterable[str] = (),
+    draws: int = 0,
+    seed: int = 0,
+) -> None:
+    """Write a calculation sheet as one printable HTML file, which needs no network.
+
+    This is :func:`write_report` for the result of :func:`explain`. ``draws`` and ``seed`` lay
+    random damage over the picture, as for :func:`plot_explanation`.
+    """
+    from affect.studies.explain import Explanation
+
+    check_result(explanation, Explanation, "explain")
+    write_report(explanation, path, title=title, notes=notes, draws=draws, seed=seed)
+
+
+def write_route_report(
+    result: "RouteResult", path: AnyPath, *, title: str | None = None, notes: Iterable[str] = ()
+) -> None:
+    """Write one HTML file with a route's curves, map, inputs and limits.
+
+    It is :func:`write_report` for the result of :func:`route_risk`. ``title`` is a heading, and
+    ``notes`` are sentences of your own to add.
+    """
+    from affect.risk.route import RouteResult
+
+    check_result(result, RouteResult, "route_risk")
+    write_report(result, path, title=title, notes=notes)

@@ -1,36 +1,18 @@
 """Parameter sets that carry their sources, check themselves, and read and write TOML."""
 
-from affect.settings.formats import TomlFormat
 from affect.settings.parameters import (
-    USER,
-    Parameter,
-    Settings,
-    Source,
-    assumed,
-    fitted,
-    inferred,
-    parameter,
-    published,
-    recalled,
-    second_hand,
-    thesis,
+    USER as USER,
+    Parameter as Parameter,
+    Settings as Settings,
+    Source as Source,
+    assumed as assumed,
+    fitted as fitted,
+    inferred as inferred,
+    parameter as parameter,
+    published as published,
+    recalled as recalled,
+    second_hand as second_hand,
+    thesis as thesis,
 )
-from affect.settings.reading import from_table, read_toml
-
-__all__ = [
-    "USER",
-    "Parameter",
-    "Settings",
-    "Source",
-    "TomlFormat",
-    "assumed",
-    "fitted",
-    "from_table",
-    "inferred",
-    "parameter",
-    "published",
-    "read_toml",
-    "recalled",
-    "second_hand",
-    "thesis",
-]
+from affect.settings.reading import from_table as from_table, read_toml as read_toml
+from affect.settings.writing import TomlFormat as TomlFormat

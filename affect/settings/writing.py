@@ -1,15 +1,19 @@
-"""Writing out a parameter set: as TOML that a person can edit, or as a table."""
+"""Writing a parameter set as TOML or as a table, and the TOML formats that hold one."""
 
 import json
 import math
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any, Generic
 
 import numpy as np
 
+from affect.common.errors import InputError
 from affect.common.tabular import Columns
 from affect.settings.distribution_tables import distribution_to_table
 from affect.settings.parameters import Settings, declared_fields
-from affect.settings.reading import FITTED, NONE
+from affect.settings.reading import FITTED, NONE, Kind, from_table, read_toml
 from distributions import Distribution
 
 
@@ -80,3 +84,43 @@ def _value(value: Any) -> str:
     if isinstance(value, float):
         return str(value).removesuffix(".0")
     return "none" if value is None else str(value)
+
+
+@dataclass(frozen=True)
+class TomlFormat(Generic[Kind]):
+    """How one ``kind`` of settings is read and written, under a format's name and version.
+
+    ``default`` supplies whatever a file leaves out, and stands in for None.
+    """
+
+    kind: type[Kind]
+    name: str
+    version: int = 1
+    default: Kind | None = None
+
+    def read(self, path: str | PathLike[str]) -> dict[str, Any]:
+        """The file's table, once its format and version have been checked and removed."""
+        return read_toml(path, file_format=self.name, version=self.version)
+
+    def load(self, path: str | PathLike[str]) -> Kind:
+        """The settings in a file."""
+        return from_table(self.kind, self.read(path), base=self.default, place=str(path))
+
+    def get(self, given: Kind | str | PathLike[str] | None, field: str) -> Kind:
+        """The settings that an argument gives: themselves, a path, or None for the default."""
+        if isinstance(given, str | PathLike):
+            return self.load(given)
+        found = self.default if given is None else given
+        if not isinstance(found, self.kind):
+            raise InputError(
+                f"{field} must be an affect.{self.kind.__name__} or a TOML path, not a "
+                f"{type(given).__name__}",
+                field=field,
+            )
+        return found
+
+    def text(self, settings: Kind, header: Mapping[str, Any] | None = None) -> str:
+        """The text of a file that holds the settings, with the keys of ``header`` first."""
+        first = {"format": self.name, "format_version": self.version, **(header or {})}
+        lines = [f"{key} = {toml_value(value)}" for key, value in first.items()]
+        return "\n".join([*lines, *parameter_lines(settings)]) + "\n"

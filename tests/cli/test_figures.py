@@ -7,7 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 import affect.cli.commands.figures
-from affect.figures.thesis import overlay_figure
+from affect.figures.thesis.overlay import overlay_figure
 
 
 def names(folder):

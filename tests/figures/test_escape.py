@@ -2,7 +2,7 @@ import numpy as np
 from matplotlib.quiver import Quiver
 
 from affect.consequences.toxic import CloudGrid, escape_dose
-from affect.figures.escape import plot_escape
+from affect.figures.toxic import plot_escape
 
 
 def test_arrows_point_the_safest_way_and_refused_starts_are_left_out():

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from affect.common.errors import InputError, Remedy
-from affect.figures.thesis import overlay_figure, plot_overlay, thesis_figure, thesis_figures
+from affect.figures.thesis.catalogue import thesis_figure, thesis_figures
 from affect.figures.thesis.chart import match_curves
+from affect.figures.thesis.overlay import overlay_figure, plot_overlay
 from affect.frequency import failure_frequency
 from affect.io.writing import stream_table
 from affect.pipe import Pipe

@@ -3,7 +3,7 @@ import pytest
 
 from affect.consequences.toxic import Cloud, shelter_dose
 from affect.figures.files import render
-from affect.figures.shelter import plot_shelter
+from affect.figures.toxic import plot_shelter
 
 
 def test_of_many_distances_eight_are_drawn_against_time_and_all_against_distance():

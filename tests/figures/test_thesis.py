@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from affect.common.errors import InputError
-from affect.figures.thesis import thesis_figure, thesis_figures
+from affect.figures.thesis.catalogue import thesis_figure, thesis_figures
 from affect.figures.thesis.frequencies import ExampleFigure
 from affect.frequency import failure_frequency
 from affect.pipe import Pipe

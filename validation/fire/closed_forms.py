@@ -8,7 +8,7 @@ from scipy.integrate import dblquad, quad
 
 from affect.consequences.fire.effects import Exposure, Houses, People, footprints
 from affect.consequences.fire.expansion import FluidState
-from affect.consequences.fire.fireball import Fireball
+from affect.consequences.fire.flames import Fireball
 from affect.consequences.fire.outflow import Break, Outflow, similarity_flow, wilson_flow
 from validation.check import Check, Checks, cite
 

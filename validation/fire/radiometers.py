@@ -12,10 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from affect.consequences.fire import FireSettings
-from affect.consequences.fire.air import transmissivity
 from affect.consequences.fire.expansion import Conditions, fluid_state
+from affect.consequences.fire.flames import JetFlame, emitters, jet_flame, transmissivity
 from affect.consequences.fire.fuels import NATURAL_GAS
-from affect.consequences.fire.jet import JetFlame, emitters, jet_flame
 from validation.wording import span
 
 _PRESSURE_PA = 60e5

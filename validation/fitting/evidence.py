@@ -1,4 +1,4 @@
-"""The checks that are quick enough to run every time."""
+"""The checks of fitting and of the bands that are quick enough to run every time."""
 
 import numpy as np
 from scipy import stats

@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from affect.common.arrays import FloatArray, Floats
-from affect.consequences.toxic import CO2, Building, Cloud, CloudGrid, building_to_toml, gas_to_toml
+from affect.consequences.toxic import CO2, Cloud, CloudGrid
+from affect.consequences.toxic.building import Building, building_to_toml
+from affect.consequences.toxic.gas import gas_to_toml
 
 WIND_M_S = 5.0
 

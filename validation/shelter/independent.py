@@ -11,14 +11,13 @@ from scipy.optimize import brentq
 
 from affect.common.arrays import FloatArray
 from affect.consequences.toxic import (
-    Building,
     Cloud,
     CloudGrid,
-    Opening,
     air_changes_per_hour,
     escape_dose,
     shelter_dose,
 )
+from affect.consequences.toxic.building import Building, Opening
 from affect.consequences.toxic.clouds import Air
 from affect.examples.files import example_path
 from affect.io.clouds import read_cloud, read_cloud_grid

@@ -3,14 +3,9 @@
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.consequences.toxic import (
-    CO2,
-    Building,
-    CloudGrid,
-    Run,
-    air_changes_per_hour,
-    escape_dose,
-)
+from affect.consequences.toxic import CO2, CloudGrid, air_changes_per_hour, escape_dose
+from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.plans import Run
 from validation.check import Check, Checks, cite
 from validation.tables import read_columns
 from validation.wording import each

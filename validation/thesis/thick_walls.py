@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from affect.common.arrays import FloatArray
-from affect.figures.thesis import thesis_figure
+from affect.figures.thesis.catalogue import thesis_figure
 from affect.mechanics.defects import assess_bs7910, assess_ng18
 from affect.mechanics.ng18_toughness import strip_yield_curve
 from affect.pipe import Pipe

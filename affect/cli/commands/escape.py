@@ -15,8 +15,15 @@ from affect.cli.output import PlottedOutput, output_option
 from affect.common.checks import check_range
 from affect.common.errors import InputError, conflict_error, missing_error
 from affect.common.units import LENGTH_M, SPEED_M_S, TIME_S, parse_quantity
-from affect.consequences.toxic import Shelter, escape_dose, parse_plans, standard_plans
-from affect.consequences.toxic.plans import BEARINGS_DEG, RUNNING_SPEED_M_S, Plan
+from affect.consequences.toxic import escape_dose
+from affect.consequences.toxic.plans import (
+    BEARINGS_DEG,
+    RUNNING_SPEED_M_S,
+    Plan,
+    Shelter,
+    parse_plans,
+    standard_plans,
+)
 from affect.io.clouds import read_cloud_grid, read_starts
 
 _option = partial(option, "Who does what")

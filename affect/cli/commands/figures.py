@@ -20,9 +20,9 @@ from affect.cli.output import PlottedOutput, Width, output_option
 from affect.cli.running import DONE
 from affect.common.account import account_of
 from affect.common.errors import conflict_error, missing_error
-from affect.figures.thesis import ThesisFigure, overlay_figure
 from affect.figures.thesis.catalogue import OMISSIONS, thesis_figures
-from affect.figures.thesis.figure import FigureAccount
+from affect.figures.thesis.figure import FigureAccount, ThesisFigure
+from affect.figures.thesis.overlay import overlay_figure
 from affect.report.gallery import make_folder, picture_formats, write_figures
 
 # Starting a process costs about as much as drawing this many.

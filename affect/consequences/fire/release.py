@@ -9,9 +9,8 @@ import numpy as np
 from affect.common.arrays import FloatArray
 from affect.consequences.fire.effects import Exposure, Footprint, footprints, mean_harm, rays
 from affect.consequences.fire.expansion import Conditions, FluidState, fluid_state, friction_flux
-from affect.consequences.fire.fireball import Fireball, fireball
+from affect.consequences.fire.flames import Fireball, JetFlame, fireball, jet_flame
 from affect.consequences.fire.fuels import NATURAL_GAS, Fuel
-from affect.consequences.fire.jet import JetFlame, jet_flame
 from affect.consequences.fire.outflow import (
     LONGEST_KM,
     Outflow,

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import NamedTuple
 
-from affect.consequences.fire.air import Air
 from affect.consequences.fire.effects import Houses, People
-from affect.consequences.fire.fireball import FireballSettings
+from affect.consequences.fire.flames import Air, FireballSettings, JetSettings
 from affect.consequences.fire.fuels import HeatsOfCombustion
-from affect.consequences.fire.jet import JetSettings
 from affect.consequences.fire.outflow import OutflowSettings
 from affect.settings import Settings, TomlFormat, parameter
 

@@ -14,8 +14,7 @@ from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.batches import Progress, run_jobs
 from affect.common.checks import check_kind
 from affect.common.notes import Note, RowLog
-from affect.common.results import outline
-from affect.common.side_table import SideTable
+from affect.common.results import SideTable, outline
 from affect.common.table import Table
 from affect.common.tabular import Columns, Tabular, listing
 from affect.consequences.toxic.account import ShelterAccount

@@ -1,8 +1,6 @@
 """Models side by side, and what each stage's changes did."""
 
-from affect.studies.compare.calculate import compare
-from affect.studies.compare.planning import plan_sweep
-from affect.studies.compare.result import Comparison
-from affect.studies.compare.sweep import Sweep
-
-__all__ = ["Comparison", "Sweep", "compare", "plan_sweep"]
+from affect.studies.compare.calculate import compare as compare
+from affect.studies.compare.planning import plan_sweep as plan_sweep
+from affect.studies.compare.result import Comparison as Comparison
+from affect.studies.compare.sweep import Sweep as Sweep

@@ -9,11 +9,17 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from affect import FireSettings, HarmTable, InputError
-from affect.consequences.fire.air import Air, transmissivity
 from affect.consequences.fire.effects import Exposure, Footprint, Houses, People, mean_harm, rays
-from affect.consequences.fire.fireball import Fireball, FireballSettings, fireball
+from affect.consequences.fire.flames import (
+    Air,
+    Fireball,
+    FireballSettings,
+    JetSettings,
+    fireball,
+    jet_flame,
+    transmissivity,
+)
 from affect.consequences.fire.fuels import NATURAL_GAS, get_fuel
-from affect.consequences.fire.jet import JetSettings, jet_flame
 from affect.consequences.fire.outflow import OutflowSettings, SimilarityFlow, pipe_break
 from affect.consequences.fire.release import fire_footprints
 

@@ -5,18 +5,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from affect.common.errors import InputError
-from affect.consequences.toxic import (
-    Building,
-    Cloud,
-    CloudGrid,
-    Run,
-    Shelter,
-    Wait,
-    escape_dose,
-    shelter_dose,
-    standard_plans,
-)
-from affect.consequences.toxic.plans import as_plan, describe
+from affect.consequences.toxic import Cloud, CloudGrid, escape_dose, shelter_dose
+from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.plans import Run, Shelter, Wait, as_plan, describe, standard_plans
 
 X, Y, T = np.ix_([0, 200, 500, 1000], [-300, -100, 0, 100, 300], [0, 60, 900, 1200, 12000])
 PERCENT = 40 * np.exp(-X / 400 - (Y / 100) ** 2) * ((T > 0) & (T < 1000))

@@ -1,15 +1,9 @@
 import pytest
 
 from affect.common.errors import InputError
-from affect.consequences.toxic import (
-    CO2,
-    Building,
-    air_changes_per_hour,
-    building_to_toml,
-    gas_to_toml,
-    load_building,
-    load_gas,
-)
+from affect.consequences.toxic import CO2, air_changes_per_hour
+from affect.consequences.toxic.building import Building, building_to_toml, load_building
+from affect.consequences.toxic.gas import gas_to_toml, load_gas
 from affect.examples.files import example_path
 from validation.shelter.examples import example_files
 

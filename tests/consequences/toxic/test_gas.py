@@ -4,7 +4,9 @@ import pytest
 from hypothesis import given, strategies as st
 
 from affect.common.errors import InputError
-from affect.consequences.toxic import CO2, ToxicGas, toxic_dose
+from affect.consequences.toxic import CO2
+from affect.consequences.toxic.exposure import toxic_dose
+from affect.consequences.toxic.gas import ToxicGas
 
 OTHER = ToxicGas(
     name="X", exponent=2.5, slot=1e6, slod=4e6, slot_lethality=0.01, molar_mass_g_mol=17

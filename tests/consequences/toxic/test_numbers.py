@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from affect.common.errors import InputError
-from affect.consequences.toxic import CO2, CloudGrid, air_changes_per_hour, toxic_dose
+from affect.consequences.toxic import CO2, CloudGrid, air_changes_per_hour
+from affect.consequences.toxic.exposure import toxic_dose
 
 MINUTES = np.array([0, 10], "timedelta64[m]")
 MASKED = np.ma.array([5, 50], mask=[False, True])

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from affect.common.errors import InputError
-from affect.consequences.toxic import Building, Cloud, ToxicGas, air_changes_per_hour, shelter_dose
+from affect.consequences.toxic import Cloud, air_changes_per_hour, shelter_dose
+from affect.consequences.toxic.building import Building
+from affect.consequences.toxic.gas import ToxicGas
 
 INDOORS_C = 19.85
 CHANGES_PER_S = 0.61 * 0.0425 * 5 * 0.45**0.5 / 500

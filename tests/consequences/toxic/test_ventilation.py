@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from affect.common.errors import InputError
-from affect.consequences.toxic import Building, Opening, air_changes_per_hour
+from affect.consequences.toxic import air_changes_per_hour
+from affect.consequences.toxic.building import Building, Opening
 
 
 def test_nothing_flows_without_a_difference_in_pressure():

@@ -1,4 +1,4 @@
-"""The jet fire: one vertical flame that the wind tilts, after Chamberlain."""
+"""The fireball and the jet flame, and the heat that reaches the ground from each."""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +7,125 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from affect.common.arrays import FloatArray, Floats
-from affect.consequences.fire.air import Air, transmissivity
-from affect.consequences.fire.fuels import Fuel
+from affect.consequences.fire.fuels import PROPANE, Fuel
+from affect.consequences.fire.outflow import Outflow
 from affect.settings import Settings, assumed, parameter, recalled, second_hand
+
+_STANDARD = assumed("the standard atmosphere")
+_WAYNE = second_hand("Wayne's fit, as in HyRAM+")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Air(Settings):
+    """The state of the atmosphere, and the constants of its transmissivity."""
+
+    pressure_pa: float = parameter("Pressure", 101_325.0, _STANDARD, at_least=5e4, at_most=1.2e5)
+    temperature_k: float = parameter("Temperature", 288.0, _STANDARD, at_least=200, at_most=340)
+    density_kg_m3: float = parameter("Density", 1.225, _STANDARD, at_least=0.5, at_most=2)
+    humidity: float = parameter(
+        "Relative humidity, as a fraction", 0.6, recalled("HSE's practice"), above=0, at_most=1
+    )
+    clear: float = parameter("Transmissivity: constant term", 1.006, _WAYNE, above=0)
+    water_linear: float = parameter("Transmissivity: factor of w", -0.01171, _WAYNE)
+    water_square: float = parameter("Transmissivity: factor of w squared", -0.02368, _WAYNE)
+    co2_linear: float = parameter("Transmissivity: factor of c", -0.03188, _WAYNE)
+    co2_square: float = parameter("Transmissivity: factor of c squared", 0.001164, _WAYNE)
+
+
+def transmissivity(path_m: Floats, air: Air) -> Floats:
+    """The share of a fire's radiation that water vapour and CO2 let through.
+
+    This is Wayne's fit as the program HyRAM+ has it (second-hand), for a path of x metres, which
+    is taken as at least 1::
+
+        T = 1.006 − 0.01171·w − 0.02368·w² − 0.03188·c + 0.001164·c²
+        w = log10(RH·x·exp(20.386 − 5132/Ta)·288.651/Ta)        c = log10(273·x/Ta)
+
+    >>> round(float(transmissivity(100.0, Air())), 3)
+    0.715
+    """
+    vapour_mmhg = air.humidity * math.exp(20.386 - 5132 / air.temperature_k)
+    log_path = np.log10(np.maximum(path_m, 1.0))
+    water = log_path + math.log10(vapour_mmhg * 288.651 / air.temperature_k)
+    co2 = log_path + math.log10(273 / air.temperature_k)
+    by_water = (air.water_linear + air.water_square * water) * water
+    by_co2 = (air.co2_linear + air.co2_square * co2) * co2
+    return np.clip(air.clear + by_water + by_co2, 0.0, 1.0)
+
+
+_HSE, _NEQSIM = recalled("HSE's practice"), second_hand("NeqSim")
+# Each step cuts the relative error in the mass to a third or less.
+_ITERATIONS = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class FireballSettings(Settings):
+    """The constants for the radius, duration and emissive power of a fireball of mass M."""
+
+    max_mass_kg: float = parameter("The most that a fireball holds", 300_000.0, _HSE, at_least=1)
+    momentum_duration: float = parameter(
+        "Seconds over (M in kg)^(1/3)", 0.45, _NEQSIM, at_least=0.01
+    )
+    buoyant_duration: float = parameter(
+        "Seconds over (M in kg)^(1/6), if that is shorter",
+        2.6,
+        recalled("handbooks"),
+        at_least=0.01,
+    )
+    tonne_radius_m: float = parameter(
+        "Radius for a tonne of propane", 29.0, _NEQSIM, at_least=1, at_most=1000
+    )
+    emissive_power_kw_m2: float = parameter(
+        "Surface emissive power", 270.0, _HSE, above=0, at_most=2000
+    )
+
+
+class Fireball(NamedTuple):
+    """A steady sphere of flame that rests on the ground."""
+
+    mass_kg: float
+    duration_s: float
+    radius_m: float
+    emissive_power_kw_m2: float
+
+    def view_factor(self, distance_m: Floats) -> Floats:
+        """Find the view factor, R²/(r² + R²), of a surface on the ground that faces the centre."""
+        return self.radius_m**2 / (distance_m**2 + self.radius_m**2)
+
+    def flux_kw_m2(self, distance_m: Floats, air: Air) -> Floats:
+        """The heat flux at a distance along the ground: I = E·view factor·transmissivity."""
+        path_m = np.hypot(distance_m, self.radius_m) - self.radius_m
+        return (
+            self.emissive_power_kw_m2 * self.view_factor(distance_m) * transmissivity(path_m, air)
+        )
+
+
+def fireball(outflow: Outflow, fuel: Fuel, settings: FireballSettings) -> Fireball:
+    """The fireball that holds all that escapes while it burns, up to the greatest mass.
+
+    The constants 0.45 and 29 are from the program NeqSim (second-hand), and 2.6 and 300 t are
+    recalled. The radius is scaled from propane's by the moles n of burnt gas in a gram (assumed)::
+
+        M = min(M(tb), 300 t)          tb = min(0.45·M^⅓, 2.6·M^(1/6))
+        R = 29·(n/n_propane)^⅓·(M/1000)^⅓
+
+    >>> from affect.consequences.fire.outflow import SimilarityFlow
+    >>> steady = SimilarityFlow(initial_kg_s=1000 / 4.5, tau_s=1e12)
+    >>> [round(value, 1) for value in fireball(steady, PROPANE, FireballSettings())]
+    [1000.0, 4.5, 29.0, 270.0]
+    """
+
+    def duration_s(mass_kg: float) -> float:
+        by_momentum = settings.momentum_duration * mass_kg ** (1 / 3)
+        return min(by_momentum, settings.buoyant_duration * mass_kg ** (1 / 6))
+
+    mass_kg = settings.max_mass_kg
+    for _ in range(_ITERATIONS):
+        mass_kg = min(float(outflow.mass_kg(duration_s(mass_kg))), settings.max_mass_kg)
+    propane_tonnes = mass_kg / 1000 * fuel.burnt_gas_mol_g / PROPANE.burnt_gas_mol_g
+    radius_m = settings.tonne_radius_m * propane_tonnes ** (1 / 3)
+    return Fireball(mass_kg, duration_s(mass_kg), radius_m, settings.emissive_power_kw_m2)
+
 
 _GRAVITY_M_S2 = 9.81
 _CHAMBERLAIN = second_hand("Chamberlain's flame, as in fireSIM")
