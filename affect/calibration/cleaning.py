@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from affect.calibration.records import DamageRecords
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import Message
+from affect.common.errors import Message, Remedy
 from affect.mechanics.dent_force import DentForce
 from affect.pipe import Pipe
 
@@ -21,7 +21,20 @@ _KINDS = {"gouge": "gouge", "crack": "gouge", "dent": "dent"}
 _INTERFERENCE = re.compile(
     r"(external|(third|3rd) party|(third|3rd) party external) interference"
     r"|(third|3rd) party( damage| activity)?|ei|tpa|tpd|tpi"
+    r"|((third|3rd) party )?(excavat(ion|or)|digger|backhoe|plough|plow)( damage| strike| hit)?"
 )
+# What is known not to belong in a fit. Any other word may be a slip for one that does.
+_KNOWN_OTHERS = {
+    "cause": re.compile(
+        "corros|scc|fatigue|ground move|landsl|subsid|flood|lightning|natural force|weld|manufactur"
+        "|material|(pipe|construction|mill) (defect|fault)|original construction|equipment fail"
+        "|incorrect operation|overpressure"
+    ),
+    "type": re.compile("corros|pit|lamina|weld|mill|inclusion|buckle|wrinkle|ovality|erosion|burn"),
+    "component": re.compile(r"valve|flange|fitting|\btee|sleeve|trap|joint|gasket|branch|tapping"),
+}
+_MAY_BELONG = re.compile(r"party|interfer|excavat|\b(dig|hit|plou?[gw]|gouge|dent)")
+_MOST_NAMED = 5
 _PIPE = re.compile(r"(line ?)?pipe(line)?( body)?|bend|pipe (or )?bend|((girth|seam) )?weld|")
 _COATING = re.compile(r"coating( damage)?( only)?")
 
@@ -104,6 +117,7 @@ class _Sieve:
     fit: str
     kept: BoolArray
     left_out: list[LeftOut] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     def branch(self, fit: str, where: BoolArray) -> "_Sieve":
         return _Sieve(self.records, fit, self.kept & where, self.left_out)
@@ -125,6 +139,12 @@ class _Sieve:
             reason = f"{name} is {text!r}" if text else f"{name} is not known"
             self.left_out.append(LeftOut(self.fit, reason, np.array(rows)))
             self.kept[rows] = False
+        if others := _KNOWN_OTHERS.get(name):
+            dropped = np.array(sorted(rows_of), object)
+            is_known = _matches(dropped, others.search) & ~_matches(dropped, _MAY_BELONG.search)
+            if strange := dropped[~is_known].tolist():
+                count = sum(len(rows_of[text]) for text in strange)
+                self.notes.append(_not_known(name, strange, count, texts.size))
 
     def readable(self, *names: str) -> None:
         for name in names:
@@ -167,7 +187,7 @@ def clean(records: DamageRecords, relation: DentForce) -> CleanRecords:
         + int(np.sum(relevant.kept & ~has_fault)),
         left_out=relevant.left_out,
         unusable=_depths_in_another_unit(records, relevant.kept & ~is_dent),
-        notes=_notes(records, relevant.kept, is_dent),
+        notes=[*relevant.notes, *_notes(records, relevant.kept, is_dent)],
     )
 
 
@@ -259,6 +279,19 @@ def _notes(records: DamageRecords, kept: BoolArray, is_dent: BoolArray) -> list[
         if (count := np.count_nonzero(kept & where))
     ]
     return notes if "cause" in records.given else [*notes, _NO_CAUSE]
+
+
+def _not_known(name: str, texts: list[str], count: int, size: int) -> Message:
+    named = ", ".join(repr(text) if text else "blank" for text in texts[:_MOST_NAMED])
+    return Message(
+        f"{count:,} of {size:,} rows are left out for a {name} that is not known: {named}"
+        f"{', ...' if texts[_MOST_NAMED:] else ''}. If any is external interference to pipe, a "
+        "fitted rate is too low: correct it, or translate it in a mapping.",
+        kind="unknown",
+        field=name,
+        remedies=[Remedy("mapping")],
+        warning=True,
+    )
 
 
 def _on_several_pipes(records: DamageRecords, kept: BoolArray) -> BoolArray:

@@ -9,7 +9,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from affect.cli.unclear import of_side_table, with_command
+from affect.cli.remedies import of_side_table, with_command
 from affect.common.errors import UnclearTableError
 
 _Sections = dict[str, list[tuple[str, str]]]

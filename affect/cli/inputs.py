@@ -11,9 +11,8 @@ import typer
 
 from affect.cli.console import progress_bar
 from affect.cli.groups import OptionGroup, option
-from affect.cli.remedies import for_side_table
+from affect.cli.remedies import for_side_table, with_command
 from affect.cli.running import WORDS
-from affect.cli.unclear import with_command
 from affect.common.errors import (
     InputError,
     UnclearTableError,

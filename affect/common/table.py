@@ -15,6 +15,9 @@ from affect.common.notes import Mask, Note
 from affect.common.tabular import Columns, Tabular
 from affect.common.units import Unit
 
+NOT_NATURAL_GAS = "not natural gas"
+"""The name of the faults that say where, outside a fluid's column, a file names another fluid."""
+
 
 class Decision(NamedTuple):
     """Which column was taken for a field, and why; and the same for its unit.
@@ -82,6 +85,8 @@ class Table(Tabular):
         How each field's column and unit were settled.
     problems
         Why the table cannot be used as it is. The readers raise if there are any.
+    remarks
+        What the file says beside its table, in titles and in the name of its sheet.
     repeated_by
         The column that gave each pipe several rows, if the file is such an earlier output.
     """
@@ -105,6 +110,7 @@ class Table(Tabular):
     unread: tuple[str, ...] = ()
     decisions: dict[str, Decision] = field(default_factory=dict)
     problems: tuple[Message, ...] = ()
+    remarks: tuple[str, ...] = ()
     repeated_by: str | None = None
     filled: dict[str, Any] = field(default_factory=dict)
     joined: tuple["Table", ...] = ()
@@ -131,8 +137,8 @@ class Table(Tabular):
 
     def with_faults(self, name: str, faults: TextArray) -> Self:
         """The table with these faults in a field's cells, and no values where they are."""
-        values = self.values | {name: np.where(faults == "", self[name], np.nan)}
-        return replace(self, values=values, _faults=self._faults | {name: faults})
+        blanked = {name: np.where(faults == "", self[name], np.nan)} if name in self.values else {}
+        return replace(self, values=self.values | blanked, _faults=self._faults | {name: faults})
 
     def held_back(self) -> list[Message]:
         """What can be settled about the incidental fields: each one's notes, and first fault."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from affect.common.arrays import BoolArray, TextArray
 from affect.common.errors import InputError, Remedy
 from affect.common.notes import Note, RowLog
+from affect.common.table import NOT_NATURAL_GAS
 from affect.pipe import Pipe
 
 NATURAL_GAS_NAMES = ("naturalgas", "natgas", "ng", "methane", "ch4")
@@ -48,6 +49,18 @@ def fluids(pipe: Pipe, given: ArrayLike | None, default: str | None, log: RowLog
 
 def assume_natural_gas(pipe: Pipe, unstated: BoolArray, log: RowLog, remedy: Remedy) -> None:
     """Say that pipes with no fluid are taken to carry natural gas, or refuse them if unlikely."""
+    if pipe.origin is not None:
+        said = np.asarray(pipe.origin.table.faults(NOT_NATURAL_GAS)[pipe.origin.rows], object)
+        log.refuse(
+            unstated & (said != ""),
+            lambda row: (
+                f"{said[row]}, so natural gas is not assumed: give the fluid in a column of that "
+                "name, or choose natural gas if it is that"
+            ),
+            kind="ambiguous",
+            field="fluid",
+            remedies=[remedy],
+        )
     log.refuse(
         unstated & (pipe.pressure_barg > _USUAL_GAS_BARG),
         lambda row: (

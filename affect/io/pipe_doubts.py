@@ -1,7 +1,7 @@
 """What only a knowledge of pipes can say of a table that has been read."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,12 @@ import numpy as np
 from affect.common.arrays import or_else
 from affect.common.errors import Message, Remedy
 from affect.common.notes import Mask, Note, RowLog
-from affect.common.table import Table
+from affect.common.table import NOT_NATURAL_GAS, Table
 from affect.frequency.hole_sizes import is_band
+from affect.io.pipe_words import other_fluid, other_material, says_yes
 from affect.io.reading.cells import distinct_texts
 from affect.io.reading.fields import Field, column_remedy
+from affect.io.reading.findings import shown
 from affect.pipe.fields import check_range
 from affect.pipe.grades import yields_mpa
 from affect.pipe.plausibility import RANGES, UnitDoubt, doubtful_units, in_words, refuse_wrong_units
@@ -94,6 +96,31 @@ def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, 
         else:
             table = table.with_problem(problem)
     return table
+
+
+def with_remarks_heeded(table: Table) -> Table:
+    """The table with what its titles and its columns of yes and no say against gas or steel."""
+    if "fluid" not in table.unread:
+        for place, rows in _statements(table, other_fluid):
+            faults = np.where(rows, np.array(place, object), table.faults(NOT_NATURAL_GAS))
+            table = table.with_faults(NOT_NATURAL_GAS, faults)
+    for place, rows in _statements(table, other_material):
+        sentence = f"The models are only for steel, but {place}: delete any pipe that is not steel."
+        note = Note("may not be steel", sentence, field="material", warning=True)
+        if np.any(unstated := rows & (table["material"] == "")):
+            table = replace(table, row_notes=table.row_notes | {note: unstated})
+    return table
+
+
+def _statements(table: Table, names: Callable[[str], bool]) -> Iterator[tuple[str, Mask]]:
+    """Each place outside the columns read that names a thing, and the rows that it speaks of."""
+    for remark in filter(names, table.remarks):
+        yield f"the file says {shown(remark)}", True
+    for header in filter(names, table.typed):
+        if header not in table.headers.values():
+            texts, codes = distinct_texts(table.typed[header])
+            rows = np.array([says_yes(header, text) for text in texts])[codes]
+            yield f"column {shown(header)} says yes", rows
 
 
 def with_mislabels(table: Table) -> Table:

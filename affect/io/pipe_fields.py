@@ -26,7 +26,8 @@ def _names(listed: str, prefixes: str = "pipe, pipeline") -> tuple[str, ...]:
 # Databases and GIS layers write these for not known. No steel has a property of 0 either.
 _NO_DATA = (-1, -99, -999, -9999, -99999)
 _field = partial(Field, missing_numbers=_NO_DATA)
-_property = partial(Field, missing_numbers=(0, *_NO_DATA))
+_property = partial(Field, missing_numbers=(0, *_NO_DATA), worse=-1)
+_factor = partial(_field, multiplies=True, worse=1)
 
 _LABELS = _names(
     "id, name, segment, section, ref, reference, no, number",
@@ -44,6 +45,7 @@ COVER_FIELD = _field(
     units.LENGTH_MM,
     (*_names(f"{_COVERS}, soil cover"), "depth of c"),
     possible=RANGES["cover_mm"].possible,
+    worse=-1,
     incidental=True,
 )
 _DIAMETERS = (
@@ -87,6 +89,7 @@ PIPE_FIELDS = (
         ),
         required=True,
         possible=RANGES["wall_mm"].possible,
+        worse=-1,
     ),
     _field(
         "pressure_barg",
@@ -94,6 +97,7 @@ PIPE_FIELDS = (
         _names(_PRESSURES),
         required=True,
         possible=RANGES["pressure_barg"].possible,
+        worse=1,
     ),
     _field(
         "grade",
@@ -110,6 +114,7 @@ PIPE_FIELDS = (
         units.CHARPY_J,
         _names(f"{_CHARPY}, {_TOUGHNESS}", _MINIMUM),
         possible=RANGES["charpy_j"].usual,
+        by_unit=True,
         caution="It is taken as 2/3 size unless marked full size: convert any other size first.",
     ),
     _field(
@@ -120,8 +125,8 @@ PIPE_FIELDS = (
         vocabulary=LOCATION_WORDS,
     ),
     COVER_FIELD,
-    _field("cover_factor", units.NUMBER, ("depth of cover factor",)),
-    _field("protection_factor", units.NUMBER, ("slab factor",), signs=names_protection),
+    _factor("cover_factor", units.NUMBER, ("depth of cover factor",)),
+    _factor("protection_factor", units.NUMBER, ("slab factor",), signs=names_protection),
     # Registers give lengths in metres, kilometres and miles alike, and any of them looks right.
     _field(
         "length_km",
@@ -146,7 +151,7 @@ INCIDENTAL_FIELDS = (
     Field(
         "fluid",
         None,
-        ("substance", "product", "medium", "commodity", "contents"),
+        ("substance", "product", "medium", "commodity", "contents", "stoff", "fluide", "fluido"),
         vocabulary=FLUID_WORDS,
         signs=names_fluids,
         first_alias_wins=True,

@@ -82,7 +82,12 @@ _FLUIDS = _Lexicon(
         "naturalgas natgas methane ch4 co2 (carbon)?dioxide hydrogen eth[ae]ne ethylene prop[ae]ne "
         "propylene butane c2h[46] c3h[68] ammonia nh3 nitrogen oxygen helium chlorine h2s biogas "
         "crude(oil)? gasoline petrol diesel kerosene naphtha condensate effluent emulsion brine "
-        "(m)?ethanol lpg lng ngl hvl hvp lvp"
+        "(m)?ethanol lpg lng ngl hvl hvp lvp "
+        # German, Dutch, French, Spanish and Italian.
+        "(erd|aard)gas (wasser|sauer|stick)stoff (water|zuur|stik)stof "
+        "ko(hlen|ol)(stoff?)?dioxide? "
+        "h?[iy]dr[oó]g[eè]n[eo] ox[iyí]g[eè]n[eo] ossigeno azot[eo] nitr[oó]geno di[oó]x[iy]d[eo] "
+        "amm?on[ií]a[ck]o? (roh|erd|heiz)öl benzine? (m?eth|prop|but)an (eth|prop)ylen"
     ),
     _any_of("gas(es)? oil fuel water air steam products? ng h2 n2 o2"),
     _any_of(
@@ -95,12 +100,13 @@ _FLUIDS = _Lexicon(
 )
 _NATURAL_GAS = re.compile(
     r"(sweet|dry|sales|processed)*(naturalgas|natgas|ng|methane|ch4)(sweet|dry)*"
-    r"|(sweet|dry|sales|fuel)+gas"
+    r"|(sweet|dry|sales|fuel)+gas|(erd|aard)gas[hl]?|ga[sz]natur[ae]le?|metano|m[eé]thane?"
 )
 _FORMULAE = {"dioxide": "co2", "carbondioxide": "co2", "hydrogen": "h2", "nitrogen": "n2"}
 
 _NOT_STEEL = (
-    r"[hlm]dpe pe\d+ pa\d+ [uc]?pvc g[fr]p gre frp rtp plastics? thermoplastic poly\w* nylon iron "
+    r"[hlm]dpe pe\d+ pa\d+ [uc]?pvc g[fr]p gre frp rtp plastics? thermoplastic poly(?!line|gon)\w* "
+    "nylon iron "
     r"fib(re|er)(glass)? glassfib(re|er) composite alumini?um copper brass cement asbestos "
     "cellulose"
 )
@@ -124,13 +130,39 @@ _PROTECTION = _any_of("slab protect sleeve casing cased (marker|warning)tape")
 _OTHER_PROTECTION = _any_of("cathod corros coat fire frost pressure environ ^cp ^int ^ext")
 _PROTECTED = re.compile(r"\b(slab(s|bed)?|(marker|warning) tape|protecti(on|ve) plates?)\b")
 _NO = frozenset(("no", "n", "false", "0"))
+_YES = frozenset(("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí"))
+
+
+def other_fluid(text: str) -> bool:
+    """Whether a title or a header plainly names a fluid that is not natural gas.
+
+    >>> [other_fluid(text) for text in ("H2 service", "Methane, H2 2024", "Nitrogen purged")]
+    [True, False, False]
+    """
+    named = words(re.sub(r"(?i)\bh2\W+(fy)?\d\d(\d\d)?\b", "", text))
+    fluids = [word for word in named if word == "h2" or _FLUIDS.plain.fullmatch(word)]
+    is_other = not all(map(_NATURAL_GAS.fullmatch, fluids))
+    return is_other and not _FLUIDS.elsewhere.search(folded(text))
+
+
+def other_material(text: str) -> bool:
+    """Whether a title or a header plainly names a material for pipes that is not steel."""
+    is_named = any(_MATERIALS.plain.fullmatch(word) for word in words(text))
+    return (
+        is_named and "steel" not in (key := folded(text)) and not _MATERIALS.elsewhere.search(key)
+    )
+
+
+def says_yes(header: str, text: str) -> bool:
+    """Whether a cell affirms what its header names. In a gas's composition, 1 does not."""
+    return folded(text) in _YES and not re.search("percent|ppm|mol|frac", folded(header))
 
 
 def _fluid(text: str, _column: Column) -> Meaning:
     """Any text may be a fluid: the calculation refuses those that it does not know."""
     if _NATURAL_GAS.fullmatch(key := folded(text)):
-        is_described = any(word in key for word in ("sweet", "dry", "sales", "processed", "fuel"))
-        return Meaning("natural gas" if is_described else text, standard="natural gas")
+        is_plain = key in ("naturalgas", "natgas", "ng", "methane", "ch4")
+        return Meaning(text if is_plain else "natural gas", standard="natural gas")
     names = [_FORMULAE.get(name, name) for name in _FLUIDS.names(text)] or [key]
     # "Gas" may mean the phase of CO2, so it contradicts nothing.
     return Meaning(text, standard="" if key == "gas" else names[0])
@@ -147,7 +179,7 @@ def _material(text: str, _column: Column) -> Meaning | None:
         return Meaning(text, standard="steel")
     if any(map(_OTHER_MATERIAL.fullmatch, names)):
         return Meaning(
-            text, fault="and the models are only for steel: leave the row out", standard="other"
+            text, fault="and the models are only for steel: delete the row", standard="other"
         )
     return None
 

@@ -14,20 +14,21 @@ from affect.common.table import Table, UnitUse
 from affect.io.pipe_doubts import (
     with_mislabels,
     with_own_columns_kept,
+    with_remarks_heeded,
     with_row_doubts,
     with_unit_doubts,
     without_earlier_results,
 )
 from affect.io.pipe_fields import COVER_FIELD, ID_FIELD, INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import Typed, filled, parse_fill
-from affect.io.reading.fields import Field, column_remedy
+from affect.io.reading.fields import MULTIPLIER, Field, column_remedy
 from affect.io.reading.mapping import MappingLike, ReadOptions, as_mapping, lists_read_options
 from affect.io.reading.sources import Source
 from affect.io.reading.table import survey_table
 from affect.models import CoverTable
 from affect.pipe import Pipe
 from affect.pipe.origin import Origin
-from affect.pipe.plausibility import refuse_wrong_units
+from affect.pipe.plausibility import RANGES, refuse_wrong_units
 
 # Assumed. Pipes lie about a metre deep, so a table that ends above this is in cm or inches.
 _LEAST_DEEPEST_MM = 600
@@ -35,7 +36,11 @@ _TEXTS = {"grade", "location"}
 _COVER_TABLE_FIELDS = (
     Field("cover_mm", units.LENGTH_MM, (*COVER_FIELD.aliases, "depth"), required=True),
     Field(
-        "factor", units.NUMBER, ("cover factor", "reduction factor", "multiplier"), required=True
+        "factor",
+        units.NUMBER,
+        ("cover factor", "reduction factor", "multiplier"),
+        required=True,
+        multiplies=True,
     ),
 )
 
@@ -171,12 +176,15 @@ def survey_pipes(
         if field.name not in unread
     ]
     by_name = {field.name: field for field in (*own, *INCIDENTAL_FIELDS, *extra)}
+    for name in by_name.keys() & {*given, *(["smys_mpa"] if "grade" in given else [])}:
+        possible = by_name[name].possible or (RANGES[name].possible if name in RANGES else None)
+        by_name[name] = replace(by_name[name], by_unit=True, possible=possible)
     # Notes and problems list the pipe's fields in one order, whichever of them came as extras.
     fields = [by_name.pop(field.name) for field in PIPE_FIELDS if field.name in by_name]
     fields += by_name.values()
     skipped = [name for f in PIPE_FIELDS if f.name in unread for name in (f.key, f.name)]
     table = survey_table(source, fields, mapping=as_mapping(mapping).without(skipped), **options)
-    return with_unit_doubts(table, fields, given)
+    return with_unit_doubts(with_remarks_heeded(table), fields, given)
 
 
 @lists_read_options
@@ -215,6 +223,15 @@ def read_cover_table(source: Source, **options: Unpack[ReadOptions]) -> CoverTab
     if (repeats := np.flatnonzero(np.diff(cover_mm) == 0)).size:
         row = max(order[repeats[0] : repeats[0] + 2])
         raise conflict_error(f"{table.place(row)}: this depth is given twice: keep one", "cover_mm")
+    if (rises := np.flatnonzero(np.diff(factor) > 0)).size:
+        rising = Message(
+            "the factor rises with depth, though deeper pipes are hit less often. " + MULTIPLIER,
+            kind="conflict",
+            field="factor",
+        )
+        if factor[-1] > factor[0]:
+            raise rising.as_error().at(table.place(order[rises[0] + 1]))
+        table = replace(table, notes=(*table.notes, rising))
     # A table may start near the surface, so its deepest row is the one that shows its unit.
     log = RowLog((1,))
     stated = {name: [UnitUse(unit)] for name, unit in table.units.items()}

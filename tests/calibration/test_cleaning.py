@@ -141,3 +141,21 @@ def test_fields_of_different_lengths_are_refused():
 def test_a_fault_number_used_on_two_pipes_is_pointed_out(diameter_mm, noted):
     records = DamageRecords(**GOUGE | {"diameter_mm": [610, diameter_mm]})
     assert any("reused" in note for note in clean(records, DentForce()).notes) == noted
+
+
+@pytest.mark.parametrize(
+    ("change", "kept", "warned"),
+    [
+        ({"cause": "Excavator strike"}, True, False),
+        ({"cause": "Internal corrosion"}, False, False),
+        ({"cause": "Thrid party"}, False, True),
+        ({"cause": "Digger at a weld"}, False, True),
+        ({"cause": ""}, False, True),
+        ({"type": "Gauge"}, False, True),
+        ({"component": "Main"}, False, True),
+    ],
+)
+def test_a_word_that_is_not_known_either_way_is_warned_of(change, kept, warned):
+    result = cleaned({}, {"fault": 2} | change)
+    assert result.incidents == 1 + kept
+    assert any(note.warning and "1 of 2 rows are left" in note for note in result.notes) == warned

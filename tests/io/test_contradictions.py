@@ -439,3 +439,110 @@ def test_polars_is_not_loaded_on_a_processor_that_it_would_crash():
     """
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed.split() == ["not-installed", "False"]
+
+
+def test_the_way_to_leave_materials_unread_says_so_and_is_warned_of():
+    assert "not the material, leave it unread" in beside("Kind", "Steel", "PVC").log.text[1]
+    unread = beside("Kind", "Steel", "PVC", columns={"material": ""})
+    assert "'Kind' is left unread" in warnings(unread)[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Reduction", "0.8"), ("Reduction factor", "80%"), ("Risk reduction factor", "5")],
+)
+def test_a_reduction_is_neither_offered_nor_read_as_a_factor(header, cell):
+    (note,) = (n for n in beside(f"Slab {header}", cell).table.notes if header in n)
+    assert not note.remedies
+    with pytest.raises(InputError, match="seems to hold reductions"):
+        beside(header, cell, columns={"protection_factor": header})
+
+
+def test_cover_factors_must_fall_with_depth():
+    def factors(header, *cells):
+        return affect.read_cover_table(table(["Cover (m)", header], *enumerate(cells, 1)))
+
+    assert factors("Reduction factor", 1.2, 0.5).factor == (1.2, 0.5)
+    assert "rises with depth" in factors("Factor", 1, 0.4, 0.5)._table.notes[0]
+    with pytest.raises(InputError, match="line 3: the factor rises with depth"):
+        factors("Factor", 0.1, 0.6)
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "refused"),
+    [
+        (["900", "1.100"], {}, True),
+        (['"1,050"', "1.100"], {}, True),
+        (["900", "1.100"], {"decimal": "point"}, False),
+        (["15", "1.100"], {}, False),
+    ],
+)
+def test_a_point_that_may_group_thousands_is_judged_by_its_column(cells, options, refused):
+    rows = (f"508,9.5,{cell},X52" for cell in cells)
+    pipes = read(PIPE.replace("barg", "psig"), *rows, **options)
+    assert pipes.refused.tolist() == [False, refused]
+
+
+@pytest.mark.parametrize(
+    ("title", "fuel"),
+    [("Ammonia export lines", ""), ("H2 backbone", ""), ("Methane lines, H2 2025", "natural gas")],
+)
+def test_a_title_or_a_sheet_may_speak_against_natural_gas(title, fuel, tmp_path):
+    assert fuels(read(title, PIPE, "508,9.5,60,X52")) == [fuel]
+    book = openpyxl.Workbook()
+    book.active.title = title
+    book.active.append(PIPE.split(","))
+    book.active.append([508, 9.5, 60, "X52"])
+    book.save(tmp_path / "lines.xlsx")
+    assert fuels(affect.read_pipes(tmp_path / "lines.xlsx")) == [fuel]
+    assert fuels(read(title, f"{PIPE},Fluid", "508,9.5,60,X52,NG")) == ["natural gas"]
+
+
+def test_fluids_and_materials_are_found_in_yes_columns_and_other_languages():
+    assert fuels(beside("CO2 duty", "No", "Y")) == ["natural gas", ""]
+    assert fuels(beside("CO2 (%)", "1")) == ["natural gas"]
+    assert fuels(beside("Inhoud", "Aardgas", "Stikstof")) == ["natural gas", ""]
+    notes = beside("Plastic", "no", "yes").table.row_notes
+    assert [rows.tolist() for note, rows in notes.items() if note.field == "material"] == [[0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "fill", "warned"),
+    [
+        ("Zone", "Town", {}, True),
+        ("Zone", "S", {}, False),
+        ("Kerbschlag (J)", "14", {}, True),
+        ("Lab", "14 J", {}, True),
+        ("Laenge (km)", "3", {"length": 1}, True),
+        ("Laenge (km)", "3", {}, False),
+        ("Tiefe (m)", "1.1", {"cover": 900}, True),
+        ("Height (m)", "450", {"cover": 900}, False),
+    ],
+)
+def test_a_default_or_a_fill_is_checked_against_unread_columns(header, cell, fill, warned):
+    said = beside(header, cell, fill=fill).table
+    notes = [*said.notes, *said.held_back()]
+    assert any(f"{header!r} was not read" in note for note in notes) == warned
+
+
+def test_a_bare_number_among_percentages_is_refused_unless_it_is_zero():
+    def harm(*cells):
+        return affect.read_harm_table(table(["Distance (m)", "Probability"], *enumerate(cells)))
+
+    assert harm("80%", "0").columns()["probability"].tolist() == [0.8, 0]
+    assert not harm("80%", "0").notes
+    with pytest.raises(InputError, match="line 3: probability is '1', with no unit"):
+        harm("80%", "1", "0")
+
+
+def test_the_more_cautious_of_two_columns_is_offered():
+    with pytest.raises(InputError) as stop:
+        read(f"Pressure (psig),Wall (in),{PIPE}", "500,0.5,508,9.5,60,X52")
+    offered = [problem.remedies[0].value for problem in stop.value.problems]
+    assert offered == [{"wall": "WT (mm)"}, {"pressure": "MAOP (barg)"}]
+
+
+def test_a_warning_of_own_units_is_on_the_rows_that_have_them():
+    notes = beside("Length (km)", "2", "900 m", "3").table.row_notes
+    (rows,) = (rows for note, rows in notes.items() if "own unit" in note.explanation)
+    assert rows.tolist() == [False, True, False]

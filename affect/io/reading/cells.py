@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.numerals import COMMA, NO_MARK, POINT, read_number
+from affect.common.numerals import NO_MARK, read_number, read_plain
 from affect.common.units import Quantity, Unit, folded
 from affect.io.reading.fields import Column, Field
 from affect.io.reading.grids import Number
@@ -35,9 +35,6 @@ _IN_TWO_UNITS = re.compile(
 _ROUNDING = 0.02
 _CHUNK = 1 << 13
 _LONGEST_NUMBER = 100
-_LONGEST_PLAIN = 30
-_EXACT_DIGITS = 15
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(_LONGEST_PLAIN)])
 _OTHER_DIGIT = re.compile(r"(?![0-9])\d")
 _WIDE_MARKS = str.maketrans("\uff0e\uff0c", ".,")
 
@@ -166,17 +163,19 @@ def read_numbers(
         return _read_cell(text, column, quantity)
 
     for start in range(0, size, _CHUNK):
-        chunk = cells[start : start + _CHUNK]
+        span = slice(start, start + _CHUNK)
+        chunk = cells[span]
         # Where cells carry a unit, most carry the same one as the first.
         ending = chunk[0].lstrip("0123456789.,")
         kind = read(f"1{ending}").kind
         if kind >= 0 and not any(map(str.isnumeric, ending)):
             marked = np.strings.endswith(chunk, ending)
             digits = np.where(marked, np.strings.replace(chunk, ending, "", 1), "")
-            numbers.kind[start : start + _CHUNK] = kind
+            numbers.kind[span] = kind
         else:
             digits = chunk
-        others = np.flatnonzero(~_read_plain(digits, numbers, start))
+        numbers.value[span], numbers.mark[span], numbers.ambiguous[span] = read_plain(digits)
+        others = np.flatnonzero(np.isnan(numbers.value[span]))
         blank = chunk[others] == ""
         numbers.kind[start + others[blank]] = MISSING
         if (others := others[~blank]).size:
@@ -193,37 +192,6 @@ def read_numbers(
         False,
     )
     return numbers
-
-
-def _read_plain(cells: TextArray, numbers: Numbers, start: int) -> BoolArray:
-    """Fill in the cells that are only digits and at most one mark, and say which those are."""
-    length = np.strings.str_len(cells)
-    width = int(np.clip(length.max(), 1, _LONGEST_PLAIN))
-    padded = cells.astype(f"U{width}")
-    # A row for each place in the text, so that each step takes one character of every cell.
-    letters = padded.view(np.uint32).reshape(-1, width).T
-    letters = np.minimum(letters, 255).astype(np.uint8, order="C")
-    digits, commas = letters - ord("0"), letters == ord(",")
-    is_digit, is_mark = digits < 10, commas | (letters == ord("."))
-    digit_count, mark_count = is_digit.sum(0, np.uint8), is_mark.sum(0, np.uint8)
-    plain = (digit_count > 0) & (mark_count <= 1) & (digit_count + mark_count == length)
-
-    whole = np.zeros(cells.size)
-    for scale, digit in zip(1 + np.uint8(9) * is_digit, digits * is_digit, strict=True):
-        whole = whole * scale + digit
-    places = np.arange(width, dtype=np.uint8)[:, np.newaxis]
-    position = (is_mark * places).sum(0, np.uint8)
-    decimals = np.where(plain & (mark_count == 1), length - 1 - position, 0)
-    # Both are exact, so the division rounds once, to the nearest float, as float() does.
-    value = whole / _POWERS_OF_TEN[decimals]
-    if (long := plain & (digit_count > _EXACT_DIGITS)).any():
-        value[long] = [float(text.replace(",", ".")) for text in padded[long].tolist()]
-
-    span = slice(start, start + cells.size)
-    numbers.value[span] = value
-    numbers.mark[span] = np.where(mark_count, np.where(commas.any(0), COMMA, POINT), NO_MARK)
-    numbers.ambiguous[span] = (decimals == 3) & (position >= 1) & (position <= 3) & (digits[0] > 0)
-    return plain
 
 
 def _read_cell(text: str, column: Column, quantity: Quantity) -> _Cell:

@@ -1,5 +1,6 @@
 """Which column to read for each field, judged by its header and then by its values."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Set
 from dataclasses import replace
@@ -7,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from affect.common.arrays import TextArray
+from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message, Remedy, message_of, unknown
-from affect.common.numerals import read_number
+from affect.common.numerals import COMMA, read_number
 from affect.common.table import Decision
 from affect.common.units import folded
 from affect.io.reading.cells import BARE, MISSING, distinct_texts, fits, is_missing, read_numbers
-from affect.io.reading.fields import Column, Field, column_remedy
+from affect.io.reading.fields import MULTIPLIER, Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.headers import Matcher
 from affect.io.reading.layout import Layout
@@ -21,6 +22,8 @@ from affect.io.reading.names import foreign_unit, pointed_to, resembles
 
 _SAMPLE = 500
 _MOST_LISTED = 20
+_MOST_OFFERED = 3
+_REDUCTION = re.compile("reduc|decreas|saving|effectiv|efficien|benefit|credit|divis|rrf")
 
 CellsOf = Callable[[Column], TextArray]
 """Gives a column's cells, after any translation by a mapping."""
@@ -31,7 +34,7 @@ class _Offer(NamedTuple):
 
     header: str
     position: int
-    remedy: Remedy
+    remedy: Remedy | None
 
 
 def choose_columns(
@@ -76,8 +79,22 @@ def choose_columns(
     spare = [(at, header) for at, header in headers if header and at not in taken]
     for field in matcher.fields:
         if not fitting[field.name]:
-            offer = next(filter(None, (_offer(field, *each, cells) for each in spare)), None)
-            _absent(field, is_needed(field), offer, layout, matcher, findings)
+            _absent(
+                field,
+                is_needed(field),
+                _offers(field, spare, layout, cells),
+                layout,
+                matcher,
+                findings,
+            )
+    for field in (field for field in matcher.unread if field.signs and field.vocabulary):
+        for column in (Column(field, at, header) for at, header in spare):
+            if _has_signs(column, cells(column)):
+                sentence = (
+                    f"Column {column.header!r} is left unread, as was asked, but its values name "
+                    f"a {field.key}: no row is checked against them."
+                )
+                findings.say(field, Message(sentence, kind="ignored", field=field.name))
     return columns
 
 
@@ -201,8 +218,20 @@ def _only(candidates: list[Column], cells: CellsOf, findings: Findings) -> list[
         candidates = [
             c for c, grade in zip(candidates, grades, strict=True) if grade == min(grades)
         ]
+    if len(candidates) > 1 and field.worse:
+        candidates.sort(key=lambda column: -field.worse * _typical(column, cells(column)))
     first, *others = candidates
     problem = first.problem
+    if field.multiplies and _REDUCTION.search(folded(first.header)):
+        is_multiplier = not _holds_reductions(first, cells(first))
+        outcome = "is read as a factor" if is_multiplier else "seems to hold reductions"
+        doubt = Message(
+            f"Column {first.header!r} {outcome}. {MULTIPLIER}", kind="ambiguous", field=field.name
+        )
+        if is_multiplier:
+            findings.say(field, doubt)
+        else:
+            problem = doubt.saying(f"{doubt} Then name it {field.key}.")
     if others:
         same = others[0].header == first.header
         problem = Message(
@@ -220,6 +249,37 @@ def _only(candidates: list[Column], cells: CellsOf, findings: Findings) -> list[
     if problem is not None:
         findings.stop(field, problem)
     return [first] if problem is None else []
+
+
+def _values(column: Column, cells: TextArray) -> FloatArray:
+    """Some of a column's numbers, in the field's unit as far as the header and cells show one."""
+    quantity = column.field.quantity
+    assert quantity is not None
+    numbers = read_numbers(_sample(cells), column, quantity, None)
+    # A point is far more often a decimal mark than a comma before three digits is.
+    values = numbers.value * np.where(numbers.ambiguous & (numbers.mark == COMMA), 1000, 1)
+    for kind, unit in [(BARE, column.unit or quantity.unit), *enumerate(quantity.units)]:
+        values[numbers.kind == kind] = unit.convert(values[numbers.kind == kind])
+    return values[~np.isnan(values)]
+
+
+def _typical(column: Column, cells: TextArray) -> float:
+    """A column's median, rounded so that one value in two units is a tie."""
+    values = _values(column, cells)
+    return float(f"{np.median(values):.2g}") if values.size else np.nan
+
+
+def _holds_reductions(column: Column, cells: TextArray) -> bool:
+    """Whether a column says how much is taken off. A "reduction factor" may be a multiplier."""
+    header = folded(column.header)
+    if not (column.field.multiplies and _REDUCTION.search(header)):
+        return False
+    values = _values(column, cells)
+    return bool(
+        not re.search("factor|multipl", header)
+        or "percent" in folded(" ".join([column.header, *_sample(cells).tolist()]))
+        or (np.all(values >= 1) and np.any(values > 1))
+    )
 
 
 def _set_aside(column: Column, cells: TextArray, findings: Findings) -> None:
@@ -243,14 +303,14 @@ def _set_aside(column: Column, cells: TextArray, findings: Findings) -> None:
 def _absent(
     field: Field,
     needed: bool,
-    offer: _Offer | None,
+    offers: list[_Offer],
     layout: Layout,
     matcher: Matcher,
     findings: Findings,
 ) -> None:
     """Record that no header names a field, and which unread column may hold it all the same."""
     named = [header for header in layout.given_headers if header]
-    caution = f" {field.caution}" if field.caution and offer else ""
+    caution = f" {MULTIPLIER}" if field.multiplies else f" {field.caution}".rstrip()
     if choice := matcher.choices.get(field.name):
         error = unknown("column", choice.rpartition(":")[0] or choice, named, field=field.name)
         findings.problems.append(message_of(error.at(f"for {field.key}")))
@@ -261,29 +321,55 @@ def _absent(
         findings.problems.append(
             Message(
                 f"no column for {field.key}{f' or {other.key}' if other else ''} among "
-                f"{listed}{more}.{caution} Name it {field.name}, or point to it",
+                f"{listed}{more}.{caution if offers else ''} Name it {field.name}, or point to it",
                 kind="missing",
                 field=field.name,
-                remedies=[offer.remedy if offer else column_remedy(field, "HEADER")],
+                remedies=[(offers and offers[0].remedy) or column_remedy(field, "HEADER")],
             )
         )
-    elif offer:
-        advice = "point to it" if offer.remedy.value else "give its words numbers in a mapping"
+    for offer in [] if choice or needed else offers:
+        advice = f"correct it and name it {field.key}"
+        if offer.remedy:
+            advice = "point to it" if offer.remedy.value else "give its words numbers in a mapping"
         note = Message(
             f"Column {offer.header!r} was not read.{caution} If it is the {field.key}, {advice}.",
             kind="ignored",
             field=field.name,
-            remedies=[offer.remedy],
+            remedies=filter(None, [offer.remedy]),
         )
         label = f"column {shown(offer.header)} not read"
         findings.say(field, note, label, layout.cells[offer.position] != "")
 
 
-def _offer(field: Field, at: int, header: str, cells: CellsOf) -> _Offer | None:
-    """A column under another name that looks like the field's, tried on its values first."""
+def _offers(
+    field: Field, spare: list[tuple[int, str]], layout: Layout, cells: CellsOf
+) -> list[_Offer]:
+    """The first unread column that looks like a field's, or else a few that are in its units."""
     if field.first_alias_wins:
-        return None
-    alike, column = resembles(header, field), Column(field, at, header)
+        return []
+    columns = [Column(field, at, header) for at, header in spare]
+    named = (_offer(c, cells, alike=resembles(c.header, field)) for c in columns)
+    if offer := next(filter(None, named), None):
+        return [offer]
+    in_unit = (c for c in columns if _is_in_unit(c, layout.headers[c.index], cells(c)))
+    return list(filter(None, (_offer(c, cells, alike=True) for c in in_unit)))[:_MOST_OFFERED]
+
+
+def _is_in_unit(column: Column, header: str, cells: TextArray) -> bool:
+    """Whether a header or a first cell has one of a field's units, and the values fit in it."""
+    field, quantity = column.field, column.field.quantity
+    if not (field.by_unit and quantity):
+        return False
+    first = read_number(next(filter(None, _sample(cells).tolist()), ""))
+    unit = pointed_to(field, column.index, header).unit or (first and quantity.find(first.unit))
+    if not unit or not unit.symbol or _is_foreign(column := replace(column, unit=unit)):
+        return False
+    return fits(_values(column, cells), quantity.unit, field)
+
+
+def _offer(column: Column, cells: CellsOf, *, alike: bool) -> _Offer | None:
+    """A column under another name that looks like the field's, tried on its values first."""
+    field, at, header = column.field, column.index, column.header
     if field.quantity is None:
         may_hold = (alike or field.vocabulary) and _has_words(
             column, _sample(cells(column)), alike=alike
@@ -302,6 +388,8 @@ def _offer(field: Field, at: int, header: str, cells: CellsOf) -> _Offer | None:
         and not (tried.problem and foreign_unit(header))
         and not (lacks_unit and not any(fits(typed, unit, field) for unit in field.quantity.units))
     ):
+        if _holds_reductions(tried, cells(column)):
+            return _Offer(header, at, None)
         unit = "UNIT" if lacks_unit and field.quantity.unit.symbol else ""
         return _Offer(header, at, column_remedy(field, header, unit))
     return _Offer(header, at, Remedy("mapping")) if has_signs else None
@@ -314,6 +402,7 @@ def _has_words(column: Column, cells: TextArray, *, alike: bool) -> bool:
         return alike
     if alike or share <= 0.5:
         return share > 0.5
-    # One value all the way down, such as "A" or "S", could mean anything.
-    meanings = (vocabulary.meaning(text.strip(), column) for text in set(cells.tolist()))
-    return len({meaning.text for meaning in meanings if meaning}) > 1
+    # One letter all the way down, such as "A" or "S", could mean anything.
+    meanings = {text: vocabulary.meaning(text.strip(), column) for text in set(cells.tolist())}
+    known = {text.strip(): meaning.text for text, meaning in meanings.items() if meaning}
+    return len(set(known.values())) > 1 or any(text[2:] and known[text] for text in known)

@@ -34,6 +34,7 @@ MARK_NAMES = {POINT: "point", COMMA: "comma"}
 _EITHER_MARK = [Remedy("decimal", name) for name in MARK_NAMES.values()]
 _NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
 _MOST_NAMED = 5
+_LACKS_OWN_UNIT = ", with no unit where other rows have one: add it"
 # One cell may be a slip of the keys, so it takes two witnesses to settle a decimal mark.
 _LEAST_LEAD = 2
 
@@ -101,9 +102,11 @@ class Conversion:
         for note in dict.fromkeys(meaning.note for meaning in found if meaning.note):
             self._findings.row_notes[note] = rows(meaning.note == note for meaning in found)
         unread = [column_remedy(field, "")] if column.by_values else []
+        unless = f". If that column is not the {field.key}, leave it unread" if unread else ""
         for fault in dict.fromkeys(meaning.fault for meaning in found if meaning.fault):
             where = rows(meaning.fault == fault for meaning in found)
-            refuse(where, f" in column {shown(column.header)}, {fault}", "unsupported", unread)
+            reason = f" in column {shown(column.header)}, {fault}{unless}"
+            refuse(where, reason, "unsupported", unread)
         if any(doubts := ["?" in text for text in texts]):
             refuse(rows(doubts), ", which is in doubt: settle it, or leave it blank", "ambiguous")
         strange = [text for text, meaning in zip(texts, meanings, strict=True) if meaning is None]
@@ -153,11 +156,15 @@ class Conversion:
         unit, reason = column.unit, column.unit_reason
         if unit is None and bare.any():
             unit, reason = self._unit_for_bare(column, quantity, stated, typed[bare])
+        if unit and not (unit.symbol or column.fixed) and any(each != unit for each in stated):
+            # Beside 50%, a bare 1 may be 1% or all. Only 0 is the same in both.
+            refuse(unsure := bare & (typed != 0), _LACKS_OWN_UNIT, "unit")
+            typed[unsure] = np.nan
         uses = [UnitUse(each, kind == quantity.units.index(each), True) for each in stated]
         if unit is not None and (bare.any() or not stated):
             uses.insert(0, UnitUse(unit, bare))
         elif stated:
-            refuse(bare, ", with no unit where other rows have one: add it", "unit")
+            refuse(bare, _LACKS_OWN_UNIT, "unit")
         values = np.full(typed.size, np.nan)
         for use in uses:
             values[use.rows] = _converted(typed[use.rows], use.unit)
@@ -206,17 +213,17 @@ class Conversion:
             say(about(sentence, label=label), label, ~np.isnan(typed))
         if unit and column.overruled:
             sentence = (
-                f"Column {column.header!r} is read in {unit.symbol}, as was asked, "
-                f"though the file says {column.overruled}."
+                f"Column {column.header!r} is read in {unit.symbol or 'plain numbers'}, as was "
+                f"asked, though the file says {column.overruled}."
             )
             say(about(sentence, warning=True))
         for use in uses:
-            if unit and use.unit != unit:
+            if unit and use.unit != unit and (unit.symbol or column.fixed):
                 sentence = (
                     f"Rows of {column.header!r} that give their own unit, {use.unit.symbol}, are "
-                    f"read in that and not in {unit.symbol}."
+                    f"read in that and not in {unit.symbol or 'plain numbers'}."
                 )
-                say(about(sentence, warning=True))
+                say(about(sentence, warning=True), where=use.rows)
         if field.missing_numbers and (nines := np.isin(typed, _NINES)).any():
             note = Message(
                 f"A {field.key} of {typed[nines][0]:g} is used as given. If it means not known, "
@@ -333,6 +340,10 @@ class Conversion:
             self._findings.say(field, note, f"{field.key} read in thousands", grouped)
         numbers.value[grouped] = np.round(numbers.value[grouped] * 1000)
         numbers.value[doubtful] = np.nan
+        if not self._decimal and self._witnesses[column][mark == COMMA] < _LEAST_LEAD:
+            strays = _thousands_by_size(column, numbers, numbers.ambiguous & ~grouped & ~doubtful)
+            refuse(strays, _either, "ambiguous", _EITHER_MARK)
+            numbers.value[strays] = np.nan
         return numbers.value
 
     def _refuse_missing(self, column: Column, missing: BoolArray) -> None:
@@ -340,6 +351,20 @@ class Conversion:
         if field.required and not field.may_be_blank:
             why = ", which means not known: give a value"
             self._findings.refuse(field, self._cells[column], missing, why, "missing")
+
+
+def _thousands_by_size(column: Column, numbers: Numbers, unsure: BoolArray) -> BoolArray:
+    """Cells such as 1.200 that are nearer to the rest of their column if read as thousands."""
+    field, strays = column.field, np.zeros(unsure.size, bool)
+    assert field.quantity is not None
+    for kind in np.unique(numbers.kind[unsure]).tolist():
+        alike = numbers.kind == kind
+        if (sure := numbers.value[alike & ~unsure & (numbers.value > 0)]).size:
+            small = alike & unsure & (numbers.value * np.sqrt(1000) < np.median(sure))
+            unit = field.quantity.units[kind] if kind >= 0 else column.unit
+            units = [unit] if unit else field.quantity.units
+            strays |= small & any(fits(1000 * numbers.value[small], u, field) for u in units)
+    return strays
 
 
 def _meaning(text: str, column: Column) -> Meaning | None:

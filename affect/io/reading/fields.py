@@ -9,6 +9,8 @@ from affect.common.errors import Message, Remedy
 from affect.common.notes import Note
 from affect.common.units import Quantity, Unit, folded, words
 
+MULTIPLIER = "A factor multiplies the rate: write 0.1 for a reduction of 90%, or a tenfold one."
+
 
 class Meaning(NamedTuple):
     """What a cell of text stands for, blank if it says nothing, and what that assumes.
@@ -64,6 +66,12 @@ class Field:
     signs
         Tells from a header and the different cells under it whether a column that is not read
         speaks of this field. For text, every such column is read; for numbers, it is warned of.
+    by_unit
+        Another value stands in for it, so an unread column in one of its units is warned of.
+    worse
+        1 if higher values are the more cautious, and -1 if lower. Of two columns, that is offered.
+    multiplies
+        It is a multiplier, so a column of reductions must not be taken for it.
     missing_numbers
         Placeholders that mean not known, as blanks and words such as NULL always do.
     first_alias_wins
@@ -90,6 +98,9 @@ class Field:
     possible: tuple[float, float] | None = None
     vocabulary: Vocabulary | None = None
     signs: Callable[[str, Set[str]], bool] | None = None
+    by_unit: bool = False
+    worse: Literal[-1, 0, 1] = 0
+    multiplies: bool = False
     missing_numbers: tuple[float, ...] = ()
     first_alias_wins: bool = False
     incidental: bool = False

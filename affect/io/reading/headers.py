@@ -33,8 +33,9 @@ class Matcher:
         units = _by_name(mapping.units.items(), fields, "mapping")
         self._units = {name: unit for name, unit in units.items() if name not in given}
         self.fields = [field for field in fields if self.choices.get(field.name) != ""]
-        for field in fields:
-            if field.required and self.choices.get(field.name) == "":
+        self.unread = [field for field in fields if self.choices.get(field.name) == ""]
+        for field in self.unread:
+            if field.required:
                 raise missing_error(
                     f"{field.key} is needed: say which column holds it",
                     field.name,

@@ -131,6 +131,7 @@ def survey_table(
         unread=tuple(name for name, choice in matcher.choices.items() if not choice),
         decisions=findings.decisions,
         problems=tuple(findings.problems),
+        remarks=tuple(filter(None, (*layout.titles.values(), layout.grid.sheet))),
         sha256=layout.grid.sha256,
         sheet=layout.grid.sheet,
         meanings=meanings,
