@@ -183,7 +183,9 @@ def _failures(
     def bulging(length: FloatArray) -> FloatArray:
         return np.sqrt(1 + c["folias.quadratic"] * length**2 / (diameter / 2 * wall))
 
-    x, folias = drawn("gouge_depth_mm", gouges) / wall, bulging(drawn("gouge_length_mm", gouges))
+    x = drawn("gouge_depth_mm", gouges) / wall
+    x = x[hoop > flow * (1 - x)]  # The others would hold at any length.
+    folias = bulging(drawn("gouge_length_mm", x.size))
     failed_gouges = folias[(x >= 1) | (hoop * (1 - x / folias) > flow * (1 - x))]
 
     x = np.minimum(drawn("dented_gouge_depth_mm", dents) / wall, 1 - 1e-9)

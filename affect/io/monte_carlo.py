@@ -37,7 +37,17 @@ _NOUNS |= {
     for outcome in _OUTCOMES
     for damage, kinds in _DAMAGE.items()
 }
-_ERRORS = ("error", "standard error", "std error", "SE", "stderr", "SD", "std dev", "sigma")
+_ERRORS: tuple[str, ...] = (
+    "error",
+    "standard error",
+    "std error",
+    "SE",
+    "stderr",
+    "SD",
+    "std dev",
+    "sigma",
+)
+_ERRORS += ("95% CI", "CI 95")
 _RELATIVE = ("relative error", "error relative", "relative standard error", "rel SE", "RSE", "CoV")
 # An error may have no unit, and then has its value's. The cross-check settles which that is.
 _ANY_ERROR = Quantity("error", (Unit(""), Unit("%", 0.01), *units.FREQUENCY_PER_KM_YR.units))
@@ -72,6 +82,10 @@ def _fields(quantity: str) -> list[Field]:
     ]
 
 
+def _is_in_force_units(header: str, _: object) -> bool:
+    return any(len(word) > 1 and FORCE_KN.find(word) for word in units.words(header)[-1:])
+
+
 RESULT_FIELDS = (
     Field("model"),
     Field("samples", units.COUNT, ("n", "trials", "draws", "iterations", "sample count")),
@@ -83,7 +97,7 @@ DRAW_FIELDS = (
     Field("gouge_length_mm", units.LENGTH_MM, ("length", "defect length"), required=True),
     Field("gouge_depth_mm", units.LENGTH_MM, ("depth", "defect depth"), required=True),
     Field("dent_mm", units.LENGTH_MM, ("dent depth", "unpressurised dent depth")),
-    Field("force_kn", FORCE_KN, ("dent force",)),
+    Field("force_kn", FORCE_KN, ("dent force",), weak_aliases=("F",), signs=_is_in_force_units),
     Field("outcome", None, ("result", "their outcome"), required=True),
 )
 

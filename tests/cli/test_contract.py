@@ -154,7 +154,8 @@ def test_design_finds_one_wall_for_a_thesis_example(cli):
 def test_only_examples_that_a_command_takes_are_offered(cli, name):
     takes_hse = name in ("compare", "pipin", "zones", "fire")
     pipes = "1, 2, 3, 4, 5, 6, hse-584, " + "hse-21, " * takes_hse
-    own = OTHER_COMMANDS[name].split()[1] if name in OTHER_COMMANDS else f"{pipes}synthetic-network"
+    pipes += "synthetic-network, telling-pipes, synthetic-monte-carlo"
+    own = OTHER_COMMANDS[name].split()[1] if name in OTHER_COMMANDS else pipes
     out = cli(f"{name} {PIPE_COMMANDS.get(name, '')} --example zzz")
     assert out.stderr == f"Error: unknown example 'zzz'. Choose from {own}.\n"
 

@@ -197,6 +197,20 @@ def test_the_draws_of_one_pipe_need_no_ids(cli, pipe):
     assert (out.status, "All 1 draws agree" in out.stderr) == (0, True)
 
 
+@pytest.mark.parametrize(
+    ("header", "said"),
+    [
+        ("F (kN)", "All 1 draws agree with split-distributions."),
+        ("Tooth load (kN)", "If it is the force"),
+        ("H (mm)", "DIFFER from split-distributions, and the column 'H (mm)' was not read."),
+    ],
+)
+def test_numbers_beside_the_draws_are_read_or_named(cli, header, said):
+    draws = f"length_mm,depth_mm,{header},outcome\n500,2,200,rupture\n"
+    out = cli(f"crosscheck {ONE_PIPE} --draws -", stdin=draws)
+    assert said in " ".join(out.stderr.split())
+
+
 def test_the_example_names_its_slip(cli):
     out = cli("crosscheck --example synthetic-monte-carlo -o report.html")
     assert (out.status, "a full-size energy" in out.stderr) == (1, True)

@@ -2,6 +2,7 @@ from io import StringIO
 
 import pytest
 
+from affect.common.account import account_of
 from affect.common.errors import InputError
 from affect.io.monte_carlo import read_monte_carlo
 from affect.io.pipes import read_pipes
@@ -72,6 +73,9 @@ def leak_of(headers, cells, **options):
         ("Leaks (per 1000 km yr),Leaks SE", "0.02117535,0.0002117535"),
         ("Leak rate (per km yr),SE leak (per 1000 km yr)", "2.117535e-5,0.0002117535"),
         ("leak_hits,leak_error,samples", "2345,23.45,100000"),
+        ("p_leak,p_leak 95% CI", "0.02345,0.0004596"),
+        ("p_leak (%),p_leak 95% CI (%)", "2.345,0.04596"),
+        ("leak_per_km_yr,Leak CI95 (per 1000 km yr)", "2.117535e-5,0.000415"),
     ],
 )
 def test_an_error_with_no_unit_has_its_values(headers, cells):
@@ -101,6 +105,44 @@ def test_a_slip_of_units_is_offered_its_unit(headers, cells):
     assert leak_of(headers, cells, **{name: value}) == pytest.approx((0.02345, 0.0002345), rel=1e-3)
 
 
-def test_columns_that_look_like_results_are_named_if_they_are_not_read():
-    text = "id,leak_hits,samples,FBR/km/yr,Leak notes,Observed leaks\nA,233,10000,1e-5,none,2\n"
-    assert crosscheck_table(joined(results=text)).unread == ["FBR/km/yr"]
+def test_every_unread_column_that_could_be_a_result_is_named():
+    headers = "FBR/km/yr,total,FF,q7,Leak notes,Bore (mm),Run on,seed"
+    text = f"id,leak_hits,samples,{headers}\nA,233,10000,1e-5,0.04,3e-5,12,none,591,2024-05-01,1\n"
+    assert crosscheck_table(joined(results=text)).unread == ["FBR/km/yr", "total", "FF", "q7"]
+
+
+def test_a_spread_is_offered_as_an_error_and_its_level_is_no_unit():
+    table = "p_leak,p_leak 90% interval", "0.02345,0.0003857"
+    with pytest.raises(InputError, match="half a confidence interval") as caught:
+        leak_of(*table)
+    ((_, columns),) = caught.value.remedies
+    assert leak_of(*table, columns=columns) == pytest.approx((0.02345, 0.0002345), rel=1e-3)
+
+
+def test_a_variance_or_a_bound_is_not_offered_as_the_value():
+    text = "id,p_leak,samples,p_leak_var,Leak upper\nA,0.0233,10000,2e-6,0.026\n"
+    notes = account_of(crosscheck_table(joined(results=text))).notes()
+    assert any("give the standard error" in note for note in notes)
+    assert not any("If it is the leak" in note for note in notes)
+
+
+# Quadrature gives B a leak probability of 0.0055, and a frequency of 5.0e-6.
+@pytest.mark.parametrize(
+    ("header", "zero", "verdict"),
+    [
+        ("p_leak", "0.0", "disagree"),
+        ("p_leak", "0.000", "disagree"),
+        ("leak_per_km_yr", "0.0000", "inconclusive"),
+        ("leak_per_km_yr", "0.000000", "disagree"),
+        ("leak_per_km_yr", "0.0000e+00", "disagree"),
+        ("Leaks (per mile yr)", "0.0000", "inconclusive"),
+    ],
+)
+def test_a_zero_is_under_half_its_last_digit(header, zero, verdict):
+    theirs = joined(results=f"id,{header},samples\nB,{zero},1000000\n")
+    assert crosscheck_table(theirs).verdict == verdict
+
+
+def test_an_error_rounded_to_zero_is_half_its_last_digit():
+    _, error = leak_of("p_leak,p_leak_error", "0.0232681,0.000")
+    assert error == pytest.approx(0.0005)

@@ -1,6 +1,6 @@
 """What there is to say of a cross-check: its verdict, the grounds for it, and its tables."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from affect.pipe import Pipe
 from affect.pipe.account import PipeAccount
 from affect.studies.crosscheck.reported import NUMBER_COLUMNS, SUMS
 from affect.studies.crosscheck.scores import POWER, Estimates, detectable, pool
+from affect.studies.crosscheck.unread import with_spreads_told_apart
 
 if TYPE_CHECKING:
     from affect.studies.crosscheck.result import CrossCheck
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 Place = Callable[[int], str]
 """Names a pipe, from its position in the input."""
 
-_MOST_NAMED_ROWS = 5
+_MOST_NAMED_ROWS = _MOST_NAMED_COLUMNS = 5
 _MOST_GROUPS, _FEWEST_TELLING_VALUES = 3, 8
 _KINDS = {
     "gouges": ("gouge_leak", "gouge_rupture"),
@@ -36,6 +37,7 @@ _KINDS = {
     "ruptures": SUMS["rupture"],
 }
 _FORMATS = {"ours": ".3e", "theirs": ".3e", "error": ".1e", "ratio": ".3f", "z": ".2f"}
+_TOO_FEW_HITS = "has too few hits to test quadrature against"
 _METHOD = (
     "Quadrature solves each failure condition for its critical size, and integrates the damage "
     "distributions beyond it. Monte Carlo draws damage at random, and asks whether it fails.",
@@ -151,6 +153,9 @@ class CrossCheckAccount(PipeAccount["CrossCheck"]):
             worst.append(Message(f"{both}, so only its integration is tested.", field="models"))
         return [*worst, *check.remarks, *_grounds(check, self.place), *super().remarks()]
 
+    def notes(self) -> list[Message]:
+        return with_spreads_told_apart(super().notes())
+
     def method(self) -> list[str]:
         return [*_METHOD, *([_SEARCH] if self.result.verdict == "disagree" else [])]
 
@@ -226,13 +231,13 @@ def verdict_line(check: "CrossCheck") -> str:
     """The verdict, and whatever it does not cover."""
     if check.log.refused.all():
         return "INCONCLUSIVE: no row could be checked."
-    verdict, also = {
-        "agree": ("Quadrature and {} agree", ", but "),
-        "disagree": ("Quadrature and {} DISAGREE", ", and "),
-        "inconclusive": ("INCONCLUSIVE: {} has too few hits to test quadrature against", ""),
-    }[check.verdict]
-    unchecked = _unchecked(check) if also else []
-    return f"{verdict.format(check.source)}{also if unchecked else ''}{_listed(unchecked)}."
+    if check.verdict == "inconclusive":
+        doubts = _listed(_contradicted(check))
+        why = f"could not be tested, and {doubts}" if doubts else _TOO_FEW_HITS
+        return f"INCONCLUSIVE: {check.source} {why}."
+    verdict, also = ("agree", ", but ") if check.passed else ("DISAGREE", ", and ")
+    unchecked = _listed(_unchecked(check))
+    return f"Quadrature and {check.source} {verdict}{also if unchecked else ''}{unchecked}."
 
 
 def _unchecked(check: "CrossCheck") -> list[str]:
@@ -251,14 +256,20 @@ def _unchecked(check: "CrossCheck") -> list[str]:
     given = [c for name, c in check.comparisons.items() if name not in absent]
     if count := sum(np.sum((rows != "untested") & ~c.tested & ~c.both_zero) for c in given):
         clauses.append(f"{count:,} of the values {_were(count)} not tested")
-    if count := len(check.unread):
-        names = [*map(repr, check.unread[:2]), *([f"{count - 2} more"] if count > 2 else [])]
-        clauses.append(
-            f"the column{'s' if count > 1 else ''} {_listed(names)} {_were(count)} not read"
-        )
-    for text, wrong in check.contradictions.items():
-        clauses += [f"in {wrong.sum():,} of the rows {text}"] if wrong.any() else []
-    return clauses
+    return [*clauses, *not_read(check.unread), *_contradicted(check)]
+
+
+def not_read(headers: Sequence[str]) -> list[str]:
+    """A clause that names some columns as unread, if there are any."""
+    count, names = len(headers), list(map(repr, headers[:_MOST_NAMED_COLUMNS]))
+    names += [f"{count - len(names)} more"] if count > len(names) else []
+    columns = f"the column{'s' if count > 1 else ''} {_listed(names)}"
+    return [f"{columns} {_were(count)} not read"] if count else []
+
+
+def _contradicted(check: "CrossCheck") -> list[str]:
+    counts = {text: rows.sum() for text, rows in check.contradictions.items()}
+    return [f"in {count:,} of the rows {text}" for text, count in counts.items() if count]
 
 
 def _difference(check: "CrossCheck") -> str:
@@ -266,7 +277,7 @@ def _difference(check: "CrossCheck") -> str:
     if check.only_outliers_differ:
         rows = np.flatnonzero(check.outliers)
         which = check.pipe.place(rows[0]) if rows.size == 1 else f"{rows.size:,} rows"
-        return f"The difference lies in {which} alone."
+        return f"The difference shows in {which} alone."
     states = {n: _state(check, c) for n, c in check.finest.items() if not np.isnan(c.z).all()}
     subjects: dict[str, list[str]] = {}
     for kind, names in [*_KINDS.items(), *((f"{name}s", (name,)) for name in states)]:
@@ -280,22 +291,16 @@ def _difference(check: "CrossCheck") -> str:
 
 def _state(check: "CrossCheck", values: Estimates) -> str:
     """Whether one quantity agrees, is high or is low, by the limits of the whole check."""
-    seen = values.expected_hits > 0
+    seen = values.poolable
     counts = values.hits[seen], values.expected_hits[seen]
     pooled = pool("", *counts, shared_draws=check.shared_draws).z if seen.sum() > 1 else 0
     high, low = (
         (sign * values.z > check.z_limit).any() or sign * pooled > check.bias_z_limit
         for sign in (1, -1)
     )
-    return (
-        "differ both ways"
-        if high and low
-        else "are high"
-        if high
-        else "are low"
-        if low
-        else "agree"
-    )
+    if high and low:
+        return "differ both ways"
+    return "are high" if high else "are low" if low else "agree"
 
 
 def _groups(check: "CrossCheck") -> list[list["Suspect"]]:
@@ -321,12 +326,8 @@ def _likeliest(check: "CrossCheck") -> str:
 
 def _would_explain(check: "CrossCheck", suspect: "Suspect") -> str:
     words = suspect.description
-    # A parameter's name stays as it is typed.
-    words = (
-        words
-        if "_" in words.split()[0] or "." in words.split()[0]
-        else words[0].upper() + words[1:]
-    )
+    if not {"_", "."} & set(words.split()[0]):  # A parameter's name stays as it is typed.
+        words = words[0].upper() + words[1:]
     return f"{words} would explain {'it' if len(check.models) == 1 else suspect.model}"
 
 
@@ -343,8 +344,12 @@ def _explanations(check: "CrossCheck") -> list[str]:
     if more := len(check.suspects) - sum(map(len, groups[: len(sentences)])):
         sentences.append(f"So would {more} more, which fit less well.")
     if not groups and check.only_outliers_differ:
-        return ["No single change to the model would. The other rows agree, so look at the inputs."]
-    if not groups:
+        sentences.append(
+            "No single change to our model stands out. The other rows are within their limits, so "
+            "check the inputs of those that are not. A small slip in the model would look the "
+            "same, since it shows first in the most sensitive pipe: more draws would tell."
+        )
+    elif not groups:
         sentences.append(
             "No single change to our model would. There may be two, or their errors may be "
             "understated. Compare the two programs draw by draw."

@@ -31,16 +31,11 @@ from affect.models.named import ALIASES
 from affect.models.requirements import check_one_model
 from affect.pipe import Pipe
 from affect.studies.adjusted_models import adjusted
-from affect.studies.crosscheck.reported import (
-    QUANTITIES,
-    Reported,
-    column_of,
-    share_of,
-    unread_results,
-)
+from affect.studies.crosscheck.reported import QUANTITIES, Reported, column_of, share_of
 from affect.studies.crosscheck.result import FALSE_ALARM_RATE, CrossCheck, check_false_alarm_rate
 from affect.studies.crosscheck.scores import Estimates, probabilities_of
 from affect.studies.crosscheck.suspects import find_suspects
+from affect.studies.crosscheck.unread import named_as_results, with_spreads_told_apart
 
 # A few rows are sampled finely enough to expose 3% in any one part. Many rows expose a shared
 # error by their number, so each is sampled less.
@@ -130,7 +125,7 @@ def crosscheck(
     log = RowLog((size,))
     quadrature.copy_notes_to(log)
     monte_carlo.copy_notes_to(log)
-    unread = [] if pipe.origin is None else unread_results(pipe.origin.table)
+    unread = [] if pipe.origin is None else named_as_results(pipe.origin.table)
     input_row = np.arange(pipe.size).repeat(len(chosen))
     return CrossCheck(
         pipe=pipe.ravel()[input_row],
@@ -214,7 +209,9 @@ def crosscheck_table(
     _refuse_other_pipes(pipe, table, log)
     adjustments = incident_rate_per_km_yr, cover_table
     chosen = plain_models(DEFAULT_MODEL if models is None else models, *adjustments)
-    named = plain_models(MODELS.values(), *adjustments)
+    named = list(MODELS.values())
+    if adjustments != (None, None):
+        named = plain_models(named, *adjustments)
     labels = column_of(table, "model", pipe.size, object) if "model" in table else None
     names, by_name = _models_of_rows(labels, chosen, named, log, by_default=models is None)
 
@@ -244,10 +241,12 @@ def crosscheck_table(
         field="table",
     )
     comparisons = {}
-    for name, (value, error, _, form) in theirs.items():
+    for name, (value, error, step, form) in theirs.items():
         # A model may leave no gouges, or no dents, and then there is nothing to compare.
         share = np.where(log.refused | (shares[name] == 0), np.nan, shares[name])
-        comparisons[name] = Estimates(*ours[name], value / share, error / share, form)
+        rounding = step / 2 / share
+        error = error / share + np.where(value == 0, rounding, 0)
+        comparisons[name] = Estimates(*ours[name], value / share, error, form, rounding)
     check = CrossCheck(
         pipe=pipe,
         model=names,
@@ -282,7 +281,9 @@ def _results_read_with(pipe: Pipe) -> tuple[Columns, Reported]:
         return table, Reported.read_from(origin.table, origin.rows)
     except InputError as error:
         # The reader's notes say why a column was passed over.
-        notes = [note for note in map(message_of, origin.table.notes) if note.remedies]
+        notes = with_spreads_told_apart(
+            n for n in map(message_of, origin.table.notes) if n.remedies
+        )
         raise InputError(
             " ".join([f"{error.problem}.", *notes]),
             kind=error.kind,

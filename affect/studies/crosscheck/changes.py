@@ -5,7 +5,8 @@ field needs no entry here. Only slips that no parameter expresses are listed.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from affect.common.arrays import FloatArray, or_else
+from affect.common.checks import check_range
 from affect.models import CHOICES, Model
 from affect.pipe import Pipe
 from affect.settings import Settings
@@ -23,7 +25,9 @@ from distributions import Distribution
 _ATMOSPHERE_BAR = 1.01325
 _FT_LBF_PER_J = 0.738
 _KM_PER_MILE = 1.609344
+_FLOW_STRESSES = ("flow_stress.yield_multiple", "dent_gouge.flow_multiple")
 _LABELS = {
+    " and ".join(_FLOW_STRESSES): "in both equations, a flow stress over yield",
     "charpy_j": "Charpy energy",
     "folias.quadratic": "a Folias coefficient",
     "rerounding_factor": "a re-rounding factor",
@@ -52,6 +56,7 @@ class Change(NamedTuple):
     """``make(program, value)`` applies the change. One with a ``start`` has a value to be fitted.
 
     Its ``words`` then have a ``{}`` for that value, and ``slips`` names the well-known values.
+    At its start it changes nothing, unless it ``adds`` a number that our model does not have.
     """
 
     parameter: str
@@ -59,18 +64,19 @@ class Change(NamedTuple):
     make: Callable[[Program, float], Program]
     start: float = math.nan
     slips: Mapping[float, str] = {}
+    adds: bool = False
 
 
 def as_computed(pipe: Pipe, model: Model) -> Program:
     """Our own program, with pipes whose every field can be changed by itself."""
     fields: dict[str, Any] = pipe.field_columns()
     fields |= {"grade": None, "charpy_j": or_else(pipe.charpy_j, model.default_charpy_j)}
-    return Program(Pipe(**fields), model)
+    # Under a published name, every trial would be compared with the published model.
+    return Program(Pipe(**fields), replace(model, name="trial"))
 
 
-def changes(ours: Program, other_models: Iterable[Model]) -> list[Change]:
+def changes(ours: Program, others: list[Model]) -> list[Change]:
     """Every change to try. Of those that fit equally well, the earlier is the likelier."""
-    others = [other for other in other_models if other.name != ours.model.name]
     return [
         *_pipe_factors(ours.pipe),
         *_parameters(ours.model, others),
@@ -98,8 +104,10 @@ def _known_slips(parameter: str, ours: float) -> dict[float, str]:
             ours * 2: "the radius for the diameter",
         },
         "dent_gouge.bending": {ours * 2: "the diameter for the radius"},
-        "flow_stress.yield_multiple": {1: "yield for flow stress"},
-        "dent_gouge.flow_multiple": {1: "yield for flow stress"},
+        **{
+            name: {1: "yield for flow stress", 1.1: "the 1.1 of ASME B31G"}
+            for name in _FLOW_STRESSES
+        },
         "rerounding_factor": {1: "no re-rounding", 1 / (ours or 1): "dividing by the factor"},
         "gouge_share": {1 - ours: "the shares of gouges and dents exchanged"},
         "incident_rate_per_km_yr": {ours * _KM_PER_MILE: "frequencies per mile"},
@@ -118,17 +126,28 @@ def _pipe_factors(pipe: Pipe) -> Iterator[Change]:
 
 
 def _parameters(model: Model, others: list[Model]) -> Iterator[Change]:
-    def changed(path: str, ours: Program, value: float) -> Program:
-        return ours._replace(model=_with_value(ours.model, path, value))
+    def changed(paths: list[str], ours: Program, value: float) -> Program:
+        return _with_values(dict.fromkeys(paths, value), ours, value)
 
     numbers = {path: (value, f"{value:g}") for path, value in _numbers(model)}
     for name, (_, hint) in declared_fields(Model).items():
         if getattr(model, name) is None and without_none(hint)[0] is float:
             values = (getattr(other, name) for other in others)
             numbers[name] = next(filter(None, values), 0.0), "none"
-    for path, (start, shown) in numbers.items():
-        words = f"{_LABELS.get(path, path)} of {{}} in place of {shown}"
-        yield Change(path, words, partial(changed, path), start, _known_slips(path, start))
+    # A program may hold in one constant what we state for each equation or kind of damage.
+    alike: dict[tuple[str, float], list[str]] = {}
+    for path, (start, _) in numbers.items():
+        quantity = re.sub(r"^(dented_|boundary_|suburban\.)", "", path)
+        alike.setdefault(("flow" if path in _FLOW_STRESSES else quantity, start), []).append(path)
+    together = [p for (_, start), p in alike.items() if len(p) > 1 and start]
+    for paths in [*together, *([path] for path in numbers)]:
+        name, (start, shown) = " and ".join(paths), numbers[paths[0]]
+        words = f"{_LABELS.get(name, name)} of {{}} in place of {shown}"
+        slips = _known_slips(paths[0], start)
+        yield Change(name, words, partial(changed, paths), start, slips, adds=shown == "none")
+    for pair, slips in ((_LENGTHS, {0.5: "the half length for the length"}), (_DEPTHS, {})):
+        words = f"every {pair[0]} × {{}}"
+        yield Change(pair[0], words, partial(_with_sizes_scaled, pair), 1.0, slips)
 
 
 def _numbers(holder: Any, path: str = "") -> Iterator[tuple[str, float]]:
@@ -141,10 +160,14 @@ def _numbers(holder: Any, path: str = "") -> Iterator[tuple[str, float]]:
             yield from _numbers(getattr(holder, name), f"{path}.{name}".lstrip("."))
 
 
-def _with_value(holder: Any, path: str, value: float) -> Any:
-    name, _, rest = path.partition(".")
-    inner = _with_value(getattr(holder, name), rest, value) if rest else value
-    return replace(holder, **{name: inner})
+def _replaced(holder: Any, values: Mapping[str, Any]) -> Any:
+    """A copy with new values under some dotted names."""
+    inner: dict[str, dict[str, Any]] = {}
+    for path, value in values.items():
+        name, _, rest = path.partition(".")
+        inner.setdefault(name, {})[rest] = value
+    fields = {n: v[""] if "" in v else _replaced(getattr(holder, n), v) for n, v in inner.items()}
+    return replace(holder, **fields)
 
 
 def _switches(model: Model, others: list[Model]) -> Iterator[Change]:
@@ -156,21 +179,20 @@ def _switches(model: Model, others: list[Model]) -> Iterator[Change]:
         for words, value in values if "description" in declared.metadata else ():
             if not isinstance(value, float) and value not in seen:
                 seen.append(value)
-                yield _with_fields(name, words, {name: value})
+                yield Change(name, words, partial(_with_values, {name: value}))
 
 
 def _slips(model: Model) -> Iterator[Change]:
-    halves = {n: _Halved(whole=each) for n, each in model.distributions.items() if n in _LENGTHS}
-    yield _with_fields(_LENGTHS[0], "the half length for the length", halves)
     for name, each in model.distributions.items():
         if len(numbers := dict(_numbers(each))) == 2:
-            swapped = dict(zip(numbers, reversed(numbers.values()), strict=True))
+            paths = [f"{name}.{number}" for number in numbers]
+            swapped = dict(zip(paths, reversed(numbers.values()), strict=True))
             words = f"{' and '.join(numbers)} exchanged in {name}"
-            yield Change(name, words, partial(_with_parameters, name, swapped))
+            yield Change(name, words, partial(_with_values, swapped))
     for pair in (_LENGTHS, _DEPTHS):
         plain, dented = (getattr(model, name) for name in pair)
         exchanged = dict(zip(pair, (dented, plain), strict=True))
-        yield _with_fields(pair[0], f"{' and '.join(pair)} exchanged", exchanged)
+        yield Change(pair[0], f"{' and '.join(pair)} exchanged", partial(_with_values, exchanged))
     yield _fixed("model", "the two kinds of damage exchanged", exchanged=("gouge", "dent"))
     yield _fixed("model", "leaks and ruptures exchanged", exchanged=("leak", "rupture"))
     basis = "parts per incident confused with parts given their kind of damage"
@@ -185,15 +207,15 @@ def _fixed(parameter: str, words: str, **parts: Any) -> Change:
     return Change(parameter, words, lambda ours, _: ours._replace(**parts))
 
 
-def _with_fields(parameter: str, words: str, fields: Mapping[str, Any]) -> Change:
-    return Change(
-        parameter, words, lambda ours, _: ours._replace(model=replace(ours.model, **fields))
-    )
+def _with_values(values: Mapping[str, Any], ours: Program, _: float) -> Program:
+    return ours._replace(model=_replaced(ours.model, values))
 
 
-def _with_parameters(name: str, values: Mapping[str, float], ours: Program, _: float) -> Program:
-    distribution: Any = replace(getattr(ours.model, name), **values)
-    return ours._replace(model=replace(ours.model, **{name: distribution}))
+def _with_sizes_scaled(names: tuple[str, str], ours: Program, factor: float) -> Program:
+    check_range("factor", factor, above=0)
+    sizes = {name: each for name, each in ours.model.distributions.items() if name in names}
+    scaled = {name: _Scaled(whole=each, factor=factor) for name, each in sizes.items()}
+    return _with_values(scaled, ours, factor)
 
 
 def _with_pipe(ours: Program, **fields: FloatArray) -> Program:
@@ -213,16 +235,17 @@ def _hoop_stress_inside(walls: int, ours: Program, _: float) -> Program:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Halved(Distribution):
-    """The distribution of half a size."""
+class _Scaled(Distribution):
+    """The distribution of a size times a factor."""
 
     whole: Distribution
+    factor: float
 
     def logpdf(self, x: ArrayLike) -> FloatArray:
-        return self.whole.logpdf(np.multiply(x, 2)) + math.log(2)
+        return self.whole.logpdf(np.divide(x, self.factor)) - math.log(self.factor)
 
     def cumulative_hazard(self, x: ArrayLike) -> FloatArray:
-        return self.whole.cumulative_hazard(np.multiply(x, 2))
+        return self.whole.cumulative_hazard(np.divide(x, self.factor))
 
     def from_cumulative_hazard(self, hazard: ArrayLike) -> FloatArray:
-        return self.whole.from_cumulative_hazard(hazard) / 2
+        return self.whole.from_cumulative_hazard(hazard) * self.factor

@@ -27,6 +27,8 @@ from affect.models.rules.base import DEEPEST, LEAST_MM
 from affect.pipe import Pipe
 from affect.pipe.account import PipeAccount
 from affect.pipe.fields import as_field, common_shape
+from affect.studies.crosscheck.account import not_read
+from affect.studies.crosscheck.unread import unread_numbers
 
 _SIZES = ("length_mm", "depth_mm", "dent_mm", "force_kn")
 _IN_A_FILE = ("gouge_length_mm", "gouge_depth_mm", "dent_mm", "force_kn", "outcome")
@@ -54,8 +56,7 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
         if result.their_outcome is None:
             tally = ", ".join(f"{name} {np.sum(result.outcome == name):,}" for name in _WORDS)
             return f"Outcomes by {result.model.name}: {tally}."
-        left = self.refused_rows.size
-        unchecked = f", and {left:,} more could not be checked" if left else ""
+        unchecked = "".join(f", and {clause}" for clause in self._unchecked())
         if differing := np.count_nonzero(result.differs):
             return f"{differing:,} of {count:,} draws DIFFER from {result.model.name}{unchecked}."
         return f"All {count:,} draws agree with {result.model.name}{unchecked}."
@@ -65,7 +66,13 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
             return "answer"
         if self.result.differs.any() or not self.computed():
             return "failed"
-        return "partial" if self.refused_rows.size else "passed"
+        return "partial" if self._unchecked() else "passed"
+
+    def _unchecked(self) -> list[str]:
+        """A clause for the rows that were refused, and one for the numbers that were not read."""
+        left, origin = self.refused_rows.size, self.pipe.origin
+        unread = unread_numbers(origin.table) if origin and _has_draws(self.pipe) else []
+        return [*([f"{left:,} more could not be checked"] if left else []), *not_read(unread)]
 
     def short_table(self) -> Rows:
         (columns,), origin = self.parts, self.pipe.origin

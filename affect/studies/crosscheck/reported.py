@@ -1,13 +1,14 @@
 """Making sense of the columns in which someone else reports Monte Carlo results."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from affect.common.arrays import BoolArray, FloatArray, Floats, or_else
 from affect.common.errors import (
@@ -24,6 +25,7 @@ from affect.common.table import Table
 from affect.common.units import FRACTION, FREQUENCY_PER_KM_YR, Unit, words
 from affect.frequency.case import PARTS
 from affect.studies.crosscheck.scores import FREQUENCY, HITS, HITS_AT_BOUND, PROBABILITY
+from affect.studies.crosscheck.unread import possible_results
 
 QUANTITIES = (*OUTCOMES, *PARTS)
 SUMS = {
@@ -44,20 +46,25 @@ NUMBER_COLUMNS: tuple[str, ...] = (
 )
 _READ = (*NUMBER_COLUMNS, *(c.format(q) for q in QUANTITIES for c in ("{}_hits", _RELATIVE)))
 
-_RESULT_WORDS = re.compile(
-    r"leak|ruptur|puncture|pin ?hole|full ?bore|\bfbr?\b|\bpof\b|\bhits\b|\bprob|\bfreq|"
-    r"\bp (total|fail)|\bper (\d+ )?(km|mile)"
-)
-_OTHER_WORDS = re.compile("observed|recorded|historical|incident|hit rate|target|detect|_mm$| mm$")
+_CONFIDENCE = re.compile(r"\b(?:ci ?)?(68|80|9\d)(?: percent\b|(?= ci\b))|\bci ?(68|80|9\d)\b")
+_INTERVAL = re.compile(r"\b(ci|confidence)\b")
 _FULL_PRECISION_DIGITS = 10
 # This relative error would take 1e14 hits. A table of quadrature results must not pass for a check.
 _FINEST_SAMPLING = 1e-7
 # How near a factor must be to a unit's, and how far from 1, to be taken for a slip of units.
 _NEAR_A_UNIT, _FAR_FROM_OURS = 1.5, 50
+# An error this many times that of plain sampling does not come from the samples that are stated.
+_TOO_COARSE = 3
 _TOO_EXACT = ", but no sampling is that precise: give Monte Carlo results"
 _ROUNDED = Note(
     "",
     "The table's values are rounded enough to matter, so their errors allow for that too.",
+    field="table",
+)
+_PER_DRAW = Note(
+    "",
+    "Some errors are the size of one draw's standard deviation, and not of a standard error, so "
+    "theirs are found from the samples.",
     field="table",
 )
 _BORROWED = Note(
@@ -68,7 +75,10 @@ _BORROWED = Note(
 
 
 class Value(NamedTuple):
-    """A reported probability per damage incident, its error, its rounding and its form."""
+    """A reported probability per damage incident, its error, its last place, and its form.
+
+    The error of a 0 is a 95% upper bound, which leaves out its rounding.
+    """
 
     value: FloatArray
     error: FloatArray
@@ -84,14 +94,17 @@ class Value(NamedTuple):
 class Reported:
     """A table's columns of results by our names for them, with the header and unit of each.
 
-    ``unread`` has the headers of others that look like results. ``contradictions`` gathers what
-    the table gives twice over and not alike, with the rows in which it does.
+    ``unread`` has the headers of others that could be results. ``contradictions`` gathers what
+    the table gives twice over and not alike, with the rows in which it does. ``typed`` has the
+    cells by header, and ``scales`` what each column's were multiplied by.
     """
 
     numbers: dict[str, FloatArray]
     headers: dict[str, str]
     unread: list[str]
     units: Mapping[str, Unit] = field(default_factory=dict)
+    typed: Mapping[str, Any] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
     contradictions: dict[str, BoolArray] = field(default_factory=dict)
 
     @classmethod
@@ -103,7 +116,7 @@ class Reported:
                 field="table",
             )
         numbers = {name: column_of(table, name, size, float) for name in _READ if name in table}
-        unread = like_results(str(name) for name in table if name not in numbers)
+        unread = possible_results({str(n): table[n] for n in table if n not in numbers})
         return cls(numbers, {name: name for name in numbers}, unread)._checked()
 
     @classmethod
@@ -111,7 +124,9 @@ class Reported:
         """The results in some rows of a file."""
         numbers = {name: table[name][rows] for name in _READ if name in table}
         headers = {name: table.headers[name] for name in numbers}
-        reported = cls(numbers, headers, unread_results(table), table.units)
+        typed = {h: table.typed[h][rows] for h in headers.values() if h in table.typed}
+        scales = {name: unit.scale for name, unit in table.units.items()}
+        reported = cls(numbers, headers, possible_results(table), table.units, typed, scales)
         for quantity in QUANTITIES:
             reported._settle_errors(quantity, table)
         return reported._checked()
@@ -123,7 +138,13 @@ class Reported:
             name = _COLUMNS[form][1].format(quantity)
             if name not in table or name not in table.units or not values:
                 continue
-            if (symbol := table.units[name].symbol) not in ("", "%"):
+            header, symbol = table.headers[name], table.units[name].symbol
+            if confidence := _confidence_percent(header):
+                self._rescale(name, 1 / ndtri(0.5 + confidence / 200))
+                if symbol == "%" and _is_only_percent(header, table.decisions[name].given_unit):
+                    self._rescale(name, 100)
+                    symbol = ""
+            if symbol not in ("", "%"):
                 continue
             # Of several values, an error belongs to the nearest on its left, and to hits last.
             place = table.decisions[name].position
@@ -132,13 +153,19 @@ class Reported:
             value = min(fitting, key=lambda v: (v.endswith("_hits"), away[v] < 0, abs(away[v])))
             unit = table.units.get(value, FRACTION.unit)
             if symbol and unit.symbol != "%" and not table.decisions[name].given_unit:
-                raise _percent_of_what(quantity, table.headers[name], value)
-            errors = self.numbers.pop(name) * (1 if symbol else unit.scale)
+                raise _percent_of_what(quantity, header, value)
+            self._rescale(name, 1 if symbol else unit.scale)
+            errors = self.numbers.pop(name)
             if value.endswith("_hits") and form == FREQUENCY and not symbol:
                 errors = errors / self.numbers.get("samples", np.nan)
             is_frequency = value.endswith("_yr") and form == FREQUENCY and not symbol
             settled = _COLUMNS[FREQUENCY if is_frequency else PROBABILITY][1].format(quantity)
             self.numbers[settled], self.headers[settled] = errors, self.headers.pop(name)
+            self.scales[settled] = self.scales.pop(name)
+
+    def _rescale(self, name: str, factor: float) -> None:
+        self.numbers[name] = self.numbers[name] * factor
+        self.scales[name] *= factor
 
     def _checked(self) -> Self:
         """Refuse a table in which no value could be tested."""
@@ -231,6 +258,9 @@ class Reported:
     def _add_up(self, found: dict[str, Value], whole: str, first: Value, second: Value) -> None:
         """Fill a sum from its terms. A total that only repeats them has nothing more to test."""
         error = np.hypot(first.error, second.error)
+        # A term that was rounded to 0 may hold up to half its last place.
+        lost = sum(np.where(term.value == 0, term.step / 2, 0) for term in (first, second))
+        error = np.where(first.value + second.value > 0, np.hypot(error, lost), error)
         added = Value(first.value + second.value, error, first.step + second.step, first.form)
         given = found.get(whole, added)
         found[whole] = given._replace(
@@ -267,12 +297,36 @@ class Reported:
         blank, relative = np.full(wanted.size, np.nan), _RELATIVE.format(name)
         given, samples = self.numbers[column], self.numbers.get("samples", blank)
         not_whole = (form == HITS) & ((given < 0) | (given % 1 > 0) | (given > samples))
-        given = given / samples if form == HITS else given
-        value, step = given * scale, _rounding_step(given) * scale
-        error = self.numbers.get(error_column, blank) * (share if form == HITS else scale)
+        if form == HITS:
+            value = given / samples
+            step = _rounding_step(value)
+        else:
+            alike = [_COLUMNS[form][0].format(other) for other in QUANTITIES]
+            value, step = given * scale, self._last_place(column, alike) * scale
+            step = np.where((value == 0) & (step * samples < 2), 0, step)  # No hit could hide.
+        error_scale = share if form == HITS else scale
         if relative in self.numbers and error_column not in self.numbers:
-            error_column, error = relative, self.numbers[relative] * value
-        counted = np.isnan(error) | ((value == 0) & (error == 0))
+            error_column, error_scale = relative, value
+        error = self.numbers.get(error_column, blank) * error_scale
+        if (is_zero := (error == 0) & (value > 0)).any():
+            most = self._last_place(error_column) * error_scale / 2
+            error = np.where(is_zero & (most > 0), np.where(samples > 0, np.nan, most), error)
+
+        one_draw = np.sqrt(value * (1 - value))
+        binomial = one_draw / np.sqrt(samples)
+        too_coarse = wanted & (value > 0) & (error > _TOO_COARSE * binomial) & (binomial > 0)
+        per_draw = too_coarse & (error > one_draw / _TOO_COARSE)
+        log.note(_PER_DRAW, per_draw)
+        doubts = {
+            f"is over {_TOO_COARSE} times what its samples would give": too_coarse & ~per_draw,
+            "is the size of one draw's standard deviation, so it needs samples": (
+                wanted & np.isnan(samples) & (abs(error / one_draw - 1) < 0.25)
+            ),
+        }
+        for text, rows in doubts.items():
+            if rows.any():
+                self.contradictions[f"{self.headers[error_column]} {text}"] = rows
+        counted = np.isnan(error) | ((value == 0) & (error == 0)) | per_draw
 
         problems = [
             (column, not_whole, ": give a whole number, from 0 to samples"),
@@ -293,12 +347,36 @@ class Reported:
             complaint = partial(self._complaint, at, rule)
             log.refuse(wanted & bad, complaint, kind="out-of-range", field=at)
 
-        binomial = np.sqrt(value * (1 - value) / samples)
         from_count = np.where(binomial == 0, -np.expm1(-HITS_AT_BOUND / samples), binomial)
         error = np.where(counted & ~np.isnan(samples), from_count, error)
-        log.note(_ROUNDED, wanted & (value > 0) & (step > error))
+        log.note(_ROUNDED, wanted & (step > error))
         widened = np.where(value > 0, np.hypot(error, step / np.sqrt(12)), error)
         return Value(value, widened, step, form)
+
+    def _last_place(self, column: str, alike: Sequence[str] = ()) -> FloatArray:
+        """A unit in the last place of each value. A 0 with none is exact.
+
+        That of a 0 is as it was typed, or else the finest in its column, or in those ``alike``.
+        """
+        scale = self.scales.get(column, 1.0)
+        values = self.numbers[column] / scale
+        step, is_zero = _rounding_step(values), values == 0
+        if not is_zero.any():
+            return step * scale
+        cells = self.typed.get(self.headers[column], np.full(values.size, ""))[is_zero]
+        zeros = " ".join(set(cells.tolist())).casefold()
+        finest = min(step[values > 0], default=np.nan)
+        if "e" in zeros:  # Scientific notation rounds nothing to 0.
+            finest = 0.0
+        elif decimals := re.findall(r"[.,](00+)", zeros):
+            typed = 10.0 ** -max(map(len, decimals))
+            is_fixed = np.allclose(values / typed, np.round(values / typed), 1e-9, equal_nan=True)
+            finest = typed if is_fixed else finest
+            step = np.maximum(step, finest)
+        elif np.isnan(finest):
+            others = [name for name in alike if np.any(self.numbers.get(name, 0) > 0)]
+            finest = min((np.nanmin(self._last_place(n)) / scale for n in others), default=0.0)
+        return np.where(is_zero, finest, step) * scale
 
     def _complaint(self, column: str, rule: str, row: Index) -> str:
         return f"{column} is {self.numbers[column][row]:.12g}{rule}"
@@ -317,7 +395,15 @@ class Reported:
             for form in self._forms(name)
             if form != FREQUENCY
         }
-        return [Message(" ".join([f"Columns read: {read}.", *sorted(meanings)]), field="table")]
+        meanings |= {
+            f"{header!r} is taken as half the width of a {percent}% confidence interval."
+            for name, header in self.headers.items()
+            if "error" in name and "relative" not in name
+            if (percent := _confidence_percent(header))
+        }
+        left = [f"Not read: {', '.join(map(repr, self.unread))}."] if self.unread else []
+        sentences = [f"Columns read: {read}.", *sorted(meanings), *left]
+        return [Message(" ".join(sentences), field="table")]
 
 
 def share_of(quantity: str, gouge_share: Floats) -> Floats:
@@ -325,29 +411,21 @@ def share_of(quantity: str, gouge_share: Floats) -> Floats:
     return {"gouge": gouge_share, "dent": 1 - gouge_share}.get(quantity.partition("_")[0], 1.0)
 
 
-def like_results(headers: Iterable[str]) -> list[str]:
-    """Those headers that look like the results of a calculation.
+def _confidence_percent(header: str) -> int:
+    """The level of the confidence interval that a header names, which is 95 unless stated; or 0.
 
-    >>> like_results(["FBR (per km yr)", "Observed leaks", "Pinhole probability", "Owner"])
-    ['FBR (per km yr)', 'Pinhole probability']
+    >>> [_confidence_percent(h) for h in ("p_leak 90% CI", "leak_ci99", "Leak CI", "Leak SE (%)")]
+    [90, 99, 95, 0]
     """
-    texts = {header: " ".join(words(header)) for header in headers}
-    return [h for h, t in texts.items() if _RESULT_WORDS.search(t) and not _OTHER_WORDS.search(t)]
+    text = " ".join(words(header))
+    if stated := _CONFIDENCE.search(text):
+        return int(stated[1] or stated[2])
+    return 95 if _INTERVAL.search(text) else 0
 
 
-def unread_results(table: Table) -> list[str]:
-    """The headers of a file's columns that look like results, and that nothing has read."""
-    # A header gains the unit in the row under it, and an earlier run's results are not carried.
-    dropped = [
-        h for h in table.given_headers if not any(t.startswith(h + " (") for t in table.typed)
-    ]
-    read = {header for name, header in table.headers.items() if name not in table.incidental}
-    unread = [h for h in dict.fromkeys([*table.typed, *dropped]) if h not in read]
-    return like_results(h for h in unread if h not in table.typed or _has_digits(table.typed[h]))
-
-
-def _has_digits(cells: Any) -> bool:
-    return any(re.match(r"\s*[-+<]?\.?\d", cell) for cell in cells[:1000].tolist())
+def _is_only_percent(header: str, given_unit: str) -> bool:
+    """Whether the % of a header is that of its confidence level, and so is no unit."""
+    return not given_unit and not re.search(r"(?<!\d )percent", " ".join(words(header)))
 
 
 def _percent_of_what(quantity: str, header: str, value: str) -> InputError:
@@ -377,7 +455,7 @@ def _rounding_step(values: FloatArray) -> FloatArray:
     """A unit in the last place, for a column printed to fixed decimals or significant figures."""
     shown = np.isfinite(values) & (values > 0)
     printed = [
-        Decimal(f"{v:.12g}").normalize().as_tuple() for v in np.unique(values[shown]).tolist()
+        Decimal(f"{v:.10g}").normalize().as_tuple() for v in np.unique(values[shown]).tolist()
     ]
     # Trailing zeros are lost, so take the precision of the longest value, and at least two digits.
     digits = max([2, *(len(number.digits) for number in printed)])
@@ -385,4 +463,4 @@ def _rounding_step(values: FloatArray) -> FloatArray:
         return np.zeros(values.size)
     last_place = min(int(number.exponent) for number in printed)
     by_figures = np.floor(np.log10(np.where(shown, values, 1.0))) - digits + 1
-    return 10.0 ** np.maximum(by_figures, last_place if len(printed) > 1 else -np.inf)
+    return shown * 10.0 ** np.maximum(by_figures, last_place if len(printed) > 1 else -np.inf)

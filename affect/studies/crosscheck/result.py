@@ -81,7 +81,7 @@ class CrossCheck(Result):
     remarks
         Cautions about the check as a whole.
     unread, contradictions
-        The headers of columns that look like results and were not read; and what the table gives
+        The headers of columns that could be results and were not read; and what the table gives
         twice over and not alike, with the rows in which it does.
     other_models
         The models to try among the ``suspects``. By default, the named ones.
@@ -230,10 +230,11 @@ class CrossCheck(Result):
         """Each of the ``biases``, and which of the ``distinct`` values it pools."""
         hits = np.array([c.hits for c in self.distinct.values()])
         expected = np.array([c.expected_hits for c in self.distinct.values()])
+        poolable = np.array([c.poolable for c in self.distinct.values()])
         names = np.array(list(self.distinct), dtype=object)[:, np.newaxis]
         groups: dict[bytes, tuple[Bias, BoolArray]] = {}
         for model, name in product(["", *dict.fromkeys(self.model)], ["", *self.distinct]):
-            members = (expected > 0) & ((names == name) | (not name))
+            members = poolable & ((names == name) | (not name))
             members &= (self.model == model) | (not model)
             if members.sum() > 1 and (key := members.tobytes()) not in groups:
                 scope = " of ".join(filter(None, [name.replace("_", " "), model])) or "everything"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc, gammainc, gammaincc, ndtri
+from scipy.special import chdtrc, gammainc, gammaincc, kl_div, ndtri
 
 from affect.common.arrays import BoolArray, FloatArray, Floats
 from affect.frequency import FrequencyResult
@@ -26,6 +26,7 @@ HITS_AT_BOUND = -math.log(0.05)
 _MANY_HITS = 1000
 _FEWEST_USEFUL_HITS = 10
 _SMALLEST_TAIL = 1e-300
+_FEWEST_POOLED_STEPS = 3
 # Stopping on an estimated error, and weighting by it, each bias a value by about a hit. That is
 # lost in one value's noise, but would not be in a pool of tens of thousands.
 _ESTIMATOR_BIAS_HITS = 2
@@ -38,6 +39,7 @@ class Estimates:
     It is per damage incident, or for one of the four parts, given that kind of damage.
     ``monte_carlo_error`` is one standard error, or a 95% upper bound where there were no hits.
     ``form`` says whether each was reported as a ``FREQUENCY``, a ``PROBABILITY`` or ``HITS``.
+    ``rounding`` is half a unit in its last printed place, which the errors already allow for.
     """
 
     quadrature: FloatArray
@@ -45,6 +47,7 @@ class Estimates:
     monte_carlo: FloatArray
     monte_carlo_error: FloatArray
     form: int | NDArray[np.intp] = PROBABILITY
+    rounding: Floats = 0.0
 
     @cached_property
     def hits(self) -> FloatArray:
@@ -77,17 +80,28 @@ class Estimates:
         """Where there were samples enough for agreement to mean something."""
         return self.expected_hits >= _FEWEST_USEFUL_HITS
 
+    @property
+    def poolable(self) -> BoolArray:
+        """Where there is a value whose rounding would average out. Near 0 it leans one way."""
+        is_fine = self.quadrature > 2 * _FEWEST_POOLED_STEPS * self.rounding
+        return (self.expected_hits > 0) & is_fine
+
     def take(self, rows: NDArray[np.intp]) -> "Estimates":
         """The estimates of some rows."""
         values = (getattr(self, field.name) for field in fields(self))
         return Estimates(*(np.broadcast_to(each, self.quadrature.shape)[rows] for each in values))
 
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
     def _hits_at(self, probability: FloatArray) -> FloatArray:
-        sampled, bound = self.monte_carlo, self.monte_carlo_error
+        sampled, error = self.monte_carlo, np.hypot(self.monte_carlo_error, self.quadrature_error)
+        if_seen = (sampled / error) * (probability / error)
+        if sampled.all():
+            return if_seen
+        # A rounded 0 is as unlikely as no hits would be with this mean (Chernoff's bound).
+        excess = kl_div(self.rounding, np.maximum(probability, self.rounding))
+        bound = self.monte_carlo_error - self.rounding
         error = np.hypot(bound, self.quadrature_error)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            if_seen = (sampled / error) * (probability / error)
-            if_unseen = np.where(bound > 0, HITS_AT_BOUND * probability / error, 0.0)
+        if_unseen = np.where(bound > 0, HITS_AT_BOUND * excess / error, 0.0)
         return np.where(sampled == 0, if_unseen, if_seen)
 
 

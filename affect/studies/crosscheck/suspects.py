@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field as declared, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -51,7 +52,8 @@ class Suspect:
     ----------
     field, parameter
         The field of :class:`Model` or :class:`Pipe`, or ``"model"``; and the dotted name of the
-        number within it, such as ``folias.quadratic``.
+        number within it, such as ``folias.quadratic``. Several that change together are joined
+        by "and".
     description
         The change in words, with the name of the slip if its value is a well-known one.
     value, error
@@ -129,7 +131,8 @@ def _fits(check: CrossCheck, progress: Progress | None) -> list[_Fit]:
     search, rows = _Search(check), np.arange(check.model.size)
     spread = rows[:: max(rows.size // _SCREENING_ROWS, 1)]
     screen = _Search(check.of_rows(spread)) if spread.size < rows.size else None
-    tried, fits = changes(search.ours, check.other_models or MODELS.values()), []
+    others = [each for each in check.other_models or MODELS.values() if each.name != check.model[0]]
+    tried, fits = changes(search.ours, others), []
     for done, change in enumerate(tried, start=1):
         if screen is None or screen.is_plausible(screen.fit(change), _LEAST_CHANCE / 100):
             fit = search.fit(change)
@@ -244,33 +247,33 @@ class _Search:
     @np.errstate(all="ignore")  # A wild trial may overflow, and is then no fit.
     def _tried(self, change: Change, value: float) -> _Fit | None:
         try:
-            theirs = change.make(self.ours, value)
+            is_ours = value == change.start and not change.adds
+            theirs = self.ours if is_ours else change.make(self.ours, value)
             same = theirs.pipe is self.ours.pipe and theirs.model is self.ours.model
             result = (
                 self.result if same else failure_frequency(theirs.pipe, theirs.model, rtol=1e-6)
             )
         except InputError:  # The model or the pipes do not allow this value.
             return None
-        comparisons = {
-            name: replace(c, quadrature=self._predicted(name, c, theirs, result))
-            for name, c in self.check.comparisons.items()
-        }
+        comparisons = dict(self._predicted(theirs, result))
         residuals = self._residuals(comparisons)
         return _Fit(change, comparisons, residuals, value) if np.isfinite(residuals).all() else None
 
     def _predicted(
-        self, name: str, reported: Estimates, theirs: Program, result: FrequencyResult
-    ) -> FloatArray:
-        """What that program would print for a quantity, read as we read its table."""
-        a, b = theirs.exchanged
-        computed = "_".join({a: b, b: a}.get(word, word) for word in name.split("_"))
-        per_incident = np.not_equal(reported.form, PROBABILITY)
-        printed = probabilities_of(result)[computed][0] * np.where(
-            per_incident != theirs.other_basis, share_of(computed, result.gouge_share), 1
-        )
+        self, theirs: Program, result: FrequencyResult
+    ) -> Iterator[tuple[str, Estimates]]:
+        """Each comparison against what that program would print, read as we read its table."""
+        (a, b), probabilities = theirs.exchanged, probabilities_of(result)
         rates = result.incident_rate_per_km_yr / self.result.incident_rate_per_km_yr
-        printed *= np.where(np.equal(reported.form, FREQUENCY), rates, 1)
-        return printed / np.where(per_incident, share_of(name, self.result.gouge_share), 1)
+        for name, reported in self.check.comparisons.items():
+            computed = "_".join({a: b, b: a}.get(word, word) for word in name.split("_"))
+            per_incident = np.not_equal(reported.form, PROBABILITY)
+            printed = probabilities[computed][0] * np.where(
+                per_incident != theirs.other_basis, share_of(computed, result.gouge_share), 1
+            )
+            printed *= np.where(np.equal(reported.form, FREQUENCY), rates, 1)
+            printed /= np.where(per_incident, share_of(name, self.result.gouge_share), 1)
+            yield name, replace(reported, quadrature=printed)
 
     def _residuals(self, comparisons: dict[str, Estimates]) -> FloatArray:
         """Poisson deviances, which are differences in standard errors where hits are many."""

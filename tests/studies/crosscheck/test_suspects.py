@@ -58,6 +58,22 @@ def test_each_kind_of_change_is_found(table, words):
     assert words in affect.crosscheck_table(PIPES, table()).suspects[0].description
 
 
+def test_one_quantity_in_two_equations_is_tried_in_both():
+    model = AFFECT.replace(
+        flow_stress=affect.FlowStress(yield_multiple=1.08),
+        dent_gouge=AFFECT.dent_gouge.replace(flow_multiple=1.08),
+    )
+    best = affect.crosscheck_table(PIPES, counted(model=model)).suspects[0]
+    assert best.parameter == "flow_stress.yield_multiple and dent_gouge.flow_multiple"
+    assert best.value == pytest.approx(1.08, abs=3 * best.error)
+
+
+def test_one_row_past_the_limit_does_not_clear_the_model():
+    table = counted()
+    table["dent_leak_hits"][3] *= 2
+    assert "slip in the model would look the same" in repr(affect.crosscheck_table(PIPES, table))
+
+
 def test_another_rate_explains_frequencies():
     ours = affect.failure_frequency(PIPES)
     table = {n: 1.1 * getattr(ours, n) for n in ("leak_per_km_yr", "rupture_per_km_yr")}

@@ -73,6 +73,36 @@ def test_rounding_is_not_taken_for_disagreement(style):
     assert any("rounded" in note for note in result.log.summary())
 
 
+@pytest.mark.parametrize("decimals", [2, 3, 4])
+def test_values_rounded_to_zero_agree_only_where_ours_would_be(decimals):
+    table = {name: np.round(v, decimals) for name, v in counted(0, 1_000_003).items()}
+    many = np.arange(600) % 20
+    repeated = {name: np.resize(v, 20)[many] for name, v in table.items()}
+    assert (table["p_rupture"] == 0).any()
+    assert crosscheck_table(PIPES, table).passed
+    assert not crosscheck_table(PIPES[many], repeated).outliers.any()
+
+    table["p_leak"][0] = 0
+    assert crosscheck_table(PIPES, table).outliers.tolist() == [True] + [False] * 19
+
+
+def test_errors_that_contradict_the_samples_are_not_trusted():
+    table = counted(0, 1_000_003, 1.2)
+    p, samples = table["p_leak"], table["samples"]
+    one_draw = np.sqrt(p * (1 - p))
+
+    check = crosscheck_table(PIPES, table | {"p_leak_error": one_draw})
+    assert check.z_leak == pytest.approx(crosscheck_table(PIPES, table).z_leak)
+    assert any("one draw's standard deviation" in note for note in check.log.summary())
+
+    check = crosscheck_table(PIPES, table | {"p_leak_error": 10 * one_draw / samples**0.5})
+    assert list(check.contradictions) == [
+        "p_leak_error is over 3 times what its samples would give"
+    ]
+    check = crosscheck_table(PIPES, {"p_leak": p, "p_leak_error": one_draw})
+    assert "so it needs samples" in account_of(check).headline()
+
+
 def test_each_row_takes_its_own_model():
     mine = get_model("affect").replace(name="mine", gouge_share=0.5)
     p = [failure_frequency(PIPES[0], model).p_leak for model in ("pie", mine, "affect", "affect")]
@@ -205,7 +235,7 @@ def test_parts_with_no_errors_are_tested_by_those_of_their_outcomes():
         ({}, ""),
         ({"p_rupture": None}, "ruptures were not checked"),
         ({"samples": [10**9] * 19 + [0]}, "1 of 20 rows was not checked"),
-        ({"Pinhole frequency": 1e-5}, "the column 'Pinhole frequency' was not read"),
+        ({"FF": 1e-5, "Owner": "North", "wall_mm": PIPES.wall_mm}, "the column 'FF' was not read"),
         ({"p_total": 1.00001 * (EXACT.p_leak + EXACT.p_rupture)}, "total is not the sum"),
         ({"leak_per_km_yr": 2e-3 * EXACT.p_leak, "p_leak_error": 1e-6}, "does not match p_leak"),
     ],
