@@ -8,6 +8,7 @@ import numpy as np
 from _timing import best_seconds, finish
 
 import affect
+from affect.studies.crosscheck.suspects import _remembered
 from validation.crosscheck import planted_slips
 
 DRAWS = 1_000_000
@@ -27,6 +28,7 @@ def verdict(pipes, table):
 
 
 def suspects(pipes, table):
+    _remembered.cache_clear()  # Time a first search.
     return affect.crosscheck_table(pipes, table).suspects
 
 

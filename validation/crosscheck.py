@@ -184,8 +184,9 @@ def _failures(
         return np.sqrt(1 + c["folias.quadratic"] * length**2 / (diameter / 2 * wall))
 
     x = drawn("gouge_depth_mm", gouges) / wall
-    x = x[hoop > flow * (1 - x)]  # The others would hold at any length.
-    folias = bulging(drawn("gouge_length_mm", x.size))
+    deep = hoop > flow * (1 - x)  # The others would hold at any length.
+    lengths = rng.standard_exponential(gouges)[deep] ** (1 / c["gouge_length_mm.shape"])
+    x, folias = x[deep], bulging(c["gouge_length_mm.scale"] * lengths)
     failed_gouges = folias[(x >= 1) | (hoop * (1 - x / folias) > flow * (1 - x))]
 
     x = np.minimum(drawn("dented_gouge_depth_mm", dents) / wall, 1 - 1e-9)

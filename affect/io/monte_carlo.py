@@ -83,7 +83,8 @@ def _fields(quantity: str) -> list[Field]:
 
 
 def _is_in_force_units(header: str, _: object) -> bool:
-    return any(len(word) > 1 and FORCE_KN.find(word) for word in units.words(header)[-1:])
+    symbols = (units.folded(unit.symbol) for unit in FORCE_KN.units)
+    return units.folded(header).endswith(tuple(each for each in symbols if len(each) > 1))
 
 
 RESULT_FIELDS = (

@@ -360,7 +360,8 @@ class Reported:
         """
         scale = self.scales.get(column, 1.0)
         values = self.numbers[column] / scale
-        step, is_zero = _rounding_step(values), values == 0
+        is_zero = values == 0
+        step = _rounding_step(values, has_zeros=bool(is_zero.any()))
         if not is_zero.any():
             return step * scale
         cells = self.typed.get(self.headers[column], np.full(values.size, ""))[is_zero]
@@ -451,7 +452,7 @@ def column_of(table: Any, name: str, size: int, kind: type) -> Any:
     return np.broadcast_to(values, size)
 
 
-def _rounding_step(values: FloatArray) -> FloatArray:
+def _rounding_step(values: FloatArray, *, has_zeros: bool = False) -> FloatArray:
     """A unit in the last place, for a column printed to fixed decimals or significant figures."""
     shown = np.isfinite(values) & (values > 0)
     printed = [
@@ -463,4 +464,6 @@ def _rounding_step(values: FloatArray) -> FloatArray:
         return np.zeros(values.size)
     last_place = min(int(number.exponent) for number in printed)
     by_figures = np.floor(np.log10(np.where(shown, values, 1.0))) - digits + 1
-    return shown * 10.0 ** np.maximum(by_figures, last_place if len(printed) > 1 else -np.inf)
+    # One value alone does not show that the decimals were fixed.
+    fixed = last_place if len(printed) + has_zeros > 1 else -np.inf
+    return shown * 10.0 ** np.maximum(by_figures, fixed)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field as declared, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -180,6 +181,12 @@ def _with_error(value: float, error: float) -> str:
     return " ± ".join(f"{round(each, places):.{max(places, 0)}f}" for each in (value, error))
 
 
+@lru_cache(maxsize=1)
+def _remembered(*_: str) -> dict[tuple[str, float], tuple[Program, FrequencyResult]]:
+    """The trials that every search of some pipes starts with, for one who mends and tries again."""
+    return {}
+
+
 class _Search:
     """Fits changes to the rows of a cross-check that has one model."""
 
@@ -187,6 +194,13 @@ class _Search:
         self.check = check
         self.ours = as_computed(check.pipe, check.models[check.model[0]])
         self.result = failure_frequency(self.ours.pipe, self.ours.model)
+        # Only the published models are known by their names alone.
+        models = [*check.models.values(), *check.other_models]
+        is_kept = check.model.size <= _SCREENING_ROWS and all(
+            MODELS.get(m.name) is m for m in models
+        )
+        fields = [c.tolist() for c in self.ours.pipe.field_columns().values()] if is_kept else []
+        self.known = _remembered(check.model[0], str(fields)) if is_kept else {}
         self.fitted = {
             name: np.isfinite(c.hits + c.expected_hits) for name, c in check.finest.items()
         }
@@ -247,17 +261,24 @@ class _Search:
     @np.errstate(all="ignore")  # A wild trial may overflow, and is then no fit.
     def _tried(self, change: Change, value: float) -> _Fit | None:
         try:
-            is_ours = value == change.start and not change.adds
-            theirs = self.ours if is_ours else change.make(self.ours, value)
-            same = theirs.pipe is self.ours.pipe and theirs.model is self.ours.model
-            result = (
-                self.result if same else failure_frequency(theirs.pipe, theirs.model, rtol=1e-6)
-            )
+            theirs, result = self._computed(change, value)
         except InputError:  # The model or the pipes do not allow this value.
             return None
         comparisons = dict(self._predicted(theirs, result))
         residuals = self._residuals(comparisons)
         return _Fit(change, comparisons, residuals, value) if np.isfinite(residuals).all() else None
+
+    def _computed(self, change: Change, value: float) -> tuple[Program, FrequencyResult]:
+        if value == change.start and not change.adds:
+            return self.ours, self.result
+        if (key := (change.words, value)) in self.known:
+            return self.known[key]
+        theirs = change.make(self.ours, value)
+        same = theirs.pipe is self.ours.pipe and theirs.model is self.ours.model
+        result = self.result if same else failure_frequency(theirs.pipe, theirs.model, rtol=1e-6)
+        if not abs(value - change.start) > 2 * _FIRST_STEP * (abs(change.start) or 1):
+            self.known[key] = theirs, result
+        return theirs, result
 
     def _predicted(
         self, theirs: Program, result: FrequencyResult

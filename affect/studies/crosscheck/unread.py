@@ -18,7 +18,7 @@ _RESULT = re.compile(
 _HISTORY = re.compile("observed|recorded|historical|incident|hit rate|target|detect| mm$")
 # These cannot be probabilities, frequencies or hits. Their units say so, or they are our own.
 _NO_RESULT = re.compile(
-    r" (mm|in|bar[ag]?|psi[ag]?|mpa|j)$|^(id|seed|cover factor|incident rate per km yr)$"
+    r" (mm|in|bar[ag]?|psi[ag]?|m ?pa|j)$|^(id|seed|cover factor|incident rate per km yr)$"
 )
 _SPREAD = re.compile(r"\b(ci\d*|confidence|interval|half ?width|err(or)?|se|sd|std|uncertainty)\b")
 _OTHER_STATISTIC = re.compile(r"\b(var|variance|lower|upper|low|high|lo|hi|min|max|bound)\b")
