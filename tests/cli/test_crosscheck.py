@@ -53,9 +53,9 @@ def test_our_own_monte_carlo_output_can_be_checked(cli, name, models):
 
 
 def test_an_incident_rate_applies_to_each_rows_own_model(cli):
-    cli("run pipes.csv -m affect -m pie --method monte-carlo --samples 4000 -o mc.csv")
+    Path("mc.csv").write_text("id,model,leak_hits,samples\n007,affect,10,1000\n007,pie,25,1000\n")
 
-    rows = cli("crosscheck --against mc.csv --incident-rate 0.002 --format json").json()
+    rows = cli("crosscheck pipes.csv --against mc.csv --incident-rate 0.002 --format json").json()
 
     assert [row["leak_per_km_yr"] for row in rows[:2]] == pytest.approx(
         [0.002 * 1.0046844e-02, 0.002 * 2.4936113e-02]
@@ -160,7 +160,7 @@ def test_python_gives_the_same_table(same_table, part):
 def test_python_gives_the_same_table_against_others_results(same_table, part, by_id):
     Path("mc.csv").write_text(
         "id,od,wt,maop,grade,model,rupture_hits,samples\n"
-        "B,762,9.5,34,L450,pie,41,100000\n"
+        "B,762,9.5,34,L450,pie,1,1000\n"
         "007,610,12.7,135,L450,affect,731,100000\n"
         "Z,610,,135,L450,affect,5,100000\n"
     )
