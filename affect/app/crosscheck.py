@@ -197,22 +197,9 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     def table() -> TagChild:
         return waiting() or rows.page()
 
-    def overridden() -> Tag | None:
-        """A warning, since a file of pipes may be left from an earlier run."""
-        if not (theirs() and (upload := own_pipes())):
-            return None
-        found = read_theirs.inspection()
-        if not any(found[name].column for name in ("diameter", "wall", "pressure")):
-            return None
-        sentence = (
-            f"{found.source} has its own columns for the pipes, but those of {upload.name} are "
-            f"used. To use its own, remove {upload.name}."
-        )
-        return ui.p(sentence, class_="warning")
-
     @parts.beside_result
     def verdict() -> TagChild:
-        said = parts.headline(account()), overridden(), parts.sections(account())
+        said = parts.headline(account()), parts.sections(account())
         return TagList(*said, parts.remarks(account()))
 
     def reading_words() -> list[str]:

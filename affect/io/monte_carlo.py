@@ -1,7 +1,7 @@
 """Someone else's Monte Carlo results, and the pipe of each row."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -21,7 +21,7 @@ from affect.common.notes import Index, RowLog
 from affect.common.table import Table
 from affect.common.units import Quantity, Unit
 from affect.io.digitised import FORCE_KN
-from affect.io.pipe_fields import ID_FIELD
+from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipes import read_pipes
 from affect.io.reading.fields import Field
 from affect.io.reading.sources import Source
@@ -93,6 +93,14 @@ RESULT_FIELDS = (
     *(field for quantity in _NOUNS for field in _fields(quantity)),
 )
 
+# Results that are matched to pipes by id may describe those pipes too, and must do so alike.
+_OF_THE_PIPE = tuple(
+    replace(field, required=False, needed_without="")
+    for field in PIPE_FIELDS
+    if field.name.startswith(("diameter", "wall", "pressure", "grade", "smys", "smts", "charpy"))
+)
+_SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
+
 # One defect that a program drew, and what it made of it. A blank dent means a plain gouge.
 DRAW_FIELDS = (
     Field("gouge_length_mm", units.LENGTH_MM, ("length", "defect length"), required=True),
@@ -115,7 +123,8 @@ def read_monte_carlo(
         :func:`crosscheck_table` lists, under those or similar headers and in any unit.
     pipes
         Pipes from :func:`read_pipes`, in which each row's pipe is found by its id. A row whose
-        id is not there is refused. By default the table has the pipes' columns itself.
+        id is not there is refused, as is one whose own columns describe another pipe. By default
+        the table has the pipes' columns itself.
     draws
         Whether each row is one defect instead, for :func:`assess_damage`: its ``length_mm``,
         ``depth_mm``, any ``dent_mm`` or ``force_kn``, and its ``outcome``. The draws of just one
@@ -145,7 +154,8 @@ def read_monte_carlo(
         raise conflict_error(
             f"these pipes have been read already: give {unused[0]} to read_pipes", unused[0]
         )
-    pipes, table = pipes.ravel(), read_table(source, [ID_FIELD, *fields], **options)
+    pipes = pipes.ravel()
+    table = read_table(source, [ID_FIELD, *fields, *(() if draws else _OF_THE_PIPE)], **options)
     has_ids = pipes.origin is not None and "id" in pipes.origin.table and "id" in table
     if draws and pipes.size == 1 and not has_ids:
         if pipes.refused[0]:
@@ -170,12 +180,41 @@ def _joined(pipes: Pipe, results: Table) -> Pipe:
     log.refuse(rows < 0, f"{among} has no pipe with this id", kind="unknown", field="id")
     log.refuse(pipes.refused[rows], pipes_fault)
     log.refuse(results.refusals != "", lambda row: results.refusals[row])
+    _refuse_other_pipes(pipes[rows], results, log)
 
     notes = list(results.notes)
     if absent := np.setdiff1d(np.arange(pipes.size), rows).size:
         text = f"{results.source} has no result for {absent:,} of the pipes."
         notes.append(Message(text, kind="missing", field="id"))
     return _with_rows_of(replace(results, notes=tuple(notes)), pipes, rows, log.reasons)
+
+
+def _refuse_other_pipes(pipes: Pipe, results: Table, log: RowLog) -> None:
+    """Refuse each result whose own columns contradict the pipe that has its id."""
+    assert pipes.origin is not None
+    source = pipes.origin.source
+
+    def complaint(name: str, ours: Any, row: Index) -> str:
+        known = str(ours[row]).replace("nan", "not given")
+        return (
+            f"{name} is {results[name][row]} here, but {known} in {source}: make them agree, or "
+            f"leave out {source} to use this table's own pipes"
+        )
+
+    for name in (field.name for field in _OF_THE_PIPE if field.name in results):
+        theirs = results[name]
+        if name == "grade":
+            ours = pipes.origin.values(name)
+            differs = abs(_yield_mpa(theirs) / _yield_mpa(ours) - 1) > _SAME_PIPE_RTOL
+        else:
+            ours = getattr(pipes, name)
+            differs = ~np.isnan(theirs) & ~np.isclose(theirs, ours, rtol=_SAME_PIPE_RTOL)
+        log.refuse(differs, partial(complaint, name, ours), kind="conflict", field=name)
+
+
+def _yield_mpa(grades: NDArray[Any]) -> NDArray[np.float64]:
+    """The strength that each grade stands for, however it is spelt. NaN if it is blank."""
+    return Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=0, grade=grades.tolist()).smys_mpa
 
 
 def _with_rows_of(table: Table, pipes: Pipe, rows: NDArray[np.intp], refusals: Any) -> Pipe:

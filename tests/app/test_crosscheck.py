@@ -60,7 +60,7 @@ def test_someone_elses_results_are_judged_under_their_own_model(app):
     app.shows("#crosscheck-table", "Rows 1 to 2 of 2")
 
     app.drop("crosscheck-theirs", "own.csv", "id,wall_mm,rupture_hits,samples\nA,20,70,1000000")
-    app.shows("#crosscheck-verdict .warning", "but those of pipes.csv are used")
+    app.shows("#crosscheck-verdict", "wall_mm is 20.0 here")
 
     # The verdict goes as soon as another file is dropped, however long that takes to read.
     app.page.evaluate("FileReader.prototype.readAsDataURL = () => {}; null")

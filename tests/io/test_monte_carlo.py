@@ -23,6 +23,21 @@ def test_each_result_finds_its_pipe_by_id():
     assert (theirs.log.text[4].kind, theirs.log.text[4].field) == ("unknown", "id")
 
 
+@pytest.mark.parametrize(
+    ("header", "same", "other"),
+    [
+        ("WT (in)", "0.374", "0.5"),
+        ("grade", "l450", "X52"),
+        ("grade", "", "X52"),
+        ("charpy_j", "", "40"),
+    ],
+)
+def test_a_result_that_describes_another_pipe_is_refused(header, same, other):
+    theirs = joined(results=f"id,{header},leak_hits,samples\nA,{same},2,99\nA,{other},2,99\n")
+    assert theirs.refused.tolist() == [False, True]
+    assert "make them agree" in theirs.log.text[1]
+
+
 def test_only_the_pipes_of_a_slice_are_found():
     assert joined(slice(1, 2)).refused.tolist() == [False, True, False, True, True]
 
