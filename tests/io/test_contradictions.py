@@ -546,3 +546,10 @@ def test_a_warning_of_own_units_is_on_the_rows_that_have_them():
     notes = beside("Length (km)", "2", "900 m", "3").table.row_notes
     (rows,) = (rows for note, rows in notes.items() if "own unit" in note.explanation)
     assert rows.tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("text", ['wall = { column = "T" }', '# Saved\n[wall]\nunit = "in"'])
+def test_a_toml_file_is_named_as_one(text):
+    with pytest.raises(InputError, match="this is a TOML file"):
+        read(text)
+    assert read("[Draft]", "rev = 2", PIPE, "508,9.5,60,X52").size == 1

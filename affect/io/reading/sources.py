@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import tempfile
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -117,9 +118,20 @@ def _grids(file: IO[bytes], sheet: str | None, encoding: str | None) -> list[Gri
         )
     if "\0" in text.rstrip("\0"):
         raise file_error("this is not text or a workbook: give the table as CSV, xlsx or JSON")
+    if _is_toml(text if size == len(start) else text.rpartition("\n")[0]):
+        raise file_error(
+            "this is a TOML file, such as a model or a mapping: give a table as CSV, xlsx or JSON"
+        )
     if is_json(file, encoding):
         return [json_grid(file, encoding, notes)]
     return delimited_grids(file, encoding, notes)
+
+
+def _is_toml(text: str) -> bool:
+    try:
+        return "=" in text and bool(tomllib.loads(text))
+    except (ValueError, RecursionError):
+        return False
 
 
 def _sha256(file: IO[bytes]) -> str:
