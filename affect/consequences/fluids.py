@@ -33,7 +33,7 @@ _REPLACED = Note(
 
 
 def fluids(pipe: Pipe, given: ArrayLike | None, default: str | None, log: RowLog) -> TextArray:
-    """What each pipe carries, as it was typed."""
+    """Find each pipe's fluid, as it was typed: from ``given``, else its file, else ``default``."""
     own = from_file(pipe, "fluid", log if given is None else log.copy(), blank="")
     try:
         stated = np.broadcast_to(np.array(own if given is None else given, object), pipe.shape)

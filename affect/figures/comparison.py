@@ -1,6 +1,6 @@
 """The plot of a comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ _MAX_PANEL_ROWS = 4
 _MAX_NAMED_PIPES = 12
 # Past this, one tiny frequency would flatten the curves of every other panel.
 _MAX_SHARED_DECADES = 7
+_Styles = dict[str, style.LineStyle]
+_Curve = Callable[[FloatArray], FloatArray]
 
 
 @style.plot_of(Comparison, "compare")
@@ -76,14 +78,14 @@ def plot_comparison(
             _draw_dots(axes, comparison, columns[index], styles)
         else:
             _draw_ranked(axes, comparison, columns[index], styles)
-        axes.set_title(heading, fontsize=10)
+        axes.set_title(heading)
         _finish(axes, per_incident)
     style.add_legend(figure, columns=3 if len(columns) > 1 else 2)
     return figure
 
 
 def listed_outcomes(outcomes: str | Sequence[str]) -> list[str]:
-    """The outcomes that are to have a panel each."""
+    """Check one outcome or several, and return them as a list."""
     listed = [outcomes] if isinstance(outcomes, str) else list(outcomes)
     if not listed:
         raise missing_error(f"give at least one outcome: {', '.join(OUTCOMES)}", "outcomes")
@@ -93,13 +95,13 @@ def listed_outcomes(outcomes: str | Sequence[str]) -> list[str]:
 
 
 def _decades(comparison: Comparison, columns: list[str]) -> float:
-    """The powers of ten that the values span; infinite if a column has none to show."""
+    """Count the powers of ten that the values span, or infinity if a column has none above 0."""
     values = [np.ravel([*comparison.values(column).values()]) for column in columns]
     shown = [np.log10(column[column > 0]) for column in values]
     return float(np.ptp(np.concatenate(shown))) if all(map(len, shown)) else np.inf
 
 
-def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str, style.LineStyle]:
+def _styles(comparison: Comparison, column: str, per_incident: bool) -> _Styles:
     """The models' styles, with labels that note refused points and models that are not shown."""
     styles = style.model_styles(comparison.results)
     for name, values in comparison.values(column).items():
@@ -117,7 +119,7 @@ def _styles(comparison: Comparison, column: str, per_incident: bool) -> dict[str
 
 
 def _limits(comparison: Comparison, name: str, column: str) -> list[FloatArray]:
-    """A model's band, as its low and high limits, or nothing."""
+    """The low and high limits of a model's uncertainty band, or an empty list if it has none."""
     outcome = column.removesuffix("_per_km_yr")
     if name not in comparison.bands or outcome not in OUTCOMES:
         return []
@@ -129,14 +131,22 @@ def _band_label(comparison: Comparison, name: str) -> str:
     return style.plain(f"{name}, {100 * comparison.bands[name].level:g}% band")
 
 
-def _shade(axes: Axes, comparison: Comparison, name: str, colour: str, *curves: Any) -> None:
-    label = _band_label(comparison, name)
-    axes.fill_between(*curves, color=colour, alpha=0.18, linewidth=0, label=label)
+def _draw_curves(
+    axes: Axes, comparison: Comparison, column: str, styles: _Styles, x: FloatArray, curve: _Curve
+) -> None:
+    """Draw each model's values and band against ``x``. ``curve`` turns values into a line."""
+    for name, values in comparison.values(column).items():
+        y = curve(values)
+        # Markers go on the computed points, so that a lone one still shows.
+        shown = np.flatnonzero(y > 0)
+        marked = shown[style.marked_points(shown.size)].tolist() if shown.size else None
+        axes.plot(x, y, markevery=marked, **styles[name])
+        if limits := _limits(comparison, name, column):
+            look = {"color": styles[name]["color"], "label": _band_label(comparison, name)}
+            axes.fill_between(x, curve(limits[0]), curve(limits[1]), alpha=0.18, lw=0, **look)
 
 
-def _draw_sweep(
-    axes: Axes, comparison: Comparison, column: str, styles: dict[str, style.LineStyle], row: int
-) -> str:
+def _draw_sweep(axes: Axes, comparison: Comparison, column: str, styles: _Styles, row: int) -> str:
     """Draw one pipe's curves, or the median's, and return what to add to the heading."""
     assert comparison.sweep is not None
     order = np.argsort(comparison.sweep.values)
@@ -153,14 +163,7 @@ def _draw_sweep(
         picked = values.reshape(count, -1)[chosen][:, order]
         return np.median(picked, axis=0) if picked.size else np.full(x.size, np.nan)
 
-    for name, values in comparison.values(column).items():
-        y = curve(values)
-        # Markers go on the computed points, so that a lone one still shows.
-        shown = np.flatnonzero(y > 0)
-        marked = shown[style.marked_points(shown.size)].tolist() if shown.size else None
-        axes.plot(x, y, markevery=marked, **styles[name])
-        if limits := _limits(comparison, name, column):
-            _shade(axes, comparison, name, styles[name]["color"], x, *map(curve, limits))
+    _draw_curves(axes, comparison, column, styles, x, curve)
     axes.set_xlabel(style.axis_label(comparison.sweep.column))
     return heading
 
@@ -178,9 +181,7 @@ def _always_possible(comparison: Comparison) -> BoolArray:
     return np.logical_and.reduce(usable)
 
 
-def _draw_dots(
-    axes: Axes, comparison: Comparison, column: str, styles: dict[str, style.LineStyle]
-) -> None:
+def _draw_dots(axes: Axes, comparison: Comparison, column: str, styles: _Styles) -> None:
     count = comparison.pipe_count
     offsets = 0.7 * ((np.arange(len(styles)) + 0.5) / len(styles) - 0.5)
     for offset, (name, values) in zip(offsets, comparison.values(column).items(), strict=True):
@@ -203,34 +204,19 @@ def _draw_dots(
         axes.grid(which="minor", axis="x", color=style.GRID)
 
 
-def _draw_ranked(
-    axes: Axes, comparison: Comparison, column: str, styles: dict[str, style.LineStyle]
-) -> None:
+def _draw_ranked(axes: Axes, comparison: Comparison, column: str, styles: _Styles) -> None:
     chosen = _always_possible(comparison)
     count = int(chosen.sum())
     x = 100 * (np.arange(count) + 0.5) / max(count, 1)
 
-    def curve(values: FloatArray) -> FloatArray:
-        return np.sort(np.ravel(values)[chosen])
-
-    for name, values in comparison.values(column).items():
-        axes.plot(
-            x,
-            curve(values),
-            markevery=style.marked_points(count) if count else None,
-            **styles[name],
-        )
-        if limits := _limits(comparison, name, column):
-            _shade(axes, comparison, name, styles[name]["color"], x, *map(curve, limits))
+    _draw_curves(axes, comparison, column, styles, x, lambda each: np.sort(np.ravel(each)[chosen]))
     axes.set_xlabel(f"Rank among {count:,} pipes (%)")
 
 
 def _pipe_names(comparison: Comparison) -> list[str]:
     assert comparison.labels is not None
-    return [
-        style.tick_label(name)
-        for name in comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]
-    ]
+    names = comparison.labels.reshape(comparison.pipe_count, -1)[:, 0]
+    return [style.tick_label(name) for name in names]
 
 
 def _finish(axes: Axes, per_incident: bool) -> None:

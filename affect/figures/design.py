@@ -46,14 +46,9 @@ def plot_design(
     for axes, (name, target) in zip(panels, result.targets.items(), strict=True):
         shown = "critical_length_mm" if name == "defect_length_mm" else name
         axes.plot(values, getattr(swept, shown), color=style.INK, linewidth=2)
-        axes.axhline(
-            np.ravel(target)[row],
-            color=style.series_style(1)["color"],
-            linestyle="--",
-            label="Target",
-        )
+        axes.axhline(np.ravel(target)[row], color=style.colour(1), linestyle="--", label="Target")
         label = "Least wall" if unknown == "wall_mm" else "Greatest pressure"
-        axes.axvline(answer, color=style.series_style(2)["color"], linestyle="-.", label=label)
+        axes.axvline(answer, color=style.colour(2), linestyle="-.", label=label)
         axes.set(xlabel=style.axis_label(unknown), ylabel=style.axis_label(shown))
         style.log_scale(axes)
     style.add_legend(figure)

@@ -69,8 +69,7 @@ def _draw_flow(axes: Axes, result: FireResult, row: int) -> None:
         axes.plot(table["time_s"][own], table["flow_kg_s"][own], **look)
     style.log_scale(axes)
     axes.set_xlim(0, table["time_s"].max())
-    axes.set(xlabel="Time (s)", ylabel="Flow from both sides (kg/s)")
-    axes.set_title("Outflow", fontsize=10)
+    axes.set(xlabel="Time (s)", ylabel="Flow from both sides (kg/s)", title="Outflow")
 
 
 def _draw_flux(axes: Axes, result: FireResult, row: int, hole: str) -> None:
@@ -85,7 +84,7 @@ def _draw_flux(axes: Axes, result: FireResult, row: int, hole: str) -> None:
     axes.set_xlim(0, distance_m.max())
     axes.set(xlabel="Distance from the break (m)", ylabel="Heat flux (kW/m²)")
     wind_m_s = result.settings.people.day_wind_m_s
-    axes.set_title(f"Heat from a {HOLE_LABELS[hole]}, in a wind of {wind_m_s:g} m/s", fontsize=10)
+    axes.set_title(f"Heat from a {HOLE_LABELS[hole]}, in a wind of {wind_m_s:g} m/s")
 
 
 def _draw_harm(axes: Axes, result: FireResult, row: int, hole: str) -> None:
@@ -94,4 +93,4 @@ def _draw_harm(axes: Axes, result: FireResult, row: int, hole: str) -> None:
         axes.plot(table.distance_m, table.probability, **_curve_style(index, label))
     axes.set_ylim(0, 1.04)
     axes.set(xlabel="Distance from the break (m)", ylabel="Probability of a dangerous dose")
-    axes.set_title(f"Harm from a {HOLE_LABELS[hole]}, over day and night", fontsize=10)
+    axes.set_title(f"Harm from a {HOLE_LABELS[hole]}, over day and night")

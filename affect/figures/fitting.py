@@ -46,17 +46,11 @@ def plot_fits(fit: FitResult, *, variable: str | None = None, title: str | None 
     _check_fitted(fit)
     fields = list(fit.chosen) if variable is None else [field_named(variable, VARIABLES)]
     if fields[0] not in fit.chosen:
-        raise InputError(
-            f"{variable} was not fitted: choose from {', '.join(fit.chosen)}",
-            kind="unknown",
-            field="variable",
-        )
-    figure, panels = style.new_figure(
-        len(fields),
-        3,
-        size_in=(12, 1.5 + 2.9 * len(fields)),
-        title=f"Candidate fits to {fit.records.name}" if title is None else title,
-    )
+        problem = f"{variable} was not fitted: choose from {', '.join(fit.chosen)}"
+        raise InputError(problem, kind="unknown", field="variable")
+    title = f"Candidate fits to {fit.records.name}" if title is None else title
+    size_in = (12, 1.5 + 2.9 * len(fields))
+    figure, panels = style.new_figure(len(fields), 3, size_in=size_in, title=title)
     for row, field in enumerate(fields):
         *papers, tail = panels[3 * row : 3 * row + 3]
         values = np.sort(fit.values[field])
@@ -122,7 +116,7 @@ def plot_fit_spread(
             result = results[str(candidate.recipe)]
             axes.plot(walls_mm, getattr(result, column), **_style(candidate))
         _mark_chosen(axes, walls_mm, getattr(spread.chosen, column))
-        axes.set_title(f"Fits to {style.axis_label(field).partition(' (')[0].lower()}", fontsize=10)
+        axes.set_title(f"Fits to {style.axis_label(field).partition(' (')[0].lower()}")
         axes.set_xlabel(style.axis_label("wall_mm"))
         if np.any(getattr(spread.chosen, column) > 0):
             style.log_scale(axes)
@@ -154,7 +148,7 @@ def _probability_plot(
     style.log_scale(axes, "x")
     axes.set_yticks(paper_ordinate(family, _PERCENTS / 100), [f"{p:g}" for p in _PERCENTS])
     axes.set(xlim=(values[0] / 1.5, values[-1] * 1.5), ylim=heights, ylabel="Smaller (%)")
-    axes.set_title(f"{family.capitalize()} probability plot", fontsize=10)
+    axes.set_title(f"{family.capitalize()} probability plot")
 
 
 def _tail_plot(
@@ -168,9 +162,7 @@ def _tail_plot(
     _mark_chosen(axes, sizes, fit.model.distributions[field].sf(sizes))
     style.log_scale(axes)
     axes.set(xlim=(0, sizes[-1]), ylim=((1 - ranks[-1]) / 30, 1.2), ylabel="Share larger")
-    axes.set_title(
-        f"Tail: {fit.values[field].size:,} records, {fit.chosen[field].recipe} chosen", fontsize=10
-    )
+    axes.set_title(f"Tail: {fit.values[field].size:,} records, {fit.chosen[field].recipe} chosen")
 
 
 def _fitted(fit: FitResult, field: str) -> list[Candidate]:
@@ -180,7 +172,7 @@ def _fitted(fit: FitResult, field: str) -> list[Candidate]:
 
 
 def _style(candidate: Candidate) -> style.LineStyle:
-    """Colour for the family and method, and dashes for the censoring."""
+    """Style a fit's curve: its colour shows the family and method, and its dashes the censoring."""
     family, method, censored_below = candidate.recipe
     index = 2 * FITTED_FAMILIES.index(family) + (method == "least-squares")
     dashes = _DASHES.get(censored_below, "dashdot")

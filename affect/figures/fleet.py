@@ -60,7 +60,7 @@ def plot_fleet(totals: FleetTotals, *, title: str | None = None) -> Figure:
 
 
 def _chances(axes: Axes, name: str, expected: float, observed: float) -> None:
-    """The chance of each count, over those that are likely."""
+    """Draw the Poisson chance of each likely number of failures, and mark the number observed."""
     from scipy.stats import poisson
 
     axes.set(xlabel=f"Number of {name.lower()}", ylabel="Chance (%)")
@@ -68,7 +68,7 @@ def _chances(axes: Axes, name: str, expected: float, observed: float) -> None:
         return
     low, high = poisson.interval(0.999, expected) if expected else (0, 0)
     counts = np.arange(low, max(high, 3) + 1, 1 + (high - low) // _MAX_BARS)
-    colour = style.series_style(0)["color"]
+    colour = style.colour(0)
     chances = 100 * poisson.pmf(counts, expected)
     if 0 < expected < _RARE:
         # On a linear scale, one bar at 0 would be all that shows.
@@ -88,19 +88,16 @@ def _chances(axes: Axes, name: str, expected: float, observed: float) -> None:
     elif not np.isnan(observed):
         axes.axvline(observed, color=style.INK, linestyle="--", label="Observed")
         words += f", {observed:,.0f} observed"
-    axes.set_title(words, fontsize=10)
+    axes.set_title(words)
     axes.locator_params(axis="x", integer=True, nbins=8)
     axes.grid(axis="x", visible=False)
 
 
 def _by_group(outcomes: _Outcomes, groups: TextArray, rows: NDArray[np.intp], title: str) -> Figure:
-    size_in = (9.5, 2.2 + 0.32 * rows.size)
-    figure, panels = style.new_figure(1, 2, size_in=size_in, title=title, sharey=True)
+    figure, panels = style.named_rows(list(groups[rows]), title, row_in=0.32, margin_in=2.2)
     places = np.arange(rows.size)
     for axes, (name, (expected, seen)) in zip(panels, outcomes.items(), strict=True):
-        axes.barh(
-            places, expected[rows], 0.6, color=style.series_style(0)["color"], label="Expected"
-        )
+        axes.barh(places, expected[rows], 0.6, color=style.colour(0), label="Expected")
         if seen is not None:
             limits = np.array([seen.ratio_low, seen.ratio_high]) * expected
             axes.errorbar(
@@ -114,6 +111,4 @@ def _by_group(outcomes: _Outcomes, groups: TextArray, rows: NDArray[np.intp], ti
             )
         axes.set(xlabel=name, xlim=(0, None))
         axes.grid(axis="y", visible=False)
-    panels[0].set_yticks(places, [style.tick_label(group) for group in groups[rows]])
-    panels[0].set_ylim(rows.size - 0.4, -0.6)
     return figure

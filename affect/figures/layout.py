@@ -136,7 +136,10 @@ def _label_each(places: dict[Axes, Any], panels: list[Axes], across: int) -> Non
 
 
 def _headings_and_keys(figure: Figure) -> tuple[list[Any], list[Any]]:
-    """What stands above the panels and what below, from the edge inwards, each made to fit."""
+    """Fit the titles and legends to the width, and list those above the panels and those below.
+
+    Each list runs from the edge of the page inwards.
+    """
     room = figure.bbox.width - 3 * _PAD_IN * figure.dpi
     texts = sorted(filter(Text.get_text, figure.texts), key=lambda text: text.get_position()[1])
     for text in texts:
@@ -185,7 +188,7 @@ def _set_height(figure: Figure, panels_in: float, above: list[Any], below: list[
 
 
 def _fit_labels(axes: Axes, wording: dict[Text, str]) -> None:
-    """Wrap a panel's titles and labels from their first wording, and slant ticks that collide."""
+    """Wrap a panel's titles and labels afresh to fit it, and slant tick labels that overlap."""
     box, page, pad = axes.bbox, axes.figure.bbox, _PAD_IN * axes.figure.dpi
     place: Any = axes.get_subplotspec()
     grid = place.get_gridspec()

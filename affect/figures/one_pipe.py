@@ -27,7 +27,7 @@ def one_row(log: RowLog, row: int | None) -> int:
 
 
 def pipe_sizes(pipe: Pipe) -> str:
-    """One pipe, for a title.
+    """Describe one pipe's diameter, wall and pressure, for a title.
 
     >>> pipe_sizes(Pipe(diameter_mm=1219.2, wall_mm=15.875, pressure_barg=75, grade="X65"))
     '1219.2 × 15.875 mm at 75 barg'

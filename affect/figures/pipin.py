@@ -6,15 +6,8 @@ from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray
 from affect.figures import style
-from affect.figures.frequencies import (
-    DOTS,
-    MOST_NAMED,
-    MOST_POINTS,
-    NO_LINE,
-    named_rows,
-    top_decades,
-)
 from affect.figures.one_pipe import one_row, pipe_sizes
+from affect.figures.style import DOTS, MOST_NAMED, MOST_POINTS, NO_LINE
 from affect.pipin import PipinResult
 
 _HOLES = ("pin", "small", "large", "rupture")
@@ -60,9 +53,8 @@ def _labels(result: PipinResult, rows: _Positions) -> dict[str, str]:
     bounds_mm = np.reshape(result.hole_sizes_mm, (4, -1))[1:, rows]
     if np.ptp(bounds_mm, axis=1).any():
         return {hole: hole for hole in _HOLES}
-    labels = {
-        hole: f"{hole}, to {mm:g} mm" for hole, mm in zip(_HOLES, bounds_mm[:, 0], strict=False)
-    }
+    tops_mm = zip(_HOLES, bounds_mm[:, 0], strict=False)
+    labels = {hole: f"{hole}, to {mm:g} mm" for hole, mm in tops_mm}
     return labels | {"rupture": f"rupture, or over {bounds_mm[-1, 0]:g} mm"}
 
 
@@ -71,33 +63,27 @@ def _values(result: PipinResult, rows: _Positions, kind: str = "") -> list[Float
 
 
 def _one_pipe(result: PipinResult, labels: dict[str, str], rows: _Positions, title: str) -> Figure:
-    figure, (axes,) = named_rows(list(labels.values()), title, row_in=0.55, columns=1)
+    figure, (axes,) = style.named_rows(list(labels.values()), title, row_in=0.55, columns=1)
     values, errors = np.ravel(_values(result, rows)), np.ravel(_values(result, rows, "_error"))
-    colours = [style.series_style(index)["color"] for index in range(len(_HOLES))]
     sampled = np.isfinite(errors).all()
-    bars = axes.barh(
-        range(values.size), values, 0.6, color=colours, xerr=2 * errors if sampled else None
-    )
-    axes.bar_label(
-        bars, [f"{value:.2e}" if value else "0" for value in values], padding=4, fontsize=9
-    )
+    places, whiskers = range(values.size), 2 * errors if sampled else None
+    bars = axes.barh(places, values, 0.6, color=[*map(style.colour, places)], xerr=whiskers)
+    style.label_bars(axes, bars, values)
     sizes = pipe_sizes(result.pipe.ravel()[int(rows[0])])
     note = "; each whisker is two standard errors of sampling" if sampled else ""
     axes.set_title(sizes + note, fontsize=9, color=style.MUTED)
     axes.set(xlabel=_FREQUENCY, xlim=(0, 1.2 * np.nanmax([values, values + 2 * errors]) or 1))
-    axes.xaxis.set_major_formatter(lambda value, _: f"{value:.1e}" if value else "0")
-    axes.grid(False, axis="y")
     return figure
 
 
 def _by_name(result: PipinResult, labels: dict[str, str], rows: _Positions, title: str) -> Figure:
     heading, names = result.pipe.row_names()
-    figure, (axes,) = named_rows(list(map(str, names[rows])), title, row_in=0.3, columns=1)
+    figure, (axes,) = style.named_rows(list(map(str, names[rows])), title, row_in=0.3, columns=1)
     values = _values(result, rows)
     for index, label in enumerate(labels.values()):
         axes.plot(values[index], np.arange(rows.size), **style.series_style(index, label) | NO_LINE)
     axes.set(xlabel=_FREQUENCY, ylabel="Pipe" if heading == "pipe" else f"Pipe, by {heading}")
-    top_decades(axes, "x", values)
+    style.top_decades(axes, "x", values)
     return figure
 
 
@@ -107,8 +93,8 @@ def _by_wall(result: PipinResult, labels: dict[str, str], rows: _Positions, titl
     values, wall_mm = _values(result, rows[::step]), np.ravel(result.pipe.wall_mm)[rows[::step]]
     for index, (axes, label) in enumerate(zip(panels, labels.values(), strict=True)):
         axes.plot(wall_mm, values[index], **style.series_style(index) | DOTS)
-        axes.set_title(label, loc="left", fontsize=10)
-    top_decades(panels[1], "y", values)
+        axes.set_title(label, loc="left")
+    style.top_decades(panels[1], "y", values)
     for axes in panels[::2]:
         axes.set_ylabel(_FREQUENCY)
     for axes in panels[2:]:

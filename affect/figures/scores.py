@@ -72,7 +72,7 @@ def plot_scores(
         name = ", ".join(style.tick_label(total[key]) for key in keys)
         count = f"{total['ruptures']:,} ruptured, {total['expected_ruptures']:,.1f} expected"
         area = "" if np.isnan(total["auc"]) else f"; AUC {total['auc']:.2f}"
-        axes.set_title(f"{name}\n{count}{area}", fontsize=10)
+        axes.set_title(f"{name}\n{count}{area}")
     for axes in panels[::across]:
         axes.set_ylabel("Share that ruptured")
     for axes in panels[rows.size - across : rows.size]:
@@ -87,25 +87,10 @@ def plot_scores(
 def _draw(axes: Axes, bands: Columns, look: style.LineStyle, top: float) -> None:
     predicted, observed = bands["predicted_share"], bands["observed_share"]
     axes.plot([0, 1], [0, 1], color=style.MUTED, linestyle="--", linewidth=1)
-    axes.errorbar(
-        predicted,
-        observed,
-        yerr=[observed - bands["observed_low"], bands["observed_high"] - observed],
-        capsize=3,
-        clip_on=False,
-        **look | _POINTS,
-    )
-    for x, y, ruptures, failures in zip(
-        predicted, bands["observed_low"], bands["ruptures"], bands["failures"], strict=True
-    ):
-        axes.annotate(
-            f"{ruptures}/{failures}",
-            (x, y),
-            xytext=(0, -5),
-            textcoords="offset points",
-            ha="center",
-            va="top",
-            fontsize=8,
-            color=style.MUTED,
-        )
+    reach = [observed - bands["observed_low"], bands["observed_high"] - observed]
+    axes.errorbar(predicted, observed, yerr=reach, capsize=3, clip_on=False, **look | _POINTS)
+    for at, point in enumerate(zip(predicted, bands["observed_low"], strict=True)):
+        count = f"{bands['ruptures'][at]}/{bands['failures'][at]}"
+        label = axes.annotate(count, point, xytext=(0, -5), textcoords="offset points")
+        label.set(ha="center", va="top", fontsize=8, color=style.MUTED)
     axes.set(xlim=(-0.03 * top, top), ylim=(-0.07 * top, 1.02 * top))

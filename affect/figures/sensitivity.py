@@ -61,7 +61,7 @@ def plot_tornado(
         sides[outcome] = np.reshape(changed, (2, -1, count))[:, row] / (centres[outcome] or np.nan)
     order = np.argsort(_swing(sides["rupture" if centres["rupture"] else "total"]), kind="stable")
     for axes, outcome in zip(panels, OUTCOMES, strict=True):
-        axes.set_title(style.axis_label(f"{outcome}_per_km_yr").partition(" (")[0], fontsize=10)
+        axes.set_title(style.axis_label(f"{outcome}_per_km_yr").partition(" (")[0])
         axes.grid(axis="y", visible=False)
         if centres[outcome]:
             axes.set_xlabel(f"Times the unchanged {centres[outcome]:.2e} per km·yr")
@@ -75,7 +75,7 @@ def plot_tornado(
 
 
 def _swing(ratios: FloatArray) -> FloatArray:
-    """The width of each pair of bars. A change that makes the pipe impossible is the widest."""
+    """Measure each input's effect, for sorting. One that makes the pipe impossible is greatest."""
     reach = np.log(np.maximum([*ratios, np.ones(ratios.shape[1])], 1e-300))
     return np.nan_to_num(np.ptp(reach, axis=0), nan=np.inf)
 
@@ -89,7 +89,7 @@ def _draw_bars(axes: Axes, ratios: FloatArray, change: float) -> None:
             np.nan_to_num(ends - 1),
             0.34,
             left=1,
-            color=style.series_style(index)["color"],
+            color=style.colour(index),
             edgecolor="white",
             linewidth=0,
             hatch=hatch,

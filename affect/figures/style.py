@@ -4,21 +4,24 @@ import io
 import math
 import warnings
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from inspect import signature
 from threading import RLock
 from typing import Any, Literal, ParamSpec
 
+import numpy as np
 from matplotlib import font_manager, rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.axis import XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter
 
+from affect.common.arrays import FloatArray
 from affect.common.checks import check_result
 
 P = ParamSpec("P")
@@ -27,7 +30,12 @@ LineStyle = dict[str, Any]
 
 INK, MUTED, GRID = "#1a1a1a", "#595959", "#e3e3e3"
 
+NO_LINE: LineStyle = {"linestyle": "none"}
+DOTS: LineStyle = {**NO_LINE, "markersize": 3, "alpha": 0.5, "label": ""}
+MOST_NAMED, MOST_POINTS = 25, 5000
+"""The most pipes that are listed by name, and the most that are drawn as dots."""
 _ROOMY_IN = 6
+_DECADES = 7
 _DASHED, _DOTTED, _LONG = (0, (4, 2)), (0, (1, 1.5)), (0, (8, 2))
 _DASH_DOT, _DASH_DOT_DOT = (0, (6, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5))
 
@@ -79,7 +87,12 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # set aside. Their typeface and their options for files still hold.
 _OURS = ("axes", "xtick", "ytick", "grid", "legend", "lines", "patch", "hatch", "text", "figure")
 _SETTINGS: Any = {key: rcParamsDefault[key] for key in rcParamsDefault if key.startswith(_OURS)}
-_SETTINGS |= {"font.size": 10, "savefig.facecolor": "auto", "pdf.fonttype": 42}
+_SETTINGS |= {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "savefig.facecolor": "auto",
+    "pdf.fonttype": 42,
+}
 _SETTINGS_LOCK = RLock()  # Matplotlib has one set of settings for all threads.
 
 
@@ -91,7 +104,7 @@ def own_look() -> Iterator[None]:
 
 
 def plot_of(kind: type, maker: str) -> Callable[[Callable[P, Figure]], Callable[P, Figure]]:
-    """Make a plot function draw in our own look, and refuse any result but that of ``maker``."""
+    """Decorate a plot function: apply our style, and refuse a result that is not of this kind."""
 
     def decorate(function: Callable[P, Figure]) -> Callable[P, Figure]:
         @wraps(function)
@@ -108,7 +121,7 @@ def plot_of(kind: type, maker: str) -> Callable[[Callable[P, Figure]], Callable[
 
 @contextmanager
 def drawing(figure: Figure) -> Iterator[None]:
-    """Draw in our own look, with a font for each character or one warning of those with none."""
+    """Apply our style while a figure is drawn, and warn once of characters that no font has."""
     with own_look(), warnings.catch_warnings():
         missing = {character for text in figure.findobj(Text) for character in _add_fonts(text)}
         if missing:
@@ -134,7 +147,7 @@ def _add_fonts(text: Text) -> Iterator[str]:
 
 @cache
 def _family_with(character: str) -> str | None:
-    """The name of an installed font that has this character, by choice Matplotlib's own."""
+    """The name of an installed font that has this character, preferring Matplotlib's own."""
     fonts = [font for font in font_manager.fontManager.ttflist if font.style == "normal"]
     for font in sorted(fonts, key=lambda font: (font.name != "DejaVu Sans", font.name)):
         # Last Resort has a box for every character.
@@ -217,6 +230,40 @@ def log_scale(axes: Axes, which: Literal["x", "y", "both"] = "y") -> None:
         axis.set_minor_formatter(_LogLabels())
 
 
+def named_rows(
+    names: Sequence[str], title: str, *, row_in: float, columns: int = 2, margin_in: float = 1.5
+) -> tuple[Figure, list[Axes]]:
+    """Panels side by side, with a named row for each item, the first at the top."""
+    size_in = (9.6, margin_in + row_in * len(names))
+    figure, panels = new_figure(1, columns, size_in=size_in, title=title, sharey=True)
+    panels[0].set_yticks(range(len(names)), [tick_label(name) for name in names])
+    panels[0].set_ylim(max(len(names), 1) - 0.4, -0.6)
+    return figure, panels
+
+
+def top_decades(axes: Axes, which: Literal["x", "y"], series: list[FloatArray]) -> None:
+    """Limit a log axis to its top few powers of ten, and say how many points lie below them."""
+    values = np.concatenate(series)
+    values = values[np.isfinite(values)]
+    highest = values.max(initial=0) or 1.0
+    shown = values[values > highest * 10.0**-_DECADES]
+    lowest = shown.min(initial=highest)
+    axes.set(**{f"{which}lim": (lowest / 2, highest * 2)})
+    log_scale(axes, which)
+    if hidden := np.count_nonzero(values < lowest / 2):
+        where = f"below {lowest / 2:.1e}" if hidden > np.count_nonzero(values == 0) else "at zero"
+        words = f"Off the scale: {hidden:,} {where}"
+        axes.set_title(words, loc="right", fontsize=9, color=MUTED)
+
+
+def label_bars(axes: Axes, bars: BarContainer, values: FloatArray) -> None:
+    """Write small numbers, such as frequencies, beside level bars and along their axis."""
+    labels = [f"{value:.2e}" if value else "0" for value in values]
+    axes.bar_label(bars, labels, padding=4, fontsize=9)
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:.1e}" if value else "0")
+    axes.grid(False, axis="y")
+
+
 def model_style(name: str) -> LineStyle:
     """The colour, dashes, marker and label of a model, the same in every plot."""
     return model_styles([name])[name]
@@ -249,6 +296,11 @@ def model_styles(names: Iterable[str]) -> dict[str, LineStyle]:
 def series_style(index: int, label: str = "") -> LineStyle:
     """The style of the ``index``-th curve among curves that are not models."""
     return _line(*_pick(index, _COLOURS, _DASHES, _MARKERS), label=label)
+
+
+def colour(index: int) -> str:
+    """The colour of the ``index``-th series, among those that are not models."""
+    return _COLOURS[index % len(_COLOURS)]
 
 
 def marked_points(count: int, markers: int = 9) -> list[int]:
@@ -295,15 +347,13 @@ def add_legend(figure: Figure, *, columns: int = 3) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             handles.setdefault(label, handle)
     if handles:
-        figure.legend(
-            list(handles.values()),
-            list(handles),
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-            handlelength=4,
-            fontsize=9,
-        )
+        look: dict[str, Any] = {
+            "ncols": columns,
+            "frameon": False,
+            "handlelength": 4,
+            "fontsize": 9,
+        }
+        figure.legend([*handles.values()], [*handles], loc="outside lower center", **look)
 
 
 def _pick(index: int, *cycles: tuple[Any, ...]) -> list[Any]:
@@ -311,11 +361,11 @@ def _pick(index: int, *cycles: tuple[Any, ...]) -> list[Any]:
 
 
 def _line(*look: Any, label: str) -> LineStyle:
-    colour, dashes, marker = look
+    ink, dashes, marker = look
     return {
-        "color": colour,
+        "color": ink,
         "linestyle": dashes,
-        "linewidth": 2.2 if colour == INK else 1.6,
+        "linewidth": 2.2 if ink == INK else 1.6,
         "marker": marker,
         "markersize": 7.5 if marker in ("*", *_OWN_MARKERS) else 6.5 if marker in "PX" else 5,
         "label": plain(label),

@@ -44,8 +44,7 @@ def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
     for index, position in enumerate(chosen.astype(int)):
         history = result.histories[position]
         label = "" if np.isnan(history.distance_m) else f"{history.distance_m:g} m"
-        look = style.series_style(index, label)
-        look["marker"] = "none"
+        look = style.series_style(index, label) | {"marker": "none"}
         if index >= 6:  # The shared colours and dashes both repeat after six.
             look["color"] = (INK, MUTED)[index - 6]
         for axes, (name, values) in zip(panels, _curves(history).items(), strict=True):
@@ -93,12 +92,12 @@ def _lethality_by_distance(axes: Axes, result: ShelterResult) -> None:
     axes.plot(distance_m, result.lethality, "o-", color=INK, markersize=4, label="Indoors")
     outdoors = result.outdoor_lethality
     axes.plot(distance_m, outdoors, "s--", color=MUTED, markersize=4, mfc="white", label="Outdoors")
-    ring_lower_bounds(axes, distance_m, result.lethality, bound)
+    _ring_lower_bounds(axes, distance_m, result.lethality, bound)
     axes.set(xlabel="Distance (m)", ylabel="Lethality")
     axes.legend(frameon=False, fontsize=9)
 
 
-def ring_lower_bounds(axes: Axes, x: np.ndarray, y: np.ndarray, lower_bound: BoolArray) -> None:
+def _ring_lower_bounds(axes: Axes, x: np.ndarray, y: np.ndarray, lower_bound: BoolArray) -> None:
     if lower_bound.any():
         look = {"markersize": 13, "mfc": "none", "mec": "#b2182b", "label": "Lower bound"}
         axes.plot(x[lower_bound], y[lower_bound], "o", **look)  # type: ignore[arg-type]
@@ -123,35 +122,21 @@ def plot_escape(result: EscapeResult, *, title: str | None = None) -> Figure:
     matplotlib.figure.Figure
         Two maps, in metres from the release: the safest plan, and the lethality with that plan.
     """
-    figure, (actions, remaining) = style.new_figure(
-        2,
-        1,
-        size_in=(11, 9),
-        title=f"Escaping from {result.gas.name}" if title is None else title,
-        sharex=True,
-        sharey=True,
-    )
+    title = f"Escaping from {result.gas.name}" if title is None else title
+    figure, panels = style.new_figure(2, size_in=(11, 9), title=title, sharex=True, sharey=True)
+    actions, remaining = panels
     best = result.best_columns()
     best = {name: column[best["status"] != "refused"] for name, column in best.items()}
     x, y = best["x_m"], best["y_m"]
-    for axes in (actions, remaining):
+    for axes in panels:
         axes.grid(visible=False)
         _outline_cloud(axes, result)
-        ring_lower_bounds(axes, x, y, best["lower_bound"])
+        _ring_lower_bounds(axes, x, y, best["lower_bound"])
         axes.plot(0, 0, "*", color=INK, markersize=11, label="Release", zorder=3)
         axes.set_ylabel("Crosswind, y (m)")
     _draw_actions(actions, result, best["plan"], x, y)
-    dots = remaining.scatter(
-        x,
-        y,
-        55,
-        best["lethality"],
-        cmap="YlOrRd",
-        vmin=0,
-        vmax=1,
-        edgecolors=MUTED,
-        linewidths=0.4,
-    )
+    dots = remaining.scatter(x, y, 55, best["lethality"], cmap="YlOrRd", vmin=0, vmax=1)
+    dots.set(edgecolor=MUTED, linewidth=0.4)
     figure.colorbar(dots, ax=remaining, format=PercentFormatter(1), pad=0.01)
     actions.set_title("The safest plan", fontsize=11)
     remaining.set_title("Lethality with that plan", fontsize=11)
@@ -181,13 +166,12 @@ def _outline_cloud(axes: Axes, result: EscapeResult) -> None:
 def _draw_actions(
     axes: Axes, result: EscapeResult, best: np.ndarray, x: np.ndarray, y: np.ndarray
 ) -> None:
-    """Plain runs are arrows. Every other plan has a marker of its own."""
+    """Mark the safest plan at each start: an arrow for a plain run, and else the plan's marker."""
     bearings = {name: _bearing_deg(plan) for name, plan in result.plans.items()}
     marked = [name for name, bearing in bearings.items() if bearing is None]
     for index, name in enumerate(marked):
         if (where := best == name).any():
-            (line,) = axes.plot(x[where], y[where], **style.series_style(index, name))
-            line.set_linestyle("none")
+            axes.plot(x[where], y[where], **style.series_style(index, name) | style.NO_LINE)
     if (running := np.array([bearings[name] is not None for name in best])).any():
         angle = np.radians(np.array([bearings[name] for name in best[running]]))
         axes.quiver(
@@ -207,10 +191,6 @@ def _draw_actions(
 def _bearing_deg(plan: Plan) -> float | None:
     """The bearing of a plan that is one unending run, perhaps after a wait."""
     *before, last = plan
-    if (
-        isinstance(last, Run)
-        and last.duration_s is None
-        and all(isinstance(s, Wait) for s in before)
-    ):
-        return last.bearing_deg
-    return None
+    if not isinstance(last, Run) or last.duration_s is not None:
+        return None
+    return last.bearing_deg if all(isinstance(step, Wait) for step in before) else None

@@ -83,7 +83,7 @@ def _stack(axes: Axes, position: FloatArray, shares: dict[str, FloatArray], few:
     for index, (name, share) in enumerate(shares.items()):
         top = bottom + 100 * np.nan_to_num(share)
         look: style.LineStyle = {
-            "facecolor": style.series_style(index)["color"] if name != "gouge_share" else MUTED,
+            "facecolor": style.colour(index) if name != "gouge_share" else MUTED,
             "hatch": _HATCHES[index],
             "edgecolor": "white",
             "linewidth": 0,

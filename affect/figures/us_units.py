@@ -69,7 +69,7 @@ def _number(text: str, scale: float) -> str:
 
 
 def _relabel(axis: Axis) -> None:
-    """Put ticks at round US values. One that marks something, such as the wall, stays."""
+    """Put an axis's ticks at round US values, but keep any named tick, such as the wall's."""
     label = axis.get_label_text()
     if (metric := _AXIS_UNIT.search(label)) is None:
         return

@@ -37,7 +37,7 @@ def by_sobol(case: Case, seed: int) -> Iterator[Probabilities]:
 
 
 def _conditional_probabilities(case: Case, scores: FloatArray) -> FloatArray:
-    """The five probabilities and the critical length, at each point."""
+    """Find the five submodels' probabilities and the critical length, at each Sobol point."""
     model = case.model
     first, second = special.ndtr(scores[:2])
     draw = case.draw(_SAMPLED, scores[2:])
@@ -84,7 +84,10 @@ def _collapse(
 
 
 def _dent_fracture(case: Case, draw: Draw, first: FloatArray, second: FloatArray) -> FloatArray:
-    """The probability that a gouge in a dent collapses or fractures, at two uniform draws."""
+    """The probability that a gouge in a dent collapses or fractures (RR1036, section 2.3).
+
+    ``first`` and ``second`` are uniform draws, which give the force and the gouge's depth.
+    """
     model = case.model
     critical_mm = draw["wall_mm"] * (1 - _load(draw, draw["x_scoll"]))
     depth_mm, weight, collapse = _below(
@@ -96,7 +99,7 @@ def _dent_fracture(case: Case, draw: Draw, first: FloatArray, second: FloatArray
 
 
 def _rupture(case: Case, draw: Draw, length: Distribution, uniform: FloatArray) -> FloatArray:
-    """The probability that a crack through the wall is unstable, by collapse or by fracture."""
+    """The probability that a crack through the wall is unstable (RR1036, section 2.4)."""
     excess = np.maximum(_load(draw, draw["x_fpress"]) ** -2 - 1, 0)
     critical_mm = 2 * np.sqrt(excess * draw.shell_mm2 / case.model.folias_coefficient)
     length_mm, weight, collapse = _below(length, critical_mm, uniform, 1.0)
@@ -105,7 +108,7 @@ def _rupture(case: Case, draw: Draw, length: Distribution, uniform: FloatArray) 
 
 
 def _fracture(case: Case, draw: Draw, point: Point) -> FloatArray:
-    """The probability that the steel is too brittle for this defect."""
+    """The probability that the Charpy energy is too low to keep a defect inside the R6 curve."""
     allowed = case.model.curve.kr(point.lr) * draw["x_krfail"] - point.plasticity
     needed = np.maximum(point.intensity, 0) / np.maximum(allowed, 1e-30)
     brittle = case.variables["charpy_j"].cdf(case.model.toughness.charpy_j(needed))

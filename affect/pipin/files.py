@@ -4,8 +4,9 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from affect.common.errors import InputError, missing_error, unknown
+from affect.common.errors import InputError, missing_error, unknown, unsupported_error
 from affect.models import MODELS, Model, get_model
+from affect.models.files import PYTHON_FILE
 from affect.models.named import ALIASES
 from affect.pipin.model import PIPIN_MODELS, PipinModel
 from affect.settings import TomlFormat, from_table, read_toml
@@ -40,6 +41,11 @@ def get_pipin_model(model: PipinLike = "mcpipin") -> PipinModel:
         )
     if isinstance(model, str) and model.casefold() in PIPIN_MODELS:
         return PIPIN_MODELS[model.casefold()]
+    if PYTHON_FILE.fullmatch(str(model)):
+        raise unsupported_error(
+            f"{model}: PIPIN takes no Python model or rules: give mcpipin, pipinv3 or a TOML file",
+            "model",
+        )
     if is_toml_path(model):
         return _load(model)
     raise unknown("PIPIN model", model, PIPIN_MODELS, field="model")

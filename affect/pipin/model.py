@@ -153,7 +153,7 @@ class OtherCauses(Settings):
     natural: HoleRates = parameter("Natural", _rates(2e-6, 2e-7, 2e-6, 6e-6), _SLIDES)
     other: HoleRates = parameter("Other", _rates(0, 7e-7, 7e-6, 3e-5), _SLIDES)
     corrosion: HoleRates | None = parameter(
-        "Replace this line with a table [other_causes.corrosion] like those below",
+        "Corrosion; in a file, a table [other_causes.corrosion] takes the place of none",
         None,
         assumed("left out, as the slides give no rates"),
     )

@@ -1,4 +1,4 @@
-"""The result of PIPIN, and what there is to say of it."""
+"""The result of PIPIN, with its headline, tables and notes."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ Method = Literal["sobol", "monte-carlo", "form"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PipinAccount(PipeAccount["PipinResult"]):
-    """Frequencies by hole size, or their excess over a sampled result that is set ``against``."""
+    """The tables and notes of PIPIN's result. With ``against``, its excess over that one too."""
 
     against: PipinResult | None = None
 
@@ -267,10 +267,8 @@ class PipinResult(LoggedResult):
             )
         columns = self.design_points.columns()
         row = columns.pop("row")
-        names = {
-            "id": self.run_ids[row],
-            "model": np.asarray(self.model_names, object).ravel()[row],
-        }
+        models = np.asarray(self.model_names, object).ravel()
+        names = {"id": self.run_ids[row], "model": models[row]}
         return SideTable(names | columns, self, "Design points")
 
     def result_columns(self, *, against: PipinResult | None = None) -> Columns:

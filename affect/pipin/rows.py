@@ -147,16 +147,13 @@ def _row(
     nominal = {name: float(getattr(pipes, name)[at]) for name in PROPERTIES}
     if np.isnan(nominal["charpy_j"]):
         nominal["charpy_j"] = model.default_charpy_j
-        notes.append(
-            _assumed("charpy_j", "Charpy", "Charpy energy", f"{model.default_charpy_j:g} J")
-        )
+        energy = f"{model.default_charpy_j:g} J"
+        notes.append(_assumed("charpy_j", "Charpy", "Charpy energy", energy))
     if (sizes := model.hole_sizes_mm) != _STANDARD.hole_sizes_mm:
         notes.append(_own_hole_sizes(sizes))
     # The bounds in a row of HSE's file are the user's, and are kept whatever they cut off.
-    case = Case(
-        nominal,
-        model if from_file else _with_charpy_bound_raised(nominal["charpy_j"], model, notes),
-    )
+    bounded = model if from_file else _with_charpy_bound_raised(nominal["charpy_j"], model, notes)
+    case = Case(nominal, bounded)
     _check_bounds(case, notes, from_file=from_file)
     _check_sound(case, notes)
     cover_factor = float(pipes.cover_factor[at])

@@ -96,9 +96,7 @@ def _draw(
     figure: ThesisFigure, extensions: list[str], width: str | None
 ) -> tuple[Columns, dict[str, bytes]]:
     plot = figure.plot()
-    return figure.columns(), {
-        extension: render(plot, extension, width=width) for extension in extensions
-    }
+    return figure.columns(), {kind: render(plot, kind, width=width) for kind in extensions}
 
 
 def _file_name(figure: ThesisFigure, extension: str) -> str:

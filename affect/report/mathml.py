@@ -33,7 +33,7 @@ def with_subscripts(text: str) -> Markup:
 
 
 def error_and_unit(step: Step) -> Markup:
-    """What follows a step's value."""
+    """The error and the unit that follow a step's value, as HTML."""
     error = "" if math.isnan(step.error) else f"± {step.error:.1e} "
     unit = re.sub(r"\^([\d.]+)", r"<sup>\1</sup>", step.unit.replace("km yr", "km·yr"))
     return Markup(error + unit)

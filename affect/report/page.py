@@ -54,13 +54,13 @@ def check_page_path(path: AnyPath, *, inputs: list[Path]) -> None:
 
 
 def _unbroken(text: str) -> Markup:
-    """Text in which no line may break inside a number such as 4.9e-06."""
+    """Escape text for HTML, and keep a line from breaking inside a number such as 4.9e-06."""
     safe = str(escape(printable(text)))
     return Markup(re.sub(r"[\d.]+e-\d+", r'<span class="number">\g<0></span>', safe))
 
 
 def _picture(plot: Plot) -> str:
-    """A PNG in base 64, which stays small however many points it has."""
+    """Draw a plot as a PNG in base 64. Unlike an SVG, it stays small with any number of points."""
     from affect.figures.files import render
 
     return base64.b64encode(render(plot.draw(), "png", dpi=160)).decode("ascii")

@@ -70,7 +70,7 @@ def write_report(
 
 
 def _contents(account: Account[Any]) -> dict[str, Any]:
-    """What the template shows. A report's readers have no use for the folders of its inputs."""
+    """Gather the values that the template shows, with the folders taken out of file names."""
     files, record, computed = account.files(), account.record(), account.computed()
     sections = [account.main_section()]
     sections += [*account.sections(), *account.own_sections] if computed else []
@@ -93,13 +93,13 @@ def _contents(account: Account[Any]) -> dict[str, Any]:
 
 
 def _comes_last(section: Section) -> bool:
-    """A long table must not bury the notes and the limits."""
+    """Whether a section goes after the notes and limits, as a long table does lest it bury them."""
     size = 0 if section.table is None else as_rows(section.table).size
     return section.place == "appendix" or size > _LONG_ROWS
 
 
 def _parameters(listed: dict[str, list[Record]]) -> list[tuple[str, Rows]]:
-    """Each set's own parameters, and then those that all of several share."""
+    """Make a table of each model's own parameters, and one of those that all the models share."""
     first, *others = listed.values() or [[]]
     shared = [row for row in first if others and all(row in rows for rows in others)]
     own = {name: [row for row in rows if row not in shared] for name, rows in listed.items()}
@@ -108,7 +108,7 @@ def _parameters(listed: dict[str, list[Record]]) -> list[tuple[str, Rows]]:
 
 
 def _texts(records: list[Record]) -> Rows:
-    """Values with all their digits, but for columns that are blank throughout."""
+    """Make a table of text from records, with every digit, leaving out columns that are blank."""
     rows = of_records([{key: as_text(item) for key, item in each.items()} for each in records])
     return rows.select(name for name, cells in rows.columns().items() if any(cells))
 

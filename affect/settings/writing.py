@@ -60,9 +60,8 @@ def toml_value(value: Any) -> str:
     if isinstance(value, float) and math.isinf(value):
         return str(value)
     # JSON spells numbers, booleans and strings as TOML does, but for the delete character.
-    return json.dumps(NONE if value is None else value, ensure_ascii=False).replace(
-        "\x7f", "\\u007f"
-    )
+    text = json.dumps(NONE if value is None else value, ensure_ascii=False)
+    return text.replace("\x7f", "\\u007f")
 
 
 def parameter_columns(settings: Settings) -> Columns:

@@ -1,6 +1,8 @@
 """Every plot at the width of a journal's column, made under a style that would hide its text."""
 
+import gc
 import io
+from functools import cache
 from itertools import combinations
 
 import matplotlib.style
@@ -22,6 +24,16 @@ FEW = affect.read_pipes(io.StringIO("\n".join([HEADER, *ROWS])))
 HOSTILE_STYLE = ["dark_background", {"font.size": 22, "savefig.bbox": "tight"}]
 
 
+@pytest.fixture(autouse=True, scope="module")
+def _rare_collections():
+    """A figure is so many small objects that collecting them often would slow every plot."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    yield
+    gc.set_threshold(*usual)
+
+
+@cache
 def fit():
     records = affect.read_records(example_path("synthetic-damage"))
     return affect.fit_model(
@@ -29,6 +41,7 @@ def fit():
     )
 
 
+@cache
 def route():
     shapely = pytest.importorskip("shapely")
     line = affect.Route([shapely.LineString([(4e5, 3e5), (4.04e5, 3.01e5)])], PIPE, crs=27700)
@@ -77,13 +90,14 @@ RESULTS = {
     "plot_transect": lambda: affect.planning_zones(PIPE, {"rupture": 1e-5}),
     "plot_uncertainty": lambda: affect.frequency_uncertainty(FEW, replicates=100),
 }
+OPTIONS = {"plot_fit_spread": {"pipe": PIPE}, "plot_fits": {"variable": "gouge-depth"}}
 THESIS_FIGURES = ["5.7", "7.12", "8.1"]
 
 
 def plot(name):
     if name in THESIS_FIGURES:
         return affect.thesis_figure(name).plot()
-    return getattr(affect, name)(RESULTS[name](), *[PIPE] * (name == "plot_fit_spread"))
+    return getattr(affect, name)(RESULTS[name](), **OPTIONS.get(name, {}))
 
 
 def drawn_texts(figure, monkeypatch):

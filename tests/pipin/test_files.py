@@ -74,3 +74,9 @@ def test_an_overridden_equation_is_not_credited_to_hse():
     (field,) = [name for name, value in vars(model).items() if isinstance(value, affect.DentForce)]
     with pytest.raises(affect.InputError, match="Softer overrides dent_depth_mm"):
         model.replace(**{field: Softer()})
+
+
+@pytest.mark.parametrize("name", ["mine.py", "mine.py:MODEL"])
+def test_a_python_file_is_refused_as_such(name):
+    with pytest.raises(InputError, match="PIPIN takes no Python model"):
+        get_pipin_model(name)

@@ -1,5 +1,6 @@
 import csv
 import json
+from functools import cache
 
 import pytest
 
@@ -8,7 +9,15 @@ from validation import worked_values
 from validation.check import Check
 from validation.cli import main
 
+_real_checks = cache(worked_values.checks)
 
+
+@pytest.fixture
+def _computed_once(monkeypatch):
+    monkeypatch.setattr(worked_values, "checks", _real_checks)
+
+
+@pytest.mark.usefixtures("_computed_once")
 def test_the_listing_fits_a_terminal(capsys):
     assert main(["worked-values"]) == 0
 
@@ -18,6 +27,7 @@ def test_the_listing_fits_a_terminal(capsys):
     assert "No verdict has changed." in err
 
 
+@pytest.mark.usefixtures("_computed_once")
 def test_results_go_to_json_or_a_file(capsys, tmp_path):
     assert main(["worked-values", "--format", "json"]) == 0
     assert main(["worked-values", "-o", str(tmp_path / "checks.csv")]) == 0

@@ -127,7 +127,7 @@ def command(
             executor=executor,
             progress=progress,
         )
-    say(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} with data. Open {index}")
+    say(f"Wrote {len(figures)} figure{'s' if len(figures) > 1 else ''} with data. Open {index}")
     account = FigureAccount(figures)
     output.write_record(account)
     say_notes(account.notes())

@@ -26,7 +26,7 @@ from affect.pipin import PipinModel, get_pipin_model, pipin_frequency
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(OptionGroup):
-    """Which PIPIN to run."""
+    """The options that choose the version of PIPIN, and change its parameters."""
 
     model: Annotated[
         list[str] | None,
@@ -66,19 +66,14 @@ class Parameters(OptionGroup):
 def _pipin_model(name: str) -> PipinModel:
     try:
         return get_pipin_model(name)
-    except InputError:
-        if not _is_affect_model(name):
-            raise
+    except InputError as error:
+        try:
+            get_models([name])
+        except InputError:
+            raise error from None
     raise unsupported_error(
         f"{name} is not a version of PIPIN: use affect run --model {name}", "model"
     )
-
-
-def _is_affect_model(name: str) -> bool:
-    try:
-        return bool(get_models([name]))
-    except InputError:
-        return False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +115,7 @@ class Solver(OptionGroup):
 
 @dataclass(frozen=True, kw_only=True)
 class PipinOutput(PlottedOutput):
-    """The usual formats, and HSE's."""
+    """The usual output options, with HSE's own format added."""
 
     format: Annotated[
         Literal["table", "csv", "json", "parquet", "hse"] | None,

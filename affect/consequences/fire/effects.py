@@ -1,4 +1,4 @@
-"""What heat does to a house and to a person who runs from it, and on what ground it does so."""
+"""The effect of heat on houses and on people who run from it, and how far each effect reaches."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Ignition(NamedTuple):
     constant: float
 
     def rate_per_s(self, flux_kw_m2: FloatArray) -> FloatArray:
-        """One over the time that a steady flux takes to light the wood."""
+        """Find 1/t, for the time t to ignition in a steady flux (Lawson and Simms, recalled)."""
         excess = np.maximum(flux_kw_m2 - self.threshold_kw_m2, 0)
         return (excess / self.constant) ** (1 / self.exponent)
 

@@ -189,9 +189,8 @@ class JetFlame(NamedTuple):
     def tilted_length_m(self) -> float:
         """The length of the axis beyond the lift-off b: sqrt(Lf² − (b·sin θ)²) − b·cos θ."""
         tilt, lift_off_m = math.radians(self.tilt_deg), self.lift_off_m
-        return math.sqrt(
-            self.length_m**2 - (lift_off_m * math.sin(tilt)) ** 2
-        ) - lift_off_m * math.cos(tilt)
+        across_m, along_m = lift_off_m * math.sin(tilt), lift_off_m * math.cos(tilt)
+        return math.sqrt(self.length_m**2 - across_m**2) - along_m
 
     def flux_kw_m2(
         self, downwind_m: Floats, crosswind_m: Floats, air: Air, settings: JetSettings
@@ -249,23 +248,23 @@ def jet_flame(
     length_m = diameters * source_m * (1 - shortening)
 
     ratio = wind_m_s / jet_speed_m_s
-    tilt_deg = min(
-        _unit_tilt_deg(ratio, settings) / (richardson * diameters), settings.max_tilt_deg
-    )
-    lift = settings.least_lift_off + settings.extra_lift_off * math.exp(
-        -settings.lift_off_decay * ratio
-    )
+    free_tilt_deg = _unit_tilt_deg(ratio, settings) / (richardson * diameters)
+    tilt_deg = min(free_tilt_deg, settings.max_tilt_deg)
+    stillness = math.exp(-settings.lift_off_decay * ratio)
+    lift = settings.least_lift_off + settings.extra_lift_off * stillness
     # The ratio of sines, in a form that holds in still air too.
     lift_off_m = length_m * lift * float(np.sinc(lift * tilt_deg / 180) / np.sinc(tilt_deg / 180))
-    fraction = settings.least_radiated + settings.extra_radiated * math.exp(
-        -settings.radiated_decay_s_m * jet_speed_m_s
-    )
+    slowness = math.exp(-settings.radiated_decay_s_m * jet_speed_m_s)
+    fraction = settings.least_radiated + settings.extra_radiated * slowness
     radiated_kw = fraction * flow_kg_s * heat_mj_kg * 1000
     return JetFlame(length_m, lift_off_m, tilt_deg, fraction, radiated_kw)
 
 
 def _length_in_diameters(richardson: float, fuel: Fuel, settings: JetSettings) -> float:
-    """Solve Chamberlain's equation for Y, the length in still air over the source's diameter."""
+    """Solve Chamberlain's equation for Y, the length in still air over the source's diameter.
+
+    The equation is as the program fireSIM has it (second-hand): see :func:`jet_flame`.
+    """
     from scipy.optimize import brentq
 
     needed = (settings.mixing / fuel.stoichiometric_fraction) ** (2 / 3)
@@ -278,7 +277,7 @@ def _length_in_diameters(richardson: float, fuel: Fuel, settings: JetSettings) -
 
 
 def _unit_tilt_deg(ratio: float, settings: JetSettings) -> float:
-    """The tilt of a flame whose Richardson number is 1."""
+    """Find Chamberlain's tilt for a Richardson number of 1, as in fireSIM (second-hand)."""
     if ratio <= settings.strong_wind_ratio:
         return settings.light_wind_tilt_deg * ratio
     root = math.sqrt(max(ratio - settings.strong_wind_offset, 0))

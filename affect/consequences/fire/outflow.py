@@ -78,7 +78,7 @@ class WilsonFlow(NamedTuple):
         return initial / (1 + alpha) * (fast + alpha * slow)
 
     def mass_kg(self, time_s: Floats) -> Floats:
-        """The mass that has escaped by a time."""
+        """Find the mass that has escaped by a time, as the integral of the flow."""
         initial, alpha, beta = self
         fast, slow = -np.expm1(-time_s / (alpha**2 * beta)), -np.expm1(-time_s / beta)
         return initial * alpha * beta / (1 + alpha) * (alpha * fast + slow)
@@ -94,7 +94,7 @@ class SimilarityFlow(NamedTuple):
         return self.initial_kg_s * (1 + time_s / self.tau_s) ** (-1 / 3)
 
     def mass_kg(self, time_s: Floats) -> Floats:
-        """The mass that has escaped by a time."""
+        """Find the mass that has escaped by a time, as the integral of the flow."""
         growth = np.expm1(2 / 3 * np.log1p(time_s / self.tau_s))
         return 1.5 * self.initial_kg_s * self.tau_s * growth
 

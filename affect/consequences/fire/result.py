@@ -137,7 +137,7 @@ _NOT_NATURAL_GAS = (
 
 
 class _Figure(property):
-    """A figure of any one release, which as a property is that of each pipe's rupture."""
+    """A property that gives a quantity for each pipe's rupture. ``of_release`` takes any hole."""
 
     def __init__(self, of_release: Callable[[Release], float], doc: str) -> None:
         super().__init__(lambda result: result._of_ruptures(of_release))
@@ -284,9 +284,8 @@ class FireResult(LoggedResult):
         if period is not None:
             _check_name("period", period, self.settings.periods, "period")
         curve = self.release(hole, row=row).harm(scenario, period)
-        return HarmTable(
-            *curve, name="the fire model", notes=(self._harm_note(self._one_row(row)),)
-        )
+        note = self._harm_note(self._one_row(row))
+        return HarmTable(*curve, name="the fire model", notes=(note,))
 
     def harm_tables(self, *, row: int | None = None) -> dict[str, HarmTable]:
         """Get the :meth:`harm_table` of every hole size and fire, for one pipe.

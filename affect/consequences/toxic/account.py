@@ -1,4 +1,4 @@
-"""What there is to say of the results of sheltering and escaping."""
+"""The headlines, tables and notes of the results of sheltering and escaping."""
 
 from __future__ import annotations
 

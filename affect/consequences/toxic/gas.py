@@ -65,12 +65,12 @@ class ToxicGas(Settings):
 
     @property
     def probit_slope(self) -> float:
-        """The slope b of the line probit = a + b·ln(dose), with the dose in ppmⁿ·min."""
+        """The slope b of probit = a + b·ln(dose), with the dose in ppmⁿ·min (Lyons thesis, 9.2)."""
         return float(-ndtri(self.slot_lethality)) / math.log(self.slod / self.slot)
 
     @property
     def probit_intercept(self) -> float:
-        """The intercept a of the line probit = a + b·ln(dose). At a probit of 5, half die."""
+        """The intercept a of probit = a + b·ln(dose). At 5, half die (Lyons thesis, 9.2)."""
         return 5 - self.probit_slope * math.log(self.slod)
 
     def lethality(self, dose: ArrayLike) -> FloatArray:

@@ -20,18 +20,14 @@ from affect.models import STAGES, Model, ModelLike, get_models
 
 _MODIFIED_PIE, _RE_ROUNDING, _DENT_FORCE, _NEW, _LOGNORMAL, _SPLIT = STAGES
 _HAZARD = "hazard-analysis"
-_LENGTH, _DEPTH, _DENT, _FORCE = (
-    "gouge_length_mm",
-    "gouge_depth_mm",
-    "dent_depth_mm",
-    "dent_force_kn",
-)
+_LENGTH, _DEPTH = "gouge_length_mm", "gouge_depth_mm"
+_DENT, _FORCE = "dent_depth_mm", "dent_force_kn"
 _EXAMPLE, _WORD = re.compile(r"examples?\s*(\d+)"), re.compile(r"\d+(?:\.\d+)?|[^\W\d_]+")
 _RECORDS = "the records, which are private"
 
 
 def _span(ids: str) -> list[str]:
-    """``"5.1-3 7.2"`` is 5.1, 5.2, 5.3 and 7.2."""
+    """Expand ranges of figure numbers: ``"5.1-3 7.2"`` gives 5.1, 5.2, 5.3 and 7.2."""
     return [
         f"{chapter}.{number}"
         for chapter, first, last in re.findall(r"(\w+)\.(\d+)(?:-(\d+))?", ids)
@@ -39,27 +35,21 @@ def _span(ids: str) -> list[str]:
     ]
 
 
-def _examples(
-    models: tuple[str, ...], outcomes: tuple[str, ...], chapter: str, appendix: str
+def _totals(
+    models: tuple[str, ...], chapter: str, appendix: str, outcomes: tuple[str, ...] = ("total",)
 ) -> list[ThesisFigure]:
-    """One figure an example. A chapter prints examples 1 and 4, and the appendix all six."""
-    numbered = [
-        *zip(_span(chapter), (1, 4), strict=False),
-        *zip(_span(appendix), range(1, 7), strict=True),
-    ]
-    return [ExampleFigure(id, models, (example,), outcomes) for id, example in numbered]
-
-
-def _totals(models: tuple[str, ...], chapter: str, appendix: str) -> list[ThesisFigure]:
-    return _examples(models, ("total",), chapter, appendix)
+    """Make a figure for each example: a chapter prints examples 1 and 4, the appendix all six."""
+    numbered = dict(zip(_span(chapter), (1, 4), strict=False))
+    numbered |= zip(_span(appendix), range(1, 7), strict=True)
+    return [ExampleFigure(id, models, (example,), outcomes) for id, example in numbered.items()]
 
 
 def _outcomes(model: str, chapter: str, appendix: str) -> list[ThesisFigure]:
-    return _examples((model,), ("leak", "rupture", "total"), chapter, appendix)
+    return _totals((model,), chapter, appendix, ("leak", "rupture", "total"))
 
 
 def _toughness(models: tuple[str, ...], chapter: str, appendix: str) -> list[ThesisFigure]:
-    """Examples 1 to 3 in one figure, and 4 to 6 in another."""
+    """Make the figures that vary toughness: one has examples 1 to 3, and the next 4 to 6."""
     numbered = zip(_span(f"{chapter} {appendix}"), 2 * [(1, 2, 3), (4, 5, 6)], strict=True)
     return [ExampleFigure(id, models, examples) for id, examples in numbered]
 
@@ -263,7 +253,7 @@ def thesis_figures(
 
 
 def _found(figures: list[ThesisFigure], search: str) -> list[ThesisFigure]:
-    """The figures of that number or chapter, or else those that have all those words."""
+    """Keep the figures that a search names by number or chapter, or else by all of its words."""
     key = re.sub(r"^(chapter|appendix)\s*", "", _key(search))
     numbers = {*_CATALOGUE, *_REASONS}
     if key in numbers or key in map(chapter_of, numbers):
@@ -281,7 +271,10 @@ def _found(figures: list[ThesisFigure], search: str) -> list[ThesisFigure]:
 
 
 def _has_words(figure: ThesisFigure, search: str) -> bool:
-    """A number must match whole, so that 27 is not found in 127. A word may be begun or plural."""
+    """Whether a figure's caption has every word and number of a search.
+
+    A word may be plural or cut short. A number must match whole, so that 27 is not found in 127.
+    """
     examples = {int(number) for number in _EXAMPLE.findall(search)}
     if not examples <= set(figure.examples if isinstance(figure, ExampleFigure) else ()):
         return False
@@ -295,7 +288,7 @@ def _has_words(figure: ThesisFigure, search: str) -> bool:
 
 
 def _with_models(figures: list[ThesisFigure], models: list[Model]) -> list[ThesisFigure]:
-    """A chapter has figures of many kinds, so it is an error only if none can take the models."""
+    """Add models to each figure that can take them, and raise an error only if none can."""
     errors = []
     for index, figure in enumerate(figures):
         try:

@@ -52,9 +52,9 @@ class Curve:
         return str(self.style["label"]).partition("\n")[0]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Chart:
-    """Curves over one shared x."""
+    """The data of one figure: its x values, its curves, its axis labels and its kind of scale."""
 
     x_column: str
     x: Any
@@ -70,7 +70,7 @@ class Chart:
 
 @style.own_look()
 def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
-    """A chart as a figure."""
+    """Draw a chart with its title, subtitle and legend."""
     figure, (axes,) = style.new_figure(size_in=(7.2, 5.2), title=title)
     axes.set_title(subtitle, fontsize=9, color=style.MUTED, y=1)
     axes.set(xlabel=chart.x_label or style.axis_label(chart.x_column), ylabel=chart.y_label)
@@ -91,7 +91,7 @@ def draw(chart: Chart, *, title: str, subtitle: str) -> Figure:
 
 
 def draw_lines(axes: Axes, chart: Chart) -> None:
-    """The curves of a chart, on the scale that suits its kind."""
+    """Draw the curves of a chart, on the scale that suits its kind."""
     for curve in chart.curves:
         axes.plot(chart.x, curve.y, markevery=style.marked_points(len(chart.x)), **curve.style)
     if chart.is_logarithmic:
@@ -147,7 +147,7 @@ def _draw_bars(axes: Axes, chart: Chart) -> None:
 
 
 def match_curves(names: Sequence[str], curves: Sequence[Curve]) -> list[int]:
-    """The position of the curve that each name stands for. No two may stand for the same one."""
+    """Find which curve each of a reader's names means, and refuse two that mean the same."""
     found = [_match(name, curves) for name in names]
     for later, position in enumerate(found):
         if (first := found.index(position)) != later:

@@ -1,7 +1,7 @@
 """Figures of the damage distributions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from affect.common.arrays import FloatArray
@@ -30,7 +30,7 @@ _KINDS: dict[str, tuple[str, LineStyle]] = {
 
 
 class Fit(NamedTuple):
-    """Whose distribution to draw and, where the model has several, of which kind of gouge."""
+    """One curve to draw: a model's name, and the kind of gouge if that model has several."""
 
     model: str
     kind: str = ""
@@ -38,7 +38,7 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class SurvivalFigure(ThesisFigure):
-    """The chance that damage is larger than each size."""
+    """A figure of the probability that damage exceeds each size, by one or more models."""
 
     variable: str
     fits: tuple[Fit, ...]
@@ -54,16 +54,18 @@ class SurvivalFigure(ThesisFigure):
 
     @property
     def conditions(self) -> str:
-        models = list(self._model_names())
-        return f"As published for the {' and '.join(models)} model{'s' * (len(models) > 1)}"
+        models = list(self._model_names)
+        return f"As published for the {' and '.join(models)} model{'s' if len(models) > 1 else ''}"
 
     @property
     def remark(self) -> str:
         return f"The thesis also plots {self.left_out}." if self.left_out else ""
 
+    @property
     def _x(self) -> FloatArray:
         return evenly_spaced(0, _LARGEST[self.variable], 161)
 
+    @property
     def _model_names(self) -> Iterable[str]:
         return dict.fromkeys(fit.model for fit in self.fits)
 
@@ -88,10 +90,5 @@ class SurvivalFigure(ThesisFigure):
             label = ", ".join(filter(None, (plain(model.name), words)))
             look["label"] = f"{label}\n{plain(describe_value(distribution))}"
             curves.append(Curve(column_of(model, kind, "p_exceeded"), distribution.sf(sizes), look))
-        return Chart(
-            x_column=self.variable,
-            x=sizes,
-            y_label="Probability of being exceeded",
-            curves=curves,
-            kind="linear" if self.linear else "survival",
-        )
+        chart = Chart(self.variable, sizes, "Probability of being exceeded", curves)
+        return replace(chart, kind="linear" if self.linear else "survival")

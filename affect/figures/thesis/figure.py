@@ -1,4 +1,4 @@
-"""What every figure in the catalogue offers."""
+"""The base class of the thesis's figures, with their caption, table and plot."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
@@ -32,7 +32,7 @@ class _OwnPlot(Plot):
 
 
 class FigureAccount(Account["ThesisFigure"]):
-    """What can be said of one figure, or of several that were drawn together."""
+    """The headline, notes and record of one figure, or of several that were drawn together."""
 
     def heading(self) -> str:
         return self.title or self.result.name
@@ -121,14 +121,15 @@ class ThesisFigure(Result):
             "models",
         )
 
+    @property
     def _model_names(self) -> Iterable[str]:
-        """The models that the printed figure has."""
+        """The names of the models that the printed figure has."""
         return ()
 
     @property
     def drawn_models(self) -> list[Model]:
         """The models of the printed figure, and then any that were added."""
-        return [*(MODELS[name] for name in self._model_names()), *self.added_models]
+        return [*(MODELS[name] for name in self._model_names), *self.added_models]
 
     def _style(self, model: Model) -> style.LineStyle:
         look = style.model_styles(each.name for each in self.drawn_models)[model.name]
@@ -152,6 +153,7 @@ class ThesisFigure(Result):
         """What had to be assumed, or how ours differs from the printed figure. Often empty."""
         return ""
 
+    @property
     @abstractmethod
     def _x(self) -> NDArray[Any]:
         """The x values that are drawn."""
@@ -174,7 +176,7 @@ class ThesisFigure(Result):
     @cached_property
     def chart(self) -> Chart:
         """The figure's ``x`` values and its ``curves``, computed on first use."""
-        return self.chart_at(self._x())
+        return self.chart_at(self._x)
 
     @property
     def name(self) -> str:

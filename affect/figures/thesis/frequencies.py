@@ -31,8 +31,7 @@ _FIRST_STAGES = {
 class _FrequencyFigure(ThesisFigure):
     """Failure frequencies along a sweep, by AFFECT unless a subclass names other models."""
 
-    def _model_names(self) -> Iterable[str]:
-        return [DEFAULT_MODEL]
+    _model_names = (DEFAULT_MODEL,)
 
     def _check_can_add(self, model: Model) -> None:
         if model.incident_rate_per_km_yr is None:
@@ -50,16 +49,15 @@ class _FrequencyFigure(ThesisFigure):
             if len(outcomes) > 1:
                 label = f"{look['label']}, {outcome}" if self.added_models else outcome
                 look, tag = _variant(look, _OUTCOME_ORDER.index(outcome), label), outcome
-            curves.append(
-                Curve(column_of(model, quantity), getattr(result, quantity), look, tag, log)
-            )
+            values = getattr(result, quantity)
+            curves.append(Curve(column_of(model, quantity), values, look, tag, log))
         return curves
 
     def _chart(self, x_column: str, pipes: Pipe, outcomes: tuple[str, ...]) -> Chart:
         curves = [c for model in self.drawn_models for c in self._curves(model, pipes, outcomes)]
         y_label = axis_label(f"{outcomes[0]}_per_km_yr") if len(outcomes) == 1 else _ANY_FREQUENCY
         x = getattr(pipes, x_column).round(10)
-        return Chart(x_column=x_column, x=x, y_label=y_label, curves=curves)
+        return Chart(x_column, x, y_label, curves)
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,7 +77,7 @@ class ExampleFigure(_FrequencyFigure):
     def conditions(self) -> str:
         pipes = [thesis_example(number)[0] for number in self.examples]
         return (
-            f"Example{'s' * (len(pipes) > 1)} {_listed(self.examples)}: "
+            f"Example{'s' if len(pipes) > 1 else ''} {_listed(self.examples)}: "
             f"{pipes[0].diameter_mm:g} mm, {pipes[0].pressure_barg:g} barg, L450, "
             f"Charpy {_listed([f'{pipe.charpy_j:g}' for pipe in pipes])} J"
         )
@@ -92,9 +90,11 @@ class ExampleFigure(_FrequencyFigure):
             )
         return "The thesis calls these Models A and B." if "model-b" in self.models else ""
 
+    @property
     def _x(self) -> FloatArray:
         return thesis_example(self.examples[0], points=_POINTS).wall_mm
 
+    @property
     def _model_names(self) -> Iterable[str]:
         return self.models
 
@@ -103,10 +103,8 @@ class ExampleFigure(_FrequencyFigure):
         charts = [self._chart("wall_mm", each, self.outcomes) for each in pipes]
         if len(charts) == 1:
             return charts[0]
-        curves = []
-        for (at, model), (index, n) in product(
-            enumerate(self.drawn_models), enumerate(self.examples)
-        ):
+        curves, models = [], enumerate(self.drawn_models)
+        for (at, model), (index, n) in product(models, enumerate(self.examples)):
             curve, tag = charts[index].curves[at], f"{pipes[index].charpy_j[0]:g} J"
             look = _variant(curve.style, index, f"{curve.name}, example {n}")
             column = column_of(model, f"example_{n}_total_per_km_yr")
@@ -120,9 +118,7 @@ class WallTrend(_FrequencyFigure):
 
     design_factor: float
 
-    @property
-    def subject(self) -> str:
-        return "Rupture and total frequency against wall thickness, by AFFECT"
+    subject = "Rupture and total frequency against wall thickness, by AFFECT"
 
     @property
     def conditions(self) -> str:
@@ -130,8 +126,7 @@ class WallTrend(_FrequencyFigure):
             f"610 mm, L450, Charpy 167 J; pressure set for a design factor of {self.design_factor}"
         )
 
-    def _x(self) -> FloatArray:
-        return evenly_spaced(12.7, 31, _POINTS)
+    _x = evenly_spaced(12.7, 31, _POINTS)
 
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         walls = Sweep("wall_mm", wall_mm)
@@ -145,16 +140,13 @@ class DesignFactorTrend(_FrequencyFigure):
 
     wall_mm: float
 
-    @property
-    def subject(self) -> str:
-        return "Rupture and total frequency against design factor, by AFFECT"
+    subject = "Rupture and total frequency against design factor, by AFFECT"
 
     @property
     def conditions(self) -> str:
         return f"610 × {self.wall_mm} mm, L450, Charpy 167 J; the pressure varies"
 
-    def _x(self) -> FloatArray:
-        return _DESIGN_FACTORS
+    _x = _DESIGN_FACTORS
 
     def chart_at(self, design_factor: FloatArray, /) -> Chart:
         pipes = swept(_tough_pipe(self.wall_mm), Sweep("design_factor", design_factor))
@@ -174,23 +166,18 @@ class UkopaPipe(_FrequencyFigure):
     def name(self) -> str:
         return f"UKOPA 2018, {self.diameter_mm:g} mm"
 
-    @property
-    def subject(self) -> str:
-        return "Rupture frequency against design factor, by ukopa-2018 and AFFECT"
+    subject = "Rupture frequency against design factor, by ukopa-2018 and AFFECT"
 
     @property
     def conditions(self) -> str:
         return f"{self.diameter_mm:g} × {self.wall_mm:g} mm, {self.grade}, rural, Charpy 27 J"
 
-    @property
-    def remark(self) -> str:
-        return (
-            "The Charpy energy and the range of design factor are assumed. The slides set the "
-            "2018 model beside that of 2013; here it is beside AFFECT."
-        )
+    remark = (
+        "The Charpy energy and the range of design factor are assumed. The slides set the "
+        "2018 model beside that of 2013; here it is beside AFFECT."
+    )
 
-    def _x(self) -> FloatArray:
-        return _DESIGN_FACTORS
+    _x = _DESIGN_FACTORS
 
     def chart_at(self, design_factor: FloatArray, /) -> Chart:
         size = Pipe(
@@ -203,8 +190,7 @@ class UkopaPipe(_FrequencyFigure):
         pipes = swept(size, Sweep("design_factor", design_factor))
         return self._chart("design_factor", pipes, ("rupture",))
 
-    def _model_names(self) -> Iterable[str]:
-        return ["ukopa-2018", DEFAULT_MODEL]
+    _model_names = ("ukopa-2018", DEFAULT_MODEL)
 
 
 def _tough_pipe(wall_mm: float) -> Pipe:

@@ -30,7 +30,7 @@ _ATTRIBUTES = {
 
 
 class Defect(NamedTuple):
-    """An axial defect. One with no ``depth_ratio``, which is depth over wall, is through it."""
+    """An axial defect. ``depth_ratio`` is its depth over the wall, or None if it goes through."""
 
     length_mm: float
     depth_ratio: float | None = None
@@ -51,14 +51,11 @@ class Level2Diagram(ThesisFigure):
     conditions = "Cut off for L450; a defect below the curve is acceptable"
     remark = "The thesis shows the standard's own diagram, and this cut-off is assumed."
 
-    def _x(self) -> FloatArray:
-        return evenly_spaced(0, 1.2, 601)
+    _x = evenly_spaced(0, 1.2, 601)
 
     def chart_at(self, lr: FloatArray, /) -> Chart:
-        curve = Curve(
-            "bs7910_kr", level2_curve(lr, _COLLAPSE_LR), series_style(0, "BS 7910 level 2")
-        )
-        return _diagram(lr, [curve])
+        kr = level2_curve(lr, _COLLAPSE_LR)
+        return _diagram(lr, [Curve("bs7910_kr", kr, series_style(0, "BS 7910 level 2"))])
 
 
 class TwoDiagrams(Level2Diagram):
@@ -77,14 +74,9 @@ class TwoDiagrams(Level2Diagram):
 
 
 def _diagram(lr: FloatArray, curves: list[Curve]) -> Chart:
-    return Chart(
-        x_column="lr",
-        x=lr,
-        x_label="Load ratio, Lr (reference stress / yield strength)",
-        y_label="Fracture ratio, Kr (stress intensity / toughness)",
-        curves=curves,
-        kind="linear",
-    )
+    x_label = "Load ratio, Lr (reference stress / yield strength)"
+    y_label = "Fracture ratio, Kr (stress intensity / toughness)"
+    return Chart("lr", lr, y_label, curves, x_label, kind="linear")
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,12 +97,10 @@ class RatioToBs7910(ThesisFigure):
         subject = f"{self.term.capitalize()} by NG-18 over that by BS 7910"
         if not self.defects:
             return f"{subject}, for any defect"
-        return (
-            f"{subject}, for {'through' if self.defects == THROUGH_WALL else 'part'}-wall defects"
-        )
+        kind = "through" if self.defects == THROUGH_WALL else "part"
+        return f"{subject}, for {kind}-wall defects"
 
-    def _x(self) -> FloatArray:
-        return evenly_spaced(5, 60, 56)
+    _x = evenly_spaced(5, 60, 56)
 
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         curves = [
@@ -125,7 +115,7 @@ class RatioToBs7910(ThesisFigure):
             ratio = self._ratio(wall_mm, THROUGH_WALL[0])
             curves = [Curve(f"{self.term}_ratio", ratio, series_style(0, "every defect"))]
         y_label = f"Ratio of {self.term} (NG-18 / BS 7910)"
-        return Chart(x_column="wall_mm", x=wall_mm, y_label=y_label, curves=curves, kind="ratio")
+        return Chart("wall_mm", wall_mm, y_label, curves, kind="ratio")
 
     def _ratio(self, wall_mm: FloatArray, defect: Defect) -> FloatArray:
         per_barg = membrane_and_bending_mpa(

@@ -25,8 +25,7 @@ class StressShares(ThesisFigure):
     conditions = "At the bore of a 610 mm pipe; the shares are the same at any pressure"
     remark = "The range of wall is assumed."
 
-    def _x(self) -> FloatArray:
-        return evenly_spaced(5, 53, 49)
+    _x = evenly_spaced(5, 53, 49)
 
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         stresses = membrane_and_bending_mpa(diameter_mm=610, wall_mm=wall_mm, pressure_barg=1)
@@ -36,7 +35,7 @@ class StressShares(ThesisFigure):
             for index, name in enumerate(("membrane", "bending"))
         ]
         y_label = "Share of the hoop stress (%)"
-        return Chart(x_column="wall_mm", x=wall_mm, y_label=y_label, curves=curves, kind="linear")
+        return Chart("wall_mm", wall_mm, y_label, curves, kind="linear")
 
 
 class LeakBoundary(ThesisFigure):
@@ -46,11 +45,9 @@ class LeakBoundary(ThesisFigure):
     conditions = "610 mm, 135 barg, L450; past the crossing the defect only leaks"
     remark = "The range of wall thickness is assumed."
 
-    def _x(self) -> FloatArray:
-        return evenly_spaced(12.7, 31, 184)
+    _x = evenly_spaced(12.7, 31, 184)
 
-    def _model_names(self) -> list[str]:
-        return [DEFAULT_MODEL]
+    _model_names = (DEFAULT_MODEL,)
 
     def chart_at(self, wall_mm: FloatArray, /) -> Chart:
         model = MODELS[DEFAULT_MODEL]
@@ -62,7 +59,7 @@ class LeakBoundary(ThesisFigure):
             Curve("boundary_design_factor", boundary, series_style(1, "leak/rupture boundary")),
         ]
         y_label = axis_label("design_factor")
-        return Chart(x_column="wall_mm", x=wall_mm, y_label=y_label, curves=curves, kind="linear")
+        return Chart("wall_mm", wall_mm, y_label, curves, kind="linear")
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,8 +83,7 @@ class FailureCounts(ThesisFigure):
     def conditions(self) -> str:
         return f"Lyons thesis, Table {self.table}"
 
-    def _x(self) -> TextArray:
-        return np.array(list(DIAMETER_BANDS_MM), dtype=object)
+    _x = np.array(list(DIAMETER_BANDS_MM), dtype=object)
 
     def chart_at(self, bands: TextArray, /) -> Chart:
         rows = [list(DIAMETER_BANDS_MM).index(band) for band in bands]
@@ -96,16 +92,9 @@ class FailureCounts(ThesisFigure):
             ("ffreq", self.ffreq, series_style(0, "FFREQ")),
             ("recorded", self.recorded, series_style(1, "recorded")),
         ]
-        return Chart(
-            x_column="diameter_band",
-            x=bands,
-            x_label="Outside diameter",
-            y_label=f"Number of {self.outcome}",
-            curves=[
-                Curve(f"{name}_{self.outcome}", np.take(y, rows), look) for name, y, look in bars
-            ],
-            kind="bars",
-        )
+        curves = [Curve(f"{name}_{self.outcome}", np.take(y, rows), look) for name, y, look in bars]
+        y_label = f"Number of {self.outcome}"
+        return Chart("diameter_band", bands, y_label, curves, "Outside diameter", kind="bars")
 
 
 class Ventilation(ThesisFigure):
@@ -115,8 +104,7 @@ class Ventilation(ThesisFigure):
     conditions = "The building of Table 9.2 at 293 K, with no CO2 inside or out"
     remark = "The building, and that the outside is the colder side, are assumed."
 
-    def _x(self) -> FloatArray:
-        return evenly_spaced(0, 7, 141)
+    _x = evenly_spaced(0, 7, 141)
 
     def chart_at(self, wind_m_s: FloatArray, /) -> Chart:
         curves = [
@@ -128,6 +116,4 @@ class Ventilation(ThesisFigure):
             for index, colder_k in enumerate((10, 20, 30))
         ]
         y_label = "Ventilation (air changes per hour)"
-        return Chart(
-            x_column="wind_speed_m_s", x=wind_m_s, y_label=y_label, curves=curves, kind="linear"
-        )
+        return Chart("wind_speed_m_s", wind_m_s, y_label, curves, kind="linear")

@@ -46,7 +46,7 @@ class OverlaidCurve(NamedTuple):
 
     @property
     def ratio(self) -> FloatArray:
-        """Theirs over ours, and 1 where both are zero."""
+        """Each digitised value over our value, or 1 where both are zero."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self.theirs == self.ours, 1.0, self.theirs / self.ours)
 
@@ -213,9 +213,7 @@ def overlay_figure(
     scale = _scale(chart, unit)
     datasets = read_digitised(source, x_column=chart.x_column, sheet=sheet, encoding=encoding)
     try:
-        scales = [
-            _scale(chart, each.y_unit or None) if unit is None else scale for each in datasets
-        ]
+        scales = [_scale(chart, d.y_unit or None) if unit is None else scale for d in datasets]
         positions = match_curves(_names(datasets, curve), chart.curves)
         curves = tuple(
             _overlaid(figure, position, dataset._replace(y=factor * dataset.y))
@@ -302,7 +300,7 @@ def _range_notes(chart: Chart, curves: Sequence[OverlaidCurve]) -> list[Message]
 
 
 def _unit_notes(chart: Chart, curves: Sequence[OverlaidCurve], scale: float) -> list[Message]:
-    """Say so if every ratio is within a factor of 2 of one power of ten."""
+    """Suggest another unit, if every ratio is within a factor of 2 of the same power of ten."""
     ratios = np.concatenate([curve.ratio for curve in curves])
     if not np.all(np.isfinite(ratios) & (ratios > 0)):
         return []

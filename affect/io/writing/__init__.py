@@ -1,4 +1,4 @@
-"""Tables out: CSV, JSON, xlsx, Parquet and text, in files that appear whole or not at all."""
+"""Writing tables as CSV, JSON, xlsx, Parquet, LaTeX or text. No file is left half written."""
 
 from affect.io.writing.atomic import (
     atomic_write as atomic_write,

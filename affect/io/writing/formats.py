@@ -146,9 +146,8 @@ def write_with_record(
 
 
 def _rows_and_account(table: Any, *, short: bool) -> tuple[Rows, Account[Any]]:
-    if isinstance(table, Account) or (
-        isinstance(table, list) and table and isinstance(table[0], Result)
-    ):
+    are_results = isinstance(table, list) and table and isinstance(table[0], Result)
+    if are_results or isinstance(table, Account):
         account = account_of(table)
         return account.short_table() if short else account.table(), account
     rows = as_rows(table)

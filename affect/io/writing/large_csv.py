@@ -63,7 +63,7 @@ def _lines(chunk: Columns) -> bytes:
 
 
 def _text_fields(columns: list[TextArray]) -> list[pl.Series]:
-    """Neighbouring columns of text, as one if they can be: that saves a ``str`` for each cell."""
+    """Convert neighbouring text columns, joining them first where possible, which is faster."""
     first_rows = [column[:_TRIAL_ROWS] for column in columns]
     if _joined(first_rows) is not None and (joined := _joined(columns)) is not None:
         return [joined]
@@ -117,7 +117,7 @@ def _float_fields(values: FloatArray) -> pl.Series:
 
 @cache
 def _floats_are_as_expected() -> bool:
-    """Polars does not promise its notation, and a new one must not change a user's numbers."""
+    """Whether this version of Polars writes floats as we expect, which it does not promise."""
     mantissas = ("0", "1", "-1", "1.5", "-1.5", "1.2345678901234567")
     probes = [float(f"{m}e{exponent}") for m in mantissas for exponent in (-100, *range(-11, 18))]
     return _float_fields(np.array(probes)).to_list() == list(map(repr, probes))

@@ -29,7 +29,7 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 
 def latex_table(rows: Rows, caption: str = "") -> str:
-    """A ``tabular`` to ``\\input``. The caption spans its columns; one row is listed downwards."""
+    """Write a table as a LaTeX ``tabular``, under its caption. One row is listed downwards."""
     texts, values = rounded_columns(rows), rows.head(1).columns()
     cells = {
         name: [_number(t) if values[name].dtype.kind in "fi" else escaped(t) for t in column]
@@ -53,7 +53,7 @@ def latex_table(rows: Rows, caption: str = "") -> str:
 
 
 def escaped(text: str) -> str:
-    r"""Text that pdflatex sets as it stands. A character beyond its fonts is given by its number.
+    r"""Escape text for pdflatex. A character that its fonts lack is given by its Unicode number.
 
     >>> print(escaped("R&D_1 é 管"))
     R\&D\_1 \'{e} {[}U+7BA1]

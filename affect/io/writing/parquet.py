@@ -27,10 +27,11 @@ def write_parquet(
     record: Record,
     progress: Progress | None = None,
 ) -> None:
-    """Missing numbers are null. The notes and the record go into the file's metadata.
+    """Write a table as Parquet, with the notes and the record in the file's metadata.
 
-    An input column that was used as numbers is stored as floats, unless some cell is not a plain
-    number, such as ``24 in``. It is then text, as the user's other columns are, so nothing is lost.
+    Missing numbers are null. An input column that was used as numbers is stored as floats, unless
+    some cell is not a plain number, such as ``24 in``. It is then text, as the user's other columns
+    are, so nothing is lost.
     """
     columns, every_row = {}, np.arange(rows.size)
     for done, name in enumerate(rows.names, start=1):

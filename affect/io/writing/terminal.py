@@ -56,11 +56,14 @@ class _Column:
 
 
 def write_aligned(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
-    """One row is listed downwards. Columns that do not fit follow in further blocks."""
+    """Write a table as aligned text, 80 characters wide.
+
+    A single row is listed downwards. Columns that do not fit follow in further blocks.
+    """
     for number, chunk in enumerate(rows.chunks(progress)):
         texts = rounded_columns(rows, chunk)
         lines = _listing(texts) if rows.size == 1 else _table(texts)
-        stream.write("\n" * bool(number) + "".join(f"{line.rstrip()}\n" for line in lines))
+        stream.write(("\n" if number else "") + "".join(f"{line.rstrip()}\n" for line in lines))
     if not rows.size:
         stream.write("(no rows)\n")
 
@@ -106,7 +109,7 @@ def _blocks(columns: list[_Column]) -> list[list[_Column]]:
 
 
 def _unwrap_headings(columns: list[_Column]) -> None:
-    """Spend spare width on keeping units, and then short names, on one line."""
+    """Widen columns where there is room, so that their units and short names need not wrap."""
     for part in (1, 0):
         for column in columns:
             wanted = cell_len(heading(column.name)[part])

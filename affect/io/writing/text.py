@@ -31,13 +31,13 @@ def csv_blocks(rows: Rows, progress: Progress | None = None) -> Iterator[bytes]:
 
 
 def write_csv(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
-    """The lines of ``csv_blocks``, for a stream that takes text."""
+    """Write a table as CSV to a text stream."""
     for block in csv_blocks(rows, progress):
         stream.write(block.decode())
 
 
 def write_json(rows: Rows, stream: TextIO, progress: Progress | None = None) -> None:
-    """A list of row objects, one a line."""
+    """Write a table as a JSON list, with one object for each row, each on its own line."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     stream.write("[")
     separator = "\n"
@@ -51,7 +51,7 @@ def write_json(rows: Rows, stream: TextIO, progress: Progress | None = None) -> 
 
 
 def _json_cells(column: NDArray[Any], numeric: bool) -> list[Cell]:
-    """JSON has no infinity. These two strings read as one in both JavaScript and Python."""
+    """A column's values for JSON. Infinity becomes text that JavaScript and Python both parse."""
     spelled: dict[Cell, Cell] = {math.inf: "Infinity", -math.inf: "-Infinity"}
     values = numerals_as_numbers(cells(column)) if numeric else cells(column)
     return [spelled.get(value, value) for value in values]

@@ -57,9 +57,9 @@ def write_workbook(
     *,
     answer: str = "",
 ) -> None:
-    """The rows on a first sheet, and the notes and the record on a second.
+    """Write a workbook, with the rows on its first sheet and the notes and record on its second.
 
-    openpyxl makes the workbook but for the rows, on which it is several times slower.
+    openpyxl makes everything except the rows, which it would write several times more slowly.
     """
     check_size(rows.size, len(rows.names))
     book = Workbook()
@@ -118,11 +118,12 @@ def _rows_xml(rows: Rows, styles: _Styles, progress: Progress | None) -> Iterato
 def _content(value: Cell, styles: _Styles) -> str:
     """A cell's XML after its address. Text is marked as text, so it is never a formula."""
     if isinstance(value, float) and math.isfinite(value):
-        return f' s="{styles.small}"' * (0 < abs(value) < 1e-3) + f"><v>{value!r}</v>"
+        style = f' s="{styles.small}"' if 0 < abs(value) < 1e-3 else ""
+        return f"{style}><v>{value!r}</v>"
     if isinstance(value, int):
-        return ' t="b"' * isinstance(value, bool) + f"><v>{value:d}</v>"
+        return f' t="b"><v>{value:d}</v>' if isinstance(value, bool) else f"><v>{value:d}</v>"
     text = _storable(str(value))
-    style = f' s="{styles.quoted}"' * text.startswith(("=", "#"))
+    style = f' s="{styles.quoted}"' if text.startswith(("=", "#")) else ""
     escaped = html.escape(text, quote=False).replace("\r", "&#13;")
     return f'{style} t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is>'
 
@@ -155,9 +156,7 @@ def _write_about(sheet: Any, answer: str, notes: Iterable[Message], record: Reco
     entries = [("field", f["name"], each) for f in record["inputs"] for each in f.get("fields", ())]
     entries += [("parameter", n, each) for n, own in record["parameters"].items() for each in own]
     for label, owner, entry in entries:
-        given = {
-            key: item for key, item in entry.items() if item not in ("", {}) and key != "meaning"
-        }
+        given = {k: item for k, item in entry.items() if item not in ("", {}) and k != "meaning"}
         lines.append((label, f"{owner}; {as_text(given)}"))
     for line in lines:
         sheet.append([_text_cell(sheet, text) for text in line])
@@ -172,9 +171,7 @@ def _only_numerals(rows: Rows) -> bool:
 def _write_header(sheet: Any, rows: Rows) -> None:
     header = []
     for number, (name, column) in enumerate(rows.head(_ROWS_MEASURED).columns().items(), start=1):
-        width = max(
-            [len(name) + _FILTER_BUTTON, *(len(text) + 2 for text in rounded(name, column))]
-        )
+        width = max([len(name) + _FILTER_BUTTON, *(len(t) + 2 for t in rounded(name, column))])
         sheet.column_dimensions[get_column_letter(number)].width = min(width, _WIDEST)
         header.append(cell := _text_cell(sheet, name))
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8EDF2")

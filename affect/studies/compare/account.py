@@ -1,4 +1,4 @@
-"""What there is to say of a comparison."""
+"""The headline, tables and notes of a comparison."""
 
 from __future__ import annotations
 
@@ -57,8 +57,8 @@ class ComparisonAccount(PipeAccount["Comparison"]):
         return self.qualified(without_folders(self._spread(), self.files()))
 
     def _spread(self) -> str:
-        """How far apart the models are, at the point where they differ most."""
-        comparison, outcome = self.result, self.outcome or "total"
+        """Say how far apart the models are, at the point where they differ most."""
+        comparison, outcome = self.result, self._outcome
         values = comparison.values(comparison.quantity_name(outcome, self._view))
         values = {name: np.ravel(each) for name, each in values.items() if np.any(each >= 0)}
         if not values:
@@ -90,7 +90,7 @@ class ComparisonAccount(PipeAccount["Comparison"]):
         conditions = self.title or self.result.conditions
         if self.changes:
             return f"{conditions}\n{self._changes_heading()}"
-        what = self._quantity((self.outcome or "total") if self.pipe.size > 1 else "")
+        what = self._quantity(self._outcome if self.pipe.size > 1 else "")
         return f"{conditions}\n{what.strip().capitalize()}"
 
     def short_table(self) -> Rows:
@@ -98,30 +98,24 @@ class ComparisonAccount(PipeAccount["Comparison"]):
             return self.brief(["model", "status"])
         if self.changes:
             return self._effects().select(["model", "from", *OUTCOMES])
-        return self._side_by_side(self.outcome or "total")
+        return self._side_by_side(self._outcome)
 
     def main_section(self) -> Section:
         conditions, what = self.caption().rsplit("\n", 1)
         return Section(what, "" if self.title else conditions, self.short_table())
 
     def sections(self) -> list[Section]:
-        comparison, sections = self.result, []
-        if comparison.changes and not self.changes:
-            effects = self._effects()
-            shown = effects.select(["model", "from", "changed", self.outcome or "total"])
-            cautions = dict.fromkeys(
-                line for each in comparison.changes for line in each.cautions()
-            )
-            sections.append(
-                Section(self._changes_heading(), "", shown, [*cautions], place="screen")
-            )
-        for change in comparison.changes:
-            sections.append(_change_section(change, on_screen=self.changes))
+        changes, sections = self.result.changes, []
+        if changes and not self.changes:
+            shown = self._effects().select(["model", "from", "changed", self._outcome])
+            cautions = list(dict.fromkeys(line for each in changes for line in each.cautions()))
+            sections.append(Section(self._changes_heading(), "", shown, cautions, place="screen"))
+        sections += [_change_section(change, on_screen=self.changes) for change in changes]
         if self.pipe.size > 1 and not self.changes:
             sections += [
                 Section(self._quantity(o).capitalize(), "", self._side_by_side(o), place="appendix")
                 for o in OUTCOMES
-                if o != (self.outcome or "total")
+                if o != self._outcome
             ]
         return [*sections, inputs_section(self.pipe)]
 
@@ -158,6 +152,10 @@ class ComparisonAccount(PipeAccount["Comparison"]):
         return [r for r in self.result.results.values() if isinstance(r, FrequencyResult)]
 
     @property
+    def _outcome(self) -> str:
+        return self.outcome or "total"
+
+    @property
     def _view(self) -> bool | None:
         return self.per_incident or None
 
@@ -171,22 +169,16 @@ class ComparisonAccount(PipeAccount["Comparison"]):
         return f"What each model changed from its parent, and the {extremes}factor"
 
     def _effects(self) -> Rows:
-        """A row for each model that has a parent."""
-        return of_records(
-            [
-                {
-                    "model": change.model.name,
-                    "from": change.parent.name,
-                    "changed": change.summary(),
-                }
-                | {outcome: change.factors(outcome) for outcome in OUTCOMES}
-                for change in self.result.changes
-            ]
-            or [{"model": "None of these models grew from another."}]
-        )
+        """Tabulate what each model changed from its parent, and the factor on each outcome."""
+        records = [
+            {"model": change.model.name, "from": change.parent.name, "changed": change.summary()}
+            | {outcome: change.factors(outcome) for outcome in OUTCOMES}
+            for change in self.result.changes
+        ]
+        return of_records(records or [{"model": "None of these models grew from another."}])
 
     def _side_by_side(self, outcome: str) -> Rows:
-        """A column for each model; or for one point, a row for each model."""
+        """Tabulate an outcome with a column for each model, or for one point a row for each."""
         comparison = self.result
         if self.pipe.size == 1:
             tables = {each: self._split(each)[1] for each in OUTCOMES}
@@ -219,7 +211,6 @@ def _change_section(change: Change, *, on_screen: bool) -> Section:
         return Section(heading, bullets=list(filter(None, lines)), place="screen")
     rows = [(n, describe_value(old), describe_value(new), "") for n, old, new in change.differences]
     rows += [(f"together, on {outcome}", "", "", change.effect(outcome)) for outcome in OUTCOMES]
-    table = dict(
-        zip(("parameter", "before", "after", "effect"), zip(*rows, strict=True), strict=True)
-    )
+    headings = ("parameter", "before", "after", "effect")
+    table = dict(zip(headings, zip(*rows, strict=True), strict=True))
     return Section(heading, description and f"{description}.", table, change.cautions())

@@ -40,12 +40,7 @@ from affect.studies.compare.models import (
 )
 from affect.studies.compare.planning import plan_sweep
 from affect.studies.compare.result import Comparison
-from affect.studies.compare.sweep import (
-    Sweep,
-    at_design_factor,
-    sweep_within,
-    swept,
-)
+from affect.studies.compare.sweep import Sweep, at_design_factor, sweep_within, swept
 from affect.studies.uncertainty import frequency_uncertainty
 from affect.studies.uncertainty.replicates import has_sample_sizes
 
@@ -135,20 +130,14 @@ def compare(
     parents = _absent_parents(chosen)
     count = len(chosen) + len(parents) + len(banded)
     steps = (step_of(progress, step, count) for step in range(count))
-    options: dict[str, Any] = {
-        "method": method,
-        "rtol": rtol,
-        "sampling": sampling,
-        "samples": samples,
-    }
+    options: dict[str, Any] = {"method": method, "sampling": sampling, "samples": samples}
 
     def run(model: AnyModel) -> AnyResult:
         shared: dict[str, Any] = {"seed": seed, "executor": executor, "progress": next(steps)}
         if isinstance(model, Model):
-            return failure_frequency(points, model, **options, **shared)
-        return pipin_frequency(
-            points, model, rtol=rtol if method == "monte-carlo" else None, **shared
-        )
+            return failure_frequency(points, model, rtol=rtol, **options, **shared)
+        sampled_rtol = rtol if method == "monte-carlo" else None
+        return pipin_frequency(points, model, rtol=sampled_rtol, **shared)
 
     results = {model.name: run(model) for model in chosen}
     return Comparison(
@@ -163,10 +152,7 @@ def compare(
             )
             for model in banded
         },
-        remarks=(
-            *_remarks(chosen, banded, level, seed),
-            *_ignored_by_pipin(chosen, adjustments),
-        ),
+        remarks=(*_remarks(chosen, banded, level, seed), *_ignored_by_pipin(chosen, adjustments)),
         _carried=carried,
         arguments={
             "sweep": plan and {plan.column: plan.values},

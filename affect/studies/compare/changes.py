@@ -66,9 +66,8 @@ class Change:
         cls, before: FrequencyResult, after: FrequencyResult, sweep: Sweep | None
     ) -> "Change":
         per_incident = not (has_rate(before.model) and has_rate(after.model))
-        rates = (
-            1.0 if per_incident else _ratio(*(r.incident_rate_per_km_yr for r in (after, before)))
-        )
+        new_rate, old_rate = after.incident_rate_per_km_yr, before.incident_rate_per_km_yr
+        rates = 1.0 if per_incident else _ratio(new_rate, old_rate)
         ratios, errors = {}, {}
         for outcome in OUTCOMES:
             column = outcome_column(outcome, per_incident=True)
@@ -76,9 +75,8 @@ class Change:
             old_error, new_error = (probability_error(r, outcome) for r in (before, after))
             ratio = _ratio(new, old)
             ratios[outcome] = rates * ratio
-            errors[outcome] = rates * _ratio(
-                combined_error(after, new_error, ratio * old_error), old
-            )
+            error = combined_error(after, new_error, ratio * old_error)
+            errors[outcome] = rates * _ratio(error, old)
         return cls(
             model=after.model,
             parent=before.model,
@@ -116,7 +114,7 @@ class Change:
         return [*(f"Effect on {each}: {self.effect(each)}" for each in OUTCOMES), *self.cautions()]
 
     def cautions(self) -> list[str]:
-        """What to know in reading the ratios."""
+        """Say if the ratios are of probabilities, or have a sampling error."""
         lines = []
         if self.per_incident:
             lines.append("With no rate, the ratios are of probability per incident.")

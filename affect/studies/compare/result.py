@@ -26,13 +26,8 @@ from affect.studies.compare.models import AnyResult, has_rate, quantity
 from affect.studies.compare.sweep import Sweep, common_conditions, pressure_at_barg
 from affect.studies.uncertainty import UncertaintyResult
 
-_NUMBERS = (
-    *FREQUENCIES,
-    "leak_error_per_km_yr",
-    "rupture_error_per_km_yr",
-    "p_leak",
-    "p_rupture",
-)
+_ERRORS = ("leak_error_per_km_yr", "rupture_error_per_km_yr")
+_NUMBERS = (*FREQUENCIES, *_ERRORS, "p_leak", "p_rupture")
 _P_ERRORS = ("p_leak_error", "p_rupture_error")
 _LIMITS = tuple(f"{outcome}_{end}_per_km_yr" for outcome in OUTCOMES for end in ("low", "high"))
 
@@ -164,9 +159,8 @@ class Comparison(Result):
             The size of any sampling error, and which models the chosen quantity leaves out.
         """
         hints, results = [], self.results.values()
-        if sampled := [
-            r for r in results if isinstance(r, FrequencyResult) and r.method == "monte-carlo"
-        ]:
+        ours = [result for result in results if isinstance(result, FrequencyResult)]
+        if sampled := [result for result in ours if result.method == "monte-carlo"]:
             values = np.array([(r.p_leak, r.p_rupture) for r in sampled])
             errors = np.array([(r.p_leak_error, r.p_rupture_error) for r in sampled])
             largest = np.max(errors[values > 0] / values[values > 0], initial=0)
@@ -177,9 +171,8 @@ class Comparison(Result):
             hints.append(Message(text, kind="unsupported", field="per_incident"))
         if not (per_incident or self.per_incident or all(has_rate(r.model) for r in results)):
             text = "Probabilities can be shown in place of frequencies."
-            hints.append(
-                Message(text, field="per_incident", remedies=[Remedy("per_incident", True)])
-            )
+            remedy = Remedy("per_incident", True)
+            hints.append(Message(text, field="per_incident", remedies=[remedy]))
         return hints
 
     def quantity_name(self, outcome: str, per_incident: bool | None = None) -> str:
@@ -252,9 +245,8 @@ class Comparison(Result):
 
     def point_columns(self) -> Columns:
         """The fields of the pipe at each point, and its design factor, as columns."""
-        columns = self.pipe.columns() | {
-            "design_factor": self._flat(self.pipe.design_factor).round(12)
-        }
+        columns = self.pipe.columns()
+        columns["design_factor"] = self._flat(self.pipe.design_factor).round(12)
         if self.sweep is not None:
             columns[self.sweep.column] = self._flat(self.sweep.values)
         return columns
@@ -299,9 +291,8 @@ class Comparison(Result):
             columns |= {limit: getattr(self.bands.get(name), limit, np.nan) for limit in _LIMITS}
         columns["grows_from"] = np.array(change.parent.name if change else "", dtype=object)
         columns |= {f"{o}_ratio": change.ratios[o] if change else np.nan for o in OUTCOMES}
-        columns |= {
-            f"{o}_ratio_error": change.ratio_errors[o] if change else np.nan for o in OUTCOMES
-        }
+        for outcome in OUTCOMES:
+            columns[f"{outcome}_ratio_error"] = change.ratio_errors[outcome] if change else np.nan
         return with_status(columns, log)
 
     def _flat(self, values: Any) -> Any:

@@ -100,7 +100,7 @@ def sweep_column(name: str) -> str:
 
 
 def evenly_spaced(first: float, last: float, points: int) -> FloatArray:
-    """Like ``linspace``, but 0.3 is 0.3 and not 0.30000000000000004."""
+    """Space values evenly, and round them so that 0.3 is not 0.30000000000000004."""
     return np.array([float(f"{value:.12g}") for value in np.linspace(first, last, points)])
 
 
@@ -137,7 +137,7 @@ def at_design_factor(pipe: Pipe, design_factor: ArrayLike) -> Pipe:
 
 
 def sweep_within(pipe: Pipe) -> Sweep | None:
-    """The sweep that a list of pipes already is, if they differ in one input alone."""
+    """Treat a list of pipes as a sweep if they differ in only one input, or else return None."""
     if len(pipe.shape) != 1:
         return None
     fields = [column for column in SWEEPS.values() if column != "design_factor"]
