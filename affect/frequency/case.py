@@ -60,7 +60,8 @@ class Hits(NamedTuple):
         """Turn independent unit exponential draws into a length, a depth and any dent."""
         hazards = list(draws)
         if self.correlation:
-            scatter, depth = map(score_at, draws[:2])
+            # A draw of exactly 0 has an infinite score, and two of those would cancel to NaN.
+            scatter, depth = np.clip(score_at(np.array(draws[:2])), -GREATEST_SCORE, GREATEST_SCORE)
             hazards[0] = hazard_at(self.correlation * depth + self.spread * scatter)
         return list(map(size_at, self.distributions, hazards))
 

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 import affect
 from affect import failure_frequency
+from affect.frequency.case import Hits
 
 AFFECT = affect.get_model("affect")
 PIPE = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
@@ -109,3 +110,10 @@ def test_the_errors_of_importance_sampling_are_honest(changes):
     assert all(np.all(part.error < 0.1 * part.probability) for part in sampled)
     assert abs(z).max() < 4
     assert abs(z.mean()) < 3 / np.sqrt(z.size)
+
+
+@pytest.mark.parametrize("correlation", [-0.7, 0.7])
+def test_the_most_extreme_draws_still_give_sizes(correlation):
+    hits = Hits.of(affect.get_model("affect").replace(gouge_correlation=correlation), dented=False)
+    draws = np.array([[0, 0, np.inf, np.inf], [0, np.inf, 0, np.inf]])
+    assert np.isfinite(hits.sizes(*draws)).all()

@@ -270,3 +270,13 @@ def test_a_band_that_holds_a_fiftieth_of_the_gouges_is_found(start, pressure_bar
     dents = through + AFFECT.dent_force_kn.sf([100, 200]) @ [0.02, 0.98 - through]
     assert [sum(found[:2]), sum(found[2:])] == pytest.approx([gouges, dents], rel=1e-7)
     assert any("2% of the gouges" in str(note) for note in result.log.summary())
+
+
+def test_a_rule_is_told_of_what_overrides_it_or_makes_it_idle():
+    def in_newtons(pipe, force_kn):
+        return 595_000 - force_kn
+
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="X52")
+    model = affect.get_model("pie").replace(name="mine", dent_rule=in_newtons)
+    notes = affect.account_of(affect.failure_frequency(pipe, model)).notes()
+    assert {"dent_rule", "max_gouge_length_mm"} <= {note.field for note in notes if note.warning}

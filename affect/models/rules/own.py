@@ -90,9 +90,13 @@ class _OwnRule(Rule):
         doomed, immune = np.zeros(log.shape, bool), np.zeros(log.shape, bool)
         size = np.broadcast(*self._trials(flat.take(np.s_[:1, None, None, None])).values()).size
         for rows in in_chunks(np.flatnonzero(~log.refused), _TRIALS_AT_ONCE // max(size, 1)):
-            margin = self._checked(flat.take(rows[:, None, None, None]))
+            pipe = flat.take(rows[:, None, None, None])
+            margin, possible = (
+                self._checked(pipe),
+                self._trials(pipe).get("dent_mm", 0) < pipe.diameter_mm,
+            )
             doomed.flat[rows] = margin[:, 0, 0, 0] < 0
-            immune.flat[rows] = margin.min(axis=(1, 2, 3)) >= 0
+            immune.flat[rows] = ~((margin < 0) & possible).any(axis=(1, 2, 3))
         about = f"The {self.field} is {self.title}"
         tests = f"{about}, whose range of validity is not known."
         log.note(Note("", tests, field=self.field, brief=f"{self.field} is your own"))
@@ -100,10 +104,13 @@ class _OwnRule(Rule):
         label = f"{self.field} fails the undamaged pipe"
         log.note(Note(label, fails, field=self.field, warning=True), doomed)
         never = (
-            f"{about}, which was not below zero for any damage tried. Only a margin below zero is "
-            "a failure: subtract 1 from a safety factor, and do not clip a margin at 0."
+            f"{about}, which was not below zero for any possible damage. Only a margin below zero "
+            "is a failure: check its units, subtract 1 from a safety factor, and do not clip at 0."
         )
         log.note(Note(f"{self.field} never fails", never, field=self.field, warning=True), immune)
+        if longest_mm := self.model.max_gouge_length_mm:
+            cut = f"No gouge over {longest_mm:g} mm fails in this model, whatever your rule says."
+            log.note(Note("", cut, kind="ignored", field="max_gouge_length_mm"))
 
     def _trials(self, pipe: Case) -> dict[str, Any]:
         """Damage on three axes, least first. More on the last axis must never be safer."""
