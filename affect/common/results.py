@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from affect.common.account import Result, TableAccount, account_of
 from affect.common.arrays import TextArray
+from affect.common.errors import message_of, missing_error, range_error
 from affect.common.notes import RowLog
 from affect.common.rows import as_rows
 from affect.common.tabular import Columns, ColumnTable
@@ -36,6 +38,22 @@ def with_status(values: Mapping[str, Any], log: RowLog) -> Columns:
         name: np.broadcast_to(value, log.shape).reshape(-1)
         for name, value in {**values, **last}.items()
     }
+
+
+def chosen_row(log: RowLog, row: int | None, *, need: str, which: str) -> int:
+    """Check that ``row`` picks a computed row of the flattened batch. One pipe needs none.
+
+    An error starts with ``need``, which says why one row is needed, or with ``which`` pipe it is.
+    """
+    refused = np.ravel(log.refused)
+    if row is None and refused.size == 1:
+        row = 0
+    if not isinstance(row, Integral) or not 0 <= row < refused.size:
+        error = missing_error if row is None else range_error
+        raise error(f"{need}: give row=, from 0 to {refused.size - 1}", "row")
+    if refused[row]:
+        raise message_of(np.ravel(log.text)[row], "invalid").as_error().at(f"{which} was refused")
+    return row
 
 
 def outline(heading: str, lines: Iterable[str], log: RowLog) -> str:

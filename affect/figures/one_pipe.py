@@ -1,29 +1,13 @@
 """Choosing which pipe of a batch to plot, and describing it in a title."""
 
-from numbers import Integral
-
-import numpy as np
-
-from affect.common.errors import InputError, message_of
 from affect.common.notes import RowLog
+from affect.common.results import chosen_row
 from affect.pipe import Pipe
 
 
 def one_row(log: RowLog, row: int | None) -> int:
     """The position of a computed row in the flattened batch. One pipe needs no ``row``."""
-    refused = np.ravel(log.refused)
-    if row is None and refused.size == 1:
-        row = 0
-    if not isinstance(row, Integral) or not 0 <= row < refused.size:
-        raise InputError(
-            f"the plot is of one pipe: give row=, from 0 to {refused.size - 1}",
-            kind="missing" if row is None else "out-of-range",
-            field="row",
-        )
-    if refused[row]:
-        reason = message_of(np.ravel(log.text)[row], "invalid")
-        raise reason.as_error().at("the pipe to plot was refused")
-    return row
+    return chosen_row(log, row, need="the plot is of one pipe", which="the pipe to plot")
 
 
 def pipe_sizes(pipe: Pipe) -> str:

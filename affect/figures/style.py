@@ -261,6 +261,7 @@ def label_bars(axes: Axes, bars: BarContainer, values: FloatArray) -> None:
     labels = [f"{value:.2e}" if value else "0" for value in values]
     axes.bar_label(bars, labels, padding=4, fontsize=9)
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:.1e}" if value else "0")
+    axes.locator_params(axis="x", steps=[1, 2, 5, 10])  # Two digits would misstate 1.25.
     axes.grid(False, axis="y")
 
 

@@ -44,7 +44,7 @@ def plot_shelter(result: ShelterResult, *, title: str | None = None) -> Figure:
     for index, position in enumerate(chosen.astype(int)):
         history = result.histories[position]
         label = "" if np.isnan(history.distance_m) else f"{history.distance_m:g} m"
-        look = style.series_style(index, label) | {"marker": "none"}
+        look: style.LineStyle = style.series_style(index, label) | {"marker": "none"}
         if index >= 6:  # The shared colours and dashes both repeat after six.
             look["color"] = (INK, MUTED)[index - 6]
         for axes, (name, values) in zip(panels, _curves(history).items(), strict=True):

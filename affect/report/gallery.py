@@ -14,7 +14,7 @@ from affect.figures.thesis.catalogue import CHAPTERS, OMISSIONS, chapter_of, the
 from affect.figures.thesis.figure import ThesisFigure
 from affect.io.writing import atomic_write, write_table
 from affect.models import ModelLike
-from affect.report.page import write_template
+from affect.report.pages import write_template
 
 _SIGNATURE = b'<meta name="format" content="affect-gallery">'
 

@@ -1,22 +1,35 @@
-"""The report of any result."""
+"""Self-contained HTML pages: the report of any result, and the templates that all pages share."""
 
-from collections.abc import Iterable
+import base64
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from affect.common.account import Account, Section, account_of
+import jinja2
+from markupsafe import Markup, escape
+
+from affect import __version__
+from affect.common.account import Account, Plot, Section, account_of
 from affect.common.batches import Progress
 from affect.common.checks import check_result
 from affect.common.errors import conflict_error
 from affect.common.record import Record, as_text, flattened, without_folders
-from affect.common.rows import Rows, as_rows, of_records
+from affect.common.rounding import heading, is_numeric, printable, rounded_columns
+from affect.common.rows import RESULT_FORMAT, Rows, TableLike, as_rows, of_records
 from affect.frequency import FrequencyResult
-from affect.io.writing.atomic import AnyPath
-from affect.report.page import check_page_path, write_template
+from affect.io.writing import atomic_write, format_of
+from affect.io.writing.atomic import AnyPath, check_destination
+from affect.report import mathml
 
 if TYPE_CHECKING:
     from affect.risk.route import RouteResult
     from affect.studies.explain import Explanation
 
+MAX_ROWS = 10_000
+"""Browsers slow down beyond this. A longer table says what it leaves out."""
 _MOST_REFUSALS = 1000
 _LONG_ROWS = 30
 
@@ -59,7 +72,8 @@ def write_report(
     given_notes = [notes] if isinstance(notes, str) else list(notes)
     options |= {name: value for name, value in {**given, "own_notes": given_notes}.items() if value}
     account = account_of(results, **options)
-    check_page_path(path, inputs=account.files())
+    check_destination(path, inputs=account.files())
+    format_of(path, {".htm": "html", ".html": "html"})
     if limit_states:
         from affect.studies.limit_states import limit_state_sections
 
@@ -145,3 +159,62 @@ def write_route_report(
 
     check_result(result, RouteResult, "route_risk")
     write_report(result, path, title=title, notes=notes)
+
+
+@dataclass(frozen=True)
+class HtmlTable:
+    """Rounded cells, ready for the ``table`` macro. ``size`` counts the rows left out too."""
+
+    headings: list[tuple[str, str]]
+    numeric: list[bool]
+    rows: list[tuple[str, ...]]
+    size: int
+
+    @classmethod
+    def of(cls, table: "TableLike | HtmlTable") -> "HtmlTable":
+        if isinstance(table, HtmlTable):
+            return table
+        rows = as_rows(table)
+        texts = rounded_columns(rows.head(MAX_ROWS)).values()
+        return cls(
+            headings=[heading(name) for name in rows.names],
+            numeric=[any(column) and is_numeric(column) for column in texts],
+            rows=list(zip(*texts, strict=True)),
+            size=rows.size,
+        )
+
+
+def _unbroken(text: str) -> Markup:
+    """Escape text for HTML, and keep a line from breaking inside a number such as 4.9e-06."""
+    safe = str(escape(printable(text)))
+    return Markup(re.sub(r"[\d.]+e-\d+", r'<span class="number">\g<0></span>', safe))
+
+
+def _picture(plot: Plot) -> str:
+    """Draw a plot as a PNG in base 64. Unlike an SVG, it stays small with any number of points."""
+    from affect.figures.files import render
+
+    return base64.b64encode(render(plot.draw(), "png", dpi=160)).decode("ascii")
+
+
+def write_template(name: str, path: AnyPath, **values: Any) -> None:
+    pieces: Iterator[str] = _environment().get_template(name).generate(values, today=date.today())
+    with atomic_write(path) as file:
+        file.writelines(piece.encode("utf-8", "replace") for piece in pieces)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("affect.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.globals.update(version=__version__, result_format=RESULT_FORMAT, maths=mathml)
+    environment.filters.update(
+        count="{:,}".format, rounded=HtmlTable.of, picture=_picture, unbroken=_unbroken
+    )
+    return environment

@@ -94,24 +94,14 @@ class Parameter(NamedTuple):
 
 
 def parameter(
-    description: str,
-    default: Any = MISSING,
-    source: Source = USER,
-    *,
-    above: float | None = None,
-    at_least: float | None = None,
-    at_most: float | None = None,
+    description: str, default: Any = MISSING, source: Source = USER, **limits: float
 ) -> Any:
-    """Declare a field of a :class:`Settings` class. ``source`` is that of the default."""
-    limits = {"above": above, "at_least": at_least, "at_most": at_most}
-    return field(
-        default=default,
-        metadata={
-            "description": description,
-            "source": source,
-            "limits": {words: limit for words, limit in limits.items() if limit is not None},
-        },
-    )
+    """Declare a field of a :class:`Settings` class.
+
+    ``source`` is that of the default. The ``limits`` are ``above``, ``at_least`` and ``at_most``.
+    """
+    about = {"description": description, "source": source, "limits": dict(sorted(limits.items()))}
+    return field(default=default, metadata=about)
 
 
 @dataclass(frozen=True, kw_only=True)

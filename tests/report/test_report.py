@@ -70,7 +70,7 @@ def test_the_input_is_not_replaced(results):
 
 
 def test_a_long_report_says_what_it_leaves_out_and_finds_the_highest(monkeypatch, tmp_path):
-    monkeypatch.setattr("affect.report.page.MAX_ROWS", 20)
+    monkeypatch.setattr("affect.report.pages.MAX_ROWS", 20)
     wall_mm = np.linspace(20, 8, 40).reshape(2, 20)
     pipe = affect.Pipe(diameter_mm=610, wall_mm=wall_mm, pressure_barg=70, grade="X52")
     affect.write_report(affect.failure_frequency(pipe), tmp_path / "r.html")

@@ -90,7 +90,8 @@ def similarity_flux(pressure_pa: FloatArray, density_kg_m3: FloatArray) -> float
     """Solve the similarity equations of a long pipe's blowdown, for g at its open end.
 
     The pressures fall from p0 in the pipe to pa in the air. ξ is the scaled distance from the
-    open end, and is infinite at p0, so both unknowns are kept at midpoints::
+    open end, and is infinite at p0, so both unknowns are kept at midpoints. The equations are
+    derived for this package, and are not from a publication::
 
         g(p) = ⅔·∫ ξ dρ from p to p0          ξ(p) = ∫ ρ/g² dp from pa to p
     """

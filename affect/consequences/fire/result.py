@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from affect.common.account import Plot, Section
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.errors import InputError, Message, message_of, unknown
+from affect.common.errors import Message, unknown
 from affect.common.notes import RowLog
 from affect.common.numbers import as_numbers
-from affect.common.results import LoggedResult, SideTable, outline, with_status
+from affect.common.results import LoggedResult, SideTable, chosen_row, outline, with_status
 from affect.common.rows import Rows, as_rows
 from affect.common.tabular import Columns, listing
 from affect.consequences.fire.fuels import NATURAL_GAS
@@ -418,17 +417,7 @@ class FireResult(LoggedResult):
         return np.array(values, dtype).reshape(self.pipe.shape)[()]
 
     def _one_row(self, row: int | None) -> int:
-        if row is None and self.pipe.size == 1:
-            row = 0
-        if not (isinstance(row, Integral) and 0 <= row < self.pipe.size):
-            raise InputError(
-                f"choose one pipe: give row=, from 0 to {self.pipe.size - 1}",
-                kind="missing" if row is None else "out-of-range",
-                field="row",
-            )
-        if not self._releases[row]:
-            raise message_of(np.ravel(self.notes)[row]).as_error().at("that pipe was refused")
-        return row
+        return chosen_row(self.log, row, need="choose one pipe", which="that pipe")
 
     def _each(self, row: int | None) -> Iterator[tuple[int, str, Release]]:
         for at in range(self.pipe.size) if row is None else [self._one_row(row)]:

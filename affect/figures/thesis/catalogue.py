@@ -35,7 +35,7 @@ def _span(ids: str) -> list[str]:
     ]
 
 
-def _totals(
+def _examples(
     models: tuple[str, ...], chapter: str, appendix: str, outcomes: tuple[str, ...] = ("total",)
 ) -> list[ThesisFigure]:
     """Make a figure for each example: a chapter prints examples 1 and 4, the appendix all six."""
@@ -45,7 +45,7 @@ def _totals(
 
 
 def _outcomes(model: str, chapter: str, appendix: str) -> list[ThesisFigure]:
-    return _totals((model,), chapter, appendix, ("leak", "rupture", "total"))
+    return _examples((model,), chapter, appendix, ("leak", "rupture", "total"))
 
 
 def _toughness(models: tuple[str, ...], chapter: str, appendix: str) -> list[ThesisFigure]:
@@ -55,13 +55,13 @@ def _toughness(models: tuple[str, ...], chapter: str, appendix: str) -> list[The
 
 
 _FIGURES = [
-    *_totals(STAGES[:1], "", "A.1-3 A.8-10"),
-    *_totals(STAGES[:2], "", "A.15-17 A.22-24"),
-    *_totals(STAGES[:3], "5.9-10", "A.29-31 A.36-38"),
-    *_totals(STAGES[:4], "5.16-17", "A.43-45 A.50-52"),
-    *_totals(STAGES[:5], "7.3-4", "A.57-59 A.64-66"),
-    *_totals(STAGES, "7.14-15", "A.77-79 A.84-86"),
-    *_totals((_LOGNORMAL, "model-b"), "7.7", "A.71-76"),
+    *_examples(STAGES[:1], "", "A.1-3 A.8-10"),
+    *_examples(STAGES[:2], "", "A.15-17 A.22-24"),
+    *_examples(STAGES[:3], "5.9-10", "A.29-31 A.36-38"),
+    *_examples(STAGES[:4], "5.16-17", "A.43-45 A.50-52"),
+    *_examples(STAGES[:5], "7.3-4", "A.57-59 A.64-66"),
+    *_examples(STAGES, "7.14-15", "A.77-79 A.84-86"),
+    *_examples((_LOGNORMAL, "model-b"), "7.7", "A.71-76"),
     *_outcomes(_MODIFIED_PIE, "5.1-2", "A.4-6 A.11-13"),
     *_outcomes(_RE_ROUNDING, "5.5-6", "A.18-20 A.25-27"),
     *_outcomes(_DENT_FORCE, "", "A.32-34 A.39-41"),

@@ -31,7 +31,9 @@ _FIRST_STAGES = {
 class _FrequencyFigure(ThesisFigure):
     """Failure frequencies along a sweep, by AFFECT unless a subclass names other models."""
 
-    _model_names = (DEFAULT_MODEL,)
+    @property
+    def _model_names(self) -> Iterable[str]:
+        return [DEFAULT_MODEL]
 
     def _check_can_add(self, model: Model) -> None:
         if model.incident_rate_per_km_yr is None:

@@ -14,15 +14,8 @@ _SYMBOLS |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\texta
 _SYMBOLS |= {"<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "`": r"\`{}"}
 # After a line break, LaTeX would take a bracket or a star for an argument.
 _SYMBOLS |= {"[": "{[}", "*": "{*}", "·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$"}
-_SYMBOLS |= {
-    "°": r"$^\circ$",
-    "μ": r"$\mu$",
-    "µ": r"$\mu$",
-    "−": "$-$",
-    "–": "--",
-    "—": "---",
-    "’": "'",
-}
+_SYMBOLS |= {"°": r"$^\circ$", "μ": r"$\mu$", "µ": r"$\mu$"}
+_SYMBOLS |= {"−": "$-$", "–": "--", "—": "---", "’": "'"}
 _SYMBOLS |= {"ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}"}
 _SYMBOLS |= {"ł": r"\l{}", "Ł": r"\L{}", "£": r"\pounds{}", "²": "$^2$", "³": "$^3$", "₂": "$_2$"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
