@@ -1,7 +1,8 @@
 """Routes, the people near them, and wind roses."""
 
 import hashlib
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
@@ -11,6 +12,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from affect.common.arrays import FloatArray
 from affect.common.errors import (
     InputError,
     Message,
@@ -19,11 +21,12 @@ from affect.common.errors import (
     message_of,
     missing_error,
 )
+from affect.common.numerals import read_number
 from affect.common.table import Table
 from affect.common.units import COUNT, Quantity, Unit, folded
 from affect.io.clouds import rose_table
-from affect.io.gis.cut_names import cut_name_notes, restore_names
-from affect.io.gis.layer import Layer
+from affect.io.gis.cut_names import cut_density_notes, cut_name_notes, restore_names
+from affect.io.gis.layer import NUMBER, Layer
 from affect.io.gis.reading import is_table, read_layer, with_crs
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipe_values import Typed
@@ -41,7 +44,7 @@ from affect.io.reading.names import recognised
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.risk.route import People, Route, WindRose
-from affect.risk.route.features import LINES, POINTS, POLYGONS
+from affect.risk.route.features import LINES, POINTS, POLYGONS, some
 from affect.risk.route.libraries import require_libraries, shapely
 from affect.risk.route.projection import DEGREES, coordinate_system, fits
 from affect.risk.route.route import STAND_IN
@@ -102,6 +105,15 @@ _COUNT_FIELDS = (
     ),
 )
 _PEOPLE_FIELDS = (ID_FIELD, *_COUNT_FIELDS)
+# Parts of a header that suggest people, and whole words that rule a count out.
+_LIKE_PEOPLE = re.compile(
+    r"pop|people|person|occup|resid|inhab|(?<!net)work|staff|employ|jobs|pupil|student|child|adult|visit"
+    r"|guest|patient|beds|capacity|customer|crowd|day|night"
+)
+_NOT_A_COUNT = re.compile(
+    r"(?<!per )\b((object|[fgou])?id|code|ref|zip|postcode|year|month|date|[xyzm]|lon|longitude"
+    r"|lat|latitude|easting|northing|area|leng|length|perimeter|height|elevation|altitude)\b"
+)
 _COORDINATE = Quantity(
     "coordinate", (Unit(""), Unit("m"), Unit("deg", spellings=("degrees", "dd")))
 )
@@ -256,7 +268,8 @@ def read_people(
         _check_whole(table, found)
     counts = {field.name: table[field.name] for field in _COUNT_FIELDS if field.name in table}
     notes = [*found.notes, *table.notes]
-    if _is_a_date(table) and "day" not in _pointed_to(columns, mapping):
+    chosen = _pointed_to(columns, mapping)
+    if _is_a_date(table) and "day" not in chosen:
         del counts["day"]
         sentence = f"Column {table.headers['day']!r} looks like part of a date, and is not read."
         remedy = Remedy("columns", {"day": table.headers["day"]})
@@ -270,7 +283,10 @@ def read_people(
             Remedy("columns", {"density": "HEADER:per km2"}),
         )
     notes += cut_name_notes(found, table, _PEOPLE_FIELDS, {}, chosen=bool(columns or mapping))
-    notes.append(_on_columns(table, counts))
+    used = _used_counts(counts)
+    doubted = [name for name in used if name not in {*chosen, "density_per_km2"}]
+    notes += [*cut_density_notes(found, table, doubted), *_on_unread(table)]
+    notes.append(_on_columns(table, used))
     lines = (f"{table.line_word} {line}" for line in table.lines.tolist())
     with _naming(source):
         people = People(
@@ -371,7 +387,42 @@ def _pointed_to(columns: Choices | None, mapping: MappingLike | None) -> set[str
     return {folded(choice.partition("=")[0]) for choice in named}
 
 
-def _on_columns(table: Table, counts: Collection[str]) -> Message:
+def _used_counts(counts: Mapping[str, FloatArray]) -> list[str]:
+    """The fields that give some place its people. Day and night outrank a count, then a density."""
+    blank = np.full_like(next(iter(counts.values())), np.nan)
+    periods = np.array([counts.get("day", blank), counts.get("night", blank)])
+    lacking = np.isnan(periods).any(axis=0) | (periods == 0).all(axis=0)
+    needed = {"people": lacking, "density_per_km2": lacking & ~(counts.get("people", blank) > 0)}
+    return [name for name in counts if np.any(needed.get(name, True))]
+
+
+def _on_unread(table: Table) -> Iterator[Message]:
+    """Name the unread columns that could be counts, with a warning if a name suggests people."""
+    read = {NUMBER, "label", *table.headers.values()}
+    unread = [h for h, cells in table.typed.items() if h not in read and _could_count(h, cells)]
+    likely = [header for header in unread if _LIKE_PEOPLE.search(header.lower())]
+    for headers in filter(None, (likely, [header for header in unread if header not in likely])):
+        listed = some([f"{header!r:.40}" for header in headers]).replace(";", ",")
+        yield Message(
+            f"Columns of numbers were not read: {listed}. If they count more people, add them "
+            "to the people, or to day and night.",
+            kind="ignored",
+            field="people",
+            label=f"not read: {listed}",
+            warning=headers is likely,
+        )
+
+
+def _could_count(header: str, cells: Any) -> bool:
+    """Whether a column has numbers, not all 0 and none below it, and is no code, place or size."""
+    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", header).lower()
+    if _NOT_A_COUNT.search(words):
+        return False
+    numbers = [text for text in set(map(str, cells.tolist())) if read_number(text.strip())]
+    return any(text.strip("0., ") for text in numbers) and not any("-" in n[:1] for n in numbers)
+
+
+def _on_columns(table: Table, counts: list[str]) -> Message:
     """Say which columns gave the people. One period's column alone is unusual, so it stands out."""
     used = ", ".join(f"{table.headers[name]!r} ({name.split('_')[0]})" for name in counts)
     return Message(

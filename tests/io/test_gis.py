@@ -10,6 +10,7 @@ from contextlib import closing
 
 import numpy as np
 import pyogrio
+import pyproj
 import pytest
 import shapely
 from hypothesis import given, settings, strategies as st
@@ -359,3 +360,104 @@ def test_every_feature_is_counted_or_reported_as_left_out(tmp_path_factory, feat
     assert result.greatest_n + result.people_left_out == pytest.approx(
         sum(n for n in counts if n > 0)
     )
+
+
+FIELD = shapely.box(-1.501, 53.004, -1.497, 53.006)
+FIELD_HA = abs(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(FIELD)[0]) / 1e4
+
+
+def notes_on(path, **options):
+    route = affect.Route(LINE, crs=4326)
+    notes = assess(route, affect.read_people(path, **options)).notes
+    return [note for note in notes if note.field in ("people", "day", "night", "total_people")]
+
+
+def warned(path, **options):
+    return " ".join(note for note in notes_on(path, **options) if note.warning)
+
+
+@pytest.mark.parametrize("header", ["population_density_per_ha", "residents_per_ha"])
+def test_a_count_on_a_shapefiles_polygons_may_be_a_density_cut_short(tmp_path, header):
+    path, cut = by_gdal(tmp_path / "a.shp", FIELD, {header: 10}), header[:10]
+    assert "may be a density" in warned(path)
+    assert f"10 people (polygons: {10 / FIELD_HA:.3g} per ha)" in [n.label for n in notes_on(path)]
+    assert not warned(path, columns={"people": cut})
+    labels = [note.label for note in notes_on(path, columns={"density": f"{cut}:per ha"})]
+    assert f"{10 * FIELD_HA:.3g} people (polygons: 10 per ha)" in labels
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "header"),
+    [("a.shp", HOME, "population"), ("a.shp", FIELD, "people"), ("a.gpkg", FIELD, "population")],
+)
+def test_a_name_that_is_whole_or_on_points_is_a_count(tmp_path, name, shape, header):
+    assert not warned(by_gdal(tmp_path / name, shape, {header: 10}))
+
+
+@pytest.mark.parametrize(
+    ("row", "contradicts"),
+    [
+        ({"people": 90, "day": 0.7, "night": 0.2}, True),
+        ({"people": 2, "day": 1, "night": 1}, True),
+        ({"density_per_ha": 40, "day": 1, "night": 0}, True),
+        ({"density_per_ha": 40, "people": 3}, True),
+        ({"people": 90, "day": 85, "night": 1}, False),
+        ({"density_per_ha": 40, "people": round(40 * FIELD_HA)}, False),
+    ],
+)
+def test_a_far_larger_figure_is_not_outranked_in_silence(tmp_path, row, contradicts):
+    path = geojson(tmp_path / "a.geojson", (FIELD, row))
+    assert ("far larger figures" in warned(path)) == contradicts
+    used = "'day', 'night'" if "day" in row else "'people'"
+    assert f"people from {used}" in [note.label for note in notes_on(path)]
+
+
+def test_unread_columns_that_could_be_counts_are_named(tmp_path):
+    others = {"OBJECTID": 7, "Shape_Area": 80.5, "use": "mill", "level": -2, "visitors": 0}
+    row = {"residents": 4, "staff": 60, "Schueler": 30, **others}
+    table = tmp_path / "a.csv"
+    table.write_text(
+        f"lon,lat,{','.join(row)}\n{HOME.x},{HOME.y},{','.join(map(str, row.values()))}"
+    )
+    for path in (table, geojson(tmp_path / "a.geojson", (HOME, row))):
+        unread = {n.label: n.warning for n in notes_on(path) if n.kind == "ignored"}
+        assert unread == {"not read: 'staff'": True, "not read: 'Schueler'": False}
+
+
+def test_geojson_is_replaced_only_if_it_holds_nothing_but_contours(result, tmp_path):
+    path = tmp_path / "c.geojson"
+    path.touch()
+    for _ in range(2):
+        affect.write_contours(result, path)
+    edited = json.loads(path.read_text())
+    edited["features"][0]["properties"]["checked"] = "yes"
+    roads = geojson(path, (LINE, {"name": "Lane"})).read_text()
+    for text in (
+        json.dumps(edited),
+        roads,
+        roads.replace("Lane", "Allée"),
+        shapely.to_geojson(LINE),
+    ):
+        path.write_text(text, "latin-1")
+        assert refusal(affect.write_contours, result, path).kind == "conflict"
+        assert path.read_text("latin-1") == text
+
+
+@pytest.mark.parametrize(
+    ("lines", "length_m"),
+    [
+        ([[(0, 0), (2000, 0)], [(0, 15), (2000, 15)]], 2000),
+        ([[(0, 0), (6000, 0)], [(3500, 90), (2500, 90)]], 1000),
+        ([[(0, 0), (2000, 0), (2000, 20)], [(2000, 20), (0, 20)]], 1500),
+        ([[(0, 0), (2000, 0)], [(0, 450), (2000, 450)]], 0),
+        ([[(0, 0), (900, 0)], [(930, 5), (2000, 5)]], 0),
+        ([[(0, 0), (2000, 0)], [(1000, -900), (1000, 900)]], 0),
+        ([[(0, 0), (900, 0), (900, 200), (950, 200), (950, 0), (2000, 0)]], 0),
+    ],
+)
+def test_pipes_side_by_side_are_said_to_meet_the_criteria_alone(lines, length_m):
+    origin = np.array([500_000, 5_800_000])
+    route = affect.Route([shapely.LineString(origin + line) for line in lines], crs=32631)
+    notes = assess(route, affect.People(shapely.Point(origin + 50), 5, crs=32631)).notes
+    said = [f"about {length_m:,} m" in n and n.warning for n in notes if n.field == "parallel"]
+    assert said == ([True] if length_m else [])

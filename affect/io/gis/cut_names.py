@@ -4,7 +4,7 @@ The table reader knows shortened words and units. These are the cases that only 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from affect.common.errors import Message, Remedy
 from affect.common.table import Table
@@ -12,6 +12,7 @@ from affect.common.units import folded
 from affect.io.gis.layer import Layer
 from affect.io.reading.fields import Field
 from affect.io.reading.names import recognised
+from affect.risk.route.libraries import shapely
 
 _LETTERS = 10
 # GDAL ends the second of two names that are cut alike with _1, and so on.
@@ -72,6 +73,24 @@ def cut_name_notes(
                 kind="ignored",
                 field=lacking[0].name,
                 remedies=[Remedy("columns", {lacking[0].key: header})],
+            )
+
+
+def cut_density_notes(layer: Layer, table: Table, counts: Iterable[str]) -> Iterator[Message]:
+    """Warn of each count on a shapefile's polygons whose name may have lost a "per ha"."""
+    if not (layer.cuts_names and (shapely.get_dimensions(layer.shapes) == 2).any()):
+        return
+    for name in counts:
+        if len(header := table.headers[name]) == _LETTERS:
+            yield Message(
+                f"Column {header!r} is read as the number in each polygon, but a shapefile cuts "
+                "names to ten letters, so it may be a density. Say which it is.",
+                field=name,
+                remedies=[
+                    Remedy("columns", {name: header}),
+                    Remedy("columns", {"density": f"{header}:per ha"}),
+                ],
+                warning=True,
             )
 
 

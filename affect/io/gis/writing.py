@@ -1,7 +1,9 @@
 """Risk contours as GeoJSON or a GeoPackage. A shapefile would cut the names of their columns."""
 
 import io
+import json
 import re
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from affect.risk.route.libraries import pyogrio, shapely
 
 _DRIVERS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG"}
 _LAYER = "risk_contours"
+_COLUMNS = {"risk_cpm", "zone", "area_ha", "counts"}
 # Our layer, its spatial index, and the tables that any GeoPackage keeps about its layers.
 _OWN_TABLE = re.compile(
     rf"{_LAYER}|rtree_{_LAYER}_geom(_node|_parent|_rowid)?|sqlite_\w+|gpkg_(contents|extensions"
@@ -35,8 +38,8 @@ def write_contours(result: RouteResult, path: AnyPath) -> None:
         From :func:`route_risk`.
     path
         A ``.geojson`` file, which is in degrees, or a ``.gpkg`` file, which is in the route's own
-        coordinate system. It appears whole or not at all. A GeoPackage that holds anything else, or
-        that another program has open, is refused and left as it is.
+        coordinate system. It appears whole or not at all. A file that holds other layers or
+        features, or a GeoPackage that another program has open, is refused and left as it is.
     """
     check_result(result, RouteResult, "route_risk")
     driver = check_contour_path(path)
@@ -90,4 +93,20 @@ def check_contour_path(path: AnyPath) -> str:
                 "a file of their own",
                 "path",
             )
+    elif file.is_file() and _has_other_features(file):
+        raise conflict_error(
+            f"{path} has features other than risk contours, which would be lost: give the "
+            "contours a file of their own",
+            "path",
+        )
     return driver
+
+
+def _has_other_features(file: Path) -> bool:
+    """Whether a file is GeoJSON with any feature or attribute that we did not write."""
+    content = file.read_bytes()
+    try:
+        return any(set(each["properties"]) != _COLUMNS for each in json.loads(content)["features"])
+    except (ValueError, LookupError, TypeError, RecursionError):
+        # It may be a bare geometry, text in another encoding, or our own file cut short.
+        return b'"coordinates"' in content and b'"risk_cpm"' not in content

@@ -18,6 +18,7 @@ from affect.pipin import HoleRates
 from affect.risk.frequencies import FILE, FrequenciesLike, hole_frequencies
 from affect.risk.model import RiskModel, Used, risk_model
 from affect.risk.route import features
+from affect.risk.route.chainage import side_by_side
 from affect.risk.route.criteria import (
     COUNTED,
     UNSTATED,
@@ -39,6 +40,8 @@ from affect.risk.settings import ZoneSettingsLike, as_zone_settings
 
 # A datum shift is warned of if its error may be more than this share of the reach of the harm.
 _NOTED_SHIFT = 0.05
+# Pipes further apart than this are not called side by side, however far harm reaches (assumed).
+_WIDEST_CORRIDOR_M = 500.0
 
 _MEAN_N = Message(
     "N is the mean number harmed by an event, which cuts the curve's tail: 50 people at a chance "
@@ -345,6 +348,7 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
             field="people",
         )
     crowd, shapes = result.society.crowd, result._releases.hazards.shapes
+    yield from crowd.notes()
     if far := people.names[crowd.far].tolist():
         sentence = (
             f"{len(far):,} of {rows.size:,} places lie over {FURTHEST_M / 1000:g} km from the "
@@ -369,6 +373,7 @@ def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
             field="day_share",
             remedies=[Remedy("day_share")],
         )
+    yield from _on_parallel_pipes(result)
     yield _MEAN_N
     yield from _on_criteria(result, scaled=scaled)
 
@@ -408,6 +413,25 @@ def _on_datums(result: RouteResult) -> Iterator[Message]:
             field="crs",
             label=f"datum shift {good}",
             warning=apart and not shift.accuracy_m <= _NOTED_SHIFT * result.reach_m,
+        )
+
+
+def _on_parallel_pipes(result: RouteResult) -> Iterator[Message]:
+    """Warn of pipes that can harm the same people, since a window follows only one of them."""
+    route, within_m = result.route, min(2 * result.reach_m, _WIDEST_CORRIDOR_M)
+    beside_m = side_by_side(route.legs, route.gaps, ~result.log.refused, within_m)
+    if found := [
+        f"{route.names[one]} and {'itself' if one == other else route.names[other]} for about "
+        f"{length_m:,.0f} m"
+        for (one, other), length_m in beside_m.items()
+    ]:
+        yield Message(
+            f"Pipes run side by side, within {within_m:,.0f} m: {features.some(found)}. The totals "
+            "and contours count them all. But their chainages run end to end, perhaps across a "
+            "'gap', so each is set alone against the criteria: the ratio for the corridor may be "
+            "as high as the sum of theirs.",
+            field="parallel",
+            warning=True,
         )
 
 

@@ -25,6 +25,8 @@ LONGEST_GAP_M = 1000.0
 """Loose ends further apart than this belong to separate lines (assumed)."""
 # Lines that only cross or meet share less than this.
 _LEAST_OVERLAP_M = 20.0
+# Pipes are side by side if they keep within about 25° of parallel for 100 m (assumed).
+_PARALLEL_COSINE, _LEAST_BESIDE_M, _BESIDE_STEP_M = 0.9, 100.0, 25.0
 
 
 class Gap(NamedTuple):
@@ -198,6 +200,40 @@ def chained(parts: Shapes, segment: IndexArray, tier: IndexArray) -> tuple[Legs,
         closed=np.array(closed),
     )
     return legs, gaps
+
+
+def side_by_side(
+    legs: Legs, gaps: list[Gap], kept: BoolArray, within_m: float
+) -> dict[tuple[int, int], float]:
+    """The length for which each pair of ``kept`` segments run beside one another.
+
+    A bend in one unbroken pipe does not count, unless its arms are over 1 km apart in chainage.
+    """
+    run = legs.line + np.searchsorted([gap.chainage_m for gap in gaps], legs.chainage_m, "right")
+    heading = (legs.end_m - legs.start_m) / legs.length_m[:, None]
+    # From stations along the chainage, look square to the pipe on both sides.
+    at_m = np.arange(_BESIDE_STEP_M / 2, legs.extents_m().max(), _BESIDE_STEP_M)
+    leg = np.searchsorted(legs.chainage_m, at_m) - 1
+    along_m = at_m - legs.chainage_m[leg]
+    xy_m = legs.start_m[leg] + along_m[:, None] * heading[leg]
+    across_m = within_m * heading[leg, ::-1] * (1, -1)
+    lines = shapely.linestrings(np.stack([legs.start_m, legs.end_m], axis=1))
+    sights = shapely.linestrings(np.stack([xy_m - across_m, xy_m + across_m], axis=1))
+    station, other = shapely.STRtree(lines).query(sights, "intersects")
+    own, points = leg[station], shapely.points(xy_m[station])
+    other_m = legs.chainage_m[other] + shapely.line_locate_point(lines[other], points)
+    beside = (
+        (along_m[station] <= legs.length_m[own])
+        & (other > own)
+        & (kept[legs.segment[own]] & kept[legs.segment[other]])
+        & (np.abs((heading[own] * heading[other]).sum(axis=1)) > _PARALLEL_COSINE)
+        & ((run[own] != run[other]) | (other_m - at_m[station] > LONGEST_GAP_M))
+        & (shapely.distance(lines[other], points) > SNAP_M / 2)
+    )
+    pairs = Counter(map(tuple, np.sort(legs.segment[[own, other]].T[beside]).tolist()))
+    if pairs.total() * _BESIDE_STEP_M < _LEAST_BESIDE_M:
+        return {}
+    return {pair: count * _BESIDE_STEP_M for pair, count in pairs.most_common()}
 
 
 def _cut_at_branches(parts: Shapes, tier: IndexArray) -> tuple[Shapes, IndexArray]:

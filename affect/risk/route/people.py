@@ -1,6 +1,6 @@
 """The people near a route, by day and by night."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ _CELLS_IN_A_BUILDING = 5
 FURTHEST_M = 50_000.0
 """A place further than this from the route, and out of reach, is likely to be misplaced."""
 _MOST_PEOPLE = 1e9
+# A figure that is outranked contradicts the one used if it is this many times as large (assumed).
+_CONTRADICTS = 1.5
 
 
 class People(features.Features):
@@ -77,10 +79,10 @@ class People(features.Features):
         shapes = features.of_types(shapes, kinds, "a point or a polygon", self.log)
         self.places = in_degrees(self._repaired(shapes), self.crs, self.log)
 
-        people = self._checked("people", people)
+        self._people = self._checked("people", people)
         self.density_per_km2 = self._checked("density_per_km2", density_per_km2)
         by_period = np.array([self._checked("day", day), self._checked("night", night)])
-        self.counts = self._by_period(people, by_period)
+        self.counts = self._by_period(self._people, by_period)
         unknown, has_density = np.isnan(self.counts).any(axis=0), ~np.isnan(self.density_per_km2)
         self.log.refuse(
             unknown & has_density & (shapely.get_dimensions(self.places) == 0),
@@ -154,7 +156,9 @@ class Crowd:
 
     def __init__(self, route: Route, people: People, hazards: Hazards) -> None:
         self.places_m = route.map.to_metres(people.places)
-        by_density = people.density_per_km2 * shapely.area(self.places_m) / 1e6
+        self._people, self._area_ha = people, shapely.area(self.places_m) / 1e4
+        by_density = people.density_per_km2 * self._area_ha / 100
+        self._most_stated = np.fmax(people._people, by_density)
         self.totals = np.where(np.isnan(people.counts), by_density, people.counts)
         placed = np.isfinite(shapely.bounds(self.places_m)).all(axis=1)
         self.counted = np.flatnonzero(~people.log.refused & placed)
@@ -194,6 +198,33 @@ class Crowd:
         self._buildings = Outlines(parts[cut], each[:, cut], narrow_m)
         self._narrow_m = narrow_m
 
+    def notes(self) -> Iterator[Message]:
+        """State how many people were read, and warn where the layer itself gives far more."""
+        people, totals = self._people, self.totals[:, self.counted]
+        sentence = label = _by_day_and_night(totals.sum(axis=1), "people")
+        area_ha = self._area_ha[self.counted]
+        if area_ha.any():
+            density = _by_day_and_night(
+                totals[:, area_ha > 0].sum(axis=1) / area_ha.sum(), "per ha"
+            )
+            sentence += f". Its polygons cover {_rounded(area_ha.sum())} ha, at {density}"
+            label += f" (polygons: {density})"
+        yield Message(f"{people.source} gives {sentence}.", field="total_people", label=label)
+
+        used, stated = totals.max(axis=0), self._most_stated[self.counted]
+        if found := [
+            f"{people.names[self.counted[at]]:.60} has at most {_rounded(used[at])}, and not "
+            f"{_rounded(stated[at])}"
+            for at in np.flatnonzero(stated > _CONTRADICTS * used)
+        ]:
+            yield Message(
+                f"{people.source}: day and night outrank a count, and a count outranks a density, "
+                f"so far larger figures are not used: {features.some(found)}. Day and night must "
+                "be numbers of people: multiply shares or flags by the count.",
+                kind="conflict",
+                field="people",
+            )
+
     def edges_near(self, release_m: FloatArray, reach_m: FloatArray) -> IndexArray:
         """How many edges of polygons may be summed for a release at each point."""
         close = self._buildings.edges_near(release_m, np.minimum(reach_m, self._narrow_m))
@@ -212,6 +243,15 @@ class Crowd:
 
     def _suits_cells(self, shape: Shape) -> bool:
         return not isinstance(shape, Disc) or shape.scale_m >= _CELLS_IN_A_DISC * self.cell_m
+
+
+def _rounded(number: float) -> str:
+    return format(number, ",.0f" if number > 99 else ".3g")
+
+
+def _by_day_and_night(numbers: FloatArray, unit: str) -> str:
+    day, night = map(_rounded, numbers)
+    return f"{day} {unit}" if day == night else f"{day} {unit} by day and {night} by night"
 
 
 def _cell_m(hazards: Hazards, route: Route, area_m2: float) -> float:

@@ -42,8 +42,8 @@ _NO_PIPE = Message(
 _ON_OVERLAPS = {
     True: "Duplicates of one pipe count once: {}. If they are two pipelines in one trench, draw "
     "them at least 1 m apart.",
-    False: "Different pipes lie on one centreline, and each counts unless it is refused: {}. If "
-    "one has replaced the other, delete the old one.",
+    False: "Different pipes lie on one centreline, and each counts unless it is refused: {}. Each "
+    "is set alone against the criteria. If one has replaced the other, delete the old one.",
 }
 # What may differ between two drawings of one pipe.
 _LABELS = ("id", "length_km", "years", "observed_leaks", "observed_ruptures")
