@@ -151,7 +151,7 @@ class Risk:
         return np.where(np.isnan(scanned).any(axis=-1), np.nan, distances_m)
 
     def _trials_m(self, rows: IndexArray, *, scan: bool) -> FloatArray:
-        """Offsets that bracket the outermost crossing. Only rising harm can make several."""
+        """Choose distances that bracket a zone's edge. Harm that rises again can give several."""
         stops = [np.zeros(rows.size), self.reach_m(rows)]
         for curve in {term.curve for term in self.terms if scan}:
             if curve.ever_rises(rows).any():

@@ -247,7 +247,7 @@ def _fire_curve(fires: FireResult, hole: str, scenario: str, period: str | None)
 def _screening_curve(
     hole: str, frequencies: Frequencies, settings: ZoneSettings, log: RowLog
 ) -> Curve:
-    """Everyone is harmed where houses ignite, and those outdoors a little further."""
+    """Build the screening model's harm: everyone where houses ignite, then those outdoors."""
     fire, person, pipe = settings.jet_fire, settings.householder, frequencies.pipe
     diameter_mm, pressure_barg = (
         np.where(log.refused, 0.0, value) for value in (pipe.diameter_mm, pipe.pressure_barg)

@@ -102,7 +102,7 @@ def _dbf_numbers(content: bytes) -> tuple[int, dict[int, list[Any]]]:
 
 
 def _number(cell: bytes) -> Any:
-    """A number, None for the blanks or stars of a null, or else text for the table reader."""
+    """Read a dBASE cell as a number, as None if it is blank or stars, or else as text."""
     text = cell.decode("latin-1").strip(" *\0")
     try:
         return int(text) if text.isdecimal() else float(text)
@@ -170,7 +170,7 @@ def geopackage_layers(path: Path) -> list[Layer]:
 
 
 def _with_own_cells(layer: Layer, database: sqlite3.Connection) -> Layer:
-    """SQLite lets any column hold text or a fraction, whatever its type. Put those back."""
+    """Restore text and fractions that GDAL lost by forcing cells to their column's type."""
     quoted = layer.name.replace('"', '""')
     try:
         stored = database.execute(f'SELECT * FROM "{quoted}"')

@@ -95,7 +95,7 @@ def cut_density_notes(layer: Layer, table: Table, counts: Iterable[str]) -> Iter
 
 
 def _longer_names(header: str, fields: Sequence[Field]) -> dict[Field, list[str]]:
-    """Each field with a name that starts as the header does, and the words of its first such."""
+    """Find the fields whose names could have been cut to a header, each with its full name."""
     return {
         field: spelling.words
         for field in fields

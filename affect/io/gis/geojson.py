@@ -73,7 +73,7 @@ def _attributes(feature: dict[str, Any]) -> dict[str, Any]:
 
 
 def _crs(member: Any) -> Any:
-    """Degrees, unless the file names another system in the way of GeoJSON's first edition."""
+    """Read the ``crs`` member of an older GeoJSON file. A file with none is in degrees."""
     if member is None:
         return DEGREES
     properties = member.get("properties") if isinstance(member, dict) else None

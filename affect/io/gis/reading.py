@@ -68,7 +68,7 @@ def is_table(path: object) -> bool:
 
 
 def _reader(path: Path) -> Callable[[Path], list[Layer]] | None:
-    """What reads a file, by its content and not its name."""
+    """Choose the function that reads a file, from the file's content and not its name."""
     with path.open("rb") as file:
         start = file.read(4096)
     if start.startswith(binary.SHAPEFILE_MARK):

@@ -269,7 +269,7 @@ def _check_used(**arguments: tuple[object, bool, str]) -> None:
 
 
 def _with_periods(given: FireSettingsLike, day_share: float | None, outdoors: Any) -> FireSettings:
-    """Day and night are defined once, in the fire settings, whatever gives the harm."""
+    """Put the shares for day and outdoors in the fire settings, which every harm uses."""
     settings = as_fire_settings(given, field="fire_settings")
     changes = {} if day_share is None else {"day_share": day_share}
     if outdoors is not None:
@@ -280,7 +280,7 @@ def _with_periods(given: FireSettingsLike, day_share: float | None, outdoors: An
 
 
 def _with_refusals(log: RowLog, route: Route) -> RowLog:
-    """The segments' log, in which a fault of geometry comes before any of the pipe."""
+    """Add the route's refusals to a log. A fault of geometry is reported before one of a pipe."""
     if log.shape != route.log.shape:
         raise InputError("each rate must be one number, or one a segment", field="frequencies")
     merged, reasons = RowLog(log.shape, dict(log.masks), route.log.reasons), log.text
@@ -304,7 +304,7 @@ def _check_any_left(log: RowLog, route: Route) -> None:
 
 
 def _basis(model: RiskModel) -> tuple[str, str]:
-    """Where the harm comes from and what it counts. A toxic table gets its warning."""
+    """Return the source of the harm and what it counts, and warn if a table is of a cloud."""
     toxic = [table.toxic for table in model.harms.tables.values()]
     if any(toxic):
         model.log.note(_UPPER_BOUND)
@@ -313,7 +313,7 @@ def _basis(model: RiskModel) -> tuple[str, str]:
 
 
 def _remarks(result: RouteResult, *, scaled: bool) -> Iterator[Message]:
-    """What a reader of the totals must know."""
+    """Yield the notes on the whole result, such as what its totals leave out."""
     if refused := np.count_nonzero(result.log.refused):
         unmeasured = np.count_nonzero(result.route.log.refused)
         more = f" Of those, {unmeasured:,} had no line to measure." if unmeasured else ""

@@ -254,7 +254,7 @@ def _cut_at_branches(parts: Shapes, tier: IndexArray) -> tuple[Shapes, IndexArra
 
 
 def _joints(ends_m: FloatArray, lengths_m: FloatArray) -> dict[int, int]:
-    """The end that each end is joined to: plain joints, then junctions, and then across gaps."""
+    """Pair the ends of lines: first at plain joints, then at junctions, and last across gaps."""
     joined: dict[int, int] = {}
     runs = DisjointSet(range(lengths_m.size))
 

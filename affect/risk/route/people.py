@@ -114,7 +114,10 @@ class People(features.Features):
         return np.where(impossible, np.nan, values)
 
     def _by_period(self, people: FloatArray, by_period: FloatArray) -> FloatArray:
-        """The counts by day and by night, or NaN for the density. Zeros never empty a place."""
+        """Return the counts by day and by night, with NaN where the density is to be used.
+
+        Zeros in both periods are taken as blanks if the place has a count or density above 0.
+        """
         counts = np.where(np.isnan(by_period), people, by_period)
         blank = (counts == 0).all(axis=0) & ((people > 0) | (self.density_per_km2 > 0))
         if names := self.names[blank & ~self.log.refused].tolist():
@@ -255,7 +258,7 @@ def _by_day_and_night(numbers: FloatArray, unit: str) -> str:
 
 
 def _cell_m(hazards: Hazards, route: Route, area_m2: float) -> float:
-    """The widest cell. Under a cloud a small area gets finer ones, since they cost little."""
+    """Choose the width of the cells for polygons. Under a cloud, a small area gets finer ones."""
     if not hazards.turns_with_wind:
         return min(max(hazards.scale_m / _CELLS_IN_THE_WIDEST, _FINEST_CELL_M), _WIDEST_CELL_M)
     corridor_m2 = 2 * hazards.reach_m * (route.legs.length_m.sum() + 2 * hazards.reach_m)

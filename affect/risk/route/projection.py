@@ -41,7 +41,7 @@ def coordinate_system(crs: Any) -> Any:
 
 @lru_cache(maxsize=32)
 def _made_once(source: Any, target: Any) -> Any:
-    """PROJ takes tens of milliseconds to search its database for a change of datum."""
+    """Make a transformer and cache it, since PROJ is slow to find a change of datum."""
     return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
@@ -115,7 +115,7 @@ def _is_torn(shapes: Shapes, crs: Any) -> BoolArray:
 
 
 def _in_short_edges(shapes: Shapes, crs: Any) -> Shapes:
-    """An edge is straight in its own system (RFC 7946, 3.1.1), so it is divided before it moves.
+    """Divide long edges, which are straight only in their own system (RFC 7946, 3.1.1).
 
     One that jumps across the antimeridian is taken to go the short way round.
     """

@@ -130,7 +130,7 @@ class Route(features.Features):
         return route._telling_apart()
 
     def _kinds(self, *others: ArrayLike) -> IndexArray:
-        """A number that segments share if their pipes, their files' values and ``others`` agree."""
+        """Number the segments so that those with equal pipes, attributes and ``others`` match."""
         pipe = self._pipe_for(needed=False)
         columns = [
             *others,
@@ -191,13 +191,13 @@ class Route(features.Features):
             )
 
     def _lacking_pipe(self, why: Message, stand_in: Pipe) -> Self:
-        """A copy with no pipe, for a file that has rates but no sizes. ``why`` says so."""
+        """Copy the route without its pipe. ``why`` is raised if a model later needs one."""
         route = copy.copy(self)
         route.pipe, route._lacking = None, (why, stand_in)
         return route
 
     def _pipe_for(self, *, needed: bool) -> Pipe:
-        """The pipes. A route with none has stand-ins, unless their sizes are ``needed``."""
+        """Return the pipes. If there are none, raise if ``needed``, and else return stand-ins."""
         why, stand_in = self._lacking
         if self.pipe is None and needed:
             raise why.as_error()

@@ -138,7 +138,10 @@ class Windows:
         return found, self.within(start_m, on)
 
     def _worst_n(self, n: FloatArray, allowed: FloatArray) -> float:
-        """Branch and bound. F and the line both fall, so F(a)/line(b) bounds a range's ratio."""
+        """Search for the N at which F is highest against the line, by branch and bound.
+
+        F and the line both fall with N, so no ratio from a to b exceeds F(a)/line(b).
+        """
         highest = self._sums(n[0]).max()
         best = highest / allowed[0], 0
         ranges = [(-highest / allowed[-1], 0, n.size - 1, highest)]
@@ -166,5 +169,5 @@ class Windows:
         return np.interp(ends_m, self._edges_m, self._passed)
 
     def _apart(self, chainage_m: FloatArray, line: IndexArray) -> FloatArray:
-        """Chainage with room between the lines, so that no window holds two of them."""
+        """Space out the chainages of separate lines, so that no window holds two of them."""
         return chainage_m + line * (2 * self.length_m + 100)

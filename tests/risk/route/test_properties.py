@@ -249,8 +249,8 @@ def test_oversized_work_is_refused(ground, size):
     if size == "releases":
         options["step_m"] = 0.01
     elif size == "pairs":
-        people = ground.people(np.random.default_rng(0).uniform(0, 2e5, (40_000, 2)), 1)
-        options |= {"harm": ground.falling(2e5), "step_m": 1}
+        people = ground.people(np.random.default_rng(0).uniform(0, 2e5, (2500, 2)), 1)
+        options |= {"harm": ground.falling(2e5), "step_m": 0.125}
     elif size == "turned pairs":  # 2e8 pairs would do for a disc, but each is turned 144 times.
         people = ground.people([(0, y) for y in range(0, 200_000, 10)], 1)
         options["harm"] = affect.Footprint([0, 25_000], [-500, 500], 1)
