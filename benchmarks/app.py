@@ -92,10 +92,10 @@ def use_the_register(page, times, path):
             started.value.path()
 
 
-def drive(address, times, path):
+def drive(chromium, address, times, path):
     try:
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            browser = playwright.chromium.launch(executable_path=chromium)
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.set_default_timeout(300_000)
             page.goto(address)
@@ -106,11 +106,16 @@ def drive(address, times, path):
 
 
 def main():
+    with sync_playwright() as playwright:
+        chromium = shutil.which("chromium") or playwright.chromium.executable_path
+    if not Path(chromium).exists():
+        print("Skipped the app's benchmark: install Chromium, or run playwright install chromium.")
+        return
     times, driving = Times(), []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as user:
         path = Path(folder, "register.csv")
         write_register(path)
-        serve(0, lambda address: driving.append(user.submit(drive, address, times, path)))
+        serve(0, lambda address: driving.append(user.submit(drive, chromium, address, times, path)))
         driving[0].result()
         with times.of("the library alone, read and compute"):
             affect.failure_frequency(affect.read_pipes(path))
