@@ -23,7 +23,7 @@ from affect.common.units import Quantity, Unit
 from affect.io.digitised import FORCE_KN
 from affect.io.pipe_fields import ID_FIELD, PIPE_FIELDS
 from affect.io.pipes import read_pipes
-from affect.io.reading.fields import Field
+from affect.io.reading.fields import Column, Field, Meaning, Vocabulary
 from affect.io.reading.sources import Source
 from affect.io.reading.table import read_table
 from affect.pipe import Pipe
@@ -31,6 +31,7 @@ from affect.pipe.origin import Origin
 
 _OUTCOMES = {"leak": ("leak",), "rupture": ("rupture", "full bore", "full bore rupture")}
 _DAMAGE = {"gouge": ("gouge", "plain gouge"), "dent": ("dent", "dent gouge", "dented gouge")}
+_DENTED = ("dented", "is dented", "is dent", "has dent", "dent flag")
 _NOUNS = _OUTCOMES | {"total": ("total", "total failure")}
 _NOUNS |= {
     f"{damage}_{outcome}": (*(f"{kind} {outcome}" for kind in kinds), f"{outcome} {damage}")
@@ -87,6 +88,16 @@ def _is_in_force_units(header: str, _: object) -> bool:
     return units.folded(header).endswith(tuple(each for each in symbols if len(each) > 1))
 
 
+def _kind_of_damage(text: str, column: Column) -> Meaning | None:
+    """What a cell says of a dent. Yes or no says nothing unless the header asks about one."""
+    kinds = {units.folded(name): kind for kind, names in _DAMAGE.items() for name in names}
+    kinds |= {"plain": "gouge", "dented": "dent", "gougedent": "dent", "gougeindent": "dent"}
+    if units.folded(column.header) in map(units.folded, _DENTED):
+        kinds |= dict.fromkeys(("true", "yes", "y", "1"), "dent")
+        kinds |= dict.fromkeys(("false", "no", "n", "0"), "gouge")
+    return Meaning(kind) if (kind := kinds.get(units.folded(text))) else None
+
+
 RESULT_FIELDS = (
     Field("model"),
     Field("samples", units.COUNT, ("n", "trials", "draws", "iterations", "sample count")),
@@ -108,6 +119,12 @@ DRAW_FIELDS = (
     Field("dent_mm", units.LENGTH_MM, ("dent depth", "unpressurised dent depth")),
     Field("force_kn", FORCE_KN, ("dent force",), weak_aliases=("F",), signs=_is_in_force_units),
     Field("outcome", None, ("result", "their outcome"), required=True),
+    Field(
+        "damage",
+        aliases=("damage kind", "damage type", "defect type", *_DENTED),
+        weak_aliases=("kind", "type"),
+        vocabulary=Vocabulary(tuple(_DAMAGE), _kind_of_damage),
+    ),
 )
 
 
@@ -127,8 +144,8 @@ def read_monte_carlo(
         the table has the pipes' columns itself.
     draws
         Whether each row is one defect instead, for :func:`assess_damage`: its ``length_mm``,
-        ``depth_mm``, any ``dent_mm`` or ``force_kn``, and its ``outcome``. The draws of just one
-        pipe need no ids.
+        ``depth_mm``, any ``dent_mm`` or ``force_kn``, and its ``outcome``. A column ``damage``
+        may say which are a ``gouge`` and which a ``dent``. The draws of just one pipe need no ids.
     options
         As for :func:`read_pipes`, such as ``columns``, ``sheet`` and ``decimal``.
 

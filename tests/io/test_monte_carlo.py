@@ -6,7 +6,7 @@ from affect.common.account import account_of
 from affect.common.errors import InputError
 from affect.io.monte_carlo import read_monte_carlo
 from affect.io.pipes import read_pipes
-from affect.studies.crosscheck import crosscheck, crosscheck_table
+from affect.studies.crosscheck import assess_damage, crosscheck, crosscheck_table
 
 PIPES = "id,od,wt,maop,grade\nA,610,9.5,100,L450\nB,610,12.7,100,L450\nC,610,,100,L450\n"
 RESULTS = "id,leak_hits,samples\nB,55,10000\nA,233,10000\nB,5500,10000\nC,1,10\nZ,1,10\n"
@@ -161,3 +161,75 @@ def test_a_zero_is_under_half_its_last_digit(header, zero, verdict):
 def test_an_error_rounded_to_zero_is_half_its_last_digit():
     _, error = leak_of("p_leak,p_leak_error", "0.0232681,0.000")
     assert error == pytest.approx(0.0005)
+
+
+def draws_of(text, **options):
+    return assess_damage(joined(slice(0, 1), results=text, draws=True, **options))
+
+
+@pytest.mark.parametrize(
+    ("header", "dent", "plain"),
+    [("kind", "dent", "gouge"), ("dented", "True", "False"), ("has_dent", "1", "0")],
+)
+def test_a_force_counts_only_where_the_row_is_said_to_have_a_dent(header, dent, plain):
+    rows = [f"{dent},200,rupture", f"{plain},200,holds", f"{dent},,holds", ",200,holds"]
+    found = draws_of(f"length,depth,{header},force_kn,outcome\n500,1," + "\n500,1,".join(rows))
+    assert found.outcome.tolist() == ["rupture", "holds", "", ""]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("kind", "1"), ("branch", "B"), ("plain", "True")])
+def test_any_other_column_beside_the_draws_is_named_in_the_verdict(header, cell):
+    found = draws_of(f"length,depth,{header},outcome\n50,1,{cell},holds\n")
+    assert f"{header!r} was not read" in account_of(found).headline()
+
+
+@pytest.mark.parametrize("header", ["dent_at_pressure_mm", "Recorded dent (mm)", "dent_HP_mm"])
+def test_a_dent_at_pressure_is_neither_offered_nor_taken_for_one_with_none(header):
+    text = f"length_mm,depth_mm,{header},outcome\n500,1,30,rupture\n"
+    (note,) = (note for note in account_of(draws_of(text)).notes() if header in note)
+    assert "rerounding_factor" in note
+    assert not note.remedies
+    with pytest.raises(InputError, match="rerounding_factor"):
+        draws_of(text, columns={"dent": header})
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("p_leak,p_leak_err", "0.02345,0.1"),
+        ("leak_per_km_yr,leak_se", "2.117535e-5,0.1"),
+        ("p_leak,p_leak 95% CI", "0.02345,0.196"),
+    ],
+)
+def test_errors_that_look_relative_are_asked_about_and_each_answer_works(headers, cells):
+    with pytest.raises(InputError, match="relative to the values") as caught:
+        leak_of(headers, cells)
+    relative, absolute = (leak_of(headers, cells, columns=v)[1] for _, v in caught.value.remedies)
+    assert relative == pytest.approx(0.002345, rel=1e-3)
+    assert absolute >= 0.0999
+
+
+def test_errors_that_fall_as_values_rise_or_fit_the_samples_as_shares_are_asked_about():
+    assert leak_of("p_leak (%),p_leak_err,samples", "1.003,0.01,1000000")[1] < 2e-4
+    with pytest.raises(InputError, match="relative to the values"):
+        leak_of("p_leak,p_leak_err,samples", "0.02345,0.00645,1000000")
+    with pytest.raises(InputError, match="relative to the values"):
+        leak_of("p_leak,p_leak_err", "0.02,0.007\nA,0.04,0.0049\nA,0.08,0.0034")
+
+
+@pytest.mark.parametrize(
+    ("header", "offered"),
+    [
+        ("P(rupture|failure)", []),
+        ("rupture_share", []),
+        ("log10 p_leak", []),
+        ("p_leak_given_dent", []),
+        ("Pf_leak", ["p_leak"]),
+        ("leaks", ["leak_hits"]),
+        ("gouge_leaks", ["gouge_leak_hits"]),
+    ],
+)
+def test_a_column_is_offered_only_as_what_its_header_says(header, offered):
+    with pytest.raises(InputError) as caught:
+        leak_of(f"samples,{header}", "1000,1")
+    assert [name for _, columns in caught.value.remedies for name in columns] == offered

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from affect.common.account import Verdict
 from affect.common.arrays import BoolArray, FloatArray, TextArray
 from affect.common.checks import check_kind
-from affect.common.errors import Message, missing_error
+from affect.common.errors import Message, conflict_error, missing_error
 from affect.common.notes import Index, RowLog
 from affect.common.results import LoggedResult, outline, with_status
 from affect.common.rows import Rows, formatted, join_rows
@@ -28,7 +28,7 @@ from affect.pipe import Pipe
 from affect.pipe.account import PipeAccount
 from affect.pipe.fields import as_field, common_shape
 from affect.studies.crosscheck.account import not_read
-from affect.studies.crosscheck.unread import unread_numbers
+from affect.studies.crosscheck.unread import other_size, unread_columns, with_spreads_told_apart
 
 _SIZES = ("length_mm", "depth_mm", "dent_mm", "force_kn")
 _IN_A_FILE = ("gouge_length_mm", "gouge_depth_mm", "dent_mm", "force_kn", "outcome")
@@ -69,9 +69,9 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
         return "partial" if self._unchecked() else "passed"
 
     def _unchecked(self) -> list[str]:
-        """A clause for the rows that were refused, and one for the numbers that were not read."""
+        """A clause for the rows that were refused, and one for the columns that were not read."""
         left, origin = self.refused_rows.size, self.pipe.origin
-        unread = unread_numbers(origin.table) if origin and _has_draws(self.pipe) else []
+        unread = unread_columns(origin.table) if origin and _has_draws(self.pipe) else []
         return [*([f"{left:,} more could not be checked"] if left else []), *not_read(unread)]
 
     def short_table(self) -> Rows:
@@ -107,6 +107,9 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
         elif result.their_outcome is not None:
             notes.append("No draw has a dent_mm or a force_kn, so each is a plain gouge.")
         return notes
+
+    def notes(self) -> list[Message]:
+        return with_spreads_told_apart(super().notes())
 
     def settings(self) -> Mapping[str, Model]:
         return {self.result.model.name: self.result.model}
@@ -229,8 +232,13 @@ def assess_damage(
     check_kind("pipe", pipe, Pipe)
     check_one_model(model := get_model(model))
     given: tuple[Any, ...] = (length_mm, depth_mm, dent_mm, force_kn, their_outcome)
+    kinds = None
     if pipe.origin is not None and _has_draws(pipe) and all(each is None for each in given):
+        for name, header in pipe.origin.table.headers.items():
+            if advice := other_size(name, header):
+                raise conflict_error(f"column {header!r} is not the {name}. {advice}", name)
         given = tuple(map(pipe.origin.values, _IN_A_FILE))
+        kinds = pipe.origin.values("damage") if "damage" in pipe.origin.table else None
     if given[0] is None or given[1] is None:
         raise missing_error("give the gouge's length_mm and depth_mm", "length_mm")
     *numbers, their_outcome = given
@@ -243,6 +251,8 @@ def assess_damage(
     pipe = pipe.broadcast_to(shape) if shape else pipe
     log = pipe.log.copy()
     sizes = {name: np.broadcast_to(value, shape) for name, value in sizes.items()}
+    if kinds is not None:
+        sizes |= _dents_of(np.broadcast_to(kinds, shape), sizes, log)
     _refuse_impossible(sizes, log)
     theirs = None if their_outcome is None else _outcomes(np.broadcast_to(words, shape), log)
     case = admit(pipe, model, log)
@@ -260,6 +270,21 @@ def assess_damage(
 
 def _has_draws(pipe: Pipe) -> bool:
     return pipe.origin is not None and _IN_A_FILE[0] in pipe.origin.table
+
+
+def _dents_of(kinds: TextArray, sizes: Mapping[str, FloatArray], log: RowLog) -> Columns:
+    """The dents that count, since a program may draw one for every row and use only some."""
+    dents = {name: np.where(kinds == "gouge", np.nan, sizes[name]) for name in _SIZES[2:]}
+    log.refuse(
+        (kinds != "dent") & (np.fmax(*dents.values()) > 0),
+        lambda row: f"its damage is {str(kinds[row])!r}: write gouge or dent",
+        kind="unknown",
+        field="damage",
+    )
+    reason = "it has a dent of no size: give dent_mm or force_kn"
+    no_size = (kinds == "dent") & np.isnan(np.fmax(*dents.values()))
+    log.refuse(no_size, reason, kind="missing", field="dent_mm")
+    return dents
 
 
 def _refuse_impossible(sizes: Mapping[str, FloatArray], log: RowLog) -> None:

@@ -96,7 +96,8 @@ class Reported:
 
     ``unread`` has the headers of others that could be results. ``contradictions`` gathers what
     the table gives twice over and not alike, with the rows in which it does. ``typed`` has the
-    cells by header, and ``scales`` what each column's were multiplied by.
+    cells by header, and ``scales`` what each column's were multiplied by. ``settled`` has the
+    headers whose units the user gave.
     """
 
     numbers: dict[str, FloatArray]
@@ -105,6 +106,7 @@ class Reported:
     units: Mapping[str, Unit] = field(default_factory=dict)
     typed: Mapping[str, Any] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
+    settled: Sequence[str] = ()
     contradictions: dict[str, BoolArray] = field(default_factory=dict)
 
     @classmethod
@@ -126,7 +128,8 @@ class Reported:
         headers = {name: table.headers[name] for name in numbers}
         typed = {h: table.typed[h][rows] for h in headers.values() if h in table.typed}
         scales = {name: unit.scale for name, unit in table.units.items()}
-        reported = cls(numbers, headers, possible_results(table), table.units, typed, scales)
+        given = [each.header for each in table.decisions.values() if each.unit_reason == "given"]
+        reported = cls(numbers, headers, possible_results(table), table.units, typed, scales, given)
         for quantity in QUANTITIES:
             reported._settle_errors(quantity, table)
         return reported._checked()
@@ -134,8 +137,8 @@ class Reported:
     def _settle_errors(self, quantity: str, table: Table) -> None:
         """Give an error with no unit its value's, and ask what one in percent is a share of."""
         values = [v.format(quantity) for v, _ in _COLUMNS.values() if v.format(quantity) in table]
-        for form in (PROBABILITY, FREQUENCY):
-            name = _COLUMNS[form][1].format(quantity)
+        for form in (PROBABILITY, FREQUENCY, None):
+            name = (_RELATIVE if form is None else _COLUMNS[form][1]).format(quantity)
             if name not in table or name not in table.units or not values:
                 continue
             header, symbol = table.headers[name], table.units[name].symbol
@@ -144,7 +147,7 @@ class Reported:
                 if symbol == "%" and _is_only_percent(header, table.decisions[name].given_unit):
                     self._rescale(name, 100)
                     symbol = ""
-            if symbol not in ("", "%"):
+            if form is None or symbol not in ("", "%"):
                 continue
             # Of several values, an error belongs to the nearest on its left, and to hits last.
             place = table.decisions[name].position
@@ -316,6 +319,11 @@ class Reported:
         binomial = one_draw / np.sqrt(samples)
         too_coarse = wanted & (value > 0) & (error > _TOO_COARSE * binomial) & (binomial > 0)
         per_draw = too_coarse & (error > one_draw / _TOO_COARSE)
+        if error_column in self.numbers and error_column != relative:
+            typed = self.numbers[error_column] / self.scales.get(error_column, 1.0)
+            is_open = wanted & (self.headers[error_column] not in self.settled)
+            if _look_relative(*(each[is_open] for each in (value, error, typed, binomial))):
+                raise self._relative_or_not(error_column, form)
         log.note(_PER_DRAW, per_draw)
         doubts = {
             f"is over {_TOO_COARSE} times what its samples would give": too_coarse & ~per_draw,
@@ -352,6 +360,21 @@ class Reported:
         log.note(_ROUNDED, wanted & (step > error))
         widened = np.where(value > 0, np.hypot(error, step / np.sqrt(12)), error)
         return Value(value, widened, step, form)
+
+    def _relative_or_not(self, column: str, form: int) -> InputError:
+        """The question, with answers that cover the errors of every quantity in this form."""
+        relative, absolute = {}, {}
+        for name in self.quantities:
+            value, error = (each.format(name) for each in _COLUMNS[form])
+            if header := self.headers.get(error):
+                unit = self.units.get(value, FRACTION.unit).symbol or "fraction"
+                relative[_RELATIVE.format(name)], absolute[error] = header, f"{header}:{unit}"
+        return ambiguous_error(
+            f"column {self.headers[column]!r} does not fit its values as standard errors would. "
+            f"Are the errors relative to the values? If so, name them as {next(iter(relative))}",
+            "table",
+            *(Remedy("columns", choice) for choice in (relative, absolute) if self.units),
+        )
 
     def _last_place(self, column: str, alike: Sequence[str] = ()) -> FloatArray:
         """A unit in the last place of each value. A 0 with none is exact.
@@ -399,7 +422,7 @@ class Reported:
         meanings |= {
             f"{header!r} is taken as half the width of a {percent}% confidence interval."
             for name, header in self.headers.items()
-            if "error" in name and "relative" not in name
+            if "error" in name
             if (percent := _confidence_percent(header))
         }
         left = [f"Not read: {', '.join(map(repr, self.unread))}."] if self.unread else []
@@ -427,6 +450,25 @@ def _confidence_percent(header: str) -> int:
 def _is_only_percent(header: str, given_unit: str) -> bool:
     """Whether the % of a header is that of its confidence level, and so is no unit."""
     return not given_unit and not re.search(r"(?<!\d )percent", " ".join(words(header)))
+
+
+def _look_relative(
+    value: FloatArray, error: FloatArray, typed: FloatArray, binomial: FloatArray
+) -> bool:
+    """Whether the errors of some probabilities, as they were ``typed``, seem to be shares of them.
+
+    A standard error cannot exceed its value, and below a half it grows with that value.
+    """
+    rows = (value > 0) & (value < 0.5) & (error > 0) & np.isfinite(error)
+    is_one_draws = abs(error / np.sqrt(value * (1 - value)) - 1) < 0.25
+    fits_samples = (error > _TOO_COARSE * binomial) & (abs(typed * value / binomial - 1) < 0.1)
+    if np.sum(rows & ~is_one_draws & (fits_samples | (error > 2 * value))) >= np.clip(
+        rows.sum(), 1, 2
+    ):
+        return True
+    logs = np.log([value[rows], error[rows]])
+    has_range = all(np.unique(each).size > 2 and np.ptp(each) > 0.2 for each in logs)
+    return has_range and bool(np.corrcoef(logs)[0, 1] < -0.95)
 
 
 def _percent_of_what(quantity: str, header: str, value: str) -> InputError:
