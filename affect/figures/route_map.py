@@ -137,16 +137,19 @@ def _draw_ground(axes: Axes, result: RouteResult, frame: FloatArray) -> list[Any
     if outlined.any():
         look = {"facecolor": (_PEOPLE, 0.22), "edgecolor": _PEOPLE, "linewidth": 0.6}
         axes.add_artist(PathPatch(_path(places[outlined]), zorder=2, **look))
-    dots = shown & ~outlined
-    x_m, y_m = shapely.get_coordinates(shapely.centroid(places[dots])).T
-    area = np.clip((9 * points_per_m) ** 2, 0.8, 14) * np.clip(people[dots] / 2.5, 0.5, 12)
+    dots, counts = shown & ~outlined, shapely.get_num_geometries(places)
+    parts, owners = shapely.get_parts(places[dots], return_index=True)
+    x_m, y_m = shapely.get_coordinates(shapely.centroid(parts)).T
+    each = (people[dots] / counts[dots])[owners]
+    area = np.clip((9 * points_per_m) ** 2, 0.8, 14) * np.clip(each / 2.5, 0.5, 12)
     axes.scatter(x_m, y_m, area, _PEOPLE, linewidths=0, zorder=2, rasterized=True)
     largest = np.flatnonzero(shown & (people >= _LABELLED_PEOPLE))
     for at in largest[np.argsort(-people[largest])][: _LABELS if points_per_m > 0.2 else 0]:
         label = f"{style.tick_label(result.people.names[at], 24)}\n{people[at]:,.0f} people"
-        centre_m = shapely.get_coordinates(
-            shapely.clip_by_rect(places[at], *frame.ravel()).centroid
-        )
+        if counts[at] > 1:
+            label += f" in {counts[at]:,} places"
+        in_view = shapely.get_parts(shapely.clip_by_rect(places[at], *frame.ravel()))
+        centre_m = shapely.get_coordinates(shapely.centroid(in_view[:1]))
         for x_m, y_m in centre_m:
             text: Any = {"ha": "center", "va": "top", "fontsize": 8, "path_effects": _HALO}
             axes.text(x_m, y_m - 4 / points_per_m, label, color=_PEOPLE, clip_on=True, **text)

@@ -116,3 +116,8 @@ def test_a_plot_with_no_answer_is_said_to_be_missing(cli):
 )
 def test_the_headline_gives_no_answer_that_the_target_did_not_set(cli, options, said):
     assert said in cli(f"design --diameter 610 --grade X52 {options}").stderr
+
+
+def test_a_verdict_is_not_taken_for_the_files_own_wall(cli):
+    Path("thin.csv").write_text("OD (mm),WT (mm),MAOP (barg),grade\n610,6,70,X60\n")
+    assert "neither used nor checked" in cli("design thin.csv --defect-length 300").stderr

@@ -189,3 +189,8 @@ def test_the_headline_gives_its_bounds_its_basis_and_the_advice(cli):
     screened = said("--seed 3")
     assert "Planning zones (a screening estimate)" in screened
     assert "The seed was not used" in screened
+
+
+def test_the_headline_of_a_file_counts_the_pipes_that_it_covers(cli):
+    rows = "OD (mm),WT (mm),MAOP (barg),grade\n610,9.5,70,X60\n610,,70,X60\n"
+    assert "edges, over 1 of 2 pipes" in cli("zones - --rate rupture=1e-5", stdin=rows).stderr

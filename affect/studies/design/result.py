@@ -13,6 +13,7 @@ import numpy as np
 
 from affect.common.account import Plot, Section, Verdict
 from affect.common.arrays import BoolArray, FloatArray, TextArray
+from affect.common.errors import Message
 from affect.common.notes import RowLog
 from affect.common.outcomes import FREQUENCIES
 from affect.common.results import LoggedResult, with_status
@@ -98,6 +99,15 @@ class DesignAccount(StudyAccount["DesignResult"]):
 
     def plot_of(self, result: DesignResult, title: str | None) -> Plot | None:
         return plot_of_row("plot_design", result, result.log, self.row, title)
+
+    def remarks(self) -> list[str]:
+        quantity = heading(self.result.unknown)[0]
+        unchecked = Message(
+            f"The file's own {quantity}, if it has one, is neither used nor checked: "
+            f"a verdict of met is for the {quantity} that was found.",
+            field=self.result.unknown,
+        )
+        return [*super().remarks(), *([unchecked] if self.files() else [])]
 
     def sections(self) -> list[Section]:
         """The inputs are listed without the value that was sought."""
