@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from affect.common.account import Card, Plot, Section, Verdict
-from affect.common.errors import Message
+from affect.common.errors import Message, Remedy, message_of
 from affect.common.notes import RowLog
 from affect.common.outcomes import OUTCOMES
 from affect.common.rows import Rows, formatted, join_rows
@@ -30,6 +30,8 @@ Place = Callable[[int], str]
 
 _MOST_NAMED_ROWS = _MOST_NAMED_COLUMNS = 5
 _MOST_GROUPS, _FEWEST_TELLING_VALUES = 3, 8
+# Assumed: a check is weak if it could miss a greater error than this in a typical value.
+_WEAK_ABOVE = 0.25
 _KINDS = {
     "gouges": ("gouge_leak", "gouge_rupture"),
     "dents": ("dent_leak", "dent_rupture"),
@@ -256,7 +258,20 @@ def _unchecked(check: "CrossCheck") -> list[str]:
     given = [c for name, c in check.comparisons.items() if name not in absent]
     if count := sum(np.sum((rows != "untested") & ~c.tested & ~c.both_zero) for c in given):
         clauses.append(f"{count:,} of the values {_were(count)} not tested")
-    return [*clauses, *not_read(check.unread), *_contradicted(check)]
+    # The reader leaves out the pipes that have no result, so only its note tells of them.
+    notes = map(message_of, check.pipe.origin.table.notes if check.pipe.origin else ())
+    clauses += [n.removesuffix(".") for n in notes if (n.kind, n.field) == ("missing", "id")]
+    return [*clauses, *_weakness(check), *not_read(check.unread), *_contradicted(check)]
+
+
+def _weakness(check: "CrossCheck") -> list[str]:
+    """A clause for the least precise outcome, if agreement on it means little."""
+    tested = {n: c for n, c in check.comparisons.items() if n in OUTCOMES and c.tested.any()}
+    errors = [(np.median(c.expected_hits[c.tested] ** -0.5), name) for name, c in tested.items()]
+    error, name = max(errors, default=(0.0, ""))
+    if not check.passed or (size := float(detectable(check.z_limit, error))) <= _WEAK_ABOVE:
+        return []
+    return [f"the check is weak (a typical {name} must be {_percent(size)} out to be sure to fail)"]
 
 
 def not_read(headers: Sequence[str]) -> list[str]:
@@ -286,7 +301,7 @@ def _difference(check: "CrossCheck") -> str:
             states = {name: state for name, state in states.items() if name not in names}
     clauses = "; ".join(f"{_listed(kinds)} {state}" for state, kinds in subjects.items())
     # A small difference may show only in the pool of every value.
-    return "" if subjects.keys() == {"agree"} else f"{clauses.capitalize()}."
+    return "" if subjects.keys() <= {"agree", "are untested"} else f"{clauses.capitalize()}."
 
 
 def _state(check: "CrossCheck", values: Estimates) -> str:
@@ -300,7 +315,9 @@ def _state(check: "CrossCheck", values: Estimates) -> str:
     )
     if high and low:
         return "differ both ways"
-    return "are high" if high else "are low" if low else "agree"
+    if high or low:
+        return "are high" if high else "are low"
+    return "agree" if values.tested.any() else "are untested"
 
 
 def _groups(check: "CrossCheck") -> list[list["Suspect"]]:
@@ -315,10 +332,10 @@ def _cannot_choose(check: "CrossCheck") -> bool:
 
 def _likeliest(check: "CrossCheck") -> str:
     """The best suspect, for the verdict's line."""
+    if _cannot_choose(check):
+        return "There are too few values to choose among the changes that might explain it."
     if not check.suspects:
         return ""
-    if _cannot_choose(check):
-        return "There are too few values to choose among the changes that would explain it."
     count = len(check.suspects) - 1
     others = f", as would {count} other change{'s' if count > 1 else ''}" if count else ""
     return f"{_would_explain(check, check.suspects[0])}{others}."
@@ -333,7 +350,8 @@ def _would_explain(check: "CrossCheck", suspect: "Suspect") -> str:
 
 def _explanations(check: "CrossCheck") -> list[str]:
     """A sentence or two for each group of suspects, and what to do next."""
-    groups, sentences = _groups(check), []
+    groups = _groups(check)
+    sentences: list[str] = []
     for first, *others in groups[: _MOST_GROUPS * len(check.models)]:
         fit = (
             f"chi-square {first.chi_square:,.1f} on {first.degrees_of_freedom:,} degrees of freedom"
@@ -349,11 +367,12 @@ def _explanations(check: "CrossCheck") -> list[str]:
             "check the inputs of those that are not. A small slip in the model would look the "
             "same, since it shows first in the most sensitive pipe: more draws would tell."
         )
-    elif not groups:
-        sentences.append(
-            "No single change to our model would. There may be two, or their errors may be "
-            "understated. Compare the two programs draw by draw."
+    elif not groups and not _cannot_choose(check):
+        text = (
+            "No single change that was tried stands out. There may be two, their errors may be "
+            "understated, or more draws may be needed. Compare the two programs draw by draw."
         )
+        sentences.append(Message(text, field="draws", remedies=[Remedy("draws")]))
     elif _cannot_choose(check) or len(groups) > len({s.model for s in check.suspects}):
         sentences.append(
             "These values are too few to choose by. Run the program on the dozen pipes of the "
@@ -395,7 +414,8 @@ def _bias(check: "CrossCheck") -> str:
             f"Monte Carlo has a common bias of {size} in {bias.scope}: "
             f"z is {bias.z:+.2f}, against a limit of ±{check.bias_z_limit:.2f}."
         )
-    return f"No common bias: over everything, Monte Carlo differs by {size}."
+    found = "No bias shows, but one could hide" if _weakness(check) else "No common bias"
+    return f"{found}: over everything, Monte Carlo differs by {size}."
 
 
 def _power(check: "CrossCheck") -> str:

@@ -147,8 +147,8 @@ class CrossCheck(Result):
         A suspect has a ``field``, a ``description``, its fitted ``value`` and ``error``, and its
         ``chi_square`` on ``degrees_of_freedom``. Those of one ``group`` cannot be told apart.
 
-        The list is empty if the two agree, or if no one change restores agreement. A suspect would
-        explain the results, which does not show that it is their cause.
+        The list is empty if the two agree, or if no one change restores agreement by more than luck
+        could. A suspect would explain the results, which does not show that it is their cause.
         """
         return find_suspects(self)
 

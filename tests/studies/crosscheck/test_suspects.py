@@ -99,6 +99,24 @@ def test_too_few_values_choose_nothing_and_offer_the_example():
     assert "telling-pipes" in repr(check)
 
 
+def test_a_slight_disagreement_is_not_said_to_have_no_explanation():
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=9.5, pressure_barg=100, grade="L450")
+    thinner = affect.failure_frequency(pipe.replace(wall_mm=8.4))
+    table = {name: getattr(thinner, name) for name in ("p_leak", "p_rupture")}
+    table |= {f"{name}_error": 0.17 * value for name, value in table.items()}
+    check = affect.crosscheck_table(pipe, table)
+    assert "too few values to choose" in affect.account_of(check).headline()
+    assert "No single change" not in repr(check)
+
+
+def test_an_untested_outcome_is_not_said_to_agree():
+    ours = affect.failure_frequency(PIPES[7])
+    table = {"p_leak": ours.p_leak, "p_leak_error": ours.p_leak / 2}
+    table |= {"p_rupture": 2 * ours.p_rupture, "p_rupture_error": ours.p_rupture / 100}
+    check = affect.crosscheck_table(PIPES[7], table)
+    assert "Leaks are untested; ruptures are high" in affect.account_of(check).headline()
+
+
 def test_only_the_model_that_disagrees_is_searched_however_long_the_table():
     pipes = PIPES[np.arange(240) % 12]
     right, wrong = counted(pipes, "re-rounding"), counted(pipes, AFFECT.replace(gouge_share=0.8))

@@ -1,11 +1,15 @@
 """Other people's results, imitated by binomial draws."""
 
+import io
+
 import numpy as np
 import pytest
 
 from affect.common.account import account_of
 from affect.common.errors import InputError
 from affect.frequency import failure_frequency
+from affect.io.monte_carlo import read_monte_carlo
+from affect.io.pipes import read_pipes
 from affect.models import get_model
 from affect.pipe import Pipe
 from affect.studies.crosscheck import crosscheck_table
@@ -245,6 +249,26 @@ def test_only_a_whole_check_is_green_and_the_verdict_says_what_it_left(change, c
     check = crosscheck_table(PIPES, {name: v for name, v in table.items() if v is not None})
     account = account_of(check)
     assert (check.verdict, account.verdict()) == ("agree", "partial" if clause else "passed")
+    assert clause in account.headline()
+
+
+@pytest.mark.parametrize(
+    ("ids", "errors", "clause"),
+    [
+        ("AB", (0.01, 0.01), ""),
+        ("A", (0.01, 0.01), "has no result for 1 of the pipes"),
+        # Four z-scores have a limit of 3.84, and 99% power takes 2.33 more errors.
+        ("AB", (0.2, 0.1), "weak (a typical leak must be 120% out"),
+        ("AB", (0.01, 0.1), "weak (a typical rupture must be 62% out"),
+    ],
+)
+def test_missing_pipes_and_wide_errors_make_no_whole_check(ids, errors, clause):
+    pipes = read_pipes(io.StringIO("id,od,wt,maop,grade\nA,610,9,70,L450\nB,610,9,70,L450"))
+    values = EXACT.p_leak[0], EXACT.p_rupture[0]
+    cells = ",".join(f"{p},{share * p}" for p, share in zip(values, errors, strict=True))
+    lines = ["id,p_leak,p_leak_error,p_rupture,p_rupture_error", *(f"{id},{cells}" for id in ids)]
+    account = account_of(crosscheck_table(read_monte_carlo(io.StringIO("\n".join(lines)), pipes)))
+    assert account.verdict() == ("partial" if clause else "passed")
     assert clause in account.headline()
 
 
