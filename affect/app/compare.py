@@ -308,11 +308,13 @@ def _curves_figure(
 
 
 def _waterfall_figure(account: affect.Account[affect.Attribution]) -> "Figure":
-    """The library's plot, laid out here since saving would draw it twice to do that."""
+    """The library's plot, with margins set here since a layout engine would double its time."""
     figure = parts.drawn(affect.account_of(account, title=""))
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
     figure.set_layout_engine(None)
+    labels = figure.axes[0].get_yticklabels()
+    left = max(label.get_window_extent().width for label in labels) / figure.bbox.width + 0.02
+    height_in = figure.get_figheight()
+    figure.subplots_adjust(left, 0.55 / height_in, right=0.96, top=1 - 0.3 / height_in)
     return figure
 
 

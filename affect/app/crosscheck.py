@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _EXAMPLES = {number: f"Thesis example {number}, at nine walls" for number in "123456"}
 _EXAMPLES["hse-584"] = "HSE's 584 UK gas pipelines"
+_TELLING = "telling-pipes"
+_EXAMPLES[_TELLING] = f"{_TELLING}: twelve that tell slips apart"
 _MODELS = {"stages": "All six stages"} | forms.named(*affect.MODELS)
 _PLOT_IN = (7.6, 6.4)
 
@@ -71,12 +73,12 @@ def view() -> Tag:
                 "pipes' columns, or the ids of the pipes that you drop above.",
                 class_="hint",
             ),
-            ui.output_ui("model_zone_place"),
+            files.drop_zone("saved_model", "Drop a saved model", "a .toml file"),
             _how_read("theirs", "How their results are read"),
             _how_read("pipes", "How your pipes are read"),
         ),
         ui.tags.section(results, class_="stage"),
-        parts.beside(ui.output_ui("verdict")),
+        parts.beside(ui.output_ui("verdict"), files.download_buttons(telling=_TELLING)),
         parts.commands("commands"),
         class_="view",
         id="crosscheck",
@@ -95,10 +97,10 @@ def _how_read(id: str, title: str) -> Tag:
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     """It runs when first shown. After a change it waits for Run, since sampling can be long.
 
-    The model and the draws of someone else's results belong to their file, a saved model too.
+    A model from the list belongs to our run or to their file. A saved one stays until removed.
     """
     own_pipes, theirs = (files.DropZone(input, id).upload for id in ("pipes", "theirs"))
-    model_zone = files.DropZone(input, "saved_model", lambda: getattr(theirs(), "number", 0))
+    model_zone = files.DropZone(input, "saved_model")
     read_pipes = reading.Reading(input, output, "pipes", own_pipes)
     read_theirs = reading.Reading(input, output, "theirs", theirs, "monte-carlo")
     of_ours = forms.Form(input, "sampling")
@@ -113,9 +115,13 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
             raise affect.InputError("the relative error must be between 0 and 1", field="rtol")
         return {"rtol": rtol, "seed": int(seed)}
 
+    last_named = ""
+
     def model_name() -> str | None:
+        nonlocal last_named
         if name := (of_theirs if theirs() else of_ours)().get("model"):
             forms.chosen(_MODELS, name)
+        last_named = last_named if name is None else name
         return name or None
 
     def model() -> affect.Model | str | None:
@@ -171,10 +177,6 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
             forms.tick("shared_draws", "Their rows reused the same draws", held),
         )
 
-    @parts.beside_result
-    def model_zone_place() -> TagChild:
-        return model_zone.drawn("Drop a saved model", "a .toml file")
-
     def parity() -> "Figure":
         figure = parts.drawn(affect.account_of(account(), title=""))
         figure.set_size_inches(_PLOT_IN)
@@ -199,8 +201,14 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
 
     @parts.beside_result
     def verdict() -> TagChild:
-        said = parts.headline(account()), parts.sections(account())
-        return TagList(*said, parts.remarks(account()))
+        dropped = f"Your earlier choice of model, {last_named}, was not kept: choose it again."
+        return TagList(
+            parts.headline(account()),
+            ui.p(dropped, class_="warning") if not model() and last_named else None,
+            ui.p(f"Ours is {', '.join(account().result.models) or 'no model'}.", class_="hint"),
+            parts.sections(account()),
+            parts.remarks(account()),
+        )
 
     def reading_words() -> list[str]:
         """A command has one set of options for reading, which two files must share."""
@@ -228,6 +236,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     files.offer("png", "parity.png", account)
     files.offer("csv", "crosscheck.csv", account)
     files.offer("report", "crosscheck.html", account)
+    files.offer("telling", f"{_TELLING}.csv", lambda: affect.example_path(_TELLING).read_text())
 
 
 def _check_ours(

@@ -29,6 +29,8 @@ DRAWING = threading.Lock()
 """Matplotlib's settings are global, so a download and the page must take turns to draw."""
 
 _LIMITS = "Limits: the equations are reconstructed, and rare ruptures are under-predicted"
+# The arguments that the library's messages may advise, and for which the page has no control.
+_COMMAND_ONLY = ("draws", "method", "per_incident", "rtol", "samples")
 _SCREEN_DPI = 160
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
@@ -98,7 +100,7 @@ def sections(account: affect.Account[Any]) -> list[Tag]:
             ui.h2(part.heading),
             ui.p(part.text) if part.text else None,
             None if part.table is None else ui.div(rounded_table(part.table), class_="wide"),
-            ui.tags.ul([ui.tags.li(str(line)) for line in part.bullets]) if part.bullets else None,
+            ui.tags.ul([*map(_item, part.bullets)]) if part.bullets else None,
         )
         for part in (account.sections() if account.computed() else ())
         if part.place == "screen"
@@ -111,7 +113,7 @@ def remarks(account: affect.Account[Any], *more: TagChild) -> TagList:
     warnings = [*account.shortfalls(), *(note for note in said if note.warning)]
     limits = ui.tags.ul(*map(ui.tags.li, account.limits()))
     return TagList(
-        [ui.p(str(sentence), class_="warning") for sentence in warnings],
+        [ui.p(_worded(sentence), class_="warning") for sentence in warnings],
         notes(account.refusals(MOST_REFUSALS)[0], "Refused"),
         notes((note for note in said if not note.warning), "Notes"),
         *more,
@@ -148,8 +150,23 @@ def scientific(values: Iterable[float]) -> list[str]:
 
 def notes(sentences: Iterable[str], title: str) -> Tag | None:
     """A list of sentences, each once."""
-    items = [ui.tags.li(str(sentence)) for sentence in dict.fromkeys(sentences)]
+    items = [*map(_item, dict.fromkeys(sentences))]
     return ui.tags.section(ui.h2(title), ui.tags.ul(items), class_="notes") if items else None
+
+
+def _item(sentence: str) -> Tag:
+    return ui.tags.li(_worded(sentence))
+
+
+def _worded(sentence: str) -> str:
+    """A message, which says so if the page cannot do what it advises."""
+
+    def wording(remedy: affect.Remedy) -> str:
+        flag = " ".join(options(**{remedy.argument: remedy.value or True}))
+        is_absent = remedy.argument in _COMMAND_ONLY
+        return f"not on this page: the command has {flag}" if is_absent else ""
+
+    return sentence.worded(wording) if isinstance(sentence, affect.Message) else str(sentence)
 
 
 def command(*words: str) -> Tag:

@@ -13,7 +13,6 @@ import affect
 from affect.app import files, forms, parts
 
 _LABELS = {"smys": "Yield", "smts": "Tensile", "protection_factor": "Protection"}
-_MARKS = forms.named("point", "comma", blank="auto")
 _LISTED_FILLS = {"grade": affect.GRADES, "location": ("rural", "suburban", "town")}
 _TYPED_FILLS = {
     "charpy": ("charpy_j", "J"),
@@ -60,7 +59,7 @@ class Reading:
         drawn = {"sheet": self._draw_options, "fields": self._draw_fields}
         for part, draw in (drawn | {"fill": self._draw_fill, "saved": self._draw_saved}).items():
             output(id=f"{id}_{part}")(parts.beside_result(draw))
-        files.offer(f"{id}_mapping", "mapping.toml", lambda: self.inspection().to_toml())
+        files.offer(f"{id}_mapping", "mapping.toml", self._mapping_text)
 
     @property
     def file(self) -> files.Upload:
@@ -109,6 +108,15 @@ class Reading:
         chosen = self._blanks()
         return {name: chosen[name] for name in (*_LISTED_FILLS, *_TYPED_FILLS) if chosen.get(name)}
 
+    def _mapping_text(self) -> str:
+        """The mapping's file. It has no place for the values for blanks, and says so."""
+        text = self.inspection().to_toml()
+        if not (given := ", ".join(f"{name} {value!r}" for name, value in self._fill().items())):
+            return text
+        left_out = f"A mapping does not hold the values for blanks. Give them again: {given}."
+        ui.notification_show(left_out, duration=None, type="warning")
+        return f"# {left_out}\n{text}"
+
     def _saved_mapping(self) -> affect.ColumnMapping:
         if (saved := self._saved.upload()) is None:
             return affect.ColumnMapping()
@@ -154,15 +162,22 @@ class Reading:
 
     def _draw_options(self) -> TagChild:
         held, drop, read = self._of_file.so_far(), self.file.number, None
-        with reactive.isolate(), suppress(affect.InputError):
-            read = None if held.get("sheet") else self._as_it_comes().sheet
+        saved = affect.ColumnMapping()
+        with suppress(affect.InputError):
+            saved = self._saved_mapping()
+            with reactive.isolate():
+                is_chosen = held.get("sheet")
+                found = self._inspected(saved, sheet=None) if is_chosen else self._as_it_comes()
+                read = found.sheet
+        marks = forms.named("point", "comma", blank=_auto(saved.decimal))
         return self._of_file.around(
             self.file.sheet_list(held, read),
             forms.labelled(
-                "Decimal mark", forms.select(f"decimal {drop}", _MARKS, held, data_field="decimal")
+                "Decimal mark", forms.select(f"decimal {drop}", marks, held, data_field="decimal")
             ),
             forms.labelled(
-                "Encoding", forms.box(f"encoding {drop}", held, "encoding", placeholder="auto")
+                "Encoding",
+                forms.box(f"encoding {drop}", held, "encoding", placeholder=_auto(saved.encoding)),
             ),
             class_="pair",
         )
@@ -183,7 +198,8 @@ class Reading:
                 first.append(lists)
             else:
                 others.append(lists)
-        made = any([*held.values(), *self._fill(), self._saved.upload()])
+        saved = self._saved.upload()
+        made = any([*held.values(), *self._fill(), saved and saved.number < self.file.number])
         kept = self._came_with_choices.setdefault((self.sheet_key(), self.file.number), made)
         sentence = "The choices below are kept from the last file of this name: check them."
         return self._columns.around(
@@ -212,6 +228,11 @@ class Reading:
         return self._saved.drawn("Drop a saved mapping", "a .toml file")
 
 
+def _auto(value: str | None) -> str:
+    """What a control shows while it is left to the reader, which will use this value."""
+    return f"{value} (auto)" if value else "auto"
+
+
 def _label(name: str) -> str:
     return _LABELS.get(name, name.replace("_", " ").capitalize())
 
@@ -225,10 +246,8 @@ def _field(
     columns |= {str(position): header for position, header in enumerate(headers)}
     of_column = f"@{held.get(f'column:{name}', '')}:{name}:"
     unit_key, word_key = f"unit{of_column}", f"word{of_column}"
-    own_unit = reading.unit and not held.get(unit_key)
-    units = forms.named(
-        *reading.unit_choices, blank=f"{reading.unit} (auto)" if own_unit else "auto"
-    )
+    own_unit = None if held.get(unit_key) else reading.unit
+    units = forms.named(*reading.unit_choices, blank=_auto(own_unit))
     meanings = forms.named(*reading.value_choices, blank="choose…")
     known = (key.removeprefix(word_key) for key in held if key.startswith(word_key))
     return ui.div(

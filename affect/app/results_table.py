@@ -69,7 +69,7 @@ class ResultsTable:
             return ui.tags.th(_button(name, then), scope="col", aria_sort=sorts)
 
         cells = {name: _cells(name, values[rows]) for name, values in columns.items()}
-        table = parts.table(cells, map(heading, cells))
+        table = parts.table(cells, map(heading, cells)).add_style(f"--columns: {len(cells) - 1};")
         return TagList(
             self._form.around(
                 table, class_="rows ready", tabindex=0, role="region", aria_label="Results"

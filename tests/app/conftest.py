@@ -19,6 +19,19 @@ import affect.cli
 # Only a fault waits this long. A loaded machine must not look like one.
 PATIENCE_SECONDS = 60
 
+# Playwright's own waits back off to a second between looks, which adds up. This one looks often.
+WAIT = """async ([selector, wanted, seconds]) => {
+    const end = Date.now() + 1000 * seconds;
+    for (;;) {
+        const element = document.querySelector(selector);
+        const text = element?.textContent.replace(/\\s+/g, " ");
+        const visible = Boolean(element?.checkVisibility({visibilityProperty: true}));
+        if (typeof wanted === "string" ? text?.includes(wanted) : visible === wanted) return null;
+        if (Date.now() > end) return `${selector}: wanted ${wanted}, but it has ${text}`;
+        await new Promise(done => setTimeout(done, 15));
+    }
+}"""
+
 
 @dataclass
 class Server:
@@ -70,19 +83,21 @@ def own_server(tmp_path):
 
 # Not for the whole session: Playwright holds an event loop, which other tests need for themselves.
 @pytest.fixture(scope="module")
-def browser():
+def context():
+    """A module's pages share a cache of scripts. The app keeps nothing else in the browser."""
     missing = pytest.fail if os.environ.get("AFFECT_REQUIRE_BROWSER") else pytest.skip
     try:
-        from playwright.sync_api import expect, sync_playwright
+        from playwright.sync_api import sync_playwright
     except ImportError:
         missing("Playwright is not installed")
-    expect.set_options(timeout=1000 * PATIENCE_SECONDS)
     with sync_playwright() as playwright:
         path = shutil.which("chromium") or playwright.chromium.executable_path
         if not Path(path).exists():
             missing("there is no Chromium: install it, or run playwright install chromium")
         chromium = playwright.chromium.launch(executable_path=path)
-        yield chromium
+        context = chromium.new_context(viewport={"width": 1366, "height": 768})
+        context.set_default_timeout(1000 * PATIENCE_SECONDS)
+        yield context
         chromium.close()
 
 
@@ -115,15 +130,17 @@ class App:
         self.page.get_by_role("tab", name=name, exact=True).click()
 
     def shows(self, selector, text):
-        from playwright.sync_api import expect
-
-        expect(self[selector].first).to_contain_text(text)
+        self._wait(selector, text)
 
     def has(self, selector):
-        self[selector].first.wait_for()
+        self._wait(selector, True)
 
     def lacks(self, selector):
-        self[selector].first.wait_for(state="hidden")
+        self._wait(selector, False)
+
+    def _wait(self, selector, wanted):
+        fault = self.page.evaluate(WAIT, [selector, wanted, PATIENCE_SECONDS])
+        assert fault is None, fault
 
     def box(self, name):
         """The visible control of this name."""
@@ -153,27 +170,28 @@ class App:
 
     def assert_the_command_gives(self, view, status=0, **files):
         """Each download equals the file of that name, as the view's command writes it."""
+        outputs = [["-o", name] for name in files.values() if not name.endswith(".png")]
+        for position, more in enumerate(outputs or [[]]):
+            plot = position == 0 and len(outputs) < len(files)
+            assert self.run_command(view, *more, plot=plot) == status
         for id, name in files.items():
-            more = [] if name.endswith(".png") else ["-o", name]
-            if more or not Path(name).exists():
-                assert self.run_command(view, *more) == status
             assert contents(self.download(f"{view}-{id}")) == contents(Path(name)), name
         for name in files.values():
             Path(name).unlink()
 
-    def run_command(self, view, *more, which=0):
-        """Run the command that a view shows, and return its exit status."""
+    def run_command(self, view, *more, which=0, plot=True):
+        """Run the command that a view shows, with or without its plot, for its exit status."""
         program, *words = shlex.split(self[f"#{view}-commands code"].nth(which).text_content())
         assert program == "affect"
+        if not plot and "--plot" in words:
+            del words[(at := words.index("--plot")) : at + 2]
         return affect.cli.main([*words, *more])
 
 
 @pytest.fixture
-def open_app(browser, tmp_path, monkeypatch):
+def open_app(context, tmp_path, monkeypatch):
     """Opens a server's page. No test may leave an error behind, or a request to anywhere else."""
     monkeypatch.chdir(tmp_path)
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    context.set_default_timeout(1000 * PATIENCE_SECONDS)
     servers, addresses, errors = [], [], []
 
     def open_app(server):
@@ -189,7 +207,8 @@ def open_app(browser, tmp_path, monkeypatch):
         return app
 
     yield open_app
-    context.close()
+    for page in context.pages:
+        page.close()
     assert errors == []
     hosts = {urlsplit(url).netloc for url in addresses if not url.startswith(("data:", "blob:"))}
     assert hosts == {server.host for server, _ in servers}

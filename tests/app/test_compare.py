@@ -2,6 +2,7 @@ import shutil
 from pathlib import Path
 
 import affect
+from affect.app import parts
 
 FIRST_EXAMPLE = {"diameter": 610, "wall": 12.7, "pressure": 135, "charpy": 27, "grade": "L450"}
 
@@ -116,6 +117,12 @@ def test_impossible_input_keeps_what_was_typed_and_shows_no_result(app):
     app.shows("#compare-notes", "the pipe at 3 mm wall")
     app.box("wall").fill("7.5")
     app.shows("#compare-curves .problem", "no answer for this pipe")
+
+
+def test_advice_that_the_page_cannot_follow_says_so():
+    comparison = affect.compare(affect.thesis_example(1), ["pie", "affect", "cosham"])
+    shown = str(parts.remarks(affect.account_of(comparison)))
+    assert "frequencies (not on this page: the command has --per-incident)." in shown
 
 
 def test_an_edited_stage_is_compared_saved_and_loaded(app):

@@ -56,11 +56,18 @@ def test_someone_elses_results_are_judged_under_their_own_model(app):
     check = affect.crosscheck_table(theirs)
     assert check.verdict == "agree"
     assert_the_verdict_is(app, check, 0)
+    app.shows("#crosscheck-verdict .warning", "choice of model, modified-pie, was not kept")
     app.tab("Table")
     app.shows("#crosscheck-table", "Rows 1 to 2 of 2")
 
     app.drop("crosscheck-theirs", "own.csv", "id,wall_mm,rupture_hits,samples\nA,20,70,1000000")
     app.shows("#crosscheck-verdict", "wall_mm is 20.0 here")
+
+    # A saved model stays for the next results.
+    app.drop("crosscheck-saved_model", "mine.toml", 'base = "affect"\nname = "mine"\n')
+    app.drop("crosscheck-theirs", "one.csv", "id,rupture_hits,samples\nA,7312,1000000")
+    app.shows("#crosscheck .verdict.partial", "one.csv has no result for 1 of the pipes")
+    app.shows("#crosscheck-verdict", "Ours is mine.")
 
     # The verdict goes as soon as another file is dropped, however long that takes to read.
     app.page.evaluate("FileReader.prototype.readAsDataURL = () => {}; null")
@@ -89,3 +96,5 @@ def test_results_are_not_passed_as_pipes_and_their_slip_is_named(app):
     app["#crosscheck-theirs_chooser"].set_input_files("results.csv")
     app.has("#crosscheck .verdict.failed")
     app.shows("#crosscheck-verdict", "full-size")
+    assert app["#crosscheck-example [value=telling-pipes]"].count()
+    assert affect.read_pipes(app.download("crosscheck-telling")).size == 12

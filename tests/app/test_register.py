@@ -119,6 +119,14 @@ def test_a_choice_stays_with_its_file_sheet_and_column(app):
     app.shows("#register [name^=unit][name*=pressure] :checked", "MPa (auto)")
     app.shows("#register-table td:nth-child(4)", "90")
 
+    # A mapping's choices are on show, and are not taken for those of an earlier file.
+    app.box("sheet").select_option("")
+    app.drop("register-file_saved_mapping", "uk.toml", 'sheet = "UK"\ndecimal = "point"\n')
+    app.shows("#register-table tbody", "UK")
+    app.shows("#register [name=sheet] :checked", "UK (auto)")
+    app.shows("#register [name^=decimal] :checked", "point (auto)")
+    assert not app["#register-file_fields .warning"].count()
+
 
 def test_blanks_a_cover_table_and_a_saved_model_are_given_and_a_pipe_is_found(app):
     rows = "".join(f"P-{n},610,{-1 if n == 7 else 12.7},70,900\n" for n in (10, 2, 7))
@@ -139,6 +147,16 @@ def test_blanks_a_cover_table_and_a_saved_model_are_given_and_a_pipe_is_found(ap
     first = app.rows("register-table")[0]
     assert first[6:10] == ["suburban", *frequencies(result, [0])[0]]
     app.assert_the_command_gives("register", 1, csv="results.csv")
+
+    left_out = "Give them again: grade 'X60', location 'suburban', charpy '40'."
+    mapping = app.download("register-file_mapping")
+    assert left_out in mapping.read_text(encoding="utf-8")
+    assert affect.load_mapping(mapping).columns["wall"] == "WT (mm)"
+    app.shows(".shiny-notification-warning", left_out)
+
+    app.page.set_viewport_size({"width": 1120, "height": 900})
+    reason = app["#register-table tr:has([title=refused]) td:last-child"].bounding_box()
+    assert 400 < reason["width"] <= 1120 - reason["x"]
 
     app["th [name=Id]"].click()
     app.has("th[aria-sort=ascending]")
