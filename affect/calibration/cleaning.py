@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -191,6 +191,23 @@ def clean(records: DamageRecords, relation: DentForce) -> CleanRecords:
     )
 
 
+def selecting_field(texts: Iterable[str]) -> str | None:
+    """The field that a column's values belong to, if as that field they would leave rows out.
+
+    >>> selecting_field(["Third party", "Construction"]), selecting_field(["Welded", "Seamless"])
+    ('cause', None)
+    """
+    plain = set(map(_plain, texts)) - {""}
+    hits = set(filter(_INTERFERENCE.fullmatch, plain))
+    # "Excavator" beside "Spade" is the tool, and not the cause.
+    names_cause = any(re.search("party|interfer|damage|^tp", text) for text in hits)
+    if (names_cause and plain > hits) or (hits and any(map(_KNOWN_OTHERS["cause"].search, plain))):
+        return "cause"
+    if any(map(_PIPE.fullmatch, plain)) and any(map(_KNOWN_OTHERS["component"].search, plain)):
+        return "component"
+    return "extent" if any(map(_COATING.fullmatch, plain)) else None
+
+
 def _relevant(records: DamageRecords) -> _Sieve:
     sieve = _Sieve(records, EVERY_FIT, np.ones(records.size, bool))
     sieve.readable("fault")
@@ -307,7 +324,9 @@ def _kind(text: str) -> str | None:
 
 def _matches(texts: TextArray, test: Callable[[str], Any]) -> BoolArray:
     """Apply a test to each distinct text, in lower case and without its punctuation."""
-    verdicts = {
-        text: bool(test(" ".join(re.findall(r"[^\W_]+", text.casefold())))) for text in set(texts)
-    }
+    verdicts = {text: bool(test(_plain(text))) for text in set(texts)}
     return np.array([verdicts[text] for text in texts], bool)
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))

@@ -63,7 +63,8 @@ class Unit:
     """A value in this unit is ``value * scale + offset`` in its quantity's own unit.
 
     Nominal sizes have a ``lookup`` instead, which gives NaN for a value that is not among them.
-    A unit that is a ``share_of`` another field gives a fraction, to multiply by that field.
+    A unit that is a ``share_of`` another field gives a fraction, to multiply by that field. The
+    ``stem`` of a unit that can be qualified is its name with no qualifier, as psi is of psia.
     """
 
     symbol: str
@@ -72,6 +73,7 @@ class Unit:
     spellings: tuple[str, ...] = ()
     lookup: Callable[[Any], Any] | None = None
     share_of: str = ""
+    stem: str = ""
 
     def convert(self, value: Any) -> Any:
         return value * self.scale + self.offset if self.lookup is None else self.lookup(value)
@@ -91,8 +93,9 @@ class Quantity:
 
     ``qualifiers`` are words that change a unit from anywhere in a header, as "absolute" does in
     "Absolute pressure (bar)". They are looked up as the end of a unit's spelling. A column
-    of them is headed by the field's name and one of ``qualifier_headers``. ``named`` has
-    words that stand for numbers, as the points of the compass do.
+    of them is headed by the field's name and one of ``qualifier_headers``. ``marks`` are
+    the phrases which show, wherever they stand, that an unqualified unit would be wrong.
+    ``named`` has words that stand for numbers, as the points of the compass do.
 
     >>> flux = Quantity("heat flux", (Unit("kW/m2"), Unit("W/m2", 1e-3)))
     >>> parse_quantity("14700 W/m²", flux)
@@ -104,6 +107,7 @@ class Quantity:
     qualifiers: tuple[str, ...] = ()
     qualifier_headers: tuple[str, ...] = ()
     named: tuple[tuple[str, float], ...] = ()
+    marks: tuple[str, ...] = ()
 
     @property
     def unit(self) -> Unit:
@@ -193,7 +197,7 @@ def _pressure_units() -> Iterator[Unit]:
             if name == "bar":
                 spellings += qualifiers
             symbol = name + letter if name in ("bar", "psi") else f"{name}(a)" if offset else name
-            yield Unit(symbol, scale, offset, tuple(spellings))
+            yield Unit(symbol, scale, offset, tuple(spellings), stem=name)
 
 
 _SPECIMENS = {
@@ -212,7 +216,7 @@ def _charpy_units() -> Iterator[Unit]:
             spellings = [a + b for name in names for s in sizes for a, b in ((name, s), (s, name))]
             spellings += [*(sizes if unit is joules else ()), *(names if factor == 1 else ())]
             symbol = unit.symbol if factor == 1 else f"{unit.symbol} full-size"
-            yield Unit(symbol, unit.scale * factor, 0.0, tuple(spellings))
+            yield Unit(symbol, unit.scale * factor, 0.0, tuple(spellings), stem=unit.symbol)
 
 
 def _frequency_units() -> Iterator[Unit]:
@@ -249,7 +253,11 @@ LENGTH_MM = Quantity(
 )
 LENGTH_M = LENGTH_MM.to("m")
 LENGTH_KM = LENGTH_MM.to("km")
-PRESSURE_BARG = Quantity("pressure", tuple(_pressure_units()), ("absolute", "abs", "gauge", "gage"))
+# Only walls and defects come in mils. In the header of a longer length, "mil" is cut from miles.
+THICKNESS_MM = replace(LENGTH_MM, units=(*LENGTH_MM.units, _unit("mils|mil|thou", 0.0254)))
+PRESSURE_BARG = Quantity(
+    "pressure", tuple(_pressure_units()), ("absolute", "abs", "gauge", "gage"), marks=("absolute",)
+)
 STRESS_MPA = Quantity(
     "stress",
     (
@@ -266,6 +274,7 @@ CHARPY_J = Quantity(
     tuple(_charpy_units()),
     tuple(s for sizes in _SPECIMENS.values() for s in sizes),
     ("size", "specimen size", "specimen"),
+    marks=("full size", "10x10", "half size", "1/2 size", "3/4 size", "1/3 size", "10x5", "10x7.5"),
 )
 TIME_S = Quantity(
     "time",

@@ -14,7 +14,7 @@ from affect.common.table import NOT_NATURAL_GAS, Table
 from affect.frequency.hole_sizes import is_band
 from affect.io.pipe_words import other_fluid, other_material, says_yes
 from affect.io.reading.cells import distinct_texts
-from affect.io.reading.fields import Field, column_remedy
+from affect.io.reading.fields import MULTIPLIER, Field, column_remedy
 from affect.io.reading.findings import shown
 from affect.pipe.fields import check_range
 from affect.pipe.grades import yields_mpa
@@ -36,6 +36,12 @@ _NO_PRESSURE = Note(
 _NO_LENGTH, _NO_YEARS = (
     Note(f"{key} is 0", f"A segment whose {key} is 0 adds nothing to a total.", field=name)
     for key, name in (("length", "length_km"), ("years", "years"))
+)
+_RAISES_RATE = Note(
+    "protection factor above 1",
+    f"A protection factor above 1 is used as given, and makes the pipe less safe. {MULTIPLIER}",
+    field="protection_factor",
+    warning=True,
 )
 _NOMINAL = Note(
     "diameter may be nominal",
@@ -119,8 +125,10 @@ def _statements(table: Table, names: Callable[[str], bool]) -> Iterator[tuple[st
     for header in filter(names, table.typed):
         if header not in table.headers.values():
             texts, codes = distinct_texts(table.typed[header])
-            rows = np.array([says_yes(header, text) for text in texts])[codes]
-            yield f"column {shown(header)} says yes", rows
+            affirming = np.array([says_yes(header, text) for text in texts])
+            is_share = any(map(str.isdigit, texts[affirming.argmax()].strip()[1:]))
+            said = "gives a large share" if is_share else "says yes"
+            yield f"column {shown(header)} {said}", affirming[codes]
 
 
 def with_mislabels(table: Table) -> Table:
@@ -163,6 +171,8 @@ def with_row_doubts(table: Table) -> Table:
     for note in (_NO_PRESSURE, _NO_LENGTH, _NO_YEARS):
         if note.field in table.headers:
             notes[note] = table[note.field] == 0
+    if "protection_factor" in table.headers:
+        notes[_RAISES_RATE] = table["protection_factor"] > 1
     if "diameter_mm" in table.units:
         notes[_NOMINAL] = may_be_nominal(table["diameter_mm"])
     if "id" in table:

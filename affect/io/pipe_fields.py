@@ -8,6 +8,7 @@ from affect.io.pipe_words import (
     GRADE_WORDS,
     LOCATION_WORDS,
     MATERIAL_WORDS,
+    names_cover_factor,
     names_fluids,
     names_materials,
     names_protection,
@@ -59,6 +60,7 @@ _PRESSURES = (
     "pressure, press, MAOP, MOP, operating pressure, design pressure, internal pressure, "
     "maximum operating pressure, maximum allowable operating pressure, max operating pressure"
 )
+_SIZES = _names("size, dimension, dimensions, dim")
 _YIELDS = "SMYS, yield, yield strength, yield stress"
 _TENSILES = "SMTS, SMUTS, UTS, tensile, tensile strength, ultimate tensile strength"
 _MINIMUM = "min, minimum, specified minimum, material"
@@ -78,17 +80,19 @@ PIPE_FIELDS = (
         qualified_aliases=(NOMINAL, _names(_NOMINAL_SIZES)),
         required=True,
         possible=RANGES["diameter_mm"].possible,
+        groups=_SIZES,
         caution="It must be the outside diameter, or a nominal size with the unit NPS or DN.",
     ),
     _field(
         "wall_mm",
-        units.LENGTH_MM,
+        units.THICKNESS_MM,
         _names(
             "wall, WT, thickness, wall thickness, wall thk, wall thickness nominal",
             "pipe, pipeline, nominal, nom",
         ),
         required=True,
         possible=RANGES["wall_mm"].possible,
+        groups=_SIZES,
         worse=-1,
     ),
     _field(
@@ -98,6 +102,7 @@ PIPE_FIELDS = (
         required=True,
         possible=RANGES["pressure_barg"].possible,
         worse=1,
+        preferred=("maop", "mop", "max", "maximum"),
     ),
     _field(
         "grade",
@@ -125,7 +130,7 @@ PIPE_FIELDS = (
         vocabulary=LOCATION_WORDS,
     ),
     COVER_FIELD,
-    _factor("cover_factor", units.NUMBER, ("depth of cover factor",)),
+    _factor("cover_factor", units.NUMBER, ("depth of cover factor",), signs=names_cover_factor),
     _factor("protection_factor", units.NUMBER, ("slab factor",), signs=names_protection),
     # Registers give lengths in metres, kilometres and miles alike, and any of them looks right.
     _field(

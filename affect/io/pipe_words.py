@@ -9,6 +9,7 @@ from collections.abc import Set
 from typing import NamedTuple
 
 from affect.common.notes import Note
+from affect.common.numerals import read_number
 from affect.common.units import folded, words
 from affect.io.reading.fields import Column, Meaning, Vocabulary
 from affect.pipe.grades import GRADES, grade_name
@@ -131,6 +132,10 @@ _OTHER_PROTECTION = _any_of("cathod corros coat fire frost pressure environ ^cp 
 _PROTECTED = re.compile(r"\b(slab(s|bed)?|(marker|warning) tape|protecti(on|ve) plates?)\b")
 _NO = frozenset(("no", "n", "false", "0"))
 _YES = frozenset(("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí"))
+_SHARE = re.compile(r"(content|blend|share|concentration|purity)$")
+_PERCENT_IN = {"percent": 1, "ppm": 1e-4, "frac": 100, "molpermol": 100}
+# Assumed. Natural gas has less than this of any other gas, and so have the usual hydrogen blends.
+_MOST_ADMIXED_PERCENT = 20
 
 
 def other_fluid(text: str) -> bool:
@@ -154,7 +159,12 @@ def other_material(text: str) -> bool:
 
 
 def says_yes(header: str, text: str) -> bool:
-    """Whether a cell affirms what its header names. In a gas's composition, 1 does not."""
+    """Whether a cell affirms what its header names. In a gas's composition, a large share does."""
+    if reading := read_number(text):
+        key = folded(f"{header} {reading.unit}")
+        scale = next((scale for unit, scale in _PERCENT_IN.items() if unit in key), None)
+        if scale or (_SHARE.search(key) and reading.value != 1):
+            return reading.value * (scale or 1) > _MOST_ADMIXED_PERCENT
     return folded(text) in _YES and not re.search("percent|ppm|mol|frac", folded(header))
 
 
@@ -209,6 +219,12 @@ def names_protection(header: str, texts: Set[str]) -> bool:
     if _PROTECTION.search(key := folded(header)) and not _OTHER_PROTECTION.search(key):
         return not _NO.issuperset(map(folded, texts))
     return any(_PROTECTED.search(text.casefold()) for text in texts)
+
+
+def names_cover_factor(header: str, texts: Set[str]) -> bool:
+    """Whether a column of numbers is headed as what the depth of cover does to the rate."""
+    is_named = re.search("(cover(?!age)|burial).*(factor|reduction|multipl|credit)", folded(header))
+    return bool(is_named) and any(map(read_number, texts))
 
 
 def _grade(text: str, _column: Column) -> Meaning | None:

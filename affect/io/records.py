@@ -8,12 +8,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from affect.calibration.candidates import MIN_RECORDS
+from affect.calibration.cleaning import selecting_field
 from affect.calibration.records import FIELDS, NUMBERS, DamageRecords
 from affect.common.arrays import TextArray
 from affect.common.errors import Message, Remedy
 from affect.common.notes import RowLog
 from affect.common.table import Table, UnitUse
-from affect.common.units import LENGTH_MM, Unit, folded
+from affect.common.units import THICKNESS_MM, Unit, folded
 from affect.io.pipe_doubts import with_unit_doubts
 from affect.io.pipe_fields import INCIDENTAL_FIELDS, PIPE_FIELDS
 from affect.io.pipe_values import filled, parse_fill
@@ -39,6 +40,7 @@ _FAULT_LISTING = {
     "smys_mpa": (),
     "smts_mpa": (),
 }
+_DEEPEST = ("max depth", "maximum depth", "peak depth", "max defect depth", "maximum defect depth")
 _FAULTS = [
     f"{noun} {label}" for noun in ("fault", "incident") for label in ("number", "no", "id", "ref")
 ]
@@ -53,9 +55,9 @@ def _percent_of(name: str, listed: str) -> Unit:
 # Inspection tools list metal loss as a percentage of the wall, and dents as one of the diameter.
 _PERCENT = Unit("%", 0.01, share_of="wall_mm")
 _DEPTH_MM = replace(
-    LENGTH_MM,
+    THICKNESS_MM,
     units=(
-        *LENGTH_MM.units,
+        *THICKNESS_MM.units,
         _percent_of("wall_mm", "WT, wall, wall thickness, NWT, t"),
         _percent_of("diameter_mm", "OD, diameter, D"),
         _PERCENT,
@@ -65,8 +67,8 @@ _DEPTH_MM = replace(
 RECORD_FIELDS = (
     _needed("fault", None, (*_FAULTS, "incident")),
     _needed("type", None, ("defect type", "damage type", "type of defect", "type of damage")),
-    _needed("length_mm", LENGTH_MM, ("defect length", "damage length", "axial length")),
-    _needed("depth_mm", _DEPTH_MM, ("defect depth", "damage depth")),
+    _needed("length_mm", THICKNESS_MM, ("defect length", "damage length", "axial length")),
+    _needed("depth_mm", _DEPTH_MM, ("defect depth", "damage depth"), weak_aliases=_DEEPEST),
     *(
         replace(
             field,
@@ -147,7 +149,23 @@ def checked_records(table: Table, fill: Mapping[str, Any]) -> Table:
             table = table.with_faults(name, log.text)
     for use in table.unit_uses.get("depth_mm", ()):
         table = _with_depths_in_mm(table, use) if use.unit.share_of else table
-    return replace(table, problems=(*table.problems, *_doubtful_sizes(table)))
+    notes = (*table.notes, *_unread_selections(table))
+    return replace(table, notes=notes, problems=(*table.problems, *_doubtful_sizes(table)))
+
+
+def _unread_selections(table: Table) -> Iterator[Message]:
+    """Warn of each unread column whose values, such as causes, would leave some rows out."""
+    for header, cells in table.typed.items():
+        name = None if header in table.headers.values() else selecting_field(set(cells.tolist()))
+        if name and name not in table and name not in table.unread:
+            yield Message(
+                f"Column {header!r} was not read, but its values name the {name}. Rows that it "
+                "would leave out are counted, so a fitted rate is too high: point to it.",
+                kind="ignored",
+                field=name,
+                remedies=[Remedy("columns", {name: header})],
+                warning=True,
+            )
 
 
 def _with_depths_in_mm(table: Table, use: UnitUse) -> Table:

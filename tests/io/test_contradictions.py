@@ -553,3 +553,131 @@ def test_a_toml_file_is_named_as_one(text):
     with pytest.raises(InputError, match="this is a TOML file"):
         read(text)
     assert read("[Draft]", "rev = 2", PIPE, "508,9.5,60,X52").size == 1
+
+
+FOOT_POUND_J = 1.3558179
+DEFECTS = "fault,type,length_mm,depth_mm"
+
+
+def records(*lines, **options):
+    return affect.read_records(io.StringIO("\n".join(lines)), **options)
+
+
+class TestQualifiers:
+    @pytest.mark.parametrize(
+        ("unit", "cell", "barg"),
+        [
+            ("MPa", "6 gauge", 60),
+            ("MPa", "6 abs", 60 - 1.01325),
+            ("psi", "900 (g)", 900 * PSI_BAR),
+            ("kPa abs", "6000 gauge", 60),
+            ("MPa", "50 barg", 50),
+        ],
+    )
+    def test_one_in_a_cell_keeps_the_unit_of_the_header(self, unit, cell, barg):
+        pipes = read(f"OD (mm),WT (mm),MAOP ({unit}),Grade", f"508,9.5,{cell},X52")
+        assert_allclose(pipes.pressure_barg, [barg])
+
+    def test_a_size_in_a_cell_keeps_foot_pounds(self):
+        pipes = beside("CVN (ft-lb)", "30 (full size)", "30 (2/3 size)", "30")
+        assert_allclose(pipes.charpy_j, np.array([20, 30, 30]) * FOOT_POUND_J)
+
+    def test_one_alone_states_no_unit(self):
+        header, row = "OD (mm),WT (mm),Grade,MAOP", "508,9.5,X52,"
+        assert read(header, f"{row}6 gauge", f"{row}6 MPa").refused.tolist() == [True, False]
+        assert "pressure in barg" in warnings(read(header, f"{row}60 gauge"))[0]
+
+    @pytest.mark.parametrize("header", ["Specimen size", "Sample size", "CVN size"])
+    def test_a_column_of_sizes_is_read_wherever_it_stands(self, header):
+        rows = ["Full,30,ft-lb", "2/3,30,J", "1/2,30,J"]
+        pipes = beside(f"{header},CVN,CVN units", *rows)
+        assert_allclose(pipes.charpy_j[:2], [20 * FOOT_POUND_J, 30])
+        assert pipes.refused.tolist() == [False, False, True]
+
+    def test_a_column_is_known_by_plain_values_only(self):
+        assert_allclose(beside("Test piece,CVN (J)", "10x10,30").charpy_j, [20])
+        assert_allclose(beside("Survey,CVN (J)", "Full,30").charpy_j, [30])
+        assert_allclose(beside("Year,Basis", "1990,absolute").pressure_barg, [60 - 1.01325])
+
+    @pytest.mark.parametrize(
+        ("title", "name", "value"),
+        [("CVN is for full-size bars", "charpy_j", 20), ("MAOP is absolute", "pressure_barg", 59)],
+    )
+    def test_a_title_stops_the_file_and_the_offer_reads_it(self, title, name, value):
+        lines = (title, f"{PIPE},CVN (J)", "508,9.5,60,X52,30")
+        with pytest.raises(InputError, match="line 1 says") as caught:
+            read(*lines)
+        pipes = read(*lines, columns=caught.value.remedies[0].value)
+        assert_allclose(getattr(pipes, name), [value], atol=0.02)
+
+    def test_a_title_that_agrees_stops_nothing(self):
+        pipes = read("Charpy is full size", f"{PIPE},CVN 10x10 (J)", "508,9.5,60,X52,30")
+        assert_allclose(pipes.charpy_j, [20])
+
+
+class TestColumnsThatSpeakAgainstADefault:
+    @pytest.mark.parametrize(
+        ("field", "cells"),
+        [
+            ("cause", ("Third party", "Construction")),
+            ("component", ("Pipe", "Valve")),
+            ("extent", ("Coating only", "Severe")),
+        ],
+    )
+    def test_values_that_would_leave_records_out_are_warned_of(self, field, cells):
+        lines = [f"{DEFECTS},Code", *(f"1,gouge,90,1,{cell}" for cell in cells)]
+        (note,) = records(*lines).notes
+        assert note.warning
+        assert note.remedies[0].value == {field: "Code"}
+        assert not records(*lines, columns={field: "Code"}).notes
+
+    @pytest.mark.parametrize("cells", [("Excavator", "Spade"), ("Third party", "3rd party")])
+    def test_values_that_leave_none_out_are_not(self, cells):
+        assert not records(f"{DEFECTS},Code", *(f"1,gouge,90,1,{cell}" for cell in cells)).notes
+
+    @pytest.mark.parametrize(
+        ("header", "little", "much"),
+        [
+            ("Hydrogen (mol%)", "2", "100"),
+            ("H2 blend", "5%", "60%"),
+            ("CO2 mole fraction", "0.02", "1"),
+            ("CO2 (ppm)", "900", "950000"),
+        ],
+    )
+    def test_a_large_share_of_another_gas_is_not_natural_gas(self, header, little, much):
+        assert fuels(beside(header, little, much)) == ["natural gas", ""]
+
+    def test_a_typed_length_is_said_to_be_unused_by_a_fire(self):
+        def remarks(pipes):
+            return " ".join(affect.account_of(affect.pipeline_fire(pipes)).remarks())
+
+        assert "length is not used" in remarks(beside("id", "a", fill={"length": 0.05}))
+        assert "length is not used" not in remarks(beside("Length (km)", "3"))
+
+    def test_doubtful_factors_are_warned_of(self):
+        assert "was not read" in warnings(beside("Cover reduction factor (%)", "40"))[0]
+        notes = beside("Protection factor", "0.1", "90").table.row_notes
+        (rows,) = (rows for note, rows in notes.items() if note.field == "protection_factor")
+        assert rows.tolist() == [False, True]
+
+
+class TestGoodFiles:
+    def test_the_operating_limit_is_offered_before_the_design_pressure(self):
+        with pytest.raises(InputError) as caught:
+            read("OD (mm),WT (mm),Design pressure (bar),MOP (bar),Grade", "508,9.5,75,60,X52")
+        offered = [remedy.value["pressure"] for remedy in caught.value.remedies]
+        assert offered == ["MOP (bar)", "Design pressure (bar)"]
+
+    def test_a_unit_or_a_blank_takes_the_name_over_it(self):
+        upper, lower = "Name,Pipe,Wall,,,Length", ",OD (mm),(in),MAOP (barg),Grade,(m)"
+        pipes = read(upper, lower, "a,508,0.5,60,X52,300")
+        assert_allclose([pipes.wall_mm, pipes.length_km], [[12.7], [0.3]])
+        assert pipes.origin.ids.tolist() == ["a"]
+
+    def test_one_column_gives_the_units_of_both_sizes(self):
+        pipes = read("OD,WT,Size UOM,MAOP (barg),Grade", "508,9,mm,60,X52", "20,0.5,in,60,X52")
+        assert_allclose([pipes.diameter_mm, pipes.wall_mm], [[508, 508], [9, 12.7]])
+
+    def test_a_mil_is_a_thousandth_of_an_inch(self):
+        found = records("fault,type,length_mm,Max depth (mils),WT (mils)", "1,gouge,90,50,500")
+        assert_allclose([found.depth_mm, found.wall_mm], [[1.27], [12.7]])

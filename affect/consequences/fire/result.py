@@ -97,10 +97,20 @@ class FireAccount(PipeAccount["FireResult"]):
         return Plot("plot_fire", self.result, row=row, title=title)
 
     def remarks(self) -> list[str]:
-        fields = ("cover_mm", "cover_factor", "protection_factor")
+        fields = ("cover_mm", "cover_factor", "protection_factor", "years")
         given = [name for name in fields if not np.isnan(getattr(self.pipe, name)).all()]
         text = f"Not used, since a fire's size does not depend on them: {', '.join(given)}."
         unused = [Message(text, kind="ignored", field=given[0])] if given else []
+        # A register lists its segments' lengths anyway. One that is typed is meant to count.
+        origin = self.pipe.origin
+        is_typed = origin is None or "length_km" in {*origin.table.filled, *origin.changed}
+        if is_typed and not np.isnan(self.pipe.length_km).all():
+            text = (
+                "The pipe's length is not used. What feeds a natural gas release is the "
+                f"{self.result.settings.outflow.length_km:g} km on each side of it: to change "
+                "that, give length_km under [outflow] in the settings."
+            )
+            unused.append(Message(text, kind="ignored", field="length_km"))
         return [*super().remarks(), *unused]
 
     def method(self) -> list[str]:

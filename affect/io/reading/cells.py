@@ -41,12 +41,16 @@ _WIDE_MARKS = str.maketrans("\uff0e\uff0c", ".,")
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column's numbers before the decimal mark and the units are settled. See ``Reading``."""
+    """A column's numbers before the decimal mark and the units are settled. See ``Reading``.
+
+    A ``unitless`` cell has a qualifier but no unit, as "7 gauge" has, and its header has none.
+    """
 
     value: FloatArray
     mark: NDArray[np.int8]
     ambiguous: BoolArray
     kind: NDArray[np.int8]
+    unitless: BoolArray
 
     def witnesses(self, mark: int) -> int:
         """How many cells can only be read with this decimal mark."""
@@ -60,6 +64,7 @@ class _Cell(NamedTuple):
     mark: int = NO_MARK
     ambiguous: bool = False
     kind: int = BARE
+    unitless: bool = False
 
 
 def read_texts(cells: TextArray, field: Field) -> TextArray:
@@ -127,15 +132,9 @@ def fits(typed: FloatArray, unit: Unit, field: Field) -> bool:
     return bool(2 * np.count_nonzero((values >= low) & (values <= high)) > values.size)
 
 
-def with_row_units(cells: TextArray, units: TextArray, column: Column) -> TextArray:
-    """Cells with the unit from their row's unit column written after them."""
-    # A specimen's size qualifies the header's unit; any other unit replaces it.
-    quantity = column.field.quantity
-    qualifiers = set(map(folded, quantity.qualifiers if quantity else ()))
-    spelled = {}
-    for text in set(units.tolist()):
-        prefix = f"{column.unit.symbol} " if column.unit and folded(text) in qualifiers else ""
-        spelled[text] = "" if _is_missing(text) else f" ({prefix}{text.strip()})"
+def with_row_units(cells: TextArray, units: TextArray) -> TextArray:
+    """Cells with their row's unit or qualifier, from another column, written after them."""
+    spelled = {u: "" if _is_missing(u) else f" ({u.strip()})" for u in set(units.tolist())}
     pairs = zip(cells, units, strict=True)
     return np.fromiter((c if _is_missing(c) else c + spelled[u] for c, u in pairs), object).astype(
         cells.dtype
@@ -156,6 +155,7 @@ def read_numbers(
         np.zeros(size, np.int8),
         np.zeros(size, bool),
         np.full(size, BARE, "i1"),
+        np.zeros(size, bool),
     )
 
     @lru_cache(maxsize=_CHUNK)
@@ -167,8 +167,8 @@ def read_numbers(
         chunk = cells[span]
         # Where cells carry a unit, most carry the same one as the first.
         ending = chunk[0].lstrip("0123456789.,")
-        kind = read(f"1{ending}").kind
-        if kind >= 0 and not any(map(str.isnumeric, ending)):
+        *_, kind, unitless = read(f"1{ending}")
+        if kind >= 0 and not unitless and not any(map(str.isnumeric, ending)):
             marked = np.strings.endswith(chunk, ending)
             digits = np.where(marked, np.strings.replace(chunk, ending, "", 1), "")
             numbers.kind[span] = kind
@@ -232,11 +232,14 @@ def _read_cell(text: str, column: Column, quantity: Quantity) -> _Cell:
 def _one_value(text: str, column: Column, quantity: Quantity) -> _Cell:
     if (reading := read_number(text)) is None:
         return _Cell(kind=UNREADABLE)
-    unit, kind = column.unit, BARE
+    unit, kind, unitless = column.unit, BARE, False
     if reading.unit:
-        if (unit := quantity.find(reading.unit, column.qualifier)) is None:
+        # A qualifier alone, such as "gauge" or "full size", qualifies the header's unit.
+        stem = (unit or quantity.unit).stem
+        qualified = quantity.find(stem, reading.unit) if stem and folded(reading.unit) else None
+        if (unit := qualified or quantity.find(reading.unit, column.qualifier)) is None:
             return _Cell(kind=UNKNOWN_UNIT)
-        kind = quantity.units.index(unit)
+        kind, unitless = quantity.units.index(unit), bool(qualified and not column.unit)
     if reading.is_fraction and not (unit and unit.takes_fractions):
         return _Cell(kind=UNREADABLE)
-    return _Cell(reading.value, reading.mark, reading.ambiguous, kind)
+    return _Cell(reading.value, reading.mark, reading.ambiguous, kind, unitless)

@@ -12,7 +12,7 @@ from affect.common.arrays import FloatArray, TextArray
 from affect.common.errors import Message, Remedy, message_of, unknown
 from affect.common.numerals import COMMA, read_number
 from affect.common.table import Decision
-from affect.common.units import folded
+from affect.common.units import folded, words
 from affect.io.reading.cells import BARE, MISSING, distinct_texts, fits, is_missing, read_numbers
 from affect.io.reading.fields import MULTIPLIER, Column, Field, column_remedy
 from affect.io.reading.findings import Findings, shown
@@ -63,7 +63,7 @@ def choose_columns(
         elif candidates:
             _set_aside(candidates[0], cells(candidates[0]), findings)
 
-    columns = [_with_units_beside(column, layout) for column in columns]
+    columns = [_with_qualifiers(_with_units_beside(c, layout), layout) for c in columns]
     headers = list(enumerate(layout.given_headers))
     for field in matcher.fields:
         if field.signs and field.vocabulary and field.name not in matcher.choices:
@@ -75,7 +75,7 @@ def choose_columns(
                     columns.append(_taken(column, findings))
 
     named = [column for column in (*layout.columns, *columns) if not column.by_values]
-    taken = {at for column in named for at in (column.index, column.unit_index)}
+    taken = {at for column in named for at in (column.index, *column.beside)}
     spare = [(at, header) for at, header in headers if header and at not in taken]
     for field in matcher.fields:
         if not fitting[field.name]:
@@ -132,13 +132,30 @@ def _with_units_beside(column: Column, layout: Layout) -> Column:
     for at in range(column.index + 1, len(layout.cells)):
         header = folded(layout.given_headers[at])
         readings = _with_and_without_stray(_sample(layout.cells[at]), column.field)
-        if any(map(read_number, readings[-1])):
+        if at == column.qualifier_index or any(map(read_number, readings[-1])):
             break
         # Under another header, IN may be Indiana.
         is_named = not header or "unit" in header or "uom" in header
         units = next((texts for texts in readings if all(map(quantity.find, texts))), set())
         if quantity.unit.symbol and any(is_named or text[2:] for text in units):
             return replace(column, unit_index=at)
+    return column
+
+
+def _with_qualifiers(column: Column, layout: Layout) -> Column:
+    """A column of specimen sizes, say, qualifies the unit wherever it stands."""
+    quantity = column.field.quantity
+    if not (quantity and quantity.marks) or column.qualifier_index is not None:
+        return column
+    marks, qualifiers = set(map(folded, quantity.marks)), set(map(folded, quantity.qualifiers))
+    for at, header in enumerate(layout.given_headers):
+        if at in (column.index, column.unit_index):
+            continue
+        texts = set(map(folded, set(_sample(layout.cells[at]).tolist())))
+        named = [name for name in quantity.qualifier_headers if folded(name) in folded(header)]
+        # "Size" or "Full" alone could be about anything, but not the two together.
+        if texts & (marks | qualifiers if named else marks) or any(" " in name for name in named):
+            return replace(column, qualifier_index=at)
     return column
 
 
@@ -220,6 +237,7 @@ def _only(candidates: list[Column], cells: CellsOf, findings: Findings) -> list[
         ]
     if len(candidates) > 1 and field.worse:
         candidates.sort(key=lambda column: -field.worse * _typical(column, cells(column)))
+        candidates.sort(key=lambda column: set(words(column.header)).isdisjoint(field.preferred))
     first, *others = candidates
     problem = first.problem
     if field.multiplies and _REDUCTION.search(folded(first.header)):
@@ -239,7 +257,7 @@ def _only(candidates: list[Column], cells: CellsOf, findings: Findings) -> list[
             f"{'rename' if same else 'choose'} one",
             kind="ambiguous",
             field=field.name,
-            remedies=[] if same else [column_remedy(field, first.header)],
+            remedies=[] if same else [column_remedy(field, c.header) for c in candidates[:2]],
         )
     reason = "by its name, shortened" if first.shortened else "by its name"
     reason = "one of several" if others else "given" if first.chosen else reason

@@ -1,7 +1,7 @@
 """Settling each column's decimal mark and unit, and refusing the cells that stay in doubt."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,9 +58,7 @@ class Conversion:
         self.columns = list(cells)
         self._layout, self._decimal, self._findings = layout, decimal, findings
         self._cells = {
-            column: own
-            if column.unit_index is None
-            else with_row_units(own, layout.cells[column.unit_index], column)
+            column: reduce(with_row_units, (layout.cells[at] for at in column.beside), own)
             for column, own in cells.items()
         }
         numbers = {
@@ -156,6 +154,12 @@ class Conversion:
         unit, reason = column.unit, column.unit_reason
         if unit is None and bare.any():
             unit, reason = self._unit_for_bare(column, quantity, stated, typed[bare])
+        if numbers.unitless.any():
+            if all(each.stem == quantity.unit.stem for each in stated):
+                self.assumed[field.name] = quantity.unit
+            else:
+                refuse(numbers.unitless, _LACKS_OWN_UNIT, "unit")
+                typed[numbers.unitless] = np.nan
         if unit and not (unit.symbol or column.fixed) and any(each != unit for each in stated):
             # Beside 50%, a bare 1 may be 1% or all. Only 0 is the same in both.
             refuse(unsure := bare & (typed != 0), _LACKS_OWN_UNIT, "unit")
@@ -177,7 +181,7 @@ class Conversion:
         elif len(used) == 1:
             self.units[field.name] = used[0]
         if stated and not (unit and bare.any()):
-            reason = "in the cells" if column.unit_index is None else "in a column of units"
+            reason = "in a column of units" if column.beside else "in the cells"
         self._decide(
             column,
             unit=", ".join(u.symbol for u in used),

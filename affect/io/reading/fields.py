@@ -70,6 +70,10 @@ class Field:
         Another value stands in for it, so an unread column in one of its units is warned of.
     worse
         1 if higher values are the more cautious, and -1 if lower. Of two columns, that is offered.
+    preferred
+        Words that put a column first among those that are offered, whatever its values.
+    groups
+        Names that it shares with other fields, as in "Size UOM" over the units of them all.
     multiplies
         It is a multiplier, so a column of reductions must not be taken for it.
     missing_numbers
@@ -100,6 +104,8 @@ class Field:
     signs: Callable[[str, Set[str]], bool] | None = None
     by_unit: bool = False
     worse: Literal[-1, 0, 1] = 0
+    preferred: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
     multiplies: bool = False
     missing_numbers: tuple[float, ...] = ()
     first_alias_wins: bool = False
@@ -152,8 +158,9 @@ class Column:
     It is ``chosen`` if the user named it, and found ``by_values`` if its header said nothing. It
     is ``fixed`` if the user named its unit, and ``overruled`` is then any other that the file
     gave. A header that does not settle the ``unit`` may leave ``unit_choices``. ``unit_index`` is
-    the place of a column that gives each row's unit. A column with a ``problem`` cannot be read
-    as it stands, and no unit settles one that ``is_percentage`` where its field cannot be.
+    the place of a column that gives each row's unit, and ``qualifier_index`` of one that
+    qualifies it. A column with a ``problem`` cannot be read as it stands, and no unit settles one
+    that ``is_percentage`` where its field cannot be.
     """
 
     field: Field
@@ -171,9 +178,15 @@ class Column:
     qualifier: str = ""
     unit_choices: tuple[Unit, ...] = ()
     unit_index: int | None = None
+    qualifier_index: int | None = None
     problem: Message | None = None
     is_percentage: bool = False
     by_values: bool = False
+
+    @property
+    def beside(self) -> list[int]:
+        """The places of the columns that complete its cells."""
+        return [at for at in (self.unit_index, self.qualifier_index) if at is not None]
 
 
 def column_remedy(field: Field, header: str, unit: str = "") -> Remedy:

@@ -172,13 +172,16 @@ def _in_unit(column: Column, text: str) -> Column:
 
 
 def _with_unit_column(column: Column, headers: Sequence[str]) -> Column:
-    """Databases keep a value's unit beside it, as "MAOP units" or "Charpy size"."""
+    """Databases keep a value's unit beside it, as "MAOP units" or "Size UOM"."""
     if column.field.quantity is None:
         return column
-    names = (*column.field.spellings, folded(column.header))
-    ends = [
-        folded(end) for end in ("unit", "units", "uom", *column.field.quantity.qualifier_headers)
-    ]
-    wanted = {name + end for name in names for end in ends}
-    index = next((at for at, header in enumerate(headers) if folded(header) in wanted), None)
-    return replace(column, unit_index=index)
+
+    def place(names: Iterable[str], ends: Sequence[str] = ("unit", "units", "uom")) -> int | None:
+        wanted = {name + folded(end) for name in names for end in ends}
+        return next((at for at, header in enumerate(headers) if folded(header) in wanted), None)
+
+    own = (*column.field.spellings, folded(column.header))
+    if (index := place(own)) is None and not (column.unit or column.qualifier):
+        index = place(map(folded, column.field.groups))
+    qualifier_index = place(own, column.field.quantity.qualifier_headers)
+    return replace(column, unit_index=index, qualifier_index=qualifier_index)

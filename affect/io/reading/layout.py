@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import groupby, islice, zip_longest
+from itertools import chain, groupby, islice, pairwise, repeat, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from affect.common.arrays import BoolArray, TextArray
 from affect.common.batches import Progress
 from affect.common.errors import InputError, Message, Remedy, ambiguous_error, missing_error
 from affect.common.numerals import read_number
-from affect.common.units import folded
+from affect.common.units import LENGTH_MM, folded
 from affect.io.reading.fields import Column
 from affect.io.reading.grids import (
     MAX_CELLS,
@@ -34,6 +34,7 @@ _HEADER_SEARCH_ROWS = 100
 _LONGEST_UNIT = 6
 _CHUNK_CELLS = 4_000
 _ESCAPED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
+_ONLY_A_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*")
 
 Headings = Sequence[list[str]]
 """The rows of headers and of units, which joined files and printed pages repeat."""
@@ -76,11 +77,13 @@ def find_layout(grids: Sequence[Grid], matcher: Matcher, progress: Progress | No
         raise too_large(f"{MAX_ROWS:,} rows")
     with closing(grid.rows()) as every_row:
         rows = data_rows(every_row)
-        titles = {}
+        titles: dict[int, str] = {}
+        upper: Row = (0, [])
         while (above := next(rows))[0] < header_line:
             titles[above[0]] = " ".join(filter(None, above[1]))
+            upper = above
         header_row = above[1]
-        headers = [unescaped(cell, grid).strip().lstrip("\ufeff") for cell in header_row]
+        headers = [unescaped(c, grid).strip().lstrip("\ufeff") for c in _stacked(upper, above)]
         # Joined files and printed pages repeat the headers and their units.
         headings = [header_row]
         if any(headers[MAX_COLUMNS:]):
@@ -167,18 +170,36 @@ def _header_of(grid: Grid, matcher: Matcher, least_cells: int) -> _Header:
     best = _Header((False, 0, 0), 0, grid)
     with closing(grid.rows()) as rows:
         try:
-            for line, row in islice(data_rows(rows), _HEADER_SEARCH_ROWS):
+            searched = islice(data_rows(rows), _HEADER_SEARCH_ROWS)
+            for upper, (line, row) in pairwise(chain([(0, [])], searched)):
                 if best.score[0] and best.score[2] > 1:
                     break
                 if len(row) < least_cells:
                     continue
-                score = (*matcher.score(row[:MAX_COLUMNS]), sum(map(bool, row)))
+                score = (
+                    *matcher.score(_stacked(upper, (line, row))[:MAX_COLUMNS]),
+                    sum(map(bool, row)),
+                )
                 if score > best.score:
                     best = _Header(score, line, grid)
         except InputError as error:
             # Split at the wrong delimiter, a sound file can look broken.
             return best._replace(error=error)
     return best
+
+
+def _stacked(upper: Row, lower: Row) -> list[str]:
+    """A row of headers, in which a blank or a mere unit takes the name that stands over it."""
+    (upper_line, names), (line, cells) = upper, lower
+    is_title = upper_line != line - 1 or len(set(names) - {""}) < 2
+    if is_title or any(map(read_number, chain(names, cells))):
+        return cells
+    return [
+        f"{name} {cell}".strip()
+        if name != cell and (not cell or _ONLY_A_UNIT.fullmatch(cell) or LENGTH_MM.find(cell))
+        else cell
+        for cell, name in zip(cells, chain(names, repeat("")), strict=False)
+    ]
 
 
 def _with_units(headers: list[str], units: list[str]) -> list[str]:

@@ -168,8 +168,13 @@ def _qualified(column: Column, name: str, qualifier: str) -> Column:
 
 def _in_full(text: str, field: Field) -> Spelling | None:
     """The name of several words that ``text`` is short for, as OUT_DIAMET or SEG_LEN are."""
-    names = (each for name, each in field.spellings.items() if name[:2] == text[:2])
-    return next((n for n in names if len(n.words) > 1 and _shortens(text, n.words)), None)
+    for name, spelling in field.spellings.items():
+        if name[:2] == text[:2] and len(spelling.words) > 1:
+            # A quick test rules out most names: the letters must all be there, in order.
+            letters = iter(name)
+            if all(letter in letters for letter in text) and _shortens(text, spelling.words):
+                return spelling
+    return None
 
 
 def _shortens(text: str, name: list[str]) -> bool:

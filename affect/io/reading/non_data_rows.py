@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from affect.common.errors import Message, conflict_error
 from affect.common.notes import Note
 from affect.common.units import folded
 from affect.io.reading.conversion import Conversion
-from affect.io.reading.fields import Column
+from affect.io.reading.fields import Column, column_remedy
 from affect.io.reading.findings import Findings, shown
 from affect.io.reading.headers import Matcher, with_units_row
 from affect.io.reading.layout import Layout
+from affect.io.reading.names import resembles
 
 _MOST_EXAMINED = 10_000
 _WORDS_QUOTED = 6
@@ -66,6 +68,8 @@ def check_non_data_rows(
     for column in conversion.columns:
         if column.field.name in conversion.assumed:
             _check_remarks(column, remarks, layout.grid.line_word, conversion, findings)
+        if not column.fixed and column.qualifier_index is None:
+            _check_qualifiers(column, remarks, layout.grid.line_word, conversion, findings)
     if len(needed) > 1:
         blank = np.all([np.strings.strip(layout.cells[c.index][rows]) == "" for c in needed], 0)
         *others, last = (column.field.key for column in needed)
@@ -102,6 +106,33 @@ def _check_remarks(
             quoted = " ".join(words[max(end - _WORDS_QUOTED, 0) : end])[-80:]
             outcome = f"cannot be read where {line_word} {line} says {quoted!r}"
             findings.stop(field, conversion.lacks_unit(column, outcome))
+            return
+
+
+def _check_qualifiers(
+    column: Column,
+    remarks: Mapping[int, str],
+    line_word: str,
+    conversion: Conversion,
+    findings: Findings,
+) -> None:
+    """Stop if a remark such as "Charpy values are full size" speaks against a column's unit."""
+    field, quantity = column.field, column.field.quantity
+    if quantity is None or not (uses := conversion.unit_uses.get(field.name)):
+        return
+    for (line, text), mark in product(remarks.items(), quantity.marks):
+        if folded(mark) not in folded(text) or not resembles(text, field):
+            continue
+        meant = quantity.find(uses[0].unit.stem, mark)
+        if all(use.unit != meant for use in uses):
+            problem = Message(
+                f"{line_word} {line} says {mark!r}, but column {column.header!r} does not: give "
+                f"its unit{'' if meant else ', after converting its values'}",
+                kind="conflict",
+                field=field.name,
+                remedies=[column_remedy(field, column.header, meant.symbol if meant else "UNIT")],
+            )
+            findings.stop(field, problem)
             return
 
 
