@@ -1,5 +1,6 @@
 """What there is to say of a cross-check: its verdict, the grounds for it, and its tables."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any
@@ -261,7 +262,16 @@ def _unchecked(check: "CrossCheck") -> list[str]:
     # The reader leaves out the pipes that have no result, so only its note tells of them.
     notes = map(message_of, check.pipe.origin.table.notes if check.pipe.origin else ())
     clauses += [n.removesuffix(".") for n in notes if (n.kind, n.field) == ("missing", "id")]
-    return [*clauses, *_weakness(check), *not_read(check.unread), *_contradicted(check)]
+    return [*clauses, *_weakness(check), *not_read(_unread(check)), *_contradicted(check)]
+
+
+def _unread(check: "CrossCheck") -> list[str]:
+    """The unread columns that may be results or, in a disagreement, may describe the pipes."""
+    if (origin := check.pipe.origin) is None or check.verdict != "disagree":
+        return list(check.unread)
+    notes = (note for table in (origin.table, *origin.table.joined) for note in table.notes)
+    found = (re.match(r"Column '(.+?)' was not read", note) for note in notes)
+    return list(dict.fromkeys([*check.unread, *(each[1] for each in found if each)]))
 
 
 def _weakness(check: "CrossCheck") -> list[str]:
@@ -351,15 +361,16 @@ def _would_explain(check: "CrossCheck", suspect: "Suspect") -> str:
 def _explanations(check: "CrossCheck") -> list[str]:
     """A sentence or two for each group of suspects, and what to do next."""
     groups = _groups(check)
-    sentences: list[str] = []
-    for first, *others in groups[: _MOST_GROUPS * len(check.models)]:
+    sentences = [f"First look at the inputs: {clause}." for clause in not_read(_unread(check))]
+    shown = groups[: _MOST_GROUPS * len(check.models)]
+    for first, *others in shown:
         fit = (
             f"chi-square {first.chi_square:,.1f} on {first.degrees_of_freedom:,} degrees of freedom"
         )
         alike = "; ".join(other.description for other in others)
         also = f" These pipes cannot tell that from: {alike}." if others else ""
         sentences.append(f"{_would_explain(check, first)} ({fit}).{also}")
-    if more := len(check.suspects) - sum(map(len, groups[: len(sentences)])):
+    if more := len(check.suspects) - sum(map(len, shown)):
         sentences.append(f"So would {more} more, which fit less well.")
     if not groups and check.only_outliers_differ:
         sentences.append(

@@ -201,9 +201,10 @@ class _Search:
         )
         fields = [c.tolist() for c in self.ours.pipe.field_columns().values()] if is_kept else []
         self.known = _remembered(check.model[0], str(fields)) if is_kept else {}
-        self.fitted = {
-            name: np.isfinite(c.hits + c.expected_hits) for name, c in check.finest.items()
-        }
+        # Outcomes that are not the sums of their parts hold more evidence, such as the weights.
+        is_sum = not any(rows.any() for rows in check.contradictions.values())
+        values = check.finest if is_sum else check.comparisons
+        self.fitted = {name: np.isfinite(c.hits + c.expected_hits) for name, c in values.items()}
         # Rows that reused their random numbers hold about one row's worth of evidence.
         self.weight = check.model.size**-0.5 if check.shared_draws else 1.0
         # Chance could never leave a chi-square as large as this.

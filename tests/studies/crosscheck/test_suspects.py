@@ -1,5 +1,7 @@
 """Programs with a slip, imitated by binomial draws. A separate program is in ``validation``."""
 
+import io
+
 import numpy as np
 import pytest
 
@@ -115,6 +117,23 @@ def test_an_untested_outcome_is_not_said_to_agree():
     table |= {"p_rupture": 2 * ours.p_rupture, "p_rupture_error": ours.p_rupture / 100}
     check = affect.crosscheck_table(PIPES[7], table)
     assert "Leaks are untested; ruptures are high" in affect.account_of(check).headline()
+
+
+def test_right_parts_with_other_weights_show_the_share():
+    parts = affect.failure_frequency(PIPES).parts
+    table = {f"p_{name}": part.probability for name, part in parts.items()}
+    for name in ("leak", "rupture"):
+        table[f"p_{name}"] = 0.8 * table[f"p_gouge_{name}"] + 0.2 * table[f"p_dent_{name}"]
+    best = affect.crosscheck_table(PIPES, table | {"samples": DRAWS}).suspects[0]
+    assert (best.field, best.value) == ("gouge_share", pytest.approx(0.8, abs=1e-3))
+
+
+def test_an_unread_column_of_the_pipes_is_named_first():
+    text = "od,wt,maop,grade,KV (J),rupture_hits,samples\n610,12.7,135,L450,60,5000,1000000"
+    check = affect.crosscheck_table(affect.read_monte_carlo(io.StringIO(text)))
+    account = affect.account_of(check)
+    assert "the column 'KV (J)' was not read" in account.headline()
+    assert "'KV (J)'" in account.sections()[0].bullets[0]
 
 
 def test_only_the_model_that_disagrees_is_searched_however_long_the_table():
