@@ -57,8 +57,12 @@ def incident_rate_per_km_yr(pipe: Pipe, model: Model, log: RowLog) -> FloatArray
     rural = off_rural = model.incident_rate_per_km_yr or np.nan
     if model.suburban is not None:
         off_rural = model.suburban.incident_rate_per_km_yr
-        if _only_rural_rate_changed(model):
+        if _only_rural_changed(model, "incident_rate_per_km_yr"):
             log.note(_rural_rate_only(rural), pipe.location != "rural")
+        for name in ("gouge_depth_mm", "gouge_share"):
+            if _only_rural_changed(model, name):
+                text = f"Off rural land your {name} is not used: change suburban.{name} too."
+                log.note(Note("", text, kind="ignored", field=name), pipe.location != "rural")
     elif model.suburban_factor is not None:
         off_rural = rural * model.suburban_factor
     elif model.incident_rate_per_km_yr is not None:
@@ -76,12 +80,11 @@ def gouge_share(pipe: Pipe, model: Model) -> Floats:
     return np.where(pipe.location == "rural", model.gouge_share, model.suburban.gouge_share)[()]
 
 
-def _only_rural_rate_changed(model: Model) -> bool:
-    """Whether the rural rate was changed while the separate suburban rate is still as published."""
+def _only_rural_changed(model: Model, name: str) -> bool:
+    """Whether a rural value was changed while the separate suburban one is still as published."""
     assert model.suburban is not None
-    if model.incident_rate_per_km_yr is None:
+    if getattr(model, name) is None:
         return False
-    name = "incident_rate_per_km_yr"
     suburban = model.suburban.source_of(name, model.source_of("suburban"))
     return model.source_of(name).basis != "published" and suburban.basis == "published"
 

@@ -280,3 +280,27 @@ def test_a_rule_is_told_of_what_overrides_it_or_makes_it_idle():
     model = affect.get_model("pie").replace(name="mine", dent_rule=in_newtons)
     notes = affect.account_of(affect.failure_frequency(pipe, model)).notes()
     assert {"dent_rule", "max_gouge_length_mm"} <= {note.field for note in notes if note.warning}
+
+
+@pytest.mark.parametrize("name", ["affect", "affect-bs7910"])
+def test_a_built_in_margin_stays_below_zero_from_the_wall_onwards(name):
+    pipe = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
+    margin = affect.get_model(name).rules.gouge
+    assert (margin(pipe, np.array([[0], [21.5]]), np.array([12.7, 13.04, 20])) < 0).all()
+
+
+def test_a_change_that_has_no_effect_is_warned_of():
+    def warned(model, location="rural"):
+        pipe = affect.Pipe(
+            diameter_mm=610, wall_mm=12.7, pressure_barg=70, grade="X52", location=location
+        )
+        notes = affect.account_of(affect.failure_frequency(pipe, model)).notes()
+        return {note.field for note in notes if note.warning}
+
+    own = affect.get_model("affect").replace(dent_rule=lambda pipe, force_kn: 200 - force_kn)
+    assert warned(own) == set()
+    assert warned(own.replace(dent_gouge=affect.DentGouge(k1=1.9))) == {"dent_gouge"}
+    base = affect.get_model("hazard-analysis")
+    deep = base.replace(gouge_depth_mm=affect.Weibull(shape=1, scale=5))
+    assert warned(base, "suburban") == warned(deep) == set()
+    assert warned(deep, "suburban") == {"gouge_depth_mm"}

@@ -136,7 +136,7 @@ class GougeRule(Rule):
 
     @abstractmethod
     def __call__(self, pipe: Case, length_mm: Floats, depth_mm: Floats) -> FloatArray:
-        """The margin of a gouge that is shallower than the wall, which is below 0 if it fails."""
+        """The margin of a gouge, which is below 0 if it fails."""
 
     @np.errstate(divide="ignore", invalid="ignore")
     def fails(self, case: Case, length_mm: Floats, depth_mm: Floats) -> BoolArray:

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from affect.common.arrays import FloatArray, Floats
 from affect.common.notes import RowLog
 from affect.mechanics import bs7910, bs7910_critical
@@ -95,7 +97,9 @@ class Level2Gouge(_Level2, GougeRule):
 
     def __call__(self, pipe: Case, length_mm: Floats, depth_mm: Floats) -> FloatArray:
         section = bs7910.Section.of(pipe)
-        return -bs7910.excess(section, bs7910.part_wall(section, length_mm, depth_mm))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = bs7910.excess(section, bs7910.part_wall(section, length_mm, depth_mm))
+        return np.where(depth_mm >= pipe.wall_mm, -np.inf, -excess)[()]
 
     def critical_depth_mm(self, case: Case, length_mm: Floats) -> FloatArray:
         return bs7910_critical.critical_depth_mm(bs7910.Section.of(case), length_mm)

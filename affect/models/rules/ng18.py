@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from affect.common.arrays import FloatArray, Floats
 from affect.mechanics import ng18, ng18_toughness
 from affect.models.rules.base import ENDLESS_MM, BoundaryRule, Case, GougeRule, Rule, Tested
@@ -46,7 +48,10 @@ class FlowStressGouge(_Ng18, GougeRule):
 
     def __call__(self, pipe: Case, length_mm: Floats, depth_mm: Floats) -> FloatArray:
         x, bulging = depth_mm / pipe.wall_mm, self.folias_factor(pipe, length_mm)
-        return self.flow_mpa(pipe) * (1 - x) / (1 - x / bulging) - pipe.hoop_stress_mpa
+        with np.errstate(divide="ignore", invalid="ignore"):
+            strength_mpa = np.divide(self.flow_mpa(pipe) * (1 - x), 1 - x / bulging)
+        # The equation turns positive again beyond the wall, where a user's rule may ask.
+        return np.where(x >= 1, 0.0, strength_mpa)[()] - pipe.hoop_stress_mpa
 
     def critical_depth_mm(self, case: Case, length_mm: Floats) -> FloatArray:
         bulging = self.folias_factor(case, length_mm)

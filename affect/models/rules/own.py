@@ -30,6 +30,12 @@ if TYPE_CHECKING:
     from affect.models.model import Model
 
 _TRIALS_AT_ONCE = 30_000
+# The model's constants for the built-in rule that each kind of function replaces.
+_CONSTANTS = {
+    "boundary_rule": ("folias", "boundary_folias", "flow_stress"),
+    "gouge_rule": ("folias", "flow_stress"),
+    "dent_rule": ("dent_gouge",),
+}
 _FINITE_GOUGE_UNUSED = Note(
     "",
     "The dent_term finite-gouge was not used: a dent_rule of your own must name length_mm instead.",
@@ -108,6 +114,10 @@ class _OwnRule(Rule):
             "is a failure: check its units, subtract 1 from a safety factor, and do not clip at 0."
         )
         log.note(Note(f"{self.field} never fails", never, field=self.field, warning=True), immune)
+        for name in _CONSTANTS[self.field]:
+            if self.model.source_of(name, Source("assumed")).basis == "user":
+                unused = f"Your change to {name} is not passed to {self.title}."
+                log.note(Note("", unused, kind="ignored", field=name))
         if longest_mm := self.model.max_gouge_length_mm:
             cut = f"No gouge over {longest_mm:g} mm fails in this model, whatever your rule says."
             log.note(Note("", cut, kind="ignored", field="max_gouge_length_mm"))
