@@ -5,16 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from affect.common.arrays import BoolArray, FloatArray, TextArray
-
 NO_MARK, POINT, COMMA = 0, 1, 2
 
-_LONGEST_PLAIN = 30
-_EXACT_DIGITS = 15
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(_LONGEST_PLAIN)])
 _SPACES = " \u00a0\u2009\u202f'’"
 _SIGN = r"(?P<sign>[-+−–]?)\s*"
 _NUMBER = re.compile(
@@ -94,38 +86,3 @@ def _value(number: re.Match[str], mark: int) -> float | None:
     if not math.isfinite(value):
         return None
     return value if number["sign"] in ("", "+") else -value
-
-
-def read_plain(cells: TextArray) -> tuple[FloatArray, NDArray[np.int8], BoolArray]:
-    """The first three parts of a ``Reading``, for all cells of digits and at most one mark.
-
-    Other cells get NaN. Arithmetic on the characters is much faster than ``astype(float)``.
-
-    >>> read_plain(np.array(["12.70", "1,5", "1.2.3", "24 in", ""], "T"))[0].tolist()
-    [12.7, 1.5, nan, nan, nan]
-    """
-    length = np.strings.str_len(cells)
-    width = int(np.clip(length.max(initial=0), 1, _LONGEST_PLAIN))
-    padded = cells.astype(f"U{width}")
-    # A row for each place in the text, so that each step takes one character of every cell.
-    letters = padded.view(np.uint32).reshape(-1, width).T
-    letters = np.minimum(letters, 255).astype(np.uint8, order="C")
-    digits, commas = letters - ord("0"), letters == ord(",")
-    is_digit, is_mark = digits < 10, commas | (letters == ord("."))
-    digit_count, mark_count = is_digit.sum(0, np.uint8), is_mark.sum(0, np.uint8)
-    plain = (digit_count > 0) & (mark_count <= 1) & (digit_count + mark_count == length)
-
-    whole = np.zeros(cells.size)
-    for scale, digit in zip(1 + np.uint8(9) * is_digit, digits * is_digit, strict=True):
-        whole = whole * scale + digit
-    places = np.arange(width, dtype=np.uint8)[:, np.newaxis]
-    position = (is_mark * places).sum(0, np.uint8)
-    decimals = np.where(plain & (mark_count == 1), length - 1 - position, 0)
-    # Both are exact, so the division rounds once, to the nearest float, as float() does.
-    value = whole / _POWERS_OF_TEN[decimals]
-    if (long := plain & (digit_count > _EXACT_DIGITS)).any():
-        value[long] = [float(text.replace(",", ".")) for text in padded[long].tolist()]
-
-    value[~plain] = np.nan
-    mark = np.where(mark_count, np.where(commas.any(0), COMMA, POINT), NO_MARK).astype(np.int8)
-    return value, mark, (decimals == 3) & (position >= 1) & (position <= 3) & (digits[0] > 0)

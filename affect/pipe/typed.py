@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import FloatArray, TextArray
-from affect.common.numerals import COMMA, read_number, read_plain
+from affect.common.cells import read_plain
+from affect.common.numerals import COMMA, read_number
 from affect.common.rows import Rows, cells_at
 from affect.common.table import Table
 from affect.common.units import Unit

@@ -117,6 +117,7 @@ def test_uploads_have_a_stated_limit_and_leave_no_file(app, server):
     assert not app["#register-table table"].count()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_stops_it_cleanly_even_in_a_long_run(open_app, own_server):
     app = open_app(own_server)
     app.tab("Cross-check")

@@ -108,6 +108,7 @@ def test_a_geopackage_that_is_open_elsewhere_is_read_whole_and_never_written(res
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It has no limit on a file's size")
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX limit on file size")
 def test_a_full_disk_keeps_the_old_contours(tmp_path):
     route = geojson(tmp_path / "a.geojson", (LINE, PIPE))
     script = (

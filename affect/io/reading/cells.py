@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from affect.common.arrays import BoolArray, FloatArray, TextArray
-from affect.common.numerals import NO_MARK, read_number, read_plain
+from affect.common.cells import read_plain
+from affect.common.numerals import NO_MARK, read_number
 from affect.common.units import Quantity, Unit, folded
 from affect.io.reading.fields import Column, Field
 from affect.io.reading.grids import Number
