@@ -1,5 +1,6 @@
 """How a dropped table is read, and the controls with which a user corrects that."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -35,8 +36,8 @@ class Reading:
     """The choices about one table.
 
     The decimal mark and the encoding belong to one drop of a file. The sheet outlasts an edit of
-    the file. So do the columns, units, words and values for blanks, which belong to that sheet
-    with its headers.
+    the file. So do the columns, units, words and values for blanks, which belong to that sheet.
+    A choice about a column lapses if the edit takes away its header.
     """
 
     def __init__(
@@ -52,7 +53,7 @@ class Reading:
         self._columns = forms.Form(input, f"{id}_columns", self.sheet_key)
         self._blanks = forms.Form(input, f"{id}_blanks", self.sheet_key)
         self._saved = files.DropZone(input, f"{id}_saved_mapping", lambda: self.file.series)
-        self._came_with_choices: dict[object, bool] = {}
+        self._came_with_choices: dict[object, list[str]] = {}
         self._as_it_comes = reactive.calc(lambda: self._inspected(self._saved_mapping()))
         self.inspection = reactive.calc(self._corrected)
 
@@ -67,9 +68,8 @@ class Reading:
         return parts.present(self._upload())
 
     def sheet_key(self) -> object:
-        """What tells this sheet from any other, and from its own earlier layouts."""
-        found = self._as_it_comes()
-        return self.file.series, found.sheet, found.headers
+        """What tells this sheet from any other."""
+        return self.file.series, self._as_it_comes().sheet
 
     def keywords(self) -> dict[str, Any]:
         """The arguments with which a reader follows every choice."""
@@ -114,7 +114,7 @@ class Reading:
         if not (given := ", ".join(f"{name} {value!r}" for name, value in self._fill().items())):
             return text
         left_out = f"A mapping does not hold the values for blanks. Give them again: {given}."
-        ui.notification_show(left_out, duration=None, type="warning")
+        ui.notification_show(left_out, duration=10, type="warning")
         return f"# {left_out}\n{text}"
 
     def _saved_mapping(self) -> affect.ColumnMapping:
@@ -124,15 +124,16 @@ class Reading:
 
     def corrections(self) -> affect.ColumnMapping:
         """The columns, units and words that were chosen from the lists."""
-        chosen, headers = self._columns(), self._as_it_comes().headers
+        chosen, auto = self._columns(), self._as_it_comes()
+        headers = {_key(header): header for header in auto.headers} | {_UNREAD: ""}
         columns, units = {}, {}
         values: dict[str, dict[str, str]] = {}
         for key, choice in chosen.items():
             what, name, *word = key.split(":", 2)
             # A unit or a word's meaning holds only for the column that it was chosen for.
-            column = chosen.get(f"column:{name}", "")
-            if choice and what == "column":
-                columns[name] = "" if choice == _UNREAD else headers[int(choice)]
+            column = _column_key(name, auto[name].column, auto.headers, chosen)
+            if what == "column" and choice in headers:
+                columns[name] = headers[choice]
             elif choice and what == f"unit@{column}":
                 units[name] = choice
             elif choice and what == f"word@{column}":
@@ -199,9 +200,14 @@ class Reading:
             else:
                 others.append(lists)
         saved = self._saved.upload()
-        made = any([*held.values(), *self._fill(), saved and saved.number < self.file.number])
-        kept = self._came_with_choices.setdefault((self.sheet_key(), self.file.number), made)
-        sentence = "The choices below are kept from the last file of this name: check them."
+        own = self.corrections()
+        listed = [f"{name} from {header or 'no column'}" for name, header in own.columns.items()]
+        listed += [f"{name} in {unit}" for name, unit in own.units.items()]
+        listed += [f"words for {name}" for name in own.values]
+        listed += [f"{name} {value} for blanks" for name, value in self._fill().items()]
+        listed += [saved.name] if saved and saved.number < self.file.number else []
+        kept = self._came_with_choices.setdefault((self.sheet_key(), self.file.number), listed)
+        sentence = f"These are kept from the last file of this name: {'; '.join(kept)}. Check them."
         return self._columns.around(
             ui.p(sentence, class_="warning") if kept else None,
             first,
@@ -228,6 +234,17 @@ class Reading:
         return self._saved.drawn("Drop a saved mapping", "a .toml file")
 
 
+def _key(header: str) -> str:
+    """What stands for a column in the page, wherever an edit moves it."""
+    return hashlib.sha256(header.encode(errors="replace")).hexdigest()[:12]
+
+
+def _column_key(name: str, auto: str, headers: tuple[str, ...], held: Mapping[str, str]) -> str:
+    """The key of the column that a field is read from: the one chosen, or else the reader's."""
+    chosen = held.get(f"column:{name}", "")
+    return chosen if chosen in (_UNREAD, *map(_key, headers)) else _key(auto)
+
+
 def _auto(value: str | None) -> str:
     """What a control shows while it is left to the reader, which will use this value."""
     return f"{value} (auto)" if value else "auto"
@@ -243,8 +260,8 @@ def _field(
     """A field's column and unit, what a few cells became, and a list for each unknown word."""
     name, label = reading.name, _label(reading.name)
     columns = {"": f"{auto or 'none'} (auto)", _UNREAD: "Do not read"}
-    columns |= {str(position): header for position, header in enumerate(headers)}
-    of_column = f"@{held.get(f'column:{name}', '')}:{name}:"
+    columns |= {_key(header): header for header in headers}
+    of_column = f"@{_column_key(name, auto, headers, held)}:{name}:"
     unit_key, word_key = f"unit{of_column}", f"word{of_column}"
     own_unit = None if held.get(unit_key) else reading.unit
     units = forms.named(*reading.unit_choices, blank=_auto(own_unit))

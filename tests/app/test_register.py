@@ -75,6 +75,12 @@ def test_an_unclear_register_is_corrected_from_the_lists(app):
     app.shows("#register-file_fields .warning", "kept from the last file of this name")
     app.shows("#register-table tr:nth-child(3)", "ok")
 
+    # A new first column moves the others along, and each choice follows its header.
+    wider = "".join(f"Owner,{line}\n" for line in UNCLEAR.replace("-5", "800").splitlines())
+    app.drop("register-file", "my pipes.csv", wider)
+    app.shows("#register-table tr:nth-child(3)", "55.158")
+    app.shows("#register-file_fields .warning", "diameter from Big; diameter in in; wall in in")
+
     # Another file starts with none of those corrections, until their saved mapping is dropped.
     app.drop("register-file", "other.csv", UNCLEAR)
     app.has("#register-table .problem")
