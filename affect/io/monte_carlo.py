@@ -98,9 +98,12 @@ def _kind_of_damage(text: str, column: Column) -> Meaning | None:
     return Meaning(kind) if (kind := kinds.get(units.folded(text))) else None
 
 
+_SAMPLES = ("samples", "trials", "draws", "iterations", "sims", "simulations")
 RESULT_FIELDS = (
     Field("model"),
-    Field("samples", units.COUNT, ("n", "trials", "draws", "iterations", "sample count")),
+    Field(
+        "samples", units.COUNT, ("n", "sample count", *_SAMPLES[1:], *(f"n {s}" for s in _SAMPLES))
+    ),
     *(field for quantity in _NOUNS for field in _fields(quantity)),
 )
 
@@ -111,6 +114,7 @@ _OF_THE_PIPE = tuple(
     if field.name.startswith(("diameter", "wall", "pressure", "grade", "smys", "smts", "charpy"))
 )
 _SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
+_MOST_NAMED_IDS = 5
 
 # One defect that a program drew, and what it made of it. A blank dent means a plain gouge.
 DRAW_FIELDS = (
@@ -178,10 +182,10 @@ def read_monte_carlo(
         if pipes.refused[0]:
             raise message_of(pipes.log.text[0]).as_error().at(pipes.place(0))
         return _with_rows_of(table, pipes, np.zeros(len(table), np.intp), table.refusals)
-    return _joined(pipes, table)
+    return _joined(pipes, table, draws=draws)
 
 
-def _joined(pipes: Pipe, results: Table) -> Pipe:
+def _joined(pipes: Pipe, results: Table, *, draws: bool) -> Pipe:
     if (origin := pipes.origin) is None or not pipes.size:
         raise missing_error(
             "there are no pipes with ids to match rows by: give pipes from a file, or none", "id"
@@ -200,8 +204,10 @@ def _joined(pipes: Pipe, results: Table) -> Pipe:
     _refuse_other_pipes(pipes[rows], results, log)
 
     notes = list(results.notes)
-    if absent := np.setdiff1d(np.arange(pipes.size), rows).size:
-        text = f"{results.source} has no result for {absent:,} of the pipes."
+    if absent := np.delete(origin.ids, rows[rows >= 0]).tolist():
+        ids = ", ".join(absent[:_MOST_NAMED_IDS]) + (", ..." if absent[_MOST_NAMED_IDS:] else "")
+        what, which = ("draws", f" ({ids})") if draws else ("result", "")
+        text = f"{results.source} has no {what} for {len(absent):,} of the pipes{which}."
         notes.append(Message(text, kind="missing", field="id"))
     return _with_rows_of(replace(results, notes=tuple(notes)), pipes, rows, log.reasons)
 

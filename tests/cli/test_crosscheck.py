@@ -200,7 +200,10 @@ def test_the_draws_of_one_pipe_need_no_ids(cli, pipe):
 @pytest.mark.parametrize(
     ("header", "said"),
     [
-        ("F (kN)", "All 1 draws agree with split-distributions."),
+        (
+            "F (kN)",
+            "agree with split-distributions, and no draw tests the outcome 'holds' or 'leak'.",
+        ),
         ("Tooth load (kN)", "If it is the force"),
         ("H (mm)", "DIFFER from split-distributions, and the column 'H (mm)' was not read."),
     ],

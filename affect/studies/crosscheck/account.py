@@ -52,8 +52,11 @@ _METHOD = (
 _SEARCH = (
     "To explain a disagreement, each parameter of the model and a factor on each field of the pipe "
     "is fitted in turn, by weighted least squares. Each switch, each other named model and some "
-    "well-known slips are tried too. A change that restores agreement would explain the results, "
-    "which does not show that it is their cause: two slips can mimic a third."
+    "well-known slips are tried too."
+)
+_MIMICRY = (
+    "A fit does not show the cause: a miswritten equation, or two slips, can mimic a changed "
+    "constant."
 )
 _AGREEMENT = (
     "Agreement shows that two programs solve the same equations alike. It does not show that the "
@@ -259,10 +262,14 @@ def _unchecked(check: "CrossCheck") -> list[str]:
     given = [c for name, c in check.comparisons.items() if name not in absent]
     if count := sum(np.sum((rows != "untested") & ~c.tested & ~c.both_zero) for c in given):
         clauses.append(f"{count:,} of the values {_were(count)} not tested")
-    # The reader leaves out the pipes that have no result, so only its note tells of them.
-    notes = map(message_of, check.pipe.origin.table.notes if check.pipe.origin else ())
-    clauses += [n.removesuffix(".") for n in notes if (n.kind, n.field) == ("missing", "id")]
+    clauses += pipes_left_out(check.pipe)
     return [*clauses, *_weakness(check), *not_read(_unread(check)), *_contradicted(check)]
+
+
+def pipes_left_out(pipe: Pipe) -> list[str]:
+    """A clause for the pipes that have no row. Only the reader's note tells of them."""
+    notes = map(message_of, pipe.origin.table.notes if pipe.origin else ())
+    return [n.removesuffix(".") for n in notes if (n.kind, n.field) == ("missing", "id")]
 
 
 def _unread(check: "CrossCheck") -> list[str]:
@@ -372,6 +379,8 @@ def _explanations(check: "CrossCheck") -> list[str]:
         sentences.append(f"{_would_explain(check, first)} ({fit}).{also}")
     if more := len(check.suspects) - sum(map(len, shown)):
         sentences.append(f"So would {more} more, which fit less well.")
+    if groups:
+        sentences.append(_MIMICRY)
     if not groups and check.only_outliers_differ:
         sentences.append(
             "No single change to our model stands out. The other rows are within their limits, so "

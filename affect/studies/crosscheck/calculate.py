@@ -1,7 +1,7 @@
 """Our quadrature against Monte Carlo: our own, or a table of someone else's."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -43,6 +43,13 @@ _FINE_RTOL, _COARSE_RTOL = 0.004, 0.01
 _MOST_FINE_ROWS = 16
 _SAME_PIPE_RTOL = 0.01  # Allows for a table printed to three digits.
 _SIZES = ("diameter_mm", "wall_mm", "pressure_barg")
+_RUNNING = Message(
+    "One pipe has rows with different samples, as running estimates do, so all rows are taken to "
+    "share their draws. For a sharper check, give only the row of each pipe with the most samples.",
+    kind="assumed",
+    field="table",
+    warning=True,
+)
 _OWN_SAMPLING_ONLY = Message(
     "The results in the file are not checked. To check them, give them as the table.",
     kind="ignored",
@@ -178,6 +185,7 @@ def crosscheck_table(
         A rural rate of damage, and factors on it by depth, in place of each model's own.
     shared_draws
         Whether the rows reused the same random numbers, so that their errors do not average out.
+        It is assumed, with a warning, if one pipe has rows with different ``samples``.
     false_alarm_rate
         The greatest probability that correct results are said to disagree. It is for the whole
         check, however many rows there are.
@@ -247,6 +255,7 @@ def crosscheck_table(
         rounding = step / 2 / share
         error = error / share + np.where(value == 0, rounding, 0)
         comparisons[name] = Estimates(*ours[name], value / share, error, form, rounding)
+    running = not shared_draws and _has_running_estimates(ours, reported, log)
     check = CrossCheck(
         pipe=pipe,
         model=names,
@@ -256,9 +265,9 @@ def crosscheck_table(
         log=log,
         source="the table's Monte Carlo",
         false_alarm_rate=false_alarm_rate,
-        shared_draws=shared_draws,
+        shared_draws=shared_draws or running,
         models={name: model for name, model in by_name.items() if name in used},
-        remarks=tuple(reported.notes()),
+        remarks=(*([_RUNNING] if running else []), *reported.notes()),
         unread=reported.unread,
         contradictions={
             text: rows & ~log.refused for text, rows in reported.contradictions.items()
@@ -268,6 +277,16 @@ def crosscheck_table(
     if progress is not None:
         vars(check)["suspects"] = find_suspects(check, progress)
     return check
+
+
+def _has_running_estimates(
+    ours: Mapping[str, tuple[FloatArray, FloatArray]], reported: Reported, log: RowLog
+) -> bool:
+    """Whether any pipe and model, known by our values for it, has several counts of samples."""
+    samples = reported.numbers.get("samples", np.zeros(log.shape))
+    rows = np.column_stack([ours["leak"][0], ours["rupture"][0], samples])
+    rows = rows[~log.refused & (ours["total"][0] > 0) & (samples > 0)]
+    return len(np.unique(rows, axis=0)) > len(np.unique(rows[:, :2], axis=0))
 
 
 def _results_read_with(pipe: Pipe) -> tuple[Columns, Reported]:

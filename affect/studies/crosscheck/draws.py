@@ -27,7 +27,7 @@ from affect.models.rules.base import DEEPEST, LEAST_MM
 from affect.pipe import Pipe
 from affect.pipe.account import PipeAccount
 from affect.pipe.fields import as_field, common_shape
-from affect.studies.crosscheck.account import not_read
+from affect.studies.crosscheck.account import not_read, pipes_left_out
 from affect.studies.crosscheck.unread import other_size, unread_columns, with_spreads_told_apart
 
 _SIZES = ("length_mm", "depth_mm", "dent_mm", "force_kn")
@@ -42,6 +42,7 @@ _WORDS = {
 }
 _OUTCOME_OF = {word: outcome for outcome, words in _WORDS.items() for word in words}
 _NEAR_CRITICAL = 0.001
+_SAME_DENT_RTOL = 0.02  # Allows for a force and a depth that are each printed to three digits.
 
 
 class DamageAccount(PipeAccount["DamageAssessment"]):
@@ -59,7 +60,10 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
         unchecked = "".join(f", and {clause}" for clause in self._unchecked())
         if differing := np.count_nonzero(result.differs):
             return f"{differing:,} of {count:,} draws DIFFER from {result.model.name}{unchecked}."
-        return f"All {count:,} draws agree with {result.model.name}{unchecked}."
+        return (
+            f"All {count:,} draws agree with {result.model.name}{unchecked}. "
+            "The distributions that they came from are not checked."
+        )
 
     def verdict(self) -> Verdict:
         if self.result.their_outcome is None:
@@ -69,10 +73,15 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
         return "partial" if self._unchecked() else "passed"
 
     def _unchecked(self) -> list[str]:
-        """A clause for the rows that were refused, and one for the columns that were not read."""
+        """A clause each for refused rows, untested outcomes, pipes left out and unread columns."""
         left, origin = self.refused_rows.size, self.pipe.origin
         unread = unread_columns(origin.table) if origin and _has_draws(self.pipe) else []
-        return [*([f"{left:,} more could not be checked"] if left else []), *not_read(unread)]
+        clauses = [f"{left:,} more could not be checked"] if left else []
+        untested = [name for name in _WORDS if not np.any(self.result.outcome == name)]
+        if untested and not self.result.differs.any():
+            names = " or ".join(map(repr, untested))
+            clauses.append(f"no draw tests the outcome {names}")
+        return [*clauses, *pipes_left_out(self.pipe), *not_read(unread)]
 
     def short_table(self) -> Rows:
         (columns,), origin = self.parts, self.pipe.origin
@@ -213,7 +222,7 @@ def assess_damage(
     dent_mm, force_kn
         The dent's depth with no pressure, which is the recorded depth times the model's
         ``rerounding_factor``; or the force that made it. With neither, or where the one given is
-        NaN or 0, the gouge is a plain one.
+        NaN or 0, the gouge is a plain one. With both, they must match to 2% of the depth.
     their_outcome
         What another program made of each defect: ``"holds"``, ``"leak"`` or ``"rupture"``.
 
@@ -256,6 +265,7 @@ def assess_damage(
     _refuse_impossible(sizes, log)
     theirs = None if their_outcome is None else _outcomes(np.broadcast_to(words, shape), log)
     case = admit(pipe, model, log)
+    _refuse_unlike_dents(case, model, sizes, log)
 
     rows = np.broadcast_to(~log.refused, shape)
     valid = Case(*(np.broadcast_to(field, shape)[rows] for field in case))
@@ -294,9 +304,26 @@ def _refuse_impossible(sizes: Mapping[str, FloatArray], log: RowLog) -> None:
     for name, value in sizes.items():
         impossible = (value < 0) | np.isinf(value) | (np.isnan(value) & (name in _SIZES[:2]))
         log.refuse(impossible, partial(complaint, name), kind="out-of-range", field=name)
-    both = (sizes["dent_mm"] > 0) & (sizes["force_kn"] > 0)
-    reason = "the dent has both a depth and a force: give dent_mm or force_kn"
-    log.refuse(both, reason, kind="conflict", field="force_kn")
+
+
+def _refuse_unlike_dents(
+    case: Case, model: Model, sizes: Mapping[str, FloatArray], log: RowLog
+) -> None:
+    """Refuse each dent whose depth is not the one that its force would leave."""
+    theirs, force = sizes["dent_mm"], sizes["force_kn"]
+    both = ~log.refused & (theirs > 0) & (force > 0)
+    valid = Case(*(np.broadcast_to(field, force.shape)[both] for field in case))
+    ratio = np.ones(force.shape)
+    ratio[both] = theirs[both] / model.rules.dent.dent_mm(valid, force[both])
+    log.refuse(
+        abs(ratio - 1) > _SAME_DENT_RTOL,
+        lambda row: (
+            f"dent_mm is {ratio[row]:.3g} times the unpressurised depth that its force_kn would "
+            "leave: check the dent's equation and its re-rounding, or give only one of the two"
+        ),
+        kind="conflict",
+        field="force_kn",
+    )
 
 
 def _outcomes(words: TextArray, log: RowLog) -> TextArray:

@@ -184,9 +184,12 @@ class Reported:
             return self
         name, form = given[0]
         value, error = (column.format(name) for column in _COLUMNS[form])
+        unread = f". Not read: {', '.join(map(repr, self.unread))}" if self.unread else ""
+        advice = ". If one of those counts the draws, name it samples" if unread else ""
         raise missing_error(
             f"{self.headers[value]} has no standard error and no count of samples, so it cannot "
-            f"be tested: give it with samples{'' if form == HITS else f', or with {error}'}",
+            f"be tested: give it with samples{'' if form == HITS else f', or with {error}'}"
+            f"{unread}{advice}",
             "table",
         )
 

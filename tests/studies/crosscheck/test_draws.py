@@ -1,9 +1,11 @@
+import io
 import math
 
 import numpy as np
 import pytest
 
 import affect
+from affect.common.account import account_of
 
 PIPE = affect.Pipe(diameter_mm=610, wall_mm=12.7, pressure_barg=135, grade="L450", charpy_j=27)
 RATIO = 135 * 610 / (20 * 12.7) / (1.15 * 450)
@@ -31,6 +33,27 @@ def test_a_force_and_its_dent_are_the_same_damage():
 
     assert (by_force.dent_mm, by_depth.force_kn) == pytest.approx((dent_mm, 200))
     assert by_force.outcome == by_depth.outcome == "rupture"
+
+    dents_mm = [dent_mm, dent_mm / 1.43]
+    both = affect.assess_damage(PIPE, length_mm=500, depth_mm=2, force_kn=200, dent_mm=dents_mm)
+    assert both.outcome.tolist() == ["rupture", ""]
+    assert "dent_mm is 0.699 times" in both.log.text[1]
+
+
+def test_agreement_says_what_the_draws_left_untested():
+    text = "id,od,wt,maop,grade\nA,610,12.7,135,L450\nB,610,9,70,L450"
+    pipes = affect.read_pipes(io.StringIO(text))
+
+    def account(rows):
+        draws = io.StringIO(f"id,length_mm,depth_mm,outcome\nA,100,1,holds\n{rows}")
+        return account_of(affect.assess_damage(affect.read_monte_carlo(draws, pipes, draws=True)))
+
+    part, whole = account(""), account("A,300,8,rupture\nB,10,9,leak")
+
+    assert (part.verdict(), whole.verdict()) == ("partial", "passed")
+    assert "no draw tests the outcome 'leak' or 'rupture'" in part.headline()
+    assert "no draws for 1 of the pipes (B)" in part.headline()
+    assert "distributions that they came from are not checked" in whole.headline()
 
 
 @pytest.mark.parametrize("name", ["dent-force", "pie", "affect-bs7910", "affect-finite-gouge"])

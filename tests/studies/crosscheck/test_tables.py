@@ -276,3 +276,34 @@ def test_one_of_our_own_results_is_a_table():
     sampled = failure_frequency(PIPES[:2], method="monte-carlo", samples=2000)
 
     assert crosscheck_table(PIPES[:2], sampled).verdict == "agree"
+
+
+def test_running_estimates_of_one_pipe_share_their_draws():
+    # Each row is two standard errors high, as after one unlucky start.
+    pipe, p = PIPES[np.zeros(30, int)], EXACT.p_leak[0]
+
+    def checked(samples):
+        return crosscheck_table(pipe, {"p_leak": p + 2 * np.sqrt(p / samples), "samples": samples})
+
+    running, repeats = checked(1e5 * np.arange(1, 31)), checked(np.full(30, 1e5))
+
+    assert (running.verdict, repeats.verdict) == ("agree", "disagree")
+    assert "running estimates" in repr(running)
+
+
+def test_suspects_come_with_one_caveat():
+    wrong = failure_frequency(PIPES.replace(pressure_barg=77))
+    other = crosscheck_table(PIPES, {"p_leak": wrong.p_leak, "samples": 1e7})
+
+    assert other.suspects
+    assert repr(other).count("miswritten equation") == 1
+
+
+def test_a_count_of_samples_is_read_or_else_named():
+    def checked(header):
+        text = f"od,wt,maop,grade,n_leak,{header}\n610,9,70,L450,20,1000"
+        return crosscheck_table(read_monte_carlo(io.StringIO(text)))
+
+    assert checked("n_sims").comparisons["leak"].monte_carlo == pytest.approx(0.02)
+    with pytest.raises(InputError, match=r"Not read: 'loops'.*name it samples"):
+        checked("loops")
