@@ -50,14 +50,20 @@ _NOMINAL = Note(
     field="diameter_mm",
     warning=True,
 )
-_SUMMARY = Note(
-    "may be a total",
-    "A row at the foot of the table is named like a total or an average, and is computed as a "
-    "pipe: delete it if it is not one.",
-    field="id",
+_OTHER_STEEL = Note(
+    "yield differs from grade",
+    "A yield strength that is over 5% from its grade's minimum is used in place of it: check both.",
+    field="smys_mpa",
     warning=True,
 )
-_SUMMARY_NAME = re.compile(r"(grand |sub-? ?)?totals?|sum|average|avg|mean|median", re.IGNORECASE)
+_YIELD_TOLERANCE = 0.05
+_SUMMARY_NAME = re.compile(r"sum|average|avg|mean|median", re.IGNORECASE)
+# A name that only starts with Total may be the operator's.
+_TOTAL_NAME = re.compile(
+    r"(\b|_)(sub)?totals?\W*$|\b(sub|grand)[- ]?total|^totals?( for | of |:)", re.IGNORECASE
+)
+# Assumed. Real segments differ widely in length, but leave no such gap below the longest.
+_LENGTH_GAP, _LONG_KM = 100, 200
 _FOOT_ROWS = 10
 _OUR_SPELLING = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 # A register may have a model and a status of its own. Only a result has these between them.
@@ -79,7 +85,8 @@ def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, 
     by_name = {field.name: field for field in fields}
     if not (assumed := (table.assumed & by_name.keys()) - {p.field for p in table.problems}):
         return table
-    for name, doubt in _unit_doubts(table, assumed, given).items():
+    doubts = _unit_doubts(table, assumed, given)
+    for name, doubt in doubts.items():
         field, decision = by_name[name], table.decisions[name]
         problem = Message(
             f"column {decision.header!r} has no unit, and values such as {doubt.example:g} make no "
@@ -101,7 +108,30 @@ def with_unit_doubts(table: Table, fields: Sequence[Field], given: Mapping[str, 
             table = table.with_faults(name, log.text)
         else:
             table = table.with_problem(problem)
+    if "pressure_barg" in assumed - doubts.keys():
+        sizes = {"diameter_mm", "wall_mm"}
+        symbols = {table.decisions[name].unit for name in sizes & table.decisions.keys()}
+        symbols |= {doubts[name].units[0].symbol for name in sizes & doubts.keys()}
+        if symbols & {"in", "NPS"} and "mm" not in symbols:
+            return _with_psig_doubt(table, by_name["pressure_barg"])
     return table
+
+
+def _with_psig_doubt(table: Table, field: Field) -> Table:
+    """Warn that a pressure may be in psig. If the reading stops anyway, ask for its unit too."""
+    decision = table.decisions[field.name]
+    doubt = Message(
+        f"column {decision.header!r} has no unit, and beside sizes in inches it may be in psig, "
+        "not barg: give its unit",
+        kind="unit",
+        field=field.name,
+        remedies=[column_remedy(field, decision.header, "UNIT")],
+        warning=True,
+    )
+    if not table.problems:
+        return replace(table, notes=(*table.notes, doubt.saying(f"The {doubt}.")))
+    unclear = decision._replace(unit="", unit_reason="perhaps psig or barg")
+    return replace(table, decisions=table.decisions | {field.name: unclear}).with_problem(doubt)
 
 
 def with_remarks_heeded(table: Table) -> Table:
@@ -175,15 +205,57 @@ def with_row_doubts(table: Table) -> Table:
         notes[_RAISES_RATE] = table["protection_factor"] > 1
     if "diameter_mm" in table.units:
         notes[_NOMINAL] = may_be_nominal(table["diameter_mm"])
+    if "grade" in table and "smys_mpa" in table:
+        excess = table["smys_mpa"] / yields_mpa(table["grade"]) - 1
+        notes[_OTHER_STEEL] = abs(excess) > _YIELD_TOLERANCE
     if "id" in table:
-        notes[_SUMMARY] = is_summary = np.zeros(len(table), bool)
-        names = table["id"][-_FOOT_ROWS:].tolist()
-        is_summary[-_FOOT_ROWS:] = [bool(_SUMMARY_NAME.fullmatch(n.strip(":."))) for n in names]
+        notes |= _summary_rows(table)
+    if "length_km" in table:
+        notes |= _outlying_lengths(table)
     if (length := table.decisions.get("length_km")) and length.settled and length.unit:
         sentence = f"Lengths are from column {length.header!r}, in {length.unit}."
         notes[Note("", sentence, field="length_km", brief=f"lengths from {length.header!r}")] = True
     found = {note: where for note, where in notes.items() if np.any(where)}
     return replace(table, row_notes=table.row_notes | found)
+
+
+def _summary_rows(table: Table) -> dict[Note, Mask]:
+    """A warning for the rows named like a total, or, at the table's foot, like an average."""
+    ids, found = table["id"], np.zeros(len(table), bool)
+    likely = (np.strings.find(ids, "otal") >= 0) | (np.strings.find(ids, "OTAL") >= 0)
+    found[likely] = [bool(_TOTAL_NAME.search(name)) for name in ids[likely].tolist()]
+    for row in range(len(table))[-_FOOT_ROWS:]:
+        found[row] |= bool(_SUMMARY_NAME.fullmatch(ids[row].strip(":.")))
+    sentence = (
+        "A row named like a total or an average is computed as a pipe, so a sum may count its "
+        f"pipes twice. Delete any that is not a pipe: {_named(table, found)}."
+    )
+    return {Note("may be a total", sentence, field="id", warning=True): found}
+
+
+def _outlying_lengths(table: Table) -> dict[Note, Mask]:
+    """A warning for a few long segments that stand far above all the others."""
+    length_km = table["length_km"]
+    rising = np.sort(length_km[length_km > 0])
+    upper = rising[max(rising.size - 1, 2) // 2 :]
+    beyond = upper[1:][(upper[1:] > _LENGTH_GAP * upper[:-1]) & (upper[1:] > _LONG_KM)]
+    if not beyond.size:
+        return {}
+    found = length_km >= beyond[0]
+    sentence = (
+        f"A length of {beyond[0]:g} km or more, over {_LENGTH_GAP} times the rest, is used as "
+        f"given. Check it and its unit: {_named(table, found)}."
+    )
+    return {Note("length far above the rest", sentence, field="length_km", warning=True): found}
+
+
+def _named(table: Table, where: Mask) -> str:
+    """The first few of some rows, by their lines and any ids."""
+    rows, places = np.flatnonzero(where), []
+    for row in rows[:_MAX_NAMED]:
+        name = f"{shown(table['id'][row])} on " if "id" in table and table["id"][row] else ""
+        places.append(f"{name}{table.line_word} {table.lines[row]}")
+    return ", ".join(places) + (" and others" if rows.size > _MAX_NAMED else "")
 
 
 def result_headers(headers: Iterable[str]) -> list[str]:

@@ -681,3 +681,39 @@ class TestGoodFiles:
     def test_a_mil_is_a_thousandth_of_an_inch(self):
         found = records("fault,type,length_mm,Max depth (mils),WT (mils)", "1,gouge,90,50,500")
         assert_allclose([found.depth_mm, found.wall_mm], [[1.27], [12.7]])
+
+
+def test_asking_for_inches_asks_for_the_unit_of_pressure_too():
+    lines = ("OD,WT,MAOP,Grade", "10.75,0.365,90,X46", "12.75,0.375,110,X46")
+    with pytest.raises(InputError, match=r"'MAOP' has no unit.*psig"):
+        read(*lines)
+    inches = {"diameter": "OD:in", "wall": "WT:in"}
+    assert any("psig" in note for note in read(*lines, columns=inches).table.notes)
+    pipe = read(*lines, columns=inches | {"pressure": "MAOP:psig"})
+    assert_allclose(pipe.pressure_barg, [90 * PSI_BAR, 110 * PSI_BAR], rtol=1e-6)
+
+
+def warned(pipes, label):
+    notes = pipes.table.row_notes.items()
+    return next(((n.explanation, rows.tolist()) for n, rows in notes if n.label == label), None)
+
+
+@pytest.mark.parametrize("name", ["West total", "L7 Sub-total", "SUBTOTAL L7", "Total for L7"])
+def test_a_subtotal_is_named_wherever_it_stands(name):
+    sentence, rows = warned(beside("id", "a", name, *["Total Spur 2"] * 12), "may be a total")
+    assert f"{name!r} on line 3" in sentence
+    assert rows == [False, True] + [False] * 12
+
+
+def test_a_yield_strength_of_another_grade_is_warned_of():
+    _, rows = warned(beside("SMYS (MPa)", 360, 317, 414, ""), "yield differs from grade")
+    assert rows == [False, True, True, False]
+
+
+def test_only_a_length_far_above_all_the_rest_is_warned_of():
+    label = "length far above the rest"
+    sentence, rows = warned(beside("Length (km)", 3, 4200, 8, 6), label)
+    assert "line 3" in sentence
+    assert rows == [False, True, False, False]
+    for lengths in ((0.01, 0.02, 0.1, 40), (1, 2, 3, 60, 900), (0.5, 300, 400), (700,)):
+        assert warned(beside("Length (km)", *lengths), label) is None

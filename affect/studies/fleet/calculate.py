@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,8 @@ from affect.pipe import Pipe
 from affect.pipe.origin import Origin
 from affect.studies.fleet.grouping import column_name
 from affect.studies.fleet.result import PER_YEAR, FleetResult
+
+_ENDS_IN_LENGTH_UNIT = re.compile(r"[\W_](k?m|mi|miles?|ft|feet|met(er|re)s?)\W*$", re.IGNORECASE)
 
 
 def expected_failures(
@@ -166,7 +169,10 @@ def check_segments(pipe: Pipe, *, by: str | None = None) -> None:
             f"{origin.source}: no segment has a length with a unit. Add a column length_km, "
             "point to the column that has it, or give one length for all"
         )
-        remedies.insert(0, Remedy("columns", {"length": "HEADER:km"}))
+        # A unit given with a column would overrule the one in its header.
+        unread = origin.table.typed.keys() - origin.table.headers.values()
+        choice = "HEADER" if any(map(_ENDS_IN_LENGTH_UNIT.search, unread)) else "HEADER:km"
+        remedies.insert(0, Remedy("columns", {"length": choice}))
     raise missing_error(sentence, "length_km", *remedies)
 
 

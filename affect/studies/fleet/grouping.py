@@ -34,6 +34,13 @@ class Groups:
     def count(self, where: BoolArray) -> NDArray[np.int64]:
         return self.sum(np.ones(where.size), where).astype(np.int64)
 
+    def lookalikes(self) -> list[str]:
+        """The first set of names that differ only in capitals or spaces, if there is one."""
+        alike: dict[str, list[str]] = {}
+        for name in self.names[:-1]:
+            alike.setdefault("".join(name.casefold().split()), []).append(name)
+        return next((names for names in alike.values() if len(names) > 1), [])
+
     def listed(self, names: TextArray, where: BoolArray) -> TextArray:
         """The names of some rows, as one text for each group."""
         found: list[list[str]] = [[] for _ in self.names]

@@ -137,6 +137,9 @@ class FleetResult(LoggedResult):
         notes: _Caveats = [[] for _ in groups.names]
         unconverged = Message("Unconverged", kind="unconverged")
         self._note_rows(notes, groups, self.status == "unconverged", unconverged)
+        if alike := " and ".join(map(repr, groups.lookalikes())):
+            sentence = f"Groups {alike} are summed apart: if they are one, spell them alike."
+            notes[-1].append(Message(sentence, field="by", warning=True))
 
         def expected(values: FloatArray) -> FloatArray:
             return np.where(counted > 0, groups.sum(values, ~left_out), np.nan)

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -133,3 +135,16 @@ def test_every_segment_is_counted_or_left_out_once(rows):
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(InputError, match=message):
         mistake()
+
+
+def test_groups_that_differ_only_in_capitals_are_warned_of():
+    result = fleet(length_km=[1, 2, 3], years=1)
+    assert "'West' and 'WEST'" in result.totals(["West", "East", "WEST "]).caveats[0]
+    assert not result.totals(["West", "East", "West "]).caveats
+
+
+def test_the_offered_length_column_keeps_its_own_unit():
+    text = "OD (mm),WT (mm),MAOP (barg),Grade,Strecke [m]\n508,9.5,60,X52,800"
+    with pytest.raises(InputError) as caught:
+        expected_failures(failure_frequency(affect.read_pipes(io.StringIO(text))))
+    assert caught.value.remedies[0].value == {"length": "HEADER"}
