@@ -101,7 +101,8 @@ def number(text: str, name: str, field: str) -> float | None:
         return float(text) if text else None
     except ValueError:
         raise affect.InputError(
-            f"{name} is {text!r}: give a number, with a point for decimals", field=field
+            f"{name} is {text!r}: give a plain number with a point for decimals, as 0.2 for 20%",
+            field=field,
         ) from None
 
 

@@ -101,6 +101,9 @@ class Reading:
         """The sheet, the decimal mark and the encoding, or None for each that was not chosen."""
         chosen, drop = self._of_file(), self.file.number
         sheet = chosen.get("sheet")
+        if sheet and len(self.file.sheets) > 1 and sheet not in self.file.sheets:
+            problem = f"the file no longer has the sheet {sheet!r} that you chose: choose again"
+            raise affect.InputError(problem, kind="missing", field="sheet")
         marks = {name: chosen.get(f"{name} {drop}") or None for name in ("decimal", "encoding")}
         return {"sheet": sheet if sheet and sheet in self.file.sheets else None, **marks}
 
@@ -208,8 +211,13 @@ class Reading:
         listed += [saved.name] if saved and saved.number < self.file.number else []
         kept = self._came_with_choices.setdefault((self.sheet_key(), self.file.number), listed)
         sentence = f"These are kept from the last file of this name: {'; '.join(kept)}. Check them."
+        lost = ", ".join(
+            name for name in _chosen_for_others(held, auto.headers) if name not in own.fields
+        )
+        lapsed = f"The column has gone for which you made a choice about {lost}: choose again."
         return self._columns.around(
             ui.p(sentence, class_="warning") if kept else None,
+            ui.p(lapsed, class_="warning") if lost else None,
             first,
             ui.tags.details(ui.tags.summary("Fields that were not found"), others),
         )
@@ -243,6 +251,16 @@ def _column_key(name: str, auto: str, headers: tuple[str, ...], held: Mapping[st
     """The key of the column that a field is read from: the one chosen, or else the reader's."""
     chosen = held.get(f"column:{name}", "")
     return chosen if chosen in (_UNREAD, *map(_key, headers)) else _key(auto)
+
+
+def _chosen_for_others(held: Mapping[str, str], headers: tuple[str, ...]) -> list[str]:
+    """The fields with a choice of column, unit or word that is about none of these headers."""
+    present, names = {_UNREAD, *map(_key, headers)}, []
+    for key, choice in held.items():
+        what, name, *_ = key.split(":", 2)
+        if choice and (what.partition("@")[2] or choice) not in present:
+            names.append(name)
+    return list(dict.fromkeys(names))
 
 
 def _auto(value: str | None) -> str:

@@ -88,7 +88,7 @@ def test_back_resets_every_control(app):
     app.page.get_by_label("US", exact=True).check()
     app.page.get_by_label("Leak", exact=True).check()
     app.shows("#compare-commands", "--outcome leak")
-    app.page.goto(f"{app.page.url}app.css")
+    app.page.goto("data:text/html,elsewhere")
     app.page.go_back()
     app.shows("#compare-commands", "--outcome total")
     assert app.rows("compare-numbers") == expected_rows()

@@ -81,6 +81,9 @@ def test_an_unclear_register_is_corrected_from_the_lists(app):
     app.shows("#register-table tr:nth-child(3)", "55.158")
     app.shows("#register-file_fields .warning", "diameter from Big; diameter in in; wall in in")
 
+    app.drop("register-file", "my pipes.csv", wider.replace("WT", "Wall"))
+    app.shows("#register-file_fields", "a choice about wall: choose again")
+
     # Another file starts with none of those corrections, until their saved mapping is dropped.
     app.drop("register-file", "other.csv", UNCLEAR)
     app.has("#register-table .problem")
@@ -124,6 +127,12 @@ def test_a_choice_stays_with_its_file_sheet_and_column(app):
     app.page.get_by_label("Pressure column").select_option(label="Test (MPa)")
     app.shows("#register [name^=unit][name*=pressure] :checked", "MPa (auto)")
     app.shows("#register-table td:nth-child(4)", "90")
+
+    book["US"].title = "US 2026"
+    book.save("two.xlsx")
+    app["#register-file_chooser"].set_input_files("two.xlsx")
+    app.shows("#register-table .problem", "no longer has the sheet 'US'")
+    app.box("sheet").select_option("UK")
 
     # A mapping's choices are on show, and are not taken for those of an earlier file.
     app.box("sheet").select_option("")

@@ -31,7 +31,8 @@ def parts(model, pipe=PIPE, **options):
 def test_a_correlation_of_zero_changes_no_digit(name, pressure_barg):
     pipe, model = PIPE.replace(pressure_barg=pressure_barg), affect.get_model(name)
     zero = model.replace(gouge_correlation=0, dented_gouge_correlation=0)
-    assert parts(zero, pipe).tolist() == parts(model, pipe).tolist()
+    ours, plain = (failure_frequency(pipe, each) for each in (zero, model))
+    assert (ours.parts, ours.status) == (plain.parts, plain.status)
 
 
 @pytest.mark.parametrize("model", ["affect", "hazard-analysis", "affect-finite-gouge", ODD])

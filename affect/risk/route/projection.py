@@ -65,7 +65,12 @@ def _transformer(source: Any, target: Any) -> Iterator[Any]:
 def transformed(shapes: Shapes, source: Any, target: Any) -> Shapes:
     """Flat geometries with each vertex moved to another system."""
     with _transformer(source, target) as transformer:
-        return shapely.transform(shapes, lambda xy: np.column_stack(transformer.transform(*xy.T)))
+
+        def moved(xy: Any) -> Any:
+            # pyproj takes an array of one point for a scalar, of which older NumPy warns.
+            return np.column_stack(transformer.transform(*(xy[0] if len(xy) == 1 else xy.T)))
+
+        return shapely.transform(shapes, moved)
 
 
 class DatumShift(NamedTuple):
