@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
+from typing import Annotated, Any, Literal, TextIO
 
 from affect.cli.console import (
     MAX_LISTED,
@@ -29,9 +29,6 @@ from affect.common.rounding import printable
 from affect.common.rows import Rows, TableLike, as_rows
 from affect.io.writing import FORMATS, format_of, stream_table, write_record, write_table
 from affect.io.writing.formats import write_with_record
-
-if TYPE_CHECKING:
-    pass
 
 OUTPUT_PANEL = "Output"
 

@@ -75,7 +75,7 @@ class FrequencyAccount(PipeAccount["FrequencyResult"]):
         who = f"{results[0].model.name} gives"
         if len(results) > 1:
             who = f"{len(results)} models give"
-        count = self.pipe.size - self.refused_rows.size
+        count = self.computed_count
         scope = f", over {count:,} pipes" if count > 1 else ""
         others = ", ".join(r.model.name for r in self.results if r not in results)
         no_rate = f" That leaves out {others}, with no incident rate." if others else ""

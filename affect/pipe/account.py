@@ -79,7 +79,15 @@ class PipeAccount(Account[R]):
 
     def brief(self, names: Sequence[str], parts: Sequence[Columns] = ()) -> Rows:
         """What names each row, and then some result columns. One row keeps all its columns."""
-        return brief(self.pipe, parts or self.parts, names)
+        pipe, parts = self.pipe, parts or self.parts
+        joined = join_rows(input_table(pipe), parts)
+        if joined.size == 1:
+            return joined
+        if pipe.origin is None or "id" in pipe.origin.table:
+            id_header = pipe.origin.table.headers["id"] if pipe.origin else ""
+            return joined.select([id_header, *names])
+        heading, lines = pipe.row_names()
+        return join_rows({heading: lines}, parts).select([heading, *names])
 
     def remarks(self) -> list[str]:
         return [*summaries(self.logs)]
@@ -88,6 +96,11 @@ class PipeAccount(Account[R]):
     def refused_rows(self) -> NDArray[np.intp]:
         """The rows that any model refused."""
         return np.flatnonzero(reduce(np.logical_or, (log.refused for log in self.logs.values())))
+
+    @property
+    def computed_count(self) -> int:
+        """How many rows no model refused."""
+        return self.pipe.size - self.refused_rows.size
 
     def refusals(self, most: int) -> tuple[list[Message], int]:
         rows = self.refused_rows[:most].tolist()
@@ -118,8 +131,7 @@ class PipeAccount(Account[R]):
         """For the record, the fields of the pipes that no file holds, and any choice of rows."""
         origin, given = self.pipe.origin, self.pipe.given_columns()
         names = given.keys() if origin is None else origin.changed & given.keys()
-        listed = {name: cells.tolist() for name, cells in given.items() if name in names}
-        used = {name: cells[0] if len(set(cells)) == 1 else cells for name, cells in listed.items()}
+        used = {name: one_if_alike(cells) for name, cells in given.items() if name in names}
         if origin is not None and (lines := np.unique(origin.lines)).size < len(origin.table):
             used[f"only_{origin.table.line_word}s"] = lines
         return used
@@ -152,13 +164,7 @@ def input_table(pipe: Pipe, *, unused: Iterable[str] = ()) -> Rows:
     )
 
 
-def brief(pipe: Pipe, parts: Sequence[Columns], names: Sequence[str]) -> Rows:
-    """What names each row, and then some result columns. One row keeps all its columns."""
-    joined = join_rows(input_table(pipe), parts)
-    if joined.size == 1:
-        return joined
-    if pipe.origin is None or "id" in pipe.origin.table:
-        id_header = pipe.origin.table.headers["id"] if pipe.origin else ""
-        return joined.select([id_header, *names])
-    heading, lines = pipe.row_names()
-    return join_rows({heading: lines}, parts).select([heading, *names])
+def one_if_alike(values: Any) -> Any:
+    """For the record, a list of each row's value, or the one value that all rows share."""
+    listed = np.ravel(values).tolist()
+    return listed[0] if len(set(listed)) == 1 else listed

@@ -119,11 +119,16 @@ class PipinAccount(PipeAccount["PipinResult"]):
         return (runs if len(runs) > 1 else runs.popitem()[1]) | self.pipe_arguments()
 
 
+def all_causes_label(model: PipinModel) -> str:
+    """What to call a result with every cause, which has no corrosion unless the model has rates."""
+    return "all causes" if model.other_causes.corrosion else "all causes but corrosion"
+
+
 def _summary(result: PipinResult) -> str:
     count = np.count_nonzero(np.isfinite(result.total_per_km_yr))
     if not count:
         return f"{result.model_name} gives no frequency."
-    causes = "all causes" if result.model.other_causes.corrosion else "all causes but corrosion"
+    causes = all_causes_label(result.model)
     return (
         f"From {causes if result.all_causes else 'third-party damage'}, {result.model_name} "
         f"gives {span(result.leak_per_km_yr)} leaks and {span(result.rupture_per_km_yr)} ruptures "

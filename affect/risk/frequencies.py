@@ -26,6 +26,7 @@ from affect.pipin import (
     get_any_model,
     pipin_frequency,
 )
+from affect.pipin.result import all_causes_label
 from affect.risk.settings import ZoneSettings, ZoneSettingsLike, as_zone_settings
 from affect.settings import fitted
 
@@ -171,7 +172,7 @@ def _check_same(pipe: Pipe, other: Pipe) -> None:
 def _from_pipin(result: PipinResult) -> Frequencies:
     log = result.log.copy()
     log.note(_THIRD_PARTY, not result.all_causes)
-    causes = "all causes" if result.model.other_causes.corrosion else "all causes but corrosion"
+    causes = all_causes_label(result.model)
     return Frequencies(
         pipe=result.pipe,
         names=result.model_names + f", {causes if result.all_causes else 'third party'}",

@@ -66,7 +66,7 @@ class ZonesAccount(PipeAccount["ZonesResult"]):
         said = ", ".join(f"{z} {none if m == '0' else f'{least}{m} m'}" for z, m in edges.items())
         basis = " (a screening estimate)" if any(r.is_screening for r in self.results) else ""
         why = f" They may be wider: {short}." if short else ""
-        size, count = self.pipe.size, self.pipe.size - self.refused_rows.size
+        size, count = self.pipe.size, self.computed_count
         scope = f" Those are their edges, over {count:,} of {size:,} pipes." if size > 1 else ""
         return f"Planning zones{basis}: {said}.{scope}{why}{self._on_development()}"
 

@@ -39,7 +39,7 @@ class StudyAccount(PipeAccount[R]):
 
     def scope(self, noun: str = "pipes") -> str:
         """The models and the number of pipes, for a headline."""
-        names, count = self.model_names, self.pipe.size - self.refused_rows.size
+        names, count = self.model_names, self.computed_count
         models = f"{len(names)} models" if names[1:] else names[0]
         return f"Under {models}" + (f", over {count:,} {noun}" if count > 1 else "")
 

@@ -23,7 +23,7 @@ from affect.consequences.fire.settings import FireSettings
 from affect.consequences.harm import HarmTable
 from affect.frequency.account import inputs_section, span
 from affect.pipe import Pipe
-from affect.pipe.account import PipeAccount
+from affect.pipe.account import PipeAccount, one_if_alike
 from affect.settings import Settings
 
 SHOWN = (
@@ -69,7 +69,7 @@ class FireAccount(PipeAccount["FireResult"]):
             span([getattr(result, f"fireball_{effect}_m") for result in self.results], ".0f")
             for effect in ("dangerous_dose", "house_ignition")
         )
-        count = self.pipe.size - self.refused_rows.size
+        count = self.computed_count
         return (
             f"A rupture that ignites at once harms people outdoors within {harm} m, and lights "
             f"houses within {houses} m{f', over {count:,} pipes' if count > 1 else ''}."
@@ -123,13 +123,8 @@ class FireAccount(PipeAccount["FireResult"]):
         return {"fire": self.result.settings}
 
     def arguments(self) -> Mapping[str, Any]:
-        holes = {hole: _one_if_alike(mm) for hole, mm in self.result._hole_mm.items()}
-        return {"fluid": _one_if_alike(self.result.fuel), "hole_mm": holes, **self.pipe_arguments()}
-
-
-def _one_if_alike(values: Any) -> Any:
-    listed = np.ravel(values).tolist()
-    return listed[0] if len(set(listed)) == 1 else listed
+        holes = {hole: one_if_alike(mm) for hole, mm in self.result._hole_mm.items()}
+        return {"fluid": one_if_alike(self.result.fuel), "hole_mm": holes, **self.pipe_arguments()}
 
 
 _BASIS = "fire model with recalled constants, not MISHAP or HSE's advice"

@@ -97,10 +97,9 @@ class _OwnRule(Rule):
         size = np.broadcast(*self._trials(flat.take(np.s_[:1, None, None, None])).values()).size
         for rows in in_chunks(np.flatnonzero(~log.refused), _TRIALS_AT_ONCE // max(size, 1)):
             pipe = flat.take(rows[:, None, None, None])
-            margin, possible = (
-                self._checked(pipe),
-                self._trials(pipe).get("dent_mm", 0) < pipe.diameter_mm,
-            )
+            damage = self._trials(pipe)
+            margin = self._checked(pipe, damage)
+            possible = damage.get("dent_mm", 0) < pipe.diameter_mm
             doomed.flat[rows] = margin[:, 0, 0, 0] < 0
             immune.flat[rows] = ~((margin < 0) & possible).any(axis=(1, 2, 3))
         about = f"The {self.field} is {self.title}"
@@ -126,9 +125,8 @@ class _OwnRule(Rule):
         """Damage on three axes, least first. More on the last axis must never be safer."""
         raise NotImplementedError
 
-    def _checked(self, pipe: Case) -> FloatArray:
+    def _checked(self, pipe: Case, damage: dict[str, Any]) -> FloatArray:
         """The margin of each pipe in each trial. Raises unless it is a sound one."""
-        damage = self._trials(pipe)
         margin = self._margin(pipe, **damage)
         least, most = margin[:, 0, 0, 0], margin[:, -1, -1, -1]
         for at in (0, 0, 0, 0), tuple(n // 2 for n in margin.shape), (-1, -1, -1, -1):

@@ -51,7 +51,7 @@ class DamageAccount(PipeAccount["DamageAssessment"]):
     subject = "Damage, defect by defect"
 
     def headline(self) -> str:
-        result, count = self.result, self.pipe.size - self.refused_rows.size
+        result, count = self.result, self.computed_count
         if not count:
             return "No defect could be assessed."
         if result.their_outcome is None:
